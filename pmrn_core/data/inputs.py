@@ -1,0 +1,49 @@
+"""Everything that one fit is given."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pmrn_core.data.errors import DataError
+from pmrn_core.data.population import AgeOgive, LengthsAtAge
+from pmrn_core.data.survey import Survey
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """Fish or lengths at age, and an ogive table where the user has one."""
+
+    data: Survey | LengthsAtAge
+    ogive: AgeOgive | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.data, Survey | LengthsAtAge):
+            raise DataError("The data must come from `read_survey` or `read_lengths`.")
+        if not isinstance(self.ogive, AgeOgive | None):
+            raise DataError("The ogive must come from `read_ogive`.")
+
+    @property
+    def survey(self) -> Survey:
+        if not isinstance(self.data, Survey):
+            raise DataError("This needs records of individual fish, not a table of lengths at age.")
+        return self.data
+
+    @property
+    def unit(self) -> str:
+        return self.data.unit
+
+    @property
+    def size_label(self) -> str:
+        """An axis title, such as `Length (cm)`."""
+        return f"{self.data.size_name} ({self.unit})" if self.unit else self.data.size_name
+
+    def split(self) -> Iterator[tuple[str, "Inputs"]]:
+        """Each group's inputs. An ogive without groups serves them all."""
+        grouped = self.ogive is not None and self.ogive.group is not None
+        ogives = dict(self.ogive.split()) if self.ogive is not None and grouped else {}
+        for name, data in self.data.split():
+            if grouped and name not in ogives:
+                raise DataError(
+                    f"The ogive table has no rows for the group `{name}`. Split both files by a "
+                    "column with the same values, or give one ogive for all."
+                )
+            yield name, Inputs(data, ogives.get(name, self.ogive))

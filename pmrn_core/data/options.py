@@ -1,0 +1,123 @@
+"""Fields of frozen settings classes that describe themselves.
+
+The command's flags, the page's widgets and the settings file are all made from these
+descriptions, so they cannot disagree.
+"""
+
+import math
+import numbers
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import cache
+from typing import Any, Self
+
+from pmrn_core.data.errors import SettingsError
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Option:
+    """One setting. `kind` is `bool`, `int`, `float`, `str` or, for a `Range`, `tuple`."""
+
+    name: str
+    kind: type
+    optional: bool
+    default: Any
+    label: str
+    help: str
+    choices: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
+    low: float = -math.inf
+    high: float = math.inf
+    advanced: bool = True
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def check(self, value: Any) -> Any:
+        """The value in its plain Python type, or a `SettingsError`."""
+        if value is None and self.optional:
+            return None
+        if self.kind is tuple:
+            if not isinstance(value, tuple | list) or len(value) != 2:
+                raise self._error(value, "a lower and an upper value")
+            low, high = (self._number(end, float) for end in value)
+            if low >= high:
+                raise self._error(value, "a lower value and then a higher one")
+            return low, high
+        if self.kind in (int, float):
+            return self._number(value, self.kind)
+        if not isinstance(value, self.kind):
+            raise self._error(value, "true or false" if self.kind is bool else "text")
+        if self.choices and value not in self.choices:
+            raise self._error(value, "one of " + ", ".join(self.choices))
+        return value
+
+    def _number(self, value: Any, kind: type) -> Any:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise self._error(value, "a number")
+        number: Any = value
+        if not (self.low <= number <= self.high and abs(number) < 1e300):
+            raise self._error(value, f"a number from {self.low:,.10g} to {self.high:,.10g}")
+        if kind is int and number != int(number):
+            raise self._error(value, "a whole number")
+        return kind(number)
+
+    def _error(self, value: Any, wanted: str) -> SettingsError:
+        return SettingsError(f"{self.label} (`{self.flag}`) is `{value}`; it must be {wanted}.")
+
+
+def option(default: Any, label: str, help: str, **details: Any) -> Any:
+    """Declare a setting: its default, its label and one sentence of help.
+
+    `details` are `choices`, `low` and `high` (inclusive), `advanced` (False puts it in plain
+    sight on the page) and `parts` (the text is any of these, joined by `+`).
+    """
+    return field(default=default, metadata={"label": label, "help": help, **details})
+
+
+@cache
+def options_of(settings: type) -> tuple[Option, ...]:
+    hints = typing.get_type_hints(settings)
+    described = []
+    for item in fields(settings):
+        hint = hints[item.name]
+        is_union = typing.get_origin(hint) in (types.UnionType, typing.Union)
+        kinds = typing.get_args(hint) if is_union else (hint,)
+        described.append(
+            Option(
+                name=item.name,
+                kind=typing.get_origin(kinds[0]) or kinds[0],
+                optional=type(None) in kinds,
+                default=item.default,
+                **item.metadata,
+            )
+        )
+    return tuple(described)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Base of the classes whose every field is an `option`. Values are checked on creation."""
+
+    def __post_init__(self) -> None:
+        for item in options_of(type(self)):
+            object.__setattr__(self, item.name, item.check(getattr(self, item.name)))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        known = [item.name for item in fields(cls)]
+        for name in values:
+            if name not in known:
+                raise SettingsError(
+                    f"`{name}` is not a setting of {cls.__name__}. Its settings are "
+                    f"{', '.join(known)}."
+                )
+        return cls(**values)

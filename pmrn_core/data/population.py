@@ -1,0 +1,99 @@
+"""Population-level tables: the proportion mature at age, and lengths at age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Floats, numbers
+from pmrn_core.data.errors import DataError
+from pmrn_core.data.rows import CohortRows
+
+
+def _refuse_repeats(rows: CohortRows, what: str) -> None:
+    keys = pd.DataFrame({"group": rows.group, "cohort": rows.cohort, "age": rows.age})
+    repeated = np.flatnonzero(keys.duplicated())
+    if len(repeated):
+        cohort, age = rows.cohort[repeated[0]], rows.age[repeated[0]]
+        raise DataError(
+            f"The table gives {what} more than once for cohort {cohort}, age {age} (year "
+            f"{cohort + age}). Keep one, or filter or split by the column that tells them apart."
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class AgeOgive(CohortRows):
+    """The proportion mature at each cohort and age, exactly as given: it may dip.
+
+    Attributes:
+        n: The fish behind each proportion, NaN where unknown.
+        every_cohort: The table names no year or cohort, so it stands for all of them, and
+            `cohort` is 0 throughout.
+    """
+
+    proportion_mature: Floats
+    n: Floats | None = None
+    every_cohort: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        proportion = numbers("proportion_mature", self.proportion_mature, len(self), low=0, high=1)
+        self._set("proportion_mature", proportion)
+        if self.n is not None:
+            self._set("n", numbers("n", self.n, len(self), positive=True, allow_missing=True))
+        _refuse_repeats(self, "a proportion mature")
+
+    def of_cohort(self, cohort: int) -> pd.DataFrame:
+        """`proportion_mature` and `n` indexed by age; empty for a cohort that is not there."""
+        table = pd.DataFrame(
+            {
+                "proportion_mature": self.proportion_mature,
+                "n": np.nan if self.n is None else self.n,
+            },
+            index=pd.Index(self.age, name="age"),
+        )
+        return (table if self.every_cohort else table[self.cohort == cohort]).sort_index()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class LengthsAtAge(CohortRows):
+    """Length distributions by cohort and age, in one of two forms.
+
+    With `count`, each row is a length class: `length` is its centre and `count` its fish, or its
+    fraction. Without, each row is a cohort and age: `length` is the mean, and `sd` the standard
+    deviation (NaN, or None, where unknown).
+    """
+
+    length: Floats
+    count: Floats | None = None
+    sd: Floats | None = None
+    unit: str = ""
+    size_name: str = "Length"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set("length", numbers("length", self.length, len(self), positive=True))
+        if self.count is not None and self.sd is not None:
+            raise DataError("Give either `count` for length classes or `sd` for means, not both.")
+        if self.count is not None:
+            self._set("count", numbers("count", self.count, len(self), positive=True))
+        else:
+            _refuse_repeats(self, "a mean length")
+        if self.sd is not None:
+            self._set("sd", numbers("sd", self.sd, len(self), low=0, allow_missing=True))
+
+    def cells(self) -> pd.DataFrame:
+        """`cohort`, `age`, `mean_size` and `sd_size`, sorted; groups are not kept apart."""
+        table = pd.DataFrame({"cohort": self.cohort, "age": self.age})
+        if self.count is None:
+            table = table.assign(
+                mean_size=self.length, sd_size=np.nan if self.sd is None else self.sd
+            )
+            return table.sort_values(["cohort", "age"], ignore_index=True)
+        grouped = table.groupby(["cohort", "age"])
+        index = grouped.ngroup().to_numpy()
+        total = np.bincount(index, self.count)
+        mean = np.bincount(index, self.count * self.length) / total
+        variance = np.bincount(index, self.count * (self.length - mean[index]) ** 2) / total
+        cells = grouped.size().index.to_frame(index=False)
+        return cells.assign(mean_size=mean, sd_size=np.sqrt(variance))

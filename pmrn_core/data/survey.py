@@ -1,0 +1,91 @@
+"""Sampled fish, with their age, size and maturity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Bools, Floats, Ints, numbers, read_only, whole_numbers
+from pmrn_core.data.rows import CohortRows
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Survey(CohortRows):
+    """One row for each fish, or for each set of like fish.
+
+    Attributes:
+        count: Fish in the row; 1 where not given.
+        raising: Fish in the catch that each sampled fish stands for. It corrects mean sizes and
+            age-only ogives for length-stratified sampling, and never adds to the sample size.
+        haul: A whole number for each haul. Hauls are resampled within years.
+        first_time: 1 for a first-time spawner, 0 for any other fish, NaN for a mature fish whose
+            history is unknown.
+        previous_size: The fish's own size a year earlier, NaN where unknown.
+        ages_chosen: Whether the user set the age range. If not, a fit keeps to the ages at which
+            fish mature.
+    """
+
+    size: Floats
+    mature: Bools
+    count: Ints = None  # type: ignore[assignment]
+    raising: Floats | None = None
+    haul: Ints | None = None
+    first_time: Floats | None = None
+    previous_size: Floats | None = None
+    unit: str = ""
+    size_name: str = "Length"
+    ages_chosen: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        rows = len(self)
+        self._set("size", numbers("size", self.size, rows, positive=True))
+        mature = whole_numbers("mature", self.mature, rows, low=0, high=1)
+        self._set("mature", read_only(mature.astype(bool)))
+        count = np.ones(rows) if self.count is None else self.count
+        self._set("count", whole_numbers("count", count, rows, low=1, high=1e9))
+        if self.raising is not None:
+            self._set("raising", numbers("raising", self.raising, rows, positive=True))
+        if self.haul is not None:
+            self._set("haul", whole_numbers("haul", self.haul, rows, low=0, high=1e15))
+        if self.first_time is not None:
+            first = numbers("first_time", self.first_time, rows, low=0, high=1, allow_missing=True)
+            self._set("first_time", read_only(np.where(self.mature, first, 0.0)))
+        if self.previous_size is not None:
+            previous = numbers("previous_size", self.previous_size, rows, low=0, allow_missing=True)
+            self._set("previous_size", previous)
+
+    @property
+    def fish(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def raised_count(self) -> Floats:
+        """Each row's weight in a mean size or an age-only ogive."""
+        return self.count * (1.0 if self.raising is None else self.raising)
+
+    def cells(self) -> pd.DataFrame:
+        """One row for each sampled cohort and age, sorted by both; groups are not kept apart.
+
+        Columns: `cohort`, `age`, `n`, `n_mature`, `size_min`, `size_max`, then, weighted by the
+        raising factors, `mean_size`, `sd_size` (NaN for one fish), `proportion_mature` and
+        `n_effective` (Kish's: the unweighted sample that would be as precise).
+        """
+        weight = self.raised_count
+        cell = pd.DataFrame({"cohort": self.cohort, "age": self.age, "size": self.size})
+        grouped = cell.groupby(["cohort", "age"])["size"]
+        index = grouped.ngroup().to_numpy()
+        table = grouped.agg(size_min="min", size_max="max").reset_index()
+        total = np.bincount(index, weight)
+        mean = np.bincount(index, weight * self.size) / total
+        effective = total**2 / np.bincount(index, weight**2 / self.count)
+        spread = np.bincount(index, weight * (self.size - mean[index]) ** 2) / total
+        freedom = np.where(effective > 1 + 1e-9, effective - 1, np.nan)
+        table.insert(2, "n", np.bincount(index, self.count).astype(np.int64))
+        table.insert(3, "n_mature", np.bincount(index, self.count * self.mature).astype(np.int64))
+        return table.assign(
+            mean_size=mean,
+            sd_size=np.sqrt(spread * effective / freedom),
+            proportion_mature=np.bincount(index, weight * self.mature) / total,
+            n_effective=effective,
+        )
