@@ -1,0 +1,110 @@
+"""What a method is: one frozen settings class that knows how to estimate one group's norm."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import Inputs, Survey, limits
+from pmrn_core.data.arrays import Floats
+from pmrn_core.data.options import Settings, option
+from pmrn_core.model.norm import Diagnostics, ReactionNorm
+
+Progress = Callable[[float], None]
+"""Told the share of the work that is done, from 0 to 1."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Estimate:
+    """One group's result, from which `fit` makes the table.
+
+    Attributes:
+        cells: One row for each cohort and age, sorted by both, with `cohort`, `age`, `n`,
+            `midpoint`, `width`, `size_min`, `size_max` (the sizes seen), `mean_size` and
+            `reason`: why there is no estimate, or "" where there is one. Optional:
+            `last_cohort`, where a row stands for the cohorts from `cohort` to that one; and
+            `midpoint_low` with `midpoint_high`, in place of the draws' percentiles. Any other
+            column follows the common ones in the table.
+        midpoint_draws: (`bootstrap`, row); NaN where a replicate failed.
+    """
+
+    cells: pd.DataFrame
+    midpoint_draws: Floats
+    width_draws: Floats
+    warnings: tuple[str, ...] = ()
+    diagnostics: Diagnostics | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Settings, ABC):
+    """Base of the methods' settings. Users create these and pass them to `fit`."""
+
+    name: ClassVar[str]
+    """As on the command line."""
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    """One or two sentences: what it does, and what data it is for."""
+    references: ClassVar[tuple[str, ...]] = ()
+    keeps_to_maturing_ages: ClassVar[bool] = True
+    """Whether `fit` leaves out the ages outside maturation, unless the user chose the range."""
+    uses_ogive: ClassVar[bool] = False
+    interval_name: ClassVar[str] = "95% confidence interval"
+
+    bootstrap: int = option(
+        1000,
+        "Replicates",
+        "Bootstrap replicates or posterior draws behind the intervals; 0 gives no intervals.",
+        low=0,
+        high=limits.MAX_REPLICATES,
+    )
+    seed: int = option(
+        1, "Random seed", "The same seed gives the same intervals.", low=0, high=2**32 - 1
+    )
+
+    @classmethod
+    @abstractmethod
+    def _lacks(cls, inputs: Inputs) -> str | None:
+        """What the data lack for this method and the way out, or None. Must be quick."""
+
+    def _resolved(self, inputs: Inputs) -> Self:
+        """These settings with the defaults that depend on the data filled in, for all groups."""
+        return self
+
+    def _unsmoothed(self) -> Self:
+        """The nearest settings that give each cohort its own midpoint, as a trend test needs."""
+        return self
+
+    @abstractmethod
+    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+        """Estimate one group's norm, or raise a `DataError`."""
+
+    @abstractmethod
+    def _describe(self, norm: ReactionNorm) -> str:
+        """A paper's methods paragraph for this fit: past tense, plain text."""
+
+
+def lacks_staged_ages(inputs: Inputs) -> str | None:
+    """What the methods that follow mature and immature fish across ages cannot do without."""
+    survey = inputs.data
+    if not isinstance(survey, Survey):
+        return "It needs records of individual fish. The Bayesian method takes tables of lengths."
+    if not survey.mature.any():
+        return (
+            f"None of the {survey.fish:,} fish is mature. Check which maturity codes are marked "
+            "mature, the filters and the age range."
+        )
+    if survey.mature.all():
+        return (
+            f"None of the {survey.fish:,} fish is immature. Check which maturity codes are marked "
+            "immature; if only spawners were sampled, use the Heino method."
+        )
+    return None
+
+
+def name_cells(cells: pd.DataFrame, most: int = 4) -> str:
+    """`cohort 1994 at age 3, …` for a warning, cut short where there are many."""
+    names = [f"cohort {row.cohort} at age {row.age}" for row in cells.head(most).itertuples()]
+    return ", ".join(names) + (f" and {len(cells) - most} more" if len(cells) > most else "")

@@ -1,0 +1,198 @@
+"""The one call behind the page, the command and scripts: data and settings to a norm."""
+
+import zlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import (
+    ALL,
+    AgeOgive,
+    DataError,
+    Inputs,
+    LengthsAtAge,
+    SettingsError,
+    Survey,
+    limits,
+)
+from pmrn_core.data.arrays import read_only
+from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
+from pmrn_core.model.ages import maturing_ages
+from pmrn_core.model.norm import EXTRAPOLATED, OK, ReactionNorm
+from pmrn_core.numerics.resampling import percentile_interval
+
+COLUMNS = [
+    *("group", "cohort", "age", "n", "midpoint", "midpoint_low", "midpoint_high", "s25", "s75"),
+    *("status", "width", "mean_size", "size_min", "size_max", "failed_replicates", "last_cohort"),
+]
+# Replicates fail in the tails, so percentiles of the rest are too narrow.
+MAX_FAILED_SHARE = 0.1
+_FEW_REPLICATES = 200
+
+
+def fit(
+    data: Survey | LengthsAtAge,
+    method: Method,
+    *,
+    ogive: AgeOgive | None = None,
+    progress: Progress | None = None,
+) -> ReactionNorm:
+    """Estimate the reaction norm, separately for each group of the data.
+
+    Args:
+        data: From `read_survey`, or for `Bayes` also from `read_lengths`.
+        method: A method's settings, such as `Barot()` or `Likelihood(age_shape="linear")`.
+        ogive: From `read_ogive`, for `Heino` and `Bayes`.
+        progress: Called now and then with the share of the work that is done.
+
+    Raises:
+        DataError: The data cannot support this method. A single cell that cannot be estimated
+            is no error: its `status` says why.
+    """
+    if not isinstance(method, Method):
+        raise SettingsError("Give a method's settings, such as `Barot()` or `Likelihood()`.")
+    inputs = Inputs(data, ogive)
+    if lack := method._lacks(inputs):
+        raise DataError(f"The `{method.name}` method cannot run. {lack}")
+    used, warnings = _within_ages(inputs, method)
+    method = method._resolved(used)
+    groups = dict(used.split())
+    _refuse_oversized(groups, method)
+    if ogive is not None and not method.uses_ogive:
+        warnings.append(f"The `{method.name}` method does not use the ogive table.")
+    if 0 < method.bootstrap < _FEW_REPLICATES:
+        warnings.append(
+            f"Intervals from {method.bootstrap} replicates are rough and tend to be too narrow. "
+            "Use 1,000 for publication."
+        )
+
+    tables, estimates = [], {}
+    for place, (group, part) in enumerate(groups.items()):
+
+        def report(share: float, place: int = place) -> None:
+            if progress is not None:
+                progress((place + share) / len(groups))
+
+        try:
+            estimate = estimates[group] = _estimate_group(method, group, part, report)
+        except DataError as error:
+            if len(groups) == 1:
+                raise
+            estimate = estimates[group] = _no_estimate(part, method, str(error))
+        tables.append(_tabulate(estimate).assign(group=group))
+        notes = [*estimate.warnings, *_table_warnings(tables[-1], method)]
+        warnings += notes if group == ALL else [f"Group `{group}`: {note}" for note in notes]
+        report(1.0)
+
+    table = pd.concat(tables, ignore_index=True)
+    missing = table["midpoint"].isna().to_numpy()
+    midpoints = np.hstack([estimate.midpoint_draws for estimate in estimates.values()])
+    widths = np.hstack([estimate.width_draws for estimate in estimates.values()])
+    midpoints[:, missing] = widths[:, missing] = np.nan
+    return ReactionNorm(
+        settings=method,
+        warnings=tuple(warnings),
+        inputs=inputs,
+        cells=table[COLUMNS + [name for name in table if name not in COLUMNS]],
+        midpoint_draws=read_only(midpoints),
+        width_draws=read_only(widths),
+        diagnostics={
+            group: estimate.diagnostics
+            for group, estimate in estimates.items()
+            if estimate.diagnostics is not None
+        },
+    )
+
+
+def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[str]]:
+    survey = inputs.data
+    if not isinstance(survey, Survey) or survey.ages_chosen or not method.keeps_to_maturing_ages:
+        return inputs, []
+    ranges = [maturing_ages(part) for _, part in survey.split()]
+    low, high = min(ages[0] for ages in ranges), max(ages[1] for ages in ranges)
+    inside = (survey.age >= low) & (survey.age <= high)
+    if inside.all():
+        return inputs, []
+    note = (
+        f"The fit uses ages {low} to {high}, where maturation happens, and leaves out "
+        f"{survey.count[~inside].sum():,} fish of other ages. Set the age range to change this."
+    )
+    return replace(inputs, data=survey.select(inside)), [note]
+
+
+def _refuse_oversized(groups: dict[str, Inputs], method: Method) -> None:
+    cells = sum(
+        len(pd.unique(part.data.cohort * (limits.MAX_AGE + 1) + part.data.age))
+        for part in groups.values()
+    )
+    if cells * method.bootstrap > limits.MAX_DRAWN_VALUES:
+        raise SettingsError(
+            f"{method.bootstrap:,} replicates of {cells:,} cells is past the limit of "
+            f"{limits.MAX_DRAWN_VALUES:,} values. Use at most "
+            f"{limits.MAX_DRAWN_VALUES // cells:,} replicates, or fewer groups or ages."
+        )
+
+
+def _estimate_group(method: Method, group: str, part: Inputs, progress: Progress) -> Estimate:
+    if lack := method._lacks(part):
+        raise DataError(lack)
+    # Seeded by name, so that a group's intervals do not depend on which other groups there are.
+    rng = np.random.default_rng([method.seed, zlib.crc32(group.encode(errors="replace"))])
+    return method._estimate(part, rng, progress)
+
+
+def _no_estimate(part: Inputs, method: Method, message: str) -> Estimate:
+    """Rows for a group that cannot be fitted, so that it does not take the others with it."""
+    known = ["cohort", "age", "n", "mean_size", "size_min", "size_max", "midpoint", "width"]
+    cells = part.data.cells().reindex(columns=known).assign(reason=message)
+    draws = np.full((method.bootstrap, len(cells)), np.nan)
+    return Estimate(cells=cells, midpoint_draws=draws, width_draws=draws)
+
+
+def _tabulate(estimate: Estimate) -> pd.DataFrame:
+    table = estimate.cells.reset_index(drop=True)
+    reason = table.pop("reason")
+    finite = np.isfinite(table["midpoint"]) & np.isfinite(table["width"])
+    reason = reason.mask((reason == "") & ~finite, "the fit did not converge")
+    if "midpoint_low" not in table:
+        table["midpoint_low"], table["midpoint_high"] = percentile_interval(estimate.midpoint_draws)
+    if "last_cohort" not in table:
+        table["last_cohort"] = table["cohort"]
+    estimated = reason == ""
+    failed = np.isnan(estimate.midpoint_draws).sum(axis=0)
+    replicates = len(estimate.midpoint_draws)
+    withheld = (failed > MAX_FAILED_SHARE * replicates) | (replicates == 0)
+    table.loc[~estimated, ["midpoint", "width"]] = np.nan
+    table.loc[~estimated | withheld, ["midpoint_low", "midpoint_high"]] = np.nan
+    seen = table["midpoint"].between(table["size_min"], table["size_max"])
+    return table.assign(
+        n=table["n"].round().astype("Int64"),
+        s25=table["midpoint"] - table["width"] / 2,
+        s75=table["midpoint"] + table["width"] / 2,
+        status=reason.mask(estimated, np.where(seen, OK, EXTRAPOLATED)),
+        failed_replicates=pd.Series(failed, dtype="Int64").where(estimated),
+    )
+
+
+def _table_warnings(table: pd.DataFrame, method: Method) -> list[str]:
+    estimated = table[table["midpoint"].notna()]
+    if estimated.empty:
+        reasons = table.groupby("status")["n"].sum().sort_values(kind="stable")
+        return [
+            f"No cohort and age has an estimate. For most fish the reason is: {reasons.index[-1]}"
+        ]
+    warnings = []
+    outside = estimated[estimated["status"] == EXTRAPOLATED]
+    if len(outside):
+        warnings.append(
+            f"{len(outside)} of {len(estimated)} midpoints lie outside the sizes seen in that "
+            "cohort at that age. They are marked `extrapolated` and rest on the model's shape."
+        )
+    withheld = estimated[estimated["failed_replicates"] > MAX_FAILED_SHARE * method.bootstrap]
+    if len(withheld):
+        warnings.append(
+            f"No interval is given where more than {MAX_FAILED_SHARE:.0%} of the replicates "
+            f"failed, so do not rely on the midpoint: {name_cells(withheld)}."
+        )
+    return warnings

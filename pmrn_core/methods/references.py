@@ -1,0 +1,12 @@
+"""The sources of the methods, as reports cite them."""
+
+BAROT_2004 = (
+    "Barot, S., Heino, M., O'Brien, L. and Dieckmann, U. 2004. Estimating reaction norms for age "
+    "and size at maturation when age at first reproduction is unknown."
+)
+HEINO_2002 = (
+    "Heino, M., Dieckmann, U. and Godø, O. R. 2002. Estimating reaction norms for age and size at "
+    "maturation with reconstructed immature size distributions: a new technique illustrated by "
+    "application to Northeast Arctic cod. IIASA Interim Report IR-02-023; ICES Journal of Marine "
+    "Science 59: 562–575."
+)

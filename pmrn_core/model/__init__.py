@@ -1,0 +1,1 @@
+"""Growth, the maturation equations, and the result that every method returns."""

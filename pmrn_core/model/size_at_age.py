@@ -1,0 +1,163 @@
+"""Mean size at age from one model across ages and cohorts, shrunk where a cell is thin.
+
+Log mean size is a smooth curve in age plus random effects: a drift across cohorts, a cohort's
+own lasting deviation, a year's and a single cell's. Their variances are estimated by marginal
+likelihood, so a well-sampled cell keeps its own mean and an empty one borrows its neighbours'.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, optimize
+
+from pmrn_core.data import DataError, Survey
+from pmrn_core.data.arrays import Floats, Ints
+
+MAX_CELLS = 6_000
+# The variances are estimated from the best-sampled cells only: the cost is cubic in their number.
+_CELLS_FOR_VARIANCES = 400
+# A weak log-normal prior on each random effect's variance, centred on a 3% deviation in size.
+_PRIOR_LOG_VARIANCE, _PRIOR_SPREAD = 2 * np.log(0.03), 4.0
+# Degrees of freedom that an age's (or the survey's) CV lends to a cell's (or an age's).
+_BORROWED_FREEDOM = 20
+
+
+@dataclass(frozen=True, eq=False)
+class SizeAtAge:
+    """Means and spreads on the full grid of sampled cohorts × all ages in the sampled range.
+
+    Means never fall from one age to the next within a cohort.
+    """
+
+    cohorts: Ints
+    ages: Ints
+    cv: Floats  # (cohort, age)
+    _level: float
+    _observed: Floats  # (sampled cell,) log mean size less the level
+    _smoother: Floats  # (grid cell, sampled cell)
+    _variances: Floats
+
+    @property
+    def mean(self) -> Floats:
+        """(cohort, age)."""
+        return self._on_grid(self._smoother @ self._observed)
+
+    @property
+    def sd(self) -> Floats:
+        return self.mean * self.cv
+
+    def refit(self, cell_means: Floats) -> Floats:
+        """(replicate, cohort, age) from other means, (replicate, cell), of `Survey.cells()`.
+
+        A NaN, as from a resample that missed the cell, stands for the observed mean.
+        """
+        logs = np.log(cell_means) - self._level
+        return self._on_grid(np.where(np.isnan(logs), self._observed, logs) @ self._smoother.T)
+
+    def draw(self, survey: Survey, draws: int, rng: np.random.Generator) -> Floats:
+        """Posterior draws of the means, (draw, cohort, age), for the survey that was fitted."""
+        grid, cells = _grid(self.cohorts, self.ages), survey.cells()[["cohort", "age"]].to_numpy()
+        covariance = _covariance(grid, grid, self._variances)
+        covariance -= self._smoother @ _covariance(cells, grid, self._variances)
+        covariance[np.diag_indices_from(covariance)] += 1e-9
+        root = linalg.cholesky(covariance, overwrite_a=True)
+        noise = rng.standard_normal((draws, len(grid))) @ root
+        return self._on_grid(self._smoother @ self._observed + noise)
+
+    def _on_grid(self, logs: Floats) -> Floats:
+        logs = logs.reshape(*logs.shape[:-1], len(self.cohorts), len(self.ages))
+        # Halfway between the rising envelopes from above and below, so a dip is not all lifted.
+        above = np.maximum.accumulate(logs, axis=-1)
+        below = np.minimum.accumulate(logs[..., ::-1], axis=-1)[..., ::-1]
+        return np.exp(self._level + (above + below) / 2)
+
+
+def fit_size_at_age(survey: Survey, *, youngest: int | None = None) -> SizeAtAge:
+    """Fit the model to one group's fish. `youngest` extends the grid below the sampled ages."""
+    cells = survey.cells()
+    cohorts = np.unique(survey.cohort)
+    ages = np.arange(survey.age.min() if youngest is None else youngest, survey.age.max() + 1)
+    if len(cohorts) * len(ages) > MAX_CELLS:
+        raise DataError(
+            f"{len(cohorts):,} cohorts × {len(ages):,} ages is more than the {MAX_CELLS:,} cells "
+            "that one growth model takes. Narrow the age range to the ages at which fish mature."
+        )
+    cell_cv, age_cv = _spreads(cells, ages)
+    logs = np.log(cells["mean_size"].to_numpy())
+    level = float(logs.mean())
+    noise = cell_cv**2 / cells["n_effective"].to_numpy() + 1e-8
+    places = cells[["cohort", "age"]].to_numpy()
+
+    if np.ptp(survey.year) == 0 or len(cohorts) == 1:
+        # Cohort and age cannot be told apart, so every difference is put down to age.
+        variances = np.zeros(4)
+    else:
+        best = np.argsort(-cells["n"].to_numpy(), kind="stable")[:_CELLS_FOR_VARIANCES]
+        variances = _estimate_variances(places[best], logs[best] - level, noise[best])
+
+    factor = linalg.cho_factor(_covariance(places, places, variances) + np.diag(noise))
+    smoother = linalg.cho_solve(factor, _covariance(places, _grid(cohorts, ages), variances)).T
+    cv = np.tile(age_cv, (len(cohorts), 1))
+    cv[np.searchsorted(cohorts, places[:, 0]), places[:, 1] - ages[0]] = cell_cv
+    return SizeAtAge(cohorts, ages, cv, level, logs - level, smoother, variances)
+
+
+def _grid(cohorts: Ints, ages: Ints) -> Ints:
+    return np.column_stack([np.repeat(cohorts, len(ages)), np.tile(ages, len(cohorts))])
+
+
+def _spreads(cells: pd.DataFrame, ages: Ints) -> tuple[Floats, Floats]:
+    """The CV of size in each sampled cell and at each age, each shrunk toward the level above."""
+    freedom = np.maximum(cells["n_effective"].to_numpy() - 1, 0)
+    squares = freedom * np.nan_to_num((cells["sd_size"] / cells["mean_size"]).to_numpy()) ** 2
+    overall = squares.sum() / freedom.sum() if squares.any() else 0.1**2
+    age = cells["age"].to_numpy() - ages[0]
+    by_age = (np.bincount(age, squares, len(ages)) + _BORROWED_FREEDOM * overall) / (
+        np.bincount(age, freedom, len(ages)) + _BORROWED_FREEDOM
+    )
+    by_cell = (squares + _BORROWED_FREEDOM * by_age[age]) / (freedom + _BORROWED_FREEDOM)
+    return np.sqrt(by_cell), np.sqrt(by_age)
+
+
+def _kernels(first: Ints, second: Ints) -> tuple[Floats, list[Floats]]:
+    """Covariances between two sets of (cohort, age): the age curve's, and each random effect's."""
+    cohort_gap = first[:, :1] - second[:, 0]
+    age_gap = first[:, 1:] - second[:, 1]
+    x, y = np.log1p(first[:, 1:]), np.log1p(second[:, 1])
+    lasting = np.exp(-np.abs(x - y))
+    same_cohort = cohort_gap == 0
+    return 4 * (1 + x * y) + 0.3**2 * lasting, [
+        np.exp(-np.abs(cohort_gap) / 10) * lasting,
+        same_cohort * lasting,
+        (cohort_gap + age_gap == 0) * lasting,
+        (same_cohort & (age_gap == 0)) * 1.0,
+    ]
+
+
+def _covariance(first: Ints, second: Ints, variances: Floats) -> Floats:
+    total, effects = _kernels(first, second)
+    for variance, kernel in zip(variances, effects, strict=True):
+        total += variance * kernel
+    return total
+
+
+def _estimate_variances(places: Ints, logs: Floats, noise: Floats) -> Floats:
+    curve, effects = _kernels(places, places)
+    fixed, kernels = curve + np.diag(noise), np.array(effects).reshape(len(effects), -1)
+
+    def objective(log_variances: Floats) -> tuple[float, Floats]:
+        variances = np.exp(log_variances)
+        factor = linalg.cho_factor(fixed + (variances @ kernels).reshape(fixed.shape))
+        inverse = linalg.cho_solve(factor, np.eye(len(logs)))
+        alpha = inverse @ logs
+        distance = (log_variances - _PRIOR_LOG_VARIANCE) / _PRIOR_SPREAD
+        value = (logs @ alpha + distance @ distance) / 2 + np.log(np.diag(factor[0])).sum()
+        gradient = variances * (kernels @ (inverse - np.outer(alpha, alpha)).ravel()) / 2
+        return value, gradient + distance / _PRIOR_SPREAD
+
+    start = np.full(len(effects), _PRIOR_LOG_VARIANCE)
+    found = optimize.minimize(
+        objective, start, jac=True, method="L-BFGS-B", bounds=[(-20, 2)] * len(start), tol=1e-7
+    )
+    return np.exp(found.x)

@@ -1,0 +1,1 @@
+"""Batched fits and resampling. Arrays only: nothing here knows about fish."""

@@ -1,0 +1,122 @@
+"""Many logistic regressions on one shared predictor, fitted at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pmrn_core.data.arrays import Bools, Floats
+
+_MAX_ITERATIONS = 60
+_MAX_FIRTH_ITERATIONS = 300
+# Newton's error is about the square of its last step, so this leaves under 1e-9.
+_TOLERANCE = 1e-5
+_FIRTH_TOLERANCE = 1e-7
+# The longest step, in logits at the fit's typical point: plain Newton overshoots from afar.
+_MAX_STEP = 2.0
+
+
+def expit(logit: Floats) -> Floats:
+    """The logistic function; several times faster than SciPy's on large arrays."""
+    value = np.negative(logit)
+    np.clip(value, -700, 700, out=value)
+    np.exp(value, out=value)
+    value += 1
+    return np.reciprocal(value, out=value)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """logit p = intercept + slope · x, one for each fit; NaN where a fit failed."""
+
+    intercept: Floats
+    slope: Floats
+    separated: Bools
+
+    def predict(self, x: Floats) -> Floats:
+        """Probabilities, (fit, point), for an `x` of shape (point,) or (fit, point)."""
+        return expit(self.intercept[:, None] + self.slope[:, None] * x)
+
+
+def fit_lines(
+    x: Floats, successes: Floats, trials: Floats, *, start: Lines | None = None, firth: bool = True
+) -> Lines:
+    """Fit logit p = intercept + slope · x to each row of `successes` out of `trials`.
+
+    `x` has shape (point,) and may repeat; the counts have shape (fit, point) and may be
+    fractional. `start` holds one line, such as the full sample's, from which all fits set out.
+
+    A row whose successes and failures do not overlap in `x` has no finite maximum. It is marked
+    `separated` and gets Firth's (1993) penalised fit, or NaN if `firth` is off. A row with one
+    outcome only, or one value of `x` only, gets NaN.
+    """
+    successes, trials = np.atleast_2d(successes, trials)
+    order = np.argsort(x, kind="stable")
+    if (np.diff(order) != 1).any():
+        x, successes, trials = x[order], successes[:, order], trials[:, order]
+    solvable, separated = _overlap(x, successes, trials)
+
+    centre, scale = x.mean(), x.std() or 1.0
+    z = (x - centre) / scale
+    powers = np.stack([np.ones_like(z), z, z * z], axis=1)  # (point, power)
+    beta = np.zeros((len(trials), 2))
+    if start is not None and np.isfinite(start.slope[0]):
+        beta[:] = start.intercept[0] + start.slope[0] * centre, start.slope[0] * scale
+
+    fitted = np.full_like(beta, np.nan)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        for rows, penalised in (solvable & ~separated, False), (separated & firth, True):
+            for guess in (beta, np.zeros_like(beta)) if beta.any() else (beta,):
+                rows = rows & np.isnan(fitted[:, 0])
+                if rows.any():
+                    pick = slice(None) if rows.all() else rows
+                    fitted[pick] = _newton(
+                        powers, successes[pick], trials[pick], guess[pick], penalised
+                    )
+    slope = fitted[:, 1] / scale
+    return Lines(fitted[:, 0] - slope * centre, slope, separated)
+
+
+def _overlap(x: Floats, successes: Floats, trials: Floats) -> tuple[Bools, Bools]:
+    """Which rows can be fitted at all, and which of those are separated. `x` is sorted."""
+
+    def extent(present: Bools) -> tuple[Bools, Floats, Floats]:
+        return present.any(axis=1), x[present.argmax(1)], x[::-1][present[:, ::-1].argmax(1)]
+
+    any_won, won_low, won_high = extent(successes > 0)
+    any_lost, lost_low, lost_high = extent(trials > successes)
+    varies = np.maximum(won_high, lost_high) > np.minimum(won_low, lost_low)
+    solvable = any_won & any_lost & varies & np.isfinite(successes.sum(axis=1))
+    return solvable, solvable & ((lost_high <= won_low) | (won_high <= lost_low))
+
+
+def _newton(powers: Floats, successes: Floats, trials: Floats, beta: Floats, firth: bool) -> Floats:
+    result = np.full_like(beta, np.nan)
+    active = np.arange(len(beta))
+    line = np.ascontiguousarray(powers[:, :2])
+    observed = successes @ line
+    beta = beta.copy()
+    for _ in range(_MAX_FIRTH_ITERATIONS if firth else _MAX_ITERATIONS):
+        p = expit(beta @ line.T)
+        expected = trials * p
+        score = observed - expected @ line
+        weight = expected * (1 - p)
+        h0, h1, h2 = (weight @ powers).T
+        if firth:
+            inverse = np.stack([h2, -2 * h1, h0], axis=1) / (h0 * h2 - h1 * h1)[:, None]
+            leverage = weight * (inverse @ powers.T)
+            score += (leverage * (0.5 - p)) @ line
+            h0, h1, h2 = ((weight + leverage * p * (1 - p)) @ powers).T
+        step = np.stack([h2 * score[:, 0] - h1 * score[:, 1], h0 * score[:, 1] - h1 * score[:, 0]])
+        step /= h0 * h2 - h1 * h1
+        length = np.sqrt(np.abs(step[0] * score[:, 0] + step[1] * score[:, 1]) / h0)
+        beta += (step / np.maximum(1, length / _MAX_STEP)).T
+
+        done = np.abs(step).max(axis=0) < (_FIRTH_TOLERANCE if firth else _TOLERANCE)
+        result[active[done]] = beta[done]
+        going = ~done & np.isfinite(length)
+        if not going.all():
+            if not going.any():
+                break
+            active, beta = active[going], beta[going]
+            observed, trials = observed[going], trials[going]
+    return result

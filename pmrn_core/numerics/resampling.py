@@ -1,0 +1,48 @@
+"""Bootstrap replicates as counts, so that a replicate costs no more than the collapsed data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from pmrn_core.data.arrays import Floats, Ints
+
+# Values in one chunk's largest array: 16 MB of them.
+_CHUNK_VALUES = 2_000_000
+
+
+def chunks(replicates: int, values_each: int, budget: int = _CHUNK_VALUES) -> Iterator[slice]:
+    """Split replicates into runs of bounded memory."""
+    size = max(1, budget // max(1, values_each))
+    for first in range(0, replicates, size):
+        yield slice(first, min(first + size, replicates))
+
+
+def resample_strata(
+    counts: Floats, stratum: Ints, replicates: int, rng: np.random.Generator
+) -> Floats:
+    """Redraw each stratum's items with replacement: (replicate, class) from (class,) counts."""
+    drawn = np.zeros((len(counts), replicates))
+    filled = np.flatnonzero(counts)
+    filled = filled[np.argsort(stratum[filled], kind="stable")]
+    for classes in np.split(filled, np.flatnonzero(np.diff(stratum[filled])) + 1):
+        if len(classes):
+            total = counts[classes].sum()
+            drawn[classes] = rng.multinomial(round(total), counts[classes] / total, replicates).T
+    return drawn.T
+
+
+def resample_clusters(
+    counts: sparse.csr_array, stratum: Ints, replicates: int, rng: np.random.Generator
+) -> Floats:
+    """Redraw whole clusters within strata: (replicate, class) from (cluster, class) counts."""
+    return resample_strata(np.ones(len(stratum)), stratum, replicates, rng) @ counts
+
+
+def percentile_interval(draws: Floats) -> tuple[Floats, Floats]:
+    """The 2.5th and 97.5th percentiles of each column, passing over NaN."""
+    low, high = np.full((2, draws.shape[1]), np.nan)
+    some = np.isfinite(draws).any(axis=0)
+    if some.any():
+        low[some], high[some] = np.nanpercentile(draws[:, some], [2.5, 97.5], axis=0)
+    return low, high
