@@ -1,0 +1,1 @@
+"""Widgets, session state and text escaping that the pages share."""

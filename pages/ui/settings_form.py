@@ -1,0 +1,90 @@
+"""Widgets made from the descriptions in settings classes."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from pmrn_core.data.options import Option
+
+_AUTOMATIC = "automatic"
+
+
+def option_widgets(
+    options: Iterable[Option],
+    key: str,
+    *,
+    values: Mapping[str, Any] | None = None,
+    automatic: Mapping[str, Any] | None = None,
+    columns: int = 3,
+) -> dict[str, Any]:
+    """Draw the options in a grid and return what was entered, by name. Values last the session.
+
+    `values` are the starting values, where not the defaults. `automatic` gives what an empty
+    field will come to, which the field then shows greyed.
+    """
+    entered = {}
+    for place, item in enumerate(options):
+        if place % columns == 0:
+            row = st.columns(columns)
+        with row[place % columns]:
+            entered[item.name] = _widget(
+                item,
+                f"{key}:{item.name}",
+                (values or {}).get(item.name, item.default),
+                (automatic or {}).get(item.name),
+            )
+    return entered
+
+
+def _widget(item: Option, key: str, value: Any, automatic: Any) -> Any:
+    shared: dict[str, Any] = {"help": item.help, "key": key, "persist_state": "session"}
+    hint = _AUTOMATIC if automatic is None else f"{automatic} ({_AUTOMATIC})"
+    if item.kind is bool:
+        return st.checkbox(item.label, bool(value), **shared)
+    if item.parts:
+        chosen = [part.strip() for part in value.split("+")] if value else []
+        picked = st.multiselect(item.label, item.parts, chosen, placeholder=hint, **shared)
+        return " + ".join(picked) or None
+    if item.choices:
+        choices = (None, *item.choices) if item.optional else item.choices
+        return st.selectbox(
+            item.label,
+            choices,
+            choices.index(value),
+            format_func=lambda choice: choice or hint,
+            placeholder=hint,
+            **shared,
+        )
+    if item.kind is str:
+        return st.text_input(item.label, value or "", placeholder=hint, **shared) or None
+    if item.kind is tuple:
+        return _range(item, shared, value or (None, None), automatic or (None, None))
+    return _number(item, item.label, item.kind, shared, value, automatic)
+
+
+def _number(
+    item: Option, label: str, kind: type, shared: dict[str, Any], value: Any, automatic: Any
+) -> Any:
+    low, high = (kind(end) if math.isfinite(end) else None for end in (item.low, item.high))
+    hint = "not set" if automatic is None else f"{automatic:.4g}"
+    step = 1 if kind is int else 10.0 ** math.floor(math.log10(abs(value or automatic or 1)) - 1)
+    start = None if value is None else kind(value)
+    form = "%d" if kind is int else "%g"
+    return st.number_input(label, low, high, start, step, form, placeholder=hint, **shared)
+
+
+def _range(item: Option, shared: dict[str, Any], value: Any, automatic: Any) -> Any:
+    ends = []
+    labels = (f"{item.label}: from", "to")
+    for end, column in enumerate(st.columns(2, vertical_alignment="bottom")):
+        with column:
+            own = shared | {"key": f"{shared['key']}:{end}"}
+            ends.append(_number(item, labels[end], float, own, value[end], automatic[end]))
+    if ends == [None, None]:
+        return None
+    filled = tuple(automatic[end] if ends[end] is None else ends[end] for end in (0, 1))
+    if None in filled:
+        st.warning(f"{item.label}: give both ends, or neither.")
+    return filled

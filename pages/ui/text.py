@@ -1,0 +1,45 @@
+"""Showing text that may hold users' words: Streamlit renders Markdown nearly everywhere."""
+
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+_PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
+# Streamlit turns these into links, emoji, icons or arrows even when they are escaped.
+_REWRITTEN = re.compile(r"(\S*(?::\S+:|://|www\.|@|->|<-|--|<=|>=|~=|:material)\S*)", re.IGNORECASE)
+_QUOTED = re.compile(r"`([^`]+)`")
+
+
+def code(text: object) -> str:
+    """Markdown that shows the text as it is, in a code span."""
+    line = " ".join(str(text).split())
+    fence = "`" * (1 + max(map(len, re.findall("`+", line)), default=0))
+    return f"{fence} {line} {fence}" if line else ""
+
+
+def literal(text: object) -> str:
+    """Markdown that shows the text as it is."""
+    parts = _REWRITTEN.split(re.sub(r"\s+", " ", str(text)))
+    return "".join(
+        code(part) if place % 2 else _PUNCTUATION.sub(r"\\\1", part)
+        for place, part in enumerate(parts)
+    )
+
+
+def message(text: object) -> str:
+    """Markdown for one of the core's messages: `names` become code, and the rest is literal."""
+    parts = _QUOTED.split(str(text))
+    if "" in parts[2:-1:2] or any("`" in part for part in parts):
+        return code(text)
+    return "".join(code(part) if place % 2 else literal(part) for place, part in enumerate(parts))
+
+
+def show_error(error: object) -> None:
+    st.error(message(error))
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    lines = [message(text) for text in warnings]
+    if lines:
+        st.warning(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines))

@@ -1,0 +1,29 @@
+"""Tables go to standard output; messages and progress go to standard error."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+import pandas as pd
+
+from pmrn_core.report.csv import to_csv
+
+_STEPS = 100
+
+
+def print_table(table: pd.DataFrame) -> None:
+    click.echo(to_csv(table).encode(), nl=False)
+
+
+def tell(messages: Iterable[str], prefix: str = "") -> None:
+    for message in messages:
+        click.echo(prefix + message, err=True)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function to call with the share that is done. Silent unless on a terminal."""
+    hidden = not sys.stderr.isatty()
+    with click.progressbar(length=_STEPS, label=label, file=sys.stderr, hidden=hidden) as bar:
+        yield lambda share: bar.update(round(share * _STEPS) - bar.pos)

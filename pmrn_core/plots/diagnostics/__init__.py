@@ -1,0 +1,24 @@
+"""Figures of the methods' own diagnostics.
+
+A module here names the diagnostics class that it draws, `DIAGNOSTICS`, and its `PANELS`.
+"""
+
+import importlib
+import pkgutil
+
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.plots.panel import Panel
+
+
+def diagnostic_panels(norm: ReactionNorm, group: str) -> list[Panel]:
+    found = norm.diagnostics.get(group)
+    modules = (
+        importlib.import_module(f"{__name__}.{module.name}")
+        for module in pkgutil.iter_modules(__path__)
+    )
+    return [
+        panel
+        for module in modules
+        if isinstance(found, getattr(module, "DIAGNOSTICS", ()))
+        for panel in module.PANELS
+    ]

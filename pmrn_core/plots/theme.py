@@ -1,0 +1,95 @@
+"""One look for every figure: dark ink on white paper, as a journal prints it, in either theme."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb, sample_colorscale
+
+INK = "#1F2933"
+GREY = "#7B8794"
+GRID = "#E9EDF1"
+# Okabe and Ito's palette, which colour-blind readers can tell apart; yellow is left out.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star", "hexagon")
+IMMATURE, MATURE = PALETTE[0], PALETTE[1]
+PROBABILITY_SCALE = ((0.0, "#CFE5F2"), (0.5, "#FBF6E6"), (1.0, "#F3B283"))
+
+_AXIS = {
+    "showline": True,
+    "linecolor": INK,
+    "ticks": "outside",
+    "tickcolor": INK,
+    "gridcolor": GRID,
+    "zeroline": False,
+    "automargin": True,
+    "title": {"standoff": 8},
+    "exponentformat": "none",
+}
+_TEMPLATE = go.layout.Template(
+    layout={"xaxis": _AXIS | {"showgrid": False}, "yaxis": _AXIS, "colorway": PALETTE}
+)
+
+
+def literal(text: object) -> str:
+    """Users' text, made safe for a title, legend or hover label: Plotly reads HTML tags."""
+    return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
+
+
+def styled(
+    figure: go.Figure | None = None, *, x: str = "", y: str = "", height: int = 460
+) -> go.Figure:
+    """Give a figure, or a new one, the theme. `x` and `y` are axis titles in plain text."""
+    figure = go.Figure() if figure is None else figure
+    figure.update_layout(
+        template=_TEMPLATE,
+        height=height,
+        paper_bgcolor="white",
+        plot_bgcolor="white",
+        font={"family": "Arial, Helvetica, sans-serif", "size": 14, "color": INK},
+        margin={"l": 64, "r": 24, "t": 48, "b": 56},
+        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": {"size": 12}},
+    )
+    if x:
+        figure.update_xaxes(title_text=literal(x))
+    if y:
+        figure.update_yaxes(title_text=literal(y))
+    return figure
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def ordered_colours(count: int) -> list[str]:
+    """Colours for ages or cohorts: the palette while it lasts, then a ramp."""
+    if count <= len(PALETTE):
+        return list(PALETTE[:count])
+    ramp = sample_colorscale("Viridis", count, high=0.88, colortype="tuple")
+    return ["#" + "".join(f"{round(255 * part):02X}" for part in rgb) for rgb in ramp]
+
+
+def faded(hex_colour: str, opacity: float) -> str:
+    red, green, blue = hex_to_rgb(hex_colour)
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def whole_ticks(low: float, high: float, most: int = 12) -> dict[str, Any]:
+    """Axis settings for ages and cohorts, which have no halves."""
+    step = next((step for step in (1, 2, 5, 10, 20, 50) if (high - low) / step <= most), 100)
+    return {"tick0": 0, "dtick": step, "tickformat": "d"}
+
+
+def toolbar(file_name: str = "figure", image_format: str = "svg") -> dict[str, Any]:
+    """Plotly's `config`. Its camera saves 180 × 120 mm: SVG, or PNG at over 300 dots per inch."""
+    return {
+        "displaylogo": False,
+        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
+        "toImageButtonOptions": {
+            "format": image_format,
+            "filename": file_name,
+            "width": 680,
+            "height": 454,
+            "scale": 1 if image_format == "svg" else 4,
+        },
+    }

@@ -1,0 +1,98 @@
+"""A dashboard on loopback and a Chromium to drive it, for tests and benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE_MS = 120_000
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def find_chromium():
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py", "--server.port"), cwd=ROOT):
+    """Start a cold server on a free port and yield its address. The port ends the command."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    env = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    server = subprocess.Popen([*command, str(port)], cwd=cwd, env=env, stdout=subprocess.DEVNULL)
+    try:
+        for _ in range(PATIENCE_MS // 100):
+            assert server.poll() is None, "the dashboard stopped while starting"
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        try:
+            server.wait(10)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        yield browser
+        browser.close()
+
+
+def new_visitor(browser, address, *, dark=False, height=900):
+    """A page with its own session. Outside requests are blocked and listed in `.outside`."""
+    context = browser.new_context(
+        base_url=address,
+        viewport={"width": 1280, "height": height},
+        color_scheme="dark" if dark else "light",
+    )
+    context.set_default_timeout(PATIENCE_MS)
+    page = context.new_page()
+    page.outside = []
+
+    def block(route):
+        page.outside.append(route.request.url)
+        route.abort()
+
+    context.route(lambda url: url.startswith("http") and not url.startswith(address), block)
+    return page
+
+
+def settle(page):
+    """Wait until the script has run to its end and stayed there."""
+    idle = page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]')
+    calm = 0
+    while calm < 3:
+        page.wait_for_timeout(200)
+        calm = calm + 1 if idle.count() else 0
+        idle.wait_for(state="attached")
+    expect(page.get_by_test_id("stException")).to_have_count(0, timeout=1)
+    expect(page.get_by_text("a fault of its own")).to_have_count(0, timeout=1)
+
+
+def go_to(page, label):
+    """Follow a sidebar link, which keeps the session."""
+    page.get_by_test_id("stSidebar").get_by_role("link", name=label).click()
+    settle(page)
