@@ -1,0 +1,150 @@
+"""The method as published: one ogive for each cohort and age."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import Inputs, Survey
+from pmrn_core.methods.barot.curves import TwoYears, Year
+from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
+from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan, too_few
+from pmrn_core.methods.base import Estimate, Progress, name_cells
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.tally import Counts, Tally, tally
+from pmrn_core.numerics.logistic import Lines, fit_lines
+
+ENOUGH_FISH = 100
+"""Barot et al. found the method unreliable with fewer fish than this in a cell."""
+# With fewer, "none was mature" says little, and the mean size is too rough to give growth.
+MIN_LAST_YEAR = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Barot(BarotBase):
+    """Barot et al.'s (2004) method, cohort by cohort and age by age.
+
+    m(a, s) = (o(a, s) − o(a−1, s₋)) / (1 − o(a−1, s₋)), where o is the ogive and s₋ last year's
+    size. It needs about 100 fish in each cohort at each age.
+    """
+
+    name: ClassVar[str] = "barot"
+    title: ClassVar[str] = "Barot"
+    summary: ClassVar[str] = (
+        "Compares each cohort's ogives at two consecutive ages. It assumes the least, but needs "
+        "about 100 fish in each cohort at each age."
+    )
+
+    def _plan(self, survey: Survey) -> Plan:
+        cells = usable_cells(survey.cells(), self.first_age)
+        previous = cells.loc[cells["reason"] == "", "previous"].to_dict()
+        return Plan(
+            cells=cells,
+            exact=tally(survey),
+            coarse=lambda: tally(survey, coarse=True),
+            fitter=lambda counted: _CellOgives(counted, previous),
+        )
+
+    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+        estimate = super()._estimate(inputs, rng, progress)
+        assert isinstance(estimate.diagnostics, BarotDiagnostics)
+        warnings = _sample_warnings(estimate.cells, estimate.diagnostics, inputs.survey)
+        return replace(estimate, warnings=(*warnings, *estimate.warnings))
+
+    def _describe(self, norm: ReactionNorm) -> str:
+        return (
+            "Probabilistic maturation reaction norms were estimated by the method of Barot et al. "
+            "(2004). A logistic ogive in size was fitted to each cohort and age, with Firth's "
+            "penalty where mature and immature fish did not overlap in size. An estimate required "
+            f"{MIN_OF_EACH} mature and {MIN_OF_EACH} immature fish, and {MIN_LAST_YEAR} fish of "
+            f"the cohort a year earlier. {self._describe_later_steps(norm)}"
+        )
+
+
+def usable_cells(cells: pd.DataFrame, first_age: int | None = None) -> pd.DataFrame:
+    """`Survey.cells()` with the `reason` against an estimate, and last year's row as `previous`.
+
+    `previous` is −1 where last year's ogive is declared to be zero, or cannot be had.
+    """
+    places = {key: row for row, key in enumerate(zip(cells["cohort"], cells["age"], strict=True))}
+    total, mature = cells["n"].to_list(), cells["n_mature"].to_list()
+    reasons, previous = [], []
+    for (cohort, age), row in places.items():
+        last = places.get((cohort, age - 1), -1)
+        against = ""
+        if last < 0:
+            against = f"this cohort was not sampled a year earlier, at age {age - 1}"
+        elif total[last] < MIN_LAST_YEAR:
+            against = (
+                f"only {total[last]} fish were sampled a year earlier; {MIN_LAST_YEAR} are needed"
+            )
+        elif mature[last] == total[last]:
+            against = "every fish was already mature a year earlier"
+        if against and age in (0, first_age):
+            last, against = -1, ""
+        reasons.append(too_few(mature[row], total[row], MIN_OF_EACH) or against)
+        previous.append(last)
+    return cells.assign(reason=reasons, previous=previous)
+
+
+class _CellOgives:
+    """Step 1. Replicates set out from the ogives of the first counts, the sample's own."""
+
+    def __init__(self, counted: Tally, previous: Mapping[int, int]) -> None:
+        self._tally, self._previous = counted, previous
+        self._starts: dict[int, Lines] = {}
+
+    def __call__(self, counts: Counts) -> dict[int, TwoYears]:
+        mean, sd = self._tally.moments(counts)
+        years = {
+            cell: Year(self._ogive(cell, counts), mean[:, cell], sd[:, cell])
+            for cell in {*self._previous, *self._previous.values()} - {-1}
+        }
+        years[-1] = Year.without_adults(len(mean))
+        return {cell: TwoYears(years[cell], years[last]) for cell, last in self._previous.items()}
+
+    def _ogive(self, cell: int, counts: Counts) -> Lines:
+        classes = self._tally.classes(cell)
+        mature = np.ascontiguousarray(counts.mature[:, classes])
+        total = np.ascontiguousarray(counts.total[:, classes])
+        lines = fit_lines(self._tally.size[classes], mature, total, start=self._starts.get(cell))
+        self._starts.setdefault(cell, lines)
+        none = ~mature.any(axis=1) & total.any(axis=1)
+        return Lines(
+            np.where(none, -np.inf, lines.intercept),
+            np.where(none, 0, lines.slope),
+            lines.separated,
+        )
+
+
+def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Survey) -> list[str]:
+    estimated = cells[cells["reason"] == ""]
+    warnings = []
+    if np.ptp(survey.year) == 0:
+        warnings.append(
+            "The data are from a single year, so no cohort was seen at two ages. The pooled Barot "
+            "and likelihood methods can use one year, assuming that cohorts are alike."
+        )
+    elif len(estimated) < len(cells) / 2:
+        warnings.append(
+            f"Only {len(estimated)} of {len(cells)} cohort × age cells have an estimate. The "
+            "likelihood method shares information across ages and cohorts and may give more."
+        )
+    fish = cells.set_index(["cohort", "age"])["n"]
+    last_year = fish.reindex(pd.MultiIndex.from_arrays([estimated["cohort"], estimated["age"] - 1]))
+    thin = estimated[np.fmin(estimated["n"], last_year.to_numpy(float)) < ENOUGH_FISH]
+    if len(thin):
+        warnings.append(
+            f"The method is unreliable with fewer than {ENOUGH_FISH} fish at an age or at the one "
+            f"before it, as for {name_cells(thin)}."
+        )
+    pairs = (found.fits[cell].years for cell in estimated.index)
+    firth = [pair.now.ogive.separated[0] or pair.before.ogive.separated[0] for pair in pairs]
+    if any(firth):
+        warnings.append(
+            "Mature and immature fish do not overlap in size in this year's or last year's sample, "
+            f"so Firth's penalty was used for {name_cells(estimated[firth])}."
+        )
+    return warnings

@@ -1,0 +1,257 @@
+"""What the cell-by-cell and the pooled form share: the norm of each cell, and the bootstrap."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import DataError, Inputs, Survey
+from pmrn_core.data.arrays import Floats
+from pmrn_core.data.options import option
+from pmrn_core.methods.barot.curves import Assumptions, TwoYears, fit_raw_norm
+from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
+from pmrn_core.methods.base import Estimate, Method, Progress, lacks_staged_ages, name_cells
+from pmrn_core.methods.references import BAROT_2004
+from pmrn_core.model.growth import GROWTH_RULES
+from pmrn_core.model.maturation import SURVIVAL_TIMINGS, midpoint_and_width
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.tally import Counts, Tally
+from pmrn_core.numerics.logistic import Lines
+from pmrn_core.numerics.resampling import chunks
+
+MIN_OF_EACH = 10
+"""Mature fish, and immature fish, without which an age gets no estimate."""
+_NEGATIVE_SHARE_TO_WARN = 0.25
+# The ogives' sizes are kept in the cache by fitting a cell at a time, so chunks can be large.
+_CHUNK_VALUES = 4_000_000
+
+OgiveFitter = Callable[[Counts], Mapping[int, TwoYears]]
+"""Step 1 for a batch of replicates: both years' ogives and sizes, for each cell that has them."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan:
+    """A form's part of the work on one group.
+
+    Attributes:
+        cells: `Survey.cells()` with a `reason`, empty for the cells to estimate.
+        fitter: Step 1 for a tally. What it is first called with are that tally's own counts.
+        borrowed: For thin cells, sizes and weights that join the observed ones in step 3.
+    """
+
+    cells: pd.DataFrame
+    exact: Tally
+    coarse: Callable[[], Tally]
+    fitter: Callable[[Tally], OgiveFitter]
+    borrowed: Mapping[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    tables: Mapping[str, Callable[[], pd.DataFrame]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class BarotBase(Method):
+    references: ClassVar[tuple[str, ...]] = (BAROT_2004,)
+
+    growth: str = option(
+        "shift",
+        "Growth rule",
+        "How last year's size is worked out: all fish grew by the same amount (shift), by the "
+        "same proportion (proportional), or kept their place in the cohort (rank).",
+        choices=tuple(GROWTH_RULES),
+    )
+    survival_ratio: float = option(
+        1.0,
+        "Survival ratio",
+        "Yearly survival of mature fish divided by that of immature fish of the same age and size.",
+        low=0.05,
+        high=20,
+    )
+    survival_timing: str = option(
+        "maturing",
+        "Adult survival starts",
+        "In the year in which a fish is maturing, or only once it has spawned; this matters only "
+        "where the survival ratio is not 1.",
+        choices=SURVIVAL_TIMINGS,
+    )
+    first_age: int | None = option(
+        None,
+        "First age of maturation",
+        "Declares that no fish matures younger, so that this age gets an estimate even where the "
+        "year before was not sampled.",
+        low=0,
+        high=500,
+    )
+
+    @classmethod
+    def _lacks(cls, inputs: Inputs) -> str | None:
+        return lacks_staged_ages(inputs)
+
+    @abstractmethod
+    def _plan(self, survey: Survey) -> Plan: ...
+
+    @property
+    def _assumptions(self) -> Assumptions:
+        return Assumptions(self.growth, self.survival_ratio, self.survival_timing)
+
+    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+        age = inputs.survey.age[0]
+        if np.ptp(inputs.survey.age) == 0 and age not in (0, self.first_age):
+            raise DataError(
+                f"All the fish are of a single age, {age}, but this method compares two "
+                "consecutive ages. Widen the age range; or, if no fish matures younger, set the "
+                f"first age of maturation (`--first-age {age}`)."
+            )
+        plan = self._plan(inputs.survey)
+        fitter = plan.fitter(plan.exact)
+        years = fitter(plan.exact.observed)
+        norms = self._norms(plan, plan.exact, plan.exact.observed, years, {})
+        fits = {
+            cell: CellFit.of(plan.exact, cell, years[cell], norms[cell], self._assumptions)
+            for cell in years
+        }
+        cells = _with_estimates(plan.cells, fits)
+        draws = np.full((2, self.bootstrap, len(cells)), np.nan)
+        if self.bootstrap and (cells["reason"] == "").any():
+            self._fill_draws(draws, plan, fitter, norms, rng, progress)
+        columns = ["cohort", "age", "n", "midpoint", "width", "size_min", "size_max", "mean_size"]
+        columns += ["reason", "last_cohort", "n_mature", "l50", "negative_share"]
+        keys = zip(cells["cohort"], cells["age"], strict=True)
+        return Estimate(
+            cells=cells.filter(columns),
+            midpoint_draws=draws[0],
+            width_draws=draws[1],
+            warnings=(
+                *plan.warnings,
+                *self._cell_warnings(cells, inputs.survey),
+                *(plan.exact.notes if self.bootstrap else ()),
+            ),
+            diagnostics=BarotDiagnostics(
+                {key: cell for cell, key in enumerate(keys)}, plan.exact, fits, plan.tables
+            ),
+        )
+
+    def _norms(
+        self,
+        plan: Plan,
+        tally: Tally,
+        counts: Counts,
+        years: Mapping[int, TwoYears],
+        starts: Mapping[int, Lines],
+    ) -> dict[int, Lines]:
+        norms = {}
+        for cell, pair in years.items():
+            classes = tally.classes(cell)
+            size, measured = tally.size[classes], tally.previous_size[classes]
+            fish = np.ascontiguousarray(counts.total[:, classes])
+            if cell in plan.borrowed:
+                sizes, weights = plan.borrowed[cell]
+                size, measured = np.append(size, sizes), np.append(measured, sizes * np.nan)
+                fish = np.hstack([fish, np.tile(weights, (len(fish), 1))])
+            raw = pair.raw_norm(size, measured, self._assumptions)
+            norms[cell] = fit_raw_norm(size, fish, raw, starts.get(cell))
+        return norms
+
+    def _fill_draws(
+        self,
+        draws: Floats,
+        plan: Plan,
+        fitter: OgiveFitter,
+        norms: Mapping[int, Lines],
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> None:
+        """Fill (midpoint or width, replicate, cell) by redoing every step on resampled fish."""
+        tally = plan.coarse()
+        offsets = np.zeros((2, 1, draws.shape[2]))
+        if len(tally.size) == len(plan.exact.size):
+            tally = plan.exact
+        else:
+            # Binning moves a fit very slightly, so the draws are moved back by as much.
+            fitter = plan.fitter(tally)
+            binned = self._norms(plan, tally, tally.observed, fitter(tally.observed), norms)
+            for cell, norm in binned.items():
+                gap = np.subtract(midpoint_and_width(norms[cell]), midpoint_and_width(norm))
+                offsets[:, :, cell] = np.nan_to_num(gap)
+        for part in chunks(self.bootstrap, len(tally.size), _CHUNK_VALUES):
+            counts = tally.resample(part.stop - part.start, rng)
+            for cell, norm in self._norms(plan, tally, counts, fitter(counts), norms).items():
+                draws[:, part, cell] = midpoint_and_width(norm)
+            progress(part.stop / self.bootstrap)
+        draws += offsets
+
+    def _cell_warnings(self, cells: pd.DataFrame, survey: Survey) -> list[str]:
+        estimated = cells[cells["reason"] == ""]
+        warnings = []
+        negative = estimated[estimated["negative_share"] > _NEGATIVE_SHARE_TO_WARN]
+        if len(negative):
+            warnings.append(
+                f"The raw probability of maturing is negative for over "
+                f"{_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in {name_cells(negative)}: fewer were "
+                "mature than a year before. Sampling noise, resting adults or a higher adult "
+                "mortality can do this."
+            )
+        if self.first_age is not None:
+            early = survey.count[survey.mature & (survey.age < self.first_age)].sum()
+            if early:
+                warnings.append(
+                    f"Age {self.first_age} is declared the first age of maturation, but {early:,} "
+                    "younger fish are mature. Where the year before was sampled, it is used."
+                )
+        return warnings
+
+    def _describe_later_steps(self, norm: ReactionNorm) -> str:
+        survey = norm.inputs.survey
+        growth = f"assuming that {GROWTH_RULES[self.growth]}"
+        if survey.previous_size is not None:
+            growth = f"taken from each fish's own record, and where that was missing {growth}"
+        if self.survival_ratio == 1:
+            survival = "Mature and immature fish were assumed to survive equally well."
+        else:
+            maturing = self.survival_timing == "maturing"
+            start = "in the year of maturing" if maturing else "after the first spawning"
+            survival = (
+                f"Mature fish were assumed to survive {self.survival_ratio:g} times as well as "
+                f"immature fish, starting {start}."
+            )
+        text = (
+            "The probability of maturing was calculated from the ogives of two consecutive ages, "
+            f"with the previous year's size {growth}. {survival} A logistic curve was fitted to "
+            "these probabilities, clipped to [0, 1] and weighted by the number of fish still "
+            "immature a year earlier; its midpoint and quartiles are reported."
+        )
+        if survey.raising is not None:
+            text += " Mean sizes were weighted by the raising factors."
+        if self.first_age is not None:
+            text += f" Age {self.first_age} was taken as the first age of maturation."
+        if self.bootstrap:
+            units = "fish within cohort and age" if survey.haul is None else "hauls within year"
+            text += (
+                f" The 95% confidence intervals are percentiles of {self.bootstrap:,} bootstrap "
+                f"replicates, resampling {units} and repeating every step (seed {self.seed})."
+            )
+        return text
+
+
+def too_few(mature: int, total: int, least: int, where: str = "") -> str:
+    """The reason for no estimate where either state is too rare, or ""."""
+    for state, fish in ("mature", mature), ("immature", total - mature):
+        if fish < least:
+            few = f"only {fish}" if fish else "none"
+            return f"{few} of {total} fish{where} were {state}; {least} are needed"
+    return ""
+
+
+def _with_estimates(cells: pd.DataFrame, fits: Mapping[int, CellFit]) -> pd.DataFrame:
+    found = pd.DataFrame(
+        [(fit.midpoint, fit.width, fit.l50, fit.negative_share) for fit in fits.values()],
+        index=list(fits),
+        columns=["midpoint", "width", "l50", "negative_share"],
+        dtype=float,
+    )
+    reason = cells["reason"].to_list()
+    for cell, fit in fits.items():
+        reason[cell] = fit.reason
+    return cells.join(found).assign(reason=reason)

@@ -1,0 +1,101 @@
+"""The three questions put to a series: a trend, two periods, and a difference between groups.
+
+Each answer is one row of a table, whose `status` is `ok` or the reason why there is no number.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.options import Range
+from pmrn_core.model.norm import OK
+from pmrn_core.model.series import Series
+from pmrn_core.numerics.serial import Effect
+
+FEWEST_COHORTS = 5
+FEWEST_IN_PERIOD = 3
+_BAND_POINTS = 9
+
+Row = dict[str, Any]
+
+
+def _named(name: str, effect: Effect, p_name: str = "p_value") -> Row:
+    return {
+        name: effect.estimate,
+        f"{name}_low": effect.low,
+        f"{name}_high": effect.high,
+        p_name: effect.p_value,
+    }
+
+
+def _extent(series: Series) -> Row:
+    if not len(series):
+        return {"cohorts": 0}
+    return {
+        "cohorts": len(series),
+        "first_cohort": series.cohort.min(),
+        "last_cohort": series.last_cohort.max(),
+    }
+
+
+def _too_few(count: int, what: str) -> str:
+    have = {0: "no cohort has", 1: "only 1 cohort has"}.get(count, f"only {count} cohorts have")
+    return f"{have} {what}; the test needs {FEWEST_COHORTS}"
+
+
+def slope(series: Series) -> tuple[Row, pd.DataFrame]:
+    """The change per year, and the fitted line with its band."""
+    if len(series) < FEWEST_COHORTS:
+        status = _too_few(len(series), "a usable estimate")
+        return _extent(series) | {"status": status}, pd.DataFrame()
+    ends = series.middle.min(), series.middle.max()
+    centre = sum(ends) / 2
+    fit = series.regress(series.middle - centre)
+    cohorts = np.linspace(*ends, _BAND_POINTS)
+    band = [fit.effect(1, cohort - centre) for cohort in cohorts]
+    line = pd.DataFrame(
+        [(cohort, at.estimate, at.low, at.high) for cohort, at in zip(cohorts, band, strict=True)],
+        columns=["cohort", "value", "low", "high"],
+    )
+    row = _named("slope", fit.effect(0, 1)) | {
+        "status": OK,
+        "mean": band[_BAND_POINTS // 2].estimate,
+        "years": ends[1] - ends[0],
+        "scatter": fit.scatter,
+        "autocorrelation": fit.autocorrelation,
+    }
+    return row | _extent(series), line
+
+
+def between_periods(series: Series, first: Range, second: Range) -> Row:
+    """The mean of the second period less that of the first."""
+    early, late = (
+        (series.cohort >= low) & (series.last_cohort <= high) for low, high in (first, second)
+    )
+    row: Row = {"first_cohorts": early.sum(), "second_cohorts": late.sum()}
+    if min(early.sum(), late.sum()) < FEWEST_IN_PERIOD:
+        return row | {
+            "status": f"the periods have {early.sum()} and {late.sum()} cohorts with a usable "
+            f"estimate; the test needs {FEWEST_IN_PERIOD} in each"
+        }
+    fit = series.select(early | late).regress(late[early | late].astype(float))
+    means = {"first_mean": fit.effect(1, 0).estimate, "second_mean": fit.effect(1, 1).estimate}
+    return row | means | _named("difference", fit.effect(0, 1)) | {"status": OK}
+
+
+def between_groups(differences: Series) -> Row:
+    """The mean and the trend of two groups' differences, cohort by cohort.
+
+    Pairing by cohort removes the good and bad years that both groups lived through.
+    """
+    if len(differences) < FEWEST_COHORTS:
+        status = _too_few(len(differences), "a usable estimate in both groups")
+        return _extent(differences) | {"status": status}
+    fit = differences.regress(differences.middle - differences.middle.mean())
+    return (
+        _extent(differences)
+        | _named("difference", fit.effect(1, 0))
+        | _named("slope_difference", fit.effect(0, 1), "slope_p_value")
+        | {"status": OK}
+    )

@@ -1,0 +1,33 @@
+"""Rates of change in darwins and haldanes, and the defaults that haldanes need."""
+
+import numpy as np
+
+from pmrn_core.data import Inputs, Survey
+from pmrn_core.model.series import Cells
+
+# A logistic norm is the distribution of the fish's own thresholds: its s.d. is π/√3 scale units,
+# and its width, from 25% to 75%, is 2 ln 3 of them.
+SD_PER_WIDTH = np.pi / np.sqrt(3) / (2 * np.log(3))
+
+
+def darwins(slope: float, middle: float, years: float) -> float:
+    """Change in ln(size) per million years, between the ends of a line of this slope and middle."""
+    first, last = middle - slope * years / 2, middle + slope * years / 2
+    return float(1e6 * np.log(last / first) / years) if min(first, last) > 0 else np.nan
+
+
+def haldanes(slope: float, generation_time: float, phenotypic_sd: float) -> float:
+    """Phenotypic standard deviations per generation."""
+    return slope * generation_time / phenotypic_sd
+
+
+def default_generation_time(inputs: Inputs, a50: Cells | None) -> tuple[float, str]:
+    """Years, and what they are; NaN where the inputs do not say."""
+    survey = inputs.data
+    if isinstance(survey, Survey) and survey.mature.any():
+        age = np.average(survey.age, weights=survey.raised_count * survey.mature)
+        if age > 0:
+            return float(age), "the mean age of the mature fish in the data"
+    if a50 is not None and len(a50.table) and a50.table["value"].median() > 0:
+        return float(a50.table["value"].median()), "the median A50, which is a lower bound"
+    return np.nan, "not known"

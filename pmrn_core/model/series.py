@@ -1,0 +1,159 @@
+"""Estimates by cohort and age with their sampling error, as series across cohorts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.numerics.serial import SerialFit, fit_serial
+
+_NORMAL_95 = 1.959964
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One value for each cohort, or for each period of cohorts from `cohort` to `last_cohort`."""
+
+    cohort: Ints
+    last_cohort: Ints
+    value: Floats
+    error: Floats  # (cohort, cohort) sampling covariance
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    @property
+    def middle(self) -> Floats:
+        return (self.cohort + self.last_cohort) / 2
+
+    def select(self, rows: Bools) -> "Series":
+        error = self.error[np.ix_(rows, rows)]
+        return Series(self.cohort[rows], self.last_cohort[rows], self.value[rows], error)
+
+    def regress(self, *predictors: Floats) -> SerialFit:
+        """The fit on an intercept and the predictors."""
+        design = np.column_stack([np.ones(len(self)), *predictors])
+        step = (self.last_cohort - self.cohort).max() + 1
+        return fit_serial(design, self.value, self.error, self.middle / step)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Values by cohort and age, whose sampling covariance is `shared.T @ shared + diag(own)`.
+
+    Attributes:
+        table: `cohort`, `last_cohort`, `age` and `value`, sorted by cohort.
+        variance: Each cell's sampling variance, less what it shares with its whole age.
+    """
+
+    table: pd.DataFrame
+    shared: Floats  # (source of error, cell)
+    own: Floats
+    variance: Floats
+
+    @classmethod
+    def independent(cls, table: pd.DataFrame, variance: Floats) -> "Cells":
+        if "last_cohort" not in table:
+            table = table.assign(last_cohort=table["cohort"])
+        return cls(table.reset_index(drop=True), np.zeros((0, len(table))), variance, variance)
+
+    @classmethod
+    def from_draws(cls, table: pd.DataFrame, draws: Floats) -> "Cells":
+        """From bootstrap or posterior draws, (draw, cell), which may hold NaN and wild values."""
+        count = len(draws)
+        common, apart = np.zeros((2, *draws.shape))
+        own = np.zeros(len(table))
+        for columns in table.groupby("age").indices.values():
+            errors = draws[:, columns] - np.nanmedian(draws[:, columns], axis=0)
+            # An error that moves every cohort alike cannot make a trend. Set apart first, it
+            # still cancels after the tails have been tamed.
+            alike = np.ma.median(np.ma.masked_invalid(errors), axis=1).filled(np.nan)[:, None]
+            if len(columns) < 5:
+                alike = np.zeros_like(alike)
+            common[:, columns], tamed = _tamed(alike), _tamed(errors - alike)
+            # Correlations from few draws are noisy, so they are shrunk toward none.
+            shrink = len(columns) / (len(columns) + count)
+            apart[:, columns] = np.sqrt(1 - shrink) * tamed
+            own[columns] = shrink * (tamed**2).sum(axis=0)
+        variance = own + (apart**2).sum(axis=0)
+        return cls(table.reset_index(drop=True), np.vstack([common, apart]), own, variance)
+
+    @property
+    def ages(self) -> list[int]:
+        return sorted(int(age) for age in self.table["age"].unique())
+
+    def select(self, rows: Bools | Ints) -> "Cells":
+        table = self.table.iloc[rows].reset_index(drop=True)
+        return Cells(table, self.shared[:, rows], self.own[rows], self.variance[rows])
+
+    def minus(self, other: "Cells") -> "Cells":
+        """The differences from an independent sample, in the cells that both have."""
+        mine, theirs = self.table.reset_index(), other.table.reset_index()
+        both = mine.merge(theirs, on=["cohort", "last_cohort", "age"])
+        a, b = self.select(both["index_x"].to_numpy()), other.select(both["index_y"].to_numpy())
+        table = a.table.assign(value=a.table["value"] - b.table["value"])
+        return Cells(table, np.vstack([a.shared, b.shared]), a.own + b.own, a.variance + b.variance)
+
+    def at_age(self, age: int) -> Series:
+        part = self.select((self.table["age"] == age).to_numpy())
+        return part._mapped(part.table, np.eye(len(part.table)), part.own)
+
+    def across_ages(self) -> Series:
+        """Each cohort's value at the average age, from a weighted fit of age plus cohort.
+
+        Cohorts that were seen at different ages are thereby compared like with like.
+        """
+        part = self._linked()
+        if len(part.ages) < 2:
+            return part._mapped(part.table, np.eye(len(part.table)), part.own)
+        value = part.table["value"].to_numpy()
+        cohort, age = (np.unique(part.table[k], return_inverse=True)[1] for k in ("cohort", "age"))
+        # The median variance stands for real scatter, which keeps one cell from taking all weight.
+        weight = 1 / (part.variance + (np.median(part.variance) or 1.0))
+        at_age = np.eye(age.max() + 1)[age]  # (cell, age)
+        cohort_mean = (np.arange(cohort.max() + 1)[:, None] == cohort) * weight
+        cohort_mean /= cohort_mean.sum(axis=1, keepdims=True)  # (cohort, cell)
+        within = at_age - (cohort_mean @ at_age)[cohort]
+        information = within.T * weight @ within
+        age_effect = np.linalg.pinv(information, rcond=1e-12) @ (within.T * weight)  # (age, cell)
+        age_effect -= np.average(age_effect[age], axis=0, weights=weight)
+        to_cohort = cohort_mean - cohort_mean @ at_age @ age_effect
+
+        # What age plus cohort leaves unexplained, beyond sampling, blurs the link between ages.
+        residual = value - (to_cohort @ value)[cohort] - (age_effect @ value)[age]
+        freedom = max(1, len(value) - cohort.max() - age.max() - 1)
+        excess = np.average(residual**2 * len(value) / freedom - part.variance, weights=weight)
+        cohorts = part.table.drop_duplicates("cohort")
+        return part._mapped(cohorts, to_cohort, part.own + max(0.0, excess))
+
+    def _linked(self) -> "Cells":
+        """The largest set of cohorts that are tied to each other by ages in common."""
+        if self.table.empty:
+            return self
+        cohort, age = (pd.factorize(self.table[name])[0] for name in ("cohort", "age"))
+        first_age = cohort.max() + 1
+        nodes = first_age + age.max() + 1
+        links = sparse.coo_array((np.ones(len(age)), (cohort, first_age + age)), (nodes, nodes))
+        part = csgraph.connected_components(links, directed=False)[1]
+        return self.select(part[cohort] == np.bincount(part[:first_age]).argmax())
+
+    def _mapped(self, rows: pd.DataFrame, matrix: Floats, own: Floats) -> Series:
+        shared = self.shared @ matrix.T
+        return Series(
+            rows["cohort"].to_numpy(),
+            rows["last_cohort"].to_numpy(),
+            matrix @ self.table["value"].to_numpy(dtype=float),
+            shared.T @ shared + matrix * own @ matrix.T,
+        )
+
+
+def _tamed(errors: Floats) -> Floats:
+    """Columns whose squares sum to the variance that their central 95% implies."""
+    lowest, low, high, highest = np.nanpercentile(errors, [1, 2.5, 97.5, 99], axis=0)
+    clipped = np.clip(errors, lowest, highest)
+    clipped = np.nan_to_num(clipped - np.nanmean(clipped, axis=0))
+    length = np.sqrt((clipped**2).sum(axis=0))
+    return clipped * (high - low) / (2 * _NORMAL_95) / np.where(length > 0, length, 1)

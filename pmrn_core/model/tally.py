@@ -1,0 +1,156 @@
+"""A survey collapsed to counts, and its bootstrap replicates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.numerics.resampling import resample_clusters, resample_strata
+
+# Resampling fewer hauls than this shows little of their scatter, and one haul shows none.
+MIN_HAULS = 5
+# A coarse tally splits a cell at this many quantiles, and at as many even steps.
+_COARSE_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Fish in each size class, (replicate, class)."""
+
+    mature: Floats
+    total: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """One group's fish in size classes, sorted by cell and size whatever the order of the rows.
+
+    Attributes:
+        cell: Each class's row in `Survey.cells()`.
+        starts: Where each cell's classes start, and then where the last ends.
+        previous_size: The class's measured size a year earlier, NaN where unknown.
+        observed: The survey's own counts, as a single replicate.
+        notes: What the user should know about how replicates are drawn.
+    """
+
+    cell: Ints
+    starts: Ints
+    size: Floats
+    previous_size: Floats
+    raising: Floats
+    observed: Counts
+    notes: tuple[str, ...]
+    _loose: Floats  # (state × class,) fish that are resampled one by one
+    _hauls: sparse.csr_array | None  # (haul, state × class)
+    _haul_year: Ints
+
+    def classes(self, cell: int) -> slice:
+        return slice(self.starts[cell], self.starts[cell + 1])
+
+    def resample(self, replicates: int, rng: np.random.Generator) -> Counts:
+        """Redraw hauls within years where the survey has them, else fish within cells."""
+        drawn = resample_strata(self._loose, np.tile(self.cell, 2), replicates, rng)
+        if self._hauls is not None:
+            drawn += resample_clusters(self._hauls, self._haul_year, replicates, rng)
+        immature, mature = np.hsplit(drawn, 2)
+        return Counts(mature, immature + mature)
+
+    def moments(self, counts: Counts) -> tuple[Floats, Floats]:
+        """The raised mean and s.d. of size, (replicate, cell); NaN for an empty cell."""
+        shape = (len(self.cell), len(self.starts) - 1)
+        origin = self.size[self.starts[:-1]]
+        offset = self.size - origin[self.cell]
+        total, first, second = (
+            counts.total
+            @ sparse.csr_array((self.raising * offset**k, (np.arange(shape[0]), self.cell)), shape)
+            for k in range(3)
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            mean = first / total
+            return origin + mean, np.sqrt(np.maximum(second / total - mean**2, 0))
+
+
+def tally(survey: Survey, *, coarse: bool = False, year: Ints | None = None) -> Tally:
+    """Collapse one group's fish.
+
+    With `coarse`, a cell with very many distinct sizes is binned, each bin at its mean size, so
+    that replicates stay quick. `year` gives the true years where cohorts have been relabelled.
+    """
+    rows = pd.DataFrame({"cohort": survey.cohort, "age": survey.age})
+    cell = rows.groupby(["cohort", "age"]).ngroup().to_numpy()
+    raising = np.ones(len(survey)) if survey.raising is None else survey.raising
+    previous = (
+        np.full(len(survey), np.nan) if survey.previous_size is None else survey.previous_size
+    )
+    keys = {"cell": cell, "size": _bins(survey.size, survey.count, cell) if coarse else survey.size}
+    if survey.previous_size is not None:
+        keys["previous"] = np.round(20 * previous / survey.size) if coarse else previous
+    if survey.raising is not None:
+        keys["raising"] = np.round(2 * np.log2(raising))
+    index = pd.DataFrame(keys).groupby(list(keys), dropna=False).ngroup().to_numpy()
+
+    total = np.bincount(index, survey.count)
+    example = np.zeros(len(total), dtype=np.int64)
+    example[index] = np.arange(len(index))
+
+    def class_mean(values: Floats) -> Floats:
+        base = values[example]
+        return base + np.bincount(index, survey.count * (values - base[index])) / total
+
+    column = index + len(total) * survey.mature
+    hauls, haul_year, in_haul, notes = _by_haul(
+        survey, survey.year if year is None else year, column, 2 * len(total)
+    )
+    return Tally(
+        cell=cell[example],
+        starts=np.searchsorted(cell[example], np.arange(cell.max() + 2)),
+        size=class_mean(survey.size),
+        previous_size=class_mean(previous),
+        raising=class_mean(raising),
+        observed=Counts(np.bincount(index, survey.count * survey.mature)[None], total[None]),
+        notes=notes,
+        _loose=np.bincount(column, survey.count * ~in_haul, 2 * len(total)),
+        _hauls=hauls,
+        _haul_year=haul_year,
+    )
+
+
+def _bins(size: Floats, count: Ints, cell: Ints) -> Floats:
+    """A rising label for each row: its size, or its bin where the cell has too many sizes."""
+    labels = size.copy()
+    steps = np.linspace(0, 1, _COARSE_STEPS + 1)[1:-1]
+    for rows in pd.Series(cell).groupby(cell).indices.values():
+        sizes, which = np.unique(size[rows], return_inverse=True)
+        if len(sizes) > 3 * _COARSE_STEPS:
+            fish = np.cumsum(np.bincount(which, count[rows]))
+            by_share = np.searchsorted(steps, fish / fish[-1])
+            by_size = np.searchsorted(steps + 1e-9, (sizes - sizes[0]) / np.ptp(sizes))
+            labels[rows] = (by_share + by_size)[which]
+    return labels
+
+
+def _by_haul(
+    survey: Survey, year: Ints, column: Ints, columns: int
+) -> tuple[sparse.csr_array | None, Ints, np.ndarray, tuple[str, ...]]:
+    """Counts by haul, each haul's year, which rows they hold, and a note on those they do not."""
+    if survey.haul is None:
+        return None, year[:0], np.zeros(len(survey), dtype=bool), ()
+    rows = pd.DataFrame({"year": year, "haul": survey.haul})
+    in_haul = rows.groupby("year")["haul"].transform("nunique").to_numpy() >= MIN_HAULS
+    notes: tuple[str, ...] = ()
+    if not in_haul.all():
+        years = np.unique(year[~in_haul])
+        listed = ", ".join(map(str, years[:6])) + (" and others" if len(years) > 6 else "")
+        notes = (
+            f"Years with fewer than {MIN_HAULS} hauls ({listed}) are resampled by fish, not by "
+            "haul, so their intervals may be too narrow.",
+        )
+    if not in_haul.any():
+        return None, year[:0], in_haul, notes
+    grouped = rows[in_haul].groupby(["year", "haul"])
+    entries = survey.count[in_haul].astype(float), (grouped.ngroup().to_numpy(), column[in_haul])
+    counts = sparse.csr_array(entries, shape=(grouped.ngroups, columns))
+    return counts, grouped["year"].first().to_numpy(), in_haul, notes

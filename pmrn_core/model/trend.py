@@ -1,0 +1,101 @@
+"""The settings and the result of a test for change across cohorts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from pmrn_core.data import SettingsError
+from pmrn_core.data.options import Range, Settings, option
+from pmrn_core.model.norm import ReactionNorm
+
+MIDPOINT, SIZE, L50, A50 = "midpoint", "size at age", "L50", "A50"
+SLOPES = "slopes"
+TABLE_NAMES = (SLOPES, "overall", "periods", "groups", "lines", "points")
+LEVEL = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrendSettings(Settings):
+    generation_time: float | None = option(
+        None,
+        "Generation time (years)",
+        "For haldanes. Unless set, the mean age of the mature fish, or without fish the A50.",
+        low=0.001,
+        high=1000,
+    )
+    phenotypic_sd: float | None = option(
+        None,
+        "Phenotypic s.d.",
+        "For haldanes, in the unit of size. Unless set, the spread of maturation thresholds that "
+        "the norm's width implies at each age: 0.83 × width.",
+        low=1e-6,
+        high=1e9,
+    )
+    first_period: Range | None = option(
+        None,
+        "First period",
+        "The cohorts to compare with the second period. Unless set, the earlier half.",
+        low=-9999,
+        high=9999,
+    )
+    second_period: Range | None = option(
+        None,
+        "Second period",
+        "The cohorts to compare with the first period. Unless set, all those after it.",
+        low=-9999,
+        high=9999,
+    )
+    reference_group: str | None = option(
+        None, "Reference group", "The group that the others are compared with. Unless set, the first."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        first, second = self.first_period, self.second_period
+        if first and second and first[1] >= second[0]:
+            raise SettingsError(
+                f"The first period ends with cohort {first[1]:g} and the second starts with "
+                f"{second[0]:g}. The first must end before the second starts."
+            )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Trend:
+    """How the norm changed across cohorts, beside the changes in growth and in the ogives.
+
+    Attributes:
+        settings: As they were given.
+        norm: The fit that was tested: the one given, or its refit without smoothing.
+        verdicts: For each group, one plain sentence on what the result supports.
+        notes: What was refitted, left out and assumed.
+    """
+
+    settings: TrendSettings
+    norm: ReactionNorm
+    verdicts: Mapping[str, str]
+    notes: tuple[str, ...]
+    _tables: Mapping[str, pd.DataFrame]
+
+    def __repr__(self) -> str:
+        lines = (f"  {group}: {verdict}" for group, verdict in self.verdicts.items())
+        return "\n".join(["Trend", *lines, *(f"  Note: {note}" for note in self.notes)])
+
+    def table_names(self) -> tuple[str, ...]:
+        return TABLE_NAMES
+
+    def table(self, name: str = SLOPES) -> pd.DataFrame:
+        """One of the tables. Where ages are combined, or do not apply, `age` is empty.
+
+        - `slopes`: the midpoint's trend for each group and age, with darwins and haldanes.
+        - `overall`: the trends in midpoint and size at age, all ages combined, and in L50 and A50.
+        - `periods`: the midpoint in the second period less that in the first.
+        - `groups`: the midpoint in each group less that in the reference group.
+        - `points`: every series that was tested, by cohort.
+        - `lines`: the fitted line and its 95% band through each series.
+        """
+        if name not in self._tables:
+            raise SettingsError(
+                f"A trend has no table `{name}`. Choose from {', '.join(TABLE_NAMES)}."
+            )
+        return self._tables[name].copy()

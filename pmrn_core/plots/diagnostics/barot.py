@@ -1,0 +1,159 @@
+"""The working of one cell of Barot's method."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from pmrn_core.data import DataError
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
+from pmrn_core.model.maturation import norm_probability
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.plots.marks import cohort_name, single_year
+from pmrn_core.plots.norm import size_edges
+from pmrn_core.plots.panel import Panel, View
+from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, styled
+
+_THIS_YEAR, _LAST_YEAR = PALETTE[1], PALETTE[0]
+_LOWEST_SHOWN = -0.25
+
+
+def plot_cell(norm: ReactionNorm, view: View) -> go.Figure:
+    """Both years' ogives over the observed proportions; raw m with its fitted curve."""
+    found = norm.diagnostics[view.group]
+    assert isinstance(found, BarotDiagnostics)
+    rows = norm.rows(group=view.group, cohort=view.cohort).set_index("age")
+    if view.age not in rows.index:
+        raise DataError(f"Cohort {view.cohort} was not sampled at age {view.age}.")
+    row = rows.loc[view.age]
+    name = f"Cohort {cohort_name(row['cohort'], row['last_cohort'])}, age {view.age}"
+    fit = found.fits.get(found.cells[row["cohort"], view.age])
+    if fit is None:
+        raise DataError(f"{name} has no estimate: {row['status']}.")
+
+    now = found.proportions(row["cohort"], view.age)
+    # In a single year's survey, the next cohort stands in for this one a year earlier.
+    before = found.proportions(row["cohort"] + single_year(norm), view.age - 1)
+    sizes = pd.concat([now["size"], before["size"]])
+    margin = 0.06 * (np.ptp(sizes) or sizes.max())
+    reach = np.clip(np.nan_to_num(row["midpoint"], nan=sizes.mean()), 0, 1.4 * sizes.max())
+    grid = np.linspace(min(sizes.min(), reach) - margin, max(sizes.max(), reach) + margin, 200)
+
+    titles = ["Being mature: the ogives", "Becoming mature: the reaction norm"]
+    figure = make_subplots(1, 2, subplot_titles=titles, horizontal_spacing=0.1)
+    styled(figure, x=norm.inputs.size_label, height=500)
+    for year, seen, age, ink in (
+        (fit.years.before, before, view.age - 1, _LAST_YEAR),
+        (fit.years.now, now, view.age, _THIS_YEAR),
+    ):
+        curve = year.ogive.predict(grid)[0]
+        figure.add_traces(_curve(grid, curve, seen["size"], f"Age {age}", ink), 1, 1)
+        if len(seen):
+            figure.add_trace(_proportions(seen, np.ptp(grid) / 35, f"Age {age}", ink), 1, 1)
+    figure.add_scatter(
+        x=grid,
+        y=fit.raw_at(grid).previous_ogive[0],
+        name=f"Age {view.age - 1}, after a year's growth",
+        line={"color": _LAST_YEAR, "dash": "dot", "width": 1.6},
+        hoverinfo="skip",
+    )
+    figure.add_trace(_raw_points(fit, now), 1, 2)
+    if np.isfinite(row["midpoint"]):
+        curve = norm_probability(grid, row["midpoint"], row["width"])
+        figure.add_traces(_curve(grid, curve, now["size"], "Fitted norm", INK), 1, 2)
+    for column, label, size, ink in (
+        (1, "L50", fit.l50, _THIS_YEAR),
+        (2, "Midpoint", row["midpoint"], INK),
+    ):
+        if grid[0] <= size <= grid[-1]:
+            figure.add_trace(_half_way(label, size, ink), 1, column)
+
+    figure.update_annotations(font_size=14)
+    figure.update_xaxes(range=[grid[0], grid[-1]])
+    figure.update_yaxes(range=[_LOWEST_SHOWN - 0.04, 1.06], tickvals=np.arange(-1, 5) / 4)
+    figure.update_yaxes(tickformat=".0%")
+    figure.update_layout(
+        title={"text": name, "x": 0, "xref": "paper", "y": 0.98, "font": {"size": 16}},
+        yaxis={"title_text": "Proportion mature", "tickvals": np.arange(5) / 4},
+        yaxis2_title_text="Probability of maturing",
+        legend={"y": 0, "yref": "container", "yanchor": "bottom"},
+        margin_t=70,
+    )
+    return figure
+
+
+def _curve(x: Floats, y: Floats, seen: pd.Series, name: str, ink: str) -> list[go.Scatter]:
+    """A curve that is faded outside the sizes seen."""
+    inside = (x >= seen.min()) & (x <= seen.max())
+    shared = {"mode": "lines", "name": name, "legendgroup": name, "hoverinfo": "skip"}
+    return [
+        go.Scatter(x=x, y=y, line_color=faded(ink, 0.3), showlegend=not inside.any(), **shared),
+        go.Scatter(x=x[inside], y=y[inside], line={"color": ink, "width": 2.6}, **shared),
+    ]
+
+
+def _proportions(seen: pd.DataFrame, step: float, name: str, ink: str) -> go.Scatter:
+    bins = np.digitize(seen["size"], size_edges(seen["size"].to_numpy(), step))
+    sums = seen.assign(size=seen["size"] * seen["n"]).groupby(bins).sum()
+    return go.Scatter(
+        x=sums["size"] / sums["n"],
+        y=sums["n_mature"] / sums["n"],
+        mode="markers",
+        legendgroup=name,
+        showlegend=False,
+        marker={"size": 4 + 12 * np.sqrt(sums["n"] / sums["n"].max()), "color": faded(ink, 0.5)},
+        hovertext=[
+            f"{name}: {row.n_mature:.0f} of {row.n:.0f} mature" for row in sums.itertuples()
+        ],
+        hoverinfo="text",
+    )
+
+
+def _raw_points(fit: CellFit, seen: pd.DataFrame) -> go.Scatter:
+    raw = fit.raw.maturing[0]
+    at_risk = seen["n"].to_numpy() * (1 - fit.raw.previous_ogive[0])
+    return go.Scatter(
+        x=seen["size"],
+        y=np.maximum(raw, _LOWEST_SHOWN),
+        mode="markers",
+        name="Raw probability",
+        marker={
+            "size": np.nan_to_num(4 + 12 * np.sqrt(at_risk / (at_risk.max() or 1)), nan=4),
+            "symbol": np.where(raw < _LOWEST_SHOWN, "triangle-down", "circle"),
+            "color": faded(GREY, 0.6),
+        },
+        customdata=raw,
+        hovertemplate="Size %{x:.4g}: raw probability %{customdata:.2f}<extra></extra>",
+    )
+
+
+def _half_way(label: str, size: float, ink: str) -> go.Scatter:
+    return go.Scatter(
+        x=[size, size, size],
+        y=[0.5, _LOWEST_SHOWN / 2, _LOWEST_SHOWN - 0.04],
+        mode="lines+text",
+        text=["", f"{label} {size:.3g} ", ""],
+        textposition="middle left",
+        textfont={"color": ink, "size": 13},
+        line={"color": ink, "dash": "dash", "width": 1.2},
+        showlegend=False,
+        hoverinfo="skip",
+    )
+
+
+DIAGNOSTICS = BarotDiagnostics
+PANELS = (
+    Panel(
+        title="One cell",
+        caption=(
+            "Left: the proportion mature at this age and the year before, with points sized by the "
+            "number of fish. The fish that matured this year are the gap between this age's curve "
+            "and the dotted one. Right: that gap as a share of the fish that were still immature, "
+            "with points sized by their weight in the fit. L50, where half are mature, is not the "
+            "midpoint, where half of the immature fish mature."
+        ),
+        draw=plot_cell,
+        picks=("cohort", "age"),
+    ),
+)

@@ -1,0 +1,150 @@
+"""The marks that the figures of midpoints share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from pmrn_core.data import ALL, DataError
+from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.plots.theme import GREY, SYMBOLS, colour, faded, literal
+
+Fits = ReactionNorm | Mapping[str, ReactionNorm]
+MAX_SERIES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One fit's rows for one group, with its look."""
+
+    label: str
+    norm: ReactionNorm
+    group: str
+    colour: str
+    symbol: str
+
+
+def series_of(fits: Fits, group: str | list[str] | None) -> list[Series]:
+    """A series for each fit and group; `group` narrows them to one or some."""
+    named = {"": fits} if isinstance(fits, ReactionNorm) else fits
+    wanted = [group] if isinstance(group, str) else group
+    found: list[Series] = []
+    for name, norm in named.items():
+        groups = [each for each in norm.groups if wanted is None or each in wanted]
+        for each in groups:
+            parts = (name if len(named) > 1 else "", each if each != ALL else "")
+            label = ", ".join(filter(None, parts)) or "Midpoint"
+            place = len(found)
+            found.append(Series(label, norm, each, colour(place), SYMBOLS[place % len(SYMBOLS)]))
+    if not 0 < len(found) <= MAX_SERIES:
+        raise DataError(f"Choose from 1 to {MAX_SERIES} fits or groups to draw.")
+    return found
+
+
+def cohort_name(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def single_year(norm: ReactionNorm) -> bool:
+    return bool(np.ptp(norm.inputs.data.year) == 0)
+
+
+def age_profile(norm: ReactionNorm, group: str, cohort: int) -> tuple[pd.DataFrame, str]:
+    """A cohort's rows and their name. A single year's survey stands for one cohort."""
+    if single_year(norm):
+        return norm.rows(group=group), f"Survey year {norm.inputs.data.year[0]}"
+    rows = norm.rows(group=group, cohort=cohort)
+    first, last = rows["cohort"].min(), rows["last_cohort"].max()
+    return rows, f"{'Cohort' if first == last else 'Cohorts'} {cohort_name(first, last)}"
+
+
+def size_range(rows: pd.DataFrame, *, with_sizes: bool) -> tuple[float, float]:
+    """A size axis that shows the supported estimates, and is not ruled by a wild one."""
+    largest = rows["size_max"].max()
+    supported = rows[rows["status"] == OK]
+    columns = [rows["midpoint"], supported["s25"], supported["s75"]]
+    values = pd.concat([*columns, supported["midpoint_low"], supported["midpoint_high"]])
+    values = values[values.between(0, 1.4 * largest)]
+    if with_sizes or values.nunique() < 2:
+        values = pd.concat([values, rows["size_min"], rows["size_max"]])
+    margin = 0.07 * (values.max() - values.min() or largest)
+    return max(0.0, values.min() - margin), values.max() + margin
+
+
+def midpoint_traces(
+    rows: pd.DataFrame,
+    x: pd.Series,
+    limits: tuple[float, float],
+    *,
+    label: str,
+    ink: str,
+    symbol: str = "circle",
+    size: int = 8,
+) -> list[go.Scatter]:
+    """Filled marks for supported midpoints, open ones for the rest, arrows for those off scale."""
+    shown = rows["midpoint"].clip(*limits)
+    firm = rows["status"] == OK
+    if rows["midpoint_low"].notna().any():
+        firm &= rows["midpoint_low"].notna()
+    traces = []
+    for chosen, solid in (firm, True), (~firm & rows["midpoint"].notna(), False):
+        part, y = rows[chosen], shown[chosen]
+        if part.empty:
+            continue
+        arrows = np.where(part["midpoint"] > y, "arrow-up", "arrow-down")
+        traces.append(
+            go.Scatter(
+                x=x[chosen],
+                y=y,
+                mode="markers",
+                name=literal(label),
+                legendgroup=label,
+                showlegend=False,
+                marker={
+                    "symbol": np.where(part["midpoint"] == y, symbol, arrows),
+                    "size": size,
+                    "color": ink if solid else "white",
+                    "line": {"color": "white" if solid else ink, "width": 0.8 if solid else 1.3},
+                },
+                error_y={
+                    "array": part["midpoint_high"] - y,
+                    "arrayminus": y - part["midpoint_low"],
+                    "color": ink if solid else faded(ink, 0.4),
+                    "thickness": 1.4,
+                    "width": size / 2 if size > 8 else 0,
+                },
+                hovertext=[_hover(row) for row in part.itertuples()],
+                hoverinfo="text",
+            )
+        )
+    return traces
+
+
+def legend_entry(label: str, ink: str, symbol: str = "circle", group: str = "") -> go.Scatter:
+    marker = {"symbol": symbol, "size": 9, "color": ink}
+    return go.Scatter(
+        x=[None], y=[None], mode="markers", name=literal(label), legendgroup=group, marker=marker
+    )
+
+
+def doubtful_entries(rows: pd.DataFrame) -> list[go.Scatter]:
+    """The legend's key to open marks, if there are any."""
+    estimated = rows[rows["midpoint"].notna()]
+    withheld = estimated["midpoint_low"].isna()
+    kinds = ["extrapolated"] * bool((estimated["status"] != OK).any())
+    kinds += ["no interval"] * bool(withheld.any() and not withheld.all())
+    return [legend_entry(" or ".join(kinds).capitalize(), GREY, "circle-open")] if kinds else []
+
+
+def _hover(row: pd.Series) -> str:
+    lines = [
+        f"Cohort {cohort_name(row.cohort, row.last_cohort)}, age {row.age}",
+        f"Midpoint {row.midpoint:.4g}" + ("" if row.status == OK else f" ({row.status})"),
+        "No interval"
+        if np.isnan(row.midpoint_low)
+        else f"95% interval {row.midpoint_low:.4g} to {row.midpoint_high:.4g}",
+        f"Quartiles {row.s25:.4g} and {row.s75:.4g}",
+    ]
+    return "<br>".join(lines if pd.isna(row.n) else [*lines, f"{row.n:,} fish"])

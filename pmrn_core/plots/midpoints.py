@@ -1,0 +1,143 @@
+"""Midpoints across cohorts or across ages, for one fit or several."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from pmrn_core.data import DataError, SettingsError
+from pmrn_core.model.norm import OK
+from pmrn_core.plots import marks
+from pmrn_core.plots.theme import GREY, faded, literal, styled, whole_ticks
+
+_MAX_AGES = 12
+
+
+def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) -> go.Figure:
+    """Midpoint against cohort, one panel for each age, with intervals and quartiles.
+
+    `fits` is a reaction norm, or several by name, which are then overlaid. So are groups, unless
+    `group` names one or some. Past twelve ages, the best supported are drawn.
+    """
+    series = marks.series_of(fits, group)
+    tables = [each.norm.rows(group=each.group) for each in series]
+    estimated = _estimated(tables)
+    support = (estimated["status"] == OK).groupby(estimated["age"]).agg(["sum", "size"])
+    ages = sorted(support.sort_values(["sum", "size"], ascending=False).index[:_MAX_AGES])
+    limits = marks.size_range(estimated[estimated["age"].isin(ages)], with_sizes=False)
+    span = estimated["cohort"].min() - 1, estimated["last_cohort"].max() + 1
+
+    columns = min(len(ages), 2 if len(ages) <= 4 else 3)
+    rows = math.ceil(len(ages) / columns)
+    grid = make_subplots(
+        rows,
+        columns,
+        shared_yaxes="all",
+        subplot_titles=[f"Age {age}" for age in ages],
+        horizontal_spacing=0.03,
+        vertical_spacing=0.3 / rows,
+    )
+    figure = styled(grid, height=max(460, 130 + 230 * rows))
+    for place, age in enumerate(ages):
+        cell = {"row": place // columns + 1, "col": place % columns + 1}
+        for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
+            part = table[(table["age"] == age) & table["midpoint"].notna()]
+            x = (part["cohort"] + part["last_cohort"]) / 2 + _dodge(rank, len(series), 0.6)
+            traces = [_quartile_bars(part, x, each.colour)] if len(series) == 1 else []
+            traces += marks.midpoint_traces(
+                part, x, limits, label=each.label, ink=each.colour, symbol=each.symbol, size=7
+            )
+            for trace in traces:
+                figure.add_trace(trace, **cell)
+        title = "Cohort" if place + columns >= len(ages) else None
+        figure.update_xaxes(title_text=title, **cell)
+    _add_legend(figure, series, estimated)
+    if len(series) == 1:
+        band = faded(series[0].colour, 0.25)
+        figure.add_trace(marks.legend_entry("25% to 75%", band, "square", "quartiles"))
+    figure.update_annotations(font_size=14)
+    figure.update_xaxes(range=span, **whole_ticks(*span, most=12 // columns + 1))
+    figure.update_yaxes(range=limits)
+    figure.update_yaxes(title_text=literal(_midpoint_label(series[0])), col=1)
+    figure.update_layout(legend={"y": 1, "yref": "container", "yanchor": "top"}, margin_t=70)
+    return figure
+
+
+def plot_age_profiles(
+    fits: marks.Fits, cohort: int, *, group: str | list[str] | None = None
+) -> go.Figure:
+    """Midpoint against age in one cohort, with several fits or groups overlaid."""
+    series = marks.series_of(fits, group)
+    tables, name = [], ""
+    for each in series:
+        try:
+            table, name = marks.age_profile(each.norm, each.group, cohort)
+        except SettingsError:
+            table = each.norm.cells.iloc[:0]  # this group has no fish of the cohort
+        tables.append(table)
+    estimated = _estimated(tables)
+    limits = marks.size_range(estimated, with_sizes=False)
+    span = estimated["age"].min() - 0.5, estimated["age"].max() + 0.5
+
+    figure = styled(x=f"Age (years), {name.lower()}", y=_midpoint_label(series[0]))
+    for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
+        x = table["age"] + _dodge(rank, len(series), 0.2)
+        figure.add_scatter(
+            x=x,
+            y=table["midpoint"],
+            mode="lines",
+            line={"color": faded(each.colour, 0.6), "width": 1.5},
+            legendgroup=each.label,
+            showlegend=False,
+            hoverinfo="skip",
+        )
+        figure.add_traces(
+            marks.midpoint_traces(
+                table, x, limits, label=each.label, ink=each.colour, symbol=each.symbol, size=10
+            )
+        )
+    _add_legend(figure, series, estimated)
+    figure.update_layout(xaxis={"range": span, **whole_ticks(*span)}, yaxis_range=limits)
+    return figure
+
+
+def _estimated(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    rows = pd.concat(tables, ignore_index=True)
+    if rows["midpoint"].isna().all():
+        raise DataError("There is no midpoint to draw. The table says why for each cohort and age.")
+    return rows[rows["midpoint"].notna()]
+
+
+def _midpoint_label(series: marks.Series) -> str:
+    unit = series.norm.inputs.unit
+    return f"Midpoint ({unit})" if unit else "Midpoint"
+
+
+def _dodge(rank: int, count: int, room: float) -> float:
+    """A sideways step that keeps overlaid intervals apart."""
+    return room * (rank - (count - 1) / 2) / count
+
+
+def _quartile_bars(rows: pd.DataFrame, x: pd.Series, ink: str) -> go.Bar:
+    return go.Bar(
+        x=x,
+        y=rows["width"],
+        base=rows["s25"],
+        width=rows["last_cohort"] - rows["cohort"] + 0.9,
+        marker={
+            "color": np.where(rows["status"] == OK, faded(ink, 0.2), faded(GREY, 0.12)),
+            "line": {"width": 0},
+        },
+        legendgroup="quartiles",
+        showlegend=False,
+        hoverinfo="skip",
+    )
+
+
+def _add_legend(figure: go.Figure, series: list[marks.Series], estimated: pd.DataFrame) -> None:
+    for each in series:
+        figure.add_trace(marks.legend_entry(each.label, each.colour, each.symbol, each.label))
+    figure.add_traces(marks.doubtful_entries(estimated))
+    figure.update_layout(showlegend=True)
