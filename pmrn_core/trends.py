@@ -98,7 +98,9 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         midpoints[group], left_out = _usable_midpoints(tested, group)
         overall, assumed = _test_group(tested, group, inputs, midpoints[group], settings, rows)
         verdicts[group] = verdict(overall, inputs.unit)
-        notes += [note if group == ALL else f"Group `{group}`: {note}" for note in left_out + assumed]
+        notes += [
+            note if group == ALL else f"Group `{group}`: {note}" for note in left_out + assumed
+        ]
         names = dict(zip(("first_period", "second_period"), map(_span, periods), strict=True))
         for age, series in _each_age(midpoints[group]):
             answer = change.between_periods(series, *periods)
@@ -108,7 +110,9 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
             pair = {"group": group, "reference_group": reference, "age": age}
             rows["groups"].append(pair | change.between_groups(series))
     tables = {name: _table(rows[name], columns.split()) for name, columns in _COLUMNS.items()}
-    return Trend(settings=settings, norm=tested, verdicts=verdicts, notes=tuple(notes), _tables=tables)
+    return Trend(
+        settings=settings, norm=tested, verdicts=verdicts, notes=tuple(notes), _tables=tables
+    )
 
 
 def periods_of(norm: ReactionNorm, settings: TrendSettings) -> tuple[Range, Range]:
@@ -148,9 +152,12 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[str]:
         )
         yield (
             "The estimate ties cohorts together, which hides the scatter that a fair test needs. "
-            f"So the trend is tested on a refit with a midpoint for each cohort ({', '.join(changed)})."
+            "So the trend is tested on a refit with a midpoint for each cohort "
+            f"({', '.join(changed)})."
         )
-        yield from (f"In the refit: {text}" for text in tested.warnings if text not in norm.warnings)
+        yield from (
+            f"In the refit: {text}" for text in tested.warnings if text not in norm.warnings
+        )
     if len(tested.midpoint_draws) < _FEWEST_DRAWS:
         yield (
             "Without replicates the sampling error is unknown, so all cohorts weigh alike however "

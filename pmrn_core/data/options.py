@@ -20,7 +20,11 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Option:
-    """One setting. `kind` is `bool`, `int`, `float`, `str` or, for a `Range`, `tuple`."""
+    """One setting.
+
+    `kind` is `bool`, `int`, `float` or `str`; `tuple` for a `Range`; `list` for codes; or `dict`
+    for filters.
+    """
 
     name: str
     kind: type
@@ -49,6 +53,12 @@ class Option:
             if low >= high:
                 raise self._error(value, "a lower value and then a higher one")
             return low, high
+        if self.kind is list:
+            return self._codes(value)
+        if self.kind is dict:
+            if not isinstance(value, Mapping):
+                raise self._error(value, "a mapping from columns to values")
+            return {str(column): self._filter(wanted) for column, wanted in value.items()}
         if self.kind in (int, float):
             return self._number(value, self.kind)
         if not isinstance(value, self.kind):
@@ -56,6 +66,19 @@ class Option:
         if self.choices and value not in self.choices:
             raise self._error(value, "one of " + ", ".join(self.choices))
         return value
+
+    def _codes(self, value: Any) -> list[str]:
+        codes = list(value) if isinstance(value, list | tuple | set | range) else [value]
+        if not all(isinstance(code, str | numbers.Real) for code in codes):
+            raise self._error(value, "a code or a list of codes")
+        return [str(code).strip() for code in codes]
+
+    def _filter(self, value: Any) -> list[str] | str:
+        """A list of values, or a range as `LOW..HIGH`."""
+        pair = isinstance(value, tuple) and len(value) == 2
+        if pair and all(isinstance(end, numbers.Real) for end in value):
+            return f"{value[0]}..{value[1]}"
+        return value if isinstance(value, str) and ".." in value else self._codes(value)
 
     def _number(self, value: Any, kind: type) -> Any:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):

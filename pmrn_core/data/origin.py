@@ -24,6 +24,7 @@ class Origin:
         left_out: The rows left out, as they stood in the file, after the columns `reason` and
             `row`.
         notes: Assumptions made and mistakes suspected, one sentence or two each.
+        suspect: For a note about particular rows, the first of those rows.
     """
 
     files: tuple[FileStamp, ...]
@@ -32,6 +33,7 @@ class Origin:
     summary: tuple[tuple[str, str], ...] = ()
     left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["reason", "row"]))
     notes: tuple[str, ...] = ()
+    suspect: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def rows_kept(self) -> int:

@@ -47,7 +47,9 @@ class TrendSettings(Settings):
         high=9999,
     )
     reference_group: str | None = option(
-        None, "Reference group", "The group that the others are compared with. Unless set, the first."
+        None,
+        "Reference group",
+        "The group that the others are compared with. Unless set, the first.",
     )
 
     def __post_init__(self) -> None:

@@ -49,9 +49,12 @@ def verdict(overall: Mapping[str, Row], unit: str) -> str:
         )
     sentence = (
         f"No trend in the norm was found over {cohorts} ({p}), but one is not ruled out: the data "
-        f"allow anything from a fall of {rounded(abs(low))} to a rise of {rounded(abs(high))} {rate}"
+        f"allow anything from a fall of {rounded(abs(low))} to a rise of {rounded(abs(high))} "
+        f"{rate}"
     )
-    ogives = [f"{name} {_direction(overall[name])}" for name in (A50, L50) if _moved(overall.get(name))]
+    ogives = [
+        f"{name} {_direction(overall[name])}" for name in (A50, L50) if _moved(overall.get(name))
+    ]
     if ogives and _moved(overall.get(SIZE)):
         sentence += (
             f"; {' and '.join(ogives)} while size at age {_direction(overall[SIZE])}, so growth "

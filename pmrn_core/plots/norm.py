@@ -178,7 +178,7 @@ def _size_distributions(
 
 
 def size_edges(size: Floats, wanted_step: float) -> Floats:
-    """Histogram edges that hold a whole number of the recorded classes, so that bars do not comb."""
+    """Histogram edges that hold a whole number of recorded classes, so that bars do not comb."""
     distinct = np.unique(size)
     grain = float(np.median(np.diff(distinct))) if len(distinct) > 1 else wanted_step
     step = grain * max(1, round(wanted_step / grain))

@@ -1,0 +1,41 @@
+"""The error for a file that can be read in more than one way."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from pmrn_core.data import DataError
+
+
+class ChoiceNeeded(DataError):
+    """Only the user can say how to go on.
+
+    Attributes:
+        choices: For each way on, its label and the reading options that it sets.
+        rows: The first of the rows that raise the question.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        choices: Mapping[str, Mapping[str, Any]] | None = None,
+        rows: pd.DataFrame | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.choices, self.rows = choices or {}, rows
+
+
+def quoted(text: object) -> str:
+    """Users' text as it stands in a message: on one line, and cut if it is long."""
+    line = " ".join(str(text).split())
+    line = "".join(letter if letter.isprintable() else "?" for letter in line)
+    return f"`{line[:60]}…`" if len(line) > 61 else f"`{line or ' '}`"
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """`a, b and c`, cut short where there are many."""
+    names = [str(item) for item in items]
+    if len(names) > most:
+        names = [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,209 @@
+"""Delimited text to columns of text. Nothing is converted here, so codes stay as they were typed."""
+
+import io
+import re
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from pmrn_core.data import DataError, limits
+from pmrn_core.data.arrays import Bools, Ints
+from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.header import Header, split_line
+
+_MAX_COLUMNS = 2_000
+_TOTALS = re.compile(r"(grand )?(totals?|sum|mean|average)\b.{0,20}", re.I)
+# Past this share of misshapen rows, the fault is the file's and not a slip in a row.
+_FEW = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The rows under one header. `flaws` are rows that cannot be trusted, by reason."""
+
+    cells: pa.Table
+    row: Ints
+    flaws: dict[str, Bools]
+
+
+def refuse_rows(rows: int, name: str) -> None:
+    if rows > limits.MAX_ROWS:
+        raise DataError(
+            f"With {quoted(name)} the data have more than {limits.MAX_ROWS:,} rows, which is the "
+            "limit. Keep one species, or give like fish one row with a count."
+        )
+
+
+def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Block:
+    start = 0
+    for _ in range(header.line + 1):
+        start = text.find(b"\n", start) + 1 or len(text)
+    body = text[start:].rstrip(b"\n")
+    lines = body.count(b"\n") + 1
+    refuse_rows(lines, name)
+    if not body.strip():
+        raise DataError(f"{quoted(name)} has a header but no rows. Check that it was saved whole.")
+    first_row = lines_before + header.line + 2
+    titles = list(header.names)
+    first = split_line(
+        body[: 1 << 16].split(b"\n", 1)[0].decode(errors="replace"), header.delimiter
+    )
+    if len(first) == len(titles) + 1 and first[-1] and _has_row_names(body, header):
+        titles.insert(0, "")
+    if len(titles) > _MAX_COLUMNS:
+        raise DataError(f"{quoted(name)} has over {_MAX_COLUMNS:,} columns. Keep those you need.")
+
+    flaws: dict[str, Bools] = {}
+    columns = _regular(body, header.delimiter, len(titles), lines)
+    row = first_row + np.arange(lines)
+    if columns is None:
+        columns, row, flaws = _irregular(name, body, header.delimiter, len(titles), first_row)
+        if not text.endswith(b"\n") and "short" in flaws and flaws["short"][:-1].sum() == 0:
+            flaws["the file ends in the middle of this row"] = flaws["short"]
+        flaws.pop("short", None)
+    filled = ~_blank_rows(columns)
+    flaws["totals row"] = _totals(columns, filled)
+    kept = [k for k, title in enumerate(titles) if title or not _blank(columns[k]).all()]
+    cells = pa.table([columns[k] for k in kept], names=_distinct(titles, kept))
+    if not filled.any():
+        raise DataError(f"{quoted(name)} has a header but no rows. Check that it was saved whole.")
+    if not filled.all():
+        cells = cells.filter(filled)
+    return Block(cells, row[filled], {why: rows[filled] for why, rows in flaws.items()})
+
+
+def _has_row_names(body: bytes, header: Header) -> bool:
+    """R's `write.table` starts each row with its name, and gives that column no header."""
+    lines = body[: 1 << 16].decode(errors="replace").split("\n")[:50]
+    rows = [split_line(line, header.delimiter) for line in lines[:-1] or lines if line]
+    labels = [row[0] for row in rows if len(row) == len(header.names) + 1]
+    return len(set(labels)) == len(rows)
+
+
+def _regular(body: bytes, delimiter: str, width: int, lines: int) -> list[pa.ChunkedArray] | None:
+    """The quick road, for a file with one full row on each line."""
+    if delimiter == " " or f'{delimiter} "'.encode() in body[: 1 << 16]:
+        return None
+    keys = [str(k) for k in range(width)]
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(body),
+            csv.ReadOptions(column_names=keys, use_threads=False, block_size=1 << 24),
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return table.columns if len(table) == lines else None
+
+
+def _irregular(
+    name: str, body: bytes, delimiter: str, width: int, first_row: int
+) -> tuple[list[pa.ChunkedArray], Ints, dict[str, Bools]]:
+    """Rows of unequal length, runs of spaces, and cells that hold line breaks."""
+    lines = pc.split_pattern(pa.array([body], pa.large_binary()), b"\n").values
+    if delimiter == " ":
+        fields = pc.count_substring_regex(lines, r"[^ \t]+").to_numpy()
+    else:
+        fields = pc.count_substring(lines, delimiter).to_numpy() + 1
+    widest = max(width, int(fields.max()))
+    if widest > _MAX_COLUMNS or widest * len(fields) > limits.MAX_BYTES:
+        raise _misshapen(name, first_row + int(fields.argmax()), width)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            frame = pd.read_csv(
+                io.BytesIO(body),
+                sep=r"\s+" if delimiter == " " else delimiter,
+                names=range(widest + (b'"' in body) * min(width, 50)),
+                index_col=False,
+                dtype=object,
+                na_filter=False,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+    except ValueError as error:
+        raise _open_quote(name, lines, first_row) from error
+    columns = [pa.chunked_array([pa.array(frame[k], pa.string(), from_pandas=True)]) for k in frame]
+    columns = [column.fill_null("") for column in columns]
+
+    breaks = np.zeros(len(frame), dtype=np.int64)
+    if len(frame) != len(fields):
+        for column in columns:
+            inside = pc.count_substring(column, "\n").to_numpy()
+            swallowed = pc.count_substring(column, delimiter).to_numpy() >= width - 1
+            if ((inside > 0) & swallowed).any() and delimiter != " ":
+                raise _open_quote(name, lines, first_row)
+            breaks += inside
+    place = np.arange(len(frame)) + np.cumsum(breaks) - breaks
+    filled = ~_blank_rows(columns)
+    comment = pc.starts_with(columns[0], "#").to_numpy() & (fields[place] != width)
+    misshapen = ~_blank_rows(columns[width:]) if len(columns) > width else np.zeros_like(filled)
+    if delimiter == " ":
+        misshapen |= filled & _blank(columns[width - 1])  # no telling which value is missing
+    misshapen &= ~comment
+    if misshapen.sum() > max(2, _FEW * len(frame)):
+        raise _misshapen(name, first_row + place[misshapen.argmax()], width)
+    flaws = {
+        "comment row": comment,
+        "the values do not line up with the header": misshapen,
+        "short": filled & (fields[place] < width) & (breaks == 0),
+    }
+    return columns[:width], first_row + place, flaws
+
+
+def _misshapen(name: str, row: int, width: int) -> DataError:
+    return DataError(
+        f"Row {row:,} of {quoted(name)} does not line up with the header's {width} columns. A "
+        "decimal comma in a comma-separated file does this, and so does a gap in a space-separated "
+        "one. Save it with semicolons or tabs, or as a workbook; or set `--delimiter`."
+    )
+
+
+def _open_quote(name: str, lines: pa.Array, first_row: int) -> DataError:
+    odd = pc.count_substring(lines, '"').to_numpy() % 2
+    return DataError(
+        f"A quotation mark in {quoted(name)} is never closed, probably in row "
+        f"{first_row + int(odd.argmax()):,}. Remove it, or check that the file was saved whole."
+    )
+
+
+def _blank(column: pa.ChunkedArray) -> Bools:
+    return pc.binary_length(pc.utf8_trim_whitespace(column)).to_numpy() == 0
+
+
+def _blank_rows(columns: list[pa.ChunkedArray]) -> Bools:
+    blank = _blank(columns[0])
+    for column in columns[1:]:
+        if blank.any():
+            blank[blank] = _blank(column.filter(blank))
+    return blank
+
+
+def _totals(columns: list[pa.ChunkedArray], filled: Bools) -> Bools:
+    """The last rows, where they are labelled as sums and those above them are not."""
+    found = np.zeros(len(filled), dtype=bool)
+    last = np.flatnonzero(filled)[-5:]
+    for column in columns:
+        labelled = [bool(_TOTALS.fullmatch(cell.strip())) for cell in column.take(last).to_pylist()]
+        if any(labelled) and not labelled[0]:
+            found[last[labelled]] = True
+    return found
+
+
+def _distinct(titles: list[str], kept: list[int]) -> list[str]:
+    """A name for each column: `column 3` where it had none, `age (2)` for a second `age`."""
+    distinct: list[str] = []
+    for place in kept:
+        title = name = " ".join(titles[place].split()) or f"column {place + 1}"
+        copy = 1
+        while name in distinct:
+            copy += 1
+            name = f"{title} ({copy})"
+        distinct.append(name)
+    return distinct

@@ -1,0 +1,174 @@
+"""Files and archives, unpacked within a bound, as plain text or workbook sheets."""
+
+import bz2
+import gzip
+import hashlib
+import io
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+import pandas as pd
+
+from pmrn_core.data import DataError, FileStamp, limits
+from pmrn_core.reading.choices import quoted
+
+_STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
+    b"BZh91AY": bz2.BZ2File,
+    b"\xfd7zXZ\x00": lzma.LZMAFile,
+}
+_NOT_DATA = {".pdf", ".doc", ".docx", ".html", ".htm", ".md", ".png", ".jpg", ".xml", ".r", ".json"}
+_MAX_DEPTH = 3
+_MAX_MEMBERS = 1_000
+_PIECE = 1 << 24
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's name and bytes, as from an upload."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    @cached_property
+    def stamp(self) -> FileStamp:
+        return FileStamp(self.name, hashlib.sha256(self.content).hexdigest())
+
+
+OneFile = str | os.PathLike[str] | Source | pd.DataFrame
+Files = OneFile | Sequence[OneFile]
+
+
+def as_sources(files: Files) -> list[Source]:
+    several = list(files) if isinstance(files, list | tuple) else [files]
+    if not several:
+        raise DataError("No file was given.")
+    sources = [_source(file) for file in several]
+    if sum(len(source.content) for source in sources) > limits.MAX_BYTES:
+        raise _too_large(sources[-1].name)
+    for place, source in enumerate(sources):
+        for earlier in sources[:place]:
+            if earlier.content == source.content:
+                raise DataError(
+                    f"{quoted(earlier.name)} and {quoted(source.name)} are the same file, so its "
+                    "fish would count twice. Give it once."
+                )
+    return sources
+
+
+def _source(file: object) -> Source:
+    if isinstance(file, Source):
+        return file
+    if isinstance(file, pd.DataFrame):
+        return Source("table.csv", file.to_csv(index=False, lineterminator="\n").encode())
+    if not isinstance(file, str | os.PathLike):
+        raise DataError("Give the path of a file, a list of paths, or a pandas DataFrame.")
+    path = Path(file)
+    try:
+        if path.stat().st_size > limits.MAX_BYTES:
+            raise _too_large(path.name)
+        with path.open("rb") as stream:
+            return Source(str(path), stream.read(limits.MAX_BYTES + 1))
+    except OSError as error:
+        raise DataError(f"Cannot open `{path}`: {error.strerror}. Check the path.") from error
+
+
+def _too_large(name: str) -> DataError:
+    return DataError(
+        f"With {quoted(name)} the data come to more than {limits.MAX_BYTES // 10**6} MB unpacked, "
+        "which is the limit. Keep only the species, years and columns that you need."
+    )
+
+
+def is_workbook(content: bytes) -> bool:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        return True
+    if not content.startswith(b"PK"):
+        return False
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist())
+
+
+class Unpacker:
+    """Opens archives, and counts all that comes out of them against one limit."""
+
+    def __init__(self) -> None:
+        self._room = limits.MAX_BYTES
+
+    def unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:
+        """The text files and workbooks in a source, which may be one itself."""
+        try:
+            yield from self._unpack(source, depth)
+        except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+            raise DataError(
+                f"{quoted(source.name)} is damaged or cut short, and cannot be unpacked. Download "
+                "or save it again."
+            ) from error
+        except (RuntimeError, UnicodeError) as error:
+            raise DataError(
+                f"{quoted(source.name)} has a password, or is packed in an unusual way. Unpack it "
+                "yourself, and give the file inside."
+            ) from error
+
+    def _unpack(self, source: Source, depth: int) -> Iterator[Source]:
+        content = source.content
+        if depth > _MAX_DEPTH:
+            raise DataError(
+                f"{quoted(source.name)} is packed too many times over. Unpack it first."
+            )
+        for magic, opener in _STREAMS.items():
+            if content.startswith(magic):
+                inner = self._drain(opener(io.BytesIO(content)), source.name)
+                yield from self.unpack(Source(source.name, inner), depth + 1)
+                return
+        if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            self._spend(len(content), source.name)
+            yield source
+            return
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            declared = sum(member.file_size for member in archive.infolist())
+            if declared > self._room:
+                raise _too_large(source.name)
+            if is_workbook(content):
+                self._spend(declared, source.name)
+                yield source
+                return
+            for member in _data_members(archive, source.name):
+                inner = self._drain(archive.open(member), source.name)
+                yield from self.unpack(Source(member.filename, inner), depth + 1)
+
+    def _spend(self, size: int, name: str) -> None:
+        self._room -= size
+        if self._room < 0:
+            raise _too_large(name)
+
+    def _drain(self, stream: IO[bytes], name: str) -> bytes:
+        pieces, size = [], 0
+        while piece := stream.read(_PIECE):
+            size += len(piece)
+            if size > self._room:
+                raise _too_large(name)
+            pieces.append(piece)
+        return b"".join(pieces)
+
+
+def _data_members(archive: zipfile.ZipFile, name: str) -> list[zipfile.ZipInfo]:
+    def holds_data(member: zipfile.ZipInfo) -> bool:
+        path = PurePosixPath(member.filename)
+        hidden = any(part.startswith((".", "__MACOSX", "~$")) for part in path.parts)
+        return not (member.is_dir() or hidden or path.suffix.lower() in _NOT_DATA)
+
+    members = sorted(filter(holds_data, archive.infolist()), key=lambda member: member.filename)
+    if not 0 < len(members) <= _MAX_MEMBERS:
+        raise DataError(
+            f"{quoted(name)} holds {len(members):,} data files. Give an archive of 1 to "
+            f"{_MAX_MEMBERS:,} CSV files or workbooks."
+        )
+    return members

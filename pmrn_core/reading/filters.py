@@ -1,0 +1,116 @@
+"""The user's filters, the one species, and the groups to split by."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pmrn_core.data import DataError, SettingsError, limits
+from pmrn_core.data.arrays import Bools
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.column import MISSING, code_key
+from pmrn_core.reading.settings import Reading
+from pmrn_core.reading.sieve import Sieve
+from pmrn_core.reading.table import Table
+
+# Hints for the codes that DATRAS uses, in WoRMS and then in ITIS.
+_SPECIES = {
+    "cod": "126436 164712",
+    "haddock": "126437 164744",
+    "whiting": "126438 164758",
+    "saithe": "126441 164727",
+    "Norway pout": "126444 164756",
+    "herring": "126417 161722",
+    "sprat": "126425 161789",
+    "mackerel": "127023 172414",
+    "plaice": "127143 172902",
+    "flounder": "127141 172894",
+    "dab": "127139 172881",
+    "sole": "127160 173001",
+    "turbot": "127149 616195",
+}
+_SPECIES_OF = {code: name for name, codes in _SPECIES.items() for code in codes.split()}
+
+
+def passing(table: Table, name: str, wanted: list[str] | str, decimal: str | None) -> Bools:
+    """The rows that pass one filter."""
+    if isinstance(wanted, str):
+        ends = [end.strip() for end in wanted.split("..")]
+        try:
+            low, high = (float(end or d) for end, d in zip(ends, ("-inf", "inf"), strict=True))
+        except ValueError as error:
+            raise SettingsError(
+                f"{quoted(wanted)} is not a range. Write it as LOW..HIGH, such as 1990..2005."
+            ) from error
+        numbers = table[name].numbers(decimal)
+        return (numbers >= low) & (numbers <= high)
+    codes = table[name].codes
+    present = {code_key(label) for label in codes.labels}
+    if unknown := [value for value in wanted if code_key(value) not in present]:
+        raise DataError(
+            f"No row has {listed(map(quoted, unknown))} in column {quoted(name)}. Filter on the "
+            f"values that it holds: {listed(map(quoted, codes.labels), 20)}."
+        )
+    return codes.rows_with(wanted)
+
+
+def apply_filters(sieve: Sieve, reading: Reading) -> dict[str, Bools]:
+    """Leave out what the filters refuse, and return those rows for each filtered column."""
+    refused = {}
+    for given, wanted in (reading.where or {}).items():
+        name = sieve.table.need(given, "--where")
+        refused[name] = ~passing(sieve.table, name, wanted, reading.decimal)
+        values = wanted.replace("..", " to ") if isinstance(wanted, str) else ", ".join(wanted)
+        sieve.summary.append(("Filter", f"{quoted(name)} is {quoted(values)}"))
+        sieve.drop(refused[name], f"filter on {name}")
+    if reading.species:
+        _one_species(sieve, reading, reading.species, refused)
+    return refused
+
+
+def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, Bools]) -> None:
+    table = sieve.table
+    codes, related = table[name].codes, names.all_candidates("species", table.names)
+    rows = {code: n for code, n in codes.counts(sieve.kept).items() if code != MISSING}
+    kinds: dict[str, list[str]] = {}
+    for code in sorted(rows, key=lambda code: -rows[code]):
+        kinds.setdefault(_SPECIES_OF.get(code, code), []).append(code)
+    if len(kinds) > 1 and reading.by not in (name, *related):
+        labels = {
+            kind: " ".join(own) + (f" ({kind})" if kind not in own else "")
+            for kind, own in kinds.items()
+        }
+        totals = {kind: sum(rows[code] for code in own) for kind, own in kinds.items()}
+        where = {k: v for k, v in (reading.where or {}).items() if table.find(k) != name}
+        raise ChoiceNeeded(
+            f"Column {quoted(name)} holds {len(kinds)} species: "
+            f"{listed(f'{quoted(labels[kind])} in {totals[kind]:,} rows' for kind in kinds)}. Pick "
+            f"one (`--where {name}={next(iter(kinds.values()))[0]}`), or split by it (`--by {name}`).",
+            {
+                f"{labels[kind]}: {totals[kind]:,} rows": {"where": where | {name: own}}
+                for kind, own in list(kinds.items())[:50]
+            }
+            | {"Split by species": {"by": name}},
+            table.first(sieve.kept & ~codes.rows_with(next(iter(kinds.values())))),
+        )
+    for other in refused.keys() & set(related) - {name}:
+        lost = refused[other] & codes.rows_with(list(rows))
+        if lost.any():
+            sieve.note(
+                f"The filter on {quoted(other)} leaves out {lost.sum():,} rows of the same species "
+                f"under another code. Filter on {quoted(name)} to keep them.",
+                lost,
+            )
+
+
+def read_groups(sieve: Sieve, reading: Reading) -> NDArray[np.object_] | None:
+    """Each row's group. Codes are kept as they are, so a sex of `1` stays `1`."""
+    if not reading.by:
+        return None
+    column = sieve.table[reading.by]
+    sieve.drop(column.missing, f"no value in {reading.by}")
+    if len(np.unique(column.index[sieve.kept])) > 10 * limits.MAX_GROUPS:
+        raise DataError(
+            f"Column {quoted(reading.by)} has too many values to split by; the limit is "
+            f"{limits.MAX_GROUPS:,}. Choose a column such as sex or area."
+        )
+    return np.array(column.codes.labels, dtype=object)[column.codes.index]

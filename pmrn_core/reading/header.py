@@ -1,0 +1,105 @@
+"""Finding the delimiter and the header row among a file's first lines."""
+
+import csv
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from pmrn_core.reading import names
+from pmrn_core.reading.settings import DELIMITERS
+
+_LINES = 200
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_LEVEL = re.compile(
+    r"(?:age|a|x|y|l)?[ ._]?(\d+(?:[.,]\d+)?)(\s*[-–]\s*[\d.]+|\+|\.| ?plus)?", re.I
+)
+_WIDE_SCORE = 2.5
+
+
+@dataclass(frozen=True)
+class Header:
+    """`line` counts from 0. `score` grows with the names that are recognised."""
+
+    delimiter: str
+    line: int
+    names: list[str]
+    score: float
+
+
+def level(name: str) -> str | None:
+    """The age, year or length class that heads a column of a wide table: `3` of `Age 3`."""
+    match = _LEVEL.fullmatch(name.strip())
+    if match is None:
+        return None
+    tail = match[2] or ""
+    return match[1] + (tail if "-" in tail or "–" in tail or not tail else "+")
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip()
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in cells]
+
+
+def find_header(text: bytes, delimiter: str | None) -> Header | None:
+    """The row that best names the columns, under the delimiter that shows it best."""
+    lines = text[: 1 << 20].decode(errors="replace").split("\n")[:_LINES]
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.I)
+    if declared:
+        lines[0], delimiter = "", delimiter or declared[1]
+    tried = [delimiter] if delimiter and delimiter.isascii() else DELIMITERS.values()
+    found = filter(None, (_best_row(lines, each) for each in tried))
+    # Spaces also split names and titles into words, so they must win clearly.
+    return max(found, key=lambda row: row.score / (2 if row.delimiter == " " else 1), default=None)
+
+
+def _best_row(lines: list[str], delimiter: str) -> Header | None:
+    rows = [split_line(line, delimiter) for line in lines]
+    numbers = [sum(bool(_NUMBER.fullmatch(cell)) for cell in row) for row in rows]
+    best, best_rank = None, (-1.0, 0)
+    for line, row in enumerate(rows):
+        if delimiter == " ":
+            row = _join_units(row)
+        filled = sum(map(bool, row))
+        known = len({names.stem(cell) for cell in row if names.is_known(cell)})
+        wide = _is_wide(row)
+        if filled < 2 or (numbers[line] and not wide and known < 2):
+            continue
+        below = [k for k in range(line + 1, len(rows)) if any(rows[k])][:4]
+        widths = [sum(map(bool, rows[k])) for k in below if numbers[k]]
+        if below and (not widths or 2 * filled < max(widths) or max(widths) < 2):
+            continue
+        score = known + _WIDE_SCORE * wide + 0.1
+        if lines[line].lstrip('" ').startswith("#"):
+            score -= 0.05
+        if not below and known < 2:
+            continue
+        if (score, filled) > best_rank:
+            best, best_rank = Header(delimiter, line, row, score), (score, filled)
+    return best
+
+
+def _join_units(row: list[str]) -> list[str]:
+    joined: list[str] = []
+    for cell in row:
+        if joined and cell.startswith(("(", "[")):
+            joined[-1] += " " + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _is_wide(row: list[str]) -> bool:
+    """Whether a few names are followed by rising ages, years or length classes."""
+    levels = [level(cell) for cell in row]
+    first = next((place for place, value in enumerate(levels) if value), 0)
+    rest = [value for cell, value in zip(row[first:], levels[first:], strict=True) if cell]
+    values = [float(re.split(r"[-–+]", value)[0].replace(",", ".")) for value in rest if value]
+    rising = sum(later > earlier for earlier, later in pairwise(values))
+    labelled = first == 1 or any(map(names.is_known, row[:first]))
+    enough = len(values) >= max(3, 0.7 * len(rest))
+    return first > 0 and labelled and enough and rising >= 0.8 * (len(values) - 1)

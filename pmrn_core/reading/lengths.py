@@ -1,0 +1,97 @@
+"""A table of lengths at age to `LengthsAtAge`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import LengthsAtAge
+from pmrn_core.data.arrays import Floats
+from pmrn_core.reading import datras, names, roles, sizes
+from pmrn_core.reading.files import Files
+from pmrn_core.reading.filters import apply_filters, read_groups
+from pmrn_core.reading.loading import load_table
+from pmrn_core.reading.settings import LengthsReading
+from pmrn_core.reading.sieve import Sieve
+from pmrn_core.reading.table import Table
+from pmrn_core.reading.timing import read_ages, read_cohorts
+from pmrn_core.reading.wide import as_long
+
+ROLES = ("year", "cohort", "age", "size", "count", "sd", "by", "species")
+VALUE = "mean length"
+_SPAN = r"^[\d.]+\s*[-–]\s*[\d.]+$"
+
+
+def read_lengths(files: Files, **options: Any) -> LengthsAtAge:
+    """Read lengths at age, long or wide: length classes with counts, or means with or without s.d.
+
+    The options are `size`, `count` and `sd` (columns), `unit`, `lower_edges`, and those for years,
+    ages, filters and files of `read_survey`.
+    """
+    reading = LengthsReading.from_dict(options)
+    return lengths_from(load_table(files, reading), reading)
+
+
+def assign_columns(table: Table, given: LengthsReading) -> LengthsReading:
+    counted = "count" if names.candidates("count", table.names) else "frequency"
+    return roles.assign(table, given, ROLES, count=counted)
+
+
+def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
+    table = as_long(table, VALUE)
+    reading = assign_columns(table, given)
+    roles.require(table, reading, "year", "age", "size")
+    sieve = Sieve(table)
+    apply_filters(sieve, reading)
+    age = read_ages(sieve, reading)
+    cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
+    group = read_groups(sieve, reading)
+    length, unit = _lengths(sieve, reading)
+
+    cells = pd.DataFrame({"cohort": cohort, "age": age, "group": group})[sieve.kept]
+    named_mean = any(word in names.key(str(reading.size)) for word in ("mean", "avg"))
+    count = sd = None
+    if reading.sd or named_mean or not cells.duplicated().any():
+        reading = replace(reading, count="")
+        sd = table[reading.sd].numbers(reading.decimal) if reading.sd else None
+        if sd is not None:
+            sieve.drop(sd < 0, "impossible standard deviation")
+        form = "means alone" if sd is None else "means and standard deviations"
+    elif reading.count:
+        column = table[reading.count].without(r"\s*%$")
+        count = column.numbers(reading.decimal)
+        sieve.drop_unreadable(column, count, "count")
+        sieve.drop(count <= 0, "no fish in the class")
+        form = "length classes"
+    else:
+        count, form = np.ones(len(table)), "one fish in each row"
+    sieve.summary += [*roles.describe(reading, ROLES), ("Lengths", form)]
+    unit = sizes.settle_unit(sieve, reading, length, unit)
+
+    origin = sieve.origin(reading.to_dict() | {"lower_edges": reading.lower_edges or None})
+    columns = {"cohort": cohort, "age": age, "group": group, "length": length}
+    columns |= {"count": count, "sd": sd}
+    kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
+    name = sizes.size_name(str(reading.size))
+    return LengthsAtAge(**kept, unit=unit, size_name=name, origin=origin)
+
+
+def _lengths(sieve: Sieve, reading: LengthsReading) -> tuple[Floats, str]:
+    """Means, or the centres of the classes."""
+    column = sieve.table[str(reading.size)]
+    if reading.size == datras.length_class(sieve.table):
+        return datras.read_lengths(sieve), "cm"
+    if not column.matches(_SPAN).any() and not reading.lower_edges:
+        return sizes.read_sizes(sieve, reading)
+    edge = column.without(r"\s*([-–]\s*[\d.]+|\+)$").numbers(reading.decimal)
+    sieve.drop_unreadable(column, edge, "size")
+    sieve.drop(edge < 0, "impossible size")
+    steps = np.diff(np.unique(edge[sieve.kept]))
+    step = float(np.median(steps)) if len(steps) else 0.0
+    # `20-24` is followed by `25-29`, so a class reaches to where the next one starts.
+    top = column.without(r"^[\d.]+\s*[-–]\s*").numbers(reading.decimal)
+    spans = column.matches(_SPAN)
+    gap = max(0.0, step - np.median((top - edge)[spans])) if spans.any() else 0.0
+    sieve.summary.append(("Classes", "each is taken at its centre"))
+    return np.where(spans, (edge + top + gap) / 2, edge + step / 2), names.unit_in(column.name)

@@ -1,0 +1,156 @@
+"""Each fish's maturity, and whether it is spawning for the first time."""
+
+import numpy as np
+
+from pmrn_core.data import DataError
+from pmrn_core.data.arrays import Floats
+from pmrn_core.reading import stages
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.column import MISSING, code_key
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.sieve import Sieve
+from pmrn_core.reading.stages import IMMATURE, LEFT_OUT, MATURE
+
+MAX_CODES = 60
+_FIRST_WORDS = {"first": True, "first-time": True, "recruit": True, "repeat": False}
+
+
+class UnmarkedCodes(ChoiceNeeded):
+    """Some maturity codes could mean either. `summary` is the reading so far."""
+
+    summary: tuple[tuple[str, str], ...] = ()
+
+
+def stage_table(
+    sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool
+) -> tuple[dict[str, int], dict[str, str | None]]:
+    """The fish of each code among the rows kept so far, and what each code means."""
+    column = sieve.table[str(reading.maturity)]
+    if len(column.values) > 100 * MAX_CODES or len(column.codes.labels) > MAX_CODES + 1:
+        raise DataError(
+            f"Column {quoted(column.name)} has over {MAX_CODES} values, so it does not hold "
+            "maturity codes. Choose another (`--maturity`)."
+        )
+    fish = column.codes.counts(np.where(sieve.kept, count, 0))
+    fish.pop(MISSING, None)
+    # Proposed from the whole column, so that no filter changes what a code means.
+    everywhere = [code for code in column.codes.counts(sieve.sound) if code != MISSING]
+    meaning = stages.decide(reading, stages.propose(column.name, everywhere, is_datras))
+    return fish, {code: meaning[code] for code in fish}
+
+
+def read_maturity(
+    sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool
+) -> tuple[Floats, dict[str, list[str]]]:
+    """1, 0 or NaN for every row, kept or not; and the codes of each state, as reading options."""
+    column = sieve.table[str(reading.maturity)]
+    fish, meaning = stage_table(sieve, reading, count, is_datras)
+    of = {
+        state: [code for code in fish if meaning[code] == state]
+        for state in (MATURE, IMMATURE, LEFT_OUT, None)
+    }
+    for state, codes in of.items():
+        if codes:
+            label = (
+                f"Codes {state}"
+                if state == LEFT_OUT
+                else f"{(state or 'Unmarked').capitalize()} codes"
+            )
+            sieve.summary.append((label, stages.with_fish(codes, fish, MAX_CODES)))
+    if of[None]:
+        error = UnmarkedCodes(
+            f"Column {quoted(column.name)} has codes that are not marked mature or immature: "
+            f'{stages.with_fish(of[None], fish)}. Choose under "Maturity codes", or pass '
+            "`--mature`, `--immature` or `--leave-out` with a list such as `A,B`."
+        )
+        error.summary = tuple(sieve.summary)
+        raise error
+    _note_codes(sieve, reading, fish, of, is_datras)
+    state = np.full(len(sieve.table), np.nan)
+    state[column.codes.rows_with(of[MATURE])] = 1
+    state[column.codes.rows_with(of[IMMATURE])] = 0
+    sieve.drop(column.missing, "no maturity")
+    for code in of[LEFT_OUT]:
+        sieve.drop(column.codes.rows_with([code]), f"maturity code {code} is left out")
+    return state, {"mature": of[MATURE], "immature": of[IMMATURE], "leave_out": of[LEFT_OUT]}
+
+
+def _note_codes(
+    sieve: Sieve,
+    reading: SurveyReading,
+    fish: dict[str, int],
+    of: dict[str | None, list[str]],
+    is_datras: bool,
+) -> None:
+    codes = sieve.table[str(reading.maturity)].codes
+    if is_datras and (reading.mature is None or reading.immature is None):
+        sieve.note(
+            "ICES does not split its stages into mature and immature. This split is a proposal, "
+            "model-labelled from the stages' names: check it."
+        )
+    resting = [code for code in of[MATURE] if code_key(code) in stages.RESTING]
+    if is_datras and resting:
+        sieve.note(
+            f"Resting or skipping fish, {stages.with_fish(resting, fish)}, count as mature, since "
+            "they have matured before."
+        )
+    said = {code_key(code) for code in reading.leave_out or ()}
+    unlisted = [code for code in of[LEFT_OUT] if code_key(code) not in said]
+    if unlisted and reading.mature is not None and reading.immature is not None:
+        sieve.note(
+            f"Codes marked neither mature nor immature are left out: "
+            f"{stages.with_fish(unlisted, fish)}."
+        )
+    roman = [code for code in fish if code_key(code) in stages.ROMAN]
+    if roman and set(roman) <= set(of[LEFT_OUT]) and "i" in map(code_key, of[IMMATURE]):
+        sieve.note(
+            "Stage `I` is kept while the rest of the Roman scale is left out. That keeps only the "
+            "immature fish of those samples, and biases the norm. Leave out all of it, or none.",
+            sieve.kept & codes.rows_with(["i"]),
+        )
+    present = set(map(code_key, codes.labels))
+    given = (*(reading.mature or ()), *(reading.immature or ()))
+    if absent := [code for code in given if code_key(code) not in present]:
+        sieve.note(f"No fish has the maturity code {listed(map(quoted, absent))}.")
+
+
+def read_history(
+    sieve: Sieve, reading: SurveyReading, state: Floats, age: Floats
+) -> tuple[Floats, Floats | None]:
+    """The maturity, with earlier spawners counted as mature; and 1 for first-time spawners."""
+    table = sieve.table
+    if reading.first_time:
+        first = _marked_first(sieve, reading, state)
+        clash = sieve.kept & (first == 1) & (state == 0)
+        sieve.drop(clash, "marked both immature and first-time spawner")
+        return state, first
+    if reading.spawning_zones:
+        earlier = table[reading.spawning_zones].numbers(reading.decimal)
+    elif reading.spawning_age:
+        first_age = table[reading.spawning_age].numbers(reading.decimal)
+        earlier = np.where(first_age > 0, age - first_age, np.nan)
+    else:
+        return state, None
+    resting = sieve.kept & (earlier > 0) & (state == 0)
+    if resting.any():
+        sieve.note(
+            f"{resting.sum():,} rows staged as immature have spawned before, and count as mature.",
+            resting,
+        )
+    return np.where(resting, 1, state), np.where(earlier >= 0, earlier == 0, np.nan)
+
+
+def _marked_first(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
+    if reading.first_time == reading.maturity:
+        sieve.note("Every mature fish is taken as a first-time spawner.")
+        return state
+    codes = sieve.table[str(reading.first_time)].codes
+    used = [code for code in codes.counts(sieve.kept) if code != MISSING]
+    meaning = stages.yes_or_no(used) or _FIRST_WORDS
+    if not all(code_key(code) in meaning for code in used):
+        raise DataError(
+            f"Column {quoted(reading.first_time)} holds {listed(map(quoted, used))}. It must be 1 "
+            "or yes for first-time spawners and 0 or no for others. For a number of earlier "
+            "spawnings use `--spawning-zones`, and for an age `--spawning-age`."
+        )
+    return np.array([meaning.get(code_key(c), np.nan) for c in codes.labels], float)[codes.index]

@@ -1,0 +1,99 @@
+"""Which column plays which part: as the user says, or guessed where that is safe."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from pmrn_core.data import DataError, SettingsError
+from pmrn_core.data.options import options_of
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.settings import FROM_HL, Reading
+from pmrn_core.reading.table import Table
+
+AnyReading = TypeVar("AnyReading", bound=Reading)
+_NEVER_GUESSED = ("by", "haul")
+
+
+def _flag(role: str) -> str:
+    return "--" + role.replace("_", "-")
+
+
+def guess(table: Table, role: str, vocabulary: str | None = None) -> str:
+    """The column for a role, or "" where there is none. Two with an equal claim are a question."""
+    if role in _NEVER_GUESSED:
+        return ""
+    found = names.candidates(vocabulary or role, table.names)
+    found = [name for name in found if not table[name].missing_values.all()] or found[:1]
+    if role != "species" and any(
+        not table.cells[name].equals(table.cells[found[0]]) for name in found[1:]
+    ):
+        raise ChoiceNeeded(
+            f"The {role.replace('_', ' ')} could be in column {' or '.join(map(quoted, found))}. "
+            f"Choose one (`{_flag(role)}`).",
+            {name: {role: name} for name in found},
+        )
+    return found[0] if found else ""
+
+
+def assign(
+    table: Table, reading: AnyReading, roles: Iterable[str], **vocabularies: str
+) -> AnyReading:
+    """The reading with each of these roles given its column's exact name, or ""."""
+    chosen: dict[str, Any] = {}
+    for role in roles:
+        given = getattr(reading, role)
+        if given is None:
+            rival = {"year": reading.cohort, "cohort": reading.year}.get(role)
+            chosen[role] = "" if rival else guess(table, role, vocabularies.get(role))
+        elif table.find(given) is None and given.casefold() in ("", "none"):
+            chosen[role] = ""
+        elif table.find(given) is None and _is_no_column(role, given):
+            chosen[role] = given
+        else:
+            chosen[role] = table.need(given, _flag(role))
+    for role, name in chosen.items():
+        if name in table.absent and role in ("age", "size", "maturity", "count", "proportion"):
+            raise DataError(
+                f"{quoted(table.absent[name])} has no column {quoted(name)}. Give the column the "
+                "same name, and the same unit, in every file."
+            )
+    distinct = [role for role in ("year", "cohort", "age", "size", "count") if chosen.get(role)]
+    for place, role in enumerate(distinct):
+        for other in distinct[:place]:
+            if chosen[other] == chosen[role]:
+                raise SettingsError(
+                    f"Column {quoted(chosen[role])} is given as both {other} and {role}. Choose "
+                    "another for one of them."
+                )
+    return replace(reading, **chosen)
+
+
+def _is_no_column(role: str, given: str) -> bool:
+    return given == FROM_HL if role == "raising" else role in ("year", "cohort") and given.isdigit()
+
+
+def require(table: Table, reading: Reading, *roles: str) -> None:
+    """Each of `roles` needs a column; for `year`, a cohort will do."""
+    lacking = [r for r in roles if not getattr(reading, r) and not (r == "year" and reading.cohort)]
+    if lacking:
+        words = {"year": "year or cohort", "proportion": "proportion mature"}
+        message = (
+            f"No column was found for {listed(words.get(role, role) for role in lacking)}. Choose "
+            f"from {table.listing()} ({listed(f'`{_flag(role)}`' for role in lacking)})."
+        )
+        if "year" in lacking:
+            message += " If all rows are from one year, give that year, as in `--year 2020`."
+        if lacking == ["maturity"]:
+            raise ChoiceNeeded(
+                message + " If the fish are all first-time spawners, use `--spawners-only`.",
+                {"All these fish are first-time spawners": {"spawners_only": True}},
+            )
+        raise DataError(message)
+
+
+def describe(reading: Reading, roles: Iterable[str]) -> list[tuple[str, str]]:
+    labels = {item.name: item.label for item in options_of(type(reading))}
+    return [
+        (labels[role], quoted(getattr(reading, role))) for role in roles if getattr(reading, role)
+    ]

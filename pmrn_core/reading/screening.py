@@ -1,0 +1,123 @@
+"""Mistakes that would spoil a result, though every row can be read."""
+
+import numpy as np
+
+from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.column import MISSING
+from pmrn_core.reading.dates import month_number, read_dates
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+_MINOR_SHARE = 0.05
+_MONTHS_IN_SEASON = 4
+# A code's absence means something once this many fish should have had it.
+_EXPECTED_FISH = 30
+_WHY_SEASONS = (
+    "Fish grow and change stage through the year, so filter on one season or split by it."
+)
+
+
+def note_seasons(sieve: Sieve, reading: SurveyReading) -> None:
+    table, kept = sieve.table, sieve.kept
+    if seasons := names.candidates("season", table.names):
+        codes = table[seasons[0]].codes
+        rows = {code: n for code, n in codes.counts(kept).items() if code != MISSING}
+        if len(rows) > 1 and reading.by != seasons[0]:
+            counts = listed(f"{quoted(code)} ({n:,} rows)" for code, n in rows.items())
+            main = max(rows, key=lambda code: rows[code])
+            note = f"Seasons are mixed: {quoted(seasons[0])} is {counts}. {_WHY_SEASONS}"
+            sieve.note(note, kept & ~codes.rows_with([main]))
+        return
+    name, month = _months(sieve, reading)
+    known = kept & (month >= 1) & (month <= 12)
+    if not known.any() or name == reading.by:
+        return
+    rows_in = np.bincount(month[known].astype(int) - 1, minlength=12)
+    windows = (np.arange(12)[:, None] + np.arange(_MONTHS_IN_SEASON)) % 12
+    best = windows[rows_in[windows].sum(axis=1).argmax()]
+    outside = known & ~np.isin(month, best + 1)
+    if outside.sum() > _MINOR_SHARE * known.sum():
+        sieve.note(
+            f"Seasons are mixed: by {quoted(name)}, {outside.sum():,} rows lie outside months "
+            f"{best[0] + 1} to {best[-1] + 1}, which hold the most. {_WHY_SEASONS}",
+            outside,
+        )
+
+
+def _months(sieve: Sieve, reading: SurveyReading) -> tuple[str, Floats]:
+    table = sieve.table
+    for name in names.candidates("month", table.names):
+        column = table[name]
+        named = np.array([month_number(text) for text in column.values.to_pylist()])[column.index]
+        return name, np.where(np.isnan(named), column.numbers("point"), named)
+    for name in names.dates(table.names):
+        try:
+            return name, read_dates(table[name], reading.date_order, True).month
+        except ChoiceNeeded:
+            continue  # not worth a question, where the date does not give the year
+    return "", np.full(len(table), np.nan)
+
+
+def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> None:
+    """A well-used code that starts or stops partway through the series."""
+    codes, kept = sieve.table[str(reading.maturity)].codes, sieve.kept
+    years, place = np.unique(year[kept], return_inverse=True)
+    shape = len(codes.labels), len(years)
+    rows = np.bincount(codes.index[kept] * shape[1] + place, minlength=shape[0] * shape[1])
+    rows = rows.reshape(shape)
+    used = np.flatnonzero(rows.any(axis=1))
+    if len(used) <= 2:
+        return
+    in_year, partial = rows.sum(axis=0), dict[str, list[str]]()
+    for code in used:
+        first, last = np.flatnonzero(rows[code])[[0, -1]]
+        inside = in_year[first : last + 1].sum()
+        share = rows[code].sum() / inside
+        common = rows[code].sum() > in_year.sum() / 100
+        if common and share > _MINOR_SHARE and share * (in_year.sum() - inside) > _EXPECTED_FISH:
+            span = f"{years[first]:.0f} to {years[last]:.0f}"
+            partial.setdefault(span, []).append(codes.labels[code])
+    if partial:
+        spans = (f"{listed(map(quoted, own))} only in {span}" for span, own in partial.items())
+        sieve.note(
+            f"The maturity scale seems to change between years: {'; '.join(spans)}. A change in "
+            "staging can look like a change in maturation, so check that the codes are marked "
+            "alike on every scale.",
+            kept & codes.rows_with([code for own in partial.values() for code in own]),
+        )
+
+
+def note_lost_immature(
+    sieve: Sieve, reading: SurveyReading, refused: dict[str, Bools], state: Floats
+) -> None:
+    """A filter, or a gap in the column to split by, that takes mostly immature fish."""
+    table, kept = sieve.table, sieve.kept
+    if reading.by:
+        refused = refused | {reading.by: refused.get(reading.by, False) | table[reading.by].missing}
+    harmless = {
+        reading.year,
+        reading.cohort,
+        reading.age,
+        *names.all_candidates("species", table.names),
+    }
+    kept_share = np.mean(state[kept] == 0)
+    for name in sorted(refused.keys() - harmless):
+        lost = refused[name] & np.isfinite(state)
+        for other in refused.keys() - {name}:
+            lost &= ~refused[other]
+        which, threshold = "", max(0.7, kept_share + 0.2)
+        if len(table[name].values) <= 50:
+            codes = table[name].codes
+            rows, immature = codes.counts(lost), codes.counts(lost & (state == 0))
+            young = [code for code, n in immature.items() if n > threshold * rows[code]]
+            lost, which = lost & codes.rows_with(young), f" with {' or '.join(map(quoted, young))}"
+        if lost.sum() >= 10 and (share := np.mean(state[lost] == 0)) > threshold:
+            sieve.note(
+                f"Choosing by {quoted(name)} leaves out {lost.sum():,} rows{which}, of which "
+                f"{share:.0%} are immature, against {kept_share:.0%} of those kept. If these are "
+                "young fish that could not be sexed or classed, the rest look too mature and the "
+                "midpoints come out too low. Start at an older age, or pool the sexes.",
+                lost,
+            )

@@ -1,0 +1,120 @@
+"""What a user can say about a file. A column left as None is guessed; "" means there is none."""
+
+from dataclasses import dataclass
+
+from pmrn_core.data import limits
+from pmrn_core.data.options import Range, Settings, option
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
+ALL_SHEETS = "*"
+FROM_HL = "HL"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading(Settings):
+    """The options that all three readers take."""
+
+    year: str | None = option(
+        None, "Year or date", "The column of sampling years or dates; or one year for all rows."
+    )
+    cohort: str | None = option(
+        None, "Cohort", "The column of birth years, if there is no year; or one for all rows."
+    )
+    age: str | None = option(None, "Age", "The column of ages in whole years.")
+    where: dict[str, list[str] | str] | None = option(
+        None, "Filters", "Keep the rows whose column has one of these values, or lies in a range."
+    )
+    ages: Range | None = option(
+        None, "Age range", "Keep these ages, both ends included.", low=0, high=limits.MAX_AGE
+    )
+    by: str | None = option(None, "Split by", "A column, such as sex: each value gets its own fit.")
+    species: str | None = option(
+        None, "Species", "The column of species, which must hold only one unless it is split by."
+    )
+    sheet: str | None = option(
+        None, "Sheet", f"The sheet of a workbook, or the file in an archive; {ALL_SHEETS} for all."
+    )
+    encoding: str | None = option(None, "Encoding", "Of a text file, such as cp1252 or mac_roman.")
+    delimiter: str | None = option(
+        None, "Delimiter", "What separates the columns.", choices=tuple(DELIMITERS)
+    )
+    decimal: str | None = option(
+        None, "Decimal mark", "Decides numbers such as 1,250.", choices=("point", "comma")
+    )
+    date_order: str | None = option(
+        None, "Date order", "Decides dates such as 04-06-12.", choices=("dmy", "mdy", "ymd")
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeReading(Reading):
+    size: str | None = option(None, "Size", "The column of lengths, or of any other size.")
+    unit: str | None = option(None, "Unit", "The sizes' unit, for labels; no size is converted.")
+    count: str | None = option(
+        None, "Fish per row", "The column of counts, where a row stands for several fish."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyReading(SizeReading):
+    maturity: str | None = option(None, "Maturity", "The column of maturity codes.")
+    mature: list[str] | None = option(None, "Mature codes", "Codes of fish that are mature.")
+    immature: list[str] | None = option(None, "Immature codes", "Codes of fish that are immature.")
+    leave_out: list[str] | None = option(
+        None,
+        "Codes to leave out",
+        "Codes of fish to leave out. Where mature and immature codes are both given, all others "
+        "are left out.",
+    )
+    raising: str | None = option(
+        None,
+        "Raising factor",
+        "The column of fish in the catch for each one sampled; it corrects growth for "
+        f"length-stratified sampling. {FROM_HL} works it out from a DATRAS exchange file.",
+    )
+    haul: str | None = option(
+        None, "Haul", "The column of hauls, so that the bootstrap resamples hauls, not fish."
+    )
+    first_time: str | None = option(
+        None, "First-time spawner", "A column that is 1, or yes, for first-time spawners."
+    )
+    spawning_zones: str | None = option(
+        None, "Spawning zones", "The column of earlier spawnings: 0 is a first-time spawner."
+    )
+    spawning_age: str | None = option(
+        None, "Age at first spawning", "A column that equals the age for first-time spawners."
+    )
+    spawners_only: bool = option(
+        False,
+        "Only spawners were sampled",
+        "Takes a file with no maturity column as mature fish: all first-time spawners, unless a "
+        "column says which are.",
+    )
+    previous_size: str | None = option(
+        None, "Size a year earlier", "A column of back-calculated sizes, for Barot's method."
+    )
+    odd_sizes: str | None = option(
+        None,
+        "Odd sizes",
+        "What to do with lengths over five times, or under a fifth of, the median at their age. "
+        "Convert takes them to be in another metric unit.",
+        choices=("leave-out", "convert", "keep"),
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class LengthsReading(SizeReading):
+    sd: str | None = option(None, "Standard deviation", "Its column, in a table of mean lengths.")
+    lower_edges: bool = option(
+        False,
+        "Lengths are lower edges",
+        "Length classes are named by their edge, not their centre.",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class OgiveReading(Reading):
+    proportion: str | None = option(
+        None, "Proportion mature", "The column of proportions, or percentages, mature."
+    )
+    n: str | None = option(None, "Sample size", "The column of fish behind each proportion.")

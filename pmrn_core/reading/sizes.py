@@ -1,0 +1,129 @@
+"""Each row's size, in one unit."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.settings import SizeReading, SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+_SUFFIX = r"\s*(mm|cm|m)$"
+# Fish of one age do not differ this much in length, while metric units differ tenfold.
+_ODD_RATIO = 5
+_FISH_FOR_MEDIAN = 5
+
+
+def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
+    """The sizes, and their unit where the file states it in the header, a column or the cells."""
+    table, column = sieve.table, sieve.table[str(reading.size)]
+    unit_columns = names.candidates("unit", table.names) if names.is_length(column.name) else []
+    stated = {}
+    if column.matches(r"\d" + _SUFFIX).any():
+        stated = {unit: column.matches(rf"\d\s*{unit}$") for unit in ("mm", "cm", "m")}
+        column = column.without(_SUFFIX)
+    elif unit_columns:
+        stated = {unit: table[unit_columns[0]].matches(f"^{unit}$") for unit in names.MM_PER_UNIT}
+    size = column.numbers(reading.decimal)
+    sieve.drop_unreadable(column, size, "size")
+    sieve.drop(size <= 0, "impossible size")
+
+    stated = {unit: rows for unit, rows in stated.items() if (rows & sieve.kept).any()}
+    if not stated:
+        above = re.search(r"\b(mm|cm)\b", table.preamble) if names.is_length(column.name) else None
+        return size, names.unit_in(column.name) or (above[1] if above else "")
+    unit = reading.unit if reading.unit in stated else max(stated, key=lambda u: stated[u].sum())
+    for other, rows in stated.items():
+        size = np.where(rows, size * names.MM_PER_UNIT[other] / names.MM_PER_UNIT[str(unit)], size)
+    if len(stated) > 1:
+        sieve.note(
+            f"The file gives lengths in {' and '.join(stated)}; all are converted to {unit}."
+        )
+    return size, str(unit)
+
+
+def settle_unit(sieve: Sieve, reading: SizeReading, size: Floats, stated: str) -> str:
+    """The unit to show. One that is guessed is said to be."""
+    unit, source = stated, "as the file says"
+    if reading.unit is not None:
+        unit, source = reading.unit, "as set"
+    elif not stated and names.is_length(str(reading.size)) and sieve.kept.any():
+        large = np.quantile(size[sieve.kept], 0.99)
+        unit = "m" if large < 3 else "mm" if large > 220 else "cm"
+        source = "guessed from the sizes; it is only a label, and `--unit` sets it"
+    if reading.unit and stated and reading.unit != stated:
+        sieve.note(f"The sizes are in {stated} but are labelled {quoted(unit)}; none is converted.")
+    sieve.summary.append(("Unit", f"{quoted(unit)} ({source})" if unit else "not stated"))
+    return unit
+
+
+def size_name(column: str) -> str:
+    if names.is_length(column):
+        return "Length"
+    name = re.sub(r"\s*[(\[].*?[)\]]", "", column) if names.unit_in(column) else column
+    return name[:1].upper() + name[1:]
+
+
+def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats) -> Floats:
+    """Deal with lengths that no fish of that age could have, such as those in another unit."""
+    kept = sieve.kept
+    if reading.odd_sizes == "keep" or not kept.any() or not names.is_length(str(reading.size)):
+        return size
+    by_age = pd.Series(size[kept]).groupby(age[kept].astype(np.int64))
+    medians = by_age.median()[by_age.size() >= _FISH_FOR_MEDIAN]
+    if medians.empty:
+        return size
+    typical = np.interp(np.nan_to_num(age), medians.index, medians)
+    odd = kept & ((size > _ODD_RATIO * typical) | (size < typical / _ODD_RATIO))
+    # Age 0 runs from larvae to fingerlings, and a thinly sampled young age has no median.
+    odd &= ((age > 0) & (age >= medians.index[0])) | (size > _ODD_RATIO * medians.max())
+    if not odd.any():
+        return size
+    if reading.odd_sizes == "convert":
+        converted = size / 10.0 ** _decades(size, age, kept)
+        moved = kept & (converted != size)
+        sieve.note(f"{moved.sum():,} lengths are converted to the unit of the rest.", moved)
+        return converted
+    row = int(odd.argmax())
+    example = (
+        f"{sieve.table.place(row)} has {size[row]:g} at age {age[row]:.0f}, where the median is "
+        f"{typical[row]:.4g}"
+    )
+    if reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100):
+        raise ChoiceNeeded(
+            f"Column {quoted(reading.size)} seems to mix units, such as mm and cm. {odd.sum():,} "
+            f"lengths are far from the rest at their age: {example}. Convert them to the commonest "
+            "unit (`--odd-sizes convert`), leave them out (`leave-out`) or keep them (`keep`).",
+            {
+                "Convert them to the commonest unit": {"odd_sizes": "convert"},
+                "Leave them out": {"odd_sizes": "leave-out"},
+                "Keep them as they are": {"odd_sizes": "keep"},
+            },
+            sieve.table.first(odd),
+        )
+    sieve.note(
+        f"{odd.sum():,} rows are left out because the length is far from the rest at that age, as "
+        f"after a slip or in another unit: {example}. `--odd-sizes` changes this.",
+        odd,
+    )
+    sieve.drop(odd, "length is implausible for the age")
+    return size
+
+
+def _decades(size: Floats, age: Floats, kept: Bools) -> Floats:
+    """The powers of ten by which each length stands off from those in the commonest unit."""
+    logs = np.log10(np.where(kept, size, 1))
+    # The fraction of log10 is the same in every metric unit: its circular mean locates an age.
+    ages, index = np.unique(age[kept], return_inverse=True)
+    turn = 2 * np.pi * logs[kept]
+    centre = np.arctan2(np.bincount(index, np.sin(turn)), np.bincount(index, np.cos(turn)))
+    sampled = np.bincount(index) >= _FISH_FOR_MEDIAN
+    centre = centre[sampled] / (2 * np.pi)
+    growth = (np.diff(centre) + 0.3) % 1 - 0.3
+    curve = centre[0] + np.r_[0, np.cumsum(growth)]
+    decades = np.round(logs - np.interp(np.nan_to_num(age), ages[sampled], curve))
+    values, counts = np.unique(decades[kept], return_counts=True)
+    return np.where(kept, decades - values[counts.argmax()], 0)

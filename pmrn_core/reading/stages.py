@@ -1,0 +1,83 @@
+"""Maturity codes: which mean mature, which immature, and which only the user can say."""
+
+from collections.abc import Iterable, Mapping
+
+from pmrn_core.data import SettingsError
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.column import code_key
+from pmrn_core.reading.settings import SurveyReading
+
+MATURE, IMMATURE, LEFT_OUT = "mature", "immature", "left out"
+ROMAN = ("ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
+RESTING = ("5", "65", "e")
+"""DATRAS stages of fish that rest or skip spawning: they have matured before."""
+
+
+def _meaning(**codes: str) -> dict[str, str]:
+    return {code: state.replace("_", " ") for state, text in codes.items() for code in text.split()}
+
+
+_WORDS = _meaning(
+    immature="immature imm immat juvenile juv virgin",
+    mature="mature mat adult ripe running spawning spent gravid",
+)
+_YES_NO = (("1", "0"), ("true", "false"), ("t", "f"), ("yes", "no"), ("y", "n"))
+# Model-labelled from the names that ICES gives the stages; ICES itself makes no such split.
+_DATRAS = _meaning(
+    immature="1 51 61 a ba i r1_1 r2_2 rf1 s1",
+    mature="2 3 4 5 53 54 55 62 63 64 65 bb c ca cb d da db e m r1_2 r1_3 r1_4 r2_4 r2_6 r2_8 rf2 "
+    "rf3 rf4 rf5 rf6 s2 s3 s4 s5 s6",
+    left_out="6 66 f",
+)
+
+
+def yes_or_no(codes: Iterable[str]) -> dict[str, bool] | None:
+    """The meaning of each code's key, if all the codes are spellings of yes and no."""
+    keys = {code_key(code) for code in codes}
+    if not keys <= {word for pair in _YES_NO for word in pair} or keys == {"f"}:
+        return None
+    return {key: any(key == yes for yes, _ in _YES_NO) for key in keys}
+
+
+def propose(column: str, codes: Iterable[str], is_datras: bool) -> dict[str, str | None]:
+    """The meaning of each code where it is plain, and None where it could be either."""
+    codes = list(codes)
+    keys = {code_key(code) for code in codes}
+    known = dict(_DATRAS if is_datras else _WORDS)
+    if not is_datras:
+        answers = yes_or_no(codes)
+        reversed_sense = any(word in names.key(column) for word in ("immat", "juv"))
+        lone_stage = keys == {"1"} and names.stem(column) not in ("mature", "ismature")
+        if answers and not reversed_sense and not lone_stage:
+            known = {key: MATURE if yes else IMMATURE for key, yes in answers.items()}
+        elif "i" in keys and not keys & set(ROMAN):
+            known |= {"i": IMMATURE, "m": MATURE}
+        elif keys == {"m"}:
+            known["m"] = MATURE
+    return {code: known.get(code_key(code)) for code in codes}
+
+
+def decide(reading: SurveyReading, proposal: Mapping[str, str | None]) -> dict[str, str | None]:
+    """The user's word over the proposal."""
+    said: dict[str, str] = {}
+    lists = {MATURE: reading.mature, IMMATURE: reading.immature, LEFT_OUT: reading.leave_out}
+    for state, codes in lists.items():
+        for code in codes or ():
+            if said.setdefault(code_key(code), state) != state:
+                raise SettingsError(
+                    f"The code {quoted(code)} is marked both {said[code_key(code)]} and {state}. "
+                    "Choose one."
+                )
+    if reading.mature is not None and reading.immature is not None:
+        return {code: said.get(code_key(code), LEFT_OUT) for code in proposal}
+    decided = {code: said.get(code_key(code), state) for code, state in proposal.items()}
+    roman = {state for code, state in decided.items() if code_key(code) in ROMAN}
+    if roman in ({LEFT_OUT}, {None}) and "i" not in said:
+        # Stage I without the rest of its scale would keep only the immature fish of those samples.
+        decided |= {code: next(iter(roman)) for code in decided if code_key(code) == "i"}
+    return decided
+
+
+def with_fish(codes: Iterable[str], fish: Mapping[str, int], most: int = 30) -> str:
+    return listed((f"{quoted(code)} ({fish[code]:,} fish)" for code in codes), most)

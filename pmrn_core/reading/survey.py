@@ -1,0 +1,226 @@
+"""A table of fish to a `Survey`."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pmrn_core.data import DataError, Survey
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.reading import datras, names, roles, screening, sizes
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.files import Files
+from pmrn_core.reading.filters import apply_filters, read_groups
+from pmrn_core.reading.loading import load_table
+from pmrn_core.reading.maturity import read_history, read_maturity, stage_table
+from pmrn_core.reading.settings import FROM_HL, SurveyReading
+from pmrn_core.reading.sieve import Sieve
+from pmrn_core.reading.table import Table
+from pmrn_core.reading.timing import read_ages, read_cohorts
+
+HISTORY = ("first_time", "spawning_zones", "spawning_age")
+ROLES = (
+    *("year", "cohort", "age", "size", "maturity", "count", "by", "species"),
+    *("raising", "haul", *HISTORY, "previous_size"),
+)
+
+
+def read_survey(files: Files, **options: Any) -> Survey:
+    """Read records of individual fish from a CSV file, a workbook or an archive, or from several.
+
+    Columns are guessed where that is safe. The options are the reading flags of `pmrn fit`, such
+    as `size="TL"`, `mature=["M", "S"]`, `where={"Sex": "F", "Year": (1990, 2005)}`,
+    `ages=(1, 6)` and `by="Sex"`. The result's `origin` says what was read and left out.
+
+    Raises:
+        DataError: The file cannot be read, or could be read in more than one way.
+    """
+    reading = SurveyReading.from_dict(options)
+    return survey_from(load_table(files, reading), reading)
+
+
+def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
+    """The reading with every column named, or "" where there is none."""
+    reading = given
+    if (length := datras.length_class(table)) and given.size is None:
+        reading = replace(reading, size=length)
+    if given.raising is None and "HL" in table.companions:
+        reading = replace(reading, raising=FROM_HL)
+    if any(getattr(given, role) for role in HISTORY):
+        reading = replace(reading, **{role: getattr(given, role) or "" for role in HISTORY})
+    reading = roles.assign(table, reading, ROLES)
+    marks = [role for role in HISTORY if getattr(reading, role)]
+    reading = replace(reading, **dict.fromkeys(marks[1:], ""))
+    if given.count is None and reading.count and _numbers_the_rows(table, reading.count):
+        reading = replace(reading, count="")
+    return reading
+
+
+def _numbers_the_rows(table: Table, name: str) -> bool:
+    """Whether a column that might be a count mostly rises by one from row to row."""
+    return len(table) > 5 and np.mean(np.diff(table[name].numbers("point")) == 1) > 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """What is known of every row before maturity is looked at."""
+
+    sieve: Sieve
+    reading: SurveyReading
+    refused: dict[str, Bools]
+    cohort: Floats
+    age: Floats
+    size: Floats
+    count: Floats
+    unit: str
+    is_datras: bool
+
+
+def _read_rows(table: Table, given: SurveyReading) -> _Rows:
+    reading = assign_columns(table, given)
+    spawners = reading.spawners_only or any(getattr(reading, role) for role in HISTORY)
+    roles.require(table, reading, "year", "age", "size", *(() if spawners else ("maturity",)))
+    sieve = Sieve(table)
+    sieve.summary += roles.describe(reading, ROLES)
+    if kind := table.find("RecordType"):
+        sieve.drop(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
+    refused = apply_filters(sieve, reading)
+    age = read_ages(sieve, reading)
+    cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
+    length = datras.length_class(table)
+    if reading.size == length:
+        size, unit = datras.read_lengths(sieve), "cm"
+        sieve.summary.append(("Lengths", "DATRAS classes, converted to cm at the class centre"))
+    else:
+        size, unit = sizes.read_sizes(sieve, reading)
+    count = _read_counts(sieve, reading)
+    size = sizes.screen_sizes(sieve, reading, size, age)
+    unit = sizes.settle_unit(sieve, reading, size, unit)
+    return _Rows(sieve, reading, refused, cohort, age, size, count, unit, length is not None)
+
+
+def stages_in(table: Table, given: SurveyReading) -> tuple[dict[str, int], dict[str, str | None]]:
+    """The fish of each maturity code, and its meaning or None, for the user to confirm."""
+    rows = _read_rows(table, given)
+    if not rows.reading.maturity:
+        return {}, {}
+    return stage_table(rows.sieve, rows.reading, rows.count, rows.is_datras)
+
+
+def survey_from(table: Table, given: SurveyReading) -> Survey:
+    rows = _read_rows(table, given)
+    sieve, reading = rows.sieve, rows.reading
+    group = read_groups(sieve, reading)
+    state, codes = np.ones(len(table)), dict[str, list[str]]()
+    if reading.maturity:
+        state, codes = read_maturity(sieve, reading, rows.count, rows.is_datras)
+    state, first_time = read_history(sieve, reading, state, rows.age)
+    if not reading.maturity:
+        taken = "first-time spawners" if first_time is None else "mature"
+        sieve.note(f"There is no maturity column, so all the fish are taken as {taken}.")
+        first_time = state if first_time is None else first_time
+    raising = _read_raising(rows)
+    haul = _read_hauls(rows)
+    previous = None
+    if reading.previous_size:
+        previous = table[reading.previous_size].numbers(reading.decimal)
+        previous = np.where(previous >= 0, previous, np.nan)
+    if sieve.kept.any():
+        _screen(rows, state)
+
+    options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
+    origin = sieve.origin(options)
+    optional = {"group": group, "raising": raising, "haul": haul, "first_time": first_time}
+    columns = {"cohort": rows.cohort, "age": rows.age, "size": rows.size, "count": rows.count}
+    columns |= {"mature": state, "previous_size": previous, **optional}
+    kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
+    return Survey(
+        **kept,
+        unit=rows.unit,
+        size_name=sizes.size_name(str(reading.size)),
+        ages_chosen=reading.ages is not None,
+        origin=origin,
+    )
+
+
+def _screen(rows: _Rows, state: Floats) -> None:
+    sieve, reading = rows.sieve, rows.reading
+    screening.note_seasons(sieve, reading)
+    if reading.maturity:
+        screening.note_scale_changes(sieve, reading, rows.cohort + rows.age)
+        screening.note_lost_immature(sieve, reading, rows.refused, state)
+    for name in names.candidates("sex", sieve.table.names)[:1]:
+        sexes = sieve.table[name].codes.counts(sieve.kept)
+        mixed = sum(n > sieve.kept.sum() / 10 for n in sexes.values()) > 1
+        if mixed and name != reading.by and name not in rows.refused:
+            sieve.note(
+                f"The sexes are pooled, though they often mature at different sizes. Split by "
+                f"{quoted(name)}, or filter on it."
+            )
+    unused = [name for name in sieve.table.names if names.key(name) in ("number", "numbers", "no")]
+    if unused and not reading.count and not _numbers_the_rows(sieve.table, unused[0]):
+        sieve.note(
+            f"Each row is taken as one fish. If {quoted(unused[0])} counts the fish in a row, "
+            "choose it as the count (`--count`)."
+        )
+
+
+def _read_counts(sieve: Sieve, reading: SurveyReading) -> Floats:
+    if not reading.count:
+        return np.ones(len(sieve.table))
+    column = sieve.table[reading.count]
+    count = column.numbers(reading.decimal, whole=True)
+    sieve.drop_unreadable(column, count, "count")
+    sieve.drop(count == 0, "count is 0")
+    sieve.drop((count < 0) | (count > 1e9), "impossible count")
+    fractional = sieve.kept & (count != np.round(count))
+    if fractional.any():
+        row = int(fractional.argmax())
+        raise ChoiceNeeded(
+            f"Column {quoted(column.name)} is {quoted(column.text(row))} in "
+            f"{sieve.table.place(row)}, which is not a whole number of fish. Raised numbers would "
+            "make the intervals too narrow. Correct it, or count each row as one fish and use the "
+            f"column as a raising factor (`--count none --raising {column.name}`).",
+            {"Use it as a raising factor": {"count": "", "raising": column.name}},
+            sieve.table.first(fractional),
+        )
+    return count
+
+
+def _read_raising(rows: _Rows) -> Floats | None:
+    sieve, reading, table = rows.sieve, rows.reading, rows.sieve.table
+    if not reading.raising:
+        return None
+    if reading.raising not in table.names:
+        usable = (rows.age >= 0) & (rows.age != 99) & (rows.count > 0)
+        if reading.maturity:
+            usable &= ~table[reading.maturity].missing
+        return datras.raising_factors(sieve, rows.count, usable) if sieve.kept.any() else None
+    if reading.raising == reading.count:
+        raise DataError(
+            f"Column {quoted(reading.count)} is given as both count and raising factor. For a "
+            "raising factor alone, add `--count none`."
+        )
+    column = table[reading.raising]
+    raising = column.numbers(reading.decimal)
+    sieve.drop_unreadable(column, raising, "raising factor")
+    sieve.drop(raising <= 0, "impossible raising factor")
+    return raising
+
+
+def _read_hauls(rows: _Rows) -> Ints | None:
+    sieve, name = rows.sieve, rows.reading.haul
+    if not name:
+        return None
+    column = sieve.table[name]
+    # In DATRAS each ship numbers its own hauls.
+    ships = datras.fields(sieve.table, datras.HAUL_FIELDS[:6] if rows.is_datras else ())
+    keys = ships.assign(haul=column.codes.index)
+    haul = keys.groupby(list(keys)).ngroup().to_numpy()
+    unknown = column.missing
+    if (unknown & sieve.kept).any():
+        sieve.note(
+            f"{(unknown & sieve.kept).sum():,} rows name no haul, so each is resampled by itself.",
+            unknown & sieve.kept,
+        )
+    return np.where(unknown, haul.max() + 1 + np.arange(len(haul)), haul)

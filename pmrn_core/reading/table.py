@@ -1,0 +1,91 @@
+"""The text of one or more files as one table, with each row's place in its file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from pmrn_core.data import DataError, FileStamp
+from pmrn_core.data.arrays import Bools, Ints
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.column import Column
+
+FILE_COLUMN = "file name"
+_ROWS_SHOWN = 200
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Table:
+    """Every cell is text.
+
+    Attributes:
+        row: Each row's number in its file, as a spreadsheet would show it.
+        flaws: Rows that cannot be trusted, by reason.
+        form: How the files were laid out, for people.
+        preamble: The text above the header, which may state a unit.
+        absent: For a column that some files lack, one of those files.
+        companions: The HH and HL blocks of a DATRAS exchange file.
+    """
+
+    cells: pa.Table
+    row: Ints
+    flaws: Mapping[str, Bools] = field(default_factory=dict)
+    files: tuple[FileStamp, ...] = ()
+    form: str = ""
+    preamble: str = ""
+    notes: tuple[str, ...] = ()
+    absent: Mapping[str, str] = field(default_factory=dict)
+    companions: Mapping[str, "Table"] = field(default_factory=dict)
+    _columns: dict[str, Column] = field(default_factory=dict, init=False, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    @property
+    def names(self) -> list[str]:
+        return self.cells.column_names
+
+    def __getitem__(self, name: str) -> Column:
+        if name not in self._columns:
+            self._columns[name] = Column.of(name, self.cells[name])
+        return self._columns[name]
+
+    def find(self, wanted: str) -> str | None:
+        """The column of this name, in any case and spacing, with or without its unit."""
+        if wanted in self.names:
+            return wanted
+        for simplify in names.key, names.stem:
+            found = [name for name in self.names if simplify(name) == names.key(wanted)]
+            if len(found) == 1:
+                return found[0]
+        return None
+
+    def need(self, wanted: str, flag: str) -> str:
+        found = self.find(wanted)
+        if found is None:
+            raise DataError(
+                f"There is no column {quoted(wanted)} (`{flag}`). The columns are {self.listing()}."
+            )
+        return found
+
+    def listing(self) -> str:
+        return listed(map(quoted, self.names), 40)
+
+    def place(self, row: int) -> str:
+        """`row 12`, with its file where there are several."""
+        file = f" of {quoted(self[FILE_COLUMN].text(row))}" if FILE_COLUMN in self.names else ""
+        return f"row {self.row[row]:,}{file}"
+
+    def frame(self, rows: Ints) -> pd.DataFrame:
+        """These rows as they stand in the file, after their numbers."""
+        text = pd.StringDtype("pyarrow")
+        frame = self.cells.take(rows).to_pandas(types_mapper=lambda _: text)
+        frame = frame.rename(columns={own: f"{own} (in file)" for own in ("row", "reason")})
+        frame.insert(0, "row", self.row[rows])
+        return frame
+
+    def first(self, rows: Bools) -> pd.DataFrame:
+        return self.frame(np.flatnonzero(rows)[:_ROWS_SHOWN])

@@ -1,0 +1,1 @@
+"""Simulated examples, each with its true norm stated."""
