@@ -104,6 +104,15 @@ def lacks_staged_ages(inputs: Inputs) -> str | None:
     return None
 
 
+def too_few(mature: int, total: int, least: int, where: str = "") -> str:
+    """The reason for no estimate where either state is too rare, or ""."""
+    for state, fish in ("mature", mature), ("immature", total - mature):
+        if fish < least:
+            few = f"only {fish}" if fish else "none"
+            return f"{few} of {total} fish{where} were {state}; {least} are needed"
+    return ""
+
+
 def name_cells(cells: pd.DataFrame, most: int = 4) -> str:
     """`cohort 1994 at age 3, …` for a warning, cut short where there are many."""
     names = [f"cohort {row.cohort} at age {row.age}" for row in cells.head(most).itertuples()]

@@ -29,6 +29,7 @@ COLUMNS = [
 # Replicates fail in the tails, so percentiles of the rest are too narrow.
 MAX_FAILED_SHARE = 0.1
 _FEW_REPLICATES = 200
+_FARTHEST = 1.5
 
 
 def fit(
@@ -155,6 +156,9 @@ def _tabulate(estimate: Estimate) -> pd.DataFrame:
     reason = table.pop("reason")
     finite = np.isfinite(table["midpoint"]) & np.isfinite(table["width"])
     reason = reason.mask((reason == "") & ~finite, "the fit did not converge")
+    # Where m barely rises with size, its 50% point is arithmetic and not biology.
+    possible = table["midpoint"].between(0, _FARTHEST * table["size_max"].max())
+    reason = reason.mask((reason == "") & ~possible, "the midpoint lies far beyond any fish's size")
     if "midpoint_low" not in table:
         table["midpoint_low"], table["midpoint_high"] = percentile_interval(estimate.midpoint_draws)
     if "last_cohort" not in table:

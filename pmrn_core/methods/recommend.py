@@ -14,14 +14,14 @@ _FISH_FOR_DIRECT = 10
 def recommend(inputs: Inputs) -> tuple[type[Method], str]:
     """The method, and one sentence that says why."""
     name, why = _choose(inputs)
-    return METHODS.get(name, METHODS["barot"]), why
+    return METHODS[name], why
 
 
 def _choose(inputs: Inputs) -> tuple[str, str]:
     survey = inputs.data
     if not isinstance(survey, Survey):
         return "bayes", "It is the only method that works from tables, without individual fish."
-    if survey.first_time is not None and survey.mature.all():
+    if survey.mature.all() and (survey.first_time is not None or inputs.ogive is not None):
         return "heino", "Only spawners were sampled, so the immature fish have to be rebuilt."
     if _suits_direct(survey):
         return "direct", (

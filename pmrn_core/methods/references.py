@@ -10,3 +10,8 @@ HEINO_2002 = (
     "application to Northeast Arctic cod. IIASA Interim Report IR-02-023; ICES Journal of Marine "
     "Science 59: 562–575."
 )
+BAYESIAN = (
+    "The Bayesian method follows a manuscript on fitting probabilistic maturation reaction norms "
+    "to population-level data, applied to Barents Sea cod. PMRN Explorer's copy has no title or "
+    "authors, so add the full reference before you publish."
+)

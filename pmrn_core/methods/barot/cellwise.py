@@ -10,8 +10,8 @@ import pandas as pd
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
-from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan, too_few
-from pmrn_core.methods.base import Estimate, Progress, name_cells
+from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan
+from pmrn_core.methods.base import Estimate, Progress, name_cells, too_few
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines, fit_lines

@@ -13,8 +13,9 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.data.options import option
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.pooled_ogive import PooledOgive, compare_terms
-from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, OgiveFitter, Plan, too_few
+from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, OgiveFitter, Plan
 from pmrn_core.methods.barot.terms import TERM_NAMES, Term, parse_terms, uses, write_terms
+from pmrn_core.methods.base import too_few
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.periods import periods
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age

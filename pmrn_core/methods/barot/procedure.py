@@ -10,13 +10,19 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, Survey
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.options import option
+from pmrn_core.methods.assumptions import (
+    describe_survival,
+    first_age_option,
+    growth_option,
+    survival_ratio_option,
+    survival_timing_option,
+)
 from pmrn_core.methods.barot.curves import Assumptions, TwoYears, fit_raw_norm
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
 from pmrn_core.methods.base import Estimate, Method, Progress, lacks_staged_ages, name_cells
 from pmrn_core.methods.references import BAROT_2004
 from pmrn_core.model.growth import GROWTH_RULES
-from pmrn_core.model.maturation import SURVIVAL_TIMINGS, midpoint_and_width
+from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.tally import Counts, Tally
 from pmrn_core.numerics.logistic import Lines
@@ -55,35 +61,10 @@ class Plan:
 class BarotBase(Method):
     references: ClassVar[tuple[str, ...]] = (BAROT_2004,)
 
-    growth: str = option(
-        "shift",
-        "Growth rule",
-        "How last year's size is worked out: all fish grew by the same amount (shift), by the "
-        "same proportion (proportional), or kept their place in the cohort (rank).",
-        choices=tuple(GROWTH_RULES),
-    )
-    survival_ratio: float = option(
-        1.0,
-        "Survival ratio",
-        "Yearly survival of mature fish divided by that of immature fish of the same age and size.",
-        low=0.05,
-        high=20,
-    )
-    survival_timing: str = option(
-        "maturing",
-        "Adult survival starts",
-        "In the year in which a fish is maturing, or only once it has spawned; this matters only "
-        "where the survival ratio is not 1.",
-        choices=SURVIVAL_TIMINGS,
-    )
-    first_age: int | None = option(
-        None,
-        "First age of maturation",
-        "Declares that no fish matures younger, so that this age gets an estimate even where the "
-        "year before was not sampled.",
-        low=0,
-        high=500,
-    )
+    growth: str = growth_option("shift")
+    survival_ratio: float = survival_ratio_option()
+    survival_timing: str = survival_timing_option("maturing")
+    first_age: int | None = first_age_option()
 
     @classmethod
     def _lacks(cls, inputs: Inputs) -> str | None:
@@ -207,15 +188,7 @@ class BarotBase(Method):
         growth = f"assuming that {GROWTH_RULES[self.growth]}"
         if survey.previous_size is not None:
             growth = f"taken from each fish's own record, and where that was missing {growth}"
-        if self.survival_ratio == 1:
-            survival = "Mature and immature fish were assumed to survive equally well."
-        else:
-            maturing = self.survival_timing == "maturing"
-            start = "in the year of maturing" if maturing else "after the first spawning"
-            survival = (
-                f"Mature fish were assumed to survive {self.survival_ratio:g} times as well as "
-                f"immature fish, starting {start}."
-            )
+        survival = describe_survival(self.survival_ratio, self.survival_timing)
         text = (
             "The probability of maturing was calculated from the ogives of two consecutive ages, "
             f"with the previous year's size {growth}. {survival} A logistic curve was fitted to "
@@ -233,15 +206,6 @@ class BarotBase(Method):
                 f"replicates, resampling {units} and repeating every step (seed {self.seed})."
             )
         return text
-
-
-def too_few(mature: int, total: int, least: int, where: str = "") -> str:
-    """The reason for no estimate where either state is too rare, or ""."""
-    for state, fish in ("mature", mature), ("immature", total - mature):
-        if fish < least:
-            few = f"only {fish}" if fish else "none"
-            return f"{few} of {total} fish{where} were {state}; {least} are needed"
-    return ""
 
 
 def _with_estimates(cells: pd.DataFrame, fits: Mapping[int, CellFit]) -> pd.DataFrame:

@@ -1,0 +1,58 @@
+"""The settings about growth and survival that several methods share."""
+
+from typing import Any
+
+from pmrn_core.data.options import option
+from pmrn_core.model.growth import GROWTH_RULES
+from pmrn_core.model.maturation import SURVIVAL_TIMINGS
+
+
+def growth_option(default: str) -> Any:
+    return option(
+        default,
+        "Growth rule",
+        "How last year's size is worked out: all fish grew by the same amount (shift), by the "
+        "same proportion (proportional), or kept their place in the cohort (rank).",
+        choices=tuple(GROWTH_RULES),
+    )
+
+
+def survival_ratio_option() -> Any:
+    return option(
+        1.0,
+        "Survival ratio",
+        "Yearly survival of mature fish divided by that of immature fish of the same age and size.",
+        low=0.05,
+        high=20,
+    )
+
+
+def survival_timing_option(default: str) -> Any:
+    return option(
+        default,
+        "Adult survival starts",
+        "In the year in which a fish is maturing, or only once it has spawned; this matters only "
+        "where the survival ratio is not 1.",
+        choices=SURVIVAL_TIMINGS,
+    )
+
+
+def first_age_option() -> Any:
+    return option(
+        None,
+        "First age of maturation",
+        "Declares that no fish matures younger, so that this age gets an estimate even where the "
+        "year before was not sampled.",
+        low=0,
+        high=500,
+    )
+
+
+def describe_survival(ratio: float, timing: str) -> str:
+    if ratio == 1:
+        return "Mature and immature fish were assumed to survive equally well."
+    start = "in the year of maturing" if timing == "maturing" else "after the first spawning"
+    return (
+        f"Mature fish were assumed to survive {ratio:g} times as well as immature fish, starting "
+        f"{start}."
+    )

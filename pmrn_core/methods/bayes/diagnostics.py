@@ -1,0 +1,124 @@
+"""Each cohort's posterior, and the doubts that it raises."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.bayes.cohort import Cohort
+from pmrn_core.methods.bayes.priors import PARAMETERS
+from pmrn_core.numerics.importance import Sample
+
+QUANTILES = (0.5, 0.025, 0.975)
+_KEPT_DRAWS = 1500
+# A posterior interval this share of the prior's has learnt little.
+_LITTLE_LEARNT = 0.8
+# A posterior presses on an edge with this share of its mass in the outer twentieth of the prior.
+_PRESSING = 0.15
+_NO_FIT = 0.001
+_FEW_EFFECTIVE = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """What is kept of one cohort's sample.
+
+    Attributes:
+        draws: (draw, parameter), equally weighted, the most likely first.
+        summary: The parameters' medians and intervals, the effective size and the test of fit.
+        ogive: `age`, `n`, `observed`, and `predicted` by the best norm, with its 95% band.
+        pressing: Each parameter, with `lower` or `upper`, that piles up at its prior's edge.
+    """
+
+    draws: Floats
+    best: Floats
+    summary: dict[str, float]
+    ogive: pd.DataFrame
+    pressing: tuple[tuple[str, str], ...]
+
+    @classmethod
+    def of(cls, cohort: Cohort, sample: Sample, box: Floats, observed: Floats) -> "Posterior":
+        """`sample` lies in the unit cube, which `box`, (parameter, end), stretches to the prior."""
+        norms = box[:, 0] + sample.points * np.ptp(box, axis=1)
+        order = np.argsort(-sample.log_likelihood, kind="stable")
+        places = (np.arange(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS
+        draws = norms[order[np.searchsorted(np.cumsum(sample.weight[order]), places)]]
+        summary, pressing = {}, []
+        for k, name in enumerate(PARAMETERS):
+            keys = name, f"{name}_low", f"{name}_high"
+            summary |= dict(zip(keys, sample.quantiles(norms[:, k], QUANTILES), strict=True))
+            for end, near in (
+                ("lower", sample.points[:, k] < 0.05),
+                ("upper", sample.points[:, k] > 0.95),
+            ):
+                if sample.weight[near].sum() > _PRESSING:
+                    pressing.append((name, end))
+        best = norms[order[0]]
+        freedom = max(1, len(cohort.fish) - len(PARAMETERS))
+        summary["effective_sample"] = round(sample.effective_size)
+        summary["fit_p_value"] = stats.chi2.sf(cohort.deviance(best), freedom)
+        predicted = cohort.ogive(np.vstack([best, draws[::5]]))
+        low, high = np.percentile(predicted[:, 1:], [2.5, 97.5], axis=1)
+        ogive = pd.DataFrame({"age": cohort.ages, "n": cohort.fish, "observed": observed})
+        ogive = ogive.assign(predicted=predicted[:, 0], predicted_low=low, predicted_high=high)
+        return cls(draws, best, summary, ogive, tuple(pressing))
+
+
+@dataclass(frozen=True, eq=False)
+class BayesDiagnostics:
+    """`posteriors` is by cohort. A single year stands under the cohort of its oldest fish."""
+
+    posteriors: Mapping[int, Posterior]
+    box: Floats
+    reference_age: int
+
+    def table_names(self) -> tuple[str, ...]:
+        return ("summary", "ogives") if self.posteriors else ()
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name == "ogives":
+            parts = {cohort: found.ogive for cohort, found in self.posteriors.items()}
+            return pd.concat(parts, names=["cohort"]).reset_index(level=0)
+        return pd.DataFrame(
+            {"cohort": cohort, "reference_age": self.reference_age, **found.summary}
+            for cohort, found in self.posteriors.items()
+        )
+
+    def warnings(self) -> Iterator[str]:
+        if not self.posteriors:
+            return
+        table = self.table("summary").set_index("cohort")
+
+        def name(cohorts: pd.Series) -> str:
+            chosen = list(map(str, cohorts.index[cohorts]))
+            if len(chosen) > 4:
+                return f"{len(chosen)} of {len(table)} cohorts, such as {', '.join(chosen[:3])}"
+            return f"cohort{'s' * (len(chosen) > 1)} {', '.join(chosen)}"
+
+        if (poor := table["fit_p_value"] < _NO_FIT).any():
+            yield (
+                f"No norm within the priors fits the ogive of {name(poor)}, so those intervals are "
+                "too narrow. The priors may be too tight, the norm may not be straight, or the "
+                "ogive may be worth fewer fish than it is given (`--ogive-fish`)."
+            )
+        for k, parameter in enumerate(PARAMETERS):
+            reach = table[f"{parameter}_high"] - table[f"{parameter}_low"]
+            if (vague := reach > _LITTLE_LEARNT * 0.95 * np.ptp(self.box[k])).any():
+                yield (
+                    f"The prior decides the {parameter} for {name(vague)}: the posterior is nearly "
+                    f"as wide as the prior. Try another `--prior-{parameter}` to see what rests on it."
+                )
+        for edge in sorted({edge for found in self.posteriors.values() for edge in found.pressing}):
+            pressed = pd.Series({c: edge in found.pressing for c, found in self.posteriors.items()})
+            yield (
+                f"The posterior presses on the {edge[1]} edge of the {edge[0]} prior for "
+                f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be right."
+            )
+        if (rough := table["effective_sample"] < _FEW_EFFECTIVE).any():
+            yield (
+                f"The posterior of {name(rough)} rests on an effective sample as small as "
+                f"{table['effective_sample'].min():.0f}, so its median and interval are rough."
+            )

@@ -1,0 +1,293 @@
+"""The Bayesian method's settings, and its estimate for one group."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import AgeOgive, DataError, Inputs, SettingsError, Survey
+from pmrn_core.data.arrays import Floats
+from pmrn_core.data.options import Range, option
+from pmrn_core.methods.assumptions import growth_option
+from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
+from pmrn_core.methods.bayes.cohort import Cohort, Paths
+from pmrn_core.methods.bayes.diagnostics import QUANTILES, BayesDiagnostics, Posterior
+from pmrn_core.methods.bayes.lengths import WEIGHTS, Distributions, distributions
+from pmrn_core.methods.bayes.priors import PRESETS, default_priors
+from pmrn_core.methods.references import BAYESIAN
+from pmrn_core.model.growth import GROWTH_RULES
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.ogives import lineage, ogive_at, staged_ogive
+from pmrn_core.numerics.importance import Sample, sample_cube, weighted
+
+PAPER_FISH = 15
+_FEWEST_AGES = 3
+_EFFECTIVE_SAMPLE = 3000
+_MOST_SIMULATED_FISH = 2_500_000_000
+_MOST_CLASSES = 40
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bayes(Method):
+    """A straight-line norm for each cohort, from its lengths at age and its ogive.
+
+    `midpoint` in the table is the posterior median. Priors that are not set come from `priors`.
+    """
+
+    name: ClassVar[str] = "bayes"
+    title: ClassVar[str] = "Bayesian"
+    summary: ClassVar[str] = (
+        "Finds the straight-line norms that turn each cohort's lengths at age into its proportions "
+        "mature. It needs no individual fish, but says little about slope and width."
+    )
+    references: ClassVar[tuple[str, ...]] = (BAYESIAN,)
+    uses_ogive: ClassVar[bool] = True
+    interval_name: ClassVar[str] = "95% credible interval"
+
+    priors: str = option(
+        "data",
+        "Priors",
+        "Scaled to the data, or the paper's for cod or for plaice. They fill the ranges not set.",
+        choices=("data", *PRESETS),
+        advanced=False,
+    )
+    reference_age: int | None = option(
+        None,
+        "Reference age",
+        "The age whose midpoint the prior is on. Unless set, the first at which half are mature.",
+        low=0,
+        high=500,
+        advanced=False,
+    )
+    cv: float | None = option(
+        None,
+        "CV of length at age",
+        "The s.d. over the mean, such as 0.1, for mean lengths that come with no s.d.",
+        low=0.001,
+        high=1,
+        advanced=False,
+    )
+    prior_midpoint: Range | None = option(
+        None, "Midpoint prior", "The range of the midpoint at the reference age.", advanced=False
+    )
+    prior_slope: Range | None = option(
+        None, "Slope prior", "The range of the midpoint's change per year of age.", advanced=False
+    )
+    prior_width: Range | None = option(
+        None,
+        "Width prior",
+        "The range of the distance from 25% to 75%, which is twice the paper's W.",
+        low=0,
+        advanced=False,
+    )
+    ogive_fish: int | None = option(
+        None,
+        "Fish that the ogive is worth (F)",
+        f"At each age. Unless set, the real sample size where known, and else {PAPER_FISH}.",
+        low=1,
+        high=100_000,
+    )
+    variant: str = option(
+        "drawn",
+        "Fish",
+        "Drawn from the length distribution, as for the paper's cod; or the very fish that were "
+        "sampled, as for its plaice.",
+        choices=("drawn", "sampled"),
+    )
+    growth: str = growth_option("rank")
+    algorithm: str = option(
+        "exact",
+        "Computation",
+        "The exact likelihood with adaptive sampling, or the paper's slow and noisy simulation.",
+        choices=("exact", "paper"),
+    )
+    simulations: int = option(
+        150, "Simulations (R)", "For the paper's algorithm: at each age.", low=1, high=10_000
+    )
+    prior_draws: int = option(
+        12_000, "Prior draws", "For the paper's algorithm.", low=100, high=1_000_000
+    )
+
+    @classmethod
+    def _lacks(cls, inputs: Inputs) -> str | None:
+        data = inputs.data
+        if inputs.ogive is None and not (isinstance(data, Survey) and np.ptp(data.mature * 1)):
+            return "It needs an ogive: a table of the proportion mature at age (`--ogive`)."
+        return None
+
+    def _resolved(self, inputs: Inputs) -> Self:
+        ogive = inputs.ogive or staged_ogive(inputs.survey)
+        found = default_priors(self.priors, inputs.data, ogive, self.reference_age)
+        return replace(self, **{k: v for k, v in found.items() if getattr(self, k) is None})
+
+    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+        if self.variant == "sampled" and (inputs.ogive is not None or self.ogive_fish):
+            raise SettingsError(
+                "The `sampled` variant counts the mature fish in the survey itself. Use the `drawn` "
+                "one with an ogive table or with `--ogive-fish`."
+            )
+        lengths = distributions(inputs.data, self.cv)
+        cells = self._with_ogive(lengths.cells, inputs)
+        box = np.array([self.prior_midpoint, self.prior_slope, self.prior_width])
+        reference = int(self.reference_age or 0)
+        shared = rng.random((self.prior_draws, len(box))) if self.algorithm == "paper" else None
+        draws = np.full((2, self.bootstrap, len(cells)), np.nan)
+        found = np.full((len(cells), 4), np.nan)
+        posteriors = {}
+        lineages = cells.groupby(lineage(cells["cohort"].to_numpy(), cells["age"].to_numpy()))
+        for place, (_, rows) in enumerate(lineages):
+            used = rows[rows["reason"] == ""].sort_values("age")
+            if lack := _too_little(used):
+                cells.loc[rows.index, "reason"] = lack
+                continue
+            cohort = self._cohort(lengths, rows.sort_values("age"), used)
+            sample = self._sample(cohort, box, shared, rng)
+            if sample is None:
+                cells.loc[used.index, "reason"] = "no simulation matched; use the exact computation"
+                continue
+            norms = box[:, 0] + sample.points * np.ptp(box, axis=1)
+            picked = rng.choice(len(norms), self.bootstrap, p=sample.weight)
+            width = sample.quantiles(norms[:, 2], (0.5,))[0]
+            for row, age in used["age"].items():
+                midpoint = norms[:, 0] + (age - reference) * norms[:, 1]
+                found[row] = *sample.quantiles(midpoint, QUANTILES), width
+                draws[:, :, row] = midpoint[picked], norms[picked, 2]
+            observed = used["observed"].to_numpy()
+            posteriors[int(rows["cohort"].min())] = Posterior.of(cohort, sample, box, observed)
+            progress((place + 1) / len(lineages))
+
+        diagnostics = BayesDiagnostics(posteriors, box, reference)
+        table = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "reason"]].copy()
+        table[["midpoint", "midpoint_low", "midpoint_high", "width"]] = found
+        return Estimate(
+            cells=table,
+            midpoint_draws=draws[0],
+            width_draws=draws[1],
+            warnings=(*diagnostics.warnings(), *self._notes(cells)),
+            diagnostics=diagnostics,
+        )
+
+    def _with_ogive(self, cells: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+        ogive: AgeOgive = inputs.ogive or staged_ogive(inputs.survey)
+        observed, n = ogive_at(ogive, cells["cohort"].to_numpy(), cells["age"].to_numpy())
+        if self.variant == "sampled":
+            observed, n = (cells["n_mature"] / cells["n"]).to_numpy(), cells["n"].to_numpy(float)
+        if np.isnan(observed).all():
+            raise DataError(
+                f"The lengths (cohorts {cells['cohort'].min()} to {cells['cohort'].max()}) and the "
+                f"ogive (cohorts {ogive.cohort.min()} to {ogive.cohort.max()}) have no cohort and age "
+                "in common. Check that a year was not taken for a cohort."
+            )
+        fish = np.maximum(np.round(np.nan_to_num(n, nan=PAPER_FISH)), 1)
+        reason = np.where(np.isnan(observed), "the ogive has no value for this cohort and age", "")
+        reason = np.where(
+            cells["age"] == 0, "the method takes all fish of age 0 as immature", reason
+        )
+        return cells.assign(
+            observed=observed, n=n, fish=self.ogive_fish or fish, reason=reason.astype(object)
+        )
+
+    def _cohort(self, lengths: Distributions, rows: pd.DataFrame, used: pd.DataFrame) -> Cohort:
+        own, ages = rows.index.to_numpy(), used["age"].to_numpy()
+        if self.variant == "drawn" and self.growth == "rank":
+            size = lengths.filled(own, lengths.quantiles[own], np.arange(1, ages[-1] + 1))
+            paths = [Paths(size, WEIGHTS, ages)]
+        else:
+            paths = []
+            for row, age in used["age"].items():
+                size, weight = lengths.quantiles[row], WEIGHTS
+                if self.variant == "sampled":
+                    size, weight = _at_most(*lengths.classes[row])
+                size = lengths.paths(own, row, size, self.growth, np.arange(1, age + 1))
+                paths.append(Paths(size, weight, np.array([age])))
+        return Cohort(
+            paths=paths,
+            fish=used["fish"].to_numpy(np.int64),
+            mature=np.floor(used["fish"] * used["observed"] + 0.5).to_numpy(np.int64),
+            reference_age=int(self.reference_age or 0),
+            known_fish=self.variant == "sampled",
+        )
+
+    def _sample(
+        self, cohort: Cohort, box: Floats, shared: Floats | None, rng: np.random.Generator
+    ) -> Sample | None:
+        def norms(points: Floats) -> Floats:
+            return box[:, 0] + points * np.ptp(box, axis=1)
+
+        if shared is None:
+            return sample_cube(
+                lambda points: cohort.log_likelihood(norms(points)), 3, _EFFECTIVE_SAMPLE, rng
+            )
+        if len(shared) * self.simulations * float(cohort.fish.sum()) > _MOST_SIMULATED_FISH:
+            raise SettingsError(
+                "The paper's algorithm would simulate too many fish here. Use the exact computation, "
+                f"or lower `--ogive-fish` (the paper has {PAPER_FISH}), `--simulations` or "
+                "`--prior-draws`."
+            )
+        value = cohort.simulated_log_likelihood(norms(shared), self.simulations, rng)
+        return weighted(shared, value) if np.isfinite(value).any() else None
+
+    def _notes(self, cells: pd.DataFrame) -> list[str]:
+        used = cells[cells["reason"] == ""].sort_values("age", kind="stable")
+        if used.empty:
+            return []
+        single_year = np.ptp(cells["cohort"] + cells["age"]) == 0
+        change = used.groupby(used["cohort"] * (not single_year))[["observed", "mean_size"]].diff()
+        notes = [
+            f"{what} from the age before for {name_cells(used[change[column] < -1e-9])}. The data "
+            "are used unchanged."
+            for column, what in (("observed", "The ogive dips"), ("mean_size", "Mean length falls"))
+            if (change[column] < -1e-9).any()
+        ]
+        if self.ogive_fish is None and used["n"].isna().any():
+            notes.append(
+                f"The ogive gives no sample sizes, so each proportion is taken to be worth "
+                f"{PAPER_FISH} fish, as in the paper. The intervals rest on that (`--ogive-fish`)."
+            )
+        if single_year:
+            notes.append("The data are from a single year, which is taken to stand for one cohort.")
+        return notes
+
+    def _describe(self, norm: ReactionNorm) -> str:
+        def span(ends: Range | None) -> str:
+            return " to ".join(f"{end:g}" for end in ends or ())
+
+        if self.variant == "sampled":
+            likelihood = "the number mature among the very fish sampled was Poisson-binomial"
+        else:
+            worth = self.ogive_fish or f"its sample size where known, and otherwise {PAPER_FISH},"
+            likelihood = f"the number mature was binomial, each proportion being worth {worth} fish"
+        computed = "The posterior was computed by adaptive importance sampling"
+        if self.algorithm == "paper":
+            computed = (
+                f"The likelihood was estimated from {self.simulations} simulations at each age, for "
+                f"each of {self.prior_draws:,} draws from the prior"
+            )
+        cv = f" Mean lengths with no s.d. were given a CV of {self.cv:g}." if self.cv else ""
+        return (
+            "Probabilistic maturation reaction norms were fitted to each cohort's lengths at age "
+            "and proportions mature by a Bayesian method for population-level data. The midpoint "
+            "was linear in age and the width constant. Earlier sizes assumed that "
+            f"{GROWTH_RULES[self.growth]}.{cv} At each age {likelihood}. Priors were uniform and "
+            f"the same for every cohort: {span(self.prior_midpoint)} for the midpoint at age "
+            f"{self.reference_age}, {span(self.prior_slope)} for its slope and "
+            f"{span(self.prior_width)} for the width from 25% to 75%. {computed} (seed "
+            f"{self.seed}). Posterior medians and central 95% credible intervals are reported."
+        )
+
+
+def _too_little(used: pd.DataFrame) -> str:
+    if len(used) < _FEWEST_AGES:
+        return f"{len(used)} ages have both lengths and an ogive; {_FEWEST_AGES} are needed"
+    if used["observed"].max() < 0.1 or used["observed"].min() > 0.9:
+        return "the ages with data do not cover this cohort's maturation"
+    return ""
+
+
+def _at_most(size: Floats, fish: Floats) -> tuple[Floats, Floats]:
+    """Lengths that are very finely measured, merged into narrow classes at their means."""
+    if len(size) <= _MOST_CLASSES:
+        return size, fish
+    which = np.unique((size - size[0]) / np.ptp(size) * _MOST_CLASSES // 1, return_inverse=True)[1]
+    return np.bincount(which, size * fish) / np.bincount(which, fish), np.bincount(which, fish)

@@ -1,0 +1,137 @@
+"""One cohort's ogive, checked age by age, and the ages that can be rebuilt from it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import AgeOgive
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.model.maturation import norm_from_ogives
+from pmrn_core.model.ogives import gulland_ogive, ogive_at
+
+# A fault in the ogive above this level ends the reconstruction early; below it, the fault blocks
+# every younger age.
+_NEARLY_ALL = 0.9
+# Gulland's method takes all fish as mature at the last age, so first-time spawners must be rare.
+_MOST_FIRST_AT_END = 0.25
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Lineage:
+    """A cohort, or the single year that stands for one.
+
+    Attributes:
+        ages: Consecutive, from the year before the youngest first-time spawner.
+        cell: At each age, the spawners' row in the table, or −1.
+        share: The ogive at each age; or with `gulland`, the share of spawners that are first-time.
+        fish: Behind each share; NaN where unknown.
+        youngest, oldest: The places in `ages` between which the reconstruction runs.
+        blocked: Why the ages below `youngest` have no estimate.
+        fault: What is wrong with the ogive, naming the place.
+    """
+
+    name: str
+    ages: Ints
+    cell: Ints
+    share: Floats
+    fish: Floats
+    gulland: bool
+    survival_ratio: float
+    survival_timing: str
+    youngest: int = 1
+    oldest: int = 0
+    blocked: str = ""
+    fault: str = ""
+
+    def ogive(self, replicates: int = 0, rng: np.random.Generator | None = None) -> Floats:
+        """(replicate, age): as observed, or redrawn where its sample size is known."""
+        share = self.share[None]
+        if rng is not None:
+            known = np.isfinite(self.fish) & np.isfinite(self.share)
+            fish = np.where(known, np.maximum(np.round(self.fish), 1), 1).astype(np.int64)
+            drawn = rng.binomial(fish, np.where(known, self.share, 0), (replicates, len(fish)))
+            share = np.where(known, drawn / fish, share)
+        if self.gulland:
+            return gulland_ogive(share, self.survival_ratio, self.survival_timing)
+        return share
+
+    def maturing(self, ogive: Floats) -> Floats:
+        """m at each age, (replicate, age); NaN at the first."""
+        m = norm_from_ogives(ogive[:, 1:], ogive[:, :-1], self.survival_ratio, self.survival_timing)
+        return np.hstack([np.full((len(ogive), 1), np.nan), m])
+
+
+def follow(
+    spawners: pd.DataFrame,
+    table: AgeOgive,
+    *,
+    single_year: bool,
+    gulland: bool,
+    first_age: int | None,
+    last_age: int | None,
+    survival_ratio: float,
+    survival_timing: str,
+) -> Lineage:
+    """`spawners` are the cohort's rows of the table. With `gulland`, `table` holds f, not o."""
+    cohort, age = spawners["cohort"].iloc[0], spawners["age"].iloc[0]
+    end = spawners["age"].max() if last_age is None else min(last_age, spawners["age"].max())
+    ages = np.arange(spawners["age"].min() - 1, max(end + 1, spawners["age"].min()))
+    cohorts = cohort + age - ages if single_year else np.full(len(ages), cohort)
+    share, fish = ogive_at(table, cohorts, ages)
+    if np.isnan(share[0]) and (gulland or ages[0] + 1 in (0, 1, first_age)):
+        share[0] = 0
+    cell = pd.Series(spawners.index, spawners["age"]).reindex(ages, fill_value=-1).to_numpy()
+    lineage = Lineage(
+        name=f"year {cohort + age}" if single_year else f"cohort {cohort}",
+        ages=ages,
+        cell=cell,
+        share=share,
+        fish=fish,
+        gulland=gulland,
+        survival_ratio=survival_ratio,
+        survival_timing=survival_timing,
+        oldest=len(ages) - 1,
+    )
+    if gulland and share[-1] > _MOST_FIRST_AT_END:
+        later = np.arange(end + 1, end + 6)
+        others = cohort + age - later if single_year else np.full(len(later), cohort)
+        later_share = ogive_at(table, others, later)[0]
+        if not (later_share <= _MOST_FIRST_AT_END).any():
+            why = (
+                f"{share[-1]:.0%} of the spawners at age {end} are first-time, so maturation was "
+                "not followed to its end, as Gulland's ogive needs"
+            )
+            return replace(lineage, youngest=len(ages), blocked=why)
+    return _within_faults(lineage)
+
+
+def _within_faults(lineage: Lineage) -> Lineage:
+    ogive = lineage.ogive()[0]
+    m, ages = lineage.maturing(ogive[None])[0], lineage.ages
+    if np.isnan(ogive).all() or (lineage.gulland and np.isnan(ogive[:-1]).all() and len(ages) > 2):
+        why = f"the ogive has no values for {lineage.name}"
+        return replace(lineage, youngest=len(ages), blocked=why, fault=f"has no {lineage.name}")
+    faults = []
+    for place in range(1, len(ages)):
+        before, now, age = ogive[place - 1], ogive[place], ages[place]
+        if np.isnan(before) or np.isnan(now):
+            fault = f"has no value at age {age - np.isnan(before)}"
+        elif before == 1:
+            fault = f"reaches 1 at age {age - 1}, though older fish still spawn for the first time"
+        elif now < before - _ROUNDING:
+            fault = f"falls from {before:.3g} at age {age - 1} to {now:.3g} at age {age}"
+        elif not -_ROUNDING <= m[place] <= 1 + _ROUNDING:
+            fault = f"rises too little from age {age - 1} to {age} for this survival ratio"
+        else:
+            continue
+        faults.append(fault)
+        if before >= _NEARLY_ALL or np.isnan(ogive[place:]).all():
+            while lineage.cell[place - 1] < 0 and place > 1:
+                place -= 1
+            lineage = replace(lineage, oldest=place - 1)
+            break
+        lineage = replace(lineage, youngest=place + 1, blocked=f"the ogive {fault}")
+    named = f"for {lineage.name} " + " and ".join(dict.fromkeys(faults)) if faults else ""
+    return replace(lineage, fault=named)

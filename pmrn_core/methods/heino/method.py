@@ -1,0 +1,217 @@
+"""The Heino method's settings, and where it takes its spawners and its ogive from."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from pmrn_core.data import AgeOgive, DataError, Inputs, Survey
+from pmrn_core.data.options import option
+from pmrn_core.methods import direct
+from pmrn_core.methods.assumptions import (
+    describe_survival,
+    first_age_option,
+    survival_ratio_option,
+    survival_timing_option,
+)
+from pmrn_core.methods.base import Estimate, Method, Progress
+from pmrn_core.methods.heino.backwards import RULES, Backwards
+from pmrn_core.methods.heino.lineage import follow
+from pmrn_core.methods.heino.reconstruction import Reconstruction
+from pmrn_core.methods.references import HEINO_2002
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.ogives import staged_ogive
+
+_SOURCES = {
+    "table": "was taken from an independent table",
+    "staged": "was the proportion mature among the survey's own staged fish",
+    "gulland": "was derived from the ratio of first-time to all spawners by Gulland's method",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Heino(Method):
+    """Heino et al.'s (2002) reconstruction of the immature fish from first-time spawners.
+
+    The ogive comes from the table given to `fit`; without one, from the survey's own staged fish;
+    and with no immature fish at all, from Gulland's method.
+    """
+
+    name: ClassVar[str] = "heino"
+    title: ClassVar[str] = "Heino"
+    summary: ClassVar[str] = (
+        "Rebuilds the immature fish from the sizes of first-time spawners and an ogive. It is for "
+        "stocks where only spawners were sampled, and it is only as good as the ogive."
+    )
+    references: ClassVar[tuple[str, ...]] = (HEINO_2002,)
+    keeps_to_maturing_ages: ClassVar[bool] = False
+    uses_ogive: ClassVar[bool] = True
+
+    ogive_from: str | None = option(
+        None,
+        "Ogive from",
+        "An ogive table, the survey's own staged fish, or Gulland's method on first-time and "
+        "repeat spawners.",
+        choices=tuple(_SOURCES),
+        advanced=False,
+    )
+    last_age: int | None = option(
+        None,
+        "Last age of maturation",
+        "The reconstruction starts here, as if all fish were then mature. Unless set, the oldest "
+        "first-time spawner's age.",
+        low=1,
+        high=500,
+        advanced=False,
+    )
+    joint: bool = direct.joint_option()
+    growth: str = option(
+        "origin",
+        "Growth rule",
+        "How last year's size is worked out: on a line through the origin, on a von Bertalanffy "
+        "curve, or from given mean sizes (shift, proportional).",
+        choices=tuple(RULES),
+    )
+    growth_k: float | None = option(
+        None, "Von Bertalanffy K", "The growth coefficient, per year.", low=0.001, high=10
+    )
+    growth_t0: float = option(
+        0.0, "Von Bertalanffy t0", "The age at which the curve has size 0.", low=-50, high=50
+    )
+    mean_sizes: str | None = option(
+        None, "Mean sizes at age", "Of immature fish, such as 6=58, 7=66, 8=73."
+    )
+    survival_ratio: float = survival_ratio_option()
+    survival_timing: str = survival_timing_option("spawned")
+    first_age: int | None = first_age_option()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._backwards()
+
+    def _backwards(self) -> Backwards:
+        return Backwards(self.growth, self.growth_k, self.growth_t0, self.mean_sizes)
+
+    @classmethod
+    def _lacks(cls, inputs: Inputs) -> str | None:
+        survey = inputs.data
+        if not isinstance(survey, Survey):
+            return "It needs records of individual spawners. The Bayesian method takes tables."
+        if survey.first_time is None and not survey.mature.all():
+            return (
+                "It needs to know which fish are first-time spawners. Choose a column that says so "
+                "(`--first-time`, `--spawning-zones` or `--spawning-age`)."
+            )
+        if survey.first_time is not None and not (survey.first_time == 1).any():
+            return "No fish is marked as a first-time spawner. Check the column that marks them."
+        if not _available(inputs):
+            return (
+                "It needs an ogive: a table of the proportion mature at age (`--ogive`), or immature "
+                "fish or repeat spawners in the survey."
+            )
+        return None
+
+    def _resolved(self, inputs: Inputs) -> Self:
+        return replace(self, ogive_from=self.ogive_from or _available(inputs)[0])
+
+    def _unsmoothed(self) -> Self:
+        return replace(self, joint=False)
+
+    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+        survey = inputs.survey
+        spawners = survey if survey.first_time is None else survey.select(survey.first_time == 1)
+        table, cells = self._ogive(inputs), spawners.cells()
+        single_year = bool(np.ptp(survey.year) == 0)
+        lineages = [
+            follow(
+                rows,
+                table,
+                single_year=single_year,
+                gulland=self.ogive_from == "gulland",
+                first_age=self.first_age,
+                last_age=self.last_age,
+                survival_ratio=self.survival_ratio,
+                survival_timing=self.survival_timing,
+            )
+            for _, rows in cells.groupby(cells["cohort"] * (not single_year))
+        ]
+        joint = self.joint and not single_year
+        found = Reconstruction(spawners, lineages, self._backwards(), joint)
+        estimate = found.estimate(self.bootstrap, rng, progress)
+        return replace(estimate, warnings=(*self._assumed(survey, table), *estimate.warnings))
+
+    def _ogive(self, inputs: Inputs) -> AgeOgive:
+        """The ogive; or for Gulland's method, the share of spawners that are first-time."""
+        survey, available = inputs.survey, _available(inputs)
+        if self.ogive_from not in available:
+            needs = {
+                "table": "an ogive table",
+                "staged": "immature fish",
+                "gulland": "repeat spawners",
+            }
+            raise DataError(
+                f"The ogive from `{self.ogive_from}` needs {needs[str(self.ogive_from)]}. With these "
+                f"data, set `--ogive-from` to {' or '.join(available)}."
+            )
+        if self.ogive_from == "table" and inputs.ogive is not None:
+            return inputs.ogive
+        if self.ogive_from == "gulland" and survey.first_time is not None:
+            known = survey.mature & np.isfinite(survey.first_time)
+            survey = replace(survey, mature=survey.first_time == 1).select(known)
+        return staged_ogive(survey)
+
+    def _assumed(self, survey: Survey, table: AgeOgive) -> list[str]:
+        warnings = []
+        if survey.first_time is None:
+            warnings.append(
+                "No column marks first-time spawners, so all the fish are taken as such."
+            )
+        if np.ptp(survey.year) == 0:
+            warnings.append(
+                "The data are from a single year, which stands for one cohort. That assumes that "
+                "cohorts are alike in how they grow and mature."
+            )
+        if self.bootstrap and (table.n is None or np.isnan(table.n).any()):
+            warnings.append(
+                "The ogive gives no sample sizes (`n`), so the intervals take it as exact. A biased "
+                "ogive is this method's main risk: see the `ogive_bias` table and figure."
+            )
+        return warnings
+
+    def _describe(self, norm: ReactionNorm) -> str:
+        growth = RULES[self.growth]
+        if self.growth == "bertalanffy":
+            growth += f" (K = {self.growth_k:g}, t0 = {self.growth_t0:g})"
+        elif self.growth != "origin":
+            growth += f" (mean sizes at age: {self.mean_sizes})"
+        start = (
+            "the oldest first-time spawners" if self.last_age is None else f"age {self.last_age}"
+        )
+        text = (
+            "Probabilistic maturation reaction norms were estimated by the method of Heino et al. "
+            "(2002). The size distribution of immature fish was rebuilt from that of first-time "
+            f"spawners, age by age backwards from {start}, assuming that {growth}. The ogive that "
+            f"gave their numbers {_SOURCES[str(self.ogive_from)]}. "
+            f"{describe_survival(self.survival_ratio, self.survival_timing)} First-time spawners "
+            "were then regressed against rebuilt immature fish on size, "
+            f"{'with the cohorts pooled at each age' if self.joint else 'for each cohort and age'}. "
+            f"An estimate required {direct.MIN_MATURING} spawners and {direct.MIN_IMMATURE} rebuilt "
+            "fish."
+        )
+        if np.ptp(norm.inputs.data.year) == 0:
+            text += " The single year's survey was taken to stand for one cohort."
+        if self.bootstrap:
+            text += (
+                f" The 95% confidence intervals are percentiles of {self.bootstrap:,} bootstrap "
+                f"replicates (seed {self.seed}), resampling the spawners, and the ogive where its "
+                "sample size was known, and rebuilding each time."
+            )
+        return text
+
+
+def _available(inputs: Inputs) -> list[str]:
+    """The sources of an ogive that these inputs have, the best first."""
+    survey = inputs.survey
+    repeat = survey.first_time is not None and (survey.mature & (survey.first_time == 0)).any()
+    has = inputs.ogive is not None, not survey.mature.all(), repeat
+    return [source for source, there in zip(_SOURCES, has, strict=True) if there]

@@ -1,0 +1,202 @@
+"""One group's reconstruction, from the checked ogives to the table."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods import direct
+from pmrn_core.methods.base import Estimate, Progress, name_cells
+from pmrn_core.methods.heino.backwards import Backwards
+from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics, biased, check
+from pmrn_core.methods.heino.lineage import Lineage
+from pmrn_core.methods.heino.rebuild import Step, pooled, rebuild, regress
+from pmrn_core.model.maturation import midpoint_and_width
+from pmrn_core.model.tally import Counts, Tally, tally
+from pmrn_core.numerics.logistic import Lines
+
+# Shares of an age's immature fish whose later sizes were never seen.
+_UNSEEN_TO_WARN, _UNSEEN_TO_REFUSE = 0.15, 1 / 3
+_CHECKS = ["mean_maturing_size", "mean_immature_size", "immature_are_smaller", "one_mode"]
+
+
+class Reconstruction:
+    """`spawners` are first-time only. With `joint`, each age's cohorts share a row of the table."""
+
+    def __init__(
+        self, spawners: Survey, lineages: list[Lineage], backwards: Backwards, joint: bool
+    ) -> None:
+        self._spawners, self._lineages, self._backwards = spawners, lineages, backwards
+        self._exact = tally(spawners)
+        cells = spawners.cells()
+        observed = self._steps(self._exact, self._exact.observed, Lineage.ogive)
+        against = self._against(observed, len(cells))
+        if joint:
+            first, last = spawners.cohort.min(), spawners.cohort.max()
+            self._table = replace(spawners, cohort=np.full(len(spawners), first)).cells()
+            self._table["last_cohort"] = last
+            rows = [np.flatnonzero(cells["age"] == age) for age in self._table["age"]]
+        else:
+            self._table, rows = cells, [np.array([cell]) for cell in range(len(cells))]
+        self._members = {
+            row: sound
+            for row, own in enumerate(rows)
+            if (sound := [c for c in own if not against[c]])
+        }
+        self._shown = {
+            row: pooled([observed[c] for c in self._members.get(row, own) if c in observed])
+            for row, own in enumerate(rows)
+            if any(cell in observed for cell in own)
+        }
+        self._reasons = [against[own[0]] for own in rows]
+        for row in self._members:
+            step = self._shown[row]
+            fish = round(step.maturing.sum()), step.immature.sum()
+            self._reasons[row] = direct.too_few_at_risk(*fish, "rebuilt immature")
+            self._table.loc[row, "n"] = fish[0]
+        self._usable = [row for row in self._members if not self._reasons[row]]
+        self._starts: dict[int, Lines] = {}
+
+    def _steps(
+        self, counted: Tally, counts: Counts, ogive: Callable[[Lineage], Floats]
+    ) -> dict[int, Step]:
+        steps: dict[int, Step] = {}
+        for lineage in self._lineages:
+            steps |= rebuild(lineage, ogive(lineage), counted, counts, self._backwards)
+        return steps
+
+    def _against(self, steps: dict[int, Step], cells: int) -> list[str]:
+        against = ["older than the last age of maturation that is used"] * cells
+        for lineage in self._lineages:
+            for place, cell in enumerate(lineage.cell):
+                if cell < 0:
+                    continue
+                if place < lineage.youngest:
+                    against[cell] = lineage.blocked
+                elif place == lineage.oldest:
+                    against[cell] = "the last age: no older spawners to rebuild immature fish from"
+                elif place < lineage.oldest:
+                    against[cell] = _unsound(steps[cell])
+        return against
+
+    def _norms(self, steps: dict[int, Step]) -> Iterator[tuple[int, Lines]]:
+        for row in self._usable:
+            norm = regress(
+                pooled([steps[cell] for cell in self._members[row]]), self._starts.get(row)
+            )
+            self._starts.setdefault(row, norm)
+            yield row, norm
+
+    def estimate(self, replicates: int, rng: np.random.Generator, progress: Progress) -> Estimate:
+        def fitter(counted: Tally, counts: Counts) -> dict[int, Lines]:
+            random = None if counts is counted.observed else rng
+            steps = self._steps(counted, counts, lambda own: own.ogive(len(counts.total), random))
+            return dict(self._norms(steps))
+
+        table = self._table
+        point = direct.point_estimates(fitter, self._exact, len(table))
+        coarse = tally(self._spawners, coarse=True) if replicates else self._exact
+        draws = direct.bootstrap(fitter, coarse, point, replicates, rng, progress)
+        reasons = pd.Series(self._reasons)
+        reasons = reasons.mask((reasons == "") & np.isnan(point[0]), direct.NOT_RISING)
+        found = {row: check(self._shown[row]) for row in self._usable}
+        checks = pd.DataFrame.from_dict(found, "index").reindex(columns=[*_CHECKS, "unseen_share"])
+        checks = table[["cohort", "age"]].join(checks, how="inner")
+
+        cells = table.filter(["cohort", "age", "n", "size_min", "size_max", "last_cohort"]).assign(
+            midpoint=point[0],
+            width=point[1],
+            reason=reasons,
+            mean_size=np.nan,
+            mean_maturing_size=table["mean_size"],
+            n_rebuilt=np.nan,
+        )
+        for row in self._members:
+            step = self._shown[row]
+            sizes = np.append(step.immature_size[step.immature[0] > 0], step.maturing_size)
+            extent = sizes.min(), sizes.max(), step.immature.sum()
+            cells.loc[row, ["size_min", "size_max", "n_rebuilt"]] = extent
+        keys = table[["cohort", "age"]].to_numpy()
+        diagnostics = HeinoDiagnostics(
+            {(keys[row, 0], keys[row, 1]): step for row, step in self._shown.items()},
+            checks,
+            self._ogive_table(),
+            cache(lambda: self._ogive_bias(point[0])),
+        )
+        return Estimate(
+            cells=cells,
+            midpoint_draws=draws[0],
+            width_draws=draws[1],
+            warnings=(*self._fault_warnings(), *_check_warnings(checks), *self._exact.notes),
+            diagnostics=diagnostics,
+        )
+
+    def _ogive_table(self) -> pd.DataFrame:
+        return pd.concat(
+            pd.DataFrame(
+                {
+                    "of": own.name,
+                    "age": own.ages,
+                    "proportion_mature": own.ogive()[0],
+                    "n": own.fish,
+                    "maturing": np.nan_to_num(
+                        own.maturing(own.ogive())[0], nan=np.nan, neginf=np.nan
+                    ),
+                }
+            )
+            for own in self._lineages
+        )
+
+    def _ogive_bias(self, midpoint: Floats) -> pd.DataFrame:
+        table = self._table[["cohort", "age"]].assign(midpoint=midpoint)
+        for bias in BIASES:
+
+            def ogive(lineage: Lineage, bias: str = bias) -> Floats:
+                return biased(lineage.ogive(), bias)
+
+            norms = self._norms(self._steps(self._exact, self._exact.observed, ogive))
+            moved = {row: midpoint_and_width(norm)[0][0] for row, norm in norms}
+            table[bias] = pd.Series(moved, dtype=float)
+        return table.dropna(subset="midpoint")
+
+    def _fault_warnings(self) -> list[str]:
+        faults = [lineage.fault for lineage in self._lineages if lineage.fault]
+        if not faults:
+            return []
+        more = f"; and it has faults for {len(faults) - 4} more cohorts" * (len(faults) > 4)
+        return [
+            f"The ogive {'; '.join(faults[:4])}{more}. Nothing is repaired: the reconstruction "
+            "starts below a fault at the oldest ages, and stops at any other. Correct or smooth the "
+            "ogive, or set the last age of maturation below the fault."
+        ]
+
+
+def _unsound(step: Step) -> str:
+    if np.isnan(step.immature).any():
+        return "the ogive does not rise at this age, though there are first-time spawners"
+    if step.unseen > _UNSEEN_TO_REFUSE and step.immature.sum() > 0:
+        return (
+            f"{step.unseen:.0%} of the immature fish mature at ages with no spawners sampled, so "
+            "their sizes cannot be rebuilt"
+        )
+    return ""
+
+
+def _check_warnings(checks: pd.DataFrame) -> Iterator[str]:
+    doubts = {
+        "The rebuilt immature fish are not smaller than the maturing ones for {}. The growth rule "
+        "may not suit this stock.": checks["immature_are_smaller"].eq(False),
+        "Maturing and rebuilt fish together form more than one peak in size for {}. The growth "
+        "rule or the ogive may be wrong.": checks["one_mode"].eq(False),
+        f"Over {_UNSEEN_TO_WARN:.0%} of the immature fish mature at ages with no spawners sampled "
+        "for {}. Those are the slowest growers, so the norm there comes out too wide.": (
+            checks["unseen_share"] > _UNSEEN_TO_WARN
+        ),
+    }
+    for text, cells in doubts.items():
+        if cells.any():
+            yield text.format(name_cells(checks[cells]))

@@ -1,0 +1,86 @@
+"""Draws of the coefficients: the Laplace posterior, widened for growth, hauls and lack of fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, stats
+
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.likelihood.model import Model, State
+from pmrn_core.model.size_at_age import SizeAtAge
+from pmrn_core.model.tally import Tally
+from pmrn_core.numerics.penalised import Mode
+from pmrn_core.numerics.resampling import chunks
+
+_HAUL_REPLICATES = 400
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """How far the cells' numbers of mature fish stray from the model.
+
+    Attributes:
+        dispersion: Pearson's statistic over its degrees of freedom; 1 for a perfect model.
+    """
+
+    dispersion: float
+    p_value: float
+
+    @property
+    def inflation(self) -> float:
+        return self.dispersion if self.p_value < 0.01 else 1.0
+
+
+def scatter_of(model: Model, state: State, mode: Mode, counted: Tally) -> Scatter:
+    p, cells = state.mature, counted.starts[:-1]
+    residual = np.add.reduceat(model.mature - model.total * p, cells)
+    variance = np.add.reduceat(model.total * p * (1 - p), cells)
+    # In a cell that is expected to be all of one state, a single odd fish would swamp the sum.
+    telling = variance > 1
+    spent = np.trace(linalg.solve(mode.precision, mode.information, assume_a="pos"))
+    freedom = telling.sum() - (spent - 1)  # the width is fitted within cells, not to their totals
+    if freedom < 3:
+        return Scatter(np.nan, np.nan)
+    statistic = np.sum(residual[telling] ** 2 / variance[telling])
+    return Scatter(float(statistic / freedom), float(stats.chi2.sf(statistic, freedom)))
+
+
+def draw_coefficients(
+    model: Model,
+    mode: Mode,
+    scatter: Scatter,
+    survey: Survey,
+    counted: Tally,
+    growth: SizeAtAge,
+    draws: int,
+    rng: np.random.Generator,
+) -> Floats:
+    """(draw, coefficient). Each source of error moves the score, and the mode follows linearly."""
+    state = model.state(mode.beta)
+    slopes, to_beta = model.slopes(state)
+    variance = state.mature * (1 - state.mature)
+    by_count = slopes.multiply(1 / variance[:, None]).tocsr()  # the score of one more mature fish
+
+    # Resampling misses the smoothing bias, which the prior's share of the precision stands for.
+    data = mode.information * scatter.inflation
+    if survey.haul is not None:
+        scores = []
+        for part in chunks(_HAUL_REPLICATES, len(variance)):
+            counts = counted.resample(part.stop - part.start, rng)
+            scores.append((counts.mature - counts.total * state.mature) @ by_count @ to_beta)
+        data = _larger(data, np.cov(np.vstack(scores).T), mode.precision)
+    root = linalg.cholesky(data + np.diag(mode.sd**-2))
+    score = rng.standard_normal((draws, len(mode.beta))) @ root
+
+    to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state).multiply(model.total[:, None]))
+    shifts = np.log(growth.draw(survey, draws, rng) / growth.mean).reshape(draws, -1)
+    score -= shifts @ to_score.T
+    return mode.beta + linalg.cho_solve(linalg.cho_factor(mode.precision), score.T).T
+
+
+def _larger(first: Floats, second: Floats, scale: Floats) -> Floats:
+    """A covariance that is, in each direction, the larger of the two."""
+    values, vectors = linalg.eigh(second - first, scale)
+    back = scale @ vectors
+    return first + back * np.maximum(values, 0) @ back.T

@@ -1,0 +1,114 @@
+"""A likelihood maximised under normal priors, some of whose strengths are chosen from the data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, optimize
+
+from pmrn_core.data.arrays import Floats, Ints
+
+_MAX_STEPS = 200
+_MAX_ROUNDS = 25
+
+
+@dataclass(frozen=True)
+class Local:
+    """A log-likelihood at one point, with its gradient and its expected information."""
+
+    value: float
+    score: Floats
+    information: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """Independent normal priors, centred on 0.
+
+    Attributes:
+        sd: For a coefficient in a block, the mean of the exponential prior on its block's s.d.
+        block: The coefficient's block, or −1 where its s.d. is fixed.
+    """
+
+    sd: Floats
+    block: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    beta: Floats
+    sd: Floats
+    information: Floats
+    converged: bool
+
+    @property
+    def precision(self) -> Floats:
+        return self.information + np.diag(self.sd**-2)
+
+
+def maximise(
+    value: Callable[[Floats], float], local: Callable[[Floats], Local], start: Floats, prior: Prior
+) -> Mode:
+    """Alternate Fisher scoring with the s.d.s that maximise the Laplace marginal posterior."""
+    sd, beta = np.where(prior.block < 0, prior.sd, prior.sd / 2), start
+    for _ in range(_MAX_ROUNDS):
+        beta, here, converged = _score(value, local, beta, sd)
+        if not (prior.block >= 0).any():
+            break
+        chosen = _strengths(here, beta, sd, prior)
+        if np.abs(np.log(chosen / sd)).max() < 0.02:
+            break
+        sd = chosen
+    else:
+        beta, here, converged = _score(value, local, beta, sd)
+    return Mode(beta, sd, here.information, converged)
+
+
+def _score(
+    value: Callable[[Floats], float], local: Callable[[Floats], Local], beta: Floats, sd: Floats
+) -> tuple[Floats, Local, bool]:
+    def penalty(beta: Floats) -> float:
+        return float(np.sum((beta / sd) ** 2) / 2)
+
+    for _ in range(_MAX_STEPS):
+        here = local(beta)
+        gradient = here.score - beta / sd**2
+        step = linalg.cho_solve(linalg.cho_factor(here.information + np.diag(sd**-2)), gradient)
+        promised = gradient @ step
+        if promised < 1e-7:
+            return beta, here, True
+        for length in 0.5 ** np.arange(25):
+            trial = beta + length * step
+            if value(trial) - penalty(trial) > here.value - penalty(beta) + length * promised / 5:
+                break
+        else:
+            break
+        beta = trial
+    return beta, here, bool(promised < 1e-3)
+
+
+def _strengths(here: Local, beta: Floats, sd: Floats, prior: Prior) -> Floats:
+    """On the log scale an exponential prior has no mode at 0, so no block is shrunk away whole."""
+    blocks, first, index = np.unique(prior.block, return_index=True, return_inverse=True)
+    free, means = blocks >= 0, prior.sd[first]
+    linear = here.score + here.information @ beta
+
+    def spread(logs: Floats) -> Floats:
+        each = np.zeros(len(blocks))
+        each[free] = np.exp(logs)
+        return np.where(prior.block < 0, sd, each[index])
+
+    def objective(logs: Floats) -> tuple[float, Floats]:
+        s, own = spread(logs), np.exp(logs)
+        factor = linalg.cho_factor(here.information * np.outer(s, s) + np.eye(len(s)))
+        covariance = linalg.cho_solve(factor, np.eye(len(s)))
+        mean = covariance @ (s * linear)
+        marginal = mean @ (s * linear) / 2 - np.log(np.diag(factor[0])).sum()
+        slope = np.bincount(index, mean**2 + np.diag(covariance) - 1)[free]
+        return -marginal - np.sum(logs - own / means[free]), -slope - 1 + own / means[free]
+
+    bounds = np.log(means[free])[:, None] + [-9, 4]
+    found = optimize.minimize(
+        objective, np.log(sd[first][free]), jac=True, method="L-BFGS-B", bounds=bounds
+    )
+    return spread(found.x)
