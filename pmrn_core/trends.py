@@ -115,6 +115,11 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
     )
 
 
+def midpoint_trend(tested: ReactionNorm) -> Row:
+    """The one test behind the verdict, for the first group of an unsmoothed fit."""
+    return change.slope(_usable_midpoints(tested, tested.groups[0])[0].across_ages())[0]
+
+
 def periods_of(norm: ReactionNorm, settings: TrendSettings) -> tuple[Range, Range]:
     """The two periods, with those that were not set filled in."""
     estimated = norm.cells[norm.cells["midpoint"].notna()]

@@ -11,4 +11,14 @@ from pmrn_core.methods.likelihood import Likelihood
 _ALL: tuple[type[Method], ...] = (Likelihood, Barot, BarotPooled, Direct, Heino, Bayes)
 METHODS = {method.name: method for method in _ALL}
 
-__all__ = ["METHODS", "Method", "fit"]
+__all__ = [
+    "METHODS",
+    "Barot",
+    "BarotPooled",
+    "Bayes",
+    "Direct",
+    "Heino",
+    "Likelihood",
+    "Method",
+    "fit",
+]

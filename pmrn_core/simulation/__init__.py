@@ -1,0 +1,1 @@
+"""Cohorts with a known norm, and studies of how well the methods recover it."""

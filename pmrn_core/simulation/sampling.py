@@ -1,0 +1,255 @@
+"""From a scenario to the data that a survey of it would give."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pmrn_core.data import AgeOgive, LengthsAtAge, SettingsError, Survey
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.model.maturation import norm_probability
+from pmrn_core.model.ogives import gulland_ogive
+from pmrn_core.simulation.population import AgeClass, follow
+from pmrn_core.simulation.scenario import Scenario
+
+KINDS = {
+    "survey": "fish staged as mature or immature",
+    "history": "a survey that also marks first-time spawners",
+    "spawners": "first-time spawners alone, with an ogive",
+    "tables": "an age–length table, with an ogive",
+}
+_KIND_FOR = {"direct": "history", "heino": "spawners", "bayes": "tables"}
+# Up to this size a cohort is followed fish by fish, since chance then shapes the cohort itself.
+_SMALL_COHORT = 5_000
+_LENGTH_CLASSES = 25
+# A stratified survey measures this many fish for each one that it ages.
+_MEASURED_PER_AGED = 20
+_GEAR_RANGE = 0.25
+"""The gear's selection range, from 25% to 75%, over its L50."""
+
+
+def kind_for(method: str) -> str:
+    return _KIND_FOR.get(method, "survey")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulated:
+    """Simulated data and their truth.
+
+    Attributes:
+        data, ogive: As `fit` takes them. Only the kinds `spawners` and `tables` have an ogive.
+        truth: `cohort`, `age`, `midpoint`, `width` and `proportion_mature`.
+    """
+
+    data: Survey | LengthsAtAge
+    ogive: AgeOgive | None
+    truth: pd.DataFrame
+
+    def table(self) -> pd.DataFrame:
+        """The data as a file would hold them."""
+        frame = self.data.to_frame().rename(columns={"size": "length"})
+        frame.insert(0, "year", frame.pop("cohort") + frame["age"])
+        if isinstance(self.data, Survey):
+            frame = frame.drop(columns="count").astype({"mature": int})
+        return frame
+
+    def ogive_table(self) -> pd.DataFrame:
+        if self.ogive is None:
+            raise SettingsError("Only the kinds `spawners` and `tables` come with an ogive.")
+        frame = self.ogive.to_frame()
+        frame.insert(0, "year", frame.pop("cohort") + frame["age"])
+        return frame
+
+
+@lru_cache(maxsize=4)
+def _expected(
+    scenario: Scenario, shift: float, scale: float, years: tuple[float, ...]
+) -> list["_Catchable"]:
+    return [_Catchable(scenario, each) for each in follow(scenario, shift, scale, years)]
+
+
+class _Catchable:
+    """One age class as the gear meets it, ready to be drawn from."""
+
+    def __init__(self, scenario: Scenario, age_class: AgeClass) -> None:
+        self.totals, self._paths = age_class.totals, age_class.size.shape[1]
+        self._size, self._fish = age_class.size.ravel(), age_class.fish.ravel()
+        if scenario.gear_l50 is not None:
+            l50 = scenario.gear_l50
+            self._fish = self._fish * norm_probability(self._size, l50, _GEAR_RANGE * l50)
+        self._below = np.r_[0, np.cumsum(self._fish)]
+        self._whole = scenario.cohort_size <= _SMALL_COHORT
+
+    def draw(self, wanted: int, first_time: bool, rng: np.random.Generator) -> tuple[Floats, Ints]:
+        """Sizes and states: 0 immature, 1 first-time spawner, 2 or more repeat spawner."""
+        start, end = (self._paths, 2 * self._paths) if first_time else (0, len(self._fish))
+        low, high = self._below[start], self._below[end]
+        if self._whole:
+            caught = start + np.flatnonzero(rng.random(end - start) < self._fish[start:end])
+            picked = rng.permutation(caught)[:wanted]
+        else:
+            there = wanted if high - low > 4 * wanted + 50 else min(wanted, rng.poisson(high - low))
+            # In order, the search is quicker; and the order of the fish means nothing.
+            places = np.sort(rng.uniform(low, high, there))
+            picked = np.minimum(np.searchsorted(self._below, places, "right"), end) - 1
+        return self._size[picked], picked // self._paths
+
+
+def simulate(scenario: Scenario | None = None, *, kind: str = "survey", seed: int = 1) -> Simulated:
+    """Sample a stock with a known norm.
+
+    `kind` is `survey`, `history` (for `Direct`), `spawners` (for `Heino`) or `tables` (for `Bayes`).
+    """
+    scenario = scenario or Scenario()
+    if kind not in KINDS:
+        raise SettingsError(f"`{kind}` is not a kind of data. Choose from {', '.join(KINDS)}.")
+    stock, catch = (np.random.default_rng([seed, stream]) for stream in (0, 1))
+    ages, cohorts = scenario.ages, scenario.first_cohort + np.arange(scenario.cohorts)
+    shifts = scenario.trend * np.arange(len(cohorts)) + _scatter(scenario, stock)
+    years = np.maximum(
+        1 + scenario.year_variation * stock.standard_normal(len(cohorts) + len(ages)), 0
+    )
+    wanted = scenario.samples * (
+        _MEASURED_PER_AGED if scenario.stratified and kind != "tables" else 1
+    )
+
+    sizes, states, totals = [], [], np.empty((len(cohorts), len(ages), 3))
+    for place, shift in enumerate(shifts):
+        life = float(shift), (1 + scenario.growth_trend) ** place, tuple(years[place:][: len(ages)])
+        if scenario.cohort_size <= _SMALL_COHORT:
+            classes = [_Catchable(scenario, each) for each in follow(scenario, *life, stock)]
+        else:
+            classes = _expected(scenario, *life)
+        totals[place] = [each.totals for each in classes]
+        for each, fish in zip(classes, wanted, strict=True):
+            size, state = each.draw(fish, kind == "spawners", catch)
+            sizes.append(size)
+            states.append(state)
+    _refuse_too_few(scenario, totals, kind, sum(map(len, sizes)))
+
+    cell = np.repeat(np.arange(len(sizes)), [len(size) for size in sizes])
+    survey = _observe(
+        scenario, cohorts[cell // len(ages)], ages[cell % len(ages)], np.concatenate(sizes),
+        np.concatenate(states), kind, catch,
+    )  # fmt: skip
+    true_ogive = totals[..., 1:].sum(axis=2) / np.maximum(totals.sum(axis=2), 1e-300)
+    truth = {"cohort": np.repeat(cohorts, len(ages)), "age": np.tile(ages, len(cohorts))}
+    ogive = (
+        _ogive(scenario, truth, true_ogive, totals, catch)
+        if kind in ("spawners", "tables")
+        else None
+    )
+    norm = {"midpoint": scenario.norm_at(ages, shifts[:, None]).ravel(), "width": scenario.width}
+    table = pd.DataFrame(truth | norm | {"proportion_mature": true_ogive.ravel()})
+    return Simulated(_length_table(scenario, survey) if kind == "tables" else survey, ogive, table)
+
+
+def _scatter(scenario: Scenario, rng: np.random.Generator) -> Floats:
+    values, rho = rng.standard_normal(scenario.cohorts), scenario.autocorrelation
+    for place in range(1, len(values)):
+        values[place] = rho * values[place - 1] + np.sqrt(1 - rho**2) * values[place]
+    return scenario.scatter * values
+
+
+def _refuse_too_few(scenario: Scenario, totals: Floats, kind: str, caught: int) -> None:
+    alive = totals.sum(axis=2).min(axis=0)
+    short = alive < (1 if kind == "spawners" else scenario.samples)
+    if kind == "spawners":
+        # Once every fish has matured, it is no matter that the cohort dies out.
+        short &= np.r_[True, (totals[:, :-1, 0] >= 1).any(axis=0)] & (totals[..., 1].sum() < 1)
+    if short.any():
+        place = int(short.argmax())
+        fate = "dies out" if alive[place] < 1 else f"has only {alive[place]:,.0f} fish left"
+        raise SettingsError(
+            f"The cohort {fate} by age {scenario.ages[place]}, where {scenario.samples[place]:,} are "
+            "to be sampled. Raise the survival or the cohort size, or lower the oldest age."
+        )
+    if not caught:
+        raise SettingsError(
+            "No fish is caught. Check that the midpoint and the gear's L50 lie among the fish's sizes."
+        )
+
+
+def _observe(
+    scenario: Scenario, cohort: Ints, age: Ints, size: Floats, state: Ints, kind: str,
+    rng: np.random.Generator,
+) -> Survey:  # fmt: skip
+    """The fish as they are recorded, errors and all."""
+    raising = None
+    if scenario.stratified and kind != "tables":
+        aged, raising = _stratify(cohort + age, size, rng)
+        cohort, age, size, state = cohort[aged], age[aged], size[aged], state[aged]
+    if scenario.ageing_error:
+        slip = rng.choice([-1, 1], len(age)) * (rng.random(len(age)) < scenario.ageing_error)
+        cohort, age = cohort - slip, age + slip
+        inside = (age >= scenario.youngest_age) & (age <= scenario.oldest_age)
+        cohort, age = np.where(inside, cohort, cohort + slip), np.where(inside, age, age - slip)
+        if scenario.cohorts == 1:
+            cohort = np.full(len(age), scenario.first_cohort)  # its neighbours are taken as alike
+    if scenario.staging_error and kind != "spawners":
+        wrong = rng.random(len(age)) < scenario.staging_error
+        state = np.where(wrong, state == 0, state)
+    if scenario.size_class:
+        size = np.maximum(np.round(size / scenario.size_class), 1) * scenario.size_class
+    return Survey(
+        cohort=cohort,
+        age=age,
+        size=size,
+        mature=state > 0,
+        first_time=(state == 1) * 1.0 if kind in ("history", "spawners") else None,
+        raising=raising,
+        unit="cm",
+        ages_chosen=True,
+    )
+
+
+def _stratify(year: Ints, size: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """The measured fish that are aged, up to a quota in each year and length class; their raising."""
+    length_class = ((size - size.min()) / (np.ptp(size) or 1) * (_LENGTH_CLASSES - 1e-9)).astype(
+        int
+    )
+    aged, raising = [], []
+    for rows in pd.Series(year).groupby(year).indices.values():
+        rows = rng.permutation(rows)
+        classes = length_class[rows]
+        rank = pd.Series(classes).groupby(classes).cumcount().to_numpy()
+        chosen = np.argsort(rank, kind="stable")[: max(1, len(rows) // _MEASURED_PER_AGED)]
+        aged.append(rows[chosen])
+        own = classes[chosen]
+        raising.append(np.bincount(classes)[own] / np.bincount(own)[own])
+    return np.concatenate(aged), np.concatenate(raising)
+
+
+def _ogive(
+    scenario: Scenario,
+    cells: dict[str, Ints],
+    ogive: Floats,
+    totals: Floats,
+    rng: np.random.Generator,
+) -> AgeOgive:
+    n, known = None, totals.sum(axis=2) > 0
+    if scenario.ogive_source == "gulland":
+        ogive = gulland_ogive(totals[..., 1] / np.maximum(totals[..., 1:].sum(axis=2), 1e-300))
+    if (scenario.ogive_steepness, scenario.ogive_shift) != (1, 0):
+        ogive = special.expit(
+            special.logit(ogive) * scenario.ogive_steepness + scenario.ogive_shift
+        )
+    if scenario.ogive_source == "sample":
+        n = np.broadcast_to(np.maximum(scenario.samples, 1), ogive.shape)
+        seen = ogive + scenario.staging_error * (1 - 2 * ogive)
+        ogive = rng.binomial(n, np.clip(seen, 0, 1)) / n
+    return AgeOgive(
+        cohort=cells["cohort"][known.ravel()],
+        age=cells["age"][known.ravel()],
+        proportion_mature=np.clip(ogive[known], 0, 1),
+        n=None if n is None else n[known].astype(float),
+    )
+
+
+def _length_table(scenario: Scenario, survey: Survey) -> LengthsAtAge:
+    step = scenario.size_class or float(f"{survey.size.mean() / _LENGTH_CLASSES:.1g}")
+    fish = survey.to_frame().assign(length=np.maximum(np.round(survey.size / step), 1) * step)
+    table = fish.groupby(["cohort", "age", "length"], as_index=False)["count"].sum()
+    return LengthsAtAge(**{name: table[name].to_numpy() for name in table}, unit=survey.unit)

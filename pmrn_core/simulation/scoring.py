@@ -1,0 +1,66 @@
+"""Estimates against the truth: averaged within each replicate, and then across replicates."""
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Floats
+
+CELL_COLUMNS = [
+    *("cohort", "age", "true_midpoint", "true_width"),
+    *("midpoint", "width", "midpoint_low", "midpoint_high"),
+]
+_KEYS = ["scenario", "method"]
+_SCORES = [
+    *("midpoint_mean", "midpoint_error", "width_mean", "width_error", "slope_mean", "slope_error"),
+    *("estimated_share", "midpoint_bias", "width_bias", "slope_bias", "curvature_mean"),
+    *("coverage", "shared_midpoint_error", "shared_share"),
+]
+
+
+def by_replicate(cells: pd.DataFrame) -> pd.DataFrame:
+    """Errors are mean absolute ones. `shared_` scores keep to the cells that all methods estimated."""
+    estimated = cells["midpoint"].notna()
+    miss, width_miss = (cells[name] - cells[f"true_{name}"] for name in ("midpoint", "width"))
+    cell = [cells[name] for name in ("scenario", "replicate", "cohort", "age")]
+    shared = estimated.groupby(cell, observed=True).transform("all")
+    covered = cells["true_midpoint"].between(cells["midpoint_low"], cells["midpoint_high"])
+    scores = cells[[*_KEYS, "replicate"]].assign(
+        midpoint_mean=cells["midpoint"],
+        midpoint_error=miss.abs(),
+        midpoint_bias=miss,
+        width_mean=cells["width"],
+        width_error=width_miss.abs(),
+        width_bias=width_miss,
+        estimated_share=estimated,
+        coverage=covered.astype(float).where(cells["midpoint_low"].notna()),
+        intervals=cells["midpoint_low"].notna(),
+        shared_midpoint_error=miss.abs().where(shared),
+        shared_share=shared,
+    )
+    grouped = scores.groupby([*_KEYS, "replicate"], observed=True)
+    table = grouped.mean()
+    values = cells[["age", "midpoint", "true_midpoint"]].to_numpy()
+    shapes = np.array([_shape(values[grouped.indices[key]]) for key in table.index])
+    table[["slope_mean", "slope_bias", "curvature_mean"]] = shapes
+    return table.assign(slope_error=np.abs(shapes[:, 1])).reset_index()
+
+
+def _shape(values: Floats) -> tuple[float, float, float]:
+    """The slope across ages, how far it is from the truth's at those ages, and the curvature."""
+    age, midpoint, truth = values[np.isfinite(values[:, 1])].T
+    ages = len(set(age))
+    if ages < 2:
+        return np.nan, np.nan, np.nan
+    slope, true_slope = np.polyfit(age, np.column_stack([midpoint, truth]), 1)[0]
+    return slope, slope - true_slope, np.polyfit(age, midpoint, 2)[0] if ages > 2 else np.nan
+
+
+def summarise(cells: pd.DataFrame) -> pd.DataFrame:
+    replicates = by_replicate(cells)
+    grouped = replicates.groupby(_KEYS, observed=True)
+    table = grouped[_SCORES].mean().join(grouped[_SCORES].sem().add_suffix("_se"))
+    # Every interval counts once, however few a replicate has.
+    covered = replicates.assign(covered=replicates["coverage"] * replicates["intervals"])
+    sums = covered.groupby(_KEYS, observed=True)[["covered", "intervals"]].sum()
+    table["coverage"] = sums["covered"] / sums["intervals"]
+    return table.assign(replicates=grouped.size()).reset_index().astype(dict.fromkeys(_KEYS, str))

@@ -1,0 +1,194 @@
+"""The user's own stock as a scenario, and the questions of survey design that it can answer."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, stats
+
+from pmrn_core.data import DataError, Survey
+from pmrn_core.methods import Method, fit
+from pmrn_core.methods.base import Progress
+from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.model.trend import LEVEL
+from pmrn_core.simulation.sampling import kind_for, simulate
+from pmrn_core.simulation.scenario import Scenario
+from pmrn_core.simulation.study import Case, Study, refuse_oversized, replicate_seed, run_study
+from pmrn_core.simulation.workers import run_all
+from pmrn_core.trends import midpoint_trend
+
+_MOST_AGES, _MOST_COHORTS = 20, 40
+_USUAL_FISH = 100
+_MULTIPLES = (0.25, 1, 4, 16)
+_MOST_FISH = 5_000
+
+
+def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
+    """Growth, norm, scatter and sample sizes from a fit; no trend, and survival as by default."""
+    rows = norm.rows(group=group)
+    estimated = rows[rows["midpoint"].notna()]
+    if estimated.empty:
+        raise DataError("This fit has no midpoint to build a scenario from. Try another method.")
+    data = dict(norm.inputs.data.split())[rows["group"].iloc[0]]
+    oldest = int(estimated["age"].max()) + (3 if norm.settings.uses_ogive else 1)
+    youngest = max(1, int(min(rows["age"].min(), estimated["age"].min() - 1)), oldest - _MOST_AGES)
+    cells = data.cells()
+    cells = cells[cells["age"].between(youngest, oldest)]
+    by_age = cells.groupby("age")["mean_size"].median()
+    if len(by_age) < 2:
+        raise DataError("A scenario needs sizes at two ages or more, to give growth.")
+    cv = (cells["sd_size"] / cells["mean_size"]).median() if cells["sd_size"].any() else np.nan
+    cv = np.nan_to_num(cv, nan=getattr(norm.settings, "cv", None) or 0.1)
+
+    firm = estimated[estimated["status"] == OK]
+    firm = estimated if firm.empty else firm
+    reference = round(firm["age"].median())
+    past = firm["age"] - reference
+    line = (
+        np.polyfit(past, firm["midpoint"], 1)
+        if past.nunique() > 1
+        else [0, firm["midpoint"].median()]
+    )
+    # A steep line must stay above zero at the ages that were not estimated.
+    slope = np.clip(
+        line[0],
+        -0.8 * line[1] / max(1, oldest - reference),
+        0.8 * line[1] / max(1, reference - youngest),
+    )
+    cohorts = 1 if np.ptp(data.year) == 0 else min(cells["cohort"].nunique(), _MOST_COHORTS)
+    ages = np.arange(youngest, oldest + 1)
+    fish = np.full(len(ages), _USUAL_FISH)
+    if isinstance(data, Survey):
+        fish = cells.groupby("age")["n"].median().reindex(ages, fill_value=0).round().to_numpy()
+    first_size, k, t0 = _bertalanffy(by_age, youngest)
+    return Scenario(
+        midpoint=_round(line[1]),
+        slope=_round(slope),
+        reference_age=reference,
+        width=_round(firm["width"].median()),
+        cohorts=cohorts,
+        scatter=_round(_scatter(firm, firm["midpoint"] - np.polyval(line, past)))
+        if cohorts > 1
+        else 0,
+        youngest_age=youngest,
+        oldest_age=oldest,
+        first_size=_round(first_size),
+        size_cv=_round(np.clip(cv, 0.01, 0.4)),
+        growth_k=_round(k),
+        growth_t0=_round(t0),
+        cohort_size=10**9,
+        sample_size=int(np.clip(round(fish.mean()), 1, _MOST_FISH)),
+        sample_by_age=", ".join(f"{n:.0f}" for n in fish),
+        size_class=float(f"{by_age.mean() / 50:.1g}"),
+        ogive_source="true" if norm.settings.name == "heino" else "sample",
+    )
+
+
+def _round(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _bertalanffy(size: pd.Series, youngest: int) -> tuple[float, float, float]:
+    def misfit(values: np.ndarray) -> np.ndarray:
+        first, k, lead = values
+        curve = np.expm1(-k * (size.index.to_numpy() - youngest + lead)) / np.expm1(-k * lead)
+        return np.append(np.log(first * curve / size.to_numpy()), 1e-3 * np.log(k / 0.2))
+
+    bounds = [1e-3, 0.01, 0.1], [np.inf, 3, 60]
+    first, k, lead = optimize.least_squares(misfit, [size.iloc[0], 0.2, 2], bounds=bounds).x
+    return first, k, youngest - lead
+
+
+def _scatter(rows: pd.DataFrame, residual: pd.Series) -> float:
+    """The s.d. of cohorts about their own trend."""
+    by_cohort = residual.groupby(rows["cohort"]).mean()
+    if len(by_cohort) < 4:
+        return 0.0
+    line = np.polyval(np.polyfit(by_cohort.index, by_cohort, 1), by_cohort.index)
+    return float(np.std(by_cohort - line, ddof=2))
+
+
+def scored_ages(norm: ReactionNorm, group: str | None = None) -> tuple[int, int]:
+    """The ages that hold the fit's supported midpoints, or failing those any."""
+    rows = norm.rows(group=group).dropna(subset="midpoint")
+    share = (rows["status"] == OK).groupby(rows["age"]).mean()
+    ages = share.index[share >= min(0.5, share.max())]
+    return max(1, int(ages.min())), max(1, int(ages.max()))
+
+
+def for_simulation(method: Method, bootstrap: int) -> Method:
+    """The user's settings, less those that belong to the user's own files."""
+    own = {"ogive_from": None, "variant": "drawn", "algorithm": "exact", "cv": None}
+    known = {name: value for name, value in own.items() if hasattr(method, name)}
+    return replace(method, bootstrap=bootstrap, **known)
+
+
+def sample_size_study(
+    case: Case, method: Method, replicates: int, progress: Progress | None = None
+) -> Study:
+    """The stock at a quarter of its sample size, and at 1, 4 and 16 times it."""
+    now = case.scenario.sample_size
+    sizes = sorted({now, *(int(np.clip(now * times, 5, _MOST_FISH)) for times in _MULTIPLES)})
+    cases = [
+        Case(f"{fish:,} fish per age", replace(case.scenario, sample_size=fish), case.ages)
+        for fish in sizes
+    ]
+    return run_study(cases, [method], replicates=replicates, progress=progress)
+
+
+def precision(study: Study) -> pd.DataFrame:
+    """For each sample size, the distance `within` which 95% of the midpoints fall."""
+    miss = (study.cells["midpoint"] - study.cells["true_midpoint"]).abs()
+    within = miss.groupby(study.cells["scenario"], observed=True).quantile(0.95)
+    table = study.table()[["sample_size", "midpoint_error", "midpoint_bias", "estimated_share"]]
+    return table.assign(within=within.to_numpy())
+
+
+def fish_needed(table: pd.DataFrame, within: float) -> float:
+    """From `precision`: 0 if the smallest sample tried will do, infinite if not even the largest.
+
+    A sample size counts only if it gives most cells an estimate.
+    """
+    fish, reach = np.log(table[["sample_size", "within"]].to_numpy(float).T)
+    usable = table["estimated_share"].to_numpy() >= 0.5
+    enough = usable & (reach <= np.log(within))
+    if not enough.any():
+        return np.inf
+    first = int(enough.argmax())
+    if first == 0 or not usable[first - 1]:
+        return float(np.exp(fish[first])) * (first > 0)
+    return float(
+        np.exp(np.interp(np.log(within), reach[[first, first - 1]], fish[[first, first - 1]]))
+    )
+
+
+@dataclass(frozen=True)
+class Power:
+    """The share of replicates that found the trend, with its 95% Wilson interval."""
+
+    share: float
+    low: float
+    high: float
+    untested: int
+
+
+def power(
+    scenario: Scenario, method: Method, replicates: int, progress: Progress | None = None
+) -> Power:
+    """Of the trend test at 5%. Finding the wrong direction, or no test, counts as a miss."""
+    refuse_oversized([Case("", scenario)], [method], replicates)
+    tasks = [(scenario, method._unsmoothed(), replicate_seed(1, run)) for run in range(replicates)]
+    slope, p_value = np.array(run_all(trend_replicate, tasks, None, progress)).T
+    found = int(np.sum((p_value < LEVEL) & (slope * scenario.trend >= 0)))
+    interval = stats.binomtest(found, replicates).proportion_ci(method="wilson")
+    return Power(found / replicates, interval.low, interval.high, int(np.isnan(p_value).sum()))
+
+
+def trend_replicate(scenario: Scenario, method: Method, seed: int) -> tuple[float, float]:
+    """The slope and p-value from one simulated series; NaN where there is no test."""
+    simulated = simulate(scenario, kind=kind_for(method.name), seed=seed)
+    try:
+        row = midpoint_trend(fit(simulated.data, replace(method, seed=seed), ogive=simulated.ogive))
+    except DataError:
+        row = {}
+    return row.get("slope", np.nan), row.get("p_value", np.nan)

@@ -1,0 +1,143 @@
+"""Many simulated surveys, each fitted by several methods and set against the truth."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import DataError, SettingsError
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods import Method, fit
+from pmrn_core.methods.base import Progress
+from pmrn_core.simulation.sampling import Simulated, kind_for, simulate
+from pmrn_core.simulation.scenario import Scenario
+from pmrn_core.simulation.scoring import CELL_COLUMNS, by_replicate, summarise
+from pmrn_core.simulation.workers import run_all
+
+MAX_REPLICATES = 10_000
+MAX_COHORT_FITS = 200_000
+MAX_DRAWS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Case:
+    """One row of a study.
+
+    Attributes:
+        ages: The first and last age that are scored; by default all but the youngest.
+        published: A paper's figures for this row, under the names of the study's columns.
+    """
+
+    name: str
+    scenario: Scenario
+    ages: tuple[int, int] | None = None
+    published: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A study's results. `cells` has every replicate's estimate and truth at each cohort and age."""
+
+    cases: tuple[Case, ...]
+    cells: pd.DataFrame
+
+    def replicates(self) -> pd.DataFrame:
+        """Each replicate's averages over the cells that it estimated."""
+        return by_replicate(self.cells)
+
+    def table(self) -> pd.DataFrame:
+        """One row for each scenario and method; `_se` columns are Monte Carlo standard errors."""
+        table = summarise(self.cells)
+        sizes = {case.name: case.scenario.sample_size for case in self.cases}
+        published = pd.DataFrame({case.name: case.published for case in self.cases}).T
+        table["sample_size"] = table["scenario"].map(sizes)
+        return table.join(published.add_prefix("published_"), on="scenario")
+
+
+def run_study(
+    cases: Scenario | Sequence[Case],
+    methods: Sequence[Method],
+    *,
+    replicates: int = 100,
+    seed: int = 1,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Study:
+    """Simulate, fit and score. The result depends on `seed`, and not on `workers`."""
+    listed = [Case("Your scenario", cases)] if isinstance(cases, Scenario) else list(cases)
+    refuse_oversized(listed, methods, replicates)
+    names = [method.name for method in methods]
+    labels = [
+        name if names.count(name) == 1 else f"{name} ({names[: place + 1].count(name)})"
+        for place, name in enumerate(names)
+    ]
+    keys = [(run, place) for run in range(replicates) for place in range(len(listed))]
+    for case in listed:
+        for kind in {kind_for(name) for name in names}:
+            simulate(case.scenario, kind=kind)  # an impossible scenario is refused before any work
+    tasks = [(listed[place], methods, replicate_seed(seed, place, run)) for run, place in keys]
+    found = run_all(_replicate, tasks, workers, progress)
+    rows = [each.shape[1] for each in found]
+    cells = pd.DataFrame(
+        np.vstack([each.reshape(-1, len(CELL_COLUMNS)) for each in found]), columns=CELL_COLUMNS
+    )
+    run, place = np.repeat(keys, np.multiply(rows, len(methods)), axis=0).T
+    method = np.concatenate([np.repeat(np.arange(len(methods)), count) for count in rows])
+    cells.insert(0, "scenario", pd.Categorical.from_codes(place, [case.name for case in listed]))
+    cells.insert(1, "method", pd.Categorical.from_codes(method, labels))
+    cells.insert(2, "replicate", run + 1)
+    return Study(tuple(listed), cells.astype({"cohort": int, "age": int}))
+
+
+def replicate_seed(*key: int) -> int:
+    if min(key) < 0:
+        raise SettingsError("The seed must not be negative.")
+    return int(np.random.SeedSequence(key).generate_state(1)[0])
+
+
+def refuse_oversized(cases: Sequence[Case], methods: Sequence[Method], replicates: int) -> None:
+    if not methods or not cases:
+        raise SettingsError("Choose at least one method and one scenario.")
+    if not 1 <= replicates <= MAX_REPLICATES:
+        raise SettingsError(f"A study takes from 1 to {MAX_REPLICATES:,} replicates.")
+    # A cohort counts once more for every 10,000 fish in its sample.
+    cohorts = replicates * sum(
+        case.scenario.cohorts * (1 + int(case.scenario.samples.sum()) // 10_000) for case in cases
+    )
+    fits, draws = cohorts * len(methods), cohorts * sum(method.bootstrap for method in methods)
+    if fits > MAX_COHORT_FITS or draws > MAX_DRAWS:
+        raise SettingsError(
+            f"This study would fit {fits:,} cohorts, with {draws:,} bootstrap replicates; the limits "
+            f"are {MAX_COHORT_FITS:,} and {MAX_DRAWS:,}. Use fewer replicates, cohorts or methods."
+        )
+
+
+def _replicate(case: Case, methods: Sequence[Method], seed: int) -> Floats:
+    """(method, cell, column). Methods that take one kind of data get the very same fish."""
+    kinds = [kind_for(method.name) for method in methods]
+    data = {kind: simulate(case.scenario, kind=kind, seed=seed) for kind in set(kinds)}
+    low, high = case.ages or (case.scenario.youngest_age + 1, case.scenario.oldest_age)
+    return np.array(
+        [
+            _scored(data[kind], replace(method, seed=seed), min(low, high), high)
+            for method, kind in zip(methods, kinds, strict=True)
+        ]
+    )
+
+
+def _scored(simulated: Simulated, method: Method, low: int, high: int) -> Floats:
+    truth = simulated.truth[simulated.truth["age"].between(low, high)]
+    known = truth[["cohort", "age", "midpoint", "width"]].to_numpy()
+    try:
+        cells = fit(simulated.data, method, ogive=simulated.ogive).cells
+    except DataError:
+        return np.hstack([known, np.full((len(known), 4), np.nan)])
+    found = cells[["midpoint", "width", "midpoint_low", "midpoint_high"]].to_numpy()
+    rows = {
+        (cohort, age): row
+        for row, (first, last, age) in enumerate(cells[["cohort", "last_cohort", "age"]].to_numpy())
+        for cohort in range(first, last + 1)
+    }
+    found = np.vstack([found, np.full(4, np.nan)])
+    return np.hstack([known, found[[rows.get((cohort, age), -1) for cohort, age in known[:, :2]]]])
