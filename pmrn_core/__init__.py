@@ -1,0 +1,59 @@
+"""Probabilistic maturation reaction norms.
+
+    import pmrn_core as pmrn
+
+    survey = pmrn.read_survey("cod.csv", where={"Sex": "F"}, ages=(1, 6))
+    norm = pmrn.fit(survey, pmrn.Likelihood())
+    norm.table()
+    pmrn.plot_norm(norm, cohort=2005).show()
+
+The names listed here are the public interface. The modules behind them may change.
+"""
+
+from pmrn_core.data import AgeOgive, DataError, LengthsAtAge, PmrnError, SettingsError, Survey
+from pmrn_core.data.version import __version__
+from pmrn_core.methods import Barot, BarotPooled, Bayes, Direct, Heino, Likelihood, fit
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.trend import Trend
+from pmrn_core.plots.midpoints import plot_midpoints
+from pmrn_core.plots.norm import plot_norm
+from pmrn_core.plots.trend import plot_trend
+from pmrn_core.reading import read_lengths, read_ogive, read_survey
+from pmrn_core.report.html import write_report
+from pmrn_core.report.settings_file import run_settings, save_settings
+from pmrn_core.simulation.sampling import simulate
+from pmrn_core.simulation.scenario import Scenario
+from pmrn_core.simulation.study import run_study
+from pmrn_core.trends import trend
+
+__all__ = [
+    "AgeOgive",
+    "Barot",
+    "BarotPooled",
+    "Bayes",
+    "DataError",
+    "Direct",
+    "Heino",
+    "LengthsAtAge",
+    "Likelihood",
+    "PmrnError",
+    "ReactionNorm",
+    "Scenario",
+    "SettingsError",
+    "Survey",
+    "Trend",
+    "__version__",
+    "fit",
+    "plot_midpoints",
+    "plot_norm",
+    "plot_trend",
+    "read_lengths",
+    "read_ogive",
+    "read_survey",
+    "run_settings",
+    "run_study",
+    "save_settings",
+    "simulate",
+    "trend",
+    "write_report",
+]

@@ -8,7 +8,6 @@ import streamlit as st
 
 from pages.ui import state, text
 from pmrn_core.data import PmrnError
-from pmrn_core.data.folders import DASHBOARD
 
 START = "app.py"
 UPLOAD = "pages/upload.py"
@@ -37,14 +36,18 @@ def page(title: str) -> Iterator[None]:
     with st.sidebar:
         st.markdown("### PMRN Explorer")
         for target, label, icon in _LINKS:
-            if (DASHBOARD / target).exists():
-                st.page_link(target, label=label, icon=icon)
+            st.page_link(target, label=label, icon=icon)
         in_use = st.empty()
+
+    def show_data_in_use() -> None:
+        if data := state.dataset():
+            in_use.caption(f"Data in use: {text.literal(data.label)}")
+
+    show_data_in_use()
     st.title(title, anchor=False)
     with guarded():
         yield
-    if data := state.dataset():
-        in_use.caption(f"Data in use: {text.literal(data.label)}")
+    show_data_in_use()  # the page may have changed them
 
 
 @contextmanager

@@ -1,14 +1,18 @@
 """One visitor's data and results. They live in the session alone, never in a shared cache."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from pmrn_core.data import Inputs
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.methods import Method
+from pmrn_core.model.trend import TrendSettings
 
 MAX_FITS = 6
+Result = TypeVar("Result")
 
 
 @dataclass(eq=False)
@@ -18,32 +22,35 @@ class Dataset:
     Attributes:
         label: The file's or example's name: user's text.
         truth: For simulated data, a sentence that states the true norm.
-        method: The name of the method that an example is meant for.
-        fits: The latest fits, by label, the current one last.
+        fits: The latest fits, by the settings that were asked for; the current one last.
+        preset: Settings for the estimate page to start from.
         memo: Room for pages' own results, which then go when the data do.
     """
 
     label: str
     inputs: Inputs
     truth: str = ""
-    method: str | None = None
-    fits: dict[str, ReactionNorm] = field(default_factory=dict)
+    preset: Method | None = None
+    trend_preset: TrendSettings = field(default_factory=TrendSettings)
+    fits: dict[Method, ReactionNorm] = field(default_factory=dict)
     memo: dict[str, Any] = field(default_factory=dict)
 
     @property
     def current_fit(self) -> ReactionNorm | None:
         return next(reversed(self.fits.values()), None)
 
-    def keep(self, norm: ReactionNorm) -> None:
+    def keep(self, asked: Method, norm: ReactionNorm) -> None:
         """Make this the current fit, and forget the oldest past `MAX_FITS`."""
-        same = [label for label, kept in self.fits.items() if kept.settings == norm.settings]
-        title = norm.settings.title
-        labels = (title, *(f"{title} ({number})" for number in range(2, MAX_FITS + 2)))
-        label = same[0] if same else next(label for label in labels if label not in self.fits)
-        self.fits.pop(label, None)
-        self.fits[label] = norm
+        self.fits.pop(asked, None)
+        self.fits[asked] = norm
         if len(self.fits) > MAX_FITS:
             del self.fits[next(iter(self.fits))]
+
+    def remember(self, name: str, key: object, work: Callable[[], Result]) -> Result:
+        """The result of `work`, done again only when `key` changes. One is kept for each name."""
+        if name not in self.memo or self.memo[name][0] != key:
+            self.memo[name] = key, work()
+        return self.memo[name][1]
 
 
 def dataset() -> Dataset | None:

@@ -5,6 +5,9 @@ from typing import Any
 import click
 
 from pmrn_core.cli.app import app
+from pmrn_core.cli.check import check
+from pmrn_core.cli.fit import fit, run, trend
+from pmrn_core.cli.simulate import robustness, simulate
 from pmrn_core.data import PmrnError
 from pmrn_core.data.version import __version__
 
@@ -29,7 +32,11 @@ class _Commands(click.Group):
             raise _BadInput("Out of memory. Use fewer replicates, groups or rows.") from error
 
 
-@click.group(cls=_Commands, commands=[app], context_settings={"max_content_width": 100})
+@click.group(
+    cls=_Commands,
+    commands=[app, check, fit, trend, simulate, robustness, run],
+    context_settings={"max_content_width": 100},
+)
 @click.version_option(__version__, prog_name="PMRN Explorer")
 def main() -> None:
     """Probabilistic maturation reaction norms.

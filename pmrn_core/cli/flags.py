@@ -23,23 +23,42 @@ class RangeType(click.ParamType):
         return low, high
 
 
+def _codes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+    return [code for text in given for code in text.split(",") if code.strip()] if given else None
+
+
+def _filters(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
+    filters: dict[str, list[str] | str] = {}
+    for text in given:
+        column, equals, wanted = text.partition("=")
+        if not equals or not wanted or column in filters:
+            raise click.BadParameter(
+                f"`{text}`: write COLUMN=A,B or COLUMN=LOW..HIGH, once for each column."
+            )
+        filters[column] = wanted if ".." in wanted else wanted.split(",")
+    return filters or None
+
+
+def _flag(item: Option) -> Callable[[Command], Command]:
+    shown = f"{item.default:.4g}" if isinstance(item.default, float) else item.default
+    text = item.help if item.default in (None, False) else f"{item.help} [default: {shown}]"
+    details: dict[type, dict[str, Any]] = {
+        bool: {"is_flag": True},
+        tuple: {"type": RangeType()},
+        list: {"multiple": True, "callback": _codes, "metavar": "A,B"},
+        dict: {"multiple": True, "callback": _filters, "metavar": "COLUMN=A,B|LOW..HIGH"},
+    }
+    own = details.get(item.kind) or {"type": item.kind, "metavar": "|".join(item.choices) or None}
+    return click.option(item.flag, item.name, default=None, help=text, **own)
+
+
 def option_flags(options: Iterable[Option]) -> Callable[[Command], Command]:
     """One flag for each option. A flag that is not given arrives as None."""
     listed = list(options)
 
     def decorate(command: Command) -> Command:
         for item in reversed(listed):
-            text = item.help if item.default is None else f"{item.help} [default: {item.default}]"
-            if item.kind is bool:
-                flag, details = f"{item.flag}/--no-{item.flag[2:]}", dict[str, Any]()
-            else:
-                flag, details = (
-                    item.flag,
-                    {"type": RangeType() if item.kind is tuple else item.kind},
-                )
-            if item.choices:
-                details["metavar"] = "|".join(item.choices)
-            command = click.option(flag, item.name, default=None, help=text, **details)(command)
+            command = _flag(item)(command)
         return command
 
     return decorate

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 import pandas as pd
@@ -14,6 +15,10 @@ _STEPS = 100
 
 def print_table(table: pd.DataFrame) -> None:
     click.echo(to_csv(table).encode(), nl=False)
+
+
+def write_file(path: str, text: str) -> None:
+    Path(path).write_bytes(text.encode(errors="replace"))
 
 
 def tell(messages: Iterable[str], prefix: str = "") -> None:

@@ -13,6 +13,10 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.data.options import Settings, option
 from pmrn_core.model.norm import Diagnostics, ReactionNorm
 
+LEAST_AT_RISK = 0.05
+"""Under this share still immature a year earlier, a model's midpoint is its shape, not the data."""
+FEW_AT_RISK = "too few fish of this age were still immature a year earlier"
+
 Progress = Callable[[float], None]
 """Told the share of the work that is done, from 0 to 1."""
 
@@ -115,5 +119,9 @@ def too_few(mature: int, total: int, least: int, where: str = "") -> str:
 
 def name_cells(cells: pd.DataFrame, most: int = 4) -> str:
     """`cohort 1994 at age 3, …` for a warning, cut short where there are many."""
-    names = [f"cohort {row.cohort} at age {row.age}" for row in cells.head(most).itertuples()]
+    names = []
+    for row in cells.head(most).itertuples():
+        last = getattr(row, "last_cohort", row.cohort)
+        cohorts = f"cohort {last}" if last == row.cohort else f"cohorts {row.cohort}–{last}"
+        names.append(f"{cohorts} at age {row.age}")
     return ", ".join(names) + (f" and {len(cells) - most} more" if len(cells) > most else "")

@@ -11,12 +11,17 @@ from pmrn_core.model.norm import OK, ReactionNorm
 
 @dataclass(frozen=True)
 class View:
-    """The part of a fit to draw. `cohorts` is for figures that compare several."""
+    """The part of a fit to draw.
+
+    `cohorts` is for figures that compare several, and `step` is the age that a figure which works
+    backwards has reached; None for all the way.
+    """
 
     group: str
     cohort: int
     age: int
     cohorts: tuple[int, ...] = ()
+    step: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +32,7 @@ class Panel:
         title: Two or three words, for a tab.
         caption: How to read it, in plain text.
         draw: May raise a `PmrnError`, whose message then stands in the figure's place.
-        picks: Which of `cohort`, `age` and `cohorts` the reader chooses for it.
+        picks: Which of `cohort`, `age`, `cohorts` and `step` the reader chooses for it.
     """
 
     title: str

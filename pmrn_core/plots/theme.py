@@ -1,10 +1,15 @@
 """One look for every figure: dark ink on white paper, as a journal prints it, in either theme."""
 
 import html
+import math
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 from plotly.colors import hex_to_rgb, sample_colorscale
+from plotly.subplots import make_subplots
 
 INK = "#1F2933"
 GREY = "#7B8794"
@@ -57,6 +62,30 @@ def styled(
     return figure
 
 
+def grid(
+    titles: Sequence[str], columns: int, *, row_height: int = 300, **details: Any
+) -> go.Figure:
+    """A themed figure of panels, filled row by row, with its legend below."""
+    rows = math.ceil(len(titles) / columns)
+    spacing = {"horizontal_spacing": 0.1, "vertical_spacing": min(0.2, 0.36 / rows)} | details
+    figure = make_subplots(rows, columns, subplot_titles=list(map(literal, titles)), **spacing)
+    styled(figure, height=120 + row_height * rows).update_annotations(font_size=14)
+    return figure.update_layout(legend={"y": 0, "yref": "container", "yanchor": "bottom"})
+
+
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, **details: Any) -> go.Scatter:
+    """The area between two curves."""
+    return go.Scatter(
+        x=np.append(x, np.flip(np.asarray(x))),
+        y=np.append(low, np.flip(np.asarray(high))),
+        mode="none",
+        fill="toself",
+        fillcolor=faded(ink, 0.18),
+        hoverinfo="skip",
+        **{"showlegend": "name" in details} | details,
+    )
+
+
 def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
@@ -80,8 +109,10 @@ def whole_ticks(low: float, high: float, most: int = 12) -> dict[str, Any]:
     return {"tick0": 0, "dtick": step, "tickformat": "d"}
 
 
-def toolbar(file_name: str = "figure", image_format: str = "svg") -> dict[str, Any]:
-    """Plotly's `config`. Its camera saves 180 × 120 mm: SVG, or PNG at over 300 dots per inch."""
+def toolbar(
+    file_name: str = "figure", image_format: str = "svg", height: int = 460
+) -> dict[str, Any]:
+    """Plotly's `config`. Its camera saves 180 mm wide: SVG, or PNG at over 300 dots per inch."""
     return {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
@@ -89,7 +120,7 @@ def toolbar(file_name: str = "figure", image_format: str = "svg") -> dict[str, A
             "format": image_format,
             "filename": file_name,
             "width": 680,
-            "height": 454,
+            "height": height,
             "scale": 1 if image_format == "svg" else 4,
         },
     }

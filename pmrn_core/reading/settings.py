@@ -1,6 +1,8 @@
 """What a user can say about a file. A column left as None is guessed; "" means there is none."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from pmrn_core.data import limits
 from pmrn_core.data.options import Range, Settings, option
@@ -44,6 +46,11 @@ class Reading(Settings):
     date_order: str | None = option(
         None, "Date order", "Decides dates such as 04-06-12.", choices=("dmy", "mdy", "ymd")
     )
+
+
+def file_options(options: Mapping[str, Any]) -> Reading:
+    """Those of a reader's options that decide how a file becomes a table of text."""
+    return Reading(**{name: options.get(name) for name in ("sheet", "encoding", "delimiter")})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -116,7 +116,8 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
         state, codes = read_maturity(sieve, reading, rows.count, rows.is_datras)
     state, first_time = read_history(sieve, reading, state, rows.age)
     if not reading.maturity:
-        taken = "first-time spawners" if first_time is None else "mature"
+        all_first = first_time is None or (first_time[sieve.kept] == 1).all()
+        taken = "first-time spawners" if all_first else "mature: first-time or repeat spawners"
         sieve.note(f"There is no maturity column, so all the fish are taken as {taken}.")
         first_time = state if first_time is None else first_time
     raising = _read_raising(rows)

@@ -45,6 +45,7 @@ BAYES_COD = Scenario(
     size_class=5,
     ogive_source="true",
 )
+STOCKS = {"barot": BAROT_COD, "heino": HEINO_COD, "bayes": BAYES_COD}
 
 
 @dataclass(frozen=True)

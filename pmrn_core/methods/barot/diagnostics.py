@@ -23,6 +23,7 @@ class CellFit:
     midpoint: float
     width: float
     negative_share: float
+    at_risk_share: float
 
     @classmethod
     def of(
@@ -30,9 +31,10 @@ class CellFit:
     ) -> "CellFit":
         classes = tally.classes(cell)
         raw = years.raw_norm(tally.size[classes], tally.previous_size[classes], assume)
-        negative = np.average(raw.maturing[0] < 0, weights=tally.observed.total[0, classes])
+        shares = [raw.maturing[0] < 0, 1 - raw.previous_ogive[0]]
+        negative, at_risk = np.average(shares, axis=1, weights=tally.observed.total[0, classes])
         midpoint, width = midpoint_and_width(norm)
-        return cls(years, assume, raw, midpoint[0], width[0], float(negative))
+        return cls(years, assume, raw, midpoint[0], width[0], negative, at_risk)
 
     @property
     def l50(self) -> float:

@@ -15,7 +15,7 @@ from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.pooled_ogive import PooledOgive, compare_terms
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, OgiveFitter, Plan
 from pmrn_core.methods.barot.terms import TERM_NAMES, Term, parse_terms, uses, write_terms
-from pmrn_core.methods.base import too_few
+from pmrn_core.methods.base import LEAST_AT_RISK, too_few
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.periods import periods
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
@@ -109,6 +109,7 @@ class BarotPooled(BarotBase):
             coarse=lambda: tally(survey, coarse=True, year=year),
             fitter=fitter,
             borrowed=_borrowed_sizes(cells, growth),
+            least_at_risk=LEAST_AT_RISK,
             warnings=_model_warnings(cells, terms, ogive, declared),
             tables={"candidates": cache(compare)},
         )
@@ -130,9 +131,8 @@ class BarotPooled(BarotBase):
 
 def _places(cells: pd.DataFrame, growth: SizeAtAge) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's cohort and age on the growth model's grid."""
-    return np.searchsorted(growth.cohorts, cells["cohort"]), cells["age"].to_numpy() - growth.ages[
-        0
-    ]
+    column = cells["age"].to_numpy() - growth.ages[0]
+    return np.searchsorted(growth.cohorts, cells["cohort"]), column
 
 
 def _two_years(

@@ -20,6 +20,7 @@ from pmrn_core.methods.assumptions import (
 from pmrn_core.methods.barot.curves import Assumptions, TwoYears, fit_raw_norm
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
 from pmrn_core.methods.base import Estimate, Method, Progress, lacks_staged_ages, name_cells
+from pmrn_core.methods.base import FEW_AT_RISK
 from pmrn_core.methods.references import BAROT_2004
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.maturation import midpoint_and_width
@@ -53,6 +54,7 @@ class Plan:
     coarse: Callable[[], Tally]
     fitter: Callable[[Tally], OgiveFitter]
     borrowed: Mapping[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    least_at_risk: float = 0.0
     warnings: tuple[str, ...] = ()
     tables: Mapping[str, Callable[[], pd.DataFrame]] = field(default_factory=dict)
 
@@ -93,7 +95,7 @@ class BarotBase(Method):
             cell: CellFit.of(plan.exact, cell, years[cell], norms[cell], self._assumptions)
             for cell in years
         }
-        cells = _with_estimates(plan.cells, fits)
+        cells = _with_estimates(plan, fits)
         draws = np.full((2, self.bootstrap, len(cells)), np.nan)
         if self.bootstrap and (cells["reason"] == "").any():
             self._fill_draws(draws, plan, fitter, norms, rng, progress)
@@ -208,14 +210,14 @@ class BarotBase(Method):
         return text
 
 
-def _with_estimates(cells: pd.DataFrame, fits: Mapping[int, CellFit]) -> pd.DataFrame:
+def _with_estimates(plan: Plan, fits: Mapping[int, CellFit]) -> pd.DataFrame:
     found = pd.DataFrame(
         [(fit.midpoint, fit.width, fit.l50, fit.negative_share) for fit in fits.values()],
         index=list(fits),
         columns=["midpoint", "width", "l50", "negative_share"],
         dtype=float,
     )
-    reason = cells["reason"].to_list()
+    reason = plan.cells["reason"].to_list()
     for cell, fit in fits.items():
-        reason[cell] = fit.reason
-    return cells.join(found).assign(reason=reason)
+        reason[cell] = FEW_AT_RISK if fit.at_risk_share < plan.least_at_risk else fit.reason
+    return plan.cells.join(found).assign(reason=reason)

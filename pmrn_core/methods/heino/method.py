@@ -166,6 +166,12 @@ class Heino(Method):
             warnings.append(
                 "No column marks first-time spawners, so all the fish are taken as such."
             )
+        elif self.ogive_from == "staged" and (unknown := np.isnan(survey.first_time)).any():
+            warnings.append(
+                f"{survey.count[unknown].sum():,} mature fish are not known to be first-time or "
+                "repeat spawners. They count as mature in the ogive; if their stage is in doubt, "
+                "leave that code out."
+            )
         if np.ptp(survey.year) == 0:
             warnings.append(
                 "The data are from a single year, which stands for one cohort. That assumes that "

@@ -105,7 +105,7 @@ class Reconstruction:
         reasons = reasons.mask((reasons == "") & np.isnan(point[0]), direct.NOT_RISING)
         found = {row: check(self._shown[row]) for row in self._usable}
         checks = pd.DataFrame.from_dict(found, "index").reindex(columns=[*_CHECKS, "unseen_share"])
-        checks = table[["cohort", "age"]].join(checks, how="inner")
+        checks = table.filter(["cohort", "last_cohort", "age"]).join(checks, how="inner")
 
         cells = table.filter(["cohort", "age", "n", "size_min", "size_max", "last_cohort"]).assign(
             midpoint=point[0],

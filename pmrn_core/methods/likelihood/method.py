@@ -17,6 +17,7 @@ from pmrn_core.methods.base import (
     lacks_staged_ages,
     too_few,
 )
+from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK
 from pmrn_core.methods.likelihood import shapes
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.model import Model
@@ -33,8 +34,7 @@ MIN_OF_EACH = 10
 _MIN_OF_EACH_IN_COHORT = 3
 # With under this share mature at the youngest age, hardly any can have matured before it.
 _HARDLY_ANY = 0.03
-# An age says too little if under this share of its fish were left to mature, or fewer than this did.
-_LEAST_AT_RISK, _FEWEST_FISH = 0.05, 2
+_FEWEST_MATURING = 2
 _EPSILON_TO_WARN = 0.1
 
 
@@ -185,9 +185,9 @@ class Likelihood(Method):
         for age, row in by_age.iterrows():
             if starting_state and age == by_age.index[0]:
                 of_age[age] = "the youngest age sampled: its mature fish may have matured earlier"
-            elif row["at_risk"] < _LEAST_AT_RISK * row["n"]:
-                of_age[age] = "too few fish of this age were still immature a year earlier"
-            elif min(row["maturing"], row["n_mature"]) < _FEWEST_FISH:
+            elif row["at_risk"] < LEAST_AT_RISK * row["n"]:
+                of_age[age] = FEW_AT_RISK
+            elif min(row["maturing"], row["n_mature"]) < _FEWEST_MATURING:
                 of_age[age] = "hardly any fish mature at this age"
             elif self.age_shape == "free":
                 counts = int(row["n_mature"]), int(row["n"])

@@ -1,0 +1,61 @@
+"""`pmrn check`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from pmrn_core.cli.inputs import open_files, read_inputs, reading_flags
+from pmrn_core.cli.output import write_file
+from pmrn_core.data.rows import CohortRows
+from pmrn_core.methods.recommend import recommend
+from pmrn_core.reading.kinds import holds_ogive
+from pmrn_core.reading.maturity import UnmarkedCodes
+from pmrn_core.reading.ogive import ogive_from
+from pmrn_core.reading.settings import OgiveReading
+from pmrn_core.report.csv import to_csv
+from pmrn_core.report.summary import reading_summary
+
+_ROWS_NAMED = 8
+
+
+@click.command()
+@reading_flags
+@click.option("--left-out", metavar="FILE", help="Write the rows left out, with reasons, as CSV.")
+def check(left_out: str | None, **flags: Any) -> None:
+    """Say how a survey, a length table or an ogive is read, and what is left out."""
+    table, options = open_files(flags)
+    data: CohortRows
+    if holds_ogive(table, options):
+        data = ogive_from(table, OgiveReading.from_dict(options))
+        _describe(data)
+    else:
+        try:
+            inputs = read_inputs(table, options, flags, None)
+        except UnmarkedCodes as error:
+            _print(error.summary)
+            raise
+        _describe(data := inputs.data)
+        if inputs.ogive is not None:
+            click.echo("\nOgive")
+            _describe(inputs.ogive)
+        method, why = recommend(inputs)
+        _print(
+            [("Recommended method", f"{method.name}. {why} {method._lacks(inputs) or ''}".strip())]
+        )
+    if left_out and data.origin:
+        write_file(left_out, to_csv(data.origin.left_out))
+
+
+def _print(lines: Iterable[tuple[str, str]]) -> None:
+    for label, text in lines:
+        click.echo(f"{label + ':':<20} {text}")
+
+
+def _describe(data: CohortRows) -> None:
+    _print(reading_summary(data))
+    if data.origin is not None:
+        for note in data.origin.notes:
+            rows = data.origin.suspect[note]["row"] if note in data.origin.suspect else []
+            named = ", ".join(map(str, rows[:_ROWS_NAMED])) + ", …" * (len(rows) > _ROWS_NAMED)
+            _print([("Note", f"{note} (Rows {named})" if named else note)])

@@ -1,0 +1,103 @@
+"""`pmrn simulate` and `pmrn robustness`."""
+
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from pmrn_core.cli.flags import option_flags, take_given
+from pmrn_core.cli.output import print_table, progress_bar, tell, write_file
+from pmrn_core.data import SettingsError, limits
+from pmrn_core.data.options import options_of
+from pmrn_core.methods import METHODS, Likelihood, Method
+from pmrn_core.report.csv import to_csv
+from pmrn_core.simulation import sampling
+from pmrn_core.simulation.examples import state_truth
+from pmrn_core.simulation.presets import PRESETS, STOCKS
+from pmrn_core.simulation.scenario import Scenario
+from pmrn_core.simulation.study import Case, run_study
+
+_seed = click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=1, show_default=True)
+_stock = click.option(
+    "--stock",
+    type=click.Choice(list(STOCKS)),
+    help="Start from one paper's simulated stock; the flags below change it. [default: barot]",
+)
+
+
+@click.command()
+@click.option(
+    "--kind",
+    type=click.Choice(list(sampling.KINDS)),
+    default="survey",
+    help="; ".join(f"{name}: {text}" for name, text in sampling.KINDS.items()) + ".",
+)
+@click.option("--ogive", metavar="FILE", help="Write the ogive here. (spawners, tables)")
+@click.option("--truth", metavar="FILE", help="Write the true norm here.")
+@_seed
+@_stock
+@option_flags(options_of(Scenario))
+def simulate(
+    kind: str, ogive: str | None, truth: str | None, seed: int, stock: str | None, **flags: Any
+) -> None:
+    """Print a simulated survey with a known norm."""
+    scenario = replace(STOCKS[stock or "barot"], **take_given(flags, options_of(Scenario)))
+    simulated = sampling.simulate(scenario, kind=kind, seed=seed)
+    if ogive:
+        write_file(ogive, to_csv(simulated.ogive_table()))
+    elif simulated.ogive is not None:
+        tell(["These data come with an ogive. To keep it, add `--ogive FILE`."], "Note: ")
+    if truth:
+        write_file(truth, to_csv(simulated.truth))
+    tell([state_truth(scenario)])
+    print_table(simulated.table())
+
+
+@click.command()
+@click.option("--preset", type=click.Choice(list(PRESETS)), help="One of the papers' own tests.")
+@click.option(
+    "--method",
+    "names",
+    type=click.Choice(list(METHODS)),
+    multiple=True,
+    help="May be repeated. [default: the preset's, or likelihood]",
+)
+@click.option("--replicates", type=int, default=100, show_default=True)
+@click.option(
+    "--bootstrap",
+    type=click.IntRange(0, limits.MAX_REPLICATES),
+    default=0,
+    help="Replicates behind each fit's intervals; give 200 or more to measure coverage.",
+)
+@click.option("--workers", type=click.IntRange(1, 1024), help="[default: all cores]")
+@_seed
+@_stock
+@option_flags(options_of(Scenario))
+def robustness(
+    preset: str | None,
+    names: tuple[str, ...],
+    replicates: int,
+    bootstrap: int,
+    workers: int | None,
+    seed: int,
+    stock: str | None,
+    **flags: Any,
+) -> None:
+    """Test methods on simulated cohorts: a preset, or the scenario that the flags describe."""
+    changes = take_given(flags, options_of(Scenario))
+    if preset is None:
+        cases = [Case("Your scenario", replace(STOCKS[stock or "barot"], **changes))]
+        usual: Method = Likelihood()
+    elif changes or stock:
+        raise SettingsError(
+            "A preset has its own scenarios. Give `--preset` or a scenario, not both."
+        )
+    else:
+        cases, usual = list(PRESETS[preset].cases), PRESETS[preset].method
+    chosen = [usual if name == usual.name else METHODS[name]() for name in dict.fromkeys(names)]
+    methods = [replace(method, bootstrap=bootstrap) for method in chosen or [usual]]
+    with progress_bar("Simulating") as progress:
+        study = run_study(
+            cases, methods, replicates=replicates, seed=seed, workers=workers, progress=progress
+        )
+    print_table(study.table())

@@ -1,0 +1,240 @@
+"""Posteriors of the Bayesian method."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from pmrn_core.data import DataError
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.bayes.diagnostics import BayesDiagnostics, Posterior
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.plots import marks
+from pmrn_core.plots.panel import Panel, View
+from pmrn_core.plots.theme import (
+    GREY,
+    INK,
+    MATURE,
+    PALETTE,
+    band,
+    faded,
+    grid,
+    literal,
+    ordered_colours,
+    styled,
+    whole_ticks,
+)  # fmt: skip
+
+_LINES = 120
+_BINS = 30
+
+
+def _found(norm: ReactionNorm, view: View) -> BayesDiagnostics:
+    found = norm.diagnostics[view.group]
+    assert isinstance(found, BayesDiagnostics)
+    if not found.posteriors:
+        raise DataError("No cohort has an estimate. The table says why.")
+    return found
+
+
+def _cohort(norm: ReactionNorm, view: View) -> tuple[Posterior, pd.DataFrame, str]:
+    rows, name = marks.age_profile(norm, view.group, view.cohort)
+    posterior = _found(norm, view).posteriors.get(rows["cohort"].min())
+    if posterior is None:
+        raise DataError(f"{name} has no estimate: {rows['status'].iloc[0]}.")
+    return posterior, rows.sort_values("age"), name
+
+
+def _credible(posterior: Posterior) -> Floats:
+    """The likeliest draws, which together hold 95% of the posterior."""
+    return posterior.draws[: round(0.95 * len(posterior.draws))]
+
+
+def _labels(norm: ReactionNorm, age: int) -> list[str]:
+    unit = norm.inputs.unit
+    size, rate = (f" ({unit})", f" ({unit} a year)") if unit else ("", "")
+    return [f"Midpoint at age {age}{size}", f"Slope{rate}", f"Width{size}"]
+
+
+def _over_lengths(norm: ReactionNorm, view: View) -> tuple[go.Figure, Posterior, Floats]:
+    """The lengths above and the ogive below; also the ends of the age axis, from the reference."""
+    posterior, rows, name = _cohort(norm, view)
+    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.68, 0.32], vertical_spacing=0.05)
+    styled(figure, height=620)
+    figure.add_trace(
+        band(rows["age"], rows["size_min"], rows["size_max"], PALETTE[2], name="Lengths")
+    )
+    figure.add_scatter(
+        x=rows["age"], y=rows["mean_size"], name="Mean length", line_color=PALETTE[2]
+    )
+    ogive = posterior.ogive
+    predicted = band(ogive["age"], ogive["predicted_low"], ogive["predicted_high"], GREY)
+    figure.add_trace(predicted, 2, 1)
+    for column, look in (
+        ("predicted", {"mode": "lines", "line_color": GREY}),
+        ("observed", {"mode": "markers", "marker": {"color": MATURE, "size": 9}}),
+    ):
+        figure.add_scatter(
+            x=ogive["age"],
+            y=ogive[column],
+            name=f"{column.capitalize()} ogive",
+            row=2,
+            col=1,
+            **look,
+        )
+    ends = np.array([rows["age"].min() - 0.3, rows["age"].max() + 0.3])
+    figure.update_xaxes(range=ends, **whole_ticks(*ends))
+    figure.update_layout(
+        title={"text": name, "x": 0, "xref": "paper", "font_size": 16},
+        legend={"y": 0, "yref": "container", "yanchor": "bottom"},
+        yaxis={
+            "title_text": literal(norm.inputs.size_label),
+            "range": (0, 1.25 * rows["size_max"].max()),
+        },
+        yaxis2={"title_text": "Mature", "tickformat": ".0%", "range": (-0.06, 1.06)},
+        xaxis2_title_text="Age (years)",
+    )
+    return figure, posterior, ends
+
+
+def plot_best(norm: ReactionNorm, view: View) -> go.Figure:
+    figure, posterior, ends = _over_lengths(norm, view)
+    midpoint, slope, width = posterior.best
+    line = midpoint + slope * (ends - _found(norm, view).reference_age)
+    for side in -1, 1, 0:
+        figure.add_scatter(
+            x=ends,
+            y=line + side * width / 2,
+            mode="lines",
+            name="25% and 75%" if side else "Midpoint (50%)",
+            showlegend=side >= 0,
+            line={"color": INK, "dash": "dash" if side else "solid", "width": 1.3 if side else 2.6},
+        )
+    return figure
+
+
+def plot_credible_set(norm: ReactionNorm, view: View) -> go.Figure:
+    figure, posterior, ends = _over_lengths(norm, view)
+    draws = _credible(posterior)
+    draws, ages = draws[:: len(draws) // _LINES], np.append(ends, np.nan)
+    lines = draws[:, :1] + draws[:, 1:2] * (ages - _found(norm, view).reference_age)
+    return figure.add_scatter(
+        x=np.tile(ages, len(draws)),
+        y=lines.ravel(),
+        mode="lines",
+        name="Credible midpoint lines",
+        line={"color": faded(INK, 0.2), "width": 1},
+        hoverinfo="skip",
+    )
+
+
+def plot_parameters(norm: ReactionNorm, view: View) -> go.Figure:
+    found = _found(norm, view)
+    cohorts = [cohort for cohort in view.cohorts if cohort in found.posteriors]
+    cohorts = sorted(cohorts or list(found.posteriors)[:1])
+    labels = _labels(norm, found.reference_age)
+    figure = grid(["", ""], 2, row_height=360, shared_yaxes=True, horizontal_spacing=0.04)
+    for cohort, ink in zip(cohorts, ordered_colours(len(cohorts)), strict=True):
+        draws = _credible(found.posteriors[cohort])[::2]
+        for column in 1, 2:
+            figure.add_scatter(
+                x=draws[:, column],
+                y=draws[:, 0],
+                mode="markers",
+                marker={"color": faded(ink, 0.45), "size": 4},
+                name=marks.age_profile(norm, view.group, cohort)[1],
+                legendgroup=str(cohort),
+                showlegend=column == 1,
+                row=1,
+                col=column,
+            )
+            figure.update_xaxes(
+                title_text=literal(labels[column]), range=found.box[column], col=column
+            )
+    return figure.update_layout(
+        yaxis_title_text=literal(labels[0]), legend_itemsizing="constant", showlegend=True
+    )
+
+
+def plot_prior_and_posterior(norm: ReactionNorm, view: View) -> go.Figure:
+    found, (posterior, _, name) = _found(norm, view), _cohort(norm, view)
+    figure = grid(["", name, ""], 3, row_height=260, horizontal_spacing=0.05)
+    for k, label in enumerate(_labels(norm, found.reference_age)):
+        share, edges = np.histogram(posterior.draws[:, k], _BINS, found.box[k])
+        shared = {"showlegend": k == 0, "row": 1, "col": k + 1}
+        middles = (edges[1:] + edges[:-1]) / 2
+        figure.add_bar(
+            x=middles, y=share / share.sum(), name="Posterior", marker_color=PALETTE[0], **shared
+        )
+        line = {"color": INK, "dash": "dash"}
+        figure.add_scatter(
+            x=found.box[k], y=[1 / _BINS] * 2, name="Prior", mode="lines", line=line, **shared
+        )
+        figure.update_xaxes(title_text=literal(label), col=k + 1)
+    figure.update_yaxes(showticklabels=False, ticks="", showgrid=False)
+    return figure.update_layout(bargap=0.05, yaxis_title_text="Probability")
+
+
+def plot_reference_age(norm: ReactionNorm, view: View) -> go.Figure:
+    found = _found(norm, view)
+    table = found.table("summary")
+    figure = styled(x="Cohort", y=_labels(norm, found.reference_age)[0])
+    above, below = (
+        table["midpoint_high"] - table["midpoint"],
+        table["midpoint"] - table["midpoint_low"],
+    )
+    figure.add_scatter(
+        x=table["cohort"],
+        y=table["midpoint"],
+        mode="markers",
+        marker={"color": PALETTE[0], "size": 8},
+        error_y={"array": above, "arrayminus": below, "width": 0, "thickness": 1.4},
+        hovertemplate="Cohort %{x}: %{y:.4g}<extra></extra>",
+    )
+    return figure.update_xaxes(**whole_ticks(table["cohort"].min(), table["cohort"].max()))
+
+
+DIAGNOSTICS = BayesDiagnostics
+PANELS = (
+    Panel(
+        title="Reference age",
+        caption="The midpoint at the reference age: posterior median and 95% credible interval.",
+        draw=plot_reference_age,
+    ),
+    Panel(
+        title="Best norm",
+        caption=(
+            "The likeliest norm over the cohort's lengths. Beneath, the ogive that it predicts, "
+            "with the 95% band of all credible norms, and the observed one."
+        ),
+        draw=plot_best,
+        picks=("cohort",),
+    ),
+    Panel(
+        title="95% set",
+        caption=(
+            "A sample of the norms that together hold 95% of the posterior. They agree where the "
+            "fish grow through them, and fan out at ages where all or none are mature."
+        ),
+        draw=plot_credible_set,
+        picks=("cohort",),
+    ),
+    Panel(
+        title="Parameters",
+        caption=(
+            "Each cloud is one cohort's 95% credible region; the horizontal axes span the priors. "
+            "Clouds that do not overlap are different norms."
+        ),
+        draw=plot_parameters,
+        picks=("cohorts",),
+    ),
+    Panel(
+        title="Prior and posterior",
+        caption=(
+            "Where the posterior is as flat as the prior, the data say nothing. Where it piles up "
+            "at an edge, the prior decides the answer."
+        ),
+        draw=plot_prior_and_posterior,
+        picks=("cohort",),
+    ),
+)

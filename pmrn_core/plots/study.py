@@ -1,0 +1,86 @@
+"""The results of a simulation study."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from pmrn_core.plots.theme import INK, SYMBOLS, colour, faded, grid, styled, whole_ticks
+from pmrn_core.simulation.study import Study
+
+_MOST_LINES = 40
+
+
+def plot_recovered(study: Study, scenario: str) -> go.Figure:
+    """Each replicate's estimated norm over the true one, for the middle cohort."""
+    cells = study.cells[study.cells["scenario"] == scenario]
+    cohorts = np.unique(cells["cohort"])
+    cells = cells[cells["cohort"] == cohorts[len(cohorts) // 2]]
+    truth = cells.groupby("age")["true_midpoint"].mean()
+    # Each replicate has its own scatter, so estimates are drawn by their distance from its truth.
+    cells = cells.assign(shown=cells["midpoint"] - cells["true_midpoint"] + cells["age"].map(truth))
+    methods = list(cells["method"].unique())
+    columns = min(3, len(methods))
+    figure = grid(methods, columns, shared_yaxes="all", horizontal_spacing=0.04)
+    for place, method in enumerate(methods):
+        cell = {"row": place // columns + 1, "col": place % columns + 1}
+        own = cells[cells["method"] == method]
+        lines = own.pivot(index="replicate", columns="age", values="shown").head(_MOST_LINES)
+        lines[np.nan] = np.nan
+        traces = (
+            (
+                "Replicates",
+                np.tile(lines.columns, len(lines)),
+                lines.to_numpy().ravel(),
+                faded(colour(place), 0.3),
+                1,
+                "solid",
+            ),
+            (
+                "Their mean",
+                truth.index,
+                own.groupby("age")["shown"].mean(),
+                colour(place),
+                3.5,
+                "solid",
+            ),
+            ("True norm", truth.index, truth, INK, 2, "dash"),
+        )
+        for name, x, y, ink, width, dash in traces:
+            line = {"color": ink, "width": width, "dash": dash}
+            figure.add_scatter(
+                x=x, y=y, name=name, line=line, mode="lines+markers", marker_size=width + 2,
+                legendgroup=name, showlegend=place == 0, **cell,
+            )  # fmt: skip
+    figure.update_xaxes(
+        title_text="Age (years)", **whole_ticks(truth.index.min(), truth.index.max())
+    )
+    return figure.update_yaxes(title_text="Midpoint", col=1)
+
+
+def plot_errors(table: pd.DataFrame) -> go.Figure:
+    """Mean absolute midpoint error: against sample size where that is what differs."""
+    rows = table.drop_duplicates("scenario")
+    by_size = len(rows) > 1 and rows["sample_size"].is_unique
+    figure = styled(height=420 if by_size else 130 + 32 * len(rows))
+    series = [
+        (str(name), own, "midpoint_error") for name, own in table.groupby("method", sort=False)
+    ]
+    if "published_midpoint_error" in table:
+        series.append(("Published, 5 replicates", rows, "published_midpoint_error"))
+    for place, (name, own, column) in enumerate(series):
+        ours = column == "midpoint_error"
+        ink = colour(place) if ours else INK
+        bars = {"array": 1.96 * own["midpoint_error_se"], "color": ink, "width": 3, "visible": ours}
+        marker = {"color": ink, "size": 9, "symbol": SYMBOLS[place] if ours else "x-thin-open"}
+        marker["line"] = {"width": 0 if ours else 2}
+        if by_size:
+            mode = "lines+markers" if ours else "markers"
+            trace = go.Scatter(x=own["sample_size"], y=own[column], error_y=bars, mode=mode)
+        else:
+            trace = go.Scatter(x=own[column], y=own["scenario"], error_x=bars, mode="markers")
+        figure.add_trace(trace.update(name=name, marker=marker))
+    error_axis = {"title_text": "Mean absolute error of the midpoint", "rangemode": "tozero"}
+    if by_size:
+        sizes = {"title_text": "Fish per age", "type": "log", "tickvals": rows["sample_size"]}
+        return figure.update_layout(xaxis=sizes, yaxis=error_axis, showlegend=True)
+    return figure.update_layout(xaxis=error_axis, yaxis_autorange="reversed", showlegend=True)

@@ -1,0 +1,62 @@
+"""Whether a table holds fish or lengths at age, and reading it as either."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pmrn_core.data import LengthsAtAge, Survey
+from pmrn_core.reading import names
+from pmrn_core.reading.lengths import lengths_from
+from pmrn_core.reading.ogive import VALUE
+from pmrn_core.reading.settings import LengthsReading, SizeReading, SurveyReading
+from pmrn_core.reading.survey import HISTORY, survey_from
+from pmrn_core.reading.table import Table
+from pmrn_core.reading.wide import as_long, is_wide
+
+SURVEY, LENGTHS = "survey", "lengths"
+READINGS: dict[str, type[SizeReading]] = {SURVEY: SurveyReading, LENGTHS: LengthsReading}
+
+
+def kind_of(data: Survey | LengthsAtAge) -> str:
+    return SURVEY if isinstance(data, Survey) else LENGTHS
+
+
+def has_maturity(table: Table, options: Mapping[str, Any]) -> bool:
+    """Whether a column is named for maturity or spawning history, by the user or by its header."""
+    return any(options.get(r) or names.candidates(r, table.names) for r in ("maturity", *HISTORY))
+
+
+def guess_kind(table: Table, options: Mapping[str, Any]) -> str:
+    """Lengths at age only where the layout shows it: a survey may just name maturity oddly."""
+    if has_maturity(table, options) or options.get("spawners_only"):
+        return SURVEY
+    means = any(names.key(name).startswith("mean") for name in table.names)
+    counted = names.candidates("frequency", table.names) and len(table.names) <= 5
+    return (
+        LENGTHS
+        if is_wide(table) or means or counted or names.candidates("sd", table.names)
+        else SURVEY
+    )
+
+
+def data_from(table: Table, kind: str, options: Mapping[str, Any]) -> Survey | LengthsAtAge:
+    if kind == SURVEY:
+        return survey_from(table, SurveyReading.from_dict(options))
+    return lengths_from(table, LengthsReading.from_dict(options))
+
+
+def holds_ogive(table: Table, options: Mapping[str, Any]) -> bool:
+    """Whether the table has no sizes, and its values look like proportions or percentages."""
+    long = as_long(table, VALUE)
+    if options.get("size") or names.candidates("size", long.names):
+        return False
+    if not is_wide(table):
+        ogive_names = [
+            n for n in names.all_candidates("proportion", table.names) if "mat" in names.key(n)
+        ]
+        return bool(set(ogive_names) - set(names.all_candidates("maturity", table.names)))
+    values = (
+        long[VALUE]
+        .without(r"\s*%$")
+        .numbers("comma" if long[VALUE].matches(",").any() else "point")
+    )
+    return bool((values <= 1).any() and not (values > 100).any())

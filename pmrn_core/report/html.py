@@ -1,0 +1,126 @@
+"""The report: one page that opens offline and prints well."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import jinja2
+import plotly.graph_objects as go
+from markupsafe import Markup, escape
+from plotly.offline import get_plotlyjs
+
+from pmrn_core.data import ALL, PmrnError
+from pmrn_core.data.version import __version__
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.trend import Trend, TrendSettings
+from pmrn_core.plots.catalogue import panels
+from pmrn_core.plots.panel import default_view
+from pmrn_core.plots.theme import toolbar
+from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
+from pmrn_core.report.script import python_lines
+from pmrn_core.report.summary import MAIN_COLUMNS, TREND_COLUMNS, readable, reading_summary
+from pmrn_core.trends import analyse, unsmoothed
+
+_MOST_GROUPS_DRAWN = 6
+_FIGURE_WIDTH = 700
+
+
+@dataclass(frozen=True)
+class _Figure:
+    title: str
+    caption: str
+    html: Markup
+
+
+def methods_text(norm: ReactionNorm, trend: Trend | None = None) -> str:
+    """A paper's methods paragraph, from the settings that were really used."""
+    rows, groups = norm.cells, ""
+    if norm.groups != (ALL,):
+        groups = f" Each of the {len(norm.groups)} groups was fitted separately."
+    text = (
+        f"{norm.settings._describe(norm)} The analysis covered cohorts {rows['cohort'].min()} to "
+        f"{rows['last_cohort'].max()} at ages {rows['age'].min()} to {rows['age'].max()}.{groups}"
+    )
+    if trend is not None and trend.table("overall")["slope"].notna().any():
+        refit = ", refitted without smoothing across cohorts," if trend.norm is not norm else ""
+        text += (
+            f" Trends were tested by regressing each cohort's midpoint{refit} on cohort, allowing "
+            "for its sampling error and for autocorrelated scatter between cohorts."
+        )
+    return f"{text} Calculations were made with PMRN Explorer {__version__}."
+
+
+def write_report(
+    norm: ReactionNorm, path: str | os.PathLike[str], *, trend: Trend | None = None
+) -> None:
+    """Write the HTML report. Without `trend`, the trend is tested with the default settings."""
+    Path(path).write_text(report_html(norm, trend), encoding="utf-8")
+
+
+def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) -> str:
+    untested = ""
+    if not isinstance(trend, Trend):
+        try:
+            trend = analyse(norm, unsmoothed(norm), trend or TrendSettings())
+        except PmrnError as error:
+            trend, untested = None, str(error)
+    data, ogive = norm.inputs.data, norm.inputs.ogive
+    origins = [each.origin for each in (data, ogive) if each is not None]
+    groups = norm.groups[:_MOST_GROUPS_DRAWN]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
+    )
+    environment.filters |= {"message": _message, "readable": readable}
+    return environment.get_template("report.html").render(
+        version=__version__,
+        norm=norm,
+        data=reading_summary(data),
+        ogive=None if ogive is None else reading_summary(ogive),
+        warnings=[*(note for o in origins if o for note in o.notes), *norm.warnings],
+        figures=[figure for group in groups for figure in _figures(norm, group)],
+        undrawn=len(norm.groups) - len(groups),
+        midpoints=norm.cells[MAIN_COLUMNS],
+        summary=norm.table("summary") if "summary" in norm.table_names() else None,
+        trend=trend,
+        untested=untested,
+        slopes=trend and trend.table().dropna(subset="slope")[TREND_COLUMNS],
+        trend_figures=[
+            figure
+            for group in groups
+            if trend is not None
+            for figure in _drawn(
+                "Trends", group, OVERVIEW_CAPTION, partial(plot_trend, trend, group=group)
+            )
+        ],
+        methods=methods_text(norm, trend),
+        script=python_lines(norm) if all(origins) else "",
+        plotly=Markup(get_plotlyjs()),
+    )
+
+
+def _figures(norm: ReactionNorm, group: str) -> Iterator[_Figure]:
+    view = default_view(norm, group=group)
+    for panel in panels(norm, group):
+        yield from _drawn(panel.title, group, panel.caption, partial(panel.draw, norm, view))
+
+
+def _drawn(
+    title: str, group: str, caption: str, draw: Callable[[], go.Figure]
+) -> Iterator[_Figure]:
+    title = title if group == ALL else f"{title}, {group}"
+    try:
+        figure = draw().update_layout(width=_FIGURE_WIDTH, font_size=12)
+    except PmrnError as error:
+        yield _Figure(title, str(error), Markup())
+        return
+    config = toolbar(height=figure.layout.height)
+    html = figure.to_html(full_html=False, include_plotlyjs=False, config=config)
+    yield _Figure(title, caption, Markup(html))
+
+
+def _message(text: str) -> Markup:
+    """One of the core's messages, with its `names` as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))

@@ -1,0 +1,195 @@
+"""The settings file: all that is needed to repeat an analysis, given the same data."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any
+
+from pmrn_core.data import DataError, FileStamp, Inputs, Origin, SettingsError
+from pmrn_core.data.folders import SAMPLE_DATA
+from pmrn_core.data.version import __version__
+from pmrn_core.methods import METHODS, Method, fit
+from pmrn_core.methods.base import Progress
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.trend import TrendSettings
+from pmrn_core.reading import Source, read_ogive
+from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.files import Files, as_sources
+from pmrn_core.reading.kinds import READINGS, data_from, kind_of
+from pmrn_core.reading.loading import load_table
+from pmrn_core.reading.settings import OgiveReading, file_options
+
+FORMAT = "pmrn-explorer-settings"
+FORMAT_VERSION = 1
+_MAX_BYTES = 5_000_000
+
+
+@dataclass(frozen=True)
+class SavedReading:
+    files: tuple[FileStamp, ...]
+    options: Mapping[str, Any]
+
+    def among(self, sources: Sequence[Source]) -> list[Source]:
+        """The files that were read, in their order and under their names, found by checksum."""
+        known = {source.stamp.sha256: source for source in sources}
+        for stamp in self.files:
+            if stamp.sha256 not in known:
+                raise DataError(
+                    f"These are not the data that the settings were saved with: no file has the "
+                    f"checksum of {quoted(stamp.name)}. Give that file as it was then. To analyse "
+                    "other data, start a new analysis."
+                )
+        return [Source(stamp.name, known[stamp.sha256].content) for stamp in self.files]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Saved:
+    product_version: str
+    kind: str
+    data: SavedReading
+    ogive: SavedReading | None
+    method: Method
+    trend: TrendSettings
+
+    @property
+    def stamps(self) -> tuple[FileStamp, ...]:
+        return self.data.files + (self.ogive.files if self.ogive else ())
+
+    def read(self, sources: Sequence[Source]) -> Inputs:
+        table = load_table(self.data.among(sources), file_options(self.data.options))
+        ogive = self.ogive and read_ogive(self.ogive.among(sources), **self.ogive.options)
+        return Inputs(data_from(table, self.kind, self.data.options), ogive)
+
+
+def settings_text(
+    norm: ReactionNorm, trend: TrendSettings | None = None, folder: Path | None = None
+) -> str:
+    """JSON. Files are named by their path from `folder`, or without one by their name alone."""
+
+    def reading(origin: Origin | None) -> dict[str, Any]:
+        if origin is None:
+            raise SettingsError("Settings can be saved only for data that were read from a file.")
+        files = [{"name": _name(s.name, folder), "sha256": s.sha256} for s in origin.files]
+        return {"files": files, "options": dict(origin.options)}
+
+    data, ogive = norm.inputs.data, norm.inputs.ogive
+    content = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "product_version": __version__,
+        "data": {"kind": kind_of(data), **reading(data.origin)},
+        "ogive": None if ogive is None else reading(ogive.origin),
+        "method": {"name": norm.settings.name, "settings": norm.settings.to_dict()},
+        "trend": (trend or TrendSettings()).to_dict(),
+    }
+    return json.dumps(content, indent=2) + "\n"
+
+
+def _name(path: str, folder: Path | None) -> str:
+    try:
+        return PurePath(os.path.relpath(path, folder)).as_posix() if folder else PurePath(path).name
+    except ValueError:  # on another drive
+        return PurePath(path).name
+
+
+def save_settings(norm: ReactionNorm, path: str | os.PathLike[str]) -> None:
+    """Write a settings file, from which `run_settings` or `pmrn run` gives the identical table."""
+    Path(path).write_text(settings_text(norm, folder=Path(path).parent), encoding="utf-8")
+
+
+def parse_settings(source: Source) -> Saved:
+    try:
+        content = json.loads(source.content[:_MAX_BYTES])
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise SettingsError(
+            f"{quoted(source.name)} is not a whole settings file. Give the JSON file that was saved "
+            "from the estimate page or with `--save-settings`."
+        )
+    version = content.get("format_version")
+    if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+        raise SettingsError(
+            f"{quoted(source.name)} has format version {quoted(version)}, but PMRN Explorer "
+            f"{__version__} reads up to version {FORMAT_VERSION}. Install a newer release."
+        )
+    _fields(content, "the file", format=str, format_version=int, product_version=str, data=dict,
+            ogive=dict | None, method=dict, trend=dict)  # fmt: skip
+    data, ogive, method = content["data"], content["ogive"], content["method"]
+    _fields(data, "`data`", kind=str, files=list, options=dict)
+    _fields(method, "`method`", name=str, settings=dict)
+    for name, known in (data["kind"], READINGS), (method["name"], METHODS):
+        if name not in known:
+            raise SettingsError(f"The settings name {quoted(name)}, not one of {', '.join(known)}.")
+    READINGS[data["kind"]].from_dict(data["options"])
+    if ogive is not None:
+        _fields(ogive, "`ogive`", files=list, options=dict)
+        OgiveReading.from_dict(ogive["options"])
+    return Saved(
+        product_version=content["product_version"],
+        kind=data["kind"],
+        data=_reading(data),
+        ogive=None if ogive is None else _reading(ogive),
+        method=METHODS[method["name"]].from_dict(method["settings"]),
+        trend=TrendSettings.from_dict(content["trend"]),
+    )
+
+
+def _fields(part: object, where: str, **kinds: Any) -> None:
+    given = part if isinstance(part, dict) else {}
+    for name in given.keys() - kinds.keys():
+        raise SettingsError(
+            f"In the settings, {where} has the unknown entry {quoted(name)}. Remove it."
+        )
+    for name, kind in kinds.items():
+        if name not in given or not isinstance(given[name], kind):
+            raise SettingsError(
+                f"In the settings, {where} lacks a valid `{name}`. Save the settings again."
+            )
+
+
+def _reading(part: dict[str, Any]) -> SavedReading:
+    for file in part["files"]:
+        _fields(file, "a file", name=str, sha256=str)
+    return SavedReading(tuple(FileStamp(**file) for file in part["files"]), part["options"])
+
+
+def find_files(saved: Saved, folder: Path) -> list[Source]:
+    """Look beside the settings file, in the working folder, and among the examples."""
+    sources = []
+    for stamp in saved.stamps:
+        bare = PurePath(stamp.name).name
+        places = folder / stamp.name, folder / bare, Path(bare), SAMPLE_DATA / bare
+        found = [as_sources(place)[0] for place in places if os.path.isfile(place)]  # noqa: PTH113
+        if not found:
+            raise DataError(
+                f"The data file {quoted(stamp.name)} was not found. Put it beside the settings "
+                "file, or give its path (`--data`)."
+            )
+        sources += found
+    return sources
+
+
+def load(path: str | os.PathLike[str], data: Files | None = None) -> tuple[Saved, Inputs]:
+    saved = parse_settings(as_sources(path)[0])
+    sources = find_files(saved, Path(path).parent) if data is None else as_sources(data)
+    return saved, saved.read(sources)
+
+
+def run_settings(
+    path: str | os.PathLike[str], data: Files | None = None, *, progress: Progress | None = None
+) -> ReactionNorm:
+    """Repeat a saved analysis. `data` gives its files, the ogive's too, if they have moved."""
+    saved, inputs = load(path, data)
+    return fit(inputs.data, saved.method, ogive=inputs.ogive, progress=progress)
+
+
+def version_note(saved: Saved) -> list[str]:
+    if saved.product_version == __version__:
+        return []
+    return [
+        f"The settings were saved by version {quoted(saved.product_version)}, and this is "
+        f"{__version__}. A result that has been corrected since will differ."
+    ]

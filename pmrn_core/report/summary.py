@@ -1,0 +1,94 @@
+"""Readings and tables as people are shown them, by the command, the pages and the report."""
+
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import Survey
+from pmrn_core.data.rows import CohortRows
+from pmrn_core.reading.choices import listed, quoted
+
+_HEADINGS = {
+    "n": "Fish",
+    "midpoint_low": "95% low",
+    "midpoint_high": "95% high",
+    "s25": "25% size",
+    "s75": "75% size",
+    "p_value": "p",
+    "slope_p_value": "p of slope",
+    "fit_p_value": "p of fit",
+    "epsilon": "ε",
+    "epsilon_low": "ε low",
+    "epsilon_high": "ε high",
+    "aic": "AIC",
+    "delta_aic": "ΔAIC",
+    "phenotypic_sd": "Phenotypic s.d.",
+}
+MAIN_COLUMNS = [
+    *("group", "cohort", "age", "n", "midpoint", "midpoint_low", "midpoint_high", "s25", "s75"),
+    "status",
+]
+TREND_COLUMNS = [
+    "group",
+    "age",
+    "slope",
+    "slope_low",
+    "slope_high",
+    "p_value",
+    "darwins",
+    "haldanes",
+]
+
+
+def reading_summary(data: CohortRows) -> list[tuple[str, str]]:
+    """How the data were read and what was kept, as (label, text)."""
+    origin, lines = data.origin, list[tuple[str, str]]()
+    if origin is not None:
+        files = listed(quoted(PurePath(stamp.name).name) for stamp in origin.files)
+        lines += [("Read from", files), *origin.summary]
+        lines += [("Rows read", f"{origin.rows_read:,}"), ("Rows kept", f"{origin.rows_kept:,}")]
+        lines.append(("Rows left out", f"{len(origin.left_out):,}"))
+        lines += [("Left out", f"{n:,}: {why}") for why, n in origin.left_out_by_reason().items()]
+    if isinstance(data, Survey):
+        lines.append(
+            ("Fish kept", f"{data.fish:,}, of which {data.count[data.mature].sum():,} mature")
+        )
+        if data.first_time is not None:
+            lines.append(("First-time spawners", f"{data.count[data.first_time == 1].sum():,}"))
+    if not getattr(data, "every_cohort", False):
+        lines.append(("Cohorts", f"{data.cohort.min()} to {data.cohort.max()}"))
+    lines.append(("Ages", f"{data.age.min()} to {data.age.max()}"))
+    if data.group is not None:
+        lines.append(("Groups", listed(map(quoted, sorted(pd.unique(data.group))))))
+    return lines
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """Text, with headings in words and no more digits than a reader can use."""
+    if "group" in table and (table["group"] == "all").all():
+        table = table.drop(columns="group")
+    shown = {
+        _HEADINGS.get(name, name.replace("_", " ").capitalize()): _cells(name, table[name])
+        for name in table
+    }
+    return pd.DataFrame(shown)
+
+
+def _cells(name: str, column: pd.Series) -> pd.Series:
+    known = column.dropna()
+    if name.endswith("p_value"):
+        text = known.map(lambda p: "< 0.001" if p < 0.001 else f"{p:.2g}")
+    elif pd.api.types.is_float_dtype(column) and (known % 1 != 0).any():
+        typical = known[np.isfinite(known) & (known != 0)].abs().median()
+        decimals = int(
+            np.clip(2 - np.floor(np.log10(np.nan_to_num(typical, nan=1))), name == "aic", 6)
+        )
+        text = known.map(lambda value: f"{value:.{decimals}f}".replace("-", "−"))
+    elif pd.api.types.is_float_dtype(column):
+        text = known.map(lambda value: f"{value:.0f}")
+    else:
+        text = known.astype(object).map(
+            lambda v: ("no", "yes")[int(v)] if isinstance(v, bool | np.bool_) else str(v)
+        )
+    return text.astype(object).reindex(column.index, fill_value="")

@@ -1,0 +1,42 @@
+"""Write the examples again: `python -m sample_data.make [TABLE_2.csv]`.
+
+The spawners are drawn from Table 2 of Heino et al. (2002). To write them too, give that table as
+a CSV file with `cohort,age,mean_length,sd_length,n`.
+"""
+
+import sys
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.folders import SAMPLE_DATA
+from pmrn_core.report.csv import to_csv
+from pmrn_core.simulation.examples import COD, TABLES
+from pmrn_core.simulation.sampling import simulate
+
+ILLUSTRATIVE_OGIVE = {6: 0, 7: 0.03, 8: 0.15, 9: 0.42, 10: 0.73, 11: 0.92, 12: 0.98, 13: 1}
+
+
+def simulated_files() -> dict[str, pd.DataFrame]:
+    survey, tables = simulate(COD), simulate(TABLES, kind="tables")
+    return {
+        "cod_survey.csv": survey.table().sort_values(["year", "age"], kind="stable"),
+        "cod_lengths.csv": tables.table(),
+        "cod_ogive.csv": tables.ogive_table(),
+    }
+
+
+def spawner_files(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    fish = table.loc[table.index.repeat(table["n"])]
+    length = np.random.default_rng(1).normal(fish["mean_length"], fish["sd_length"].fillna(0))
+    ogive = pd.Series(ILLUSTRATIVE_OGIVE, name="proportion_mature").rename_axis("age")
+    return {
+        "cod_spawners.csv": fish[["cohort", "age"]].assign(length=length.round(), first_time=1),
+        "cod_spawners_ogive.csv": ogive.reset_index(),
+    }
+
+
+if __name__ == "__main__":
+    files = simulated_files() | (spawner_files(pd.read_csv(sys.argv[1])) if sys.argv[1:] else {})
+    for name, frame in files.items():
+        (SAMPLE_DATA / name).write_text(to_csv(frame.rename(columns={"length": "length_cm"})))
