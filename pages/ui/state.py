@@ -1,14 +1,14 @@
 """One visitor's data and results. They live in the session alone, never in a shared cache."""
 
-from dataclasses import dataclass, field
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from pmrn_core.data import Inputs
-from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.methods import Method
+from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.trend import TrendSettings
 
 MAX_FITS = 6

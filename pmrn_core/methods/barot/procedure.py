@@ -19,8 +19,14 @@ from pmrn_core.methods.assumptions import (
 )
 from pmrn_core.methods.barot.curves import Assumptions, TwoYears, fit_raw_norm
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
-from pmrn_core.methods.base import Estimate, Method, Progress, lacks_staged_ages, name_cells
-from pmrn_core.methods.base import FEW_AT_RISK
+from pmrn_core.methods.base import (
+    FEW_AT_RISK,
+    Estimate,
+    Method,
+    Progress,
+    lacks_staged_ages,
+    name_cells,
+)
 from pmrn_core.methods.references import BAROT_2004
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.maturation import midpoint_and_width

@@ -11,13 +11,14 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.data.options import option
 from pmrn_core.methods.assumptions import first_age_option, growth_option
 from pmrn_core.methods.base import (
+    FEW_AT_RISK,
+    LEAST_AT_RISK,
     Estimate,
     Method,
     Progress,
     lacks_staged_ages,
     too_few,
 )
-from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK
 from pmrn_core.methods.likelihood import shapes
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.model import Model

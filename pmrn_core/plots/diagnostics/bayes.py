@@ -69,7 +69,7 @@ def _over_lengths(norm: ReactionNorm, view: View) -> tuple[go.Figure, Posterior,
     )
     ogive = posterior.ogive
     predicted = band(ogive["age"], ogive["predicted_low"], ogive["predicted_high"], GREY)
-    figure.add_trace(predicted, 2, 1)
+    figure.add_trace(predicted.update(legendgroup="predicted"), 2, 1)
     for column, look in (
         ("predicted", {"mode": "lines", "line_color": GREY}),
         ("observed", {"mode": "markers", "marker": {"color": MATURE, "size": 9}}),
@@ -114,15 +114,27 @@ def plot_best(norm: ReactionNorm, view: View) -> go.Figure:
 
 
 def plot_credible_set(norm: ReactionNorm, view: View) -> go.Figure:
-    figure, posterior, ends = _over_lengths(norm, view)
-    draws = _credible(posterior)
-    draws, ages = draws[:: len(draws) // _LINES], np.append(ends, np.nan)
+    draws = _credible(_cohort(norm, view)[0])
+    return _with_lines(norm, view, draws[:: len(draws) // _LINES], "Credible midpoint lines")
+
+
+def plot_prior_lines(norm: ReactionNorm, view: View) -> go.Figure:
+    """The data with norms from the prior, as the last trace, and nothing of the posterior."""
+    draws = np.random.default_rng(1).uniform(*_found(norm, view).box.T, (_LINES, 3))
+    figure = _with_lines(norm, view, draws, "Norms from the prior")
+    figure.data = [trace for trace in figure.data if trace.legendgroup != "predicted"]
+    return figure
+
+
+def _with_lines(norm: ReactionNorm, view: View, draws: Floats, name: str) -> go.Figure:
+    figure, _, ends = _over_lengths(norm, view)
+    ages = np.append(ends, np.nan)
     lines = draws[:, :1] + draws[:, 1:2] * (ages - _found(norm, view).reference_age)
     return figure.add_scatter(
         x=np.tile(ages, len(draws)),
         y=lines.ravel(),
         mode="lines",
-        name="Credible midpoint lines",
+        name=name,
         line={"color": faded(INK, 0.2), "width": 1},
         hoverinfo="skip",
     )

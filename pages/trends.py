@@ -1,0 +1,96 @@
+"""Trends: has the norm moved across cohorts?"""
+
+import streamlit as st
+
+from pages.ui import display, layout, method_form, publish, results, state, text
+from pages.ui.settings_form import option_widgets
+from pmrn_core import trends
+from pmrn_core.data.options import options_of
+from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.model.trend import Trend, TrendSettings
+from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
+from pmrn_core.report.summary import TREND_COLUMNS
+
+OPTIONS = {item.name: item for item in options_of(TrendSettings)}
+DIFFERENCE = ["age", "difference", "difference_low", "difference_high", "p_value"]
+
+
+def refit(norm: ReactionNorm) -> ReactionNorm:
+    with layout.progress_bar("Fitting each cohort by itself") as progress:
+        return trends.unsmoothed(norm, progress)
+
+
+def ask(data: state.Dataset, names: list[str], automatic: dict[str, object]) -> dict[str, object]:
+    items, values = [OPTIONS[name] for name in names], data.trend_preset.to_dict()
+    return option_widgets(items, state.key("trend"), values=values, automatic=automatic, columns=2)
+
+
+def show_rows(trend: Trend, name: str, group: str | None, columns: list[str]) -> None:
+    table = trend.table(name)
+    table = table if group is None else table[table["group"] == group]
+    tested = table[table["status"] == OK]
+    if tested.empty:
+        st.info(text.literal(f"This cannot be tested: {table['status'].iloc[0]}."))
+        return
+    ages = tested["age"].astype(object).where(tested["age"].notna(), "all")
+    display.show_table(tested.assign(age=ages)[columns])
+    display.download_table(trend.table(name), "Download (CSV)", f"trend_{name}.csv")
+
+
+with layout.page("Trends"):
+    data = layout.need_data()
+    norm = method_form.current_fit(data)
+    st.caption(f"From the {norm.settings.title} fit. To change it, go back to the estimate page.")
+    tested = data.remember("unsmoothed", norm, lambda: refit(norm))
+    group = results.choose_group(norm)
+    top = st.container()
+
+    st.subheader("Rate of change at each age", anchor=False)
+    rates = st.container()
+    entered = ask(data, ["generation_time", "phenotypic_sd"], {})
+    st.subheader("Two periods", anchor=False)
+    names = ["first_period", "second_period"]
+    entered |= ask(
+        data, names, dict(zip(names, trends.periods_of(tested, TrendSettings()), strict=True))
+    )
+    periods = st.container()
+    if len(norm.groups) > 1:
+        st.subheader("Groups", anchor=False)
+        first = norm.groups.index(data.trend_preset.reference_group or norm.groups[0])
+        entered["reference_group"] = st.selectbox(
+            "Compare the others with", norm.groups, first, width=300
+        )
+    settings = data.trend_preset = TrendSettings.from_dict(entered)
+    with st.spinner("Testing"):
+        trend = data.remember(
+            "trend", (norm, settings), lambda: trends.analyse(norm, tested, settings)
+        )
+
+    testable = trend.table("overall").query("group == @group")["slope"].notna().any()
+    unit = text.literal(norm.inputs.unit or "units of size")
+    with top:
+        st.info(text.literal(trend.verdicts[group]))
+        if testable:
+            display.show_figure(plot_trend(trend, group=group), "trends", OVERVIEW_CAPTION)
+        with st.expander("What was assumed and left out", expanded=True):
+            st.caption("\n".join(f"- {text.message(note)}" for note in trend.notes) or "Nothing.")
+    with rates:
+        if trend.table().query("group == @group")["slope"].notna().any():
+            display.show_figure(plot_trend(trend, group=group, by_age=True), "trend_by_age")
+        show_rows(trend, "slopes", group, TREND_COLUMNS[1:])
+        st.caption(
+            f"Slopes are in {unit} per cohort. Darwins are the change in log size per million "
+            "years; haldanes, phenotypic standard deviations per generation."
+        )
+    with periods:
+        show_rows(trend, "periods", group, [*DIFFERENCE, "first_mean", "second_mean"])
+        st.caption(f"The midpoint in the second period less that in the first, in {unit}.")
+    if len(norm.groups) > 1:
+        show_rows(
+            trend, "groups", None, ["group", *DIFFERENCE, "slope_difference", "slope_p_value"]
+        )
+        st.caption(
+            f"Each group's midpoint less the reference group's, cohort by cohort, in {unit}."
+        )
+    publish.show_downloads(data, norm)
+    layout.next_step(layout.ROBUSTNESS, "How far can I trust this?")

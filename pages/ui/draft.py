@@ -1,0 +1,119 @@
+"""The files on the upload page and what the user has said about them, until they can be read."""
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from pages.ui import state
+from pmrn_core.data import AgeOgive, Inputs, LengthsAtAge, Survey
+from pmrn_core.methods import METHODS, Method
+from pmrn_core.model.trend import TrendSettings
+from pmrn_core.reading import Source
+from pmrn_core.reading.kinds import data_from, guess_kind
+from pmrn_core.reading.loading import load_table
+from pmrn_core.reading.ogive import ogive_from
+from pmrn_core.reading.settings import OgiveReading, file_options
+from pmrn_core.reading.table import Table
+from pmrn_core.simulation.examples import EXAMPLES
+
+
+@dataclass(eq=False)
+class Upload:
+    """Files and their reading options. The options are the one record of what was entered.
+
+    Attributes:
+        marks: For each maturity column, the meaning that the user gave each code.
+    """
+
+    sources: list[Source]
+    options: dict[str, Any] = field(default_factory=dict)
+    kind: str | None = None
+    marks: dict[str, dict[str, str]] = field(default_factory=dict)
+    _generation: int = field(default_factory=lambda: _next_number())
+    _kept: dict[str, tuple[object, Any]] = field(default_factory=dict)
+
+    def key(self, name: str) -> str:
+        return f"upload{self._generation}:{name}"
+
+    def redraw(self, **options: Any) -> None:
+        """Change options from outside their widgets, which must then start afresh."""
+        self.options |= options
+        self._generation = _next_number()
+
+    def remember(self, name: str, key: object, work: Any) -> Any:
+        if name not in self._kept or self._kept[name][0] != key:
+            self._kept[name] = copy.deepcopy(key), work()
+        return self._kept[name][1]
+
+    @property
+    def table(self) -> Table:
+        reading = file_options(self.options)
+        return self.remember("table", reading, lambda: load_table(self.sources, reading))
+
+    @property
+    def chosen_kind(self) -> str:
+        return self.kind or guess_kind(self.table, self.options)
+
+    def data(self) -> Survey | LengthsAtAge:
+        kind = self.chosen_kind
+        return self.remember(
+            "data", (kind, self.options), lambda: data_from(self.table, kind, self.options)
+        )
+
+    def ogive(self) -> AgeOgive:
+        return self.remember(
+            "ogive", self.options, lambda: ogive_from(self.table, OgiveReading(**self.options))
+        )
+
+
+def _next_number() -> int:
+    st.session_state["upload_number"] = st.session_state.get("upload_number", 0) + 1
+    return st.session_state["upload_number"]
+
+
+@dataclass(eq=False)
+class Draft:
+    data: Upload | None = None
+    ogive: Upload | None = None
+    label: str = ""
+    truth: str = ""
+    preset: Method | None = None
+    trend_preset: TrendSettings = field(default_factory=TrendSettings)
+
+    def read(self) -> Inputs:
+        assert self.data is not None
+        return Inputs(self.data.data(), self.ogive and self.ogive.ogive())
+
+    def commit(self, inputs: Inputs) -> None:
+        """Make these the data in use, unless they already are: that would forget the results."""
+        now = state.dataset()
+        if now is None or _signature(now.inputs) != _signature(inputs):
+            state.use(state.Dataset(self.label, inputs, self.truth, self.preset, self.trend_preset))
+
+
+def _signature(inputs: Inputs) -> list[object]:
+    origins = [part.origin for part in (inputs.data, inputs.ogive) if part is not None]
+    return [(origin.files, origin.options) for origin in origins if origin is not None]
+
+
+def current() -> Draft:
+    return st.session_state.setdefault("draft", Draft())
+
+
+def start(new: Draft) -> None:
+    """Read a draft that needs nothing from the user, and put it in use."""
+    inputs = new.read()
+    st.session_state["draft"] = new
+    state.use(state.Dataset(new.label, inputs, new.truth, new.preset, new.trend_preset))
+
+
+def start_example(name: str) -> None:
+    example = EXAMPLES[name]
+    data, *ogive = (Upload([source]) for source in example.sources())
+    start(
+        Draft(
+            data, next(iter(ogive), None), example.title, example.truth, METHODS[example.method]()
+        )
+    )

@@ -1,0 +1,171 @@
+"""Widgets for how a file is read. Each writes its value into the upload's options."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from pages.ui import text
+from pages.ui.draft import Upload
+from pages.ui.settings_form import option_widgets
+from pmrn_core.data import limits
+from pmrn_core.data.options import options_of
+from pmrn_core.reading import roles
+from pmrn_core.reading.choices import ChoiceNeeded
+from pmrn_core.reading.column import code_key
+from pmrn_core.reading.settings import FROM_HL, Reading
+from pmrn_core.reading.table import Table
+
+_UNITS = ("mm", "cm", "m", "in", "g", "kg")
+_MOST_VALUES_LISTED = 200
+_MOST_CODES = 12
+_COLUMNS = 4
+
+
+@contextmanager
+def questions(upload: Upload) -> Iterator[None]:
+    """Put a reader's question to the user, with a button for each answer, and end the page."""
+    try:
+        yield
+    except ChoiceNeeded as question:
+        st.warning(text.message(question))
+        with st.container(horizontal=True):
+            for place, (label, options) in enumerate(question.choices.items()):
+                key = upload.key(f"choice{place}")
+                st.button(text.literal(label), key, on_click=upload.redraw, kwargs=dict(options))
+        if question.rows is not None:
+            st.dataframe(question.rows, hide_index=True, height=220)
+        st.stop()
+
+
+def _set(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
+    if value is None or (value == automatic and name not in upload.options):
+        upload.options.pop(name, None)
+    else:
+        upload.options[name] = value
+
+
+def column_widgets(
+    upload: Upload, table: Table, guessed: Reading, chosen: Iterable[str], unit: bool = False
+) -> None:
+    """A list of the columns for each role. Only what the user changes becomes an option."""
+    described = {item.name: item for item in options_of(type(guessed))}
+    for place, role in enumerate([*chosen, *["unit"] * unit]):
+        if place % _COLUMNS == 0:
+            row = st.columns(_COLUMNS)
+        item, now = described[role], getattr(guessed, role)
+        shared: dict[str, Any] = {"key": upload.key(role), "help": item.help}
+        with row[place % _COLUMNS]:
+            if role == "unit":
+                units = list(dict.fromkeys([*_UNITS, *filter(None, [now])]))
+                index = units.index(now) if now else None
+                _set(
+                    upload,
+                    role,
+                    st.selectbox(item.label, units, index, placeholder="automatic", **shared),
+                )
+                continue
+            names = [*table.names, *[FROM_HL] * (role == "raising" and "HL" in table.companions)]
+            names = list(dict.fromkeys(["", *names, now]))
+            value = st.selectbox(
+                item.label,
+                names,
+                names.index(now),
+                format_func=lambda name: name or "(none)",
+                accept_new_options=role == "year",
+                **shared,
+            )
+            if value != now:
+                upload.redraw(**roles.choose(role, value or "", upload.options))
+                st.rerun()
+
+
+def other_options(upload: Upload, reading: type[Reading], chosen: Iterable[str]) -> None:
+    items = [item for item in options_of(reading) if item.name in chosen]
+    entered = option_widgets(items, upload.key("more"), values=upload.options, columns=_COLUMNS)
+    for name, value in entered.items():
+        _set(upload, name, value, False)
+
+
+def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None:
+    where = {table.find(name): wanted for name, wanted in upload.options.get("where", {}).items()}
+    left, *ends = st.columns([2, 1, 1])
+    names = left.multiselect(
+        "Filter on",
+        table.names,
+        [name for name in where if name],
+        key=upload.key("filters"),
+        placeholder="any columns, such as sex or area",
+    )
+    if with_ages:
+        now = upload.options.get("ages") or (0, limits.MAX_AGE)
+        ages = [
+            column.number_input(
+                label,
+                0,
+                limits.MAX_AGE,
+                None if value == open_end else int(value),
+                key=upload.key(label),
+                placeholder="automatic",
+                help="Unless you set one, a fit keeps to the ages at which fish mature.",
+            )  # fmt: skip
+            for column, label, value, open_end in zip(
+                ends, ("Youngest age", "Oldest age"), now, (0, limits.MAX_AGE), strict=True
+            )
+        ]
+        chosen = (ages[0] or 0, limits.MAX_AGE if ages[1] is None else ages[1])
+        _set(
+            upload,
+            "ages",
+            None if ages == [None, None] and now == chosen and not now[0] else chosen,
+            (0, limits.MAX_AGE),
+        ) if ages != [None, None] else upload.options.pop("ages", None)
+    filters = {}
+    for place, name in enumerate(names):
+        if place % 2 == 0:
+            row = st.columns(2)
+        with row[place % 2]:
+            if wanted := _one_filter(upload, table, name, where.get(name)):
+                filters[name] = wanted
+    _set(upload, "where", filters or None)
+
+
+def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] | str | None:
+    column, label, key = table[name], text.literal(name), upload.key(f"filter:{name}")
+    numbers = column.numbers("comma" if column.matches(",").any() else "point")
+    numeric = np.isfinite(numbers[~column.missing]).all() and not column.missing.all()
+    # The kind of widget is settled when it is first drawn, so that it does not change under the hand.
+    as_range = isinstance(now, str) if now else numeric and len(column.values) > _MOST_CODES
+    if upload.remember(key, None, lambda: as_range):
+        given = (now or "..").split("..")
+        ends = [
+            part.number_input(
+                f"{label} {word}",
+                value=float(end) if end else None,
+                format="%g",
+                step=1.0,
+                placeholder=f"{np.nanmax(numbers) if word == 'to' else np.nanmin(numbers):g}",
+                key=f"{key}:{word}",
+            )  # fmt: skip
+            for part, word, end in zip(st.columns(2), ("from", "to"), given, strict=True)
+        ]
+        return (
+            "..".join("" if end is None else f"{end:.15g}" for end in ends)
+            if ends != [None, None]
+            else None
+        )
+    if len(column.values) > 50 * _MOST_VALUES_LISTED:
+        typed = st.text_input(f"{label} is one of", ",".join(now or []), key=key, placeholder="A,B")
+        return [value for value in typed.split(",") if value.strip()]
+    rows = column.codes.counts(np.ones(len(table)))
+    keys = {code_key(value) for value in now or []}
+    return st.multiselect(
+        f"Keep rows where {label} is",
+        list(rows),
+        [code for code in rows if code_key(code) in keys],
+        format_func=lambda code: f"{code} ({rows[code]:,} rows)",
+        key=key,
+        placeholder="anything",
+    )

@@ -1,0 +1,68 @@
+"""The maturity codes, each with its fish, to be marked mature, immature or left out."""
+
+import streamlit as st
+
+from pages.ui import text
+from pages.ui.draft import Upload
+from pmrn_core.reading.column import code_key
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.stages import IMMATURE, LEFT_OUT, MATURE
+from pmrn_core.reading.survey import stages_in
+
+_OPTIONS = {IMMATURE: "immature", MATURE: "mature", LEFT_OUT: "leave_out"}
+_COLUMNS = 3
+
+
+def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
+    """Write the marks into the upload's options, and say whether every code has one."""
+    given = {name: upload.options.pop(name, []) for name in _OPTIONS.values()}
+    if not column:
+        return True
+    if not upload.marks:
+        # Codes that came with a settings file.
+        upload.marks[column] = {code_key(c): s for s, name in _OPTIONS.items() for c in given[name]}
+    marks = upload.marks.setdefault(column, {})
+    reading = SurveyReading.from_dict(upload.options)
+    fish, proposal = upload.remember(
+        "stages", upload.options, lambda: stages_in(upload.table, reading)
+    )
+
+    st.subheader("Maturity codes", anchor=False)
+    advice = "Mature means maturing to spawn this season, or having spawned before."
+    if is_datras:
+        advice += (
+            " ICES does not split its stages in two: the marks are a proposal, model-labelled from "
+            "the stages' names. Mark all of a Roman scale, or leave all of it out."
+        )
+    st.caption(advice)
+    meaning = {}
+    for place, (code, number) in enumerate(fish.items()):
+        if place % _COLUMNS == 0:
+            row = st.columns(_COLUMNS)
+        now = marks.get(code_key(code), proposal[code])
+        meaning[code] = row[place % _COLUMNS].segmented_control(
+            f"{text.code(code)} {number:,} fish",
+            list(_OPTIONS),
+            default=now,
+            key=upload.key(f"code:{column}:{code}"),
+        )
+        if meaning[code] not in (None, now):
+            marks[code_key(code)] = str(meaning[code])
+    unmarked = [code for code in fish if meaning[code] is None]
+    if unmarked:
+
+        def leave_out() -> None:
+            marks.update({code_key(code): LEFT_OUT for code in unmarked})
+            upload.redraw()
+
+        st.warning(
+            f"Mark {', '.join(map(text.code, unmarked))} to go on. A code that could mean either is "
+            "never guessed."
+        )
+        st.button(
+            f"Leave out these {sum(fish[code] for code in unmarked):,} fish", on_click=leave_out
+        )
+        return False
+    for state, name in _OPTIONS.items():
+        upload.options[name] = [code for code in fish if meaning[code] == state]
+    return True

@@ -1,0 +1,103 @@
+"""Upload: get data in, confirm how they were read, and see what they can support."""
+
+import streamlit as st
+
+from pages.ui import draft, layout, overview, reading_form, sources, stage_form, text
+from pages.ui.draft import Upload
+from pmrn_core.methods.recommend import recommend
+from pmrn_core.reading import datras, lengths, ogive, roles, survey
+from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY
+from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, SurveyReading
+from pmrn_core.reading.wide import as_long
+
+KINDS = {SURVEY: "Individual fish", LENGTHS: "Lengths at age, with no maturity"}
+MAIN_ROLES = ("year", "cohort", "age", "size", "maturity", "count", "by")
+FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "date_order")
+
+
+def file_form(upload: Upload) -> None:
+    """The options without which there may be no table at all, and the table's first rows."""
+    with st.expander("First rows and file format"):
+        reading_form.other_options(upload, Reading, FILE_OPTIONS)
+        preview = st.empty()
+    table = upload.table
+    preview.dataframe(table.frame(table.row.argsort(kind="stable")[:8]), hide_index=True)
+
+
+def data_form(upload: Upload) -> bool:
+    """Whether the user has said all that reading needs."""
+    file_form(upload)
+    table, before = upload.table, upload.chosen_kind
+    kind = st.radio(
+        "The file holds", list(KINDS), list(KINDS).index(before), KINDS.__getitem__,
+        upload.key("kind"), horizontal=True,
+    )  # fmt: skip
+    if kind != before:
+        own = READINGS[kind]().to_dict()
+        upload.kind, upload.options = kind, {k: v for k, v in upload.options.items() if k in own}
+    if kind == LENGTHS:
+        table = as_long(table, lengths.VALUE)
+        columns = lengths.assign_columns(table, LengthsReading.from_dict(upload.options))
+        reading_form.column_widgets(upload, table, columns, lengths.ROLES[:-1], unit=True)
+        reading_form.other_options(upload, LengthsReading, ["lower_edges"])
+        reading_form.filter_widgets(upload, table)
+        return True
+    guessed = survey.assign_columns(table, SurveyReading.from_dict(upload.options))
+    reading_form.column_widgets(upload, table, guessed, MAIN_ROLES, unit=True)
+    reading_form.filter_widgets(upload, table)
+    with st.expander("More columns: first-time spawners, raising factors, hauls, species"):
+        others = [role for role in survey.ROLES if role not in MAIN_ROLES]
+        reading_form.column_widgets(upload, table, guessed, others)
+        reading_form.other_options(upload, SurveyReading, ["spawners_only", "odd_sizes"])
+    is_datras = datras.length_class(table) is not None
+    return stage_form.stage_widgets(upload, guessed.maturity or "", is_datras)
+
+
+def ogive_form(upload: Upload, by: str | None) -> None:
+    st.subheader(f"Ogive: {text.literal(upload.sources[0].name)}", anchor=False)
+    st.button("Remove the ogive", on_click=setattr, args=(draft.current(), "ogive", None))
+    file_form(upload)
+    table = as_long(upload.table, ogive.VALUE)
+    if by and table.find(by):
+        upload.options.setdefault("by", by)
+    guessed = roles.assign(table, OgiveReading.from_dict(upload.options), ogive.ROLES)
+    with st.expander("The ogive's columns and filters"):
+        reading_form.column_widgets(upload, table, guessed, ogive.ROLES[:-1])
+        reading_form.filter_widgets(upload, table, with_ages=False)
+    upload.ogive()
+
+
+with layout.page("Upload"):
+    now = draft.current()
+    sources.uploaders()
+    with st.expander("Examples and templates", expanded=now.data is None):
+        sources.examples()
+    with st.expander("Repeat a saved analysis"), layout.guarded():
+        sources.saved_analysis()
+    if now.data is None:
+        waiting = " Your ogive is kept, and waits for its data." * (now.ogive is not None)
+        st.info(
+            f"Upload a file with each fish's year, age, size and maturity, or pick an example.{waiting}"
+        )
+        st.stop()
+
+    st.subheader(text.literal(now.label), anchor=False)
+    if now.truth:
+        st.caption(text.literal(now.truth))
+    with reading_form.questions(now.data):
+        if not data_form(now.data):
+            st.stop()
+        now.data.data()
+    if now.ogive is not None:
+        with reading_form.questions(now.ogive):
+            ogive_form(now.ogive, now.data.options.get("by"))
+    now.commit(now.read())
+    data = layout.need_data()
+
+    st.subheader("What the data can support", anchor=False)
+    overview.show_overview(data.inputs)
+    if lack := data.remember("recommended", None, lambda: recommend(data.inputs))[0]._lacks(
+        data.inputs
+    ):
+        text.show_error(f"No method can run yet. {lack}")
+    layout.next_step(layout.ESTIMATE, "Estimate the reaction norm")

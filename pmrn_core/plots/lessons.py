@@ -1,0 +1,199 @@
+"""The lessons' figures, in type that can be read from the back of a room."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from scipy import optimize, special
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
+from pmrn_core.model.maturation import LOGITS_PER_WIDTH, norm_probability, ogive_from_norm
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.plots.diagnostics import bayes, heino
+from pmrn_core.plots.panel import default_view
+from pmrn_core.plots.theme import GREY, IMMATURE, INK, MATURE, PALETTE, band, faded, grid, styled
+from pmrn_core.simulation.lessons import Lives
+
+_LENGTH = "Length (cm)"
+_WIDTH, _GROWTH, _LENGTH_AT_4 = 10, 5, 35
+
+
+def _large(figure: go.Figure) -> go.Figure:
+    figure.update_annotations(font_size=17)
+    return figure.update_layout(font_size=17, legend_font_size=15, height=480, showlegend=True)
+
+
+def plot_lives(lives: Lives, width: float) -> go.Figure:
+    figure = styled(x="Age (years)", y=_LENGTH)
+    low, high = lives.midpoint - width / 2, lives.midpoint + width / 2
+    figure.add_trace(band(lives.ages, low, high, INK, name="25% to 75%", showlegend=width > 0))
+    place = np.arange(len(lives.ages))
+    turn = np.where(lives.matured < 0, len(place), lives.matured)[:, None]
+    for name, ink, shown in (
+        ("Immature", IMMATURE, place <= turn),
+        ("Mature", MATURE, place >= turn),
+    ):
+        size = np.pad(np.where(shown, lives.size, np.nan), ((0, 0), (0, 1)), constant_values=np.nan)
+        ages = np.tile(np.append(lives.ages, np.nan), len(size))
+        line = {"color": faded(ink, 0.5), "width": 1.3}
+        figure.add_scatter(
+            x=ages, y=size.ravel(), name=name, mode="lines", line=line, hoverinfo="skip"
+        )
+    figure.add_scatter(
+        x=lives.ages,
+        y=lives.midpoint,
+        name="Midpoint",
+        mode="lines",
+        line={"color": INK, "width": 3},
+    )
+    fish = np.flatnonzero(lives.matured >= 0)
+    figure.add_scatter(
+        x=lives.ages[lives.matured[fish]],
+        y=lives.size[fish, lives.matured[fish]],
+        name="Matures",
+        mode="markers",
+        marker={"color": MATURE, "size": 10, "line": {"color": "white", "width": 1}},
+    )
+    return _large(figure.update_layout(yaxis_range=(0, 130), xaxis_dtick=1))
+
+
+def plot_being_and_becoming(first: float, second: float) -> go.Figure:
+    """A fish of 30 cm at age 3 and 35 cm at age 4, with these probabilities of maturing."""
+    figure = grid(["100 fish, 30 cm at age 3 and 35 cm at 4", "All sizes at age 4"], 2)
+    now = (1 - first) * second
+    for name, ink, shares in (
+        ("Matured at 3", faded(MATURE, 0.45), (first, first)),
+        ("Matured at 4", MATURE, (0, now)),
+        ("Immature", faded(IMMATURE, 0.6), (1 - first, 1 - first - now)),
+    ):
+        labels = [f"{100 * share:.4g}" if share else "" for share in shares]
+        figure.add_bar(
+            x=["Age 3", "Age 4"],
+            y=shares,
+            name=name,
+            marker_color=ink,
+            text=labels,
+            textposition="inside",
+        )
+    midpoints = _LENGTH_AT_4 - special.logit([first, second]) * _WIDTH / LOGITS_PER_WIDTH
+
+    def mature(size: Floats) -> Floats:
+        return ogive_from_norm(norm_probability(np.asarray(size)[..., None], midpoints, _WIDTH))[
+            ..., 1
+        ]
+
+    size = np.linspace(10, 60, 200)
+    l50 = optimize.brentq(lambda size: mature(size) - 0.5, -100, 200)
+    for name, ink, curve, label, half, side in (
+        ("Being mature", MATURE, mature(size), "L50", l50, "top left"),
+        (
+            "Becoming mature",
+            INK,
+            norm_probability(size, midpoints[1], _WIDTH),
+            "Midpoint",
+            midpoints[1],
+            "bottom right",
+        ),
+    ):
+        figure.add_scatter(
+            x=size, y=curve, name=name, line={"color": ink, "width": 3}, row=1, col=2
+        )
+        figure.add_scatter(
+            x=[half], y=[0.5], mode="markers+text", text=[f" {label} {half:.1f} "], textposition=side,
+            marker={"color": ink, "size": 11}, textfont_color=ink, showlegend=False, row=1, col=2,
+        )  # fmt: skip
+    figure.update_yaxes(tickformat=".0%", range=(0, 1.02))
+    return _large(
+        figure.update_layout(barmode="stack", xaxis2_title_text=_LENGTH, legend_traceorder="normal")
+    )
+
+
+def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figure:
+    figure = grid(
+        ["Mean length (cm)", "Proportion mature", "Estimated midpoint (cm)"],
+        3,
+        horizontal_spacing=0.08,
+    )
+    for name, ink, table in ("Before", GREY, before), ("After", PALETTE[1], after):
+        known = table.dropna(subset="midpoint")
+        figure.add_trace(
+            band(known["age"], known["midpoint_low"], known["midpoint_high"], ink), 1, 3
+        )
+        for column, value in enumerate(("mean_size", "proportion_mature", "midpoint"), 1):
+            figure.add_scatter(
+                x=table["age"], y=table[value], name=name, line={"color": ink, "width": 3},
+                legendgroup=name, showlegend=column == 1, row=1, col=column,
+            )  # fmt: skip
+    figure.update_xaxes(title_text="Age (years)", dtick=1, range=(0.7, 7.3))
+    figure.update_layout(
+        yaxis_range=(10, 120),
+        yaxis2={"tickformat": ".0%", "range": (-0.03, 1.03)},
+        yaxis3_range=(35, 85),
+    )
+    return _large(figure)
+
+
+def plot_barot_step(norm: ReactionNorm, step: int) -> go.Figure:
+    found, view = norm.diagnostics["all"], default_view(norm)
+    assert isinstance(found, BarotDiagnostics)
+    cell, size = found.fits[found.cells[view.cohort, 4]], np.linspace(30, 85, 56)
+    raw = cell.raw_at(size)
+    curves = (
+        (1, "Mature at age 4", raw.ogive[0], {"color": MATURE}),
+        (1, "Mature at age 3", cell.years.before.ogive.predict(size)[0], {"color": IMMATURE}),
+        (
+            2,
+            "The same, a year's growth later",
+            raw.previous_ogive[0],
+            {"color": IMMATURE, "dash": "dot"},
+        ),
+        (4, "Fitted norm", norm_probability(size, cell.midpoint, cell.width), {"color": INK}),
+    )
+    figure = styled(x=_LENGTH, y="Proportion")
+    if step >= 2:
+        figure.add_trace(
+            band(size, raw.previous_ogive[0], raw.ogive[0], MATURE, name="Matured this year")
+        )
+    for first, name, curve, line in curves:
+        if step >= first:
+            figure.add_scatter(x=size, y=curve, name=name, line=line | {"width": 3})
+    if step >= 3:
+        figure.add_scatter(
+            x=size, y=raw.maturing[0], name="Raw probability", mode="markers", marker_color=GREY
+        )
+    return _large(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
+
+
+def plot_heino_step(norm: ReactionNorm, step: int) -> go.Figure:
+    oldest = norm.cells["age"].max()
+    reached = (oldest, oldest - 1, oldest - 3, None)[step - 1]
+    return _large(heino.plot_reconstruction(norm, replace(default_view(norm), step=reached)))
+
+
+def plot_bayes_step(norm: ReactionNorm, step: int) -> go.Figure:
+    view = default_view(norm)
+    if step > 2:
+        return _large((bayes.plot_best if step == 3 else bayes.plot_credible_set)(norm, view))
+    figure = bayes.plot_prior_lines(norm, view)
+    if step == 1:
+        figure.data = figure.data[:-1]
+    return _large(figure)
+
+
+def plot_confounded(rows: pd.DataFrame) -> go.Figure:
+    figure = styled(x="Cohort", y="Midpoint at age 4 (cm)")
+    error = {
+        "array": rows["midpoint_high"] - rows["midpoint"],
+        "arrayminus": rows["midpoint"] - rows["midpoint_low"],
+    }
+    figure.add_scatter(
+        x=rows["cohort"], y=rows["midpoint"], name="What the survey shows", mode="markers",
+        marker={"color": INK, "size": 10}, error_y=error | {"width": 0},
+    )  # fmt: skip
+    line = {"color": PALETTE[1], "width": 3, "dash": "dash"}
+    figure.add_scatter(
+        x=rows["cohort"], y=rows["genetic"], name="What evolution did", mode="lines", line=line
+    )
+    return _large(figure.update_yaxes(range=(36, 84)))

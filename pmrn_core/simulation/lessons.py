@@ -1,0 +1,103 @@
+"""The simulations and fits behind the lessons. They hold nobody's data, so they are shared."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.methods import Barot, Bayes, Heino, Likelihood, fit
+from pmrn_core.model.maturation import norm_probability
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.simulation.presets import BAYES_COD, HEINO_COD
+from pmrn_core.simulation.sampling import kind_for, simulate
+from pmrn_core.simulation.scenario import Scenario
+
+COD = Scenario(
+    midpoint=60, slope=-2, reference_age=4, oldest_age=7, size_cv=0.14, sample_size=3000,
+    size_class=1, cohort_size=10**8,
+)  # fmt: skip
+CAUSES = ("Growth changed", "The norm shifted", "Both")
+_FISH = 40
+_CACHED = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """A few fish from age 0. `matured` is each one's place in `ages`, or −1 for never."""
+
+    ages: Ints
+    size: Floats  # (fish, age)
+    matured: Ints
+    midpoint: Floats
+
+
+def lives(width: float, slope: float, growth: float) -> Lives:
+    """The same fish with the same luck every time, so that only the sliders change the picture."""
+    rng = np.random.default_rng(1)
+    scenario = replace(COD, slope=slope, oldest_age=9)
+    own = 1 + scenario.size_cv * rng.standard_normal((_FISH, 1))
+    size = growth * scenario.first_size * own * scenario.growth
+    midpoint = scenario.norm_at(scenario.ages)
+    matures = rng.random(size.shape) < norm_probability(size, midpoint, max(width, 1e-9))
+    return Lives(
+        scenario.ages, size, np.where(matures.any(axis=1), matures.argmax(axis=1), -1), midpoint
+    )
+
+
+@lru_cache(maxsize=_CACHED)
+def stock(growth: float = 1, fishing: float = 0, shift: float = 0) -> pd.DataFrame:
+    """A survey's mean size and ogive by age, with the norm that it gives.
+
+    `fishing` is the extra share that dies each year for each 10 cm of length.
+    """
+    scenario = replace(
+        COD,
+        first_size=COD.first_size * growth,
+        size_mortality=fishing / 10,
+        midpoint=COD.midpoint + shift,
+    )
+    survey = simulate(scenario).data
+    method = Likelihood(age_shape="linear", cohort_shape="constant", epsilon=0, bootstrap=200)
+    norm = fit(survey, method).cells[["age", "midpoint", "midpoint_low", "midpoint_high"]]
+    return survey.cells().merge(norm)
+
+
+def mystery(number: int) -> tuple[str, float, float]:
+    """The cause, the growth factor and the norm's shift. In every case fish mature earlier."""
+    rng = np.random.default_rng(number)
+    cause = CAUSES[rng.integers(len(CAUSES))]
+    growth, shift = 1 + rng.integers(12, 23) / 100, -float(rng.integers(6, 11))
+    return cause, 1.0 if cause == CAUSES[1] else growth, 0.0 if cause == CAUSES[0] else shift
+
+
+@lru_cache(maxsize=3)
+def worked_example(name: str) -> ReactionNorm:
+    scenario, method = {
+        "barot": (COD, Barot(bootstrap=200)),
+        "heino": (
+            replace(HEINO_COD, size_class=1, sample_size=1000, oldest_age=11),
+            Heino(bootstrap=200),
+        ),
+        "bayes": (replace(BAYES_COD, slope=-4), Bayes(priors="cod", bootstrap=200)),
+    }[name]
+    simulated = simulate(scenario, kind=kind_for(name))
+    return fit(simulated.data, method, ogive=simulated.ogive)
+
+
+@lru_cache(maxsize=_CACHED)
+def confounded(genetic: float, condition: float) -> pd.DataFrame:
+    """The midpoint at age 4 over 15 cohorts, when genes and condition each move it by so much."""
+    cohorts = 15
+    scenario = replace(
+        COD,
+        cohorts=cohorts,
+        trend=(genetic + condition) / (cohorts - 1),
+        oldest_age=6,
+        sample_size=200,
+    )
+    method = Likelihood(age_shape="linear", cohort_shape="free", epsilon=0, bootstrap=200)
+    rows = fit(simulate(scenario).data, method).cells.query("age == 4")
+    done = (rows["cohort"] - scenario.first_cohort) / (cohorts - 1)
+    return rows.assign(genetic=scenario.midpoint + genetic * done)
