@@ -16,7 +16,8 @@ METHODS = {
         "Fish of known age, size and maturity, from two years in a row.",
         plots.plot_barot_step,
         "Fit the proportion mature against size at this age, and at the age before.",
-        "Move last year's curve along by a year's growth. The gap is the fish that matured this year.",
+        "Move last year's curve along by a year's growth. The gap is the fish that matured this "
+        "year.",
         "Divide the gap by the share that was still immature: that is the probability of maturing.",
         "Fit a logistic curve to those probabilities. Where it passes 50% is the midpoint.",
     ),
@@ -24,7 +25,8 @@ METHODS = {
         "The sizes of first-time spawners, and the proportion mature at each age.",
         plots.plot_heino_step,
         "Only spawners were sampled. At the last age, no immature fish are left.",
-        "A year earlier those spawners were immature, and smaller. The ogive says how many they were.",
+        "A year earlier those spawners were immature, and smaller. The ogive says how many they "
+        "were.",
         "Each age's immature and maturing fish together were the immature fish of the year before.",
         "With both kinds of fish at every age, a logistic regression gives the midpoints.",
     ),
@@ -33,7 +35,8 @@ METHODS = {
         plots.plot_bayes_step,
         "The lengths and the ogive are known, but not which fish are mature.",
         "Propose thousands of straight-line norms. These are a few from the prior.",
-        "Grow the cohort through each norm, and see how well it predicts the ogive. This is the best.",
+        "Grow the cohort through each norm, and see how well it predicts the ogive. This is the "
+        "best.",
         "Keep each norm in proportion to how well it did. Their spread is the uncertainty.",
     ),
 }
@@ -43,8 +46,8 @@ def sliders(*described: tuple[str, str, int, int, int, int]) -> list[int]:
     """Each is (key in the URL, label, low, high, start, step)."""
     columns = st.columns(max(2, len(described)), gap="large")
     return [
-        column.slider(label, *numbers, key=key, **IN_URL)
-        for column, (key, label, *numbers) in zip(columns, described, strict=False)
+        column.slider(label, low, high, start, step, key=key, **IN_URL)
+        for column, (key, label, low, high, start, step) in zip(columns, described, strict=False)
     ]
 
 
@@ -77,8 +80,8 @@ def being_and_becoming() -> None:
     mature = 100 * ogive_from_norm([first / 100, second / 100])[1]
     conclude(
         plots.plot_being_and_becoming(first / 100, second / 100),
-        f"{first}%, and then {second}% of the remaining {100 - first}%, makes {mature:.4g}% mature. "
-        "Being mature adds up all earlier years, so L50 lies below the midpoint.",
+        f"{first}%, and then {second}% of the remaining {100 - first}%, makes {mature:.4g}% "
+        "mature. Being mature adds up all earlier years, so L50 lies below the midpoint.",
     )
 
 
@@ -96,8 +99,8 @@ def plasticity_or_evolution() -> None:
         plots.plot_before_and_after(
             lessons.stock(), lessons.stock(1 + growth / 100, fishing / 100, shift)
         ),
-        "Growth and mortality move the proportion mature, but leave the estimated norm nearly where "
-        "it was. Only a shift of the norm moves the right-hand panel.",
+        "Growth and mortality move the proportion mature, but leave the estimated norm nearly "
+        "where it was. Only a shift of the norm moves the right-hand panel.",
     )
 
 
@@ -128,7 +131,8 @@ def how_methods_work() -> None:
     st.markdown(f"##### Step {step}. {steps[step - 1]}", anchors=False)
     conclude(
         draw(lessons.worked_example(name.lower()[:5]), step),
-        f"This method needs: {needs[0].lower()}{needs[1:]} The less a method sees, the more it assumes.",
+        f"This method needs: {needs[0].lower()}{needs[1:]} The less a method sees, the more it "
+        "assumes.",
     )
 
 
@@ -140,9 +144,9 @@ def what_it_does_not_prove() -> None:
     )
     conclude(
         plots.plot_confounded(lessons.confounded(genetic, condition)),
-        "The norm allows for age and size, and nothing else. Condition, temperature, a new maturity "
-        "scale or a change of survey can shift it, or hide a shift. A trend suggests evolution; it "
-        "does not prove it, and it does not name fishing as the cause.",
+        "The norm allows for age and size, and nothing else. Condition, temperature, a new "
+        "maturity scale or a change of survey can shift it, or hide a shift. A trend suggests "
+        "evolution; it does not prove it, and it does not name fishing as the cause.",
     )
 
 

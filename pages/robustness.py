@@ -1,6 +1,7 @@
 """Robustness: the methods tried on simulated cohorts with a known norm."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -23,10 +24,14 @@ INTERVAL_REPLICATES = 200
 
 def own_scenario() -> Scenario:
     stock = st.selectbox(
-        "Start from", list(STOCKS), format_func=STOCK_NAMES.__getitem__, key="stock", width=300,
+        "Start from",
+        list(STOCKS),
+        format_func=STOCK_NAMES.__getitem__,
+        key="stock",
+        width=300,
         persist_state="session",
-    )  # fmt: skip
-    entered = {}
+    )
+    entered: dict[str, Any] = {}
     for advanced in False, True:
         with st.expander("Growth, survival, sampling and errors") if advanced else st.container():
             items = [item for item in options_of(Scenario) if item.advanced == advanced]
@@ -41,9 +46,13 @@ def run(cases: list[Case], usual: list[Method], name: str, replicates: int) -> N
     left, middle, right = st.columns([2, 1, 1], vertical_alignment="bottom")
     own = {method.name: method for method in usual}
     names = left.multiselect(
-        "Methods", list(METHODS), list(own), lambda name: METHODS[name].title, f"methods:{name}",
+        "Methods",
+        list(METHODS),
+        list(own),
+        lambda name: METHODS[name].title,
+        f"methods:{name}",
         persist_state="session",
-    )  # fmt: skip
+    )
     replicates = middle.number_input(
         "Replicates",
         1,
@@ -54,9 +63,12 @@ def run(cases: list[Case], usual: list[Method], name: str, replicates: int) -> N
         persist_state="session",
     )
     intervals = right.checkbox(
-        "Check intervals", len(cases) == 1, f"intervals:{name}", persist_state="session",
-        help=f"Gives each fit {INTERVAL_REPLICATES} replicates, to see how often its intervals hold the truth.",
-    )  # fmt: skip
+        "Check intervals",
+        len(cases) == 1,
+        f"intervals:{name}",
+        persist_state="session",
+        help="Counts how often the intervals hold the truth. It takes longer.",
+    )
     methods = [
         replace(own.get(n) or METHODS[n](), bootstrap=INTERVAL_REPLICATES * intervals)
         for n in names
@@ -103,16 +115,23 @@ with layout.page("Robustness"):
         "How far can a method be trusted? Try it on simulated fish whose true norm is known."
     )
     mode = st.radio(
-        "What to simulate", (OWN, PAPERS, MINE), horizontal=True, key="study_mode",
-        persist_state="session", label_visibility="collapsed",
-    )  # fmt: skip
+        "What to simulate",
+        (OWN, PAPERS, MINE),
+        horizontal=True,
+        key="study_mode",
+        persist_state="session",
+        label_visibility="collapsed",
+    )
     if mode == MINE:
         my_stock.show()
     elif mode == PAPERS:
         name = st.selectbox(
-            "Preset", list(PRESETS), format_func=lambda name: PRESETS[name].title, key="preset",
+            "Preset",
+            list(PRESETS),
+            format_func=lambda name: PRESETS[name].title,
+            key="preset",
             persist_state="session",
-        )  # fmt: skip
+        )
         run(list(PRESETS[name].cases), [PRESETS[name].method], name, 10)
     else:
         scenario = own_scenario()

@@ -1,10 +1,11 @@
 """Upload: get data in, confirm how they were read, and see what they can support."""
 
+import numpy as np
 import streamlit as st
 
 from pages.ui import draft, layout, overview, reading_form, sources, stage_form, text
 from pages.ui.draft import Upload
-from pmrn_core.methods.recommend import recommend
+from pages.ui.method_form import recommended
 from pmrn_core.reading import datras, lengths, ogive, roles, survey
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY
 from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, SurveyReading
@@ -21,7 +22,7 @@ def file_form(upload: Upload) -> None:
         reading_form.other_options(upload, Reading, FILE_OPTIONS)
         preview = st.empty()
     table = upload.table
-    preview.dataframe(table.frame(table.row.argsort(kind="stable")[:8]), hide_index=True)
+    preview.dataframe(table.frame(np.arange(min(8, len(table)))), hide_index=True)
 
 
 def data_form(upload: Upload) -> bool:
@@ -29,9 +30,13 @@ def data_form(upload: Upload) -> bool:
     file_form(upload)
     table, before = upload.table, upload.chosen_kind
     kind = st.radio(
-        "The file holds", list(KINDS), list(KINDS).index(before), KINDS.__getitem__,
-        upload.key("kind"), horizontal=True,
-    )  # fmt: skip
+        "The file holds",
+        list(KINDS),
+        list(KINDS).index(before),
+        KINDS.__getitem__,
+        upload.key("kind"),
+        horizontal=True,
+    )
     if kind != before:
         own = READINGS[kind]().to_dict()
         upload.kind, upload.options = kind, {k: v for k, v in upload.options.items() if k in own}
@@ -77,7 +82,8 @@ with layout.page("Upload"):
     if now.data is None:
         waiting = " Your ogive is kept, and waits for its data." * (now.ogive is not None)
         st.info(
-            f"Upload a file with each fish's year, age, size and maturity, or pick an example.{waiting}"
+            "Upload a file with each fish's year, age, size and maturity, or pick an "
+            f"example.{waiting}"
         )
         st.stop()
 
@@ -96,8 +102,6 @@ with layout.page("Upload"):
 
     st.subheader("What the data can support", anchor=False)
     overview.show_overview(data.inputs)
-    if lack := data.remember("recommended", None, lambda: recommend(data.inputs))[0]._lacks(
-        data.inputs
-    ):
+    if lack := recommended(data)[0]._lacks(data.inputs):
         text.show_error(f"No method can run yet. {lack}")
     layout.next_step(layout.ESTIMATE, "Estimate the reaction norm")

@@ -231,8 +231,8 @@ def _test_group(
         row = test(MIDPOINT, age, midpoints.at_age(age))
         rows[SLOPES].append(with_rates(row, table[table["age"] == age]))
     overall = {MIDPOINT: with_rates(test(MIDPOINT, None, midpoints.across_ages()), table)}
-    for age, series in _each_age(indicators.size_at_age(inputs, midpoints.ages or ages)):
-        overall.setdefault(SIZE, test(SIZE, age, series))
+    for each, series in _each_age(indicators.size_at_age(inputs, midpoints.ages or ages)):
+        overall.setdefault(SIZE, test(SIZE, each, series))
     overall |= {name: test(name, None, cells.across_ages()) for name, cells in ogives.items()}
     rows["overall"] += overall.values()
 

@@ -84,7 +84,7 @@ class Draft:
 
     def read(self) -> Inputs:
         assert self.data is not None
-        return Inputs(self.data.data(), self.ogive and self.ogive.ogive())
+        return Inputs(self.data.data(), self.ogive.ogive() if self.ogive else None)
 
     def commit(self, inputs: Inputs) -> None:
         """Make these the data in use, unless they already are: that would forget the results."""

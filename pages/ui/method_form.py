@@ -1,5 +1,7 @@
 """Choosing a method and its settings, and getting the fit."""
 
+from typing import Any
+
 import streamlit as st
 
 from pages.ui import layout, state, text
@@ -41,7 +43,7 @@ def choose_method(data: Dataset) -> Method:
     last = next((n for n in reversed(data.fits.values()) if isinstance(n.settings, method)), None)
     automatic = (last.settings if last else method()._resolved(data.inputs)).to_dict()
     items = sorted(options_of(method), key=lambda item: item.name in ("bootstrap", "seed"))
-    entered = {}
+    entered: dict[str, Any] = {}
     for advanced in False, True:
         with st.expander("Advanced") if advanced else st.container():
             own = [item for item in items if item.advanced == advanced]

@@ -25,7 +25,8 @@ def show() -> None:
     st.markdown(
         f"Growth, norm and sample sizes are taken from your {norm.settings.title} fit. "
         + text.literal(state_truth(scenario).removeprefix("Simulated. "))
-        + f" There are {scenario.cohorts} cohorts, with {scenario.sample_size:,} fish per age on average."
+        + f" There are {scenario.cohorts} cohorts, with {scenario.sample_size:,} fish per age on "
+        "average."
     )
     st.caption(
         "The copy meets the method's assumptions, which your stock may not: real errors are larger."
@@ -48,9 +49,12 @@ def show() -> None:
     left, right, _ = st.columns(3)
     usual = float(f"{-0.005 * scenario.midpoint:.1g}")
     trend = left.number_input(
-        f"Change per cohort ({unit})".removesuffix(" ()"), value=usual, step=abs(usual) / 2, format="%g",
+        f"Change per cohort ({unit})".removesuffix(" ()"),
+        value=usual,
+        step=abs(usual) / 2,
+        format="%g",
         key=state.key("power_trend"),
-    )  # fmt: skip
+    )
     cohorts = right.number_input(
         "Cohorts", 5, 100, max(20, scenario.cohorts), key=state.key("power_cohorts")
     )
@@ -82,10 +86,10 @@ def _errors(study: Study, case: Case, unit: str) -> None:
     else:
         ages = " to ".join(map(str, dict.fromkeys(case.ages or ())))
         st.info(
-            f"At age {ages}, a midpoint is off by {rounded(now['midpoint_error'])} {unit} on average, "
-            f"and 95% are within ±{rounded(now['within'])} {unit}. The bias is "
-            f"{rounded(now['midpoint_bias'])} {unit}, and {now['estimated_share']:.0%} of the cells "
-            "get an estimate."
+            f"At age {ages}, a midpoint is off by {rounded(now['midpoint_error'])} {unit} on "
+            f"average, and 95% are within ±{rounded(now['within'])} {unit}. The bias is "
+            f"{rounded(now['midpoint_bias'])} {unit}, and {now['estimated_share']:.0%} of the "
+            "cells get an estimate."
         )
     left, right = st.columns(2)
     with left:
@@ -99,9 +103,15 @@ def _errors(study: Study, case: Case, unit: str) -> None:
     st.subheader("How many fish do I need?", anchor=False)
     usual = float(f"{0.03 * scenario.midpoint:.1g}")
     within = st.number_input(
-        f"For 95% of midpoints to be within ± ({unit})".removesuffix(" ()"), usual / 1000, None, usual,
-        usual / 2, "%g", key=state.key("within"), width=320,
-    )  # fmt: skip
+        f"For 95% of midpoints to be within ± ({unit})".removesuffix(" ()"),
+        usual / 1000,
+        None,
+        usual,
+        usual / 2,
+        "%g",
+        key=state.key("within"),
+        width=320,
+    )
     fish, sizes = stock.fish_needed(table, within), table["sample_size"]
     if np.isinf(fish):
         st.info(f"More than {sizes.max():,} fish per age and cohort, the most that was tried.")

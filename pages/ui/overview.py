@@ -32,9 +32,10 @@ def show_overview(inputs: Inputs) -> None:
     if inputs.ogive is not None:
         _account(inputs.ogive, "ogive")
 
-    groups = dict(data.split())
+    groups = dict(inputs.split())
     if len(groups) > 1:
-        data = groups[st.selectbox("Group to show", list(groups))]
+        inputs = groups[st.selectbox("Group to show", list(groups), width=300)]
+    data = inputs.data
     left, right = st.columns(2)
     if isinstance(data, Survey):
         with left:
@@ -53,8 +54,7 @@ def show_overview(inputs: Inputs) -> None:
             display.show_figure(figure, "lengths", "Mean length; each line is a cohort.")
     if inputs.ogive is not None:
         with left if isinstance(data, Survey) else right:
-            ogive = dict(inputs.ogive.split())
-            figure = plot_by_cohort(next(iter(ogive.values())), "Proportion mature")
+            figure = plot_by_cohort(next(inputs.ogive.split())[1], "Proportion mature")
             display.show_figure(figure, "ogive", "The ogive; each line is a cohort.")
 
 

@@ -14,11 +14,23 @@ def show_downloads(data: Dataset, norm: ReactionNorm) -> None:
     st.subheader("Publish", anchor=False)
     trend = data.trend_preset
     files = (
-        ("Report (HTML)", lambda: report_html(norm, trend), "report.html", "text/html",
-         "Figures, tables, trend, warnings and a methods paragraph, in one page that opens offline."),
-        ("Settings (JSON)", lambda: settings_text(norm, trend), "settings.json", "application/json",
-         "With the same data, it repeats this analysis exactly: on the upload page, or by pmrn run."),
-    )  # fmt: skip
+        (
+            "Report (HTML)",
+            lambda: report_html(norm, trend),
+            "report.html",
+            "text/html",
+            "Figures, tables, trend, warnings and a methods paragraph, in one page that opens "
+            "offline.",
+        ),
+        (
+            "Settings (JSON)",
+            lambda: settings_text(norm, trend),
+            "settings.json",
+            "application/json",
+            "With the same data, it repeats this analysis exactly: on the upload page, or by pmrn "
+            "run.",
+        ),
+    )
     with st.container(horizontal=True):
         for label, content, name, kind, tip in files:
             st.download_button(

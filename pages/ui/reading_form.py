@@ -78,7 +78,7 @@ def column_widgets(
                 **shared,
             )
             if value != now:
-                upload.redraw(**roles.choose(role, value or "", upload.options))
+                upload.redraw(**roles.choose(role, value or ""))
                 st.rerun()
 
 
@@ -100,28 +100,7 @@ def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None
         placeholder="any columns, such as sex or area",
     )
     if with_ages:
-        now = upload.options.get("ages") or (0, limits.MAX_AGE)
-        ages = [
-            column.number_input(
-                label,
-                0,
-                limits.MAX_AGE,
-                None if value == open_end else int(value),
-                key=upload.key(label),
-                placeholder="automatic",
-                help="Unless you set one, a fit keeps to the ages at which fish mature.",
-            )  # fmt: skip
-            for column, label, value, open_end in zip(
-                ends, ("Youngest age", "Oldest age"), now, (0, limits.MAX_AGE), strict=True
-            )
-        ]
-        chosen = (ages[0] or 0, limits.MAX_AGE if ages[1] is None else ages[1])
-        _set(
-            upload,
-            "ages",
-            None if ages == [None, None] and now == chosen and not now[0] else chosen,
-            (0, limits.MAX_AGE),
-        ) if ages != [None, None] else upload.options.pop("ages", None)
+        _age_range(upload, ends)
     filters = {}
     for place, name in enumerate(names):
         if place % 2 == 0:
@@ -132,11 +111,29 @@ def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None
     _set(upload, "where", filters or None)
 
 
+def _age_range(upload: Upload, columns: list[Any]) -> None:
+    now = upload.options.get("ages") or (None, None)
+    low, high = (
+        column.number_input(
+            label,
+            0,
+            limits.MAX_AGE,
+            None if age in (None, limits.MAX_AGE) else int(age),
+            key=upload.key(label),
+            placeholder="automatic",
+            help="Unless you set one, a fit keeps to the ages at which fish mature.",
+        )
+        for column, label, age in zip(columns, ("Youngest age", "Oldest age"), now, strict=True)
+    )
+    ages = low or 0, limits.MAX_AGE if high is None else high
+    _set(upload, "ages", None if low is None and high is None else ages)
+
+
 def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] | str | None:
     column, label, key = table[name], text.literal(name), upload.key(f"filter:{name}")
     numbers = column.numbers("comma" if column.matches(",").any() else "point")
     numeric = np.isfinite(numbers[~column.missing]).all() and not column.missing.all()
-    # The kind of widget is settled when it is first drawn, so that it does not change under the hand.
+    # The kind of widget is settled when it is first drawn, and does not change under the hand.
     as_range = isinstance(now, str) if now else numeric and len(column.values) > _MOST_CODES
     if upload.remember(key, None, lambda: as_range):
         given = (now or "..").split("..")
@@ -148,7 +145,7 @@ def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] 
                 step=1.0,
                 placeholder=f"{np.nanmax(numbers) if word == 'to' else np.nanmin(numbers):g}",
                 key=f"{key}:{word}",
-            )  # fmt: skip
+            )
             for part, word, end in zip(st.columns(2), ("from", "to"), given, strict=True)
         ]
         return (

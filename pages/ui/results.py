@@ -16,7 +16,7 @@ from pmrn_core.report.summary import MAIN_COLUMNS
 _COMPARE = "Compare"
 _SHOWN_AT_ONCE = {
     "summary": "",
-    "candidates": "Candidate ogive models; the lowest AIC is best. Choose its terms above to use it.",
+    "candidates": "Ogive models; the lowest AIC is best. Choose its terms above to use it.",
     "checks": "Rebuilt immature fish should be smaller than the spawners, and the two together "
     "should have one mode.",
 }
@@ -113,11 +113,13 @@ def show_tables(norm: ReactionNorm) -> None:
     )
     rows = norm.cells if every else norm.cells.dropna(subset="midpoint")
     display.show_table(rows[MAIN_COLUMNS])
-    st.caption(text.literal(
-        f"{norm.inputs.size_label} at which half of the immature fish mature, with its "
-        f"{norm.settings.interval_name}. {norm.cells['midpoint'].count()} of {len(norm.cells)} cells "
-        "have an estimate. An extrapolated one lies outside the sizes seen."
-    ))  # fmt: skip
+    st.caption(
+        text.literal(
+            f"{norm.inputs.size_label} at which half of the immature fish mature, with its "
+            f"{norm.settings.interval_name}. {norm.cells['midpoint'].count()} of {len(norm.cells)} "
+            "cells have an estimate. An extrapolated one lies outside the sizes seen."
+        )
+    )
     display.download_table(norm.table, "Download the table (CSV)", "reaction_norm.csv")
     names = [name for name in norm.table_names() if name != MIDPOINTS]
     for name in filter(_SHOWN_AT_ONCE.__contains__, names):
@@ -131,9 +133,7 @@ def show_tables(norm: ReactionNorm) -> None:
             st.caption(caption)
     if names:
         with st.expander("The method's own tables"):
-            name = st.selectbox("Table", names, None, placeholder="choose one")
-            if name:
-                st.dataframe(norm.table(name).head(_MOST_ROWS_SHOWN), hide_index=True)
-                display.download_table(
-                    lambda: norm.table(name), "Download all of it (CSV)", f"{name}.csv"
-                )
+            if chosen := st.selectbox("Table", names, None, placeholder="choose one"):
+                table = norm.table(chosen)
+                st.dataframe(table.head(_MOST_ROWS_SHOWN), hide_index=True)
+                display.download_table(table, "Download all of it (CSV)", f"{chosen}.csv")

@@ -76,9 +76,15 @@ def examples() -> None:
             for place, file in enumerate(example.files):
                 content = partial(lambda own, k: own.sources()[k].content, example, place)
                 st.download_button(
-                    text.literal(file), content, file, "text/csv", on_click="ignore", type="tertiary",
-                    icon=":material/download:", help="Also a template for your own file.",
-                )  # fmt: skip
+                    text.literal(file),
+                    content,
+                    file,
+                    "text/csv",
+                    on_click="ignore",
+                    type="tertiary",
+                    icon=":material/download:",
+                    help="Also a template for your own file.",
+                )
 
 
 def saved_analysis() -> None:
@@ -98,7 +104,7 @@ def saved_analysis() -> None:
     sources += [source for upload in (now.data, now.ogive) if upload for source in upload.sources]
     sources += [source for example in EXAMPLES.values() for source in example.sources()]
     data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind)
-    ogive = saved.ogive and Upload(saved.ogive.among(sources), dict(saved.ogive.options))
+    ogive = Upload(saved.ogive.among(sources), dict(saved.ogive.options)) if saved.ogive else None
     text.show_warnings(version_note(saved))
     if st.button("Repeat this analysis", type="primary"):
         label = listed((PurePath(source.name).name for source in data.sources), 3)

@@ -56,8 +56,8 @@ def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
             upload.redraw()
 
         st.warning(
-            f"Mark {', '.join(map(text.code, unmarked))} to go on. A code that could mean either is "
-            "never guessed."
+            f"Mark {', '.join(map(text.code, unmarked))} to go on. A code that could mean either "
+            "is never guessed."
         )
         st.button(
             f"Leave out these {sum(fish[code] for code in unmarked):,} fish", on_click=leave_out

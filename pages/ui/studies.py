@@ -61,8 +61,9 @@ def show_study(study: Study) -> None:
         shown[score] = [f"{v:{form}} ± {se:{form}}" if v == v else "" for v, se in pairs]
     display.show_table(shown)
     st.caption(
-        "Error is the mean absolute error, and ± one Monte Carlo standard error. Estimated share is "
-        "that of the cells with an estimate; coverage, that of the 95% intervals which hold the truth."
+        "Error is the mean absolute error, and ± one Monte Carlo standard error. Estimated share "
+        "is that of the cells with an estimate; coverage, that of the 95% intervals which hold the "
+        "truth."
         + " The shared error keeps to the cells that every method estimated, so that refusing hard "
         "cells does not look like accuracy." * several
     )

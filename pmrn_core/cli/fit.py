@@ -27,7 +27,7 @@ def _output_flags(command: Command) -> Command:
             "--table",
             default=MIDPOINTS,
             metavar="NAME",
-            help="Print one of the method's own tables, such as summary, in place of the midpoints.",
+            help="Print one of the method's own tables, such as summary, instead.",
         ),
     )
     for flag in flags:
@@ -98,7 +98,7 @@ def fit(
     "--table",
     type=click.Choice(TABLE_NAMES),
     default=SLOPES,
-    help="overall: all ages combined, beside size at age, L50 and A50. periods, groups: comparisons.",
+    help="overall: all ages, beside size at age, L50 and A50. periods, groups: comparisons.",
 )
 def trend(table: str, **flags: Any) -> None:
     """Test whether the midpoint changes across cohorts."""

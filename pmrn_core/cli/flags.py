@@ -1,6 +1,7 @@
 """Flags made from the descriptions in settings classes."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import click
@@ -82,13 +83,11 @@ def _method_options() -> Mapping[str, Option]:
         used_by = "" if len(by_method) == len(METHODS) else f" ({', '.join(by_method)})"
         shared = all(item.default == first.default for item in others)
         choices = (choice for item in by_method.values() for choice in item.choices)
-        merged[name] = Option(
-            **vars(first)
-            | {
-                "help": first.help + used_by,
-                "default": first.default if shared else None,
-                "choices": tuple(dict.fromkeys(choices)),
-            }
+        merged[name] = replace(
+            first,
+            help=first.help + used_by,
+            default=first.default if shared else None,
+            choices=tuple(dict.fromkeys(choices)),
         )
     return merged
 

@@ -17,6 +17,11 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def sums(index: Ints, weight: ArrayLike, length: int = 0) -> Floats:
+    """The total weight at each index."""
+    return np.bincount(index, weight, length).astype(np.float64, copy=False)
+
+
 def numbers(
     name: str,
     values: ArrayLike,

@@ -9,7 +9,7 @@ import numbers
 import types
 import typing
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Self
 
@@ -50,7 +50,7 @@ class Option:
             if not isinstance(value, tuple | list) or len(value) != 2:
                 raise self._error(value, "a lower and an upper value")
             low, high = (self._number(end, float) for end in value)
-            if low >= high:
+            if low > high:
                 raise self._error(value, "a lower value and then a higher one")
             return low, high
         if self.kind is list:
@@ -103,8 +103,12 @@ def option(default: Any, label: str, help: str, **details: Any) -> Any:
     return field(default=default, metadata={"label": label, "help": help, **details})
 
 
-@cache
 def options_of(settings: type) -> tuple[Option, ...]:
+    return _described(settings)
+
+
+@cache
+def _described(settings: type) -> tuple[Option, ...]:
     hints = typing.get_type_hints(settings)
     described = []
     for item in fields(settings):
@@ -130,6 +134,9 @@ class Settings:
     def __post_init__(self) -> None:
         for item in options_of(type(self)):
             object.__setattr__(self, item.name, item.check(getattr(self, item.name)))
+
+    def _with(self, values: Mapping[str, Any]) -> Self:
+        return replace(self, **values)
 
     def to_dict(self) -> dict[str, Any]:
         return {item.name: getattr(self, item.name) for item in fields(self)}

@@ -62,7 +62,7 @@ class Survey(CohortRows):
     @property
     def raised_count(self) -> Floats:
         """Each row's weight in a mean size or an age-only ogive."""
-        return self.count * (1.0 if self.raising is None else self.raising)
+        return self.count.astype(np.float64) * (1.0 if self.raising is None else self.raising)
 
     def cells(self) -> pd.DataFrame:
         """One row for each sampled cohort and age, sorted by both; groups are not kept apart.

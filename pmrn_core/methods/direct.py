@@ -90,8 +90,8 @@ class Direct(Method):
         if inputs.survey.first_time is None:
             return (
                 "It needs to know which fish are first-time spawners. Choose a column that says so "
-                "(`--first-time`, `--spawning-zones` or `--spawning-age`). If every mature fish has "
-                "just matured, as in a rearing experiment, choose the maturity column for it."
+                "(`--first-time`, `--spawning-zones` or `--spawning-age`). If every mature fish "
+                "has just matured, as in a rearing experiment, choose the maturity column for it."
             )
         if not (inputs.survey.first_time == 1).any():
             return "No fish is marked as a first-time spawner. Check the column that marks them."

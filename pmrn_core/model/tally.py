@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from pmrn_core.data import Survey
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.numerics.resampling import resample_clusters, resample_strata
 
 # Resampling fewer hauls than this shows little of their scatter, and one haul shows none.
@@ -92,13 +92,13 @@ def tally(survey: Survey, *, coarse: bool = False, year: Ints | None = None) -> 
         keys["raising"] = np.round(2 * np.log2(raising))
     index = pd.DataFrame(keys).groupby(list(keys), dropna=False).ngroup().to_numpy()
 
-    total = np.bincount(index, survey.count)
+    total = sums(index, survey.count)
     example = np.zeros(len(total), dtype=np.int64)
     example[index] = np.arange(len(index))
 
     def class_mean(values: Floats) -> Floats:
         base = values[example]
-        return base + np.bincount(index, survey.count * (values - base[index])) / total
+        return base + sums(index, survey.count * (values - base[index])) / total
 
     column = index + len(total) * survey.mature
     hauls, haul_year, in_haul, notes = _by_haul(
@@ -110,9 +110,9 @@ def tally(survey: Survey, *, coarse: bool = False, year: Ints | None = None) -> 
         size=class_mean(survey.size),
         previous_size=class_mean(previous),
         raising=class_mean(raising),
-        observed=Counts(np.bincount(index, survey.count * survey.mature)[None], total[None]),
+        observed=Counts(sums(index, survey.count * survey.mature)[None], total[None]),
         notes=notes,
-        _loose=np.bincount(column, survey.count * ~in_haul, 2 * len(total)),
+        _loose=sums(column, survey.count * ~in_haul, 2 * len(total)),
         _hauls=hauls,
         _haul_year=haul_year,
     )
@@ -125,7 +125,7 @@ def _bins(size: Floats, count: Ints, cell: Ints) -> Floats:
     for rows in pd.Series(cell).groupby(cell).indices.values():
         sizes, which = np.unique(size[rows], return_inverse=True)
         if len(sizes) > 3 * _COARSE_STEPS:
-            fish = np.cumsum(np.bincount(which, count[rows]))
+            fish = np.cumsum(sums(which, count[rows]))
             by_share = np.searchsorted(steps, fish / fish[-1])
             by_size = np.searchsorted(steps + 1e-9, (sizes - sizes[0]) / np.ptp(sizes))
             labels[rows] = (by_share + by_size)[which]

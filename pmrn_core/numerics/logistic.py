@@ -80,7 +80,11 @@ def _overlap(x: Floats, successes: Floats, trials: Floats) -> tuple[Bools, Bools
     """Which rows can be fitted at all, and which of those are separated. `x` is sorted."""
 
     def extent(present: Bools) -> tuple[Bools, Floats, Floats]:
-        return present.any(axis=1), x[present.argmax(1)], x[::-1][present[:, ::-1].argmax(1)]
+        return (
+            np.asarray(present.any(axis=1)),
+            x[present.argmax(1)],
+            x[::-1][present[:, ::-1].argmax(1)],
+        )
 
     any_won, won_low, won_high = extent(successes > 0)
     any_lost, lost_low, lost_high = extent(trials > successes)

@@ -17,7 +17,7 @@ from pmrn_core.plots.theme import GREY, IMMATURE, INK, MATURE, PALETTE, band, fa
 from pmrn_core.simulation.lessons import Lives
 
 _LENGTH = "Length (cm)"
-_WIDTH, _GROWTH, _LENGTH_AT_4 = 10, 5, 35
+_WIDTH, _LENGTH_AT_4 = 10, 35
 
 
 def _large(figure: go.Figure) -> go.Figure:
@@ -101,9 +101,17 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
             x=size, y=curve, name=name, line={"color": ink, "width": 3}, row=1, col=2
         )
         figure.add_scatter(
-            x=[half], y=[0.5], mode="markers+text", text=[f" {label} {half:.1f} "], textposition=side,
-            marker={"color": ink, "size": 11}, textfont_color=ink, showlegend=False, row=1, col=2,
-        )  # fmt: skip
+            x=[half],
+            y=[0.5],
+            mode="markers+text",
+            text=[f" {label} {half:.1f} "],
+            textposition=side,
+            marker={"color": ink, "size": 11},
+            textfont_color=ink,
+            showlegend=False,
+            row=1,
+            col=2,
+        )
     figure.update_yaxes(tickformat=".0%", range=(0, 1.02))
     return _large(
         figure.update_layout(barmode="stack", xaxis2_title_text=_LENGTH, legend_traceorder="normal")
@@ -123,9 +131,15 @@ def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figur
         )
         for column, value in enumerate(("mean_size", "proportion_mature", "midpoint"), 1):
             figure.add_scatter(
-                x=table["age"], y=table[value], name=name, line={"color": ink, "width": 3},
-                legendgroup=name, showlegend=column == 1, row=1, col=column,
-            )  # fmt: skip
+                x=table["age"],
+                y=table[value],
+                name=name,
+                line={"color": ink, "width": 3},
+                legendgroup=name,
+                showlegend=column == 1,
+                row=1,
+                col=column,
+            )
     figure.update_xaxes(title_text="Age (years)", dtick=1, range=(0.7, 7.3))
     figure.update_layout(
         yaxis_range=(10, 120),
@@ -189,9 +203,13 @@ def plot_confounded(rows: pd.DataFrame) -> go.Figure:
         "arrayminus": rows["midpoint"] - rows["midpoint_low"],
     }
     figure.add_scatter(
-        x=rows["cohort"], y=rows["midpoint"], name="What the survey shows", mode="markers",
-        marker={"color": INK, "size": 10}, error_y=error | {"width": 0},
-    )  # fmt: skip
+        x=rows["cohort"],
+        y=rows["midpoint"],
+        name="What the survey shows",
+        mode="markers",
+        marker={"color": INK, "size": 10},
+        error_y=error | {"width": 0},
+    )
     line = {"color": PALETTE[1], "width": 3, "dash": "dash"}
     figure.add_scatter(
         x=rows["cohort"], y=rows["genetic"], name="What evolution did", mode="lines", line=line

@@ -60,8 +60,12 @@ def plot_norm(
     if not runs:
         figure.add_annotation(
             text="No age of this cohort has an estimate: the table says why.",
-            x=0.5, y=0.97, xref="paper", yref="paper", showarrow=False,
-        )  # fmt: skip
+            x=0.5,
+            y=0.97,
+            xref="paper",
+            yref="paper",
+            showarrow=False,
+        )
     title = name if view.group == ALL else f"{name}, {view.group}"
     figure.update_layout(
         title={"text": literal(title), "x": 0, "xref": "paper", "font": {"size": 16}},

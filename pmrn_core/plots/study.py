@@ -48,9 +48,16 @@ def plot_recovered(study: Study, scenario: str) -> go.Figure:
         for name, x, y, ink, width, dash in traces:
             line = {"color": ink, "width": width, "dash": dash}
             figure.add_scatter(
-                x=x, y=y, name=name, line=line, mode="lines+markers", marker_size=width + 2,
-                legendgroup=name, showlegend=place == 0, **cell,
-            )  # fmt: skip
+                x=x,
+                y=y,
+                name=name,
+                line=line,
+                mode="lines+markers",
+                marker_size=width + 2,
+                legendgroup=name,
+                showlegend=place == 0,
+                **cell,
+            )
     figure.update_xaxes(
         title_text="Age (years)", **whole_ticks(truth.index.min(), truth.index.max())
     )

@@ -20,7 +20,7 @@ _MOST_AGES = 12
 
 
 def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) -> go.Figure:
-    """The midpoint's trend beside those in size at age, L50 and A50; or the midpoint's at each age."""
+    """The midpoint's trend beside those in size at age, L50 and A50; or at each age."""
     group = trend.norm.rows(group=group)["group"].iloc[0]
     tests = trend.table("slopes").assign(quantity=MIDPOINT) if by_age else trend.table("overall")
     tests = tests[(tests["group"] == group) & (tests["status"] == OK)].head(_MOST_AGES)

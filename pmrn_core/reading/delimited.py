@@ -1,4 +1,4 @@
-"""Delimited text to columns of text. Nothing is converted here, so codes stay as they were typed."""
+"""Delimited text to columns of text. Nothing is converted here, so codes stay as typed."""
 
 import io
 import re

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
@@ -42,8 +42,8 @@ class Source:
         return FileStamp(self.name, hashlib.sha256(self.content).hexdigest())
 
 
-OneFile = str | os.PathLike[str] | Source | pd.DataFrame
-Files = OneFile | Sequence[OneFile]
+OneFile: TypeAlias = str | os.PathLike[str] | Source | pd.DataFrame
+Files: TypeAlias = OneFile | Sequence[OneFile]
 
 
 def as_sources(files: Files) -> list[Source]:

@@ -84,7 +84,8 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
         raise ChoiceNeeded(
             f"Column {quoted(name)} holds {len(kinds)} species: "
             f"{listed(f'{quoted(labels[kind])} in {totals[kind]:,} rows' for kind in kinds)}. Pick "
-            f"one (`--where {name}={next(iter(kinds.values()))[0]}`), or split by it (`--by {name}`).",
+            f"one (`--where {name}={next(iter(kinds.values()))[0]}`), or split by it (`--by "
+            f"{name}`).",
             {
                 f"{labels[kind]}: {totals[kind]:,} rows": {"where": where | {name: own}}
                 for kind, own in list(kinds.items())[:50]

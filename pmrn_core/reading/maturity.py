@@ -12,6 +12,12 @@ from pmrn_core.reading.sieve import Sieve
 from pmrn_core.reading.stages import IMMATURE, LEFT_OUT, MATURE
 
 MAX_CODES = 60
+_LABELS = {
+    MATURE: "Mature codes",
+    IMMATURE: "Immature codes",
+    LEFT_OUT: "Codes left out",
+    None: "Unmarked codes",
+}
 _FIRST_WORDS = {"first": True, "first-time": True, "recruit": True, "repeat": False}
 
 
@@ -45,18 +51,10 @@ def read_maturity(
     """1, 0 or NaN for every row, kept or not; and the codes of each state, as reading options."""
     column = sieve.table[str(reading.maturity)]
     fish, meaning = stage_table(sieve, reading, count, is_datras)
-    of = {
-        state: [code for code in fish if meaning[code] == state]
-        for state in (MATURE, IMMATURE, LEFT_OUT, None)
-    }
-    for state, codes in of.items():
+    of = {state: [code for code in fish if meaning[code] == state] for state in _LABELS}
+    for meant, codes in of.items():
         if codes:
-            label = (
-                f"Codes {state}"
-                if state == LEFT_OUT
-                else f"{(state or 'Unmarked').capitalize()} codes"
-            )
-            sieve.summary.append((label, stages.with_fish(codes, fish, MAX_CODES)))
+            sieve.summary.append((_LABELS[meant], stages.with_fish(codes, fish, MAX_CODES)))
     if of[None]:
         error = UnmarkedCodes(
             f"Column {quoted(column.name)} has codes that are not marked mature or immature: "

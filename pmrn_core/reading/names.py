@@ -12,7 +12,8 @@ _ROLES = {
         "sampleyear samplingyear surveyyear catchyear captureyear yearcaught yearofcapture "
         "startyear yearage years ar aar jahr annee ano jaar vuosi rok",
         "date sampledate samplingdate surveydate catchdate capturedate datecaught datesampled "
-        "dateofcapture collectiondate eventdate stationstartdate hauldate datetime dato datum fecha",
+        "dateofcapture collectiondate eventdate stationstartdate hauldate datetime dato datum "
+        "fecha",
     ),
     "cohort": ("cohort yearclass birthyear yearofbirth broodyear hatchyear cohortage arsklasse",),
     "age": (

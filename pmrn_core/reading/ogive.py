@@ -88,8 +88,8 @@ def _proportions(sieve: Sieve, reading: OgiveReading, name: str, n: Floats | Non
     if wrong.any():
         row = int(wrong.argmax())
         raise DataError(
-            f"The ogive has {quoted(column.text(row))} in {sieve.table.place(row)}. Give all values "
-            "as proportions from 0 to 1, or all as percentages."
+            f"The ogive has {quoted(column.text(row))} in {sieve.table.place(row)}. Give all "
+            "values as proportions from 0 to 1, or all as percentages."
         )
     return np.minimum(value, 1)
 

@@ -12,6 +12,8 @@ from pmrn_core.reading.settings import FROM_HL, Reading
 from pmrn_core.reading.table import Table
 
 AnyReading = TypeVar("AnyReading", bound=Reading)
+HISTORY = ("first_time", "spawning_zones", "spawning_age")
+_EXCLUSIVE = (("year", "cohort"), HISTORY)
 _NEVER_GUESSED = ("by", "haul")
 
 
@@ -67,6 +69,12 @@ def assign(
                     "another for one of them."
                 )
     return replace(reading, **chosen)
+
+
+def choose(role: str, column: str) -> dict[str, str]:
+    """The options that give a role to a column, and take it from those that exclude it."""
+    rivals = next((group for group in _EXCLUSIVE if role in group and column), ())
+    return dict.fromkeys(rivals, "") | {role: column}
 
 
 def _is_no_column(role: str, given: str) -> bool:

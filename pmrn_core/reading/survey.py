@@ -13,12 +13,12 @@ from pmrn_core.reading.files import Files
 from pmrn_core.reading.filters import apply_filters, read_groups
 from pmrn_core.reading.loading import load_table
 from pmrn_core.reading.maturity import read_history, read_maturity, stage_table
+from pmrn_core.reading.roles import HISTORY
 from pmrn_core.reading.settings import FROM_HL, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 from pmrn_core.reading.table import Table
 from pmrn_core.reading.timing import read_ages, read_cohorts
 
-HISTORY = ("first_time", "spawning_zones", "spawning_age")
 ROLES = (
     *("year", "cohort", "age", "size", "maturity", "count", "by", "species"),
     *("raising", "haul", *HISTORY, "previous_size"),
@@ -47,10 +47,10 @@ def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
     if given.raising is None and "HL" in table.companions:
         reading = replace(reading, raising=FROM_HL)
     if any(getattr(given, role) for role in HISTORY):
-        reading = replace(reading, **{role: getattr(given, role) or "" for role in HISTORY})
+        reading = reading._with({role: getattr(given, role) or "" for role in HISTORY})
     reading = roles.assign(table, reading, ROLES)
     marks = [role for role in HISTORY if getattr(reading, role)]
-    reading = replace(reading, **dict.fromkeys(marks[1:], ""))
+    reading = reading._with(dict.fromkeys(marks[1:], ""))
     if given.count is None and reading.count and _numbers_the_rows(table, reading.count):
         reading = replace(reading, count="")
     return reading
@@ -132,7 +132,12 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
     options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
     origin = sieve.origin(options)
     optional = {"group": group, "raising": raising, "haul": haul, "first_time": first_time}
-    columns = {"cohort": rows.cohort, "age": rows.age, "size": rows.size, "count": rows.count}
+    columns: dict[str, Any] = {
+        "cohort": rows.cohort,
+        "age": rows.age,
+        "size": rows.size,
+        "count": rows.count,
+    }
     columns |= {"mature": state, "previous_size": previous, **optional}
     kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
     return Survey(

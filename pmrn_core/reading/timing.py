@@ -40,8 +40,9 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     elif fractional.sum() > max(2, _MANY * sieve.kept.sum()):
         row = int(fractional.argmax())
         raise DataError(
-            f"Column {quoted(column.name)} holds {fractional.sum():,} ages that are not whole, such "
-            f"as {quoted(column.text(row))} in {sieve.table.place(row)}. Give ages in whole years."
+            f"Column {quoted(column.name)} holds {fractional.sum():,} ages that are not whole, "
+            f"such as {quoted(column.text(row))} in {sieve.table.place(row)}. Give ages in whole "
+            "years."
         )
     else:
         sieve.drop(fractional, "age is not a whole number")

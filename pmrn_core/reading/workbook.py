@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 
 from python_calamine import CalamineWorkbook
 
@@ -55,7 +56,7 @@ def _refuse_vast(source: Source) -> None:
                     )
 
 
-def _as_csv(rows: list[list[object]]) -> bytes:
+def _as_csv(rows: Sequence[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [f"{cell:.15g}" if isinstance(cell, float) else cell for cell in row] for row in rows

@@ -59,7 +59,7 @@ class Saved:
 
     def read(self, sources: Sequence[Source]) -> Inputs:
         table = load_table(self.data.among(sources), file_options(self.data.options))
-        ogive = self.ogive and read_ogive(self.ogive.among(sources), **self.ogive.options)
+        ogive = read_ogive(self.ogive.among(sources), **self.ogive.options) if self.ogive else None
         return Inputs(data_from(table, self.kind, self.data.options), ogive)
 
 
@@ -106,8 +106,8 @@ def parse_settings(source: Source) -> Saved:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise SettingsError(
-            f"{quoted(source.name)} is not a whole settings file. Give the JSON file that was saved "
-            "from the estimate page or with `--save-settings`."
+            f"{quoted(source.name)} is not a whole settings file. Give the JSON file that was "
+            "saved from the estimate page or with `--save-settings`."
         )
     version = content.get("format_version")
     if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
@@ -115,8 +115,17 @@ def parse_settings(source: Source) -> Saved:
             f"{quoted(source.name)} has format version {quoted(version)}, but PMRN Explorer "
             f"{__version__} reads up to version {FORMAT_VERSION}. Install a newer release."
         )
-    _fields(content, "the file", format=str, format_version=int, product_version=str, data=dict,
-            ogive=dict | None, method=dict, trend=dict)  # fmt: skip
+    _fields(
+        content,
+        "the file",
+        format=str,
+        format_version=int,
+        product_version=str,
+        data=dict,
+        ogive=dict | None,
+        method=dict,
+        trend=dict,
+    )
     data, ogive, method = content["data"], content["ogive"], content["method"]
     _fields(data, "`data`", kind=str, files=list, options=dict)
     _fields(method, "`method`", name=str, settings=dict)

@@ -7,14 +7,36 @@ from pmrn_core.reading import Source
 from pmrn_core.simulation.scenario import Scenario
 
 COD = Scenario(
-    midpoint=60, slope=-1.5, trend=-0.4, scatter=1, cohorts=30, first_cohort=1985, oldest_age=6,
-    size_cv=0.15, year_variation=0.05, sample_size=120, size_class=1,
-)  # fmt: skip
+    midpoint=60,
+    slope=-1.5,
+    trend=-0.4,
+    scatter=1,
+    cohorts=30,
+    first_cohort=1985,
+    oldest_age=6,
+    size_cv=0.15,
+    year_variation=0.05,
+    sample_size=120,
+    size_class=1,
+)
 TABLES = Scenario(
-    midpoint=90, slope=-2, reference_age=7, width=20, trend=-0.6, scatter=1.5, cohorts=25,
-    first_cohort=1970, youngest_age=3, oldest_age=12, first_size=36, size_cv=0.12, growth_k=0.06,
-    growth_t0=-0.2, sample_size=200, size_class=5,
-)  # fmt: skip
+    midpoint=90,
+    slope=-2,
+    reference_age=7,
+    width=20,
+    trend=-0.6,
+    scatter=1.5,
+    cohorts=25,
+    first_cohort=1970,
+    youngest_age=3,
+    oldest_age=12,
+    first_size=36,
+    size_cv=0.12,
+    growth_k=0.06,
+    growth_t0=-0.2,
+    sample_size=200,
+    size_class=5,
+)
 
 
 def state_truth(scenario: Scenario) -> str:

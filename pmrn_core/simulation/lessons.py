@@ -15,9 +15,15 @@ from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
 
 COD = Scenario(
-    midpoint=60, slope=-2, reference_age=4, oldest_age=7, size_cv=0.14, sample_size=3000,
-    size_class=1, cohort_size=10**8,
-)  # fmt: skip
+    midpoint=60,
+    slope=-2,
+    reference_age=4,
+    oldest_age=7,
+    size_cv=0.14,
+    sample_size=3000,
+    size_class=1,
+    cohort_size=10**8,
+)
 CAUSES = ("Growth changed", "The norm shifted", "Both")
 _FISH = 40
 _CACHED = 64

@@ -100,7 +100,7 @@ class _Catchable:
 def simulate(scenario: Scenario | None = None, *, kind: str = "survey", seed: int = 1) -> Simulated:
     """Sample a stock with a known norm.
 
-    `kind` is `survey`, `history` (for `Direct`), `spawners` (for `Heino`) or `tables` (for `Bayes`).
+    `kind` is `survey`, `history` (for `Direct`), `spawners` (`Heino`) or `tables` (`Bayes`).
     """
     scenario = scenario or Scenario()
     if kind not in KINDS:
@@ -131,9 +131,14 @@ def simulate(scenario: Scenario | None = None, *, kind: str = "survey", seed: in
 
     cell = np.repeat(np.arange(len(sizes)), [len(size) for size in sizes])
     survey = _observe(
-        scenario, cohorts[cell // len(ages)], ages[cell % len(ages)], np.concatenate(sizes),
-        np.concatenate(states), kind, catch,
-    )  # fmt: skip
+        scenario,
+        cohorts[cell // len(ages)],
+        ages[cell % len(ages)],
+        np.concatenate(sizes),
+        np.concatenate(states),
+        kind,
+        catch,
+    )
     true_ogive = totals[..., 1:].sum(axis=2) / np.maximum(totals.sum(axis=2), 1e-300)
     truth = {"cohort": np.repeat(cohorts, len(ages)), "age": np.tile(ages, len(cohorts))}
     ogive = (
@@ -163,19 +168,25 @@ def _refuse_too_few(scenario: Scenario, totals: Floats, kind: str, caught: int) 
         place = int(short.argmax())
         fate = "dies out" if alive[place] < 1 else f"has only {alive[place]:,.0f} fish left"
         raise SettingsError(
-            f"The cohort {fate} by age {scenario.ages[place]}, where {scenario.samples[place]:,} are "
-            "to be sampled. Raise the survival or the cohort size, or lower the oldest age."
+            f"The cohort {fate} by age {scenario.ages[place]}, where {scenario.samples[place]:,} "
+            "are to be sampled. Raise the survival or the cohort size, or lower the oldest age."
         )
     if not caught:
         raise SettingsError(
-            "No fish is caught. Check that the midpoint and the gear's L50 lie among the fish's sizes."
+            "No fish is caught. Check that the midpoint and the gear's L50 lie among the fish's "
+            "sizes."
         )
 
 
 def _observe(
-    scenario: Scenario, cohort: Ints, age: Ints, size: Floats, state: Ints, kind: str,
+    scenario: Scenario,
+    cohort: Ints,
+    age: Ints,
+    size: Floats,
+    state: Ints,
+    kind: str,
     rng: np.random.Generator,
-) -> Survey:  # fmt: skip
+) -> Survey:
     """The fish as they are recorded, errors and all."""
     raising = None
     if scenario.stratified and kind != "tables":
@@ -206,7 +217,7 @@ def _observe(
 
 
 def _stratify(year: Ints, size: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """The measured fish that are aged, up to a quota in each year and length class; their raising."""
+    """The fish that are aged, up to a quota in each year and length class, and their raising."""
     length_class = ((size - size.min()) / (np.ptp(size) or 1) * (_LENGTH_CLASSES - 1e-9)).astype(
         int
     )

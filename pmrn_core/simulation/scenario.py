@@ -126,8 +126,8 @@ class Scenario(Settings):
         super().__post_init__()
         if not 0 <= self.oldest_age - self.youngest_age < _MAX_AGES:
             raise SettingsError(
-                f"The ages run from {self.youngest_age} to {self.oldest_age}. The oldest must not be "
-                f"below the youngest, and there can be at most {_MAX_AGES} ages."
+                f"The ages run from {self.youngest_age} to {self.oldest_age}. The oldest must not "
+                f"be below the youngest, and there can be at most {_MAX_AGES} ages."
             )
         if self.growth_curve == "bertalanffy" and self.growth_t0 >= self.youngest_age:
             raise SettingsError("Von Bertalanffy t0 must be below the youngest age.")

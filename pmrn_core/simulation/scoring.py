@@ -18,7 +18,7 @@ _SCORES = [
 
 
 def by_replicate(cells: pd.DataFrame) -> pd.DataFrame:
-    """Errors are mean absolute ones. `shared_` scores keep to the cells that all methods estimated."""
+    """Errors are absolute. `shared_` scores keep to cells that all methods estimated."""
     estimated = cells["midpoint"].notna()
     miss, width_miss = (cells[name] - cells[f"true_{name}"] for name in ("midpoint", "width"))
     cell = [cells[name] for name in ("scenario", "replicate", "cohort", "age")]

@@ -29,7 +29,7 @@ def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
     estimated = rows[rows["midpoint"].notna()]
     if estimated.empty:
         raise DataError("This fit has no midpoint to build a scenario from. Try another method.")
-    data = dict(norm.inputs.data.split())[rows["group"].iloc[0]]
+    data = dict(norm.inputs.split())[rows["group"].iloc[0]].data
     oldest = int(estimated["age"].max()) + (3 if norm.settings.uses_ogive else 1)
     youngest = max(1, int(min(rows["age"].min(), estimated["age"].min() - 1)), oldest - _MOST_AGES)
     cells = data.cells()
@@ -120,7 +120,7 @@ def for_simulation(method: Method, bootstrap: int) -> Method:
     """The user's settings, less those that belong to the user's own files."""
     own = {"ogive_from": None, "variant": "drawn", "algorithm": "exact", "cv": None}
     known = {name: value for name, value in own.items() if hasattr(method, name)}
-    return replace(method, bootstrap=bootstrap, **known)
+    return method._with({"bootstrap": bootstrap, **known})
 
 
 def sample_size_study(

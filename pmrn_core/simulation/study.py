@@ -37,7 +37,7 @@ class Case:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A study's results. `cells` has every replicate's estimate and truth at each cohort and age."""
+    """`cells` has every replicate's estimate and truth at each cohort and age."""
 
     cases: tuple[Case, ...]
     cells: pd.DataFrame
@@ -108,8 +108,9 @@ def refuse_oversized(cases: Sequence[Case], methods: Sequence[Method], replicate
     fits, draws = cohorts * len(methods), cohorts * sum(method.bootstrap for method in methods)
     if fits > MAX_COHORT_FITS or draws > MAX_DRAWS:
         raise SettingsError(
-            f"This study would fit {fits:,} cohorts, with {draws:,} bootstrap replicates; the limits "
-            f"are {MAX_COHORT_FITS:,} and {MAX_DRAWS:,}. Use fewer replicates, cohorts or methods."
+            f"This study would fit {fits:,} cohorts, with {draws:,} bootstrap replicates; the "
+            f"limits are {MAX_COHORT_FITS:,} and {MAX_DRAWS:,}. Use fewer replicates, cohorts or "
+            "methods."
         )
 
 

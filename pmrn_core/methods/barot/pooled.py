@@ -170,7 +170,9 @@ def _reasons(
         rules.append((["cohort"], MIN_OF_EACH_IN_COHORT, " of this cohort"))
     if any({"age", "cohort"} <= set(term) for term in terms):
         rules.append((["cohort", "age"], MIN_OF_EACH_IN_COHORT, ""))
-    sums = [cells.groupby(keys)[["n_mature", "n"]].transform("sum") for keys, _, _ in rules]
+    sums = [
+        cells.groupby(keys)[["n_mature", "n"]].transform("sum").to_numpy() for keys, _, _ in rules
+    ]
     # With no younger fish, growth is known only where the fish's own earlier sizes were given.
     growth_known = cells["age"].to_numpy() > survey.age.min()
     if survey.previous_size is not None and np.isfinite(survey.previous_size).all():
@@ -179,7 +181,7 @@ def _reasons(
     reasons = []
     for cell, age in enumerate(cells["age"]):
         against = [
-            too_few(*totals.to_numpy()[cell], least, where)
+            too_few(totals[cell, 0], totals[cell, 1], least, where)
             for totals, (_, least, where) in zip(sums, rules, strict=True)
         ]
         if not ogive.known_now[cell]:

@@ -46,7 +46,7 @@ class Posterior:
         order = np.argsort(-sample.log_likelihood, kind="stable")
         places = (np.arange(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS
         draws = norms[order[np.searchsorted(np.cumsum(sample.weight[order]), places)]]
-        summary, pressing = {}, []
+        summary, pressing = dict[str, float](), []
         for k, name in enumerate(PARAMETERS):
             keys = name, f"{name}_low", f"{name}_high"
             summary |= dict(zip(keys, sample.quantiles(norms[:, k], QUANTILES), strict=True))
@@ -109,13 +109,15 @@ class BayesDiagnostics:
             if (vague := reach > _LITTLE_LEARNT * 0.95 * np.ptp(self.box[k])).any():
                 yield (
                     f"The prior decides the {parameter} for {name(vague)}: the posterior is nearly "
-                    f"as wide as the prior. Try another `--prior-{parameter}` to see what rests on it."
+                    f"as wide as the prior. Try another `--prior-{parameter}` to see what rests on "
+                    "it."
                 )
         for edge in sorted({edge for found in self.posteriors.values() for edge in found.pressing}):
             pressed = pd.Series({c: edge in found.pressing for c, found in self.posteriors.items()})
             yield (
                 f"The posterior presses on the {edge[1]} edge of the {edge[0]} prior for "
-                f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be right."
+                f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be "
+                "right."
             )
         if (rough := table["effective_sample"] < _FEW_EFFECTIVE).any():
             yield (

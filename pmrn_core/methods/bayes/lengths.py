@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from pmrn_core.data import DataError, LengthsAtAge, Survey
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.model.growth import Moments, previous_size
 
 # Evenly spaced normal scores reach into the tails, where the first fish mature.
@@ -81,12 +81,10 @@ def distributions(data: Survey | LengthsAtAge, cv: float | None) -> Distribution
         step = np.median(steps) if len(steps) else 0.0
         for cell, (_, members) in enumerate(sorted(rows.indices.items())):
             lengths, which = np.unique(size[members], return_inverse=True)
-            classes[cell] = lengths, np.bincount(which, data.count[members])
+            classes[cell] = lengths, sums(which, data.count[members])
             extent[cell] = lengths[[0, -1]]
             if not (by_fish and rough[cell]):
-                quantiles[cell] = _class_quantiles(
-                    lengths, np.bincount(which, weight[members]), step
-                )
+                quantiles[cell] = _class_quantiles(lengths, sums(which, weight[members]), step)
     cells = cells.assign(size_min=extent[:, 0], size_max=extent[:, 1])
     return Distributions(cells, quantiles, classes)
 

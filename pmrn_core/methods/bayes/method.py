@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import AgeOgive, DataError, Inputs, SettingsError, Survey
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.data.options import Range, option
 from pmrn_core.methods.assumptions import growth_option
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
 from pmrn_core.methods.bayes.cohort import Cohort, Paths
 from pmrn_core.methods.bayes.diagnostics import QUANTILES, BayesDiagnostics, Posterior
 from pmrn_core.methods.bayes.lengths import WEIGHTS, Distributions, distributions
-from pmrn_core.methods.bayes.priors import PRESETS, default_priors
+from pmrn_core.methods.bayes.priors import PARAMETERS, PRESETS, default_priors
 from pmrn_core.methods.references import BAYESIAN
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.norm import ReactionNorm
@@ -109,6 +109,14 @@ class Bayes(Method):
         12_000, "Prior draws", "For the paper's algorithm.", low=100, high=1_000_000
     )
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in PARAMETERS:
+            if (ends := getattr(self, f"prior_{name}")) and ends[0] == ends[1]:
+                raise SettingsError(
+                    f"The {name} prior (`--prior-{name}`) needs two different ends."
+                )
+
     @classmethod
     def _lacks(cls, inputs: Inputs) -> str | None:
         data = inputs.data
@@ -124,8 +132,8 @@ class Bayes(Method):
     def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         if self.variant == "sampled" and (inputs.ogive is not None or self.ogive_fish):
             raise SettingsError(
-                "The `sampled` variant counts the mature fish in the survey itself. Use the `drawn` "
-                "one with an ogive table or with `--ogive-fish`."
+                "The `sampled` variant counts the mature fish in the survey itself. Use the "
+                "`drawn` one with an ogive table or with `--ogive-fish`."
             )
         lengths = distributions(inputs.data, self.cv)
         cells = self._with_ogive(lengths.cells, inputs)
@@ -176,8 +184,8 @@ class Bayes(Method):
         if np.isnan(observed).all():
             raise DataError(
                 f"The lengths (cohorts {cells['cohort'].min()} to {cells['cohort'].max()}) and the "
-                f"ogive (cohorts {ogive.cohort.min()} to {ogive.cohort.max()}) have no cohort and age "
-                "in common. Check that a year was not taken for a cohort."
+                f"ogive (cohorts {ogive.cohort.min()} to {ogive.cohort.max()}) have no cohort and "
+                "age in common. Check that a year was not taken for a cohort."
             )
         fish = np.maximum(np.round(np.nan_to_num(n, nan=PAPER_FISH)), 1)
         reason = np.where(np.isnan(observed), "the ogive has no value for this cohort and age", "")
@@ -221,9 +229,9 @@ class Bayes(Method):
             )
         if len(shared) * self.simulations * float(cohort.fish.sum()) > _MOST_SIMULATED_FISH:
             raise SettingsError(
-                "The paper's algorithm would simulate too many fish here. Use the exact computation, "
-                f"or lower `--ogive-fish` (the paper has {PAPER_FISH}), `--simulations` or "
-                "`--prior-draws`."
+                "The paper's algorithm would simulate too many fish here. Use the exact "
+                f"computation, or lower `--ogive-fish` (the paper has {PAPER_FISH}), "
+                "`--simulations` or `--prior-draws`."
             )
         value = cohort.simulated_log_likelihood(norms(shared), self.simulations, rng)
         return weighted(shared, value) if np.isfinite(value).any() else None
@@ -261,8 +269,8 @@ class Bayes(Method):
         computed = "The posterior was computed by adaptive importance sampling"
         if self.algorithm == "paper":
             computed = (
-                f"The likelihood was estimated from {self.simulations} simulations at each age, for "
-                f"each of {self.prior_draws:,} draws from the prior"
+                f"The likelihood was estimated from {self.simulations} simulations at each age, "
+                f"for each of {self.prior_draws:,} draws from the prior"
             )
         cv = f" Mean lengths with no s.d. were given a CV of {self.cv:g}." if self.cv else ""
         return (
@@ -290,4 +298,4 @@ def _at_most(size: Floats, fish: Floats) -> tuple[Floats, Floats]:
     if len(size) <= _MOST_CLASSES:
         return size, fish
     which = np.unique((size - size[0]) / np.ptp(size) * _MOST_CLASSES // 1, return_inverse=True)[1]
-    return np.bincount(which, size * fish) / np.bincount(which, fish), np.bincount(which, fish)
+    return sums(which, size * fish) / sums(which, fish), sums(which, fish)

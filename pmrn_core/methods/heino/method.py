@@ -106,8 +106,8 @@ class Heino(Method):
             return "No fish is marked as a first-time spawner. Check the column that marks them."
         if not _available(inputs):
             return (
-                "It needs an ogive: a table of the proportion mature at age (`--ogive`), or immature "
-                "fish or repeat spawners in the survey."
+                "It needs an ogive: a table of the proportion mature at age (`--ogive`), or "
+                "immature fish or repeat spawners in the survey."
             )
         return None
 
@@ -150,8 +150,8 @@ class Heino(Method):
                 "gulland": "repeat spawners",
             }
             raise DataError(
-                f"The ogive from `{self.ogive_from}` needs {needs[str(self.ogive_from)]}. With these "
-                f"data, set `--ogive-from` to {' or '.join(available)}."
+                f"The ogive from `{self.ogive_from}` needs {needs[str(self.ogive_from)]}. With "
+                f"these data, set `--ogive-from` to {' or '.join(available)}."
             )
         if self.ogive_from == "table" and inputs.ogive is not None:
             return inputs.ogive
@@ -179,8 +179,8 @@ class Heino(Method):
             )
         if self.bootstrap and (table.n is None or np.isnan(table.n).any()):
             warnings.append(
-                "The ogive gives no sample sizes (`n`), so the intervals take it as exact. A biased "
-                "ogive is this method's main risk: see the `ogive_bias` table and figure."
+                "The ogive gives no sample sizes (`n`), so the intervals take it as exact. A "
+                "biased ogive is this method's main risk: see the `ogive_bias` table and figure."
             )
         return warnings
 
@@ -200,9 +200,9 @@ class Heino(Method):
             f"gave their numbers {_SOURCES[str(self.ogive_from)]}. "
             f"{describe_survival(self.survival_ratio, self.survival_timing)} First-time spawners "
             "were then regressed against rebuilt immature fish on size, "
-            f"{'with the cohorts pooled at each age' if self.joint else 'for each cohort and age'}. "
-            f"An estimate required {direct.MIN_MATURING} spawners and {direct.MIN_IMMATURE} rebuilt "
-            "fish."
+            f"{'with cohorts pooled at each age' if self.joint else 'for each cohort and age'}. "
+            f"An estimate required {direct.MIN_MATURING} spawners and {direct.MIN_IMMATURE} "
+            "rebuilt fish."
         )
         if np.ptp(norm.inputs.data.year) == 0:
             text += " The single year's survey was taken to stand for one cohort."

@@ -39,9 +39,9 @@ class Reconstruction:
             first, last = spawners.cohort.min(), spawners.cohort.max()
             self._table = replace(spawners, cohort=np.full(len(spawners), first)).cells()
             self._table["last_cohort"] = last
-            rows = [np.flatnonzero(cells["age"] == age) for age in self._table["age"]]
+            rows = [np.flatnonzero(cells["age"] == age).tolist() for age in self._table["age"]]
         else:
-            self._table, rows = cells, [np.array([cell]) for cell in range(len(cells))]
+            self._table, rows = cells, [[cell] for cell in range(len(cells))]
         self._members = {
             row: sound
             for row, own in enumerate(rows)
@@ -72,7 +72,7 @@ class Reconstruction:
     def _against(self, steps: dict[int, Step], cells: int) -> list[str]:
         against = ["older than the last age of maturation that is used"] * cells
         for lineage in self._lineages:
-            for place, cell in enumerate(lineage.cell):
+            for place, cell in enumerate(lineage.cell.tolist()):
                 if cell < 0:
                     continue
                 if place < lineage.youngest:
@@ -170,8 +170,8 @@ class Reconstruction:
         more = f"; and it has faults for {len(faults) - 4} more cohorts" * (len(faults) > 4)
         return [
             f"The ogive {'; '.join(faults[:4])}{more}. Nothing is repaired: the reconstruction "
-            "starts below a fault at the oldest ages, and stops at any other. Correct or smooth the "
-            "ogive, or set the last age of maturation below the fault."
+            "starts below a fault at the oldest ages, and stops at any other. Correct or smooth "
+            "the ogive, or set the last age of maturation below the fault."
         ]
 
 

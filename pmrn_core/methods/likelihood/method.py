@@ -126,7 +126,8 @@ class Likelihood(Method):
         mode = maximise(model.value, model.local, _start(model, counted.size), form.prior)
         if not mode.converged:
             raise DataError(
-                "The likelihood fit did not converge. Choose linear shapes, or a narrower age range."
+                "The likelihood fit did not converge. Choose linear shapes, or a narrower age "
+                "range."
             )
         progress(0.7)
         state = model.state(mode.beta)
@@ -196,7 +197,7 @@ class Likelihood(Method):
         reasons = cells["age"].map(lambda age: of_age.get(age, ""))
         if self.cohort_shape == "free":
             sums = cells.groupby("cohort")[["n_mature", "n"]].transform("sum").to_numpy()
-            few = [too_few(*row, _MIN_OF_EACH_IN_COHORT, " of this cohort") for row in sums]
+            few = [too_few(k, n, _MIN_OF_EACH_IN_COHORT, " of this cohort") for k, n in sums]
             reasons = reasons.mask(reasons == "", few)
         return reasons
 
@@ -240,15 +241,15 @@ class Likelihood(Method):
         text = (
             "Probabilistic maturation reaction norms (Heino et al. 2002) were fitted to all fish "
             "by penalised likelihood, an extension in PMRN Explorer of the relation between ogives "
-            "and reaction norms in Barot et al. (2004). The probability of being mature was (1 − ε) "
-            "times that of having matured at any age so far, where ε, the share of adults that look "
-            f"immature, was {epsilon}. The probability of maturing was logistic in size. Its "
+            "and reaction norms in Barot et al. (2004). The probability of being mature was (1 − "
+            "ε) times that of having matured at any age so far, where ε, the share of adults that "
+            f"look immature, was {epsilon}. The probability of maturing was logistic in size. Its "
             f"midpoint {forms[self.age_shape]} across ages and {forms[str(self.cohort_shape)]} "
             f"across cohorts{', with a trend that differed by age' * self.trend_by_age}; its width "
-            f"was {'log-linear in age' if self.width_by_age else 'constant'}. Earlier sizes assumed "
-            f"that {GROWTH_RULES[self.growth]}, with mean size at age from a model with random "
-            "effects of cohort and year. Mature and immature fish were assumed to grow and survive "
-            "equally well."
+            f"was {'log-linear in age' if self.width_by_age else 'constant'}. Earlier sizes "
+            f"assumed that {GROWTH_RULES[self.growth]}, with mean size at age from a model with "
+            "random effects of cohort and year. Mature and immature fish were assumed to grow and "
+            "survive equally well."
         )
         if norm.inputs.survey.raising is not None:
             text += " Mean sizes were weighted by the raising factors."

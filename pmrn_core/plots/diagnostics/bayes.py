@@ -23,7 +23,7 @@ from pmrn_core.plots.theme import (
     ordered_colours,
     styled,
     whole_ticks,
-)  # fmt: skip
+)
 
 _LINES = 120
 _BINS = 30
@@ -78,6 +78,7 @@ def _over_lengths(norm: ReactionNorm, view: View) -> tuple[go.Figure, Posterior,
             x=ogive["age"],
             y=ogive[column],
             name=f"{column.capitalize()} ogive",
+            legendgroup=column,
             row=2,
             col=1,
             **look,
@@ -120,7 +121,8 @@ def plot_credible_set(norm: ReactionNorm, view: View) -> go.Figure:
 
 def plot_prior_lines(norm: ReactionNorm, view: View) -> go.Figure:
     """The data with norms from the prior, as the last trace, and nothing of the posterior."""
-    draws = np.random.default_rng(1).uniform(*_found(norm, view).box.T, (_LINES, 3))
+    low, high = _found(norm, view).box.T
+    draws = np.random.default_rng(1).uniform(low, high, (_LINES, 3))
     figure = _with_lines(norm, view, draws, "Norms from the prior")
     figure.data = [trace for trace in figure.data if trace.legendgroup != "predicted"]
     return figure

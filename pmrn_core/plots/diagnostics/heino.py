@@ -92,7 +92,7 @@ def plot_reconstruction(norm: ReactionNorm, view: View) -> go.Figure:
 
 
 def _spread(size: Floats, weight: Floats, edges: Floats) -> Floats:
-    """A histogram that shares each size between its two nearest bars: back-projected classes comb."""
+    """A histogram that shares each size between two bars, since back-projected classes comb."""
     place = (size - edges[0]) / (edges[1] - edges[0]) - 0.5
     near = np.maximum(1 - np.abs(np.arange(len(edges) - 1)[:, None] - place), 0)
     return near @ weight
@@ -144,8 +144,8 @@ PANELS = (
     Panel(
         title="Biased ogive",
         caption=(
-            "The midpoints that your spawners would give if the ogive were changed in the four ways "
-            "that Heino et al. tried. An ogive of the wrong steepness tilts the norm, and the "
+            "The midpoints that your spawners would give if the ogive were changed in the four "
+            "ways that Heino et al. tried. An ogive of the wrong steepness tilts the norm, and the "
             "intervals do not allow for that."
         ),
         draw=plot_ogive_bias,

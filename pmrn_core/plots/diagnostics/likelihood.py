@@ -32,8 +32,8 @@ def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
                 "color": faded(MATURE, 0.7),
                 "size": 5 + 9 * np.sqrt(table["n"] / table["n"].max()),
             },
-            customdata=table[["n", "predicted"]],
-            hovertemplate="%{y:.0%} of %{customdata[0]} fish; predicted %{customdata[1]:.0%}<extra></extra>",
+            customdata=table["n"],
+            hovertemplate="%{y:.0%} of %{customdata} fish<extra></extra>",
             **shared,
         )
         ticks = {} if what == "size" else whole_ticks(table[what].min(), table[what].max(), 5)
