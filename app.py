@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from pages.ui import draft, layout
+from pages.ui import display, draft, layout
+from pmrn_core.plots.lessons import plot_lives
+from pmrn_core.simulation.lessons import lives
 
 STEPS = (
     (layout.UPLOAD, "1. Upload", "Your survey as it is: CSV, Excel or a DATRAS download."),
@@ -31,7 +33,12 @@ with layout.page("PMRN Explorer"):
             st.switch_page(layout.ESTIMATE)
         if st.button("Upload my survey", icon=":material/upload_file:"):
             st.switch_page(layout.UPLOAD)
-    st.space()
+    picture = plot_lives(lives(width=12, slope=-3, growth=1), width=12)
+    display.show_figure(
+        picture.update_layout(height=330, font_size=14, legend_font_size=13),
+        "reaction_norm",
+        "Simulated fish grow toward the norm, and mature as they pass through it.",
+    )
     for cards in STEPS, MORE:
         for column, (target, label, summary) in zip(st.columns(3), cards, strict=False):
             with column.container(border=True, height="stretch"):

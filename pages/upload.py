@@ -100,7 +100,10 @@ with layout.page("Upload"):
     now.commit(now.read())
     data = layout.need_data()
 
-    st.subheader("What the data can support", anchor=False)
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    left.subheader("What the data can support", anchor=False)
+    with right.container(horizontal_alignment="right"):
+        layout.next_step(layout.ESTIMATE, "Go on")
     overview.show_overview(data.inputs)
     if lack := recommended(data)[0]._lacks(data.inputs):
         text.show_error(f"No method can run yet. {lack}")

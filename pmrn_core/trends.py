@@ -92,7 +92,7 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
     reference = _reference_group(tested, settings)
     periods = periods_of(tested, settings)
     rows: dict[str, list[Row]] = defaultdict(list)
-    notes = list(_refit_notes(norm, tested))
+    notes = [*_refit_notes(norm, tested), *tested.settings._trend_notes()]
     verdicts, midpoints = {}, {}
     for group, inputs in tested.inputs.split():
         midpoints[group], left_out = _usable_midpoints(tested, group)
@@ -149,16 +149,9 @@ def _reference_group(norm: ReactionNorm, settings: TrendSettings) -> str:
 
 def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[str]:
     if tested is not norm:
-        before = norm.settings.to_dict()
-        changed = (
-            f"`{name}` = `{value}`"
-            for name, value in tested.settings.to_dict().items()
-            if value != before[name]
-        )
         yield (
             "The estimate ties cohorts together, which hides the scatter that a fair test needs. "
-            "So the trend is tested on a refit with a midpoint for each cohort "
-            f"({', '.join(changed)})."
+            "So the trend is tested on a refit with a midpoint for each cohort."
         )
         yield from (
             f"In the refit: {text}" for text in tested.warnings if text not in norm.warnings

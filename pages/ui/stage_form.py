@@ -41,7 +41,7 @@ def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
             row = st.columns(_COLUMNS)
         now = marks.get(code_key(code), proposal[code])
         meaning[code] = row[place % _COLUMNS].segmented_control(
-            f"{text.code(code)} {number:,} fish",
+            f"Code **{text.literal(code)}**: {number:,} fish",
             list(_OPTIONS),
             default=now,
             key=upload.key(f"code:{column}:{code}"),

@@ -81,6 +81,10 @@ class Method(Settings, ABC):
         """The nearest settings that give each cohort its own midpoint, as a trend test needs."""
         return self
 
+    def _trend_notes(self) -> tuple[str, ...]:
+        """What a reader of this method's trends must be told."""
+        return ()
+
     @abstractmethod
     def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         """Estimate one group's norm, or raise a `DataError`."""

@@ -1,5 +1,6 @@
 """Trends across cohorts."""
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -46,9 +47,11 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
         span = points["cohort"].min() - 1, points["cohort"].max() + 1
         title = "Cohort" if place + columns >= len(rows) else None
         figure.update_xaxes(title_text=title, range=span, **whole_ticks(*span, most=6), **cell)
-        # One cohort with hardly any fish must not set the axis.
-        firm = points[~(points["standard_error"] > 4 * points["standard_error"].median())]
-        values = pd.concat([firm["value"], line["low"], line["high"]])
+        # One wild cohort with hardly any fish must not set the axis.
+        values = pd.concat([line["low"], line["high"]])
+        near = (points["value"] - values.mean()).abs() < 3 * np.ptp(values)
+        firm = ~(points["standard_error"] > 4 * points["standard_error"].median())
+        values = pd.concat([values, points.loc[near | firm, "value"]])
         margin = 0.15 * (values.max() - values.min()) or 1
         label = "Age (years)" if test["quantity"] == A50 else trend.norm.inputs.size_label
         limits = values.min() - margin, values.max() + margin

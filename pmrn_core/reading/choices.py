@@ -33,6 +33,10 @@ def quoted(text: object) -> str:
     return f"`{line[:60]}…`" if len(line) > 61 else f"`{line or ' '}`"
 
 
+def rows_text(count: int) -> str:
+    return f"{count:,} row{'s' * int(count != 1)}"
+
+
 def listed(items: Iterable[object], most: int = 12) -> str:
     """`a, b and c`, cut short where there are many."""
     names = [str(item) for item in items]

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from pmrn_core.data import DataError, SettingsError, limits
 from pmrn_core.data.arrays import Bools
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.column import MISSING, code_key
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
@@ -83,11 +83,11 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
         where = {k: v for k, v in (reading.where or {}).items() if table.find(k) != name}
         raise ChoiceNeeded(
             f"Column {quoted(name)} holds {len(kinds)} species: "
-            f"{listed(f'{quoted(labels[kind])} in {totals[kind]:,} rows' for kind in kinds)}. Pick "
-            f"one (`--where {name}={next(iter(kinds.values()))[0]}`), or split by it (`--by "
+            f"{listed(f'{quoted(labels[kind])} in {rows_text(totals[kind])}' for kind in kinds)}. "
+            f"Pick one (`--where {name}={next(iter(kinds.values()))[0]}`), or split by it (`--by "
             f"{name}`).",
             {
-                f"{labels[kind]}: {totals[kind]:,} rows": {"where": where | {name: own}}
+                f"{labels[kind]}: {rows_text(totals[kind])}": {"where": where | {name: own}}
                 for kind, own in list(kinds.items())[:50]
             }
             | {"Split by species": {"by": name}},

@@ -5,7 +5,7 @@ import numpy as np
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.reading import stages
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.column import MISSING, code_key
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
@@ -39,6 +39,9 @@ def stage_table(
         )
     fish = column.codes.counts(np.where(sieve.kept, count, 0))
     fish.pop(MISSING, None)
+    numerals = {code: place for place, code in enumerate(("i", *stages.ROMAN), 1)}
+    if fish.keys() & {"II", "ii"}:
+        fish = dict(sorted(fish.items(), key=lambda item: numerals.get(code_key(item[0]), 0)))
     # Proposed from the whole column, so that no filter changes what a code means.
     everywhere = [code for code in column.codes.counts(sieve.sound) if code != MISSING]
     meaning = stages.decide(reading, stages.propose(column.name, everywhere, is_datras))
@@ -132,7 +135,8 @@ def read_history(
     resting = sieve.kept & (earlier > 0) & (state == 0)
     if resting.any():
         sieve.note(
-            f"{resting.sum():,} rows staged as immature have spawned before, and count as mature.",
+            "Fish staged as immature that have spawned before count as mature "
+            f"({rows_text(resting.sum())}).",
             resting,
         )
     return np.where(resting, 1, state), np.where(earlier >= 0, earlier == 0, np.nan)

@@ -4,7 +4,7 @@ import numpy as np
 
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.column import MISSING
 from pmrn_core.reading.dates import month_number, read_dates
 from pmrn_core.reading.settings import SurveyReading
@@ -25,7 +25,7 @@ def note_seasons(sieve: Sieve, reading: SurveyReading) -> None:
         codes = table[seasons[0]].codes
         rows = {code: n for code, n in codes.counts(kept).items() if code != MISSING}
         if len(rows) > 1 and reading.by != seasons[0]:
-            counts = listed(f"{quoted(code)} ({n:,} rows)" for code, n in rows.items())
+            counts = listed(f"{quoted(code)} ({rows_text(n)})" for code, n in rows.items())
             main = max(rows, key=lambda code: rows[code])
             note = f"Seasons are mixed: {quoted(seasons[0])} is {counts}. {_WHY_SEASONS}"
             sieve.note(note, kept & ~codes.rows_with([main]))

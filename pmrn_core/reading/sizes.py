@@ -7,7 +7,7 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.settings import SizeReading, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -105,7 +105,7 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
             sieve.table.first(odd),
         )
     sieve.note(
-        f"{odd.sum():,} rows are left out because the length is far from the rest at that age, as "
+        f"Left out: {rows_text(odd.sum())} whose length is far from the rest at that age, as "
         f"after a slip or in another unit: {example}. `--odd-sizes` changes this.",
         odd,
     )

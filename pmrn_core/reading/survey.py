@@ -8,7 +8,7 @@ import numpy as np
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.reading import datras, names, roles, screening, sizes
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.files import Files
 from pmrn_core.reading.filters import apply_filters, read_groups
 from pmrn_core.reading.loading import load_table
@@ -226,7 +226,7 @@ def _read_hauls(rows: _Rows) -> Ints | None:
     unknown = column.missing
     if (unknown & sieve.kept).any():
         sieve.note(
-            f"{(unknown & sieve.kept).sum():,} rows name no haul, so each is resampled by itself.",
+            f"With no haul, and resampled singly: {rows_text((unknown & sieve.kept).sum())}.",
             unknown & sieve.kept,
         )
     return np.where(unknown, haul.max() + 1 + np.arange(len(haul)), haul)

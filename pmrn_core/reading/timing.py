@@ -5,7 +5,7 @@ import numpy as np
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Floats
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.dates import read_dates
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
@@ -78,7 +78,7 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
         )
     if differ.any():
         sieve.note(
-            f"{differ.sum():,} rows are left out: year less age is not their cohort.", differ
+            f"Left out: {rows_text(differ.sum())} where year less age is not the cohort.", differ
         )
     sieve.drop(differ, "year, age and cohort disagree")
     return cohort

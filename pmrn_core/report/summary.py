@@ -82,7 +82,11 @@ def _cells(name: str, column: pd.Series) -> pd.Series:
     elif pd.api.types.is_float_dtype(column) and (known % 1 != 0).any():
         typical = known[np.isfinite(known) & (known != 0)].abs().median()
         decimals = int(
-            np.clip(2 - np.floor(np.log10(np.nan_to_num(typical, nan=1))), name == "aic", 6)
+            np.clip(
+                2 - np.floor(np.log10(np.nan_to_num(typical, nan=1))),
+                name == "aic",
+                4 if name.startswith("epsilon") else 6,
+            )
         )
         text = known.map(lambda value: f"{value:.{decimals}f}".replace("-", "−"))
     elif pd.api.types.is_float_dtype(column):

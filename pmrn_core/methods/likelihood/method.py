@@ -106,6 +106,14 @@ class Likelihood(Method):
     def _unsmoothed(self) -> Self:
         return replace(self, cohort_shape="free")
 
+    def _trend_notes(self) -> tuple[str, ...]:
+        if self.trend_by_age:
+            return ()
+        return (
+            "The model shifts all of a cohort's ages together, so the ages' trends are nearly one "
+            "and the same, not separate evidence. `--trend-by-age` lets them differ.",
+        )
+
     def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         survey = inputs.survey
         starting_state = self._check(survey)
