@@ -112,7 +112,6 @@ def mystery_stock() -> None:
     )
     cause, growth, shift = lessons.mystery(number)
     figure = plots.plot_before_and_after(lessons.stock(), lessons.stock(growth, 0, shift))
-    display.show_figure(figure, "lesson")
     if answer is not None:
         grew = f"rose by {growth - 1:.0%}" if growth > 1 else "did not change"
         moved = f"fell by {-shift:g} cm" if shift else "stayed where it was"
@@ -120,6 +119,7 @@ def mystery_stock() -> None:
             f"**{'Right' if answer == cause else 'Not so'}.** Growth {grew}, and the norm {moved}. "
             "The middle panel alone could not have told you."
         )
+    display.show_figure(figure, "lesson")
 
 
 def how_methods_work() -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from pages.ui import display, layout, method_form, results, state, studies, text
+from pmrn_core.methods import Method
 from pmrn_core.model.verdict import rounded
 from pmrn_core.plots.study import plot_errors, plot_recovered
 from pmrn_core.simulation import stock
@@ -31,7 +32,8 @@ def show() -> None:
     st.caption(
         "The copy meets the method's assumptions, which your stock may not: real errors are larger."
     )
-    replicates = st.number_input("Replicates", 5, 1000, 20, 10, key="stock_replicates", width=200)
+    few = 10 if scenario.cohorts >= 10 else 50  # a long series has many cells in each replicate
+    replicates = st.number_input("Replicates", 5, 1000, few, 10, key=state.key("runs"), width=200)
     method = stock.for_simulation(norm.settings, 0)
     case = Case("Your stock", scenario, ages)
     study = studies.on_request(
@@ -45,8 +47,12 @@ def show() -> None:
     if study is not None:
         _errors(study, case, unit)
 
+    _power(data, scenario, method, unit)
+
+
+def _power(data: state.Dataset, scenario: Scenario, method: Method, unit: str) -> None:
     st.subheader("Would I detect a trend?", anchor=False)
-    left, right, _ = st.columns(3)
+    left, right, last = st.columns(3)
     usual = float(f"{-0.005 * scenario.midpoint:.1g}")
     trend = left.number_input(
         f"Change per cohort ({unit})".removesuffix(" ()"),
@@ -58,6 +64,7 @@ def show() -> None:
     cohorts = right.number_input(
         "Cohorts", 5, 100, max(20, scenario.cohorts), key=state.key("power_cohorts")
     )
+    replicates = last.number_input("Simulated series", 5, 1000, 30, 10, key=state.key("series"))
     series = replace(scenario, trend=trend, cohorts=cohorts)
     tested = replace(method, bootstrap=_DRAWS_FOR_POWER)
     power = studies.on_request(
@@ -77,7 +84,7 @@ def show() -> None:
 
 
 def _errors(study: Study, case: Case, unit: str) -> None:
-    scenario: Scenario = case.scenario
+    scenario = case.scenario
     table = stock.precision(study)
     now = table[table["sample_size"] == scenario.sample_size].iloc[0]
     st.subheader("What error should I expect?", anchor=False)
@@ -86,10 +93,10 @@ def _errors(study: Study, case: Case, unit: str) -> None:
     else:
         ages = " to ".join(map(str, dict.fromkeys(case.ages or ())))
         st.info(
-            f"At age {ages}, a midpoint is off by {rounded(now['midpoint_error'])} {unit} on "
-            f"average, and 95% are within ±{rounded(now['within'])} {unit}. The bias is "
-            f"{rounded(now['midpoint_bias'])} {unit}, and {now['estimated_share']:.0%} of the "
-            "cells get an estimate."
+            f"At age{'s' * (' ' in ages)} {ages}, a midpoint is off by "
+            f"{rounded(now['midpoint_error'])} {unit} on average, and 95% are within "
+            f"±{rounded(now['within'])} {unit}. The bias is {rounded(now['midpoint_bias'])} "
+            f"{unit}, and {now['estimated_share']:.0%} of the cells get an estimate."
         )
     left, right = st.columns(2)
     with left:

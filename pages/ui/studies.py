@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from pages.ui import display, layout
@@ -58,7 +59,7 @@ def show_study(study: Study) -> None:
     for score in (score for score in scores if table[score].notna().any()):
         form = ".0%" if score in ("estimated_share", "coverage") else ".2f"
         pairs = table[[score, f"{score}_se"]].fillna({f"{score}_se": 0}).to_numpy()
-        shown[score] = [f"{v:{form}} ± {se:{form}}" if v == v else "" for v, se in pairs]
+        shown[score] = [f"{v:{form}} ± {se:{form}}" if np.isfinite(v) else "" for v, se in pairs]
     display.show_table(shown)
     st.caption(
         "Error is the mean absolute error, and ± one Monte Carlo standard error. Estimated share "

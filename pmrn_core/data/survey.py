@@ -1,6 +1,7 @@
 """Sampled fish, with their age, size and maturity."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -71,6 +72,10 @@ class Survey(CohortRows):
         raising factors, `mean_size`, `sd_size` (NaN for one fish), `proportion_mature` and
         `n_effective` (Kish's: the unweighted sample that would be as precise).
         """
+        return self._cells.copy()
+
+    @cached_property
+    def _cells(self) -> pd.DataFrame:
         weight = self.raised_count
         cell = pd.DataFrame({"cohort": self.cohort, "age": self.age, "size": self.size})
         grouped = cell.groupby(["cohort", "age"])["size"]

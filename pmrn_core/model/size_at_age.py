@@ -16,7 +16,7 @@ from pmrn_core.data.arrays import Floats, Ints
 
 MAX_CELLS = 6_000
 # The variances are estimated from the best-sampled cells only: the cost is cubic in their number.
-_CELLS_FOR_VARIANCES = 400
+_CELLS_FOR_VARIANCES = 300
 # A weak log-normal prior on each random effect's variance, centred on a 3% deviation in size.
 _PRIOR_LOG_VARIANCE, _PRIOR_SPREAD = 2 * np.log(0.03), 4.0
 # Degrees of freedom that an age's (or the survey's) CV lends to a cell's (or an age's).

@@ -22,7 +22,7 @@ _WIDTH, _LENGTH_AT_4 = 10, 35
 
 def _large(figure: go.Figure) -> go.Figure:
     figure.update_annotations(font_size=17)
-    return figure.update_layout(font_size=17, legend_font_size=15, height=480, showlegend=True)
+    return figure.update_layout(font_size=17, legend_font_size=15, height=440, showlegend=True)
 
 
 def plot_lives(lives: Lives, width: float) -> go.Figure:
@@ -124,7 +124,7 @@ def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figur
         3,
         horizontal_spacing=0.08,
     )
-    for name, ink, table in ("Before", GREY, before), ("After", PALETTE[1], after):
+    for name, ink, table in ("Before", "#B0B9C3", before), ("After", PALETTE[1], after):
         known = table.dropna(subset="midpoint")
         figure.add_trace(
             band(known["age"], known["midpoint_low"], known["midpoint_high"], ink), 1, 3
@@ -134,7 +134,7 @@ def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figur
                 x=table["age"],
                 y=table[value],
                 name=name,
-                line={"color": ink, "width": 3},
+                line={"color": ink, "width": 6 if table is before else 3},
                 legendgroup=name,
                 showlegend=column == 1,
                 row=1,
@@ -183,7 +183,10 @@ def plot_barot_step(norm: ReactionNorm, step: int) -> go.Figure:
 def plot_heino_step(norm: ReactionNorm, step: int) -> go.Figure:
     oldest = norm.cells["age"].max()
     reached = (oldest, oldest - 1, oldest - 3, None)[step - 1]
-    return _large(heino.plot_reconstruction(norm, replace(default_view(norm), step=reached)))
+    figure = heino.plot_reconstruction(norm, replace(default_view(norm), step=reached))
+    if step < 4:
+        figure.layout.shapes, figure.data = (), figure.data[:-1]  # the midpoints come last
+    return _large(figure)
 
 
 def plot_bayes_step(norm: ReactionNorm, step: int) -> go.Figure:

@@ -26,6 +26,8 @@ def plot_recovered(study: Study, scenario: str) -> go.Figure:
         own = cells[cells["method"] == method]
         lines = own.pivot(index="replicate", columns="age", values="shown").head(_MOST_LINES)
         lines[np.nan] = np.nan
+        by_age = own.groupby("age")["shown"]
+        mean = by_age.mean().where(by_age.count() >= by_age.size() / 4)
         traces = (
             (
                 "Replicates",
@@ -38,7 +40,7 @@ def plot_recovered(study: Study, scenario: str) -> go.Figure:
             (
                 "Their mean",
                 truth.index,
-                own.groupby("age")["shown"].mean(),
+                mean,
                 colour(place),
                 3.5,
                 "solid",

@@ -16,8 +16,8 @@ from pmrn_core.methods.base import Progress
 Result = TypeVar("Result")
 DASK_VARIABLE = "PMRN_DASK_SCHEDULER"
 WORKERS_VARIABLE = "PMRN_WORKERS"
-# Starting workers takes about this long, so less work than that is done in place.
-_START_SECONDS = 4.0
+# Workers take some seconds to start, so less work than this is quicker done in place.
+_WORTH_WORKERS_SECONDS = 8.0
 _BATCH_SECONDS = 0.5
 
 
@@ -54,7 +54,7 @@ def _batches(
     seconds = max(time.perf_counter() - start, 1e-4)
     size = max(1, min(round(_BATCH_SECONDS / seconds), len(tasks) // 8))
     batches = [tasks[first : first + size] for first in range(2, len(tasks), size)]
-    quick = workers is None and seconds * len(tasks) < _START_SECONDS
+    quick = workers is None and seconds * len(tasks) < _WORTH_WORKERS_SECONDS
     if not address and (quick or workers == 1):
         yield from (_run(work, batch) for batch in batches)
         return

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from pmrn_core.data.arrays import sums
+
 _SIZE_BINS = 12
 # A misfit is told when it is both beyond chance and large enough to matter.
 _Z_TO_WARN, _GAP_TO_WARN = 3.5, 0.05
@@ -25,28 +27,22 @@ class LikelihoodDiagnostics:
 
     def fit_by(self, what: str) -> pd.DataFrame:
         """Observed and predicted proportion mature, and their gap in standard errors."""
-        rows = self.classes
-        expected = rows["n"] * rows["probability"]
-        sums = rows.assign(
-            value=rows[what] * rows["n"],
-            expected=expected,
-            variance=expected * (1 - rows["probability"]),
-        )
-        key = rows[what]
+        value, n, mature, p = self.classes[[what, "n", "n_mature", "probability"]].to_numpy().T
+        index = np.unique(value, return_inverse=True)[1]
         if what == "size":
-            below = rows.groupby("size")["n"].sum().cumsum() / rows["n"].sum()
-            key = key.map(np.ceil(below * _SIZE_BINS - 1e-9))
-        sums = sums.groupby(key.to_numpy()).sum()
-        value = sums["value"] / sums["n"]
+            below = np.cumsum(sums(index, n))[index] / n.sum()
+            index = np.unique(np.ceil(below * _SIZE_BINS - 1e-9), return_inverse=True)[1]
+        fish, observed, expected = (sums(index, each) for each in (n, mature, n * p))
+        mean = sums(index, n * value) / fish
         return pd.DataFrame(
             {
-                what: value if what == "size" else value.round().astype(int),
-                "n": sums["n"].astype(int),
-                "observed": sums["n_mature"] / sums["n"],
-                "predicted": sums["expected"] / sums["n"],
-                "z": (sums["n_mature"] - sums["expected"]) / np.sqrt(sums["variance"] + 0.25),
+                what: mean if what == "size" else mean.round().astype(int),
+                "n": fish.astype(int),
+                "observed": observed / fish,
+                "predicted": expected / fish,
+                "z": (observed - expected) / np.sqrt(sums(index, n * p * (1 - p)) + 0.25),
             }
-        ).reset_index(drop=True)
+        )
 
     def misfits(self) -> list[str]:
         """The ages, sizes and cohorts that the model fits poorly."""
