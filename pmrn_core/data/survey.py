@@ -43,7 +43,7 @@ class Survey(CohortRows):
         self._set("size", numbers("size", self.size, rows, positive=True))
         mature = whole_numbers("mature", self.mature, rows, low=0, high=1)
         self._set("mature", read_only(mature.astype(bool)))
-        count = np.ones(rows) if self.count is None else self.count
+        count = np.ones(rows, dtype=np.int64) if self.count is None else self.count
         self._set("count", whole_numbers("count", count, rows, low=1, high=1e9))
         if self.raising is not None:
             self._set("raising", numbers("raising", self.raising, rows, positive=True))

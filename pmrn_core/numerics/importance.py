@@ -8,14 +8,15 @@ from scipy import special
 
 from pmrn_core.data.arrays import Floats
 
-_BATCH = 1500
+_BATCH = 1000
+_GOOD_SHARE = 0.45
 _COMPONENTS = 8
 # Each proposal is a t distribution with these degrees of freedom, and this much the wider.
 _FREEDOM, _WIDER = 6, 1.15
 _PRIOR_SHARE = 0.03
 # The likelihood is tempered so that this many points guide the next proposal.
-_GUIDES = 120
-_MAX_BATCHES = 60
+_GUIDES = 80
+_MAX_BATCHES = 90
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,11 @@ def sample_cube(
         else:
             points, value, proposal = batch
             guide = weighted(points, _tempering(value, proposal) * value, proposal)
-        points, proposal = _propose(guide, rng)
+        size = _BATCH
+        if batches and sizes[-1] > _GOOD_SHARE * _BATCH and len(batch[0]) <= _BATCH:
+            # The proposal fits, so the rest can be drawn at once.
+            size = max(size, round((wanted - guide.effective_size) / sizes[-1] * _BATCH))
+        points, proposal = _propose(guide, size, rng)
         batch = points, log_likelihood(points), proposal
     return guide if batches else weighted(*batch)
 
@@ -90,15 +95,15 @@ def _tempering(value: Floats, proposal: Floats) -> float:
     return float(powers[np.argmax(np.array(sizes) > 0.7 * max(sizes))])
 
 
-def _propose(guide: Sample, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _propose(guide: Sample, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Points inside the cube, and the log density that they were drawn from."""
     share, mean, root = _mixture(guide)
     dimensions = mean.shape[1]
-    which = rng.choice(len(share), _BATCH, p=share)
-    noise = rng.standard_normal((_BATCH, dimensions))
-    noise /= np.sqrt(rng.chisquare(_FREEDOM, (_BATCH, 1)) / _FREEDOM)
+    which = rng.choice(len(share), size, p=share)
+    noise = rng.standard_normal((size, dimensions))
+    noise /= np.sqrt(rng.chisquare(_FREEDOM, (size, 1)) / _FREEDOM)
     points = mean[which] + np.einsum("pij,pj->pi", root[which], noise)
-    from_prior = rng.random(_BATCH) < _PRIOR_SHARE
+    from_prior = rng.random(size) < _PRIOR_SHARE
     points[from_prior] = rng.random((from_prior.sum(), dimensions))
     points = points[((points > 0) & (points < 1)).all(axis=1)]
 

@@ -11,6 +11,8 @@ _MAX_FIRTH_ITERATIONS = 300
 # Newton's error is about the square of its last step, so this leaves under 1e-9.
 _TOLERANCE = 1e-5
 _FIRTH_TOLERANCE = 1e-7
+# Replicates only feed percentiles, so five digits, in single precision, are plenty.
+_REPLICATE_TOLERANCE = 4e-3
 # The longest step, in logits at the fit's typical point: plain Newton overshoots from afar.
 _MAX_STEP = 2.0
 
@@ -18,7 +20,8 @@ _MAX_STEP = 2.0
 def expit(logit: Floats) -> Floats:
     """The logistic function; several times faster than SciPy's on large arrays."""
     value = np.negative(logit)
-    np.clip(value, -700, 700, out=value)
+    farthest = 700 if value.dtype == np.float64 else 40
+    np.clip(value, -farthest, farthest, out=value)
     np.exp(value, out=value)
     value += 1
     return np.reciprocal(value, out=value)
@@ -62,16 +65,16 @@ def fit_lines(
     if start is not None and np.isfinite(start.slope[0]):
         beta[:] = start.intercept[0] + start.slope[0] * centre, start.slope[0] * scale
 
-    fitted = np.full_like(beta, np.nan)
+    fitted, replicates = np.full_like(beta, np.nan), len(beta) > 1 and bool(beta.any())
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         for rows, penalised in (solvable & ~separated, False), (separated & firth, True):
             for guess in (beta, np.zeros_like(beta)) if beta.any() else (beta,):
                 rows = rows & np.isnan(fitted[:, 0])
                 if rows.any():
                     pick = slice(None) if rows.all() else rows
-                    fitted[pick] = _newton(
-                        powers, successes[pick], trials[pick], guess[pick], penalised
-                    )
+                    rough = replicates and guess is beta
+                    counts = successes[pick], trials[pick]
+                    fitted[pick] = _newton(powers, *counts, guess[pick], penalised, rough)
     slope = fitted[:, 1] / scale
     return Lines(fitted[:, 0] - slope * centre, slope, separated)
 
@@ -93,18 +96,24 @@ def _overlap(x: Floats, successes: Floats, trials: Floats) -> tuple[Bools, Bools
     return solvable, solvable & ((lost_high <= won_low) | (won_high <= lost_low))
 
 
-def _newton(powers: Floats, successes: Floats, trials: Floats, beta: Floats, firth: bool) -> Floats:
+def _newton(
+    powers: Floats, successes: Floats, trials: Floats, beta: Floats, firth: bool, rough: bool
+) -> Floats:
+    """With `rough`, to the precision that replicates need."""
+    tolerance = _REPLICATE_TOLERANCE if rough else _FIRTH_TOLERANCE if firth else _TOLERANCE
+    observed = successes @ powers[:, :2]
+    if rough and not firth:
+        powers, trials = powers.astype(np.float32), trials.astype(np.float32)
     result = np.full_like(beta, np.nan)
     active = np.arange(len(beta))
     line = np.ascontiguousarray(powers[:, :2])
-    observed = successes @ line
     beta = beta.copy()
-    for _ in range(_MAX_FIRTH_ITERATIONS if firth else _MAX_ITERATIONS):
-        p = expit(beta @ line.T)
+    for _ in range(_MAX_FIRTH_ITERATIONS if firth else _MAX_ITERATIONS // (1 + 3 * rough)):
+        p = expit(beta.astype(line.dtype) @ line.T)
         expected = trials * p
         score = observed - expected @ line
         weight = expected * (1 - p)
-        h0, h1, h2 = (weight @ powers).T
+        h0, h1, h2 = (weight @ powers).T.astype(np.float64)
         if firth:
             inverse = np.stack([h2, -2 * h1, h0], axis=1) / (h0 * h2 - h1 * h1)[:, None]
             leverage = weight * (inverse @ powers.T)
@@ -115,7 +124,7 @@ def _newton(powers: Floats, successes: Floats, trials: Floats, beta: Floats, fir
         length = np.sqrt(np.abs(step[0] * score[:, 0] + step[1] * score[:, 1]) / h0)
         beta += (step / np.maximum(1, length / _MAX_STEP)).T
 
-        done = np.abs(step).max(axis=0) < (_FIRTH_TOLERANCE if firth else _TOLERANCE)
+        done = np.abs(step).max(axis=0) < tolerance
         result[active[done]] = beta[done]
         going = ~done & np.isfinite(length)
         if not going.all():

@@ -11,12 +11,10 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.numerics.logistic import expit
 
 _TERMS = 10
-_MAX_LOGIT = 35.0
 
 
-def log_poisson_binomial(k: int, trials: Floats, probability: Floats) -> Floats:
-    """(case,) from `trials`, (class,), and their `probability`, (class, case)."""
-    logit = np.clip(special.logit(probability), -_MAX_LOGIT, _MAX_LOGIT)
+def log_poisson_binomial(k: int, trials: Floats, logit: Floats) -> Floats:
+    """(case,) from `trials`, (class,), and the `logit` of their success, (class, case)."""
     total = trials.sum()
     if k in (0, total):
         return -trials @ np.logaddexp(0, logit if k == 0 else -logit)

@@ -9,6 +9,8 @@ from pmrn_core.data.arrays import Floats, Ints
 
 # Values in one chunk's largest array: 16 MB of them.
 _CHUNK_VALUES = 2_000_000
+# With fewer items than this to a class, drawing the items is quicker than drawing the counts.
+_ITEMS_PER_CLASS = 6
 
 
 def chunks(replicates: int, values_each: int, budget: int = _CHUNK_VALUES) -> Iterator[slice]:
@@ -27,9 +29,18 @@ def resample_strata(
     filled = filled[np.argsort(stratum[filled], kind="stable")]
     for classes in np.split(filled, np.flatnonzero(np.diff(stratum[filled])) + 1):
         if len(classes):
-            total = counts[classes].sum()
-            drawn[classes] = rng.multinomial(round(total), counts[classes] / total, replicates).T
+            drawn[classes] = _multinomial(counts[classes], replicates, rng).T
     return drawn.T
+
+
+def _multinomial(counts: Floats, replicates: int, rng: np.random.Generator) -> Ints:
+    total, classes = round(counts.sum()), len(counts)
+    if total > _ITEMS_PER_CLASS * classes:
+        return rng.multinomial(total, counts / counts.sum(), replicates)
+    items = np.repeat(np.arange(classes), counts.round().astype(np.int64))
+    picked = items[rng.integers(total, size=(replicates, total))]
+    picked += classes * np.arange(replicates)[:, None]
+    return np.bincount(picked.ravel(), minlength=replicates * classes).reshape(replicates, classes)
 
 
 def resample_clusters(

@@ -72,10 +72,13 @@ class Column:
 
     @property
     def missing(self) -> Bools:
-        return self.missing_values[self.index]
+        return self.rows_where(self.missing_values)
 
     def matches(self, pattern: str) -> Bools:
-        return matches(self.values, pattern)[self.index]
+        return self.rows_where(matches(self.values, pattern))
+
+    def rows_where(self, of_values: Bools) -> Bools:
+        return of_values[self.index] if of_values.any() else np.zeros(len(self.index), dtype=bool)
 
     def text(self, row: int) -> str:
         return self.values[self.index[row]].as_py()
@@ -103,6 +106,9 @@ class Column:
 
     def numbers(self, decimal: str | None = None, *, whole: bool = False) -> Floats:
         """Each row's number; NaN where it is missing or is no number."""
+        return self.value_numbers(decimal, whole=whole)[self.index]
+
+    def value_numbers(self, decimal: str | None, *, whole: bool = False) -> Floats:
         values = self.values
         if not matches(values, r"^[0-9.]*$").all():
             values = pc.replace_substring(values, "−", "-")
@@ -115,7 +121,7 @@ class Column:
             grouped = matches(values, _grouped(",", r"\."))
             values = pc.if_else(grouped, pc.replace_substring(values, ",", ""), values)
         numbers = _to_floats(values)
-        return np.where(self.missing_values | np.isinf(numbers), np.nan, numbers)[self.index]
+        return np.where(self.missing_values | np.isinf(numbers), np.nan, numbers)
 
     def _decimal_mark(self, values: pa.Array, whole: bool) -> str:
         comma = matches(values, r"^[+-]?[\d.]*,[\d,.]+(e[+-]?\d+)?$")

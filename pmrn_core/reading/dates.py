@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.column import Column
 
@@ -20,11 +20,16 @@ _PIVOT = 50
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """For each row; NaN where it cannot be told."""
+    """Each row's year and month; NaN where it cannot be told."""
 
     year: Floats
-    month: Floats
-    note: str = ""
+    _month: Floats
+    _index: Ints
+    note: str
+
+    @property
+    def month(self) -> Floats:
+        return self._month[self._index]
 
 
 def month_number(text: str) -> float:
@@ -35,7 +40,7 @@ def month_number(text: str) -> float:
 def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
     """Years or dates. `is_date` says that the column's name calls it a date."""
     bare = pc.dictionary_encode(pc.replace_substring_regex(column.values, _TIME, ""))
-    texts, index = bare.dictionary.to_pylist(), bare.indices.to_numpy()[column.index]
+    texts, index = bare.dictionary.to_pylist(), bare.indices.to_numpy()
     fields = [[int(n) for n in re.findall(r"[0-9]{1,15}", text)] for text in texts]
     short = [f for text, f in zip(texts, fields, strict=True) if _is_short_date(text, f)]
     if order is None:
@@ -43,7 +48,8 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
     pairs = zip(texts, fields, strict=True)
     found = np.array([_one(text, numbers, order, is_date) for text, numbers in pairs], dtype=float)
     year, month = found[index].T
-    year[column.missing] = np.nan
+    year[column.missing_values] = np.nan
+    note = ""
     two_digit = np.unique(found[found[:, 0] < 100, 0])
     wraps = len(two_digit) > 1 and np.diff(two_digit).max() > 30 and two_digit.max() >= _PIVOT
     if short or (wraps and not (year > 100).any()):
@@ -52,8 +58,7 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
             f"The two-digit years in {quoted(column.name)} are read as {np.nanmin(year):.0f} to "
             f"{np.nanmax(year):.0f}. If that is wrong, write them in full or set `--date-order`."
         )
-        return Dates(year, month, note)
-    return Dates(year, month)
+    return Dates(year[column.index], month, column.index, note)
 
 
 def _is_short_date(text: str, fields: list[int]) -> bool:

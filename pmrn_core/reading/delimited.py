@@ -14,7 +14,7 @@ from pyarrow import csv
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.header import Header, split_line
+from pmrn_core.reading.header import Header, first_lines, split_line
 
 _MAX_COLUMNS = 2_000
 _TOTALS = re.compile(r"(grand )?(totals?|sum|mean|average)\b.{0,20}", re.I)
@@ -46,13 +46,11 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
     body = text[start:].rstrip(b"\n")
     lines = body.count(b"\n") + 1
     refuse_rows(lines, name)
-    if not body.strip():
+    if not body or body.isspace():
         raise DataError(f"{quoted(name)} has a header but no rows. Check that it was saved whole.")
     first_row = lines_before + header.line + 2
     titles = list(header.names)
-    first = split_line(
-        body[: 1 << 16].split(b"\n", 1)[0].decode(errors="replace"), header.delimiter
-    )
+    first = split_line(first_lines(body, 3)[0], header.delimiter)
     if len(first) == len(titles) + 1 and first[-1] and _has_row_names(body, header):
         titles.insert(0, "")
     if len(titles) > _MAX_COLUMNS:
@@ -79,7 +77,7 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
 
 def _has_row_names(body: bytes, header: Header) -> bool:
     """R's `write.table` starts each row with its name, and gives that column no header."""
-    lines = body[: 1 << 16].decode(errors="replace").split("\n")[:50]
+    lines = first_lines(body, 50)
     rows = [split_line(line, header.delimiter) for line in lines[:-1] or lines if line]
     labels = [row[0] for row in rows if len(row) == len(header.names) + 1]
     return len(set(labels)) == len(rows)
@@ -174,7 +172,7 @@ def _open_quote(name: str, lines: pa.Array, first_row: int) -> DataError:
 
 
 def _blank(column: pa.ChunkedArray) -> Bools:
-    return pc.binary_length(pc.utf8_trim_whitespace(column)).to_numpy() == 0
+    return (pc.binary_length(column).to_numpy() == 0) | pc.utf8_is_space(column).to_numpy()
 
 
 def _blank_rows(columns: list[pa.ChunkedArray]) -> Bools:
@@ -190,7 +188,7 @@ def _totals(columns: list[pa.ChunkedArray], filled: Bools) -> Bools:
     found = np.zeros(len(filled), dtype=bool)
     last = np.flatnonzero(filled)[-5:]
     for column in columns:
-        labelled = [bool(_TOTALS.fullmatch(cell.strip())) for cell in column.take(last).to_pylist()]
+        labelled = [bool(_TOTALS.fullmatch(column[int(row)].as_py().strip())) for row in last]
         if any(labelled) and not labelled[0]:
             found[last[labelled]] = True
     return found

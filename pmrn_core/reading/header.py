@@ -8,7 +8,7 @@ from itertools import pairwise
 from pmrn_core.reading import names
 from pmrn_core.reading.settings import DELIMITERS
 
-_LINES = 200
+_USUAL_LINES, _MOST_LINES = 25, 300
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _LEVEL = re.compile(
     r"(?:age|a|x|y|l)?[ ._]?(\d+(?:[.,]\d+)?)(\s*[-–]\s*[\d.]+|\+|\.| ?plus)?", re.I
@@ -47,7 +47,16 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 def find_header(text: bytes, delimiter: str | None) -> Header | None:
     """The row that best names the columns, under the delimiter that shows it best."""
-    lines = text[: 1 << 20].decode(errors="replace").split("\n")[:_LINES]
+    near = _find(first_lines(text, _USUAL_LINES), delimiter)
+    return near if near and near.score > 3 else _find(first_lines(text, _MOST_LINES), delimiter)
+
+
+def first_lines(text: bytes, count: int) -> list[str]:
+    lines = text[: 4000 * count].split(b"\n", count)[:count]
+    return [line.decode(errors="replace") for line in lines]
+
+
+def _find(lines: list[str], delimiter: str | None) -> Header | None:
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.I)
     if declared:
         lines[0], delimiter = "", delimiter or declared[1]
@@ -58,6 +67,8 @@ def find_header(text: bytes, delimiter: str | None) -> Header | None:
 
 
 def _best_row(lines: list[str], delimiter: str) -> Header | None:
+    if not any(delimiter in line for line in lines):
+        return None
     rows = [split_line(line, delimiter) for line in lines]
     numbers = [sum(bool(_NUMBER.fullmatch(cell)) for cell in row) for row in rows]
     best, best_rank = None, (-1.0, 0)
@@ -95,6 +106,8 @@ def _join_units(row: list[str]) -> list[str]:
 
 def _is_wide(row: list[str]) -> bool:
     """Whether a few names are followed by rising ages, years or length classes."""
+    if len(row) < 4 or level(row[0]):
+        return False
     levels = [level(cell) for cell in row]
     first = next((place for place, value in enumerate(levels) if value), 0)
     rest = [value for cell, value in zip(row[first:], levels[first:], strict=True) if cell]

@@ -13,7 +13,7 @@ from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
 from pmrn_core.reading.decoding import to_utf8
 from pmrn_core.reading.delimited import parse, refuse_rows
 from pmrn_core.reading.files import Files, Source, Unpacker, as_sources, is_workbook
-from pmrn_core.reading.header import Header, find_header
+from pmrn_core.reading.header import Header, find_header, first_lines
 from pmrn_core.reading.lowestoft import lowestoft_as_csv
 from pmrn_core.reading.settings import ALL_SHEETS, DELIMITERS, Reading
 from pmrn_core.reading.table import FILE_COLUMN, Table
@@ -99,21 +99,20 @@ def _choose(name: str, parts: list[_Part], wanted: str | None, has_sheets: bool)
 
 
 def _table(part: _Part) -> Table:
-    if not part.text.strip():
+    if not part.text or part.text.isspace():
         raise DataError(f"{quoted(part.name)} is empty. Give a table with a header row and data.")
     if part.header is None:
         raise DataError(
             f"No table was found in {quoted(part.name)}. It needs a header row that names the "
             "columns, such as `year,age,length,mature`, with rows of numbers below it."
         )
-    lines = part.text[: 1 << 16].split(b"\n")
     starts = [0] if _BLOCK_START.match(b"\n" + part.text[:20]) else []
     if starts or names.key(part.header.names[0]) == "recordtype":
         starts += [found.start() + 1 for found in _BLOCK_START.finditer(part.text)]
     if len(starts) > 1:
         return _exchange(part, starts, part.header.delimiter)
     block = parse(part.name, part.text, part.header)
-    preamble = b" ".join(lines[: part.header.line]).decode(errors="replace")
+    preamble = " ".join(first_lines(part.text, part.header.line))
     form = f"{part.form}; header in row {part.header.line + 1}"
     return Table(cells=block.cells, row=block.row, flaws=block.flaws, form=form, preamble=preamble)
 

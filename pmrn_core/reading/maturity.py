@@ -67,9 +67,10 @@ def read_maturity(
         error.summary = tuple(sieve.summary)
         raise error
     _note_codes(sieve, reading, fish, of, is_datras)
-    state = np.full(len(sieve.table), np.nan)
-    state[column.codes.rows_with(of[MATURE])] = 1
-    state[column.codes.rows_with(of[IMMATURE])] = 0
+    values = [
+        {MATURE: 1, IMMATURE: 0}.get(str(meaning.get(c)), np.nan) for c in column.codes.labels
+    ]
+    state = np.array(values, dtype=float)[column.codes.index]
     sieve.drop(column.missing, "no maturity")
     for code in of[LEFT_OUT]:
         sieve.drop(column.codes.rows_with([code]), f"maturity code {code} is left out")

@@ -1,6 +1,7 @@
 """Mistakes that would spoil a result, though every row can be read."""
 
 import numpy as np
+import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.reading import names
@@ -63,7 +64,9 @@ def _months(sieve: Sieve, reading: SurveyReading) -> tuple[str, Floats]:
 def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> None:
     """A well-used code that starts or stops partway through the series."""
     codes, kept = sieve.table[str(reading.maturity)].codes, sieve.kept
-    years, place = np.unique(year[kept], return_inverse=True)
+    if len(codes.labels) <= 2:
+        return
+    place, years = pd.factorize(year[kept], sort=True)
     shape = len(codes.labels), len(years)
     rows = np.bincount(codes.index[kept] * shape[1] + place, minlength=shape[0] * shape[1])
     rows = rows.reshape(shape)
@@ -102,8 +105,8 @@ def note_lost_immature(
         reading.age,
         *names.all_candidates("species", table.names),
     }
-    kept_share = np.mean(state[kept] == 0)
     for name in sorted(refused.keys() - harmless):
+        kept_share = np.mean(state[kept] == 0)
         lost = refused[name] & np.isfinite(state)
         for other in refused.keys() - {name}:
             lost &= ~refused[other]

@@ -43,7 +43,7 @@ class Sieve:
         """Leave out the rows that gave no number, and show any that held something else."""
         self.drop(column.missing, f"no {what}")
         unreadable = np.isnan(values) & self.kept
-        if unreadable.sum() > max(2, self.kept.sum() / 100):
+        if unreadable.any() and unreadable.sum() > max(2, self.kept.sum() / 100):
             row = int(unreadable.argmax())
             self.note(
                 f"{unreadable.sum():,} rows are left out because {quoted(column.name)} cannot be "

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.settings import SizeReading, SurveyReading
@@ -15,6 +15,7 @@ _SUFFIX = r"\s*(mm|cm|m)$"
 # Fish of one age do not differ this much in length, while metric units differ tenfold.
 _ODD_RATIO = 5
 _FISH_FOR_MEDIAN = 5
+_ROWS_FOR_MEDIANS = 100_000
 
 
 def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
@@ -51,8 +52,9 @@ def settle_unit(sieve: Sieve, reading: SizeReading, size: Floats, stated: str) -
     if reading.unit is not None:
         unit, source = reading.unit, "as set"
     elif not stated and names.is_length(str(reading.size)) and sieve.kept.any():
-        large = np.quantile(size[sieve.kept], 0.99)
-        unit = "m" if large < 3 else "mm" if large > 220 else "cm"
+        rare = np.count_nonzero(sieve.kept) / 100
+        over_3, over_220 = (np.count_nonzero(sieve.kept & (size > s)) > rare for s in (3, 220))
+        unit = "mm" if over_220 else "cm" if over_3 else "m"
         source = "guessed from the sizes; it is only a label, and `--unit` sets it"
     if reading.unit and stated and reading.unit != stated:
         sieve.note(f"The sizes are in {stated} but are labelled {quoted(unit)}; none is converted.")
@@ -72,14 +74,17 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     kept = sieve.kept
     if reading.odd_sizes == "keep" or not kept.any() or not names.is_length(str(reading.size)):
         return size
-    by_age = pd.Series(size[kept]).groupby(age[kept].astype(np.int64))
-    medians = by_age.median()[by_age.size() >= _FISH_FOR_MEDIAN]
+    years = np.where(kept, age, 0).astype(np.int64)
+    medians = _medians(size[kept], years[kept])
     if medians.empty:
         return size
-    typical = np.interp(np.nan_to_num(age), medians.index, medians)
-    odd = kept & ((size > _ODD_RATIO * typical) | (size < typical / _ODD_RATIO))
+    ages = np.arange(years.max() + 1)
+    typical = np.interp(ages, medians.index, medians)
     # Age 0 runs from larvae to fingerlings, and a thinly sampled young age has no median.
-    odd &= ((age > 0) & (age >= medians.index[0])) | (size > _ODD_RATIO * medians.max())
+    known = (ages > 0) & (ages >= medians.index[0])
+    low = np.where(known, typical / _ODD_RATIO, 0)
+    high = _ODD_RATIO * np.where(known, typical, medians.max())
+    odd = kept & ((size < low[years]) | (size > high[years]))
     if not odd.any():
         return size
     if reading.odd_sizes == "convert":
@@ -90,7 +95,7 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     row = int(odd.argmax())
     example = (
         f"{sieve.table.place(row)} has {size[row]:g} at age {age[row]:.0f}, where the median is "
-        f"{typical[row]:.4g}"
+        f"{typical[years[row]]:.4g}"
     )
     if reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100):
         raise ChoiceNeeded(
@@ -111,6 +116,15 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     )
     sieve.drop(odd, "length is implausible for the age")
     return size
+
+
+def _medians(size: Floats, age: Ints) -> pd.Series:
+    """At the ages with enough fish. Of a large file, a fixed random sample will do."""
+    if len(size) > 2 * _ROWS_FOR_MEDIANS:
+        rows = np.random.default_rng(0).integers(len(size), size=_ROWS_FOR_MEDIANS)
+        size, age = size[rows], age[rows]
+    by_age = pd.Series(size).groupby(age)
+    return by_age.median()[by_age.size() >= _FISH_FOR_MEDIAN]
 
 
 def _decades(size: Floats, age: Floats, kept: Bools) -> Floats:

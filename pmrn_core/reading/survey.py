@@ -139,7 +139,8 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
         "count": rows.count,
     }
     columns |= {"mature": state, "previous_size": previous, **optional}
-    kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
+    chosen = slice(None) if sieve.kept.all() else sieve.kept
+    kept: dict[str, Any] = {k: v[chosen] for k, v in columns.items() if v is not None}
     return Survey(
         **kept,
         unit=rows.unit,

@@ -3,14 +3,16 @@
 import numpy as np
 
 from pmrn_core.data import DataError, limits
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.column import matches
 from pmrn_core.reading.dates import read_dates
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
 
 _PLUS = r"\+$|^(>|≥)|plus$"
+_PLUS_GROUP = "plus group, which has no one cohort"
 _AGE_CODES = (88, 99, 999)
 # Past this share of rows, a fault is a convention that only the user can explain.
 _MANY = 0.05
@@ -18,38 +20,49 @@ _MANY = 0.05
 
 def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     column = sieve.table[str(reading.age)]
-    plus = column.matches(_PLUS)
-    age = column.without(r"\s*(\+|plus|years?|yrs?|y)$|^(>=?|≥)\s*").numbers(reading.decimal)
+    value = column.without(r"\s*(\+|plus|years?|yrs?|y)$|^(>=?|≥)\s*").value_numbers(
+        reading.decimal
+    )
+    age = np.floor(value)[column.index]
     sieve.drop_unreadable(column, age, "age")
     if flag := sieve.table.find("PlusGr"):
-        sieve.drop(sieve.table[flag].matches(r"^\+$"), "plus group, which has no one cohort")
-    if plus[sieve.kept].sum() > 0.9 * sieve.kept.sum() and len(np.unique(age[sieve.kept])) > 1:
+        sieve.drop(sieve.table[flag].matches(r"^\+$"), _PLUS_GROUP)
+
+    # The tests are made on the distinct values; `rows` counts the rows that each still has.
+    rows = np.bincount(column.index[sieve.kept], minlength=len(value))
+
+    def drop(values: Bools, reason: str) -> None:
+        sieve.drop(column.rows_where(values), reason)
+        rows[values] = 0
+
+    plus = matches(column.values, _PLUS)
+    if rows[plus].sum() > 0.9 * rows.sum() and len(np.unique(value[rows > 0])) > 1:
         sieve.note("Nearly every age ends in +, so `2+` is read as age 2, not as a plus group.")
     else:
-        sieve.drop(plus, "plus group, which has no one cohort")
+        drop(plus, _PLUS_GROUP)
+    drop((value < 0) | (value > limits.MAX_AGE), "impossible age")
+    oldest = value[(rows > 0) & ~np.isin(value, _AGE_CODES)].max(initial=0)
+    drop(np.isin(value, [code for code in _AGE_CODES if code > 1.3 * oldest]), "impossible age")
 
-    impossible = (age < 0) | (age > limits.MAX_AGE)
-    oldest = age[sieve.kept & ~impossible & ~np.isin(age, _AGE_CODES)].max(initial=0)
-    impossible |= np.isin(age, [code for code in _AGE_CODES if code > 1.3 * oldest])
-    sieve.drop(impossible, "impossible age")
-
-    part = np.round(age % 1, 6)
-    fractional = sieve.kept & (part > 0)
-    if fractional.any() and np.ptp(part[sieve.kept]) == 0:
+    part = np.round(value % 1, 6)
+    fractional = (rows > 0) & (part > 0)
+    if fractional.any() and np.ptp(part[rows > 0]) == 0:
         sieve.note(f"Every age has the fraction {part[fractional][0]:g}, which is dropped.")
-    elif fractional.sum() > max(2, _MANY * sieve.kept.sum()):
-        row = int(fractional.argmax())
+    elif rows[fractional].sum() > max(2, _MANY * rows.sum()):
+        row = int((column.rows_where(fractional) & sieve.kept).argmax())
         raise DataError(
-            f"Column {quoted(column.name)} holds {fractional.sum():,} ages that are not whole, "
-            f"such as {quoted(column.text(row))} in {sieve.table.place(row)}. Give ages in whole "
+            f"Column {quoted(column.name)} holds {rows[fractional].sum():,} ages that are not "
+            f"whole, such as {quoted(column.text(row))} in {sieve.table.place(row)}. Give whole "
             "years."
         )
     else:
-        sieve.drop(fractional, "age is not a whole number")
-    age = np.floor(age)
+        drop(fractional, "age is not a whole number")
     if reading.ages is not None:
         low, high = reading.ages
-        sieve.drop((age < low) | (age > high), f"age outside {low:g} to {high:g}")
+        outside = (
+            f"age under {low:g}" if high == limits.MAX_AGE else f"age outside {low:g} to {high:g}"
+        )
+        drop((np.floor(value) < low) | (np.floor(value) > high), outside)
     return age
 
 
@@ -96,6 +109,6 @@ def _years(sieve: Sieve, reading: Reading, name: str, what: str) -> Floats:
     sieve.drop_unreadable(column, year, what)
     calendar = (year >= 1700) & (year < 2200)
     # Experiments and simulations may number their years from 1.
-    numbered = calendar[sieve.kept].sum() < sieve.kept.sum() / 2
+    numbered = np.count_nonzero(calendar & sieve.kept) < np.count_nonzero(sieve.kept) / 2
     sieve.drop(np.abs(year) > 9000 if numbered else ~calendar, f"impossible {what}")
     return year

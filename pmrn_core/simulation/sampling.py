@@ -1,7 +1,9 @@
 """From a scenario to the data that a survey of it would give."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,7 @@ KINDS = {
     "spawners": "first-time spawners alone, with an ogive",
     "tables": "an age–length table, with an ogive",
 }
+_BAROTS_COD = Scenario()
 _KIND_FOR = {"direct": "history", "heino": "spawners", "bayes": "tables"}
 # Up to this size a cohort is followed fish by fish, since chance then shapes the cohort itself.
 _SMALL_COHORT = 5_000
@@ -40,12 +43,16 @@ class Simulated:
 
     Attributes:
         data, ogive: As `fit` takes them. Only the kinds `spawners` and `tables` have an ogive.
-        truth: `cohort`, `age`, `midpoint`, `width` and `proportion_mature`.
     """
 
     data: Survey | LengthsAtAge
     ogive: AgeOgive | None
-    truth: pd.DataFrame
+    _truth: Mapping[str, Any]
+
+    @property
+    def truth(self) -> pd.DataFrame:
+        """`cohort`, `age`, `midpoint`, `width` and `proportion_mature`."""
+        return pd.DataFrame(self._truth)
 
     def table(self) -> pd.DataFrame:
         """The data as a file would hold them."""
@@ -97,12 +104,11 @@ class _Catchable:
         return self._size[picked], picked // self._paths
 
 
-def simulate(scenario: Scenario | None = None, *, kind: str = "survey", seed: int = 1) -> Simulated:
+def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: int = 1) -> Simulated:
     """Sample a stock with a known norm.
 
     `kind` is `survey`, `history` (for `Direct`), `spawners` (`Heino`) or `tables` (`Bayes`).
     """
-    scenario = scenario or Scenario()
     if kind not in KINDS:
         raise SettingsError(f"`{kind}` is not a kind of data. Choose from {', '.join(KINDS)}.")
     stock, catch = (np.random.default_rng([seed, stream]) for stream in (0, 1))
@@ -147,7 +153,7 @@ def simulate(scenario: Scenario | None = None, *, kind: str = "survey", seed: in
         else None
     )
     norm = {"midpoint": scenario.norm_at(ages, shifts[:, None]).ravel(), "width": scenario.width}
-    table = pd.DataFrame(truth | norm | {"proportion_mature": true_ogive.ravel()})
+    table = {**truth, **norm, "proportion_mature": true_ogive.ravel()}
     return Simulated(_length_table(scenario, survey) if kind == "tables" else survey, ogive, table)
 
 
@@ -160,10 +166,8 @@ def _scatter(scenario: Scenario, rng: np.random.Generator) -> Floats:
 
 def _refuse_too_few(scenario: Scenario, totals: Floats, kind: str, caught: int) -> None:
     alive = totals.sum(axis=2).min(axis=0)
-    short = alive < (1 if kind == "spawners" else scenario.samples)
-    if kind == "spawners":
-        # Once every fish has matured, it is no matter that the cohort dies out.
-        short &= np.r_[True, (totals[:, :-1, 0] >= 1).any(axis=0)] & (totals[..., 1].sum() < 1)
+    # Spawners are taken as they come, so only a cohort that dies before any mature is refused.
+    short = (alive < 1) & (caught == 0) if kind == "spawners" else alive < scenario.samples
     if short.any():
         place = int(short.argmax())
         fate = "dies out" if alive[place] < 1 else f"has only {alive[place]:,.0f} fish left"

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pmrn_core.data import SettingsError, limits
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Floats, Ints, read_only
 from pmrn_core.data.options import Settings, option
 
 _MAX_AGES = 40
@@ -149,9 +150,9 @@ class Scenario(Settings):
                 "slope, curvature or trend."
             )
 
-    @property
+    @cached_property
     def ages(self) -> Ints:
-        return np.arange(self.youngest_age, self.oldest_age + 1)
+        return read_only(np.arange(self.youngest_age, self.oldest_age + 1))
 
     @property
     def samples(self) -> Ints:

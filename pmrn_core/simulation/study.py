@@ -128,7 +128,7 @@ def _replicate(case: Case, methods: Sequence[Method], seed: int) -> Floats:
 
 
 def _scored(simulated: Simulated, method: Method, low: int, high: int) -> Floats:
-    truth = simulated.truth[simulated.truth["age"].between(low, high)]
+    truth = simulated.truth.loc[lambda rows: rows["age"].between(low, high)]
     known = truth[["cohort", "age", "midpoint", "width"]].to_numpy()
     try:
         cells = fit(simulated.data, method, ogive=simulated.ogive).cells

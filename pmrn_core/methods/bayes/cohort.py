@@ -1,5 +1,6 @@
 """One cohort's likelihood: the closed form, and the paper's simulation of it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,8 @@ from pmrn_core.model.maturation import LOGITS_PER_WIDTH
 from pmrn_core.numerics.poisson_binomial import log_poisson_binomial
 from pmrn_core.numerics.resampling import chunks
 
-_CACHE_VALUES = 30_000
-_TINY = 1e-15
+_CACHE_VALUES = 55_000
+_FARTHEST, _LONGEST_ODDS = 35, 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,53 +49,58 @@ class Cohort:
     def ages(self) -> Ints:
         return np.concatenate([paths.ages for paths in self.paths])
 
-    def _immature(self, norms: Floats) -> list[tuple[Floats, Floats]]:
-        """For each observed age, the paths' weights and P(immature), (path, norm)."""
+    def _odds(self, norms: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """For each observed age, the paths' weights and their odds of being mature, (path, norm).
+
+        Odds keep their digits at both ends, so single precision will do.
+        """
         steepness = LOGITS_PER_WIDTH / np.maximum(norms[:, 2], 1e-9)
-        found = []
-        with np.errstate(over="ignore"):
-            for paths in self.paths:
-                odds = np.ones((paths.size.shape[1], len(norms)))  # 1/P(immature)
-                for age, size in enumerate(paths.size, 1):
-                    step = size[:, None] - (norms[:, 0] + (age - self.reference_age) * norms[:, 1])
-                    step *= steepness
-                    np.exp(np.clip(step, -60, 60, out=step), out=step)
-                    step += 1
-                    odds *= step
-                    if age in paths.ages:
-                        found.append((paths.weight, 1 / odds))
-        return found
+        # logit = (size, 1, age − reference age) @ line
+        line = np.array([steepness, *(-steepness * norms.T[:2])], dtype=np.float32)
+        for paths in self.paths:
+            odds = np.zeros((paths.size.shape[1], len(norms)), np.float32)
+            places = np.ones((len(odds), 3), np.float32)
+            for age, size in enumerate(paths.size, 1):
+                places[:, 0], places[:, 2] = size, age - self.reference_age
+                step = places @ line
+                np.exp(np.clip(step, -_FARTHEST, _FARTHEST, out=step), out=step)
+                step *= odds + 1
+                odds = np.minimum(odds + step, _LONGEST_ODDS, out=step)
+                if age in paths.ages:
+                    yield paths.weight, odds
 
     def _parts(self, norms: Floats) -> list[Floats]:
         widest = max(paths.size.shape[1] for paths in self.paths)
         return [norms[part] for part in chunks(len(norms), widest, _CACHE_VALUES)]
 
+    def _shares(self, norms: Floats) -> Floats:
+        """The expected proportions, (mature or immature, observed age, norm)."""
+        parts = []
+        for part in self._parts(norms):
+            ages = []
+            for weight, odds in self._odds(part):
+                share, immature = (weight / weight.sum()).astype(np.float32), 1 / (odds + 1)
+                ages.append((share @ (odds * immature), share @ immature))
+            parts.append(np.array(ages, dtype=float).swapaxes(0, 1))
+        shares = np.concatenate(parts, axis=2)
+        return shares / shares.sum(axis=0)
+
     def ogive(self, norms: Floats) -> Floats:
         """The expected proportion mature, (observed age, norm)."""
-        return 1 - np.hstack(
-            [
-                [w @ immature / w.sum() for w, immature in self._immature(part)]
-                for part in self._parts(norms)
-            ]
-        )
+        return self._shares(norms)[0]
 
     def log_likelihood(self, norms: Floats) -> Floats:
-        if not self.known_fish:
-            p = np.clip(self.ogive(norms), _TINY, 1 - _TINY)
-            ways = -special.betaln(self.mature + 1, self.fish - self.mature + 1) - np.log1p(
-                self.fish
-            )
-            return ways.sum() + self.mature @ np.log(p) + (self.fish - self.mature) @ np.log1p(-p)
-        return np.concatenate(
-            [
-                sum(
-                    log_poisson_binomial(n - k, weight, immature)
-                    for n, k, (weight, immature) in zip(
-                        self.fish, self.mature, self._immature(part), strict=True
-                    )
-                )
-                for part in self._parts(norms)
-            ]
+        if self.known_fish:
+            return np.concatenate([self._of_known_fish(part) for part in self._parts(norms)])
+        mature, immature = np.log(self._shares(norms))
+        ways = -special.betaln(self.mature + 1, self.fish - self.mature + 1) - np.log1p(self.fish)
+        return ways.sum() + self.mature @ mature + (self.fish - self.mature) @ immature
+
+    def _of_known_fish(self, norms: Floats) -> Floats:
+        ages = zip(self.mature, self._odds(norms), strict=True)
+        return np.sum(
+            [log_poisson_binomial(k, fish, np.log(odds, dtype=float)) for k, (fish, odds) in ages],
+            axis=0,
         )
 
     def simulated_log_likelihood(
@@ -104,9 +110,10 @@ class Cohort:
         found = []
         for part in chunks(len(norms), replicates * int(self.fish.max())):
             total = np.zeros(len(norms[part]))
-            for n, k, (weight, immature) in zip(
-                self.fish, self.mature, self._immature(norms[part]), strict=True
+            for n, k, (weight, odds) in zip(
+                self.fish, self.mature, self._odds(norms[part]), strict=True
             ):
+                immature = 1 / (odds + 1)
                 if self.known_fish:
                     path = np.tile(
                         np.repeat(np.arange(len(weight)), weight.astype(int)), (replicates, 1)
@@ -121,8 +128,7 @@ class Cohort:
 
     def deviance(self, norm: Floats) -> float:
         """Of one norm's ogive from the observed one."""
-        p = np.clip(self.ogive(norm[None])[:, 0], _TINY, 1 - _TINY)
-        mature = special.rel_entr(self.mature, self.fish * p)
+        observed = np.array([self.mature, self.fish - self.mature])
         return float(
-            2 * np.sum(mature + special.rel_entr(self.fish - self.mature, self.fish * (1 - p)))
+            2 * special.rel_entr(observed, self.fish * self._shares(norm[None])[..., 0]).sum()
         )

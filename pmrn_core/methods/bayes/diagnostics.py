@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.bayes.cohort import Cohort
@@ -29,21 +29,21 @@ class Posterior:
     Attributes:
         draws: (draw, parameter), equally weighted, the most likely first.
         summary: The parameters' medians and intervals, the effective size and the test of fit.
-        ogive: `age`, `n`, `observed`, and `predicted` by the best norm, with its 95% band.
         pressing: Each parameter, with `lower` or `upper`, that piles up at its prior's edge.
     """
 
     draws: Floats
     best: Floats
     summary: dict[str, float]
-    ogive: pd.DataFrame
+    cohort: Cohort
+    observed: Floats
     pressing: tuple[tuple[str, str], ...]
 
     @classmethod
     def of(cls, cohort: Cohort, sample: Sample, box: Floats, observed: Floats) -> "Posterior":
         """`sample` lies in the unit cube, which `box`, (parameter, end), stretches to the prior."""
         norms = box[:, 0] + sample.points * np.ptp(box, axis=1)
-        order = np.argsort(-sample.log_likelihood, kind="stable")
+        order = np.argsort(-sample.log_likelihood)
         places = (np.arange(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS
         draws = norms[order[np.searchsorted(np.cumsum(sample.weight[order]), places)]]
         summary, pressing = dict[str, float](), []
@@ -59,12 +59,18 @@ class Posterior:
         best = norms[order[0]]
         freedom = max(1, len(cohort.fish) - len(PARAMETERS))
         summary["effective_sample"] = round(sample.effective_size)
-        summary["fit_p_value"] = stats.chi2.sf(cohort.deviance(best), freedom)
-        predicted = cohort.ogive(np.vstack([best, draws[::5]]))
+        summary["fit_p_value"] = special.chdtrc(freedom, max(0, cohort.deviance(best)))
+        return cls(draws, best, summary, cohort, observed, tuple(pressing))
+
+    @property
+    def ogive(self) -> pd.DataFrame:
+        """`age`, `n`, `observed`, and `predicted` by the best norm, with the 95% band of all."""
+        predicted = self.cohort.ogive(np.vstack([self.best, self.draws]))
         low, high = np.percentile(predicted[:, 1:], [2.5, 97.5], axis=1)
-        ogive = pd.DataFrame({"age": cohort.ages, "n": cohort.fish, "observed": observed})
-        ogive = ogive.assign(predicted=predicted[:, 0], predicted_low=low, predicted_high=high)
-        return cls(draws, best, summary, ogive, tuple(pressing))
+        table = pd.DataFrame(
+            {"age": self.cohort.ages, "n": self.cohort.fish, "observed": self.observed}
+        )
+        return table.assign(predicted=predicted[:, 0], predicted_low=low, predicted_high=high)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Each cohort's length distributions, and the growth paths that lead to them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.model.growth import Moments, previous_size
 
 # Evenly spaced normal scores reach into the tails, where the first fish mature.
-SCORES = np.linspace(-3.5, 3.5, 41)
+SCORES = np.linspace(-3.5, 3.5, 33)
 WEIGHTS = special.softmax(-(SCORES**2) / 2)
 # With fewer fish, a sample's own spread is too rough, and its age's is used.
 _FISH_FOR_SPREAD = 5
@@ -32,6 +33,12 @@ class Distributions:
     quantiles: Floats
     classes: dict[int, tuple[Floats, Floats]]
 
+    @cached_property
+    def _curve(self) -> tuple[Floats, Floats]:
+        curve = self.cells.groupby("age")["mean_size"].mean()
+        curve = curve.reindex(curve.index.union([0]), fill_value=0.0)
+        return curve.index.to_numpy(float), curve.to_numpy()
+
     def filled(self, rows: Ints, values: Floats, ages: Ints) -> Floats:
         """`values`, (row, ...), of one cohort's cells, carried to all `ages`.
 
@@ -39,9 +46,7 @@ class Distributions:
         growth of all cohorts, and before the table's first a line through the origin.
         """
         seen = self.cells["age"].to_numpy()[rows]
-        curve = self.cells.groupby("age")["mean_size"].mean()
-        curve = curve.reindex(curve.index.union([0]), fill_value=0.0)
-        earlier = np.interp(ages, curve.index, curve) / curve[seen[0]]
+        earlier = np.interp(ages, *self._curve) / (np.interp(seen[0], *self._curve) or 1)
         bridge = np.column_stack([np.interp(ages, seen, unit) for unit in np.eye(len(seen))])
         return (bridge * np.where(ages < seen[0], earlier, 1)[:, None]) @ values
 
@@ -83,7 +88,7 @@ def distributions(data: Survey | LengthsAtAge, cv: float | None) -> Distribution
             lengths, which = np.unique(size[members], return_inverse=True)
             classes[cell] = lengths, sums(which, data.count[members])
             extent[cell] = lengths[[0, -1]]
-            if not (by_fish and rough[cell]):
+            if not (by_fish and rough.iloc[cell]):
                 quantiles[cell] = _class_quantiles(lengths, sums(which, weight[members]), step)
     cells = cells.assign(size_min=extent[:, 0], size_max=extent[:, 1])
     return Distributions(cells, quantiles, classes)

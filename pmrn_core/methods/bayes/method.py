@@ -23,7 +23,7 @@ from pmrn_core.numerics.importance import Sample, sample_cube, weighted
 
 PAPER_FISH = 15
 _FEWEST_AGES = 3
-_EFFECTIVE_SAMPLE = 3000
+_EFFECTIVE_SAMPLE = 2500
 _MOST_SIMULATED_FISH = 2_500_000_000
 _MOST_CLASSES = 40
 
@@ -143,13 +143,14 @@ class Bayes(Method):
         draws = np.full((2, self.bootstrap, len(cells)), np.nan)
         found = np.full((len(cells), 4), np.nan)
         posteriors = {}
-        lineages = cells.groupby(lineage(cells["cohort"].to_numpy(), cells["age"].to_numpy()))
+        labels = pd.Series(lineage(cells["cohort"].to_numpy(), cells["age"].to_numpy()))
+        lineages = cells.sort_values("age", kind="stable").groupby(labels)
         for place, (_, rows) in enumerate(lineages):
-            used = rows[rows["reason"] == ""].sort_values("age")
+            used = rows[rows["reason"] == ""]
             if lack := _too_little(used):
                 cells.loc[rows.index, "reason"] = lack
                 continue
-            cohort = self._cohort(lengths, rows.sort_values("age"), used)
+            cohort = self._cohort(lengths, rows, used)
             sample = self._sample(cohort, box, shared, rng)
             if sample is None:
                 cells.loc[used.index, "reason"] = "no simulation matched; use the exact computation"
@@ -163,7 +164,7 @@ class Bayes(Method):
                 draws[:, :, row] = midpoint[picked], norms[picked, 2]
             observed = used["observed"].to_numpy()
             posteriors[int(rows["cohort"].min())] = Posterior.of(cohort, sample, box, observed)
-            progress((place + 1) / len(lineages))
+            progress((place + 1) / lineages.ngroups)
 
         diagnostics = BayesDiagnostics(posteriors, box, reference)
         table = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "reason"]].copy()
