@@ -1,7 +1,10 @@
+from functools import cache
 from pathlib import Path
 
 import pytest
 from threadpoolctl import threadpool_limits
+
+import pmrn_core as pmrn
 
 SURVEYS = Path(__file__).resolve().parents[2] / "shared" / "surveys"
 
@@ -22,3 +25,36 @@ def real_file():
 def one_thread_for_each_worker():
     with threadpool_limits(1):
         yield
+
+
+ROMAN = ["II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
+REAL_SURVEYS = {
+    "perch": ("yellow_perch_lake_michigan.csv", {"mature": ["M", "S", "F"]}),
+    "cod": ("cod_baltic.csv.gz", {"where": {"Sex": "F"}, "leave_out": ROMAN}),
+    "haddock": ("haddock_west_scotland.csv", {"where": {"Sex": "F"}}),
+    "sablefish": ("sablefish_chatham_strait.csv", {"where": {"Sex": "Female"}}),
+    "barents": ("cod_barents_sea_2020.csv", {"mature": [2, 3, 4, 5], "immature": [1]}),
+    "forsmark": ("perch_forsmark.csv", {}),
+}
+
+
+@pytest.fixture(scope="session")
+def real_survey(real_file):
+    @cache
+    def read(name):
+        file, options = REAL_SURVEYS[name]
+        return pmrn.read_survey(real_file(file), **options)
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def series():
+    """Eight simulated cohorts whose true midpoint is 50 and width 10, in whole cm."""
+    return pmrn.simulate(pmrn.Scenario(cohorts=8, sample_size=150, size_class=1))
+
+
+@pytest.fixture
+def series_file(series, tmp_path):
+    series.table().to_csv(tmp_path / "survey.csv", index=False)
+    return tmp_path / "survey.csv"

@@ -117,7 +117,8 @@ def too_few(mature: int, total: int, least: int, where: str = "") -> str:
     for state, fish in ("mature", mature), ("immature", total - mature):
         if fish < least:
             few = f"only {fish}" if fish else "none"
-            return f"{few} of {total} fish{where} were {state}; {least} are needed"
+            needed = "1 is" if least == 1 else f"{least} are"
+            return f"{few} of {total} fish{where} were {state}; {needed} needed"
     return ""
 
 

@@ -1,6 +1,7 @@
 """One column of text, held as its distinct values, so that work on it does not grow with rows."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,7 +23,7 @@ _WHOLE = re.compile(r"0*(\d+)(?:[.,]0*)?")
 
 def code_key(text: str) -> str:
     """What is left of a code without its case, stray spaces and needless zeros."""
-    text = " ".join(text.split()).casefold()
+    text = " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else MISSING if re.match(_MISSING, text) else text
 
@@ -111,8 +112,8 @@ class Column:
     def value_numbers(self, decimal: str | None, *, whole: bool = False) -> Floats:
         values = self.values
         if not matches(values, r"^[0-9.]*$").all():
-            values = pc.replace_substring(values, "−", "-")
-            values = pc.replace_substring_regex(values, r"(\d)[ '’\x{a0}\x{202f}](\d{3})", r"\1\2")
+            values = pc.replace_substring(pc.utf8_normalize(values, "NFKC"), "−", "-")
+            values = pc.replace_substring_regex(values, r"(\d)[ '’](\d{3})", r"\1\2")
         if (decimal or self._decimal_mark(values, whole)) == "comma":
             grouped = matches(values, _grouped(r"\.", ","))
             values = pc.if_else(grouped, pc.replace_substring(values, ".", ""), values)

@@ -29,7 +29,7 @@ def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, str
         content = content.rstrip(b"\x00\x1a")
         _refuse_binary(name, content)
         if not _is_utf8(content):
-            encoding = guessed = _code_page(content)
+            encoding = guessed = "utf-8" if _mostly_utf8(content) else _code_page(content)
     if encoding is not None:
         try:
             content = content.decode(encoding, "replace" if guessed else "strict").encode()
@@ -76,6 +76,13 @@ def _is_utf8(content: bytes) -> bool:
         return content.isascii() or bool(content.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """As when a line from another program was pasted in."""
+    text = content.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
 
 def _code_page(content: bytes) -> str:

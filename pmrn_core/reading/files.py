@@ -24,6 +24,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh91AY": bz2.BZ2File,
     b"\xfd7zXZ\x00": lzma.LZMAFile,
 }
+_ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _NOT_DATA = {".pdf", ".doc", ".docx", ".html", ".htm", ".md", ".png", ".jpg", ".xml", ".r", ".json"}
 _MAX_DEPTH = 3
 _MAX_MEMBERS = 1_000
@@ -90,7 +91,7 @@ def _too_large(name: str) -> DataError:
 def is_workbook(content: bytes) -> bool:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         return True
-    if not content.startswith(b"PK"):
+    if not content.startswith(_ZIP):
         return False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist())
@@ -128,7 +129,7 @@ class Unpacker:
                 inner = self._drain(opener(io.BytesIO(content)), source.name)
                 yield from self.unpack(Source(source.name, inner), depth + 1)
                 return
-        if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if not content.startswith(_ZIP):
             self._spend(len(content), source.name)
             yield source
             return

@@ -106,7 +106,7 @@ def _join_units(row: list[str]) -> list[str]:
 
 def _is_wide(row: list[str]) -> bool:
     """Whether a few names are followed by rising ages, years or length classes."""
-    if len(row) < 4 or level(row[0]):
+    if len(row) < 3 or level(row[0]):
         return False
     levels = [level(cell) for cell in row]
     first = next((place for place, value in enumerate(levels) if value), 0)
@@ -114,5 +114,5 @@ def _is_wide(row: list[str]) -> bool:
     values = [float(re.split(r"[-–+]", value)[0].replace(",", ".")) for value in rest if value]
     rising = sum(later > earlier for earlier, later in pairwise(values))
     labelled = first == 1 or any(map(names.is_known, row[:first]))
-    enough = len(values) >= max(3, 0.7 * len(rest))
+    enough = len(values) >= max(2 if names.is_known(row[0]) else 3, 0.7 * len(rest))
     return first > 0 and labelled and enough and rising >= 0.8 * (len(values) - 1)

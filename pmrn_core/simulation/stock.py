@@ -30,7 +30,7 @@ def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
     if estimated.empty:
         raise DataError("This fit has no midpoint to build a scenario from. Try another method.")
     data = dict(norm.inputs.split())[rows["group"].iloc[0]].data
-    oldest = int(estimated["age"].max()) + (3 if norm.settings.uses_ogive else 1)
+    oldest = int(min(rows["age"].max(), estimated["age"].max() + 3))
     youngest = max(1, int(min(rows["age"].min(), estimated["age"].min() - 1)), oldest - _MOST_AGES)
     cells = data.cells()
     cells = cells[cells["age"].between(youngest, oldest)]

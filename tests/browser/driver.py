@@ -12,7 +12,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_MS = 120_000
+PATIENCE_MS = 60_000
 QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -96,3 +96,40 @@ def go_to(page, label):
     """Follow a sidebar link, which keeps the session."""
     page.get_by_test_id("stSidebar").get_by_role("link", name=label).click()
     settle(page)
+
+
+def click(page, name, role="button"):
+    page.get_by_role(role, name=name).first.click()
+    settle(page)
+
+
+def choose(page, text):
+    """A radio option, a toggle or an expander, by its words."""
+    page.get_by_text(text, exact=True).first.click()
+    settle(page)
+
+
+def select(page, label, option):
+    page.get_by_role("combobox", name=label).first.click()
+    page.get_by_role("option", name=option).first.click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def upload(page, files, box=0):
+    """Box 0 takes the data, 1 the ogive and 2 a settings file."""
+    with page.expect_response(lambda response: "upload_file" in response.url):
+        page.locator("input[type=file]").nth(box).set_input_files(files)
+    page.wait_for_timeout(500)
+    settle(page)
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=name).first.click()
+    return Path(started.value.path()).read_bytes()
+
+
+def figure(page, text):
+    """A drawn figure that holds these words."""
+    return page.locator(".js-plotly-plot").filter(has_text=text).first

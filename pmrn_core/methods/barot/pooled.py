@@ -165,7 +165,8 @@ def _reasons(
     declared: np.ndarray,
     survey: Survey,
 ) -> list[str]:
-    rules = [(["age"], MIN_OF_EACH, " of this age")]
+    # An age with no level of its own rests on the line through all ages, and needs fewer.
+    rules = [(["age"], MIN_OF_EACH if uses(terms, "age") else 1, " of this age")]
     if uses(terms, "cohort"):
         rules.append((["cohort"], MIN_OF_EACH_IN_COHORT, " of this cohort"))
     if any({"age", "cohort"} <= set(term) for term in terms):
@@ -178,12 +179,14 @@ def _reasons(
     if survey.previous_size is not None and np.isfinite(survey.previous_size).all():
         growth_known[:] = True
 
+    overall = too_few(cells["n_mature"].sum(), cells["n"].sum(), MIN_OF_EACH, " in all")
     reasons = []
     for cell, age in enumerate(cells["age"]):
         against = [
             too_few(totals[cell, 0], totals[cell, 1], least, where)
             for totals, (_, least, where) in zip(sums, rules, strict=True)
         ]
+        against.append(overall)
         if not ogive.known_now[cell]:
             against.append("too few sizes were sampled to fit these terms here")
         if not declared[cell] and not (ogive.known_before[cell] and growth_known[cell]):

@@ -1,0 +1,145 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import pmrn_core as pmrn
+from pmrn_core.data.folders import SAMPLE_DATA
+from pmrn_core.report.csv import to_csv
+from tests.browser import driver
+from tests.browser.driver import choose, click, download, figure, go_to, select, settle, upload
+
+HOSTILE = "=1 ![a](http://127.0.0.1:9/a.png) <img src=http://127.0.0.1:9/b.png> **b**"
+
+
+def start(page, path="/upload"):
+    page.goto(path)
+    page.get_by_role("heading", level=1).wait_for()
+    settle(page)
+
+
+@pytest.mark.parametrize(
+    ("path", "words"),
+    [
+        ("/estimate", "There are no data yet"),
+        ("/trends", "There are no data yet"),
+        ("/upload", "or pick an example"),
+        ("/robustness", "Run the study"),
+        ("/learn?lesson=2.+Being+or+becoming&at3=50", "makes 75% mature"),
+    ],
+)
+def test_each_page_opens_from_a_direct_link_and_says_what_to_do(page, path, words):
+    start(page, path)
+    expect(page.get_by_text(words).first).to_be_visible()
+
+
+def test_upload_map_codes_fit_download_and_repeat(page, browser, address, series, tmp_path):
+    table = series.table()
+    table.assign(mature=table["mature"] + 1).to_csv(file := tmp_path / "staged.csv", index=False)
+    start(page)
+    upload(page, file)
+    for code, state in (1, "immature"), (2, "mature"):
+        group = page.get_by_test_id("stButtonGroup").filter(has_text=f"Code {code}:")
+        group.get_by_text(state, exact=True).click()
+        settle(page)
+    click(page, "Estimate the reaction norm")
+    choose(page, "Barot")
+    expect(figure(page, "Probability of maturing")).to_be_visible()
+    expected = pmrn.fit(pmrn.read_survey(file, mature=2, immature=1), pmrn.Barot()).table()
+    assert download(page, "Download the table").decode() == to_csv(expected)
+
+    go_to(page, "Upload")
+    click(page, "Go on")
+    expect(page.get_by_role("radio", name="Barot", exact=True)).to_be_checked()
+    (saved := tmp_path / "settings.json").write_bytes(download(page, "Settings (JSON)"))
+    assert to_csv(pmrn.run_settings(saved).table()) == to_csv(expected)
+
+    other = driver.new_visitor(browser, address)
+    start(other, "/estimate")
+    expect(other.get_by_text("There are no data yet")).to_be_visible()
+    go_to(other, "Upload")
+    choose(other, "Repeat a saved analysis")
+    upload(other, [saved, file], box=2)
+    click(other, "Repeat this analysis")
+    go_to(other, "Upload")
+    go_to(other, "Estimate")
+    assert download(other, "Download the table").decode() == to_csv(expected)
+    other.context.close()
+
+
+@pytest.mark.parametrize(
+    ("data", "ogive", "tabs"),
+    [
+        (
+            "cod_spawners.csv",
+            "cod_spawners_ogive.csv",
+            {"Reconstruction": "rebuilt", "Biased ogive": "too flat"},
+        ),
+        (
+            "cod_lengths.csv",
+            "cod_ogive.csv",
+            {"Best norm": "Observed ogive", "Prior and posterior": "Prior"},
+        ),
+    ],
+)
+def test_two_uploaded_files_reach_the_figures(page, data, ogive, tabs):
+    start(page)
+    upload(page, SAMPLE_DATA / data)
+    upload(page, SAMPLE_DATA / ogive, box=1)
+    click(page, "Estimate the reaction norm")
+    expect(figure(page, "Probability of maturing")).to_be_visible()
+    for tab, words in tabs.items():
+        click(page, tab, "tab")
+        expect(figure(page, words)).to_be_visible()
+
+
+def test_a_preset_and_a_study_of_ones_own_fit(page):
+    start(page, "/robustness")
+    click(page, "Send it to the estimate page")
+    expect(figure(page, "Probability of maturing")).to_be_visible()
+    go_to(page, "Robustness")
+    choose(page, "The papers' tests")
+    click(page, "Run the study")
+    expect(figure(page, "Published")).to_be_visible()
+    assert len(pd.read_csv(io.BytesIO(download(page, "Download the results")))) == 6
+    choose(page, "For my stock")
+    page.get_by_role("spinbutton", name="Replicates").fill("8")
+    page.keyboard.press("Enter")
+    settle(page)
+    click(page, "Simulate my stock")
+    expect(page.get_by_text("fish per age and cohort")).to_be_visible()
+
+
+def test_one_click_reaches_an_example_and_its_trend(page):
+    start(page, "/")
+    click(page, "See an example")
+    expect(figure(page, "Probability of maturing")).to_be_visible()
+    click(page, "Has the norm moved?")
+    expect(page.get_by_text("The norm moved toward smaller sizes")).to_be_visible()
+
+
+def test_users_text_stays_text_in_pages_and_in_the_offline_report(page, series, tmp_path):
+    table = series.table()
+    table[HOSTILE] = np.resize([HOSTILE, "b"], len(table))
+    start(page)
+    upload(
+        page,
+        {
+            "name": "**x** ![a](b).csv",
+            "mimeType": "text/csv",
+            "buffer": table.to_csv(index=False).encode(),
+        },
+    )
+    expect(page.get_by_role("heading", name="**x** ![a](b).csv")).to_be_visible()
+    select(page, "Split by", "=1")
+    click(page, "Estimate the reaction norm")
+    select(page, "Group", "=1")
+    expect(figure(page, HOSTILE)).to_be_visible()
+    assert download(page, "Download the table").decode().splitlines()[1].startswith("'=1")
+
+    (report := tmp_path / "report.html").write_bytes(download(page, "Report (HTML)"))
+    page.goto(report.as_uri())
+    expect(figure(page, HOSTILE)).to_be_visible()
+    assert page.locator("img").count() == 0

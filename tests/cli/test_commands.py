@@ -1,0 +1,161 @@
+import io
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import pmrn_core as pmrn
+from pmrn_core.cli import main
+from pmrn_core.data.folders import SAMPLE_DATA
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def run(*words, status=0):
+    result = CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+    assert result.exit_code == status, result.stderr
+    return result
+
+
+def table(*words):
+    return pd.read_csv(io.StringIO(run(*words).stdout))
+
+
+def test_a_plain_file_needs_no_flag_and_gives_what_python_gives(series_file):
+    printed = table("fit", series_file, "--method", "barot", "--growth", "rank", "--seed", 7)
+    expected = pmrn.fit(pmrn.read_survey(series_file), pmrn.Barot(growth="rank", seed=7)).table()
+    for column in "midpoint", "midpoint_low":
+        pd.testing.assert_series_equal(printed[column], expected[column])
+
+
+def test_check_says_how_a_file_was_read_and_writes_the_rows_left_out(series_file, tmp_path):
+    said = run("check", series_file, "--ages", "2..4", "--left-out", tmp_path / "out.csv").stdout
+    assert "2,400: age outside 2 to 4" in said
+    assert "likelihood" in said
+    assert pd.read_csv(tmp_path / "out.csv")["age"].isin([1, 5]).sum() == 2400
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in SAMPLE_DATA.glob("*.csv")))
+def test_check_takes_every_kind_of_file(name):
+    assert "Rows left out:       0" in run("check", SAMPLE_DATA / name).stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--size", "girth"], "no column `girth`"),
+        (["--where", "age"], "COLUMN=A,B"),
+        (["--where", "age=x..y"], "not a range"),
+        (["--ages", "7..9"], "All 6,000 rows are left out"),
+        (["--method", "barot", "--age-shape", "free"], "not a setting of the `barot` method"),
+        (["--method", "direct"], "first-time spawners"),
+        (["--table", "nothing", "--bootstrap", "0"], "no table `nothing`"),
+        (["--ogive", "absent.csv"], "Cannot open `absent.csv`"),
+        (["--report", "no/such/folder/r.html", "--bootstrap", "0"], "Cannot use"),
+    ],
+)
+def test_bad_input_exits_with_2_and_a_message(series_file, flags, message):
+    result = run("fit", series_file, *flags, status=2)
+    assert message in result.stderr
+    assert result.stdout == ""
+
+
+def test_the_data_are_never_overwritten(series_file):
+    assert "already used" in run("fit", series_file, "--draws", series_file, status=2).stderr
+
+
+def test_trend_prints_its_columns(series_file):
+    slopes = table("trend", series_file, "--method", "barot", "--bootstrap", 100)
+    assert (
+        ",".join(slopes.columns[:8])
+        == "group,age,slope,slope_low,slope_high,p_value,darwins,haldanes"
+    )
+    assert slopes.query("age == 3")["slope"].item() == pytest.approx(0, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "stock", "method", "truth"),
+    [("spawners", "heino", "heino", 70), ("tables", "bayes", "bayes", 100)],
+)
+def test_what_simulate_writes_can_be_fitted(tmp_path, kind, stock, method, truth):
+    ogive, data = tmp_path / "ogive.csv", tmp_path / "data.csv"
+    simulated = table("simulate", "--kind", kind, "--stock", stock, "--ogive", ogive)
+    simulated.drop(columns=["mature", "first_time"], errors="ignore").to_csv(data, index=False)
+    rows = table("fit", data, "--method", method, "--ogive", ogive)
+    row = rows.query("age == 9").iloc[0]
+    assert row["midpoint_low"] < truth < row["midpoint_high"]
+
+
+def test_robustness_prints_a_presets_rows():
+    rows = table("robustness", "--preset", "barot-table-1", "--replicates", 2)
+    assert ",".join(rows.columns[:9]) == (
+        "scenario,method,midpoint_mean,midpoint_error,width_mean,width_error,slope_mean,slope_error,"
+        "estimated_share"
+    )
+    assert "".join(rows["scenario"].str[0]) == "ABCDEF"
+    assert rows["published_midpoint_mean"].iloc[0] == 49.6
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        [
+            "cod_survey.csv",
+            "--method",
+            "barot-pooled",
+            "--where",
+            "year=1995..2002",
+            "--ages",
+            "1..5",
+        ],
+        ["cod_spawners.csv", "--ogive", "cod_spawners_ogive.csv", "--joint"],
+        [
+            "cod_lengths.csv",
+            "--ogive",
+            "cod_ogive.csv",
+            "--where",
+            "year=1980..1985",
+            "--prior-width",
+            "5..40",
+        ],
+    ],
+)
+def test_saved_settings_give_the_identical_table(tmp_path, monkeypatch, words):
+    shutil.copytree(SAMPLE_DATA, tmp_path / "data")
+    monkeypatch.chdir(tmp_path / "data")
+    first = run("fit", *words, "--bootstrap", 50, "--save-settings", "../saved.json").stdout
+    monkeypatch.chdir(tmp_path.parent)
+    assert run("run", tmp_path / "saved.json").stdout == first
+
+
+def test_a_version_1_settings_file_opens_whole():
+    norm = pmrn.run_settings(FIXTURES / "settings_v1.json")
+    saved = json.loads((FIXTURES / "settings_v1.json").read_text())
+    assert saved["method"]["settings"].items() <= norm.settings.to_dict().items()
+    expected = pd.read_csv(FIXTURES / "settings_v1_table.csv")
+    pd.testing.assert_series_equal(norm.table()["midpoint"], expected["midpoint"], rtol=1e-6)
+    assert norm.table()["group"].tolist() == expected["group"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format_version": 1', '"format_version": 2', "Install a newer release"),
+        ('"seed"', '"sed"', "`sed` is not a setting"),
+        ('"maturity"', '"ripeness"', "`ripeness` is not a setting"),
+        ('"trend"', '"trends"', "unknown entry `trends`"),
+        ('"sha256": "', '"sha256": "0', "not the data that the settings were saved with"),
+        ("survey_v1.csv", "moved.csv", "was not found"),
+        ('"barot"', '"magic"', "not one of"),
+        ("{", "", "not a whole settings file"),
+    ],
+)
+def test_faulty_settings_get_a_clear_message(tmp_path, old, new, message):
+    shutil.copy(FIXTURES / "survey_v1.csv", tmp_path)
+    (tmp_path / "s.json").write_text(
+        (FIXTURES / "settings_v1.json").read_text().replace(old, new, 1)
+    )
+    assert message in run("run", tmp_path / "s.json", status=2).stderr

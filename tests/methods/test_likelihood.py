@@ -1,0 +1,121 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize, special
+
+import pmrn_core as pmrn
+from pmrn_core.methods.likelihood import shapes
+from pmrn_core.methods.likelihood.model import Model
+from pmrn_core.model.size_at_age import fit_size_at_age
+from pmrn_core.model.tally import tally
+from pmrn_core.simulation.study import Case
+
+
+def table(survey, **settings):
+    return pmrn.fit(survey, pmrn.Likelihood(**{"bootstrap": 0} | settings)).table()
+
+
+@pytest.mark.parametrize("rule", ["shift", "proportional", "rank"])
+def test_the_gradient_equals_finite_differences(series, rule):
+    growth = fit_size_at_age(series.data)
+    form = shapes.build(
+        growth.cohorts,
+        growth.ages,
+        age_shape="smooth",
+        cohort_shape="smooth",
+        width_by_age=True,
+        trend_by_age=True,
+        starting_state=True,
+    )
+    model = Model(tally(series.data), np.arange(40), growth, rule, form, None)
+    beta = np.random.default_rng(1).normal(0, 0.02, len(form.prior.sd))
+    expected = optimize.approx_fprime(beta, model.value, 1e-7)
+    assert model.local(beta).score == pytest.approx(expected, rel=1e-3, abs=0.01)
+
+
+def test_a_linear_fit_equals_a_plain_maximisation():
+    survey = pmrn.simulate(pmrn.Scenario(sample_size=2000, size_class=2, slope=-2)).data
+    mean = np.r_[0, survey.cells()["mean_size"]]
+
+    def deviance(values):
+        immature = np.ones(len(survey))
+        for age in range(1, 6):
+            size = survey.size * mean[age] / mean[survey.age]
+            m = special.expit(
+                2 * np.log(3) * (size - values[0] - values[1] * (age - 3)) / values[2]
+            )
+            immature *= np.where(survey.age >= age, 1 - m, 1)
+        return -np.log(np.where(survey.mature, 1 - immature, immature)).sum()
+
+    best = optimize.minimize(deviance, [50, 0, 10], method="Nelder-Mead", tol=1e-6).x
+    rows = table(survey, age_shape="linear", epsilon=0).query("2 <= age <= 4")
+    assert rows["midpoint"].to_numpy() == pytest.approx(
+        best[0] + best[1] * np.arange(-1, 2), abs=0.02
+    )
+    assert rows["width"].to_numpy() == pytest.approx(best[2], abs=0.02)
+
+
+def test_epsilon_finds_the_adults_that_look_immature():
+    survey = pmrn.simulate(pmrn.Scenario(sample_size=4000, oldest_age=7)).data
+    resting = np.random.default_rng(1).random(len(survey)) < 0.06
+    norm = pmrn.fit(replace(survey, mature=survey.mature & ~resting), pmrn.Likelihood())
+    assert norm.table("summary")["epsilon"].item() == pytest.approx(0.06, abs=0.01)
+    assert norm.table().query("2 <= age <= 4")["midpoint"].to_numpy() == pytest.approx(50, abs=1)
+
+
+def test_the_youngest_age_is_a_starting_state_where_many_are_mature():
+    survey = pmrn.simulate(pmrn.Scenario(sample_size=10_000)).data
+    rows = table(survey.select(survey.age >= 3)).set_index("age")
+    assert "may have matured earlier" in rows.loc[3, "status"]
+    assert rows.loc[4, "midpoint"] == pytest.approx(50, abs=0.8)
+
+
+@pytest.mark.parametrize("age_shape", shapes.AGE_SHAPES)
+@pytest.mark.parametrize("cohort_shape", shapes.COHORT_SHAPES)
+def test_every_shape_recovers_a_flat_norm(series, age_shape, cohort_shape):
+    rows = table(
+        series.data,
+        age_shape=age_shape,
+        cohort_shape=cohort_shape,
+        width_by_age=True,
+        trend_by_age=True,
+    )
+    assert rows.query("2 <= age <= 4")["midpoint"].mean() == pytest.approx(50, abs=0.8)
+
+
+def test_error_and_coverage_when_the_norm_is_curved():
+    cases = [Case("curved", pmrn.Scenario(curvature=2), (2, 4))]
+    row = (
+        pmrn.run_study(cases, [pmrn.Likelihood(bootstrap=400)], replicates=60, workers=1)
+        .table()
+        .iloc[0]
+    )
+    assert row["midpoint_error"] < 1.4
+    assert row["coverage"] >= 0.9
+
+
+def test_a_shape_that_is_too_stiff_is_warned_of():
+    survey = pmrn.simulate(pmrn.Scenario(cohorts=10, trend=-1, sample_size=300)).data
+    warnings = pmrn.fit(survey, pmrn.Likelihood(cohort_shape="constant", bootstrap=0)).warnings
+    assert any("poorly at" in text and "cohort 1990" in text for text in warnings)
+
+
+def test_real_surveys_match_the_reference_values(real_survey):
+    perch = table(real_survey("perch")).query("age == 2").set_index("cohort")["midpoint"]
+    assert 170 <= perch.loc[1980:1989].median() <= 200
+    assert 250 <= perch.loc[2006:].median() <= 280
+    cod = pmrn.fit(real_survey("cod"), pmrn.Likelihood(bootstrap=0))
+    assert cod.table().groupby("age")["midpoint"].median()[[2, 3]].to_numpy() == pytest.approx(
+        32, abs=1.5
+    )
+    assert cod.table("summary")["epsilon"].item() == pytest.approx(0.03, abs=0.01)
+    barents = table(real_survey("barents")).set_index("age")["midpoint"]
+    assert barents[[6, 7, 8]].to_numpy() == pytest.approx([0.778, 0.739, 0.705], abs=0.04)
+
+
+def test_ages_that_carry_no_information_get_no_number(real_survey):
+    assert table(real_survey("haddock")).query("age >= 4")["midpoint"].isna().all()
+    sablefish = table(real_survey("sablefish"))
+    assert sablefish["age"].max() < 20
+    assert sablefish.query("age == 6")["midpoint"].notna().all()

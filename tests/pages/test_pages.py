@@ -1,0 +1,89 @@
+"""The pages without a browser: quick checks of what they keep and say."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from pages.ui import method_form
+from pmrn_core.data.folders import DASHBOARD
+
+
+def shown(app):
+    assert not app.exception
+    text = " ".join(each.value for kind in (app.error, app.warning, app.info) for each in kind)
+    assert "fault of its own" not in text
+    return text.replace("\\", "")
+
+
+def opened(page):
+    return (
+        AppTest.from_file(str(DASHBOARD / "app.py"), default_timeout=120)
+        .run()
+        .switch_page(f"pages/{page}.py")
+        .run()
+    )
+
+
+def upload(app, content, name="fish.csv"):
+    app.file_uploader[0].set_value([(name, content, "text/csv")])
+    return app.run()
+
+
+def widget(widgets, label):
+    return next(each for each in widgets if each.label == label)
+
+
+@pytest.fixture
+def loaded(series_file):
+    return upload(opened("upload"), series_file.read_bytes())
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"\x00\x01\x02" * 50, b"year,age,length\n2000,1,20\n2000,2,30\n"]
+)
+def test_a_failed_upload_leaves_data_and_results_in_place(loaded, content):
+    loaded.switch_page("pages/estimate.py").run()
+    before = loaded.session_state["dataset"]
+    app = upload(loaded.switch_page("pages/upload.py").run(), content)
+    assert any(cause in shown(app) for cause in ("is empty", "neither text", "No column was found"))
+    assert app.session_state["dataset"] is before
+    assert before.current_fit is not None
+
+
+def test_a_single_age_gets_a_message_and_keeps_what_was_entered(loaded):
+    for label in "Youngest age", "Oldest age":
+        widget(loaded.number_input, label).set_value(3).run()
+    assert "single age" in shown(loaded.switch_page("pages/estimate.py").run())
+    loaded.switch_page("pages/upload.py").run()
+    assert widget(loaded.number_input, "Youngest age").value == 3
+
+
+def test_redrawing_and_switching_pages_never_refit(loaded, monkeypatch):
+    fits, fit = [], method_form.fit
+    monkeypatch.setattr(method_form, "fit", lambda *a, **k: fits.append(a[1]) or fit(*a, **k))
+    app = loaded.switch_page("pages/estimate.py").run()
+    app.select_slider[0].set_value(1992).run()
+    for page in "trends", "upload", "estimate":
+        shown(app.switch_page(f"pages/{page}.py").run())
+    assert len(fits) == 1
+
+
+@pytest.mark.parametrize("method", ["barot", "barot-pooled", "direct", "heino", "bayes"])
+def test_each_method_runs_or_says_what_it_lacks(loaded, method):
+    app = loaded.switch_page("pages/estimate.py").run()
+    text = shown(widget(app.radio, "Method").set_value(method).run())
+    if method in ("direct", "heino"):
+        assert "needs to know which fish are first-time spawners" in text
+    else:
+        assert app.session_state["dataset"].current_fit.settings.name == method
+        assert "trend" in shown(app.switch_page("pages/trends.py").run())
+
+
+def test_every_lesson_works_at_both_ends_of_its_sliders():
+    app = opened("learn")
+    for lesson in widget(app.radio, "Lesson").options:
+        widget(app.radio, "Lesson").set_value(lesson).run()
+        for end in "min", "max":
+            for slider in app.slider:
+                slider.set_value(int(getattr(slider, end)))
+            assert shown(app.run()) == ""
+            assert "Takeaway" in app.success[0].value
