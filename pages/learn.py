@@ -92,7 +92,7 @@ def plasticity_or_evolution() -> None:
         return
     growth, fishing, shift = sliders(
         ("faster", "Change in growth (%)", -20, 30, 20, 5),
-        ("fishing", "Fishing: extra deaths per 10 cm (%)", 0, 14, 0, 2),
+        ("fishing", "Fishing: extra deaths per 10 cm (%)", 0, 10, 0, 2),
         ("shift", "Shift of the norm (cm)", -12, 12, 0, 2),
     )
     conclude(

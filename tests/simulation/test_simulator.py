@@ -159,7 +159,7 @@ def test_power_is_high_for_a_steep_trend():
 
 def test_the_lessons_show_what_they_claim():
     before = lessons.stock().set_index("age")
-    for changes in {"growth": 1.2}, {"fishing": 0.14}:
+    for changes in {"growth": 1.2}, {"fishing": 0.1}:
         moved = (lessons.stock(**changes).set_index("age") - before).abs().max()
         assert moved["proportion_mature"] > 0.05
         assert moved["midpoint"] < 1.5
