@@ -23,7 +23,10 @@ def barents(folder):
     heino = pmrn.Heino(last_age=10)
     fits = {
         "`direct`": (every, pmrn.Direct()),
-        "`heino`, fish of known spawning history": (every.select(np.isfinite(every.first_time)), heino),
+        "`heino`, fish of known spawning history": (
+            every.select(np.isfinite(every.first_time)),
+            heino,
+        ),
         "`heino`, stage 5 left out": (pmrn.read_survey(path, mature=[2, 3, 4], immature=1), heino),
         "`heino`, stage 5 counted as mature": (every, heino),
         "`likelihood`": (every, pmrn.Likelihood()),
@@ -34,7 +37,9 @@ def barents(folder):
 
 def baltic(folder):
     roman = ["II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
-    survey = pmrn.read_survey(folder / "cod_baltic.csv.gz", where={"Sex": "F"}, leave_out=roman, ages=(1, 6))
+    survey = pmrn.read_survey(
+        folder / "cod_baltic.csv.gz", where={"Sex": "F"}, leave_out=roman, ages=(1, 6)
+    )
     methods = {
         "`likelihood`": pmrn.Likelihood(),
         "`barot`": pmrn.Barot(),
@@ -49,8 +54,8 @@ def baltic(folder):
             gap = (norm.table()["midpoint"] - fits["`likelihood`"].table()["midpoint"]).abs()
             poor = norm.table("summary")["fit_p_value"] < 0.001
             text += (
-                f"; at ages 2–3 a median {gap[norm.table()['age'].between(2, 3)].median():.1f} from "
-                f"`likelihood`; no norm fits {poor.sum()} of {len(poor)} cohorts"
+                f"; at ages 2–3 a median {gap[norm.table()['age'].between(2, 3)].median():.1f} "
+                f"from `likelihood`; no norm fits {poor.sum()} of {len(poor)} cohorts"
             )
         yield "Baltic cod, females, ages 2, 3, 4", name, text
 

@@ -41,7 +41,7 @@ def data_form(upload: Upload) -> bool:
         own = READINGS[kind]().to_dict()
         upload.kind, upload.options = kind, {k: v for k, v in upload.options.items() if k in own}
     if kind == LENGTHS:
-        table = as_long(table, lengths.VALUE)
+        table = as_long(table, lengths.VALUE, LengthsReading.from_dict(upload.options))
         columns = lengths.assign_columns(table, LengthsReading.from_dict(upload.options))
         reading_form.column_widgets(upload, table, columns, lengths.ROLES[:-1], unit=True)
         reading_form.other_options(upload, LengthsReading, ["lower_edges"])
@@ -62,7 +62,7 @@ def ogive_form(upload: Upload, by: str | None) -> None:
     st.subheader(f"Ogive: {text.literal(upload.sources[0].name)}", anchor=False)
     st.button("Remove the ogive", on_click=setattr, args=(draft.current(), "ogive", None))
     file_form(upload)
-    table = as_long(upload.table, ogive.VALUE)
+    table = as_long(upload.table, ogive.VALUE, OgiveReading.from_dict(upload.options))
     if by and table.find(by):
         upload.options.setdefault("by", by)
     guessed = roles.assign(table, OgiveReading.from_dict(upload.options), ogive.ROLES)

@@ -1,4 +1,4 @@
-"""The manual's examples run, in order, in a copy of the sample data; and its links lead somewhere."""
+"""The manual's examples run, in order, on a copy of the sample data."""
 
 import re
 import shlex
@@ -17,7 +17,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def examples(page):
     blocks = re.findall(r"```(python|sh)\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
-    return [(kind, code) for kind, code in blocks if kind == "python" or re.match("pmrn (?!app)", code)]
+    return [
+        (kind, code) for kind, code in blocks if kind == "python" or re.match("pmrn (?!app)", code)
+    ]
 
 
 @pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)

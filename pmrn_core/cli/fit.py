@@ -8,8 +8,8 @@ import click
 from pmrn_core import methods, trends
 from pmrn_core.cli.flags import Command, method_flags, option_flags, take_given, take_method
 from pmrn_core.cli.inputs import open_files, read_inputs, reading_flags, tell_reading
-from pmrn_core.cli.output import print_table, progress_bar, tell, write_file
-from pmrn_core.data import ALL, Inputs, SettingsError
+from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
+from pmrn_core.data import ALL, Inputs
 from pmrn_core.data.options import options_of
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
@@ -53,14 +53,6 @@ def _fit_by_flags(flags: dict[str, Any]) -> ReactionNorm:
     return _fit(inputs, take_method(flags, name))
 
 
-def _refuse_overwriting(read: list[str | None], written: list[str | None]) -> None:
-    taken = [Path(path).resolve() for path in read if path]
-    for path in filter(None, written):
-        if Path(path).resolve() in taken:
-            raise SettingsError(f"`{path}` is already used in this command. Choose another name.")
-        taken.append(Path(path).resolve())
-
-
 def _write(
     norm: ReactionNorm, table: str, draws: str | None, report: str | None, trend: TrendSettings
 ) -> None:
@@ -81,7 +73,7 @@ def fit(
     table: str, draws: str | None, report: str | None, save_settings: str | None, **flags: Any
 ) -> None:
     """Estimate the reaction norm: one row for each group, cohort and age."""
-    _refuse_overwriting([*flags["files"], flags["ogive"]], [draws, report, save_settings])
+    refuse_overwriting([*flags["files"], flags["ogive"]], [draws, report, save_settings])
     norm = _fit_by_flags(flags)
     if save_settings:
         write_file(
@@ -123,6 +115,6 @@ def run(
     """Repeat an analysis from its settings file."""
     saved, inputs = settings_file.load(settings, data or None)
     beside = [str(Path(settings).parent / stamp.name) for stamp in saved.stamps]
-    _refuse_overwriting([settings, *data, *beside], [draws, report])
+    refuse_overwriting([settings, *data, *beside], [draws, report])
     tell(settings_file.version_note(saved), "Note: ")
     _write(_fit(inputs, saved.method), table, draws, report, saved.trend)

@@ -8,7 +8,7 @@ import click
 
 from pmrn_core.cli.flags import Command, option_flags, take_given
 from pmrn_core.cli.output import tell
-from pmrn_core.data import AgeOgive, Inputs, PmrnError, SettingsError
+from pmrn_core.data import AgeOgive, Inputs, PmrnError, SettingsError, Survey
 from pmrn_core.data.options import options_of
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY, data_from, guess_kind, has_maturity
 from pmrn_core.reading.loading import load_table
@@ -74,9 +74,15 @@ def _read_ogive(flags: dict[str, Any], of_data: Mapping[str, Any]) -> AgeOgive |
 def tell_reading(inputs: Inputs) -> None:
     for what, data in ("Data", inputs.data), ("Ogive", inputs.ogive):
         if data is not None and (origin := data.origin) is not None:
+            fish = f" ({data.fish:,} fish)" if isinstance(data, Survey) else ""
             reasons = "; ".join(f"{why}: {n:,}" for why, n in origin.left_out_by_reason().items())
             left_out = (
                 f"{len(origin.left_out):,} left out ({reasons})" if reasons else "none left out"
             )
-            tell([f"{what}: {origin.rows_kept:,} of {origin.rows_read:,} rows kept, {left_out}."])
+            tell(
+                [
+                    f"{what}: {origin.rows_kept:,} of {origin.rows_read:,} rows kept{fish}, "
+                    f"{left_out}."
+                ]
+            )
             tell(origin.notes, "Note: ")

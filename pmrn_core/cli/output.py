@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 import pandas as pd
 
+from pmrn_core.data import SettingsError
 from pmrn_core.report.csv import to_csv
 
 _STEPS = 100
@@ -15,6 +16,14 @@ _STEPS = 100
 
 def print_table(table: pd.DataFrame) -> None:
     click.echo(to_csv(table).encode(), nl=False)
+
+
+def refuse_overwriting(read: list[str | None], written: list[str | None]) -> None:
+    taken = [Path(path).resolve() for path in read if path]
+    for path in filter(None, written):
+        if Path(path).resolve() in taken:
+            raise SettingsError(f"`{path}` is already used in this command. Choose another name.")
+        taken.append(Path(path).resolve())
 
 
 def write_file(path: str, text: str) -> None:

@@ -28,7 +28,7 @@ COLUMNS = [
 ]
 # Replicates fail in the tails, so percentiles of the rest are too narrow.
 MAX_FAILED_SHARE = 0.1
-_FEW_REPLICATES = 200
+_FEWEST_REPLICATES, _FEW_REPLICATES = 5, 200
 _FARTHEST = 1.5
 
 
@@ -65,7 +65,7 @@ def fit(
     if 0 < method.bootstrap < _FEW_REPLICATES:
         warnings.append(
             f"Intervals from {method.bootstrap} replicates are rough and tend to be too narrow. "
-            "Use 1,000 for publication."
+            f"Under {_FEWEST_REPLICATES} give none. Use 1,000 for publication."
         )
 
     tables, estimates = [], {}
@@ -160,7 +160,9 @@ def _tabulate(estimate: Estimate) -> pd.DataFrame:
     possible = table["midpoint"].between(0, _FARTHEST * table["size_max"].max())
     reason = reason.mask((reason == "") & ~possible, "the midpoint lies far beyond any fish's size")
     if "midpoint_low" not in table:
-        table["midpoint_low"], table["midpoint_high"] = percentile_interval(estimate.midpoint_draws)
+        draws = estimate.midpoint_draws
+        enough = draws if len(draws) >= _FEWEST_REPLICATES else draws[:0]
+        table["midpoint_low"], table["midpoint_high"] = percentile_interval(enough)
     if "last_cohort" not in table:
         table["last_cohort"] = table["cohort"]
     estimated = reason == ""

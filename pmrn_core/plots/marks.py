@@ -54,7 +54,7 @@ def single_year(norm: ReactionNorm) -> bool:
 def age_profile(norm: ReactionNorm, group: str, cohort: int) -> tuple[pd.DataFrame, str]:
     """A cohort's rows and their name. A single year's survey stands for one cohort."""
     if single_year(norm):
-        return norm.rows(group=group), f"Survey year {norm.inputs.data.year[0]}"
+        return norm.rows(group=group).sort_values("age"), f"Survey year {norm.inputs.data.year[0]}"
     rows = norm.rows(group=group, cohort=cohort)
     first, last = rows["cohort"].min(), rows["last_cohort"].max()
     return rows, f"{'Cohort' if first == last else 'Cohorts'} {cohort_name(first, last)}"

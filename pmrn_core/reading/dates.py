@@ -41,6 +41,8 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
     """Years or dates. `is_date` says that the column's name calls it a date."""
     bare = pc.dictionary_encode(pc.replace_substring_regex(column.values, _TIME, ""))
     texts, index = bare.dictionary.to_pylist(), bare.indices.to_numpy()
+    if is_date and any(re.fullmatch(r"[0-9]{6}", text) for text in texts):
+        texts = [_with_dashes(text) for text in texts]
     fields = [[int(n) for n in re.findall(r"[0-9]{1,15}", text)] for text in texts]
     short = [f for text, f in zip(texts, fields, strict=True) if _is_short_date(text, f)]
     if order is None:
@@ -50,6 +52,16 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
     year, month = found[index].T
     year[column.missing_values] = np.nan
     note = ""
+    if (
+        is_date
+        and any(re.fullmatch(r"[0-9]{5}([.,][0-9]*)?", text) for text in texts)
+        and np.isfinite(year).any()
+    ):
+        note = (
+            f"The numbers in {quoted(column.name)} are read as a spreadsheet's dates, in "
+            f"{np.nanmin(year):.0f} to {np.nanmax(year):.0f}. If that is wrong, add a column of "
+            "years."
+        )
     two_digit = np.unique(found[found[:, 0] < 100, 0])
     wraps = len(two_digit) > 1 and np.diff(two_digit).max() > 30 and two_digit.max() >= _PIVOT
     if short or (wraps and not (year > 100).any()):
@@ -59,6 +71,11 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
             f"{np.nanmax(year):.0f}. If that is wrong, write them in full or set `--date-order`."
         )
     return Dates(year[column.index], month, column.index, note)
+
+
+def _with_dashes(text: str) -> str:
+    """A date packed into six digits, of which a spreadsheet may have dropped a leading zero."""
+    return "-".join(re.findall("..", text.zfill(6))) if re.fullmatch(r"[0-9]{3,6}", text) else text
 
 
 def _is_short_date(text: str, fields: list[int]) -> bool:

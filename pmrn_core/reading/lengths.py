@@ -9,6 +9,8 @@ import pandas as pd
 from pmrn_core.data import LengthsAtAge
 from pmrn_core.data.arrays import Floats
 from pmrn_core.reading import datras, names, roles, sizes
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.counts import guess_count
 from pmrn_core.reading.files import Files
 from pmrn_core.reading.filters import apply_filters, read_groups
 from pmrn_core.reading.loading import load_table
@@ -20,6 +22,7 @@ from pmrn_core.reading.wide import as_long
 
 ROLES = ("year", "cohort", "age", "size", "count", "sd", "by", "species")
 VALUE = "mean length"
+_FEW_PARTS = 8
 _SPAN = r"^[\d.]+\s*[-–]\s*[\d.]+$"
 
 
@@ -34,12 +37,14 @@ def read_lengths(files: Files, **options: Any) -> LengthsAtAge:
 
 
 def assign_columns(table: Table, given: LengthsReading) -> LengthsReading:
-    counted = "count" if names.candidates("count", table.names) else "frequency"
-    return roles.assign(table, given, ROLES, count=counted)
+    reading = roles.assign(table, given, ROLES, count="frequency")
+    if given.count is None and not reading.count and not reading.sd:
+        reading = replace(reading, count=guess_count(table, reading))
+    return reading
 
 
 def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
-    table = as_long(table, VALUE)
+    table = as_long(table, VALUE, given)
     reading = assign_columns(table, given)
     roles.require(table, reading, "year", "age", "size")
     sieve = Sieve(table)
@@ -52,6 +57,7 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
     cells = pd.DataFrame({"cohort": cohort, "age": age, "group": group})[sieve.kept]
     named_mean = any(word in names.key(str(reading.size)) for word in ("mean", "avg"))
     count = sd = None
+    _refuse_mixed_means(sieve, reading, cells)
     if reading.sd or named_mean or not cells.duplicated().any():
         reading = replace(reading, count="")
         sd = table[reading.sd].numbers(reading.decimal) if reading.sd else None
@@ -66,6 +72,7 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
         form = "length classes"
     else:
         count, form = np.ones(len(table)), "one fish in each row"
+        sieve.note("Each row is taken as one fish. If a column counts them, choose it (`--count`).")
     sieve.summary += [*roles.describe(reading, ROLES), ("Lengths", form)]
     unit = sizes.settle_unit(sieve, reading, length, unit)
 
@@ -75,6 +82,24 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
     kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
     name = sizes.size_name(str(reading.size))
     return LengthsAtAge(**kept, unit=unit, size_name=name, origin=origin)
+
+
+def _refuse_mixed_means(sieve: Sieve, reading: LengthsReading, cells: pd.DataFrame) -> None:
+    """A mean for each sex or area must not pass for a distribution of two or three classes."""
+    if not cells.duplicated().any():
+        return
+    used = reading.to_dict().values()
+    for name in (name for name in sieve.table.names if name not in used):
+        column = sieve.table[name]
+        if (
+            len(column.values) <= _FEW_PARTS
+            and not cells.assign(part=column.index[sieve.kept]).duplicated().any()
+        ):
+            raise ChoiceNeeded(
+                f"There is one length for each cohort, age and {quoted(name)}, so these seem to be "
+                f"means. Split by that column (`--by {name}`), or filter on it.",
+                {f"Split by {name}": {"by": name}},
+            )
 
 
 def _lengths(sieve: Sieve, reading: LengthsReading) -> tuple[Floats, str]:

@@ -163,6 +163,7 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
         },
         form=f"{len(tables)} tables read as one; the first: {tables[0][1].form}",
         preamble=tables[0][1].preamble,
+        notes=_overlap(cells, [len(part) for part in parts]),
         absent={
             name: label
             for (label, _), part in zip(tables, parts, strict=True)
@@ -175,4 +176,19 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
             )
             for kind in kinds
         },
+    )
+
+
+def _overlap(cells: pa.Table, lengths: list[int]) -> tuple[str, ...]:
+    """A note where rows that are unique within their own file recur in another."""
+    own = [name for name in cells.column_names if name != FILE_COLUMN]
+    cells = cells.select(own).append_column(FILE_COLUMN, [np.repeat(range(len(lengths)), lengths)])
+    within, across = (
+        len(cells.group_by(keys).aggregate([])) for keys in ([*own, FILE_COLUMN], own)
+    )
+    if within < 0.98 * len(cells) or within - across <= max(5, len(cells) / 50):
+        return ()
+    return (
+        f"{within - across:,} rows are the same in every column as rows of another file. If the "
+        "files overlap, those fish count twice, and the intervals are too narrow.",
     )

@@ -1,5 +1,7 @@
 """Each fish's maturity, and whether it is spawning for the first time."""
 
+import re
+
 import numpy as np
 
 from pmrn_core.data import DataError
@@ -71,7 +73,12 @@ def read_maturity(
         {MATURE: 1, IMMATURE: 0}.get(str(meaning.get(c)), np.nan) for c in column.codes.labels
     ]
     state = np.array(values, dtype=float)[column.codes.index]
-    sieve.drop(column.missing, "no maturity")
+    for value, name in (1, MATURE), (0, IMMATURE):
+        # A code such as `none` or `-` is missing, unless the user gives it a meaning.
+        for code in (c for c in getattr(reading, name) or () if code_key(c) == MISSING):
+            state[column.matches(f"^{re.escape(code)}$")] = value
+            of[name].append(code)
+    sieve.drop(column.missing & np.isnan(state), "no maturity")
     for code in of[LEFT_OUT]:
         sieve.drop(column.codes.rows_with([code]), f"maturity code {code} is left out")
     return state, {"mature": of[MATURE], "immature": of[IMMATURE], "leave_out": of[LEFT_OUT]}

@@ -15,7 +15,9 @@ _ROLES = {
         "dateofcapture collectiondate eventdate stationstartdate hauldate datetime dato datum "
         "fecha",
     ),
-    "cohort": ("cohort yearclass birthyear yearofbirth broodyear hatchyear cohortage arsklasse",),
+    "cohort": (
+        "cohort yearclass birthyear yearofbirth broodyear hatchyear cohortage arsklasse yc",
+    ),
     "age": (
         "age agerings",
         "fishage finalage otolithage ageclass agegroup ageatcapture ages ageyear alder alter edad "
@@ -33,7 +35,11 @@ _ROLES = {
         "maturitystatus matured matcode",
         "stage gonadstage modning reife reifegrad maturite madurez",
     ),
-    "count": ("count noatalk nfish numberoffish fishcount numfish frequency freq counts", "n"),
+    "count": ("count counts noatalk nfish numberoffish nooffish fishcount numfish frequency freq",),
+    "vague_count": (
+        "n no nr num number numbers total nind individuals nofish abundance antall antal anzahl "
+        "aantal nombre numero",
+    ),
     "raising": ("raising raisingfactor raisefactor expansionfactor",),
     "first_time": (
         "firsttime firsttimespawner firstspawner firstspawning firsttimespawning recruitspawner "
@@ -57,10 +63,14 @@ _ROLES = {
         "fractionmature ogive maturityogive",
         "proportion prop percent mature maturity mat p value",
     ),
-    "n": ("n samplesize ntotal nfish numberoffish count total number",),
+    "n": (
+        "n samplesize nsampled nosampled numbersampled sampled ntotal nfish numberoffish count "
+        "total number",
+    ),
     "n_mature": ("nmature numbermature nmat",),
+    "n_immature": ("nimmature numberimmature nimm immature imm",),
     "frequency": (
-        "count counts n number numbers nfish frequency freq fraction proportion percent",
+        "count counts noatalk n number numbers nfish frequency freq fraction proportion percent",
     ),
 }
 _RANKS = {role: [set(rank.split()) for rank in ranks] for role, ranks in _ROLES.items()}
@@ -131,6 +141,11 @@ def unit_in(name: str) -> str:
     if not found and key(name)[-2:] in ("mm", "cm"):
         return key(name)[-2:]
     return found[-1] if found else ""
+
+
+def time_unit_in(name: str) -> str:
+    """A unit of age other than years."""
+    return next((word for word in _words(name) if word.rstrip("s") in ("month", "week", "day")), "")
 
 
 def is_known(name: str) -> bool:

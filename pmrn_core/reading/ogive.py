@@ -1,13 +1,15 @@
 """A table of proportions mature to an `AgeOgive`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pmrn_core.data import AgeOgive, DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.reading import names, roles
-from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.files import Files
 from pmrn_core.reading.filters import apply_filters, read_groups
 from pmrn_core.reading.loading import load_table
@@ -33,10 +35,11 @@ def read_ogive(files: Files, **options: Any) -> AgeOgive:
 
 
 def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
-    table = as_long(table, VALUE)
+    table = as_long(table, VALUE, given)
     reading = roles.assign(table, given, ROLES)
-    counted = names.candidates("n_mature", table.names) if reading.n else []
-    roles.require(table, reading, "age", *(() if counted else ("proportion",)))
+    if not reading.proportion and (counted := names.candidates("n_mature", table.names)):
+        reading = replace(reading, proportion=counted[0], scale="fish")
+    roles.require(table, reading, "age", "proportion")
     sieve = Sieve(table)
     sieve.summary += roles.describe(reading, ROLES)
     apply_filters(sieve, reading)
@@ -48,10 +51,7 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     else:
         cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     group = read_groups(sieve, reading)
-    n = table[reading.n].numbers(reading.decimal, whole=True) if reading.n else None
-    if n is not None:
-        sieve.drop(n <= 0, "no fish were sampled")
-    proportion = _proportions(sieve, reading, reading.proportion or counted[0], n)
+    proportion, n = _proportions(sieve, reading, cohort + age * bool(reading.year))
 
     origin = sieve.origin(reading.to_dict())
     columns = {
@@ -65,33 +65,60 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     return AgeOgive(**kept, every_cohort=every_cohort, origin=origin)
 
 
-def _proportions(sieve: Sieve, reading: OgiveReading, name: str, n: Floats | None) -> Floats:
-    column = sieve.table[name]
-    signed = column.matches("%$")
+def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Floats, Floats | None]:
+    """The proportions, and the fish behind them where known."""
+    table, name = sieve.table, str(reading.proportion)
+    column = table[name]
     value = column.without(r"\s*%$").numbers(reading.decimal or _mark(sieve, name))
-    if not reading.proportion and n is not None:
-        value = value / np.where(n > 0, n, np.nan)
+    n = table[reading.n].numbers(reading.decimal, whole=True) if reading.n else None
+    immature = names.candidates("n_immature", table.names)
+    if n is not None:
+        sieve.drop(n <= 0, "no fish were sampled")
     sieve.drop_unreadable(column, value, VALUE)
-    values = value[sieve.kept]
-    named = "%" in name or any(word in names.key(name) for word in ("percent", "pct"))
-    # One slip among proportions must not turn all the others into percentages.
-    mostly_above_one = (values > 1.5).sum() > ((values > 0) & (values <= 1)).sum()
-    if reading.proportion and (signed.any() or mostly_above_one or (named and (values > 1).any())):
-        if names.stem(name) == "mature" and n is not None and not named and not signed.any():
-            raise DataError(
-                f"Column {quoted(name)} may hold percentages or numbers of fish. Name it "
-                "`percent_mature` or `n_mature`."
-            )
+    scale = reading.scale or ("fish" if immature else _guess_scale(sieve, name, value, year))
+    if scale == "fish":
+        total = value + table[immature[0]].numbers(reading.decimal) if immature else n
+        if total is None:
+            raise DataError("Numbers of mature fish need a column of the fish sampled (`--n`).")
+        sieve.drop(~(total > 0), "no fish were sampled")
+        # Two columns that add up to 1, or to 100, are shares and say nothing of the sample.
+        shares = np.allclose(total[sieve.kept], 1) or np.allclose(total[sieve.kept], 100)
+        value, n = value / np.where(total > 0, total, np.nan), n if immature and shares else total
+    elif scale == "percent":
         value = value / 100
-        sieve.summary.append(("Scale", "percent"))
+        sieve.note("The ogive's values are read as percentages.")
     wrong = sieve.kept & ((value < 0) | (value > 1 + 1e-9))
     if wrong.any():
         row = int(wrong.argmax())
         raise DataError(
-            f"The ogive has {quoted(column.text(row))} in {sieve.table.place(row)}. Give all "
-            "values as proportions from 0 to 1, or all as percentages."
+            f"The ogive has {quoted(column.text(row))} in {table.place(row)}. Give all values as "
+            "proportions from 0 to 1, or all as percentages."
         )
-    return np.minimum(value, 1)
+    return np.minimum(value, 1), n
+
+
+def _guess_scale(sieve: Sieve, name: str, value: Floats, year: Floats) -> str:
+    values = value[sieve.kept]
+    named = "%" in name or any(word in names.key(name) for word in ("percent", "pct"))
+    if sieve.table[name].matches("%$").any():
+        return "percent"
+    # One slip among proportions must not turn all the others into percentages.
+    if (values > 1.5).sum() <= (0 if named else ((values > 0) & (values <= 1)).sum()):
+        return "proportion"
+    by_year = pd.Series(values).groupby(year[sieve.kept]).agg(["max", "size"])
+    low = by_year[by_year["max"].between(0.3, 1) & (by_year["size"] == by_year["size"].max())]
+    if len(low) and by_year["size"].max() > 2:
+        raise DataError(
+            f"The ogive seems to mix proportions, as in {low.index[0]:.0f}, with percentages. Give "
+            "all in one form; or if they are all percentages, say so (`--scale percent`)."
+        )
+    if named or (values % 1).any() or values.max() == 100 or names.stem(name).startswith("prop"):
+        return "percent"
+    raise ChoiceNeeded(
+        f"Column {quoted(name)} may hold percentages or numbers of mature fish. Say which "
+        "(`--scale percent` or `fish`).",
+        {"Percentages": {"scale": "percent"}, "Numbers of fish": {"scale": "fish"}},
+    )
 
 
 def _mark(sieve: Sieve, name: str) -> str:

@@ -124,4 +124,10 @@ class OgiveReading(Reading):
     proportion: str | None = option(
         None, "Proportion mature", "The column of proportions, or percentages, mature."
     )
+    scale: str | None = option(
+        None,
+        "Scale",
+        "What the values are: proportions, percentages, or numbers of mature fish.",
+        choices=("proportion", "percent", "fish"),
+    )
     n: str | None = option(None, "Sample size", "The column of fish behind each proportion.")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pmrn_core.data import SettingsError
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.column import code_key
+from pmrn_core.reading.column import MISSING, code_key
 from pmrn_core.reading.settings import SurveyReading
 
 MATURE, IMMATURE, LEFT_OUT = "mature", "immature", "left out"
@@ -63,7 +63,7 @@ def decide(reading: SurveyReading, proposal: Mapping[str, str | None]) -> dict[s
     said: dict[str, str] = {}
     lists = {MATURE: reading.mature, IMMATURE: reading.immature, LEFT_OUT: reading.leave_out}
     for state, codes in lists.items():
-        for code in codes or ():
+        for code in (code for code in codes or () if code_key(code) != MISSING):
             if said.setdefault(code_key(code), state) != state:
                 raise SettingsError(
                     f"The code {quoted(code)} is marked both {said[code_key(code)]} and {state}. "

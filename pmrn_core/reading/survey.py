@@ -8,7 +8,8 @@ import numpy as np
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.reading import datras, names, roles, screening, sizes
-from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.choices import quoted, rows_text
+from pmrn_core.reading.counts import guess_count, read_counts
 from pmrn_core.reading.files import Files
 from pmrn_core.reading.filters import apply_filters, read_groups
 from pmrn_core.reading.loading import load_table
@@ -51,14 +52,9 @@ def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
     reading = roles.assign(table, reading, ROLES)
     marks = [role for role in HISTORY if getattr(reading, role)]
     reading = reading._with(dict.fromkeys(marks[1:], ""))
-    if given.count is None and reading.count and _numbers_the_rows(table, reading.count):
-        reading = replace(reading, count="")
+    if given.count is None and not reading.count:
+        reading = replace(reading, count=guess_count(table, reading))
     return reading
-
-
-def _numbers_the_rows(table: Table, name: str) -> bool:
-    """Whether a column that might be a count mostly rises by one from row to row."""
-    return len(table) > 5 and np.mean(np.diff(table[name].numbers("point")) == 1) > 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +82,7 @@ def _read_rows(table: Table, given: SurveyReading) -> _Rows:
         sieve.drop(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
     refused = apply_filters(sieve, reading)
     age = read_ages(sieve, reading)
+    sieve.sound = sieve.sound & np.isfinite(age)  # a row of units is no fish
     cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     length = datras.length_class(table)
     if reading.size == length:
@@ -93,7 +90,7 @@ def _read_rows(table: Table, given: SurveyReading) -> _Rows:
         sieve.summary.append(("Lengths", "DATRAS classes, converted to cm at the class centre"))
     else:
         size, unit = sizes.read_sizes(sieve, reading)
-    count = _read_counts(sieve, reading)
+    count = read_counts(sieve, reading, given.count is None)
     size = sizes.screen_sizes(sieve, reading, size, age)
     unit = sizes.settle_unit(sieve, reading, size, unit)
     return _Rows(sieve, reading, refused, cohort, age, size, count, unit, length is not None)
@@ -164,34 +161,6 @@ def _screen(rows: _Rows, state: Floats) -> None:
                 f"The sexes are pooled, though they often mature at different sizes. Split by "
                 f"{quoted(name)}, or filter on it."
             )
-    unused = [name for name in sieve.table.names if names.key(name) in ("number", "numbers", "no")]
-    if unused and not reading.count and not _numbers_the_rows(sieve.table, unused[0]):
-        sieve.note(
-            f"Each row is taken as one fish. If {quoted(unused[0])} counts the fish in a row, "
-            "choose it as the count (`--count`)."
-        )
-
-
-def _read_counts(sieve: Sieve, reading: SurveyReading) -> Floats:
-    if not reading.count:
-        return np.ones(len(sieve.table))
-    column = sieve.table[reading.count]
-    count = column.numbers(reading.decimal, whole=True)
-    sieve.drop_unreadable(column, count, "count")
-    sieve.drop(count == 0, "count is 0")
-    sieve.drop((count < 0) | (count > 1e9), "impossible count")
-    fractional = sieve.kept & (count != np.round(count))
-    if fractional.any():
-        row = int(fractional.argmax())
-        raise ChoiceNeeded(
-            f"Column {quoted(column.name)} is {quoted(column.text(row))} in "
-            f"{sieve.table.place(row)}, which is not a whole number of fish. Raised numbers would "
-            "make the intervals too narrow. Correct it, or count each row as one fish and use the "
-            f"column as a raising factor (`--count none --raising {column.name}`).",
-            {"Use it as a raising factor": {"count": "", "raising": column.name}},
-            sieve.table.first(fractional),
-        )
-    return count
 
 
 def _read_raising(rows: _Rows) -> Floats | None:

@@ -20,6 +20,11 @@ _MANY = 0.05
 
 def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     column = sieve.table[str(reading.age)]
+    if unit := names.time_unit_in(column.name):
+        raise DataError(
+            f"Column {quoted(column.name)} gives ages in {unit}. Give whole years; for an "
+            "experiment, number the checks 1, 2, 3 and call that column `age`."
+        )
     value = column.without(r"\s*(\+|plus|years?|yrs?|y)$|^(>=?|≥)\s*").value_numbers(
         reading.decimal
     )

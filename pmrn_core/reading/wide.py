@@ -7,32 +7,48 @@ import pyarrow as pa
 
 from pmrn_core.reading import names
 from pmrn_core.reading.header import level
+from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.table import Table
+
+_COHORT_WORDS = ("cohort", "yearclass", "birthyear", "broodyear")
+_MEANINGS = {"year": "years of sampling", "cohort": "cohorts"}
 
 
 def is_wide(table: Table) -> bool:
     return sum(level(name) is not None for name in table.names) >= max(2, len(table.names) / 2)
 
 
-def as_long(table: Table, value: str) -> Table:
+def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
     """One row for each filled cell, whose column is called `value`; `count` if it counts fish."""
     if not is_wide(table):
         return table
     across = {name: text for name in table.names if (text := level(name)) is not None}
     labels = {name: name for name in table.names if name not in across}
-    corner = table.names[0]
-    first = table[corner].numbers("point")
-    holds_years = np.mean(first >= 1700) > 0.5
-    by_cohort = any(word in names.key(corner) for word in ("cohort", "yearclass"))
-    year = "cohort" if by_cohort else "year"
+    corner, notes = table.names[0], table.notes
+    named = [name for name in (given.year, given.cohort) if name] if given else []
+    heading = names.key(f"{table.preamble} {corner}")
+    year = "cohort" if any(word in heading for word in _COHORT_WORDS) else "year"
     if all(text.isdigit() and int(text) >= 1700 for text in across.values()):
-        top = year
+        top, assumed = year, True
         if corner in labels and not names.candidates("age", list(labels)):
             labels[corner] = "age"
     else:
-        if corner in labels and holds_years:
+        known = names.candidates("cohort", [corner]) or names.candidates("year", [corner])
+        known = known or [name for name in named if table.find(name) == corner]
+        assumed = (
+            corner in labels
+            and not known
+            and float(np.mean(table[corner].numbers("point") >= 1700)) > 0.5
+        )
+        if assumed:
             labels[corner] = year
         top = "length" if names.candidates("age", list(labels.values())) else "age"
+    if assumed and not named:
+        other = "year" if year == "cohort" else "cohort"
+        notes += (
+            f"The table's years are taken as {_MEANINGS[year]}. If they are {_MEANINGS[other]}, "
+            f"choose that (`--{other} {year}`).",
+        )
     if value == "mean length" and names.candidates("size", [top, *labels.values()]):
         value = "count"
 
@@ -52,5 +68,6 @@ def as_long(table: Table, value: str) -> Table:
         row=table.row[rows],
         flaws={why: flawed[rows] for why, flawed in table.flaws.items()},
         form=f"{table.form}; wide, with {top}s across the top, so each filled cell counts as a row",
+        notes=notes,
         preamble=f"{table.preamble} {corner}",
     )

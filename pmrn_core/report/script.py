@@ -39,10 +39,11 @@ def _read(name: str, origin: Origin | None) -> str:
             return True
         if option in _SAFE_TO_OMIT:
             return False
+        if option == "count":
+            return True
         if option == "raising" and "exchange" in origin.summary[0][1]:
             return True
-        rivals = (option, "frequency") if option == "count" else (option,)
-        return any(names.candidates(role, columns) for role in rivals)
+        return bool(names.candidates(option, columns))
 
     files = [PurePath(stamp.name).name for stamp in origin.files]
     options = {option: value for option, value in origin.options.items() if needed(option, value)}

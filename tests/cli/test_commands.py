@@ -63,8 +63,9 @@ def test_bad_input_exits_with_2_and_a_message(series_file, flags, message):
     assert result.stdout == ""
 
 
-def test_the_data_are_never_overwritten(series_file):
-    assert "already used" in run("fit", series_file, "--draws", series_file, status=2).stderr
+@pytest.mark.parametrize(("command", "flag"), [("fit", "--draws"), ("check", "--left-out")])
+def test_the_data_are_never_overwritten(series_file, command, flag):
+    assert "already used" in run(command, series_file, flag, series_file, status=2).stderr
 
 
 def test_trend_prints_its_columns(series_file):

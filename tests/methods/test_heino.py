@@ -169,3 +169,12 @@ def test_the_checks_catch_a_wrong_growth_rule(cohort):
         assert any(
             text in each for each in pmrn.fit(cohort.data, method, ogive=cohort.ogive).warnings
         )
+
+
+def test_sampled_immature_fish_expose_a_wrong_growth_rule():
+    survey = pmrn.simulate(pmrn.Scenario(oldest_age=9, sample_size=1000), kind="history").data
+    right = replace(QUICK, growth="bertalanffy", growth_k=0.12, growth_t0=-0.616)
+    wrong = replace(right, growth_k=0.01, growth_t0=0.9)
+    for method in right, wrong:
+        warned = any("differ in mean size" in text for text in pmrn.fit(survey, method).warnings)
+        assert warned == (method is wrong)

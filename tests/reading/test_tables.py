@@ -157,3 +157,27 @@ def test_real_tables(real_file):
     assert lengths.origin.left_out_by_reason()["no year"] == 10
     spawners = pmrn.read_lengths(real_file("tables/cod_first_time_spawners_1926_1931.csv"))
     assert spawners.cells().iloc[0].tolist() == [1926, 7, 73, 5.3]
+
+
+def test_numbers_of_fish_and_mixed_scales_are_not_taken_for_percent():
+    both = pmrn.read_ogive(text("age,immature,mature\n1,40,0\n2,30,10\n3,10,30"))
+    assert (both.proportion_mature.tolist(), both.n.tolist()) == ([0, 0.25, 0.75], [40] * 3)
+    counted = text("age,mat,No. sampled\n1,0,40\n2,10,40\n3,30,40")
+    with pytest.raises(pmrn.DataError, match="percentages or numbers"):
+        pmrn.read_ogive(counted)
+    assert pmrn.read_ogive(counted, scale="fish").proportion_mature.tolist() == [0, 0.25, 0.75]
+    with pytest.raises(pmrn.DataError, match="mix proportions, as in 2000"):
+        pmrn.read_ogive(text("year,1,2,3\n2000,0,.3,.9\n2001,2,40,95\n2002,3,45,100"))
+
+
+@pytest.mark.parametrize(
+    ("corner", "options"),
+    [("Birth year", {}), ("YC", {}), ("By cohort\n", {}), ("x", {"cohort": "x"})],
+)
+def test_a_wide_table_by_cohort(corner, options):
+    assert set(pmrn.read_ogive(text(f"{corner},1,2,3\n2000,0,.3,.9"), **options).cohort) == {2000}
+
+
+def test_means_for_each_sex_are_not_length_classes():
+    with pytest.raises(pmrn.DataError, match="--by sex"):
+        pmrn.read_lengths(text("year,age,length,n,sex\n2000,2,30,5,F\n2000,2,28,7,M"))

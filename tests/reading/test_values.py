@@ -174,3 +174,40 @@ def test_a_file_with_no_maturity_can_be_all_first_time_spawners():
     survey = pmrn.read_survey(fish().drop(columns="mature"), spawners_only=True)
     assert survey.first_time.all()
     assert "taken as first-time spawners" in notes(survey)
+
+
+def test_counts_under_any_name_are_used_or_asked_about(series):
+    counted = series.table().groupby(["year", "age", "length", "mature"]).size()
+    for name in "No. of fish", "Antall", "n":
+        assert pmrn.read_survey(counted.reset_index(name=name), odd_sizes="keep").fish == 6000
+    with pytest.raises(ChoiceNeeded, match="If `kpl` counts the fish"):
+        pmrn.read_survey(counted.reset_index(name="kpl"))
+
+
+def test_serial_numbers_and_cell_totals_are_not_counts():
+    table = pmrn.simulate().table()
+    for n in np.random.default_rng(1).permutation(500) + 1, 100:
+        survey = pmrn.read_survey(table.assign(N=n), odd_sizes="keep")
+        assert survey.fish == 500
+        assert "Each row is taken as one fish" in notes(survey)
+
+
+def test_six_digit_dates_and_ages_in_months_are_never_misread():
+    dated = fish().drop(columns="year").assign(date=["050301", "50301", "130301", "050302"])
+    with pytest.raises(ChoiceNeeded, match="first or last"):
+        pmrn.read_survey(dated)
+    assert pmrn.read_survey(dated, date_order="dmy").year.tolist() == [2001, 2001, 2001, 2002]
+    with pytest.raises(pmrn.DataError, match="ages in months"):
+        pmrn.read_survey(fish().rename(columns={"age": "Age (months)"}))
+
+
+def test_files_that_overlap_are_noted():
+    table = fish(100, id=np.arange(100))
+    assert "20 rows are the same" in notes(pmrn.read_survey([table[:60], table[40:]]))
+
+
+def test_a_row_of_units_and_a_code_that_looks_missing():
+    units = pd.DataFrame([{"year": "", "age": "yr", "length": "cm", "mature": "0/1"}])
+    assert len(pmrn.read_survey(pd.concat([units, fish()]))) == 4
+    survey = pmrn.read_survey(fish(mature=["None", "ripe", "", "ripe"]), immature="None")
+    assert survey.mature.tolist() == [False, True, True]

@@ -6,6 +6,7 @@ import pytest
 
 import pmrn_core as pmrn
 from pmrn_core.data.folders import SAMPLE_DATA
+from pmrn_core.methods import METHODS
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.html import methods_text, report_html
 from pmrn_core.report.script import python_lines
@@ -62,3 +63,14 @@ def test_the_python_lines_repeat_the_analysis(series, tmp_path, monkeypatch, exa
     names = {}
     exec(python_lines(norm), names)
     pd.testing.assert_frame_equal(names["norm"].table(), norm.table(), check_exact=True)
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name != "barot"])
+def test_a_single_years_survey_gets_every_figure(name):
+    survey = pmrn.simulate(
+        pmrn.Scenario(cohorts=7, oldest_age=7, sample_size=400), kind="history"
+    ).data
+    norm = pmrn.fit(survey.select(survey.year == 1997), METHODS[name](bootstrap=20))
+    assert norm.table().query("age == 3")["midpoint"].item() == pytest.approx(50, abs=4)
+    page = report_html(norm).split("</head>")[1]
+    assert page.count("Plotly.newPlot") == page.count("<figure>") > 0

@@ -23,6 +23,7 @@ from pmrn_core.numerics.importance import Sample, sample_cube, weighted
 
 PAPER_FISH = 15
 _FEWEST_AGES = 3
+_MATURE_AT_0_TO_WARN = 0.1
 _EFFECTIVE_SAMPLE = 2500
 _MOST_SIMULATED_FISH = 2_500_000_000
 _MOST_CLASSES = 40
@@ -166,6 +167,10 @@ class Bayes(Method):
             posteriors[int(rows["cohort"].min())] = Posterior.of(cohort, sample, box, observed)
             progress((place + 1) / lineages.ngroups)
 
+        has_spread = self.cv and inputs.data.cells()["sd_size"].notna().all()
+        unused = ["The lengths have a spread of their own, so the CV is not used."] * bool(
+            has_spread
+        )
         diagnostics = BayesDiagnostics(posteriors, box, reference)
         table = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "reason"]].copy()
         table[["midpoint", "midpoint_low", "midpoint_high", "width"]] = found
@@ -173,7 +178,7 @@ class Bayes(Method):
             cells=table,
             midpoint_draws=draws[0],
             width_draws=draws[1],
-            warnings=(*diagnostics.warnings(), *self._notes(cells)),
+            warnings=(*diagnostics.warnings(), *self._notes(cells), *unused),
             diagnostics=diagnostics,
         )
 
@@ -253,6 +258,11 @@ class Bayes(Method):
             notes.append(
                 f"The ogive gives no sample sizes, so each proportion is taken to be worth "
                 f"{PAPER_FISH} fish, as in the paper. The intervals rest on that (`--ogive-fish`)."
+            )
+        if (early := cells.loc[cells["age"] == 0, "observed"].mean()) > _MATURE_AT_0_TO_WARN:
+            notes.append(
+                f"{early:.0%} of the fish of age 0 are mature, but this method takes none to be. "
+                "The midpoints at the next ages come out too low: use another method."
             )
         if single_year:
             notes.append("The data are from a single year, which is taken to stand for one cohort.")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
+from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.heino.rebuild import Step
 
@@ -19,6 +20,7 @@ BIASES: dict[str, Callable[[Floats], Floats]] = {
 }
 # A second peak counts once it stands out by this share of the highest.
 _PROMINENCE = 0.15
+_FISH_TO_COMPARE, _GAP_TO_WARN = 30, 0.08
 
 
 def biased(ogive: Floats, bias: str) -> Floats:
@@ -50,6 +52,22 @@ class HeinoDiagnostics:
         if name == "ogive_bias":
             return self.ogive_bias().copy()
         return (self.checks if name == "checks" else self.ogive).copy()
+
+    def against_sampled(self, survey: Survey) -> list[str]:
+        """A warning where the rebuilt fish are unlike immature ones that were sampled."""
+        gaps = []
+        for age, rebuilt in self.checks.groupby("age")["mean_immature_size"].mean().items():
+            seen = ~survey.mature & (survey.age == age)
+            if survey.count[seen].sum() >= _FISH_TO_COMPARE:
+                gap = rebuilt / np.average(survey.size[seen], weights=survey.raised_count[seen]) - 1
+                gaps += [f"{gap:+.0%} at age {age}"] * bool(abs(gap) > _GAP_TO_WARN)
+        if not gaps:
+            return []
+        return [
+            "The rebuilt immature fish differ in mean size from those sampled "
+            f"({', '.join(gaps)}), so the midpoints there are in doubt. Try another growth rule, "
+            "or the direct method."
+        ]
 
 
 def check(step: Step) -> dict[str, float | bool]:

@@ -16,6 +16,7 @@ from pmrn_core.methods.assumptions import (
 )
 from pmrn_core.methods.base import Estimate, Method, Progress
 from pmrn_core.methods.heino.backwards import RULES, Backwards
+from pmrn_core.methods.heino.diagnostics import HeinoDiagnostics
 from pmrn_core.methods.heino.lineage import follow
 from pmrn_core.methods.heino.reconstruction import Reconstruction
 from pmrn_core.methods.references import HEINO_2002
@@ -138,7 +139,10 @@ class Heino(Method):
         joint = self.joint and not single_year
         found = Reconstruction(spawners, lineages, self._backwards(), joint)
         estimate = found.estimate(self.bootstrap, rng, progress)
-        return replace(estimate, warnings=(*self._assumed(survey, table), *estimate.warnings))
+        assert isinstance(estimate.diagnostics, HeinoDiagnostics)
+        sampled = estimate.diagnostics.against_sampled(survey)
+        warnings = *self._assumed(survey, table), *estimate.warnings, *sampled
+        return replace(estimate, warnings=warnings)
 
     def _ogive(self, inputs: Inputs) -> AgeOgive:
         """The ogive; or for Gulland's method, the share of spawners that are first-time."""

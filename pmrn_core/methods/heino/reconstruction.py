@@ -79,6 +79,8 @@ class Reconstruction:
                     against[cell] = lineage.blocked
                 elif place == lineage.oldest:
                     against[cell] = "the last age: no older spawners to rebuild immature fish from"
+                elif lineage.ages[place] == 0 and self._backwards.rule == "origin":
+                    against[cell] = "growth through the origin gives no size at age 0"
                 elif place < lineage.oldest:
                     against[cell] = _unsound(steps[cell])
         return against

@@ -1,0 +1,107 @@
+"""Which column, if any, counts the fish in a row. A mistake either way spoils the result."""
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.column import matches
+from pmrn_core.reading.settings import SizeReading
+from pmrn_core.reading.sieve import Sieve
+from pmrn_core.reading.table import Table
+
+# A column with no more values than this, such as sex or area, may be one that a table is split by.
+_FEW_VALUES = 12
+_FIRST_ROWS = 300
+_ROWS_TO_JUDGE = 20
+
+
+def guess_count(table: Table, reading: SizeReading) -> str:
+    """For a file in which no column is plainly named as a count.
+
+    A vague name such as `n` must also behave like a count. Any other that does is a question.
+    """
+    own = [getattr(reading, role, "") for role in ("year", "cohort", "age", "size", "maturity")]
+    keys = [name for name in own if name in table.names]
+    if reading.age not in keys or reading.size not in keys:
+        return ""
+    taken = {value for value in reading.to_dict().values() if isinstance(value, str)}
+    unused = [name for name in table.names if name not in taken]
+    vague = [name for name in names.all_candidates("vague_count", unused) if _whole(table, name, 0)]
+    for name in vague:
+        if _tallies(table, name, keys):
+            return name
+    for name in unused:
+        if names.is_known(name) or len(table) < _ROWS_TO_JUDGE or not _whole(table, name, 0.05):
+            continue
+        if _full_classes(table, keys, str(reading.size)) and _tallies(table, name, keys):
+            raise ChoiceNeeded(
+                f"No two rows have the same year, age, size and state, as in a table of counts. If "
+                f"{quoted(name)} counts the fish in each row, say so (`--count {name}`); if each "
+                "row is one fish, say that (`--count none`).",
+                {f"{name} counts the fish": {"count": name}, "Each row is one fish": {"count": ""}},
+            )
+    return ""
+
+
+def _whole(table: Table, name: str, share_of_ones: float) -> bool:
+    first = pc.utf8_trim_whitespace(table.cells[name][:_FIRST_ROWS]).combine_chunks()
+    ones = matches(first, r"^1([.,]0+)?$").mean()
+    return bool(matches(first, r"^\d[\d, ]*(\.0+)?$").mean() > 0.9 and ones >= share_of_ones)
+
+
+def _tallies(table: Table, name: str, keys: list[str]) -> bool:
+    """Whether rows never repeat, and this column is no serial number and no cell's total."""
+    if len(table) >= _ROWS_TO_JUDGE and len(table[name].values) > 0.9 * len(table):
+        return False
+    others = [
+        n for n in table.names if n not in (name, *keys) and len(table[n].values) <= _FEW_VALUES
+    ]
+    rows = pd.DataFrame({n: table[n].index for n in (*keys, *others)})
+    if rows.duplicated().any():
+        return False
+    cell = [rows[n] for n in keys if names.stem(n) == "age" or n == keys[0]]
+    by_cell = pd.Series(table[name].numbers("point")).groupby(cell)
+    totals = by_cell.transform("size") == table[name].numbers("point")
+    return len(table) == by_cell.ngroups or not totals.all()
+
+
+def _full_classes(table: Table, keys: list[str], size: str) -> bool:
+    """Whether sizes are so coarse that single fish would surely have shared some."""
+    sizes = pd.Series(table[size].numbers("comma" if table[size].matches(",").any() else "point"))
+    steps = np.diff(np.unique(sizes.dropna()))
+    by_cell = sizes.groupby([table[n].index for n in keys if n != size])
+    rows, classes = (
+        by_cell.count(),
+        (by_cell.max() - by_cell.min()) / np.median(steps if len(steps) else 1) + 1,
+    )
+    return bool((rows * (rows - 1) / (2 * classes)).sum() > 10)
+
+
+def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
+    if not reading.count:
+        if guessed and (vague := names.all_candidates("vague_count", sieve.table.names)):
+            sieve.note(
+                f"Each row is taken as one fish. If {quoted(vague[0])} counts the fish in a row, "
+                "choose it (`--count`)."
+            )
+        return np.ones(len(sieve.table))
+    column = sieve.table[reading.count]
+    count = column.numbers(reading.decimal, whole=True)
+    sieve.drop_unreadable(column, count, "count")
+    sieve.drop(count == 0, "count is 0")
+    sieve.drop((count < 0) | (count > 1e9), "impossible count")
+    fractional = sieve.kept & (count != np.round(count))
+    if fractional.any():
+        row = int(fractional.argmax())
+        raise ChoiceNeeded(
+            f"Column {quoted(column.name)} is {quoted(column.text(row))} in "
+            f"{sieve.table.place(row)}, which is not a whole number of fish. Raised numbers would "
+            "make the intervals too narrow. Correct it, or count each row as one fish and use the "
+            f"column as a raising factor (`--count none --raising {column.name}`).",
+            {"Use it as a raising factor": {"count": "", "raising": column.name}},
+            sieve.table.first(fractional),
+        )
+    return count
