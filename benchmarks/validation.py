@@ -3,10 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+import pmrn_core as pmrn
 from benchmarks.markdown import fill, number, table
+from pmrn_core.model.maturation import midpoint_and_width
+from pmrn_core.numerics.logistic import fit_lines
 from pmrn_core.simulation.presets import PRESETS, PUBLISHED
-from pmrn_core.simulation.study import run_study
+from pmrn_core.simulation.study import replicate_seed, run_study
+from pmrn_core.simulation.workers import run_all
 
 REPLICATES = 200
 HEADER = ["Row", "Midpoint", "error", "Width", "error", "Slope", "error", "Cells estimated"]
@@ -23,7 +28,31 @@ def compared(values, published, rng):
     return f"{ours} / {mark}{number(published, 'g')}{mark}"
 
 
+def on_an_even_grid(scenario, seed):
+    """The mean and the error of the midpoints, where step 3 weighs all the sizes seen alike."""
+    norm = pmrn.fit(pmrn.simulate(scenario, seed=seed).data, pmrn.Barot(bootstrap=0))
+    midpoints = []
+    for row in norm.cells.query("2 <= age <= 4").dropna(subset="midpoint").itertuples():
+        size = np.linspace(row.size_min, row.size_max, 50)
+        raw = norm.diagnostics["all"].fits[row.Index].raw_at(size).maturing.clip(0, 1)
+        midpoints.append(
+            midpoint_and_width(fit_lines(size, raw, np.ones_like(raw), firth=False))[0][0]
+        )
+    midpoints = pd.Series(midpoints, dtype=float).loc[lambda values: values.between(0, 150)]
+    return midpoints.mean(), (midpoints - scenario.midpoint).abs().mean()
+
+
+def even_grid():
+    rows, rng = [], np.random.default_rng(1)
+    for case in PRESETS["barot-table-1"].cases + PRESETS["barot-table-2"].cases:
+        tasks = [(case.scenario, replicate_seed(2, run)) for run in range(REPLICATES)]
+        found = pd.DataFrame(run_all(on_an_even_grid, tasks), columns=PUBLISHED[:2])
+        rows.append([case.name, *(compared(found[s], case.published[s], rng) for s in found)])
+    return table(HEADER[:3], rows)
+
+
 if __name__ == "__main__":
+    fill("validation.md", "even-grid", even_grid())
     for name in "barot-table-1", "barot-table-2", "heino-table-1":
         preset, rng = PRESETS[name], np.random.default_rng(1)
         study = run_study(

@@ -41,13 +41,13 @@ def data_form(upload: Upload) -> bool:
         own = READINGS[kind]().to_dict()
         upload.kind, upload.options = kind, {k: v for k, v in upload.options.items() if k in own}
     if kind == LENGTHS:
-        table = as_long(table, lengths.VALUE, LengthsReading.from_dict(upload.options))
-        columns = lengths.assign_columns(table, LengthsReading.from_dict(upload.options))
+        table = as_long(table, lengths.VALUE, upload.columns(LengthsReading))
+        columns = lengths.assign_columns(table, upload.columns(LengthsReading))
         reading_form.column_widgets(upload, table, columns, lengths.ROLES[:-1], unit=True)
         reading_form.other_options(upload, LengthsReading, ["lower_edges"])
         reading_form.filter_widgets(upload, table)
         return True
-    guessed = survey.assign_columns(table, SurveyReading.from_dict(upload.options))
+    guessed = survey.assign_columns(table, upload.columns(SurveyReading))
     reading_form.column_widgets(upload, table, guessed, MAIN_ROLES, unit=True)
     reading_form.filter_widgets(upload, table)
     with st.expander("More columns: first-time spawners, raising factors, hauls, species"):
@@ -62,10 +62,10 @@ def ogive_form(upload: Upload, by: str | None) -> None:
     st.subheader(f"Ogive: {text.literal(upload.sources[0].name)}", anchor=False)
     st.button("Remove the ogive", on_click=setattr, args=(draft.current(), "ogive", None))
     file_form(upload)
-    table = as_long(upload.table, ogive.VALUE, OgiveReading.from_dict(upload.options))
+    table = as_long(upload.table, ogive.VALUE, upload.columns(OgiveReading))
     if by and table.find(by):
         upload.options.setdefault("by", by)
-    guessed = roles.assign(table, OgiveReading.from_dict(upload.options), ogive.ROLES)
+    guessed = roles.assign(table, upload.columns(OgiveReading), ogive.ROLES)
     with st.expander("The ogive's columns and filters"):
         reading_form.column_widgets(upload, table, guessed, ogive.ROLES[:-1])
         reading_form.filter_widgets(upload, table, with_ages=False)
@@ -87,6 +87,7 @@ with layout.page("Upload"):
         )
         st.stop()
 
+    now.unfinished = True
     st.subheader(text.literal(now.label), anchor=False)
     if now.truth:
         st.caption(text.literal(now.truth))

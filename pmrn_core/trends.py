@@ -19,6 +19,7 @@ from pmrn_core.model.verdict import rounded, verdict
 
 # With fewer draws than this, a cell's sampling error is too poorly known to weigh it by.
 _FEWEST_DRAWS = 20
+_FEW_SUPPORTED = 0.25
 _SLOPE = "slope slope_low slope_high p_value"
 _RATES = (
     "darwins haldanes status darwins_low darwins_high haldanes_low haldanes_high generation_time "
@@ -97,7 +98,9 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
     for group, inputs in tested.inputs.split():
         midpoints[group], left_out = _usable_midpoints(tested, group)
         overall, assumed = _test_group(tested, group, inputs, midpoints[group], settings, rows)
-        verdicts[group] = verdict(overall, inputs.unit)
+        verdicts[group] = verdict(overall, inputs.unit, _mostly_extrapolated(tested, group))
+        if np.ptp(inputs.data.year) == 0:
+            verdicts[group] = "A trend cannot be tested: the data are from a single year."
         notes += [
             note if group == ALL else f"Group `{group}`: {note}" for note in left_out + assumed
         ]
@@ -177,6 +180,11 @@ def _usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[str]]
     return cells, [] if usable.all() else [note]
 
 
+def _mostly_extrapolated(norm: ReactionNorm, group: str) -> bool:
+    status = norm.rows(group=group).dropna(subset="midpoint")["status"]
+    return bool(len(status) and (status == OK).mean() < _FEW_SUPPORTED)
+
+
 def _each_age(cells: Cells) -> Iterator[tuple[int | None, Series]]:
     """All ages combined, as age None, and then each age."""
     yield None, cells.across_ages()
@@ -205,6 +213,14 @@ def _test_group(
         return names | row
 
     ogives = indicators.fifty_percent_points(inputs, norm.settings.uses_ogive)
+    sizes = indicators.size_at_age(inputs, midpoints.ages or np.unique(inputs.data.age))
+    if len(midpoints.table) >= change.FEWEST_COHORTS:
+        # Side by side, the trends must be over the same cohorts.
+        span = midpoints.table["cohort"].min(), midpoints.table["last_cohort"].max()
+        ogives, sizes = (
+            {name: cells.between(*span) for name, cells in ogives.items()},
+            sizes.between(*span),
+        )
     years, source = rates.default_generation_time(inputs, ogives.get(A50))
     if settings.generation_time is not None:
         years, source = settings.generation_time, "as set"
@@ -224,7 +240,7 @@ def _test_group(
         row = test(MIDPOINT, age, midpoints.at_age(age))
         rows[SLOPES].append(with_rates(row, table[table["age"] == age]))
     overall = {MIDPOINT: with_rates(test(MIDPOINT, None, midpoints.across_ages()), table)}
-    for each, series in _each_age(indicators.size_at_age(inputs, midpoints.ages or ages)):
+    for each, series in _each_age(sizes):
         overall.setdefault(SIZE, test(SIZE, each, series))
     overall |= {name: test(name, None, cells.across_ages()) for name, cells in ogives.items()}
     rows["overall"] += overall.values()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import pmrn_core as pmrn
+from pmrn_core.model.verdict import verdict
 from pmrn_core.numerics.serial import fit_serial
 
 SERIES = pmrn.Scenario(cohorts=20, scatter=1, size_class=1)
@@ -70,3 +71,12 @@ def test_too_few_cohorts_say_so():
     found = trend_of(replace(SERIES, cohorts=3))
     assert found.table()["slope"].isna().all()
     assert "the test needs 5" in found.verdicts["all"]
+
+
+def test_slower_growth_is_not_blamed_for_earlier_maturation():
+    def row(slope, p_value):
+        ends = {"slope_low": -1, "slope_high": 1, "first_cohort": 1, "last_cohort": 9}
+        return {"status": "ok", "slope": slope, "p_value": p_value, **ends}
+
+    tests = {"midpoint": row(0, 0.9), "A50": row(-1, 0.01), "size at age": row(-1, 0.01)}
+    assert "cannot say why" in verdict(tests, "cm", False)

@@ -14,6 +14,7 @@ from pmrn_core.reading import Source
 from pmrn_core.reading.kinds import data_from, guess_kind
 from pmrn_core.reading.loading import load_table
 from pmrn_core.reading.ogive import ogive_from
+from pmrn_core.reading.roles import AnyReading
 from pmrn_core.reading.settings import OgiveReading, file_options
 from pmrn_core.reading.table import Table
 from pmrn_core.simulation.examples import EXAMPLES
@@ -25,12 +26,14 @@ class Upload:
 
     Attributes:
         marks: For each maturity column, the meaning that the user gave each code.
+        filtered: The columns chosen to filter on, with or without values yet.
     """
 
     sources: list[Source]
     options: dict[str, Any] = field(default_factory=dict)
     kind: str | None = None
     marks: dict[str, dict[str, str]] = field(default_factory=dict)
+    filtered: list[str] = field(default_factory=list)
     _generation: int = field(default_factory=lambda: _next_number())
     _kept: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
@@ -41,6 +44,14 @@ class Upload:
         """Change options from outside their widgets, which must then start afresh."""
         self.options |= options
         self._generation = _next_number()
+
+    def reset(self) -> None:
+        self.options, self.filtered = {}, []
+        self.redraw()
+
+    def columns(self, reading: type[AnyReading]) -> AnyReading:
+        """The options that choose columns. A bad age range must not keep its widgets from view."""
+        return reading.from_dict(self.options | {"ages": None})
 
     def remember(self, name: str, key: object, work: Any) -> Any:
         if name not in self._kept or self._kept[name][0] != key:
@@ -75,12 +86,15 @@ def _next_number() -> int:
 
 @dataclass(eq=False)
 class Draft:
+    """`unfinished` says that the page holds files or changes that are not in use."""
+
     data: Upload | None = None
     ogive: Upload | None = None
     label: str = ""
     truth: str = ""
     preset: Method | None = None
     trend_preset: TrendSettings = field(default_factory=TrendSettings)
+    unfinished: bool = False
 
     def read(self) -> Inputs:
         assert self.data is not None
@@ -88,7 +102,7 @@ class Draft:
 
     def commit(self, inputs: Inputs) -> None:
         """Make these the data in use, unless they already are: that would forget the results."""
-        now = state.dataset()
+        now, self.unfinished = state.dataset(), False
         if now is None or _signature(now.inputs) != _signature(inputs):
             state.use(state.Dataset(self.label, inputs, self.truth, self.preset, self.trend_preset))
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from pages.ui import state, text
+from pages.ui import draft, state, text
 from pmrn_core.data import PmrnError
 
 START = "app.py"
@@ -69,9 +69,15 @@ def need_data() -> state.Dataset:
     """The data in use. Without any, say what to do and end the page."""
     data = state.dataset()
     if data is None:
-        st.info("There are no data yet. Upload a survey, or pick an example, and then come back.")
+        waiting = "Your file still needs an answer on the upload page."
+        advice = waiting if draft.current().unfinished else "Upload a survey, or pick an example."
+        st.info(f"There are no data yet. {advice}")
         st.page_link(UPLOAD, label="Upload data or pick an example", icon=":material/upload_file:")
         st.stop()
+    if draft.current().unfinished:
+        st.warning(
+            "Your latest file or change on the upload page is unfinished, and is not used here."
+        )
     return data
 
 

@@ -37,7 +37,7 @@ def show_downloads(data: Dataset, norm: ReactionNorm) -> None:
                 label, content, name, kind, help=tip, on_click="ignore", icon=":material/download:"
             )
         if len(norm.midpoint_draws):
-            display.download_table(norm.draws, "Draws (CSV)", "draws.csv")
+            display.download_table(norm.draws, "Every replicate (CSV)", "draws.csv")
     display.image_format_choice()
     with st.expander("Methods paragraph"):
         st.markdown(text.literal(methods_text(norm)))

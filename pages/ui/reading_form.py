@@ -10,7 +10,7 @@ import streamlit as st
 from pages.ui import text
 from pages.ui.draft import Upload
 from pages.ui.settings_form import option_widgets
-from pmrn_core.data import limits
+from pmrn_core.data import PmrnError, limits
 from pmrn_core.data.options import options_of
 from pmrn_core.reading import roles
 from pmrn_core.reading.choices import ChoiceNeeded
@@ -37,6 +37,11 @@ def questions(upload: Upload) -> Iterator[None]:
                 st.button(text.literal(label), key, on_click=upload.redraw, kwargs=dict(options))
         if question.rows is not None:
             st.dataframe(question.rows, hide_index=True, height=220)
+        st.stop()
+    except PmrnError as error:
+        text.show_error(error)
+        if upload.options:
+            st.button("Undo my choices for this file", upload.key("reset"), on_click=upload.reset)
         st.stop()
 
 
@@ -78,7 +83,7 @@ def column_widgets(
                 **shared,
             )
             if value != now:
-                upload.redraw(**roles.choose(role, value or ""))
+                upload.redraw(**roles.choose(guessed, role, value or ""))
                 st.rerun()
 
 
@@ -95,10 +100,11 @@ def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None
     names = left.multiselect(
         "Filter on",
         table.names,
-        [name for name in where if name],
+        [name for name in dict.fromkeys([*upload.filtered, *where]) if name in table.names],
         key=upload.key("filters"),
         placeholder="any columns, such as sex or area",
     )
+    upload.filtered = names
     if with_ages:
         _age_range(upload, ends)
     filters = {}

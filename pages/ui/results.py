@@ -95,10 +95,11 @@ def _compare(data: Dataset, norm: ReactionNorm, group: str) -> None:
         )
         return
     left, right = st.columns(2)
-    names = left.multiselect("Fits", list(fits), list(fits)[-3:])
+    latest = list({asked.name: method_form.label(asked) for asked in data.fits}.values())
+    names = left.multiselect("Fits", list(fits), latest if len(latest) > 1 else list(fits)[-2:])
     groups = list(norm.groups)
     if len(groups) > 1:
-        groups = right.multiselect("Groups", groups, groups[:4])
+        groups = right.multiselect("Groups", groups, groups[:4] if len(names) == 1 else [group])
     chosen = {name: fits[name] for name in names}
     if not marks.single_year(norm):
         display.show_figure(plot_midpoints(chosen, group=groups), "compared_by_cohort")

@@ -44,7 +44,7 @@ def _widget(item: Option, key: str, value: Any, automatic: Any) -> Any:
     if item.kind is bool:
         return st.checkbox(item.label, bool(value), **shared)
     if item.parts:
-        chosen = [part.strip() for part in value.split("+")] if value else []
+        chosen = [part.strip() for part in (value or automatic or "").split("+") if part]
         picked = st.multiselect(item.label, item.parts, chosen, placeholder=hint, **shared)
         return " + ".join(picked) or None
     if item.choices:
@@ -67,12 +67,12 @@ def _widget(item: Option, key: str, value: Any, automatic: Any) -> Any:
 def _number(
     item: Option, label: str, kind: type, shared: dict[str, Any], value: Any, automatic: Any
 ) -> Any:
-    low, high = (kind(end) if math.isfinite(end) else None for end in (item.low, item.high))
+    # No bounds here: the widget would ignore a value outside them, where the settings say why.
     hint = "not set" if automatic is None else f"{automatic:.4g}"
     step = 1 if kind is int else 10.0 ** math.floor(math.log10(abs(value or automatic or 1)) - 1)
     start = None if value is None else kind(value)
     form = "%d" if kind is int else "%g"
-    return st.number_input(label, low, high, start, step, form, placeholder=hint, **shared)
+    return st.number_input(label, None, None, start, step, form, placeholder=hint, **shared)
 
 
 def _range(item: Option, shared: dict[str, Any], value: Any, automatic: Any) -> Any:

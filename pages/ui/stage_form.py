@@ -59,9 +59,10 @@ def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
             f"Mark {', '.join(map(text.code, unmarked))} to go on. A code that could mean either "
             "is never guessed."
         )
-        st.button(
-            f"Leave out these {sum(fish[code] for code in unmarked):,} fish", on_click=leave_out
-        )
+        if len(unmarked) < len(fish):
+            st.button(
+                f"Leave out these {sum(fish[code] for code in unmarked):,} fish", on_click=leave_out
+            )
         return False
     for state, name in _OPTIONS.items():
         upload.options[name] = [code for code in fish if meaning[code] == state]

@@ -11,7 +11,7 @@ from pmrn_core.methods import Method
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.trend import TrendSettings
 
-MAX_FITS = 6
+MAX_FITS = 8
 Result = TypeVar("Result")
 
 
@@ -40,11 +40,12 @@ class Dataset:
         return next(reversed(self.fits.values()), None)
 
     def keep(self, asked: Method, norm: ReactionNorm) -> None:
-        """Make this the current fit, and forget the oldest past `MAX_FITS`."""
+        """Make this the current fit, and past `MAX_FITS` forget the oldest superseded one."""
         self.fits.pop(asked, None)
         self.fits[asked] = norm
         if len(self.fits) > MAX_FITS:
-            del self.fits[next(iter(self.fits))]
+            names = [each.name for each in self.fits]
+            del self.fits[next(each for each in self.fits if names.count(each.name) > 1)]
 
     def remember(self, name: str, key: object, work: Callable[[], Result]) -> Result:
         """The result of `work`, done again only when `key` changes. One is kept for each name."""

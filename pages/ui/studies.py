@@ -13,6 +13,10 @@ from pmrn_core.simulation.presets import PUBLISHED
 from pmrn_core.simulation.study import Study
 
 
+def _stopped() -> None:
+    st.toast("Stopped.")
+
+
 def on_request(
     store: Any,
     name: str,
@@ -26,7 +30,7 @@ def on_request(
     if left.button(label, type="primary", icon=":material/play_arrow:", key=f"run:{name}") or run:
         # Pressing any button starts the page again, which ends the work at its next report.
         stop = right.empty()
-        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}")
+        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=_stopped)
         try:
             with layout.progress_bar("Simulating and fitting") as progress:
                 store[name] = asked, work(progress)

@@ -5,14 +5,8 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from pmrn_core.data.options import options_of
-from pmrn_core.methods import METHODS
-from pmrn_core.model.trend import TrendSettings
-from pmrn_core.reading.settings import LengthsReading, OgiveReading, SurveyReading
+from pmrn_core.report.wording import without_flags
 
-_SETTINGS = (*METHODS.values(), TrendSettings, SurveyReading, LengthsReading, OgiveReading)
-_LABELS = {item.flag: item.label for each in _SETTINGS for item in options_of(each)}
-_LABELS["--ogive"] = "Ogive table"
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
 # Streamlit turns these into links, emoji, icons or arrows even when they are escaped.
 _REWRITTEN = re.compile(r"(\S*(?::\S+:|://|www\.|@|->|<-|--|<=|>=|~=|:material)\S*)", re.IGNORECASE)
@@ -35,20 +29,12 @@ def literal(text: object) -> str:
     )
 
 
-def _quoted(part: str) -> str:
-    """A flag of the command is shown as the name of its widget."""
-    flag, _, value = part.partition(" ")
-    if flag not in _LABELS:
-        return code(part)
-    return f"“{literal(_LABELS[flag])}”" + (f" = {code(value)}" if value else "")
-
-
 def message(text: object) -> str:
     """Markdown for one of the core's messages: `names` become code, and the rest is literal."""
-    parts = _QUOTED.split(str(text))
+    parts = _QUOTED.split(without_flags(str(text)))
     if "" in parts[2:-1:2] or any("`" in part for part in parts):
         return code(text)
-    return "".join(_quoted(part) if k % 2 else literal(part) for k, part in enumerate(parts))
+    return "".join(code(part) if k % 2 else literal(part) for k, part in enumerate(parts))
 
 
 def show_error(error: object) -> None:

@@ -51,7 +51,7 @@ class Option:
                 raise self._error(value, "a lower and an upper value")
             low, high = (self._number(end, float) for end in value)
             if low > high:
-                raise self._error(value, "a lower value and then a higher one")
+                raise self._error(f"{low:g} to {high:g}", "a lower value and then a higher one")
             return low, high
         if self.kind is list:
             return self._codes(value)

@@ -157,8 +157,8 @@ def _tabulate(estimate: Estimate) -> pd.DataFrame:
     finite = np.isfinite(table["midpoint"]) & np.isfinite(table["width"])
     reason = reason.mask((reason == "") & ~finite, "the fit did not converge")
     # Where m barely rises with size, its 50% point is arithmetic and not biology.
-    possible = table["midpoint"].between(0, _FARTHEST * table["size_max"].max())
-    reason = reason.mask((reason == "") & ~possible, "the midpoint lies far beyond any fish's size")
+    possible = table["midpoint"].between(table["width"] / 2, _FARTHEST * table["size_max"].max())
+    reason = reason.mask((reason == "") & ~possible, "the norm lies beyond any fish's size")
     if "midpoint_low" not in table:
         draws = estimate.midpoint_draws
         enough = draws if len(draws) >= _FEWEST_REPLICATES else draws[:0]
@@ -174,6 +174,7 @@ def _tabulate(estimate: Estimate) -> pd.DataFrame:
     seen = table["midpoint"].between(table["size_min"], table["size_max"])
     return table.assign(
         n=table["n"].round().astype("Int64"),
+        midpoint_low=table["midpoint_low"].clip(lower=0),
         s25=table["midpoint"] - table["width"] / 2,
         s75=table["midpoint"] + table["width"] / 2,
         status=reason.mask(estimated, np.where(seen, OK, EXTRAPOLATED)),

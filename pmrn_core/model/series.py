@@ -89,6 +89,9 @@ class Cells:
         table = self.table.iloc[rows].reset_index(drop=True)
         return Cells(table, self.shared[:, rows], self.own[rows], self.variance[rows])
 
+    def between(self, first: int, last: int) -> "Cells":
+        return self.select(self.table["cohort"].between(first, last).to_numpy())
+
     def minus(self, other: "Cells") -> "Cells":
         """The differences from an independent sample, in the cells that both have."""
         mine, theirs = self.table.reset_index(), other.table.reset_index()

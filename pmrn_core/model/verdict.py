@@ -30,13 +30,14 @@ def _direction(row: Row) -> str:
     return "fell" if row["slope"] < 0 else "rose"
 
 
-def verdict(overall: Mapping[str, Row], unit: str) -> str:
+def verdict(overall: Mapping[str, Row], unit: str, extrapolated: bool) -> str:
     """It rests on the one test of all ages combined, so testing many ages cannot inflate it."""
     row = overall[MIDPOINT]
     if row["status"] != OK:
         return f"Whether the norm has moved cannot be tested: {row['status']}."
     rate = f"{unit} a year".strip()
     cohorts = f"cohorts {row['first_cohort']} to {row['last_cohort']}"
+    cohorts += ", judging by midpoints that are mostly extrapolated" * extrapolated
     p = f"p {'' if row['p_value'] < 0.001 else '= '}{p_text(row['p_value'])}"
     low, high = row["slope_low"], row["slope_high"]
     if _moved(row):
@@ -55,7 +56,15 @@ def verdict(overall: Mapping[str, Row], unit: str) -> str:
     ogives = [
         f"{name} {_direction(overall[name])}" for name in (A50, L50) if _moved(overall.get(name))
     ]
-    if ogives and _moved(overall.get(SIZE)):
+    size = overall.get(SIZE)
+    # Faster growth brings maturation forward; A50 moving with size cannot be put down to it.
+    at_odds = (
+        size
+        and _moved(size)
+        and _moved(overall.get(A50))
+        and overall[A50]["slope"] * size["slope"] > 0
+    )
+    if ogives and _moved(size) and not at_odds:
         sentence += (
             f"; {' and '.join(ogives)} while size at age {_direction(overall[SIZE])}, so growth "
             "may be the cause"

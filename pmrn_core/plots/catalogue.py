@@ -14,8 +14,8 @@ def panels(norm: ReactionNorm, group: str) -> list[Panel]:
         title="Reaction norm",
         caption=(
             "The probability that an immature fish of this age and size matures. The solid line "
-            f"joins the midpoints, where it is 50%. {bars}Histograms show the sizes sampled; the "
-            "shading is faded at sizes that no fish had, and absent at ages with no estimate."
+            f"joins the midpoints, where it is 50%. {bars}Any histograms show the sizes sampled; "
+            "the shading is faded at sizes that no fish had, and absent at ages with no estimate."
         ),
         draw=lambda norm, view: plot_norm(norm, cohort=view.cohort, group=view.group),
         picks=("cohort",),

@@ -14,6 +14,7 @@ from pmrn_core.reading.table import Table
 AnyReading = TypeVar("AnyReading", bound=Reading)
 HISTORY = ("first_time", "spawning_zones", "spawning_age")
 _EXCLUSIVE = (("year", "cohort"), HISTORY)
+_DISTINCT = ("year", "cohort", "age", "size", "count")
 _NEVER_GUESSED = ("by", "haul")
 
 
@@ -60,7 +61,7 @@ def assign(
                 f"{quoted(table.absent[name])} has no column {quoted(name)}. Give the column the "
                 "same name, and the same unit, in every file."
             )
-    distinct = [role for role in ("year", "cohort", "age", "size", "count") if chosen.get(role)]
+    distinct = [role for role in _DISTINCT if chosen.get(role)]
     for place, role in enumerate(distinct):
         for other in distinct[:place]:
             if chosen[other] == chosen[role]:
@@ -71,9 +72,11 @@ def assign(
     return replace(reading, **chosen)
 
 
-def choose(role: str, column: str) -> dict[str, str]:
+def choose(reading: Reading, role: str, column: str) -> dict[str, str]:
     """The options that give a role to a column, and take it from those that exclude it."""
-    rivals = next((group for group in _EXCLUSIVE if role in group and column), ())
+    rivals: tuple[str, ...] = next((group for group in _EXCLUSIVE if role in group and column), ())
+    if role in _DISTINCT:
+        rivals += tuple(r for r in _DISTINCT if column and getattr(reading, r, "") == column)
     return dict.fromkeys(rivals, "") | {role: column}
 
 

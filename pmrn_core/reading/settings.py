@@ -24,7 +24,7 @@ class Reading(Settings):
     )
     age: str | None = option(None, "Age", "The column of ages in whole years.")
     where: dict[str, list[str] | str] | None = option(
-        None, "Filters", "Keep the rows whose column has one of these values, or lies in a range."
+        None, "Filter on", "Keep the rows whose column has one of these values, or lies in a range."
     )
     ages: Range | None = option(
         None, "Age range", "Keep these ages, both ends included.", low=0, high=limits.MAX_AGE

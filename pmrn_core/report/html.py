@@ -22,6 +22,7 @@ from pmrn_core.plots.theme import toolbar
 from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
 from pmrn_core.report.script import python_lines
 from pmrn_core.report.summary import MAIN_COLUMNS, TREND_COLUMNS, readable, reading_summary
+from pmrn_core.report.wording import without_flags
 from pmrn_core.trends import analyse, unsmoothed
 
 _MOST_GROUPS_DRAWN = 6
@@ -37,11 +38,13 @@ class _Figure:
 
 def methods_text(norm: ReactionNorm, trend: Trend | None = None) -> str:
     """A paper's methods paragraph, from the settings that were really used."""
-    rows, groups = norm.cells, ""
+    estimated, groups = norm.cells.dropna(subset="midpoint"), ""
+    rows = estimated if len(estimated) else norm.cells
     if norm.groups != (ALL,):
         groups = f" Each of the {len(norm.groups)} groups was fitted separately."
+    found = "Estimates were" if len(estimated) else "No estimate was"
     text = (
-        f"{norm.settings._describe(norm)} The analysis covered cohorts {rows['cohort'].min()} to "
+        f"{norm.settings._describe(norm)} {found} obtained for cohorts {rows['cohort'].min()} to "
         f"{rows['last_cohort'].max()} at ages {rows['age'].min()} to {rows['age'].max()}.{groups}"
     )
     if trend is not None and trend.table("overall")["slope"].notna().any():
@@ -123,4 +126,4 @@ def _drawn(
 
 def _message(text: str) -> Markup:
     """One of the core's messages, with its `names` as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(without_flags(text)))))

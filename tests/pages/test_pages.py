@@ -87,3 +87,16 @@ def test_every_lesson_works_at_both_ends_of_its_sliders():
                 slider.set_value(int(getattr(slider, end)))
             assert shown(app.run()) == ""
             assert "Takeaway" in app.success[0].value
+
+
+def test_a_reversed_age_range_or_a_column_used_twice_can_be_put_right(loaded):
+    widget(loaded.number_input, "Youngest age").set_value(5).run()
+    assert "Age range is" in shown(widget(loaded.number_input, "Oldest age").set_value(2).run())
+    assert "unfinished" in shown(loaded.switch_page("pages/estimate.py").run())
+    loaded.switch_page("pages/upload.py").run()
+    widget(loaded.number_input, "Youngest age").set_value(1).run()
+    assert loaded.session_state["dataset"].inputs.data.age.max() == 2
+    assert "No column was found for age" in shown(
+        widget(loaded.selectbox, "Size").set_value("age").run()
+    )
+    assert widget(loaded.selectbox, "Age").value == ""

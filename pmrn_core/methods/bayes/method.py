@@ -257,7 +257,8 @@ class Bayes(Method):
         if self.ogive_fish is None and used["n"].isna().any():
             notes.append(
                 f"The ogive gives no sample sizes, so each proportion is taken to be worth "
-                f"{PAPER_FISH} fish, as in the paper. The intervals rest on that (`--ogive-fish`)."
+                f"{PAPER_FISH} fish, as its authors did. The intervals rest on that "
+                "(`--ogive-fish`)."
             )
         if (early := cells.loc[cells["age"] == 0, "observed"].mean()) > _MATURE_AT_0_TO_WARN:
             notes.append(
@@ -275,8 +276,9 @@ class Bayes(Method):
         if self.variant == "sampled":
             likelihood = "the number mature among the very fish sampled was Poisson-binomial"
         else:
-            worth = self.ogive_fish or f"its sample size where known, and otherwise {PAPER_FISH},"
-            likelihood = f"the number mature was binomial, each proportion being worth {worth} fish"
+            worth = f"{self.ogive_fish or PAPER_FISH} fish"
+            worth += " unless its sample size was known" * (self.ogive_fish is None)
+            likelihood = f"the number mature was binomial, each proportion being worth {worth}"
         computed = "The posterior was computed by adaptive importance sampling"
         if self.algorithm == "paper":
             computed = (

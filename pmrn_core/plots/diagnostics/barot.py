@@ -67,7 +67,7 @@ def plot_cell(norm: ReactionNorm, view: View) -> go.Figure:
         (2, "Midpoint", row["midpoint"], INK),
     ):
         if grid[0] <= size <= grid[-1]:
-            figure.add_trace(_half_way(label, size, ink), 1, column)
+            figure.add_trace(_half_way(label, size, ink, size > grid.mean()), 1, column)
 
     figure.update_annotations(font_size=14)
     figure.update_xaxes(range=[grid[0], grid[-1]])
@@ -128,13 +128,13 @@ def _raw_points(fit: CellFit, seen: pd.DataFrame) -> go.Scatter:
     )
 
 
-def _half_way(label: str, size: float, ink: str) -> go.Scatter:
+def _half_way(label: str, size: float, ink: str, to_left: bool) -> go.Scatter:
     return go.Scatter(
         x=[size, size, size],
         y=[0.5, _LOWEST_SHOWN / 2, _LOWEST_SHOWN - 0.04],
         mode="lines+text",
-        text=["", f"{label} {size:.3g} ", ""],
-        textposition="middle left",
+        text=["", f" {label} {size:.3g} ", ""],
+        textposition="middle left" if to_left else "middle right",
         textfont={"color": ink, "size": 13},
         line={"color": ink, "dash": "dash", "width": 1.2},
         showlegend=False,
