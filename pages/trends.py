@@ -8,6 +8,7 @@ from pmrn_core import trends
 from pmrn_core.data.options import options_of
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.model.trend import Trend, TrendSettings
+from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
 from pmrn_core.report.summary import TREND_COLUMNS
 
@@ -41,6 +42,14 @@ with layout.page("Trends"):
     data = layout.need_data()
     norm = method_form.current_fit(data)
     st.caption(f"From the {norm.settings.title} fit. To change it, go back to the estimate page.")
+    if single_year(norm):
+        st.info(
+            "A trend needs at least five cohorts seen over several years, and these data are from "
+            "one."
+        )
+        publish.show_downloads(data, norm)
+        layout.next_step(layout.ROBUSTNESS, "How far can I trust this?")
+        st.stop()
     tested = data.remember("unsmoothed", norm, lambda: refit(norm))
     group = results.choose_group(norm)
     top = st.container()

@@ -102,14 +102,13 @@ class Direct(Method):
 
     def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         whole = inputs.survey
-        assert whole.first_time is not None
-        survey = whole.select(~whole.mature | (whole.first_time == 1))
-        year, last = survey.year, survey.cohort.max()
-        if self.joint and np.ptp(year) > 0:
-            survey = replace(survey, cohort=np.full(len(survey), survey.cohort.min()))
-        cells = survey.cells()
-        if self.joint and np.ptp(year) > 0:
-            cells["last_cohort"] = last
+        at_risk = ~whole.mature | (whole.first_time == 1)
+        year, last = whole.year[at_risk], whole.cohort[at_risk].max()
+        joint = self.joint and np.ptp(year) > 0
+        if joint:
+            whole = replace(whole, cohort=np.full(len(whole), whole.cohort[at_risk].min()))
+        survey = whole.select(at_risk)
+        cells = survey.cells().assign(**{"last_cohort": last} if joint else {})
         reasons = [too_few_at_risk(k, n - k) for k, n in cells[["n_mature", "n"]].to_numpy()]
         usable = [row for row, reason in enumerate(reasons) if not reason]
         starts: dict[int, Lines] = {}
@@ -127,9 +126,16 @@ class Direct(Method):
         point = point_estimates(fitter, exact, len(cells))
         coarse = tally(survey, coarse=True, year=year)
         draws = bootstrap(fitter, coarse, point, self.bootstrap, rng, progress)
-        maturing = survey.select(survey.mature).cells().set_index(["cohort", "age"])["mean_size"]
+        for name, fish in (
+            ("mean_size", whole),
+            ("mean_maturing_size", survey.select(survey.mature)),
+        ):
+            means = fish.cells().set_index(["cohort", "age"])["mean_size"]
+            cells[name] = means.reindex(
+                pd.MultiIndex.from_frame(cells[["cohort", "age"]])
+            ).to_numpy()
         reason = pd.Series(reasons)
-        cells = cells.join(maturing.rename("mean_maturing_size"), on=["cohort", "age"]).assign(
+        cells = cells.assign(
             midpoint=point[0],
             width=point[1],
             reason=reason.mask((reason == "") & np.isnan(point[0]), NOT_RISING),

@@ -30,6 +30,7 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
     span = estimated["cohort"].min() - 1, estimated["last_cohort"].max() + 1
 
     columns = min(len(ages), 2 if len(ages) <= 4 else 3)
+    mark = 7 if (span[1] - span[0]) * columns * len(series) < 90 else 5
     rows = math.ceil(len(ages) / columns)
     grid = make_subplots(
         rows,
@@ -47,7 +48,7 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
             x = (part["cohort"] + part["last_cohort"]) / 2 + _dodge(rank, len(series), 0.6)
             traces = [_quartile_bars(part, x, each.colour)] if len(series) == 1 else []
             traces += marks.midpoint_traces(
-                part, x, limits, label=each.label, ink=each.colour, symbol=each.symbol, size=7
+                part, x, limits, label=each.label, ink=each.colour, symbol=each.symbol, size=mark
             )
             for trace in traces:
                 figure.add_trace(trace, **cell)

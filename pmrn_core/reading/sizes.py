@@ -15,7 +15,7 @@ _SUFFIX = r"\s*(mm|cm|m)$"
 # Fish of one age do not differ this much in length, while metric units differ tenfold.
 _ODD_RATIO = 5
 _FISH_FOR_MEDIAN = 5
-_ROWS_FOR_MEDIANS = 100_000
+_ROWS_FOR_MEDIANS = 20_000
 
 
 def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:

@@ -26,7 +26,7 @@ from pmrn_core.report.wording import without_flags
 from pmrn_core.trends import analyse, unsmoothed
 
 _MOST_GROUPS_DRAWN = 6
-_FIGURE_WIDTH = 700
+_PAGE_WIDTH, _PAGE_HEIGHT = 700, 840
 
 
 @dataclass(frozen=True)
@@ -115,11 +115,13 @@ def _drawn(
 ) -> Iterator[_Figure]:
     title = title if group == ALL else f"{title}, {group}"
     try:
-        figure = draw().update_layout(width=_FIGURE_WIDTH, font_size=12)
+        figure = draw()
     except PmrnError as error:
         yield _Figure(title, str(error), Markup())
         return
-    config = toolbar(height=figure.layout.height)
+    height = min(figure.layout.height, _PAGE_HEIGHT)
+    figure.update_layout(width=_PAGE_WIDTH, height=height, font_size=12)
+    config = toolbar(height=height)
     html = figure.to_html(full_html=False, include_plotlyjs=False, config=config)
     yield _Figure(title, caption, Markup(html))
 

@@ -178,3 +178,11 @@ def test_sampled_immature_fish_expose_a_wrong_growth_rule():
     for method in right, wrong:
         warned = any("differ in mean size" in text for text in pmrn.fit(survey, method).warnings)
         assert warned == (method is wrong)
+
+
+def test_direct_pools_cohorts_for_the_joint_norm():
+    survey = pmrn.simulate(pmrn.Scenario(cohorts=4, sample_size=500), kind="history").data
+    row = by_age(survey, pmrn.Direct(joint=True, bootstrap=0)).loc[3]
+    assert (row["cohort"], row["last_cohort"]) == (1990, 1993)
+    assert row["midpoint"] == pytest.approx(50, abs=0.6)
+    assert row["mean_size"] == pytest.approx(survey.size[survey.age == 3].mean())

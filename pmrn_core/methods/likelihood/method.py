@@ -240,7 +240,7 @@ class Likelihood(Method):
         forms = {
             "constant": "was constant",
             "linear": "was linear",
-            "smooth": "was a penalised curve, shrunk toward a line by marginal likelihood,",
+            "smooth": "was smooth",
             "free": "was unconstrained",
         }
         epsilon = (
@@ -259,6 +259,8 @@ class Likelihood(Method):
             "random effects of cohort and year. Mature and immature fish were assumed to grow and "
             "survive equally well."
         )
+        if "smooth" in (self.age_shape, self.cohort_shape):
+            text += " Smooth terms were shrunk toward a line, as far as marginal likelihood chose."
         if norm.inputs.survey.raising is not None:
             text += " Mean sizes were weighted by the raising factors."
         if self.first_age is not None:
