@@ -30,7 +30,7 @@ def guess_kind(table: Table, options: Mapping[str, Any]) -> str:
     """Lengths at age only where the layout shows it: a survey may just name maturity oddly."""
     if has_maturity(table, options) or options.get("spawners_only"):
         return SURVEY
-    means = any(names.key(name).startswith("mean") for name in table.names)
+    means = any(map(names.is_mean, table.names))
     counted = names.candidates("frequency", table.names) and len(table.names) <= 5
     return (
         LENGTHS

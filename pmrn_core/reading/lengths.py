@@ -55,7 +55,7 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
     length, unit = _lengths(sieve, reading)
 
     cells = pd.DataFrame({"cohort": cohort, "age": age, "group": group})[sieve.kept]
-    named_mean = any(word in names.key(str(reading.size)) for word in ("mean", "avg"))
+    named_mean = names.is_mean(str(reading.size))
     count = sd = None
     _refuse_mixed_means(sieve, reading, cells)
     if reading.sd or named_mean or not cells.duplicated().any():

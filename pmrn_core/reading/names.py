@@ -152,6 +152,10 @@ def is_known(name: str) -> bool:
     return stem(name) in _KNOWN
 
 
+def is_mean(name: str) -> bool:
+    return key(name).startswith(("mean", "avg"))
+
+
 def is_length(name: str) -> bool:
     named = any(stem(name) in rank for rank in _RANKS["size"]) and stem(name) != "size"
     return named or "length" in key(name) or unit_in(name) in MM_PER_UNIT

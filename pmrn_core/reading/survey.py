@@ -76,6 +76,12 @@ def _read_rows(table: Table, given: SurveyReading) -> _Rows:
     reading = assign_columns(table, given)
     spawners = reading.spawners_only or any(getattr(reading, role) for role in HISTORY)
     roles.require(table, reading, "year", "age", "size", *(() if spawners else ("maturity",)))
+    if given.size is None and names.is_mean(str(reading.size)):
+        raise DataError(
+            f"Column {quoted(reading.size)} holds means, not the sizes of single fish. Read the "
+            "file as lengths at age, for the Bayesian method; or if they are single fish, choose "
+            "the column yourself (`--size`)."
+        )
     sieve = Sieve(table)
     sieve.summary += roles.describe(reading, ROLES)
     if kind := table.find("RecordType"):

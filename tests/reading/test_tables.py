@@ -181,3 +181,8 @@ def test_a_wide_table_by_cohort(corner, options):
 def test_means_for_each_sex_are_not_length_classes():
     with pytest.raises(pmrn.DataError, match="--by sex"):
         pmrn.read_lengths(text("year,age,length,n,sex\n2000,2,30,5,F\n2000,2,28,7,M"))
+
+
+def test_means_are_not_taken_for_single_fish():
+    with pytest.raises(pmrn.DataError, match="holds means"):
+        pmrn.read_survey(text("cohort,age,mean_length,n\n1926,7,73,10"), spawners_only=True)

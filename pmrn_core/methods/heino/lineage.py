@@ -112,7 +112,9 @@ def _within_faults(lineage: Lineage) -> Lineage:
     m, ages = lineage.maturing(ogive[None])[0], lineage.ages
     if np.isnan(ogive).all() or (lineage.gulland and np.isnan(ogive[:-1]).all() and len(ages) > 2):
         why = f"the ogive has no values for {lineage.name}"
-        return replace(lineage, youngest=len(ages), blocked=why, fault=f"has no {lineage.name}")
+        return replace(
+            lineage, youngest=len(ages), blocked=why, fault=f"for {lineage.name} is missing"
+        )
     faults = []
     for place in range(1, len(ages)):
         before, now, age = ogive[place - 1], ogive[place], ages[place]

@@ -171,9 +171,9 @@ class Reconstruction:
             return []
         more = f"; and it has faults for {len(faults) - 4} more cohorts" * (len(faults) > 4)
         return [
-            f"The ogive {'; '.join(faults[:4])}{more}. Nothing is repaired: the reconstruction "
-            "starts below a fault at the oldest ages, and stops at any other. Correct or smooth "
-            "the ogive, or set the last age of maturation below the fault."
+            f"The ogive {'; that '.join(faults[:4])}{more}. Nothing is repaired: the "
+            "reconstruction starts below a fault at the oldest ages, and stops at any other. "
+            "Correct or smooth the ogive, or set the last age of maturation below the fault."
         ]
 
 
