@@ -10,6 +10,7 @@ from benchmarks.markdown import fill, number, table
 from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.numerics.logistic import fit_lines
 from pmrn_core.simulation.presets import PRESETS, PUBLISHED
+from pmrn_core.simulation.scoring import summarise
 from pmrn_core.simulation.study import replicate_seed, run_study
 from pmrn_core.simulation.workers import run_all
 
@@ -51,6 +52,22 @@ def even_grid():
     return table(HEADER[:3], rows)
 
 
+def by_last_age(study):
+    """How the mean midpoint and the slope depend on the ages that are averaged."""
+    ages = 9, 10, 11, 14
+    tables = [summarise(study.cells[study.cells["age"] <= age]) for age in ages]
+
+    def pair(scores):
+        return f"{number(scores['midpoint_mean'], '.1f')}, {number(scores['slope_mean'])}"
+
+    rows = [
+        [case.name, *(pair(each.iloc[place]) for each in tables), pair(case.published)]
+        for place, case in enumerate(study.cases)
+        if case.name[0] in "DEFGKM"
+    ]
+    return table(["Midpoint, slope", *(f"To age {age}" for age in ages), "Published"], rows)
+
+
 if __name__ == "__main__":
     fill("validation.md", "even-grid", even_grid())
     for name in "barot-table-1", "barot-table-2", "heino-table-1":
@@ -65,3 +82,4 @@ if __name__ == "__main__":
             scores = [compared(own[score], case.published[score], rng) for score in PUBLISHED]
             rows.append([case.name, *scores, number(own["estimated_share"].mean(), ".0%")])
         fill("validation.md", name, table(HEADER, rows))
+    fill("validation.md", "heino-ages", by_last_age(study))
