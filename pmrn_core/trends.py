@@ -99,7 +99,7 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         midpoints[group], left_out = _usable_midpoints(tested, group)
         overall, assumed = _test_group(tested, group, inputs, midpoints[group], settings, rows)
         verdicts[group] = verdict(overall, inputs.unit, _mostly_extrapolated(tested, group))
-        if np.ptp(inputs.data.year) == 0:
+        if inputs.data.single_year:
             verdicts[group] = "A trend cannot be tested: the data are from a single year."
         notes += [
             note if group == ALL else f"Group `{group}`: {note}" for note in left_out + assumed

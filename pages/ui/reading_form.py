@@ -137,7 +137,7 @@ def _age_range(upload: Upload, columns: list[Any]) -> None:
 
 def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] | str | None:
     column, label, key = table[name], text.literal(name), upload.key(f"filter:{name}")
-    numbers = column.numbers("comma" if column.matches(",").any() else "point")
+    numbers = column.numbers(column.likely_decimal)
     numeric = np.isfinite(numbers[~column.missing]).all() and not column.missing.all()
     # The kind of widget is settled when it is first drawn, and does not change under the hand.
     as_range = isinstance(now, str) if now else numeric and len(column.values) > _MOST_CODES

@@ -66,6 +66,11 @@ class CohortRows:
     def year(self) -> Ints:
         return self.cohort + self.age
 
+    @property
+    def single_year(self) -> bool:
+        """Whether all rows are of one year, so that cohort and age cannot be told apart."""
+        return bool(np.ptp(self.year) == 0)
+
     def _columns(self) -> dict[str, NDArray[Any]]:
         values = {item.name: getattr(self, item.name) for item in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}

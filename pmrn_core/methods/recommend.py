@@ -28,7 +28,7 @@ def _choose(inputs: Inputs) -> tuple[str, str]:
             "First-time spawners and immature fish are both known, so maturing is observed "
             "directly and nothing need be assumed about growth or survival."
         )
-    if np.ptp(survey.year) == 0:
+    if survey.single_year:
         return "likelihood", (
             "It uses every fish and can work from a single year, assuming that cohorts are alike."
         )

@@ -89,7 +89,7 @@ def fit_size_at_age(survey: Survey, *, youngest: int | None = None) -> SizeAtAge
     noise = cell_cv**2 / cells["n_effective"].to_numpy() + 1e-8
     places = cells[["cohort", "age"]].to_numpy()
 
-    if np.ptp(survey.year) == 0 or len(cohorts) == 1:
+    if survey.single_year or len(cohorts) == 1:
         # Cohort and age cannot be told apart, so every difference is put down to age.
         variances = np.zeros(4)
     else:

@@ -48,7 +48,7 @@ def cohort_name(first: int, last: int) -> str:
 
 
 def single_year(norm: ReactionNorm) -> bool:
-    return bool(np.ptp(norm.inputs.data.year) == 0)
+    return norm.inputs.data.single_year
 
 
 def age_profile(norm: ReactionNorm, group: str, cohort: int) -> tuple[pd.DataFrame, str]:

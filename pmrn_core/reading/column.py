@@ -105,6 +105,11 @@ class Column:
         index = np.array([place_of[key] for key in keys], dtype=np.int64)[self.index]
         return Codes(index, [label[key] for key in order])
 
+    @property
+    def likely_decimal(self) -> str:
+        """The decimal mark where thousands are not in question: any comma is one."""
+        return "comma" if matches(self.values, ",").any() else "point"
+
     def numbers(self, decimal: str | None = None, *, whole: bool = False) -> Floats:
         """Each row's number; NaN where it is missing or is no number."""
         return self.value_numbers(decimal, whole=whole)[self.index]

@@ -70,7 +70,7 @@ def _tallies(table: Table, name: str, keys: list[str]) -> bool:
 
 def _full_classes(table: Table, keys: list[str], size: str) -> bool:
     """Whether sizes are so coarse that single fish would surely have shared some."""
-    sizes = pd.Series(table[size].numbers("comma" if table[size].matches(",").any() else "point"))
+    sizes = pd.Series(table[size].numbers(table[size].likely_decimal))
     steps = np.diff(np.unique(sizes.dropna()))
     by_cell = sizes.groupby([table[n].index for n in keys if n != size])
     rows, classes = (

@@ -55,9 +55,5 @@ def holds_ogive(table: Table, options: Mapping[str, Any]) -> bool:
             n for n in names.all_candidates("proportion", table.names) if "mat" in names.key(n)
         ]
         return bool(set(ogive_names) - set(names.all_candidates("maturity", table.names)))
-    values = (
-        long[VALUE]
-        .without(r"\s*%$")
-        .numbers("comma" if long[VALUE].matches(",").any() else "point")
-    )
+    values = long[VALUE].without(r"\s*%$").numbers(long[VALUE].likely_decimal)
     return bool((values <= 1).any() and not (values > 100).any())

@@ -69,7 +69,7 @@ def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Flo
     """The proportions, and the fish behind them where known."""
     table, name = sieve.table, str(reading.proportion)
     column = table[name]
-    value = column.without(r"\s*%$").numbers(reading.decimal or _mark(sieve, name))
+    value = column.without(r"\s*%$").numbers(reading.decimal or column.likely_decimal)
     n = table[reading.n].numbers(reading.decimal, whole=True) if reading.n else None
     immature = names.candidates("n_immature", table.names)
     if n is not None:
@@ -119,8 +119,3 @@ def _guess_scale(sieve: Sieve, name: str, value: Floats, year: Floats) -> str:
         "(`--scale percent` or `fish`).",
         {"Percentages": {"scale": "percent"}, "Numbers of fish": {"scale": "fish"}},
     )
-
-
-def _mark(sieve: Sieve, name: str) -> str:
-    """No proportion has thousands, so any comma is a decimal one."""
-    return "comma" if sieve.table[name].matches(",").any() else "point"

@@ -55,7 +55,7 @@ def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
         -0.8 * line[1] / max(1, oldest - reference),
         0.8 * line[1] / max(1, reference - youngest),
     )
-    cohorts = 1 if np.ptp(data.year) == 0 else min(cells["cohort"].nunique(), _MOST_COHORTS)
+    cohorts = 1 if data.single_year else min(cells["cohort"].nunique(), _MOST_COHORTS)
     ages = np.arange(youngest, oldest + 1)
     fish = np.full(len(ages), _USUAL_FISH)
     if isinstance(data, Survey):

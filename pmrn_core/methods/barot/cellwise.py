@@ -122,7 +122,7 @@ class _CellOgives:
 def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Survey) -> list[str]:
     estimated = cells[cells["reason"] == ""]
     warnings = []
-    if np.ptp(survey.year) == 0:
+    if survey.single_year:
         warnings.append(
             "The data are from a single year, so no cohort was seen at two ages. The pooled Barot "
             "and likelihood methods can use one year, assuming that cohorts are alike."

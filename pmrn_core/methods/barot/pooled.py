@@ -71,7 +71,7 @@ class BarotPooled(BarotBase):
         return parse_terms(self.terms or "size + age + cohort")
 
     def _resolved(self, inputs: Inputs) -> Self:
-        if np.ptp(inputs.data.year) > 0:
+        if not inputs.data.single_year:
             return replace(self, terms=write_terms(self._terms))
         if self.terms is not None and uses(self._terms, "cohort", "cohort_linear"):
             raise SettingsError(

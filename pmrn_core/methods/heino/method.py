@@ -122,7 +122,7 @@ class Heino(Method):
         survey = inputs.survey
         spawners = survey if survey.first_time is None else survey.select(survey.first_time == 1)
         table, cells = self._ogive(inputs), spawners.cells()
-        single_year = bool(np.ptp(survey.year) == 0)
+        single_year = survey.single_year
         lineages = [
             follow(
                 rows,
@@ -176,7 +176,7 @@ class Heino(Method):
                 "repeat spawners. They count as mature in the ogive; if their stage is in doubt, "
                 "leave that code out."
             )
-        if np.ptp(survey.year) == 0:
+        if survey.single_year:
             warnings.append(
                 "The data are from a single year, which stands for one cohort. That assumes that "
                 "cohorts are alike in how they grow and mature."
@@ -208,7 +208,7 @@ class Heino(Method):
             f"An estimate required {direct.MIN_MATURING} spawners and {direct.MIN_IMMATURE} "
             "rebuilt fish."
         )
-        if np.ptp(norm.inputs.data.year) == 0:
+        if norm.inputs.data.single_year:
             text += " The single year's survey was taken to stand for one cohort."
         if self.bootstrap:
             text += (

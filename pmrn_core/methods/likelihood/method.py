@@ -94,7 +94,7 @@ class Likelihood(Method):
         return lacks_staged_ages(inputs)
 
     def _resolved(self, inputs: Inputs) -> Self:
-        if np.ptp(inputs.data.year) > 0:
+        if not inputs.data.single_year:
             return replace(self, cohort_shape=self.cohort_shape or "smooth")
         if self.cohort_shape not in (None, "constant"):
             raise SettingsError(
@@ -213,7 +213,7 @@ class Likelihood(Method):
         self, survey: Survey, found: LikelihoodDiagnostics, scatter: Scatter, epsilon: float
     ) -> list[str]:
         warnings = []
-        if np.ptp(survey.year) == 0:
+        if survey.single_year:
             warnings.append(
                 "The data are from a single year, so the estimates assume that cohorts are alike "
                 "in how they grow and mature."
