@@ -6,10 +6,11 @@ import streamlit as st
 from pages.ui import draft, layout, overview, reading_form, sources, stage_form, text
 from pages.ui.draft import Upload
 from pages.ui.method_form import recommended
-from pmrn_core.reading import datras, lengths, ogive, roles, survey
+from pmrn_core.reading import datras, lengths, ogive, survey
+from pmrn_core.reading.columns import roles
+from pmrn_core.reading.files.wide import as_long
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY
 from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, SurveyReading
-from pmrn_core.reading.wide import as_long
 
 KINDS = {SURVEY: "Individual fish", LENGTHS: "Lengths at age, with no maturity"}
 MAIN_ROLES = ("year", "cohort", "age", "size", "maturity", "count", "by")

@@ -12,11 +12,11 @@ from pages.ui.draft import Upload
 from pages.ui.settings_form import option_widgets
 from pmrn_core.data import PmrnError, limits
 from pmrn_core.data.options import options_of
-from pmrn_core.reading import roles
 from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.column import code_key
+from pmrn_core.reading.columns import roles
+from pmrn_core.reading.files.column import code_key
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import FROM_HL, Reading
-from pmrn_core.reading.table import Table
 
 _UNITS = ("mm", "cm", "m", "in", "g", "kg")
 _MOST_VALUES_LISTED = 200

@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.ui import text
 from pages.ui.draft import Upload
-from pmrn_core.reading.column import code_key
+from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
+from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.settings import SurveyReading
-from pmrn_core.reading.stages import IMMATURE, LEFT_OUT, MATURE
 from pmrn_core.reading.survey import stages_in
 
 _OPTIONS = {IMMATURE: "immature", MATURE: "mature", LEFT_OUT: "leave_out"}

@@ -9,8 +9,8 @@ from pmrn_core.cli.inputs import open_files, read_inputs, reading_flags
 from pmrn_core.cli.output import refuse_overwriting, write_file
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.methods.recommend import recommend
+from pmrn_core.reading.columns.maturity import UnmarkedCodes
 from pmrn_core.reading.kinds import holds_ogive
-from pmrn_core.reading.maturity import UnmarkedCodes
 from pmrn_core.reading.ogive import ogive_from
 from pmrn_core.reading.settings import OgiveReading
 from pmrn_core.report.csv import to_csv

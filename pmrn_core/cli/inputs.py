@@ -10,11 +10,11 @@ from pmrn_core.cli.flags import Command, option_flags, take_given
 from pmrn_core.cli.output import tell
 from pmrn_core.data import AgeOgive, Inputs, PmrnError, SettingsError, Survey
 from pmrn_core.data.options import options_of
+from pmrn_core.reading.files.loading import load_table
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY, data_from, guess_kind, has_maturity
-from pmrn_core.reading.loading import load_table
 from pmrn_core.reading.ogive import ogive_from
 from pmrn_core.reading.settings import OgiveReading, file_options
-from pmrn_core.reading.table import Table
 
 _DATA_OPTIONS = {item.name: item for reading in READINGS.values() for item in options_of(reading)}
 _OGIVE_OPTIONS = [

@@ -1,6 +1,6 @@
 """From files, as people save them, to surveys, ogives and lengths at age."""
 
-from pmrn_core.reading.files import Source
+from pmrn_core.reading.files.containers import Source
 from pmrn_core.reading.lengths import read_lengths
 from pmrn_core.reading.ogive import read_ogive
 from pmrn_core.reading.survey import read_survey

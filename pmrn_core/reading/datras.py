@@ -6,8 +6,8 @@ import pandas as pd
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.reading.choices import rows_text
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
-from pmrn_core.reading.table import Table
 
 # For each length code: mm in the unit of the class, and mm in its width.
 _LENGTH_CODES = {".": (1, 1), "0": (1, 5), "1": (10, 10), "2": (10, 20), "5": (10, 50)}

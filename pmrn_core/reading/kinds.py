@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from pmrn_core.data import LengthsAtAge, Survey
-from pmrn_core.reading import names
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.columns.roles import HISTORY
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.files.wide import as_long, is_wide
 from pmrn_core.reading.lengths import lengths_from
 from pmrn_core.reading.ogive import VALUE
-from pmrn_core.reading.roles import HISTORY
 from pmrn_core.reading.settings import LengthsReading, SizeReading, SurveyReading
 from pmrn_core.reading.survey import survey_from
-from pmrn_core.reading.table import Table
-from pmrn_core.reading.wide import as_long, is_wide
 
 SURVEY, LENGTHS = "survey", "lengths"
 READINGS: dict[str, type[SizeReading]] = {SURVEY: SurveyReading, LENGTHS: LengthsReading}

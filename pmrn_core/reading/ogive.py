@@ -8,16 +8,16 @@ import pandas as pd
 
 from pmrn_core.data import AgeOgive, DataError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.reading import names, roles
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.files import Files
-from pmrn_core.reading.filters import apply_filters, read_groups
-from pmrn_core.reading.loading import load_table
+from pmrn_core.reading.columns import names, roles
+from pmrn_core.reading.columns.filters import apply_filters, read_groups
+from pmrn_core.reading.columns.timing import read_ages, read_cohorts
+from pmrn_core.reading.files.containers import Files
+from pmrn_core.reading.files.loading import load_table
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.files.wide import as_long
 from pmrn_core.reading.settings import OgiveReading
 from pmrn_core.reading.sieve import Sieve
-from pmrn_core.reading.table import Table
-from pmrn_core.reading.timing import read_ages, read_cohorts
-from pmrn_core.reading.wide import as_long
 
 ROLES = ("year", "cohort", "age", "proportion", "n", "by", "species")
 VALUE = "proportion mature"

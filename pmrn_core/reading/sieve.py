@@ -8,8 +8,8 @@ import pandas as pd
 from pmrn_core.data import DataError, Origin
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.column import Column
-from pmrn_core.reading.table import Table
+from pmrn_core.reading.files.column import Column
+from pmrn_core.reading.files.table import Table
 
 
 class Sieve:

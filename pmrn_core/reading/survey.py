@@ -7,18 +7,19 @@ import numpy as np
 
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.reading import datras, names, roles, screening, sizes
+from pmrn_core.reading import datras
 from pmrn_core.reading.choices import quoted, rows_text
-from pmrn_core.reading.counts import guess_count, read_counts
-from pmrn_core.reading.files import Files
-from pmrn_core.reading.filters import apply_filters, read_groups
-from pmrn_core.reading.loading import load_table
-from pmrn_core.reading.maturity import read_history, read_maturity, stage_table
-from pmrn_core.reading.roles import HISTORY
+from pmrn_core.reading.columns import names, roles, screening, sizes
+from pmrn_core.reading.columns.counts import guess_count, read_counts
+from pmrn_core.reading.columns.filters import apply_filters, read_groups
+from pmrn_core.reading.columns.maturity import read_history, read_maturity, stage_table
+from pmrn_core.reading.columns.roles import HISTORY
+from pmrn_core.reading.columns.timing import read_ages, read_cohorts
+from pmrn_core.reading.files.containers import Files
+from pmrn_core.reading.files.loading import load_table
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import FROM_HL, SurveyReading
 from pmrn_core.reading.sieve import Sieve
-from pmrn_core.reading.table import Table
-from pmrn_core.reading.timing import read_ages, read_cohorts
 
 ROLES = (
     *("year", "cohort", "age", "size", "maturity", "count", "by", "species"),

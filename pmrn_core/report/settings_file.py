@@ -16,9 +16,9 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.trend import TrendSettings
 from pmrn_core.reading import Source, read_ogive
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.files import Files, as_sources
+from pmrn_core.reading.files.containers import Files, as_sources
+from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.kinds import READINGS, data_from, kind_of
-from pmrn_core.reading.loading import load_table
 from pmrn_core.reading.settings import OgiveReading, file_options
 
 FORMAT = "pmrn-explorer-settings"

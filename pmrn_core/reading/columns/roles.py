@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.options import options_of
-from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import FROM_HL, Reading
-from pmrn_core.reading.table import Table
 
 AnyReading = TypeVar("AnyReading", bound=Reading)
 HISTORY = ("first_time", "spawning_zones", "spawning_age")

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from pmrn_core.reading import names
-from pmrn_core.reading.header import level
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.header import level
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading
-from pmrn_core.reading.table import Table
 
 _COHORT_WORDS = ("cohort", "yearclass", "birthyear", "broodyear")
 _MEANINGS = {"year": "years of sampling", "cohort": "cohorts"}

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from pmrn_core.data import DataError, FileStamp
 from pmrn_core.data.arrays import Bools, Ints
-from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.column import Column
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.column import Column
 
 FILE_COLUMN = "file name"
 _ROWS_SHOWN = 200

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats
-from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.column import MISSING
-from pmrn_core.reading.dates import month_number, read_dates
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.columns.dates import month_number, read_dates
+from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 

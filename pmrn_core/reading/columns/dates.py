@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.column import Column
+from pmrn_core.reading.files.column import Column
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = r"[T ,]+\d{1,2}:\d\d.*$"

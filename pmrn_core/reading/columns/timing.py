@@ -4,10 +4,10 @@ import numpy as np
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Floats
-from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
-from pmrn_core.reading.column import matches
-from pmrn_core.reading.dates import read_dates
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.columns.dates import read_dates
+from pmrn_core.reading.files.column import matches
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.reading import stages
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.column import MISSING, code_key
+from pmrn_core.reading.columns import stages
+from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
+from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
-from pmrn_core.reading.stages import IMMATURE, LEFT_OUT, MATURE
 
 MAX_CODES = 60
 _LABELS = {

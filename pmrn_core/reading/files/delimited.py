@@ -14,7 +14,7 @@ from pyarrow import csv
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.header import Header, first_lines, split_line
+from pmrn_core.reading.files.header import Header, first_lines, split_line
 
 _MAX_COLUMNS = 2_000
 _TOTALS = re.compile(r"(grand )?(totals?|sum|mean|average)\b.{0,20}", re.I)

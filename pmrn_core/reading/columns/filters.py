@@ -5,12 +5,12 @@ from numpy.typing import NDArray
 
 from pmrn_core.data import DataError, SettingsError, limits
 from pmrn_core.data.arrays import Bools
-from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.column import MISSING, code_key
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.column import MISSING, code_key
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
-from pmrn_core.reading.table import Table
 
 # Hints for the codes that DATRAS uses, in WoRMS and then in ITIS.
 _SPECIES = {

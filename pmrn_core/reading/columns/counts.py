@@ -5,12 +5,12 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.column import matches
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.column import matches
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SizeReading
 from pmrn_core.reading.sieve import Sieve
-from pmrn_core.reading.table import Table
 
 # A column with no more values than this, such as sex or area, may be one that a table is split by.
 _FEW_VALUES = 12

@@ -8,15 +8,16 @@ import numpy as np
 import pyarrow as pa
 
 from pmrn_core.data import DataError
-from pmrn_core.reading import names, workbook
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
-from pmrn_core.reading.decoding import to_utf8
-from pmrn_core.reading.delimited import parse, refuse_rows
-from pmrn_core.reading.files import Files, Source, Unpacker, as_sources, is_workbook
-from pmrn_core.reading.header import Header, find_header, first_lines
-from pmrn_core.reading.lowestoft import lowestoft_as_csv
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files import workbook
+from pmrn_core.reading.files.containers import Files, Source, Unpacker, as_sources, is_workbook
+from pmrn_core.reading.files.decoding import to_utf8
+from pmrn_core.reading.files.delimited import parse, refuse_rows
+from pmrn_core.reading.files.header import Header, find_header, first_lines
+from pmrn_core.reading.files.lowestoft import lowestoft_as_csv
+from pmrn_core.reading.files.table import FILE_COLUMN, Table
 from pmrn_core.reading.settings import ALL_SHEETS, DELIMITERS, Reading
-from pmrn_core.reading.table import FILE_COLUMN, Table
 
 _BLOCK_START = re.compile(rb'\n"?Record(?:Type|Header)\b', re.I)
 # A part of a workbook or archive whose header scores less is a cover sheet or a disclaimer.

@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.files import Source
+from pmrn_core.reading.files.containers import Source
 
 _EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 # The whole rectangle of a sheet is held in memory, at some 32 bytes a cell.
