@@ -83,9 +83,7 @@ def trends():
         "No trend; neighbours correlate by 0.5": replace(series, autocorrelation=0.5),
         "A fall of 0.3 cm a year": replace(series, trend=-0.3),
     }
-    methods = {
-        name: replace(m, bootstrap=100)._unsmoothed() for name, m in staged_methods().items()
-    }
+    methods = {name: replace(m, bootstrap=100).unsmoothed() for name, m in staged_methods().items()}
     seeds = [replicate_seed(1, run) for run in range(REPLICATES)]
     rows = []
     for name, scenario in scenarios.items():

@@ -81,7 +81,7 @@ with layout.page("Upload"):
     with st.expander("Repeat a saved analysis"), layout.guarded():
         sources.saved_analysis()
     if now.data is None:
-        waiting = " Your ogive is kept, and waits for its data." * (now.ogive is not None)
+        waiting = " Your ogive is kept, and waits for its data." if now.ogive else ""
         st.info(
             "Upload a file with each fish's year, age, size and maturity, or pick an "
             f"example.{waiting}"
@@ -107,6 +107,6 @@ with layout.page("Upload"):
     with right.container(horizontal_alignment="right"):
         layout.next_step(layout.ESTIMATE, "Go on")
     overview.show_overview(data.inputs)
-    if lack := recommended(data)[0]._lacks(data.inputs):
+    if lack := recommended(data)[0].lacks(data.inputs):
         text.show_error(f"No method can run yet. {lack}")
     layout.next_step(layout.ESTIMATE, "Estimate the reaction norm")

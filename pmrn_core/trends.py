@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import ALL, DataError, Inputs, SettingsError, Survey
+from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.data.options import Range
 from pmrn_core.methods.base import Progress
 from pmrn_core.methods.fitting import fit
@@ -76,7 +77,7 @@ def trend(
 
 def unsmoothed(norm: ReactionNorm, progress: Progress | None = None) -> ReactionNorm:
     """The fit itself, or if it ties cohorts together its refit with a midpoint for each."""
-    settings, data = norm.settings._unsmoothed(), norm.inputs.data
+    settings, data = norm.settings.unsmoothed(), norm.inputs.data
     cohorts_at_age = pd.Series(data.cohort).groupby(data.age).nunique().max()
     if settings == norm.settings or cohorts_at_age == 1:
         return norm
@@ -93,7 +94,7 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
     reference = _reference_group(tested, settings)
     periods = periods_of(tested, settings)
     rows: dict[str, list[Row]] = defaultdict(list)
-    notes = [*_refit_notes(norm, tested), *tested.settings._trend_notes()]
+    notes = [*_refit_notes(norm, tested), *tested.settings.trend_notes()]
     verdicts, midpoints = {}, {}
     for group, inputs in tested.inputs.split():
         midpoints[group], left_out = _usable_midpoints(tested, group)
@@ -102,7 +103,8 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         if inputs.data.single_year:
             verdicts[group] = "A trend cannot be tested: the data are from a single year."
         notes += [
-            note if group == ALL else f"Group `{group}`: {note}" for note in left_out + assumed
+            note if group == ALL else note.after(f"Group `{group}`: ")
+            for note in left_out + assumed
         ]
         names = dict(zip(("first_period", "second_period"), map(_span, periods), strict=True))
         for age, series in _each_age(midpoints[group]):
@@ -150,23 +152,29 @@ def _reference_group(norm: ReactionNorm, settings: TrendSettings) -> str:
     return norm.groups[0] if group is None else group
 
 
-def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[str]:
+def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
     if tested is not norm:
         yield (
-            "The estimate ties cohorts together, which hides the scatter that a fair test needs. "
-            "So the trend is tested on a refit with a midpoint for each cohort."
+            remark(
+                "fit",
+                "The estimate ties cohorts together, which hides the scatter that a fair test "
+                "needs. So the trend is tested on a refit with a midpoint for each cohort.",
+            )
         )
         yield from (
-            f"In the refit: {text}" for text in tested.warnings if text not in norm.warnings
+            text.after("In the refit: ") for text in tested.warnings if text not in norm.warnings
         )
     if len(tested.midpoint_draws) < _FEWEST_DRAWS:
         yield (
-            "Without replicates the sampling error is unknown, so all cohorts weigh alike however "
-            "few their fish. Use 1,000 replicates for publication."
+            caution(
+                "intervals",
+                "Without replicates the sampling error is unknown, so all cohorts weigh alike "
+                "however few their fish. Use 1,000 replicates for publication.",
+            )
         )
 
 
-def _usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[str]]:
+def _usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[Notice]]:
     """The midpoints that can be weighed, and a note on those that cannot."""
     rows = norm.rows(group=group).dropna(subset="midpoint").rename(columns={"midpoint": "value"})
     table = rows[["cohort", "last_cohort", "age", "value", "width"]]
@@ -176,7 +184,9 @@ def _usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[str]]
     else:
         usable, why = rows["midpoint_low"].notna(), "have no interval"
         cells = Cells.from_draws(table[usable], norm.midpoint_draws[:, rows.index[usable]])
-    note = f"The test leaves out {(~usable).sum()} of {len(rows)} midpoints, which {why}."
+    note = caution(
+        "estimates", f"The test leaves out {(~usable).sum()} of {len(rows)} midpoints, which {why}."
+    )
     return cells, [] if usable.all() else [note]
 
 
@@ -198,7 +208,7 @@ def _test_group(
     midpoints: Cells,
     settings: TrendSettings,
     rows: dict[str, list[Row]],
-) -> tuple[dict[str, Row], list[str]]:
+) -> tuple[dict[str, Row], list[Notice]]:
     """Add one group's trends to `rows`; return its overall ones, and what was assumed."""
 
     def test(quantity: str, age: int | None, series: Series) -> Row:
@@ -249,19 +259,27 @@ def _test_group(
     if overall[MIDPOINT]["status"] == OK:
         notes.append(_haldanes_note(years, source, settings, inputs.unit))
     if isinstance(inputs.data, Survey) and inputs.data.mature.all():
-        notes.append("Size at age is that of the spawners, since no immature fish were sampled.")
+        notes.append(
+            remark(
+                "sampling",
+                "Size at age is that of the spawners, since no immature fish were sampled.",
+            )
+        )
     return overall, notes
 
 
-def _haldanes_note(years: float, source: str, settings: TrendSettings, unit: str) -> str:
+def _haldanes_note(years: float, source: str, settings: TrendSettings, unit: str) -> Notice:
     if np.isnan(years):
-        return "Haldanes need a generation time, which these data do not give. Set one."
+        return remark(
+            "rates", "Haldanes need a generation time, which these data do not give. Set one."
+        )
     sd = f"{rounded(rates.SD_PER_WIDTH)} × the norm's median width"
     if settings.phenotypic_sd is not None:
         sd = f"{settings.phenotypic_sd:g} {unit}".strip() + " (as set)"
-    return (
+    return remark(
+        "rates",
         f"Haldanes use a generation time of {rounded(years, 3)} years ({source}) and a phenotypic "
-        f"s.d. of {sd}."
+        f"s.d. of {sd}.",
     )
 
 

@@ -25,14 +25,15 @@ def choose_method(data: Dataset) -> Method:
         "Method",
         list(METHODS),
         list(METHODS).index(first),
-        lambda name: METHODS[name].title + " (recommended)" * (name == best.name),
+        lambda name: METHODS[name].title + (" (recommended)" if name == best.name else ""),
         state.key("method"),
         horizontal=True,
         persist_state="session",
     )
     method = METHODS[name]
-    st.caption(text.literal(method.summary + f" Why it is recommended: {why}" * (method is best)))
-    if lack := method._lacks(data.inputs):
+    reason = f" Why it is recommended: {why}" if method is best else ""
+    st.caption(text.literal(method.summary + reason))
+    if lack := method.lacks(data.inputs):
         text.show_error(f"The {method.title} method cannot run on these data. {lack}")
         st.page_link(
             layout.UPLOAD, label="Change how the data are read", icon=":material/upload_file:"
@@ -41,7 +42,7 @@ def choose_method(data: Dataset) -> Method:
 
     values = data.preset.to_dict() if isinstance(data.preset, method) else {}
     last = next((n for n in reversed(data.fits.values()) if isinstance(n.settings, method)), None)
-    automatic = (last.settings if last else method()._resolved(data.inputs)).to_dict()
+    automatic = (last.settings if last else method().resolved(data.inputs)).to_dict()
     items = sorted(options_of(method), key=lambda item: item.name in ("bootstrap", "seed"))
     entered: dict[str, Any] = {}
     for advanced in False, True:

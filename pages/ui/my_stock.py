@@ -75,7 +75,9 @@ def _power(data: state.Dataset, scenario: Scenario, method: Method, unit: str) -
         lambda progress: stock.power(series, tested, replicates, progress),
     )
     if power is not None:
-        untested = f" In {power.untested}, too few cohorts had an estimate." * bool(power.untested)
+        untested = (
+            f" In {power.untested}, too few cohorts had an estimate." if power.untested else ""
+        )
         st.info(
             f"The test finds this trend in {power.share:.0%} of {replicates} simulated series (95% "
             f"Monte Carlo interval {power.low:.0%} to {power.high:.0%}).{untested} A design "

@@ -126,11 +126,10 @@ def show_tables(norm: ReactionNorm) -> None:
     for name in filter(_SHOWN_AT_ONCE.__contains__, names):
         st.markdown(f"**{name.capitalize()}**")
         display.show_table(norm.table(name))
-        epsilon = "epsilon" in norm.table(name)
-        if (
-            caption := _SHOWN_AT_ONCE[name]
-            or "ε is the share of adults that look immature." * epsilon
-        ):
+        caption = _SHOWN_AT_ONCE[name]
+        if "epsilon" in norm.table(name):
+            caption = "ε is the share of adults that look immature."
+        if caption:
             st.caption(caption)
     if names:
         with st.expander("The method's own tables"):

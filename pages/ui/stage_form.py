@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.ui import text
 from pages.ui.draft import Upload
-from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
+from pmrn_core.reading.columns.stages import DOUBTFUL, IMMATURE, LEFT_OUT, MATURE
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.survey import stages_in
@@ -34,6 +34,11 @@ def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
             " ICES does not split its stages in two: the marks are a proposal, model-labelled from "
             "the stages' names. Mark all of a Roman scale, or leave all of it out."
         )
+        if any(code_key(code) in DOUBTFUL for code in fish):
+            advice += (
+                " Code 5 is “resting” by name, which is mature, but some countries give it to "
+                "young fish. However you mark it, the trend is also checked the other ways."
+            )
     st.caption(advice)
     meaning = {}
     for place, (code, number) in enumerate(fish.items()):

@@ -65,13 +65,15 @@ def show_study(study: Study) -> None:
         pairs = table[[score, f"{score}_se"]].fillna({f"{score}_se": 0}).to_numpy()
         shown[score] = [f"{v:{form}} ± {se:{form}}" if np.isfinite(v) else "" for v, se in pairs]
     display.show_table(shown)
-    st.caption(
+    caption = (
         "Error is the mean absolute error, and ± one Monte Carlo standard error. Estimated share "
         "is that of the cells with an estimate; coverage, that of the 95% intervals which hold the "
         "truth."
-        + " The shared error keeps to the cells that every method estimated, so that refusing hard "
-        "cells does not look like accuracy." * several
     )
+    if several:
+        caption += " The shared error keeps to the cells that every method estimated, so that refusing "
+            "hard cells does not look like accuracy."
+    st.caption(caption)
     if "published_midpoint_mean" in table:
         st.markdown("**Ours, with the published figure in brackets**")
         beside = table[["scenario", "method"]].copy()

@@ -42,7 +42,7 @@ def check(left_out: str | None, **flags: Any) -> None:
             _describe(inputs.ogive)
         method, why = recommend(inputs)
         _print(
-            [("Recommended method", f"{method.name}. {why} {method._lacks(inputs) or ''}".strip())]
+            [("Recommended method", f"{method.name}. {why} {method.lacks(inputs) or ''}".strip())]
         )
     if left_out and data.origin:
         write_file(left_out, to_csv(data.origin.left_out))
@@ -58,5 +58,7 @@ def _describe(data: CohortRows) -> None:
     if data.origin is not None:
         for note in data.origin.notes:
             rows = data.origin.suspect[note]["row"] if note in data.origin.suspect else []
-            named = ", ".join(map(str, rows[:_ROWS_NAMED])) + ", …" * (len(rows) > _ROWS_NAMED)
+            named = ", ".join(map(str, rows[:_ROWS_NAMED])) + (
+                ", …" if len(rows) > _ROWS_NAMED else ""
+            )
             _print([("Note", f"{note} (Rows {named})" if named else note)])

@@ -135,7 +135,7 @@ class Settings:
         for item in options_of(type(self)):
             object.__setattr__(self, item.name, item.check(getattr(self, item.name)))
 
-    def _with(self, values: Mapping[str, Any]) -> Self:
+    def with_values(self, values: Mapping[str, Any]) -> Self:
         return replace(self, **values)
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,16 +1,41 @@
 """Where data came from, and what reading did to them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
+
+from pmrn_core.data.arrays import Ints
+from pmrn_core.data.notices import Notice
+
+if TYPE_CHECKING:
+    from pmrn_core.data.survey import Survey
 
 
 @dataclass(frozen=True)
 class FileStamp:
     name: str
     sha256: str
+
+
+class Records(Protocol):
+    """The file behind a survey, for questions about columns and rows that it does not hold."""
+
+    def columns_for(self, role: str) -> list[str]:
+        """The columns whose names say that they hold this, such as `sex` or `country`."""
+
+    def codes(self, column: str, rows: Ints) -> pd.Categorical:
+        """A column's values in these of `Survey.row`; NaN where missing."""
+
+    def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
+        """The columns that may say how these fish were sampled, such as gear or month."""
+
+    def recoded(self, survey: "Survey", codes: Sequence[str], state: str) -> "Survey":
+        """The survey with these maturity codes `mature`, `immature` or `left out`."""
+
+    def of_all_ages(self, survey: "Survey") -> "Survey":
+        """The survey as it would be with no age range."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,8 +48,9 @@ class Origin:
         summary: How the file was read, as (label, text) pairs for people.
         left_out: The rows left out, as they stood in the file, after the columns `reason` and
             `row`.
-        notes: Assumptions made and mistakes suspected, one sentence or two each.
+        notes: Assumptions made and mistakes suspected, one sentence or two each, the gravest first.
         suspect: For a note about particular rows, the first of those rows.
+        doubtful: The maturity codes that could be read otherwise, each with how it was read.
     """
 
     files: tuple[FileStamp, ...]
@@ -32,8 +58,10 @@ class Origin:
     rows_read: int
     summary: tuple[tuple[str, str], ...] = ()
     left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["reason", "row"]))
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     suspect: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    doubtful: Mapping[str, str] = field(default_factory=dict)
+    records: Records | None = field(default=None, repr=False)
 
     @property
     def rows_kept(self) -> int:

@@ -22,6 +22,7 @@ class Survey(CohortRows):
         first_time: 1 for a first-time spawner, 0 for any other fish, NaN for a mature fish whose
             history is unknown.
         previous_size: The fish's own size a year earlier, NaN where unknown.
+        row: Each row's place in `origin.records`.
         ages_chosen: Whether the user set the age range. If not, a fit keeps to the ages at which
             fish mature.
     """
@@ -33,6 +34,7 @@ class Survey(CohortRows):
     haul: Ints | None = None
     first_time: Floats | None = None
     previous_size: Floats | None = None
+    row: Ints | None = None
     unit: str = ""
     size_name: str = "Length"
     ages_chosen: bool = False
@@ -55,6 +57,11 @@ class Survey(CohortRows):
         if self.previous_size is not None:
             previous = numbers("previous_size", self.previous_size, rows, low=0, allow_missing=True)
             self._set("previous_size", previous)
+        if self.row is not None:
+            self._set("row", whole_numbers("row", self.row, rows, low=0, high=1e15))
+
+    def to_frame(self) -> pd.DataFrame:
+        return super().to_frame().drop(columns="row", errors="ignore")
 
     @property
     def fish(self) -> int:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pmrn_core.data import Inputs, Survey, limits
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Settings, option
 from pmrn_core.model.norm import Diagnostics, ReactionNorm
 
@@ -38,7 +39,7 @@ class Estimate:
     cells: pd.DataFrame
     midpoint_draws: Floats
     width_draws: Floats
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     diagnostics: Diagnostics | None = None
 
 
@@ -70,27 +71,27 @@ class Method(Settings, ABC):
 
     @classmethod
     @abstractmethod
-    def _lacks(cls, inputs: Inputs) -> str | None:
+    def lacks(cls, inputs: Inputs) -> str | None:
         """What the data lack for this method and the way out, or None. Must be quick."""
 
-    def _resolved(self, inputs: Inputs) -> Self:
+    def resolved(self, inputs: Inputs) -> Self:
         """These settings with the defaults that depend on the data filled in, for all groups."""
         return self
 
-    def _unsmoothed(self) -> Self:
+    def unsmoothed(self) -> Self:
         """The nearest settings that give each cohort its own midpoint, as a trend test needs."""
         return self
 
-    def _trend_notes(self) -> tuple[str, ...]:
+    def trend_notes(self) -> tuple[Notice, ...]:
         """What a reader of this method's trends must be told."""
         return ()
 
     @abstractmethod
-    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+    def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         """Estimate one group's norm, or raise a `DataError`."""
 
     @abstractmethod
-    def _describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: ReactionNorm) -> str:
         """A paper's methods paragraph for this fit: past tense, plain text."""
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.data.options import option
 from pmrn_core.methods.base import Estimate, Method, Progress, lacks_staged_ages, name_cells
 from pmrn_core.methods.references import HEINO_2002
@@ -84,7 +85,7 @@ class Direct(Method):
     joint: bool = joint_option()
 
     @classmethod
-    def _lacks(cls, inputs: Inputs) -> str | None:
+    def lacks(cls, inputs: Inputs) -> str | None:
         if lack := lacks_staged_ages(inputs):
             return lack
         if inputs.survey.first_time is None:
@@ -97,10 +98,10 @@ class Direct(Method):
             return "No fish is marked as a first-time spawner. Check the column that marks them."
         return None
 
-    def _unsmoothed(self) -> Self:
+    def unsmoothed(self) -> Self:
         return replace(self, joint=False)
 
-    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+    def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         whole = inputs.survey
         at_risk = ~whole.mature | (whole.first_time == 1)
         year, last = whole.year[at_risk], whole.cohort[at_risk].max()
@@ -148,7 +149,7 @@ class Direct(Method):
             warnings=(*_unknown_history(whole), *_firth_warning(firth), *exact.notes),
         )
 
-    def _describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: ReactionNorm) -> str:
         scope = "each age, with cohorts pooled" if self.joint else "each cohort and age"
         text = (
             "Probabilistic maturation reaction norms were estimated by logistic regression of "
@@ -165,21 +166,28 @@ class Direct(Method):
         return text
 
 
-def _unknown_history(survey: Survey) -> list[str]:
+def _unknown_history(survey: Survey) -> list[Notice]:
     unknown = 0 if survey.first_time is None else survey.count[np.isnan(survey.first_time)].sum()
     if not unknown:
         return []
     mature = survey.count[survey.mature].sum()
     return [
-        f"{unknown:,} of {mature:,} mature fish are not known to be first-time or repeat spawners, "
-        "and are not used as either. If many were maturing, the midpoints are too high."
+        caution(
+            "staging",
+            f"{unknown:,} of {mature:,} mature fish are not known to be first-time or repeat "
+            "spawners, and are not used as either. If many were maturing, the midpoints are too "
+            "high.",
+        )
     ]
 
 
-def _firth_warning(cells: pd.DataFrame) -> list[str]:
+def _firth_warning(cells: pd.DataFrame) -> list[Notice]:
     if cells.empty:
         return []
     return [
-        "First-time spawners and immature fish do not overlap in size, so Firth's penalty was used "
-        f"for {name_cells(cells)}."
+        remark(
+            "fit",
+            "First-time spawners and immature fish do not overlap in size, so Firth's penalty was "
+            f"used for {name_cells(cells)}.",
+        )
     ]

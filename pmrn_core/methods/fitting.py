@@ -17,6 +17,7 @@ from pmrn_core.data import (
     limits,
 )
 from pmrn_core.data.arrays import read_only
+from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
 from pmrn_core.model.ages import maturing_ages
 from pmrn_core.model.norm import EXTRAPOLATED, OK, ReactionNorm
@@ -54,18 +55,23 @@ def fit(
     if not isinstance(method, Method):
         raise SettingsError("Give a method's settings, such as `Barot()` or `Likelihood()`.")
     inputs = Inputs(data, ogive)
-    if lack := method._lacks(inputs):
+    if lack := method.lacks(inputs):
         raise DataError(f"The `{method.name}` method cannot run. {lack}")
     used, warnings = _within_ages(inputs, method)
-    method = method._resolved(used)
+    method = method.resolved(used)
     groups = dict(used.split())
     _refuse_oversized(groups, method)
     if ogive is not None and not method.uses_ogive:
-        warnings.append(f"The `{method.name}` method does not use the ogive table.")
+        warnings.append(
+            remark("settings", f"The `{method.name}` method does not use the ogive table.")
+        )
     if 0 < method.bootstrap < _FEW_REPLICATES:
         warnings.append(
-            f"Intervals from {method.bootstrap} replicates are rough and tend to be too narrow. "
-            f"Under {_FEWEST_REPLICATES} give none. Use 1,000 for publication."
+            caution(
+                "intervals",
+                f"Intervals from {method.bootstrap} replicates are rough and tend to be too "
+                f"narrow. Under {_FEWEST_REPLICATES} give none. Use 1,000 for publication.",
+            )
         )
 
     tables, estimates = [], {}
@@ -83,7 +89,7 @@ def fit(
             estimate = estimates[group] = _no_estimate(part, method, str(error))
         tables.append(_tabulate(estimate).assign(group=group))
         notes = [*estimate.warnings, *_table_warnings(tables[-1], method)]
-        warnings += notes if group == ALL else [f"Group `{group}`: {note}" for note in notes]
+        warnings += notes if group == ALL else [note.after(f"Group `{group}`: ") for note in notes]
         report(1.0)
 
     table = pd.concat(tables, ignore_index=True)
@@ -93,7 +99,7 @@ def fit(
     midpoints[:, missing] = widths[:, missing] = np.nan
     return ReactionNorm(
         settings=method,
-        warnings=tuple(warnings),
+        warnings=gravest_first(warnings),
         inputs=inputs,
         cells=table[COLUMNS + [name for name in table if name not in COLUMNS]],
         midpoint_draws=read_only(midpoints),
@@ -106,7 +112,7 @@ def fit(
     )
 
 
-def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[str]]:
+def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
     survey = inputs.data
     if not isinstance(survey, Survey) or survey.ages_chosen or not method.keeps_to_maturing_ages:
         return inputs, []
@@ -115,9 +121,10 @@ def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[str]]:
     inside = (survey.age >= low) & (survey.age <= high)
     if inside.all():
         return inputs, []
-    note = (
+    note = remark(
+        "ages",
         f"The fit uses ages {low} to {high}, where maturation happens, and leaves out "
-        f"{survey.count[~inside].sum():,} fish of other ages. Set the age range to change this."
+        f"{survey.count[~inside].sum():,} fish of other ages. Set the age range to change this.",
     )
     return replace(inputs, data=survey.select(inside)), [note]
 
@@ -136,11 +143,11 @@ def _refuse_oversized(groups: dict[str, Inputs], method: Method) -> None:
 
 
 def _estimate_group(method: Method, group: str, part: Inputs, progress: Progress) -> Estimate:
-    if lack := method._lacks(part):
+    if lack := method.lacks(part):
         raise DataError(lack)
     # Seeded by name, so that a group's intervals do not depend on which other groups there are.
     rng = np.random.default_rng([method.seed, zlib.crc32(group.encode(errors="replace"))])
-    return method._estimate(part, rng, progress)
+    return method.estimate(part, rng, progress)
 
 
 def _no_estimate(part: Inputs, method: Method, message: str) -> Estimate:
@@ -182,24 +189,34 @@ def _tabulate(estimate: Estimate) -> pd.DataFrame:
     )
 
 
-def _table_warnings(table: pd.DataFrame, method: Method) -> list[str]:
+def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
     estimated = table[table["midpoint"].notna()]
     if estimated.empty:
         reasons = table.groupby("status")["n"].sum().sort_values(kind="stable")
         return [
-            f"No cohort and age has an estimate. For most fish the reason is: {reasons.index[-1]}"
+            grave(
+                "estimates",
+                "No cohort and age has an estimate. For most fish the reason is: "
+                f"{reasons.index[-1]}",
+            )
         ]
     warnings = []
     outside = estimated[estimated["status"] == EXTRAPOLATED]
     if len(outside):
         warnings.append(
-            f"{len(outside)} of {len(estimated)} midpoints lie outside the sizes seen in that "
-            "cohort at that age. They are marked `extrapolated` and rest on the model's shape."
+            caution(
+                "estimates",
+                f"{len(outside)} of {len(estimated)} midpoints lie outside the sizes seen in that "
+                "cohort at that age. They are marked `extrapolated` and rest on the model's shape.",
+            )
         )
     withheld = estimated[estimated["failed_replicates"] > MAX_FAILED_SHARE * method.bootstrap]
     if len(withheld):
         warnings.append(
-            f"No interval is given where more than {MAX_FAILED_SHARE:.0%} of the replicates "
-            f"failed, so do not rely on the midpoint: {name_cells(withheld)}."
+            caution(
+                "intervals",
+                f"No interval is given where more than {MAX_FAILED_SHARE:.0%} of the replicates "
+                f"failed, so do not rely on the midpoint: {name_cells(withheld)}.",
+            )
         )
     return warnings

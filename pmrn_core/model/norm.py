@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice
 from pmrn_core.model.maturation import norm_probability
 
 OK = "ok"
@@ -40,7 +41,7 @@ class ReactionNorm:
     """
 
     settings: Any
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     inputs: Inputs
     cells: pd.DataFrame
     midpoint_draws: Floats

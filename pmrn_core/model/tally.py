@@ -8,6 +8,7 @@ from scipy import sparse
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints, sums
+from pmrn_core.data.notices import Notice, caution
 from pmrn_core.numerics.resampling import resample_clusters, resample_strata
 
 # Resampling fewer hauls than this shows little of their scatter, and one haul shows none.
@@ -42,7 +43,7 @@ class Tally:
     previous_size: Floats
     raising: Floats
     observed: Counts
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     _loose: Floats  # (state × class,) fish that are resampled one by one
     _hauls: sparse.csr_array | None  # (haul, state × class)
     _haul_year: Ints
@@ -134,19 +135,22 @@ def _bins(size: Floats, count: Ints, cell: Ints) -> Floats:
 
 def _by_haul(
     survey: Survey, year: Ints, column: Ints, columns: int
-) -> tuple[sparse.csr_array | None, Ints, np.ndarray, tuple[str, ...]]:
+) -> tuple[sparse.csr_array | None, Ints, np.ndarray, tuple[Notice, ...]]:
     """Counts by haul, each haul's year, which rows they hold, and a note on those they do not."""
     if survey.haul is None:
         return None, year[:0], np.zeros(len(survey), dtype=bool), ()
     rows = pd.DataFrame({"year": year, "haul": survey.haul})
     in_haul = rows.groupby("year")["haul"].transform("nunique").to_numpy() >= MIN_HAULS
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     if not in_haul.all():
         years = np.unique(year[~in_haul])
         listed = ", ".join(map(str, years[:6])) + (" and others" if len(years) > 6 else "")
         notes = (
-            f"Years with fewer than {MIN_HAULS} hauls ({listed}) are resampled by fish, not by "
-            "haul, so their intervals may be too narrow.",
+            caution(
+                "intervals",
+                f"Years with fewer than {MIN_HAULS} hauls ({listed}) are resampled by fish, not by "
+                "haul, so their intervals may be too narrow.",
+            ),
         )
     if not in_haul.any():
         return None, year[:0], in_haul, notes

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pmrn_core.data import SettingsError
+from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Range, Settings, option
 from pmrn_core.model.norm import ReactionNorm
 
@@ -76,7 +77,7 @@ class Trend:
     settings: TrendSettings
     norm: ReactionNorm
     verdicts: Mapping[str, str]
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     _tables: Mapping[str, pd.DataFrame]
 
     def __repr__(self) -> str:

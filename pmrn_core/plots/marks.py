@@ -133,8 +133,9 @@ def doubtful_entries(rows: pd.DataFrame) -> list[go.Scatter]:
     """The legend's key to open marks, if there are any."""
     estimated = rows[rows["midpoint"].notna()]
     withheld = estimated["midpoint_low"].isna()
-    kinds = ["extrapolated"] * bool((estimated["status"] != OK).any())
-    kinds += ["no interval"] * bool(withheld.any() and not withheld.all())
+    kinds = ["extrapolated"] if (estimated["status"] != OK).any() else []
+    if withheld.any() and not withheld.all():
+        kinds.append("no interval")
     return [legend_entry(" or ".join(kinds).capitalize(), GREY, "circle-open")] if kinds else []
 
 

@@ -34,7 +34,7 @@ def quoted(text: object) -> str:
 
 
 def rows_text(count: int) -> str:
-    return f"{count:,} row{'s' * int(count != 1)}"
+    return f"{count:,} row{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[object], most: int = 12) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import caution
 from pmrn_core.reading.choices import rows_text
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
@@ -88,8 +89,11 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
     unmatched = sieve.kept & np.isnan(raising)
     if unmatched.any():
         sieve.note(
-            "The HL block's valid hauls have no catch at the length of "
-            f"{rows_text(unmatched.sum())}. Each of those fish stands for itself alone.",
+            caution(
+                "sampling",
+                "The HL block's valid hauls have no catch at the length of "
+                f"{rows_text(unmatched.sum())}. Each of those fish stands for itself alone.",
+            ),
             unmatched,
         )
     return np.nan_to_num(raising, nan=1.0)

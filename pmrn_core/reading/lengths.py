@@ -8,6 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import LengthsAtAge
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import caution
 from pmrn_core.reading import datras
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import names, roles, sizes
@@ -73,7 +74,12 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
         form = "length classes"
     else:
         count, form = np.ones(len(table)), "one fish in each row"
-        sieve.note("Each row is taken as one fish. If a column counts them, choose it (`--count`).")
+        sieve.note(
+            caution(
+                "reading",
+                "Each row is taken as one fish. If a column counts them, choose it (`--count`).",
+            )
+        )
     sieve.summary += [*roles.describe(reading, ROLES), ("Lengths", form)]
     unit = sizes.settle_unit(sieve, reading, length, unit)
 

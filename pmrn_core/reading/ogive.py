@@ -8,6 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import AgeOgive, DataError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import remark
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import names, roles
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
@@ -47,7 +48,11 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     age = read_ages(sieve, reading)
     if every_cohort:
         cohort = np.zeros(len(table))
-        sieve.note("The ogive table names no year or cohort, so it stands for every cohort.")
+        sieve.note(
+            remark(
+                "ogive", "The ogive table names no year or cohort, so it stands for every cohort."
+            )
+        )
     else:
         cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     group = read_groups(sieve, reading)
@@ -86,7 +91,7 @@ def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Flo
         value, n = value / np.where(total > 0, total, np.nan), n if immature and shares else total
     elif scale == "percent":
         value = value / 100
-        sieve.note("The ogive's values are read as percentages.")
+        sieve.note(remark("reading", "The ogive's values are read as percentages."))
     wrong = sieve.kept & ((value < 0) | (value > 1 + 1e-9))
     if wrong.any():
         row = int(wrong.argmax())

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Origin
 from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.notices import Notice, caution, gravest_first
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import Column
 from pmrn_core.reading.files.table import Table
@@ -46,14 +47,17 @@ class Sieve:
         if unreadable.any() and unreadable.sum() > max(2, self.kept.sum() / 100):
             row = int(unreadable.argmax())
             self.note(
-                f"{unreadable.sum():,} rows are left out because {quoted(column.name)} cannot be "
-                f"read, as with {quoted(column.text(row))} in {self.table.place(row)}. Check that "
-                "it is the right column.",
+                caution(
+                    "reading",
+                    f"{unreadable.sum():,} rows are left out because {quoted(column.name)} cannot "
+                    f"be read, as with {quoted(column.text(row))} in {self.table.place(row)}. "
+                    "Check that it is the right column.",
+                ),
                 unreadable,
             )
         self.drop(unreadable, f"{what} cannot be read")
 
-    def note(self, text: str, rows: Bools | None = None) -> None:
+    def note(self, text: Notice, rows: Bools | None = None) -> None:
         self._notes.append(text)
         if rows is not None:
             self._suspect[text] = self.table.first(rows)
@@ -69,7 +73,7 @@ class Sieve:
             rows_read=len(self.table),
             summary=tuple(self.summary),
             left_out=left_out,
-            notes=tuple(self._notes),
+            notes=gravest_first(self._notes),
             suspect=self._suspect,
         )
         if not self.kept.any():

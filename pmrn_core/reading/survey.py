@@ -7,17 +7,21 @@ import numpy as np
 
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.notices import caution, remark
 from pmrn_core.reading import datras
 from pmrn_core.reading.choices import quoted, rows_text
-from pmrn_core.reading.columns import names, roles, screening, sizes
+from pmrn_core.reading.columns import names, roles, screening, sizes, stages
 from pmrn_core.reading.columns.counts import guess_count, read_counts
+from pmrn_core.reading.columns.doubts import Fish, doubtful_codes
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
 from pmrn_core.reading.columns.maturity import read_history, read_maturity, stage_table
 from pmrn_core.reading.columns.roles import HISTORY
 from pmrn_core.reading.columns.timing import read_ages, read_cohorts
+from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.records import FileRecords
 from pmrn_core.reading.settings import FROM_HL, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -49,10 +53,10 @@ def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
     if given.raising is None and "HL" in table.companions:
         reading = replace(reading, raising=FROM_HL)
     if any(getattr(given, role) for role in HISTORY):
-        reading = reading._with({role: getattr(given, role) or "" for role in HISTORY})
+        reading = reading.with_values({role: getattr(given, role) or "" for role in HISTORY})
     reading = roles.assign(table, reading, ROLES)
     marks = [role for role in HISTORY if getattr(reading, role)]
-    reading = reading._with(dict.fromkeys(marks[1:], ""))
+    reading = reading.with_values(dict.fromkeys(marks[1:], ""))
     if given.count is None and not reading.count:
         reading = replace(reading, count=guess_count(table, reading))
     return reading
@@ -108,7 +112,10 @@ def stages_in(table: Table, given: SurveyReading) -> tuple[dict[str, int], dict[
     rows = _read_rows(table, given)
     if not rows.reading.maturity:
         return {}, {}
-    return stage_table(rows.sieve, rows.reading, rows.count, rows.is_datras)
+    fish, meaning = stage_table(rows.sieve, rows.reading, rows.count, rows.is_datras)
+    if rows.is_datras and given.mature is None:
+        meaning |= {code: None for code in meaning if code_key(code) in stages.DOUBTFUL}
+    return fish, meaning
 
 
 def survey_from(table: Table, given: SurveyReading) -> Survey:
@@ -122,7 +129,11 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
     if not reading.maturity:
         all_first = first_time is None or (first_time[sieve.kept] == 1).all()
         taken = "first-time spawners" if all_first else "mature: first-time or repeat spawners"
-        sieve.note(f"There is no maturity column, so all the fish are taken as {taken}.")
+        sieve.note(
+            caution(
+                "staging", f"There is no maturity column, so all the fish are taken as {taken}."
+            )
+        )
         first_time = state if first_time is None else first_time
     raising = _read_raising(rows)
     haul = _read_hauls(rows)
@@ -130,11 +141,21 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
     if reading.previous_size:
         previous = table[reading.previous_size].numbers(reading.decimal)
         previous = np.where(previous >= 0, previous, np.nan)
+    doubtful = {}
     if sieve.kept.any():
         _screen(rows, state)
+        if reading.maturity:
+            # Without the age range, since the youngest fish show best what a code means.
+            judged = sieve.sound & (rows.size > 0) & (rows.count > 0) & (rows.age >= 0)
+            for refused in rows.refused.values():
+                judged &= ~refused
+            fish = Fish(rows.age, rows.size, np.where(judged, rows.count, 0))
+            doubtful = doubtful_codes(sieve, reading, codes, fish, rows.is_datras)
 
     options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
-    origin = sieve.origin(options)
+    row = np.flatnonzero(sieve.kept)
+    records = FileRecords(table, given, reading.with_values(codes), row, survey_from)
+    origin = replace(sieve.origin(options), doubtful=doubtful, records=records)
     optional = {"group": group, "raising": raising, "haul": haul, "first_time": first_time}
     columns: dict[str, Any] = {
         "cohort": rows.cohort,
@@ -147,6 +168,7 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
     kept: dict[str, Any] = {k: v[chosen] for k, v in columns.items() if v is not None}
     return Survey(
         **kept,
+        row=row,
         unit=rows.unit,
         size_name=sizes.size_name(str(reading.size)),
         ages_chosen=reading.ages is not None,
@@ -159,14 +181,17 @@ def _screen(rows: _Rows, state: Floats) -> None:
     screening.note_seasons(sieve, reading)
     if reading.maturity:
         screening.note_scale_changes(sieve, reading, rows.cohort + rows.age)
-        screening.note_lost_immature(sieve, reading, rows.refused, state)
+        screening.note_lost_immature(sieve, reading, rows.refused, state, rows.size)
     for name in names.candidates("sex", sieve.table.names)[:1]:
         sexes = sieve.table[name].codes.counts(sieve.kept)
         mixed = sum(n > sieve.kept.sum() / 10 for n in sexes.values()) > 1
         if mixed and name != reading.by and name not in rows.refused:
             sieve.note(
-                f"The sexes are pooled, though they often mature at different sizes. Split by "
-                f"{quoted(name)}, or filter on it."
+                caution(
+                    "sampling",
+                    f"The sexes are pooled, though they often mature at different sizes. Split by "
+                    f"{quoted(name)}, or filter on it.",
+                )
             )
 
 
@@ -203,7 +228,10 @@ def _read_hauls(rows: _Rows) -> Ints | None:
     unknown = column.missing
     if (unknown & sieve.kept).any():
         sieve.note(
-            f"With no haul, and resampled singly: {rows_text((unknown & sieve.kept).sum())}.",
+            remark(
+                "intervals",
+                f"With no haul, and resampled singly: {rows_text((unknown & sieve.kept).sum())}.",
+            ),
             unknown & sieve.kept,
         )
     return np.where(unknown, haul.max() + 1 + np.arange(len(haul)), haul)

@@ -44,7 +44,7 @@ def methods_text(norm: ReactionNorm, trend: Trend | None = None) -> str:
         groups = f" Each of the {len(norm.groups)} groups was fitted separately."
     found = "Estimates were" if len(estimated) else "No estimate was"
     text = (
-        f"{norm.settings._describe(norm)} {found} obtained for cohorts {rows['cohort'].min()} to "
+        f"{norm.settings.describe(norm)} {found} obtained for cohorts {rows['cohort'].min()} to "
         f"{rows['last_cohort'].max()} at ages {rows['age'].min()} to {rows['age'].max()}.{groups}"
     )
     if trend is not None and trend.table("overall")["slope"].notna().any():

@@ -120,7 +120,7 @@ def for_simulation(method: Method, bootstrap: int) -> Method:
     """The user's settings, less those that belong to the user's own files."""
     own = {"ogive_from": None, "variant": "drawn", "algorithm": "exact", "cv": None}
     known = {name: value for name, value in own.items() if hasattr(method, name)}
-    return method._with({"bootstrap": bootstrap, **known})
+    return method.with_values({"bootstrap": bootstrap, **known})
 
 
 def sample_size_study(
@@ -177,7 +177,7 @@ def power(
 ) -> Power:
     """Of the trend test at 5%. Finding the wrong direction, or no test, counts as a miss."""
     refuse_oversized([Case("", scenario)], [method], replicates)
-    tasks = [(scenario, method._unsmoothed(), replicate_seed(1, run)) for run in range(replicates)]
+    tasks = [(scenario, method.unsmoothed(), replicate_seed(1, run)) for run in range(replicates)]
     slope, p_value = np.array(run_all(trend_replicate, tasks, None, progress)).T
     found = int(np.sum((p_value < LEVEL) & (slope * scenario.trend >= 0)))
     interval = stats.binomtest(found, replicates).proportion_ci(method="wilson")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
+from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan
@@ -47,13 +48,13 @@ class Barot(BarotBase):
             fitter=lambda counted: _CellOgives(counted, previous),
         )
 
-    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
-        estimate = super()._estimate(inputs, rng, progress)
+    def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+        estimate = super().estimate(inputs, rng, progress)
         assert isinstance(estimate.diagnostics, BarotDiagnostics)
         warnings = _sample_warnings(estimate.cells, estimate.diagnostics, inputs.survey)
         return replace(estimate, warnings=(*warnings, *estimate.warnings))
 
-    def _describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: ReactionNorm) -> str:
         return (
             "Probabilistic maturation reaction norms were estimated by the method of Barot et al. "
             "(2004). A logistic ogive in size was fitted to each cohort and age, with Firth's "
@@ -119,32 +120,44 @@ class _CellOgives:
         )
 
 
-def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Survey) -> list[str]:
+def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Survey) -> list[Notice]:
     estimated = cells[cells["reason"] == ""]
     warnings = []
     if survey.single_year:
         warnings.append(
-            "The data are from a single year, so no cohort was seen at two ages. The pooled Barot "
-            "and likelihood methods can use one year, assuming that cohorts are alike."
+            grave(
+                "sampling",
+                "The data are from a single year, so no cohort was seen at two ages. The pooled "
+                "Barot and likelihood methods can use one year, assuming that cohorts are alike.",
+            )
         )
     elif len(estimated) < len(cells) / 2:
         warnings.append(
-            f"Only {len(estimated)} of {len(cells)} cohort × age cells have an estimate. The "
-            "likelihood method shares information across ages and cohorts and may give more."
+            caution(
+                "estimates",
+                f"Only {len(estimated)} of {len(cells)} cohort × age cells have an estimate. The "
+                "likelihood method shares information across ages and cohorts and may give more.",
+            )
         )
     fish = cells.set_index(["cohort", "age"])["n"]
     last_year = fish.reindex(pd.MultiIndex.from_arrays([estimated["cohort"], estimated["age"] - 1]))
     thin = estimated[np.fmin(estimated["n"], last_year.to_numpy(float)) < ENOUGH_FISH]
     if len(thin):
         warnings.append(
-            f"The method is unreliable with fewer than {ENOUGH_FISH} fish at an age or at the one "
-            f"before it, as for {name_cells(thin)}."
+            caution(
+                "sampling",
+                f"The method is unreliable with fewer than {ENOUGH_FISH} fish at an age or at the "
+                f"one before it, as for {name_cells(thin)}.",
+            )
         )
     pairs = (found.fits[cell].years for cell in estimated.index)
     firth = [pair.now.ogive.separated[0] or pair.before.ogive.separated[0] for pair in pairs]
     if any(firth):
         warnings.append(
-            "Mature and immature fish do not overlap in size in this year's or last year's sample, "
-            f"so Firth's penalty was used for {name_cells(estimated[firth])}."
+            remark(
+                "fit",
+                "Mature and immature fish do not overlap in size in this year's or last year's "
+                f"sample, so Firth's penalty was used for {name_cells(estimated[firth])}.",
+            )
         )
     return warnings

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 
 from pmrn_core.data import Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.data.options import option
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.pooled_ogive import PooledOgive, compare_terms
@@ -70,7 +71,7 @@ class BarotPooled(BarotBase):
     def _terms(self) -> tuple[Term, ...]:
         return parse_terms(self.terms or "size + age + cohort")
 
-    def _resolved(self, inputs: Inputs) -> Self:
+    def resolved(self, inputs: Inputs) -> Self:
         if not inputs.data.single_year:
             return replace(self, terms=write_terms(self._terms))
         if self.terms is not None and uses(self._terms, "cohort", "cohort_linear"):
@@ -80,7 +81,7 @@ class BarotPooled(BarotBase):
             )
         return replace(self, terms=self.terms or "size + age")
 
-    def _unsmoothed(self) -> Self:
+    def unsmoothed(self) -> Self:
         kept = (tuple(name for name in term if name != "cohort_linear") for term in self._terms)
         return replace(self, terms=write_terms([*kept, ("cohort",)]), period_length=1)
 
@@ -114,7 +115,7 @@ class BarotPooled(BarotBase):
             tables={"candidates": cache(compare)},
         )
 
-    def _describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: ReactionNorm) -> str:
         merged = f" Cohorts were merged into periods of {self.period_length} years."
         alike = " The ogive was assumed to be the same for all cohorts."
         return (
@@ -207,22 +208,31 @@ def _borrowed_sizes(cells: pd.DataFrame, growth: SizeAtAge) -> dict[int, tuple[F
 
 def _model_warnings(
     cells: pd.DataFrame, terms: tuple[Term, ...], ogive: PooledOgive, declared: np.ndarray
-) -> tuple[str, ...]:
+) -> tuple[Notice, ...]:
     warnings = []
     if cells["cohort"].nunique() > 1 and not uses(terms, "cohort", "cohort_linear"):
         warnings.append(
-            "The ogive model has no cohort term, so the estimates assume that cohorts are alike "
-            "in how they mature."
+            caution(
+                "settings",
+                "The ogive model has no cohort term, so the estimates assume that cohorts are "
+                "alike in how they mature.",
+            )
         )
     if ogive.separated:
         warnings.append(
-            "In some cohorts or ages all fish are of one state, or the states do not overlap in "
-            "size, so the ogive model was fitted with Firth's penalty."
+            remark(
+                "fit",
+                "In some cohorts or ages all fish are of one state, or the states do not overlap "
+                "in size, so the ogive model was fitted with Firth's penalty.",
+            )
         )
     unseen = (cells["reason"] == "") & ~declared & ~(cells["age"] - 1).isin(cells["age"])
     if unseen.any():
         ages = ", ".join(map(str, np.unique(cells.loc[unseen, "age"] - 1)))
         warnings.append(
-            f"No fish of age {ages} were sampled: that ogive comes from the model alone."
+            caution(
+                "ages",
+                f"No fish of age {ages} were sampled: that ogive comes from the model alone.",
+            )
         )
     return tuple(warnings)

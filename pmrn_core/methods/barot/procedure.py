@@ -10,6 +10,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution
 from pmrn_core.methods.assumptions import (
     describe_survival,
     first_age_option,
@@ -61,7 +62,7 @@ class Plan:
     fitter: Callable[[Tally], OgiveFitter]
     borrowed: Mapping[int, tuple[Floats, Floats]] = field(default_factory=dict)
     least_at_risk: float = 0.0
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     tables: Mapping[str, Callable[[], pd.DataFrame]] = field(default_factory=dict)
 
 
@@ -75,7 +76,7 @@ class BarotBase(Method):
     first_age: int | None = first_age_option()
 
     @classmethod
-    def _lacks(cls, inputs: Inputs) -> str | None:
+    def lacks(cls, inputs: Inputs) -> str | None:
         return lacks_staged_ages(inputs)
 
     @abstractmethod
@@ -85,7 +86,7 @@ class BarotBase(Method):
     def _assumptions(self) -> Assumptions:
         return Assumptions(self.growth, self.survival_ratio, self.survival_timing)
 
-    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+    def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         age = inputs.survey.age[0]
         if np.ptp(inputs.survey.age) == 0 and age not in (0, self.first_age):
             raise DataError(
@@ -171,23 +172,30 @@ class BarotBase(Method):
             progress(part.stop / self.bootstrap)
         draws += offsets
 
-    def _cell_warnings(self, cells: pd.DataFrame, survey: Survey) -> list[str]:
+    def _cell_warnings(self, cells: pd.DataFrame, survey: Survey) -> list[Notice]:
         estimated = cells[cells["reason"] == ""]
         warnings = []
         negative = estimated[estimated["negative_share"] > _NEGATIVE_SHARE_TO_WARN]
         if len(negative):
             warnings.append(
-                f"The raw probability of maturing is negative for over "
-                f"{_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in {name_cells(negative)}: fewer were "
-                "mature than a year before. Sampling noise, resting adults or a higher adult "
-                "mortality can do this."
+                caution(
+                    "fit",
+                    "The raw probability of maturing is negative for over "
+                    f"{_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in {name_cells(negative)}: fewer "
+                    "were mature than a year before. Sampling noise, resting adults or a higher "
+                    "adult mortality can do this.",
+                )
             )
         if self.first_age is not None:
             early = survey.count[survey.mature & (survey.age < self.first_age)].sum()
             if early:
                 warnings.append(
-                    f"Age {self.first_age} is declared the first age of maturation, but {early:,} "
-                    "younger fish are mature. Where the year before was sampled, it is used."
+                    caution(
+                        "settings",
+                        f"Age {self.first_age} is declared the first age of maturation, but "
+                        f"{early:,} younger fish are mature. Where the year before was sampled, it "
+                        "is used.",
+                    )
                 )
         return warnings
 

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution, grave
 from pmrn_core.methods.bayes.cohort import Cohort
 from pmrn_core.methods.bayes.priors import PARAMETERS
 from pmrn_core.numerics.importance import Sample
@@ -93,7 +94,7 @@ class BayesDiagnostics:
             for cohort, found in self.posteriors.items()
         )
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Notice]:
         if not self.posteriors:
             return
         table = self.table("summary").set_index("cohort")
@@ -102,31 +103,43 @@ class BayesDiagnostics:
             chosen = list(map(str, cohorts.index[cohorts]))
             if len(chosen) > 4:
                 return f"{len(chosen)} of {len(table)} cohorts, such as {', '.join(chosen[:3])}"
-            return f"cohort{'s' * (len(chosen) > 1)} {', '.join(chosen)}"
+            return f"cohort{'s' if len(chosen) > 1 else ''} {', '.join(chosen)}"
 
         if (poor := table["fit_p_value"] < _NO_FIT).any():
             yield (
-                f"No norm within the priors fits the ogive of {name(poor)}, so those intervals are "
-                "too narrow. The priors may be too tight, the norm may not be straight, or the "
-                "ogive may be worth fewer fish than it is given (`--ogive-fish`)."
+                grave(
+                    "fit",
+                    f"No norm within the priors fits the ogive of {name(poor)}, so those intervals "
+                    "are too narrow. The priors may be too tight, the norm may not be straight, or "
+                    "the ogive may be worth fewer fish than it is given (`--ogive-fish`).",
+                )
             )
         for k, parameter in enumerate(PARAMETERS):
             reach = table[f"{parameter}_high"] - table[f"{parameter}_low"]
             if (vague := reach > _LITTLE_LEARNT * 0.95 * np.ptp(self.box[k])).any():
                 yield (
-                    f"The prior decides the {parameter} for {name(vague)}: the posterior is nearly "
-                    f"as wide as the prior. Try another `--prior-{parameter}` to see what rests on "
-                    "it."
+                    caution(
+                        "priors",
+                        f"The prior decides the {parameter} for {name(vague)}: the posterior is "
+                        f"nearly as wide as the prior. Try another `--prior-{parameter}` to see "
+                        "what rests on it.",
+                    )
                 )
         for edge in sorted({edge for found in self.posteriors.values() for edge in found.pressing}):
             pressed = pd.Series({c: edge in found.pressing for c, found in self.posteriors.items()})
             yield (
-                f"The posterior presses on the {edge[1]} edge of the {edge[0]} prior for "
-                f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be "
-                "right."
+                caution(
+                    "priors",
+                    f"The posterior presses on the {edge[1]} edge of the {edge[0]} prior for "
+                    f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be "
+                    "right.",
+                )
             )
         if (rough := table["effective_sample"] < _FEW_EFFECTIVE).any():
             yield (
-                f"The posterior of {name(rough)} rests on an effective sample as small as "
-                f"{table['effective_sample'].min():.0f}, so its median and interval are rough."
+                caution(
+                    "intervals",
+                    f"The posterior of {name(rough)} rests on an effective sample as small as "
+                    f"{table['effective_sample'].min():.0f}, so its median and interval are rough.",
+                )
             )

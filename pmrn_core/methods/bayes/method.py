@@ -8,6 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import AgeOgive, DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Floats, sums
+from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.options import Range, option
 from pmrn_core.methods.assumptions import growth_option
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
@@ -119,18 +120,18 @@ class Bayes(Method):
                 )
 
     @classmethod
-    def _lacks(cls, inputs: Inputs) -> str | None:
+    def lacks(cls, inputs: Inputs) -> str | None:
         data = inputs.data
         if inputs.ogive is None and not (isinstance(data, Survey) and np.ptp(data.mature * 1)):
             return "It needs an ogive: a table of the proportion mature at age (`--ogive`)."
         return None
 
-    def _resolved(self, inputs: Inputs) -> Self:
+    def resolved(self, inputs: Inputs) -> Self:
         ogive = inputs.ogive or staged_ogive(inputs.survey)
         found = default_priors(self.priors, inputs.data, ogive, self.reference_age)
         return replace(self, **{k: v for k, v in found.items() if getattr(self, k) is None})
 
-    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+    def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         if self.variant == "sampled" and (inputs.ogive is not None or self.ogive_fish):
             raise SettingsError(
                 "The `sampled` variant counts the mature fish in the survey itself. Use the "
@@ -167,10 +168,10 @@ class Bayes(Method):
             posteriors[int(rows["cohort"].min())] = Posterior.of(cohort, sample, box, observed)
             progress((place + 1) / lineages.ngroups)
 
-        has_spread = self.cv and inputs.data.cells()["sd_size"].notna().all()
-        unused = ["The lengths have a spread of their own, so the CV is not used."] * bool(
-            has_spread
-        )
+        unused = []
+        if self.cv and inputs.data.cells()["sd_size"].notna().all():
+            text = "The lengths have a spread of their own, so the CV is not used."
+            unused.append(remark("settings", text))
         diagnostics = BayesDiagnostics(posteriors, box, reference)
         table = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "reason"]].copy()
         table[["midpoint", "midpoint_low", "midpoint_high", "width"]] = found
@@ -242,34 +243,48 @@ class Bayes(Method):
         value = cohort.simulated_log_likelihood(norms(shared), self.simulations, rng)
         return weighted(shared, value) if np.isfinite(value).any() else None
 
-    def _notes(self, cells: pd.DataFrame) -> list[str]:
+    def _notes(self, cells: pd.DataFrame) -> list[Notice]:
         used = cells[cells["reason"] == ""].sort_values("age", kind="stable")
         if used.empty:
             return []
         single_year = np.ptp(cells["cohort"] + cells["age"]) == 0
         change = used.groupby(used["cohort"] * (not single_year))[["observed", "mean_size"]].diff()
         notes = [
-            f"{what} from the age before for {name_cells(used[change[column] < -1e-9])}. The data "
-            "are used unchanged."
+            remark(
+                "ogive",
+                f"{what} from the age before for {name_cells(used[change[column] < -1e-9])}. The "
+                "data are used unchanged.",
+            )
             for column, what in (("observed", "The ogive dips"), ("mean_size", "Mean length falls"))
             if (change[column] < -1e-9).any()
         ]
         if self.ogive_fish is None and used["n"].isna().any():
             notes.append(
-                f"The ogive gives no sample sizes, so each proportion is taken to be worth "
-                f"{PAPER_FISH} fish, as its authors did. The intervals rest on that "
-                "(`--ogive-fish`)."
+                caution(
+                    "intervals",
+                    f"The ogive gives no sample sizes, so each proportion is taken to be worth "
+                    f"{PAPER_FISH} fish, as its authors did. The intervals rest on that "
+                    "(`--ogive-fish`).",
+                )
             )
         if (early := cells.loc[cells["age"] == 0, "observed"].mean()) > _MATURE_AT_0_TO_WARN:
             notes.append(
-                f"{early:.0%} of the fish of age 0 are mature, but this method takes none to be. "
-                "The midpoints at the next ages come out too low: use another method."
+                grave(
+                    "settings",
+                    f"{early:.0%} of the fish of age 0 are mature, but this method takes none to "
+                    "be. The midpoints at the next ages come out too low: use another method.",
+                )
             )
         if single_year:
-            notes.append("The data are from a single year, which is taken to stand for one cohort.")
+            notes.append(
+                caution(
+                    "sampling",
+                    "The data are from a single year, which is taken to stand for one cohort.",
+                )
+            )
         return notes
 
-    def _describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: ReactionNorm) -> str:
         def span(ends: Range | None) -> str:
             return " to ".join(f"{end:g}" for end in ends or ())
 
@@ -277,7 +292,7 @@ class Bayes(Method):
             likelihood = "the number mature among the very fish sampled was Poisson-binomial"
         else:
             worth = f"{self.ogive_fish or PAPER_FISH} fish"
-            worth += " unless its sample size was known" * (self.ogive_fish is None)
+            worth += " unless its sample size was known" if self.ogive_fish is None else ""
             likelihood = f"the number mature was binomial, each proportion being worth {worth}"
         computed = "The posterior was computed by adaptive importance sampling"
         if self.algorithm == "paper":

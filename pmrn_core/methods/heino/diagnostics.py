@@ -9,6 +9,7 @@ from scipy import signal, special
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution
 from pmrn_core.methods.heino.rebuild import Step
 
 # The biases that Heino et al. (2002) tried, as changes to the ogive's logit.
@@ -53,20 +54,24 @@ class HeinoDiagnostics:
             return self.ogive_bias().copy()
         return (self.checks if name == "checks" else self.ogive).copy()
 
-    def against_sampled(self, survey: Survey) -> list[str]:
+    def against_sampled(self, survey: Survey) -> list[Notice]:
         """A warning where the rebuilt fish are unlike immature ones that were sampled."""
         gaps = []
         for age, rebuilt in self.checks.groupby("age")["mean_immature_size"].mean().items():
             seen = ~survey.mature & (survey.age == age)
             if survey.count[seen].sum() >= _FISH_TO_COMPARE:
                 gap = rebuilt / np.average(survey.size[seen], weights=survey.raised_count[seen]) - 1
-                gaps += [f"{gap:+.0%} at age {age}"] * bool(abs(gap) > _GAP_TO_WARN)
+                if abs(gap) > _GAP_TO_WARN:
+                    gaps.append(f"{gap:+.0%} at age {age}")
         if not gaps:
             return []
         return [
-            "The rebuilt immature fish differ in mean size from those sampled "
-            f"({', '.join(gaps)}), so the midpoints there are in doubt. Try another growth rule, "
-            "or the direct method."
+            caution(
+                "fit",
+                "The rebuilt immature fish differ in mean size from those sampled "
+                f"({', '.join(gaps)}), so the midpoints there are in doubt. Try another growth "
+                "rule, or the direct method.",
+            )
         ]
 
 

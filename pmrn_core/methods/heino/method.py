@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from pmrn_core.data import AgeOgive, DataError, Inputs, Survey
+from pmrn_core.data.notices import Notice, caution
 from pmrn_core.data.options import option
 from pmrn_core.methods import direct
 from pmrn_core.methods.assumptions import (
@@ -94,7 +95,7 @@ class Heino(Method):
         return Backwards(self.growth, self.growth_k, self.growth_t0, self.mean_sizes)
 
     @classmethod
-    def _lacks(cls, inputs: Inputs) -> str | None:
+    def lacks(cls, inputs: Inputs) -> str | None:
         survey = inputs.data
         if not isinstance(survey, Survey):
             return "It needs records of individual spawners. The Bayesian method takes tables."
@@ -112,13 +113,13 @@ class Heino(Method):
             )
         return None
 
-    def _resolved(self, inputs: Inputs) -> Self:
+    def resolved(self, inputs: Inputs) -> Self:
         return replace(self, ogive_from=self.ogive_from or _available(inputs)[0])
 
-    def _unsmoothed(self) -> Self:
+    def unsmoothed(self) -> Self:
         return replace(self, joint=False)
 
-    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+    def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         survey = inputs.survey
         spawners = survey if survey.first_time is None else survey.select(survey.first_time == 1)
         table, cells = self._ogive(inputs), spawners.cells()
@@ -164,31 +165,44 @@ class Heino(Method):
             survey = replace(survey, mature=survey.first_time == 1).select(known)
         return staged_ogive(survey)
 
-    def _assumed(self, survey: Survey, table: AgeOgive) -> list[str]:
+    def _assumed(self, survey: Survey, table: AgeOgive) -> list[Notice]:
         warnings = []
         if survey.first_time is None:
             warnings.append(
-                "No column marks first-time spawners, so all the fish are taken as such."
+                caution(
+                    "staging",
+                    "No column marks first-time spawners, so all the fish are taken as such.",
+                )
             )
         elif self.ogive_from == "staged" and (unknown := np.isnan(survey.first_time)).any():
             warnings.append(
-                f"{survey.count[unknown].sum():,} mature fish are not known to be first-time or "
-                "repeat spawners. They count as mature in the ogive; if their stage is in doubt, "
-                "leave that code out."
+                caution(
+                    "staging",
+                    f"{survey.count[unknown].sum():,} mature fish are not known to be first-time "
+                    "or repeat spawners. They count as mature in the ogive; if their stage is in "
+                    "doubt, leave that code out.",
+                )
             )
         if survey.single_year:
             warnings.append(
-                "The data are from a single year, which stands for one cohort. That assumes that "
-                "cohorts are alike in how they grow and mature."
+                caution(
+                    "sampling",
+                    "The data are from a single year, which stands for one cohort. That assumes "
+                    "that cohorts are alike in how they grow and mature.",
+                )
             )
         if self.bootstrap and (table.n is None or np.isnan(table.n).any()):
             warnings.append(
-                "The ogive gives no sample sizes (`n`), so the intervals take it as exact. A "
-                "biased ogive is this method's main risk: see the `ogive_bias` table and figure."
+                caution(
+                    "intervals",
+                    "The ogive gives no sample sizes (`n`), so the intervals take it as exact. A "
+                    "biased ogive is this method's main risk: see the `ogive_bias` table and "
+                    "figure.",
+                )
             )
         return warnings
 
-    def _describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: ReactionNorm) -> str:
         growth = RULES[self.growth]
         if self.growth == "bertalanffy":
             growth += f" (K = {self.growth_k:g}, t0 = {self.growth_t0:g})"

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution
 from pmrn_core.methods import direct
 from pmrn_core.methods.base import Estimate, Progress, name_cells
 from pmrn_core.methods.heino.backwards import Backwards
@@ -165,15 +166,18 @@ class Reconstruction:
             table[bias] = pd.Series(moved, dtype=float)
         return table.dropna(subset="midpoint")
 
-    def _fault_warnings(self) -> list[str]:
+    def _fault_warnings(self) -> list[Notice]:
         faults = [lineage.fault for lineage in self._lineages if lineage.fault]
         if not faults:
             return []
-        more = f"; and it has faults for {len(faults) - 4} more cohorts" * (len(faults) > 4)
+        more = f"; and it has faults for {len(faults) - 4} more cohorts" if len(faults) > 4 else ""
         return [
-            f"The ogive {'; that '.join(faults[:4])}{more}. Nothing is repaired: the "
-            "reconstruction starts below a fault at the oldest ages, and stops at any other. "
-            "Correct or smooth the ogive, or set the last age of maturation below the fault."
+            caution(
+                "ogive",
+                f"The ogive {'; that '.join(faults[:4])}{more}. Nothing is repaired: the "
+                "reconstruction starts below a fault at the oldest ages, and stops at any other. "
+                "Correct or smooth the ogive, or set the last age of maturation below the fault.",
+            )
         ]
 
 
@@ -188,7 +192,7 @@ def _unsound(step: Step) -> str:
     return ""
 
 
-def _check_warnings(checks: pd.DataFrame) -> Iterator[str]:
+def _check_warnings(checks: pd.DataFrame) -> Iterator[Notice]:
     doubts = {
         "The rebuilt immature fish are not smaller than the maturing ones for {}. The growth rule "
         "may not suit this stock.": checks["immature_are_smaller"].eq(False),
@@ -201,4 +205,4 @@ def _check_warnings(checks: pd.DataFrame) -> Iterator[str]:
     }
     for text, cells in doubts.items():
         if cells.any():
-            yield text.format(name_cells(checks[cells]))
+            yield caution("fit", text.format(name_cells(checks[cells])))

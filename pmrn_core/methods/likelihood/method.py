@@ -8,6 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.data.options import option
 from pmrn_core.methods.assumptions import first_age_option, growth_option
 from pmrn_core.methods.base import (
@@ -90,10 +91,10 @@ class Likelihood(Method):
     first_age: int | None = first_age_option()
 
     @classmethod
-    def _lacks(cls, inputs: Inputs) -> str | None:
+    def lacks(cls, inputs: Inputs) -> str | None:
         return lacks_staged_ages(inputs)
 
-    def _resolved(self, inputs: Inputs) -> Self:
+    def resolved(self, inputs: Inputs) -> Self:
         if not inputs.data.single_year:
             return replace(self, cohort_shape=self.cohort_shape or "smooth")
         if self.cohort_shape not in (None, "constant"):
@@ -103,18 +104,21 @@ class Likelihood(Method):
             )
         return replace(self, cohort_shape="constant")
 
-    def _unsmoothed(self) -> Self:
+    def unsmoothed(self) -> Self:
         return replace(self, cohort_shape="free")
 
-    def _trend_notes(self) -> tuple[str, ...]:
+    def trend_notes(self) -> tuple[Notice, ...]:
         if self.trend_by_age:
             return ()
         return (
-            "The model shifts all of a cohort's ages together, so the ages' trends are nearly one "
-            "and the same, not separate evidence. `--trend-by-age` lets them differ.",
+            remark(
+                "settings",
+                "The model shifts all of a cohort's ages together, so the ages' trends are nearly "
+                "one and the same, not separate evidence. `--trend-by-age` lets them differ.",
+            ),
         )
 
-    def _estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
+    def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         survey = inputs.survey
         starting_state = self._check(survey)
         cells, counted, growth = survey.cells(), tally(survey, coarse=True), fit_size_at_age(survey)
@@ -211,32 +215,45 @@ class Likelihood(Method):
 
     def _warnings(
         self, survey: Survey, found: LikelihoodDiagnostics, scatter: Scatter, epsilon: float
-    ) -> list[str]:
+    ) -> list[Notice]:
         warnings = []
         if survey.single_year:
             warnings.append(
-                "The data are from a single year, so the estimates assume that cohorts are alike "
-                "in how they grow and mature."
+                caution(
+                    "sampling",
+                    "The data are from a single year, so the estimates assume that cohorts are "
+                    "alike in how they grow and mature.",
+                )
             )
         if places := found.misfits():
             warnings.append(
-                f"The model fits the proportion mature poorly at {'; '.join(places)}. Try freer "
-                "shapes or a width that varies with age, and compare with Barot's method."
+                caution(
+                    "fit",
+                    f"The model fits the proportion mature poorly at {'; '.join(places)}. Try "
+                    "freer shapes or a width that varies with age, and compare with Barot's "
+                    "method.",
+                )
             )
         if scatter.inflation > 1:
             warnings.append(
-                "The proportions mature scatter around the model more than sampling explains "
-                f"(dispersion {scatter.dispersion:.1f}), as when years or hauls differ in staging. "
-                "The intervals are widened to match."
+                caution(
+                    "fit",
+                    "The proportions mature scatter around the model more than sampling explains "
+                    f"(dispersion {scatter.dispersion:.1f}), as when years or hauls differ in "
+                    "staging. The intervals are widened to match.",
+                )
             )
         if self.epsilon is None and epsilon > _EPSILON_TO_WARN:
             warnings.append(
-                f"The fit takes {epsilon:.0%} of adults to look immature (ε), which is many. Check "
-                "whether resting fish are coded as immature."
+                caution(
+                    "staging",
+                    f"The fit takes {epsilon:.0%} of adults to look immature (ε), which is many. "
+                    "Check whether resting fish are coded as immature.",
+                )
             )
         return warnings
 
-    def _describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: ReactionNorm) -> str:
         forms = {
             "constant": "was constant",
             "linear": "was linear",

@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import caution
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import matches
@@ -84,8 +85,11 @@ def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
     if not reading.count:
         if guessed and (vague := names.all_candidates("vague_count", sieve.table.names)):
             sieve.note(
-                f"Each row is taken as one fish. If {quoted(vague[0])} counts the fish in a row, "
-                "choose it (`--count`)."
+                caution(
+                    "reading",
+                    f"Each row is taken as one fish. If {quoted(vague[0])} counts the fish in a "
+                    "row, choose it (`--count`).",
+                )
             )
         return np.ones(len(sieve.table))
     column = sieve.table[reading.count]

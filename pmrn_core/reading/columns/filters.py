@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from pmrn_core.data import DataError, SettingsError, limits
 from pmrn_core.data.arrays import Bools
+from pmrn_core.data.notices import caution
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import MISSING, code_key
@@ -97,8 +98,11 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
         lost = refused[other] & codes.rows_with(list(rows))
         if lost.any():
             sieve.note(
-                f"The filter on {quoted(other)} leaves out {lost.sum():,} rows of the same species "
-                f"under another code. Filter on {quoted(name)} to keep them.",
+                caution(
+                    "sampling",
+                    f"The filter on {quoted(other)} leaves out {lost.sum():,} rows of the same "
+                    f"species under another code. Filter on {quoted(name)} to keep them.",
+                ),
                 lost,
             )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import caution, grave, remark
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
@@ -94,33 +95,48 @@ def _note_codes(
     codes = sieve.table[str(reading.maturity)].codes
     if is_datras and (reading.mature is None or reading.immature is None):
         sieve.note(
-            "ICES does not split its stages into mature and immature. This split is a proposal, "
-            "model-labelled from the stages' names: check it."
+            caution(
+                "staging",
+                "ICES does not split its stages into mature and immature. This split is a "
+                "proposal, model-labelled from the stages' names: check it.",
+            )
         )
     resting = [code for code in of[MATURE] if code_key(code) in stages.RESTING]
     if is_datras and resting:
         sieve.note(
-            f"Resting or skipping fish, {stages.with_fish(resting, fish)}, count as mature, since "
-            "they have matured before."
+            remark(
+                "staging",
+                f"Resting or skipping fish, {stages.with_fish(resting, fish)}, count as mature, "
+                "since they have matured before.",
+            )
         )
     said = {code_key(code) for code in reading.leave_out or ()}
     unlisted = [code for code in of[LEFT_OUT] if code_key(code) not in said]
     if unlisted and reading.mature is not None and reading.immature is not None:
         sieve.note(
-            f"Codes marked neither mature nor immature are left out: "
-            f"{stages.with_fish(unlisted, fish)}."
+            caution(
+                "staging",
+                f"Codes marked neither mature nor immature are left out: "
+                f"{stages.with_fish(unlisted, fish)}.",
+            )
         )
     roman = [code for code in fish if code_key(code) in stages.ROMAN]
     if roman and set(roman) <= set(of[LEFT_OUT]) and "i" in map(code_key, of[IMMATURE]):
         sieve.note(
-            "Stage `I` is kept while the rest of the Roman scale is left out. That keeps only the "
-            "immature fish of those samples, and biases the norm. Leave out all of it, or none.",
+            grave(
+                "staging",
+                "Stage `I` is kept while the rest of the Roman scale is left out. That keeps only "
+                "the immature fish of those samples, and biases the norm. Leave out all of it, or "
+                "none.",
+            ),
             sieve.kept & codes.rows_with(["i"]),
         )
     present = set(map(code_key, codes.labels))
     given = (*(reading.mature or ()), *(reading.immature or ()))
     if absent := [code for code in given if code_key(code) not in present]:
-        sieve.note(f"No fish has the maturity code {listed(map(quoted, absent))}.")
+        sieve.note(
+            caution("staging", f"No fish has the maturity code {listed(map(quoted, absent))}.")
+        )
 
 
 def read_history(
@@ -143,8 +159,11 @@ def read_history(
     resting = sieve.kept & (earlier > 0) & (state == 0)
     if resting.any():
         sieve.note(
-            "Fish staged as immature that have spawned before count as mature "
-            f"({rows_text(resting.sum())}).",
+            remark(
+                "staging",
+                "Fish staged as immature that have spawned before count as mature "
+                f"({rows_text(resting.sum())}).",
+            ),
             resting,
         )
     return np.where(resting, 1, state), np.where(earlier >= 0, earlier == 0, np.nan)
@@ -152,7 +171,7 @@ def read_history(
 
 def _marked_first(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
     if reading.first_time == reading.maturity:
-        sieve.note("Every mature fish is taken as a first-time spawner.")
+        sieve.note(caution("staging", "Every mature fish is taken as a first-time spawner."))
         return state
     codes = sieve.table[str(reading.first_time)].codes
     used = [code for code in codes.counts(sieve.kept) if code != MISSING]

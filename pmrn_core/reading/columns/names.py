@@ -57,6 +57,9 @@ _ROLES = {
     "sex": ("sex gender",),
     "season": ("quarter season qtr",),
     "month": ("month",),
+    "country": ("country nation",),
+    "ship": ("ship vessel shipname vesselname vesselid boat",),
+    "area": ("area region subarea subdivision subdiv division areacode statarea stratum site",),
     "sd": ("sd sdlength lengthsd stdev std stddev standarddeviation sdsize",),
     "proportion": (
         "proportionmature propmature propmat pmature pmat percentmature percentagemature pctmature "

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.notices import caution, grave
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.columns.dates import month_number, read_dates
@@ -15,6 +16,7 @@ _MINOR_SHARE = 0.05
 _MONTHS_IN_SEASON = 4
 # A code's absence means something once this many fish should have had it.
 _EXPECTED_FISH = 30
+_SMALLER_BY = 0.25  # standard deviations
 _WHY_SEASONS = (
     "Fish grow and change stage through the year, so filter on one season or split by it."
 )
@@ -28,7 +30,9 @@ def note_seasons(sieve: Sieve, reading: SurveyReading) -> None:
         if len(rows) > 1 and reading.by != seasons[0]:
             counts = listed(f"{quoted(code)} ({rows_text(n)})" for code, n in rows.items())
             main = max(rows, key=lambda code: rows[code])
-            note = f"Seasons are mixed: {quoted(seasons[0])} is {counts}. {_WHY_SEASONS}"
+            note = caution(
+                "sampling", f"Seasons are mixed: {quoted(seasons[0])} is {counts}. {_WHY_SEASONS}"
+            )
             sieve.note(note, kept & ~codes.rows_with([main]))
         return
     name, month = _months(sieve, reading)
@@ -41,8 +45,11 @@ def note_seasons(sieve: Sieve, reading: SurveyReading) -> None:
     outside = known & ~np.isin(month, best + 1)
     if outside.sum() > _MINOR_SHARE * known.sum():
         sieve.note(
-            f"Seasons are mixed: by {quoted(name)}, {outside.sum():,} rows lie outside months "
-            f"{best[0] + 1} to {best[-1] + 1}, which hold the most. {_WHY_SEASONS}",
+            caution(
+                "sampling",
+                f"Seasons are mixed: by {quoted(name)}, {outside.sum():,} rows lie outside months "
+                f"{best[0] + 1} to {best[-1] + 1}, which hold the most. {_WHY_SEASONS}",
+            ),
             outside,
         )
 
@@ -85,42 +92,50 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
     if partial:
         spans = (f"{listed(map(quoted, own))} only in {span}" for span, own in partial.items())
         sieve.note(
-            f"The maturity scale seems to change between years: {'; '.join(spans)}. A change in "
-            "staging can look like a change in maturation, so check that the codes are marked "
-            "alike on every scale.",
+            caution(
+                "staging",
+                f"The maturity scale seems to change between years: {'; '.join(spans)}. A change "
+                "in staging can look like a change in maturation, so check that the codes are "
+                "marked alike on every scale.",
+            ),
             kept & codes.rows_with([code for own in partial.values() for code in own]),
         )
 
 
 def note_lost_immature(
-    sieve: Sieve, reading: SurveyReading, refused: dict[str, Bools], state: Floats
+    sieve: Sieve, reading: SurveyReading, refused: dict[str, Bools], state: Floats, size: Floats
 ) -> None:
-    """A filter, or a gap in the column to split by, that takes mostly immature fish."""
-    table, kept = sieve.table, sieve.kept
+    """A filter, or a split, that takes mostly young, immature fish from the rest."""
+    table = sieve.table
     if reading.by:
         refused = refused | {reading.by: refused.get(reading.by, False) | table[reading.by].missing}
-    harmless = {
-        reading.year,
-        reading.cohort,
-        reading.age,
-        *names.all_candidates("species", table.names),
-    }
+    harmless = {reading.year, reading.cohort, reading.age}
+    for role in "species", "season", "month":
+        harmless |= set(names.all_candidates(role, table.names))
     for name in sorted(refused.keys() - harmless):
-        kept_share = np.mean(state[kept] == 0)
-        lost = refused[name] & np.isfinite(state)
+        lost = refused[name] & np.isfinite(state) & (size > 0)
         for other in refused.keys() - {name}:
             lost &= ~refused[other]
-        which, threshold = "", max(0.7, kept_share + 0.2)
+        rest, which = sieve.kept, ""
+        threshold = max(0.7, np.mean(state[rest] == 0) + 0.2)
         if len(table[name].values) <= 50:
             codes = table[name].codes
+            if name == reading.by and names.candidates("sex", [name]):
+                lost = lost | sieve.kept  # a group of unsexed fish is lost to the others
             rows, immature = codes.counts(lost), codes.counts(lost & (state == 0))
             young = [code for code, n in immature.items() if n > threshold * rows[code]]
             lost, which = lost & codes.rows_with(young), f" with {' or '.join(map(quoted, young))}"
-        if lost.sum() >= 10 and (share := np.mean(state[lost] == 0)) > threshold:
-            sieve.note(
+            rest = rest & ~lost
+        if lost.sum() < 10 or not rest.any() or (share := np.mean(state[lost] == 0)) <= threshold:
+            continue
+        # Fish as large as the rest that all look immature were sampled out of season.
+        if size[lost].mean() < size[rest].mean() - _SMALLER_BY * size[rest].std():
+            text = (
                 f"Choosing by {quoted(name)} leaves out {lost.sum():,} rows{which}, of which "
-                f"{share:.0%} are immature, against {kept_share:.0%} of those kept. If these are "
-                "young fish that could not be sexed or classed, the rest look too mature and the "
-                "midpoints come out too low. Start at an older age, or pool the sexes.",
-                lost,
+                f"{share:.0%} are immature, against {np.mean(state[rest] == 0):.0%} of the rest. "
+                "If these are young fish that could not be sexed or classed, the rest look too "
+                "mature and the midpoints come out too low. Start at an older age, or pool the "
+                "sexes."
             )
+            many = lost.sum() > np.sum(state[rest] == 0) / 4
+            sieve.note((grave if many else caution)("sampling", text), lost)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.notices import caution, remark
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.settings import SizeReading, SurveyReading
@@ -41,7 +42,10 @@ def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
         size = np.where(rows, size * names.MM_PER_UNIT[other] / names.MM_PER_UNIT[str(unit)], size)
     if len(stated) > 1:
         sieve.note(
-            f"The file gives lengths in {' and '.join(stated)}; all are converted to {unit}."
+            remark(
+                "sizes",
+                f"The file gives lengths in {' and '.join(stated)}; all are converted to {unit}.",
+            )
         )
     return size, str(unit)
 
@@ -57,7 +61,12 @@ def settle_unit(sieve: Sieve, reading: SizeReading, size: Floats, stated: str) -
         unit = "mm" if over_220 else "cm" if over_3 else "m"
         source = "guessed from the sizes; it is only a label, and `--unit` sets it"
     if reading.unit and stated and reading.unit != stated:
-        sieve.note(f"The sizes are in {stated} but are labelled {quoted(unit)}; none is converted.")
+        sieve.note(
+            caution(
+                "sizes",
+                f"The sizes are in {stated} but are labelled {quoted(unit)}; none is converted.",
+            )
+        )
     sieve.summary.append(("Unit", f"{quoted(unit)} ({source})" if unit else "not stated"))
     return unit
 
@@ -90,7 +99,10 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     if reading.odd_sizes == "convert":
         converted = size / 10.0 ** _decades(size, age, kept)
         moved = kept & (converted != size)
-        sieve.note(f"{moved.sum():,} lengths are converted to the unit of the rest.", moved)
+        sieve.note(
+            caution("sizes", f"{moved.sum():,} lengths are converted to the unit of the rest."),
+            moved,
+        )
         return converted
     row = int(odd.argmax())
     example = (
@@ -110,8 +122,11 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
             sieve.table.first(odd),
         )
     sieve.note(
-        f"Left out: {rows_text(odd.sum())} whose length is far from the rest at that age, as "
-        f"after a slip or in another unit: {example}. `--odd-sizes` changes this.",
+        caution(
+            "sizes",
+            f"Left out: {rows_text(odd.sum())} whose length is far from the rest at that age, as "
+            f"after a slip or in another unit: {example}. `--odd-sizes` changes this.",
+        ),
         odd,
     )
     sieve.drop(odd, "length is implausible for the age")

@@ -10,8 +10,10 @@ from pmrn_core.reading.settings import SurveyReading
 
 MATURE, IMMATURE, LEFT_OUT = "mature", "immature", "left out"
 ROMAN = ("ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
-RESTING = ("5", "65", "e")
+RESTING = ("65", "e")
 """DATRAS stages of fish that rest or skip spawning: they have matured before."""
+DOUBTFUL = ("5",)
+"""Resting by its DATRAS name, but some countries give it to young fish."""
 
 
 def _meaning(**codes: str) -> dict[str, str]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.notices import caution, remark
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.columns.dates import read_dates
@@ -42,7 +43,11 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
 
     plus = matches(column.values, _PLUS)
     if rows[plus].sum() > 0.9 * rows.sum() and len(np.unique(value[rows > 0])) > 1:
-        sieve.note("Nearly every age ends in +, so `2+` is read as age 2, not as a plus group.")
+        sieve.note(
+            remark(
+                "ages", "Nearly every age ends in +, so `2+` is read as age 2, not as a plus group."
+            )
+        )
     else:
         drop(plus, _PLUS_GROUP)
     drop((value < 0) | (value > limits.MAX_AGE), "impossible age")
@@ -52,7 +57,9 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     part = np.round(value % 1, 6)
     fractional = (rows > 0) & (part > 0)
     if fractional.any() and np.ptp(part[rows > 0]) == 0:
-        sieve.note(f"Every age has the fraction {part[fractional][0]:g}, which is dropped.")
+        sieve.note(
+            remark("ages", f"Every age has the fraction {part[fractional][0]:g}, which is dropped.")
+        )
     elif rows[fractional].sum() > max(2, _MANY * rows.sum()):
         row = int((column.rows_where(fractional) & sieve.kept).argmax())
         raise DataError(
@@ -96,7 +103,11 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
         )
     if differ.any():
         sieve.note(
-            f"Left out: {rows_text(differ.sum())} where year less age is not the cohort.", differ
+            caution(
+                "ages",
+                f"Left out: {rows_text(differ.sum())} where year less age is not the cohort.",
+            ),
+            differ,
         )
     sieve.drop(differ, "year, age and cohort disagree")
     return cohort
@@ -109,7 +120,7 @@ def _years(sieve: Sieve, reading: Reading, name: str, what: str) -> Floats:
     is_date = bool(names.dates([name])) or "dat" in names.key(name)
     dates = read_dates(column, reading.date_order, is_date)
     if dates.note:
-        sieve.note(dates.note)
+        sieve.note(caution("reading", dates.note))
     year = dates.year
     sieve.drop_unreadable(column, year, what)
     calendar = (year >= 1700) & (year < 2200)

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from pmrn_core.data import DataError
+from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.files import workbook
@@ -37,7 +38,7 @@ class _Part:
 def load_table(files: Files, reading: Reading) -> Table:
     sources, unpacker = as_sources(files), Unpacker()
     tables: list[tuple[str, Table]] = []
-    notes: list[str] = []
+    notes: list[Notice] = []
     for source in sources:
         inner = list(unpacker.unpack(source))
         parts = [part for file in inner for part in _parts(file, reading)]
@@ -46,7 +47,8 @@ def load_table(files: Files, reading: Reading) -> Table:
         )
         if len(chosen) < len(parts):
             skipped = listed(quoted(part.name) for part in parts if part not in chosen)
-            notes += [f"Not read from {quoted(source.name)}: {skipped}."] * (reading.sheet is None)
+            if reading.sheet is None:
+                notes.append(remark("reading", f"Not read from {quoted(source.name)}: {skipped}."))
         for part in chosen:
             label = part.name if len(parts) > 1 else source.name
             tables.append((re.split(r"[/\\]", label)[-1], _table(part)))
@@ -180,7 +182,7 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
     )
 
 
-def _overlap(cells: pa.Table, lengths: list[int]) -> tuple[str, ...]:
+def _overlap(cells: pa.Table, lengths: list[int]) -> tuple[Notice, ...]:
     """A note where rows that are unique within their own file recur in another."""
     own = [name for name in cells.column_names if name != FILE_COLUMN]
     cells = cells.select(own).append_column(FILE_COLUMN, [np.repeat(range(len(lengths)), lengths)])
@@ -190,6 +192,9 @@ def _overlap(cells: pa.Table, lengths: list[int]) -> tuple[str, ...]:
     if within < 0.98 * len(cells) or within - across <= max(5, len(cells) / 50):
         return ()
     return (
-        f"{within - across:,} rows are the same in every column as rows of another file. If the "
-        "files overlap, those fish count twice, and the intervals are too narrow.",
+        caution(
+            "reading",
+            f"{within - across:,} rows are the same in every column as rows of another file. If "
+            "the files overlap, those fish count twice, and the intervals are too narrow.",
+        ),
     )

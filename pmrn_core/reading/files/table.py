@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from pmrn_core.data import DataError, FileStamp
 from pmrn_core.data.arrays import Bools, Ints
+from pmrn_core.data.notices import Notice
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import Column
@@ -36,7 +37,7 @@ class Table:
     files: tuple[FileStamp, ...] = ()
     form: str = ""
     preamble: str = ""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     absent: Mapping[str, str] = field(default_factory=dict)
     companions: Mapping[str, "Table"] = field(default_factory=dict)
     _columns: dict[str, Column] = field(default_factory=dict, init=False, repr=False)

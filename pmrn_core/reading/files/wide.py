@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from pmrn_core.data.notices import caution
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.header import level
 from pmrn_core.reading.files.table import Table
@@ -46,8 +47,11 @@ def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
     if assumed and not named:
         other = "year" if year == "cohort" else "cohort"
         notes += (
-            f"The table's years are taken as {_MEANINGS[year]}. If they are {_MEANINGS[other]}, "
-            f"choose that (`--{other} {year}`).",
+            caution(
+                "reading",
+                f"The table's years are taken as {_MEANINGS[year]}. If they are "
+                f"{_MEANINGS[other]}, choose that (`--{other} {year}`).",
+            ),
         )
     if value == "mean length" and names.candidates("size", [top, *labels.values()]):
         value = "count"

@@ -1,0 +1,81 @@
+"""The table behind a survey, kept so that a verdict can be checked against other readings."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import DataError, Survey
+from pmrn_core.data.arrays import Ints
+from pmrn_core.reading.choices import ChoiceNeeded
+from pmrn_core.reading.columns import names, stages
+from pmrn_core.reading.columns.dates import read_dates
+from pmrn_core.reading.files.column import MISSING
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import SurveyReading
+
+_MOST_CODES = 60
+_OPTIONS = {stages.MATURE: "mature", stages.IMMATURE: "immature", stages.LEFT_OUT: "leave_out"}
+
+
+@dataclass(frozen=True, eq=False)
+class FileRecords:
+    """`reading` is `given` with every guess filled in, and `kept` the rows that it kept."""
+
+    table: Table
+    given: SurveyReading
+    reading: SurveyReading
+    kept: Ints
+    read: Callable[[Table, SurveyReading], Survey]
+
+    def columns_for(self, role: str) -> list[str]:
+        return names.all_candidates(role, self.table.names)
+
+    def codes(self, column: str, rows: Ints) -> pd.Categorical:
+        codes = self.table[column].codes
+        values = pd.Categorical.from_codes(codes.index[rows], codes.labels)
+        return values.remove_categories(values.categories.intersection([MISSING]))
+
+    def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
+        reading, table = self.reading, self.table
+        own = {reading.year, reading.cohort, reading.age, reading.size, reading.count}
+        own |= {*self.columns_for("year"), *self.columns_for("cohort"), *self.columns_for("age")}
+        found = {
+            name: self.codes(name, rows)
+            for name in table.names
+            if name not in own and len(np.unique(table[name].index[rows])) <= _MOST_CODES
+        }
+        for name in [] if self.columns_for("month") else names.dates(table.names)[:1]:
+            with suppress(ChoiceNeeded):
+                month = read_dates(table[name], reading.date_order, True).month[rows]
+                found[name] = pd.Categorical(month).rename_categories("month {:.0f}".format)
+        return found
+
+    def recoded(self, survey: Survey, codes: Sequence[str], state: str) -> Survey:
+        marks = {
+            option: [code for code in getattr(self.reading, option) or () if code not in codes]
+            for option in _OPTIONS.values()
+        }
+        marks[_OPTIONS[state]] += codes
+        return self._again(survey, self.given.with_values(marks))
+
+    def of_all_ages(self, survey: Survey) -> Survey:
+        if self.given.ages is None:
+            return survey
+        # Other ages may hold codes that were never marked; the second reading leaves those out.
+        marks = {option: getattr(self.reading, option) for option in _OPTIONS.values()}
+        for reading in self.given, self.given.with_values(marks):
+            with suppress(DataError):
+                return self._again(survey, replace(reading, ages=None))
+        return survey
+
+    def _again(self, survey: Survey, reading: SurveyReading) -> Survey:
+        """Another reading, without the groups and rows that `survey` has shed since the first."""
+        new = self.read(self.table, reading)
+        assert new.row is not None and survey.row is not None
+        wanted = ~np.isin(new.row, np.setdiff1d(self.kept, survey.row))
+        if new.group is not None and survey.group is not None:
+            wanted &= pd.Series(new.group).isin(pd.unique(survey.group)).to_numpy()
+        return new if wanted.all() else new.select(wanted)
