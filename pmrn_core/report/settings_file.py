@@ -22,7 +22,7 @@ from pmrn_core.reading.kinds import READINGS, data_from, kind_of
 from pmrn_core.reading.settings import OgiveReading, file_options
 
 FORMAT = "pmrn-explorer-settings"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MAX_BYTES = 5_000_000
 
 
@@ -132,6 +132,8 @@ def parse_settings(source: Source) -> Saved:
     for name, known in (data["kind"], READINGS), (method["name"], METHODS):
         if name not in known:
             raise SettingsError(f"The settings name {quoted(name)}, not one of {', '.join(known)}.")
+    if version == 1:
+        _migrate_format_1(content)
     READINGS[data["kind"]].from_dict(data["options"])
     if ogive is not None:
         _fields(ogive, "`ogive`", files=list, options=dict)
@@ -144,6 +146,13 @@ def parse_settings(source: Source) -> Saved:
         method=METHODS[method["name"]].from_dict(method["settings"]),
         trend=TrendSettings.from_dict(content["trend"]),
     )
+
+
+def _migrate_format_1(content: dict[str, Any]) -> None:
+    """Spell out what format 1 did without saying so, where the default is now another."""
+    method = content["method"]
+    if method["name"] == "likelihood" and hasattr(METHODS["likelihood"], "year_effects"):
+        method["settings"].setdefault("year_effects", "none")
 
 
 def _fields(part: object, where: str, **kinds: Any) -> None:

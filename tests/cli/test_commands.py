@@ -144,7 +144,7 @@ def test_a_version_1_settings_file_opens_whole():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "Install a newer release"),
+        ('"format_version": 1', '"format_version": 99', "Install a newer release"),
         ('"seed"', '"sed"', "`sed` is not a setting"),
         ('"maturity"', '"ripeness"', "`ripeness` is not a setting"),
         ('"trend"', '"trends"', "unknown entry `trends`"),
