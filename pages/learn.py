@@ -8,6 +8,7 @@ import streamlit as st
 from pages.ui import display, layout
 from pmrn_core.model.maturation import ogive_from_norm
 from pmrn_core.plots import lessons as plots
+from pmrn_core.plots.checks import plot_checks
 from pmrn_core.simulation import lessons
 
 IN_URL: dict[str, Any] = {"bind": "query-params"}
@@ -150,12 +151,37 @@ def what_it_does_not_prove() -> None:
     )
 
 
+def a_change_of_staging() -> None:
+    st.subheader(
+        f"New staff stage the fish from {lessons.STAGED.step_year}. Has the norm moved?",
+        anchor=False,
+    )
+    missed, change = sliders(
+        ("missed", "First-time spawners that they take for immature (%)", 0, 60, 40, 20),
+        ("change", "True change in the midpoint (cm)", -8, 8, 0, 4),
+    )
+    with st.spinner("Fitting and checking"):
+        trend = lessons.restaged(missed / 100, change)
+    left, right = st.columns([2, 3])
+    with left:
+        display.show_figure(plots.plot_restaged(trend, change), "lesson")
+    with right:
+        st.markdown(f"##### Verdict: {trend.findings['all'].headline.lower()}", anchors=False)
+        display.show_figure(plot_checks(trend), "lesson_checks")
+    st.success(
+        "**Takeaway.** A change in staging hits every age in the same year, while a change in the "
+        "norm runs along cohorts. The step check tells them apart: a false trend goes when the "
+        "step is allowed for, and a true one stays. A slow drift in staging would fool it."
+    )
+
+
 LESSONS = {
     "1. The norm": what_a_norm_is,
     "2. Being or becoming": being_and_becoming,
     "3. Plasticity or evolution": plasticity_or_evolution,
     "4. The methods": how_methods_work,
     "5. What it does not prove": what_it_does_not_prove,
+    "6. A change of staging": a_change_of_staging,
 }
 
 with layout.page("Learn"):

@@ -2,15 +2,17 @@
 
 import streamlit as st
 
-from pages.ui import display, layout, method_form, publish, results, state, text
+from pages.ui import display, layout, method_form, publish, results, state, text, verdict
 from pages.ui.settings_form import option_widgets
-from pmrn_core import trends
+from pmrn_core.data.notices import gravest_first
 from pmrn_core.data.options import options_of
 from pmrn_core.model.norm import OK, ReactionNorm
-from pmrn_core.model.trend import Trend, TrendSettings
 from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
-from pmrn_core.report.summary import TREND_COLUMNS
+from pmrn_core.report.summary import all_warnings, slope_table
+from pmrn_core.trends.analysis import analyse, periods_of
+from pmrn_core.trends.midpoints import unsmoothed
+from pmrn_core.trends.result import Trend, TrendSettings
 
 OPTIONS = {item.name: item for item in options_of(TrendSettings)}
 DIFFERENCE = ["age", "difference", "difference_low", "difference_high", "p_value"]
@@ -18,7 +20,7 @@ DIFFERENCE = ["age", "difference", "difference_low", "difference_high", "p_value
 
 def refit(norm: ReactionNorm) -> ReactionNorm:
     with layout.progress_bar("Fitting each cohort by itself") as progress:
-        return trends.unsmoothed(norm, progress)
+        return unsmoothed(norm, progress)
 
 
 def ask(data: state.Dataset, names: list[str], automatic: dict[str, object]) -> dict[str, object]:
@@ -52,16 +54,14 @@ with layout.page("Trends"):
         st.stop()
     tested = data.remember("unsmoothed", norm, lambda: refit(norm))
     group = results.choose_group(norm)
-    top = st.container()
+    top, overview = st.container(), st.container()
 
     st.subheader("Rate of change at each age", anchor=False)
     rates = st.container()
     entered = ask(data, ["generation_time", "phenotypic_sd"], {})
     st.subheader("Two periods", anchor=False)
     names = ["first_period", "second_period"]
-    entered |= ask(
-        data, names, dict(zip(names, trends.periods_of(tested, TrendSettings()), strict=True))
-    )
+    entered |= ask(data, names, dict(zip(names, periods_of(tested, TrendSettings()), strict=True)))
     periods = st.container()
     if len(norm.groups) > 1:
         st.subheader("Groups", anchor=False)
@@ -71,22 +71,21 @@ with layout.page("Trends"):
         )
     settings = data.trend_preset = TrendSettings.from_dict(entered)
     with st.spinner("Testing"):
-        trend = data.remember(
-            "trend", (norm, settings), lambda: trends.analyse(norm, tested, settings)
-        )
+        trend = data.remember("trend", (norm, settings), lambda: analyse(norm, tested, settings))
 
     testable = trend.table("overall").query("group == @group")["slope"].notna().any()
     unit = text.literal(norm.inputs.unit or "units of size")
     with top:
-        st.info(text.literal(trend.verdicts[group]))
+        place = st.empty()
+        verdict.show(place, verdict.so_far(data, norm, trend), group)
+    with overview:
+        notes = st.container()
         if testable:
             display.show_figure(plot_trend(trend, group=group), "trends", OVERVIEW_CAPTION)
-        with st.expander("What was assumed and left out", expanded=True):
-            st.caption("\n".join(f"- {text.message(note)}" for note in trend.notes) or "Nothing.")
     with rates:
         if trend.table().query("group == @group")["slope"].notna().any():
             display.show_figure(plot_trend(trend, group=group, by_age=True), "trend_by_age")
-        show_rows(trend, "slopes", group, TREND_COLUMNS[1:])
+        show_rows(trend, "slopes", group, list(slope_table(trend))[1:])
         st.caption(
             f"Slopes are in {unit} per cohort. Darwins are the change in log size per million "
             "years; haldanes, phenotypic standard deviations per generation."
@@ -103,3 +102,6 @@ with layout.page("Trends"):
         )
     publish.show_downloads(data, norm)
     layout.next_step(layout.ROBUSTNESS, "How far can I trust this?")
+    trend = verdict.check(place, data, norm, trend, group)
+    with notes:
+        text.fold_warnings(gravest_first([*all_warnings(norm), *trend.notes]))

@@ -14,7 +14,6 @@ from pmrn_core.data import AgeOgive, DataError, LengthsAtAge, PmrnError, Setting
 from pmrn_core.data.version import __version__
 from pmrn_core.methods import Barot, BarotPooled, Bayes, Direct, Heino, Likelihood, fit
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.trend import Trend
 from pmrn_core.plots.midpoints import plot_midpoints
 from pmrn_core.plots.norm import plot_norm
 from pmrn_core.plots.trend import plot_trend
@@ -25,6 +24,7 @@ from pmrn_core.simulation.sampling import simulate
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import run_study
 from pmrn_core.trends import trend
+from pmrn_core.trends.result import Trend
 
 __all__ = [
     "AgeOgive",

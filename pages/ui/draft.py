@@ -9,7 +9,6 @@ import streamlit as st
 from pages.ui import state
 from pmrn_core.data import AgeOgive, Inputs, LengthsAtAge, Survey
 from pmrn_core.methods import METHODS, Method
-from pmrn_core.model.trend import TrendSettings
 from pmrn_core.reading import Source
 from pmrn_core.reading.columns.roles import AnyReading
 from pmrn_core.reading.files.loading import load_table
@@ -18,6 +17,7 @@ from pmrn_core.reading.kinds import data_from, guess_kind
 from pmrn_core.reading.ogive import ogive_from
 from pmrn_core.reading.settings import OgiveReading, file_options
 from pmrn_core.simulation.examples import EXAMPLES
+from pmrn_core.trends.result import TrendSettings
 
 
 @dataclass(eq=False)

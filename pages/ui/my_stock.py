@@ -7,12 +7,12 @@ import streamlit as st
 
 from pages.ui import display, layout, method_form, results, state, studies, text
 from pmrn_core.methods import Method
-from pmrn_core.model.verdict import rounded
 from pmrn_core.plots.study import plot_errors, plot_recovered
 from pmrn_core.simulation import stock
 from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, Study
+from pmrn_core.trends.verdict import rounded
 
 # Enough draws to weigh cohorts by; the trend test needs no tails.
 _DRAWS_FOR_POWER = 100

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui import display, text
+from pages.ui import display, text, verdict
 from pages.ui.state import Dataset
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.report.html import methods_text, report_html
@@ -16,7 +16,7 @@ def show_downloads(data: Dataset, norm: ReactionNorm) -> None:
     files = (
         (
             "Report (HTML)",
-            lambda: report_html(norm, trend),
+            lambda: report_html(norm, verdict.finished(data, norm) or trend),
             "report.html",
             "text/html",
             "Figures, tables, trend, warnings and a methods paragraph, in one page that opens "

@@ -9,7 +9,7 @@ import streamlit as st
 from pmrn_core.data import Inputs
 from pmrn_core.methods import Method
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.trend import TrendSettings
+from pmrn_core.trends.result import TrendSettings
 
 MAX_FITS = 8
 Result = TypeVar("Result")

@@ -71,8 +71,10 @@ def show_study(study: Study) -> None:
         "truth."
     )
     if several:
-        caption += " The shared error keeps to the cells that every method estimated, so that refusing "
+        caption += (
+            " The shared error keeps to the cells that every method estimated, so that refusing "
             "hard cells does not look like accuracy."
+        )
     st.caption(caption)
     if "published_midpoint_mean" in table:
         st.markdown("**Ours, with the published figure in brackets**")

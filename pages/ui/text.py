@@ -1,10 +1,11 @@
 """Showing text that may hold users' words: Streamlit renders Markdown nearly everywhere."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import streamlit as st
 
+from pmrn_core.data.notices import Notice, Rank
 from pmrn_core.report.wording import without_flags
 
 _PUNCTUATION = re.compile(r"([!-/:-@\[-`{-~])")
@@ -41,7 +42,29 @@ def show_error(error: object) -> None:
     st.error(message(error))
 
 
-def show_warnings(warnings: Iterable[str]) -> None:
-    lines = [message(text) for text in warnings]
-    if lines:
-        st.warning(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines))
+def _bullets(texts: Sequence[str]) -> str:
+    lines = [message(text) for text in texts]
+    return lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)
+
+
+def show_warnings(warnings: Sequence[str]) -> None:
+    if warnings:
+        st.warning(_bullets(warnings))
+
+
+def show_gravest(notices: Sequence[Notice]) -> Sequence[Notice]:
+    """Show the first of these ranked warnings if it changes the conclusion; return the rest."""
+    if not notices or notices[0].rank != Rank.CONCLUSION:
+        return notices
+    st.warning(message(notices[0]), icon=":material/warning:")
+    return notices[1:]
+
+
+def fold_warnings(notices: Sequence[Notice], title: str = "Warnings and notes") -> None:
+    """By rank. They start unfolded if any could change the conclusion."""
+    if not notices:
+        return
+    with st.expander(f"{title} ({len(notices)})", expanded=notices[0].rank == Rank.CONCLUSION):
+        for rank in Rank:
+            if own := [notice for notice in notices if notice.rank == rank]:
+                st.markdown(f"**{rank.capitalize()}**\n\n{_bullets(own)}")

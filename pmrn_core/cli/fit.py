@@ -1,5 +1,7 @@
 """`pmrn fit`, `pmrn trend` and `pmrn run`."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +11,22 @@ from pmrn_core import methods, trends
 from pmrn_core.cli.flags import Command, method_flags, option_flags, take_given, take_method
 from pmrn_core.cli.inputs import open_files, read_inputs, reading_flags, tell_reading
 from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
-from pmrn_core.data import ALL, Inputs
+from pmrn_core.data import ALL, Inputs, PmrnError
+from pmrn_core.data.notices import Notice, Rank
 from pmrn_core.data.options import options_of
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
-from pmrn_core.model.trend import SLOPES, TABLE_NAMES, TrendSettings
 from pmrn_core.report import settings_file
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.html import report_html
+from pmrn_core.report.summary import all_warnings
+from pmrn_core.trends.result import SLOPES, TABLE_NAMES, TrendSettings
+
+_PREFIXES = {
+    Rank.CONCLUSION: "Warning: This can change the conclusion. ",
+    Rank.NUMBERS: "Warning: ",
+    Rank.RECORD: "Note: ",
+}
 
 
 def _output_flags(command: Command) -> Command:
@@ -27,7 +37,7 @@ def _output_flags(command: Command) -> Command:
             "--table",
             default=MIDPOINTS,
             metavar="NAME",
-            help="Print one of the method's own tables, such as summary, instead.",
+            help="Print one of the method's own tables, such as summary or years, instead.",
         ),
     )
     for flag in flags:
@@ -35,11 +45,27 @@ def _output_flags(command: Command) -> Command:
     return command
 
 
+def _without_notes(data: Any) -> Any:
+    if data is None or data.origin is None:
+        return data
+    return replace(data, origin=replace(data.origin, notes=()))
+
+
+def _warn(notices: Iterable[Notice]) -> None:
+    for notice in notices:
+        tell([notice], _PREFIXES[notice.rank])
+
+
 def _fit(inputs: Inputs, method: methods.Method) -> ReactionNorm:
-    tell_reading(inputs)
-    with progress_bar("Fitting") as progress:
-        norm = methods.fit(inputs.data, method, ogive=inputs.ogive, progress=progress)
-    tell(norm.warnings, "Warning: ")
+    try:
+        with progress_bar("Fitting") as progress:
+            norm = methods.fit(inputs.data, method, ogive=inputs.ogive, progress=progress)
+    except PmrnError:
+        tell_reading(inputs)
+        raise
+    # Only the counts of rows: the reading's notes are ranked together with the fit's.
+    tell_reading(Inputs(*map(_without_notes, (inputs.data, inputs.ogive))))
+    _warn(all_warnings(norm))
     return norm
 
 
@@ -90,15 +116,16 @@ def fit(
     "--table",
     type=click.Choice(TABLE_NAMES),
     default=SLOPES,
-    help="overall: all ages, beside size at age, L50 and A50. periods, groups: comparisons.",
+    help="overall: all ages, beside size at age, L50 and A50. checks: the "
+    "trend under each check. periods, groups: comparisons.",
 )
 def trend(table: str, **flags: Any) -> None:
-    """Test whether the midpoint changes across cohorts."""
+    """Test whether the midpoint changes across cohorts, and check that verdict."""
     settings = TrendSettings(**take_given(flags, options_of(TrendSettings)))
     norm = _fit_by_flags(flags)
-    with progress_bar("Refitting each cohort") as progress:
+    with progress_bar("Checking the trend") as progress:
         found = trends.trend(norm, **settings.to_dict(), progress=progress)
-    tell(found.notes, "Note: ")
+    _warn(found.notes)
     tell(text if group == ALL else f"{group}: {text}" for group, text in found.verdicts.items())
     print_table(found.table(table))
 

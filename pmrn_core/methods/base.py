@@ -1,7 +1,7 @@
 """What a method is: one frozen settings class that knows how to estimate one group's norm."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -12,6 +12,7 @@ from pmrn_core.data import Inputs, Survey, limits
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Settings, option
+from pmrn_core.model.ages import unsampled_maturing_ages
 from pmrn_core.model.norm import Diagnostics, ReactionNorm
 
 LEAST_AT_RISK = 0.05
@@ -82,13 +83,33 @@ class Method(Settings, ABC):
         """The nearest settings that give each cohort its own midpoint, as a trend test needs."""
         return self
 
-    def trend_notes(self) -> tuple[Notice, ...]:
-        """What a reader of this method's trends must be told."""
-        return ()
+    def shares_trend_across_ages(self) -> bool:
+        """Whether the model shifts all of a cohort's ages together."""
+        return False
+
+    def with_another_growth_rule(self) -> Self | None:
+        """The same settings with the most unlike rule for last year's size, if there is one."""
+        rule = self.to_dict().get("growth")
+        if rule is None:
+            return None
+        return self.with_values({"growth": "shift" if rule == "proportional" else "proportional"})
+
+    @classmethod
+    def like(cls, other: "Method") -> Self:
+        """This method's defaults, with what the user told `other` about the stock."""
+        own, given = cls().to_dict(), other.to_dict()
+        shared = "bootstrap", "seed", "first_age", "survival_ratio", "survival_timing"
+        return cls(**{name: given[name] for name in shared if name in own and name in given})
 
     @abstractmethod
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         """Estimate one group's norm, or raise a `DataError`."""
+
+    def estimate_again(
+        self, inputs: Inputs, rng: np.random.Generator, progress: Progress, earlier: Diagnostics
+    ) -> Estimate:
+        """As `estimate`, free to set out from a fit of much the same fish."""
+        return self.estimate(inputs, rng, progress)
 
     @abstractmethod
     def describe(self, norm: ReactionNorm) -> str:
@@ -109,6 +130,12 @@ def lacks_staged_ages(inputs: Inputs) -> str | None:
         return (
             f"None of the {survey.fish:,} fish is immature. Check which maturity codes are marked "
             "immature; if only spawners were sampled, use the Heino method."
+        )
+    if gap := unsampled_maturing_ages(survey):
+        ages = f"age {gap[0]}" if gap[0] == gap[1] else f"ages {gap[0]}–{gap[1]}"
+        return (
+            f"The fish mature at {ages}, which the data do not sample: the younger are immature "
+            "and the older mature. Add fish that are in between, or check the filters."
         )
     return None
 
@@ -131,3 +158,12 @@ def name_cells(cells: pd.DataFrame, most: int = 4) -> str:
         cohorts = f"cohort {last}" if last == row.cohort else f"cohorts {row.cohort}–{last}"
         names.append(f"{cohorts} at age {row.age}")
     return ", ".join(names) + (f" and {len(cells) - most} more" if len(cells) > most else "")
+
+
+def name_years(years: Iterable[int]) -> str:
+    """`1981, 1982, 1990`; a run of more than three years is given by its ends."""
+    ordered = np.unique(list(years))
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return ", ".join(
+        f"{run[0]}–{run[-1]}" if len(run) > 3 else ", ".join(map(str, run)) for run in runs
+    )

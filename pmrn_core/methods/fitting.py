@@ -1,6 +1,7 @@
 """The one call behind the page, the command and scripts: data and settings to a norm."""
 
 import zlib
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +20,8 @@ from pmrn_core.data import (
 from pmrn_core.data.arrays import read_only
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
-from pmrn_core.model.ages import maturing_ages
-from pmrn_core.model.norm import EXTRAPOLATED, OK, ReactionNorm
+from pmrn_core.model.ages import maturing_ages, plateau_age, share_mature
+from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, ReactionNorm
 from pmrn_core.numerics.resampling import percentile_interval
 
 COLUMNS = [
@@ -31,6 +32,8 @@ COLUMNS = [
 MAX_FAILED_SHARE = 0.1
 _FEWEST_REPLICATES, _FEW_REPLICATES = 5, 200
 _FARTHEST = 1.5
+_MOST_MATURE = 0.75
+PAST_MATURATION = "almost no fish were left to mature, so a few mis-staged adults set the midpoint"
 
 
 def fit(
@@ -54,14 +57,23 @@ def fit(
     """
     if not isinstance(method, Method):
         raise SettingsError("Give a method's settings, such as `Barot()` or `Likelihood()`.")
-    inputs = Inputs(data, ogive)
+    return fit_inputs(Inputs(data, ogive), method, progress)
+
+
+def fit_inputs(
+    inputs: Inputs,
+    method: Method,
+    progress: Progress | None = None,
+    earlier: Mapping[str, Diagnostics] | None = None,
+) -> ReactionNorm:
+    """`fit`. With the diagnostics of an `earlier` fit of much the same fish, it may be quicker."""
     if lack := method.lacks(inputs):
         raise DataError(f"The `{method.name}` method cannot run. {lack}")
     used, warnings = _within_ages(inputs, method)
     method = method.resolved(used)
     groups = dict(used.split())
     _refuse_oversized(groups, method)
-    if ogive is not None and not method.uses_ogive:
+    if inputs.ogive is not None and not method.uses_ogive:
         warnings.append(
             remark("settings", f"The `{method.name}` method does not use the ogive table.")
         )
@@ -82,12 +94,14 @@ def fit(
                 progress((place + share) / len(groups))
 
         try:
-            estimate = estimates[group] = _estimate_group(method, group, part, report)
+            estimate = estimates[group] = _estimate_group(
+                method, group, part, report, (earlier or {}).get(group)
+            )
         except DataError as error:
             if len(groups) == 1:
                 raise
             estimate = estimates[group] = _no_estimate(part, method, str(error))
-        tables.append(_tabulate(estimate).assign(group=group))
+        tables.append(_tabulate(estimate, part).assign(group=group))
         notes = [*estimate.warnings, *_table_warnings(tables[-1], method)]
         warnings += notes if group == ALL else [note.after(f"Group `{group}`: ") for note in notes]
         report(1.0)
@@ -142,11 +156,15 @@ def _refuse_oversized(groups: dict[str, Inputs], method: Method) -> None:
         )
 
 
-def _estimate_group(method: Method, group: str, part: Inputs, progress: Progress) -> Estimate:
+def _estimate_group(
+    method: Method, group: str, part: Inputs, progress: Progress, earlier: Diagnostics | None
+) -> Estimate:
     if lack := method.lacks(part):
         raise DataError(lack)
     # Seeded by name, so that a group's intervals do not depend on which other groups there are.
     rng = np.random.default_rng([method.seed, zlib.crc32(group.encode(errors="replace"))])
+    if earlier is not None:
+        return method.estimate_again(part, rng, progress, earlier)
     return method.estimate(part, rng, progress)
 
 
@@ -158,7 +176,7 @@ def _no_estimate(part: Inputs, method: Method, message: str) -> Estimate:
     return Estimate(cells=cells, midpoint_draws=draws, width_draws=draws)
 
 
-def _tabulate(estimate: Estimate) -> pd.DataFrame:
+def _tabulate(estimate: Estimate, part: Inputs) -> pd.DataFrame:
     table = estimate.cells.reset_index(drop=True)
     reason = table.pop("reason")
     finite = np.isfinite(table["midpoint"]) & np.isfinite(table["width"])
@@ -166,6 +184,7 @@ def _tabulate(estimate: Estimate) -> pd.DataFrame:
     # Where m barely rises with size, its 50% point is arithmetic and not biology.
     possible = table["midpoint"].between(table["width"] / 2, _FARTHEST * table["size_max"].max())
     reason = reason.mask((reason == "") & ~possible, "the norm lies beyond any fish's size")
+    reason = reason.mask((reason == "") & _past_maturation(table, part), PAST_MATURATION)
     if "midpoint_low" not in table:
         draws = estimate.midpoint_draws
         enough = draws if len(draws) >= _FEWEST_REPLICATES else draws[:0]
@@ -187,6 +206,21 @@ def _tabulate(estimate: Estimate) -> pd.DataFrame:
         status=reason.mask(estimated, np.where(seen, OK, EXTRAPOLATED)),
         failed_replicates=pd.Series(failed, dtype="Int64").where(estimated),
     )
+
+
+def _past_maturation(table: pd.DataFrame, part: Inputs) -> pd.Series:
+    """Norms that are flat or far from any fish, at ages where the "immature" may be adults."""
+    survey = part.data
+    if not isinstance(survey, Survey) or survey.mature.all():
+        return pd.Series(False, table.index)
+    last_year = (table["age"] - 1).map(pd.Series(share_mature(survey)))
+    tiny = table["midpoint"] < np.minimum(table["size_min"], table["mean_size"] / 2)
+    far = ~table["midpoint"].between(
+        table["size_min"] - table["width"], table["size_max"] + table["width"]
+    )
+    flat = table["width"] > table["midpoint"] / 2
+    late = table["age"] > (plateau_age(survey) or np.inf)
+    return (tiny & (last_year > _MOST_MATURE)) | (late & (far | flat))
 
 
 def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:

@@ -1,14 +1,18 @@
 """The ages at which a stock matures."""
 
+import itertools
+
 import numpy as np
 
 from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats
 
 # Adults that look immature keep the ogive under 1, so "all mature" is relative to its plateau.
 _SHARE_OF_PLATEAU = 0.95
 _FISH_FOR_PLATEAU = 30
 # Ages kept past the plateau: they show how many adults look immature.
 _AGES_PAST_PLATEAU = 2
+_HARDLY_ANY = 0.01
 
 
 def maturing_ages(survey: Survey) -> tuple[int, int]:
@@ -16,12 +20,38 @@ def maturing_ages(survey: Survey) -> tuple[int, int]:
     youngest, oldest = int(survey.age.min()), int(survey.age.max())
     if not survey.mature.any():
         return youngest, oldest
-    low = max(youngest, int(survey.age[survey.mature].min()) - 1)
+    # The last age sampled before the first mature fish, even across a gap.
+    low = int(survey.age[survey.age < survey.age[survey.mature].min()].max(initial=youngest))
+    reached = plateau_age(survey)
+    return low, oldest if reached is None else min(oldest, reached + _AGES_PAST_PLATEAU)
+
+
+def share_mature(survey: Survey) -> Floats:
+    """At each age from 0; NaN where no fish was sampled."""
     fish = np.bincount(survey.age, survey.count)
-    share = np.bincount(survey.age, survey.count * survey.mature) / np.maximum(fish, 1)
-    sampled = fish >= _FISH_FOR_PLATEAU
+    return np.bincount(survey.age, survey.count * survey.mature) / np.where(fish, fish, np.nan)
+
+
+def plateau_age(survey: Survey) -> int | None:
+    """The age at which nearly all fish are mature that ever will look it."""
+    share = share_mature(survey)
+    sampled = np.bincount(survey.age, survey.count) >= _FISH_FOR_PLATEAU
     plateau = share[sampled].max(initial=0)
     if plateau < 0.8:
-        return low, oldest
-    reached = int(np.argmax(sampled & (share >= _SHARE_OF_PLATEAU * plateau)))
-    return low, min(oldest, reached + _AGES_PAST_PLATEAU)
+        return None
+    return int(np.argmax(sampled & (share >= _SHARE_OF_PLATEAU * plateau)))
+
+
+def unsampled_maturing_ages(survey: Survey) -> tuple[int, int] | None:
+    """A gap in the ages sampled, with hardly any fish mature before it and nearly all after."""
+    ages = np.unique(survey.age)
+    for before, after in itertools.pairwise(ages):
+        if after - before > 1:
+            young = survey.age <= before
+            early, late = (
+                np.average(survey.mature[side], weights=survey.count[side])
+                for side in (young, ~young)
+            )
+            if max(early, 1 - late) < _HARDLY_ANY:
+                return int(before) + 1, int(after) - 1
+    return None

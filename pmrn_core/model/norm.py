@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice
 from pmrn_core.model.maturation import norm_probability
+
+if TYPE_CHECKING:
+    from pmrn_core.methods import Method
 
 OK = "ok"
 EXTRAPOLATED = "extrapolated"
@@ -32,7 +35,8 @@ class ReactionNorm:
 
     Attributes:
         settings: The method's settings, with every default that depends on the data filled in.
-        warnings: What a reader of the numbers must be told.
+        warnings: What a reader of the numbers must be told, the gravest first. Each is a string
+            with a `kind` and a `rank`.
         inputs: The data as they were given to `fit`.
         cells: The table itself. `table()` gives a copy that is safe to change.
         midpoint_draws: (draw, row of the table); NaN where a replicate failed.
@@ -40,7 +44,7 @@ class ReactionNorm:
         diagnostics: The method's own findings, by group.
     """
 
-    settings: Any
+    settings: "Method"
     warnings: tuple[Notice, ...]
     inputs: Inputs
     cells: pd.DataFrame

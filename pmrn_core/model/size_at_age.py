@@ -36,7 +36,7 @@ class SizeAtAge:
     _level: float
     _observed: Floats  # (sampled cell,) log mean size less the level
     _smoother: Floats  # (grid cell, sampled cell)
-    _variances: Floats
+    variances: Floats
 
     @property
     def mean(self) -> Floats:
@@ -58,8 +58,8 @@ class SizeAtAge:
     def draw(self, survey: Survey, draws: int, rng: np.random.Generator) -> Floats:
         """Posterior draws of the means, (draw, cohort, age), for the survey that was fitted."""
         grid, cells = _grid(self.cohorts, self.ages), survey.cells()[["cohort", "age"]].to_numpy()
-        covariance = _covariance(grid, grid, self._variances)
-        covariance -= self._smoother @ _covariance(cells, grid, self._variances)
+        covariance = _covariance(grid, grid, self.variances)
+        covariance -= self._smoother @ _covariance(cells, grid, self.variances)
         covariance[np.diag_indices_from(covariance)] += 1e-9
         root = linalg.cholesky(covariance, overwrite_a=True)
         noise = rng.standard_normal((draws, len(grid))) @ root
@@ -73,8 +73,13 @@ class SizeAtAge:
         return np.exp(self._level + (above + below) / 2)
 
 
-def fit_size_at_age(survey: Survey, *, youngest: int | None = None) -> SizeAtAge:
-    """Fit the model to one group's fish. `youngest` extends the grid below the sampled ages."""
+def fit_size_at_age(
+    survey: Survey, *, youngest: int | None = None, like: SizeAtAge | None = None
+) -> SizeAtAge:
+    """Fit the model to one group's fish. `youngest` extends the grid below the sampled ages.
+
+    `like` is a fit of much the same fish, whose variances are then taken over.
+    """
     cells = survey.cells()
     cohorts = np.unique(survey.cohort)
     ages = np.arange(survey.age.min() if youngest is None else youngest, survey.age.max() + 1)
@@ -92,6 +97,8 @@ def fit_size_at_age(survey: Survey, *, youngest: int | None = None) -> SizeAtAge
     if survey.single_year or len(cohorts) == 1:
         # Cohort and age cannot be told apart, so every difference is put down to age.
         variances = np.zeros(4)
+    elif like is not None:
+        variances = like.variances
     else:
         best = np.argsort(-cells["n"].to_numpy(), kind="stable")[:_CELLS_FOR_VARIANCES]
         variances = _estimate_variances(places[best], logs[best] - level, noise[best])

@@ -46,26 +46,47 @@ class Mode:
         return self.information + np.diag(self.sd**-2)
 
 
+@dataclass(frozen=True)
+class Tolerance:
+    """When to stop: squared standard errors left to the mode, and the change in a log s.d."""
+
+    between_rounds: float
+    at_last: float
+    log_sd: float
+
+
+FINE = Tolerance(1e-7, 1e-7, 0.02)
+USUAL = Tolerance(0.03, 1e-4, 0.02)
+ROUGH = Tolerance(0.3, 0.01, 0.15)
+
+
 def maximise(
-    value: Callable[[Floats], float], local: Callable[[Floats], Local], start: Floats, prior: Prior
+    value: Callable[[Floats], float],
+    local: Callable[[Floats], Local],
+    start: Floats,
+    prior: Prior,
+    start_sd: Floats | None = None,
+    tolerance: Tolerance = FINE,
 ) -> Mode:
     """Alternate Fisher scoring with the s.d.s that maximise the Laplace marginal posterior."""
-    sd, beta = np.where(prior.block < 0, prior.sd, prior.sd / 2), start
-    for _ in range(_MAX_ROUNDS):
-        beta, here, converged = _score(value, local, beta, sd)
-        if not (prior.block >= 0).any():
-            break
+    guess = prior.sd / 2 if start_sd is None else start_sd
+    sd, beta = np.where(prior.block < 0, prior.sd, guess), start
+    for _ in range(_MAX_ROUNDS if (prior.block >= 0).any() else 0):
+        beta, here, _converged = _score(value, local, beta, sd, tolerance.between_rounds)
         chosen = _strengths(here, beta, sd, prior)
-        if np.abs(np.log(chosen / sd)).max() < 0.02:
+        if np.abs(np.log(chosen / sd)).max() < tolerance.log_sd:
             break
         sd = chosen
-    else:
-        beta, here, converged = _score(value, local, beta, sd)
+    beta, here, converged = _score(value, local, beta, sd, tolerance.at_last)
     return Mode(beta, sd, here.information, converged)
 
 
 def _score(
-    value: Callable[[Floats], float], local: Callable[[Floats], Local], beta: Floats, sd: Floats
+    value: Callable[[Floats], float],
+    local: Callable[[Floats], Local],
+    beta: Floats,
+    sd: Floats,
+    tolerance: float,
 ) -> tuple[Floats, Local, bool]:
     def penalty(beta: Floats) -> float:
         return float(np.sum((beta / sd) ** 2) / 2)
@@ -75,7 +96,7 @@ def _score(
         gradient = here.score - beta / sd**2
         step = linalg.cho_solve(linalg.cho_factor(here.information + np.diag(sd**-2)), gradient)
         promised = gradient @ step
-        if promised < 1e-7:
+        if promised < tolerance:
             return beta, here, True
         for length in 0.5 ** np.arange(25):
             trial = beta + length * step
@@ -84,7 +105,7 @@ def _score(
         else:
             break
         beta = trial
-    return beta, here, bool(promised < 1e-3)
+    return beta, here, bool(promised < max(1e-3, tolerance))
 
 
 def _strengths(here: Local, beta: Floats, sd: Floats, prior: Prior) -> Floats:

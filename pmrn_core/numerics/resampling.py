@@ -55,5 +55,15 @@ def percentile_interval(draws: Floats) -> tuple[Floats, Floats]:
     low, high = np.full((2, draws.shape[1]), np.nan)
     some = np.isfinite(draws).any(axis=0)
     if some.any():
-        low[some], high[some] = np.nanpercentile(draws[:, some], [2.5, 97.5], axis=0)
+        low[some], high[some] = percentiles(draws[:, some], [2.5, 97.5])
     return low, high
+
+
+def percentiles(draws: Floats, shares: list[float]) -> Floats:
+    """`np.nanpercentile` of each column, which is slow where NumPy loops over the columns."""
+    ordered = np.sort(draws, axis=0)
+    last = np.maximum((~np.isnan(ordered)).sum(axis=0) - 1, 0)
+    place = np.multiply.outer(np.divide(shares, 100), last)
+    below = place.astype(np.int64)
+    low, high = (np.take_along_axis(ordered, k, 0) for k in (below, np.minimum(below + 1, last)))
+    return low + (place - below) * (high - low)

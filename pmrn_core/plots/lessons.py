@@ -14,7 +14,8 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.diagnostics import bayes, heino
 from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.theme import GREY, IMMATURE, INK, MATURE, PALETTE, band, faded, grid, styled
-from pmrn_core.simulation.lessons import Lives
+from pmrn_core.simulation.lessons import STAGED, Lives
+from pmrn_core.trends import Trend
 
 _LENGTH = "Length (cm)"
 _WIDTH, _LENGTH_AT_4 = 10, 35
@@ -218,3 +219,11 @@ def plot_confounded(rows: pd.DataFrame) -> go.Figure:
         x=rows["cohort"], y=rows["genetic"], name="What evolution did", mode="lines", line=line
     )
     return _large(figure.update_yaxes(range=(36, 84)))
+
+
+def plot_restaged(trend: Trend, change: float) -> go.Figure:
+    """What the surveys show at age 4, and the straight line that is the truth."""
+    rows = trend.norm.cells.query("age == 4")
+    done = (rows["cohort"] - STAGED.first_cohort) / (STAGED.cohorts - 1)
+    figure = plot_confounded(rows.assign(genetic=STAGED.midpoint + change * done))
+    return figure.update_yaxes(range=(45, 75))

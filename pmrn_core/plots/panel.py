@@ -33,12 +33,14 @@ class Panel:
         caption: How to read it, in plain text.
         draw: May raise a `PmrnError`, whose message then stands in the figure's place.
         picks: Which of `cohort`, `age`, `cohorts` and `step` the reader chooses for it.
+        applies: Whether this fit has anything to show in it.
     """
 
     title: str
     caption: str
     draw: Callable[[ReactionNorm, View], go.Figure]
     picks: tuple[str, ...] = ()
+    applies: Callable[[ReactionNorm], bool] = lambda norm: True
 
 
 def _by_support(rows: pd.DataFrame, key: str) -> pd.Index:

@@ -6,9 +6,10 @@ import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
 from pmrn_core.model.norm import OK
-from pmrn_core.model.trend import A50, L50, MIDPOINT, SIZE, Trend
-from pmrn_core.model.verdict import p_text, rounded
 from pmrn_core.plots.theme import INK, PALETTE, band, faded, grid, literal, whole_ticks
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.result import Trend
+from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, moved, p_phrase, rounded
 
 OVERVIEW_CAPTION = (
     "Each point is a cohort, with its 95% sampling interval; midpoint and size at age combine all "
@@ -18,6 +19,7 @@ OVERVIEW_CAPTION = (
 _INKS = {MIDPOINT: INK, SIZE: PALETTE[2], L50: PALETTE[1], A50: PALETTE[0]}
 _TITLES = {MIDPOINT: "Midpoint of the norm", SIZE: "Size at age"}
 _MOST_AGES = 12
+_WILD = 6  # times the median standard error
 
 
 def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) -> go.Figure:
@@ -32,31 +34,45 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
     names = [
         f"Age {r['age']}" if by_age else _TITLES.get(r["quantity"], r["quantity"]) for r in rows
     ]
+    shared = by_age and trend.norm.settings.shares_trend_across_ages()
     figure = grid(names, columns, row_height=270, horizontal_spacing=0.09)
+    if shared:
+        text = f"One slope, shared by all ages: {_rate(trend.findings[group].test, unit)}"
+        figure.update_layout(title={"text": text, "font_size": 14, "x": 0.5, "y": 0.99})
     for place, test in enumerate(rows):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
-        for trace in _traces(points, line, _INKS[test["quantity"]], test["p_value"] < 0.05):
+        firm = moved(trend.findings[group].test if shared else test.to_dict())
+        for trace in _traces(points, line, _INKS[test["quantity"]], firm):
             figure.add_trace(trace, **cell)
         own = "years" if test["quantity"] == A50 else unit
-        p = p_text(test["p_value"])
-        figure.layout.annotations[place].text += (
-            f"<br><span style='font-size:12px'>{rounded(test['slope'])} {literal(own)} per cohort, "
-            f"p {'' if '<' in p else '= '}{literal(p)}</span>"
-        )
+        if not shared:
+            rate = _rate(test.to_dict(), own)
+            figure.layout.annotations[
+                place
+            ].text += f"<br><span style='font-size:12px'>{rate}</span>"
         span = points["cohort"].min() - 1, points["cohort"].max() + 1
         title = "Cohort" if place + columns >= len(rows) else None
         figure.update_xaxes(title_text=title, range=span, **whole_ticks(*span, most=6), **cell)
-        # One wild cohort with hardly any fish must not set the axis.
-        values = pd.concat([line["low"], line["high"]])
-        near = (points["value"] - values.mean()).abs() < 3 * np.ptp(values)
-        firm = ~(points["standard_error"] > 4 * points["standard_error"].median())
-        values = pd.concat([values, points.loc[near | firm, "value"]])
-        margin = 0.15 * (values.max() - values.min()) or 1
         label = "Age (years)" if test["quantity"] == A50 else trend.norm.inputs.size_label
-        limits = values.min() - margin, values.max() + margin
-        figure.update_yaxes(title_text=literal(label), range=limits, **cell)
-    return figure.update_layout(showlegend=False, margin_t=60)
+        figure.update_yaxes(title_text=literal(label), range=_limits(points, line), **cell)
+    return figure.update_layout(showlegend=False, margin_t=70)
+
+
+def _rate(test: Row, unit: str) -> str:
+    return literal(f"{rounded(test['slope'])} {unit} per cohort, {p_phrase(test['p_value'])}")
+
+
+def _limits(points: pd.DataFrame, line: pd.DataFrame) -> tuple[float, float]:
+    """Wide enough for the intervals, except those of wild cohorts with hardly any fish."""
+    error = points["standard_error"].fillna(0)
+    firm = error <= _WILD * error.median()
+    band_ends = pd.concat([line["low"], line["high"]])
+    near = (points["value"] - band_ends.mean()).abs() < 3 * np.ptp(band_ends)
+    bars = [(points["value"] + side * 1.96 * error)[firm] for side in (-1, 1)]
+    values = pd.concat([band_ends, points.loc[near, "value"], *bars])
+    margin = 0.05 * np.ptp(values) or 1
+    return values.min() - margin, values.max() + margin
 
 
 def _series(table: pd.DataFrame, test: pd.Series) -> pd.DataFrame:

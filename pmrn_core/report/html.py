@@ -12,18 +12,25 @@ import plotly.graph_objects as go
 from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
+from pmrn_core import trends
 from pmrn_core.data import ALL, PmrnError
 from pmrn_core.data.version import __version__
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.trend import Trend, TrendSettings
 from pmrn_core.plots.catalogue import panels
+from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
 from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
 from pmrn_core.report.script import python_lines
-from pmrn_core.report.summary import MAIN_COLUMNS, TREND_COLUMNS, readable, reading_summary
+from pmrn_core.report.summary import (
+    MAIN_COLUMNS,
+    all_warnings,
+    readable,
+    reading_summary,
+    slope_table,
+)
 from pmrn_core.report.wording import without_flags
-from pmrn_core.trends import analyse, unsmoothed
+from pmrn_core.trends.result import Trend, TrendSettings
 
 _MOST_GROUPS_DRAWN = 6
 _PAGE_WIDTH, _PAGE_HEIGHT = 700, 840
@@ -53,6 +60,9 @@ def methods_text(norm: ReactionNorm, trend: Trend | None = None) -> str:
             f" Trends were tested by regressing each cohort's midpoint{refit} on cohort, allowing "
             "for its sampling error and for autocorrelated scatter between cohorts."
         )
+        if checks := list(dict.fromkeys(trend.table("checks")["check"])):
+            named = "; ".join(checks).replace("`", "")
+            text += f" The test was repeated under these checks: {named}."
     return f"{text} Calculations were made with PMRN Explorer {__version__}."
 
 
@@ -67,7 +77,7 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
     untested = ""
     if not isinstance(trend, Trend):
         try:
-            trend = analyse(norm, unsmoothed(norm), trend or TrendSettings())
+            trend = trends.trend(norm, **(trend or TrendSettings()).to_dict())
         except PmrnError as error:
             trend, untested = None, str(error)
     data, ogive = norm.inputs.data, norm.inputs.ogive
@@ -82,14 +92,21 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
         norm=norm,
         data=reading_summary(data),
         ogive=None if ogive is None else reading_summary(ogive),
-        warnings=[*(note for o in origins if o for note in o.notes), *norm.warnings],
+        warnings=all_warnings(norm),
         figures=[figure for group in groups for figure in _figures(norm, group)],
         undrawn=len(norm.groups) - len(groups),
         midpoints=norm.cells[MAIN_COLUMNS],
         summary=norm.table("summary") if "summary" in norm.table_names() else None,
         trend=trend,
         untested=untested,
-        slopes=trend and trend.table().dropna(subset="slope")[TREND_COLUMNS],
+        slopes=trend and slope_table(trend).dropna(subset="slope"),
+        checks={
+            group: list(
+                _drawn("Checks", group, CHECKS_CAPTION, partial(plot_checks, trend, group=group))
+            )
+            for group in groups
+            if trend is not None and trend.findings[group].checks
+        },
         trend_figures=[
             figure
             for group in groups

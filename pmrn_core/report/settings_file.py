@@ -13,13 +13,13 @@ from pmrn_core.data.version import __version__
 from pmrn_core.methods import METHODS, Method, fit
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.trend import TrendSettings
 from pmrn_core.reading import Source, read_ogive
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.containers import Files, as_sources
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.kinds import READINGS, data_from, kind_of
 from pmrn_core.reading.settings import OgiveReading, file_options
+from pmrn_core.trends.result import TrendSettings
 
 FORMAT = "pmrn-explorer-settings"
 FORMAT_VERSION = 2
@@ -151,7 +151,7 @@ def parse_settings(source: Source) -> Saved:
 def _migrate_format_1(content: dict[str, Any]) -> None:
     """Spell out what format 1 did without saying so, where the default is now another."""
     method = content["method"]
-    if method["name"] == "likelihood" and hasattr(METHODS["likelihood"], "year_effects"):
+    if method["name"] == "likelihood":
         method["settings"].setdefault("year_effects", "none")
 
 

@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import Survey
+from pmrn_core.data.notices import Notice, gravest_first
 from pmrn_core.data.rows import CohortRows
+from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.trends import Trend
 
 _HEADINGS = {
     "n": "Fish",
@@ -39,6 +42,19 @@ TREND_COLUMNS = [
     "darwins",
     "haldanes",
 ]
+
+
+def all_warnings(norm: ReactionNorm) -> tuple[Notice, ...]:
+    """Those of the reading and those of the fit, the gravest first."""
+    origins = (each.origin for each in (norm.inputs.data, norm.inputs.ogive) if each is not None)
+    return gravest_first([*(note for o in origins if o for note in o.notes), *norm.warnings])
+
+
+def slope_table(trend: Trend) -> pd.DataFrame:
+    """Without p-values where the ages share one slope, since they would be one test repeated."""
+    table = trend.table()[TREND_COLUMNS]
+    shared = trend.norm.settings.shares_trend_across_ages()
+    return table.drop(columns="p_value") if shared else table
 
 
 def reading_summary(data: CohortRows) -> list[tuple[str, str]]:

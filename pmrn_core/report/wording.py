@@ -4,8 +4,8 @@ import re
 
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS
-from pmrn_core.model.trend import TrendSettings
 from pmrn_core.reading.settings import LengthsReading, OgiveReading, SurveyReading
+from pmrn_core.trends.result import TrendSettings
 
 _SETTINGS = (*METHODS.values(), TrendSettings, SurveyReading, LengthsReading, OgiveReading)
 _LABELS = {item.flag: item.label for each in _SETTINGS for item in options_of(each)}

@@ -13,6 +13,7 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.simulation.presets import BAYES_COD, HEINO_COD
 from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
+from pmrn_core.trends import Trend, trend
 
 COD = Scenario(
     midpoint=60,
@@ -107,3 +108,13 @@ def confounded(genetic: float, condition: float) -> pd.DataFrame:
     rows = fit(simulate(scenario).data, method).cells.query("age == 4")
     done = (rows["cohort"] - scenario.first_cohort) / (cohorts - 1)
     return rows.assign(genetic=scenario.midpoint + genetic * done)
+
+
+STAGED = replace(COD, cohorts=24, oldest_age=7, sample_size=150, scatter=0.7, step_year=2006)
+
+
+@lru_cache(maxsize=_CACHED)
+def restaged(missed: float, change: float) -> Trend:
+    """A series whose norm truly moves by `change`, and whose later surveys miss young spawners."""
+    scenario = replace(STAGED, missed_spawners=missed, trend=change / (STAGED.cohorts - 1))
+    return trend(fit(simulate(scenario).data, Likelihood(cohort_shape="free", bootstrap=200)))

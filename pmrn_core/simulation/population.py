@@ -16,6 +16,7 @@ from pmrn_core.model.maturation import norm_probability
 from pmrn_core.simulation.scenario import Scenario
 
 _PATHS, _UNEVEN_PATHS = 1024, 4096
+_GOLDEN = (np.sqrt(5) - 1) / 2
 _FARTHEST_SCORE = 5.0
 _SMALLEST_SHARE_OF_MEAN = 0.02
 
@@ -26,6 +27,7 @@ class AgeClass:
 
     size: Floats  # (state, path)
     fish: Floats  # (state, path)
+    condition: Floats  # (path,) relative weight at length
 
     @property
     def totals(self) -> tuple[float, float, float]:
@@ -40,17 +42,25 @@ def _even_points(paths: int, years: int) -> Floats:
     return qmc.Sobol(years, seed=0).random(paths)
 
 
-def follow(
-    scenario: Scenario,
-    shift: float,
-    scale: float,
-    years: tuple[float, ...],
-    rng: np.random.Generator | None = None,
-) -> list[AgeClass]:
-    """The cohort at each age: expected numbers, or with `rng` real ones.
+@dataclass(frozen=True)
+class Fortune:
+    """What sets one cohort apart.
 
-    `shift` is added to the norm, `scale` multiplies size, and `years` each year's growth.
+    Attributes:
+        shifts: Added to the norm at each age.
+        scale: Multiplies size; `years` multiply each year's growth, and `condition` weight.
     """
+
+    shifts: tuple[float, ...]
+    scale: float
+    years: tuple[float, ...]
+    condition: float
+
+
+def follow(
+    scenario: Scenario, fortune: Fortune, rng: np.random.Generator | None = None
+) -> list[AgeClass]:
+    """The cohort at each age: expected numbers, or with `rng` real ones."""
     steps = len(scenario.ages) - 1
     if rng is None:
         paths = _UNEVEN_PATHS if scenario.fish_variation else _PATHS
@@ -64,23 +74,31 @@ def follow(
         score, immature = rng.standard_normal(scenario.cohort_size), np.ones(scenario.cohort_size)
         noise = rng.standard_normal((steps, scenario.cohort_size))
 
+    condition = np.full(len(score), fortune.condition)
+    if scenario.condition_cv:
+        # Multiples of the golden ratio spread evenly over any run of neighbouring paths.
+        even = (np.arange(len(score)) + 0.5) * _GOLDEN % 1
+        own = special.ndtri(even) if rng is None else rng.standard_normal(len(score))
+        condition *= np.exp(scenario.condition_cv * own)
+
     def thinned(fish: Floats, share: Floats | float) -> Floats:
         return fish * share if rng is None else fish * (rng.random(fish.shape) < share)
 
     relative = np.maximum(1 + scenario.size_cv * score, _SMALLEST_SHARE_OF_MEAN)
-    size, fish = (scale * scenario.first_size * relative)[None], immature[None]
+    size, fish = (fortune.scale * scenario.first_size * relative)[None], immature[None]
     start, increments, life = size[0], np.diff(scenario.growth), []
-    for step, midpoint in enumerate(scenario.norm_at(scenario.ages, shift)):
+    for step, usual in enumerate(scenario.norm_at(scenario.ages, np.array(fortune.shifts))):
+        midpoint = usual * condition**scenario.condition_effect
         maturing = thinned(fish[0], norm_probability(size[0], midpoint, scenario.width))
         if scenario.adult_growth == 1 and len(fish) > 2:
             # All repeat spawners of a path then have one size, and can share a row.
             size, fish = size[:2], np.vstack([fish[0], fish[1:].sum(axis=0)])
         size = np.vstack([size[0], size])
         fish = np.vstack([fish[0] - maturing, maturing, fish[1:]])
-        life.append(AgeClass(size, fish))
+        life.append(AgeClass(size, fish, condition))
         if step < steps:
             fish = thinned(fish, _survival(scenario, size, fish))
-            gain = start * increments[step] * years[step]
+            gain = start * increments[step] * fortune.years[step]
             gain = np.maximum(gain * (1 + scenario.fish_variation * noise[step]), 0)
             size = size + gain * np.r_[1, np.full(len(size) - 1, scenario.adult_growth)][:, None]
     return life

@@ -13,7 +13,8 @@ from pmrn_core.data import AgeOgive, LengthsAtAge, SettingsError, Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.model.maturation import norm_probability
 from pmrn_core.model.ogives import gulland_ogive
-from pmrn_core.simulation.population import AgeClass, follow
+from pmrn_core.simulation.observation import LENGTH_CLASSES, MEASURED_PER_AGED, Catch, observe
+from pmrn_core.simulation.population import AgeClass, Fortune, follow
 from pmrn_core.simulation.scenario import Scenario
 
 KINDS = {
@@ -26,9 +27,6 @@ _BAROTS_COD = Scenario()
 _KIND_FOR = {"direct": "history", "heino": "spawners", "bayes": "tables"}
 # Up to this size a cohort is followed fish by fish, since chance then shapes the cohort itself.
 _SMALL_COHORT = 5_000
-_LENGTH_CLASSES = 25
-# A stratified survey measures this many fish for each one that it ages.
-_MEASURED_PER_AGED = 20
 _GEAR_RANGE = 0.25
 """The gear's selection range, from 25% to 75%, over its L50."""
 
@@ -48,6 +46,7 @@ class Simulated:
     data: Survey | LengthsAtAge
     ogive: AgeOgive | None
     _truth: Mapping[str, Any]
+    _weight: Floats | None = None
 
     @property
     def truth(self) -> pd.DataFrame:
@@ -60,6 +59,8 @@ class Simulated:
         frame.insert(0, "year", frame.pop("cohort") + frame["age"])
         if isinstance(self.data, Survey):
             frame = frame.drop(columns="count").astype({"mature": int})
+            if self._weight is not None:
+                frame["weight"] = self._weight
         return frame
 
     def ogive_table(self) -> pd.DataFrame:
@@ -71,10 +72,8 @@ class Simulated:
 
 
 @lru_cache(maxsize=4)
-def _expected(
-    scenario: Scenario, shift: float, scale: float, years: tuple[float, ...]
-) -> list["_Catchable"]:
-    return [_Catchable(scenario, each) for each in follow(scenario, shift, scale, years)]
+def _expected(scenario: Scenario, fortune: Fortune) -> list["_Catchable"]:
+    return [_Catchable(scenario, each) for each in follow(scenario, fortune)]
 
 
 class _Catchable:
@@ -82,6 +81,7 @@ class _Catchable:
 
     def __init__(self, scenario: Scenario, age_class: AgeClass) -> None:
         self.totals, self._paths = age_class.totals, age_class.size.shape[1]
+        self._condition = age_class.condition
         self._size, self._fish = age_class.size.ravel(), age_class.fish.ravel()
         if scenario.gear_l50 is not None:
             l50 = scenario.gear_l50
@@ -89,8 +89,10 @@ class _Catchable:
         self._below = np.r_[0, np.cumsum(self._fish)]
         self._whole = scenario.cohort_size <= _SMALL_COHORT
 
-    def draw(self, wanted: int, first_time: bool, rng: np.random.Generator) -> tuple[Floats, Ints]:
-        """Sizes and states: 0 immature, 1 first-time spawner, 2 or more repeat spawner."""
+    def draw(
+        self, wanted: int, first_time: bool, rng: np.random.Generator
+    ) -> tuple[Floats, Ints, Floats]:
+        """Sizes, states and condition."""
         start, end = (self._paths, 2 * self._paths) if first_time else (0, len(self._fish))
         low, high = self._below[start], self._below[end]
         if self._whole:
@@ -101,7 +103,7 @@ class _Catchable:
             # In order, the search is quicker; and the order of the fish means nothing.
             places = np.sort(rng.uniform(low, high, there))
             picked = np.minimum(np.searchsorted(self._below, places, "right"), end) - 1
-        return self._size[picked], picked // self._paths
+        return self._size[picked], picked // self._paths, self._condition[picked % self._paths]
 
 
 def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: int = 1) -> Simulated:
@@ -111,40 +113,40 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
     """
     if kind not in KINDS:
         raise SettingsError(f"`{kind}` is not a kind of data. Choose from {', '.join(KINDS)}.")
-    stock, catch = (np.random.default_rng([seed, stream]) for stream in (0, 1))
+    stock, catch, climate = (np.random.default_rng([seed, stream]) for stream in (0, 1, 2))
     ages, cohorts = scenario.ages, scenario.first_cohort + np.arange(scenario.cohorts)
     shifts = scenario.trend * np.arange(len(cohorts)) + _scatter(scenario, stock)
     years = np.maximum(
         1 + scenario.year_variation * stock.standard_normal(len(cohorts) + len(ages)), 0
     )
     wanted = scenario.samples * (
-        _MEASURED_PER_AGED if scenario.stratified and kind != "tables" else 1
+        MEASURED_PER_AGED if scenario.stratified and kind != "tables" else 1
     )
 
-    sizes, states, totals = [], [], np.empty((len(cohorts), len(ages), 3))
+    of_year = scenario.year_shift * climate.standard_normal(len(years))
+    shifts = shifts[:, None] + of_year[np.arange(len(cohorts))[:, None] + np.arange(len(ages))]
+
+    drawn, totals = [], np.empty((len(cohorts), len(ages), 3))
     for place, shift in enumerate(shifts):
-        life = float(shift), (1 + scenario.growth_trend) ** place, tuple(years[place:][: len(ages)])
+        fortune = Fortune(
+            tuple(shift),
+            (1 + scenario.growth_trend) ** place,
+            tuple(years[place:][: len(ages)]),
+            (1 + scenario.condition_trend) ** place,
+        )
         if scenario.cohort_size <= _SMALL_COHORT:
-            classes = [_Catchable(scenario, each) for each in follow(scenario, *life, stock)]
+            classes = [_Catchable(scenario, each) for each in follow(scenario, fortune, stock)]
         else:
-            classes = _expected(scenario, *life)
+            classes = _expected(scenario, fortune)
         totals[place] = [each.totals for each in classes]
         for each, fish in zip(classes, wanted, strict=True):
-            size, state = each.draw(fish, kind == "spawners", catch)
-            sizes.append(size)
-            states.append(state)
-    _refuse_too_few(scenario, totals, kind, sum(map(len, sizes)))
+            drawn.append(each.draw(fish, kind == "spawners", catch))
+    cell = np.repeat(np.arange(len(drawn)), [len(size) for size, _, _ in drawn])
+    _refuse_too_few(scenario, totals, kind, len(cell))
 
-    cell = np.repeat(np.arange(len(sizes)), [len(size) for size in sizes])
-    survey = _observe(
-        scenario,
-        cohorts[cell // len(ages)],
-        ages[cell % len(ages)],
-        np.concatenate(sizes),
-        np.concatenate(states),
-        kind,
-        catch,
-    )
+    size, state, condition = map(np.concatenate, zip(*drawn, strict=True))
+    caught = Catch(cohorts[cell // len(ages)], ages[cell % len(ages)], size, state, condition)
+    survey, weight = observe(scenario, caught, kind, catch)
     true_ogive = totals[..., 1:].sum(axis=2) / np.maximum(totals.sum(axis=2), 1e-300)
     truth = {"cohort": np.repeat(cohorts, len(ages)), "age": np.tile(ages, len(cohorts))}
     ogive = (
@@ -152,9 +154,10 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
         if kind in ("spawners", "tables")
         else None
     )
-    norm = {"midpoint": scenario.norm_at(ages, shifts[:, None]).ravel(), "width": scenario.width}
+    norm = {"midpoint": scenario.norm_at(ages, shifts).ravel(), "width": scenario.width}
     table = {**truth, **norm, "proportion_mature": true_ogive.ravel()}
-    return Simulated(_length_table(scenario, survey) if kind == "tables" else survey, ogive, table)
+    data = _length_table(scenario, survey) if kind == "tables" else survey
+    return Simulated(data, ogive, table, weight if scenario.has_condition else None)
 
 
 def _scatter(scenario: Scenario, rng: np.random.Generator) -> Floats:
@@ -180,61 +183,6 @@ def _refuse_too_few(scenario: Scenario, totals: Floats, kind: str, caught: int) 
             "No fish is caught. Check that the midpoint and the gear's L50 lie among the fish's "
             "sizes."
         )
-
-
-def _observe(
-    scenario: Scenario,
-    cohort: Ints,
-    age: Ints,
-    size: Floats,
-    state: Ints,
-    kind: str,
-    rng: np.random.Generator,
-) -> Survey:
-    """The fish as they are recorded, errors and all."""
-    raising = None
-    if scenario.stratified and kind != "tables":
-        aged, raising = _stratify(cohort + age, size, rng)
-        cohort, age, size, state = cohort[aged], age[aged], size[aged], state[aged]
-    if scenario.ageing_error:
-        slip = rng.choice([-1, 1], len(age)) * (rng.random(len(age)) < scenario.ageing_error)
-        cohort, age = cohort - slip, age + slip
-        inside = (age >= scenario.youngest_age) & (age <= scenario.oldest_age)
-        cohort, age = np.where(inside, cohort, cohort + slip), np.where(inside, age, age - slip)
-        if scenario.cohorts == 1:
-            cohort = np.full(len(age), scenario.first_cohort)  # its neighbours are taken as alike
-    if scenario.staging_error and kind != "spawners":
-        wrong = rng.random(len(age)) < scenario.staging_error
-        state = np.where(wrong, state == 0, state)
-    if scenario.size_class:
-        size = np.maximum(np.round(size / scenario.size_class), 1) * scenario.size_class
-    return Survey(
-        cohort=cohort,
-        age=age,
-        size=size,
-        mature=state > 0,
-        first_time=(state == 1) * 1.0 if kind in ("history", "spawners") else None,
-        raising=raising,
-        unit="cm",
-        ages_chosen=True,
-    )
-
-
-def _stratify(year: Ints, size: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """The fish that are aged, up to a quota in each year and length class, and their raising."""
-    length_class = ((size - size.min()) / (np.ptp(size) or 1) * (_LENGTH_CLASSES - 1e-9)).astype(
-        int
-    )
-    aged, raising = [], []
-    for rows in pd.Series(year).groupby(year).indices.values():
-        rows = rng.permutation(rows)
-        classes = length_class[rows]
-        rank = pd.Series(classes).groupby(classes).cumcount().to_numpy()
-        chosen = np.argsort(rank, kind="stable")[: max(1, len(rows) // _MEASURED_PER_AGED)]
-        aged.append(rows[chosen])
-        own = classes[chosen]
-        raising.append(np.bincount(classes)[own] / np.bincount(own)[own])
-    return np.concatenate(aged), np.concatenate(raising)
 
 
 def _ogive(
@@ -264,7 +212,7 @@ def _ogive(
 
 
 def _length_table(scenario: Scenario, survey: Survey) -> LengthsAtAge:
-    step = scenario.size_class or float(f"{survey.size.mean() / _LENGTH_CLASSES:.1g}")
+    step = scenario.size_class or float(f"{survey.size.mean() / LENGTH_CLASSES:.1g}")
     fish = survey.to_frame().assign(length=np.maximum(np.round(survey.size / step), 1) * step)
     table = fish.groupby(["cohort", "age", "length"], as_index=False)["count"].sum()
     return LengthsAtAge(**{name: table[name].to_numpy() for name in table}, unit=survey.unit)

@@ -46,6 +46,9 @@ class Scenario(Settings):
     autocorrelation: float = _more(
         0.0, "Autocorrelation", "Of the scatter, between neighbouring cohorts.", 0, 0.99
     )
+    year_shift: float = _more(
+        0.0, "Yearly shift of the norm", "Its s.d.; it moves all ages in the same year.", 0, 1e5
+    )
     first_cohort: int = _more(1990, "First cohort", "Its year of birth.", 1800, 2100)
 
     youngest_age: int = _more(1, "Youngest age", "No fish matures before it.", 1, 100)
@@ -73,6 +76,23 @@ class Scenario(Settings):
     )
     adult_growth: float = _more(
         1.0, "Growth after maturing", "Relative to that of immature fish.", 0, 5
+    )
+    condition_cv: float = _more(
+        0.0,
+        "CV of condition",
+        "Between fish, in weight at length. It adds a weight column.",
+        0,
+        0.5,
+    )
+    condition_trend: float = _more(
+        0.0, "Trend in condition", "The relative change in weight at length per cohort.", -0.1, 0.1
+    )
+    condition_effect: float = _more(
+        -0.5,
+        "Effect of condition",
+        "A fish's midpoint is times its condition to this power.",
+        -5,
+        5,
     )
 
     cohort_size: int = _more(100_000, "Cohort size", "Fish at the youngest age.", 1, 10**12)
@@ -111,8 +131,35 @@ class Scenario(Settings):
     ageing_error: float = _more(
         0.0, "Ageing error", "The share aged a year too old or young.", 0, 0.9
     )
+    ageing_cv: float = _more(
+        0.0, "Ageing error with age", "The s.d. of the age read, over the true age.", 0, 0.5
+    )
     staging_error: float = _more(
         0.0, "Staging error", "The share given the wrong maturity.", 0, 0.5
+    )
+    staging_noise: float = _more(
+        0.0,
+        "Yearly noise in staging",
+        "The mean share of mature fish staged immature; each year draws its own.",
+        0,
+        0.5,
+    )
+    missed_spawners: float = _more(
+        0.0,
+        "Step: first-time spawners missed",
+        "The share staged immature, from the year of the step on.",
+        0,
+        1,
+    )
+    missed_adults: float = _more(
+        0.0,
+        "Step: adults missed",
+        "The share of all mature fish staged immature, from the year of the step on.",
+        0,
+        1,
+    )
+    step_year: int | None = _more(
+        None, "Year of the step", "When staging changes. Unless set, the middle year.", 1800, 2200
     )
     ogive_source: str = option(
         "sample",
@@ -168,6 +215,15 @@ class Scenario(Settings):
             )
         shares = np.array(parts, dtype=float)
         return np.round(self.sample_size * shares / shares.mean()).astype(np.int64)
+
+    @property
+    def has_condition(self) -> bool:
+        return bool(self.condition_cv or self.condition_trend)
+
+    @property
+    def first_year_after_step(self) -> int:
+        middle = (self.cohorts + self.youngest_age + self.oldest_age) // 2
+        return self.first_cohort + middle if self.step_year is None else self.step_year
 
     def norm_at(self, age: Ints, shift: float | Floats = 0.0) -> Floats:
         """The true midpoint of a cohort whose norm lies `shift` above the first cohort's line."""

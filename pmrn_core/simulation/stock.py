@@ -10,12 +10,12 @@ from pmrn_core.data import DataError, Survey
 from pmrn_core.methods import Method, fit
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import OK, ReactionNorm
-from pmrn_core.model.trend import LEVEL
 from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, Study, refuse_oversized, replicate_seed, run_study
 from pmrn_core.simulation.workers import run_all
-from pmrn_core.trends import midpoint_trend
+from pmrn_core.trends.midpoints import midpoint_trend
+from pmrn_core.trends.verdict import LEVEL
 
 _MOST_AGES, _MOST_COHORTS = 20, 40
 _USUAL_FISH = 100

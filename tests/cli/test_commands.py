@@ -93,8 +93,7 @@ def test_what_simulate_writes_can_be_fitted(tmp_path, kind, stock, method, truth
 def test_robustness_prints_a_presets_rows():
     rows = table("robustness", "--preset", "barot-table-1", "--replicates", 2)
     assert ",".join(rows.columns[:9]) == (
-        "scenario,method,midpoint_mean,midpoint_error,width_mean,width_error,slope_mean,slope_error,"
-        "estimated_share"
+        "scenario,method,midpoint_mean,midpoint_error,width_mean,width_error,slope_mean,slope_error,estimated_share"
     )
     assert "".join(rows["scenario"].str[0]) == "ABCDEF"
     assert rows["published_midpoint_mean"].iloc[0] == 49.6
@@ -132,11 +131,12 @@ def test_saved_settings_give_the_identical_table(tmp_path, monkeypatch, words):
     assert run("run", tmp_path / "saved.json").stdout == first
 
 
-def test_a_version_1_settings_file_opens_whole():
-    norm = pmrn.run_settings(FIXTURES / "settings_v1.json")
-    saved = json.loads((FIXTURES / "settings_v1.json").read_text())
+@pytest.mark.parametrize("name", ["settings_v1", "settings_v1_likelihood", "settings_v2"])
+def test_a_settings_file_of_any_version_opens_whole(name):
+    norm = pmrn.run_settings(FIXTURES / f"{name}.json")
+    saved = json.loads((FIXTURES / f"{name}.json").read_text())
     assert saved["method"]["settings"].items() <= norm.settings.to_dict().items()
-    expected = pd.read_csv(FIXTURES / "settings_v1_table.csv")
+    expected = pd.read_csv(FIXTURES / f"{name}_table.csv")
     pd.testing.assert_series_equal(norm.table()["midpoint"], expected["midpoint"], rtol=1e-6)
     assert norm.table()["group"].tolist() == expected["group"].tolist()
 

@@ -6,9 +6,7 @@ from scipy import optimize, special
 
 import pmrn_core as pmrn
 from pmrn_core.methods.likelihood import shapes
-from pmrn_core.methods.likelihood.model import Model
-from pmrn_core.model.size_at_age import fit_size_at_age
-from pmrn_core.model.tally import tally
+from pmrn_core.methods.likelihood.solution import solve
 from pmrn_core.simulation.study import Case
 
 
@@ -16,20 +14,23 @@ def table(survey, **settings):
     return pmrn.fit(survey, pmrn.Likelihood(**{"bootstrap": 0} | settings)).table()
 
 
-@pytest.mark.parametrize("rule", ["shift", "proportional", "rank"])
-def test_the_gradient_equals_finite_differences(series, rule):
-    growth = fit_size_at_age(series.data)
-    form = shapes.build(
-        growth.cohorts,
-        growth.ages,
-        age_shape="smooth",
-        cohort_shape="smooth",
-        width_by_age=True,
-        trend_by_age=True,
-        starting_state=True,
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"growth": "shift"},
+        {"growth": "rank"},
+        {"survival_ratio": 0.6},
+        {"survival_ratio": 1.5, "survival_timing": "maturing"},
+    ],
+)
+def test_the_gradient_equals_finite_differences(series, settings):
+    method = pmrn.Likelihood(
+        cohort_shape="smooth", width_by_age=True, trend_by_age=True, **settings
     )
-    model = Model(tally(series.data), np.arange(40), growth, rule, form, None)
-    beta = np.random.default_rng(1).normal(0, 0.02, len(form.prior.sd))
+    solution = solve(method, series.data.select(series.data.age > 1), step_year=1997)
+    model, beta = solution.model, solution.mode.beta
+    assert solution.starting_state and solution.has_year_effects
+    beta = beta + np.random.default_rng(1).normal(0, 0.02, len(beta))
     expected = optimize.approx_fprime(beta, model.value, 1e-7)
     assert model.local(beta).score == pytest.approx(expected, rel=1e-3, abs=0.01)
 
@@ -102,10 +103,15 @@ def test_a_shape_that_is_too_stiff_is_warned_of():
 
 
 def test_real_surveys_match_the_reference_values(real_survey):
-    perch = table(real_survey("perch")).query("age == 2").set_index("cohort")["midpoint"]
+    # The reference values are from models without year effects.
+    perch = (
+        table(real_survey("perch"), year_effects="none")
+        .query("age == 2")
+        .set_index("cohort")["midpoint"]
+    )
     assert 170 <= perch.loc[1980:1989].median() <= 200
     assert 250 <= perch.loc[2006:].median() <= 280
-    cod = pmrn.fit(real_survey("cod"), pmrn.Likelihood(bootstrap=0))
+    cod = pmrn.fit(real_survey("cod"), pmrn.Likelihood(bootstrap=0, year_effects="none"))
     assert cod.table().groupby("age")["midpoint"].median()[[2, 3]].to_numpy() == pytest.approx(
         32, abs=1.5
     )

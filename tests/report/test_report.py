@@ -38,13 +38,13 @@ def test_the_report_holds_everything_and_users_text_stays_text(series, tmp_path)
         "No trend",
     ):
         assert text in page
-    assert page.count("Plotly.newPlot") == 8
+    assert page.count("Plotly.newPlot") == 10
 
 
 def test_the_methods_paragraph_follows_the_settings_really_used(series):
     one_year = series.data.select(series.data.year == 1997)
     text = methods_text(pmrn.fit(one_year, pmrn.Likelihood(age_shape="linear", bootstrap=0)))
-    assert "was linear across ages and was constant across cohorts" in text
+    assert "was linear across ages and constant across cohorts" in text
     assert "intervals" not in text
 
 

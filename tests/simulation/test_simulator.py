@@ -171,3 +171,36 @@ def test_the_examples_are_what_their_stated_truth_gives():
     for name, fresh in simulated_files().items():
         means = pd.read_csv(SAMPLE_DATA / name).mean().to_numpy()
         assert means == pytest.approx(fresh.mean().to_numpy(), rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("fault", "lost"), [({"missed_adults": 0.2}, 0.2), ({"staging_noise": 0.1}, 0.1)]
+)
+def test_staging_faults_miss_the_stated_share_of_adults(fault, lost):
+    scenario = pmrn.Scenario(cohorts=100, midpoint=0.1, width=0.01, step_year=2000, **fault)
+    fish = pmrn.simulate(scenario).table()
+    assert fish.query("year >= 2000")["mature"].mean() == pytest.approx(1 - lost, abs=0.03)
+    assert fish.query("year < 2000")["mature"].all() == ("missed_adults" in fault)
+
+
+def test_a_yearly_shift_moves_every_age_of_one_year_alike():
+    truth = pmrn.simulate(pmrn.Scenario(cohorts=60, year_shift=3, sample_size=1)).truth
+    by_year = truth.groupby(truth["cohort"] + truth["age"])["midpoint"]
+    assert by_year.std().max() < 1e-9
+    assert by_year.mean().std() == pytest.approx(3, abs=0.7)
+
+
+def test_ageing_error_grows_with_age():
+    scenario = pmrn.Scenario(cohorts=2, oldest_age=12, size_cv=0.005, sample_size=1000)
+    true, read = (pmrn.simulate(replace(scenario, ageing_cv=cv)).data for cv in (0, 0.1))
+    wrong = read.age != true.age
+    assert wrong[true.age == 2].mean() < 0.03
+    assert wrong[true.age == 8].mean() == pytest.approx(0.53, abs=0.04)  # 2 Φ(−0.5/0.8)
+
+
+def test_heavy_fish_mature_smaller():
+    fish = pmrn.simulate(pmrn.Scenario(condition_cv=0.1, sample_size=20_000)).table()
+    fish = fish.assign(condition=np.log(100 * fish["weight"] / fish["length"] ** 3))
+    assert fish["condition"].std() == pytest.approx(0.1, abs=0.005)
+    means = fish.query("age == 3").groupby("mature")["condition"].mean()
+    assert means[1] > means[0] + 0.015

@@ -85,6 +85,12 @@ class BarotPooled(BarotBase):
         kept = (tuple(name for name in term if name != "cohort_linear") for term in self._terms)
         return replace(self, terms=write_terms([*kept, ("cohort",)]), period_length=1)
 
+    def shares_trend_across_ages(self) -> bool:
+        return not any(
+            uses((term,), "age", "age_linear") and uses((term,), "cohort", "cohort_linear")
+            for term in self._terms
+        )
+
     def _plan(self, survey: Survey) -> Plan:
         year, terms = survey.year, self._terms
         single_year = np.ptp(year) == 0

@@ -119,6 +119,10 @@ class Heino(Method):
     def unsmoothed(self) -> Self:
         return replace(self, joint=False)
 
+    def with_another_growth_rule(self) -> Self | None:
+        # Every rule but the default needs figures that only the user can give.
+        return None if self.growth == "origin" else replace(self, growth="origin")
+
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         survey = inputs.survey
         spawners = survey if survey.first_time is None else survey.select(survey.first_time == 1)

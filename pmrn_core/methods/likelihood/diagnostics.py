@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import sums
+from pmrn_core.methods.likelihood.solution import Solution
 
 _SIZE_BINS = 12
 # A misfit is told when it is both beyond chance and large enough to matter.
@@ -18,12 +19,16 @@ class LikelihoodDiagnostics:
 
     classes: pd.DataFrame
     summary: pd.DataFrame
+    years: pd.DataFrame
+    solution: Solution
 
     def table_names(self) -> tuple[str, ...]:
-        return "summary", "fit_by_age", "fit_by_size", "fit_by_cohort"
+        return "summary", "fit_by_age", "fit_by_size", "fit_by_cohort", "years"
 
     def table(self, name: str) -> pd.DataFrame:
-        return self.summary.copy() if name == "summary" else self.fit_by(name.split("_")[-1])
+        if name.startswith("fit_by_"):
+            return self.fit_by(name.removeprefix("fit_by_"))
+        return {"summary": self.summary, "years": self.years}[name].copy()
 
     def fit_by(self, what: str) -> pd.DataFrame:
         """Observed and predicted proportion mature, and their gap in standard errors."""

@@ -6,12 +6,10 @@ import numpy as np
 from scipy import sparse, special
 
 from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.methods.likelihood.paths import Paths
 from pmrn_core.methods.likelihood.shapes import Shapes
-from pmrn_core.model.growth import Moments, previous_size
+from pmrn_core.methods.likelihood.survival import Survivors, survivors
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
-from pmrn_core.model.size_at_age import SizeAtAge
-from pmrn_core.model.tally import Tally
-from pmrn_core.numerics.logistic import expit
 from pmrn_core.numerics.penalised import Local
 
 # The pull on ε, as if this many more adults had been seen to look immature, and this many mature.
@@ -21,122 +19,132 @@ _TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    """The model at one set of coefficients. A step is one year in one size class's life."""
+class Classes:
+    """Fish that are alike in all that the model knows of them."""
 
-    epsilon: float
+    mature: Floats
+    total: Floats
+    year: Ints  # the survey's place among the years
+    paths: Paths
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The model at one set of coefficients."""
+
+    epsilon: Floats  # (class,)
     mature: Floats  # (class,) the probability of looking mature
-    immature: Floats  # (class,) the probability of never having matured
+    truly: Survivors
     logit: Floats  # (step,)
-    maturing: Floats  # (step,)
     steepness: Floats  # (step,) logits for each unit of size
 
 
 class Model:
-    """`place` is each cell's position on the growth model's flattened grid."""
+    """`epsilon` is None where it is estimated, and `survival` is the ratio and its timing."""
 
     def __init__(
         self,
-        counted: Tally,
-        place: Ints,
-        growth: SizeAtAge,
-        rule: str,
+        classes: Classes,
         shapes: Shapes,
         epsilon: float | None,
+        survival: tuple[float, str] = (1.0, "spawned"),
     ) -> None:
-        self.shapes, self._fixed_epsilon = shapes, epsilon
-        self.mature, self.total = counted.observed.mature[0], counted.observed.total[0]
-        self.scale = float(np.average(counted.size, weights=self.total))
-        own = place[counted.cell]
-        years = own % len(growth.ages) + 1
-        self._starts = np.r_[0, np.cumsum(years)]
-        self._class = np.repeat(np.arange(len(own)), years)
-        self._own = own[self._class]
-        self._grid = self._own - (self._starts[1:][self._class] - 1 - np.arange(years.sum()))
-        mean, cv = growth.mean.ravel() / self.scale, growth.cv.ravel()
-        size = counted.size[self._class] / self.scale
-
-        def earlier(now: float, then: float) -> Floats:
-            a, b = mean[self._own] * now, mean[self._grid] * then
-            return previous_size(
-                rule, size, Moments(a, a * cv[self._own]), Moments(b, b * cv[self._grid])
-            )
-
-        self._size, nudge = earlier(1, 1), 1e-6
-        self._by_own_mean = (earlier(1 + nudge, 1) - self._size) / nudge
-        self._by_earlier_mean = (earlier(1, 1 + nudge) - self._size) / nudge
+        self.classes, self.shapes = classes, shapes
+        self._fixed_epsilon, self._survival = epsilon, survival
+        self._latest: tuple[Floats, State] | None = None
+        self._latest_local: tuple[Floats, Local] | None = None
+        paths, cells, years = classes.paths, len(shapes.midpoint), len(shapes.year_shift)
+        every = np.arange(len(classes.total))
+        rows = np.r_[paths.of_class, paths.of_class, every, every]
+        columns = np.r_[
+            paths.place,
+            cells + paths.place,
+            2 * cells + classes.year,
+            2 * cells + years + classes.year,
+        ]
+        self._order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(rows[self._order], np.arange(len(every) + 1))
+        self._layout = columns[self._order].astype(np.int32), starts.astype(np.int32)
+        self._to_beta = sparse.csr_array(shapes.quantities)
 
     def epsilon(self, beta: Floats) -> Floats:
+        """That of a usual year."""
         if self._fixed_epsilon is not None:
             return np.full(beta.shape[:-1], self._fixed_epsilon)
         return special.expit(_EPSILON_CENTRE + beta[..., -1])
 
-    def state(self, beta: Floats) -> State:
-        midpoint, width = self.shapes.at(beta)
-        steepness = (LOGITS_PER_WIDTH / width)[self._grid]
-        logit = steepness * (self._size - midpoint[self._grid])
-        staying = -np.add.reduceat(np.logaddexp(0, logit), self._starts[:-1])
-        epsilon = float(self.epsilon(beta))
-        mature = np.clip(-(1 - epsilon) * np.expm1(staying), _TINY, 1 - _TINY)
-        return State(epsilon, mature, np.exp(staying), logit, expit(logit), steepness)
+    def epsilon_by_year(self, beta: Floats) -> Floats:
+        if self._fixed_epsilon is not None:
+            return np.full(len(self.shapes.year_epsilon), self._fixed_epsilon)
+        return special.expit(_EPSILON_CENTRE + self.shapes.year_epsilon @ beta)
 
-    def at_risk(self, state: State) -> Floats:
-        """Each class's probability of having been immature a year earlier."""
-        before = np.logaddexp(0, state.logit)
-        before[self._starts[1:] - 1] = 0
-        return np.exp(-np.add.reduceat(before, self._starts[:-1]))
+    def state(self, beta: Floats) -> State:
+        # The point that a line search accepts is the next one to be differentiated.
+        if self._latest is not None and np.array_equal(self._latest[0], beta):
+            return self._latest[1]
+        paths, year = self.classes.paths, self.classes.year
+        midpoint, width = self.shapes.at(beta)
+        shift = (self.shapes.year_shift @ beta)[year]
+        steepness = (LOGITS_PER_WIDTH / width)[paths.place]
+        logit = steepness * (paths.size - midpoint[paths.place] - shift[paths.of_class])
+        tail = np.exp(-np.abs(logit))
+        maturing = np.where(logit > 0, 1, tail) / (1 + tail)
+        log_staying = -np.maximum(logit, 0) - np.log1p(tail)
+        truly = survivors(paths, maturing, log_staying, *self._survival)
+        epsilon = self.epsilon_by_year(beta)[year]
+        mature = np.clip((1 - epsilon) * truly.mature, _TINY, 1 - _TINY)
+        state = State(epsilon, mature, truly, logit, steepness)
+        self._latest = beta.copy(), state
+        return state
 
     def value(self, beta: Floats) -> float:
-        return self._value(self.state(beta))
-
-    def _value(self, state: State) -> float:
-        p = state.mature
-        value = self.mature @ np.log(p) + (self.total - self.mature) @ np.log1p(-p)
+        p, mature = self.state(beta).mature, self.classes.mature
+        value = mature @ np.log(p) + (self.classes.total - mature) @ np.log1p(-p)
         if self._fixed_epsilon is None:
-            value += special.xlogy(_PULL[0], state.epsilon) + special.xlog1py(
-                _PULL[1], -state.epsilon
-            )
+            epsilon = self.epsilon(beta)
+            value += special.xlogy(_PULL[0], epsilon) + special.xlog1py(_PULL[1], -epsilon)
         return float(value)
 
     def local(self, beta: Floats) -> Local:
-        state = self.state(beta)
-        slopes, to_beta = self.slopes(state)
-        variance = state.mature * (1 - state.mature)
-        score = slopes.T @ ((self.mature - self.total * state.mature) / variance) @ to_beta
-        weighted = slopes.multiply((self.total / variance)[:, None])
-        information = to_beta.T @ ((slopes.T @ weighted) @ to_beta)
+        if self._latest_local is None or not np.array_equal(self._latest_local[0], beta):
+            self._latest_local = beta.copy(), self._local(beta)
+        return self._latest_local[1]
+
+    def _local(self, beta: Floats) -> Local:
+        score, information = self.by_quantity(self.state(beta))
+        to_beta = self._to_beta.T
+        score, information = to_beta @ score, to_beta @ (information @ self.shapes.quantities)
         if self._fixed_epsilon is None:
-            score[-1] += _PULL[0] - sum(_PULL) * state.epsilon
-            information[-1, -1] += max(_PULL[0], sum(_PULL) * state.epsilon * (1 - state.epsilon))
-        return Local(self._value(state), score, information)
+            epsilon = float(self.epsilon(beta))
+            score[-1] += _PULL[0] - sum(_PULL) * epsilon
+            information[-1, -1] += max(_PULL[0], sum(_PULL) * epsilon * (1 - epsilon))
+        return Local(self.value(beta), score, information)
 
-    def slopes(self, state: State) -> tuple[sparse.csr_array, Floats]:
-        """d P(mature)/d beta, as a product: (class, quantity) @ (quantity, coefficient).
+    def by_quantity(self, state: State) -> tuple[Floats, sparse.csr_array]:
+        """The score and the information in `Shapes.quantities`."""
+        total, p = self.classes.total, state.mature
+        scaled = self.slopes(state, np.sqrt(total / (p * (1 - p))))
+        residual = (self.classes.mature - total * p) / np.sqrt(total * p * (1 - p))
+        return residual @ scaled, scaled.T.tocsr() @ scaled
 
-        The quantities are every grid cell's midpoint, then its log width, and then logit ε.
-        """
-        by_logit = self._by_logit(state)
-        by_epsilon = -state.epsilon * state.mature * (self._fixed_epsilon is None)
-        parts = [
-            self._on_grid(-by_logit * state.steepness),
-            self._on_grid(-by_logit * state.logit),
-            sparse.csr_array(by_epsilon[:, None]),
-        ]
-        last = np.eye(self.shapes.midpoint.shape[1])[-1:]
-        to_beta = np.vstack([self.shapes.midpoint, self.shapes.log_width, last])
-        return sparse.hstack(parts, format="csr"), to_beta
+    def slopes(self, state: State, factor: Floats) -> sparse.csr_array:
+        """d P(mature)/d quantity, (class, quantity), each class's times its `factor`."""
+        paths = self.classes.paths
+        by_logit = -((1 - state.epsilon) * factor)[paths.of_class] * state.truly.gain
+        by_midpoint = by_logit * state.steepness
+        by_epsilon = -state.epsilon * state.mature * factor
+        if self._fixed_epsilon is not None:
+            by_epsilon = np.zeros(len(factor))
+        values = np.r_[by_midpoint, by_logit * state.logit, paths.total(by_midpoint), by_epsilon]
+        shape = len(factor), len(self.shapes.quantities)
+        return sparse.csr_array((values[self._order], *self._layout), shape)
 
     def growth_slopes(self, state: State) -> sparse.csr_array:
-        """d P(mature)/d log mean size, (class, grid cell)."""
-        by_size = self._by_logit(state) * state.steepness
-        own = self._on_grid(by_size * self._by_own_mean, self._own)
-        return own + self._on_grid(by_size * self._by_earlier_mean)
-
-    def _by_logit(self, state: State) -> Floats:
-        return (1 - state.epsilon) * state.immature[self._class] * state.maturing
-
-    def _on_grid(self, values: Floats, columns: Ints | None = None) -> sparse.csr_array:
-        entries = values, self._grid if columns is None else columns, self._starts
-        matrix = sparse.csr_array(entries, (len(self.total), len(self.shapes.midpoint)), copy=True)
-        matrix.sum_duplicates()
-        return matrix
+        """d (mature fish expected)/d log mean size, (class, grid cell)."""
+        paths = self.classes.paths
+        adults = (1 - state.epsilon) * self.classes.total
+        by_size = adults[paths.of_class] * state.truly.gain * state.steepness
+        values = np.r_[by_size * paths.by_own_mean, by_size * paths.by_earlier_mean]
+        places = np.r_[paths.place_at_capture[paths.of_class], paths.place]
+        shape = len(adults), len(self.shapes.midpoint)
+        return sparse.csr_array((values, (np.tile(paths.of_class, 2), places)), shape)

@@ -1,6 +1,8 @@
-"""Midpoint and log width on the cohort × age grid, as linear functions of the coefficients."""
+"""All that the model varies, as linear functions of its coefficients."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,21 +12,49 @@ from pmrn_core.numerics.penalised import Prior
 
 AGE_SHAPES = ("linear", "smooth", "free")
 COHORT_SHAPES = ("constant", "linear", "smooth", "free")
+MIDPOINT, LOG_WIDTH, YEAR_SHIFT, YEAR_EPSILON = "midpoint", "log width", "shift", "logit epsilon"
 # Priors in units of the mean size. Those of free terms only keep a fit finite.
 _FREE_SD = 1.0
 _WIGGLE_SD = 0.1
 _TYPICAL_WIDTH, _LOG_WIDTH_SD = 0.25, 1.5
+_YEAR_SHIFT_SD, _YEAR_EPSILON_SD, _STEP_EPSILON_SD = 0.05, 1.0, 5.0
+STEP_SDS = _FREE_SD, _STEP_EPSILON_SD
 _MOST_WIGGLES = 20
 _MOST_COEFFICIENTS = 600
 
 
 @dataclass(frozen=True, eq=False)
+class Term:
+    """Columns that add to one quantity. `sd` is their prior's, or with `chosen` a guess at it."""
+
+    name: str
+    quantity: str
+    columns: Floats
+    sd: float
+    chosen: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Shapes:
-    """Each matrix is (grid cell, coefficient); the last coefficient belongs to ε."""
+    """The last coefficient belongs to ε.
+
+    Attributes:
+        midpoint, log_width: (grid cell, coefficient).
+        year_shift, year_epsilon: (survey year, coefficient).
+        names: Each coefficient's term.
+    """
 
     midpoint: Floats
     log_width: Floats
+    year_shift: Floats
+    year_epsilon: Floats
     prior: Prior
+    names: np.ndarray
+
+    @cached_property
+    def quantities(self) -> Floats:
+        """The four matrices, one below the other."""
+        return np.vstack([self.midpoint, self.log_width, self.year_shift, self.year_epsilon])
 
     def at(self, beta: Floats) -> tuple[Floats, Floats]:
         """Midpoint and width in units of the mean size, (..., grid cell)."""
@@ -32,7 +62,38 @@ class Shapes:
         return 1 + beta @ self.midpoint.T, _TYPICAL_WIDTH * np.exp(logs)
 
 
-def build(
+def combine(terms: Sequence[Term], cells: int, years: int) -> Shapes:
+    terms = [term for term in terms if term.columns.any()]
+    terms.append(Term("epsilon", YEAR_EPSILON, np.ones((years, 1)), 1e3))
+    sizes = [term.columns.shape[1] for term in terms]
+    if sum(n for n, term in zip(sizes, terms, strict=True) if term.quantity == MIDPOINT) > (
+        _MOST_COEFFICIENTS
+    ):
+        raise DataError(
+            f"These shapes need {sum(sizes):,} coefficients; the limit is {_MOST_COEFFICIENTS}. "
+            "Choose a linear shape, or fewer cohorts."
+        )
+
+    def matrix(quantity: str, rows: int) -> Floats:
+        return np.hstack(
+            [
+                term.columns if term.quantity == quantity else np.zeros((rows, size))
+                for term, size in zip(terms, sizes, strict=True)
+            ]
+        )
+
+    blocks = [place if term.chosen else -1 for place, term in enumerate(terms)]
+    return Shapes(
+        matrix(MIDPOINT, cells),
+        matrix(LOG_WIDTH, cells),
+        matrix(YEAR_SHIFT, years),
+        matrix(YEAR_EPSILON, years),
+        Prior(np.repeat([term.sd for term in terms], sizes), np.repeat(blocks, sizes)),
+        np.repeat([term.name for term in terms], sizes),
+    )
+
+
+def norm_terms(
     cohorts: Ints,
     ages: Ints,
     *,
@@ -41,7 +102,7 @@ def build(
     width_by_age: bool,
     trend_by_age: bool,
     starting_state: bool,
-) -> Shapes:
+) -> Iterator[Term]:
     """With `starting_state`, the youngest age has an ogive of its own, outside the age shape."""
     maturing = ages[1:] if starting_state else ages
 
@@ -52,44 +113,58 @@ def build(
     def by_cohort(columns: Floats) -> Floats:
         return np.repeat(columns, len(ages), axis=0)
 
+    def free(name: str, columns: Floats, sd: float = _FREE_SD) -> Term:
+        return Term(name, MIDPOINT, columns, sd)
+
+    def shrunk(name: str, columns: Floats) -> Term:
+        return Term(name, MIDPOINT, columns, _WIGGLE_SD, chosen=True)
+
     level, age_line = by_age(np.ones((len(maturing), 1))), by_age(_line(maturing))
     cohort_line, start = by_cohort(_line(cohorts)), 1 - level
-    # Each term: its columns, its s.d., and whether that is chosen from the data.
-    midpoint = [(level, _FREE_SD, False), (start, _FREE_SD, False), (age_line, _FREE_SD, False)]
+    yield from (free("level", level), free("start", start), free("age line", age_line))
     if age_shape == "smooth":
-        midpoint.append((by_age(_wiggles(maturing)), _WIGGLE_SD, True))
+        yield shrunk("age curve", by_age(_wiggles(maturing)))
     elif age_shape == "free":
-        midpoint.append((by_age(np.eye(len(maturing))), _FREE_SD, False))
+        yield free("ages", by_age(np.eye(len(maturing))))
     if cohort_shape != "constant":
-        midpoint.append((cohort_line, _FREE_SD, False))
+        yield free("cohort line", cohort_line)
     if cohort_shape == "smooth" and len(cohorts) > 2:
         # Real cohorts scatter about any smooth curve, so each also has a shrunken step of its own.
-        midpoint.append((by_cohort(_wiggles(cohorts)), _WIGGLE_SD, True))
-        midpoint.append((by_cohort(np.eye(len(cohorts))), _WIGGLE_SD, True))
+        yield shrunk("cohort curve", by_cohort(_wiggles(cohorts)))
+        yield shrunk("cohort scatter", by_cohort(np.eye(len(cohorts))))
     elif cohort_shape == "free":
-        midpoint.append((by_cohort(np.eye(len(cohorts))), _FREE_SD / 2, False))
+        yield free("cohorts", by_cohort(np.eye(len(cohorts))), _FREE_SD / 2)
     if trend_by_age and cohort_shape != "constant":
-        midpoint.append((cohort_line * age_line, _FREE_SD / 2, False))
-        midpoint.append((cohort_line * start, _FREE_SD / 2, False))
+        yield free("trend by age", cohort_line * age_line, _FREE_SD / 2)
+        yield free("trend of start", cohort_line * start, _FREE_SD / 2)
         if age_shape != "linear":
-            midpoint.append((cohort_line * by_age(_wiggles(maturing)), _WIGGLE_SD, True))
-    width = [(level + start, _LOG_WIDTH_SD, False), (start, _LOG_WIDTH_SD / 2, False)]
+            yield shrunk("trend by age curve", cohort_line * by_age(_wiggles(maturing)))
+    yield Term("width", LOG_WIDTH, level + start, _LOG_WIDTH_SD)
+    yield Term("width of start", LOG_WIDTH, start, _LOG_WIDTH_SD / 2)
     if width_by_age:
-        width.append((age_line, _LOG_WIDTH_SD / 2, False))
+        yield Term("width by age", LOG_WIDTH, age_line, _LOG_WIDTH_SD / 2)
 
-    midpoint, width = ([term for term in terms if term[0].any()] for terms in (midpoint, width))
-    terms = [*midpoint, *width, (np.zeros_like(level), 1e3, False)]
-    sizes = [columns.shape[1] for columns, _, _ in terms]
-    if sum(sizes) > _MOST_COEFFICIENTS:
-        raise DataError(
-            f"These shapes need {sum(sizes):,} coefficients; the limit is {_MOST_COEFFICIENTS}. "
-            "Choose a linear shape, or fewer cohorts."
-        )
-    columns = np.hstack([columns for columns, _, _ in terms])
-    of_midpoint = np.repeat(np.arange(len(terms)) < len(midpoint), sizes)
-    blocks = [place if chosen else -1 for place, (_, _, chosen) in enumerate(terms)]
-    prior = Prior(np.repeat([sd for _, sd, _ in terms], sizes), np.repeat(blocks, sizes))
-    return Shapes(columns * of_midpoint, columns * ~of_midpoint, prior)
+
+def year_terms(years: Ints, *, with_epsilon: bool, may_drift: bool) -> Iterator[Term]:
+    """What the fish of one survey share: a shift over their whole history, and their own ε.
+
+    Where the norm may not change across cohorts, neither may the years drift: they would take up a
+    true trend unseen, and tilt the norm across ages.
+    """
+    shifts, line = np.eye(len(years)), _line(years)
+    if not may_drift:
+        shifts -= line @ line.T / (line**2).sum()
+    yield Term("year shifts", YEAR_SHIFT, shifts, _YEAR_SHIFT_SD, chosen=True)
+    if with_epsilon:
+        yield Term("year epsilons", YEAR_EPSILON, np.eye(len(years)), _YEAR_EPSILON_SD, chosen=True)
+
+
+def step_terms(years: Ints, first_after: int, *, with_epsilon: bool) -> Iterator[Term]:
+    """A lasting change in the same two, from this survey on."""
+    after = (years >= first_after)[:, None] * 1.0
+    yield Term("step", YEAR_SHIFT, after - after.mean(), _FREE_SD)
+    if with_epsilon:
+        yield Term("step in epsilon", YEAR_EPSILON, after - after.mean(), _STEP_EPSILON_SD)
 
 
 def _line(values: Ints) -> Floats:

@@ -5,12 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, stats
 
-from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
-from pmrn_core.methods.likelihood.model import Model, State
-from pmrn_core.model.size_at_age import SizeAtAge
-from pmrn_core.model.tally import Tally
-from pmrn_core.numerics.penalised import Mode
+from pmrn_core.methods.likelihood.solution import Solution
 from pmrn_core.numerics.resampling import chunks
 
 _HAUL_REPLICATES = 400
@@ -32,10 +28,11 @@ class Scatter:
         return self.dispersion if self.p_value < 0.01 else 1.0
 
 
-def scatter_of(model: Model, state: State, mode: Mode, counted: Tally) -> Scatter:
-    p, cells = state.mature, counted.starts[:-1]
-    residual = np.add.reduceat(model.mature - model.total * p, cells)
-    variance = np.add.reduceat(model.total * p * (1 - p), cells)
+def scatter_of(solution: Solution) -> Scatter:
+    classes, mode = solution.model.classes, solution.mode
+    p, cells = solution.state.mature, solution.counted.starts[:-1]
+    residual = np.add.reduceat(classes.mature - classes.total * p, cells)
+    variance = np.add.reduceat(classes.total * p * (1 - p), cells)
     # In a cell that is expected to be all of one state, a single odd fish would swamp the sum.
     telling = variance > 1
     spent = np.trace(linalg.solve(mode.precision, mode.information, assume_a="pos"))
@@ -47,20 +44,13 @@ def scatter_of(model: Model, state: State, mode: Mode, counted: Tally) -> Scatte
 
 
 def draw_coefficients(
-    model: Model,
-    mode: Mode,
-    scatter: Scatter,
-    survey: Survey,
-    counted: Tally,
-    growth: SizeAtAge,
-    draws: int,
-    rng: np.random.Generator,
+    solution: Solution, scatter: Scatter, draws: int, rng: np.random.Generator
 ) -> Floats:
     """(draw, coefficient). Each source of error moves the score, and the mode follows linearly."""
-    state = model.state(mode.beta)
-    slopes, to_beta = model.slopes(state)
-    variance = state.mature * (1 - state.mature)
-    by_count = slopes.multiply(1 / variance[:, None]).tocsr()  # the score of one more mature fish
+    model, mode, state = solution.model, solution.mode, solution.state
+    survey, counted, growth = solution.survey, solution.counted, solution.growth
+    variance, to_beta = state.mature * (1 - state.mature), model.shapes.quantities
+    by_count = model.slopes(state, 1 / variance)  # the score of one more mature fish
 
     # Resampling misses the smoothing bias, which the prior's share of the precision stands for.
     data = mode.information * scatter.inflation
@@ -73,7 +63,7 @@ def draw_coefficients(
     root = linalg.cholesky(data + np.diag(mode.sd**-2))
     score = rng.standard_normal((draws, len(mode.beta))) @ root
 
-    to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state).multiply(model.total[:, None]))
+    to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state))
     shifts = np.log(growth.draw(survey, draws, rng) / growth.mean).reshape(draws, -1)
     score -= shifts @ to_score.T
     return mode.beta + linalg.cho_solve(linalg.cho_factor(mode.precision), score.T).T

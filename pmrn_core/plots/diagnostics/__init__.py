@@ -21,4 +21,5 @@ def diagnostic_panels(norm: ReactionNorm, group: str) -> list[Panel]:
         for module in modules
         if isinstance(found, getattr(module, "DIAGNOSTICS", ()))
         for panel in module.PANELS
+        if panel.applies(norm)
     ]

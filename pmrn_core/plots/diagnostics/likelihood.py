@@ -7,7 +7,7 @@ from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import INK, MATURE, faded, grid, literal, whole_ticks
+from pmrn_core.plots.theme import GREY, INK, MATURE, PALETTE, faded, grid, literal, whole_ticks
 
 
 def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
@@ -42,6 +42,49 @@ def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
     return figure.update_layout(yaxis_title_text="Proportion mature")
 
 
+def plot_years(norm: ReactionNorm, view: View) -> go.Figure:
+    found = norm.diagnostics[view.group]
+    assert isinstance(found, LikelihoodDiagnostics)
+    table, has_effects = found.years, found.solution.has_year_effects
+    titles = ["Proportion mature"]
+    if has_effects:
+        unit = f" ({norm.inputs.unit})" if norm.inputs.unit else ""
+        titles += [f"Shift of the midpoint{unit}", "Adults that look immature"]
+    figure = grid(titles, len(titles), row_height=340, horizontal_spacing=0.07)
+    line = {"color": GREY, "width": 1.5}
+    figure.add_scatter(x=table["year"], y=table["fitted"], name="Fitted", mode="lines", line=line)
+    for odd, rows in table.groupby("odd"):
+        shown = [("observed", ".0%"), ("effect", ".3g"), ("epsilon", ".1%")][: len(titles)]
+        for column, (name, form) in enumerate(shown, 1):
+            error = {
+                "array": rows["effect_high"] - rows["effect"],
+                "arrayminus": rows["effect"] - rows["effect_low"],
+            }
+            figure.add_scatter(
+                x=rows["year"],
+                y=rows[name],
+                name="Odd year" if odd else "Survey",
+                mode="markers",
+                marker={
+                    "color": PALETTE[int(odd)],
+                    "symbol": "square" if odd else "circle",
+                    "size": 7,
+                },
+                error_y=error | {"width": 0, "thickness": 1} if name == "effect" else None,
+                hovertemplate=f"%{{x}}: %{{y:{form}}}<extra></extra>",
+                showlegend=column == 1,
+                row=1,
+                col=column,
+            )
+    figure.update_yaxes(tickformat=".0%", range=(-0.03, 1.03), col=1)
+    if has_effects:
+        figure.add_hline(0, line=line, col=2)
+        top = max(0.1, 1.1 * table["epsilon"].max())
+        figure.update_yaxes(tickformat=".0%", range=(-0.03 * top, top), col=3)
+    span = table["year"].min(), table["year"].max()
+    return figure.update_xaxes(title_text="Survey year", **whole_ticks(*span, 4))
+
+
 DIAGNOSTICS = LikelihoodDiagnostics
 PANELS = (
     Panel(
@@ -52,5 +95,16 @@ PANELS = (
             "mean that the shapes are too stiff."
         ),
         draw=plot_fit,
+    ),
+    Panel(
+        title="Survey years",
+        caption=(
+            "Each survey's proportion mature, against what the norm gives for the same fish in a "
+            "usual year. With year effects, the fit puts the gap down to a shift of the midpoint "
+            "and to adults that look immature. A run of years on one side, or an odd year, "
+            "points to a change in the survey rather than in the fish."
+        ),
+        draw=plot_years,
+        applies=lambda norm: not single_year(norm),
     ),
 )

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pmrn_core.data.arrays import Floats
 from pmrn_core.data.options import Range
 from pmrn_core.model.norm import OK
-from pmrn_core.model.series import Series
-from pmrn_core.numerics.serial import Effect
+from pmrn_core.numerics.serial import Effect, SerialFit
+from pmrn_core.trends.series import Series
 
 FEWEST_COHORTS = 5
 FEWEST_IN_PERIOD = 3
@@ -44,28 +45,40 @@ def _too_few(count: int, what: str) -> str:
     return f"{have} {what}; the test needs {FEWEST_COHORTS}"
 
 
-def slope(series: Series) -> tuple[Row, pd.DataFrame]:
+def slope(series: Series, *besides: Floats) -> Row:
+    """The change per year, after any other predictors."""
+    if len(series) < FEWEST_COHORTS:
+        return _extent(series) | {"status": _too_few(len(series), "a usable estimate")}
+    predictors = _from_centre(series), *besides
+    if np.linalg.matrix_rank(np.column_stack([np.ones(len(series)), *predictors])) <= len(
+        predictors
+    ):
+        return _extent(series) | {"status": "the trend cannot be told from the other change"}
+    return _slope_row(series, series.regress(*predictors))
+
+
+def slope_and_line(series: Series) -> tuple[Row, pd.DataFrame]:
     """The change per year, and the fitted line with its band."""
     if len(series) < FEWEST_COHORTS:
-        status = _too_few(len(series), "a usable estimate")
-        return _extent(series) | {"status": status}, pd.DataFrame()
-    ends = series.middle.min(), series.middle.max()
-    centre = sum(ends) / 2
-    fit = series.regress(series.middle - centre)
-    cohorts = np.linspace(*ends, _BAND_POINTS)
-    band = [fit.effect(1, cohort - centre) for cohort in cohorts]
+        return slope(series), pd.DataFrame()
+    fit, row = series.regress(_from_centre(series)), {"years": np.ptp(series.middle)}
+    cohorts = np.linspace(series.middle.min(), series.middle.max(), _BAND_POINTS)
+    band = [fit.effect(1, cohort - cohorts.mean()) for cohort in cohorts]
     line = pd.DataFrame(
         [(cohort, at.estimate, at.low, at.high) for cohort, at in zip(cohorts, band, strict=True)],
         columns=["cohort", "value", "low", "high"],
     )
-    row = _named("slope", fit.effect(0, 1)) | {
-        "status": OK,
-        "mean": band[_BAND_POINTS // 2].estimate,
-        "years": ends[1] - ends[0],
-        "scatter": fit.scatter,
-        "autocorrelation": fit.autocorrelation,
-    }
-    return row | _extent(series), line
+    return _slope_row(series, fit) | row | {"mean": band[_BAND_POINTS // 2].estimate}, line
+
+
+def _from_centre(series: Series) -> Floats:
+    return series.middle - (series.middle.min() + series.middle.max()) / 2
+
+
+def _slope_row(series: Series, fit: SerialFit) -> Row:
+    spread = {"scatter": fit.scatter, "autocorrelation": fit.autocorrelation}
+    effect = fit.effect(*np.eye(fit.mean.shape[1])[1])
+    return _named("slope", effect) | {"status": OK} | spread | _extent(series)
 
 
 def between_periods(series: Series, first: Range, second: Range) -> Row:

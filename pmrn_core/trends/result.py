@@ -9,11 +9,11 @@ from pmrn_core.data import SettingsError
 from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Range, Settings, option
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.trends.verdict import Finding
 
-MIDPOINT, SIZE, L50, A50 = "midpoint", "size at age", "L50", "A50"
 SLOPES = "slopes"
-TABLE_NAMES = (SLOPES, "overall", "periods", "groups", "lines", "points")
-LEVEL = 0.05
+TABLE_NAMES = (SLOPES, "overall", "checks", "periods", "groups", "lines", "points")
+CHECK_COLUMNS = ["group", "check", "slope", "slope_low", "slope_high", "p_value", "agrees"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,15 +70,20 @@ class Trend:
     Attributes:
         settings: As they were given.
         norm: The fit that was tested: the one given, or its refit without smoothing.
-        verdicts: For each group, one plain sentence on what the result supports.
+        findings: For each group, the verdict in parts.
         notes: What was refitted, left out and assumed.
     """
 
     settings: TrendSettings
     norm: ReactionNorm
-    verdicts: Mapping[str, str]
+    findings: Mapping[str, Finding]
     notes: tuple[Notice, ...]
-    _tables: Mapping[str, pd.DataFrame]
+    tables: Mapping[str, pd.DataFrame]
+
+    @property
+    def verdicts(self) -> Mapping[str, str]:
+        """For each group, what the test and its checks support, in plain sentences."""
+        return {group: " ".join(finding.sentences) for group, finding in self.findings.items()}
 
     def __repr__(self) -> str:
         lines = (f"  {group}: {verdict}" for group, verdict in self.verdicts.items())
@@ -92,13 +97,15 @@ class Trend:
 
         - `slopes`: the midpoint's trend for each group and age, with darwins and haldanes.
         - `overall`: the trends in midpoint and size at age, all ages combined, and in L50 and A50.
+          The midpoint's `support` is `robust`, `fragile` or `none`.
+        - `checks`: the midpoint's trend under each check, and whether the conclusion holds.
         - `periods`: the midpoint in the second period less that in the first.
         - `groups`: the midpoint in each group less that in the reference group.
         - `points`: every series that was tested, by cohort.
         - `lines`: the fitted line and its 95% band through each series.
         """
-        if name not in self._tables:
+        if name not in self.tables:
             raise SettingsError(
                 f"A trend has no table `{name}`. Choose from {', '.join(TABLE_NAMES)}."
             )
-        return self._tables[name].copy()
+        return self.tables[name].copy()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pmrn_core.data import Inputs, Survey
-from pmrn_core.model.series import Cells
+from pmrn_core.trends.series import Cells
 
 # A logistic norm is the distribution of the fish's own thresholds: its s.d. is π/√3 scale units,
 # and its width, from 25% to 75%, is 2 ln 3 of them.
@@ -21,13 +21,21 @@ def haldanes(slope: float, generation_time: float, phenotypic_sd: float) -> floa
     return slope * generation_time / phenotypic_sd
 
 
+def of_all_ages(inputs: Inputs) -> dict[str, Inputs]:
+    """Each group's fish without the user's age range, which must not shorten a generation."""
+    data = inputs.data
+    if isinstance(data, Survey) and data.row is not None and data.origin and data.origin.records:
+        return dict(Inputs(data.origin.records.of_all_ages(data)).split())
+    return {}
+
+
 def default_generation_time(inputs: Inputs, a50: Cells | None) -> tuple[float, str]:
     """Years, and what they are; NaN where the inputs do not say."""
     survey = inputs.data
     if isinstance(survey, Survey) and survey.mature.any():
         age = np.average(survey.age, weights=survey.raised_count * survey.mature)
         if age > 0:
-            return float(age), "the mean age of the mature fish in the data"
+            return float(age), "the mean age of the mature fish of all ages read"
     if a50 is not None and len(a50.table) and a50.table["value"].median() > 0:
         return float(a50.table["value"].median()), "the median A50, which is a lower bound"
     return np.nan, "not known"

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.numerics.resampling import percentiles
 from pmrn_core.numerics.serial import SerialFit, fit_serial
 
 _NORMAL_95 = 1.959964
@@ -67,10 +68,10 @@ class Cells:
         common, apart = np.zeros((2, *draws.shape))
         own = np.zeros(len(table))
         for columns in table.groupby("age").indices.values():
-            errors = draws[:, columns] - np.nanmedian(draws[:, columns], axis=0)
+            errors = draws[:, columns] - percentiles(draws[:, columns], [50])
             # An error that moves every cohort alike cannot make a trend. Set apart first, it
             # still cancels after the tails have been tamed.
-            alike = np.ma.median(np.ma.masked_invalid(errors), axis=1).filled(np.nan)[:, None]
+            alike = percentiles(errors.T, [50]).T
             if len(columns) < 5:
                 alike = np.zeros_like(alike)
             common[:, columns], tamed = _tamed(alike), _tamed(errors - alike)
@@ -155,7 +156,7 @@ class Cells:
 
 def _tamed(errors: Floats) -> Floats:
     """Columns whose squares sum to the variance that their central 95% implies."""
-    lowest, low, high, highest = np.nanpercentile(errors, [1, 2.5, 97.5, 99], axis=0)
+    lowest, low, high, highest = percentiles(errors, [1, 2.5, 97.5, 99])
     clipped = np.clip(errors, lowest, highest)
     clipped = np.nan_to_num(clipped - np.nanmean(clipped, axis=0))
     length = np.sqrt((clipped**2).sum(axis=0))

@@ -1,4 +1,4 @@
-"""Has the reaction norm changed across cohorts?"""
+"""The tests of one fit: trends at each age and overall, two periods, and groups."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,20 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import ALL, DataError, Inputs, SettingsError, Survey
-from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.data import ALL, Inputs, SettingsError, Survey
+from pmrn_core.data.notices import Notice, caution, gravest_first, remark
 from pmrn_core.data.options import Range
-from pmrn_core.methods.base import Progress
-from pmrn_core.methods.fitting import fit
-from pmrn_core.model import change, indicators, rates
-from pmrn_core.model.change import Row
 from pmrn_core.model.norm import OK, ReactionNorm
-from pmrn_core.model.series import Cells, Series
-from pmrn_core.model.trend import A50, MIDPOINT, SIZE, SLOPES, Trend, TrendSettings
-from pmrn_core.model.verdict import rounded, verdict
+from pmrn_core.trends import change, indicators, rates
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.midpoints import FEWEST_DRAWS, usable_midpoints
+from pmrn_core.trends.result import CHECK_COLUMNS, SLOPES, Trend, TrendSettings
+from pmrn_core.trends.series import Cells, Series
+from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, Finding, rounded
 
-# With fewer draws than this, a cell's sampling error is too poorly known to weigh it by.
-_FEWEST_DRAWS = 20
 _FEW_SUPPORTED = 0.25
 _SLOPE = "slope slope_low slope_high p_value"
 _RATES = (
@@ -28,7 +25,8 @@ _RATES = (
 )
 _COLUMNS = {
     SLOPES: f"group age {_SLOPE} {_RATES}",
-    "overall": f"group quantity {_SLOPE} {_RATES}",
+    "overall": f"group quantity {_SLOPE} {_RATES} support",
+    "checks": " ".join(CHECK_COLUMNS),
     "periods": "group age difference difference_low difference_high p_value status first_period "
     "second_period first_mean second_mean first_cohorts second_cohorts",
     "groups": "group reference_group age difference difference_low difference_high p_value status "
@@ -39,69 +37,22 @@ _COLUMNS = {
 _WHOLE = ("age", "cohorts", "first_cohort", "last_cohort", "first_cohorts", "second_cohorts")
 
 
-def trend(
-    norm: ReactionNorm,
-    *,
-    generation_time: float | None = None,
-    phenotypic_sd: float | None = None,
-    first_period: Range | None = None,
-    second_period: Range | None = None,
-    reference_group: str | None = None,
-    progress: Progress | None = None,
-) -> Trend:
-    """Test whether the midpoints of any method's fit change across cohorts.
-
-    Cohorts, not fish, are the units of the test, and neighbouring cohorts may be alike. A fit
-    that ties cohorts together is first repeated with a midpoint for each.
-
-    Args:
-        generation_time: Years, for haldanes. By default the mean age of the mature fish.
-        phenotypic_sd: For haldanes. By default 0.83 × the norm's width at that age.
-        first_period: The first and last cohort of a period. By default the earlier half.
-        second_period: The period to compare with it. By default all later cohorts.
-        reference_group: The group that the others are compared with. By default the first.
-        progress: Called during a refit with the share of the work that is done.
-    """
-    settings = TrendSettings(
-        generation_time=generation_time,
-        phenotypic_sd=phenotypic_sd,
-        first_period=first_period,
-        second_period=second_period,
-        reference_group=reference_group,
-    )
-    if not isinstance(norm, ReactionNorm):
-        raise SettingsError("Give `trend` the result of `fit`.")
-    _reference_group(norm, settings)
-    return analyse(norm, unsmoothed(norm, progress), settings)
-
-
-def unsmoothed(norm: ReactionNorm, progress: Progress | None = None) -> ReactionNorm:
-    """The fit itself, or if it ties cohorts together its refit with a midpoint for each."""
-    settings, data = norm.settings.unsmoothed(), norm.inputs.data
-    cohorts_at_age = pd.Series(data.cohort).groupby(data.age).nunique().max()
-    if settings == norm.settings or cohorts_at_age == 1:
-        return norm
-    try:
-        return fit(data, settings, ogive=norm.inputs.ogive, progress=progress)
-    except DataError as error:
-        raise DataError(
-            f"A trend test needs a midpoint for each cohort, and that fit failed. {error}"
-        ) from error
-
-
 def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -> Trend:
-    """The quick part of `trend`, given `tested = unsmoothed(norm)`."""
-    reference = _reference_group(tested, settings)
+    """`trend` before its checks, given `tested = unsmoothed(norm)`."""
+    reference = reference_group_of(tested, settings)
     periods = periods_of(tested, settings)
     rows: dict[str, list[Row]] = defaultdict(list)
-    notes = [*_refit_notes(norm, tested), *tested.settings.trend_notes()]
-    verdicts, midpoints = {}, {}
+    notes = [*_refit_notes(norm, tested)]
+    findings, midpoints = {}, {}
+    all_ages = rates.of_all_ages(tested.inputs)
     for group, inputs in tested.inputs.split():
-        midpoints[group], left_out = _usable_midpoints(tested, group)
-        overall, assumed = _test_group(tested, group, inputs, midpoints[group], settings, rows)
-        verdicts[group] = verdict(overall, inputs.unit, _mostly_extrapolated(tested, group))
+        midpoints[group], left_out = usable_midpoints(tested, group)
+        overall, assumed = _test_group(
+            tested, group, inputs, all_ages.get(group, inputs), midpoints[group], settings, rows
+        )
         if inputs.data.single_year:
-            verdicts[group] = "A trend cannot be tested: the data are from a single year."
+            overall[MIDPOINT] = {"status": "the data are from a single year"}
+        findings[group] = Finding(overall, inputs.unit, _mostly_extrapolated(tested, group))
         notes += [
             note if group == ALL else note.after(f"Group `{group}`: ")
             for note in left_out + assumed
@@ -116,13 +67,8 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
             rows["groups"].append(pair | change.between_groups(series))
     tables = {name: _table(rows[name], columns.split()) for name, columns in _COLUMNS.items()}
     return Trend(
-        settings=settings, norm=tested, verdicts=verdicts, notes=tuple(notes), _tables=tables
+        settings=settings, norm=tested, findings=findings, notes=gravest_first(notes), tables=tables
     )
-
-
-def midpoint_trend(tested: ReactionNorm) -> Row:
-    """The one test behind the verdict, for the first group of an unsmoothed fit."""
-    return change.slope(_usable_midpoints(tested, tested.groups[0])[0].across_ages())[0]
 
 
 def periods_of(norm: ReactionNorm, settings: TrendSettings) -> tuple[Range, Range]:
@@ -142,7 +88,7 @@ def _span(period: Range) -> str:
     return f"{period[0]:g} to {period[1]:g}"
 
 
-def _reference_group(norm: ReactionNorm, settings: TrendSettings) -> str:
+def reference_group_of(norm: ReactionNorm, settings: TrendSettings) -> str:
     group = settings.reference_group
     if group is not None and group not in norm.groups:
         raise SettingsError(
@@ -164,7 +110,14 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
         yield from (
             text.after("In the refit: ") for text in tested.warnings if text not in norm.warnings
         )
-    if len(tested.midpoint_draws) < _FEWEST_DRAWS:
+    if tested.settings.shares_trend_across_ages():
+        yield remark(
+            "settings",
+            "The model shifts all of a cohort's ages together, so the ages' trends are nearly one "
+            "and the same, not separate evidence. The checks test the younger and the older ages "
+            "apart.",
+        )
+    if len(tested.midpoint_draws) < FEWEST_DRAWS:
         yield (
             caution(
                 "intervals",
@@ -172,22 +125,6 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
                 "however few their fish. Use 1,000 replicates for publication.",
             )
         )
-
-
-def _usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[Notice]]:
-    """The midpoints that can be weighed, and a note on those that cannot."""
-    rows = norm.rows(group=group).dropna(subset="midpoint").rename(columns={"midpoint": "value"})
-    table = rows[["cohort", "last_cohort", "age", "value", "width"]]
-    if len(norm.midpoint_draws) < _FEWEST_DRAWS:
-        usable, why = rows["status"] == OK, "are extrapolated, and of unknown precision"
-        cells = Cells.independent(table[usable], np.zeros(usable.sum()))
-    else:
-        usable, why = rows["midpoint_low"].notna(), "have no interval"
-        cells = Cells.from_draws(table[usable], norm.midpoint_draws[:, rows.index[usable]])
-    note = caution(
-        "estimates", f"The test leaves out {(~usable).sum()} of {len(rows)} midpoints, which {why}."
-    )
-    return cells, [] if usable.all() else [note]
 
 
 def _mostly_extrapolated(norm: ReactionNorm, group: str) -> bool:
@@ -205,6 +142,7 @@ def _test_group(
     norm: ReactionNorm,
     group: str,
     inputs: Inputs,
+    all_ages: Inputs,
     midpoints: Cells,
     settings: TrendSettings,
     rows: dict[str, list[Row]],
@@ -213,7 +151,7 @@ def _test_group(
 
     def test(quantity: str, age: int | None, series: Series) -> Row:
         names = {"group": group, "quantity": quantity, "age": age}
-        row, line = change.slope(series)
+        row, line = change.slope_and_line(series)
         errors = np.sqrt(np.diag(series.error))
         rows["lines"] += [names | point for point in line.to_dict("records")]
         rows["points"] += [
@@ -231,7 +169,7 @@ def _test_group(
             {name: cells.between(*span) for name, cells in ogives.items()},
             sizes.between(*span),
         )
-    years, source = rates.default_generation_time(inputs, ogives.get(A50))
+    years, source = rates.default_generation_time(all_ages, ogives.get(A50))
     if settings.generation_time is not None:
         years, source = settings.generation_time, "as set"
 

@@ -8,8 +8,8 @@ import pandas as pd
 from pmrn_core.data import AgeOgive, Inputs, Survey
 from pmrn_core.data.arrays import Floats
 from pmrn_core.model.ages import maturing_ages
-from pmrn_core.model.series import Cells
 from pmrn_core.numerics.logistic import fit_lines
+from pmrn_core.trends.series import Cells
 
 _FEWEST_OF_EACH_STATE = 3
 # Where an ogive gives no sample size, this sets only the scale of the fit's weights.

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import pmrn_core as pmrn
-from pmrn_core.model.verdict import verdict
 from pmrn_core.numerics.serial import fit_serial
+from pmrn_core.trends.verdict import Finding
 
 SERIES = pmrn.Scenario(cohorts=20, scatter=1, size_class=1)
 METHOD = pmrn.Likelihood(bootstrap=200)
@@ -79,4 +79,4 @@ def test_slower_growth_is_not_blamed_for_earlier_maturation():
         return {"status": "ok", "slope": slope, "p_value": p_value, **ends}
 
     tests = {"midpoint": row(0, 0.9), "A50": row(-1, 0.01), "size at age": row(-1, 0.01)}
-    assert "cannot say why" in verdict(tests, "cm", False)
+    assert "cannot say why" in Finding(tests, "cm").sentences[0]

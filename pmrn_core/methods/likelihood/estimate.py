@@ -1,0 +1,124 @@
+"""A solution as cells, draws and warnings."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.data.notices import Notice, caution, grave
+from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK, Estimate, name_years, too_few
+from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
+from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.uncertainty import Scatter, draw_coefficients, scatter_of
+from pmrn_core.methods.likelihood.years import year_table
+
+_MIN_OF_EACH_IN_COHORT = 3
+_FEWEST_MATURING = 2
+_THIN_AGE, _NEARBY_AGES = 25, 7
+_EPSILON_TO_WARN = 0.1
+
+
+def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
+    model, beta, counted = solution.model, solution.mode.beta, solution.counted
+    scatter, betas = scatter_of(solution), np.empty((0, len(beta)))
+    if solution.settings.bootstrap:
+        betas = draw_coefficients(solution, scatter, solution.settings.bootstrap, rng)
+    classes = solution.cells.loc[counted.cell, ["cohort", "age"]].reset_index(drop=True)
+    # With no shape across cohorts, the year effects would hide a trend from the check of fit.
+    stiff = solution.settings.cohort_shape == "constant"
+    classes = classes.assign(
+        size=counted.size,
+        n=model.classes.total,
+        n_mature=model.classes.mature,
+        probability=(solution.in_a_usual_year if stiff else solution.state).mature,
+    )
+    reasons = _reasons(solution, classes)
+    summary = _summary(float(model.epsilon(beta)), model.epsilon(betas), scatter)
+    found = LikelihoodDiagnostics(classes, summary, year_table(solution, betas), solution)
+    midpoint, width = (solution.scale * each[solution.place] for each in model.shapes.at(beta))
+    midpoints, widths = (
+        solution.scale * each[:, solution.place] for each in model.shapes.at(betas)
+    )
+    kept = solution.cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "n_mature"]]
+    return Estimate(
+        cells=kept.assign(midpoint=midpoint, width=width, reason=reasons),
+        midpoint_draws=midpoints,
+        width_draws=widths,
+        warnings=(*_warnings(found, scatter), *counted.notes),
+        diagnostics=found,
+    )
+
+
+def _reasons(solution: Solution, classes: pd.DataFrame) -> pd.Series:
+    cells, settings, truly = solution.cells, solution.settings, solution.state.truly
+    expected = classes.assign(
+        at_risk=classes["n"] * truly.at_risk,
+        maturing=classes["n"] * (truly.at_risk - truly.immature),
+    )
+    by_age, of_age = expected.groupby("age").sum(), {}
+    # A handful of fish cannot show that none matures at their age, so the next ages speak too.
+    counts = by_age[["maturing", "n_mature"]]
+    nearby = counts.rolling(_NEARBY_AGES, center=True, min_periods=1).sum().min(axis=1)
+    maturing = nearby.where(by_age["n"] < _THIN_AGE, counts.min(axis=1))
+    for age, row in by_age.iterrows():
+        if solution.starting_state and age == by_age.index[0]:
+            of_age[age] = "the youngest age sampled: its mature fish may have matured earlier"
+        elif row["at_risk"] < LEAST_AT_RISK * row["n"]:
+            of_age[age] = FEW_AT_RISK
+        elif maturing[age] < _FEWEST_MATURING:
+            of_age[age] = "hardly any fish mature at this age"
+        elif settings.age_shape == "free":
+            seen = int(row["n_mature"]), int(row["n"])
+            of_age[age] = too_few(*seen, _MIN_OF_EACH_IN_COHORT, " of this age")
+    reasons = cells["age"].map(lambda age: of_age.get(age, ""))
+    if settings.cohort_shape == "free":
+        sums = cells.groupby("cohort")[["n_mature", "n"]].transform("sum").to_numpy()
+        few = [too_few(k, n, _MIN_OF_EACH_IN_COHORT, " of this cohort") for k, n in sums]
+        reasons = reasons.mask(reasons == "", few)
+    return reasons
+
+
+def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice]:
+    solution = found.solution
+    if solution.survey.single_year:
+        yield caution(
+            "sampling",
+            "The data are from a single year, so the estimates assume that cohorts are alike in "
+            "how they grow and mature.",
+        )
+    if len(odd := found.years.loc[found.years["odd"], "year"]):
+        text = (
+            f"Odd survey years: {name_years(odd)}. The proportion mature there is far from what "
+            "the norm gives for those fish. Look up whether staging, dates or gear differed."
+        )
+        if solution.has_year_effects:
+            yield caution("years", f"{text} The fit allows for it with year effects.")
+        else:
+            yield grave("years", f"{text} Without year effects, such years can fake a trend.")
+    if places := found.misfits():
+        yield caution(
+            "fit",
+            f"The model fits the proportion mature poorly at {'; '.join(places)}. Try freer "
+            "shapes or a width that varies with age, and compare with Barot's method.",
+        )
+    if scatter.inflation > 1:
+        yield caution(
+            "fit",
+            "The proportions mature scatter around the model more than sampling explains "
+            f"(dispersion {scatter.dispersion:.1f}), as when hauls or ships differ in staging. "
+            "The intervals are widened to match.",
+        )
+    epsilon = found.summary["epsilon"].item()
+    if solution.settings.epsilon is None and epsilon > _EPSILON_TO_WARN:
+        yield caution(
+            "staging",
+            f"The fit takes {epsilon:.0%} of adults to look immature (ε), which is many. Check "
+            "whether resting fish are coded as immature.",
+        )
+
+
+def _summary(epsilon: float, draws: Floats, scatter: Scatter) -> pd.DataFrame:
+    low, high = np.percentile(draws, [2.5, 97.5]) if len(draws) else (np.nan, np.nan)
+    row = {"epsilon": epsilon, "epsilon_low": low, "epsilon_high": high}
+    return pd.DataFrame([row | {"dispersion": scatter.dispersion, "fit_p_value": scatter.p_value}])

@@ -1,0 +1,60 @@
+"""The likelihood method's paragraph for a paper."""
+
+from typing import TYPE_CHECKING
+
+from pmrn_core.methods.assumptions import describe_survival
+from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
+from pmrn_core.model.growth import GROWTH_RULES
+from pmrn_core.model.norm import ReactionNorm
+
+if TYPE_CHECKING:
+    from pmrn_core.methods.likelihood.method import Likelihood
+
+_FORMS = {"constant": "constant", "linear": "linear", "smooth": "smooth", "free": "unconstrained"}
+
+
+def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
+    survey = norm.inputs.survey
+    solutions = [
+        d.solution for d in norm.diagnostics.values() if isinstance(d, LikelihoodDiagnostics)
+    ]
+    epsilon = "estimated with a weak prior"
+    if settings.epsilon is not None:
+        epsilon = f"set to {settings.epsilon:g}"
+    by_age = ", with a trend that differed by age" if settings.trend_by_age else ""
+    sentences = [
+        "Probabilistic maturation reaction norms (Heino et al. 2002) were fitted to all fish by "
+        "penalised likelihood, an extension in PMRN Explorer of the relation between ogives and "
+        "reaction norms in Barot et al. (2004).",
+        "The probability of being mature was (1 − ε) times that of having matured at any age so "
+        f"far, where ε, the share of adults that look immature, was {epsilon}.",
+        "The probability of maturing was logistic in size.",
+        f"Its midpoint was {_FORMS[settings.age_shape]} across ages and "
+        f"{_FORMS[str(settings.cohort_shape)]} across cohorts{by_age}; its width was "
+        f"{'log-linear in age' if settings.width_by_age else 'constant'}.",
+        f"Earlier sizes assumed that {GROWTH_RULES[settings.growth]}, mature or not, with mean "
+        "size at age from a model with random effects of cohort and year.",
+        describe_survival(settings.survival_ratio, settings.survival_timing),
+    ]
+    if "smooth" in (settings.age_shape, settings.cohort_shape):
+        sentences.append(
+            "Smooth terms were shrunk toward a line, as far as marginal likelihood chose."
+        )
+    if any(solution.has_year_effects for solution in solutions):
+        on = "the midpoint and on logit ε" if settings.epsilon is None else "the midpoint"
+        sentences.append(
+            f"Each survey year had a random effect on {on}, for differences in staging and "
+            "sampling; the norm is reported for a usual year."
+        )
+    if survey.raising is not None:
+        sentences.append("Mean sizes were weighted by the raising factors.")
+    if settings.first_age is not None:
+        sentences.append(f"Age {settings.first_age} was taken as the first age of maturation.")
+    if settings.bootstrap:
+        hauls = "" if survey.haul is None else " and the scatter between hauls"
+        sentences.append(
+            f"The 95% intervals are percentiles of {settings.bootstrap:,} draws from the Laplace "
+            f"approximation to the posterior (seed {settings.seed}), including the uncertainty in "
+            f"growth{hauls}, and widened where the data were overdispersed."
+        )
+    return " ".join(sentences)

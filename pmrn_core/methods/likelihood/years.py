@@ -1,0 +1,71 @@
+"""Each survey year against the norm: its effect, the odd years, and the best lasting step."""
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, stats
+
+from pmrn_core.data.arrays import Floats, sums
+from pmrn_core.methods.likelihood.shapes import STEP_SDS
+from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.numerics.resampling import percentile_interval
+
+_YEARS_BESIDE_STEP = 3
+# A year is odd when it is beyond chance, far from the other years, and off by enough to matter.
+_ODD_Z, _ODD_GAP, _FEWEST_YEARS_TO_JUDGE = 3.5, 0.05, 5
+
+
+def year_table(solution: Solution, betas: Floats) -> pd.DataFrame:
+    """`fitted` is the proportion mature that the norm gives these fish in a usual year."""
+    model, beta = solution.model, solution.mode.beta
+    classes, form = model.classes, model.shapes
+    p = solution.in_a_usual_year.mature
+    fish, observed, fitted, variance = (
+        sums(classes.year, each)
+        for each in (classes.total, classes.mature, classes.total * p, classes.total * p * (1 - p))
+    )
+    z = (observed - fitted) / np.sqrt(variance + 0.25)
+    apart = np.abs(z - np.median(z)) / max(1.0, stats.median_abs_deviation(z, scale="normal"))
+    odd = (np.minimum(apart, np.abs(z)) > _ODD_Z) & (np.abs(observed - fitted) > _ODD_GAP * fish)
+    low, high = percentile_interval(solution.scale * betas @ form.year_shift.T)
+    table = pd.DataFrame(
+        {
+            "year": solution.years,
+            "n": fish.astype(int),
+            "observed": observed / fish,
+            "fitted": fitted / fish,
+            "z": z,
+            "effect": solution.scale * form.year_shift @ beta,
+            "effect_low": low,
+            "effect_high": high,
+            "epsilon": model.epsilon_by_year(beta),
+            "odd": odd & (len(odd) >= _FEWEST_YEARS_TO_JUDGE),
+        }
+    )
+    if not solution.has_year_effects:
+        table[["effect", "effect_low", "effect_high"]] = np.nan
+    return table
+
+
+def step_places(years: int) -> range:
+    """The places among the survey years at which a step may start."""
+    margin = max(1, min(_YEARS_BESIDE_STEP, years // 2))
+    return range(margin, years - margin + 1)
+
+
+def best_step(solution: Solution) -> int:
+    """The survey from which a change in the shift and in ε would do most, by the score test."""
+    model, years, places = solution.model, solution.years, step_places(len(solution.years))
+    score, information = model.by_quantity(solution.state)
+    own = slice(-2 * len(years), None)
+    cross = information[own] @ model.shapes.quantities
+    factor = linalg.cho_factor(solution.mode.precision)
+    # What the coefficients already in the model cannot take up.
+    variance = information[own, own].toarray() - cross @ linalg.cho_solve(factor, cross.T)
+    statistics = []
+    for place in places:
+        after = np.arange(len(years)) >= place
+        step = np.kron(np.eye(2), after - after.mean())
+        moved = step @ score[own]
+        spread = step @ variance @ step.T + np.diag(np.power(STEP_SDS, -2))
+        statistics.append(moved @ np.linalg.solve(spread, moved))
+    return int(years[places[np.argmax(statistics)]])

@@ -1,0 +1,32 @@
+"""Do the younger and the older fish tell the same story?"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from pmrn_core.trends import change
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.checks.base import Check, Subject
+
+
+def checks(subject: Subject) -> Iterator[Check]:
+    cells, age = subject.midpoints, subject.inputs.data.age
+    if len(cells.ages) < 2:
+        return
+    split = cells.ages[(len(cells.ages) - 1) // 2]
+
+    def test(older: bool) -> Row:
+        if subject.method.shares_trend_across_ages():
+            # The older fish need the age before theirs, as the state that they start from.
+            return subject.refit_on(age >= split if older else age <= split)
+        chosen = np.equal(cells.table["age"].to_numpy() > split, older)
+        return change.slope(cells.select(chosen).across_ages())
+
+    for older, name in (False, f"younger ages (to {split})"), (True, f"older ages (over {split})"):
+        yield Check(
+            group=subject.group,
+            name=f"{name} only",
+            look_up="whether the way fish were aged changed, or which ages the gear catches",
+            test=partial(test, older),
+        )

@@ -1,0 +1,17 @@
+"""Does the verdict rest on how last year's sizes are worked out?"""
+
+from collections.abc import Iterator
+from functools import partial
+
+from pmrn_core.trends.checks.base import Check, Subject
+
+
+def checks(subject: Subject) -> Iterator[Check]:
+    if other := subject.method.with_another_growth_rule():
+        yield Check(
+            group=subject.group,
+            name=f"growth rule `{other.to_dict()['growth']}`",
+            look_up="how single fish grow, from back-calculated sizes or tags",
+            test=partial(subject.refit, method=other),
+            keeps_power=True,
+        )

@@ -1,0 +1,72 @@
+"""Could one lasting change in the survey have made the trend, or hidden one?
+
+The best step is always fitted, significant or not: a step too small to prove can still make a
+trend.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.fitting import fit_inputs
+from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
+from pmrn_core.methods.likelihood.method import WithStep
+from pmrn_core.methods.likelihood.years import best_step, step_places
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.trends import change
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.circumstances import changes_in
+from pmrn_core.trends.midpoints import midpoint_trend
+
+
+def checks(subject: Subject) -> Iterator[Check]:
+    if (found := subject.likelihood) is not None:
+        year = best_step(found.solution)
+        test = partial(_refit, subject, found, year)
+    else:
+        year = _best_for_midpoints(subject)
+        test = partial(_regress, subject, year)
+    changed = changes_in(subject.inputs.data, year)
+    name, look_up = f"a step in {year}", f"what changed in the survey in {year}: "
+    if changed:
+        name += f" (a change in {listed(map(quoted, changed), 3)})"
+        look_up += f"in the file, {listed(changed.values(), 3)}"
+    else:
+        look_up += "stagers, maturity scale, dates, gear or how fish were measured"
+    yield Check(
+        group=subject.group, name=name, look_up=look_up, test=test, keeps_power=True, essential=True
+    )
+
+
+def _refit(subject: Subject, found: LikelihoodDiagnostics, year: int) -> Row:
+    method = WithStep(**found.solution.settings.to_dict(), step_year=year)
+    return midpoint_trend(fit_inputs(subject.inputs, method, None, {subject.group: found}))
+
+
+def _exposure(subject: Subject, year: int) -> Floats:
+    """For each cohort of the series, the share of its midpoints that come after the step."""
+    cells = subject.midpoints.table
+    after = (cells["cohort"] + cells["age"] >= year).groupby(cells["cohort"]).mean()
+    return after[subject.midpoints.across_ages().cohort].to_numpy()
+
+
+def _regress(subject: Subject, year: int) -> Row:
+    """Without staged fish, the step can be sought only in the midpoints themselves."""
+    return change.slope(subject.midpoints.across_ages(), _exposure(subject, year))
+
+
+def _best_for_midpoints(subject: Subject) -> int:
+    series, cells = subject.midpoints.across_ages(), subject.midpoints.table
+    years = np.unique(cells["cohort"] + cells["age"])
+    variance = np.diag(series.error)
+    weight = 1 / np.sqrt(variance + (np.median(variance) or 1.0))
+
+    def misfit(year: int) -> float:
+        design = np.column_stack([np.ones(len(series)), series.middle, _exposure(subject, year)])
+        design, value = design * weight[:, None], series.value * weight
+        return float(np.sum((value - design @ np.linalg.lstsq(design, value)[0]) ** 2))
+
+    return int(min(years[step_places(len(years))], key=misfit))

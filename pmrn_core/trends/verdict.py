@@ -1,0 +1,191 @@
+"""What a trend test and its checks support, in plain sentences."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pmrn_core.model.norm import OK
+from pmrn_core.trends.change import Row
+
+MIDPOINT, SIZE, L50, A50 = "midpoint", "size at age", "L50", "A50"
+ROBUST, FRAGILE, NONE = "robust", "fragile", "none"
+LEVEL = 0.05
+_MOST_CHECKS_NAMED = 3
+_NOTABLY_LESS = 0.75
+_LIMIT = (
+    "These data cannot rule out a steady drift in staging or ageing, or in what else affects "
+    "maturation, such as condition or temperature: any of them can make or hide a trend."
+)
+
+
+def rounded(value: float, digits: int = 2) -> str:
+    """To this many significant digits, without an exponent and with a true minus sign."""
+    if not np.isfinite(value) or value == 0:
+        return "0" if value == 0 else ""
+    value = float(f"{value:.{digits}g}")
+    decimals = max(0, digits - 1 - int(np.floor(np.log10(abs(value)))))
+    return f"{value:,.{decimals}f}".replace("-", "−")
+
+
+def p_text(p_value: float) -> str:
+    return "< 0.001" if p_value < 0.001 else rounded(p_value)
+
+
+def p_phrase(p_value: float) -> str:
+    return f"p {'' if p_value < 0.001 else '= '}{p_text(p_value)}"
+
+
+def moved(row: Row | None) -> bool:
+    return row is not None and row["status"] == OK and bool(row["p_value"] < LEVEL)
+
+
+def _direction(row: Row) -> str:
+    return "fell" if row["slope"] < 0 else "rose"
+
+
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """A check, its test, and whether the main conclusion holds under it."""
+
+    name: str
+    look_up: str
+    row: Row
+    agrees: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """One group's verdict. It rests on the one test of all ages, so many ages cannot inflate it.
+
+    Attributes:
+        overall: The tests of the midpoint, size at age, L50 and A50.
+        extrapolated: Whether most midpoints lie outside the sizes seen.
+        checks: None until they have been made.
+    """
+
+    overall: Mapping[str, Row]
+    unit: str
+    extrapolated: bool = False
+    checks: tuple[Judged, ...] | None = None
+
+    @property
+    def test(self) -> Row:
+        return self.overall[MIDPOINT]
+
+    @property
+    def support(self) -> str:
+        """`robust`, `fragile` or `none`; empty where there is no test, or no check yet."""
+        if self.checks is None:
+            return ""
+        if not all(check.agrees for check in self.checks):
+            return FRAGILE
+        return ROBUST if moved(self.test) else NONE
+
+    @property
+    def headline(self) -> str:
+        if self.test["status"] != OK:
+            return "No test"
+        if self.support == FRAGILE:
+            return "A fragile trend" if moved(self.test) else "No trend, but that is fragile"
+        if self.support == ROBUST:
+            return "A robust trend"
+        return "No trend" if self.support == NONE else "Not yet checked"
+
+    @property
+    def sentences(self) -> tuple[str, ...]:
+        """The result; what the checks made of it; and what cannot be ruled out."""
+        if self.test["status"] != OK:
+            return (f"Whether the norm has moved cannot be tested: {self.test['status']}.",)
+        result = self._trend() if moved(self.test) else self._no_trend()
+        return (result,) if self.checks is None else (result, self._checked(self.checks), _LIMIT)
+
+    @property
+    def _rate(self) -> str:
+        return f"{self.unit} a year".strip()
+
+    @property
+    def _cohorts(self) -> str:
+        text = f"cohorts {self.test['first_cohort']} to {self.test['last_cohort']}"
+        if self.extrapolated:
+            text += ", judging by midpoints that are mostly extrapolated"
+        return text
+
+    def _trend(self) -> str:
+        row = self.test
+        least, most = sorted((abs(row["slope_low"]), abs(row["slope_high"])))
+        verb = "moved" if self.support == ROBUST else "seems to have moved"
+        return (
+            f"The norm {verb} toward {'smaller' if row['slope'] < 0 else 'larger'} sizes over "
+            f"{self._cohorts}: its midpoint {_direction(row)} by {rounded(abs(row['slope']))} "
+            f"{self._rate} (95% interval {rounded(least)} to {rounded(most)}; "
+            f"{p_phrase(row['p_value'])})."
+        )
+
+    def _no_trend(self) -> str:
+        row, overall = self.test, self.overall
+        sentence = (
+            f"No trend in the norm was found over {self._cohorts} ({p_phrase(row['p_value'])}), "
+            "but one is not ruled out: the data allow anything from a fall of "
+            f"{rounded(abs(row['slope_low']))} to a rise of {rounded(abs(row['slope_high']))} "
+            f"{self._rate}"
+        )
+        ogives = [f"{n} {_direction(overall[n])}" for n in (A50, L50) if moved(overall.get(n))]
+        if not ogives or self.support == FRAGILE:
+            return f"{sentence}."
+        grew = moved(overall.get(SIZE))
+        # Faster growth brings maturation forward; A50 moving with size cannot be put down to it.
+        at_odds = (
+            grew and moved(overall.get(A50)) and overall[A50]["slope"] * overall[SIZE]["slope"] > 0
+        )
+        if grew and not at_odds:
+            return (
+                f"{sentence}; {' and '.join(ogives)} while size at age "
+                f"{_direction(overall[SIZE])}, so growth may be the cause."
+            )
+        return f"{sentence}; {' and '.join(ogives)}, but the data cannot say why."
+
+    def _checked(self, checks: tuple[Judged, ...]) -> str:
+        failed = [check for check in checks if not check.agrees]
+        count = "the one check" if len(checks) == 1 else f"the {len(checks)} checks"
+        if self.support == NONE:
+            return (
+                f"Nor was one found by {count} that these data allow (allowing for their number)."
+            )
+        if self.support == ROBUST:
+            weakest = min(checks, key=self._share)
+            text = f"It holds under {count} that these data allow"
+            if self._share(weakest) < _NOTABLY_LESS:
+                text += (
+                    f", but shrinks {self._under(weakest)}: look up {weakest.look_up}. What is left"
+                )
+            else:
+                text += f", and is weakest {self._under(weakest)}. That"
+            return (
+                f"{text} is a change beyond the effect of growth, which suggests evolution but "
+                "does not prove it."
+            )
+        failed.sort(key=self._share if moved(self.test) else lambda check: check.row["p_value"])
+        named = "; ".join(map(self._under, failed[:_MOST_CHECKS_NAMED]))
+        if more := len(failed[_MOST_CHECKS_NAMED:]):
+            named += f"; and {more} more"
+        look_up = list(dict.fromkeys(check.look_up for check in failed))[:2]
+        what = "it does not hold" if moved(self.test) else "a trend appears"
+        return (
+            f"This is fragile: {what} under {len(failed)} of {len(checks)} checks: {named}. "
+            f"Before you draw a conclusion, look up {'; and '.join(look_up)}."
+        )
+
+    def _share(self, check: Judged) -> float:
+        """Of the main slope, what is left under the check."""
+        return check.row.get("slope", 0) / self.test["slope"]
+
+    def _under(self, check: Judged) -> str:
+        row = check.row
+        name = check.name if check.name.startswith("without") else f"with {check.name}"
+        if row["status"] != OK:
+            return f"{name}, where it cannot be estimated"
+        return (
+            f"{name}, a {'fall' if row['slope'] < 0 else 'rise'} of {rounded(abs(row['slope']))} "
+            f"{self._rate} ({p_phrase(row['p_value'])})"
+        )

@@ -1,0 +1,146 @@
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pmrn_core as pmrn
+from pmrn_core.plots.checks import plot_checks
+from pmrn_core.trends.checks.base import Check, Outcome
+from pmrn_core.trends.support import agrees
+
+SERIES = pmrn.Scenario(cohorts=20, oldest_age=6, scatter=0.5, sample_size=150, size_class=2)
+METHOD = pmrn.Likelihood(bootstrap=100)
+
+
+@cache
+def fish(**changes):
+    return pmrn.simulate(replace(SERIES, **changes)).table()
+
+
+def checked(table, method=METHOD, **options):
+    found = pmrn.trend(pmrn.fit(pmrn.read_survey(table, **options), method))
+    return found.table("overall")["support"][0], found.verdicts["all"], found
+
+
+def test_a_true_fall_is_robust_and_says_what_it_cannot_rule_out():
+    support, verdict, found = checked(fish(trend=-0.4))
+    assert support == "robust"
+    assert "suggests evolution" in verdict and "steady drift" in verdict
+    checks = found.table("checks")
+    assert ",".join(checks) == "group,check,slope,slope_low,slope_high,p_value,agrees"
+    assert found.table("overall").columns[-1] == "support"
+    for words in "step in", "first five", "last five", "younger", "older", "growth rule", "method":
+        assert checks["check"].str.contains(words).sum() == 1
+    assert checks["slope"].to_numpy() == pytest.approx(-0.4, abs=0.15)
+    assert len(plot_checks(found).layout.yaxis.ticktext) == len(checks) + 1
+
+
+def test_a_constant_norm_has_no_support():
+    support, verdict, _ = checked(fish())
+    assert support == "none"
+    assert "evolution" not in verdict and "steady drift" in verdict
+
+
+def test_a_change_of_measuring_board_is_named_with_its_year_and_column():
+    table = fish().assign(board=lambda t: np.where(t["year"] < 2003, "total", "<b>fork"))
+    table = table.assign(length=table["length"] * np.where(table["year"] < 2003, 1, 0.85))
+    support, verdict, found = checked(table.assign(trip=table["year"] % 7))
+    assert support == "fragile"
+    assert "2003" in verdict and "`board` goes from `total` to `<b>fork`" in verdict
+    assert "trip" not in verdict and "evolution" not in verdict
+    step = found.table("checks").set_index("check").filter(like="step in 2003", axis=0).iloc[0]
+    assert step["slope_low"] < 0 < step["slope_high"] and not step["agrees"]
+
+
+def test_a_trend_made_by_a_doubtful_code_in_one_country_is_fragile():
+    table, rng = fish().copy(), np.random.default_rng(1)
+    table["country"] = rng.choice(["A", "B"], len(table))
+    late = np.clip((table["year"] - 1990) / 25, 0, 1) * (table["country"] == "B")
+    misread = (table["mature"] == 0) & (rng.random(len(table)) < 0.8 * late)
+    table["maturity"] = np.where(misread, "5", np.where(table.pop("mature"), "3", "1"))
+    support, verdict, found = checked(table, mature=[3, 5], immature=[1])
+    warning = found.norm.inputs.data.origin.notes[0]
+    assert warning.rank == "changes the conclusion" and "code `5`" in warning
+    assert support == "fragile" and "code `5`" in verdict
+    slopes = found.table("checks").set_index("check")["slope"]
+    for name in "code `5` counted immature", "without country `B`":
+        assert slopes[name] == pytest.approx(0, abs=0.12)
+
+
+def test_odd_years_are_named_and_make_no_trend():
+    table = fish().copy()
+    missed = table["year"].isin([1996, 1997]) & (np.random.default_rng(1).random(len(table)) < 0.4)
+    table.loc[missed, "mature"] = 0
+    norm = pmrn.fit(pmrn.read_survey(table), METHOD)
+    years = norm.table("years").set_index("year")
+    assert years.index[years["odd"]].tolist() == [1996, 1997]
+    assert years.loc[[1996, 1997], "epsilon"].to_numpy() == pytest.approx(0.4, abs=0.08)
+    assert years["observed"].to_numpy() == pytest.approx(
+        table.groupby("year")["mature"].mean(), abs=0.002
+    )
+    assert any("1996, 1997" in text for text in norm.warnings)
+    found = pmrn.trend(norm)
+    assert found.table("overall")["support"][0] != "robust"
+    assert "without the odd years (1996, 1997)" in found.table("checks")["check"].tolist()
+
+
+def test_spawners_alone_get_the_checks_that_apply():
+    scenario = replace(SERIES, trend=-0.5, cohorts=14, ogive_source="true", growth_curve="linear")
+    simulated = pmrn.simulate(replace(scenario, first_size=15), kind="spawners")
+    found = pmrn.trend(pmrn.fit(simulated.data, pmrn.Heino(bootstrap=50), ogive=simulated.ogive))
+    checks = found.table("checks")
+    assert checks["check"].str.contains("step in").any()
+    assert not checks["check"].str.contains("method|odd").any()
+    assert checks["slope"].to_numpy() == pytest.approx(-0.5, abs=0.25)
+
+
+@pytest.mark.parametrize(
+    ("main", "check", "keeps_power", "expected"),
+    [
+        ((-1, 0.01), (-0.6, 0.3), False, True),
+        ((-1, 0.01), (-0.6, 0.3), True, False),
+        ((-1, 0.01), (-0.4, 0.001), False, False),
+        ((-1, 0.01), (1, 0.001), False, False),
+        ((0.1, 0.6), (1, 0.02), False, True),
+        ((0.1, 0.6), (1, 0.004), False, False),
+    ],
+)
+def test_how_one_of_ten_checks_is_judged(main, check, keeps_power, expected):
+    main, row = ({"status": "ok", "slope": slope, "p_value": p} for slope, p in (main, check))
+    made = Check(group="all", name="", look_up="", test=dict, keeps_power=keeps_power)
+    assert agrees(main, Outcome(made, row), 10) == expected
+
+
+def test_generation_time_does_not_depend_on_the_age_range():
+    table = pd.concat(
+        [fish(cohorts=6).assign(sex="F"), fish(cohorts=6, midpoint=40).assign(sex="M")]
+    )
+    norm = pmrn.fit(pmrn.read_survey(table, ages=(1, 4), by="sex"), pmrn.Barot(bootstrap=0))
+    overall = pmrn.trend(norm).table("overall").query("quantity == 'midpoint'")
+    expected = table[table["mature"] == 1].groupby("sex")["age"].mean()
+    assert overall["generation_time"].to_numpy() == pytest.approx(expected.to_numpy())
+
+
+def test_panels_by_age_show_a_shared_slope_once_and_whole_intervals():
+    found = checked(fish(cohorts=8))[2]
+    figure = pmrn.plot_trend(found, by_age=True)
+    assert "shared by all ages" in figure.layout.title.text
+    assert not any("p =" in title.text for title in figure.layout.annotations)
+    points, (low, high) = figure.data[1], figure.layout.yaxis.range
+    assert low < min(points.y - points.error_y.array) < max(points.y + points.error_y.array) < high
+
+
+@pytest.mark.parametrize(
+    ("name", "support", "words"),
+    [
+        ("perch", None, "2011"),
+        ("cod", "fragile", "code `5`"),
+        ("sablefish", "fragile", "last five"),
+    ],
+)
+def test_real_surveys_get_verdicts_that_name_their_weak_points(real_survey, name, support, words):
+    found = pmrn.trend(pmrn.fit(real_survey(name), pmrn.Likelihood()))
+    assert words in found.verdicts["all"]
+    assert support in (None, found.table("overall")["support"][0])
