@@ -7,6 +7,7 @@ import click
 from pmrn_core.cli.app import app
 from pmrn_core.cli.check import check
 from pmrn_core.cli.fit import fit, run, trend
+from pmrn_core.cli.output import tolerate_any_letter
 from pmrn_core.cli.simulate import robustness, simulate
 from pmrn_core.data import PmrnError
 from pmrn_core.data.version import __version__
@@ -19,6 +20,10 @@ class _BadInput(click.ClickException):
 class _Commands(click.Group):
     """Turns every fault in what the user gave into a message and status 2."""
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        tolerate_any_letter()
+        return super().main(*args, **kwargs)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -29,7 +34,9 @@ class _Commands(click.Group):
         except OSError as error:
             raise _BadInput(f"Cannot use `{error.filename}`: {error.strerror}.") from error
         except MemoryError as error:
-            raise _BadInput("Out of memory. Use fewer replicates, groups or rows.") from error
+            raise _BadInput(
+                "This is past the limit of the memory. Use fewer replicates, groups or rows."
+            ) from error
 
 
 @click.group(

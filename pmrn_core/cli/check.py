@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pmrn_core.cli.inputs import open_files, read_inputs, reading_flags
+from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags
 from pmrn_core.cli.output import refuse_overwriting, write_file
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.methods.recommend import recommend
@@ -24,7 +24,7 @@ _ROWS_NAMED = 8
 @click.option("--left-out", metavar="FILE", help="Write the rows left out, with reasons, as CSV.")
 def check(left_out: str | None, **flags: Any) -> None:
     """Say how a survey, a length table or an ogive is read, and what is left out."""
-    refuse_overwriting([*flags["files"], flags["ogive"]], [left_out])
+    refuse_overwriting(files_named(flags), [left_out])
     table, options = open_files(flags)
     data: CohortRows
     if holds_ogive(table, options):

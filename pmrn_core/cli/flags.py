@@ -49,7 +49,8 @@ def _flag(item: Option) -> Callable[[Command], Command]:
         list: {"multiple": True, "callback": _codes, "metavar": "A,B"},
         dict: {"multiple": True, "callback": _filters, "metavar": "COLUMN=A,B|LOW..HIGH"},
     }
-    own = details.get(item.kind) or {"type": item.kind, "metavar": "|".join(item.choices) or None}
+    metavar = "COLUMN[,COLUMN]" if item.several else "|".join(item.choices) or None
+    own = details.get(item.kind) or {"type": item.kind, "metavar": metavar}
     return click.option(item.flag, item.name, default=None, help=text, **own)
 
 

@@ -10,6 +10,7 @@ from pmrn_core.cli.flags import Command, option_flags, take_given
 from pmrn_core.cli.output import tell
 from pmrn_core.data import AgeOgive, Inputs, PmrnError, SettingsError, Survey
 from pmrn_core.data.options import options_of
+from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY, data_from, guess_kind, has_maturity
@@ -30,14 +31,21 @@ def reading_flags(command: Command) -> Command:
     command = click.option(
         "--ogive", metavar="FILE", help="A table of the proportion mature at age. (heino, bayes)"
     )(command)
+    command = click.option(
+        "--join", metavar="FILE", help="A station table, whose columns are added to its fish."
+    )(command)
     command = option_flags(_DATA_OPTIONS.values())(command)
     return click.argument("files", metavar="FILE...", nargs=-1, required=True)(command)
+
+
+def files_named(flags: Mapping[str, Any]) -> list[str | None]:
+    return [*flags["files"], flags["join"], flags["ogive"]]
 
 
 def open_files(flags: dict[str, Any]) -> tuple[Table, dict[str, Any]]:
     """Remove the data's flags from `flags`; return the table and its reading options."""
     options = take_given(flags, _DATA_OPTIONS.values())
-    return load_table(flags.pop("files"), file_options(options)), options
+    return open_table(flags.pop("files"), flags.pop("join"), options), options
 
 
 def read_inputs(

@@ -1,5 +1,6 @@
 """Tables go to standard output; messages and progress go to standard error."""
 
+import io
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -14,8 +15,15 @@ from pmrn_core.report.csv import to_csv
 _STEPS = 100
 
 
+def tolerate_any_letter() -> None:
+    """A letter that the console's encoding lacks is written as its escape."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def print_table(table: pd.DataFrame) -> None:
-    click.echo(to_csv(table).encode(), nl=False)
+    click.echo(to_csv(table).encode(errors="replace"), nl=False)
 
 
 def refuse_overwriting(read: list[str | None], written: list[str | None]) -> None:

@@ -37,6 +37,7 @@ class Option:
     low: float = -math.inf
     high: float = math.inf
     advanced: bool = True
+    several: bool = False
 
     @property
     def flag(self) -> str:
@@ -61,6 +62,10 @@ class Option:
             return {str(column): self._filter(wanted) for column, wanted in value.items()}
         if self.kind in (int, float):
             return self._number(value, self.kind)
+        if self.several and isinstance(value, list | tuple):
+            return ",".join(self._codes(value))
+        if self.kind is str and isinstance(value, numbers.Integral) and self.low > -math.inf:
+            return str(self._number(value, int))
         if not isinstance(value, self.kind):
             raise self._error(value, "true or false" if self.kind is bool else "text")
         if self.choices and value not in self.choices:
@@ -98,7 +103,8 @@ def option(default: Any, label: str, help: str, **details: Any) -> Any:
     """Declare a setting: its default, its label and one sentence of help.
 
     `details` are `choices`, `low` and `high` (inclusive), `advanced` (False puts it in plain
-    sight on the page) and `parts` (the text is any of these, joined by `+`).
+    sight on the page), `parts` (the text is any of these, joined by `+`) and `several` (the text
+    lists columns, with commas). A text that has bounds may be given as a whole number.
     """
     return field(default=default, metadata={"label": label, "help": help, **details})
 

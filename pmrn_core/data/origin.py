@@ -45,6 +45,7 @@ class Origin:
     Attributes:
         options: The reader's keyword arguments with every guess filled in, as JSON values.
             Passing them back with the same files gives the same data.
+        station_files: The station table that was joined to `files`, if any.
         summary: How the file was read, as (label, text) pairs for people.
         left_out: The rows left out, as they stood in the file, after the columns `reason` and
             `row`.
@@ -56,6 +57,7 @@ class Origin:
     files: tuple[FileStamp, ...]
     options: Mapping[str, Any]
     rows_read: int
+    station_files: tuple[FileStamp, ...] = ()
     summary: tuple[tuple[str, str], ...] = ()
     left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["reason", "row"]))
     notes: tuple[Notice, ...] = ()

@@ -5,7 +5,7 @@ from typing import Any
 
 from pmrn_core.data import LengthsAtAge, Survey
 from pmrn_core.reading.columns import names
-from pmrn_core.reading.columns.roles import HISTORY
+from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long, is_wide
 from pmrn_core.reading.lengths import lengths_from
@@ -23,20 +23,23 @@ def kind_of(data: Survey | LengthsAtAge) -> str:
 
 def has_maturity(table: Table, options: Mapping[str, Any]) -> bool:
     """Whether a column is named for maturity or spawning history, by the user or by its header."""
-    return any(options.get(r) or names.candidates(r, table.names) for r in ("maturity", *HISTORY))
+    if any(options.get(r) or names.candidates(r, table.names) for r in ("maturity", *HISTORY)):
+        return True
+    counted = bool(names.candidates("n_mature", table.names)) and not _has_means(table)
+    return counted or any(options.get(role) for role in COUNTS)
+
+
+def _has_means(table: Table) -> bool:
+    own = table.own_names
+    return any(map(names.is_mean, own)) or bool(names.candidates("sd", own))
 
 
 def guess_kind(table: Table, options: Mapping[str, Any]) -> str:
     """Lengths at age only where the layout shows it: a survey may just name maturity oddly."""
     if has_maturity(table, options) or options.get("spawners_only"):
         return SURVEY
-    means = any(map(names.is_mean, table.names))
-    counted = names.candidates("frequency", table.names) and len(table.names) <= 5
-    return (
-        LENGTHS
-        if is_wide(table) or means or counted or names.candidates("sd", table.names)
-        else SURVEY
-    )
+    counted = names.candidates("frequency", table.own_names) and len(table.own_names) <= 5
+    return LENGTHS if is_wide(table) or _has_means(table) or counted else SURVEY
 
 
 def data_from(table: Table, kind: str, options: Mapping[str, Any]) -> Survey | LengthsAtAge:

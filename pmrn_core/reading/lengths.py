@@ -12,11 +12,12 @@ from pmrn_core.data.notices import caution
 from pmrn_core.reading import datras
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import names, roles, sizes
+from pmrn_core.reading.columns.ages import read_ages
+from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.counts import guess_count
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
-from pmrn_core.reading.columns.timing import read_ages, read_cohorts
 from pmrn_core.reading.files.containers import Files
-from pmrn_core.reading.files.loading import load_table
+from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long
 from pmrn_core.reading.settings import LengthsReading
@@ -28,14 +29,14 @@ _FEW_PARTS = 8
 _SPAN = r"^[\d.]+\s*[-–]\s*[\d.]+$"
 
 
-def read_lengths(files: Files, **options: Any) -> LengthsAtAge:
+def read_lengths(files: Files, *, join: Files | None = None, **options: Any) -> LengthsAtAge:
     """Read lengths at age, long or wide: length classes with counts, or means with or without s.d.
 
     The options are `size`, `count` and `sd` (columns), `unit`, `lower_edges`, and those for years,
-    ages, filters and files of `read_survey`.
+    ages, filters, files and the station table of `read_survey`.
     """
     reading = LengthsReading.from_dict(options)
-    return lengths_from(load_table(files, reading), reading)
+    return lengths_from(open_table(files, join, reading.to_dict()), reading)
 
 
 def assign_columns(table: Table, given: LengthsReading) -> LengthsReading:

@@ -11,8 +11,9 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import remark
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import names, roles
+from pmrn_core.reading.columns.ages import read_ages
+from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
-from pmrn_core.reading.columns.timing import read_ages, read_cohorts
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
@@ -43,6 +44,8 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     roles.require(table, reading, "age", "proportion")
     sieve = Sieve(table)
     sieve.summary += roles.describe(reading, ROLES)
+    for note in table.ogive_notes:
+        sieve.note(note)
     apply_filters(sieve, reading)
     every_cohort = not (reading.year or reading.cohort)
     age = read_ages(sieve, reading)

@@ -41,6 +41,7 @@ class FileRecords:
     def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
         reading, table = self.reading, self.table
         own = {reading.year, reading.cohort, reading.age, reading.size, reading.count}
+        own |= {reading.mature_count, reading.immature_count}
         own |= {*self.columns_for("year"), *self.columns_for("cohort"), *self.columns_for("age")}
         found = {
             name: self.codes(name, rows)

@@ -17,12 +17,32 @@ class Reading(Settings):
     """The options that all three readers take."""
 
     year: str | None = option(
-        None, "Year or date", "The column of sampling years or dates; or one year for all rows."
+        None,
+        "Year or date",
+        "The column of sampling years or dates; or one year for all rows.",
+        low=0,
+        high=9999,
     )
     cohort: str | None = option(
-        None, "Cohort", "The column of birth years, if there is no year; or one for all rows."
+        None,
+        "Cohort",
+        "The column of birth years, if there is no year; or one for all rows.",
+        low=0,
+        high=9999,
     )
-    age: str | None = option(None, "Age", "The column of ages in whole years.")
+    age: str | None = option(
+        None,
+        "Age",
+        "The column of ages in years; or one age for all rows.",
+        low=0,
+        high=limits.MAX_AGE,
+    )
+    round_ages: str | None = option(
+        None,
+        "Round ages",
+        "How ages such as 2.5 become whole years. Down gives the years completed.",
+        choices=("down", "nearest"),
+    )
     where: dict[str, list[str] | str] | None = option(
         None, "Filter on", "Keep the rows whose column has one of these values, or lies in a range."
     )
@@ -34,7 +54,10 @@ class Reading(Settings):
         None, "Species", "The column of species, which must hold only one unless it is split by."
     )
     sheet: str | None = option(
-        None, "Sheet", f"The sheet of a workbook, or the file in an archive; {ALL_SHEETS} for all."
+        None,
+        "Sheet",
+        f"The sheet of a workbook, the table in an R file or the file in an archive; {ALL_SHEETS} "
+        "for all.",
     )
     encoding: str | None = option(None, "Encoding", "Of a text file, such as cp1252 or mac_roman.")
     delimiter: str | None = option(
@@ -60,6 +83,12 @@ class SizeReading(Reading):
     count: str | None = option(
         None, "Fish per row", "The column of counts, where a row stands for several fish."
     )
+    on: str | None = option(
+        None, "Join on", "The columns that name a station, in both files.", several=True
+    )
+    join_sheet: str | None = option(
+        None, "Sheet of the stations", "Where the station table's file holds several tables."
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +102,16 @@ class SurveyReading(SizeReading):
         "Codes of fish to leave out. Where mature and immature codes are both given, all others "
         "are left out.",
     )
+    mature_count: str | None = option(
+        None,
+        "Mature fish per row",
+        "The column that counts a row's mature fish, in place of codes.",
+    )
+    immature_count: str | None = option(
+        None,
+        "Immature fish per row",
+        "The column that counts a row's immature fish, where none counts all its fish.",
+    )
     raising: str | None = option(
         None,
         "Raising factor",
@@ -80,7 +119,10 @@ class SurveyReading(SizeReading):
         f"length-stratified sampling. {FROM_HL} works it out from a DATRAS exchange file.",
     )
     haul: str | None = option(
-        None, "Haul", "The column of hauls, so that the bootstrap resamples hauls, not fish."
+        None,
+        "Haul",
+        "The column, or columns, that name a haul, so that hauls are resampled, not fish.",
+        several=True,
     )
     first_time: str | None = option(
         None, "First-time spawner", "A column that is 1, or yes, for first-time spawners."
@@ -104,7 +146,7 @@ class SurveyReading(SizeReading):
         None,
         "Odd sizes",
         "What to do with lengths over five times, or under a fifth of, the median at their age. "
-        "Convert takes them to be in another metric unit.",
+        "Convert takes them to be in another metric unit. Keep also keeps large fish of age 0.",
         choices=("leave-out", "convert", "keep"),
     )
 

@@ -69,6 +69,7 @@ class Sieve:
         left_out.insert(0, "reason", pd.Categorical.from_codes(self._reason[rows], self._reasons))
         origin = Origin(
             files=self.table.files,
+            station_files=self.table.station_files,
             options={name: value for name, value in options.items() if value is not None},
             rows_read=len(self.table),
             summary=tuple(self.summary),

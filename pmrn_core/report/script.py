@@ -3,13 +3,13 @@
 from pathlib import PurePath
 from typing import Any
 
-from pmrn_core.data import Origin, SettingsError, Survey
+from pmrn_core.data import FileStamp, Origin, SettingsError, Survey
 from pmrn_core.data.options import options_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.columns import names
 
 # Left out when empty: these are never guessed, or follow from another option.
-_SAFE_TO_OMIT = ("by", "haul", "leave_out", "where")
+_SAFE_TO_OMIT = ("by", "haul", "leave_out", "where", "on", "join_sheet")
 
 
 def python_lines(norm: ReactionNorm) -> str:
@@ -45,9 +45,14 @@ def _read(name: str, origin: Origin | None) -> str:
             return True
         return bool(names.candidates(option, columns))
 
-    files = [PurePath(stamp.name).name for stamp in origin.files]
     options = {option: value for option, value in origin.options.items() if needed(option, value)}
-    return _call(f"{name} = pmrn.read_{name}", [files[0] if len(files) == 1 else files], options)
+    join = {"join": _names(origin.station_files)} if origin.station_files else {}
+    return _call(f"{name} = pmrn.read_{name}", [_names(origin.files)], join | options)
+
+
+def _names(stamps: tuple[FileStamp, ...]) -> str | list[str]:
+    files = [PurePath(stamp.name).name for stamp in stamps]
+    return files[0] if len(files) == 1 else files
 
 
 def _call(start: str, values: list[Any], options: dict[str, Any]) -> str:

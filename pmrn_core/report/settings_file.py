@@ -16,9 +16,10 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading import Source, read_ogive
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.containers import Files, as_sources
-from pmrn_core.reading.files.loading import load_table
+from pmrn_core.reading.files.decoding import AS_IN_FORMAT_1
+from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.kinds import READINGS, data_from, kind_of
-from pmrn_core.reading.settings import OgiveReading, file_options
+from pmrn_core.reading.settings import OgiveReading
 from pmrn_core.trends.result import TrendSettings
 
 FORMAT = "pmrn-explorer-settings"
@@ -49,16 +50,19 @@ class Saved:
     product_version: str
     kind: str
     data: SavedReading
+    stations: SavedReading | None
     ogive: SavedReading | None
     method: Method
     trend: TrendSettings
 
     @property
     def stamps(self) -> tuple[FileStamp, ...]:
-        return self.data.files + (self.ogive.files if self.ogive else ())
+        parts = self.data, self.stations, self.ogive
+        return tuple(stamp for part in parts if part is not None for stamp in part.files)
 
     def read(self, sources: Sequence[Source]) -> Inputs:
-        table = load_table(self.data.among(sources), file_options(self.data.options))
+        stations = self.stations.among(sources) if self.stations else None
+        table = open_table(self.data.among(sources), stations, self.data.options)
         ogive = read_ogive(self.ogive.among(sources), **self.ogive.options) if self.ogive else None
         return Inputs(data_from(table, self.kind, self.data.options), ogive)
 
@@ -68,11 +72,14 @@ def settings_text(
 ) -> str:
     """JSON. Files are named by their path from `folder`, or without one by their name alone."""
 
+    def files(stamps: Sequence[FileStamp]) -> list[dict[str, str]]:
+        return [{"name": _name(stamp.name, folder), "sha256": stamp.sha256} for stamp in stamps]
+
     def reading(origin: Origin | None) -> dict[str, Any]:
         if origin is None:
             raise SettingsError("Settings can be saved only for data that were read from a file.")
-        files = [{"name": _name(s.name, folder), "sha256": s.sha256} for s in origin.files]
-        return {"files": files, "options": dict(origin.options)}
+        join = {"join": files(origin.station_files)} if origin.station_files else {}
+        return {"files": files(origin.files), **join, "options": dict(origin.options)}
 
     data, ogive = norm.inputs.data, norm.inputs.ogive
     content = {
@@ -127,21 +134,22 @@ def parse_settings(source: Source) -> Saved:
         trend=dict,
     )
     data, ogive, method = content["data"], content["ogive"], content["method"]
-    _fields(data, "`data`", kind=str, files=list, options=dict)
+    _fields({"join": []} | data, "`data`", kind=str, files=list, join=list, options=dict)
     _fields(method, "`method`", name=str, settings=dict)
     for name, known in (data["kind"], READINGS), (method["name"], METHODS):
         if name not in known:
             raise SettingsError(f"The settings name {quoted(name)}, not one of {', '.join(known)}.")
-    if version == 1:
-        _migrate_format_1(content)
     READINGS[data["kind"]].from_dict(data["options"])
     if ogive is not None:
         _fields(ogive, "`ogive`", files=list, options=dict)
         OgiveReading.from_dict(ogive["options"])
+    if version == 1:
+        _migrate_format_1(content)
     return Saved(
         product_version=content["product_version"],
         kind=data["kind"],
         data=_reading(data),
+        stations=_reading({"files": data["join"], "options": {}}) if data.get("join") else None,
         ogive=None if ogive is None else _reading(ogive),
         method=METHODS[method["name"]].from_dict(method["settings"]),
         trend=TrendSettings.from_dict(content["trend"]),
@@ -153,6 +161,11 @@ def _migrate_format_1(content: dict[str, Any]) -> None:
     method = content["method"]
     if method["name"] == "likelihood":
         method["settings"].setdefault("year_effects", "none")
+    # Columns, codes and groups were saved as the code page then guessed had spelled them.
+    options = [part["options"] for part in (content["data"], content["ogive"]) if part]
+    if not json.dumps([options, content["trend"]], ensure_ascii=False).isascii():
+        for own in options:
+            own["encoding"] = own.get("encoding") or AS_IN_FORMAT_1
 
 
 def _fields(part: object, where: str, **kinds: Any) -> None:
@@ -199,7 +212,7 @@ def load(path: str | os.PathLike[str], data: Files | None = None) -> tuple[Saved
 def run_settings(
     path: str | os.PathLike[str], data: Files | None = None, *, progress: Progress | None = None
 ) -> ReactionNorm:
-    """Repeat a saved analysis. `data` gives its files, the ogive's too, if they have moved."""
+    """Repeat a saved analysis. `data` gives all its files, if they have moved."""
     saved, inputs = load(path, data)
     return fit(inputs.data, saved.method, ogive=inputs.ogive, progress=progress)
 

@@ -26,10 +26,10 @@ def guess_count(table: Table, reading: SizeReading) -> str:
     """
     own = [getattr(reading, role, "") for role in ("year", "cohort", "age", "size", "maturity")]
     keys = [name for name in own if name in table.names]
-    if reading.age not in keys or reading.size not in keys:
+    if not reading.age or reading.size not in keys:
         return ""
     taken = {value for value in reading.to_dict().values() if isinstance(value, str)}
-    unused = [name for name in table.names if name not in taken]
+    unused = [name for name in table.own_names if name not in taken]
     vague = [name for name in names.all_candidates("vague_count", unused) if _whole(table, name, 0)]
     for name in vague:
         if _tallies(table, name, keys):
@@ -73,7 +73,7 @@ def _full_classes(table: Table, keys: list[str], size: str) -> bool:
     """Whether sizes are so coarse that single fish would surely have shared some."""
     sizes = pd.Series(table[size].numbers(table[size].likely_decimal))
     steps = np.diff(np.unique(sizes.dropna()))
-    by_cell = sizes.groupby([table[n].index for n in keys if n != size])
+    by_cell = sizes.groupby([table[n].index for n in keys if n != size] or np.zeros(len(table)))
     rows, classes = (
         by_cell.count(),
         (by_cell.max() - by_cell.min()) / np.median(steps if len(steps) else 1) + 1,
@@ -83,7 +83,7 @@ def _full_classes(table: Table, keys: list[str], size: str) -> bool:
 
 def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
     if not reading.count:
-        if guessed and (vague := names.all_candidates("vague_count", sieve.table.names)):
+        if guessed and (vague := names.all_candidates("vague_count", sieve.table.own_names)):
             sieve.note(
                 caution(
                     "reading",

@@ -101,6 +101,13 @@ def _note_codes(
                 "proposal, model-labelled from the stages' names: check it.",
             )
         )
+    developing = [code for code in of[MATURE] if code_key(code).endswith("developing")]
+    if developing and reading.mature is None:
+        text = (
+            f"Fish staged {stages.with_fish(developing, fish)} count as mature, as in the standard "
+            "reproductive phases. If such fish may not spawn this season, mark them otherwise."
+        )
+        sieve.note(remark("staging", text))
     resting = [code for code in of[MATURE] if code_key(code) in stages.RESTING]
     if is_datras and resting:
         sieve.note(
@@ -170,7 +177,7 @@ def read_history(
 
 
 def _marked_first(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
-    if reading.first_time == reading.maturity:
+    if reading.first_time in (reading.maturity, reading.mature_count):
         sieve.note(caution("staging", "Every mature fish is taken as a first-time spawner."))
         return state
     codes = sieve.table[str(reading.first_time)].codes

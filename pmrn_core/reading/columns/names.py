@@ -50,7 +50,7 @@ _ROLES = {
     "previous_size": ("previoussize previouslength",),
     "species": (
         "validaphia aphia aphiaid",
-        "species speciesname scientificname latinname commonname taxon",
+        "species speciesname scientificname latinname commonname taxon scientificnameworms",
         "speccode speciescode speciesid spp sppcde sppcode art",
     ),
     "unit": ("unit units lengthunit lengthunits sizeunit",),
@@ -68,10 +68,17 @@ _ROLES = {
     ),
     "n": (
         "n samplesize nsampled nosampled numbersampled sampled ntotal nfish numberoffish count "
-        "total number",
+        "total number ntot totaln totalfish",
     ),
-    "n_mature": ("nmature numbermature nmat",),
-    "n_immature": ("nimmature numberimmature nimm immature imm",),
+    "n_mature": (
+        "nmature numbermature nmat nummature nomature numberofmature maturecount countmature "
+        "maturen",
+    ),
+    "n_immature": (
+        "nimmature numberimmature nimm immature imm nimmat numimmature noimmature "
+        "numberofimmature immaturecount countimmature immaturen",
+    ),
+    "plus_group": ("plusgroup plusgr plusgrp plus ageplus isplus isplusgroup plusage",),
     "frequency": (
         "count counts noatalk n number numbers nfish frequency freq fraction proportion percent",
     ),
@@ -85,7 +92,7 @@ _SPELLINGS = {
     "noatalk": "canoatlngt numberatlength",
     "validaphia": "validaphiaid aphiaid",
     "plusgr": "ageplusgroup",
-    "age": "agerings",
+    "age": "agerings individualage",
     "sex": "individualsex",
     "maturity": "individualmaturity",
     "speccode": "speciescode",

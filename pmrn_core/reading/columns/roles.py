@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 from typing import Any, TypeVar
 
 from pmrn_core.data import DataError, SettingsError
@@ -13,9 +14,10 @@ from pmrn_core.reading.settings import FROM_HL, Reading
 
 AnyReading = TypeVar("AnyReading", bound=Reading)
 HISTORY = ("first_time", "spawning_zones", "spawning_age")
-_EXCLUSIVE = (("year", "cohort"), HISTORY)
-_DISTINCT = ("year", "cohort", "age", "size", "count")
-_NEVER_GUESSED = ("by", "haul")
+COUNTS = ("mature_count", "immature_count")
+_EXCLUSIVE = (("year", "cohort"), HISTORY, *product(("maturity", *HISTORY[1:]), COUNTS))
+_DISTINCT = ("year", "cohort", "age", "size", "count", *COUNTS)
+_NEVER_GUESSED = ("by", "haul", *COUNTS)
 
 
 def _flag(role: str) -> str:
@@ -26,7 +28,9 @@ def guess(table: Table, role: str, vocabulary: str | None = None) -> str:
     """The column for a role, or "" where there is none. Two with an equal claim are a question."""
     if role in _NEVER_GUESSED:
         return ""
-    found = names.candidates(vocabulary or role, table.names)
+    found = names.candidates(vocabulary or role, table.own_names)
+    if not found and role != "count":  # a station's count is of its whole catch
+        found = names.candidates(vocabulary or role, table.station_columns)
     found = [name for name in found if not table[name].missing_values.all()] or found[:1]
     if role != "species" and any(
         not table.cells[name].equals(table.cells[found[0]]) for name in found[1:]
@@ -53,10 +57,19 @@ def assign(
             chosen[role] = ""
         elif table.find(given) is None and _is_no_column(role, given):
             chosen[role] = given
+        elif role == "haul" and "," in given:
+            chosen[role] = ",".join(table.need_all(given, _flag(role)))
         else:
             chosen[role] = table.need(given, _flag(role))
     for role, name in chosen.items():
-        if name in table.absent and role in ("age", "size", "maturity", "count", "proportion"):
+        if name in table.absent and role in (
+            "age",
+            "size",
+            "maturity",
+            "count",
+            "proportion",
+            *COUNTS,
+        ):
             raise DataError(
                 f"{quoted(table.absent[name])} has no column {quoted(name)}. Give the column the "
                 "same name, and the same unit, in every file."
@@ -74,14 +87,17 @@ def assign(
 
 def choose(reading: Reading, role: str, column: str) -> dict[str, str]:
     """The options that give a role to a column, and take it from those that exclude it."""
-    rivals: tuple[str, ...] = next((group for group in _EXCLUSIVE if role in group and column), ())
+    groups = [group for group in _EXCLUSIVE if role in group and column]
+    rivals = tuple(rival for group in groups for rival in group)
     if role in _DISTINCT:
         rivals += tuple(r for r in _DISTINCT if column and getattr(reading, r, "") == column)
     return dict.fromkeys(rivals, "") | {role: column}
 
 
 def _is_no_column(role: str, given: str) -> bool:
-    return given == FROM_HL if role == "raising" else role in ("year", "cohort") and given.isdigit()
+    if role == "raising":
+        return given == FROM_HL
+    return role in ("year", "cohort", "age") and given.isascii() and given.isdigit()
 
 
 def require(table: Table, reading: Reading, *roles: str) -> None:
@@ -95,6 +111,10 @@ def require(table: Table, reading: Reading, *roles: str) -> None:
         )
         if "year" in lacking:
             message += " If all rows are from one year, give that year, as in `--year 2020`."
+        if "year" in lacking and not table.station_files:
+            message += " If the year is in a station table, join that (`--join`)."
+        if "age" in lacking:
+            message += " If all fish are of one age, give that age, as in `--age 3`."
         if lacking == ["maturity"]:
             raise ChoiceNeeded(
                 message + " If the fish are all first-time spawners, use `--spawners-only`.",

@@ -103,39 +103,57 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
 
 
 def note_lost_immature(
-    sieve: Sieve, reading: SurveyReading, refused: dict[str, Bools], state: Floats, size: Floats
+    sieve: Sieve,
+    reading: SurveyReading,
+    refused: dict[str, Bools],
+    state: Floats,
+    size: Floats,
+    fish: Floats,
 ) -> None:
-    """A filter, or a split, that takes mostly young, immature fish from the rest."""
+    """A filter, or a split, that takes mostly young, immature fish from the rest.
+
+    `state` is the share of a row's `fish` that is mature.
+    """
     table = sieve.table
+    if not (reading.by or refused):
+        return
+    fish = np.where(np.isfinite(state) & (fish > 0), fish, 0)
+    immature = np.round(fish * (1 - np.nan_to_num(state)))
+
+    def share_immature(rows: Bools) -> float:
+        return immature[rows].sum() / fish[rows].sum()
+
     if reading.by:
         refused = refused | {reading.by: refused.get(reading.by, False) | table[reading.by].missing}
     harmless = {reading.year, reading.cohort, reading.age}
     for role in "species", "season", "month":
         harmless |= set(names.all_candidates(role, table.names))
     for name in sorted(refused.keys() - harmless):
-        lost = refused[name] & np.isfinite(state) & (size > 0)
+        lost = refused[name] & (fish > 0) & (size > 0)
         for other in refused.keys() - {name}:
             lost &= ~refused[other]
         rest, which = sieve.kept, ""
-        threshold = max(0.7, np.mean(state[rest] == 0) + 0.2)
+        threshold = max(0.7, share_immature(rest) + 0.2)
         if len(table[name].values) <= 50:
             codes = table[name].codes
             if name == reading.by and names.candidates("sex", [name]):
                 lost = lost | sieve.kept  # a group of unsexed fish is lost to the others
-            rows, immature = codes.counts(lost), codes.counts(lost & (state == 0))
-            young = [code for code, n in immature.items() if n > threshold * rows[code]]
+            of_code, immature_of = codes.counts(lost * fish), codes.counts(lost * immature)
+            young = [code for code, n in immature_of.items() if n > threshold * of_code[code]]
             lost, which = lost & codes.rows_with(young), f" with {' or '.join(map(quoted, young))}"
             rest = rest & ~lost
-        if lost.sum() < 10 or not rest.any() or (share := np.mean(state[lost] == 0)) <= threshold:
+        if fish[lost].sum() < 10 or not rest.any() or (share := share_immature(lost)) <= threshold:
             continue
         # Fish as large as the rest that all look immature were sampled out of season.
-        if size[lost].mean() < size[rest].mean() - _SMALLER_BY * size[rest].std():
+        mean = np.average(size[rest], weights=fish[rest])
+        spread = np.sqrt(np.average((size[rest] - mean) ** 2, weights=fish[rest]))
+        if np.average(size[lost], weights=fish[lost]) < mean - _SMALLER_BY * spread:
             text = (
-                f"Choosing by {quoted(name)} leaves out {lost.sum():,} rows{which}, of which "
-                f"{share:.0%} are immature, against {np.mean(state[rest] == 0):.0%} of the rest. "
+                f"Choosing by {quoted(name)} leaves out {fish[lost].sum():,.0f} fish{which}, of "
+                f"which {share:.0%} are immature, against {share_immature(rest):.0%} of the rest. "
                 "If these are young fish that could not be sexed or classed, the rest look too "
                 "mature and the midpoints come out too low. Start at an older age, or pool the "
                 "sexes."
             )
-            many = lost.sum() > np.sum(state[rest] == 0) / 4
+            many = fish[lost].sum() > immature[rest].sum() / 4
             sieve.note((grave if many else caution)("sampling", text), lost)

@@ -1,5 +1,6 @@
 """Maturity codes: which mean mature, which immature, and which only the user can say."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from pmrn_core.data import SettingsError
@@ -24,6 +25,10 @@ _WORDS = _meaning(
     immature="immature imm immat juvenile juv virgin",
     mature="mature mat adult ripe running spawning spent gravid",
 )
+# The standard reproductive phases, in which a developing fish has matured. On other scales that
+# word may mean less, so it is proposed only beside one of these.
+_PHASES = ("spawning capable", "regressing", "regenerating")
+_SUBPHASES = ("developing", "early developing", "actively spawning")
 _YES_NO = (("1", "0"), ("true", "false"), ("t", "f"), ("yes", "no"), ("y", "n"))
 # Model-labelled from the names that ICES gives the stages; ICES itself makes no such split.
 _DATRAS = _meaning(
@@ -57,6 +62,9 @@ def propose(column: str, codes: Iterable[str], is_datras: bool) -> dict[str, str
             known |= {"i": IMMATURE, "m": MATURE}
         elif keys == {"m"}:
             known["m"] = MATURE
+        phases = {key: re.sub("[_.-]", " ", key) for key in keys}
+        if set(phases.values()) & set(_PHASES):
+            known |= {key: MATURE for key in keys if phases[key] in (*_PHASES, *_SUBPHASES)}
     return {code: known.get(code_key(code)) for code in codes}
 
 

@@ -21,7 +21,7 @@ from pmrn_core.reading.choices import quoted
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
-    b"BZh91AY": bz2.BZ2File,
+    **{b"BZh%d1AY" % level: bz2.BZ2File for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.LZMAFile,
 }
 _ZIP = b"PK\x03\x04", b"PK\x05\x06"
@@ -53,7 +53,7 @@ def as_sources(files: Files) -> list[Source]:
         raise DataError("No file was given.")
     sources = [_source(file) for file in several]
     if sum(len(source.content) for source in sources) > limits.MAX_BYTES:
-        raise _too_large(sources[-1].name)
+        raise too_large(sources[-1].name)
     for place, source in enumerate(sources):
         for earlier in sources[:place]:
             if earlier.content == source.content:
@@ -74,14 +74,14 @@ def _source(file: object) -> Source:
     path = Path(file)
     try:
         if path.stat().st_size > limits.MAX_BYTES:
-            raise _too_large(path.name)
+            raise too_large(path.name)
         with path.open("rb") as stream:
-            return Source(str(path), stream.read(limits.MAX_BYTES + 1))
+            return Source(str(path), _drain(stream, limits.MAX_BYTES, path.name))
     except OSError as error:
         raise DataError(f"Cannot open `{path}`: {error.strerror}. Check the path.") from error
 
 
-def _too_large(name: str) -> DataError:
+def too_large(name: str) -> DataError:
     return DataError(
         f"With {quoted(name)} the data come to more than {limits.MAX_BYTES // 10**6} MB unpacked, "
         "which is the limit. Keep only the species, years and columns that you need."
@@ -98,10 +98,19 @@ def is_workbook(content: bytes) -> bool:
 
 
 class Unpacker:
-    """Opens archives, and counts all that comes out of them against one limit."""
+    """Opens archives, and counts all that comes out of them against one limit.
+
+    Attributes:
+        text_room: The bytes that are left for the text of workbooks, R data and Parquet.
+    """
 
     def __init__(self) -> None:
-        self._room = limits.MAX_BYTES
+        self._room = self.text_room = limits.MAX_BYTES
+
+    def spend_text(self, size: int, name: str) -> None:
+        self.text_room -= size
+        if self.text_room < 0:
+            raise too_large(name)
 
     def unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:
         """The text files and workbooks in a source, which may be one itself."""
@@ -126,7 +135,7 @@ class Unpacker:
             )
         for magic, opener in _STREAMS.items():
             if content.startswith(magic):
-                inner = self._drain(opener(io.BytesIO(content)), source.name)
+                inner = _drain(opener(io.BytesIO(content)), self._room, source.name)
                 yield from self.unpack(Source(source.name, inner), depth + 1)
                 return
         if not content.startswith(_ZIP):
@@ -136,28 +145,30 @@ class Unpacker:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             declared = sum(member.file_size for member in archive.infolist())
             if declared > self._room:
-                raise _too_large(source.name)
+                raise too_large(source.name)
             if is_workbook(content):
                 self._spend(declared, source.name)
                 yield source
                 return
             for member in _data_members(archive, source.name):
-                inner = self._drain(archive.open(member), source.name)
+                inner = _drain(archive.open(member), self._room, source.name)
                 yield from self.unpack(Source(member.filename, inner), depth + 1)
 
     def _spend(self, size: int, name: str) -> None:
         self._room -= size
         if self._room < 0:
-            raise _too_large(name)
+            raise too_large(name)
 
-    def _drain(self, stream: IO[bytes], name: str) -> bytes:
-        pieces, size = [], 0
-        while piece := stream.read(_PIECE):
-            size += len(piece)
-            if size > self._room:
-                raise _too_large(name)
-            pieces.append(piece)
-        return b"".join(pieces)
+
+def _drain(stream: IO[bytes], room: int, name: str) -> bytes:
+    """In pieces, since one read would set aside all of `room` at once."""
+    pieces = []
+    while piece := stream.read(_PIECE):
+        room -= len(piece)
+        if room < 0:
+            raise too_large(name)
+        pieces.append(piece)
+    return b"".join(pieces)
 
 
 def _data_members(archive: zipfile.ZipFile, name: str) -> list[zipfile.ZipInfo]:

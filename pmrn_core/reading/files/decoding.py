@@ -2,11 +2,15 @@
 
 import codecs
 import re
-
-import charset_normalizer
+from dataclasses import dataclass
 
 from pmrn_core.data import DataError, SettingsError
+from pmrn_core.data.notices import Notice, remark
 from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.files.code_pages import CODE_PAGES, likely_pages, page_of_format_1
+
+AS_IN_FORMAT_1 = "as-in-format-1"
+"""In place of an encoding: guess it as it was guessed when settings had format 1."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,22 +18,33 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = ("cp1252", "mac_roman", "cp1250", "cp1251", "cp1257", "cp850")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-# What Western European text holds beyond ASCII. Mac text read as Windows text strays from it.
-_WESTERN = re.compile(r"[\x00-\x7fÀ-ÿ\xa0°µ±²³£€§©®½–—‘’“”…]*")
+# NULs that end a field. A longer run is a part of the file that was lost.
+_PADDING = re.compile(rb'\0(?<!\0\0)\0{0,254}(?=[ ,;|"\t\r\n]|\Z)')
 _SAMPLE = 1 << 16
 
 
-def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, str | None]:
-    """The text, and the code page where one had to be guessed."""
-    guessed = None
-    encoding = encoding or _marked(content)
+@dataclass(frozen=True)
+class Decoded:
+    """`guesses` has the likely encodings, the one used first, each with a sample; or none."""
+
+    text: bytes
+    guesses: dict[str, str]
+    notes: tuple[Notice, ...]
+
+
+def to_utf8(name: str, content: bytes, encoding: str | None) -> Decoded:
+    guessed: dict[str, str] = {}
+    as_before, padded = encoding == AS_IN_FORMAT_1, 0
+    encoding = (None if as_before else encoding) or _marked(content)
     if encoding is None:
-        content = content.rstrip(b"\x00\x1a")
-        _refuse_binary(name, content)
+        content, padded = _without_padding(name, content.rstrip(b"\x00\x1a"))
         if not _is_utf8(content):
-            encoding = guessed = "utf-8" if _mostly_utf8(content) else _code_page(content)
+            if _mostly_utf8(content):
+                guessed = {"utf-8": ""}
+            else:
+                guessed = {page_of_format_1(content): ""} if as_before else likely_pages(content)
+            encoding = next(iter(guessed))
     if encoding is not None:
         try:
             content = content.decode(encoding, "replace" if guessed else "strict").encode()
@@ -43,12 +58,14 @@ def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, str
                 f"{quoted(name)} is not whole {encoding} text: it is cut short, or has another "
                 "encoding (`--encoding`). Save it again as CSV UTF-8."
             ) from error
-        _refuse_binary(name, content)
+        content, more = _without_padding(name, content)
+        padded += more
     if not content.isascii():
         content = content.replace(codecs.BOM_UTF8, b"")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return content, guessed
+    note = f"In {quoted(name)}, NUL characters at the end of {padded:,} of the cells are ignored."
+    return Decoded(content, guessed, (remark("reading", note),) if padded else ())
 
 
 def _marked(content: bytes) -> str | None:
@@ -62,13 +79,16 @@ def _marked(content: bytes) -> str | None:
     return None
 
 
-def _refuse_binary(name: str, content: bytes) -> None:
+def _without_padding(name: str, content: bytes) -> tuple[bytes, int]:
+    """Also the number of cells that were padded. Anything that is not text is refused."""
+    content, padded = _PADDING.subn(b"", content) if b"\x00" in content else (content, 0)
     head = content[:_SAMPLE]
     if b"\x00" in content or len(_CONTROL.findall(head)) > len(head) / 100 or head[:4] == b"%PDF":
         raise DataError(
             f"{quoted(name)} is neither text nor a workbook, or it is damaged. Save the table as "
             "CSV or as an Excel workbook."
         )
+    return content, padded
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -83,16 +103,3 @@ def _mostly_utf8(content: bytes) -> bool:
     text = content.decode(errors="replace")
     broken = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
-
-
-def _code_page(content: bytes) -> str:
-    lines = content[: 64 * _SAMPLE].splitlines()
-    sample = b"\n".join(dict.fromkeys(line for line in lines if not line.isascii()))[:_SAMPLE]
-    old_mac = b"\r" in content and b"\n" not in content
-    for page in ("mac_roman", "cp1252") if old_mac else ("cp1252", "mac_roman"):
-        text = sample.decode(page, "replace")
-        # Three accented letters in a row are another alphabet, misread.
-        if _WESTERN.fullmatch(text) and not re.search("[À-ÿ]{3}", text):
-            return page
-    best = charset_normalizer.from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
-    return "cp1252" if best is None else best.encoding

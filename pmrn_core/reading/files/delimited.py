@@ -16,7 +16,6 @@ from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.header import Header, first_lines, split_line
 
-_MAX_COLUMNS = 2_000
 _TOTALS = re.compile(r"(grand )?(totals?|sum|mean|average)\b.{0,20}", re.I)
 # Past this share of misshapen rows, the fault is the file's and not a slip in a row.
 _FEW = 0.02
@@ -39,6 +38,14 @@ def refuse_rows(rows: int, name: str) -> None:
         )
 
 
+def refuse_columns(columns: int, name: str) -> None:
+    if columns > limits.MAX_COLUMNS:
+        raise DataError(
+            f"{quoted(name)} has more than {limits.MAX_COLUMNS:,} columns, which is the limit. "
+            "Keep those you need, and remove any stray value far to the right."
+        )
+
+
 def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Block:
     start = 0
     for _ in range(header.line + 1):
@@ -53,8 +60,7 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
     first = split_line(first_lines(body, 3)[0], header.delimiter)
     if len(first) == len(titles) + 1 and first[-1] and _has_row_names(body, header):
         titles.insert(0, "")
-    if len(titles) > _MAX_COLUMNS:
-        raise DataError(f"{quoted(name)} has over {_MAX_COLUMNS:,} columns. Keep those you need.")
+    refuse_columns(len(titles), name)
 
     flaws: dict[str, Bools] = {}
     columns = _regular(body, header.delimiter, len(titles), lines)
@@ -67,7 +73,7 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
     filled = ~_blank_rows(columns)
     flaws["totals row"] = _totals(columns, filled)
     kept = [k for k, title in enumerate(titles) if title or not _blank(columns[k]).all()]
-    cells = pa.table([columns[k] for k in kept], names=_distinct(titles, kept))
+    cells = pa.table([columns[k] for k in kept], names=distinct(titles, kept))
     if not filled.any():
         raise DataError(f"{quoted(name)} has a header but no rows. Check that it was saved whole.")
     if not filled.all():
@@ -110,7 +116,7 @@ def _irregular(
     else:
         fields = pc.count_substring(lines, delimiter).to_numpy() + 1
     widest = max(width, int(fields.max()))
-    if widest > _MAX_COLUMNS or widest * len(fields) > limits.MAX_BYTES:
+    if widest > limits.MAX_COLUMNS or widest * len(fields) > limits.MAX_BYTES:
         raise _misshapen(name, first_row + int(fields.argmax()), width)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -194,14 +200,14 @@ def _totals(columns: list[pa.ChunkedArray], filled: Bools) -> Bools:
     return found
 
 
-def _distinct(titles: list[str], kept: list[int]) -> list[str]:
+def distinct(titles: list[str], kept: list[int]) -> list[str]:
     """A name for each column: `column 3` where it had none, `age (2)` for a second `age`."""
-    distinct: list[str] = []
+    found: list[str] = []
     for place in kept:
         title = name = " ".join(titles[place].split()) or f"column {place + 1}"
         copy = 1
-        while name in distinct:
+        while name in found:
             copy += 1
             name = f"{title} ({copy})"
-        distinct.append(name)
-    return distinct
+        found.append(name)
+    return found

@@ -51,6 +51,15 @@ def find_header(text: bytes, delimiter: str | None) -> Header | None:
     return near if near and near.score > 3 else _find(first_lines(text, _MOST_LINES), delimiter)
 
 
+def header_of(titles: list[str]) -> Header:
+    """For a table whose columns' names are stored apart from its rows."""
+    return Header(",", 0, titles, _known(titles) + _WIDE_SCORE * _is_wide(titles) + 0.1)
+
+
+def _known(row: list[str]) -> int:
+    return len({names.stem(cell) for cell in row if names.is_known(cell)})
+
+
 def first_lines(text: bytes, count: int) -> list[str]:
     lines = text[: 4000 * count].split(b"\n", count)[:count]
     return [line.decode(errors="replace") for line in lines]
@@ -76,7 +85,7 @@ def _best_row(lines: list[str], delimiter: str) -> Header | None:
         if delimiter == " ":
             row = _join_units(row)
         filled = sum(map(bool, row))
-        known = len({names.stem(cell) for cell in row if names.is_known(cell)})
+        known = _known(row)
         wide = _is_wide(row)
         if filled < 2 or (numbers[line] and not wide and known < 2):
             continue

@@ -1,8 +1,7 @@
 """The one road from files to a table of text, whatever the files hold."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -11,73 +10,72 @@ from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
 from pmrn_core.reading.columns import names
-from pmrn_core.reading.files import workbook
-from pmrn_core.reading.files.containers import Files, Source, Unpacker, as_sources, is_workbook
-from pmrn_core.reading.files.decoding import to_utf8
-from pmrn_core.reading.files.delimited import parse, refuse_rows
-from pmrn_core.reading.files.header import Header, find_header, first_lines
-from pmrn_core.reading.files.lowestoft import lowestoft_as_csv
+from pmrn_core.reading.files.containers import Files, Unpacker, as_sources
+from pmrn_core.reading.files.delimited import refuse_rows
+from pmrn_core.reading.files.exchange import CATCH, FISH, HAULS
+from pmrn_core.reading.files.parts import Part, parts_of
 from pmrn_core.reading.files.table import FILE_COLUMN, Table
-from pmrn_core.reading.settings import ALL_SHEETS, DELIMITERS, Reading
+from pmrn_core.reading.settings import ALL_SHEETS, Reading
 
-_BLOCK_START = re.compile(rb'\n"?Record(?:Type|Header)\b', re.I)
 # A part of a workbook or archive whose header scores less is a cover sheet or a disclaimer.
 _LOOKS_LIKE_DATA = 2
-
-
-@dataclass(frozen=True)
-class _Part:
-    """One sheet or text file."""
-
-    name: str
-    text: bytes
-    header: Header | None
-    form: str
+UNREAD = "unread tables"
+"""The kind of the note on sheets that were passed over."""
 
 
 def load_table(files: Files, reading: Reading) -> Table:
     sources, unpacker = as_sources(files), Unpacker()
-    tables: list[tuple[str, Table]] = []
+    found: list[tuple[str | None, str, Table]] = []
     notes: list[Notice] = []
+    unread: dict[str, list[str]] = {}
     for source in sources:
-        inner = list(unpacker.unpack(source))
-        parts = [part for file in inner for part in _parts(file, reading)]
-        chosen = _choose(
-            source.name, parts, reading.sheet, any(is_workbook(f.content) for f in inner)
-        )
-        if len(chosen) < len(parts):
-            skipped = listed(quoted(part.name) for part in parts if part not in chosen)
-            if reading.sheet is None:
-                notes.append(remark("reading", f"Not read from {quoted(source.name)}: {skipped}."))
+        inner = unpacker.unpack(source)
+        parts = [part for file in inner for part in parts_of(file, reading, unpacker)]
+        chosen = _choose(source.name, parts, reading.sheet)
+        skipped = [part for part in parts if part not in chosen]
+        unread |= {part.name: part.header.names for part in skipped if part.header}
+        if skipped and reading.sheet is None:
+            text = (
+                f"Not read from {quoted(source.name)}: {listed(quoted(p.name) for p in skipped)}."
+            )
+            notes.append(remark(UNREAD, text))
         for part in chosen:
-            label = part.name if len(parts) > 1 else source.name
-            tables.append((re.split(r"[/\\]", label)[-1], _table(part)))
-            refuse_rows(sum(len(table) for _, table in tables), part.name)
-    table = _stack(tables)
+            label = re.split(r"[/\\]", part.name if len(parts) > 1 else source.name)[-1]
+            for kind, table in part.tables():
+                found.append((kind, label.encode(errors="replace").decode(), table))
+                refuse_rows(sum(len(each) for own, _, each in found if own == kind), part.name)
+    table = _with_companions(sources[0].name, found)
     stamps = tuple(source.stamp for source in sources)
-    return replace(table, files=stamps, notes=(*notes, *table.notes))
+    return replace(table, files=stamps, notes=(*notes, *table.notes), unread=unread)
 
 
-def _parts(file: Source, reading: Reading) -> Iterator[_Part]:
-    if is_workbook(file.content):
-        for name, text in workbook.sheets(file).items():
-            yield _Part(name, text, find_header(text, ","), f"workbook, sheet {quoted(name)}")
-        return
-    text, guessed = to_utf8(file.name, file.content, reading.encoding)
-    if (rewritten := lowestoft_as_csv(file.name, text)) is not None:
-        yield _Part(file.name, rewritten, find_header(rewritten, ","), "Lowestoft format")
-        return
-    header = find_header(text, DELIMITERS.get(reading.delimiter or ""))
-    mark = {mark: name for name, mark in DELIMITERS.items()}.get(header.delimiter if header else "")
-    form = f"text, separated by {mark or 'its own mark'}"
-    if guessed:
-        form += f", encoding guessed as {guessed} (if letters look wrong, set `--encoding`)"
-    yield _Part(file.name, text, header, form)
+def _with_companions(name: str, found: list[tuple[str | None, str, Table]]) -> Table:
+    """The fish, with DATRAS's other records as their companions. `found` starts with the kind."""
+    kinds = {kind for kind, _, _ in found}
+    is_datras = FISH in kinds or None not in kinds
+    by_kind: dict[str | None, list[tuple[str, Table]]] = {}
+    for kind, label, table in found:
+        by_kind.setdefault(kind if is_datras and kind != FISH else None, []).append((label, table))
+    stacked = {kind: _stack(tables) for kind, tables in by_kind.items()}
+    if None not in stacked:
+        if len(stacked) == 1 and "exchange" not in (only := stacked.popitem()[1]).form:
+            return only
+        raise DataError(
+            f"{quoted(name)} is DATRAS exchange data with no CA block, which holds the aged fish. "
+            "Give the CA file with it, or download it again with CA ticked."
+        )
+    table = stacked.pop(None)
+    companions = {kind: each for kind, each in stacked.items() if kind is not None}
+    if companions and "DATRAS" not in table.form:
+        form = f"DATRAS exchange data, CA with {listed(companions)}: {table.form}"
+        table = replace(table, form=form)
+    return replace(table, companions=companions)
 
 
-def _choose(name: str, parts: list[_Part], wanted: str | None, has_sheets: bool) -> list[_Part]:
+def _choose(name: str, parts: list[Part], wanted: str | None) -> list[Part]:
     if not parts:
         raise DataError(f"{quoted(name)} is empty. Give a table with a header row and data below.")
+    has_sheets = any(part.is_sheet for part in parts)
     if wanted not in (None, ALL_SHEETS) and (has_sheets or len(parts) > 1):
         named = [part for part in parts if part.name.casefold() == str(wanted).casefold()]
         if not named:
@@ -87,7 +85,11 @@ def _choose(name: str, parts: list[_Part], wanted: str | None, has_sheets: bool)
                 {part.name: {"sheet": part.name} for part in parts},
             )
         return named
-    tables = [part for part in parts if part.header]
+    kinds = {part: part.record_kind for part in parts}
+    companions = [p for p in parts if kinds[p] in (HAULS, CATCH) and FISH in kinds.values()]
+    tables = [part for part in parts if part.header and part not in companions]
+    if set(kinds.values()) == {HAULS, CATCH}:
+        return parts
     likely = [part for part in tables if part.header and part.header.score >= _LOOKS_LIKE_DATA]
     chosen = likely or tables or parts[:1]
     layouts = {frozenset(map(names.key, part.header.names)) for part in chosen if part.header}
@@ -98,45 +100,7 @@ def _choose(name: str, parts: list[_Part], wanted: str | None, has_sheets: bool)
             {part.name: {"sheet": part.name} for part in chosen}
             | {"All of them, as one table": {"sheet": ALL_SHEETS}},
         )
-    return chosen
-
-
-def _table(part: _Part) -> Table:
-    if not part.text or part.text.isspace():
-        raise DataError(f"{quoted(part.name)} is empty. Give a table with a header row and data.")
-    if part.header is None:
-        raise DataError(
-            f"No table was found in {quoted(part.name)}. It needs a header row that names the "
-            "columns, such as `year,age,length,mature`, with rows of numbers below it."
-        )
-    starts = [0] if _BLOCK_START.match(b"\n" + part.text[:20]) else []
-    if starts or names.key(part.header.names[0]) == "recordtype":
-        starts += [found.start() + 1 for found in _BLOCK_START.finditer(part.text)]
-    if len(starts) > 1:
-        return _exchange(part, starts, part.header.delimiter)
-    block = parse(part.name, part.text, part.header)
-    preamble = " ".join(first_lines(part.text, part.header.line))
-    form = f"{part.form}; header in row {part.header.line + 1}"
-    return Table(cells=block.cells, row=block.row, flaws=block.flaws, form=form, preamble=preamble)
-
-
-def _exchange(part: _Part, starts: list[int], delimiter: str) -> Table:
-    """The CA block of a DATRAS exchange file, with the other blocks as its companions."""
-    blocks: dict[str, list[tuple[str, Table]]] = {}
-    for start, end in zip(starts, [*starts[1:], len(part.text)], strict=True):
-        text = part.text[start:end]
-        header = find_header(text, delimiter)
-        if header is not None and text.partition(b"\n")[2].strip():
-            block = parse(part.name, text, header, part.text.count(b"\n", 0, start))
-            table = Table(cells=block.cells, row=block.row, flaws=block.flaws)
-            blocks.setdefault(table[table.names[0]].text(0).upper(), []).append((part.name, table))
-    if "CA" not in blocks:
-        raise DataError(
-            f"{quoted(part.name)} is a DATRAS exchange file with no CA block, which holds the aged "
-            "fish. Download it again with CA ticked."
-        )
-    stacked = {kind: _stack(tables) for kind, tables in blocks.items()}
-    return replace(stacked.pop("CA"), form="DATRAS exchange file, CA block", companions=stacked)
+    return chosen + companions
 
 
 def _stack(tables: list[tuple[str, Table]]) -> Table:
@@ -156,7 +120,6 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
         parts.append(cells)
     cells = pa.concat_tables(parts, promote_options="default")
     reasons = dict.fromkeys(why for _, table in tables for why in table.flaws)
-    kinds = dict.fromkeys(kind for _, table in tables for kind in table.companions)
     return Table(
         cells=pa.table({name: cells[name].fill_null("") for name in cells.column_names}),
         row=np.concatenate([table.row for _, table in tables]),
@@ -166,18 +129,17 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
         },
         form=f"{len(tables)} tables read as one; the first: {tables[0][1].form}",
         preamble=tables[0][1].preamble,
-        notes=_overlap(cells, [len(part) for part in parts]),
+        notes=(
+            *dict.fromkeys(note for _, table in tables for note in table.notes),
+            *_overlap(cells, [len(part) for part in parts]),
+        ),
+        ogive_notes=tuple(note for _, table in tables for note in table.ogive_notes),
+        encodings=next((table.encodings for _, table in tables if table.encodings), {}),
         absent={
             name: label
             for (label, _), part in zip(tables, parts, strict=True)
             for name in cells.column_names
             if name not in part.column_names
-        },
-        companions={
-            kind: _stack(
-                [(label, t.companions[kind]) for label, t in tables if kind in t.companions]
-            )
-            for kind in kinds
         },
     )
 

@@ -1,34 +1,94 @@
 """The Lowestoft format of stock assessments, rewritten as a year × age table."""
 
 import re
+from dataclasses import dataclass
 
 from pmrn_core.data import DataError
+from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.reading.choices import quoted
 
 _PAIR = r"[ \t]*(\d{1,4})[ \t,]+(\d{1,4})\b[^\n]*\n"
-_HEAD = re.compile(rf"([^\n]*)\n{_PAIR}{_PAIR}{_PAIR}[ \t]*([1-5])[ \t,]*(?:[a-zA-Z#(][^\n]*)?\n")
+_HEAD = re.compile(rf"{_PAIR}{_PAIR}{_PAIR}[ \t]*([1-5])[ \t,]*(?:[a-zA-Z(][^\n]*)?")
+_MATURITY = 6
+_TYPES = {
+    1: "landings",
+    2: "catch in numbers",
+    3: "catch weights",
+    4: "stock weights",
+    5: "natural mortality",
+    7: "the share of fishing mortality before spawning",
+    8: "the share of natural mortality before spawning",
+}
+_EACH_YEAR, _ONE_ROW, _ONE_VALUE = 1, 2, 3
 
 
-def lowestoft_as_csv(name: str, text: bytes) -> bytes | None:
+@dataclass(frozen=True)
+class Rewritten:
+    """`ogive_notes` apply only where the table is read as an ogive."""
+
+    text: bytes
+    notes: tuple[Notice, ...]
+    ogive_notes: tuple[Notice, ...]
+
+
+def _uncommented(text: bytes) -> dict[int, str]:
+    """The lines after the title that hold anything, by their place."""
+    lines = enumerate(text.decode(errors="replace").split("\n"))
+    bare = {place: line.partition("#")[0].strip(" \t,") for place, line in lines if place}
+    return {place: line for place, line in bare.items() if line}
+
+
+def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
     """None for a file in any other format. Rows keep their line numbers."""
-    head = _HEAD.match(text[:2000].decode(errors="replace"))
+    head = _HEAD.fullmatch("\n".join(list(_uncommented(text[:4000]).values())[:4]))
     if head is None:
         return None
-    first_year, last_year, first_age, last_age, layout = map(int, head.groups()[3:])
+    kind, first_year, last_year, first_age, last_age, layout = map(int, head.groups()[1:])
     if not (1800 < first_year <= last_year < 2200 and first_age <= last_age < 200):
         return None
     years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
-    rows = [re.split(r"[\s,]+", line.strip(" \t,")) for line in text.decode().split("\n")[5:]]
-    values = [value for row in rows for value in row if value]
-    if layout == 2 and len(values) == len(ages):
-        values *= len(years)
+    lines = dict(list(_uncommented(text).items())[4:])
+    rows = [[value for value in re.split(r"[\s,]+", line) if value] for line in lines.values()]
+    notes: tuple[Notice, ...] = ()
+    wanted = len(years) if layout == _EACH_YEAR else 1
+    if len(rows) == len(years) and all(
+        row[0] == str(year) and len(row) > len(ages) for row, year in zip(rows, years, strict=True)
+    ):
+        rows = [row[1:] for row in rows]
+    if len(rows) == wanted and min(map(len, rows)) > len(ages):
+        rows = [row[: len(ages)] for row in rows]
+        text_of_note = (
+            f"{quoted(name)} is headed ages {first_age} to {last_age}, but its rows hold more "
+            f"values. The first {len(ages)} are read, as assessment programs do. Check that the "
+            f"first is for age {first_age}."
+        )
+        notes = (caution("reading", text_of_note),)
+    values = [value for row in rows for value in row]
+    if (layout, len(values)) in ((_ONE_ROW, len(ages)), (_ONE_VALUE, 1)):
+        values *= len(years) * len(ages) // len(values)
     if len(values) != len(years) * len(ages):
         raise DataError(
             f"{quoted(name)} is in the Lowestoft format, for {len(years)} years and {len(ages)} "
             f"ages, but holds {len(values)} values. It needs one for each year and age (format 1) "
             "or one for each age (format 2)."
         )
-    lines = [",".join(["year", *map(str, ages)])]
-    for place, year in enumerate(years):
-        lines.append(",".join([str(year), *values[place * len(ages) :][: len(ages)]]))
-    return "\n".join(["\n\n\n", *lines, ""]).encode()
+    places = list(lines) if len(lines) == len(years) else range(5, 5 + len(years))
+    table = [""] * (places[-1] + 2)
+    table[places[0] - 1] = ",".join(["year", *map(str, ages)])
+    for row, (place, year) in enumerate(zip(places, years, strict=True)):
+        table[place] = ",".join([str(year), *values[row * len(ages) :][: len(ages)]])
+    title = text.partition(b"\n")[0].decode(errors="replace")
+    return Rewritten("\n".join(table).encode(), notes, _type_notes(name, title, kind))
+
+
+def _type_notes(name: str, title: str, kind: int) -> tuple[Notice, ...]:
+    if kind == _MATURITY:
+        return ()
+    text = (
+        f"{quoted(name)} is marked as Lowestoft file type {kind}, which is "
+        f"{_TYPES.get(kind, 'not a known type')}; maturity is type {_MATURITY}."
+    )
+    # Programs that ignore the number leave it wrong in many real maturity files.
+    if re.search(r"matur|ogive|\bmat\b", title, re.I):
+        return (remark("ogive", f"{text} Its title, {quoted(title)}, is taken to be right."),)
+    return (grave("ogive", f"{text} It is read as an ogive all the same: check the file."),)

@@ -29,6 +29,10 @@ class Table:
         preamble: The text above the header, which may state a unit.
         absent: For a column that some files lack, one of those files.
         companions: The HH and HL blocks of a DATRAS exchange file.
+        ogive_notes: Notes that apply only if the table is read as an ogive.
+        encodings: Where the encoding was guessed, the likely ones, each with a sample.
+        unread: The files' other sheets and tables, each with the names of its columns.
+        station_files: The station table that was joined to it, which gave `station_columns`.
     """
 
     cells: pa.Table
@@ -40,6 +44,11 @@ class Table:
     notes: tuple[Notice, ...] = ()
     absent: Mapping[str, str] = field(default_factory=dict)
     companions: Mapping[str, "Table"] = field(default_factory=dict)
+    ogive_notes: tuple[Notice, ...] = ()
+    encodings: Mapping[str, str] = field(default_factory=dict)
+    unread: Mapping[str, list[str]] = field(default_factory=dict)
+    station_files: tuple[FileStamp, ...] = ()
+    station_columns: tuple[str, ...] = ()
     _columns: dict[str, Column] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
@@ -48,6 +57,11 @@ class Table:
     @property
     def names(self) -> list[str]:
         return self.cells.column_names
+
+    @property
+    def own_names(self) -> list[str]:
+        """Without the station table's, which say nothing of one fish."""
+        return [name for name in self.names if name not in self.station_columns]
 
     def __getitem__(self, name: str) -> Column:
         if name not in self._columns:
@@ -71,6 +85,16 @@ class Table:
                 f"There is no column {quoted(wanted)} (`{flag}`). The columns are {self.listing()}."
             )
         return found
+
+    def need_all(self, wanted: str, flag: str) -> list[str]:
+        """The columns in a list such as `ship,haul`, whose own names may hold commas."""
+        pieces, found = wanted.split(","), []
+        while pieces:
+            runs = (n for n in range(len(pieces), 1, -1) if ",".join(pieces[:n]) in self.names)
+            length = next(runs, 1)
+            found.append(self.need(",".join(pieces[:length]), flag))
+            pieces = pieces[length:]
+        return list(dict.fromkeys(found))
 
     def listing(self) -> str:
         return listed(map(quoted, self.names), 40)

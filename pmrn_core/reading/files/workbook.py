@@ -1,64 +1,83 @@
-"""The sheets of a workbook as CSV text, so that they take the same road as any other file."""
+"""The sheets of a workbook as CSV text, so that they take the same road as any other file.
 
-import csv
-import io
-import re
-import zipfile
-from collections.abc import Sequence
+A few kilobytes of workbook can unfold to gigabytes, and the library aborts when memory runs out.
+So it runs in a process of its own, which is watched: nothing that a file declares is trusted.
+"""
 
-from python_calamine import CalamineWorkbook
+import json
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import python_calamine
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.files import sheet_worker
 from pmrn_core.reading.files.containers import Source
 
-_EXTENT = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
-# The whole rectangle of a sheet is held in memory, at some 32 bytes a cell.
-_MAX_CELLS = limits.MAX_BYTES // 10
+# On a shared server, this bounds the memory that all visitors' workbooks take together.
+_AT_ONCE = threading.Semaphore(2)
+_WATCH_SECONDS = 0.02
 
 
-def sheets(source: Source) -> dict[str, bytes]:
-    """Each sheet that holds anything, by name."""
-    try:
-        _refuse_vast(source)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
-        found = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except DataError:
-        raise
-    except BaseException as error:
-        # A damaged workbook can make the library panic, and that is no `Exception`.
-        if not isinstance(error, Exception) and "Panic" not in type(error).__name__:
-            raise
+def sheets(source: Source, room: int) -> dict[str, bytes]:
+    """Each sheet that holds anything, by name. Their text may come to `room` bytes."""
+    room = min(room, limits.MAX_WORKBOOK_TEXT)
+    with _AT_ONCE:
+        status, output = _run_worker(source.content, room)
+    if status == sheet_worker.DAMAGED:
         raise DataError(
             f"{quoted(source.name)} cannot be opened as a workbook: it is damaged or has a "
             "password. Save it again, or as CSV."
-        ) from error
-    return {name: _as_csv(rows) for name, rows in found.items() if rows}
+        )
+    if status != 0:
+        limit = {
+            sheet_worker.TOO_MANY_CELLS: f"{limits.MAX_WORKBOOK_CELLS:,} filled cells",
+            sheet_worker.TOO_MUCH_TEXT: f"{room // 10**6} MB of text",
+        }.get(status, "memory or time for a workbook")
+        raise DataError(
+            f"{quoted(source.name)} unfolds past the limit of {limit}. A stray value far from the "
+            "table can do this, and so can a row that is filled down the whole sheet. Copy the "
+            "table alone into a new workbook, or save it as CSV."
+        )
+    found, start = {}, 0
+    for name, length in json.loads(output[output.rindex(b"\n") :]).items():
+        found[name], start = output[start : start + length], start + length
+    return found
 
 
-def _refuse_vast(source: Source) -> None:
-    if not source.content.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                extent = _EXTENT.search(archive.open(name).read(4096))
-                letters, rows = extent.groups() if extent else (b"A", b"1")
-                columns = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1]))
-                if columns * int(rows) > _MAX_CELLS:
-                    raise DataError(
-                        f"A sheet of {quoted(source.name)} reaches to cell {letters.decode()}"
-                        f"{int(rows)}, past the limit of {_MAX_CELLS:,} cells. Copy the table "
-                        "alone into a new workbook."
-                    )
+def _run_worker(content: bytes, room: int) -> tuple[int, bytes]:
+    library_folder = Path(python_calamine.__file__).parents[1]
+    bounds = limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_CELLS, room
+    command = [sys.executable, "-I", "-S", sheet_worker.__file__, library_folder, *bounds]
+    pipe, deadline = subprocess.PIPE, time.monotonic() + limits.MAX_WORKBOOK_SECONDS
+    with (
+        psutil.Popen(
+            list(map(str, command)), stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
+        ) as worker,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        talk = pool.submit(worker.communicate, content)
+        try:
+            while wait([talk], _WATCH_SECONDS).not_done and time.monotonic() < deadline:
+                with suppress(psutil.Error):
+                    used = sum(each.memory_info().rss for each in _with_children(worker))
+                    if used > limits.MAX_WORKBOOK_MEMORY:
+                        break
+        finally:
+            with suppress(psutil.Error):
+                for each in [] if talk.done() else _with_children(worker):
+                    each.kill()
+        output = talk.result()[0]
+    return worker.wait(), output
 
 
-def _as_csv(rows: Sequence[Sequence[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [f"{cell:.15g}" if isinstance(cell, float) else cell for cell in row] for row in rows
-    )
-    return text.getvalue().encode()
+def _with_children(worker: psutil.Process) -> list[psutil.Process]:
+    """On Windows, a virtual environment's Python only starts the real one."""
+    return [*worker.children(), worker] if sys.platform == "win32" else [worker]

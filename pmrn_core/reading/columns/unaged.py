@@ -1,0 +1,57 @@
+"""Fish that were never aged, and were entered as age 0."""
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.notices import caution
+from pmrn_core.reading.choices import rows_text
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+_FEWEST_ROWS = 5
+# Past this share of oversized fish, the small ones of age 0 cannot be trusted either.
+_MANY = 0.1
+# A fish that stands alone must be this much larger than the large ones of two years older.
+_ALONE = 1.2
+
+
+def drop_unaged(
+    sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats, count: Floats
+) -> None:
+    """Fish of a true age 0 are smaller than most of those two years older, in any season."""
+    zero = sieve.kept & (age == 0)
+    if reading.odd_sizes == "keep" or not zero.any():
+        return
+    rows = np.flatnonzero(sieve.kept)
+    group = sieve.table[reading.by].codes.index[rows] if reading.by else np.zeros(len(rows))
+    unaged = np.zeros(len(age), dtype=bool)
+    for places in pd.Series(rows).groupby(group).indices.values():
+        own = rows[places]
+        unaged[own] = _unaged(size[own], age[own], count[own])
+    if not unaged.any():
+        return
+    which = "all" if (unaged == zero).all() else "some of the"
+    text = (
+        f"Left out: {which} fish of age 0 ({rows_text(unaged.sum())}, with sizes up to "
+        f"{size[unaged].max():g}). They include fish too large for that age, so 0 seems to mean "
+        "“not aged”. If they are truly of age 0, keep them (`--odd-sizes keep`)."
+    )
+    sieve.note(caution("ages", text), unaged)
+    sieve.drop(unaged, "age 0 seems to mean not aged")
+
+
+def _unaged(size: Floats, age: Floats, count: Floats) -> Bools:
+    zero = age == 0
+    ages, rows = np.unique(age[~zero], return_counts=True)
+    ages = ages[rows >= _FEWEST_ROWS]
+    if not zero.any() or not len(ages):
+        return np.zeros(len(age), dtype=bool)
+    older = age == (ages[ages >= 2][0] if ages[-1] >= 2 else 1)
+    # Autumn's age 0 is as large as spring's age 1, so only the largest of those are a yardstick.
+    shares = (0.5, 0.95) if ages[-1] >= 2 else (0.95, 1)
+    large, too_large = np.quantile(size[older], shares, weights=count[older], method="inverted_cdf")
+    many = count[zero & (size > large)].sum() > max(2, _MANY * count[zero].sum())
+    if many and size[zero].max() > too_large:
+        return zero
+    return zero & (size > _ALONE * too_large)

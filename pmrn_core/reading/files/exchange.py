@@ -1,0 +1,43 @@
+"""DATRAS's three kinds of record: hauls (HH), lengths of the catch (HL) and aged fish (CA)."""
+
+import re
+from collections.abc import Iterator
+
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.delimited import parse
+from pmrn_core.reading.files.header import Header, find_header
+from pmrn_core.reading.files.table import Table
+
+HAULS, CATCH, FISH = "HH", "HL", "CA"
+_BLOCK_START = re.compile(rb'\n"?Record(?:Type|Header)\b', re.I)
+
+
+def record_kind(columns: list[str]) -> str | None:
+    """By the columns, since a table that has passed through R may have lost its record type."""
+    keys = set(map(names.key, columns))
+    if "lngtcode" not in keys or not keys & {"lngtclass", "lengthclass"}:
+        is_hauls = {"haulno", "hauldur"} <= keys and not names.candidates("age", columns)
+        return HAULS if is_hauls else None
+    if keys & {"age", "maturity"}:
+        return FISH
+    return CATCH if keys & {"hlnoatlngt", "noatalk"} else None
+
+
+def block_starts(text: bytes, header: Header) -> list[int]:
+    """Where each block of an exchange file starts; nowhere, for a file of one table."""
+    starts = [0] if _BLOCK_START.match(b"\n" + text[:20]) else []
+    if starts or names.key(header.names[0]) == "recordtype":
+        starts += [found.start() + 1 for found in _BLOCK_START.finditer(text)]
+    return starts if len(starts) > 1 else []
+
+
+def blocks(name: str, text: bytes, header: Header) -> Iterator[tuple[str, Table]]:
+    """Each block that has rows, after its record type."""
+    starts = block_starts(text, header)
+    for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
+        own = find_header(text[start:end], header.delimiter)
+        if own is not None and text[start:end].partition(b"\n")[2].strip():
+            block = parse(name, text[start:end], own, text.count(b"\n", 0, start))
+            form = "DATRAS exchange file, CA block"
+            table = Table(cells=block.cells, row=block.row, flaws=block.flaws, form=form)
+            yield table[table.names[0]].text(0).upper(), table

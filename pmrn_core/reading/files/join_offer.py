@@ -1,0 +1,58 @@
+"""Among files given together, or a file's other sheets, the one that is a station table."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from pmrn_core.data import PmrnError
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.containers import Source
+from pmrn_core.reading.files.join import propose_key
+from pmrn_core.reading.files.loading import load_table
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import Reading
+
+_MOST_TRIED = 3
+
+
+@dataclass(frozen=True)
+class Offer:
+    """`sheet` is set where the stations are in the fish's own file."""
+
+    fish: list[Source]
+    stations: Source
+    sheet: str | None
+    key: list[str]
+
+
+def station_offer(sources: list[Source], table: Table, reading: Reading) -> Offer | None:
+    """`table` is the sources read as one."""
+    for offer in _candidates(sources, table):
+        with suppress(PmrnError):
+            fish = table if offer.sheet else load_table(offer.fish, reading)
+            stations = load_table(offer.stations, replace(reading, sheet=offer.sheet))
+            # Files of one year each, with a column more or less, are no pair of this kind.
+            both_fish = all(names.candidates(role, stations.names) for role in ("size", "maturity"))
+            if (
+                not both_fish
+                and len(stations) <= len(fish)
+                and (key := propose_key(fish, stations))
+            ):
+                return replace(offer, key=key)
+    return None
+
+
+def _candidates(sources: list[Source], table: Table) -> Iterator[Offer]:
+    if len(sources) == 1:
+        own = set(map(names.key, table.names))
+        sheets = [
+            name for name, columns in table.unread.items() if own & set(map(names.key, columns))
+        ]
+        for sheet in sheets[:_MOST_TRIED]:
+            yield Offer(sources, sources[0], sheet, [])
+    elif table.absent:
+        # A station table lacks the fish's columns; and is the smaller file, as a rule.
+        lacking = set(table.absent.values())
+        likely = sorted(sources, key=lambda file: (file.name not in lacking, len(file.content)))
+        for stations in likely[:_MOST_TRIED]:
+            yield Offer([file for file in sources if file is not stations], stations, None, [])
