@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from pages.ui import draft, layout, overview, reading_form, sources, stage_form, text
+from pages.ui import draft, join_form, layout, overview, reading_form, sources, stage_form, text
 from pages.ui.draft import Upload
 from pages.ui.method_form import recommended
 from pmrn_core.reading import datras, lengths, ogive, survey
@@ -14,6 +14,7 @@ from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, Su
 
 KINDS = {SURVEY: "Individual fish", LENGTHS: "Lengths at age, with no maturity"}
 MAIN_ROLES = ("year", "cohort", "age", "size", "maturity", "count", "by")
+COUNTED_ROLES = ("year", "cohort", "age", "size", *roles.COUNTS, "count", "by")
 FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "date_order")
 
 
@@ -22,13 +23,16 @@ def file_form(upload: Upload) -> None:
     with st.expander("First rows and file format"):
         reading_form.other_options(upload, Reading, FILE_OPTIONS)
         preview = st.empty()
-    table = upload.table
-    preview.dataframe(table.frame(np.arange(min(8, len(table)))), hide_index=True)
+    table = upload.fish_table
+    with preview.container():
+        st.dataframe(table.frame(np.arange(min(8, len(table)))), hide_index=True)
+        reading_form.encoding_choice(upload, table)
 
 
 def data_form(upload: Upload) -> bool:
     """Whether the user has said all that reading needs."""
     file_form(upload)
+    join_form.join_widgets(upload)
     table, before = upload.table, upload.chosen_kind
     kind = st.radio(
         "The file holds",
@@ -45,16 +49,22 @@ def data_form(upload: Upload) -> bool:
         table = as_long(table, lengths.VALUE, upload.columns(LengthsReading))
         columns = lengths.assign_columns(table, upload.columns(LengthsReading))
         reading_form.column_widgets(upload, table, columns, lengths.ROLES[:-1], unit=True)
-        reading_form.other_options(upload, LengthsReading, ["lower_edges"])
+        reading_form.other_options(upload, LengthsReading, ["lower_edges", "round_ages"])
         reading_form.filter_widgets(upload, table)
         return True
     guessed = survey.assign_columns(table, upload.columns(SurveyReading))
-    reading_form.column_widgets(upload, table, guessed, MAIN_ROLES, unit=True)
+    counted = guessed.mature_count or guessed.immature_count
+    main = COUNTED_ROLES if counted else MAIN_ROLES
+    reading_form.column_widgets(upload, table, guessed, main, unit=True)
     reading_form.filter_widgets(upload, table)
-    with st.expander("More columns: first-time spawners, raising factors, hauls, species"):
-        others = [role for role in survey.ROLES if role not in MAIN_ROLES]
+    with st.expander(
+        "More columns: counts of mature fish, first-time spawners, raising factors, hauls, species"
+    ):
+        others = [role for role in survey.ROLES if role not in main]
         reading_form.column_widgets(upload, table, guessed, others)
-        reading_form.other_options(upload, SurveyReading, ["spawners_only", "odd_sizes"])
+        reading_form.other_options(
+            upload, SurveyReading, ["spawners_only", "odd_sizes", "round_ages"]
+        )
     is_datras = datras.length_class(table) is not None
     return stage_form.stage_widgets(upload, guessed.maturity or "", is_datras)
 

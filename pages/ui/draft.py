@@ -7,10 +7,11 @@ from typing import Any
 import streamlit as st
 
 from pages.ui import state
-from pmrn_core.data import AgeOgive, Inputs, LengthsAtAge, Survey
+from pmrn_core.data import AgeOgive, FileStamp, Inputs, LengthsAtAge, Survey
 from pmrn_core.methods import METHODS, Method
 from pmrn_core.reading import Source
 from pmrn_core.reading.columns.roles import AnyReading
+from pmrn_core.reading.files.join import joined, load_stations
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import data_from, guess_kind
@@ -25,6 +26,7 @@ class Upload:
     """Files and their reading options. The options are the one record of what was entered.
 
     Attributes:
+        stations: The file of the station table, if one is joined to the fish.
         marks: For each maturity column, the meaning that the user gave each code.
         filtered: The columns chosen to filter on, with or without values yet.
     """
@@ -32,6 +34,8 @@ class Upload:
     sources: list[Source]
     options: dict[str, Any] = field(default_factory=dict)
     kind: str | None = None
+    stations: list[Source] = field(default_factory=list)
+    join_declined: bool = False
     marks: dict[str, dict[str, str]] = field(default_factory=dict)
     filtered: list[str] = field(default_factory=list)
     _generation: int = field(default_factory=lambda: _next_number())
@@ -49,6 +53,22 @@ class Upload:
         self.options, self.filtered = {}, []
         self.redraw()
 
+    def drop_stations(self) -> None:
+        """With the choices that name its columns."""
+        _, table = self._kept.get("table", (None, None))
+        gone = set(table.station_columns if table else ())
+        options = self.options | {
+            "where": {k: v for k, v in self.options.get("where", {}).items() if k not in gone}
+        }
+        self.options = {
+            name: value
+            for name, value in options.items()
+            if name not in ("on", "join_sheet")
+            and not (isinstance(value, str) and gone & {value, *value.split(",")})
+        }
+        self.stations = []
+        self.redraw()
+
     def columns(self, reading: type[AnyReading]) -> AnyReading:
         """The options that choose columns. A bad age range must not keep its widgets from view."""
         return reading.from_dict(self.options | {"ages": None})
@@ -59,9 +79,27 @@ class Upload:
         return self._kept[name][1]
 
     @property
-    def table(self) -> Table:
+    def stamps(self) -> list[FileStamp]:
+        return [source.stamp for source in (*self.sources, *self.stations)]
+
+    @property
+    def fish_table(self) -> Table:
         reading = file_options(self.options)
-        return self.remember("table", reading, lambda: load_table(self.sources, reading))
+        key = [source.stamp for source in self.sources], reading
+        return self.remember("fish", key, lambda: load_table(self.sources, reading))
+
+    @property
+    def station_table(self) -> Table:
+        key = self.stamps, self.options.get("join_sheet"), self.options.get("encoding")
+        return self.remember("stations", key, lambda: load_stations(self.stations, self.options))
+
+    @property
+    def table(self) -> Table:
+        if not self.stations:
+            return self.fish_table
+        on = self.options.get("on")
+        key = self.stamps, file_options(self.options), self.options.get("join_sheet"), on
+        return self.remember("table", key, lambda: joined(self.fish_table, self.station_table, on))
 
     @property
     def chosen_kind(self) -> str:
@@ -70,7 +108,9 @@ class Upload:
     def data(self) -> Survey | LengthsAtAge:
         kind = self.chosen_kind
         return self.remember(
-            "data", (kind, self.options), lambda: data_from(self.table, kind, self.options)
+            "data",
+            (self.stamps, kind, self.options),
+            lambda: data_from(self.table, kind, self.options),
         )
 
     def ogive(self) -> AgeOgive:
@@ -109,7 +149,7 @@ class Draft:
 
 def _signature(inputs: Inputs) -> list[object]:
     origins = [part.origin for part in (inputs.data, inputs.ogive) if part is not None]
-    return [(origin.files, origin.options) for origin in origins if origin is not None]
+    return [(each.files, each.station_files, each.options) for each in origins if each is not None]
 
 
 def current() -> Draft:

@@ -57,7 +57,7 @@ def column_widgets(
 ) -> None:
     """A list of the columns for each role. Only what the user changes becomes an option."""
     described = {item.name: item for item in options_of(type(guessed))}
-    for place, role in enumerate([*chosen, *["unit"] * unit]):
+    for place, role in enumerate([*chosen, "unit"] if unit else chosen):
         if place % _COLUMNS == 0:
             row = st.columns(_COLUMNS)
         item, now = described[role], getattr(guessed, role)
@@ -72,14 +72,21 @@ def column_widgets(
                     st.selectbox(item.label, units, index, placeholder="automatic", **shared),
                 )
                 continue
-            names = [*table.names, *[FROM_HL] * (role == "raising" and "HL" in table.companions)]
-            names = list(dict.fromkeys(["", *names, now]))
+            if item.several:
+                before = table.need_all(now, item.flag) if now else []
+                picked = st.multiselect(
+                    item.label, table.names, before, placeholder="(none)", **shared
+                )
+                _set(upload, role, ",".join(picked) or None)
+                continue
+            worked_out = [FROM_HL] if role == "raising" and "HL" in table.companions else []
+            names = list(dict.fromkeys(["", *table.names, *worked_out, now]))
             value = st.selectbox(
                 item.label,
                 names,
                 names.index(now),
                 format_func=lambda name: name or "(none)",
-                accept_new_options=role == "year",
+                accept_new_options=role in ("year", "age"),
                 **shared,
             )
             if value != now:
@@ -92,6 +99,21 @@ def other_options(upload: Upload, reading: type[Reading], chosen: Iterable[str])
     entered = option_widgets(items, upload.key("more"), values=upload.options, columns=_COLUMNS)
     for name, value in entered.items():
         _set(upload, name, value, False)
+
+
+def encoding_choice(upload: Upload, table: Table) -> None:
+    """Where the letters can be read in several ways, a sample of each."""
+    if len(table.encodings) > 1:
+        (_, sample), *others = table.encodings.items()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"Letters are read as in {text.code(sample)}. Or:", width="content")
+            for page, words in others:
+                st.button(
+                    f"{text.code(words)} ({text.literal(page)})",
+                    upload.key(f"encoding:{page}"),
+                    on_click=upload.redraw,
+                    kwargs={"encoding": page},
+                )
 
 
 def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None:

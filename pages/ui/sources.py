@@ -50,8 +50,8 @@ def uploaders() -> None:
         (
             "data",
             "Survey, or table of lengths at age",
-            "CSV, text, Excel, .gz, .zip or a DATRAS download. Several files chosen together are "
-            "read as one.",
+            "CSV, text, Excel, R data, Parquet, .gz, .zip or a DATRAS download. Several files "
+            "chosen together are read as one, and a station table among them can be joined.",
         ),
         (
             "ogive",
@@ -101,9 +101,11 @@ def saved_analysis() -> None:
         return
     saved = parse_settings((settings or sources)[0])
     now = draft.current()
-    sources += [source for upload in (now.data, now.ogive) if upload for source in upload.sources]
+    for upload in filter(None, (now.data, now.ogive)):
+        sources += [*upload.sources, *upload.stations]
     sources += [source for example in EXAMPLES.values() for source in example.sources()]
-    data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind)
+    stations = saved.stations.among(sources) if saved.stations else []
+    data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind, stations)
     ogive = Upload(saved.ogive.among(sources), dict(saved.ogive.options)) if saved.ogive else None
     text.show_warnings(version_note(saved))
     if st.button("Repeat this analysis", type="primary"):

@@ -24,7 +24,7 @@ def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
     marks = upload.marks.setdefault(column, {})
     reading = SurveyReading.from_dict(upload.options)
     fish, proposal = upload.remember(
-        "stages", upload.options, lambda: stages_in(upload.table, reading)
+        "stages", (upload.stamps, upload.options), lambda: stages_in(upload.table, reading)
     )
 
     st.subheader("Maturity codes", anchor=False)
