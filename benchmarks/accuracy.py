@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 import pmrn_core as pmrn
+from benchmarks.covariates import covariates
 from benchmarks.markdown import fill, number, table
 from benchmarks.verdicts import verdicts, year_effects
 from pmrn_core.simulation.presets import BAROT_COD, BAYES_COD, HEINO_COD, PRESETS
@@ -186,7 +187,17 @@ def bayes_slope():
     return table(["", "Slope bias", "95% of slopes", "Midpoint bias", "Coverage"], rows)
 
 
-PARTS = (sample_size, assumptions, trends, year_effects, verdicts, heino, bayes_prior, bayes_slope)
+PARTS = (
+    sample_size,
+    assumptions,
+    trends,
+    year_effects,
+    verdicts,
+    covariates,
+    heino,
+    bayes_prior,
+    bayes_slope,
+)
 
 if __name__ == "__main__":
     for part in PARTS:

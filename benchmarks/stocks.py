@@ -34,6 +34,7 @@ class Stock:
     adults_caught: float = 1.0  # from the step on, relative to immature fish
     staging_noise: float = 0.0  # mean share of mature fish missed, drawn anew each year
     year_shift: float = 0.0  # s.d. of the true midpoint between years
+    years_alike: float = 0.0  # the autocorrelation of that shift
     ageing_cv: float = 0.0
     condition: tuple[float, float] | None = None  # mean relative weight, first and last survey
     males: float = 0.0  # added to the midpoint of half of the fish
@@ -55,13 +56,22 @@ class Series:
     shift: pd.Series  # by cohort, what the true norm adds to the stock's
 
 
+def _autocorrelated(correlation, length, rng):
+    return signal.lfilter(
+        [np.sqrt(1 - correlation**2)], [1, -correlation], rng.standard_normal(length)
+    )
+
+
 def survey_series(stock, seed):
     rng, span = np.random.default_rng(seed), _BEFORE + SURVEYS
     shift = stock.scatter * rng.standard_normal(span) + stock.trend * (
         np.arange(span) - _BEFORE - 10
     )
-    temperature = signal.lfilter([0.8], [1, -0.6], rng.standard_normal(span))
-    of_year = stock.year_shift * rng.standard_normal(span) + stock.warmth * temperature
+    temperature = _autocorrelated(0.6, span, rng)
+    of_year = (
+        stock.year_shift * _autocorrelated(stock.years_alike, span, rng)
+        + stock.warmth * temperature
+    )
     step = _BEFORE + SURVEYS // 2 + rng.integers(-3, 4)
 
     ages = np.arange(stock.ages[0], stock.ages[1] + 1)
@@ -97,6 +107,7 @@ def survey_series(stock, seed):
             "mature": ((matured > 0) & (rng.random(len(year)) >= missed)) * 1,
         }
     )
+    fish["first_time"] = fish["mature"] * (matured == age)
     if stock.condition:
         fish["weight"] = (0.01 * size**3 * condition).round(2)
     if stock.males:

@@ -9,7 +9,7 @@ import pmrn_core as pmrn
 from benchmarks.markdown import table
 from benchmarks.stocks import COD, LONG_LIVED, PERCH, survey_series
 from pmrn_core.simulation.workers import run_all
-from pmrn_core.trends.midpoints import midpoint_trend
+from pmrn_core.trends.midpoints import midpoint_trend, unsmoothed
 
 SERIES = 100
 
@@ -19,7 +19,7 @@ def over_series(work, *arguments):
 
 
 def _verdict(stock, seed):
-    survey = pmrn.read_survey(survey_series(stock, seed).fish)
+    survey = pmrn.read_survey(survey_series(stock, seed).fish.drop(columns="first_time"))
     row = pmrn.trend(pmrn.fit(survey, pmrn.Likelihood())).table("overall").iloc[0]
     return {"fired": row["p_value"] < 0.05, "support": row["support"]}
 
@@ -49,7 +49,7 @@ def _scores(stock, year_effects, seed):
     norm = pmrn.fit(survey, replace(method, bootstrap=400))
     cells = norm.table().query("status == 'ok'")
     truth = stock.norm(cells["age"]) + series.shift[cells["cohort"]].to_numpy()
-    tested = pmrn.trends.unsmoothed(norm)
+    tested = unsmoothed(norm)
     return {
         "error": np.mean(np.abs(cells["midpoint"] - truth)),
         "covered": truth.between(cells["midpoint_low"], cells["midpoint_high"]).mean(),

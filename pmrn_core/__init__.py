@@ -17,7 +17,7 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.midpoints import plot_midpoints
 from pmrn_core.plots.norm import plot_norm
 from pmrn_core.plots.trend import plot_trend
-from pmrn_core.reading import read_lengths, read_ogive, read_survey
+from pmrn_core.reading import read_lengths, read_ogive, read_survey, read_yearly
 from pmrn_core.report.html import write_report
 from pmrn_core.report.settings_file import run_settings, save_settings
 from pmrn_core.simulation.sampling import simulate
@@ -50,6 +50,7 @@ __all__ = [
     "read_lengths",
     "read_ogive",
     "read_survey",
+    "read_yearly",
     "run_settings",
     "run_study",
     "save_settings",

@@ -1,7 +1,6 @@
 """`pmrn fit`, `pmrn trend` and `pmrn run`."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +8,18 @@ import click
 
 from pmrn_core import methods, trends
 from pmrn_core.cli.flags import Command, method_flags, option_flags, take_given, take_method
-from pmrn_core.cli.inputs import open_files, read_inputs, reading_flags, tell_reading
+from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags, tell_reading
 from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
 from pmrn_core.data import ALL, Inputs, PmrnError
 from pmrn_core.data.notices import Notice, Rank
 from pmrn_core.data.options import options_of
+from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
 from pmrn_core.report import settings_file
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.html import report_html
-from pmrn_core.report.summary import all_warnings
+from pmrn_core.report.summary import all_warnings, effect_sentences
 from pmrn_core.trends.result import SLOPES, TABLE_NAMES, TrendSettings
 
 _PREFIXES = {
@@ -37,18 +37,12 @@ def _output_flags(command: Command) -> Command:
             "--table",
             default=MIDPOINTS,
             metavar="NAME",
-            help="Print one of the method's own tables, such as summary or years, instead.",
+            help="Print one of the method's own tables, such as years, effects or models, instead.",
         ),
     )
     for flag in flags:
         command = flag(command)
     return command
-
-
-def _without_notes(data: Any) -> Any:
-    if data is None or data.origin is None:
-        return data
-    return replace(data, origin=replace(data.origin, notes=()))
 
 
 def _warn(notices: Iterable[Notice]) -> None:
@@ -59,13 +53,14 @@ def _warn(notices: Iterable[Notice]) -> None:
 def _fit(inputs: Inputs, method: methods.Method) -> ReactionNorm:
     try:
         with progress_bar("Fitting") as progress:
-            norm = methods.fit(inputs.data, method, ogive=inputs.ogive, progress=progress)
+            norm = fit_inputs(inputs, method, progress)
     except PmrnError:
-        tell_reading(inputs)
+        tell_reading(inputs, with_notes=True)
         raise
     # Only the counts of rows: the reading's notes are ranked together with the fit's.
-    tell_reading(Inputs(*map(_without_notes, (inputs.data, inputs.ogive))))
+    tell_reading(inputs, with_notes=False)
     _warn(all_warnings(norm))
+    tell(effect_sentences(norm))
     return norm
 
 
@@ -99,7 +94,7 @@ def fit(
     table: str, draws: str | None, report: str | None, save_settings: str | None, **flags: Any
 ) -> None:
     """Estimate the reaction norm: one row for each group, cohort and age."""
-    refuse_overwriting([*flags["files"], flags["ogive"]], [draws, report, save_settings])
+    refuse_overwriting(files_named(flags), [draws, report, save_settings])
     norm = _fit_by_flags(flags)
     if save_settings:
         write_file(
@@ -117,7 +112,7 @@ def fit(
     type=click.Choice(TABLE_NAMES),
     default=SLOPES,
     help="overall: all ages, beside size at age, L50 and A50. checks: the "
-    "trend under each check. periods, groups: comparisons.",
+    "trend under each check. split: growth against the norm. periods, groups: comparisons.",
 )
 def trend(table: str, **flags: Any) -> None:
     """Test whether the midpoint changes across cohorts, and check that verdict."""
@@ -126,7 +121,11 @@ def trend(table: str, **flags: Any) -> None:
     with progress_bar("Checking the trend") as progress:
         found = trends.trend(norm, **settings.to_dict(), progress=progress)
     _warn(found.notes)
-    tell(text if group == ALL else f"{group}: {text}" for group, text in found.verdicts.items())
+    for group, finding in found.findings.items():
+        prefix = "" if group == ALL else f"{group}: "
+        tell(
+            [found.verdicts[group], *([finding.split_sentence] if table == "split" else [])], prefix
+        )
     print_table(found.table(table))
 
 

@@ -11,6 +11,12 @@ from pmrn_core.data.options import Option, Range, options_of
 from pmrn_core.methods import METHODS, Method
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+_REPEATED = {
+    "factor": "COLUMN[=REFERENCE]",
+    "covariate": "COLUMN",
+    "yearly_covariate": "NAME",
+    "lag": "N",
+}
 
 
 class RangeType(click.ParamType):
@@ -26,6 +32,10 @@ class RangeType(click.ParamType):
 
 def _codes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
     return [code for text in given for code in text.split(",") if code.strip()] if given else None
+
+
+def _each(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+    return list(given) or None
 
 
 def _filters(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
@@ -50,6 +60,8 @@ def _flag(item: Option) -> Callable[[Command], Command]:
         dict: {"multiple": True, "callback": _filters, "metavar": "COLUMN=A,B|LOW..HIGH"},
     }
     metavar = "COLUMN[,COLUMN]" if item.several else "|".join(item.choices) or None
+    if item.name in _REPEATED:  # a column's name may hold a comma
+        details[list] = {"multiple": True, "callback": _each, "metavar": _REPEATED[item.name]}
     own = details.get(item.kind) or {"type": item.kind, "metavar": metavar}
     return click.option(item.flag, item.name, default=None, help=text, **own)
 
@@ -108,6 +120,7 @@ def take_method(flags: dict[str, Any], name: str) -> Method:
     options = _method_options()
     given = take_given(flags, options.values())
     own = {item.name for item in options_of(METHODS[name])}
+    METHODS[name].refuse_covariates(given)
     for setting in given.keys() - own:
         raise SettingsError(
             f"`{options[setting].flag}` is not a setting of the `{name}` method. Leave it out, or "

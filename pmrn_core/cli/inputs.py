@@ -1,33 +1,48 @@
 """The flags that say how files are read, and reading by them."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from pmrn_core.cli.flags import Command, option_flags, take_given
 from pmrn_core.cli.output import tell
 from pmrn_core.data import AgeOgive, Inputs, PmrnError, SettingsError, Survey
-from pmrn_core.data.options import options_of
+from pmrn_core.data.options import Option, options_of
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY, data_from, guess_kind, has_maturity
 from pmrn_core.reading.ogive import ogive_from
-from pmrn_core.reading.settings import OgiveReading, file_options
+from pmrn_core.reading.settings import OgiveReading, YearlyReading, file_options
+from pmrn_core.reading.yearly import yearly_from
 
+Read = TypeVar("Read")
 _DATA_OPTIONS = {item.name: item for reading in READINGS.values() for item in options_of(reading)}
-_OGIVE_OPTIONS = [
-    replace(item, name=f"ogive_{item.name}", help=f"As {item.flag}, for the ogive's file.")
-    if item.name in _DATA_OPTIONS
-    else replace(item, name=f"ogive_{item.name}")
-    for item in options_of(OgiveReading)
-]
+_SIDE_FILES = {"ogive": (OgiveReading, "ogive"), "yearly": (YearlyReading, "yearly series")}
+
+
+def _options_of_file(name: str) -> list[Option]:
+    """Those of a file beside the data, such as `--ogive-sheet`."""
+    reading, title = _SIDE_FILES[name]
+    return [
+        replace(
+            item,
+            name=f"{name}_{item.name}",
+            help=f"As {item.flag}, for the {title}." if item.name in _DATA_OPTIONS else item.help,
+        )
+        for item in options_of(reading)
+    ]
 
 
 def reading_flags(command: Command) -> Command:
-    command = option_flags(_OGIVE_OPTIONS)(command)
+    command = option_flags(_options_of_file("yearly"))(command)
+    command = click.option(
+        "--yearly", metavar="FILE", help="Series by year, such as temperature: a row for each year."
+    )(command)
+    command = option_flags(_options_of_file("ogive"))(command)
     command = click.option(
         "--ogive", metavar="FILE", help="A table of the proportion mature at age. (heino, bayes)"
     )(command)
@@ -39,7 +54,7 @@ def reading_flags(command: Command) -> Command:
 
 
 def files_named(flags: Mapping[str, Any]) -> list[str | None]:
-    return [*flags["files"], flags["join"], flags["ogive"]]
+    return [*flags["files"], flags["join"], flags["ogive"], flags["yearly"]]
 
 
 def open_files(flags: dict[str, Any]) -> tuple[Table, dict[str, Any]]:
@@ -51,7 +66,7 @@ def open_files(flags: dict[str, Any]) -> tuple[Table, dict[str, Any]]:
 def read_inputs(
     table: Table, options: dict[str, Any], flags: dict[str, Any], method: str | None
 ) -> Inputs:
-    """Also removes the ogive's flags from `flags`."""
+    """Also removes the flags of the ogive and the yearly series from `flags`."""
     kind = guess_kind(table, options)
     if method is not None and not has_maturity(table, options):
         kind = LENGTHS if method == "bayes" else SURVEY
@@ -60,37 +75,44 @@ def read_inputs(
     for name in options.keys() - own:
         what = "individual fish" if kind == SURVEY else "lengths at age, with no maturity column"
         raise SettingsError(f"`{_DATA_OPTIONS[name].flag}` does not apply to a file of {what}.")
-    return Inputs(data_from(table, kind, options), _read_ogive(flags, options))
+
+    def ogive(own: Table, given: dict[str, Any]) -> AgeOgive:
+        if options.get("by") and own.find(options["by"]):
+            given.setdefault("by", options["by"])
+        return ogive_from(own, OgiveReading(**given))
+
+    return Inputs(
+        data_from(table, kind, options),
+        _read_beside(flags, "ogive", ogive),
+        _read_beside(flags, "yearly", lambda own, given: yearly_from(own, YearlyReading(**given))),
+    )
 
 
-def _read_ogive(flags: dict[str, Any], of_data: Mapping[str, Any]) -> AgeOgive | None:
-    given = take_given(flags, _OGIVE_OPTIONS)
-    options = {name.removeprefix("ogive_"): value for name, value in given.items()}
-    if (path := flags.pop("ogive")) is None:
-        for name in given:
-            raise SettingsError(f"`--{name.replace('_', '-')}` needs an ogive's file (`--ogive`).")
+def _read_beside(
+    flags: dict[str, Any], name: str, read: Callable[[Table, dict[str, Any]], Read]
+) -> Read | None:
+    given, title = take_given(flags, _options_of_file(name)), _SIDE_FILES[name][1]
+    options = {flag.removeprefix(f"{name}_"): value for flag, value in given.items()}
+    if (path := flags.pop(name)) is None:
+        for flag in given:
+            raise SettingsError(
+                f"`--{flag.replace('_', '-')}` needs the file of the {title} (`--{name}`)."
+            )
         return None
     try:
-        table = load_table(path, file_options(options))
-        if of_data.get("by") and table.find(of_data["by"]):
-            options.setdefault("by", of_data["by"])
-        return ogive_from(table, OgiveReading(**options))
+        return read(load_table(path, file_options(options)), options)
     except PmrnError as error:
-        raise SettingsError(f"In the ogive: {str(error).replace('`--', '`--ogive-')}") from error
+        text = re.sub(f"`--(?!{name})", f"`--{name}-", str(error))
+        raise SettingsError(f"In the {title}: {text}") from error
 
 
-def tell_reading(inputs: Inputs) -> None:
-    for what, data in ("Data", inputs.data), ("Ogive", inputs.ogive):
-        if data is not None and (origin := data.origin) is not None:
-            fish = f" ({data.fish:,} fish)" if isinstance(data, Survey) else ""
-            reasons = "; ".join(f"{why}: {n:,}" for why, n in origin.left_out_by_reason().items())
-            left_out = (
-                f"{len(origin.left_out):,} left out ({reasons})" if reasons else "none left out"
-            )
-            tell(
-                [
-                    f"{what}: {origin.rows_kept:,} of {origin.rows_read:,} rows kept{fish}, "
-                    f"{left_out}."
-                ]
-            )
+def tell_reading(inputs: Inputs, *, with_notes: bool) -> None:
+    for name, origin in inputs.origins.items():
+        counted = name == "data" and isinstance(inputs.data, Survey)
+        fish = f" ({inputs.survey.fish:,} fish)" if counted else ""
+        reasons = "; ".join(f"{why}: {n:,}" for why, n in origin.left_out_by_reason().items())
+        left_out = f"{len(origin.left_out):,} left out ({reasons})" if reasons else "none left out"
+        kept = f"{origin.rows_kept:,} of {origin.rows_read:,} rows kept{fish}"
+        tell([f"{name.capitalize()}: {kept}, {left_out}."])
+        if with_notes:
             tell(origin.notes, "Note: ")

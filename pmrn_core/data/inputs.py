@@ -4,28 +4,39 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pmrn_core.data.errors import DataError
+from pmrn_core.data.origin import Origin
 from pmrn_core.data.population import AgeOgive, LengthsAtAge
 from pmrn_core.data.survey import Survey
+from pmrn_core.data.yearly import YearlySeries
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """Fish or lengths at age, and an ogive table where the user has one."""
+    """Fish or lengths at age, and an ogive table and yearly series where the user has them."""
 
     data: Survey | LengthsAtAge
     ogive: AgeOgive | None = None
+    yearly: YearlySeries | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.data, Survey | LengthsAtAge):
             raise DataError("The data must come from `read_survey` or `read_lengths`.")
         if not isinstance(self.ogive, AgeOgive | None):
             raise DataError("The ogive must come from `read_ogive`.")
+        if not isinstance(self.yearly, YearlySeries | None):
+            raise DataError("The yearly series must come from `read_yearly`.")
 
     @property
     def survey(self) -> Survey:
         if not isinstance(self.data, Survey):
             raise DataError("This needs records of individual fish, not a table of lengths at age.")
         return self.data
+
+    @property
+    def origins(self) -> dict[str, Origin]:
+        """Of `data`, `ogive` and `yearly`, those that were read from files."""
+        parts = {"data": self.data, "ogive": self.ogive, "yearly": self.yearly}
+        return {name: p.origin for name, p in parts.items() if p is not None and p.origin}
 
     @property
     def unit(self) -> str:
@@ -46,4 +57,4 @@ class Inputs:
                     f"The ogive table has no rows for the group `{name}`. Split both files by a "
                     "column with the same values, or give one ogive for all."
                 )
-            yield name, Inputs(data, ogives.get(name, self.ogive))
+            yield name, Inputs(data, ogives.get(name, self.ogive), self.yearly)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
 
-from pmrn_core.data.arrays import Ints
+from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice
 
 if TYPE_CHECKING:
@@ -24,6 +24,12 @@ class Records(Protocol):
 
     def columns_for(self, role: str) -> list[str]:
         """The columns whose names say that they hold this, such as `sex` or `country`."""
+
+    def column_named(self, wanted: str, flag: str) -> str:
+        """The column's exact name, or a `DataError` that names the flag."""
+
+    def numbers(self, column: str, rows: Ints) -> Floats:
+        """A column's numbers in these of `Survey.row`; NaN where there is none."""
 
     def codes(self, column: str, rows: Ints) -> pd.Categorical:
         """A column's values in these of `Survey.row`; NaN where missing."""

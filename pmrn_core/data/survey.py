@@ -72,6 +72,18 @@ class Survey(CohortRows):
         """Each row's weight in a mean size or an age-only ogive."""
         return self.count.astype(np.float64) * (1.0 if self.raising is None else self.raising)
 
+    @property
+    def clusters(self) -> Ints | None:
+        """A number for each set of rows that are not independent: the fish of one haul."""
+        if self.haul is None:
+            return None
+        return (
+            pd.DataFrame({"year": self.year, "haul": self.haul})
+            .groupby(["year", "haul"])
+            .ngroup()
+            .to_numpy()
+        )
+
     def cells(self) -> pd.DataFrame:
         """One row for each sampled cohort and age, sorted by both; groups are not kept apart.
 

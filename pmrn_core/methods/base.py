@@ -8,7 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import Inputs, Survey, limits
+from pmrn_core.data import Inputs, SettingsError, Survey, limits
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Settings, option
@@ -18,6 +18,8 @@ from pmrn_core.model.norm import Diagnostics, ReactionNorm
 LEAST_AT_RISK = 0.05
 """Under this share still immature a year earlier, a model's midpoint is its shape, not the data."""
 FEW_AT_RISK = "too few fish of this age were still immature a year earlier"
+
+COVARIATE_SETTINGS = "factor", "covariate", "condition", "yearly_covariate", "lag"
 
 Progress = Callable[[float], None]
 """Told the share of the work that is done, from 0 to 1."""
@@ -70,6 +72,25 @@ class Method(Settings, ABC):
         1, "Random seed", "The same seed gives the same intervals.", low=0, high=2**32 - 1
     )
 
+    def __new__(cls, **settings: object) -> Self:
+        cls.refuse_covariates(settings)
+        return super().__new__(cls)
+
+    @classmethod
+    def refuse_covariates(cls, settings: Iterable[str]) -> None:
+        for name in settings:
+            if name in COVARIATE_SETTINGS and not hasattr(cls, name):
+                raise SettingsError(
+                    f"The `{cls.name}` method takes no covariates (`--{name.replace('_', '-')}`). "
+                    "The `likelihood` and `direct` methods do."
+                )
+
+    def has_covariates(self) -> bool:
+        return False
+
+    def without_covariates(self) -> Self:
+        return self
+
     @classmethod
     @abstractmethod
     def lacks(cls, inputs: Inputs) -> str | None:
@@ -98,7 +119,14 @@ class Method(Settings, ABC):
     def like(cls, other: "Method") -> Self:
         """This method's defaults, with what the user told `other` about the stock."""
         own, given = cls().to_dict(), other.to_dict()
-        shared = "bootstrap", "seed", "first_age", "survival_ratio", "survival_timing"
+        shared: tuple[str, ...] = (
+            "bootstrap",
+            "seed",
+            "first_age",
+            "survival_ratio",
+            "survival_timing",
+        )
+        shared += COVARIATE_SETTINGS
         return cls(**{name: given[name] for name in shared if name in own and name in given})
 
     @abstractmethod

@@ -19,6 +19,7 @@ from pmrn_core.data import (
 )
 from pmrn_core.data.arrays import read_only
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
+from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
 from pmrn_core.model.ages import maturing_ages, plateau_age, share_mature
 from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, ReactionNorm
@@ -41,6 +42,7 @@ def fit(
     method: Method,
     *,
     ogive: AgeOgive | None = None,
+    yearly: YearlySeries | None = None,
     progress: Progress | None = None,
 ) -> ReactionNorm:
     """Estimate the reaction norm, separately for each group of the data.
@@ -49,6 +51,7 @@ def fit(
         data: From `read_survey`, or for `Bayes` also from `read_lengths`.
         method: A method's settings, such as `Barot()` or `Likelihood(age_shape="linear")`.
         ogive: From `read_ogive`, for `Heino` and `Bayes`.
+        yearly: From `read_yearly`, for a `yearly_covariate`.
         progress: Called now and then with the share of the work that is done.
 
     Raises:
@@ -57,7 +60,7 @@ def fit(
     """
     if not isinstance(method, Method):
         raise SettingsError("Give a method's settings, such as `Barot()` or `Likelihood()`.")
-    return fit_inputs(Inputs(data, ogive), method, progress)
+    return fit_inputs(Inputs(data, ogive, yearly), method, progress)
 
 
 def fit_inputs(
@@ -77,6 +80,9 @@ def fit_inputs(
         warnings.append(
             remark("settings", f"The `{method.name}` method does not use the ogive table.")
         )
+    if inputs.yearly is not None and not method.to_dict().get("yearly_covariate"):
+        text = "The yearly series is not used, since no yearly covariate is chosen from it."
+        warnings.append(remark("settings", text))
     if 0 < method.bootstrap < _FEW_REPLICATES:
         warnings.append(
             caution(

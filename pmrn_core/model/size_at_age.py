@@ -74,15 +74,22 @@ class SizeAtAge:
 
 
 def fit_size_at_age(
-    survey: Survey, *, youngest: int | None = None, like: SizeAtAge | None = None
+    survey: Survey,
+    *,
+    youngest: int | None = None,
+    like: SizeAtAge | None = None,
+    same_grid: bool = False,
 ) -> SizeAtAge:
     """Fit the model to one group's fish. `youngest` extends the grid below the sampled ages.
 
-    `like` is a fit of much the same fish, whose variances are then taken over.
+    `like` is a fit of much the same fish, whose variances are then taken over, and with
+    `same_grid` its cohorts and ages.
     """
     cells = survey.cells()
     cohorts = np.unique(survey.cohort)
     ages = np.arange(survey.age.min() if youngest is None else youngest, survey.age.max() + 1)
+    if like is not None and same_grid:
+        cohorts, ages = like.cohorts, like.ages
     if len(cohorts) * len(ages) > MAX_CELLS:
         raise DataError(
             f"{len(cohorts):,} cohorts × {len(ages):,} ages is more than the {MAX_CELLS:,} cells "

@@ -1,5 +1,6 @@
 """A survey collapsed to counts, and its bootstrap replicates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,7 @@ class Tally:
 
     Attributes:
         cell: Each class's row in `Survey.cells()`.
+        of_row: Each survey row's class.
         starts: Where each cell's classes start, and then where the last ends.
         previous_size: The class's measured size a year earlier, NaN where unknown.
         observed: The survey's own counts, as a single replicate.
@@ -38,6 +40,7 @@ class Tally:
     """
 
     cell: Ints
+    of_row: Ints
     starts: Ints
     size: Floats
     previous_size: Floats
@@ -74,11 +77,14 @@ class Tally:
             return origin + mean, np.sqrt(np.maximum(second / total - mean**2, 0))
 
 
-def tally(survey: Survey, *, coarse: bool = False, year: Ints | None = None) -> Tally:
+def tally(
+    survey: Survey, *, coarse: bool = False, year: Ints | None = None, apart: Sequence[Floats] = ()
+) -> Tally:
     """Collapse one group's fish.
 
     With `coarse`, a cell with very many distinct sizes is binned, each bin at its mean size, so
     that replicates stay quick. `year` gives the true years where cohorts have been relabelled.
+    Rows that differ in any of the arrays `apart` are never in one class.
     """
     rows = pd.DataFrame({"cohort": survey.cohort, "age": survey.age})
     cell = rows.groupby(["cohort", "age"]).ngroup().to_numpy()
@@ -91,6 +97,7 @@ def tally(survey: Survey, *, coarse: bool = False, year: Ints | None = None) -> 
         keys["previous"] = np.round(20 * previous / survey.size) if coarse else previous
     if survey.raising is not None:
         keys["raising"] = np.round(2 * np.log2(raising))
+    keys |= {f"apart {place}": values for place, values in enumerate(apart)}
     index = pd.DataFrame(keys).groupby(list(keys), dropna=False).ngroup().to_numpy()
 
     total = sums(index, survey.count)
@@ -107,6 +114,7 @@ def tally(survey: Survey, *, coarse: bool = False, year: Ints | None = None) -> 
     )
     return Tally(
         cell=cell[example],
+        of_row=index,
         starts=np.searchsorted(cell[example], np.arange(cell.max() + 2)),
         size=class_mean(survey.size),
         previous_size=class_mean(previous),

@@ -1,6 +1,8 @@
 """Every figure of a fit, in the order in which the page and the report show them."""
 
+from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.plots import effects
 from pmrn_core.plots.diagnostics import diagnostic_panels
 from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.midpoints import plot_midpoints
@@ -30,4 +32,7 @@ def panels(norm: ReactionNorm, group: str) -> list[Panel]:
         draw=lambda norm, view: plot_midpoints(norm, group=view.group),
     )
     several = not single_year(norm) and norm.rows(group=group)["cohort"].nunique() > 1
-    return [face, *([by_cohort] if several else []), *diagnostic_panels(norm, group)]
+    found = [face, by_cohort] if several else [face]
+    if effects_of(norm, group):
+        found.append(effects.PANEL)
+    return [*found, *diagnostic_panels(norm, group)]

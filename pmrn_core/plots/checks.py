@@ -7,9 +7,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
+from pmrn_core.data.words import p_phrase
 from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, literal, styled
 from pmrn_core.trends.result import Trend
-from pmrn_core.trends.verdict import p_phrase
+from pmrn_core.trends.verdict import UNADJUSTED
 
 CHECKS_CAPTION = (
     "The trend in the midpoint with its 95% interval, as tested and under each check. A trend "
@@ -21,6 +22,7 @@ _MARKS = (
     ("The conclusion holds", PALETTE[0], "circle"),
     ("The conclusion changes", PALETTE[1], "square"),
     ("Check", GREY, "circle"),
+    ("For comparison", GREY, "diamond-open"),
 )
 _ROW_HEIGHT, _LABEL_WIDTH = 24, 46
 
@@ -31,8 +33,10 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
     finding = trend.findings[group]
     if "slope" not in finding.test:
         raise DataError("Too few cohorts have an estimate to test a trend.")
+    plain = [row for quantity, row in finding.overall.items() if quantity == UNADJUSTED]
     rows = pd.DataFrame(
         [finding.test | {"name": "main test", "mark": 0}]
+        + [row | {"name": "without the covariates", "mark": 4} for row in plain]
         + [
             check.row | {"name": check.name, "mark": 3 if pending else 1 if check.agrees else 2}
             for check in finding.checks or ()
@@ -71,7 +75,7 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
         ticks="",
         showline=False,
     )
-    return figure.update_layout(margin_t=36, legend={"x": 1, "xanchor": "right"})
+    return figure.update_layout(margin_t=36, legend={"x": 0.01, "xref": "container"})
 
 
 def _label(name: str) -> str:

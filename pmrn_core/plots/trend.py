@@ -5,11 +5,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
+from pmrn_core.data.words import p_phrase, rounded
 from pmrn_core.model.norm import OK
 from pmrn_core.plots.theme import INK, PALETTE, band, faded, grid, literal, whole_ticks
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.result import Trend
-from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, moved, p_phrase, rounded
+from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED, moved
 
 OVERVIEW_CAPTION = (
     "Each point is a cohort, with its 95% sampling interval; midpoint and size at age combine all "
@@ -26,6 +27,7 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
     """The midpoint's trend beside those in size at age, L50 and A50; or at each age."""
     group = trend.norm.rows(group=group)["group"].iloc[0]
     tests = trend.table("slopes").assign(quantity=MIDPOINT) if by_age else trend.table("overall")
+    tests = tests[tests["quantity"] != UNADJUSTED]
     tests = tests[(tests["group"] == group) & (tests["status"] == OK)].head(_MOST_AGES)
     if tests.empty:
         raise DataError("Too few cohorts have an estimate to draw a trend.")

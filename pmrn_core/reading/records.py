@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError, Survey
-from pmrn_core.data.arrays import Ints
+from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import names, stages
 from pmrn_core.reading.columns.dates import read_dates
@@ -32,6 +32,12 @@ class FileRecords:
 
     def columns_for(self, role: str) -> list[str]:
         return names.all_candidates(role, self.table.names)
+
+    def column_named(self, wanted: str, flag: str) -> str:
+        return self.table.need(wanted, flag)
+
+    def numbers(self, column: str, rows: Ints) -> Floats:
+        return self.table[column].numbers(self.reading.decimal)[rows]
 
     def codes(self, column: str, rows: Ints) -> pd.Categorical:
         codes = self.table[column].codes

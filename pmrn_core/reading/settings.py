@@ -71,6 +71,10 @@ class Reading(Settings):
     )
 
 
+def _as_in_reading(name: str) -> Any:
+    return option(None, **Reading.__dataclass_fields__[name].metadata)
+
+
 def file_options(options: Mapping[str, Any]) -> Reading:
     """Those of a reader's options that decide how a file becomes a table of text."""
     return Reading(**{name: options.get(name) for name in ("sheet", "encoding", "delimiter")})
@@ -173,3 +177,12 @@ class OgiveReading(Reading):
         choices=("proportion", "percent", "fish"),
     )
     n: str | None = option(None, "Sample size", "The column of fish behind each proportion.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class YearlyReading(Settings):
+    year: str | None = option(None, "Year of the series", "The column of years.")
+    sheet: str | None = _as_in_reading("sheet")
+    encoding: str | None = _as_in_reading("encoding")
+    delimiter: str | None = _as_in_reading("delimiter")
+    decimal: str | None = _as_in_reading("decimal")

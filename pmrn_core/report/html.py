@@ -19,12 +19,15 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.catalogue import panels
 from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
 from pmrn_core.plots.panel import default_view
+from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
 from pmrn_core.report.script import python_lines
 from pmrn_core.report.summary import (
     MAIN_COLUMNS,
+    MODELS_CAPTION,
     all_warnings,
+    effect_sentences,
     readable,
     reading_summary,
     slope_table,
@@ -81,7 +84,8 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
         except PmrnError as error:
             trend, untested = None, str(error)
     data, ogive = norm.inputs.data, norm.inputs.ogive
-    origins = [each.origin for each in (data, ogive) if each is not None]
+    origins = [each.origin for each in (data, ogive, norm.inputs.yearly) if each is not None]
+    own = norm.table_names()
     groups = norm.groups[:_MOST_GROUPS_DRAWN]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
@@ -96,7 +100,18 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
         figures=[figure for group in groups for figure in _figures(norm, group)],
         undrawn=len(norm.groups) - len(groups),
         midpoints=norm.cells[MAIN_COLUMNS],
-        summary=norm.table("summary") if "summary" in norm.table_names() else None,
+        tables={name: norm.table(name) for name in ("summary", "effects", "models") if name in own},
+        effects=effect_sentences(norm),
+        models_caption=MODELS_CAPTION,
+        splits={
+            group: list(
+                _drawn(
+                    "Growth or norm", group, SPLIT_CAPTION, partial(plot_split, trend, group=group)
+                )
+            )
+            for group in groups
+            if trend is not None and not isinstance(trend.findings[group].split, str)
+        },
         trend=trend,
         untested=untested,
         slopes=trend and slope_table(trend).dropna(subset="slope"),

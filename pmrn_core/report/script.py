@@ -14,18 +14,19 @@ _SAFE_TO_OMIT = ("by", "haul", "leave_out", "where", "on", "join_sheet")
 
 def python_lines(norm: ReactionNorm) -> str:
     """To be run in the folder that holds the data."""
-    data, ogive, method = norm.inputs.data, norm.inputs.ogive, norm.settings
+    data, method = norm.inputs.data, norm.settings
+    beside = {"ogive": norm.inputs.ogive, "yearly": norm.inputs.yearly}
+    given = {role: part for role, part in beside.items() if part is not None}
     name = "survey" if isinstance(data, Survey) else "lengths"
     lines = ["import pmrn_core as pmrn", "", _read(name, data.origin)]
-    if ogive is not None:
-        lines.append(_read("ogive", ogive.origin))
+    lines += [_read(role, part.origin) for role, part in given.items()]
     changed = {
         item.name: getattr(method, item.name)
         for item in options_of(type(method))
         if getattr(method, item.name) != item.default or item.name == "seed"
     }
     lines.append(_call(f"method = pmrn.{type(method).__name__}", [], changed))
-    lines.append(f"norm = pmrn.fit({name}, method{'' if ogive is None else ', ogive=ogive'})")
+    lines.append(f"norm = pmrn.fit({name}, method{''.join(f', {r}={r}' for r in given)})")
     return "\n".join([*lines, "print(norm.table())", ""])
 
 

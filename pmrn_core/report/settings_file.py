@@ -10,16 +10,17 @@ from typing import Any
 from pmrn_core.data import DataError, FileStamp, Inputs, Origin, SettingsError
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.data.version import __version__
-from pmrn_core.methods import METHODS, Method, fit
+from pmrn_core.methods import METHODS, Method
 from pmrn_core.methods.base import Progress
+from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.reading import Source, read_ogive
+from pmrn_core.reading import Source, read_ogive, read_yearly
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.containers import Files, as_sources
 from pmrn_core.reading.files.decoding import AS_IN_FORMAT_1
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.kinds import READINGS, data_from, kind_of
-from pmrn_core.reading.settings import OgiveReading
+from pmrn_core.reading.settings import OgiveReading, YearlyReading
 from pmrn_core.trends.result import TrendSettings
 
 FORMAT = "pmrn-explorer-settings"
@@ -52,19 +53,23 @@ class Saved:
     data: SavedReading
     stations: SavedReading | None
     ogive: SavedReading | None
+    yearly: SavedReading | None
     method: Method
     trend: TrendSettings
 
     @property
     def stamps(self) -> tuple[FileStamp, ...]:
-        parts = self.data, self.stations, self.ogive
+        parts = self.data, self.stations, self.ogive, self.yearly
         return tuple(stamp for part in parts if part is not None for stamp in part.files)
 
     def read(self, sources: Sequence[Source]) -> Inputs:
         stations = self.stations.among(sources) if self.stations else None
         table = open_table(self.data.among(sources), stations, self.data.options)
         ogive = read_ogive(self.ogive.among(sources), **self.ogive.options) if self.ogive else None
-        return Inputs(data_from(table, self.kind, self.data.options), ogive)
+        yearly = None
+        if self.yearly:
+            yearly = read_yearly(self.yearly.among(sources), **self.yearly.options)
+        return Inputs(data_from(table, self.kind, self.data.options), ogive, yearly)
 
 
 def settings_text(
@@ -81,13 +86,14 @@ def settings_text(
         join = {"join": files(origin.station_files)} if origin.station_files else {}
         return {"files": files(origin.files), **join, "options": dict(origin.options)}
 
-    data, ogive = norm.inputs.data, norm.inputs.ogive
+    data, ogive, yearly = norm.inputs.data, norm.inputs.ogive, norm.inputs.yearly
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "product_version": __version__,
         "data": {"kind": kind_of(data), **reading(data.origin)},
         "ogive": None if ogive is None else reading(ogive.origin),
+        "yearly": None if yearly is None else reading(yearly.origin),
         "method": {"name": norm.settings.name, "settings": norm.settings.to_dict()},
         "trend": (trend or TrendSettings()).to_dict(),
     }
@@ -122,6 +128,7 @@ def parse_settings(source: Source) -> Saved:
             f"{quoted(source.name)} has format version {quoted(version)}, but PMRN Explorer "
             f"{__version__} reads up to version {FORMAT_VERSION}. Install a newer release."
         )
+    yearly = content.setdefault("yearly", None)
     _fields(
         content,
         "the file",
@@ -130,6 +137,7 @@ def parse_settings(source: Source) -> Saved:
         product_version=str,
         data=dict,
         ogive=dict | None,
+        yearly=dict | None,
         method=dict,
         trend=dict,
     )
@@ -143,6 +151,9 @@ def parse_settings(source: Source) -> Saved:
     if ogive is not None:
         _fields(ogive, "`ogive`", files=list, options=dict)
         OgiveReading.from_dict(ogive["options"])
+    if yearly is not None:
+        _fields(yearly, "`yearly`", files=list, options=dict)
+        YearlyReading.from_dict(yearly["options"])
     if version == 1:
         _migrate_format_1(content)
     return Saved(
@@ -151,6 +162,7 @@ def parse_settings(source: Source) -> Saved:
         data=_reading(data),
         stations=_reading({"files": data["join"], "options": {}}) if data.get("join") else None,
         ogive=None if ogive is None else _reading(ogive),
+        yearly=None if yearly is None else _reading(yearly),
         method=METHODS[method["name"]].from_dict(method["settings"]),
         trend=TrendSettings.from_dict(content["trend"]),
     )
@@ -214,7 +226,7 @@ def run_settings(
 ) -> ReactionNorm:
     """Repeat a saved analysis. `data` gives all its files, if they have moved."""
     saved, inputs = load(path, data)
-    return fit(inputs.data, saved.method, ogive=inputs.ogive, progress=progress)
+    return fit_inputs(inputs, saved.method, progress)
 
 
 def version_note(saved: Saved) -> list[str]:

@@ -5,9 +5,10 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import Survey
+from pmrn_core.data import ALL, Survey
 from pmrn_core.data.notices import Notice, gravest_first
 from pmrn_core.data.rows import CohortRows
+from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.trends import Trend
@@ -26,12 +27,21 @@ _HEADINGS = {
     "epsilon_high": "ε high",
     "aic": "AIC",
     "delta_aic": "ΔAIC",
+    "effect_low": "95% low",
+    "effect_high": "95% high",
+    "change_low": "95% low",
+    "change_high": "95% high",
+    "cohort_trend": "Trend per cohort",
     "phenotypic_sd": "Phenotypic s.d.",
 }
 MAIN_COLUMNS = [
     *("group", "cohort", "age", "n", "midpoint", "midpoint_low", "midpoint_high", "s25", "s75"),
     "status",
 ]
+MODELS_CAPTION = (
+    "The fit with all terms and without each, on the same fish; the lowest AIC is best. p is for "
+    "the term left out."
+)
 TREND_COLUMNS = [
     "group",
     "age",
@@ -46,8 +56,17 @@ TREND_COLUMNS = [
 
 def all_warnings(norm: ReactionNorm) -> tuple[Notice, ...]:
     """Those of the reading and those of the fit, the gravest first."""
-    origins = (each.origin for each in (norm.inputs.data, norm.inputs.ogive) if each is not None)
-    return gravest_first([*(note for o in origins if o for note in o.notes), *norm.warnings])
+    origins = norm.inputs.origins.values()
+    return gravest_first([*(note for origin in origins for note in origin.notes), *norm.warnings])
+
+
+def effect_sentences(norm: ReactionNorm) -> list[str]:
+    return [
+        text if group == ALL else f"Group {quoted(group)}: {text}"
+        for group in norm.groups
+        if (effects := effects_of(norm, group))
+        for text in effects.sentences()
+    ]
 
 
 def slope_table(trend: Trend) -> pd.DataFrame:

@@ -9,7 +9,11 @@ from pmrn_core.trends.result import TrendSettings
 
 _SETTINGS = (*METHODS.values(), TrendSettings, SurveyReading, LengthsReading, OgiveReading)
 _LABELS = {item.flag: item.label for each in _SETTINGS for item in options_of(each)}
-_LABELS["--ogive"] = "Ogive table"
+_LABELS |= {
+    "--ogive": "Ogive table",
+    "--yearly": "Yearly series",
+    "--yearly-year": "Year of the series",
+}
 _FLAG = re.compile(r"`(--[a-z0-9-]+)(?: ([^`]+))?`")
 
 

@@ -120,7 +120,7 @@ def for_simulation(method: Method, bootstrap: int) -> Method:
     """The user's settings, less those that belong to the user's own files."""
     own = {"ogive_from": None, "variant": "drawn", "algorithm": "exact", "cv": None}
     known = {name: value for name, value in own.items() if hasattr(method, name)}
-    return method.with_values({"bootstrap": bootstrap, **known})
+    return method.without_covariates().with_values({"bootstrap": bootstrap, **known})
 
 
 def sample_size_study(

@@ -6,16 +6,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import ALL, Inputs, SettingsError, Survey
+from pmrn_core.data import ALL, DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.notices import Notice, caution, gravest_first, remark
 from pmrn_core.data.options import Range
+from pmrn_core.data.words import rounded
+from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.trends import change, indicators, rates
 from pmrn_core.trends.change import Row
-from pmrn_core.trends.midpoints import FEWEST_DRAWS, usable_midpoints
+from pmrn_core.trends.midpoints import FEWEST_DRAWS, midpoint_trend, usable_midpoints
 from pmrn_core.trends.result import CHECK_COLUMNS, SLOPES, Trend, TrendSettings
 from pmrn_core.trends.series import Cells, Series
-from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, Finding, rounded
+from pmrn_core.trends.split import split
+from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, UNADJUSTED, Finding
 
 _FEW_SUPPORTED = 0.25
 _SLOPE = "slope slope_low slope_high p_value"
@@ -27,6 +30,7 @@ _COLUMNS = {
     SLOPES: f"group age {_SLOPE} {_RATES}",
     "overall": f"group quantity {_SLOPE} {_RATES} support",
     "checks": " ".join(CHECK_COLUMNS),
+    "split": "group quantity part change change_low change_high",
     "periods": "group age difference difference_low difference_high p_value status first_period "
     "second_period first_mean second_mean first_cohorts second_cohorts",
     "groups": "group reference_group age difference difference_low difference_high p_value status "
@@ -52,7 +56,12 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         )
         if inputs.data.single_year:
             overall[MIDPOINT] = {"status": "the data are from a single year"}
-        findings[group] = Finding(overall, inputs.unit, _mostly_extrapolated(tested, group))
+        if tested.settings.has_covariates() and overall[MIDPOINT]["status"] == OK:
+            overall[UNADJUSTED] = _without_covariates(tested, inputs)
+            rows["overall"].append({"group": group, "quantity": UNADJUSTED} | overall[UNADJUSTED])
+        parts = split(midpoints[group], inputs, periods)
+        rows["split"] += [] if isinstance(parts, str) else [{"group": group} | row for row in parts]
+        findings[group] = Finding(overall, inputs.unit, _mostly_extrapolated(tested, group), parts)
         notes += [
             note if group == ALL else note.after(f"Group `{group}`: ")
             for note in left_out + assumed
@@ -125,6 +134,14 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
                 "however few their fish. Use 1,000 replicates for publication.",
             )
         )
+
+
+def _without_covariates(tested: ReactionNorm, inputs: Inputs) -> Row:
+    method = tested.settings.without_covariates()
+    try:
+        return midpoint_trend(fit_inputs(inputs, method, None, tested.diagnostics))
+    except DataError as error:
+        return {"status": str(error)}
 
 
 def _mostly_extrapolated(norm: ReactionNorm, group: str) -> bool:

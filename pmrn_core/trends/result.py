@@ -12,7 +12,7 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.verdict import Finding
 
 SLOPES = "slopes"
-TABLE_NAMES = (SLOPES, "overall", "checks", "periods", "groups", "lines", "points")
+TABLE_NAMES = (SLOPES, "overall", "checks", "split", "periods", "groups", "lines", "points")
 CHECK_COLUMNS = ["group", "check", "slope", "slope_low", "slope_high", "p_value", "agrees"]
 
 
@@ -97,8 +97,10 @@ class Trend:
 
         - `slopes`: the midpoint's trend for each group and age, with darwins and haldanes.
         - `overall`: the trends in midpoint and size at age, all ages combined, and in L50 and A50.
-          The midpoint's `support` is `robust`, `fragile` or `none`.
+          The midpoint's `support` is `robust`, `fragile` or `none`. With covariates, a last row has
+          the trend without them.
         - `checks`: the midpoint's trend under each check, and whether the conclusion holds.
+        - `split`: the change in age and size at maturation between the periods, and its parts.
         - `periods`: the midpoint in the second period less that in the first.
         - `groups`: the midpoint in each group less that in the reference group.
         - `points`: every series that was tested, by cohort.

@@ -1,39 +1,22 @@
 """What a trend test and its checks support, in plain sentences."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
+from pmrn_core.data.words import p_phrase, rounded
 from pmrn_core.model.norm import OK
 from pmrn_core.trends.change import Row
 
 MIDPOINT, SIZE, L50, A50 = "midpoint", "size at age", "L50", "A50"
+UNADJUSTED = "midpoint without covariates"
 ROBUST, FRAGILE, NONE = "robust", "fragile", "none"
 LEVEL = 0.05
 _MOST_CHECKS_NAMED = 3
 _NOTABLY_LESS = 0.75
 _LIMIT = (
     "These data cannot rule out a steady drift in staging or ageing, or in what else affects "
-    "maturation, such as condition or temperature: any of them can make or hide a trend."
+    "maturation, such as food or temperature: any of them can make or hide a trend."
 )
-
-
-def rounded(value: float, digits: int = 2) -> str:
-    """To this many significant digits, without an exponent and with a true minus sign."""
-    if not np.isfinite(value) or value == 0:
-        return "0" if value == 0 else ""
-    value = float(f"{value:.{digits}g}")
-    decimals = max(0, digits - 1 - int(np.floor(np.log10(abs(value)))))
-    return f"{value:,.{decimals}f}".replace("-", "−")
-
-
-def p_text(p_value: float) -> str:
-    return "< 0.001" if p_value < 0.001 else rounded(p_value)
-
-
-def p_phrase(p_value: float) -> str:
-    return f"p {'' if p_value < 0.001 else '= '}{p_text(p_value)}"
 
 
 def moved(row: Row | None) -> bool:
@@ -61,12 +44,14 @@ class Finding:
     Attributes:
         overall: The tests of the midpoint, size at age, L50 and A50.
         extrapolated: Whether most midpoints lie outside the sizes seen.
+        split: The rows of the table that parts growth from norm, or why there are none.
         checks: None until they have been made.
     """
 
     overall: Mapping[str, Row]
     unit: str
     extrapolated: bool = False
+    split: Sequence[Row] | str = ""
     checks: tuple[Judged, ...] | None = None
 
     @property
@@ -98,7 +83,32 @@ class Finding:
         if self.test["status"] != OK:
             return (f"Whether the norm has moved cannot be tested: {self.test['status']}.",)
         result = self._trend() if moved(self.test) else self._no_trend()
+        if (plain := self.overall.get(UNADJUSTED)) is not None:
+            before = self._under(Judged("without them", "", plain, True))
+            result += f" That is after the covariates; {before}."
         return (result,) if self.checks is None else (result, self._checked(self.checks), _LIMIT)
+
+    @property
+    def split_sentence(self) -> str:
+        """How much of the change in age at maturation is growth, as far as the verdict allows."""
+        if isinstance(self.split, str):
+            return f"Growth and the norm cannot be parted: {self.split}."
+        growth, norm, total = self.split[:3]
+
+        def shift(row: Row) -> str:
+            low, high = (rounded(row[f"change_{end}"]) for end in ("low", "high"))
+            way = "earlier" if row["change"] < 0 else "later"
+            return f"{rounded(abs(row['change']))} years {way} ({low} to {high})"
+
+        caveat = {
+            FRAGILE: "; but the verdict on the norm is fragile, and so is this split",
+            NONE: "; but no trend in the norm was found, so its part may be chance",
+            "": "; this is not yet checked",
+        }
+        return (
+            f"In the second period fish mature {shift(total)}: growth alone would make it "
+            f"{shift(growth)}, and the norm alone {shift(norm)}{caveat.get(self.support, '')}."
+        )
 
     @property
     def _rate(self) -> str:
@@ -154,13 +164,12 @@ class Finding:
             )
         if self.support == ROBUST:
             weakest = min(checks, key=self._share)
+            under = self._under(weakest)
             text = f"It holds under {count} that these data allow"
             if self._share(weakest) < _NOTABLY_LESS:
-                text += (
-                    f", but shrinks {self._under(weakest)}: look up {weakest.look_up}. What is left"
-                )
+                text += f", but it shrinks: {under}. Look up {weakest.look_up}. What is left"
             else:
-                text += f", and is weakest {self._under(weakest)}. That"
+                text += f"; the weakest: {under}. That"
             return (
                 f"{text} is a change beyond the effect of growth, which suggests evolution but "
                 "does not prove it."
@@ -184,8 +193,9 @@ class Finding:
         row = check.row
         name = check.name if check.name.startswith("without") else f"with {check.name}"
         if row["status"] != OK:
-            return f"{name}, where it cannot be estimated"
+            return f"{name}, the trend cannot be estimated"
+        way = "falls" if row["slope"] < 0 else "rises"
         return (
-            f"{name}, a {'fall' if row['slope'] < 0 else 'rise'} of {rounded(abs(row['slope']))} "
-            f"{self._rate} ({p_phrase(row['p_value'])})"
+            f"{name}, the midpoint {way} by {rounded(abs(row['slope']))} {self._rate} "
+            f"({p_phrase(row['p_value'])})"
         )

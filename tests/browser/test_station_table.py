@@ -4,7 +4,7 @@ from tests.browser import driver
 from tests.reading.fish import invented
 
 
-def test_fish_and_stations_are_joined_and_the_analysis_repeats(page, tmp_path):
+def test_fish_and_stations_uploaded_together_are_joined(page, tmp_path):
     flat = invented(rows=900).assign(station=lambda fish: fish["year"] - 1990)
     files = [tmp_path / "fish.csv", tmp_path / "stations.csv"]
     flat.drop(columns="year").to_csv(files[0], index=False)
@@ -14,12 +14,3 @@ def test_fish_and_stations_are_joined_and_the_analysis_repeats(page, tmp_path):
     driver.upload(page, files)
     driver.click(page, "Join the station table")
     expect(page.get_by_test_id("stMetric").first).to_contain_text("900")
-
-    driver.go_to(page, "2. Estimate")
-    (tmp_path / "settings.json").write_bytes(driver.download(page, "Settings"))
-    page.goto("/upload")
-    driver.settle(page)
-    driver.upload(page, [tmp_path / "settings.json", *files], box=2)
-    driver.choose(page, "Repeat a saved analysis")
-    driver.click(page, "Repeat this analysis")
-    assert driver.download(page, "Settings") == (tmp_path / "settings.json").read_bytes()

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, special
 
 import pmrn_core as pmrn
+from pmrn_core.data import Inputs
 from pmrn_core.methods.likelihood import shapes
 from pmrn_core.methods.likelihood.solution import solve
 from pmrn_core.simulation.study import Case
@@ -27,7 +28,7 @@ def test_the_gradient_equals_finite_differences(series, settings):
     method = pmrn.Likelihood(
         cohort_shape="smooth", width_by_age=True, trend_by_age=True, **settings
     )
-    solution = solve(method, series.data.select(series.data.age > 1), step_year=1997)
+    solution = solve(method, Inputs(series.data.select(series.data.age > 1)), step_year=1997)
     model, beta = solution.model, solution.mode.beta
     assert solution.starting_state and solution.has_year_effects
     beta = beta + np.random.default_rng(1).normal(0, 0.02, len(beta))

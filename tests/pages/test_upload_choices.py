@@ -1,7 +1,9 @@
 """Choices on the upload page that change what its other widgets mean."""
 
+import pmrn_core as pmrn
+from pmrn_core.report.settings_file import settings_text
 from tests.pages.test_pages import opened, shown, upload, widget
-from tests.reading.fish import as_file, invented
+from tests.reading.fish import as_file, invented, tally
 
 
 def test_codes_can_give_way_to_counts():
@@ -23,3 +25,19 @@ def test_a_station_table_that_cannot_be_joined_can_be_removed():
     assert "stands in rows 2 and 3" in shown(app)
     widget(app.button, "Remove the station table").click().run()
     assert shown(app) == ""
+
+
+def test_a_saved_join_is_repeated_and_survives_a_visit_to_the_page():
+    flat = invented().assign(station=lambda fish: fish["year"] - 1990)
+    fish = as_file(flat.drop(columns="year"))
+    stations = as_file(flat[["station", "year"]].drop_duplicates(), "stations.csv")
+    survey = pmrn.read_survey(fish, join=stations, on="station", haul=["year", "station"])
+    settings = settings_text(pmrn.fit(survey, pmrn.Barot(bootstrap=0))).encode()
+    files = {"s.json": settings, "a.csv": stations.content, "b.csv": fish.content}
+    app = opened("upload")
+    app.file_uploader[2].set_value([(name, own, "text/csv") for name, own in files.items()]).run()
+    widget(app.button, "Repeat this analysis").click().run()
+    repeated = app.session_state["dataset"]
+    assert tally(repeated.inputs.data) == tally(survey)
+    shown(app.switch_page("pages/upload.py").run())
+    assert app.session_state["dataset"] is repeated

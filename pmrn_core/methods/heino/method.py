@@ -8,7 +8,6 @@ import numpy as np
 from pmrn_core.data import AgeOgive, DataError, Inputs, Survey
 from pmrn_core.data.notices import Notice, caution
 from pmrn_core.data.options import option
-from pmrn_core.methods import direct
 from pmrn_core.methods.assumptions import (
     describe_survival,
     first_age_option,
@@ -16,6 +15,7 @@ from pmrn_core.methods.assumptions import (
     survival_timing_option,
 )
 from pmrn_core.methods.base import Estimate, Method, Progress
+from pmrn_core.methods.direct import cells as direct
 from pmrn_core.methods.heino.backwards import RULES, Backwards
 from pmrn_core.methods.heino.diagnostics import HeinoDiagnostics
 from pmrn_core.methods.heino.lineage import follow

@@ -10,8 +10,8 @@ import pandas as pd
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice, caution
-from pmrn_core.methods import direct
 from pmrn_core.methods.base import Estimate, Progress, name_cells
+from pmrn_core.methods.direct import cells as direct
 from pmrn_core.methods.heino.backwards import Backwards
 from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics, biased, check
 from pmrn_core.methods.heino.lineage import Lineage

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import sums
+from pmrn_core.methods.covariates.effects import Effects
 from pmrn_core.methods.likelihood.solution import Solution
 
 _SIZE_BINS = 12
@@ -21,11 +22,15 @@ class LikelihoodDiagnostics:
     summary: pd.DataFrame
     years: pd.DataFrame
     solution: Solution
+    effects: Effects | None
 
     def table_names(self) -> tuple[str, ...]:
-        return "summary", "fit_by_age", "fit_by_size", "fit_by_cohort", "years"
+        own = "summary", "fit_by_age", "fit_by_size", "fit_by_cohort", "years"
+        return (*own, *(self.effects.table_names() if self.effects else ()))
 
     def table(self, name: str) -> pd.DataFrame:
+        if self.effects and name in self.effects.table_names():
+            return self.effects.table(name)
         if name.startswith("fit_by_"):
             return self.fit_by(name.removeprefix("fit_by_"))
         return {"summary": self.summary, "years": self.years}[name].copy()

@@ -8,22 +8,31 @@ import pandas as pd
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice, caution, grave
 from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK, Estimate, name_years, too_few
+from pmrn_core.methods.covariates.effects import lacking_years
+from pmrn_core.methods.likelihood.covariates import effects_from
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import Solution, years_lived
 from pmrn_core.methods.likelihood.uncertainty import Scatter, draw_coefficients, scatter_of
 from pmrn_core.methods.likelihood.years import year_table
 
 _MIN_OF_EACH_IN_COHORT = 3
 _FEWEST_MATURING = 2
 _THIN_AGE, _NEARBY_AGES = 25, 7
+_DRAWS_FOR_EFFECTS = 100
 _EPSILON_TO_WARN = 0.1
 
 
 def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
     model, beta, counted = solution.model, solution.mode.beta, solution.counted
     scatter, betas = scatter_of(solution), np.empty((0, len(beta)))
-    if solution.settings.bootstrap:
-        betas = draw_coefficients(solution, scatter, solution.settings.bootstrap, rng)
+    design, draws, effects = solution.design, solution.settings.bootstrap, None
+    if design.shifts:
+        betas, covariance = draw_coefficients(
+            solution, scatter, max(draws, _DRAWS_FOR_EFFECTS), rng
+        )
+        betas, effects = betas[:draws], effects_from(solution, covariance)
+    elif draws:
+        betas = draw_coefficients(solution, scatter, draws, rng)[0]
     classes = solution.cells.loc[counted.cell, ["cohort", "age"]].reset_index(drop=True)
     # With no shape across cohorts, the year effects would hide a trend from the check of fit.
     stiff = solution.settings.cohort_shape == "constant"
@@ -35,7 +44,7 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
     )
     reasons = _reasons(solution, classes)
     summary = _summary(float(model.epsilon(beta)), model.epsilon(betas), scatter)
-    found = LikelihoodDiagnostics(classes, summary, year_table(solution, betas), solution)
+    found = LikelihoodDiagnostics(classes, summary, year_table(solution, betas), solution, effects)
     midpoint, width = (solution.scale * each[solution.place] for each in model.shapes.at(beta))
     midpoints, widths = (
         solution.scale * each[:, solution.place] for each in model.shapes.at(betas)
@@ -45,7 +54,7 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
         cells=kept.assign(midpoint=midpoint, width=width, reason=reasons),
         midpoint_draws=midpoints,
         width_draws=widths,
-        warnings=(*_warnings(found, scatter), *counted.notes),
+        warnings=(*_warnings(found, scatter), *design.notes, *counted.notes),
         diagnostics=found,
     )
 
@@ -81,6 +90,11 @@ def _reasons(solution: Solution, classes: pd.DataFrame) -> pd.Series:
 
 def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice]:
     solution = found.solution
+    if found.effects is not None:
+        yield from found.effects.warnings()
+    for shift in solution.design.yearly:
+        outcome = "Nothing is filled in: those years get effects of their own, and do not count."
+        yield from lacking_years(shift, years_lived(solution.survey), outcome)
     if solution.survey.single_year:
         yield caution(
             "sampling",

@@ -13,7 +13,8 @@ from pmrn_core.methods.assumptions import (
     survival_ratio_option,
     survival_timing_option,
 )
-from pmrn_core.methods.base import Estimate, Method, Progress, lacks_staged_ages
+from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages
+from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.methods.likelihood import shapes
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.estimate import estimate_from
@@ -24,7 +25,7 @@ from pmrn_core.model.norm import Diagnostics, ReactionNorm
 
 
 @dataclass(frozen=True, kw_only=True)
-class Likelihood(Method):
+class Likelihood(WithCovariates):
     """The reaction norm fitted directly to all fish.
 
     A fish of age a is mature with probability (1 − ε)(1 − Π (1 − m(k, s_k))) over its ages k ≤ a.
@@ -103,7 +104,7 @@ class Likelihood(Method):
         return not self.trend_by_age
 
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
-        solution = solve(self, inputs.survey)
+        solution = solve(self, inputs)
         progress(0.7)
         return estimate_from(solution, rng)
 
@@ -112,7 +113,7 @@ class Likelihood(Method):
     ) -> Estimate:
         if not isinstance(earlier, LikelihoodDiagnostics):
             return self.estimate(inputs, rng, progress)
-        return estimate_from(solve(self, inputs.survey, earlier.solution), rng)
+        return estimate_from(solve(self, inputs, earlier.solution), rng)
 
     def describe(self, norm: ReactionNorm) -> str:
         return methods_paragraph(self, norm)
@@ -128,4 +129,4 @@ class WithStep(Likelihood):
         self, inputs: Inputs, rng: np.random.Generator, progress: Progress, earlier: Diagnostics
     ) -> Estimate:
         assert isinstance(earlier, LikelihoodDiagnostics)
-        return estimate_from(solve(self, inputs.survey, earlier.solution, self.step_year), rng)
+        return estimate_from(solve(self, inputs, earlier.solution, self.step_year), rng)

@@ -25,6 +25,7 @@ class Classes:
     mature: Floats
     total: Floats
     year: Ints  # the survey's place among the years
+    covariates: Floats  # (class, covariate)
     paths: Paths
 
 
@@ -55,17 +56,22 @@ class Model:
         self._latest_local: tuple[Floats, Local] | None = None
         paths, cells, years = classes.paths, len(shapes.midpoint), len(shapes.year_shift)
         every = np.arange(len(classes.total))
-        rows = np.r_[paths.of_class, paths.of_class, every, every]
+        covariates = len(shapes.of_fish)
+        rows = np.r_[paths.of_class, paths.of_class, np.tile(every, covariates + 2)]
         columns = np.r_[
             paths.place,
             cells + paths.place,
-            2 * cells + classes.year,
-            2 * cells + years + classes.year,
+            2 * cells + np.repeat(np.arange(covariates), len(every)),
+            2 * cells + covariates + classes.year,
+            2 * cells + covariates + years + classes.year,
         ]
         self._order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[self._order], np.arange(len(every) + 1))
         self._layout = columns[self._order].astype(np.int32), starts.astype(np.int32)
         self._to_beta = sparse.csr_array(shapes.quantities)
+
+    def with_shapes(self, shapes: Shapes) -> "Model":
+        return Model(self.classes, shapes, self._fixed_epsilon, self._survival)
 
     def epsilon(self, beta: Floats) -> Floats:
         """That of a usual year."""
@@ -84,7 +90,9 @@ class Model:
             return self._latest[1]
         paths, year = self.classes.paths, self.classes.year
         midpoint, width = self.shapes.at(beta)
+        midpoint += self.shapes.of_maturing_year @ beta
         shift = (self.shapes.year_shift @ beta)[year]
+        shift += self.classes.covariates @ (self.shapes.of_fish @ beta)
         steepness = (LOGITS_PER_WIDTH / width)[paths.place]
         logit = steepness * (paths.size - midpoint[paths.place] - shift[paths.of_class])
         tail = np.exp(-np.abs(logit))
@@ -135,16 +143,19 @@ class Model:
         by_epsilon = -state.epsilon * state.mature * factor
         if self._fixed_epsilon is not None:
             by_epsilon = np.zeros(len(factor))
-        values = np.r_[by_midpoint, by_logit * state.logit, paths.total(by_midpoint), by_epsilon]
+        by_shift = paths.total(by_midpoint)
+        by_covariate = (self.classes.covariates.T * by_shift).ravel()
+        values = np.r_[by_midpoint, by_logit * state.logit, by_covariate, by_shift, by_epsilon]
         shape = len(factor), len(self.shapes.quantities)
         return sparse.csr_array((values[self._order], *self._layout), shape)
 
-    def growth_slopes(self, state: State) -> sparse.csr_array:
-        """d (mature fish expected)/d log mean size, (class, grid cell)."""
+    def growth_slopes(self, state: State, strata: int) -> sparse.csr_array:
+        """d (mature fish expected)/d log mean size, (class, stratum × grid cell)."""
         paths = self.classes.paths
         adults = (1 - state.epsilon) * self.classes.total
         by_size = adults[paths.of_class] * state.truly.gain * state.steepness
         values = np.r_[by_size * paths.by_own_mean, by_size * paths.by_earlier_mean]
         places = np.r_[paths.place_at_capture[paths.of_class], paths.place]
-        shape = len(adults), len(self.shapes.midpoint)
+        places += len(self.shapes.midpoint) * np.tile(paths.stratum[paths.of_class], 2)
+        shape = len(adults), strata * len(self.shapes.midpoint)
         return sparse.csr_array((values, (np.tile(paths.of_class, 2), places)), shape)

@@ -1,5 +1,6 @@
 """The sizes that each class of fish had at every age so far. A step is one year of one class."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ class Paths:
     """
 
     starts: Ints
+    stratum: Ints  # (class,) whose growth it follows
     of_class: Ints  # (step,)
     place: Ints  # (step,)
     size: Floats  # (step,)
@@ -38,19 +40,24 @@ class Paths:
         return np.add.reduceat(values, self.starts[:-1])
 
 
-def trace_back(size: Floats, place: Ints, growth: SizeAtAge, rule: str, scale: float) -> Paths:
+def trace_back(
+    size: Floats, place: Ints, stratum: Ints, growths: Sequence[SizeAtAge], rule: str, scale: float
+) -> Paths:
     """From each class's size and place at capture, by the growth rule."""
-    years = place % len(growth.ages) + 1
+    years = place % len(growths[0].ages) + 1
     starts = np.r_[0, np.cumsum(years)]
     of_class = np.repeat(np.arange(len(place)), years)
     own = place[of_class]
     then = own - (starts[1:][of_class] - 1 - np.arange(years.sum()))
-    mean, cv, caught = growth.mean.ravel() / scale, growth.cv.ravel(), size[of_class] / scale
+    mean = np.array([growth.mean.ravel() for growth in growths]) / scale
+    cv = np.array([growth.cv.ravel() for growth in growths])
+    now, before = (stratum[of_class], own), (stratum[of_class], then)
+    caught = size[of_class] / scale
 
     def earlier(own_factor: float, earlier_factor: float) -> Floats:
-        a, b = mean[own] * own_factor, mean[then] * earlier_factor
-        return previous_size(rule, caught, Moments(a, a * cv[own]), Moments(b, b * cv[then]))
+        a, b = mean[now] * own_factor, mean[before] * earlier_factor
+        return previous_size(rule, caught, Moments(a, a * cv[now]), Moments(b, b * cv[before]))
 
     sizes = earlier(1, 1)
     by_own, by_earlier = earlier(1 + _NUDGE, 1) - sizes, earlier(1, 1 + _NUDGE) - sizes
-    return Paths(starts, of_class, then, sizes, by_own / _NUDGE, by_earlier / _NUDGE)
+    return Paths(starts, stratum, of_class, then, sizes, by_own / _NUDGE, by_earlier / _NUDGE)

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from pmrn_core.methods.assumptions import describe_survival
+from pmrn_core.methods.covariates.effects import describe_terms, effects_of
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.norm import ReactionNorm
@@ -45,6 +46,15 @@ def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
         sentences.append(
             f"Each survey year had a random effect on {on}, for differences in staging and "
             "sampling; the norm is reported for a usual year."
+        )
+    found = [effects for group in norm.groups if (effects := effects_of(norm, group))]
+    sentences += map(describe_terms, found[:1])
+    if settings.factor:
+        sentences.append("Each level had its own growth.")
+    if settings.yearly_covariate:
+        sentences.append(
+            "Each year of maturing also had a random, autocorrelated effect, so that the "
+            "uncertainty of a yearly effect came from the years and not from the fish."
         )
     if survey.raising is not None:
         sentences.append("Mean sizes were weighted by the raising factors.")

@@ -1,18 +1,19 @@
 """All that the model varies, as linear functions of its coefficients."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
 
 from pmrn_core.data import DataError
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.numerics.penalised import Prior
 
 AGE_SHAPES = ("linear", "smooth", "free")
 COHORT_SHAPES = ("constant", "linear", "smooth", "free")
 MIDPOINT, LOG_WIDTH, YEAR_SHIFT, YEAR_EPSILON = "midpoint", "log width", "shift", "logit epsilon"
+YEAR_OF_MATURING, OF_FISH = "shift in the year of maturing", "shift of a fish"
 # Priors in units of the mean size. Those of free terms only keep a fit finite.
 _FREE_SD = 1.0
 _WIGGLE_SD = 0.1
@@ -40,12 +41,16 @@ class Shapes:
 
     Attributes:
         midpoint, log_width: (grid cell, coefficient).
+        of_maturing_year: (grid cell, coefficient); it acts on the fish, but is no part of the norm.
+        of_fish: (covariate, coefficient).
         year_shift, year_epsilon: (survey year, coefficient).
         names: Each coefficient's term.
     """
 
     midpoint: Floats
     log_width: Floats
+    of_maturing_year: Floats
+    of_fish: Floats
     year_shift: Floats
     year_epsilon: Floats
     prior: Prior
@@ -53,8 +58,16 @@ class Shapes:
 
     @cached_property
     def quantities(self) -> Floats:
-        """The four matrices, one below the other."""
-        return np.vstack([self.midpoint, self.log_width, self.year_shift, self.year_epsilon])
+        """The midpoints that fish meet, and then the other matrices, one below the other."""
+        met = self.midpoint + self.of_maturing_year
+        return np.vstack([met, self.log_width, self.of_fish, self.year_shift, self.year_epsilon])
+
+    def only(self, kept: Bools) -> "Shapes":
+        """With the other coefficients left out."""
+        *matrices, prior, names = (getattr(self, item.name) for item in fields(self))
+        parts = [matrix[:, kept] for matrix in matrices]
+        parts += [Prior(prior.sd[kept], prior.block[kept]), names[kept]]
+        return Shapes(*parts)
 
     def at(self, beta: Floats) -> tuple[Floats, Floats]:
         """Midpoint and width in units of the mean size, (..., grid cell)."""
@@ -86,6 +99,8 @@ def combine(terms: Sequence[Term], cells: int, years: int) -> Shapes:
     return Shapes(
         matrix(MIDPOINT, cells),
         matrix(LOG_WIDTH, cells),
+        matrix(YEAR_OF_MATURING, cells),
+        matrix(OF_FISH, sum(term.quantity == OF_FISH for term in terms)),
         matrix(YEAR_SHIFT, years),
         matrix(YEAR_EPSILON, years),
         Prior(np.repeat([term.sd for term in terms], sizes), np.repeat(blocks, sizes)),

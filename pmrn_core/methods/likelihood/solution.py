@@ -1,5 +1,6 @@
 """The model that the settings ask for, fitted to one group's fish."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -7,12 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from pmrn_core.data import DataError, Survey
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data import DataError, Inputs, Survey
+from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.methods.base import too_few
+from pmrn_core.methods.covariates.design import FACTOR, Design, design_of
 from pmrn_core.methods.likelihood import shapes
+from pmrn_core.methods.likelihood.covariates import covariate_terms
 from pmrn_core.methods.likelihood.model import Classes, Model, State
-from pmrn_core.methods.likelihood.paths import trace_back
+from pmrn_core.methods.likelihood.paths import Paths, trace_back
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
 from pmrn_core.model.tally import Tally, tally
 from pmrn_core.numerics.logistic import fit_lines
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
 MIN_OF_EACH = 10
 # With under this share mature at the youngest age, hardly any can have matured before it.
 _HARDLY_ANY = 0.03
+_COVARIATE_STEPS = 9
 _FEWEST_YEARS, _MOST_YEARS = 5, 200
 
 
@@ -33,21 +37,27 @@ class Solution:
 
     Attributes:
         cells: `Survey.cells()`; `place` has their places on the growth model's grid.
+        strata: The fish and the growth of each set of factor levels.
         scale: The mean size, which is the model's unit.
         starting_state: Whether the youngest age's mature fish may have matured earlier.
     """
 
     settings: "Likelihood"
-    survey: Survey
+    design: Design
     cells: pd.DataFrame
     place: Ints
     years: Ints
     counted: Tally
     growth: SizeAtAge
+    strata: Sequence[tuple[Survey, SizeAtAge]]
     scale: float
     starting_state: bool
     model: Model
     mode: Mode
+
+    @property
+    def survey(self) -> Survey:
+        return self.design.survey
 
     @property
     def state(self) -> State:
@@ -65,17 +75,24 @@ class Solution:
 
 def solve(
     settings: "Likelihood",
-    survey: Survey,
+    inputs: Inputs,
     earlier: Solution | None = None,
     step_year: int | None = None,
 ) -> Solution:
     """`earlier` is a solution to set out from; `step_year` the first survey after a step."""
+    design = design_of(settings, inputs)
+    survey = design.survey
     starting_state = _check(settings, survey)
-    if earlier is not None and _same_fish(earlier.survey, survey):
-        counted, growth = earlier.counted, earlier.growth
+    same = earlier is not None and _same_fish(earlier.survey, survey)
+    if earlier is not None and same:
+        growth = earlier.growth
     else:
-        counted = tally(survey, coarse=True)
         growth = fit_size_at_age(survey, like=earlier.growth if earlier else None)
+    if earlier is not None and same and _labels(earlier.design) == _labels(design):
+        counted, strata = earlier.counted, earlier.strata
+    else:
+        counted = tally(survey, coarse=True, apart=_covariate_classes(design))
+        strata = _strata(design, growth)
     cells = survey.cells()
     place = np.searchsorted(growth.cohorts, cells["cohort"]) * len(growth.ages)
     place += cells["age"].to_numpy() - growth.ages[0]
@@ -100,15 +117,26 @@ def solve(
         )
     if step_year is not None:
         terms += shapes.step_terms(years, step_year, with_epsilon=settings.epsilon is None)
+    grid_year = np.add.outer(growth.cohorts, growth.ages).ravel()
+    terms += covariate_terms(design, grid_year, years_lived(survey))
     form = shapes.combine(terms, len(growth.cohorts) * len(growth.ages), len(years))
 
-    mature, total = counted.observed.mature[0], counted.observed.total[0]
-    scale = float(np.average(counted.size, weights=total))
-    paths = trace_back(counted.size, place[counted.cell], growth, settings.growth, scale)
-    survival = settings.survival_ratio, settings.survival_timing
-    model = Model(
-        Classes(mature, total, year[counted.cell], paths), form, settings.epsilon, survival
+    scale = float(np.average(counted.size, weights=counted.observed.total[0]))
+    classes = _classes(
+        design,
+        counted,
+        year,
+        lambda stratum: trace_back(
+            counted.size,
+            place[counted.cell],
+            stratum,
+            [own for _, own in strata],
+            settings.growth,
+            scale,
+        ),
     )
+    survival = settings.survival_ratio, settings.survival_timing
+    model = Model(classes, form, settings.epsilon, survival)
     start, start_sd = _flat_start(model, counted.size / scale), None
     if earlier is not None:
         warm, start_sd = _warm_start(form, growth, years, scale, earlier)
@@ -124,17 +152,54 @@ def solve(
         )
     return Solution(
         settings=settings,
-        survey=survey,
+        design=design,
         cells=cells,
         place=place,
         years=years,
         counted=counted,
         growth=growth,
+        strata=strata,
         scale=scale,
         starting_state=starting_state,
         model=model,
         mode=mode,
     )
+
+
+def years_lived(survey: Survey) -> Ints:
+    """Those in which any of the fish may have matured."""
+    return np.arange(survey.cohort.min() + survey.age.min(), survey.year.max() + 1)
+
+
+def _labels(design: Design) -> list[str]:
+    return [shift.label for shift in design.of_fish]
+
+
+def _strata(design: Design, growth: SizeAtAge) -> list[tuple[Survey, SizeAtAge]]:
+    if not design.stratum.any():
+        return [(design.survey, growth)]
+    parts = [design.survey.select(design.stratum == k) for k in range(design.stratum.max() + 1)]
+    return [(part, fit_size_at_age(part, like=growth, same_grid=True)) for part in parts]
+
+
+def _covariate_classes(design: Design) -> list[Floats]:
+    """What keeps fish in separate classes. Numbers are binned, and a class takes their mean."""
+    steps = np.linspace(-2.5, 2.5, _COVARIATE_STEPS)
+    numbers = [s.values.to_numpy() / s.spread for s in design.of_fish if s.kind != FACTOR]
+    levels = [design.stratum.astype(float)] if design.stratum.any() else []
+    return [*levels, *(np.searchsorted(steps, values).astype(float) for values in numbers)]
+
+
+def _classes(
+    design: Design, counted: Tally, year: Ints, paths_of: Callable[[Ints], Paths]
+) -> Classes:
+    mature, total = counted.observed.mature[0], counted.observed.total[0]
+    stratum = np.zeros(len(total), dtype=np.int64)
+    stratum[counted.of_row] = design.stratum
+    covariates = np.zeros((len(total), len(design.of_fish)))
+    for place, shift in enumerate(design.of_fish):
+        covariates[:, place] = sums(counted.of_row, design.survey.count * shift.values) / total
+    return Classes(mature, total, year[counted.cell], covariates, paths_of(stratum))
 
 
 def _same_fish(first: Survey, second: Survey) -> bool:
@@ -190,6 +255,7 @@ def _warm_start(
 ) -> tuple[Floats, Floats]:
     """The coefficients that come closest to an earlier solution's norm and years, and its s.d.s."""
     old, mode = earlier.model.shapes, earlier.mode
+    effect = dict(zip(old.names, mode.beta, strict=True))
     known = dict(zip(old.names, mode.sd, strict=True))
     sd = np.array([known.get(n, own / 2) for n, own in zip(form.names, form.prior.sd, strict=True)])
     cohort = pd.Index(earlier.growth.cohorts).get_indexer(growth.cohorts)[:, None]
@@ -197,12 +263,13 @@ def _warm_start(
     cell = np.where((cohort < 0) | (age < 0), -1, cohort * len(earlier.growth.ages) + age).ravel()
     year, ratio = pd.Index(earlier.years).get_indexer(years), earlier.scale / scale
     target = np.r_[
-        ((1 + old.midpoint @ mode.beta) * ratio - 1)[cell],
+        ((1 + (old.midpoint + old.of_maturing_year) @ mode.beta) * ratio - 1)[cell],
         (old.log_width @ mode.beta + np.log(ratio))[cell],
+        form.of_fish @ np.array([effect.get(name, 0) for name in form.names]) * ratio,
         (old.year_shift @ mode.beta * ratio)[year],
         (old.year_epsilon @ mode.beta)[year],
     ]
-    shared = np.r_[cell, cell, year, year] >= 0
+    shared = np.r_[cell, cell, np.zeros(len(form.of_fish)), year, year] >= 0
     design = form.quantities[shared]
-    normal = design.T @ design + np.diag(1e-5 / sd**2)
+    normal = design.T @ design + np.diag(1e-5 / sd**2 + 1e-9)
     return linalg.cho_solve(linalg.cho_factor(normal), design.T @ target[shared]), sd

@@ -45,10 +45,13 @@ def scatter_of(solution: Solution) -> Scatter:
 
 def draw_coefficients(
     solution: Solution, scatter: Scatter, draws: int, rng: np.random.Generator
-) -> Floats:
-    """(draw, coefficient). Each source of error moves the score, and the mode follows linearly."""
+) -> tuple[Floats, Floats]:
+    """Draws, (draw, coefficient), and their covariance.
+
+    Each source of error moves the score, and the mode follows linearly.
+    """
     model, mode, state = solution.model, solution.mode, solution.state
-    survey, counted, growth = solution.survey, solution.counted, solution.growth
+    survey, counted, strata = solution.survey, solution.counted, solution.strata
     variance, to_beta = state.mature * (1 - state.mature), model.shapes.quantities
     by_count = model.slopes(state, 1 / variance)  # the score of one more mature fish
 
@@ -63,10 +66,14 @@ def draw_coefficients(
     root = linalg.cholesky(data + np.diag(mode.sd**-2))
     score = rng.standard_normal((draws, len(mode.beta))) @ root
 
-    to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state))
-    shifts = np.log(growth.draw(survey, draws, rng) / growth.mean).reshape(draws, -1)
-    score -= shifts @ to_score.T
-    return mode.beta + linalg.cho_solve(linalg.cho_factor(mode.precision), score.T).T
+    to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state, len(strata)))
+    shifts = [
+        np.log(own.draw(fish, draws, rng) / own.mean).reshape(draws, -1) for fish, own in strata
+    ]
+    of_growth = np.hstack(shifts) @ to_score.T
+    inverse = linalg.cho_solve(linalg.cho_factor(mode.precision), np.eye(len(mode.beta)))
+    covariance = inverse @ (root.T @ root + of_growth.T @ of_growth / draws) @ inverse
+    return mode.beta + (score - of_growth) @ inverse, covariance
 
 
 def _larger(first: Floats, second: Floats, scale: Floats) -> Floats:

@@ -54,6 +54,11 @@ _ROLES = {
         "speccode speciescode speciesid spp sppcde sppcode art",
     ),
     "unit": ("unit units lengthunit lengthunits sizeunit",),
+    "mass": (
+        "guttedweight guttedmass somaticweight somaticmass evisceratedweight",
+        "weight mass bodyweight bodymass totalweight roundweight wholeweight fishweight indwgt "
+        "individualweight wgt wt w vekt vikt gewicht poids peso paino",
+    ),
     "sex": ("sex gender",),
     "season": ("quarter season qtr",),
     "month": ("month",),
@@ -84,7 +89,11 @@ _ROLES = {
     ),
 }
 _RANKS = {role: [set(rank.split()) for rank in ranks] for role, ranks in _ROLES.items()}
-_KNOWN = {name for ranks in _RANKS.values() for rank in ranks for name in rank} - {"p", "value"}
+_KNOWN = {name for ranks in _RANKS.values() for rank in ranks for name in rank} - {
+    "p",
+    "value",
+    "w",
+}
 
 _SPELLINGS = {
     "lngtclass": "lngtclas",

@@ -6,6 +6,7 @@ from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.trends.checks import (
     ages,
     codes,
+    covariates,
     ends,
     growth,
     odd_years,
@@ -22,6 +23,7 @@ CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     odd_years.checks,
     ends.checks,
     strata.checks,
+    covariates.checks,
     ages.checks,
     growth.checks,
     second_method.checks,

@@ -104,4 +104,6 @@ class Subject:
         data, ogive = self.inputs.data, self.inputs.ogive
         if ogive is not None and not ogive.every_cohort:
             ogive = ogive.select(~np.isin(ogive.year, years))
-        return self.refit(Inputs(data.select(~np.isin(data.year, years)), ogive))
+        return self.refit(
+            replace(self.inputs, data=data.select(~np.isin(data.year, years)), ogive=ogive)
+        )

@@ -16,6 +16,8 @@ def checks(subject: Subject) -> Iterator[Check]:
     methods: list[type[Method]] = [Likelihood, BarotPooled]
     if recommend(subject.inputs)[0] is Direct:
         methods.insert(0, Direct)
+    if subject.method.has_covariates():
+        methods.remove(BarotPooled)
     for method in methods:
         if not isinstance(subject.method, method) and method.lacks(subject.inputs) is None:
             other = replace(method.like(subject.method), bootstrap=_REPLICATES).unsmoothed()

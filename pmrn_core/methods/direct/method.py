@@ -1,77 +1,39 @@
-"""The logistic regression of first-time spawners against immature fish."""
+"""The direct method's settings, and its fit cell by cell."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
-from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice, caution, remark
-from pmrn_core.data.options import option
-from pmrn_core.methods.base import Estimate, Method, Progress, lacks_staged_ages, name_cells
+from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages, name_cells
+from pmrn_core.methods.covariates.design import design_of
+from pmrn_core.methods.covariates.effects import describe_terms, effects_of
+from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.methods.direct.cells import (
+    MIN_IMMATURE,
+    MIN_MATURING,
+    NOT_RISING,
+    bootstrap,
+    joint_option,
+    point_estimates,
+    too_few_at_risk,
+)
+from pmrn_core.methods.direct.joint import estimate_jointly
 from pmrn_core.methods.references import HEINO_2002
-from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines, fit_lines
-from pmrn_core.numerics.resampling import chunks
-
-MIN_MATURING, MIN_IMMATURE = 10, 5
-"""The fish without which an age gets no estimate, as in Heino et al. (2002)."""
-NOT_RISING = "the probability of maturing does not rise with size"
-
-Fitter = Callable[[Tally, Counts], Mapping[int, Lines]]
-"""The norm of each row of the table that can have one, for a batch of replicates."""
-
-
-def joint_option() -> Any:
-    return option(
-        False,
-        "Joint norm",
-        "Fits one norm to all cohorts together, not one to each.",
-        advanced=False,
-    )
-
-
-def too_few_at_risk(maturing: float, immature: float, kind: str = "immature") -> str:
-    if maturing < MIN_MATURING:
-        return f"{maturing:.0f} first-time spawners; {MIN_MATURING} are needed"
-    if immature < MIN_IMMATURE:
-        return f"{np.floor(immature):.0f} {kind} fish; {MIN_IMMATURE} are needed"
-    return ""
-
-
-def bootstrap(
-    fitter: Fitter,
-    coarse: Tally,
-    point: Floats,
-    replicates: int,
-    rng: np.random.Generator,
-    progress: Progress,
-) -> Floats:
-    """(midpoint or width, replicate, row), around `point`, which is (midpoint or width, row)."""
-    draws = np.full((2, replicates, point.shape[1]), np.nan)
-    for part in chunks(replicates, 4 * len(coarse.size)):
-        for row, norm in fitter(coarse, coarse.resample(part.stop - part.start, rng)).items():
-            draws[:, part, row] = midpoint_and_width(norm)
-        progress(part.stop / replicates)
-    # Binning moves a fit very slightly, so the draws are moved back by as much.
-    return draws + np.nan_to_num(point - point_estimates(fitter, coarse, point.shape[1]))[:, None]
-
-
-def point_estimates(fitter: Fitter, counted: Tally, rows: int) -> Floats:
-    point = np.full((2, rows), np.nan)
-    for row, norm in fitter(counted, counted.observed).items():
-        point[:, row] = np.ravel(midpoint_and_width(norm))
-    return point
 
 
 @dataclass(frozen=True, kw_only=True)
-class Direct(Method):
-    """Logistic regression of first-time spawners against immature fish, at each cohort and age."""
+class Direct(WithCovariates):
+    """Logistic regression of first-time spawners against immature fish, at each cohort and age.
+
+    With covariates it is one regression for all of them, with one width.
+    """
 
     name: ClassVar[str] = "direct"
     title: ClassVar[str] = "Direct"
@@ -101,9 +63,14 @@ class Direct(Method):
     def unsmoothed(self) -> Self:
         return replace(self, joint=False)
 
+    def shares_trend_across_ages(self) -> bool:
+        return self.has_covariates()
+
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         whole = inputs.survey
         at_risk = ~whole.mature | (whole.first_time == 1)
+        if self.has_covariates():
+            return self._estimate_jointly(inputs, whole.select(at_risk), rng)
         year, last = whole.year[at_risk], whole.cohort[at_risk].max()
         joint = self.joint and np.ptp(year) > 0
         if joint:
@@ -127,14 +94,7 @@ class Direct(Method):
         point = point_estimates(fitter, exact, len(cells))
         coarse = tally(survey, coarse=True, year=year)
         draws = bootstrap(fitter, coarse, point, self.bootstrap, rng, progress)
-        for name, fish in (
-            ("mean_size", whole),
-            ("mean_maturing_size", survey.select(survey.mature)),
-        ):
-            means = fish.cells().set_index(["cohort", "age"])["mean_size"]
-            cells[name] = means.reindex(
-                pd.MultiIndex.from_frame(cells[["cohort", "age"]])
-            ).to_numpy()
+        cells = _with_mean_sizes(cells, whole, survey)
         reason = pd.Series(reasons)
         cells = cells.assign(
             midpoint=point[0],
@@ -149,7 +109,27 @@ class Direct(Method):
             warnings=(*_unknown_history(whole), *_firth_warning(firth), *exact.notes),
         )
 
+    def _estimate_jointly(
+        self, inputs: Inputs, at_risk: Survey, rng: np.random.Generator
+    ) -> Estimate:
+        whole, design = inputs.survey, design_of(self, inputs, at_risk)
+        pooled = self.joint and not at_risk.single_year
+        estimate = estimate_jointly(design, pooled, self.bootstrap, rng)
+        first = design.survey.cohort.min()
+        cells = _with_mean_sizes(
+            estimate.cells,
+            *(
+                replace(fish, cohort=np.full(len(fish), first)) if pooled else fish
+                for fish in (whole, design.survey)
+            ),
+        )
+        return replace(
+            estimate, cells=cells, warnings=(*_unknown_history(whole), *estimate.warnings)
+        )
+
     def describe(self, norm: ReactionNorm) -> str:
+        if self.has_covariates():
+            return self._describe_jointly(norm)
         scope = "each age, with cohorts pooled" if self.joint else "each cohort and age"
         text = (
             "Probabilistic maturation reaction norms were estimated by logistic regression of "
@@ -164,6 +144,37 @@ class Direct(Method):
                 f"replicates, resampling {units} (seed {self.seed})."
             )
         return text
+
+    def _describe_jointly(self, norm: ReactionNorm) -> str:
+        by_cohort = not (self.joint or norm.inputs.data.single_year)
+        sentences = [
+            "Probabilistic maturation reaction norms were estimated by one logistic regression "
+            "of first-time spawners against immature fish (Heino et al. 2002), on size with a "
+            f"common slope, and on age{' and cohort as factors' if by_cohort else ' as a factor'}."
+        ]
+        found = [effects for group in norm.groups if (effects := effects_of(norm, group))]
+        sentences += map(describe_terms, found[:1])
+        if self.yearly_covariate:
+            sentences.append("The uncertainty allowed for autocorrelated shifts between years.")
+        if self.bootstrap:
+            source = "draws from the coefficients' normal distribution"
+            if norm.inputs.survey.clusters is not None:
+                source = "one-step bootstrap replicates of whole hauls, where there were 20 or more"
+            sentences.append(
+                f"The 95% confidence intervals are percentiles of {self.bootstrap:,} {source} "
+                f"(seed {self.seed})."
+            )
+        return " ".join(sentences)
+
+
+def _with_mean_sizes(cells: pd.DataFrame, whole: Survey, at_risk: Survey) -> pd.DataFrame:
+    """The mean size of all fish, repeat spawners too, and that of the first-time spawners."""
+    index = pd.MultiIndex.from_frame(cells[["cohort", "age"]])
+    every, maturing = (
+        fish.cells().set_index(["cohort", "age"])["mean_size"].reindex(index).to_numpy()
+        for fish in (whole, at_risk.select(at_risk.mature))
+    )
+    return cells.assign(mean_size=every, mean_maturing_size=maturing)
 
 
 def _unknown_history(survey: Survey) -> list[Notice]:

@@ -1,0 +1,260 @@
+"""The covariates that the settings name, as numbers for one group's fish."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import DataError, Inputs, SettingsError, Survey
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.data.origin import Records
+from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.column import code_key
+
+FACTOR, NUMBER, CONDITION, YEARLY = "factor", "number", "condition", "yearly"
+HEAVIER = 1.1
+_MOST_LEVELS, _MOST_STRATA = 20, 30
+_FEWEST_OF_EACH = 5
+# A fish this many times heavier or lighter than others of its length is a slip of the pen.
+_ODD_MASS = 2.5
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Shift:
+    """One coefficient: a factor's level, or a number.
+
+    Attributes:
+        values: By fish; or for a yearly series, by the year in which it acts. Numbers are centred.
+        mean: What was taken off them.
+    """
+
+    term: str
+    kind: str
+    values: pd.Series
+    level: str = ""
+    reference: str = ""
+    mean: float = 0.0
+    lag: int = 0
+
+    @property
+    def label(self) -> str:
+        return f"{self.kind} {self.term}={self.level}"
+
+    @property
+    def spread(self) -> float:
+        """A usual difference between two values, for priors and sliders."""
+        return 1.0 if self.kind == FACTOR else float(self.values.std(ddof=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`survey` has the fish with every value, and `stratum` each one's set of factor levels."""
+
+    survey: Survey
+    stratum: Ints
+    shifts: list[Shift] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
+
+    @property
+    def of_fish(self) -> list[Shift]:
+        return [shift for shift in self.shifts if shift.kind != YEARLY]
+
+    @property
+    def yearly(self) -> list[Shift]:
+        return [shift for shift in self.shifts if shift.kind == YEARLY]
+
+
+def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = None) -> Design:
+    """`survey` is a part of the inputs' fish, where the method does not use them all."""
+    survey = inputs.survey if survey is None else survey
+    yearly = list(_yearly(settings, inputs, survey))
+    if not (settings.factor or settings.covariate or settings.condition):
+        return Design(survey, np.zeros(len(survey), dtype=np.int64), yearly)
+    reader = _Reader(survey)
+    factors = [reader.factor(text) for text in settings.factor or ()]
+    numbers = [reader.number(name, "--covariate") for name in settings.covariate or ()]
+    condition = reader.condition(settings.condition) if settings.condition else None
+    terms = [each[0] for each in (*factors, *numbers)] + [shift.term for shift in yearly]
+    if len(set(terms)) < len(terms) or (condition is not None and CONDITION in terms):
+        raise SettingsError(f"A term is given twice among {listed(map(quoted, terms))}.")
+    for name, values, _ in factors:
+        reader.leave_out_thin_levels(name, values)
+
+    kept = reader.finished()
+    survey, shifts = survey.select(kept), list[Shift]()
+    for name, values, reference in factors:
+        shifts += _levels(name, values[kept].remove_unused_categories(), reference)
+    shifts += [_centred(name, NUMBER, values[kept], survey) for name, values in numbers]
+    if condition is not None:
+        shifts.append(_centred(CONDITION, CONDITION, condition[kept], survey))
+    stratum = np.zeros(len(survey), dtype=np.int64)
+    for _, values, _ in factors:
+        stratum = np.unique(stratum * len(values.categories) + values.codes[kept], False, True)[1]
+    if stratum.max() >= _MOST_STRATA:
+        raise DataError(
+            f"The factors' levels come in {stratum.max() + 1} combinations; the limit is "
+            f"{_MOST_STRATA}. Use fewer factors, or merge levels."
+        )
+    return Design(survey, stratum, [*shifts, *yearly], reader.notes)
+
+
+class _Reader:
+    """Takes columns from the survey's file, and accounts for the fish that they lose."""
+
+    def __init__(self, survey: Survey) -> None:
+        if survey.origin is None or survey.origin.records is None or survey.row is None:
+            raise SettingsError(
+                "Covariates are columns of a file or DataFrame. Read the fish with `read_survey`."
+            )
+        self._survey, self._rows = survey, survey.row
+        self._records: Records = survey.origin.records
+        roles = "size", "maturity", "age", "cohort", "by"
+        self._taken = {survey.origin.options.get(role): role for role in roles}
+        self._kept = np.ones(len(survey), dtype=bool)
+        self._lost: Counter[str] = Counter()
+        self.notes: list[Notice] = []
+
+    def _column(self, given: str, flag: str) -> str:
+        name = self._records.column_named(given, flag)
+        if role := self._taken.get(name):
+            use = "the one to split by" if role == "by" else f"the {role}"
+            raise SettingsError(
+                f"Column {quoted(name)} is already {use}, so it cannot also be a term (`{flag}`)."
+            )
+        return name
+
+    def _leave_out(self, rows: Bools, why: str) -> None:
+        if fish := self._survey.count[rows & self._kept].sum():
+            self._lost[why] += int(fish)
+        self._kept &= ~rows
+
+    def factor(self, text: str) -> tuple[str, pd.Categorical, str]:
+        given, _, reference = (part.strip() for part in text.partition("="))
+        name = self._column(given, "--factor")
+        values = self._records.codes(name, self._rows).remove_unused_categories()
+        if len(values.categories) > _MOST_LEVELS:
+            raise DataError(
+                f"Column {quoted(name)} has {len(values.categories):,} values, and a factor may "
+                f"have {_MOST_LEVELS}. For a number, use `--covariate`."
+            )
+        self._leave_out(values.isna(), f"with no {quoted(name)}")
+        return name, values, reference
+
+    def number(self, given: str, flag: str) -> tuple[str, Floats]:
+        name = self._column(given, flag)
+        values = self._records.numbers(name, self._rows)
+        if np.isnan(values).all():
+            raise DataError(
+                f"Column {quoted(name)} holds no numbers for these fish (`{flag}`). For codes, "
+                "use `--factor`."
+            )
+        self._leave_out(np.isnan(values), f"with no number in {quoted(name)}")
+        return name, values
+
+    def condition(self, given: str) -> Floats:
+        """The residual of log mass on log length, in steps of 10%."""
+        if self._survey.size_name != "Length" and self._survey.unit in ("g", "kg"):
+            raise SettingsError("Condition is mass at length, but the size here is a mass.")
+        name, mass = self.number(given, "--condition")
+        self._leave_out(mass <= 0, f"whose {quoted(name)} is not above 0")
+        x, y = np.log(self._survey.size), np.log(np.where(mass > 0, mass, np.nan))
+        for _ in range(2):  # the second time without the slips
+            rows = self.finished(report=False)
+            weight = np.sqrt(self._survey.count[rows])
+            line = np.column_stack([np.ones(len(x)), x])
+            fitted = np.linalg.lstsq(line[rows] * weight[:, None], y[rows] * weight)[0]
+            residual = y - line @ fitted
+            odd = np.abs(residual) > np.log(_ODD_MASS)
+            self._leave_out(odd, f"whose {quoted(name)} is implausible for their length")
+        if not 2 <= fitted[1] <= 4:
+            raise DataError(
+                f"Column {quoted(name)} grows with length to the power {fitted[1]:.1f}, where "
+                "body mass grows with about 3. Choose the column of body mass (`--condition`)."
+            )
+        if not any(word in names.key(name) for word in ("gutted", "somatic", "evisc")):
+            text = (
+                f"If {quoted(name)} includes the gonads, ripe fish are heavier because they are "
+                "mature, and the effect of condition comes out too strong. Prefer gutted weight."
+            )
+            self.notes.append(caution("covariates", text))
+        return residual / np.log(HEAVIER)
+
+    def leave_out_thin_levels(self, name: str, values: pd.Categorical) -> None:
+        survey = self._survey
+        for level in values.categories:
+            rows = np.asarray(values == level)
+            fish = survey.count * (rows & self._kept)
+            if min(fish[survey.mature].sum(), fish[~survey.mature].sum()) < _FEWEST_OF_EACH:
+                why = f"with {quoted(name)} {quoted(level)}, of which too few are of each state"
+                self._leave_out(rows, why)
+
+    def finished(self, report: bool = True) -> Bools:
+        reasons = listed(f"{fish:,} {why}" for why, fish in self._lost.items())
+        if not self._kept.any():
+            raise DataError(f"No fish is left for the fit: {reasons}.")
+        if report and self._lost:
+            lost, fish = self._survey.count[~self._kept].sum(), self._survey.fish
+            text = f"The fit leaves out {lost:,} of {fish:,} fish: {reasons}."
+            self.notes.append((caution if lost > fish / 100 else remark)("covariates", text))
+        return self._kept
+
+
+def _levels(name: str, values: pd.Categorical, wanted: str) -> list[Shift]:
+    levels = list(values.categories)
+    matching = [level for level in levels if not wanted or code_key(level) == code_key(wanted)]
+    if not matching or len(levels) < 2:
+        need = "two levels" if matching else f"the reference {quoted(wanted)}"
+        raise DataError(
+            f"The factor {quoted(name)} needs {need}, with at least {_FEWEST_OF_EACH} mature and "
+            f"{_FEWEST_OF_EACH} immature fish, but has only {listed(map(quoted, levels))}. Check "
+            "the filters, or leave the factor out."
+        )
+    return [
+        Shift(
+            term=name,
+            kind=FACTOR,
+            values=pd.Series(values == level, dtype=float),
+            level=level,
+            reference=matching[0],
+        )
+        for level in levels
+        if level != matching[0]
+    ]
+
+
+def _centred(name: str, kind: str, values: Floats, survey: Survey) -> Shift:
+    if np.ptp(values) < 1e-9 * np.abs(values).max(initial=1e-3):
+        raise DataError(f"{quoted(name)} is the same for all these fish, so it explains nothing.")
+    mean = float(np.average(values, weights=survey.count))
+    return Shift(term=name, kind=kind, values=pd.Series(values - mean), mean=mean)
+
+
+def _yearly(settings: WithCovariates, inputs: Inputs, survey: Survey) -> Iterator[Shift]:
+    for given, lag in zip(settings.yearly_covariate or (), settings.lags(), strict=True):
+        if inputs.yearly is None:
+            raise SettingsError("A yearly covariate needs the file of its series (`--yearly`).")
+        series = inputs.yearly.series
+        found = [name for name in series if name == given] or [
+            name for name in series if names.key(name) == names.key(given)
+        ]
+        if not found:
+            raise DataError(
+                f"The yearly series has no column of numbers {quoted(given)} "
+                f"(`--yearly-covariate`). It has {listed(map(quoted, series))}."
+            )
+        acting = series[found[0]].set_axis(series[found[0]].index + lag)
+        surveyed = acting[acting.index.isin(survey.year)]
+        if len(surveyed) < _FEWEST_OF_EACH or surveyed.nunique() < 2:
+            raise DataError(
+                f"{quoted(found[0])} must vary over at least {_FEWEST_OF_EACH} of the survey "
+                f"years ({survey.year.min()} to {survey.year.max()}), but has {surveyed.nunique()} "
+                f"different values in {len(surveyed)} of them. Check its years and the lag."
+            )
+        acting = acting[acting.index.isin(range(survey.cohort.min(), survey.year.max() + 1))]
+        mean = float(surveyed.mean())
+        yield Shift(term=found[0], kind=YEARLY, values=acting - mean, mean=mean, lag=lag)

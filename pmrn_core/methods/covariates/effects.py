@@ -1,0 +1,217 @@
+"""The effects of the covariates: as a table, in sentences, and what they are confounded with."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.notices import Notice, caution, grave
+from pmrn_core.data.words import rounded
+from pmrn_core.methods.base import name_years
+from pmrn_core.methods.covariates.design import CONDITION, FACTOR, YEARLY, Shift
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns import names
+
+TABLES = "effects", "models"
+_CONFOUNDED = 0.7
+_TRENDING = 0.5
+_SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
+
+
+@dataclass(frozen=True)
+class Rival:
+    """One fit's score: −2 log likelihood, its terms' coefficients, and its slope across cohorts."""
+
+    deviance: float
+    coefficients: int
+    cohort_trend: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Effects:
+    """Shifts of the midpoint, in the unit of size, for one unit of each covariate.
+
+    Attributes:
+        covariance: Of the effects, and then of the trend across cohorts.
+        years: The years of maturing that the fit saw.
+        refit: The fit on the same fish without this term, or with "" the whole fit.
+    """
+
+    shifts: Sequence[Shift]
+    effect: Floats
+    covariance: Floats
+    unit: str
+    fish: int
+    years: Ints
+    refit: Callable[[str], Rival]
+
+    def table_names(self) -> tuple[str, ...]:
+        return TABLES
+
+    def table(self, name: str = "effects") -> pd.DataFrame:
+        return (self._effects if name == "effects" else self._models).copy()
+
+    @property
+    def terms(self) -> list[str]:
+        return list(dict.fromkeys(shift.term for shift in self.shifts))
+
+    @cached_property
+    def _freedom(self) -> Floats:
+        """A yearly series has as many observations as years, however many fish there are."""
+        series = sum(shift.kind == YEARLY for shift in self.shifts)
+        return np.array(
+            [
+                max(1, s.values.index.isin(self.years).sum() - series - 2)
+                if s.kind == YEARLY
+                else 1e9
+                for s in self.shifts
+            ]
+        )
+
+    @cached_property
+    def _effects(self) -> pd.DataFrame:
+        error = np.sqrt(np.diag(self.covariance)[:-1])
+        reach = stats.t.ppf(0.975, self._freedom) * error
+        return pd.DataFrame(
+            {
+                "term": [shift.term for shift in self.shifts],
+                "level": [shift.level for shift in self.shifts],
+                "effect": self.effect,
+                "effect_low": self.effect - reach,
+                "effect_high": self.effect + reach,
+                "p_value": 2 * stats.t.sf(np.abs(self.effect / error), self._freedom),
+            }
+        )
+
+    @cached_property
+    def _models(self) -> pd.DataFrame:
+        rivals = [self.refit(term) for term in ("", *self.terms)]
+        aic = np.array([rival.deviance + 2 * rival.coefficients for rival in rivals])
+        return pd.DataFrame(
+            {
+                "model": ["all terms", *(f"without {term}" for term in self.terms)],
+                "n": self.fish,
+                "aic": aic,
+                "delta_aic": aic - aic.min(),
+                "p_value": [np.nan, *map(self._p_of_term, self.terms)],
+                "cohort_trend": [rival.cohort_trend for rival in rivals],
+            }
+        )
+
+    def _p_of_term(self, term: str) -> float:
+        own = np.flatnonzero([shift.term == term for shift in self.shifts])
+        wald = self.effect[own] @ np.linalg.solve(
+            self.covariance[np.ix_(own, own)], self.effect[own]
+        )
+        return float(stats.f.sf(wald / len(own), len(own), self._freedom[own[0]]))
+
+    def baseline(self) -> str:
+        """What the main table is for."""
+        parts = {}
+        for shift in self.shifts:
+            parts[shift.term] = f"{quoted(shift.term)} at its mean, {rounded(shift.mean, 4)}"
+            if shift.kind == FACTOR:
+                parts[shift.term] = f"{quoted(shift.term)} {quoted(shift.reference)}"
+            elif shift.kind == CONDITION:
+                parts[shift.term] = "mean condition"
+        return f"The midpoints are for {listed(parts.values())}."
+
+    def sentences(self) -> list[str]:
+        rows = self._effects.to_dict("records")
+        return [_sentence(s, row, self.unit) for s, row in zip(self.shifts, rows, strict=True)]
+
+    def warnings(self) -> Iterator[Notice]:
+        yield caution("covariates", self.baseline())
+        error = np.sqrt(np.diag(self.covariance))
+        with np.errstate(invalid="ignore"):
+            alike = np.abs(self.covariance / np.outer(error, error)) > _CONFOUNDED
+        pairs = itertools.combinations(enumerate(self.shifts), 2)
+        for first, second in sorted({(a.term, b.term) for (i, a), (j, b) in pairs if alike[i, j]}):
+            if first != second:
+                yield grave(
+                    "covariates",
+                    f"{quoted(first)} and {quoted(second)} vary together, so the fit can hardly "
+                    "tell their effects apart. Fit one at a time, and do not report either alone.",
+                )
+        for term in self.terms:
+            own = [(k, s) for k, s in enumerate(self.shifts) if s.term == term]
+            if error[-1] > 0 and any(alike[k, -1] or self._trends(shift) for k, shift in own):
+                yield grave(
+                    "covariates",
+                    f"{quoted(term)} itself changes over the years, so its effect is confounded "
+                    "with the trend across cohorts: either can stand in for the other. The "
+                    "`models` table has the trend with and without it.",
+                )
+
+    def _trends(self, shift: Shift) -> bool:
+        seen = shift.values[shift.values.index.isin(self.years)]
+        if shift.kind != YEARLY or seen.nunique() < 2:
+            return False
+        return bool(abs(np.corrcoef(seen.index, seen)[0, 1]) > _TRENDING)
+
+
+def effects_of(norm: ReactionNorm, group: str) -> Effects | None:
+    found = norm.diagnostics.get(group)
+    return found if isinstance(found, Effects) else getattr(found, "effects", None)
+
+
+def lacking_years(shift: Shift, years: Ints, outcome: str) -> list[Notice]:
+    """A warning that names the years of the series which the fit needs and it does not have."""
+    lacking = np.setdiff1d(years, shift.values.index) - shift.lag
+    text = f"The series {quoted(shift.term)} lacks {name_years(lacking)}. {outcome}"
+    return [caution("covariates", text)] if len(lacking) else []
+
+
+def describe_terms(effects: Effects) -> str:
+    """For a methods paragraph."""
+    parts = {}
+    for shift in effects.shifts:
+        parts[shift.term] = {
+            FACTOR: f"{shift.term} (a factor, against {shift.reference})",
+            CONDITION: "condition (the residual of log mass on log length)",
+            YEARLY: f"{shift.term} in the year of maturing"
+            + (f" less {shift.lag}" if shift.lag else ""),
+        }.get(shift.kind, shift.term)
+    return (
+        f"The midpoint was shifted by {listed(parts.values())}; midpoints are given for the "
+        "reference levels and mean covariates."
+    )
+
+
+def step_of(shift: Shift) -> float:
+    """A round amount of the covariate, of about the size by which it varies."""
+    plain = shift.kind in (FACTOR, CONDITION)
+    return 1.0 if plain else float(10 ** np.round(np.log10(shift.spread)))
+
+
+def _sentence(shift: Shift, row: dict[str, float], unit: str) -> str:
+    step, than = step_of(shift), ""
+    if shift.kind == FACTOR:
+        subject = f"Fish with {quoted(shift.term)} {quoted(shift.level)}"
+        than = f" than those with {quoted(shift.reference)}"
+        sexes = [_SEXES.get(level.casefold()) for level in (shift.level, shift.reference)]
+        if names.candidates("sex", [shift.term]) and all(sexes):
+            subject, than = str(sexes[0]).capitalize(), f" than {sexes[1]}"
+    elif shift.kind == CONDITION:
+        subject = "Fish that are 10% heavier at their length"
+    else:
+        subject = f"With {quoted(shift.term)} higher by {step:,g}"
+        subject += f" in the year of maturing less {shift.lag}, fish" if shift.lag else ", fish"
+
+    def amount(value: float) -> str:
+        return " ".join(
+            filter(None, [rounded(abs(value)), unit, "smaller" if value < 0 else "larger"])
+        )
+
+    effect, low, high = (step * row[name] for name in ("effect", "effect_low", "effect_high"))
+    if low < 0 < high:
+        span = f"from {amount(low)} to {amount(high)}{than}"
+        return f"{subject} show no clear difference: they mature anything {span}."
+    least, most = sorted((abs(low), abs(high)))
+    return f"{subject} mature {amount(effect)}{than} ({rounded(least)} to {rounded(most)})."

@@ -1,0 +1,190 @@
+"""One regression for all cells: maturing ~ size + age + cohort + covariates."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import DataError, Survey
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.notices import Notice, caution
+from pmrn_core.methods.base import Estimate, too_few
+from pmrn_core.methods.covariates.design import YEARLY, Design
+from pmrn_core.methods.covariates.effects import Effects, Rival, lacking_years
+from pmrn_core.methods.direct.cells import NOT_RISING, too_few_at_risk
+from pmrn_core.methods.direct.uncertainty import Regression, draw_coefficients
+from pmrn_core.model.maturation import LOGITS_PER_WIDTH
+
+_FEWEST_IN_COHORT = 3
+_MOST_VALUES = 100_000_000
+
+
+def estimate_jointly(
+    design: Design, pooled: bool, replicates: int, rng: np.random.Generator
+) -> Estimate:
+    """`design` holds the fish at risk. With `pooled`, all cohorts have one norm."""
+    survey, year = design.survey, design.survey.year
+    keys = pd.DataFrame(
+        {"cohort": survey.cohort.min() if pooled else survey.cohort, "age": survey.age}
+    )
+    cells = replace(survey, cohort=keys["cohort"].to_numpy()).cells()
+    if pooled:
+        cells["last_cohort"] = survey.cohort.max()
+    cell = keys.groupby(["cohort", "age"]).ngroup().to_numpy()
+    columns = [
+        (shift.values.reindex(year) if shift.kind == YEARLY else shift.values).to_numpy()
+        for shift in design.shifts
+    ]
+    known = np.isfinite(np.sum([survey.size, *columns], axis=0))
+    reason = _reasons(cells, cell, survey, known, by_cohort=not survey.single_year)
+    rows = known & (reason == "").to_numpy()[cell]
+    if not rows.any():
+        raise DataError(f"There is too little to fit: {reason[cells['n'].idxmax()]}.")
+
+    levels = _levels(cells, (reason == "").to_numpy(), by_cohort=not survey.single_year)
+    if rows.sum() * (levels.shape[1] + len(columns)) > _MOST_VALUES:
+        raise DataError(
+            "This regression is too large. Pool the cohorts (`--joint`), or split the data."
+        )
+    x = np.column_stack([survey.size[rows], *(each[rows] for each in columns), levels[cell[rows]]])
+    regression = _regress(x, survey.mature[rows], survey.count[rows])
+    clusters = survey.clusters[rows] if survey.clusters is not None else None
+    betas, covariance = draw_coefficients(
+        regression, clusters, year[rows] if design.yearly else None, replicates, rng
+    )
+    terms = slice(1, 1 + len(columns))
+
+    def norm(beta: Floats) -> tuple[Floats, Floats]:
+        slope = np.where(beta[..., :1] > 0, beta[..., :1], np.nan)
+        midpoint = -beta[..., terms.stop :] @ levels.T / slope
+        return midpoint, LOGITS_PER_WIDTH / slope * np.ones(len(cells))
+
+    fitted = _Fitted(design, regression, _trend_weights(cells, reason == "") @ levels)
+    effects = fitted.effects(covariance, np.unique(year[rows])) if design.shifts else None
+    (midpoint, width), draws = norm(regression.beta), norm(betas)
+    notes = [
+        *design.notes,
+        *_left_out(design, rows, known),
+        *(effects.warnings() if effects else ()),
+    ]
+    table = cells.drop(columns=["sd_size", "proportion_mature", "n_effective"])
+    return Estimate(
+        cells=table.assign(midpoint=midpoint, width=width, reason=reason),
+        midpoint_draws=draws[0],
+        width_draws=draws[1],
+        warnings=tuple(notes),
+        diagnostics=effects,
+    )
+
+
+def _reasons(
+    cells: pd.DataFrame, cell: Ints, survey: Survey, known: Bools, by_cohort: bool
+) -> pd.Series:
+    """Each age and each cohort has a coefficient, and needs fish of both states for it."""
+    fish = pd.DataFrame(
+        {
+            "maturing": np.bincount(cell, survey.count * (known & survey.mature), len(cells)),
+            "all": np.bincount(cell, survey.count * known, len(cells)),
+        }
+    ).astype(int)
+    reason = pd.Series("", cells.index).mask(fish["all"] == 0, "the yearly series lacks this year")
+    while True:
+        used = fish.where(reason == "", 0, axis=0)
+        of_age = used.groupby(cells["age"]).transform("sum").to_numpy()
+        new = reason.mask(reason == "", [too_few_at_risk(k, n - k) for k, n in of_age])
+        if by_cohort:
+            of_cohort = used.groupby(cells["cohort"]).transform("sum").to_numpy()
+            few = [too_few(k, n, _FEWEST_IN_COHORT, " of this cohort") for k, n in of_cohort]
+            new = new.mask(new == "", few)
+        if new.equals(reason):
+            return reason
+        reason = new
+
+
+def _levels(cells: pd.DataFrame, usable: Bools, by_cohort: bool) -> Floats:
+    """(cell, coefficient): one for each age, and for each cohort but the first."""
+    age, cohort = (cells[name].to_numpy() for name in ("age", "cohort"))
+    cohorts = np.unique(cohort[usable])[1:] if by_cohort else cohort[:0]
+    return np.hstack([age[:, None] == np.unique(age[usable]), cohort[:, None] == cohorts]) * 1.0
+
+
+def _trend_weights(cells: pd.DataFrame, usable: pd.Series) -> Floats:
+    """On the cells: the slope of midpoint on cohort within ages, weighted by the fish."""
+    fish = cells["n"] * usable
+    mean = (fish * cells["cohort"]).groupby(cells["age"]).transform("sum")
+    apart = (cells["cohort"] - mean / fish.groupby(cells["age"]).transform("sum")).fillna(0)
+    spread = fish @ apart**2
+    return (fish * apart / spread).to_numpy() if spread > 1e-6 else np.zeros(len(cells))
+
+
+def _regress(x: Floats, maturing: Bools, count: Ints) -> Regression:
+    from statsmodels.genmod import families  # slow to import, and seldom needed
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    scale = np.sqrt((x**2).mean(axis=0))
+    if not scale.all() or np.linalg.matrix_rank((x / scale).T @ (x / scale)) < x.shape[1]:
+        raise DataError(
+            "A term cannot be told apart from size, age, cohort or the other terms. Leave it out, "
+            "or pool the cohorts (`--joint`)."
+        )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # separation is found below
+        model = GLM(maturing * 1.0, x / scale, families.Binomial(), freq_weights=count)
+        result = model.fit(maxiter=50)
+    if not result.converged or not np.all(result.bse < 1e3):
+        raise DataError(
+            "Size and the other terms part first-time spawners from immature fish completely, so "
+            "the regression has no finite answer. Use fewer terms, or merge thin levels."
+        )
+    if result.params[0] <= 0:
+        raise DataError(f"There is no norm to fit: {NOT_RISING}. Check the maturity codes.")
+    return Regression(x, maturing, count, result.params / scale, result.deviance)
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    """The coefficients are size's, the covariates', and the levels', which `trend` weighs."""
+
+    design: Design
+    regression: Regression
+    trend: Floats
+
+    def effects(self, covariance: Floats, years: Ints) -> Effects:
+        beta, shifts = self.regression.beta, self.design.shifts
+        picked = np.eye(len(beta))[1 : 1 + len(shifts)]
+        contrasts = np.vstack([picked, np.r_[np.zeros(1 + len(shifts)), self.trend]])
+        values = -contrasts @ beta / beta[0]
+        # The delta method: a shift of the midpoint is a ratio of two coefficients.
+        slopes = -(contrasts + np.outer(values, np.eye(len(beta))[0])) / beta[0]
+        return Effects(
+            shifts=shifts,
+            effect=values[:-1],
+            covariance=slopes @ covariance @ slopes.T,
+            unit=self.design.survey.unit,
+            fish=int(self.regression.count.sum()),
+            years=years,
+            refit=partial(_Fitted.without, self),
+        )
+
+    def without(self, term: str) -> Rival:
+        fit = self.regression
+        if term:
+            dropped = [k for k, shift in enumerate(self.design.shifts, 1) if shift.term == term]
+            fit = _regress(np.delete(fit.x, dropped, axis=1), fit.maturing, fit.count)
+        trend = -self.trend @ fit.beta[-len(self.trend) :] / fit.beta[0]
+        return Rival(fit.deviance, len(fit.beta), float(trend))
+
+
+def _left_out(design: Design, rows: Bools, known: Bools) -> Iterator[Notice]:
+    survey = design.survey
+    for shift in design.yearly:
+        yield from lacking_years(shift, survey.year, "The fish of those years are left out.")
+    if thin := survey.count[known & ~rows].sum():
+        yield caution(
+            "estimates",
+            f"The fit leaves out {thin:,} fish, of ages or cohorts with too few first-time "
+            "spawners or immature fish.",
+        )

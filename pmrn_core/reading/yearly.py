@@ -1,0 +1,57 @@
+"""A table with a row for each year to `YearlySeries`."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import DataError
+from pmrn_core.data.yearly import YearlySeries
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.containers import Files
+from pmrn_core.reading.files.loading import load_table
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import YearlyReading, file_options
+from pmrn_core.reading.sieve import Sieve
+
+_LATEST_YEAR = 9999
+
+
+def read_yearly(files: Files, **options: Any) -> YearlySeries:
+    """Read series by year, such as temperature: a row for each year, a column for each series.
+
+    The options are `year` (the column, if it cannot be guessed), `sheet`, `encoding`, `delimiter`
+    and `decimal`. An empty cell is a year that the series lacks; none is filled in.
+    """
+    reading = YearlyReading.from_dict(options)
+    return yearly_from(load_table(files, file_options(options)), reading)
+
+
+def yearly_from(table: Table, reading: YearlyReading) -> YearlySeries:
+    guessed = names.candidates("year", table.names)
+    if not reading.year and len(guessed) != 1:
+        raise ChoiceNeeded(
+            f"Say which column of the yearly series holds the year (`--yearly-year`). The columns "
+            f"are {table.listing()}.",
+            {name: {"year": name} for name in table.names[:12]},
+        )
+    column = table[table.need(reading.year, "--yearly-year") if reading.year else guessed[0]]
+    sieve, year = Sieve(table), column.numbers(reading.decimal, whole=True)
+    sieve.drop_unreadable(column, year, "year")
+    sieve.drop((year % 1 != 0) | (np.abs(year) > _LATEST_YEAR), "impossible year")
+    origin = sieve.origin(reading.to_dict() | {"year": column.name})
+    index = pd.Index(year[sieve.kept].astype(np.int64))
+    if index.has_duplicates:
+        raise DataError(
+            f"The yearly series has several rows for {index[index.duplicated()][0]}. Give one row "
+            "for each year, such as the mean over its months or stations."
+        )
+    series = {}
+    for name in (name for name in table.names if name != column.name):
+        values = pd.Series(table[name].numbers(reading.decimal)[sieve.kept], index).dropna()
+        if len(values):
+            series[name] = values.sort_index()
+    if not series:
+        raise DataError(f"The yearly series has no column of numbers beside {quoted(column.name)}.")
+    return YearlySeries(series=series, origin=origin)

@@ -1,0 +1,123 @@
+"""Growth or norm? The change in age and size at maturation between two periods, in its two parts.
+
+Growth and the norm together give the distribution of age and size at maturation, before mortality.
+It is worked out for the four pairings of early and late growth with the early and late norm. Each
+part is the mean of its two differences, so the parts sum to the total.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import Inputs, Survey
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.options import Range
+from pmrn_core.model.maturation import norm_probability
+from pmrn_core.model.norm import OK
+from pmrn_core.trends import change, indicators
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.series import Cells
+
+AGE, SIZE = "age at maturation", "size at maturation"
+PARTS = GROWTH, NORM, TOTAL = "growth", "norm", "total"
+_SCORES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
+_NORMAL_95 = 1.959964
+# Ages past the last with an estimate that fish are followed for; the rest then count as maturing.
+_AGES_BEYOND = 3
+
+
+@dataclass(frozen=True, eq=False)
+class _Profiles:
+    """A value by age in each period, (period, age), and the s.e. of the change in its level."""
+
+    ages: Ints
+    values: Floats
+    error: float
+
+    def at(self, ages: Ints) -> Floats:
+        return np.array([np.interp(ages, self.ages, values) for values in self.values])
+
+
+def split(midpoints: Cells, inputs: Inputs, periods: tuple[Range, Range]) -> list[Row] | str:
+    """The rows of the table, or why there are none."""
+    data = inputs.data
+    if isinstance(data, Survey) and data.mature.all():
+        return "only spawners were sampled, so the growth of immature fish is unknown"
+    if (norm := _profiles(midpoints, periods)) is None:
+        return f"each period needs {change.FEWEST_IN_PERIOD} cohorts with an estimate"
+    ages = np.arange(max(data.age.min(), norm.ages[0] - 1), norm.ages[-1] + _AGES_BEYOND + 1)
+    span = midpoints.table["cohort"].min(), midpoints.table["last_cohort"].max()
+    cells = data.cells()
+    cv = (cells["sd_size"] / cells["mean_size"]).groupby(cells["age"]).median().dropna()
+    growth = _profiles(_in_logs(indicators.size_at_age(inputs, ages).between(*span)), periods)
+    if growth is None or cv.empty:
+        return "the data do not give size at age, with its spread, in both periods"
+    ages = ages[(ages >= growth.ages[0]) & (ages <= growth.ages[-1])]
+    spread = 1 + _SCORES[:, None] * np.interp(ages, cv.index, cv)  # (path, age)
+    table = midpoints.table
+    widths = [table.loc[table["cohort"].between(*period), "width"].median() for period in periods]
+
+    def parts(norm_error: float, growth_error: float) -> Floats:
+        """(part, quantity)."""
+        late = np.array([[-0.5], [0.5]])
+        midpoint = norm.at(ages) + late * norm_error * norm.error
+        mean = np.exp(growth.at(ages) + late * growth_error * growth.error)
+        both = np.array(
+            [
+                [_maturation(ages, g * spread, m, w) for m, w in zip(midpoint, widths, strict=True)]
+                for g in mean
+            ]
+        )  # (growth, norm, quantity)
+        of_growth, of_norm = (
+            (both[1] - both[0]).mean(axis=0),
+            (both[:, 1] - both[:, 0]).mean(axis=0),
+        )
+        return np.array([of_growth, of_norm, of_growth + of_norm])
+
+    # The errors are those of the tests between periods, so they hold the scatter between cohorts.
+    value = parts(0, 0)
+    reach = np.hypot(*((parts(*ends) - parts(*-ends)) / 2 for ends in _NORMAL_95 * np.eye(2)))
+    return [
+        {
+            "quantity": quantity,
+            "part": part,
+            "change": value[row, column],
+            "change_low": value[row, column] - reach[row, column],
+            "change_high": value[row, column] + reach[row, column],
+        }
+        for column, quantity in enumerate((AGE, SIZE))
+        for row, part in enumerate(PARTS)
+    ]
+
+
+def _maturation(ages: Ints, size: Floats, midpoint: Floats, width: float) -> Floats:
+    """Mean age and size at maturation, over growth paths, (path, age)."""
+    maturing = norm_probability(size, midpoint, width)
+    maturing[:, -1] = 1
+    immature = np.cumprod(np.column_stack([np.ones(len(size)), 1 - maturing[:, :-1]]), axis=1)
+    share = immature * maturing * _WEIGHTS[:, None] / _WEIGHTS.sum()
+    return np.array([(share * ages).sum(), (share * size).sum()])
+
+
+def _in_logs(sizes: Cells) -> Cells:
+    value = sizes.table["value"].to_numpy()
+    return Cells.independent(sizes.table.assign(value=np.log(value)), sizes.variance / value**2)
+
+
+def _profiles(cells: Cells, periods: tuple[Range, Range]) -> _Profiles | None:
+    """Each period's level, plus how its ages stand apart from their own cohorts' levels."""
+    series = cells.across_ages()
+    test = change.between_periods(series, *periods)
+    if test["status"] != OK:
+        return None
+    table = cells.table.assign(weight=1 / (cells.variance + (np.median(cells.variance) or 1.0)))
+    table["apart"] = table["value"] - table["cohort"].map(pd.Series(series.value, series.cohort))
+    by_age = []
+    for period, level in zip(periods, (test["first_mean"], test["second_mean"]), strict=True):
+        own = table[table["cohort"].between(*period)].dropna(subset="apart")
+        sums = own[["weight"]].assign(apart=own["apart"] * own["weight"]).groupby(own["age"]).sum()
+        by_age.append(level + sums["apart"] / sums["weight"])
+    both = pd.concat(by_age, axis=1).sort_index().dropna()
+    error = (test["difference_high"] - test["difference_low"]) / (2 * _NORMAL_95)
+    return _Profiles(both.index.to_numpy(), both.to_numpy().T, error) if len(both) else None
