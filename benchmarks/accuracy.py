@@ -8,6 +8,7 @@ from scipy import special
 
 import pmrn_core as pmrn
 from benchmarks.covariates import covariates
+from benchmarks.histories import histories
 from benchmarks.markdown import fill, number, table
 from benchmarks.verdicts import verdicts, year_effects
 from pmrn_core.simulation.presets import BAROT_COD, BAYES_COD, HEINO_COD, PRESETS
@@ -194,6 +195,7 @@ PARTS = (
     year_effects,
     verdicts,
     covariates,
+    histories,
     heino,
     bayes_prior,
     bayes_slope,

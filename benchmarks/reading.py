@@ -46,6 +46,31 @@ def measure(path):
     )
 
 
+def histories(folder, rows=1_000_000):
+    """Reading with `id`, against reading the same file as independent fish."""
+    rng, ages = np.random.default_rng(1), 5
+    animal, age = np.divmod(rng.permutation(rows), ages)
+    length = np.round((12 * age + 22) * rng.normal(1, 0.1, rows // ages)[animal], 1)
+    table = pd.DataFrame(
+        {
+            "tag": np.char.add("T", animal.astype(str)),
+            "year": 1990 + animal % 20 + age,
+            "age": age + 1,
+            "length": length,
+            "mature": (length > rng.normal(55, 5, rows // ages)[animal]).astype(int),
+        }
+    )
+    table.to_csv(path := folder / "tags.csv", index=False)
+    table.rename(columns={"tag": "remark"}).to_csv(plain := folder / "plain.csv", index=False)
+    reshaped, _ = timed(lambda: pmrn.read_survey(path, id="tag"), 3)
+    read, _ = timed(lambda: pmrn.read_survey(plain), 3)
+    bare, _ = timed(lambda: pd.read_csv(path), 3)
+    print(
+        f"\n{rows:,} shuffled sightings: read in {read:.2f} s, read and reshaped in "
+        f"{reshaped:.2f} s ({reshaped / read:.1f}×); `read_csv` takes {bare:.2f} s."
+    )
+
+
 if __name__ == "__main__":
     if len(sys.argv) == 2:
         measure(sys.argv[1])
@@ -59,3 +84,4 @@ if __name__ == "__main__":
             for rows in 100_000, 1_000_000:
                 write(path := Path(folder) / "survey.csv", rows, wide)
                 subprocess.run([sys.executable, "-m", "benchmarks.reading", path], check=True)
+        histories(Path(folder))

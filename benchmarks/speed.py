@@ -1,18 +1,20 @@
 """Each method against its plain loop, in CPU seconds on one thread.
 
-    python -m benchmarks.speed [barot pooled scaling heino bayes simulator]
+    python -m benchmarks.speed [barot pooled scaling heino bayes simulator verdict start]
 
 Each part runs in a process of its own, so that its peak memory is its own.
 """
 
 import subprocess
 import sys
+import time
 from dataclasses import replace
 
 import numpy as np
 
 import pmrn_core as pmrn
 from benchmarks import loops
+from benchmarks.stocks import COD, survey_series
 from benchmarks.timing import peak_memory_mb, timed
 from pmrn_core.simulation.examples import EXAMPLES
 from pmrn_core.simulation.presets import BAROT_COD, BAYES_COD, HEINO_COD
@@ -104,7 +106,47 @@ def simulator():
         report(f"Simulator, {name} cohort", seconds / 200, one, memory)
 
 
-PARTS = {part.__name__: part for part in (barot, pooled, scaling, heino, bayes, simulator)}
+def verdict():
+    """Against one fit of the same fish without year effects, and then without terms."""
+    series = survey_series(replace(COD, condition=(1, 1), males=-6, warmth=-2), 1)
+    plain = pmrn.read_survey(survey_series(COD, 1).fish.drop(columns="first_time"))
+    survey, yearly = pmrn.read_survey(series.fish), pmrn.read_yearly(series.years)
+    terms = {"factor": "sex", "condition": "weight", "yearly_covariate": "temperature"}
+    pairs = {
+        "Fit, trend and all checks": (
+            lambda: pmrn.trend(pmrn.fit(plain, pmrn.Likelihood())),
+            lambda: pmrn.fit(plain, pmrn.Likelihood(year_effects="none")),
+        ),
+    }
+    for method in pmrn.Likelihood, pmrn.Direct:
+        pairs[f"`{method.name}` with three terms"] = (
+            lambda method=method: pmrn.fit(survey, method(**terms), yearly=yearly),
+            lambda method=method: pmrn.fit(survey, method()),
+        )
+    print("\n| Work | Time | Plain fit | Ratio |\n|---|---|---|---|")
+    for name, works in pairs.items():
+        (ours, _), (one, _) = (timed(work, 3) for work in works)
+        print(f"| {name} | {ours:.2g} s | {one:.2g} s | {ours / one:.1f}× |")
+
+
+def start():
+    def seconds(*arguments):
+        def once():
+            begun = time.perf_counter()
+            subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+            return time.perf_counter() - begun
+
+        return min(once() for _ in range(5))
+
+    pandas = seconds("-c", "import pandas")
+    print("\n| Command | Time | Against `import pandas` |\n|---|---|---|")
+    for words in ["--help"], ["fit", "--help"]:
+        own = seconds("-c", "from pmrn_core.cli import main; main()", *words)
+        print(f"| `pmrn {' '.join(words)}` | {own:.2f} s | {own / pandas:.1f}× |")
+
+
+_PARTS = barot, pooled, scaling, heino, bayes, simulator, verdict, start
+PARTS = {part.__name__: part for part in _PARTS}
 
 if __name__ == "__main__":
     if len(sys.argv) == 2:

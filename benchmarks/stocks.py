@@ -36,6 +36,8 @@ class Stock:
     year_shift: float = 0.0  # s.d. of the true midpoint between years
     years_alike: float = 0.0  # the autocorrelation of that shift
     ageing_cv: float = 0.0
+    adult_growth: float = 0.85
+    uneven_growth: float = 0.2  # the CV of a fish's yearly growth
     condition: tuple[float, float] | None = None  # mean relative weight, first and last survey
     males: float = 0.0  # added to the midpoint of half of the fish
     warmth: float = 0.0  # added to the midpoint for each degree in the year of the decision
@@ -54,6 +56,7 @@ class Series:
     fish: pd.DataFrame
     years: pd.DataFrame  # `year` and `temperature`, which is autocorrelated
     shift: pd.Series  # by cohort, what the true norm adds to the stock's
+    paths: pd.DataFrame  # each fish's sizes `L1`, `L2` and so on, and its `spawning_age`
 
 
 def _autocorrelated(correlation, length, rng):
@@ -86,11 +89,13 @@ def survey_series(stock, seed):
         condition = mean * np.exp(0.08 * rng.standard_normal(len(year)))
 
     size, matured = np.zeros(len(year)), np.zeros(len(year), dtype=int)
+    paths = np.full((len(year), ages[-1]), np.nan)
     for now in range(1, ages[-1] + 1):
         on = np.flatnonzero(age >= now)
         gain = limit[on] * np.exp(-stock.k * now) * np.expm1(stock.k)
-        gain *= np.maximum(1 + 0.2 * rng.standard_normal(len(on)), 0.05)
-        size[on] += np.where(matured[on] > 0, 0.85, 1) * gain
+        gain *= np.maximum(1 + stock.uneven_growth * rng.standard_normal(len(on)), 0.05)
+        size[on] += np.where(matured[on] > 0, stock.adult_growth, 1) * gain
+        paths[on, now - 1] = size[on]
         midpoint = stock.norm(now) + shift[cohort[on]] + of_year[cohort[on] + now]
         midpoint = (midpoint + stock.males * male[on]) * condition[on] ** -0.5
         chance = special.expit(2 * np.log(3) * (size[on] - midpoint) / stock.width)
@@ -115,4 +120,6 @@ def survey_series(stock, seed):
     lost = (matured > 0) & (year >= step) & (rng.random(len(year)) >= stock.adults_caught)
     calendar = FIRST_YEAR - _BEFORE + np.arange(span)
     years = pd.DataFrame({"year": calendar, "temperature": 8 + temperature})
-    return Series(fish[~lost], years, pd.Series(shift, calendar))
+    past = pd.DataFrame(paths.round(1), columns=[f"L{k + 1}" for k in range(ages[-1])])
+    past["spawning_age"] = np.where(matured > 0, matured, np.nan)
+    return Series(fish[~lost], years, pd.Series(shift, calendar), past[~lost])

@@ -6,8 +6,8 @@ import streamlit as st
 from pages.ui import draft, join_form, layout, overview, reading_form, sources, stage_form, text
 from pages.ui.draft import Upload
 from pages.ui.method_form import recommended
-from pmrn_core.reading import datras, lengths, ogive, survey
-from pmrn_core.reading.columns import roles
+from pmrn_core.reading import datras, lengths, ogive
+from pmrn_core.reading.columns import roles, survey_roles
 from pmrn_core.reading.files.wide import as_long
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY
 from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, SurveyReading
@@ -52,7 +52,7 @@ def data_form(upload: Upload) -> bool:
         reading_form.other_options(upload, LengthsReading, ["lower_edges", "round_ages"])
         reading_form.filter_widgets(upload, table)
         return True
-    guessed = survey.assign_columns(table, upload.columns(SurveyReading))
+    guessed = survey_roles.assign_columns(table, upload.columns(SurveyReading))
     counted = guessed.mature_count or guessed.immature_count
     main = COUNTED_ROLES if counted else MAIN_ROLES
     reading_form.column_widgets(upload, table, guessed, main, unit=True)
@@ -60,7 +60,7 @@ def data_form(upload: Upload) -> bool:
     with st.expander(
         "More columns: counts of mature fish, first-time spawners, raising factors, hauls, species"
     ):
-        others = [role for role in survey.ROLES if role not in main]
+        others = [role for role in survey_roles.ROLES if role not in main]
         reading_form.column_widgets(upload, table, guessed, others)
         reading_form.other_options(
             upload, SurveyReading, ["spawners_only", "odd_sizes", "round_ages"]

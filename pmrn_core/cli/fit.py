@@ -14,7 +14,7 @@ from pmrn_core.data import ALL, Inputs, PmrnError
 from pmrn_core.data.notices import Notice, Rank
 from pmrn_core.data.options import options_of
 from pmrn_core.methods.fitting import fit_inputs
-from pmrn_core.methods.recommend import recommend
+from pmrn_core.methods.recommend import recommend, starting_settings
 from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
 from pmrn_core.report import settings_file
 from pmrn_core.report.csv import to_csv
@@ -67,11 +67,11 @@ def _fit(inputs: Inputs, method: methods.Method) -> ReactionNorm:
 def _fit_by_flags(flags: dict[str, Any]) -> ReactionNorm:
     name = flags.pop("method")
     inputs = read_inputs(*open_files(flags), flags, name)
-    if name is None:
-        recommended, why = recommend(inputs)
-        name = recommended.name
-        tell([f"Method: {name}. {why}"])
-    return _fit(inputs, take_method(flags, name))
+    if name is not None:
+        return _fit(inputs, take_method(flags, methods.METHODS[name]()))
+    recommended, why = recommend(inputs)
+    tell([f"Method: {recommended.name}. {why}"])
+    return _fit(inputs, take_method(flags, starting_settings(recommended, inputs)))
 
 
 def _write(

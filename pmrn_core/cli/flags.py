@@ -115,9 +115,9 @@ def method_flags(command: Command) -> Command:
     )(command)
 
 
-def take_method(flags: dict[str, Any], name: str) -> Method:
-    """Remove the methods' settings from `flags`, and build those of the named method."""
-    options = _method_options()
+def take_method(flags: dict[str, Any], start: Method) -> Method:
+    """Remove the methods' settings from `flags`, and change `start` by them."""
+    options, name = _method_options(), start.name
     given = take_given(flags, options.values())
     own = {item.name for item in options_of(METHODS[name])}
     METHODS[name].refuse_covariates(given)
@@ -126,4 +126,4 @@ def take_method(flags: dict[str, Any], name: str) -> Method:
             f"`{options[setting].flag}` is not a setting of the `{name}` method. Leave it out, or "
             "see `pmrn fit --help` for the methods that take it."
         )
-    return METHODS[name](**given)
+    return start.with_values(given)

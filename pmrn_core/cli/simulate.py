@@ -29,8 +29,9 @@ _stock = click.option(
 @click.option(
     "--kind",
     type=click.Choice(list(sampling.KINDS)),
-    default="survey",
-    help="; ".join(f"{name}: {text}" for name, text in sampling.KINDS.items()) + ".",
+    default=None,
+    help="; ".join(f"{name}: {text}" for name, text in sampling.KINDS.items())
+    + ". [default: survey]",
 )
 @click.option("--ogive", metavar="FILE", help="Write the ogive here. (spawners, tables)")
 @click.option("--truth", metavar="FILE", help="Write the true norm here.")
@@ -38,10 +39,16 @@ _stock = click.option(
 @_stock
 @option_flags(options_of(Scenario))
 def simulate(
-    kind: str, ogive: str | None, truth: str | None, seed: int, stock: str | None, **flags: Any
+    kind: str | None,
+    ogive: str | None,
+    truth: str | None,
+    seed: int,
+    stock: str | None,
+    **flags: Any,
 ) -> None:
     """Print a simulated survey with a known norm."""
     scenario = replace(STOCKS[stock or "barot"], **take_given(flags, options_of(Scenario)))
+    kind = kind or ("tagged" if scenario.missed_sightings else "survey")
     simulated = sampling.simulate(scenario, kind=kind, seed=seed)
     if ogive:
         write_file(ogive, to_csv(simulated.ogive_table()))

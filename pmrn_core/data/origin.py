@@ -57,6 +57,7 @@ class Origin:
             `row`.
         notes: Assumptions made and mistakes suspected, one sentence or two each, the gravest first.
         suspect: For a note about particular rows, the first of those rows.
+        offers: For a note that suggests another reading, a label for it and its options.
         doubtful: The maturity codes that could be read otherwise, each with how it was read.
     """
 
@@ -68,6 +69,7 @@ class Origin:
     left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["reason", "row"]))
     notes: tuple[Notice, ...] = ()
     suspect: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    offers: Mapping[str, tuple[str, Mapping[str, Any]]] = field(default_factory=dict)
     doubtful: Mapping[str, str] = field(default_factory=dict)
     records: Records | None = field(default=None, repr=False)
 

@@ -15,6 +15,8 @@ from pmrn_core.data.origin import Origin
 
 ALL = "all"
 """The name of the only group, where the data were not split."""
+YEARS = "years"
+AGE_UNITS = YEARS, "days", "weeks", "months", "moults"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -25,9 +27,13 @@ class CohortRows:
     age: Ints
     group: NDArray[np.object_] | None = None
     origin: Origin | None = None
+    age_unit: str = YEARS
 
     def __post_init__(self) -> None:
-        self._set("age", whole_numbers("age", self.age, low=0, high=limits.MAX_AGE))
+        if self.age_unit not in AGE_UNITS:
+            raise DataError(f"`age_unit` must be one of {', '.join(AGE_UNITS)}.")
+        oldest = limits.MAX_AGE if self.in_years else limits.MAX_OTHER_AGE
+        self._set("age", whole_numbers("age", self.age, low=0, high=oldest))
         if len(self) == 0:
             raise DataError("There are no rows to analyse. Check the filters and the age range.")
         self._set("cohort", whole_numbers("cohort", self.cohort, len(self), low=-9999, high=9999))
@@ -67,16 +73,37 @@ class CohortRows:
         return self.cohort + self.age
 
     @property
+    def in_years(self) -> bool:
+        """If not, `year` means nothing, and each age that occurs is one step."""
+        return self.age_unit == YEARS
+
+    @property
+    def has_cohorts(self) -> bool:
+        """Data with no year or cohort are all of cohort 0."""
+        return bool(self.cohort.any())
+
+    @property
+    def steps(self) -> Ints:
+        """The ages at which fish could mature, from the youngest here to the oldest."""
+        if self.in_years:
+            return np.arange(self.age.min(), self.age.max() + 1)
+        return np.unique(self.age)
+
+    @property
+    def age_label(self) -> str:
+        return f"Age ({self.age_unit})"
+
+    @property
     def single_year(self) -> bool:
         """Whether all rows are of one year, so that cohort and age cannot be told apart."""
-        return bool(np.ptp(self.year) == 0)
+        return bool(np.ptp(self.year) == 0) and self.has_cohorts and self.in_years
 
     def _columns(self) -> dict[str, NDArray[Any]]:
         values = {item.name: getattr(self, item.name) for item in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self._columns())
+        return pd.DataFrame({k: v for k, v in self._columns().items() if v.ndim == 1})
 
     def select(self, rows: Bools | Ints) -> Self:
         chosen: dict[str, Any] = {name: column[rows] for name, column in self._columns().items()}

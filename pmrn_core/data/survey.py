@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints, numbers, read_only, whole_numbers
+from pmrn_core.data.errors import DataError
 from pmrn_core.data.rows import CohortRows
 
 
@@ -22,6 +23,10 @@ class Survey(CohortRows):
         first_time: 1 for a first-time spawner, 0 for any other fish, NaN for a mature fish whose
             history is unknown.
         previous_size: The fish's own size a year earlier, NaN where unknown.
+        sizes_at_age: (row, age from 0) the fish's own sizes up to its age, NaN where unknown.
+        spawning_age: The age at first spawning, NaN where there is none or it is unknown.
+        animal: A whole number for each animal that was followed. The rows are then its records
+            while at risk, so `mature` means that it matured since the step before.
         row: Each row's place in `origin.records`.
         ages_chosen: Whether the user set the age range. If not, a fit keeps to the ages at which
             fish mature.
@@ -34,6 +39,9 @@ class Survey(CohortRows):
     haul: Ints | None = None
     first_time: Floats | None = None
     previous_size: Floats | None = None
+    sizes_at_age: Floats | None = None
+    spawning_age: Floats | None = None
+    animal: Ints | None = None
     row: Ints | None = None
     unit: str = ""
     size_name: str = "Length"
@@ -57,8 +65,19 @@ class Survey(CohortRows):
         if self.previous_size is not None:
             previous = numbers("previous_size", self.previous_size, rows, low=0, allow_missing=True)
             self._set("previous_size", previous)
-        if self.row is not None:
-            self._set("row", whole_numbers("row", self.row, rows, low=0, high=1e15))
+        if self.spawning_age is not None:
+            first = numbers("spawning_age", self.spawning_age, rows, low=0, allow_missing=True)
+            self._set("spawning_age", first)
+        if self.sizes_at_age is not None:
+            paths = np.array(self.sizes_at_age, dtype=np.float64)
+            if paths.ndim != 2 or len(paths) != rows or paths.shape[1] <= self.age.max():
+                raise DataError(
+                    "`sizes_at_age` needs a row for each fish, and a column for each age from 0."
+                )
+            self._set("sizes_at_age", read_only(paths))
+        for name in "animal", "row":
+            if (values := getattr(self, name)) is not None:
+                self._set(name, whole_numbers(name, values, rows, low=0, high=1e15))
 
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().drop(columns="row", errors="ignore")
@@ -74,9 +93,9 @@ class Survey(CohortRows):
 
     @property
     def clusters(self) -> Ints | None:
-        """A number for each set of rows that are not independent: the fish of one haul."""
-        if self.haul is None:
-            return None
+        """A number for each set of rows that are not independent: one animal's, or one haul's."""
+        if self.animal is not None or self.haul is None:
+            return self.animal
         return (
             pd.DataFrame({"year": self.year, "haul": self.haul})
             .groupby(["year", "haul"])

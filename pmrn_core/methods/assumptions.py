@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pmrn_core.data import limits
 from pmrn_core.data.options import option
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.maturation import SURVIVAL_TIMINGS
@@ -44,7 +45,7 @@ def first_age_option() -> Any:
         "Declares that no fish matures younger, so that this age gets an estimate even where the "
         "year before was not sampled.",
         low=0,
-        high=500,
+        high=limits.MAX_OTHER_AGE,
     )
 
 

@@ -19,6 +19,7 @@ LEAST_AT_RISK = 0.05
 """Under this share still immature a year earlier, a model's midpoint is its shape, not the data."""
 FEW_AT_RISK = "too few fish of this age were still immature a year earlier"
 
+_MOST_STEPS = 60
 COVARIATE_SETTINGS = "factor", "covariate", "condition", "yearly_covariate", "lag"
 
 Progress = Callable[[float], None]
@@ -144,6 +145,24 @@ class Method(Settings, ABC):
         """A paper's methods paragraph for this fit: past tense, plain text."""
 
 
+def lacks_samples(inputs: Inputs, *, in_years: bool = True) -> str | None:
+    """What the methods that work from the share mature in samples of a stock cannot do without."""
+    data = inputs.data
+    if isinstance(data, Survey) and data.animal is not None:
+        return (
+            "It needs samples of both young and adult fish, but these are animals followed until "
+            "they matured. The direct method fits those."
+        )
+    if in_years and not data.in_years:
+        return f"It needs ages in years. The likelihood and direct methods take {data.age_unit}."
+    if not data.in_years and len(data.steps) > _MOST_STEPS:
+        return (
+            f"Each of the {len(data.steps):,} ages in {data.age_unit} would be a step. Give each "
+            f"round of checks one age, {_MOST_STEPS} at most."
+        )
+    return None
+
+
 def lacks_staged_ages(inputs: Inputs) -> str | None:
     """What the methods that follow mature and immature fish across ages cannot do without."""
     survey = inputs.data
@@ -159,7 +178,7 @@ def lacks_staged_ages(inputs: Inputs) -> str | None:
             f"None of the {survey.fish:,} fish is immature. Check which maturity codes are marked "
             "immature; if only spawners were sampled, use the Heino method."
         )
-    if gap := unsampled_maturing_ages(survey):
+    if survey.in_years and (gap := unsampled_maturing_ages(survey)):
         ages = f"age {gap[0]}" if gap[0] == gap[1] else f"ages {gap[0]}–{gap[1]}"
         return (
             f"The fish mature at {ages}, which the data do not sample: the younger are immature "

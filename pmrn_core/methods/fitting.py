@@ -21,7 +21,7 @@ from pmrn_core.data.arrays import read_only
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
 from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
-from pmrn_core.model.ages import maturing_ages, plateau_age, share_mature
+from pmrn_core.model.ages import describe_steps, maturing_ages, plateau_age, share_mature
 from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, ReactionNorm
 from pmrn_core.numerics.resampling import percentile_interval
 
@@ -83,6 +83,8 @@ def fit_inputs(
     if inputs.yearly is not None and not method.to_dict().get("yearly_covariate"):
         text = "The yearly series is not used, since no yearly covariate is chosen from it."
         warnings.append(remark("settings", text))
+    if not inputs.data.in_years:
+        warnings.append(caution("ages", describe_steps(inputs.data)))
     if 0 < method.bootstrap < _FEW_REPLICATES:
         warnings.append(
             caution(
@@ -151,7 +153,7 @@ def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
 
 def _refuse_oversized(groups: dict[str, Inputs], method: Method) -> None:
     cells = sum(
-        len(pd.unique(part.data.cohort * (limits.MAX_AGE + 1) + part.data.age))
+        len(pd.unique(part.data.cohort * (limits.MAX_OTHER_AGE + 1) + part.data.age))
         for part in groups.values()
     )
     if cells * method.bootstrap > limits.MAX_DRAWN_VALUES:
@@ -191,6 +193,8 @@ def _tabulate(estimate: Estimate, part: Inputs) -> pd.DataFrame:
     possible = table["midpoint"].between(table["width"] / 2, _FARTHEST * table["size_max"].max())
     reason = reason.mask((reason == "") & ~possible, "the norm lies beyond any fish's size")
     reason = reason.mask((reason == "") & _past_maturation(table, part), PAST_MATURATION)
+    if not part.data.in_years:
+        reason = reason.str.replace("a year earlier", "a step earlier")
     if "midpoint_low" not in table:
         draws = estimate.midpoint_draws
         enough = draws if len(draws) >= _FEWEST_REPLICATES else draws[:0]
@@ -217,7 +221,7 @@ def _tabulate(estimate: Estimate, part: Inputs) -> pd.DataFrame:
 def _past_maturation(table: pd.DataFrame, part: Inputs) -> pd.Series:
     """Norms that are flat or far from any fish, at ages where the "immature" may be adults."""
     survey = part.data
-    if not isinstance(survey, Survey) or survey.mature.all():
+    if not isinstance(survey, Survey) or survey.mature.all() or survey.animal is not None:
         return pd.Series(False, table.index)
     last_year = (table["age"] - 1).map(pd.Series(share_mature(survey)))
     tiny = table["midpoint"] < np.minimum(table["size_min"], table["mean_size"] / 2)

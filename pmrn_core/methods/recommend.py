@@ -1,14 +1,17 @@
 """Which method suits the data, and why."""
 
 import numpy as np
+import pandas as pd
 
-from pmrn_core.data import Inputs, Survey
-from pmrn_core.methods import METHODS, Method
+from pmrn_core.data import DataError, Inputs, Survey
+from pmrn_core.methods import METHODS, Direct, Method
 from pmrn_core.methods.barot.cellwise import usable_cells
+from pmrn_core.model.histories import at_every_age, at_risk, has_past
 
 # Direct regression leaves out the mature fish of unknown history, which biases it if they are many.
 _KNOWN_HISTORY = 0.8
 _FISH_FOR_DIRECT = 10
+_MOST_OF_AN_AGE = 0.8
 
 
 def recommend(inputs: Inputs) -> tuple[type[Method], str]:
@@ -17,11 +20,48 @@ def recommend(inputs: Inputs) -> tuple[type[Method], str]:
     return METHODS[name], why
 
 
+def starting_settings(method: type[Method], inputs: Inputs) -> Method:
+    """The defaults, except that histories too thin for a norm in each cohort get a joint one."""
+    survey = inputs.data
+    followed = isinstance(survey, Survey) and (survey.animal is not None or has_past(survey))
+    return (
+        Direct(joint=True)
+        if method is Direct and followed and _too_thin(inputs.survey)
+        else method()
+    )
+
+
+def _too_thin(survey: Survey) -> bool:
+    """Whether, at an age that could be fitted, many animals mature in cells that cannot."""
+    if has_past(survey):
+        try:
+            survey = at_every_age(survey)[0]
+        except DataError:
+            return False
+    if not np.any(survey.first_time == 1) or np.ptp(survey.cohort) == 0:
+        return False
+    cells = pd.concat(part.cells() for _, part in survey.select(at_risk(survey)).split())
+    maturing, rarer = (
+        cells["n_mature"],
+        np.minimum(cells["n_mature"], cells["n"] - cells["n_mature"]),
+    )
+    usable = maturing.where(rarer >= _FISH_FOR_DIRECT, 0).groupby(cells["age"]).sum()
+    total = maturing.groupby(cells["age"]).sum()
+    return bool(((usable < _MOST_OF_AN_AGE * total) & (total > total.sum() / 10)).any())
+
+
 def _choose(inputs: Inputs) -> tuple[str, str]:
     survey = inputs.data
     if not isinstance(survey, Survey):
         return "bayes", "It is the only method that works from tables, without individual fish."
-    if survey.mature.all() and (survey.first_time is not None or inputs.ogive is not None):
+    if survey.animal is not None or has_past(survey):
+        pooled = " Cohorts are pooled, since many are too thin alone." if _too_thin(survey) else ""
+        return "direct", f"Each animal's own history shows when it matured.{pooled}"
+    if (
+        survey.mature.all()
+        and survey.in_years
+        and (survey.first_time is not None or inputs.ogive is not None)
+    ):
         return "heino", "Only spawners were sampled, so the immature fish have to be rebuilt."
     if _suits_direct(survey):
         return "direct", (
@@ -32,6 +72,10 @@ def _choose(inputs: Inputs) -> tuple[str, str]:
         return "likelihood", (
             "It uses every fish and can work from a single year, assuming that cohorts are alike."
         )
+    if survey.sizes_at_age is not None:
+        return "likelihood", "It follows each fish's own sizes at every age, with no growth rule."
+    if not survey.in_years:
+        return "likelihood", "It uses every fish, and takes ages at uneven steps."
     reasons = [usable_cells(part.cells())["reason"] for _, part in survey.split()]
     usable = sum((reason == "").sum() for reason in reasons)
     return "likelihood", (

@@ -6,6 +6,7 @@ import numpy as np
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.rows import CohortRows
 
 # Adults that look immature keep the ogive under 1, so "all mature" is relative to its plateau.
 _SHARE_OF_PLATEAU = 0.95
@@ -55,3 +56,18 @@ def unsampled_maturing_ages(survey: Survey) -> tuple[int, int] | None:
             if max(early, 1 - late) < _HARDLY_ANY:
                 return int(before) + 1, int(after) - 1
     return None
+
+
+def describe_steps(data: CohortRows) -> str:
+    """What a probability is for, where ages are not in years."""
+    lengths = np.unique(np.diff(data.steps))
+    text = "Each probability is that of maturing in one step, since the age before"
+    if len(lengths) == 1:
+        unit = data.age_unit.removesuffix("s") if lengths[0] == 1 else data.age_unit
+        text += f": {lengths[0]} {unit}"
+    elif len(lengths):
+        text += (
+            f". Steps run from {lengths[0]} to {lengths[-1]} {data.age_unit}, and a longer one "
+            "gives a lower midpoint, so compare ages with care"
+        )
+    return f"{text}. The first step runs from birth."

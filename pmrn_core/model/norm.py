@@ -126,6 +126,7 @@ class ReactionNorm:
         if rows["age"].duplicated().any():
             raise SettingsError("This fit has several cohorts. Choose one with `cohort`.")
         ages = np.arange(rows["age"].min(), rows["age"].max() + 1)
+        ages = ages if self.inputs.data.in_years else np.unique(rows["age"])
         by_age = rows.set_index("age").reindex(ages)
         midpoint, width = (
             np.interp(np.asarray(age, dtype=float), ages, by_age[name], left=np.nan, right=np.nan)

@@ -87,7 +87,7 @@ def fit_size_at_age(
     """
     cells = survey.cells()
     cohorts = np.unique(survey.cohort)
-    ages = np.arange(survey.age.min() if youngest is None else youngest, survey.age.max() + 1)
+    ages = survey.steps if youngest is None else np.arange(youngest, survey.age.max() + 1)
     if like is not None and same_grid:
         cohorts, ages = like.cohorts, like.ages
     if len(cohorts) * len(ages) > MAX_CELLS:
@@ -113,7 +113,7 @@ def fit_size_at_age(
     factor = linalg.cho_factor(_covariance(places, places, variances) + np.diag(noise))
     smoother = linalg.cho_solve(factor, _covariance(places, _grid(cohorts, ages), variances)).T
     cv = np.tile(age_cv, (len(cohorts), 1))
-    cv[np.searchsorted(cohorts, places[:, 0]), places[:, 1] - ages[0]] = cell_cv
+    cv[np.searchsorted(cohorts, places[:, 0]), np.searchsorted(ages, places[:, 1])] = cell_cv
     return SizeAtAge(cohorts, ages, cv, level, logs - level, smoother, variances)
 
 
@@ -126,7 +126,7 @@ def _spreads(cells: pd.DataFrame, ages: Ints) -> tuple[Floats, Floats]:
     freedom = np.maximum(cells["n_effective"].to_numpy() - 1, 0)
     squares = freedom * np.nan_to_num((cells["sd_size"] / cells["mean_size"]).to_numpy()) ** 2
     overall = squares.sum() / freedom.sum() if squares.any() else 0.1**2
-    age = cells["age"].to_numpy() - ages[0]
+    age = np.searchsorted(ages, cells["age"])
     by_age = (np.bincount(age, squares, len(ages)) + _BORROWED_FREEDOM * overall) / (
         np.bincount(age, freedom, len(ages)) + _BORROWED_FREEDOM
     )

@@ -51,11 +51,15 @@ class Tally:
     _hauls: sparse.csr_array | None  # (haul, state × class)
     _haul_year: Ints
 
+    @property
+    def values_per_replicate(self) -> int:
+        return max(len(self.size), len(self._haul_year))
+
     def classes(self, cell: int) -> slice:
         return slice(self.starts[cell], self.starts[cell + 1])
 
     def resample(self, replicates: int, rng: np.random.Generator) -> Counts:
-        """Redraw hauls within years where the survey has them, else fish within cells."""
+        """Redraw animals within cohorts, or hauls within years, or else fish within cells."""
         drawn = resample_strata(self._loose, np.tile(self.cell, 2), replicates, rng)
         if self._hauls is not None:
             drawn += resample_clusters(self._hauls, self._haul_year, replicates, rng)
@@ -144,7 +148,13 @@ def _bins(size: Floats, count: Ints, cell: Ints) -> Floats:
 def _by_haul(
     survey: Survey, year: Ints, column: Ints, columns: int
 ) -> tuple[sparse.csr_array | None, Ints, np.ndarray, tuple[Notice, ...]]:
-    """Counts by haul, each haul's year, which rows they hold, and a note on those they do not."""
+    """Counts by haul or animal, their strata, which rows they hold, and a note on the others."""
+    if survey.animal is not None:
+        first, animal = np.unique(survey.animal, return_index=True, return_inverse=True)[1:]
+        counts = sparse.csr_array(
+            (survey.count * 1.0, (animal, column)), shape=(len(first), columns)
+        )
+        return counts, (year - survey.age)[first], np.ones(len(survey), dtype=bool), ()
     if survey.haul is None:
         return None, year[:0], np.zeros(len(survey), dtype=bool), ()
     rows = pd.DataFrame({"year": year, "haul": survey.haul})

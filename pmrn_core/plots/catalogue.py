@@ -2,7 +2,7 @@
 
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.plots import effects
+from pmrn_core.plots import effects, paths
 from pmrn_core.plots.diagnostics import diagnostic_panels
 from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.midpoints import plot_midpoints
@@ -32,7 +32,11 @@ def panels(norm: ReactionNorm, group: str) -> list[Panel]:
         draw=lambda norm, view: plot_midpoints(norm, group=view.group),
     )
     several = not single_year(norm) and norm.rows(group=group)["cohort"].nunique() > 1
-    found = [face, by_cohort] if several else [face]
-    if effects_of(norm, group):
+    found = [
+        face,
+        *([paths.PANEL] if paths.has_paths(norm) else []),
+        *([by_cohort] if several else []),
+    ]
+    if (terms := effects_of(norm, group)) and terms.baseline():
         found.append(effects.PANEL)
     return [*found, *diagnostic_panels(norm, group)]

@@ -31,7 +31,7 @@ def plot_cells(survey: Survey) -> go.Figure:
         .reindex(index=ages, columns=cohorts)
         for value in (np.log10(cells["n"]), words)
     )
-    figure = styled(x="Cohort", y="Age (years)", height=420)
+    figure = styled(x="Cohort", y=survey.age_label, height=420)
     figure.add_heatmap(
         x=cohorts,
         y=ages,
@@ -73,7 +73,7 @@ def plot_cells(survey: Survey) -> go.Figure:
 def plot_sizes(survey: Survey, size_label: str) -> go.Figure:
     """Size at age by maturity: median, quartiles and the central 95%."""
     survey = _shown_ages(survey)
-    figure = styled(x="Age (years)", y=size_label, height=420)
+    figure = styled(x=survey.age_label, y=size_label, height=420)
     for name, ink, chosen in (
         ("Immature", IMMATURE, ~survey.mature),
         ("Mature", MATURE, survey.mature),

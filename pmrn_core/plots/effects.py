@@ -23,14 +23,16 @@ def plot_effects(norm: ReactionNorm, view: View) -> go.Figure:
     rows = marks.age_profile(norm, view.group, view.cohort)[0].dropna(subset="midpoint")
     if effects is None or rows.empty:
         raise DataError("This cohort has no estimate.")
-    pairs = list(zip(effects.shifts, effects.effect, strict=True))
+    pairs = [p for p in zip(effects.shifts, effects.effect, strict=True) if not p[0].in_table]
     levels = [(f"{s.term} {s.level}", effect) for s, effect in pairs if s.kind == FACTOR]
     numbers = [(s, effect) for s, effect in pairs if s.kind != FACTOR]
     references = dict.fromkeys(f"{s.term} {s.reference}" for s, _ in pairs if s.kind == FACTOR)
     levels.insert(0, (", ".join(references) or "At the mean", 0.0))
 
     figure = styled(
-        x="Age (years)", y=norm.inputs.size_label, height=400 + _SLIDER_HEIGHT * len(numbers)
+        x=norm.inputs.data.age_label,
+        y=norm.inputs.size_label,
+        height=400 + _SLIDER_HEIGHT * len(numbers),
     )
     midpoint = rows["midpoint"].to_numpy()
     figure.add_trace(band(rows["age"], rows["midpoint_low"], rows["midpoint_high"], GREY))

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import ALL, DataError
+from pmrn_core.data.arrays import Floats
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.plots.theme import GREY, SYMBOLS, colour, faded, literal
 
@@ -53,11 +55,17 @@ def single_year(norm: ReactionNorm) -> bool:
 
 def age_profile(norm: ReactionNorm, group: str, cohort: int) -> tuple[pd.DataFrame, str]:
     """A cohort's rows and their name. A single year's survey stands for one cohort."""
+    rows = norm.rows(group=group, cohort=None if single_year(norm) else cohort).sort_values("age")
+    return rows, profile_name(norm, rows)
+
+
+def profile_name(norm: ReactionNorm, rows: pd.DataFrame) -> str:
+    if not norm.inputs.data.has_cohorts:
+        return "All animals"
     if single_year(norm):
-        return norm.rows(group=group).sort_values("age"), f"Survey year {norm.inputs.data.year[0]}"
-    rows = norm.rows(group=group, cohort=cohort)
+        return f"Survey year {norm.inputs.data.year[0]}"
     first, last = rows["cohort"].min(), rows["last_cohort"].max()
-    return rows, f"{'Cohort' if first == last else 'Cohorts'} {cohort_name(first, last)}"
+    return f"{'Cohort' if first == last else 'Cohorts'} {cohort_name(first, last)}"
 
 
 def size_range(rows: pd.DataFrame, *, with_sizes: bool) -> tuple[float, float]:
@@ -93,33 +101,46 @@ def midpoint_traces(
         part, y = rows[chosen], shown[chosen]
         if part.empty:
             continue
-        arrows = np.where(part["midpoint"] > y, "arrow-up", "arrow-down")
+        look = midpoint_look(ink, solid, size)
+        look["marker"]["symbol"] = symbols(part["midpoint"].to_numpy(), y.to_numpy(), symbol)
+        look["error_y"] |= {
+            "array": part["midpoint_high"] - y,
+            "arrayminus": y - part["midpoint_low"],
+        }
         traces.append(
             go.Scatter(
+                **look,
                 x=x[chosen],
                 y=y,
-                mode="markers",
                 name=literal(label),
                 legendgroup=label,
                 showlegend=False,
-                marker={
-                    "symbol": np.where(part["midpoint"] == y, symbol, arrows),
-                    "size": size,
-                    "color": ink if solid else "white",
-                    "line": {"color": "white" if solid else ink, "width": 0.8 if solid else 1.3},
-                },
-                error_y={
-                    "array": part["midpoint_high"] - y,
-                    "arrayminus": y - part["midpoint_low"],
-                    "color": ink if solid else faded(ink, 0.4),
-                    "thickness": 1.4,
-                    "width": size / 2 if size > 8 else 0,
-                },
                 hovertext=[_hover(row) for row in part.itertuples()],
                 hoverinfo="text",
             )
         )
     return traces
+
+
+def midpoint_look(ink: str, solid: bool, size: int) -> dict[str, Any]:
+    return {
+        "mode": "markers",
+        "marker": {
+            "size": size,
+            "color": ink if solid else "white",
+            "line": {"color": "white" if solid else ink, "width": 0.8 if solid else 1.3},
+        },
+        "error_y": {
+            "color": ink if solid else faded(ink, 0.4),
+            "thickness": 1.4,
+            "width": size / 2 if size > 8 else 0,
+        },
+    }
+
+
+def symbols(value: Floats, shown: Floats, usual: str) -> np.ndarray:
+    """Arrows where the value lies beyond the axis."""
+    return np.where(value == shown, usual, np.where(value > shown, "arrow-up", "arrow-down"))
 
 
 def legend_entry(label: str, ink: str, symbol: str = "circle", group: str = "") -> go.Scatter:

@@ -82,7 +82,9 @@ def plot_age_profiles(
     limits = marks.size_range(estimated, with_sizes=False)
     span = estimated["age"].min() - 0.5, estimated["age"].max() + 0.5
 
-    figure = styled(x=f"Age (years), {name.lower()}", y=_midpoint_label(series[0]))
+    figure = styled(
+        x=f"{series[0].norm.inputs.data.age_label}, {name.lower()}", y=_midpoint_label(series[0])
+    )
     for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
         x = table["age"] + _dodge(rank, len(series), 0.2)
         figure.add_scatter(

@@ -105,7 +105,9 @@ def faded(hex_colour: str, opacity: float) -> str:
 
 def whole_ticks(low: float, high: float, most: int = 12) -> dict[str, Any]:
     """Axis settings for ages and cohorts, which have no halves."""
-    step = next((step for step in (1, 2, 5, 10, 20, 50) if (high - low) / step <= most), 100)
+    step = next(
+        (step for step in (1, 2, 5, 10, 20, 50, 100, 200) if (high - low) / step <= most), 1000
+    )
     return {"tick0": 0, "dtick": step, "tickformat": "d"}
 
 

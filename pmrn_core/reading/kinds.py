@@ -25,6 +25,12 @@ def has_maturity(table: Table, options: Mapping[str, Any]) -> bool:
     """Whether a column is named for maturity or spawning history, by the user or by its header."""
     if any(options.get(r) or names.candidates(r, table.names) for r in ("maturity", *HISTORY)):
         return True
+    if (
+        options.get("id")
+        or options.get("sizes_at_age")
+        or names.candidates("age_at_maturation", table.names)
+    ):
+        return True
     counted = bool(names.candidates("n_mature", table.names)) and not _has_means(table)
     return counted or any(options.get(role) for role in COUNTS)
 

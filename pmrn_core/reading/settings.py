@@ -6,6 +6,7 @@ from typing import Any
 
 from pmrn_core.data import limits
 from pmrn_core.data.options import Range, Settings, option
+from pmrn_core.data.rows import AGE_UNITS, YEARS
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
 ALL_SHEETS = "*"
@@ -47,7 +48,7 @@ class Reading(Settings):
         None, "Filter on", "Keep the rows whose column has one of these values, or lies in a range."
     )
     ages: Range | None = option(
-        None, "Age range", "Keep these ages, both ends included.", low=0, high=limits.MAX_AGE
+        None, "Age range", "Keep these ages, both ends included.", low=0, high=limits.MAX_OTHER_AGE
     )
     by: str | None = option(None, "Split by", "A column, such as sex: each value gets its own fit.")
     species: str | None = option(
@@ -69,6 +70,10 @@ class Reading(Settings):
     date_order: str | None = option(
         None, "Date order", "Decides dates such as 04-06-12.", choices=("dmy", "mdy", "ymd")
     )
+
+    @property
+    def in_years(self) -> bool:
+        return True
 
 
 def _as_in_reading(name: str) -> Any:
@@ -146,6 +151,25 @@ class SurveyReading(SizeReading):
     previous_size: str | None = option(
         None, "Size a year earlier", "A column of back-calculated sizes, for Barot's method."
     )
+    id: str | None = option(
+        None,
+        "Animal's id",
+        "The column, or columns, that name an animal, where several rows are one animal at "
+        "several ages.",
+        several=True,
+    )
+    sizes_at_age: str | None = option(
+        None,
+        "Sizes at each age",
+        "The start of the columns' names: L for L1, L2 and so on, which hold each fish's own size "
+        "at each age.",
+    )
+    age_unit: str | None = option(
+        None,
+        "Unit of age",
+        "For experiments. Each age in the file is then one step, and no year is needed.",
+        choices=AGE_UNITS,
+    )
     odd_sizes: str | None = option(
         None,
         "Odd sizes",
@@ -153,6 +177,10 @@ class SurveyReading(SizeReading):
         "Convert takes them to be in another metric unit. Keep also keeps large fish of age 0.",
         choices=("leave-out", "convert", "keep"),
     )
+
+    @property
+    def in_years(self) -> bool:
+        return self.age_unit in (None, YEARS)
 
 
 @dataclass(frozen=True, kw_only=True)

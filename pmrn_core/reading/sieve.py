@@ -28,6 +28,7 @@ class Sieve:
         self._reasons: list[str] = []
         self._notes = list(table.notes)
         self._suspect: dict[str, pd.DataFrame] = {}
+        self._offers: dict[str, tuple[str, dict[str, Any]]] = {}
         for reason, rows in table.flaws.items():
             self.drop(rows, reason)
         self.sound = self.kept
@@ -62,6 +63,11 @@ class Sieve:
         if rows is not None:
             self._suspect[text] = self.table.first(rows)
 
+    def offer(self, text: Notice, label: str, **options: Any) -> None:
+        """A note that these reading options would settle."""
+        self.note(text)
+        self._offers[text] = label, options
+
     def origin(self, options: dict[str, Any]) -> Origin:
         """The finished record, or a `DataError` if no row is left."""
         rows = np.flatnonzero(~self.kept)
@@ -76,6 +82,7 @@ class Sieve:
             left_out=left_out,
             notes=gravest_first(self._notes),
             suspect=self._suspect,
+            offers=self._offers,
         )
         if not self.kept.any():
             counts = (f"{why} ({n:,})" for why, n in origin.left_out_by_reason().items())

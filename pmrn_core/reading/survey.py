@@ -5,20 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from pmrn_core.data import DataError, Survey
+from pmrn_core.data import DataError, SettingsError, Survey, limits
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import caution
+from pmrn_core.data.notices import caution, remark
+from pmrn_core.data.rows import YEARS
 from pmrn_core.reading import datras
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns import mature_counts, names, roles, screening, sizes, stages
 from pmrn_core.reading.columns.ages import read_ages
+from pmrn_core.reading.columns.animals import Sightings, offer_id, read_animals
+from pmrn_core.reading.columns.back_calculated import offer_sizes_at_age, read_sizes_at_age
 from pmrn_core.reading.columns.cohorts import read_cohorts
-from pmrn_core.reading.columns.counts import guess_count, read_counts
+from pmrn_core.reading.columns.counts import read_counts
 from pmrn_core.reading.columns.doubts import Fish, doubtful_codes
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
 from pmrn_core.reading.columns.hauls import read_hauls
-from pmrn_core.reading.columns.maturity import read_history, read_maturity, stage_table
+from pmrn_core.reading.columns.maturity import (
+    read_history,
+    read_maturity,
+    spawning_ages,
+    stage_table,
+)
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
+from pmrn_core.reading.columns.survey_roles import (
+    ROLES,
+    assign_columns,
+    is_counted,
+    is_one_row_per_animal,
+)
 from pmrn_core.reading.columns.unaged import drop_unaged
 from pmrn_core.reading.datras_raising import raising_factors
 from pmrn_core.reading.files.column import code_key
@@ -26,13 +40,9 @@ from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.records import FileRecords
-from pmrn_core.reading.settings import FROM_HL, SurveyReading
+from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
-
-ROLES = (
-    *("year", "cohort", "age", "size", "maturity", "count", *COUNTS, "by", "species"),
-    *("raising", "haul", *HISTORY, "previous_size"),
-)
+from pmrn_core.reading.wide_histories import as_sightings
 
 
 def read_survey(files: Files, *, join: Files | None = None, **options: Any) -> Survey:
@@ -48,27 +58,6 @@ def read_survey(files: Files, *, join: Files | None = None, **options: Any) -> S
     """
     reading = SurveyReading.from_dict(options)
     return survey_from(open_table(files, join, reading.to_dict()), reading)
-
-
-def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
-    """The reading with every column named, or "" where there is none."""
-    reading = mature_counts.with_count_columns(table, given)
-    if (length := datras.length_class(table)) and given.size is None:
-        reading = replace(reading, size=length)
-    if given.raising is None and "HL" in table.companions:
-        reading = replace(reading, raising=FROM_HL)
-    if any(getattr(given, role) for role in HISTORY):
-        reading = reading.with_values({role: getattr(reading, role) or "" for role in HISTORY})
-    reading = roles.assign(table, reading, ROLES)
-    marks = [role for role in HISTORY if getattr(reading, role)]
-    reading = reading.with_values(dict.fromkeys(marks[1:], ""))
-    if given.count is None and not reading.count and not _is_counted(reading):
-        reading = replace(reading, count=guess_count(table, reading))
-    return reading
-
-
-def _is_counted(reading: SurveyReading) -> bool:
-    return bool(reading.mature_count or reading.immature_count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +79,14 @@ class _Rows:
 def _read_rows(table: Table, given: SurveyReading) -> _Rows:
     reading = assign_columns(table, given)
     spawners = reading.spawners_only or any(getattr(reading, role) for role in HISTORY)
-    counted = _is_counted(reading)
-    roles.require(
-        table, reading, "year", "age", "size", *(() if spawners or counted else ("maturity",))
-    )
+    counted, dated = is_counted(reading), reading.in_years and not reading.id
+    needed = {"year": dated, "age": True, "size": True, "maturity": not (spawners or counted)}
+    roles.require(table, reading, *(role for role, is_needed in needed.items() if is_needed))
+    if reading.id and (counted or reading.count):
+        raise SettingsError(
+            "An id names one animal, so its row cannot count several. Leave out the id (`--id`) "
+            "or the counts (`--count none`)."
+        )
     if given.size is None and names.is_mean(str(reading.size)):
         raise DataError(
             f"Column {quoted(reading.size)} holds means, not the sizes of single fish. Read the "
@@ -119,8 +112,9 @@ def _read_rows(table: Table, given: SurveyReading) -> _Rows:
     else:
         count, mature = read_counts(sieve, reading, given.count is None), None
     size = sizes.screen_sizes(sieve, reading, size, age)
-    drop_unaged(sieve, reading, size, age, count)
-    unit = sizes.settle_unit(sieve, reading, size, unit)
+    if dated:
+        drop_unaged(sieve, reading, size, age, count)
+    unit = sizes.settle_unit(sieve, reading, size, unit, age)
     return _Rows(
         sieve, reading, refused, cohort, age, size, count, mature, unit, length is not None
     )
@@ -138,16 +132,30 @@ def stages_in(table: Table, given: SurveyReading) -> tuple[dict[str, int], dict[
 
 
 def survey_from(table: Table, given: SurveyReading) -> Survey:
+    reading = assign_columns(table, given)
+    if not is_one_row_per_animal(reading):
+        return _survey_of_rows(table, given)
+    survey = _survey_of_rows(*as_sightings(table, reading))
+    assert survey.origin is not None
+    options = reading.to_dict() | {"spawners_only": None} | dict.fromkeys(COUNTS)
+    saved = {name: value for name, value in options.items() if value is not None}
+    return replace(survey, origin=replace(survey.origin, options=saved))
+
+
+def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     rows = _read_rows(table, given)
     sieve, reading = rows.sieve, rows.reading
     group = read_groups(sieve, reading)
     state, codes = np.ones(len(table)), dict[str, list[str]]()
     if reading.maturity:
         state, codes = read_maturity(sieve, reading, rows.count, rows.is_datras)
+    followed = bool(reading.spawning_age and (reading.id or reading.sizes_at_age))
+    if followed and not (reading.maturity or reading.spawners_only):
+        state = _state_by_spawning_age(rows)
     state, first_time = read_history(sieve, reading, state, rows.age)
     if rows.mature_count is not None:
         state = rows.mature_count / np.where(rows.count > 0, rows.count, np.nan)
-    elif not reading.maturity:
+    elif not reading.maturity and (reading.spawners_only or not followed):
         all_first = first_time is None or (first_time[sieve.kept] == 1).all()
         taken = "first-time spawners" if all_first else "mature: first-time or repeat spawners"
         sieve.note(
@@ -162,10 +170,11 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
     if reading.previous_size:
         previous = table[reading.previous_size].numbers(reading.decimal)
         previous = np.where(previous >= 0, previous, np.nan)
+    own = _own_histories(rows, state, first_time)
     doubtful = {}
     if sieve.kept.any():
         _screen(rows, state)
-        if reading.maturity:
+        if reading.maturity and not reading.id:
             # Without the age range, since the youngest fish show best what a code means.
             judged = sieve.sound & (rows.size > 0) & (rows.count > 0) & (rows.age >= 0)
             for refused in rows.refused.values():
@@ -186,6 +195,9 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
         "count": rows.count,
     }
     columns |= {"mature": state, "previous_size": previous, **optional}
+    columns |= {
+        name: values for name, values in own.items() if name != "previous_size" or previous is None
+    }
     by_state: dict[str, Any] = {}
     if rows.mature_count is not None:
         row, by_state = _by_state(row, rows.count, rows.mature_count)
@@ -196,9 +208,43 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
         row=row,
         unit=rows.unit,
         size_name=sizes.size_name(str(reading.size)),
+        age_unit=reading.age_unit or YEARS,
         ages_chosen=reading.ages is not None,
         origin=origin,
     )
+
+
+def _state_by_spawning_age(rows: _Rows) -> Floats:
+    column = rows.sieve.table[str(rows.reading.spawning_age)]
+    text = f"Fish are mature from their age in {quoted(column.name)}, and immature without one."
+    rows.sieve.note(remark("staging", text))
+    first = column.numbers(rows.reading.decimal)
+    return ((first > 0) & (first <= rows.age)).astype(float)
+
+
+def _own_histories(rows: _Rows, state: Floats, first_time: Floats | None) -> dict[str, Any]:
+    """The survey's columns that follow each fish through its life."""
+    sieve, reading, found = rows.sieve, rows.reading, dict[str, Any]()
+    # A sighting that lacks only a size, or lies outside the age range, still shows a state.
+    usable = sieve.sound & (rows.age >= 0) & (rows.age <= limits.MAX_OTHER_AGE)
+    usable &= np.abs(rows.cohort) < 1e4
+    for refused in rows.refused.values():
+        usable &= ~refused
+    seen = Sightings(rows.cohort, rows.age, np.where(sieve.kept, rows.size, np.nan), state, usable)
+    if reading.id:
+        marked = first_time if reading.first_time else None
+        found["animal"], found["first_time"] = read_animals(sieve, reading, seen, marked)
+    elif rows.mature_count is None:
+        offer_id(sieve, reading, seen)
+    if not reading.sizes_at_age:
+        if not (reading.id or reading.previous_size or reading.sizes_at_age == ""):
+            offer_sizes_at_age(sieve)
+    elif sieve.kept.any() and not reading.id:
+        paths = found["sizes_at_age"] = read_sizes_at_age(sieve, reading, rows.size, rows.age)
+        last = np.where(sieve.kept, rows.age - 1, -1).astype(np.int64)
+        found["previous_size"] = np.where(last >= 0, paths[np.arange(len(last)), last], np.nan)
+        found["spawning_age"] = spawning_ages(sieve.table, reading, rows.age, state)
+    return found
 
 
 def _by_state(row: Ints, count: Floats, mature: Floats) -> tuple[Ints, dict[str, Any]]:
@@ -210,8 +256,9 @@ def _by_state(row: Ints, count: Floats, mature: Floats) -> tuple[Ints, dict[str,
 
 def _screen(rows: _Rows, state: Floats) -> None:
     sieve, reading = rows.sieve, rows.reading
-    screening.note_seasons(sieve, reading)
-    if reading.maturity:
+    if reading.in_years:
+        screening.note_seasons(sieve, reading)
+    if reading.maturity and reading.in_years:
         screening.note_scale_changes(sieve, reading, rows.cohort + rows.age)
     if reading.maturity or rows.mature_count is not None:
         screening.note_lost_immature(sieve, reading, rows.refused, state, rows.size, rows.count)

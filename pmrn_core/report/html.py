@@ -15,6 +15,7 @@ from plotly.offline import get_plotlyjs
 from pmrn_core import trends
 from pmrn_core.data import ALL, PmrnError
 from pmrn_core.data.version import __version__
+from pmrn_core.model.ages import describe_steps
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.catalogue import panels
 from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
@@ -53,10 +54,12 @@ def methods_text(norm: ReactionNorm, trend: Trend | None = None) -> str:
     if norm.groups != (ALL,):
         groups = f" Each of the {len(norm.groups)} groups was fitted separately."
     found = "Estimates were" if len(estimated) else "No estimate was"
-    text = (
-        f"{norm.settings.describe(norm)} {found} obtained for cohorts {rows['cohort'].min()} to "
-        f"{rows['last_cohort'].max()} at ages {rows['age'].min()} to {rows['age'].max()}.{groups}"
-    )
+    data = norm.inputs.data
+    scope = f"at ages {rows['age'].min()} to {rows['age'].max()}"
+    if data.has_cohorts:
+        scope = f"for cohorts {rows['cohort'].min()} to {rows['last_cohort'].max()} {scope}"
+    scope += "." if data.in_years else f" {data.age_unit}. {describe_steps(data)}"
+    text = f"{norm.settings.describe(norm)} {found} obtained {scope}{groups}"
     if trend is not None and trend.table("overall")["slope"].notna().any():
         refit = ", refitted without smoothing across cohorts," if trend.norm is not norm else ""
         text += (

@@ -9,7 +9,7 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.columns import names
 
 # Left out when empty: these are never guessed, or follow from another option.
-_SAFE_TO_OMIT = ("by", "haul", "leave_out", "where", "on", "join_sheet")
+_SAFE_TO_OMIT = ("by", "haul", "id", "leave_out", "where", "on", "join_sheet")
 
 
 def python_lines(norm: ReactionNorm) -> str:
@@ -40,7 +40,7 @@ def _read(name: str, origin: Origin | None) -> str:
             return True
         if option in _SAFE_TO_OMIT:
             return False
-        if option == "count":
+        if option in ("count", "sizes_at_age"):
             return True
         if option == "raising" and "exchange" in origin.summary[0][1]:
             return True

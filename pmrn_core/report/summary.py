@@ -85,15 +85,19 @@ def reading_summary(data: CohortRows) -> list[tuple[str, str]]:
         lines += [("Rows read", f"{origin.rows_read:,}"), ("Rows kept", f"{origin.rows_kept:,}")]
         lines.append(("Rows left out", f"{len(origin.left_out):,}"))
         lines += [("Left out", f"{n:,}: {why}") for why, n in origin.left_out_by_reason().items()]
-    if isinstance(data, Survey):
+    if isinstance(data, Survey) and data.animal is not None:
+        animals = f"{len(np.unique(data.animal)):,} animals, of which {data.mature.sum():,} matured"
+        lines.append(("Records at risk", f"{data.fish:,}, from {animals}"))
+    elif isinstance(data, Survey):
         lines.append(
             ("Fish kept", f"{data.fish:,}, of which {data.count[data.mature].sum():,} mature")
         )
         if data.first_time is not None:
             lines.append(("First-time spawners", f"{data.count[data.first_time == 1].sum():,}"))
-    if not getattr(data, "every_cohort", False):
+    if data.has_cohorts and not getattr(data, "every_cohort", False):
         lines.append(("Cohorts", f"{data.cohort.min()} to {data.cohort.max()}"))
-    lines.append(("Ages", f"{data.age.min()} to {data.age.max()}"))
+    unit = "" if data.in_years else f" {data.age_unit}"
+    lines.append(("Ages", f"{data.age.min()} to {data.age.max()}{unit}"))
     if data.group is not None:
         lines.append(("Groups", listed(map(quoted, sorted(pd.unique(data.group))))))
     return lines

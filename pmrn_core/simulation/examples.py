@@ -1,6 +1,10 @@
 """The bundled examples. `sample_data/make.py` writes their files."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
 
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.reading import Source
@@ -37,6 +41,27 @@ TABLES = Scenario(
     sample_size=200,
     size_class=5,
 )
+WARM = replace(
+    COD,
+    trend=0,
+    scatter=0,
+    sample_size=80,
+    year_shift=2.5,
+    condition_cv=0.08,
+    condition_trend=-0.005,
+)
+PER_DEGREE = -2.0
+TAGGED = replace(
+    COD,
+    trend=0,
+    scatter=0,
+    cohorts=1,
+    first_cohort=2015,
+    sample_size=1500,
+    fish_variation=0.2,
+    year_variation=0,
+    missed_sightings=0.3,
+)
 
 
 def state_truth(scenario: Scenario) -> str:
@@ -56,12 +81,20 @@ def state_truth(scenario: Scenario) -> str:
 
 @dataclass(frozen=True)
 class Example:
-    """`files` are the data's and, where there is one, the ogive's."""
+    """`files` are the data's and, where there is one, that of what lies `beside` them."""
 
     title: str
     truth: str
     method: str
     files: tuple[str, ...]
+    beside: str = "ogive"
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def true_norm(self) -> pd.DataFrame | None:
+        """`cohort`, `age` and `midpoint`, where they are known."""
+        path = SAMPLE_DATA / "truth" / self.files[0]
+        return pd.read_csv(path) if path.is_file() else None
 
     def sources(self) -> list[Source]:
         return [Source(name, (SAMPLE_DATA / name).read_bytes()) for name in self.files]
@@ -69,6 +102,24 @@ class Example:
 
 EXAMPLES = {
     "cod": Example("Cod survey, 30 cohorts", state_truth(COD), "likelihood", ("cod_survey.csv",)),
+    "warm": Example(
+        "Weights and temperature",
+        f"{state_truth(WARM)} That norm never changes, but condition falls by 0.5% a cohort. A "
+        "fish 10% heavier matures about 2.9 cm smaller, and so does any by "
+        f"{-PER_DEGREE:g} cm in a year one degree warmer.",
+        "likelihood",
+        ("cod_weighed.csv", "cod_temperature.csv"),
+        beside="yearly",
+        settings={"condition": "gutted_weight_g", "yearly_covariate": ["temperature"]},
+    ),
+    "tagged": Example(
+        "Tagged fish",
+        f"{state_truth(TAGGED)} Of {TAGGED.sample_size:,} tagged fish, "
+        f"{TAGGED.missed_sightings:.0%} go unseen each year.",
+        "direct",
+        ("cod_tagged.csv",),
+        reading={"id": "id"},
+    ),
     "spawners": Example(
         "Spawners only, with an ogive",
         "Simulated. Lengths are drawn from Table 2 of Heino et al. (2002), Northeast Arctic cod of "

@@ -13,15 +13,18 @@ from pmrn_core.data import AgeOgive, LengthsAtAge, SettingsError, Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.model.maturation import norm_probability
 from pmrn_core.model.ogives import gulland_ogive
+from pmrn_core.reading import read_survey
 from pmrn_core.simulation.observation import LENGTH_CLASSES, MEASURED_PER_AGED, Catch, observe
 from pmrn_core.simulation.population import AgeClass, Fortune, follow
 from pmrn_core.simulation.scenario import Scenario
+from pmrn_core.simulation.tagging import sightings
 
 KINDS = {
     "survey": "fish staged as mature or immature",
     "history": "a survey that also marks first-time spawners",
     "spawners": "first-time spawners alone, with an ogive",
     "tables": "an age–length table, with an ogive",
+    "tagged": "tagged animals, seen year after year",
 }
 _BAROTS_COD = Scenario()
 _KIND_FOR = {"direct": "history", "heino": "spawners", "bayes": "tables"}
@@ -31,7 +34,9 @@ _GEAR_RANGE = 0.25
 """The gear's selection range, from 25% to 75%, over its L50."""
 
 
-def kind_for(method: str) -> str:
+def kind_for(method: str, scenario: Scenario = _BAROTS_COD) -> str:
+    if method == "direct" and scenario.missed_sightings:
+        return "tagged"
     return _KIND_FOR.get(method, "survey")
 
 
@@ -47,6 +52,7 @@ class Simulated:
     ogive: AgeOgive | None
     _truth: Mapping[str, Any]
     _weight: Floats | None = None
+    _sightings: pd.DataFrame | None = None
 
     @property
     def truth(self) -> pd.DataFrame:
@@ -55,6 +61,8 @@ class Simulated:
 
     def table(self) -> pd.DataFrame:
         """The data as a file would hold them."""
+        if self._sightings is not None:
+            return self._sightings.copy()
         frame = self.data.to_frame().rename(columns={"size": "length"})
         frame.insert(0, "year", frame.pop("cohort") + frame["age"])
         if isinstance(self.data, Survey):
@@ -109,7 +117,8 @@ class _Catchable:
 def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: int = 1) -> Simulated:
     """Sample a stock with a known norm.
 
-    `kind` is `survey`, `history` (for `Direct`), `spawners` (`Heino`) or `tables` (`Bayes`).
+    `kind` is `survey`; `history` or `tagged`, for `Direct`; `spawners`, for `Heino`; or `tables`,
+    for `Bayes`.
     """
     if kind not in KINDS:
         raise SettingsError(f"`{kind}` is not a kind of data. Choose from {', '.join(KINDS)}.")
@@ -126,14 +135,17 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
     of_year = scenario.year_shift * climate.standard_normal(len(years))
     shifts = shifts[:, None] + of_year[np.arange(len(cohorts))[:, None] + np.arange(len(ages))]
 
-    drawn, totals = [], np.empty((len(cohorts), len(ages), 3))
-    for place, shift in enumerate(shifts):
-        fortune = Fortune(
+    fortunes = [
+        Fortune(
             tuple(shift),
             (1 + scenario.growth_trend) ** place,
             tuple(years[place:][: len(ages)]),
             (1 + scenario.condition_trend) ** place,
         )
+        for place, shift in enumerate(shifts)
+    ]
+    drawn, totals = [], np.empty((len(cohorts), len(ages), 3))
+    for place, fortune in enumerate(fortunes):
         if scenario.cohort_size <= _SMALL_COHORT:
             classes = [_Catchable(scenario, each) for each in follow(scenario, fortune, stock)]
         else:
@@ -142,20 +154,23 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
         for each, fish in zip(classes, wanted, strict=True):
             drawn.append(each.draw(fish, kind == "spawners", catch))
     cell = np.repeat(np.arange(len(drawn)), [len(size) for size, _, _ in drawn])
+    true_ogive = totals[..., 1:].sum(axis=2) / np.maximum(totals.sum(axis=2), 1e-300)
+    truth = {"cohort": np.repeat(cohorts, len(ages)), "age": np.tile(ages, len(cohorts))}
+    norm = {"midpoint": scenario.norm_at(ages, shifts).ravel(), "width": scenario.width}
+    table = {**truth, **norm, "proportion_mature": true_ogive.ravel()}
+    if kind == "tagged":
+        seen = sightings(scenario, fortunes, catch)
+        return Simulated(read_survey(seen, id="id", unit="cm"), None, table, None, seen)
     _refuse_too_few(scenario, totals, kind, len(cell))
 
     size, state, condition = map(np.concatenate, zip(*drawn, strict=True))
     caught = Catch(cohorts[cell // len(ages)], ages[cell % len(ages)], size, state, condition)
     survey, weight = observe(scenario, caught, kind, catch)
-    true_ogive = totals[..., 1:].sum(axis=2) / np.maximum(totals.sum(axis=2), 1e-300)
-    truth = {"cohort": np.repeat(cohorts, len(ages)), "age": np.tile(ages, len(cohorts))}
     ogive = (
         _ogive(scenario, truth, true_ogive, totals, catch)
         if kind in ("spawners", "tables")
         else None
     )
-    norm = {"midpoint": scenario.norm_at(ages, shifts).ravel(), "width": scenario.width}
-    table = {**truth, **norm, "proportion_mature": true_ogive.ravel()}
     data = _length_table(scenario, survey) if kind == "tables" else survey
     return Simulated(data, ogive, table, weight if scenario.has_condition else None)
 

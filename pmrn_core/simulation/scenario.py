@@ -161,6 +161,14 @@ class Scenario(Settings):
     step_year: int | None = _more(
         None, "Year of the step", "When staging changes. Unless set, the middle year.", 1800, 2200
     )
+    missed_sightings: float = _more(
+        0.0,
+        "Sightings missed",
+        "Of tagged animals, the share that is not seen in a year. The direct method then gets "
+        "their histories.",
+        0,
+        0.95,
+    )
     ogive_source: str = option(
         "sample",
         "Ogive table",

@@ -30,6 +30,8 @@ def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
     if estimated.empty:
         raise DataError("This fit has no midpoint to build a scenario from. Try another method.")
     data = dict(norm.inputs.split())[rows["group"].iloc[0]].data
+    if not data.in_years:
+        raise DataError(f"The simulator works in years, and these ages are in {data.age_unit}.")
     oldest = int(min(rows["age"].max(), estimated["age"].max() + 3))
     youngest = max(1, int(min(rows["age"].min(), estimated["age"].min() - 1)), oldest - _MOST_AGES)
     cells = data.cells()
@@ -186,7 +188,7 @@ def power(
 
 def trend_replicate(scenario: Scenario, method: Method, seed: int) -> tuple[float, float]:
     """The slope and p-value from one simulated series; NaN where there is no test."""
-    simulated = simulate(scenario, kind=kind_for(method.name), seed=seed)
+    simulated = simulate(scenario, kind=kind_for(method.name, scenario), seed=seed)
     try:
         row = midpoint_trend(fit(simulated.data, replace(method, seed=seed), ogive=simulated.ogive))
     except DataError:

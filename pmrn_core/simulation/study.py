@@ -74,7 +74,7 @@ def run_study(
     ]
     keys = [(run, place) for run in range(replicates) for place in range(len(listed))]
     for case in listed:
-        for kind in {kind_for(name) for name in names}:
+        for kind in {kind_for(name, case.scenario) for name in names}:
             simulate(case.scenario, kind=kind)  # an impossible scenario is refused before any work
     tasks = [(listed[place], methods, replicate_seed(seed, place, run)) for run, place in keys]
     found = run_all(_replicate, tasks, workers, progress)
@@ -116,7 +116,7 @@ def refuse_oversized(cases: Sequence[Case], methods: Sequence[Method], replicate
 
 def _replicate(case: Case, methods: Sequence[Method], seed: int) -> Floats:
     """(method, cell, column). Methods that take one kind of data get the very same fish."""
-    kinds = [kind_for(method.name) for method in methods]
+    kinds = [kind_for(method.name, case.scenario) for method in methods]
     data = {kind: simulate(case.scenario, kind=kind, seed=seed) for kind in set(kinds)}
     low, high = case.ages or (case.scenario.youngest_age + 1, case.scenario.oldest_age)
     return np.array(

@@ -56,6 +56,10 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         )
         if inputs.data.single_year:
             overall[MIDPOINT] = {"status": "the data are from a single year"}
+        elif not inputs.data.in_years:
+            overall[MIDPOINT] = {
+                "status": f"ages are in {inputs.data.age_unit}; compare batches as a factor"
+            }
         if tested.settings.has_covariates() and overall[MIDPOINT]["status"] == OK:
             overall[UNADJUSTED] = _without_covariates(tested, inputs)
             rows["overall"].append({"group": group, "quantity": UNADJUSTED} | overall[UNADJUSTED])
@@ -220,6 +224,8 @@ def _test_group(
                 "Size at age is that of the spawners, since no immature fish were sampled.",
             )
         )
+    if isinstance(inputs.data, Survey) and inputs.data.animal is not None:
+        notes.append(remark("sampling", "Size at age is that of the animals still at risk."))
     return overall, notes
 
 

@@ -34,7 +34,7 @@ def fifty_percent_points(inputs: Inputs, use_ogive: bool) -> dict[str, Cells]:
     """`L50` and `A50`, as far as the inputs hold both mature and immature fish."""
     found = {}
     survey = inputs.data
-    if isinstance(survey, Survey) and survey.mature.any() and not survey.mature.all():
+    if isinstance(survey, Survey) and survey.animal is None and np.ptp(survey.mature * 1):
         low, high = maturing_ages(survey)
         fish = survey.to_frame().assign(raised=survey.raised_count)
         fish = _followed_through(fish[fish["age"].between(low, high)])

@@ -34,6 +34,8 @@ def default_generation_time(inputs: Inputs, a50: Cells | None) -> tuple[float, s
     survey = inputs.data
     if isinstance(survey, Survey) and survey.mature.any():
         age = np.average(survey.age, weights=survey.raised_count * survey.mature)
+        if age > 0 and survey.animal is not None:
+            return float(age), "the mean age at maturation, which is a lower bound"
         if age > 0:
             return float(age), "the mean age of the mature fish of all ages read"
     if a50 is not None and len(a50.table) and a50.table["value"].median() > 0:

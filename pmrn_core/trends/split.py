@@ -44,6 +44,10 @@ def split(midpoints: Cells, inputs: Inputs, periods: tuple[Range, Range]) -> lis
     data = inputs.data
     if isinstance(data, Survey) and data.mature.all():
         return "only spawners were sampled, so the growth of immature fish is unknown"
+    if isinstance(data, Survey) and data.animal is not None:
+        return "animals leave the records as they mature, so the rest do not show growth"
+    if not data.in_years:
+        return "that needs ages in years"
     if (norm := _profiles(midpoints, periods)) is None:
         return f"each period needs {change.FEWEST_IN_PERIOD} cohorts with an estimate"
     ages = np.arange(max(data.age.min(), norm.ages[0] - 1), norm.ages[-1] + _AGES_BEYOND + 1)

@@ -96,8 +96,8 @@ class Finding:
         growth, norm, total = self.split[:3]
 
         def shift(row: Row) -> str:
-            low, high = (rounded(row[f"change_{end}"]) for end in ("low", "high"))
-            way = "earlier" if row["change"] < 0 else "later"
+            way, sign = ("earlier", -1) if row["change"] < 0 else ("later", 1)
+            low, high = map(rounded, sorted(sign * row[f"change_{e}"] for e in ("low", "high")))
             return f"{rounded(abs(row['change']))} years {way} ({low} to {high})"
 
         caveat = {

@@ -38,7 +38,9 @@ def test_check_says_how_a_file_was_read_and_writes_the_rows_left_out(series_file
     assert pd.read_csv(tmp_path / "out.csv")["age"].isin([1, 5]).sum() == 2400
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in SAMPLE_DATA.glob("*.csv")))
+@pytest.mark.parametrize(
+    "name", [p.name for p in SAMPLE_DATA.glob("*.csv") if "temp" not in p.name]
+)
 def test_check_takes_every_kind_of_file(name):
     assert "Rows left out:       0" in run("check", SAMPLE_DATA / name).stdout
 

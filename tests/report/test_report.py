@@ -38,7 +38,7 @@ def test_the_report_holds_everything_and_users_text_stays_text(series, tmp_path)
         "No trend",
     ):
         assert text in page
-    assert page.count("Plotly.newPlot") == 10
+    assert page.count("Plotly.newPlot") == page.count("<figure>") == 12
 
 
 def test_the_methods_paragraph_follows_the_settings_really_used(series):

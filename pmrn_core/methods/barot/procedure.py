@@ -25,6 +25,7 @@ from pmrn_core.methods.base import (
     Estimate,
     Method,
     Progress,
+    lacks_samples,
     lacks_staged_ages,
     name_cells,
 )
@@ -77,7 +78,7 @@ class BarotBase(Method):
 
     @classmethod
     def lacks(cls, inputs: Inputs) -> str | None:
-        return lacks_staged_ages(inputs)
+        return lacks_samples(inputs) or lacks_staged_ages(inputs)
 
     @abstractmethod
     def _plan(self, survey: Survey) -> Plan: ...

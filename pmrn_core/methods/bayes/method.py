@@ -11,7 +11,7 @@ from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.options import Range, option
 from pmrn_core.methods.assumptions import growth_option
-from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
+from pmrn_core.methods.base import Estimate, Method, Progress, lacks_samples, name_cells
 from pmrn_core.methods.bayes.cohort import Cohort, Paths
 from pmrn_core.methods.bayes.diagnostics import QUANTILES, BayesDiagnostics, Posterior
 from pmrn_core.methods.bayes.lengths import WEIGHTS, Distributions, distributions
@@ -124,7 +124,7 @@ class Bayes(Method):
         data = inputs.data
         if inputs.ogive is None and not (isinstance(data, Survey) and np.ptp(data.mature * 1)):
             return "It needs an ogive: a table of the proportion mature at age (`--ogive`)."
-        return None
+        return lacks_samples(inputs)
 
     def resolved(self, inputs: Inputs) -> Self:
         ogive = inputs.ogive or staged_ogive(inputs.survey)

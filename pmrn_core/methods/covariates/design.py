@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.origin import Records
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.reading.choices import listed, quoted
@@ -31,6 +31,7 @@ class Shift:
     Attributes:
         values: By fish; or for a yearly series, by the year in which it acts. Numbers are centred.
         mean: What was taken off them.
+        in_table: Whether the main table already has it, as it has the ages.
     """
 
     term: str
@@ -40,6 +41,7 @@ class Shift:
     reference: str = ""
     mean: float = 0.0
     lag: int = 0
+    in_table: bool = False
 
     @property
     def label(self) -> str:
@@ -67,6 +69,11 @@ class Design:
     @property
     def yearly(self) -> list[Shift]:
         return [shift for shift in self.shifts if shift.kind == YEARLY]
+
+    def of_records(self, records: Survey, fish: Ints) -> "Design":
+        """For records that each take their covariates from one of these `fish`."""
+        own = [replace(s, values=pd.Series(s.values.to_numpy()[fish])) for s in self.of_fish]
+        return Design(records, self.stratum[fish], [*own, *self.yearly], self.notes)
 
 
 def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = None) -> Design:
@@ -154,6 +161,14 @@ class _Reader:
                 "use `--factor`."
             )
         self._leave_out(np.isnan(values), f"with no number in {quoted(name)}")
+        by_year = pd.Series(values).groupby(self._survey.year)
+        if by_year.ngroups >= _FEWEST_OF_EACH and (by_year.max() - by_year.min()).max() == 0:
+            text = (
+                f"{quoted(name)} has one value for each year. As a fish's own number, it acts in "
+                "the year of capture and its interval is far too narrow. Give it as a yearly "
+                "series (`--yearly`)."
+            )
+            self.notes.append(grave("covariates", text))
         return name, values
 
     def condition(self, given: str) -> Floats:

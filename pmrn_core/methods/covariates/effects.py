@@ -114,20 +114,21 @@ class Effects:
     def baseline(self) -> str:
         """What the main table is for."""
         parts = {}
-        for shift in self.shifts:
+        for shift in (shift for shift in self.shifts if not shift.in_table):
             parts[shift.term] = f"{quoted(shift.term)} at its mean, {rounded(shift.mean, 4)}"
             if shift.kind == FACTOR:
                 parts[shift.term] = f"{quoted(shift.term)} {quoted(shift.reference)}"
             elif shift.kind == CONDITION:
                 parts[shift.term] = "mean condition"
-        return f"The midpoints are for {listed(parts.values())}."
+        return f"The midpoints are for {listed(parts.values())}." if parts else ""
 
     def sentences(self) -> list[str]:
         rows = self._effects.to_dict("records")
         return [_sentence(s, row, self.unit) for s, row in zip(self.shifts, rows, strict=True)]
 
     def warnings(self) -> Iterator[Notice]:
-        yield caution("covariates", self.baseline())
+        if baseline := self.baseline():
+            yield caution("covariates", baseline)
         error = np.sqrt(np.diag(self.covariance))
         with np.errstate(invalid="ignore"):
             alike = np.abs(self.covariance / np.outer(error, error)) > _CONFOUNDED
@@ -171,7 +172,7 @@ def lacking_years(shift: Shift, years: Ints, outcome: str) -> list[Notice]:
 def describe_terms(effects: Effects) -> str:
     """For a methods paragraph."""
     parts = {}
-    for shift in effects.shifts:
+    for shift in (shift for shift in effects.shifts if not shift.in_table):
         parts[shift.term] = {
             FACTOR: f"{shift.term} (a factor, against {shift.reference})",
             CONDITION: "condition (the residual of log mass on log length)",

@@ -48,7 +48,7 @@ def bootstrap(
 ) -> Floats:
     """(midpoint or width, replicate, row), around `point`, which is (midpoint or width, row)."""
     draws = np.full((2, replicates, point.shape[1]), np.nan)
-    for part in chunks(replicates, 4 * len(coarse.size)):
+    for part in chunks(replicates, 4 * coarse.values_per_replicate):
         for row, norm in fitter(coarse, coarse.resample(part.stop - part.start, rng)).items():
             draws[:, part, row] = midpoint_and_width(norm)
         progress(part.stop / replicates)

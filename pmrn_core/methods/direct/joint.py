@@ -12,7 +12,7 @@ from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import Notice, caution
 from pmrn_core.methods.base import Estimate, too_few
-from pmrn_core.methods.covariates.design import YEARLY, Design
+from pmrn_core.methods.covariates.design import FACTOR, YEARLY, Design, Shift
 from pmrn_core.methods.covariates.effects import Effects, Rival, lacking_years
 from pmrn_core.methods.direct.cells import NOT_RISING, too_few_at_risk
 from pmrn_core.methods.direct.uncertainty import Regression, draw_coefficients
@@ -23,16 +23,17 @@ _MOST_VALUES = 100_000_000
 
 
 def estimate_jointly(
-    design: Design, pooled: bool, replicates: int, rng: np.random.Generator
+    design: Design, pooled: bool, age_term: str, replicates: int, rng: np.random.Generator
 ) -> Estimate:
-    """`design` holds the fish at risk. With `pooled`, all cohorts have one norm."""
+    """`design` holds the fish at risk. With `pooled`, all cohorts have one norm.
+
+    Age is always a factor. With an `age_term`, its effects are listed under that name.
+    """
     survey, year = design.survey, design.survey.year
     keys = pd.DataFrame(
         {"cohort": survey.cohort.min() if pooled else survey.cohort, "age": survey.age}
     )
     cells = replace(survey, cohort=keys["cohort"].to_numpy()).cells()
-    if pooled:
-        cells["last_cohort"] = survey.cohort.max()
     cell = keys.groupby(["cohort", "age"]).ngroup().to_numpy()
     columns = [
         (shift.values.reindex(year) if shift.kind == YEARLY else shift.values).to_numpy()
@@ -62,8 +63,22 @@ def estimate_jointly(
         midpoint = -beta[..., terms.stop :] @ levels.T / slope
         return midpoint, LOGITS_PER_WIDTH / slope * np.ones(len(cells))
 
-    fitted = _Fitted(design, regression, _trend_weights(cells, reason == "") @ levels)
-    effects = fitted.effects(covariance, np.unique(year[rows])) if design.shifts else None
+    ages = np.unique(survey.age[rows])
+    of_ages = [
+        Shift(
+            term=age_term,
+            kind=FACTOR,
+            values=pd.Series(),
+            level=str(age),
+            reference=str(ages[0]),
+            in_table=True,
+        )
+        for age in (ages[1:] if age_term else ())
+    ]
+    fitted = _Fitted(design, regression, _trend_weights(cells, reason == "") @ levels, of_ages)
+    effects = (
+        fitted.effects(covariance, np.unique(year[rows])) if design.shifts or of_ages else None
+    )
     (midpoint, width), draws = norm(regression.beta), norm(betas)
     notes = [
         *design.notes,
@@ -151,16 +166,19 @@ class _Fitted:
     design: Design
     regression: Regression
     trend: Floats
+    of_ages: list[Shift]
 
     def effects(self, covariance: Floats, years: Ints) -> Effects:
         beta, shifts = self.regression.beta, self.design.shifts
-        picked = np.eye(len(beta))[1 : 1 + len(shifts)]
+        each, first_age = np.eye(len(beta)), 1 + len(shifts)
+        later_ages = each[first_age + 1 :][: len(self.of_ages)] - each[first_age]
+        picked = np.vstack([each[1:first_age], later_ages])
         contrasts = np.vstack([picked, np.r_[np.zeros(1 + len(shifts)), self.trend]])
         values = -contrasts @ beta / beta[0]
         # The delta method: a shift of the midpoint is a ratio of two coefficients.
         slopes = -(contrasts + np.outer(values, np.eye(len(beta))[0])) / beta[0]
         return Effects(
-            shifts=shifts,
+            shifts=[*shifts, *self.of_ages],
             effect=values[:-1],
             covariance=slopes @ covariance @ slopes.T,
             unit=self.design.survey.unit,
@@ -171,6 +189,13 @@ class _Fitted:
 
     def without(self, term: str) -> Rival:
         fit = self.regression
+        if any(shift.term == term for shift in self.of_ages):
+            first, x = 1 + len(self.design.shifts), fit.x.copy()
+            x[:, first] = 1
+            later = np.arange(len(self.of_ages)) + first + 1
+            fit = _regress(np.delete(x, later, axis=1), fit.maturing, fit.count)
+            beta = np.insert(fit.beta, first, np.full(len(later), fit.beta[first]))
+            return Rival(fit.deviance, len(fit.beta), float(-self.trend @ beta[first:] / beta[0]))
         if term:
             dropped = [k for k, shift in enumerate(self.design.shifts, 1) if shift.term == term]
             fit = _regress(np.delete(fit.x, dropped, axis=1), fit.maturing, fit.count)

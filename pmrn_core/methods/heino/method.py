@@ -14,7 +14,7 @@ from pmrn_core.methods.assumptions import (
     survival_ratio_option,
     survival_timing_option,
 )
-from pmrn_core.methods.base import Estimate, Method, Progress
+from pmrn_core.methods.base import Estimate, Method, Progress, lacks_samples
 from pmrn_core.methods.direct import cells as direct
 from pmrn_core.methods.heino.backwards import RULES, Backwards
 from pmrn_core.methods.heino.diagnostics import HeinoDiagnostics
@@ -97,6 +97,8 @@ class Heino(Method):
     @classmethod
     def lacks(cls, inputs: Inputs) -> str | None:
         survey = inputs.data
+        if lack := lacks_samples(inputs):
+            return lack
         if not isinstance(survey, Survey):
             return "It needs records of individual spawners. The Bayesian method takes tables."
         if survey.first_time is None and not survey.mature.all():

@@ -1,10 +1,12 @@
 """Covariates in the likelihood model: their terms, their effects, and the fit without each."""
 
+import itertools
 from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import special
 
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.methods.covariates.design import Design
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 # In units of the mean size: for one s.d. of a covariate, for years, and for a year without a value.
 _EFFECT_SD, _YEAR_SD, _LACKING_SD = 1.0, 0.05, 0.1
 _NEIGHBOURS_ALIKE, _SLOW_SWINGS = 0.8, 12
+_SINGLE_YEARS, _RUNS_OF_YEARS = "years of maturing", "runs of years"
+_YEAR_SDS, _YEAR_SD_PRIOR = np.geomspace(0.002, 0.4, 18), 0.15
 
 
 def covariate_terms(design: Design, grid_year: Ints, years: Ints) -> Iterator[Term]:
@@ -40,8 +44,8 @@ def covariate_terms(design: Design, grid_year: Ints, years: Ints) -> Iterator[Te
     # count as separate evidence about the series.
     sizes, swings = np.linalg.eigh(_NEIGHBOURS_ALIKE ** np.abs(years[:, None] - years))
     slow = (swings * np.sqrt(sizes))[:, -_SLOW_SWINGS:]
-    yield Term("years of maturing", YEAR_OF_MATURING, in_year, _YEAR_SD, chosen=True)
-    yield Term("runs of years", YEAR_OF_MATURING, in_year @ slow, _YEAR_SD, chosen=True)
+    yield Term(_SINGLE_YEARS, YEAR_OF_MATURING, in_year, _YEAR_SD, chosen=True)
+    yield Term(_RUNS_OF_YEARS, YEAR_OF_MATURING, in_year @ slow, _YEAR_SD, chosen=True)
 
 
 def effects_from(solution: "Solution", covariance: Floats) -> Effects:
@@ -49,6 +53,8 @@ def effects_from(solution: "Solution", covariance: Floats) -> Effects:
     form, shifts = solution.model.shapes, solution.design.shifts
     picked = np.array([form.names == shift.label for shift in shifts], dtype=float)
     contrasts = solution.scale * np.vstack([picked, _trend_weights(solution) @ form.midpoint])
+    if solution.design.yearly:
+        covariance = covariance + np.diag(_doubt_about_years(solution))
     return Effects(
         shifts=shifts,
         effect=contrasts[:-1] @ solution.mode.beta,
@@ -58,6 +64,37 @@ def effects_from(solution: "Solution", covariance: Floats) -> Effects:
         years=solution.years,
         refit=partial(_without, solution),
     )
+
+
+def _doubt_about_years(solution: "Solution") -> Floats:
+    """What each yearly effect's variance gains, since the years' own scatter is not known.
+
+    A few decades cannot pin down its two s.d.s, so the effects are averaged over both, in the
+    normal approximation at the mode.
+    """
+    mode, names = solution.mode, solution.model.shapes.names
+    series = np.isin(names, [shift.label for shift in solution.design.yearly])
+    single, runs = names == _SINGLE_YEARS, names == _RUNS_OF_YEARS
+    own = series | single | runs
+    precision = mode.information + np.diag(np.where(single | runs, 0, mode.sd**-2))
+    through = np.linalg.solve(precision[np.ix_(~own, ~own)], precision[np.ix_(~own, own)])
+    reduced = precision[np.ix_(own, own)] - precision[np.ix_(own, ~own)] @ through
+    fitted = reduced + np.diag(np.where(series, 0, mode.sd**-2)[own])
+    pull, wanted = fitted @ mode.beta[own], series[own]
+
+    weights, variances = [], []
+    for sds in itertools.product(_YEAR_SDS, repeat=2):
+        trial = reduced + np.diag(single[own] / sds[0] ** 2 + runs[own] / sds[1] ** 2)
+        inverse = np.linalg.inv(trial)
+        mean = inverse @ pull
+        evidence = (pull @ mean - np.linalg.slogdet(trial)[1]) / 2
+        evidence -= np.log(sds) @ [single.sum(), runs.sum()]
+        # An exponential prior on each s.d., on the grid's log scale.
+        weights.append(evidence + np.sum(np.log(sds) - np.array(sds) / _YEAR_SD_PRIOR))
+        variances.append(np.diag(inverse)[wanted] + (mean - mode.beta[own])[wanted] ** 2)
+    averaged, extra = special.softmax(weights) @ variances, np.zeros(len(names))
+    extra[series] = np.maximum(averaged - np.diag(np.linalg.inv(fitted))[wanted], 0)
+    return extra
 
 
 def _trend_weights(solution: "Solution") -> Floats:

@@ -13,7 +13,7 @@ from pmrn_core.methods.assumptions import (
     survival_ratio_option,
     survival_timing_option,
 )
-from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages
+from pmrn_core.methods.base import Estimate, Progress, lacks_samples, lacks_staged_ages
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.methods.likelihood import shapes
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
@@ -85,7 +85,7 @@ class Likelihood(WithCovariates):
 
     @classmethod
     def lacks(cls, inputs: Inputs) -> str | None:
-        return lacks_staged_ages(inputs)
+        return lacks_samples(inputs, in_years=False) or lacks_staged_ages(inputs)
 
     def resolved(self, inputs: Inputs) -> Self:
         if not inputs.data.single_year:

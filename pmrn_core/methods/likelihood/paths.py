@@ -1,7 +1,7 @@
 """The sizes that each class of fish had at every age so far. A step is one year of one class."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,17 @@ class Paths:
     def place_at_capture(self) -> Ints:
         """(class,)."""
         return self.place[self.starts[1:] - 1]
+
+    def with_known(self, sizes: Floats) -> "Paths":
+        """With the fish's own sizes, (class, age), wherever those are not NaN."""
+        own = sizes[self.of_class, self.place % sizes.shape[1]]
+        ruled = np.isnan(own)
+        return replace(
+            self,
+            size=np.where(ruled, self.size, own),
+            by_own_mean=self.by_own_mean * ruled,
+            by_earlier_mean=self.by_earlier_mean * ruled,
+        )
 
     def total(self, values: Floats) -> Floats:
         """Each class's sum over its steps."""

@@ -23,6 +23,12 @@ def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
     if settings.epsilon is not None:
         epsilon = f"set to {settings.epsilon:g}"
     by_age = ", with a trend that differed by age" if settings.trend_by_age else ""
+    growth = (
+        f"assumed that {GROWTH_RULES[settings.growth]}, mature or not, with mean size at age from "
+        "a model with random effects of cohort and year"
+    )
+    if survey.sizes_at_age is not None:
+        growth = f"were each fish's own back-calculated ones. Any that were missing {growth}"
     sentences = [
         "Probabilistic maturation reaction norms (Heino et al. 2002) were fitted to all fish by "
         "penalised likelihood, an extension in PMRN Explorer of the relation between ogives and "
@@ -33,8 +39,7 @@ def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
         f"Its midpoint was {_FORMS[settings.age_shape]} across ages and "
         f"{_FORMS[str(settings.cohort_shape)]} across cohorts{by_age}; its width was "
         f"{'log-linear in age' if settings.width_by_age else 'constant'}.",
-        f"Earlier sizes assumed that {GROWTH_RULES[settings.growth]}, mature or not, with mean "
-        "size at age from a model with random effects of cohort and year.",
+        f"Earlier sizes {growth}.",
         describe_survival(settings.survival_ratio, settings.survival_timing),
     ]
     if "smooth" in (settings.age_shape, settings.cohort_shape):

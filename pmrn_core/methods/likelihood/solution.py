@@ -69,6 +69,10 @@ class Solution:
         return self.model.state(np.where(of_years, 0, self.mode.beta))
 
     @property
+    def is_dated(self) -> bool:
+        return self.survey.in_years and self.survey.has_cohorts
+
+    @property
     def has_year_effects(self) -> bool:
         return "year shifts" in self.model.shapes.names
 
@@ -91,11 +95,12 @@ def solve(
     if earlier is not None and same and _labels(earlier.design) == _labels(design):
         counted, strata = earlier.counted, earlier.strata
     else:
-        counted = tally(survey, coarse=True, apart=_covariate_classes(design))
+        own = [] if survey.sizes_at_age is None else list(survey.sizes_at_age[:, growth.ages].T)
+        counted = tally(survey, coarse=True, apart=[*_covariate_classes(design), *own])
         strata = _strata(design, growth)
     cells = survey.cells()
     place = np.searchsorted(growth.cohorts, cells["cohort"]) * len(growth.ages)
-    place += cells["age"].to_numpy() - growth.ages[0]
+    place += np.searchsorted(growth.ages, cells["age"])
     years, year = np.unique(cells["cohort"] + cells["age"], return_inverse=True)
 
     terms = list(
@@ -109,7 +114,7 @@ def solve(
             starting_state=starting_state,
         )
     )
-    if settings.year_effects == "auto" and _years_can_be_told(cells):
+    if settings.year_effects == "auto" and survey.in_years and _years_can_be_told(cells):
         terms += shapes.year_terms(
             years,
             with_epsilon=settings.epsilon is None,
@@ -122,19 +127,19 @@ def solve(
     form = shapes.combine(terms, len(growth.cohorts) * len(growth.ages), len(years))
 
     scale = float(np.average(counted.size, weights=counted.observed.total[0]))
-    classes = _classes(
-        design,
-        counted,
-        year,
-        lambda stratum: trace_back(
-            counted.size,
-            place[counted.cell],
-            stratum,
-            [own for _, own in strata],
-            settings.growth,
-            scale,
-        ),
-    )
+
+    def paths_of(stratum: Ints) -> Paths:
+        growths = [each for _, each in strata]
+        paths = trace_back(
+            counted.size, place[counted.cell], stratum, growths, settings.growth, scale
+        )
+        if survey.sizes_at_age is None:
+            return paths
+        known = np.empty((len(counted.size), len(growth.ages)))
+        known[counted.of_row] = survey.sizes_at_age[:, growth.ages]
+        return paths.with_known(known / scale)
+
+    classes = _classes(design, counted, year, paths_of)
     survival = settings.survival_ratio, settings.survival_timing
     model = Model(classes, form, settings.epsilon, survival)
     start, start_sd = _flat_start(model, counted.size / scale), None
@@ -218,7 +223,9 @@ def _check(settings: "Likelihood", survey: Survey) -> bool:
         raise DataError(f"There is too little to fit: {few}. Check the codes and the filters.")
     youngest = survey.age == survey.age.min()
     share = np.average(survey.mature[youngest], weights=survey.count[youngest])
-    starting_state = share > _HARDLY_ANY and survey.age.min() not in (0, settings.first_age)
+    # An experiment's first step runs from birth.
+    from_birth = survey.age.min() in (0, settings.first_age) or not survey.in_years
+    starting_state = share > _HARDLY_ANY and not from_birth
     if starting_state and youngest.all():
         raise DataError(
             f"All the fish are of a single age, {survey.age[0]}, so those that matured this "

@@ -38,7 +38,7 @@ def year_table(solution: Solution, betas: Floats) -> pd.DataFrame:
             "effect_low": low,
             "effect_high": high,
             "epsilon": model.epsilon_by_year(beta),
-            "odd": odd & (len(odd) >= _FEWEST_YEARS_TO_JUDGE),
+            "odd": odd & (len(odd) >= _FEWEST_YEARS_TO_JUDGE and solution.is_dated),
         }
     )
     if not solution.has_year_effects:

@@ -10,8 +10,8 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
 from pmrn_core.model.maturation import norm_probability
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.plots.layers import size_edges
 from pmrn_core.plots.marks import cohort_name, single_year
-from pmrn_core.plots.norm import size_edges
 from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, styled
 

@@ -8,7 +8,7 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots import marks
-from pmrn_core.plots.norm import size_edges
+from pmrn_core.plots.layers import size_edges
 from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import (
     IMMATURE,

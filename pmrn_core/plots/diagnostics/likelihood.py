@@ -13,7 +13,7 @@ from pmrn_core.plots.theme import GREY, INK, MATURE, PALETTE, faded, grid, liter
 def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
     found = norm.diagnostics[view.group]
     assert isinstance(found, LikelihoodDiagnostics)
-    axes = {"age": "Age (years)", "size": norm.inputs.size_label, "cohort": "Cohort"}
+    axes = {"age": norm.inputs.data.age_label, "size": norm.inputs.size_label, "cohort": "Cohort"}
     if single_year(norm) or found.classes["cohort"].nunique() == 1:
         del axes["cohort"]
     titles = [f"By {what}" for what in axes]
@@ -105,6 +105,6 @@ PANELS = (
             "points to a change in the survey rather than in the fish."
         ),
         draw=plot_years,
-        applies=lambda norm: not single_year(norm),
+        applies=lambda norm: not single_year(norm) and "years" in norm.table_names(),
     ),
 )

@@ -10,7 +10,7 @@ from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import Column, matches
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import Reading
+from pmrn_core.reading.settings import Reading, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
 _PLUS = r"\+$|^(>|≥)|plus$"
@@ -23,6 +23,7 @@ MANY = 0.05
 
 def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     column = _column(sieve.table, str(reading.age))
+    _check_unit(sieve.table, reading)
     bare = column.without(r"\s*(\+|plus|years?|yrs?|y)$|^(>=?|≥)\s*")
     with np.errstate(over="ignore"):
         value = np.round(bare.value_numbers(reading.decimal), 6)
@@ -38,29 +39,38 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
         sieve.drop(column.rows_where(values), reason)
         rows[values] = 0
 
-    drop((value < 0) | (value > limits.MAX_AGE), "impossible age")
+    limit = limits.MAX_AGE if reading.in_years else limits.MAX_OTHER_AGE
+    drop((value < 0) | (value > limit), "impossible age")
     oldest = value[(rows > 0) & ~np.isin(value, _AGE_CODES)].max(initial=0)
-    if column.name in sieve.table.names:
+    if column.name in sieve.table.names and reading.in_years:
         drop(np.isin(value, [code for code in _AGE_CODES if code > 1.3 * oldest]), "impossible age")
     part = np.round(np.where(rows > 0, value, 0) % 1, 6)
     if part.any():
         _settle_fractions(sieve, reading, column, part[column.index])
     if reading.ages is not None:
         low, high = reading.ages
-        outside = (
-            f"age under {low:g}" if high == limits.MAX_AGE else f"age outside {low:g} to {high:g}"
-        )
+        outside = f"age under {low:g}" if high >= limit else f"age outside {low:g} to {high:g}"
         drop((whole < low) | (whole > high), outside)
     return age
 
 
+def _check_unit(table: Table, reading: Reading) -> None:
+    unit = names.time_unit_in(str(reading.age)) if reading.age in table.names else ""
+    given = reading.to_dict().get("age_unit")
+    if not unit or unit == given:
+        return
+    text = f"Column {quoted(reading.age)} gives ages in {unit}."
+    if not isinstance(reading, SurveyReading):
+        raise DataError(f"{text} Give whole years.")
+    raise ChoiceNeeded(
+        f"{text} For an experiment with a check at each of these ages, say so "
+        f"(`--age-unit {unit}`). For a survey, give whole years.",
+        {f"It is an experiment, with ages in {unit}": {"age_unit": unit}},
+    )
+
+
 def _column(table: Table, name: str) -> Column:
     if name in table.names:
-        if unit := names.time_unit_in(name):
-            raise DataError(
-                f"Column {quoted(name)} gives ages in {unit}. Give whole years; for an "
-                "experiment, number the checks 1, 2, 3 and call that column `age`."
-            )
         return table[name]
     for own in names.candidates("age", table.names):
         if not (table[own].missing | table[own].codes.rows_with([name])).all():

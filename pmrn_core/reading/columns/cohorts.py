@@ -14,6 +14,8 @@ from pmrn_core.reading.sieve import Sieve
 
 def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) -> Floats:
     """From the cohort column or from the year. Where there are both, they must agree."""
+    if not reading.year and not reading.cohort:
+        return np.zeros(len(age))
     if not reading.year:
         return _years(sieve, reading, str(reading.cohort), "cohort")
     cohort = _years(sieve, reading, reading.year, "year") - age

@@ -11,6 +11,7 @@ from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
 from pmrn_core.reading.files.column import MISSING, code_key
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -156,12 +157,7 @@ def read_history(
         clash = sieve.kept & (first == 1) & (state == 0)
         sieve.drop(clash, "marked both immature and first-time spawner")
         return state, first
-    if reading.spawning_zones:
-        earlier = table[reading.spawning_zones].numbers(reading.decimal)
-    elif reading.spawning_age:
-        first_age = table[reading.spawning_age].numbers(reading.decimal)
-        earlier = np.where(first_age > 0, age - first_age, np.nan)
-    else:
+    if (earlier := _years_since_first(table, reading, age)) is None:
         return state, None
     resting = sieve.kept & (earlier > 0) & (state == 0)
     if resting.any():
@@ -174,6 +170,25 @@ def read_history(
             resting,
         )
     return np.where(resting, 1, state), np.where(earlier >= 0, earlier == 0, np.nan)
+
+
+def _years_since_first(table: Table, reading: SurveyReading, age: Floats) -> Floats | None:
+    if reading.spawning_zones:
+        return table[reading.spawning_zones].numbers(reading.decimal)
+    if not reading.spawning_age:
+        return None
+    first_age = table[reading.spawning_age].numbers(reading.decimal)
+    return np.where(first_age > 0, age - first_age, np.nan)
+
+
+def spawning_ages(
+    table: Table, reading: SurveyReading, age: Floats, state: Floats
+) -> Floats | None:
+    """Each mature fish's age at first spawning, where a column gives it."""
+    if (earlier := _years_since_first(table, reading, age)) is None:
+        return None
+    known = (state == 1) & (earlier >= 0) & (earlier < age) & (earlier % 1 == 0)
+    return np.where(known, age - earlier, np.nan)
 
 
 def _marked_first(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:

@@ -47,6 +47,15 @@ _ROLES = {
     ),
     "spawning_zones": ("spawningzones spawningzone spawningchecks spawningmarks",),
     "spawning_age": ("spawningage ageatfirstspawning agefirstspawning ageatmaturation",),
+    "age_at_maturation": (
+        "spawningage ageatfirstspawning agefirstspawning ageatmaturation ageatmaturity agemat "
+        "agematured agematuration agematurity matage maturationage maturityage maturedat",
+    ),
+    "id": (
+        "fishid animalid individualid indid tag tagid tagno tagnumber pit pittag pitid individual "
+        "animal",
+        "id fish fishno ind specimen specimenid",
+    ),
     "previous_size": ("previoussize previouslength",),
     "species": (
         "validaphia aphia aphiaid",
@@ -125,6 +134,8 @@ UNITS = {
     "g": "g",
     "kg": "kg",
 }
+_TIME_UNITS = {unit: f"{unit}s" for unit in ("day", "week", "month", "moult")}
+_TIME_UNITS |= {"molt": "moults", "instar": "moults"}
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 _AFTERWORDS = {*UNITS, "years", "yrs", "yr", "y", "x", "0", "1", "01"}
 
@@ -164,7 +175,15 @@ def unit_in(name: str) -> str:
 
 def time_unit_in(name: str) -> str:
     """A unit of age other than years."""
-    return next((word for word in _words(name) if word.rstrip("s") in ("month", "week", "day")), "")
+    units = (_TIME_UNITS.get(word.removesuffix("s")) for word in _words(name))
+    return next(filter(None, units), "")
+
+
+def ages_in_other_units(names: Sequence[str], unit: str | None) -> list[str]:
+    """Columns such as `age_days`; and where the unit is known, such as `day`."""
+    timed = [name for name in names if time_unit_in(name)]
+    found = [name for name in timed if _words(name)[0] == "age"]
+    return found or [name for name in timed if time_unit_in(name) == unit]
 
 
 def is_known(name: str) -> bool:

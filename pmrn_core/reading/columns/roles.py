@@ -17,7 +17,7 @@ HISTORY = ("first_time", "spawning_zones", "spawning_age")
 COUNTS = ("mature_count", "immature_count")
 _EXCLUSIVE = (("year", "cohort"), HISTORY, *product(("maturity", *HISTORY[1:]), COUNTS))
 _DISTINCT = ("year", "cohort", "age", "size", "count", *COUNTS)
-_NEVER_GUESSED = ("by", "haul", *COUNTS)
+_NEVER_GUESSED = ("by", "haul", "id", *COUNTS)
 
 
 def _flag(role: str) -> str:
@@ -57,7 +57,7 @@ def assign(
             chosen[role] = ""
         elif table.find(given) is None and _is_no_column(role, given):
             chosen[role] = given
-        elif role == "haul" and "," in given:
+        elif role in ("haul", "id") and "," in given:
             chosen[role] = ",".join(table.need_all(given, _flag(role)))
         else:
             chosen[role] = table.need(given, _flag(role))

@@ -16,6 +16,7 @@ _SUFFIX = r"\s*(mm|cm|m)$"
 # Fish of one age do not differ this much in length, while metric units differ tenfold.
 _ODD_RATIO = 5
 _FISH_FOR_MEDIAN = 5
+_LARGEST_YEARLING_CM = 100
 _ROWS_FOR_MEDIANS = 20_000
 
 
@@ -50,7 +51,9 @@ def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
     return size, str(unit)
 
 
-def settle_unit(sieve: Sieve, reading: SizeReading, size: Floats, stated: str) -> str:
+def settle_unit(
+    sieve: Sieve, reading: SizeReading, size: Floats, stated: str, age: Floats | None = None
+) -> str:
     """The unit to show. One that is guessed is said to be."""
     unit, source = stated, "as the file says"
     if reading.unit is not None:
@@ -58,7 +61,9 @@ def settle_unit(sieve: Sieve, reading: SizeReading, size: Floats, stated: str) -
     elif not stated and names.is_length(str(reading.size)) and sieve.kept.any():
         rare = np.count_nonzero(sieve.kept) / 100
         over_3, over_220 = (np.count_nonzero(sieve.kept & (size > s)) > rare for s in (3, 220))
-        unit = "mm" if over_220 else "cm" if over_3 else "m"
+        yearlings = size[sieve.kept & (age == 1)] if age is not None and reading.in_years else []
+        in_mm = over_220 or (len(yearlings) > rare and np.mean(yearlings) > _LARGEST_YEARLING_CM)
+        unit = "mm" if in_mm else "cm" if over_3 else "m"
         source = "guessed from the sizes; it is only a label, and `--unit` sets it"
     if reading.unit and stated and reading.unit != stated:
         sieve.note(

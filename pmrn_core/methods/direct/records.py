@@ -1,0 +1,107 @@
+"""The fish that were at risk of maturing, with their covariates."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pmrn_core.data import DataError, Inputs, SettingsError, Survey
+from pmrn_core.data.notices import Notice, caution
+from pmrn_core.methods.covariates.design import Design, design_of
+from pmrn_core.model.histories import at_every_age, at_risk, has_past
+from pmrn_core.reading.columns import names
+
+if TYPE_CHECKING:
+    from pmrn_core.methods.direct.method import Direct
+
+UNKNOWN_START = "the youngest age seen: its mature animals may have matured earlier"
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """`design` holds the records at risk, and `whole` those of repeat spawners too.
+
+    Attributes:
+        age_term: The column of ages, if the user named it as a factor.
+        unknown_age: The age at which animals were first seen, if they may have matured before it.
+    """
+
+    whole: Survey
+    design: Design
+    age_term: str
+    unknown_age: int | None
+    notes: list[Notice]
+
+
+def records_of(settings: "Direct", inputs: Inputs) -> Records:
+    survey, unknown_age = inputs.survey, None
+    settings, age_term = _without_age(settings, survey)
+    if has_past(survey):
+        design = design_of(settings, inputs)
+        whole, fish = at_every_age(design.survey)
+        rows = at_risk(whole)
+        design = design.of_records(whole.select(rows), fish[rows])
+        return Records(whole, design, age_term, None, list(_past_notes(survey)))
+    assert survey.first_time is not None
+    unknown = np.isnan(survey.first_time)
+    notes = _unknown_history(survey, unknown)
+    if (
+        survey.animal is not None
+        and unknown.any()
+        and (survey.age[unknown] == survey.age.min()).all()
+    ):
+        unknown_age, notes = int(survey.age.min()), [_unknown_start(int(survey.age.min()))]
+        if settings.first_age == unknown_age:
+            survey, unknown_age, notes = (
+                replace(survey, first_time=survey.mature.astype(float)),
+                None,
+                [],
+            )
+    if not np.any(survey.first_time == 1):
+        raise DataError(f"No animal was seen to mature. {' '.join(notes)}")
+    design = design_of(settings, inputs, survey.select(at_risk(survey)))
+    return Records(survey, design, age_term, unknown_age, notes)
+
+
+def _without_age(settings: "Direct", survey: Survey) -> tuple["Direct", str]:
+    column = str(survey.origin.options.get("age") or "age") if survey.origin else "age"
+    given = settings.factor or ()
+    others = [text for text in given if names.key(text.partition("=")[0]) != names.key(column)]
+    if any("=" in text for text in given if text not in others):
+        raise SettingsError(
+            "Ages are compared with the youngest, so give no reference (`--factor`)."
+        )
+    return replace(settings, factor=others), column if len(others) < len(given) else ""
+
+
+def _unknown_start(age: int) -> Notice:
+    return caution(
+        "ages",
+        f"Animals that were mature when first seen, at age {age}, may have matured earlier, so "
+        f"that age has no estimate. If none matures younger, say so (`--first-age {age}`).",
+    )
+
+
+def _past_notes(survey: Survey) -> Iterator[Notice]:
+    assert survey.spawning_age is not None
+    yield from _unknown_history(survey, survey.mature & np.isnan(survey.spawning_age))
+    yield caution(
+        "sampling",
+        "Each fish gives a record for every age up to its first spawning. This assumes that "
+        "fish which matured early were as likely to survive and be caught as those which did not.",
+    )
+
+
+def _unknown_history(survey: Survey, rows: np.ndarray) -> list[Notice]:
+    if not rows.any():
+        return []
+    unknown, mature = survey.count[rows].sum(), survey.count[survey.mature].sum()
+    return [
+        caution(
+            "staging",
+            f"{unknown:,} of {mature:,} mature fish are not known to be first-time or repeat "
+            "spawners, and are not used as either. If many were maturing, the midpoints are too "
+            "high.",
+        )
+    ]

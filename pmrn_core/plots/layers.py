@@ -1,0 +1,288 @@
+"""The layers of a picture of the norm over age × size.
+
+Each has a look, and gives the same number of traces for any cohort, so that a browser can move
+through the cohorts by itself. Traces are plain dictionaries, which are quick to make.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from plotly.colors import hex_to_rgb, sample_colorscale
+from scipy import special
+
+from pmrn_core.data import LengthsAtAge, Survey
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.model.maturation import LOGITS_PER_WIDTH, norm_probability
+from pmrn_core.model.norm import OK
+from pmrn_core.plots import marks
+from pmrn_core.plots.theme import GREY, IMMATURE, INK, MATURE, PALETTE, PROBABILITY_SCALE, faded
+
+Trace = dict[str, Any]
+# In steps: how far the contours of a lone age run, and the widest bar of a size distribution.
+_OVERHANG, _BAR_REACH = 0.45, 0.3
+_SIZE_BARS = 45
+_FULL_SAMPLE = 50
+_FARTHEST_LOGIT = 5.0
+_COLUMNS = "midpoint midpoint_low midpoint_high s25 s75 width size_min size_max n"
+_GROWTH = {
+    "mean_size": ("Mean size at age", PALETTE[2], "solid"),
+    "mean_maturing_size": ("Mean size at maturation", PALETTE[3], "dash"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """The ages that a picture can show, and its range of sizes."""
+
+    ages: Ints
+    sizes: tuple[float, float]
+
+    @cached_property
+    def step(self) -> float:
+        return float(np.diff(self.ages).min()) if len(self.ages) > 1 else 1.0
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.ages[0] - self.step / 2, self.ages[-1] + self.step / 2
+
+    def listed(self, values: Floats, decimals: int | None = None) -> list[float | None]:
+        """Short in JSON: sizes to about a thousandth of the axis."""
+        if decimals is None:
+            decimals = 3 - int(np.floor(np.log10(self.sizes[1] - self.sizes[0])))
+        return [None if v != v else v for v in np.round(values, decimals).tolist()]
+
+
+class Profile:
+    """One cohort's rows at every age of the canvas; NaN where it has none."""
+
+    def __init__(self, rows: pd.DataFrame, canvas: Canvas) -> None:
+        self.cohorts = int(rows["cohort"].min()), int(rows["last_cohort"].max())
+        place, self._values = np.searchsorted(canvas.ages, rows["age"]), {}
+        for name in (name for name in (*_COLUMNS.split(), *_GROWTH, "true") if name in rows):
+            self._values[name] = np.full(len(canvas.ages), np.nan)
+            self._values[name][place] = rows[name].to_numpy(float, na_value=np.nan)
+        self.supported = np.isin(canvas.ages, rows["age"].to_numpy()[rows["status"] == OK])
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._values[name]
+
+
+@dataclass(frozen=True)
+class Layer:
+    look: Trace
+    data: Callable[[Profile], Trace]
+
+
+def _colour_bar(ticks: Floats) -> Trace:
+    return {
+        "title": {"text": "Probability of maturing", "side": "right"},
+        "tickvals": list(ticks),
+        "thickness": 14,
+        "outlinewidth": 0,
+    }
+
+
+def shading(canvas: Canvas) -> Layer:
+    """The probability on a fine grid, which the pointer can read."""
+    edges = np.linspace(*canvas.span, min(16 * len(canvas.ages), 240) + 1)
+    age, size = (edges[1:] + edges[:-1]) / 2, np.linspace(*canvas.sizes, 120)
+    nearest = np.abs(age[:, None] - canvas.ages).argmin(axis=1)
+
+    def data(own: Profile) -> Trace:
+        midpoint, width = (
+            np.where(
+                np.isnan(line := np.interp(age, canvas.ages, own[name])), own[name][nearest], line
+            )
+            for name in ("midpoint", "width")
+        )
+        return {"z": norm_probability(size[:, None], midpoint, width).astype(np.float32)}
+
+    look = {"type": "heatmap", "x": age, "y": size, "zmin": 0, "zmax": 1, "zsmooth": "best"}
+    look |= {
+        "colorscale": PROBABILITY_SCALE,
+        "colorbar": _colour_bar(np.linspace(0, 1, 5)) | {"tickformat": ".0%"},
+        "hoverongaps": False,
+        "hovertemplate": "Age %{x:.1f}, size %{y:.4g}: %{z:.0%} mature<extra></extra>",
+    }
+    return Layer(look, data)
+
+
+def light_shading(canvas: Canvas) -> Layer:
+    """The same from two numbers at each age, since the logit is linear in size."""
+    stops, marked = np.linspace(0, 1, 21), np.array([0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
+    shares = special.expit(_FARTHEST_LOGIT * (2 * stops - 1))
+    colours = sample_colorscale([list(stop) for stop in _in_rgb()], shares.tolist())
+
+    def data(own: Profile) -> Trace:
+        logits = (LOGITS_PER_WIDTH * (s - own["midpoint"]) / own["width"] for s in canvas.sizes)
+        return {"z": [canvas.listed(row, 2) for row in logits]}
+
+    look: Trace = {"type": "heatmap", "x": canvas.ages, "y": canvas.sizes, "zsmooth": "best"}
+    look |= {
+        "zmin": -_FARTHEST_LOGIT,
+        "zmax": _FARTHEST_LOGIT,
+        "colorscale": list(zip(stops.tolist(), colours, strict=True)),
+        "colorbar": _colour_bar(special.logit(marked)) | {"ticktext": [f"{p:.0%}" for p in marked]},
+        "hoverinfo": "skip",
+    }
+    return Layer(look, data)
+
+
+def _in_rgb() -> list[tuple[float, str]]:
+    return [(at, f"rgb{hex_to_rgb(colour)}") for at, colour in PROBABILITY_SCALE]
+
+
+def veils(canvas: Canvas) -> list[Layer]:
+    """Over the sizes that no sampled fish had."""
+
+    def veil(column: str, edge: float) -> Layer:
+        def data(own: Profile) -> Trace:
+            seen = np.isfinite(own[column])
+            if not seen.any():
+                return {"x": [], "y": []}
+            x = np.r_[canvas.span[0], canvas.ages[seen], canvas.span[1]]
+            y = np.interp(x, canvas.ages[seen], own[column][seen])
+            return {
+                "x": [*x.tolist(), *canvas.span[::-1]],
+                "y": canvas.listed(np.r_[y, edge, edge]),
+            }
+
+        look = {"mode": "none", "fill": "toself", "fillcolor": "rgba(255,255,255,0.6)"}
+        return Layer(look | {"hoverinfo": "skip", "showlegend": False}, data)
+
+    return [veil("size_min", canvas.sizes[0]), veil("size_max", canvas.sizes[1])]
+
+
+def size_edges(size: Floats, wanted_step: float) -> Floats:
+    """Histogram edges that hold a whole number of recorded classes, so that bars do not comb."""
+    distinct = np.unique(size)
+    grain = float(np.median(np.diff(distinct))) if len(distinct) > 1 else wanted_step
+    step = grain * max(1, round(wanted_step / grain))
+    return np.arange(distinct[0] - grain / 2, distinct[-1] + step, step)
+
+
+def size_distributions(canvas: Canvas, data: Survey | LengthsAtAge) -> list[Layer]:
+    """A histogram at each age: immature fish to the left and mature to the right."""
+    if data.count is None:
+        return []
+    count = data.count
+    weight: np.ndarray
+    if isinstance(data, Survey):
+        size, weight, side = data.size, data.raised_count, data.mature * 1
+        mature = "Mature fish" if data.animal is None else "Maturing fish"
+        sides = [("Immature fish", IMMATURE, -1), (mature, MATURE, 1)]
+    else:
+        size, weight, side = data.length, count, np.zeros(len(data), dtype=int)
+        sides = [("Sizes seen", GREY, 1)]
+    edges = size_edges(size, (canvas.sizes[1] - canvas.sizes[0]) / _SIZE_BARS)
+    shown = np.isin(data.age, canvas.ages)
+    age, bar = np.searchsorted(canvas.ages, data.age), np.searchsorted(edges, size) - 1
+    shape = len(sides), len(canvas.ages), len(edges)
+    place = (side * shape[1] + age) * shape[2] + bar
+
+    @lru_cache(maxsize=1)
+    def heights(first: int, last: int) -> Floats:
+        """(side, age, bar). An age fills its room, unless it has only a handful of fish."""
+        own = shown & (data.cohort >= first) & (data.cohort <= last)
+        found = np.bincount(place[own], weight[own], np.prod(shape)).reshape(shape)
+        sampled = np.bincount(age[own], count[own], shape[1]) / _FULL_SAMPLE
+        room = _BAR_REACH * canvas.step * (np.sqrt(sampled.clip(0, 1)) if len(sides) > 1 else 1)
+        return found * (room / np.maximum(found.max(axis=(0, 2)), 1e-9))[:, None]
+
+    def layer(index: int, name: str, ink: str, direction: int) -> Layer:
+        def bars(own: Profile) -> Trace:
+            found = heights(*own.cohorts)[index]
+            at, which = np.nonzero(found)
+            return {
+                "base": canvas.ages[at].tolist(),
+                "x": canvas.listed(direction * np.maximum(found[at, which], 0.01), 2),
+                "y": canvas.listed(edges[which] + (edges[1] - edges[0]) / 2),
+            }
+
+        look = {"type": "bar", "orientation": "h", "name": name, "width": edges[1] - edges[0]}
+        marker = {"color": faded(ink, 0.55), "line": {"width": 0}}
+        return Layer(look | {"marker": marker, "hoverinfo": "skip"}, bars)
+
+    return [layer(index, *each) for index, each in enumerate(sides)]
+
+
+def line(canvas: Canvas, column: str, look: Trace) -> Layer:
+    return Layer(look | {"x": canvas.ages}, lambda own: {"y": canvas.listed(own[column])})
+
+
+def growth_curves(canvas: Canvas, rows: pd.DataFrame) -> list[Layer]:
+    return [
+        line(
+            canvas,
+            column,
+            {
+                "name": name,
+                "mode": "lines+markers",
+                "connectgaps": True,
+                "line": {"color": ink, "width": 2, "dash": dash},
+                "marker": {"symbol": "diamond", "size": 7},
+                "hovertemplate": name + " %{y:.4g}<extra></extra>",
+            },
+        )
+        for column, (name, ink, dash) in _GROWTH.items()
+        if column in rows and rows[column].notna().any()
+    ]
+
+
+def true_norm(canvas: Canvas) -> Layer:
+    look = {"name": "True norm (simulated)", "mode": "lines", "hoverinfo": "name+y"}
+    return line(canvas, "true", look | {"line": {"color": "#B0187A", "width": 3, "dash": "dot"}})
+
+
+def contours(canvas: Canvas) -> list[Layer]:
+    def contour(column: str, name: str, style: Trace) -> Layer:
+        def data(own: Profile) -> Trace:
+            # A lone age has no neighbour to join, so its contours are short level lines.
+            known = np.pad(np.isfinite(own[column]), 1)
+            lone = known[1:-1] & ~known[:-2] & ~known[2:]
+            x = np.repeat(canvas.ages * 1.0, 1 + lone)
+            x[np.repeat(lone, 1 + lone)] += np.tile([-1, 1], lone.sum()) * _OVERHANG * canvas.step
+            return {"x": canvas.listed(x, 2), "y": canvas.listed(np.repeat(own[column], 1 + lone))}
+
+        look = {"mode": "lines", "name": name, "legendgroup": name, "showlegend": column != "s75"}
+        return Layer(look | {"line": style | {"color": INK}, "hoverinfo": "skip"}, data)
+
+    dashed = {"width": 1.3, "dash": "dash"}
+    quartiles = (contour(column, "25% and 75%", dashed) for column in ("s25", "s75"))
+    return [*quartiles, contour("midpoint", "Midpoint (50%)", {"width": 2.6})]
+
+
+def midpoints(canvas: Canvas, with_intervals: bool) -> list[Layer]:
+    """Filled marks for supported midpoints, open ones for the rest, arrows for those off scale."""
+
+    def layer(solid: bool) -> Layer:
+        look = marks.midpoint_look(INK, solid, 11)
+
+        def data(own: Profile) -> Trace:
+            firm = own.supported & (np.isfinite(own["midpoint_low"]) | (not with_intervals))
+            chosen = (firm == solid) & np.isfinite(own["midpoint"])
+            value, low, high, fish = (
+                own[name][chosen] for name in ("midpoint", "midpoint_low", "midpoint_high", "n")
+            )
+            y = value.clip(*canvas.sizes)
+            return {
+                "x": canvas.ages[chosen].tolist(),
+                "y": canvas.listed(y),
+                "marker": {"symbol": marks.symbols(value, y, "circle").tolist()},
+                "error_y": {"array": canvas.listed(high - y), "arrayminus": canvas.listed(y - low)},
+                "text": list(map(_hover, value, low, high, fish)),
+            }
+
+        hover = "Age %{x}: midpoint %{text}<extra></extra>"
+        return Layer(look | {"showlegend": False, "hovertemplate": hover}, data)
+
+    return [layer(True), layer(False)]
+
+
+def _hover(value: float, low: float, high: float, fish: float) -> str:
+    interval = "" if np.isnan(low) else f" ({low:.4g} to {high:.4g})"
+    return f"{value:.4g}{interval}" + ("" if np.isnan(fish) else f", {fish:,.0f} fish")

@@ -1,0 +1,213 @@
+"""Several rows of one animal, to the records at which it was at risk of maturing.
+
+A record counts only if the animal was seen immature at the step before, or if none can have matured
+yet. To fill a gap from a later sighting would keep only the animals that stayed immature.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.notices import caution, grave
+from pmrn_core.reading.choices import listed, quoted, rows_text
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+# The share of its size that an animal may seem to lose between two sightings.
+_LENGTH_LOSS, _OTHER_LOSS = 0.1, 0.4
+# With under this share mature at the youngest age, hardly any can have matured before it.
+_HARDLY_ANY = 0.03
+_IDS_NAMED = 8
+_ROWS_TO_JUDGE = 20_000
+_FEWEST_REPEATS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Sightings:
+    """For every row of the table. `usable` rows passed the filters, and have an age and cohort."""
+
+    cohort: Floats
+    age: Floats
+    size: Floats
+    state: Floats
+    usable: Bools
+
+
+class _Lives:
+    """The staged rows, sorted by animal and age. A tag used in another cohort is another animal."""
+
+    def __init__(self, seen: Sightings, tag: Ints, in_years: bool) -> None:
+        rows = np.flatnonzero(seen.usable & np.isfinite(seen.state) & (tag >= 0))
+        age, cohort = seen.age[rows].astype(np.int64), pd.factorize(seen.cohort[rows])[0]
+        ages = age.max(initial=0) + 1
+        key = (tag[rows] * (cohort.max(initial=0) + 1) + cohort) * ages + age
+        order = np.argsort(key)
+        if (np.diff(key[order]) == 0).any():  # so that the order of the file never matters
+            order = np.lexsort((seen.size[rows], key))
+        self.rows, self.age = rows[order], age[order]
+        self.starts = np.diff(key[order] // ages, prepend=-1) > 0
+        self.animal = np.cumsum(self.starts) - 1
+        self.mature, self.size = seen.state[self.rows] == 1, seen.size[self.rows]
+        self.step = self.age
+        if not in_years:  # each cohort has its own checks
+            self.step = np.unique(cohort[order] * ages + self.age, return_inverse=True)[1]
+
+    def before(self, values: Bools) -> Bools:
+        """Those of the same animal's row before."""
+        return np.roll(values, 1) & ~self.starts
+
+    @cached_property
+    def steps_on(self) -> Ints:
+        return np.where(self.starts, -1, np.diff(self.step, prepend=0))
+
+    @cached_property
+    def after_maturation(self) -> Bools:
+        so_far = np.cumsum(self.mature) - self.mature
+        return so_far > so_far[self.starts][self.animal]
+
+    def shrunk(self, loss: float) -> Bools:
+        return (self.steps_on > 0) & (self.size < (1 - loss) * np.roll(self.size, 1))
+
+
+def _tags(table: Table, columns: list[str]) -> Ints:
+    """A number for each id, or −1 where it is missing."""
+    tag = np.zeros(len(table), dtype=np.int64)
+    for place, name in enumerate(columns):
+        column = table[name]
+        own = pc.dictionary_encode(column.values).indices.to_numpy()[column.index]
+        tag = pd.factorize(tag * len(column.values) + own)[0] if place else own.astype(np.int64)
+    return np.where(np.any([table[name].missing for name in columns], axis=0), -1, tag)
+
+
+def _loss(reading: SurveyReading) -> float:
+    return _LENGTH_LOSS if names.is_length(str(reading.size)) else _OTHER_LOSS
+
+
+def read_animals(
+    sieve: Sieve, reading: SurveyReading, seen: Sightings, marked: Floats | None
+) -> tuple[Ints, Floats]:
+    """Each row's animal, and 1 where it had just matured. Rows not at risk are left out.
+
+    `marked` is what a column of first-time spawners says.
+    """
+    table, columns = sieve.table, sieve.table.need_all(str(reading.id), "--id")
+    tag = _tags(table, columns)
+    sieve.drop(tag < 0, "no id")
+    lives = _Lives(seen, tag, reading.in_years)
+    if not len(lives.rows):
+        return tag, seen.state
+
+    def in_table(chosen: Bools) -> Bools:
+        rows = np.zeros(len(table), dtype=bool)
+        rows[lives.rows[chosen]] = True
+        return rows
+
+    def report(chosen: Bools, fault: str, outcome: str) -> None:
+        animals, first = np.unique(lives.animal[chosen], return_index=True)
+        if len(animals):
+            rows = lives.rows[chosen][first][: _IDS_NAMED + 1]
+            ids = [quoted(" ".join(table[name].text(row) for name in columns)) for row in rows]
+            named = listed(ids) if len(ids) <= _IDS_NAMED else f"{', '.join(ids[:-1])} and more"
+            count = f"{len(animals):,} animal{'' if len(animals) == 1 else 's'}"
+            text = f"{count} {fault}: {named}. {outcome}"
+            sieve.note(caution("animals", text), in_table(np.isin(lives.animal, animals)))
+
+    again = lives.steps_on == 0
+    visit = np.cumsum(~again) - 1
+    at_odds = (np.bincount(visit, lives.mature) % np.bincount(visit) > 0)[visit]
+    report(
+        again,
+        "had two rows at one age",
+        "One is kept, or none where their maturity differs. If ids are used again in other tanks "
+        "or sites, name that column too (`--id`).",
+    )
+    report(
+        lives.after_maturation & ~lives.mature & ~at_odds,
+        "looked immature after being mature",
+        "The first maturation counts. Check their staging and their tags.",
+    )
+    shrunk = lives.shrunk(_loss(reading))
+    report(
+        shrunk,
+        f"shrank by over {_loss(reading):.0%}",
+        "The rows before and after are left out. Check their sizes and their tags.",
+    )
+    sieve.drop(in_table(again | at_odds), "the animal has another row at this age")
+    sieve.drop(in_table(lives.after_maturation), "after maturation")
+    sieve.drop(in_table(shrunk | np.roll(shrunk, -1)), "the animal shrank")
+
+    onset = lives.age[lives.mature].min(initial=lives.age.max())
+    gap = (lives.steps_on != 1) & (lives.age > onset) & sieve.kept[lives.rows]
+    animal = np.zeros(len(table), dtype=np.int64)
+    animal[lives.rows] = lives.animal
+    if marked is not None:
+        sieve.drop((seen.state == 1) & (marked == 0), "after maturation")
+        _note_filled_gaps(sieve, lives, gap)
+        return animal, marked
+    if gap.sum() > sieve.kept.sum() / 2:
+        text = (
+            f"Most records ({gap.sum():,}) follow a gap, and are left out. If animals were checked "
+            "on different days, give each round of checks one age."
+        )
+        sieve.note(caution("animals", text))
+    sieve.drop(in_table(gap), "after a gap: not seen immature at the age before")
+    youngest = lives.age == lives.age.min()
+    unseen_start = reading.in_years and onset > 1 and lives.mature[youngest].mean() > _HARDLY_ANY
+    return animal, np.where(in_table(youngest & unseen_start), np.nan, seen.state)
+
+
+def _note_filled_gaps(sieve: Sieve, lives: _Lives, gap: Bools) -> None:
+    if gap.any():
+        text = (
+            f"In {rows_text(gap.sum())} the animal was not seen at the age before; "
+            f"{lives.mature[gap].sum():,} of them matured. They count, since a column marks the "
+            "first-time spawners. If such animals were kept only where they were still immature, "
+            "the midpoints are too high: leave that column out (`--first-time none`)."
+        )
+        sieve.note(caution("animals", text))
+
+
+def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
+    """Warn where a column is named like an id, and its repeats behave like one animal's."""
+    table = sieve.table
+    for name in names.all_candidates("id", table.own_names):
+        if not _repeats(table, name):
+            continue
+        tag = _tags(table, [name])
+        lives = _Lives(seen, tag, reading.in_years)
+        later = lives.steps_on > 0
+        odd = (lives.steps_on == 0) | lives.shrunk(_loss(reading))
+        odd |= lives.before(lives.mature) & ~lives.mature
+        if later.sum() < max(_FEWEST_REPEATS, 5 * odd.sum()) or _is_serial(lives, tag, seen):
+            continue
+        text = (
+            f"Column {quoted(name)} looks like an animal's id: {rows_text(later.sum())} repeat one "
+            "at a later age. Such rows are not independent, and must be fitted as histories "
+            f"(`--id {name}`)."
+        )
+        rank = caution if reading.first_time else grave
+        sieve.offer(rank("animals", text), "Yes, these rows follow animals", id=name)
+        return
+
+
+def _repeats(table: Table, name: str) -> bool:
+    """Of a large file, a fixed random sample will show it."""
+    cells = table.cells[name]
+    if len(cells) > _ROWS_TO_JUDGE:
+        cells = cells.take(
+            np.unique(np.random.default_rng(0).integers(len(cells), size=_ROWS_TO_JUDGE))
+        )
+    return pc.count_distinct(cells).as_py() < len(cells)
+
+
+def _is_serial(lives: _Lives, tag: Ints, seen: Sightings) -> bool:
+    """Whether it numbers the fish of each survey, and so meets a cohort again only by chance."""
+    own = pd.DataFrame({"tag": tag[lives.rows], "year": seen.cohort[lives.rows] + lives.age})
+    reused = own["tag"].nunique() < 0.7 * lives.starts.sum()
+    return bool(reused and own.duplicated().mean() < 0.05)

@@ -1,0 +1,156 @@
+"""Each fish's own sizes at earlier ages, in columns such as `L1`, `L2`."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from pmrn_core.data import DataError, limits
+from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.notices import caution, grave, remark
+from pmrn_core.reading.choices import quoted, rows_text
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+_NUMBERED = re.compile(r"(.*?[^0-9])([0-9]{1,5})")
+# A fish's latest earlier size, over its size at capture.
+_USUAL_SHARE, _LEAST_SHARE, _MOST_SHARE = 0.8, 0.35, 1.1
+_MEASURING_ERROR = 0.05
+_MANY = 0.2
+
+
+def _runs(table: Table) -> dict[str, dict[int, str]]:
+    """The columns whose names end in a number, by what stands before it."""
+    runs: dict[str, dict[int, str]] = defaultdict(dict)
+    for name in table.own_names:
+        if found := _NUMBERED.fullmatch(name):
+            runs[found[1]][int(found[2])] = name
+    return runs
+
+
+def prefixes(table: Table) -> list[str]:
+    return [prefix for prefix, run in _runs(table).items() if len(run) > 1]
+
+
+def size_columns(table: Table, prefix: str) -> dict[int, str]:
+    """By age, the youngest first."""
+    runs = _runs(table)
+    alike = [own for own in runs if names.key(own) == names.key(prefix)]
+    if prefix not in runs and len(alike) != 1:
+        raise DataError(
+            f"There are no columns such as {quoted(prefix + '1')} and {quoted(prefix + '2')} "
+            f"(`--sizes-at-age`). The columns are {table.listing()}."
+        )
+    return dict(sorted(runs[prefix if prefix in runs else alike[0]].items()))
+
+
+def likely_prefix(table: Table) -> str:
+    """That of the first run of numbered columns whose values rise, as sizes do."""
+    for prefix in prefixes(table):
+        columns = [table[name] for name in size_columns(table, prefix).values()][:2]
+        first, second = (column.numbers(column.likely_decimal) for column in columns)
+        both = (first > 0) & (second > 0)
+        if both.any() and (second[both] > first[both]).mean() > 0.9:
+            return prefix
+    return ""
+
+
+def offer_sizes_at_age(sieve: Sieve) -> None:
+    if prefix := likely_prefix(sieve.table):
+        first, second, *_ = map(quoted, size_columns(sieve.table, prefix).values())
+        text = (
+            f"The columns {first}, {second} and so on look like each fish's sizes at earlier ages. "
+            f"They can replace the growth rule (`--sizes-at-age {prefix}`)."
+        )
+        sieve.offer(remark("sizes", text), "Use the fish's own sizes", sizes_at_age=prefix)
+
+
+def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats) -> Floats:
+    """(row, age from 0), in the unit of the size at capture. NaN where unknown or at fault."""
+    table, kept = sieve.table, sieve.kept
+    columns = size_columns(table, str(reading.sizes_at_age))
+    ages = np.arange(max(*columns, int(age[kept].max(initial=0))) + 1)
+    if len(ages) * len(table) > limits.MAX_SIZES_AT_AGE:
+        raise DataError(
+            f"{len(table):,} fish at {len(ages):,} ages is past the limit of "
+            f"{limits.MAX_SIZES_AT_AGE:,} earlier sizes. Split the file."
+        )
+    paths = np.full((len(table), len(ages)), np.nan)
+    for own, name in columns.items():
+        paths[:, own] = table[name].numbers(reading.decimal)
+    paths[~(paths > 0) | ~kept[:, None]] = np.nan
+    named = f"{quoted(next(iter(columns.values())))} to {quoted(columns[max(columns)])}"
+    sieve.summary.append(("Sizes at each age", named))
+
+    beyond = ages > age[:, None]
+    extra = (np.isfinite(paths) & beyond).any(axis=1)
+    paths[beyond] = np.nan
+    paths /= _unit_factor(sieve, paths, size, named)
+    _note_last_age(sieve, paths, size, age, extra)
+    faulty = _latest(paths) > _MOST_SHARE * size
+    faulty |= (paths < (1 - _MEASURING_ERROR) * np.fmax.accumulate(paths, axis=1)).any(axis=1)
+    if faulty.any():
+        text = (
+            f"In {rows_text(faulty.sum())} the sizes at age fall, or pass the size at capture. "
+            "They are set aside, and the growth rule stands in."
+        )
+        sieve.note(caution("sizes", text), faulty)
+    paths[faulty] = np.nan
+    needed = np.isin(ages, list(columns)) if not reading.in_years else ages >= 1
+    lacking = kept & ~faulty & (np.isnan(paths) & needed & (ages < age[:, None])).any(axis=1)
+    if lacking.any():
+        text = (
+            f"In {rows_text(lacking.sum())} an earlier size is missing. The growth rule stands in."
+        )
+        sieve.note(caution("sizes", text), lacking)
+    text = (
+        "Back-calculated sizes at young ages come mostly from fish that lived to be old, which "
+        "are often the slow growers. Compare with a fit that does not use them."
+    )
+    sieve.note(remark("sampling", text))
+    return paths
+
+
+def _latest(paths: Floats) -> Floats:
+    return np.fmax.reduce(paths, axis=1)
+
+
+def _unit_factor(sieve: Sieve, paths: Floats, size: Floats, named: str) -> float:
+    share = (_latest(paths) / np.where(size > 0, size, np.nan))[sieve.kept]
+    if np.isnan(share).all():
+        raise DataError(f"The columns {named} hold no sizes for these fish (`--sizes-at-age`).")
+    usual = float(np.nanquantile(share, 0.75))
+    factor = 10.0 ** np.round(np.log10(usual / _USUAL_SHARE))
+    found = f"The latest size in {named} is about {usual:.3g} times the size at capture"
+    if not _LEAST_SHARE < usual / factor < _MOST_SHARE:
+        raise DataError(
+            f"{found}, so they are not the same measure. Give back-calculated body sizes, in the "
+            "unit of the size at capture (`--sizes-at-age`)."
+        )
+    if factor != 1:
+        text = f"{found}, so the units differ. They are multiplied by {1 / factor:g}."
+        sieve.note(caution("sizes", text))
+    return float(factor)
+
+
+def _note_last_age(sieve: Sieve, paths: Floats, size: Floats, age: Floats, extra: Bools) -> None:
+    """Whether the number of sizes agrees with the age."""
+    fish = max(1, sieve.kept.sum())
+    if extra.any():
+        text = (
+            f"In {rows_text(extra.sum())} there are sizes at ages beyond the fish's own, as when "
+            "the edge of an otolith caught after the growing season is counted. Those are not "
+            "used. If such fish were staged for the coming spawning, they belong a year older: "
+            "correct their age, or filter on one season."
+        )
+        sieve.note((grave if extra.sum() > _MANY * fish else caution)("ages", text), extra)
+    last_year = np.clip(np.nan_to_num(age) - 1, 0, paths.shape[1] - 1).astype(np.int64)
+    early = np.isclose(paths[np.arange(len(paths)), last_year], size, rtol=0.002) & (age > 0)
+    if early.sum() > _MANY * fish:
+        text = (
+            f"In {rows_text(early.sum())} the size a year before capture equals the size at "
+            "capture, as if they had not grown. Check that the columns' numbers are the ages."
+        )
+        sieve.note(grave("ages", text), early)

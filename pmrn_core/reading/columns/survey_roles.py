@@ -1,0 +1,77 @@
+"""The columns of a file of fish."""
+
+from dataclasses import replace
+
+from pmrn_core.data import SettingsError
+from pmrn_core.reading import datras
+from pmrn_core.reading.columns import mature_counts, names, roles
+from pmrn_core.reading.columns.back_calculated import likely_prefix, size_columns
+from pmrn_core.reading.columns.counts import guess_count
+from pmrn_core.reading.columns.roles import COUNTS, HISTORY
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import FROM_HL, SurveyReading
+
+ROLES = (
+    *("year", "cohort", "age", "size", "maturity", "count", *COUNTS, "by", "species"),
+    *("raising", "haul", *HISTORY, "previous_size", "id"),
+)
+
+
+def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
+    """The reading with every column named, or "" where there is none."""
+    given = _with_sizes_at_age(table, given)
+    if given.sizes_at_age:
+        table = _without_sizes_at_age(table, given)
+    given = _of_an_experiment(table, given)
+    reading = mature_counts.with_count_columns(table, given)
+    if (length := datras.length_class(table)) and given.size is None:
+        reading = replace(reading, size=length)
+    if given.raising is None and "HL" in table.companions:
+        reading = replace(reading, raising=FROM_HL)
+    if any(getattr(given, role) for role in HISTORY):
+        reading = reading.with_values({role: getattr(reading, role) or "" for role in HISTORY})
+    vocabulary = {"spawning_age": "age_at_maturation"} if given.sizes_at_age else {}
+    reading = roles.assign(table, reading, ROLES, **vocabulary)
+    marks = [role for role in HISTORY if getattr(reading, role)]
+    reading = reading.with_values(dict.fromkeys(marks[1:], ""))
+    if given.count is None and not (reading.count or reading.id or is_counted(reading)):
+        reading = replace(reading, count=guess_count(table, reading))
+    return reading
+
+
+def is_counted(reading: SurveyReading) -> bool:
+    return bool(reading.mature_count or reading.immature_count)
+
+
+def is_one_row_per_animal(reading: SurveyReading) -> bool:
+    """Whether an assigned reading is of the wide form, which has no size at capture."""
+    return bool(reading.sizes_at_age) and not (reading.age and reading.size)
+
+
+def _with_sizes_at_age(table: Table, given: SurveyReading) -> SurveyReading:
+    """They are guessed only where the file cannot be read without them."""
+    if given.sizes_at_age is not None or given.age or names.candidates("age", table.names):
+        return given
+    marked = given.spawning_age or names.candidates("age_at_maturation", table.names)
+    return replace(given, sizes_at_age=likely_prefix(table) or None) if marked else given
+
+
+def _without_sizes_at_age(table: Table, given: SurveyReading) -> Table:
+    """So that `length_1` is not guessed to be the size at capture."""
+    own = size_columns(table, str(given.sizes_at_age)).values()
+    hidden = [name for name in own if name not in given.to_dict().values()]
+    return replace(table, cells=table.cells.drop_columns(hidden))
+
+
+def _of_an_experiment(table: Table, given: SurveyReading) -> SurveyReading:
+    if given.age is None and not names.candidates("age", table.names):
+        found = names.ages_in_other_units(table.names, given.age_unit)
+        given = replace(given, age=found[0]) if len(found) == 1 else given
+    if given.in_years:
+        return given
+    if given.year and given.year.casefold() != "none":
+        raise SettingsError(
+            f"With ages in {given.age_unit}, a year does not give a cohort. Leave it out "
+            "(`--year`); for batches, give their year or number as the cohort (`--cohort`)."
+        )
+    return replace(given, year="")

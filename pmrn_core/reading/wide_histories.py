@@ -1,0 +1,76 @@
+"""One row for each animal, with a size for each age, to one row for each sighting."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from pmrn_core.data import DataError
+from pmrn_core.data.notices import remark
+from pmrn_core.reading.choices import quoted, rows_text
+from pmrn_core.reading.columns import names
+from pmrn_core.reading.columns.back_calculated import size_columns
+from pmrn_core.reading.columns.roles import COUNTS, HISTORY
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import SurveyReading
+
+_NEVER = r"^(0|no|never|immature|inf)$"
+
+
+def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyReading]:
+    """The long table, and the reading of it. `reading` has its columns assigned."""
+    prefix = str(reading.sizes_at_age)
+    columns = size_columns(table, prefix)
+    if not reading.spawning_age:
+        raise DataError(
+            "With one row for each animal, choose the column of its age at maturation "
+            f"(`--spawning-age`) from {table.listing()}. For back-calculated sizes, choose the age "
+            "and size at capture (`--age`, `--size`)."
+        )
+    filled = np.column_stack([~table[name].missing for name in columns.values()])
+    unseen = ~filled.any(axis=1)
+    filled[unseen, 0] = True  # so that the row is reported
+    row, place = np.nonzero(filled)
+    sizes = pa.chunked_array([c for name in columns.values() for c in table.cells[name].chunks])
+
+    column = table[reading.spawning_age]
+    matured = column.numbers(reading.decimal)
+    never = column.missing | column.matches(_NEVER)
+    age = np.array(list(columns))[place]
+    mature = (~never)[row] & (age >= matured[row])
+    flaws = {why: flawed[row] for why, flawed in table.flaws.items()}
+    flaws["age at maturation cannot be read"] = (~never & ~(matured > 0))[row]
+
+    cells = table.cells.drop_columns(list(columns.values())).take(row)
+    measure = prefix.strip(" _.-")
+    added = {
+        "age": ("age", age),
+        "size": (
+            "length" if names.key(measure) == "l" else measure,
+            sizes.take(place * len(table) + row),
+        ),
+        "maturity": ("mature", mature * 1),
+    } | ({} if reading.id else {"id": ("row of the animal", row + 1)})
+    roles = {}
+    for role, (name, values) in added.items():
+        while name in cells.column_names:
+            name += " (at each age)"
+        text = values if isinstance(values, pa.ChunkedArray) else pa.array(values).cast(pa.string())
+        cells, roles[role] = cells.append_column(name, text), name
+    note = (
+        f"An animal with no age in {quoted(column.name)} had not matured when it was last seen "
+        f"({rows_text(never.sum())})."
+    )
+    long = replace(
+        table,
+        cells=cells,
+        row=table.row[row],
+        flaws=flaws,
+        form=f"{table.form}; one row for each animal, so each size in it counts as a row",
+        notes=(*table.notes, *([remark("animals", note)] if never.any() else [])),
+    )
+    # A year would be that of only one of the sightings.
+    none = dict.fromkeys(("year", "sizes_at_age", "previous_size", *HISTORY, *COUNTS), "")
+    return long, reading.with_values(
+        none | roles | dict.fromkeys(("mature", "immature", "leave_out"))
+    )

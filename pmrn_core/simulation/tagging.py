@@ -1,0 +1,46 @@
+"""Animals that are tagged at the youngest age, and looked for every year."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.simulation.observation import Catch, observe
+from pmrn_core.simulation.population import Fortune, follow
+from pmrn_core.simulation.scenario import Scenario
+
+
+def sightings(
+    scenario: Scenario, fortunes: list[Fortune], rng: np.random.Generator
+) -> pd.DataFrame:
+    """A row for each time that an animal is seen. `sample_size` are tagged in each cohort."""
+    tagged = scenario.sample_size
+    own = replace(
+        scenario,
+        cohort_size=tagged,
+        sample_by_age=None,
+        stratified=False,
+        ageing_error=0,
+        ageing_cv=0,
+    )
+    parts = []
+    for place, fortune in enumerate(fortunes):
+        for age, each in zip(own.ages, follow(own, fortune, rng), strict=True):
+            alive = each.fish.any(axis=0)
+            seen = np.flatnonzero(alive & (rng.random(tagged) >= own.missed_sightings))
+            state = each.fish.argmax(axis=0)[seen]
+            when = np.full((2, len(seen)), [[own.first_cohort + place], [age]])
+            size, condition = each.size[state, seen], each.condition[seen]
+            parts.append((place * tagged + seen + 1, *when, size, state, condition))
+    tag, *columns = map(np.concatenate, zip(*parts, strict=True))
+    survey, weight = observe(own, Catch(*columns), "survey", rng)
+    table = pd.DataFrame(
+        {
+            "id": tag,
+            "year": survey.year,
+            "age": survey.age,
+            "length": survey.size,
+            "mature": survey.mature * 1,
+        }
+    )
+    return table.assign(weight=weight) if own.has_condition else table
