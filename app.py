@@ -1,24 +1,38 @@
 """The start page."""
 
+import plotly.graph_objects as go
 import streamlit as st
 
-from pages.ui import display, draft, layout
+from pages.ui import display, draft, layout, session
+from pages.ui.memo import LESSON_RESULTS
 from pmrn_core.plots.lessons import plot_lives
 from pmrn_core.simulation.lessons import lives
 
 STEPS = (
-    (layout.UPLOAD, "1. Upload", "Your survey as it is: CSV, Excel or a DATRAS download."),
+    (layout.UPLOAD, "1. Upload", "Your survey as it is: CSV, Excel, R data or a DATRAS download."),
     (
         layout.ESTIMATE,
         "2. Estimate",
         "The norm with 95% intervals, by the method that suits your data.",
     ),
-    (layout.TRENDS, "3. Trends", "Has the norm moved, or only growth? Then download the report."),
+    (
+        layout.TRENDS,
+        "3. Trends",
+        "Has the norm moved, or only growth? A checked verdict, and the report.",
+    ),
 )
 MORE = (
     (layout.ROBUSTNESS, "Robustness", "How far to trust each method, and how many fish you need."),
-    (layout.LEARN, "Learn", "Five short lessons with sliders. They need no data."),
+    (layout.LEARN, "Learn", "Six short lessons with sliders. They need no data."),
 )
+
+OTHER_EXAMPLES = {"warm": "With weights and temperature", "tagged": "With tagged fish"}
+
+
+def picture() -> go.Figure:
+    figure = plot_lives(lives(width=12, slope=-3, growth=1), width=12)
+    return figure.update_layout(height=270, font_size=14, legend_font_size=13, margin_t=30)
+
 
 with layout.page("PMRN Explorer"):
     st.markdown(
@@ -33,9 +47,12 @@ with layout.page("PMRN Explorer"):
             st.switch_page(layout.ESTIMATE)
         if st.button("Upload my survey", icon=":material/upload_file:"):
             st.switch_page(layout.UPLOAD)
-    picture = plot_lives(lives(width=12, slope=-3, growth=1), width=12)
+        for name, label in OTHER_EXAMPLES.items():
+            if st.button(label, type="tertiary", icon=":material/show_chart:"):
+                draft.start_example(name)
+                st.switch_page(layout.ESTIMATE)
     display.show_figure(
-        picture.update_layout(height=330, font_size=14, legend_font_size=13),
+        display.remembered(LESSON_RESULTS, "start", picture),
         "reaction_norm",
         "Simulated fish grow toward the norm, and mature as they pass through it.",
     )
@@ -44,4 +61,4 @@ with layout.page("PMRN Explorer"):
             with column.container(border=True, height="stretch"):
                 st.page_link(target, label=f"**{label}**")
                 st.caption(summary)
-    st.caption("Your data stay on the computer that runs this app, and go when you close the page.")
+    st.caption(session.PRIVACY)

@@ -2,20 +2,30 @@
 
 import streamlit as st
 
-from pages.ui import layout, method_form, publish, results, text
-from pmrn_core.report.summary import all_warnings
+from pages.ui import layout, method_form, publish, results, tables, text
+from pmrn_core.data import PmrnError
 
 with layout.page("Estimate"):
     data = layout.need_data()
-    norm = method_form.fitted(data, method_form.choose_method(data))
-    if norm.cells["midpoint"].isna().all():
-        text.show_warnings(all_warnings(norm))
-    else:
-        others = text.show_gravest(all_warnings(norm))
-        results.show_figures(data, norm)
-        text.fold_warnings(others)
-    if data.truth:
-        st.info(text.literal(data.truth))
-    results.show_tables(norm)
-    publish.show_downloads(data, norm)
-    layout.next_step(layout.TRENDS, "Has the norm moved?")
+    result, controls = layout.result_and_controls()
+    try:
+        with controls:
+            layout.next_step(layout.TRENDS, "Next: the trend", "stretch")
+            group_place = st.container()
+            method = method_form.choose_method(data)
+    except PmrnError as error:
+        with result:
+            text.show_error(error)
+            if isinstance(error, method_form.Unsuited):
+                label = "Change how the data are read"
+                st.page_link(layout.UPLOAD, label=label, icon=":material/upload_file:")
+        st.stop()
+    with result, layout.guarded():
+        fit = method_form.fitted(data, method)
+        with group_place:
+            group = results.choose_group(fit)
+        results.show_result(data, fit, group)
+        tables.show_effects(fit)
+        tables.show_midpoints(fit)
+        publish.show_downloads(data, fit)
+        layout.next_step(layout.TRENDS, "Has the norm moved?")

@@ -1,11 +1,13 @@
 """Learn: short lessons. Every setting is in the URL, so that a lecturer can hand out a link."""
 
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.ui import display, layout
+from pages.ui.memo import LESSON_RESULTS
 from pmrn_core.model.maturation import ogive_from_norm
 from pmrn_core.plots import lessons as plots
 from pmrn_core.plots.checks import plot_checks
@@ -43,17 +45,25 @@ METHODS = {
 }
 
 
-def sliders(*described: tuple[str, str, int, int, int, int]) -> list[int]:
+Draw = Callable[[], go.Figure]
+
+
+def sliders(*described: tuple[str, str, int, int, int, int]) -> tuple[int, ...]:
     """Each is (key in the URL, label, low, high, start, step)."""
-    columns = st.columns(max(2, len(described)), gap="large")
-    return [
-        column.slider(label, low, high, start, step, key=key, **IN_URL)
-        for column, (key, label, low, high, start, step) in zip(columns, described, strict=False)
-    ]
+    return tuple(
+        controls.slider(label, low, high, start, step, key=key, **IN_URL)
+        for key, label, low, high, start, step in described
+    )
 
 
-def conclude(figure: go.Figure, takeaway: str) -> None:
-    display.show_figure(figure, "lesson")
+def show(key: Hashable, draw: Draw, *texts: str, name: str = "lesson") -> None:
+    """With room left for the question above it, and for these texts."""
+    spec = display.remembered(LESSON_RESULTS, (lesson, name, key), draw)
+    display.show_figure(spec, name, height=layout.room_under(*texts, taken=60))
+
+
+def conclude(key: Hashable, draw: Draw, takeaway: str, above: str = "") -> None:
+    show(key, draw, takeaway, above)
     st.success(f"**Takeaway.** {takeaway}")
 
 
@@ -65,7 +75,8 @@ def what_a_norm_is() -> None:
         ("growth", "Growth (% of normal)", 60, 140, 100, 5),
     )
     conclude(
-        plots.plot_lives(lessons.lives(width, slope, growth / 100), width),
+        (width, slope, growth),
+        lambda: plots.plot_lives(lessons.lives(width, slope, growth / 100), width),
         "With no width, every fish matures in the first year that it is above the line. Widen it: "
         "real fish of one age and size differ, so the norm is a probability. Growth decides where "
         "fish meet the norm, but does not move it.",
@@ -80,7 +91,8 @@ def being_and_becoming() -> None:
     )
     mature = 100 * ogive_from_norm([first / 100, second / 100])[1]
     conclude(
-        plots.plot_being_and_becoming(first / 100, second / 100),
+        (first, second),
+        lambda: plots.plot_being_and_becoming(first / 100, second / 100),
         f"{first}%, and then {second}% of the remaining {100 - first}%, makes {mature:.4g}% "
         "mature. Being mature adds up all earlier years, so L50 lies below the midpoint.",
     )
@@ -88,7 +100,7 @@ def being_and_becoming() -> None:
 
 def plasticity_or_evolution() -> None:
     st.subheader("Fish now mature younger. Is it growth, or has the norm moved?", anchor=False)
-    if st.toggle("Diagnose a mystery stock", key="mystery", **IN_URL):
+    if controls.toggle("Diagnose a mystery stock", key="mystery", **IN_URL):
         mystery_stock()
         return
     growth, fishing, shift = sliders(
@@ -97,7 +109,8 @@ def plasticity_or_evolution() -> None:
         ("shift", "Shift of the norm (cm)", -12, 12, 0, 2),
     )
     conclude(
-        plots.plot_before_and_after(
+        (growth, fishing, shift),
+        lambda: plots.plot_before_and_after(
             lessons.stock(), lessons.stock(1 + growth / 100, fishing / 100, shift)
         ),
         "Growth and mortality move the proportion mature, but leave the estimated norm nearly "
@@ -106,13 +119,13 @@ def plasticity_or_evolution() -> None:
 
 
 def mystery_stock() -> None:
-    left, right = st.columns([1, 3], gap="large")
-    number = left.number_input("Stock number", 1, 99, key="stock", **IN_URL)
-    answer = right.radio(
-        "Your diagnosis", lessons.CAUSES, None, horizontal=True, key=f"answer{number}"
-    )
+    number = controls.number_input("Stock number", 1, 99, key="stock", **IN_URL)
+    answer = controls.radio("Your diagnosis", lessons.CAUSES, None, key=f"answer{number}")
     cause, growth, shift = lessons.mystery(number)
-    figure = plots.plot_before_and_after(lessons.stock(), lessons.stock(growth, 0, shift))
+    show(
+        ("mystery", number),
+        lambda: plots.plot_before_and_after(lessons.stock(), lessons.stock(growth, 0, shift)),
+    )
     if answer is not None:
         grew = f"rose by {growth - 1:.0%}" if growth > 1 else "did not change"
         moved = f"fell by {-shift:g} cm" if shift else "stayed where it was"
@@ -120,20 +133,20 @@ def mystery_stock() -> None:
             f"**{'Right' if answer == cause else 'Not so'}.** Growth {grew}, and the norm {moved}. "
             "The middle panel alone could not have told you."
         )
-    display.show_figure(figure, "lesson")
 
 
 def how_methods_work() -> None:
     st.subheader("How can maturing be estimated when nobody saw it happen?", anchor=False)
-    left, right = st.columns(2, gap="large")
-    name = left.radio("Method", list(METHODS), horizontal=True, key="method", **IN_URL)
-    step = right.slider("Step", 1, 4, key="step", **IN_URL)
+    name = controls.radio("Method", list(METHODS), horizontal=True, key="method", **IN_URL)
+    step = controls.slider("Step", 1, 4, key="step", **IN_URL)
     needs, draw, *steps = METHODS[name]
     st.markdown(f"##### Step {step}. {steps[step - 1]}", anchors=False)
     conclude(
-        draw(lessons.worked_example(name.lower()[:5]), step),
+        (name, step),
+        lambda: draw(lessons.worked_example(name.lower()[:5]), step),
         f"This method needs: {needs[0].lower()}{needs[1:]} The less a method sees, the more it "
         "assumes.",
+        above=f"Step {step}. {steps[step - 1]}",
     )
 
 
@@ -144,7 +157,8 @@ def what_it_does_not_prove() -> None:
         ("condition", "Effect of better condition or warmer water (cm)", -10, 10, -8, 2),
     )
     conclude(
-        plots.plot_confounded(lessons.confounded(genetic, condition)),
+        (genetic, condition),
+        lambda: plots.plot_confounded(lessons.confounded(genetic, condition)),
         "The norm allows for age and size, and nothing else. Condition, temperature, a new "
         "maturity scale or a change of survey can shift it, or hide a shift. A trend suggests "
         "evolution; it does not prove it, and it does not name fishing as the cause.",
@@ -161,13 +175,13 @@ def a_change_of_staging() -> None:
         ("change", "True change in the midpoint (cm)", -8, 8, 0, 4),
     )
     with st.spinner("Fitting and checking"):
-        trend = lessons.restaged(missed / 100, change)
+        trend = LESSON_RESULTS.get((missed, change), lambda: lessons.restaged(missed / 100, change))
+    st.markdown(f"##### Verdict: {trend.findings['all'].headline.lower()}", anchors=False)
     left, right = st.columns([2, 3])
     with left:
-        display.show_figure(plots.plot_restaged(trend, change), "lesson")
+        show((missed, change), lambda: plots.plot_restaged(trend, change))
     with right:
-        st.markdown(f"##### Verdict: {trend.findings['all'].headline.lower()}", anchors=False)
-        display.show_figure(plot_checks(trend), "lesson_checks")
+        show((missed, change), lambda: plot_checks(trend), name="lesson_checks")
     st.success(
         "**Takeaway.** A change in staging hits every age in the same year, while a change in the "
         "norm runs along cohorts. The step check tells them apart: a false trend goes when the "
@@ -184,17 +198,12 @@ LESSONS = {
     "6. A change of staging": a_change_of_staging,
 }
 
-with layout.page("Learn"):
-    lesson = st.radio(
-        "Lesson",
-        list(LESSONS),
-        horizontal=True,
-        key="lesson",
-        label_visibility="collapsed",
-        **IN_URL,
-    )
-    LESSONS[lesson]()
-    st.caption(
+with layout.page("Learn", needs_no_data=True):
+    result, controls = layout.result_and_controls()
+    lesson = controls.radio("Lesson", list(LESSONS), key="lesson", **IN_URL)
+    with result:
+        LESSONS[lesson]()
+        layout.next_step(layout.UPLOAD, "Try it on data")
+    controls.caption(
         "All fish here are simulated. To share this view, copy the address from the browser."
     )
-    layout.next_step(layout.UPLOAD, "Try it on data")

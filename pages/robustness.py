@@ -4,84 +4,67 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import display, draft, layout, my_stock, studies
+from pages.ui import display, draft, layout, my_stock, state, studies
 from pages.ui.settings_form import option_widgets
 from pmrn_core.data.options import options_of
-from pmrn_core.methods import METHODS, Likelihood, Method
+from pmrn_core.methods import METHODS, Barot, Likelihood, Method
 from pmrn_core.reading import Source
 from pmrn_core.report.csv import to_csv
 from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.presets import PRESETS, STOCKS
 from pmrn_core.simulation.sampling import KINDS, simulate
 from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.simulation.study import MAX_REPLICATES, Case, run_study
+from pmrn_core.simulation.study import MAX_REPLICATES, Case
 
 OWN, PAPERS, MINE = "Build a scenario", "The papers' tests", "For my stock"
 STOCK_NAMES = {"barot": "Barot's cod", "heino": "Heino's cod", "bayes": "Late-maturing cod"}
 INTERVAL_REPLICATES = 200
+USUAL: list[Method] = [each(bootstrap=INTERVAL_REPLICATES) for each in (Likelihood, Barot)]
+OPENING: studies.Asked = (Case("Your scenario", STOCKS["barot"]),), tuple(USUAL), 20
 
 
-def own_scenario() -> Scenario:
+def own_scenario(more: DeltaGenerator) -> Scenario:
+    """The many other settings go in `more`."""
     stock = st.selectbox(
-        "Start from",
-        list(STOCKS),
-        format_func=STOCK_NAMES.__getitem__,
-        key="stock",
-        width=300,
-        persist_state="session",
+        "Start from", list(STOCKS), format_func=STOCK_NAMES.__getitem__, **studies.kept("stock")
     )
     entered: dict[str, Any] = {}
     for advanced in False, True:
-        with st.expander("Growth, survival, sampling and errors") if advanced else st.container():
-            items = [item for item in options_of(Scenario) if item.advanced == advanced]
-            values = STOCKS[stock].to_dict()
+        with more.expander("Growth, survival, sampling and errors") if advanced else st.container():
             entered |= option_widgets(
-                items, f"scenario:{stock}", values=values, columns=4 if advanced else 6
+                [item for item in options_of(Scenario) if item.advanced == advanced],
+                f"scenario:{stock}",
+                values=STOCKS[stock].to_dict(),
+                columns=3 if advanced else 2,
+                keyed=state.kept,
             )
     return Scenario(**entered)
 
 
-def run(cases: list[Case], usual: list[Method], name: str, replicates: int) -> None:
-    left, middle, right = st.columns([2, 1, 1], vertical_alignment="bottom")
+def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int) -> studies.Asked:
     own = {method.name: method for method in usual}
-    names = left.multiselect(
+    names = st.multiselect(
         "Methods",
         list(METHODS),
         list(own),
         lambda name: METHODS[name].title,
-        f"methods:{name}",
-        persist_state="session",
+        **studies.kept(f"methods:{name}"),
     )
-    replicates = middle.number_input(
-        "Replicates",
-        1,
-        MAX_REPLICATES,
-        replicates,
-        10,
-        key=f"replicates:{name}",
-        persist_state="session",
+    left, right = st.columns(2, vertical_alignment="bottom")
+    replicates = left.number_input(
+        "Replicates", 1, MAX_REPLICATES, replicates, 10, **studies.kept(f"replicates:{name}")
     )
     intervals = right.checkbox(
-        "Check intervals",
+        "Intervals",
         len(cases) == 1,
-        f"intervals:{name}",
-        persist_state="session",
         help="Counts how often the intervals hold the truth. It takes longer.",
+        **studies.kept(f"intervals:{name}"),
     )
-    methods = [
-        replace(own.get(n) or METHODS[n](), bootstrap=INTERVAL_REPLICATES * intervals)
-        for n in names
-    ]
-    study = studies.on_request(
-        st.session_state,
-        f"study:{name == OWN}",
-        "Run the study",
-        (cases, methods, replicates),
-        lambda progress: run_study(cases, methods, replicates=replicates, progress=progress),
-    )
-    if study is not None:
-        studies.show_study(study)
+    draws = INTERVAL_REPLICATES if intervals else 0
+    methods = [replace(own.get(n) or METHODS[n](), bootstrap=draws) for n in names]
+    return tuple(cases), tuple(methods), replicates
 
 
 def one_survey(scenario: Scenario) -> None:
@@ -104,37 +87,45 @@ def one_survey(scenario: Scenario) -> None:
         send = st.button("Send it to the estimate page", help="It replaces the data in use.")
     if send:
         data, *ogive = (draft.Upload([Source(n, to_csv(t()).encode())]) for n, t in tables.items())
+        data.options = {"id": "id"} if kind == "tagged" else {}
         draft.start(
-            draft.Draft(data, next(iter(ogive), None), "Simulated survey", state_truth(scenario))
+            draft.Draft(
+                data=data,
+                ogive=next(iter(ogive), None),
+                label="Simulated survey",
+                truth=state_truth(scenario),
+                true_norm=simulated.truth[["cohort", "age", "midpoint"]],
+            )
         )
         st.switch_page(layout.ESTIMATE)
 
 
-with layout.page("Robustness"):
-    st.markdown(
-        "How far can a method be trusted? Try it on simulated fish whose true norm is known."
-    )
+with layout.page("Robustness", needs_no_data=True):
     mode = st.radio(
-        "What to simulate",
+        "How far can a method be trusted? Try it on simulated fish whose true norm is known.",
         (OWN, PAPERS, MINE),
         horizontal=True,
-        key="study_mode",
-        persist_state="session",
-        label_visibility="collapsed",
+        **studies.kept("study_mode"),
     )
     if mode == MINE:
         my_stock.show()
-    elif mode == PAPERS:
-        name = st.selectbox(
-            "Preset",
-            list(PRESETS),
-            format_func=lambda name: PRESETS[name].title,
-            key="preset",
-            persist_state="session",
-        )
-        run(list(PRESETS[name].cases), [PRESETS[name].method], name, 10)
-    else:
-        scenario = own_scenario()
-        with layout.guarded():
-            run([Case("Your scenario", scenario)], [Likelihood(), METHODS["barot"]()], OWN, 20)
-        one_survey(scenario)
+        st.stop()
+    result, controls = layout.result_and_controls()
+    picture, more, button = result.container(), result.container(), controls.container()
+    with controls:
+        if mode == PAPERS:
+            name = st.selectbox(
+                "Preset",
+                list(PRESETS),
+                format_func=lambda n: PRESETS[n].title,
+                **studies.kept("preset"),
+            )
+            asked = ask_study(list(PRESETS[name].cases), [PRESETS[name].method], name, 10)
+        else:
+            scenario = own_scenario(more)
+            asked = ask_study([Case("Your scenario", scenario)], USUAL, OWN, OPENING[2])
+    with picture, layout.guarded():
+        studies.run_and_show(button, mode, asked, OPENING if mode == OWN else None)
+    if mode == OWN:
+        with result:
+            one_survey(scenario)

@@ -2,12 +2,27 @@
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import draft, join_form, layout, overview, reading_form, sources, stage_form, text
+from pages.ui import (
+    covariate_form,
+    draft,
+    history_form,
+    join_form,
+    layout,
+    overview,
+    reading_form,
+    session,
+    sources,
+    stage_form,
+    text,
+)
 from pages.ui.draft import Upload
 from pages.ui.method_form import recommended
+from pmrn_core.data import Survey
 from pmrn_core.reading import datras, lengths, ogive
 from pmrn_core.reading.columns import roles, survey_roles
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY
 from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, SurveyReading
@@ -15,6 +30,7 @@ from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, Su
 KINDS = {SURVEY: "Individual fish", LENGTHS: "Lengths at age, with no maturity"}
 MAIN_ROLES = ("year", "cohort", "age", "size", "maturity", "count", "by")
 COUNTED_ROLES = ("year", "cohort", "age", "size", *roles.COUNTS, "count", "by")
+WIDE_ROLES = ("cohort", "spawning_age", "by")
 FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "date_order")
 
 
@@ -29,44 +45,68 @@ def file_form(upload: Upload) -> None:
         reading_form.encoding_choice(upload, table)
 
 
-def data_form(upload: Upload) -> bool:
-    """Whether the user has said all that reading needs."""
-    file_form(upload)
-    join_form.join_widgets(upload)
+def _follows_animals(upload: Upload) -> bool:
+    return any(upload.options.get(name) for name in ("id", "sizes_at_age", "age_unit"))
+
+
+def data_form(upload: Upload, status: DeltaGenerator) -> bool:
+    """Whether the user has said all that reading needs. What is seldom needed comes last."""
+    main, extras = st.container(), st.container()
+    with extras:
+        file_form(upload)
+    with main:
+        join_form.join_widgets(upload, extras)
     table, before = upload.table, upload.chosen_kind
-    kind = st.radio(
+    kind = main.radio(
         "The file holds",
         list(KINDS),
         list(KINDS).index(before),
         KINDS.__getitem__,
         upload.key("kind"),
         horizontal=True,
+        label_visibility="collapsed",
     )
     if kind != before:
         own = READINGS[kind]().to_dict()
         upload.kind, upload.options = kind, {k: v for k, v in upload.options.items() if k in own}
-    if kind == LENGTHS:
+    with main:
+        if kind == SURVEY:
+            return survey_form(upload, table, extras, status)
         table = as_long(table, lengths.VALUE, upload.columns(LengthsReading))
         columns = lengths.assign_columns(table, upload.columns(LengthsReading))
         reading_form.column_widgets(upload, table, columns, lengths.ROLES[:-1], unit=True)
         reading_form.other_options(upload, LengthsReading, ["lower_edges", "round_ages"])
         reading_form.filter_widgets(upload, table)
-        return True
+    return True
+
+
+def survey_form(
+    upload: Upload, table: Table, extras: DeltaGenerator, status: DeltaGenerator
+) -> bool:
+    with extras.expander(
+        "Tagged animals, back-calculated sizes, experiments", _follows_animals(upload)
+    ):
+        history_form.history_widgets(upload, table)
     guessed = survey_roles.assign_columns(table, upload.columns(SurveyReading))
-    counted = guessed.mature_count or guessed.immature_count
-    main = COUNTED_ROLES if counted else MAIN_ROLES
+    main: tuple[str, ...] = COUNTED_ROLES if survey_roles.is_counted(guessed) else MAIN_ROLES
+    if wide := survey_roles.is_one_row_per_animal(guessed):
+        main, prefix = WIDE_ROLES, text.code(guessed.sizes_at_age)
+        st.caption(f"Each row is one animal, with a size at each age in the {prefix} columns.")
     reading_form.column_widgets(upload, table, guessed, main, unit=True)
     reading_form.filter_widgets(upload, table)
-    with st.expander(
+    with extras.expander(
         "More columns: counts of mature fish, first-time spawners, raising factors, hauls, species"
     ):
-        others = [role for role in survey_roles.ROLES if role not in main]
+        others = [role for role in survey_roles.ROLES if role not in (*main, "id")]
         reading_form.column_widgets(upload, table, guessed, others)
         reading_form.other_options(
             upload, SurveyReading, ["spawners_only", "odd_sizes", "round_ages"]
         )
-    is_datras = datras.length_class(table) is not None
-    return stage_form.stage_widgets(upload, guessed.maturity or "", is_datras)
+    column, is_datras = (
+        "" if wide else guessed.maturity or "",
+        datras.length_class(table) is not None,
+    )
+    return stage_form.stage_widgets(upload, column, is_datras, status)
 
 
 def ogive_form(upload: Upload, by: str | None) -> None:
@@ -96,27 +136,37 @@ with layout.page("Upload"):
             "Upload a file with each fish's year, age, size and maturity, or pick an "
             f"example.{waiting}"
         )
+        st.caption(session.PRIVACY)
         st.stop()
 
     now.unfinished = True
-    st.subheader(text.literal(now.label), anchor=False)
+    left, right = st.columns([3, 1], vertical_alignment="bottom")
+    left.subheader(text.literal(now.label), anchor=False)
     if now.truth:
         st.caption(text.literal(now.truth))
-    with reading_form.questions(now.data):
-        if not data_form(now.data):
+    status = st.container()
+    with reading_form.questions(now.data, status):
+        if not data_form(now.data, status):
             st.stop()
         now.data.data()
     if now.ogive is not None:
-        with reading_form.questions(now.ogive):
+        with reading_form.questions(now.ogive, status):
             ogive_form(now.ogive, now.data.options.get("by"))
     now.commit(now.read())
     data = layout.need_data()
-
-    left, right = st.columns([3, 1], vertical_alignment="bottom")
-    left.subheader("What the data can support", anchor=False)
+    if isinstance(data.inputs.data, Survey):
+        with st.expander("Add a yearly series, such as temperature", now.yearly is not None):
+            covariate_form.yearly_file(data)
+            if data.inputs.yearly is not None:
+                st.caption("Choose its columns on the estimate page, beside the figure.")
     with right.container(horizontal_alignment="right"):
         layout.next_step(layout.ESTIMATE, "Go on")
-    overview.show_overview(data.inputs)
-    if lack := recommended(data)[0].lacks(data.inputs):
-        text.show_error(f"No method can run yet. {lack}")
+    with status:
+        history_form.offers(now.data, data.inputs)
+        if lack := recommended(data)[0].lacks(data.inputs):
+            text.show_error(f"No method can run yet. {lack}")
+        overview.show_status(data.inputs)
+
+    st.subheader("What the data can support", anchor=False)
+    overview.show_overview(data)
     layout.next_step(layout.ESTIMATE, "Estimate the reaction norm")

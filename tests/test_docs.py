@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 import pmrn_core as pmrn
-from pmrn_core.cli import main
+from pmrn_core.cli import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,5 +47,5 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_names_every_public_name_and_command():
     reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    names = [*pmrn.__all__, *(f"pmrn {command}" for command in main.commands)]
+    names = [*pmrn.__all__, *(f"pmrn {command}" for command in COMMANDS)]
     assert [name for name in names if f"`{name}" not in reference] == []

@@ -1,31 +1,67 @@
 """Figures and tables on a page, with their downloads."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Hashable
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
+import plotly.io
+import pyarrow as pa
 import streamlit as st
 
-from pages.ui import text
+from pages.ui import state, text
+from pages.ui.memo import Memo
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.summary import readable
 
-_IMAGE_FORMAT = "image_format"
+_IMAGE_FORMAT = state.kept("image_format")
+Spec = dict[str, Any]
 
 
-def show_figure(figure: go.Figure, name: str, caption: str = "") -> None:
-    """`name` is the saved image's, and must be unique on the page. `caption` is plain text."""
-    image_format = st.session_state.get(_IMAGE_FORMAT, "SVG").lower()
-    config = toolbar(name, image_format, figure.layout.height)
-    st.plotly_chart(figure, theme=None, config=config, key=f"figure:{name}")
+class _Ready(go.Figure):
+    """Streamlit checks and copies a figure at every redraw, which costs more than drawing it."""
+
+    def __init__(self, spec: Spec) -> None:
+        self._spec = spec
+
+    def to_dict(self) -> Spec:
+        return self._spec
+
+
+def spec_of(figure: go.Figure | Spec) -> Spec:
+    """Plain JSON values, which are quick to send again and safe to share."""
+    return json.loads(plotly.io.to_json(figure, validate=False))
+
+
+def remembered(memo: Memo, key: Hashable, draw: Callable[[], go.Figure | Spec]) -> Spec:
+    return memo.get(("figure", key), lambda: spec_of(draw()))
+
+
+def show_figure(
+    figure: go.Figure | Spec, name: str, caption: str = "", height: int | None = None
+) -> None:
+    """`name` is the saved image's, and must be unique on the page. `caption` is plain text.
+
+    `height` is the most that it may take on the page.
+    """
+    spec = figure if isinstance(figure, dict) else spec_of(figure)
+    full = spec["layout"]["height"]
+    spec = spec | {"layout": spec["layout"] | {"height": min(full, height or full)}}
+    config = toolbar(name, st.session_state.get(_IMAGE_FORMAT, "SVG").lower(), full)
+    st.plotly_chart(_Ready(spec), theme=None, config=config, key=f"figure:{name}")
     if caption:
         st.caption(text.message(caption))
 
 
-def show_table(table: pd.DataFrame) -> None:
+def as_grid(table: pd.DataFrame) -> pa.Table:
     """Rounded for reading. A grid shows its cells as text, never as Markdown."""
-    st.dataframe(readable(table), hide_index=True)
+    return pa.Table.from_pandas(readable(table), preserve_index=False)
+
+
+def show_table(table: pd.DataFrame) -> None:
+    st.dataframe(as_grid(table), hide_index=True)
 
 
 def image_format_choice() -> None:

@@ -1,13 +1,16 @@
 """The files on the upload page and what the user has said about them, until they can be read."""
 
 import copy
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import streamlit as st
+import pandas as pd
 
 from pages.ui import state
-from pmrn_core.data import AgeOgive, FileStamp, Inputs, LengthsAtAge, Survey
+from pages.ui.memo import EXAMPLE_RESULTS
+from pmrn_core.data import AgeOgive, FileStamp, Inputs, LengthsAtAge, PmrnError, Survey
+from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods import METHODS, Method
 from pmrn_core.reading import Source
 from pmrn_core.reading.columns.roles import AnyReading
@@ -16,7 +19,8 @@ from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import data_from, guess_kind
 from pmrn_core.reading.ogive import ogive_from
-from pmrn_core.reading.settings import OgiveReading, file_options
+from pmrn_core.reading.settings import OgiveReading, YearlyReading, file_options
+from pmrn_core.reading.yearly import yearly_from
 from pmrn_core.simulation.examples import EXAMPLES
 from pmrn_core.trends.result import TrendSettings
 
@@ -38,7 +42,7 @@ class Upload:
     join_declined: bool = False
     marks: dict[str, dict[str, str]] = field(default_factory=dict)
     filtered: list[str] = field(default_factory=list)
-    _generation: int = field(default_factory=lambda: _next_number())
+    _generation: int = field(default_factory=lambda: next(state.NUMBERS))
     _kept: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def key(self, name: str) -> str:
@@ -47,7 +51,17 @@ class Upload:
     def redraw(self, **options: Any) -> None:
         """Change options from outside their widgets, which must then start afresh."""
         self.options |= options
-        self._generation = _next_number()
+        self._generation = next(state.NUMBERS)
+
+    def copy(self) -> "Upload":
+        entered = {name: copy.deepcopy(getattr(self, name)) for name in ("options", "marks")}
+        return replace(self, **entered, _kept=dict(self._kept))
+
+    def size(self) -> int:
+        """Roughly, in bytes: the files, and the table with what is read from it."""
+        table = self._kept.get("fish", (None, None))[1]
+        files = sum(len(source.content) for source in (*self.sources, *self.stations))
+        return files + (0 if table is None else 4 * table.cells.nbytes)
 
     def reset(self) -> None:
         self.options, self.filtered = {}, []
@@ -118,56 +132,101 @@ class Upload:
             "ogive", self.options, lambda: ogive_from(self.table, OgiveReading(**self.options))
         )
 
+    def yearly(self) -> YearlySeries:
+        return self.remember(
+            "yearly", self.options, lambda: yearly_from(self.table, YearlyReading(**self.options))
+        )
 
-def _next_number() -> int:
-    st.session_state["upload_number"] = st.session_state.get("upload_number", 0) + 1
-    return st.session_state["upload_number"]
 
-
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class Draft:
     """`unfinished` says that the page holds files or changes that are not in use."""
 
     data: Upload | None = None
     ogive: Upload | None = None
+    yearly: Upload | None = None
     label: str = ""
     truth: str = ""
+    true_norm: pd.DataFrame | None = None
     preset: Method | None = None
     trend_preset: TrendSettings = field(default_factory=TrendSettings)
     unfinished: bool = False
 
+    @property
+    def uploads(self) -> list[Upload]:
+        return [upload for upload in (self.data, self.ogive, self.yearly) if upload]
+
+    def copy(self) -> "Draft":
+        data, ogive, yearly = (
+            each and each.copy() for each in (self.data, self.ogive, self.yearly)
+        )
+        return replace(self, data=data, ogive=ogive, yearly=yearly)
+
     def read(self) -> Inputs:
+        """A yearly series that cannot be read yet does not hold up the fish."""
         assert self.data is not None
-        return Inputs(self.data.data(), self.ogive.ogive() if self.ogive else None)
+        inputs = Inputs(self.data.data(), self.ogive.ogive() if self.ogive else None)
+        with suppress(PmrnError):
+            inputs = replace(inputs, yearly=self.yearly.yearly() if self.yearly else None)
+        return inputs
+
+    def dataset(self, inputs: Inputs) -> state.Dataset:
+        return state.Dataset(
+            self.label, inputs, self.truth, self.true_norm, self.preset, self.trend_preset
+        )
 
     def commit(self, inputs: Inputs) -> None:
         """Make these the data in use, unless they already are: that would forget the results."""
         now, self.unfinished = state.dataset(), False
-        if now is None or _signature(now.inputs) != _signature(inputs):
-            state.use(state.Dataset(self.label, inputs, self.truth, self.preset, self.trend_preset))
+        if now is None or _signature(now.inputs, "data", "ogive") != _signature(
+            inputs, "data", "ogive"
+        ):
+            state.use(self.dataset(inputs))
+        else:
+            commit_yearly(now, inputs.yearly)
 
 
-def _signature(inputs: Inputs) -> list[object]:
-    origins = [part.origin for part in (inputs.data, inputs.ogive) if part is not None]
-    return [(each.files, each.station_files, each.options) for each in origins if each is not None]
+def commit_yearly(data: state.Dataset, yearly: YearlySeries | None) -> None:
+    if _signature(data.inputs, "yearly") != _signature(
+        replace(data.inputs, yearly=yearly), "yearly"
+    ):
+        data.use_yearly(yearly)
+
+
+def _signature(inputs: Inputs, *parts: str) -> list[object]:
+    origins = (origin for name, origin in inputs.origins.items() if name in parts)
+    return [(each.files, each.station_files, each.options) for each in origins]
 
 
 def current() -> Draft:
-    return st.session_state.setdefault("draft", Draft())
+    work = state.work()
+    work.draft = work.draft or Draft()
+    return work.draft
 
 
 def start(new: Draft) -> None:
     """Read a draft that needs nothing from the user, and put it in use."""
-    inputs = new.read()
-    st.session_state["draft"] = new
-    state.use(state.Dataset(new.label, inputs, new.truth, new.preset, new.trend_preset))
+    state.use(new.dataset(new.read()))
+    state.work().draft = new
 
 
 def start_example(name: str) -> None:
+    draft, data = EXAMPLE_RESULTS.get(name, lambda: _read_example(name))
+    state.work().draft = draft.copy()
+    state.use(replace(data, studies={}, number=next(state.NUMBERS)))
+
+
+def _read_example(name: str) -> tuple[Draft, state.Dataset]:
     example = EXAMPLES[name]
-    data, *ogive = (Upload([source]) for source in example.sources())
-    start(
-        Draft(
-            data, next(iter(ogive), None), example.title, example.truth, METHODS[example.method]()
-        )
+    data, *others = example.sources()
+    beside = Upload(others) if others else None
+    draft = Draft(
+        data=Upload([data], dict(example.reading)),
+        ogive=beside if example.beside == "ogive" else None,
+        yearly=beside if example.beside == "yearly" else None,
+        label=example.title,
+        truth=example.truth,
+        true_norm=example.true_norm(),
+        preset=METHODS[example.method](**example.settings),
     )
+    return draft, replace(draft.dataset(draft.read()), example=name)

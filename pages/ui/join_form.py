@@ -3,6 +3,7 @@
 from pathlib import PurePath
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import text
 from pages.ui.draft import Upload
@@ -13,7 +14,8 @@ from pmrn_core.reading.files.join_offer import Offer, station_offer
 from pmrn_core.reading.settings import file_options
 
 
-def join_widgets(upload: Upload) -> None:
+def join_widgets(upload: Upload, extras: DeltaGenerator) -> None:
+    """The way to add a station table by hand goes among the `extras`."""
     if upload.stations:
         _joined(upload)
         return
@@ -25,7 +27,7 @@ def join_widgets(upload: Upload) -> None:
     )
     if offer is not None and not upload.join_declined:
         _offer(upload, offer)
-    with st.expander("Add a station table"):
+    with extras.expander("Add a station table"):
         key = upload.key("stations")
         st.file_uploader(
             "A table with one row for each station or haul, such as its year, position and depth",

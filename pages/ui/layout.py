@@ -3,10 +3,14 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Literal
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import draft, state, text
+from pages.ui import draft, session, state, text
+from pages.ui.store import STORE
 from pmrn_core.data import PmrnError
 
 START = "app.py"
@@ -24,20 +28,41 @@ _LINKS = (
     (ROBUSTNESS, "Robustness", ":material/science:"),
     (LEARN, "Learn", ":material/school:"),
 )
-_STYLE = "<style>.stMainBlockContainer {padding: 3rem 2.5rem 4rem; max-width: 84rem}</style>"
+_HERE = Path(__file__).parent
+_STYLE = f"<style>{(_HERE / 'page.css').read_text(encoding='utf-8')}</style>"
+_SCRIPT = f"<script>{(_HERE / 'page.js').read_text(encoding='utf-8')}</script>"
+_EXPIRED = (
+    f"Your earlier work has expired: it is kept for {STORE.hours:g} hours after its last use, "
+    "unless the app is restarted or runs short of room. Upload your file again. A saved settings "
+    "file brings back your choices."
+)
+# On a screen of 1366 × 768: the height under the title, and the letters in a line of a result.
+_HEIGHT, _LETTERS_IN_LINE, _LINE_HEIGHT, _BLOCK_HEIGHT = 690, 108, 23, 22
+_LEAST_HEIGHT = 330
 
 
 @contextmanager
-def page(title: str) -> Iterator[None]:
+def page(title: str, *, needs_no_data: bool = False) -> Iterator[None]:
     """Draw the sidebar and title around a page's body, and keep tracebacks from the user."""
     # An emoji icon is drawn in the browser; a Material one would be fetched from outside.
-    st.set_page_config(f"{title} · PMRN Explorer", "🐟", "wide", initial_sidebar_state=220)
+    st.set_page_config(f"{title} · PMRN Explorer", "🐟", "wide", initial_sidebar_state=210)
     st.html(_STYLE)
+    with st.container(key="plumbing"):
+        st.html(_SCRIPT, unsafe_allow_javascript=True)
+        if cookie := session.resume():
+            st.html(cookie, unsafe_allow_javascript=True)
     with st.sidebar:
         st.markdown("### PMRN Explorer")
         for target, label, icon in _LINKS:
             st.page_link(target, label=label, icon=icon)
         in_use = st.empty()
+        if state.work().has_data:
+            st.button(
+                "Forget my data",
+                on_click=session.forget,
+                help=session.PRIVACY,
+                icon=":material/delete:",
+            )
 
     def show_data_in_use() -> None:
         if data := state.dataset():
@@ -45,9 +70,23 @@ def page(title: str) -> Iterator[None]:
 
     show_data_in_use()
     st.title(title, anchor=False)
+    if state.work().lost and not needs_no_data:
+        st.warning(_EXPIRED)
     with guarded():
         yield
     show_data_in_use()  # the page may have changed them
+
+
+def result_and_controls() -> tuple[DeltaGenerator, DeltaGenerator]:
+    result, controls = st.columns([11, 4], gap="medium")
+    return result, controls.container(key="controls")
+
+
+def room_under(*blocks: str, taken: int = 0, most: int = 560) -> int:
+    """The height left on a laptop's screen for a figure under these texts."""
+    lines = [-(-len(block) // _LETTERS_IN_LINE) for block in blocks if block]
+    used = taken + _LINE_HEIGHT * sum(lines) + _BLOCK_HEIGHT * len(lines)
+    return max(_LEAST_HEIGHT, min(most, _HEIGHT - used))
 
 
 @contextmanager
@@ -81,8 +120,9 @@ def need_data() -> state.Dataset:
     return data
 
 
-def next_step(target: str, label: str) -> None:
-    if st.button(label, type="primary", icon=":material/arrow_forward:", key=f"next:{label}"):
+def next_step(target: str, label: str, width: Literal["content", "stretch"] = "content") -> None:
+    icon = ":material/arrow_forward:"
+    if st.button(label, f"next:{label}", type="primary", icon=icon, width=width):
         st.switch_page(target)
 
 

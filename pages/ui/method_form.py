@@ -1,24 +1,39 @@
 """Choosing a method and its settings, and getting the fit."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from pages.ui import layout, state, text
+from pages.ui.covariate_form import covariate_widgets
 from pages.ui.settings_form import option_widgets
-from pages.ui.state import Dataset
+from pages.ui.state import Dataset, Fit
+from pmrn_core.data import DataError
 from pmrn_core.data.options import options_of
-from pmrn_core.methods import METHODS, Method, fit
-from pmrn_core.methods.recommend import recommend
+from pmrn_core.methods import METHODS, Direct, Method
+from pmrn_core.methods.base import COVARIATE_SETTINGS
+from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.methods.fitting import fit_inputs
+from pmrn_core.methods.recommend import recommend, starting_settings
 from pmrn_core.model.norm import ReactionNorm
 
 
+class Unsuited(DataError):
+    """The data lack what the chosen method needs."""
+
+
 def recommended(data: Dataset) -> tuple[type[Method], str]:
-    return data.remember("recommended", None, lambda: recommend(data.inputs))
+    return data.memo.get("recommended", lambda: recommend(data.inputs))
+
+
+def _start(data: Dataset, method: type[Method]) -> Method:
+    if isinstance(data.preset, method):
+        return data.preset
+    return data.memo.get(("start", method), lambda: starting_settings(method, data.inputs))
 
 
 def choose_method(data: Dataset) -> Method:
-    """Ends the page where the chosen method cannot run."""
     best, why = recommended(data)
     first = data.preset.name if data.preset else best.name
     name = st.radio(
@@ -27,50 +42,59 @@ def choose_method(data: Dataset) -> Method:
         list(METHODS).index(first),
         lambda name: METHODS[name].title + (" (recommended)" if name == best.name else ""),
         state.key("method"),
-        horizontal=True,
+        help="\n\n".join(f"**{each.title}.** {each.summary}" for each in METHODS.values()),
         persist_state="session",
     )
     method = METHODS[name]
+    if lack := data.memo.get(("lacks", name), lambda: method.lacks(data.inputs)):
+        raise Unsuited(f"The {method.title} method cannot run on these data. {lack}")
+
+    values, entered = _start(data, method).to_dict(), dict[str, Any]()
+    fits = (fit.norm.settings for fit in reversed(data.fits.values()))
+    last = next((settings for settings in fits if isinstance(settings, method)), None)
+    automatic = (last or method().resolved(data.inputs)).to_dict()
+    items = [item for item in options_of(method) if item.name not in COVARIATE_SETTINGS]
+    items.sort(key=lambda item: item.name in ("bootstrap", "seed"))
+
+    def ask(advanced: bool) -> dict[str, Any]:
+        own = [item for item in items if item.advanced == advanced]
+        return option_widgets(
+            own, name, values=values, automatic=automatic, columns=1, keyed=state.key
+        )
+
+    entered |= ask(False)
+    if issubclass(method, WithCovariates):
+        start = data.preset.to_dict() if data.preset else {}
+        with st.expander("Condition, temperature, sex, area"):
+            entered |= covariate_widgets(data, start, with_age=method is Direct)
+    with st.expander("Advanced"):
+        entered |= ask(True)
     reason = f" Why it is recommended: {why}" if method is best else ""
     st.caption(text.literal(method.summary + reason))
-    if lack := method.lacks(data.inputs):
-        text.show_error(f"The {method.title} method cannot run on these data. {lack}")
-        st.page_link(
-            layout.UPLOAD, label="Change how the data are read", icon=":material/upload_file:"
-        )
-        st.stop()
-
-    values = data.preset.to_dict() if isinstance(data.preset, method) else {}
-    last = next((n for n in reversed(data.fits.values()) if isinstance(n.settings, method)), None)
-    automatic = (last.settings if last else method().resolved(data.inputs)).to_dict()
-    items = sorted(options_of(method), key=lambda item: item.name in ("bootstrap", "seed"))
-    entered: dict[str, Any] = {}
-    for advanced in False, True:
-        with st.expander("Advanced") if advanced else st.container():
-            own = [item for item in items if item.advanced == advanced]
-            entered |= option_widgets(own, state.key(name), values=values, automatic=automatic)
     return method(**entered)
 
 
-def fitted(data: Dataset, method: Method) -> ReactionNorm:
+def fitted(data: Dataset, method: Method) -> Fit:
     """Fits only what has not been fitted before, so that redrawing costs nothing."""
-    norm = data.fits.get(method)
-    if norm is None:
+    uses_series = method.to_dict().get("yearly_covariate")
+    inputs = data.inputs if uses_series else replace(data.inputs, yearly=None)
+
+    def work() -> ReactionNorm:
         with layout.progress_bar("Fitting") as progress:
-            norm = fit(data.inputs.data, method, ogive=data.inputs.ogive, progress=progress)
-    data.keep(method, norm)
-    return norm
+            return fit_inputs(inputs, method, progress)
+
+    return data.fit(method, work)
 
 
-def current_fit(data: Dataset) -> ReactionNorm:
+def current_fit(data: Dataset) -> Fit:
     """The estimate page's fit; if that page was skipped, the one that it would have made."""
-    return data.current_fit or fitted(data, data.preset or recommended(data)[0]())
+    return data.current_fit or fitted(data, data.preset or _start(data, recommended(data)[0]))
 
 
 def label(method: Method) -> str:
     """The method's title, and the settings that are not its defaults."""
     changed = [
-        f"{item.label.lower()}: {value}"
+        f"{item.label.lower()}: {', '.join(map(str, value)) if isinstance(value, tuple) else value}"
         for item in options_of(type(method))
         if (value := getattr(method, item.name)) != item.default
     ]

@@ -6,13 +6,13 @@ import numpy as np
 import streamlit as st
 
 from pages.ui import display, layout, method_form, results, state, studies, text
+from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
 from pmrn_core.plots.study import plot_errors, plot_recovered
 from pmrn_core.simulation import stock
 from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, Study
-from pmrn_core.trends.verdict import rounded
 
 # Enough draws to weigh cohorts by; the trend test needs no tails.
 _DRAWS_FOR_POWER = 100
@@ -20,8 +20,8 @@ _DRAWS_FOR_POWER = 100
 
 def show() -> None:
     data = layout.need_data()
-    norm = method_form.current_fit(data)
-    group = results.choose_group(norm)
+    fit = method_form.current_fit(data)
+    norm, group = fit.norm, results.choose_group(fit)
     scenario, ages = stock.scenario_like(norm, group), stock.scored_ages(norm, group)
     st.markdown(
         f"Growth, norm and sample sizes are taken from your {norm.settings.title} fit. "
@@ -37,7 +37,7 @@ def show() -> None:
     method = stock.for_simulation(norm.settings, 0)
     case = Case("Your stock", scenario, ages)
     study = studies.on_request(
-        data.memo,
+        data.studies,
         "sample_sizes",
         "Simulate my stock",
         (case, method, replicates),
@@ -68,7 +68,7 @@ def _power(data: state.Dataset, scenario: Scenario, method: Method, unit: str) -
     series = replace(scenario, trend=trend, cohorts=cohorts)
     tested = replace(method, bootstrap=_DRAWS_FOR_POWER)
     power = studies.on_request(
-        data.memo,
+        data.studies,
         "power",
         "Work out the power",
         (series, tested, replicates),

@@ -1,22 +1,46 @@
 """Getting a result into a paper: the report, the settings, the draws and the script."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.ui import display, text, verdict
-from pages.ui.state import Dataset
-from pmrn_core.model.norm import ReactionNorm
+from pages.ui.state import Dataset, Fit
+from pmrn_core.data import PmrnError
 from pmrn_core.report.html import methods_text, report_html
 from pmrn_core.report.script import python_lines
 from pmrn_core.report.settings_file import settings_text
+from pmrn_core.trends.result import TrendSettings
 
 
-def show_downloads(data: Dataset, norm: ReactionNorm) -> None:
+def _report(fit: Fit, settings: TrendSettings) -> str:
+    """The checks that the trends page has made are not made again."""
+    try:
+        return report_html(fit.norm, verdict.checked(fit, settings))
+    except PmrnError:
+        return report_html(fit.norm, settings)  # which says why there is no trend
+
+
+def report_button(data: Dataset, fit: Fit) -> None:
+    st.download_button(
+        "Download the report",
+        partial(_report, fit, data.trend_preset),
+        "report.html",
+        "text/html",
+        on_click="ignore",
+        type="primary",
+        icon=":material/download:",
+        width="stretch",
+    )
+
+
+def show_downloads(data: Dataset, fit: Fit) -> None:
     st.subheader("Publish", anchor=False)
-    trend = data.trend_preset
+    norm, trend = fit.norm, data.trend_preset
     files = (
         (
             "Report (HTML)",
-            lambda: report_html(norm, verdict.finished(data, norm) or trend),
+            partial(_report, fit, trend),
             "report.html",
             "text/html",
             "Figures, tables, trend, warnings and a methods paragraph, in one page that opens "
@@ -40,6 +64,6 @@ def show_downloads(data: Dataset, norm: ReactionNorm) -> None:
             display.download_table(norm.draws, "Every replicate (CSV)", "draws.csv")
     display.image_format_choice()
     with st.expander("Methods paragraph"):
-        st.markdown(text.literal(methods_text(norm)))
+        st.markdown(fit.memo.get("methods", lambda: text.literal(methods_text(norm))))
     with st.expander("Python lines that repeat this analysis"):
         st.code(python_lines(norm), "python")

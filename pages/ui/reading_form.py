@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import text
 from pages.ui.draft import Upload
 from pages.ui.settings_form import option_widgets
 from pmrn_core.data import PmrnError, limits
 from pmrn_core.data.options import options_of
+from pmrn_core.data.rows import YEARS
 from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import roles
 from pmrn_core.reading.files.column import code_key
@@ -25,27 +27,29 @@ _COLUMNS = 4
 
 
 @contextmanager
-def questions(upload: Upload) -> Iterator[None]:
+def questions(upload: Upload, place: DeltaGenerator) -> Iterator[None]:
     """Put a reader's question to the user, with a button for each answer, and end the page."""
     try:
         yield
     except ChoiceNeeded as question:
-        st.warning(text.message(question))
-        with st.container(horizontal=True):
-            for place, (label, options) in enumerate(question.choices.items()):
-                key = upload.key(f"choice{place}")
+        place.warning(text.message(question))
+        with place.container(horizontal=True):
+            for number, (label, options) in enumerate(question.choices.items()):
+                key = upload.key(f"choice{number}")
                 st.button(text.literal(label), key, on_click=upload.redraw, kwargs=dict(options))
         if question.rows is not None:
-            st.dataframe(question.rows, hide_index=True, height=220)
+            place.dataframe(question.rows, hide_index=True, height=220)
         st.stop()
     except PmrnError as error:
-        text.show_error(error)
+        place.error(text.message(error))
         if upload.options:
-            st.button("Undo my choices for this file", upload.key("reset"), on_click=upload.reset)
+            place.button(
+                "Undo my choices for this file", upload.key("reset"), on_click=upload.reset
+            )
         st.stop()
 
 
-def _set(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
+def set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
     if value is None or (value == automatic and name not in upload.options):
         upload.options.pop(name, None)
     else:
@@ -66,7 +70,7 @@ def column_widgets(
             if role == "unit":
                 units = list(dict.fromkeys([*_UNITS, *filter(None, [now])]))
                 index = units.index(now) if now else None
-                _set(
+                set_option(
                     upload,
                     role,
                     st.selectbox(item.label, units, index, placeholder="automatic", **shared),
@@ -77,7 +81,7 @@ def column_widgets(
                 picked = st.multiselect(
                     item.label, table.names, before, placeholder="(none)", **shared
                 )
-                _set(upload, role, ",".join(picked) or None)
+                set_option(upload, role, ",".join(picked) or None)
                 continue
             worked_out = [FROM_HL] if role == "raising" and "HL" in table.companions else []
             names = list(dict.fromkeys(["", *table.names, *worked_out, now]))
@@ -98,7 +102,7 @@ def other_options(upload: Upload, reading: type[Reading], chosen: Iterable[str])
     items = [item for item in options_of(reading) if item.name in chosen]
     entered = option_widgets(items, upload.key("more"), values=upload.options, columns=_COLUMNS)
     for name, value in entered.items():
-        _set(upload, name, value, False)
+        set_option(upload, name, value, False)
 
 
 def encoding_choice(upload: Upload, table: Table) -> None:
@@ -136,25 +140,27 @@ def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None
         with row[place % 2]:
             if wanted := _one_filter(upload, table, name, where.get(name)):
                 filters[name] = wanted
-    _set(upload, "where", filters or None)
+    set_option(upload, "where", filters or None)
 
 
 def _age_range(upload: Upload, columns: list[Any]) -> None:
     now = upload.options.get("ages") or (None, None)
+    in_years = upload.options.get("age_unit") in (None, YEARS)
+    oldest = limits.MAX_AGE if in_years else limits.MAX_OTHER_AGE
     low, high = (
         column.number_input(
             label,
             0,
-            limits.MAX_AGE,
-            None if age in (None, limits.MAX_AGE) else int(age),
+            limits.MAX_OTHER_AGE,
+            None if age is None or age == oldest else int(age),
             key=upload.key(label),
             placeholder="automatic",
             help="Unless you set one, a fit keeps to the ages at which fish mature.",
         )
         for column, label, age in zip(columns, ("Youngest age", "Oldest age"), now, strict=True)
     )
-    ages = low or 0, limits.MAX_AGE if high is None else high
-    _set(upload, "ages", None if low is None and high is None else ages)
+    ages = low or 0, oldest if high is None else high
+    set_option(upload, "ages", None if low is None and high is None else ages)
 
 
 def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] | str | None:

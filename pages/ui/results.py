@@ -1,53 +1,76 @@
-"""A fit's figures and tables."""
+"""A fit's finding and figures."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.ui import display, layout, method_form, state, text
-from pages.ui.state import Dataset
-from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
+from pages.ui.state import Dataset, Fit
+from pmrn_core.methods.covariates.effects import effects_of
+from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots import marks
 from pmrn_core.plots.catalogue import panels
+from pmrn_core.plots.cohorts import COHORTS_CAPTION, plot_cohorts
 from pmrn_core.plots.midpoints import plot_age_profiles, plot_midpoints
 from pmrn_core.plots.panel import View, default_view
-from pmrn_core.report.summary import MAIN_COLUMNS
+from pmrn_core.report.abstract import finding
+from pmrn_core.report.summary import all_warnings
 
 _COMPARE = "Compare"
-_SHOWN_AT_ONCE = {
-    "summary": "",
-    "candidates": "Ogive models; the lowest AIC is best. Choose its terms above to use it.",
-    "checks": "Rebuilt immature fish should be smaller than the spawners, and the two together "
-    "should have one mode.",
-}
-_MOST_ROWS_SHOWN = 2000
+_TABS_HEIGHT = 46
+_MOST_LETTERS_ON_TOP = 230
 
 
-def choose_group(norm: ReactionNorm, name: str = "group") -> str:
-    best = default_view(norm).group
-    if len(norm.groups) == 1:
-        return best
-    index = norm.groups.index(best)
-    return st.selectbox(
-        "Group", norm.groups, index, key=state.key(name), persist_state="session", width=300
-    )
+def choose_group(fit: Fit) -> str:
+    groups = fit.norm.groups
+    if len(groups) == 1:
+        return groups[0]
+    index = groups.index(fit.memo.get("best group", lambda: default_view(fit.norm).group))
+    return st.selectbox("Group", groups, index, key=state.key("group"), persist_state="session")
 
 
-def show_figures(data: Dataset, norm: ReactionNorm) -> None:
-    group = choose_group(norm)
-    found = {panel.title: panel for panel in panels(norm, group)}
-    tabs = st.tabs(
-        [*found, _COMPARE], key=state.key(f"tabs:{norm.settings.name}"), on_change="rerun"
-    )
-    for title, tab in zip([*found, _COMPARE], tabs, strict=True):
+def show_result(data: Dataset, fit: Fit, group: str) -> None:
+    """What was found, the one warning that could change it, and the figure."""
+    norm, warnings = fit.norm, all_warnings(fit.norm)
+    if norm.cells["midpoint"].isna().all():
+        text.show_warnings(warnings)
+        return
+    found = fit.memo.get(("finding", group), lambda: finding(norm, group))
+    effects = effects_of(norm, group)
+    terms = " ".join(effects.sentences() if effects else ())
+    terms = terms if len(terms) <= _MOST_LETTERS_ON_TOP else "The effects are under the figure."
+    st.markdown(f"**{text.message(found)}** {text.message(terms)}")
+    others = text.show_gravest(warnings)
+    above = warnings[: len(warnings) - len(others)]
+    _figures(data, fit, group, layout.room_under(f"{found} {terms}", *above, taken=_TABS_HEIGHT))
+    if data.truth:
+        st.info(text.literal(data.truth))
+    text.fold_warnings(others)
+
+
+def _figures(data: Dataset, fit: Fit, group: str, height: int) -> None:
+    norm = fit.norm
+    face, *others = fit.memo.get(("panels", group), lambda: panels(norm, group))
+    titles = [face.title, *(panel.title for panel in others), _COMPARE]
+    first, *tabs, last = st.tabs(titles, key=state.key(f"tabs:{titles}"), on_change="rerun")
+    if first.open:
+        with first:
+            draw = partial(plot_cohorts, norm, group, data.true_norm)
+            spec = display.remembered(fit.memo, ("cohorts", group), draw)
+            caption = f"{face.caption} {COHORTS_CAPTION}" if "frames" in spec else face.caption
+            display.show_figure(spec, "reaction_norm", caption, height)
+    for panel, tab in zip(others, tabs, strict=True):
         if tab.open:
             with tab, layout.guarded():
-                if title == _COMPARE:
-                    _compare(data, norm, group)
-                    continue
-                panel = found[title]
-                figure = panel.draw(norm, _view(norm, group, panel.picks))
-                display.show_figure(figure, title.lower().replace(" ", "_"), panel.caption)
+                view = _view(norm, group, panel.picks)
+                spec = display.remembered(
+                    fit.memo, (panel.title, view), partial(panel.draw, norm, view)
+                )
+                display.show_figure(spec, panel.title.lower().replace(" ", "_"), panel.caption)
+    if last.open:
+        with last, layout.guarded():
+            _compare(data, norm, group)
 
 
 def _slider(label: str, values: list[int], default: int, **details: Any) -> int:
@@ -87,10 +110,10 @@ def _view(norm: ReactionNorm, group: str, picks: tuple[str, ...]) -> View:
 
 
 def _compare(data: Dataset, norm: ReactionNorm, group: str) -> None:
-    fits = {method_form.label(asked): kept for asked, kept in data.fits.items()}
+    fits = {method_form.label(asked): fit.norm for asked, fit in data.fits.items()}
     if len(fits) == 1 and len(norm.groups) == 1:
         st.info(
-            "Choose another method or other settings above, and the fits are overlaid here. To "
+            "Choose another method or other settings, and the fits are overlaid here. To "
             "compare groups, split the data by a column on the upload page."
         )
         return
@@ -105,35 +128,3 @@ def _compare(data: Dataset, norm: ReactionNorm, group: str) -> None:
         display.show_figure(plot_midpoints(chosen, group=groups), "compared_by_cohort")
     cohort = _view(norm, group, ("cohort",)).cohort
     display.show_figure(plot_age_profiles(chosen, cohort, group=groups), "compared_by_age")
-
-
-def show_tables(norm: ReactionNorm) -> None:
-    st.subheader("Table", anchor=False)
-    every = st.toggle(
-        "Also show the cells with no estimate, and why", norm.cells["midpoint"].isna().all()
-    )
-    rows = norm.cells if every else norm.cells.dropna(subset="midpoint")
-    display.show_table(rows[MAIN_COLUMNS])
-    st.caption(
-        text.literal(
-            f"{norm.inputs.size_label} at which half of the immature fish mature, with its "
-            f"{norm.settings.interval_name}. {norm.cells['midpoint'].count()} of {len(norm.cells)} "
-            "cells have an estimate. An extrapolated one lies outside the sizes seen."
-        )
-    )
-    display.download_table(norm.table, "Download the table (CSV)", "reaction_norm.csv")
-    names = [name for name in norm.table_names() if name != MIDPOINTS]
-    for name in filter(_SHOWN_AT_ONCE.__contains__, names):
-        st.markdown(f"**{name.capitalize()}**")
-        display.show_table(norm.table(name))
-        caption = _SHOWN_AT_ONCE[name]
-        if "epsilon" in norm.table(name):
-            caption = "ε is the share of adults that look immature."
-        if caption:
-            st.caption(caption)
-    if names:
-        with st.expander("The method's own tables"):
-            if chosen := st.selectbox("Table", names, None, placeholder="choose one"):
-                table = norm.table(chosen)
-                st.dataframe(table.head(_MOST_ROWS_SHOWN), hide_index=True)
-                display.download_table(table, "Download all of it (CSV)", f"{chosen}.csv")

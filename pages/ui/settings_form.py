@@ -1,7 +1,8 @@
 """Widgets made from the descriptions in settings classes."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import streamlit as st
@@ -18,20 +19,21 @@ def option_widgets(
     values: Mapping[str, Any] | None = None,
     automatic: Mapping[str, Any] | None = None,
     columns: int = 3,
+    keyed: Callable[[str], str] = str,
 ) -> dict[str, Any]:
     """Draw the options in a grid and return what was entered, by name. Values last the session.
 
     `values` are the starting values, where not the defaults. `automatic` gives what an empty
-    field will come to, which the field then shows greyed.
+    field will come to, which the field then shows greyed. `keyed` makes each widget's key.
     """
     entered = {}
     for place, item in enumerate(options):
         if place % columns == 0:
-            row = st.columns(columns)
-        with row[place % columns]:
+            row = st.columns(columns) if columns > 1 else []
+        with row[place % columns] if row else nullcontext():
             entered[item.name] = _widget(
                 item,
-                f"{key}:{item.name}",
+                keyed(f"{key}:{item.name}"),
                 (values or {}).get(item.name, item.default),
                 (automatic or {}).get(item.name),
             )
@@ -77,10 +79,10 @@ def _number(
 
 def _range(item: Option, shared: dict[str, Any], value: Any, automatic: Any) -> Any:
     ends = []
-    labels = (f"{item.label}: from", "to")
+    labels = (item.label, "to")
     for end, column in enumerate(st.columns(2, vertical_alignment="bottom")):
         with column:
-            own = shared | {"key": f"{shared['key']}:{end}"}
+            own = shared | {"key": shared["key"].replace(item.name, f"{item.name}:{end}")}
             ends.append(_number(item, labels[end], float, own, value[end], automatic[end]))
     if ends == [None, None]:
         return None

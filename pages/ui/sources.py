@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import draft, layout, text
+from pages.ui import draft, layout, session, state, text
 from pages.ui.draft import Draft, Upload
 from pmrn_core.data import PmrnError
 from pmrn_core.reading import Source
@@ -26,26 +26,37 @@ def _take(role: str, key: str) -> None:
     sources = _sources(st.session_state[key] or [])
     if not sources:
         return
-    # A new key empties the uploader, so that the next file replaces these and does not join them.
-    st.session_state["uploader_number"] = st.session_state.get("uploader_number", 0) + 1
+    session.drop_uploaded_files()  # so the next file replaces these, and does not join them
     upload, now = Upload(sources), draft.current()
     try:
         upload.table  # noqa: B018
     except ChoiceNeeded:
         pass
     except PmrnError as error:
-        st.session_state[_FAILED] = f"{error} Nothing was replaced."
+        st.session_state[f"{_FAILED}:{role}"] = f"{error} Nothing was replaced."
         return
     if role == "ogive":
         now.ogive = upload
+    elif role == "yearly":
+        now.yearly = upload
     else:
         # An example's ogive must not be taken for the user's.
         ogive = now.ogive if now.data is None else None
-        st.session_state["draft"] = Draft(upload, ogive, listed((s.name for s in sources), 3))
+        state.work().draft = Draft(
+            data=upload, ogive=ogive, label=listed((s.name for s in sources), 3)
+        )
+
+
+def uploader(role: str, label: str, tip: str) -> None:
+    key = session.uploader_key(role)
+    st.file_uploader(
+        label, accept_multiple_files=True, key=key, help=tip, on_change=_take, args=(role, key)
+    )
+    if failure := st.session_state.pop(f"{_FAILED}:{role}", None):
+        text.show_error(failure)
 
 
 def uploaders() -> None:
-    number = st.session_state.get("uploader_number", 0)
     boxes = (
         (
             "data",
@@ -59,17 +70,14 @@ def uploaders() -> None:
             "The proportion mature at age, for data with no immature fish. Upload it after them.",
         ),
     )
-    for column, (role, label, tip) in zip(st.columns([3, 2]), boxes, strict=True):
-        key = f"files:{role}:{number}"
-        column.file_uploader(
-            label, accept_multiple_files=True, key=key, help=tip, on_change=_take, args=(role, key)
-        )
-    if failure := st.session_state.pop(_FAILED, None):
-        text.show_error(failure)
+    for column, box in zip(st.columns([3, 2]), boxes, strict=True):
+        with column:
+            uploader(*box)
 
 
 def examples() -> None:
-    for column, (name, example) in zip(st.columns(len(EXAMPLES)), EXAMPLES.items(), strict=True):
+    columns = [column for _ in range(0, len(EXAMPLES), 3) for column in st.columns(3)]
+    for column, (name, example) in zip(columns, EXAMPLES.items(), strict=False):
         with column.container(border=True, height="stretch"):
             st.button(example.title, on_click=draft.start_example, args=(name,), width="stretch")
             st.caption(text.literal(example.truth))
@@ -91,7 +99,7 @@ def saved_analysis() -> None:
     files = st.file_uploader(
         "The settings file, together with its data unless they are already loaded",
         accept_multiple_files=True,
-        key="files:settings",
+        key=session.uploader_key("settings"),
     )
     sources = _sources(files)
     settings = [
@@ -101,14 +109,26 @@ def saved_analysis() -> None:
         return
     saved = parse_settings((settings or sources)[0])
     now = draft.current()
-    for upload in filter(None, (now.data, now.ogive)):
+    for upload in now.uploads:
         sources += [*upload.sources, *upload.stations]
     sources += [source for example in EXAMPLES.values() for source in example.sources()]
     stations = saved.stations.among(sources) if saved.stations else []
     data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind, stations)
-    ogive = Upload(saved.ogive.among(sources), dict(saved.ogive.options)) if saved.ogive else None
+    ogive, yearly = (
+        Upload(part.among(sources), dict(part.options)) if part else None
+        for part in (saved.ogive, saved.yearly)
+    )
     text.show_warnings(version_note(saved))
     if st.button("Repeat this analysis", type="primary"):
         label = listed((PurePath(source.name).name for source in data.sources), 3)
-        draft.start(Draft(data, ogive, label, "", saved.method, saved.trend))
+        draft.start(
+            Draft(
+                data=data,
+                ogive=ogive,
+                yearly=yearly,
+                label=label,
+                preset=saved.method,
+                trend_preset=saved.trend,
+            )
+        )
         st.switch_page(layout.ESTIMATE)

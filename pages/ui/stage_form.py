@@ -1,6 +1,7 @@
 """The maturity codes, each with its fish, to be marked mature, immature or left out."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui import text
 from pages.ui.draft import Upload
@@ -13,7 +14,7 @@ _OPTIONS = {IMMATURE: "immature", MATURE: "mature", LEFT_OUT: "leave_out"}
 _COLUMNS = 3
 
 
-def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
+def stage_widgets(upload: Upload, column: str, is_datras: bool, status: DeltaGenerator) -> bool:
     """Write the marks into the upload's options, and say whether every code has one."""
     given = {name: upload.options.pop(name, []) for name in _OPTIONS.values()}
     if not column:
@@ -60,9 +61,9 @@ def stage_widgets(upload: Upload, column: str, is_datras: bool) -> bool:
             marks.update({code_key(code): LEFT_OUT for code in unmarked})
             upload.redraw()
 
-        st.warning(
-            f"Mark {', '.join(map(text.code, unmarked))} to go on. A code that could mean either "
-            "is never guessed."
+        status.warning(
+            f"Mark {', '.join(map(text.code, unmarked))} under “Maturity codes” below, to go on. A "
+            "code that could mean either is never guessed."
         )
         if len(unmarked) < len(fish):
             st.button(

@@ -1,18 +1,37 @@
-"""One visitor's data and results. They live in the session alone, never in a shared cache."""
+"""One visitor's data and results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import streamlit as st
 
+from pages.ui.memo import EXAMPLE_RESULTS, Memo
 from pmrn_core.data import Inputs
+from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods import Method
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.result import TrendSettings
 
+if TYPE_CHECKING:
+    from pages.ui.draft import Draft
+
 MAX_FITS = 8
-Result = TypeVar("Result")
+KEPT = "kept:"
+NUMBERS = count(1)
+"""For widget keys. They never repeat, so a restored page cannot meet an old key."""
+_MOST_SHARED_DRAWS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A norm, and room for what is worked out from it. Figures never push out what is `lasting`."""
+
+    norm: ReactionNorm
+    lasting: Memo = field(default_factory=Memo)
+    memo: Memo = field(default_factory=Memo)
 
 
 @dataclass(eq=False)
@@ -21,49 +40,102 @@ class Dataset:
 
     Attributes:
         label: The file's or example's name: user's text.
-        truth: For simulated data, a sentence that states the true norm.
-        fits: The latest fits, by the settings that were asked for; the current one last.
+        truth, true_norm: For simulated data, the true norm as a sentence and as a table.
         preset: Settings for the estimate page to start from.
-        memo: Room for pages' own results, which then go when the data do.
+        example: The example's name, if these are its data unchanged. Its fits are then shared.
+        fits: The latest fits, by the settings that were asked for; the current one last.
     """
 
     label: str
     inputs: Inputs
     truth: str = ""
+    true_norm: pd.DataFrame | None = None
     preset: Method | None = None
     trend_preset: TrendSettings = field(default_factory=TrendSettings)
-    fits: dict[Method, ReactionNorm] = field(default_factory=dict)
-    memo: dict[str, Any] = field(default_factory=dict)
+    example: str = ""
+    fits: dict[Method, Fit] = field(default_factory=dict)
+    memo: Memo = field(default_factory=Memo)
+    studies: dict[str, Any] = field(default_factory=dict)
+    number: int = field(default_factory=lambda: next(NUMBERS))
 
     @property
-    def current_fit(self) -> ReactionNorm | None:
+    def current_fit(self) -> Fit | None:
         return next(reversed(self.fits.values()), None)
 
-    def keep(self, asked: Method, norm: ReactionNorm) -> None:
+    def fit(self, asked: Method, work: Callable[[], ReactionNorm]) -> Fit:
         """Make this the current fit, and past `MAX_FITS` forget the oldest superseded one."""
-        self.fits.pop(asked, None)
-        self.fits[asked] = norm
-        if len(self.fits) > MAX_FITS:
-            names = [each.name for each in self.fits]
-            del self.fits[next(each for each in self.fits if names.count(each.name) > 1)]
+        found = self.fits.get(asked)
+        if found is None and self.example and asked.bootstrap <= _MOST_SHARED_DRAWS:
+            found = EXAMPLE_RESULTS.get((self.example, asked), lambda: Fit(work()))
+        found = found or Fit(work())
+        fits = {each: fit for each, fit in self.fits.items() if each != asked} | {asked: found}
+        if len(fits) > MAX_FITS:
+            names = [each.name for each in fits]
+            del fits[next(each for each in fits if names.count(each.name) > 1)]
+        self.fits = fits
+        return found
 
-    def remember(self, name: str, key: object, work: Callable[[], Result]) -> Result:
-        """The result of `work`, done again only when `key` changes. One is kept for each name."""
-        if name not in self.memo or self.memo[name][0] != key:
-            self.memo[name] = key, work()
-        return self.memo[name][1]
+    def use_yearly(self, yearly: YearlySeries | None) -> None:
+        """Only the fits that drew on the series before it are forgotten."""
+        self.inputs, self.example, self.memo = replace(self.inputs, yearly=yearly), "", Memo()
+        self.fits = {k: fit for k, fit in self.fits.items() if fit.norm.inputs.yearly is None}
+
+
+@dataclass(eq=False)
+class Work:
+    """All that one page holds. Nothing else refers to the user's data, so `clear` drops them.
+
+    Attributes:
+        choices: The values of the widgets whose keys come from `key` or `kept`.
+        lost: Whether earlier work has expired, which the user is then told.
+    """
+
+    draft: "Draft | None" = None
+    dataset: Dataset | None = None
+    choices: dict[str, Any] = field(default_factory=dict)
+    studies: dict[str, Any] = field(default_factory=dict)
+    lost: bool = False
+
+    @property
+    def has_data(self) -> bool:
+        return self.dataset is not None or bool(self.draft and self.draft.uploads)
+
+    def copy(self) -> "Work":
+        """For another page of the same browser, which must not change this one."""
+        data = self.dataset and replace(self.dataset, studies=dict(self.dataset.studies))
+        return Work(self.draft and self.draft.copy(), data, dict(self.choices), dict(self.studies))
+
+    def clear(self, *, lost: bool) -> None:
+        self.draft, self.dataset, self.choices, self.studies, self.lost = None, None, {}, {}, lost
+
+    def size(self) -> int:
+        """Roughly, in bytes."""
+        uploads = self.draft.uploads if self.draft else []
+        fits = self.dataset.fits.values() if self.dataset and not self.dataset.example else []
+        # The refit for the trend, and the model behind each, take about as much again.
+        draws = sum(4 * (f.norm.midpoint_draws.nbytes + f.norm.width_draws.nbytes) for f in fits)
+        return draws + sum(upload.size() for upload in uploads)
+
+
+def work() -> Work:
+    return st.session_state.setdefault("work", Work())
 
 
 def dataset() -> Dataset | None:
-    return st.session_state.get("dataset")
+    return work().dataset
 
 
 def use(new: Dataset) -> None:
     """Replace the data, and with them the results. Call it only once reading has succeeded."""
-    st.session_state["dataset"] = new
-    st.session_state["dataset_number"] = st.session_state.get("dataset_number", 0) + 1
+    work().dataset = new
+
+
+def kept(name: str) -> str:
+    """A widget key whose value survives a reload."""
+    return f"{KEPT}{name}"
 
 
 def key(name: str) -> str:
-    """A widget key whose value starts afresh with each new dataset."""
-    return f"{name}@{st.session_state.get('dataset_number', 0)}"
+    """The same, for a value that starts afresh with each new dataset."""
+    data = dataset()
+    return kept(f"{name}@{data.number if data else 0}")

@@ -61,10 +61,12 @@ def show_gravest(notices: Sequence[Notice]) -> Sequence[Notice]:
 
 
 def fold_warnings(notices: Sequence[Notice], title: str = "Warnings and notes") -> None:
-    """By rank. They start unfolded if any could change the conclusion."""
+    """By rank. Those that could change the conclusion are never folded."""
+    show_warnings([notice for notice in notices if notice.rank == Rank.CONCLUSION])
+    notices = [notice for notice in notices if notice.rank != Rank.CONCLUSION]
     if not notices:
         return
-    with st.expander(f"{title} ({len(notices)})", expanded=notices[0].rank == Rank.CONCLUSION):
+    with st.expander(f"{title} ({len(notices)})"):
         for rank in Rank:
             if own := [notice for notice in notices if notice.rank == rank]:
                 st.markdown(f"**{rank.capitalize()}**\n\n{_bullets(own)}")

@@ -1,78 +1,113 @@
 """The verdict on a trend: the main result at once, and the checks as they come in."""
 
+from dataclasses import dataclass
+from functools import partial
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import display, text
-from pages.ui.state import Dataset
+from pages.ui import display, layout, text
+from pages.ui.memo import Memo
+from pages.ui.state import Fit
+from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
-from pmrn_core.trends import Trend
+from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.checks import planned_checks
 from pmrn_core.trends.checks.base import Check, Outcome
+from pmrn_core.trends.midpoints import unsmoothed
+from pmrn_core.trends.result import Trend, TrendSettings
 from pmrn_core.trends.support import with_checks
 from pmrn_core.trends.verdict import FRAGILE, ROBUST
 
 _BOXES = {ROBUST: st.success, FRAGILE: st.warning}
+_BAR_HEIGHT = 50
 
 
-def _outcomes(data: Dataset, norm: ReactionNorm) -> dict[Check, Outcome | None]:
-    """Kept as they come, so that a click on the page does not start the checks afresh."""
-    return data.remember("checks", norm, dict)
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    """Outcomes are kept as they come, so that a click on the page does not start them afresh."""
+
+    checks: list[Check]
+    outcomes: Memo
+
+    def run(self, check: Check) -> Outcome:
+        return self.outcomes.get(check, check.run)
+
+    def done(self) -> list[Outcome]:
+        return [self.run(check) for check in self.checks if check in self.outcomes]
 
 
-def so_far(data: Dataset, norm: ReactionNorm, trend: Trend) -> Trend:
-    """The trend with its checks if all are done, and else as it is."""
-    outcomes = _outcomes(data, norm)
-    done = [outcome for outcome in outcomes.values() if outcome]
-    return with_checks(trend, done) if done and len(done) == len(outcomes) else trend
+def tested(fit: Fit, progress: Progress | None = None) -> ReactionNorm:
+    return fit.lasting.get("unsmoothed", lambda: unsmoothed(fit.norm, progress))
 
 
-def finished(data: Dataset, norm: ReactionNorm) -> Trend | None:
-    """The checked trend of this fit, if the trends page has got that far."""
-    asked, trend = data.memo.get("trend", (None, None))
-    if asked != (norm, data.trend_preset) or data.memo.get("checks", [None])[0] is not norm:
-        return None
-    checked = so_far(data, norm, trend)
-    return None if checked is trend else checked
+def unchecked(fit: Fit, settings: TrendSettings) -> Trend:
+    return fit.memo.get(("trend", settings), lambda: analyse(fit.norm, tested(fit), settings))
 
 
-def show(place: DeltaGenerator, trend: Trend, group: str) -> None:
+def _plan(fit: Fit, trend: Trend) -> _Plan:
+    def work() -> _Plan:
+        checks = planned_checks(fit.norm, trend)
+        return _Plan(checks, Memo(len(checks)))
+
+    return fit.lasting.get("checks", work)
+
+
+def checked(fit: Fit, settings: TrendSettings) -> Trend:
+    def work() -> Trend:
+        trend = unchecked(fit, settings)
+        plan = _plan(fit, trend)
+        return with_checks(trend, [plan.run(check) for check in plan.checks])
+
+    return fit.memo.get(("checked", settings), work)
+
+
+def so_far(fit: Fit, settings: TrendSettings) -> Trend:
+    """The trend, with its checks if they are done."""
+    return (checked if ("checked", settings) in fit.memo else unchecked)(fit, settings)
+
+
+def _words(trend: Trend, group: str) -> list[str]:
     finding = trend.findings[group]
-    with place.container():
-        _words(trend, group)
-        if finding.checks:
-            display.show_figure(plot_checks(trend, group=group), "checks", CHECKS_CAPTION)
-            display.download_table(trend.table("checks"), "The checks (CSV)", "trend_checks.csv")
-
-
-def _words(trend: Trend, group: str) -> None:
-    finding = trend.findings[group]
-    *said, last = map(text.message, finding.sentences)
-    _BOXES.get(finding.support, st.info)(f"**{finding.headline}.** {' '.join(said) or last}")
+    *said, last = finding.sentences
+    box = _BOXES.get(finding.support, st.info)
+    box(f"**{finding.headline}.** {' '.join(map(text.message, said or [last]))}")
     if said:
-        st.caption(last)
+        st.caption(text.message(last))
+    return [f"{finding.headline}. {' '.join(said)}", last]
 
 
-def check(
-    place: DeltaGenerator, data: Dataset, norm: ReactionNorm, trend: Trend, group: str
-) -> Trend:
+def show(place: DeltaGenerator, fit: Fit, trend: Trend, group: str) -> None:
+    with place.container():
+        height = layout.room_under(*_words(trend, group), most=600)
+        if trend.findings[group].checks:
+            spec = display.remembered(
+                fit.memo, ("checks", group), lambda: plot_checks(trend, group=group)
+            )
+            display.show_figure(spec, "checks", CHECKS_CAPTION, height)
+            display.download_table(
+                lambda: trend.table("checks"), "The checks (CSV)", "trend_checks.csv"
+            )
+
+
+def check(place: DeltaGenerator, fit: Fit, settings: TrendSettings, group: str) -> Trend:
     """Run the checks that are still to do, this group's first, and redraw as each comes in."""
-    if (checked := so_far(data, norm, trend)) is not trend:
-        return checked
-    outcomes = _outcomes(data, norm)
-    if not outcomes:
-        outcomes |= dict.fromkeys(planned_checks(norm, trend))
-    for each in sorted(outcomes, key=lambda each: each.group != group):
-        if outcomes[each] is None:
-            done = [outcome for outcome in outcomes.values() if outcome]
+    trend = unchecked(fit, settings)
+    plan = _plan(fit, trend)
+    for each in sorted(plan.checks, key=lambda each: each.group != group):
+        if each not in plan.outcomes:
+            done = plan.done()
             with place.container():
-                _words(trend, group)
-                st.progress(len(done) / len(outcomes), text.message(f"Checking: {each.name}"))
+                height = layout.room_under(*_words(trend, group), taken=_BAR_HEIGHT)
+                st.progress(len(done) / len(plan.checks), text.message(f"Checking: {each.name}"))
                 if "slope" in trend.findings[group].test:
-                    figure = plot_checks(with_checks(trend, done), group=group, pending=True)
-                    display.show_figure(figure, f"checks_{len(done)}")
-            outcomes[each] = each.run()
-    checked = so_far(data, norm, trend)
-    show(place, checked, group)
-    return checked
+                    spec = display.remembered(
+                        fit.memo,
+                        ("pending", group, len(done)),
+                        partial(plot_checks, with_checks(trend, done), group=group, pending=True),
+                    )
+                    display.show_figure(spec, f"checks_{each.group}_{each.name}", height=height)
+            plan.run(each)
+    show(place, fit, checked(fit, settings), group)
+    return checked(fit, settings)

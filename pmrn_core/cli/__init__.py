@@ -1,16 +1,24 @@
 """The `pmrn` command."""
 
+from importlib import import_module
 from typing import Any
 
 import click
 
-from pmrn_core.cli.app import app
-from pmrn_core.cli.check import check
-from pmrn_core.cli.fit import fit, run, trend
 from pmrn_core.cli.output import tolerate_any_letter
-from pmrn_core.cli.simulate import robustness, simulate
 from pmrn_core.data import PmrnError
 from pmrn_core.data.version import __version__
+
+# Each command's module and summary. A module is imported only when its command is used.
+COMMANDS = {
+    "app": ("app", "Open the dashboard in a browser."),
+    "check": ("check", "Say how a file is read, and what is left out."),
+    "fit": ("fit", "Estimate the reaction norm."),
+    "trend": ("fit", "Test whether the norm has moved, and check that verdict."),
+    "run": ("fit", "Repeat an analysis from its settings file."),
+    "simulate": ("simulate", "Print a simulated survey with a known norm."),
+    "robustness": ("simulate", "Test methods on simulated cohorts."),
+}
 
 
 class _BadInput(click.ClickException):
@@ -19,6 +27,18 @@ class _BadInput(click.ClickException):
 
 class _Commands(click.Group):
     """Turns every fault in what the user gave into a message and status 2."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(import_module(f"{__name__}.{COMMANDS[cmd_name][0]}"), cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in COMMANDS.items()])
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         tolerate_any_letter()
@@ -41,7 +61,6 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[app, check, fit, trend, simulate, robustness, run],
     context_settings={"max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="PMRN Explorer")

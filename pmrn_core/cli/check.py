@@ -7,6 +7,7 @@ import click
 
 from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags
 from pmrn_core.cli.output import refuse_overwriting, write_file
+from pmrn_core.cli.sections import Sectioned
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.reading.columns.maturity import UnmarkedCodes
@@ -19,7 +20,7 @@ from pmrn_core.report.summary import reading_summary
 _ROWS_NAMED = 8
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @reading_flags
 @click.option("--left-out", metavar="FILE", help="Write the rows left out, with reasons, as CSV.")
 def check(left_out: str | None, **flags: Any) -> None:

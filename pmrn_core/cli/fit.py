@@ -10,6 +10,7 @@ from pmrn_core import methods, trends
 from pmrn_core.cli.flags import Command, method_flags, option_flags, take_given, take_method
 from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags, tell_reading
 from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
+from pmrn_core.cli.sections import Sectioned
 from pmrn_core.data import ALL, Inputs, PmrnError
 from pmrn_core.data.notices import Notice, Rank
 from pmrn_core.data.options import options_of
@@ -18,7 +19,6 @@ from pmrn_core.methods.recommend import recommend, starting_settings
 from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
 from pmrn_core.report import settings_file
 from pmrn_core.report.csv import to_csv
-from pmrn_core.report.html import report_html
 from pmrn_core.report.summary import all_warnings, effect_sentences
 from pmrn_core.trends.result import SLOPES, TABLE_NAMES, TrendSettings
 
@@ -81,11 +81,13 @@ def _write(
     if draws:
         write_file(draws, to_csv(norm.draws()))
     if report:
+        from pmrn_core.report.html import report_html  # Plotly is slow to import
+
         write_file(report, report_html(norm, trend))
     print_table(chosen)
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @reading_flags
 @method_flags
 @_output_flags
@@ -93,7 +95,13 @@ def _write(
 def fit(
     table: str, draws: str | None, report: str | None, save_settings: str | None, **flags: Any
 ) -> None:
-    """Estimate the reaction norm: one row for each group, cohort and age."""
+    """Estimate the reaction norm: one row for each group, cohort and age.
+
+    Columns and the method are guessed, so the file alone is often enough:
+
+    \b
+        pmrn fit survey.csv --where Sex=F --report report.html > norm.csv
+    """
     refuse_overwriting(files_named(flags), [draws, report, save_settings])
     norm = _fit_by_flags(flags)
     if save_settings:
@@ -103,7 +111,7 @@ def fit(
     _write(norm, table, draws, report, TrendSettings())
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @reading_flags
 @method_flags
 @option_flags(options_of(TrendSettings))

@@ -93,7 +93,7 @@ def _method_options() -> Mapping[str, Option]:
     merged = {}
     for name, by_method in owners.items():
         first, *others = by_method.values()
-        used_by = "" if len(by_method) == len(METHODS) else f" ({', '.join(by_method)})"
+        used_by = "" if len(by_method) in (1, len(METHODS)) else f" ({', '.join(by_method)})"
         shared = all(item.default == first.default for item in others)
         choices = (choice for item in by_method.values() for choice in item.choices)
         merged[name] = replace(

@@ -24,7 +24,7 @@ _MARKS = (
     ("Check", GREY, "circle"),
     ("For comparison", GREY, "diamond-open"),
 )
-_ROW_HEIGHT, _LABEL_WIDTH = 24, 46
+_ROW_HEIGHT, _LABEL_WIDTH = 32, 46
 
 
 def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False) -> go.Figure:
@@ -44,7 +44,7 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
     )
     unit = trend.norm.inputs.unit or "units"
     figure = styled(
-        x=f"Change in the midpoint ({unit} a year)", height=130 + _ROW_HEIGHT * max(4, len(rows))
+        x=f"Change in the midpoint ({unit} a year)", height=110 + _ROW_HEIGHT * max(4, len(rows))
     )
     main = finding.test
     band = {"fillcolor": faded(GREY, 0.15), "line_width": 0, "layer": "below"}
@@ -71,11 +71,12 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
         tickvals=np.arange(len(rows)),
         ticktext=labels,
         tickfont_size=13,
+        ticklabelstandoff=8,
         range=(len(rows) - 0.4, -0.6),
         ticks="",
         showline=False,
     )
-    return figure.update_layout(margin_t=36, legend={"x": 0.01, "xref": "container"})
+    return figure.update_layout(margin_t=36, legend={"x": 1, "xanchor": "right"})
 
 
 def _label(name: str) -> str:

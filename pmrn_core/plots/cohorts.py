@@ -12,15 +12,19 @@ from pmrn_core.plots import layers, marks
 from pmrn_core.plots.layers import Profile
 from pmrn_core.plots.norm import canvas_for, draw, norm_layers, title_of
 from pmrn_core.plots.panel import default_view
-from pmrn_core.plots.theme import GRID, INK, PALETTE, band
+from pmrn_core.plots.theme import GREY, GRID, INK, PALETTE, band
 from pmrn_core.trends.analysis import periods_of
 from pmrn_core.trends.result import TrendSettings
 
-_FRAME_MS = 400
+COHORTS_CAPTION = (
+    "The slider moves through the cohorts. The periods are the earlier and the later half of them, "
+    "each as its mean midpoint with a 95% sampling interval."
+)
+_FRAME_MS, _HEIGHT = 400, 560
 
 
 def plot_cohorts(
-    norm: ReactionNorm, group: str, truth: pd.DataFrame | None = None, height: int = 460
+    norm: ReactionNorm, group: str, truth: pd.DataFrame | None = None
 ) -> dict[str, Any]:
     """A Plotly figure as a dictionary. `truth` has the true `midpoint` by `cohort` and `age`."""
     rows = norm.rows(group=group)
@@ -40,7 +44,7 @@ def plot_cohorts(
 
     figure = draw(norm, drawn, Profile(profiles[best], canvas), canvas, titles[best])
     figure.add_traces(marks.doubtful_entries(rows))
-    figure.update_layout(height=height, margin={"t": 34, "b": 50}, title_y=0.975)
+    figure.update_layout(height=_HEIGHT, margin={"t": 34, "b": 50}, title_y=0.975)
     if len(profiles) == 1:
         return figure.to_dict()
     first = len(figure.data)
@@ -55,7 +59,9 @@ def plot_cohorts(
         for cohort, own in profiles.items()
         for profile in [Profile(own, canvas)]
     ]
-    overlay = list(range(first, len(figure.data)))
+    overlay = dict.fromkeys(range(first, len(figure.data)), True)
+    if overlay:  # in place of the one cohort's lines
+        overlay |= {place: False for place, layer in enumerate(drawn) if layer.is_norm}
     spec["layout"] |= _controls(list(profiles), best, overlay)
     return spec
 
@@ -90,8 +96,11 @@ def _period_traces(norm: ReactionNorm, estimated: pd.DataFrame) -> list[go.Scatt
     return traces
 
 
-def _controls(cohorts: list[int], best: int, overlay: list[int]) -> dict[str, Any]:
-    """A slider under the plot, with buttons to play and to overlay the periods above it."""
+def _controls(cohorts: list[int], best: int, overlay: dict[int, bool]) -> dict[str, Any]:
+    """A slider under the plot, with buttons to play and to overlay the periods above it.
+
+    `overlay` says which traces that button shows, and which it hides.
+    """
 
     def move(frames: list[str | None] | None, milliseconds: int = 0) -> list[Any]:
         frame = {"duration": milliseconds, "redraw": True}
@@ -107,7 +116,10 @@ def _controls(cohorts: list[int], best: int, overlay: list[int]) -> dict[str, An
     menus = [look | {"buttons": buttons}]
     if overlay:
         toggle: dict[str, Any] = {"label": "First and last period", "method": "restyle"}
-        toggle |= {"args": [{"visible": True}, overlay], "args2": [{"visible": False}, overlay]}
+        toggle |= {
+            name: [{"visible": [shown == on for shown in overlay.values()]}, list(overlay)]
+            for name, on in (("args", True), ("args2", False))
+        }
         own = {"buttons": [toggle], "active": -1, "showactive": True, "pad": {"b": 1, "r": 136}}
         menus.append(look | own)
     slider = {
@@ -117,9 +129,17 @@ def _controls(cohorts: list[int], best: int, overlay: list[int]) -> dict[str, An
         "transition": {"duration": 0},
         "font": {"size": 12, "color": INK},
         "bgcolor": GRID,
+        "bordercolor": GREY,
         "ticklen": 3,
         "minorticklen": 2,
         "steps": [{"label": str(c), "method": "animate", "args": move([str(c)])} for c in cohorts],
     }
     margin = {"l": 64, "r": 24, "t": 38, "b": 140}
-    return {"sliders": [slider], "updatemenus": menus, "margin": margin}
+    meta = {"savedMargin": margin | {"b": 100}}
+    return {
+        "sliders": [slider],
+        "updatemenus": menus,
+        "margin": margin,
+        "meta": meta,
+        "modebar": {"orientation": "v"},
+    }

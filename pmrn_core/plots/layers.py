@@ -75,6 +75,7 @@ class Profile:
 class Layer:
     look: Trace
     data: Callable[[Profile], Trace]
+    is_norm: bool = False
 
 
 def _colour_bar(ticks: Floats) -> Trace:
@@ -234,7 +235,7 @@ def growth_curves(canvas: Canvas, rows: pd.DataFrame) -> list[Layer]:
 
 
 def true_norm(canvas: Canvas) -> Layer:
-    look = {"name": "True norm (simulated)", "mode": "lines", "hoverinfo": "name+y"}
+    look = {"name": "True norm", "mode": "lines", "hoverinfo": "name+y"}
     return line(canvas, "true", look | {"line": {"color": "#B0187A", "width": 3, "dash": "dot"}})
 
 
@@ -249,7 +250,7 @@ def contours(canvas: Canvas) -> list[Layer]:
             return {"x": canvas.listed(x, 2), "y": canvas.listed(np.repeat(own[column], 1 + lone))}
 
         look = {"mode": "lines", "name": name, "legendgroup": name, "showlegend": column != "s75"}
-        return Layer(look | {"line": style | {"color": INK}, "hoverinfo": "skip"}, data)
+        return Layer(look | {"line": style | {"color": INK}, "hoverinfo": "skip"}, data, True)
 
     dashed = {"width": 1.3, "dash": "dash"}
     quartiles = (contour(column, "25% and 75%", dashed) for column in ("s25", "s75"))
@@ -278,7 +279,7 @@ def midpoints(canvas: Canvas, with_intervals: bool) -> list[Layer]:
             }
 
         hover = "Age %{x}: midpoint %{text}<extra></extra>"
-        return Layer(look | {"showlegend": False, "hovertemplate": hover}, data)
+        return Layer(look | {"showlegend": False, "hovertemplate": hover}, data, True)
 
     return [layer(True), layer(False)]
 

@@ -23,7 +23,7 @@ _WIDTH, _LENGTH_AT_4 = 10, 35
 
 def _large(figure: go.Figure) -> go.Figure:
     figure.update_annotations(font_size=17)
-    return figure.update_layout(font_size=17, legend_font_size=15, height=440, showlegend=True)
+    return figure.update_layout(font_size=17, legend_font_size=15, height=500, showlegend=True)
 
 
 def plot_lives(lives: Lives, width: float) -> go.Figure:

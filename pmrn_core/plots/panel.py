@@ -43,7 +43,7 @@ class Panel:
     applies: Callable[[ReactionNorm], bool] = lambda norm: True
 
 
-def _by_support(rows: pd.DataFrame, key: str) -> pd.Index:
+def by_support(rows: pd.DataFrame, key: str) -> pd.Index:
     """Cohorts or ages, the best supported first."""
     support = rows.assign(
         ok=(rows["status"] == OK) & rows["midpoint_low"].notna(),
@@ -58,10 +58,10 @@ def default_view(
     norm: ReactionNorm, *, group: str | None = None, cohort: int | None = None
 ) -> View:
     """The best-supported group, cohort and age, where the caller names none."""
-    group = _by_support(norm.cells, "group")[0] if group is None else group
+    group = by_support(norm.cells, "group")[0] if group is None else group
     rows = norm.rows(group=group)
-    cohort = int(_by_support(rows, "cohort")[0]) if cohort is None else cohort
-    age = int(_by_support(norm.rows(group=group, cohort=cohort), "age")[0])
+    cohort = int(by_support(rows, "cohort")[0]) if cohort is None else cohort
+    age = int(by_support(norm.rows(group=group, cohort=cohort), "age")[0])
     estimated = rows.loc[rows["midpoint"].notna(), "cohort"].unique()
     spread = {int(estimated[(len(estimated) - 1) * k // 3]) for k in range(4) if len(estimated)}
     return View(group, cohort, age, tuple(sorted(spread)))

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from pmrn_core.data import DataError
 from pmrn_core.data.words import p_phrase, rounded
 from pmrn_core.model.norm import OK
-from pmrn_core.plots.theme import INK, PALETTE, band, faded, grid, literal, whole_ticks
+from pmrn_core.plots.theme import INK, PALETTE, band, faded, grid, literal, styled, whole_ticks
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.result import Trend
 from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED, moved
@@ -59,6 +59,20 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
         label = "Age (years)" if test["quantity"] == A50 else trend.norm.inputs.size_label
         figure.update_yaxes(title_text=literal(label), range=_limits(points, line), **cell)
     return figure.update_layout(showlegend=False, margin_t=70)
+
+
+def plot_midpoint_trend(trend: Trend, *, group: str) -> go.Figure:
+    """The first panel of `plot_trend`, small enough to stand beside the verdict."""
+    test = pd.Series({"group": group, "quantity": MIDPOINT})
+    points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
+    unit = f" ({trend.norm.inputs.unit})" if trend.norm.inputs.unit else ""
+    figure = styled(x="Cohort", y=f"Midpoint{unit}", height=270)
+    figure.add_traces(_traces(points, line, INK, moved(trend.findings[group].test)))
+    figure.update_xaxes(**whole_ticks(points["cohort"].min(), points["cohort"].max(), most=4))
+    margin = {"l": 48, "r": 8, "t": 12, "b": 44}
+    return figure.update_layout(
+        showlegend=False, margin=margin, font_size=12, yaxis_range=_limits(points, line)
+    )
 
 
 def _rate(test: Row, unit: str) -> str:

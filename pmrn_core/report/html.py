@@ -23,6 +23,7 @@ from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
+from pmrn_core.report.abstract import five_lines
 from pmrn_core.report.script import python_lines
 from pmrn_core.report.summary import (
     MAIN_COLUMNS,
@@ -89,7 +90,8 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
     data, ogive = norm.inputs.data, norm.inputs.ogive
     origins = [each.origin for each in (data, ogive, norm.inputs.yearly) if each is not None]
     own = norm.table_names()
-    groups = norm.groups[:_MOST_GROUPS_DRAWN]
+    best = default_view(norm).group
+    groups = [best, *(group for group in norm.groups if group != best)][:_MOST_GROUPS_DRAWN]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
@@ -97,6 +99,7 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
     return environment.get_template("report.html").render(
         version=__version__,
         norm=norm,
+        abstract=five_lines(norm, trend, best),
         data=reading_summary(data),
         ogive=None if ogive is None else reading_summary(ogive),
         warnings=all_warnings(norm),

@@ -8,6 +8,7 @@ import pandas as pd
 from pmrn_core.data import ALL, Survey
 from pmrn_core.data.notices import Notice, gravest_first
 from pmrn_core.data.rows import CohortRows
+from pmrn_core.data.words import rounded
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.choices import listed, quoted
@@ -34,6 +35,8 @@ _HEADINGS = {
     "cohort_trend": "Trend per cohort",
     "phenotypic_sd": "Phenotypic s.d.",
 }
+# Each term has a unit of its own, so these columns cannot share their decimals.
+_ON_ANY_SCALE = "effect", "effect_low", "effect_high"
 MAIN_COLUMNS = [
     *("group", "cohort", "age", "n", "midpoint", "midpoint_low", "midpoint_high", "s25", "s75"),
     "status",
@@ -118,6 +121,8 @@ def _cells(name: str, column: pd.Series) -> pd.Series:
     known = column.dropna()
     if name.endswith("p_value"):
         text = known.map(lambda p: "< 0.001" if p < 0.001 else f"{p:.2g}")
+    elif name in _ON_ANY_SCALE:
+        text = known.map(lambda value: rounded(value, 3))
     elif pd.api.types.is_float_dtype(column) and (known % 1 != 0).any():
         typical = known[np.isfinite(known) & (known != 0)].abs().median()
         decimals = int(

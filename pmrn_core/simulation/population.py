@@ -9,7 +9,6 @@ from functools import cache
 
 import numpy as np
 from scipy import special
-from scipy.stats import qmc
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.model.maturation import norm_probability
@@ -39,6 +38,8 @@ class AgeClass:
 @cache
 def _even_points(paths: int, years: int) -> Floats:
     """Quasi-random points that stand for all fish; fixed, since they are a quadrature rule."""
+    from scipy.stats import qmc  # slow to import
+
     return qmc.Sobol(years, seed=0).random(paths)
 
 

@@ -89,6 +89,19 @@ class Finding:
         return (result,) if self.checks is None else (result, self._checked(self.checks), _LIMIT)
 
     @property
+    def in_short(self) -> str:
+        if self.test["status"] != OK:
+            return self.sentences[0]
+        slope, low, high = (rounded(self.test[f"slope{end}"]) for end in ("", "_low", "_high"))
+        text = f"{self.headline}: the midpoint changes by {slope} {self._rate} ({low} to {high})"
+        failed = [check.name for check in self.checks or () if not check.agrees]
+        if failed:
+            return (
+                f"{text}. The conclusion changes under: {'; '.join(failed[:_MOST_CHECKS_NAMED])}."
+            )
+        return f"{text}, and {len(self.checks)} checks agree." if self.checks else f"{text}."
+
+    @property
     def split_sentence(self) -> str:
         """How much of the change in age at maturation is growth, as far as the verdict allows."""
         if isinstance(self.split, str):

@@ -61,11 +61,11 @@ def chromium():
         browser.close()
 
 
-def new_visitor(browser, address, *, dark=False, height=900):
+def new_visitor(browser, address, *, dark=False, height=768):
     """A page with its own session. Outside requests are blocked and listed in `.outside`."""
     context = browser.new_context(
         base_url=address,
-        viewport={"width": 1280, "height": height},
+        viewport={"width": 1366, "height": height},
         color_scheme="dark" if dark else "light",
     )
     context.set_default_timeout(PATIENCE_MS)
@@ -110,7 +110,11 @@ def choose(page, text):
 
 
 def select(page, label, option):
-    page.get_by_role("combobox", name=label).first.click()
+    box = page.get_by_role("combobox", name=label).first
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(200)  # a list closes if the page scrolls
+    box.click()
+    box.fill(option)  # a long list draws only its first options
     page.get_by_role("option", name=option).first.click()
     page.keyboard.press("Escape")
     settle(page)

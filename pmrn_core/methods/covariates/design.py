@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from pmrn_core.reading.files.column import code_key
 
 FACTOR, NUMBER, CONDITION, YEARLY = "factor", "number", "condition", "yearly"
 HEAVIER = 1.1
-_MOST_LEVELS, _MOST_STRATA = 20, 30
+MOST_LEVELS, _MOST_STRATA = 20, 30
 _FEWEST_OF_EACH = 5
 # A fish this many times heavier or lighter than others of its length is a slip of the pen.
 _ODD_MASS = 2.5
@@ -110,6 +111,15 @@ def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = 
     return Design(survey, stratum, [*shifts, *yearly], reader.notes)
 
 
+def split_factor(records: Records, text: str) -> tuple[str, str]:
+    """The column and the reference in `COLUMN[=REFERENCE]`, where either may hold a `=`."""
+    ends = [len(text), *(place for place, letter in enumerate(text) if letter == "=")]
+    for end in ends:
+        with suppress(DataError):
+            return records.column_named(text[:end].strip(), ""), text[end + 1 :].strip()
+    return records.column_named(text.partition("=")[0].strip(), "--factor"), ""
+
+
 class _Reader:
     """Takes columns from the survey's file, and accounts for the fish that they lose."""
 
@@ -141,13 +151,13 @@ class _Reader:
         self._kept &= ~rows
 
     def factor(self, text: str) -> tuple[str, pd.Categorical, str]:
-        given, _, reference = (part.strip() for part in text.partition("="))
+        given, reference = split_factor(self._records, text)
         name = self._column(given, "--factor")
         values = self._records.codes(name, self._rows).remove_unused_categories()
-        if len(values.categories) > _MOST_LEVELS:
+        if len(values.categories) > MOST_LEVELS:
             raise DataError(
                 f"Column {quoted(name)} has {len(values.categories):,} values, and a factor may "
-                f"have {_MOST_LEVELS}. For a number, use `--covariate`."
+                f"have {MOST_LEVELS}. For a number, use `--covariate`."
             )
         self._leave_out(values.isna(), f"with no {quoted(name)}")
         return name, values, reference

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice, caution, grave
@@ -77,7 +77,7 @@ class Effects:
     @cached_property
     def _effects(self) -> pd.DataFrame:
         error = np.sqrt(np.diag(self.covariance)[:-1])
-        reach = stats.t.ppf(0.975, self._freedom) * error
+        reach = special.stdtrit(self._freedom, 0.975) * error
         return pd.DataFrame(
             {
                 "term": [shift.term for shift in self.shifts],
@@ -85,7 +85,7 @@ class Effects:
                 "effect": self.effect,
                 "effect_low": self.effect - reach,
                 "effect_high": self.effect + reach,
-                "p_value": 2 * stats.t.sf(np.abs(self.effect / error), self._freedom),
+                "p_value": 2 * special.stdtr(self._freedom, -np.abs(self.effect / error)),
             }
         )
 
@@ -109,7 +109,7 @@ class Effects:
         wald = self.effect[own] @ np.linalg.solve(
             self.covariance[np.ix_(own, own)], self.effect[own]
         )
-        return float(stats.f.sf(wald / len(own), len(own), self._freedom[own[0]]))
+        return float(special.fdtrc(len(own), self._freedom[own[0]], wald / len(own)))
 
     def baseline(self) -> str:
         """What the main table is for."""

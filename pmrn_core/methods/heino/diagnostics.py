@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import signal, special
+from scipy import special
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
@@ -77,6 +77,8 @@ class HeinoDiagnostics:
 
 def check(step: Step) -> dict[str, float | bool]:
     """The paper's two tests of a sound reconstruction."""
+    from scipy import signal  # slow to import
+
     size = np.append(step.maturing_size, step.immature_size)
     weight = np.append(step.maturing[0], step.immature[0])
     immature = np.average(step.immature_size, weights=step.immature[0])

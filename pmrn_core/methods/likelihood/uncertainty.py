@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg, special
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.likelihood.solution import Solution
@@ -40,7 +40,7 @@ def scatter_of(solution: Solution) -> Scatter:
     if freedom < 3:
         return Scatter(np.nan, np.nan)
     statistic = np.sum(residual[telling] ** 2 / variance[telling])
-    return Scatter(float(statistic / freedom), float(stats.chi2.sf(statistic, freedom)))
+    return Scatter(float(statistic / freedom), float(special.chdtrc(freedom, statistic)))
 
 
 def draw_coefficients(

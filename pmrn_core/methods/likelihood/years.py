@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, stats
+from scipy import linalg, special
 
 from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.methods.likelihood.shapes import STEP_SDS
@@ -24,7 +24,8 @@ def year_table(solution: Solution, betas: Floats) -> pd.DataFrame:
         for each in (classes.total, classes.mature, classes.total * p, classes.total * p * (1 - p))
     )
     z = (observed - fitted) / np.sqrt(variance + 0.25)
-    apart = np.abs(z - np.median(z)) / max(1.0, stats.median_abs_deviation(z, scale="normal"))
+    apart = np.abs(z - np.median(z))
+    apart /= max(1.0, np.median(apart) / special.ndtri(0.75))  # a robust s.d.
     odd = (np.minimum(apart, np.abs(z)) > _ODD_Z) & (np.abs(observed - fitted) > _ODD_GAP * fish)
     low, high = percentile_interval(solution.scale * betas @ form.year_shift.T)
     table = pd.DataFrame(

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from pmrn_core.methods.covariates.design import split_factor
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.checks.base import Check, Subject
@@ -22,13 +23,8 @@ def checks(subject: Subject) -> Iterator[Check]:
         method = subject.likelihood.solution.settings
     survey = subject.inputs.survey
     assert survey.row is not None and survey.origin is not None
-    used = [
-        text.partition("=")[0].strip()
-        for text in (*(method.factor or ()), *(method.covariate or ()))
-    ]
-    used = [records.column_named(name, "") for name in used] + [
-        survey.origin.options.get("size", "")
-    ]
+    terms = *(method.factor or ()), *(method.covariate or ())
+    used = [survey.origin.options.get("size"), *(split_factor(records, text)[0] for text in terms)]
 
     for mass in [] if method.condition else records.columns_for("mass")[:1]:
         weighed = np.average(records.numbers(mass, survey.row) > 0, weights=survey.count)

@@ -1,0 +1,78 @@
+"""A fit's tables."""
+
+from functools import partial
+
+import pyarrow as pa
+import streamlit as st
+
+from pages.ui import display, state, text
+from pages.ui.state import Fit
+from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
+from pmrn_core.report.summary import MAIN_COLUMNS, MODELS_CAPTION, effect_sentences
+
+_SHOWN_AT_ONCE = {
+    "summary": "",
+    "candidates": "Ogive models; the lowest AIC is best. Choose its terms above to use it.",
+    "checks": "Rebuilt immature fish should be smaller than the spawners, and the two together "
+    "should have one mode.",
+}
+_MOST_ROWS_SHOWN = 2000
+
+
+def show_effects(fit: Fit) -> None:
+    norm = fit.norm
+    if "effects" not in norm.table_names():
+        return
+    st.subheader("Effects", anchor=False)
+    st.markdown("\n".join(f"- {text.message(sentence)}" for sentence in effect_sentences(norm)))
+    display.show_table(norm.table("effects"))
+    unit = text.literal(norm.inputs.unit or "the unit of size")
+    st.caption(
+        f"Each is a shift of the midpoint in {unit}: against the reference level, for one unit of "
+        "a number, or for a fish 10% heavier."
+    )
+    display.download_table(lambda: norm.table("effects"), "The effects (CSV)", "term_effects.csv")
+    if st.toggle("Compare the fit with and without each term", key=state.key("models")):
+        with st.spinner("Fitting without each term"):
+            display.show_table(norm.table("models"))
+        st.caption(MODELS_CAPTION)
+
+
+def show_midpoints(fit: Fit) -> None:
+    norm = fit.norm
+    st.subheader("Table", anchor=False)
+    every = st.toggle(
+        "Also show the cells with no estimate, and why", norm.cells["midpoint"].isna().all()
+    )
+    rows = norm.cells if every else norm.cells.dropna(subset="midpoint")
+    columns = [name for name in MAIN_COLUMNS if name != "cohort" or norm.inputs.data.has_cohorts]
+    shown = fit.memo.get(("table", every), lambda: display.as_grid(rows[columns]))
+    st.dataframe(shown, hide_index=True)
+    st.caption(
+        text.literal(
+            f"{norm.inputs.size_label} at which half of the immature fish mature, with its "
+            f"{norm.settings.interval_name}. {norm.cells['midpoint'].count()} of {len(norm.cells)} "
+            "cells have an estimate. An extrapolated one lies outside the sizes seen."
+        )
+    )
+    display.download_table(norm.table, "Download the table (CSV)", "reaction_norm.csv")
+    names = [name for name in norm.table_names() if name != MIDPOINTS]
+    for name in filter(_SHOWN_AT_ONCE.__contains__, names):
+        st.markdown(f"**{name.capitalize()}**")
+        shown = fit.memo.get(("table", name), partial(_grid, norm, name))
+        st.dataframe(shown, hide_index=True)
+        caption = _SHOWN_AT_ONCE[name]
+        if "ε" in shown.column_names:
+            caption = "ε is the share of adults that look immature."
+        if caption:
+            st.caption(caption)
+    if names:
+        with st.expander("The method's own tables"):
+            if chosen := st.selectbox("Table", names, None, placeholder="choose one"):
+                table = norm.table(chosen)
+                st.dataframe(table.head(_MOST_ROWS_SHOWN), hide_index=True)
+                display.download_table(table, "Download all of it (CSV)", f"{chosen}.csv")
+
+
+def _grid(norm: ReactionNorm, name: str) -> pa.Table:
+    return display.as_grid(norm.table(name))
