@@ -88,6 +88,7 @@ def settle(page):
         page.wait_for_timeout(200)
         calm = calm + 1 if idle.count() else 0
         idle.wait_for(state="attached")
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
     expect(page.get_by_test_id("stException")).to_have_count(0, timeout=1)
     expect(page.get_by_text("a fault of its own")).to_have_count(0, timeout=1)
 
@@ -120,10 +121,10 @@ def select(page, label, option):
     settle(page)
 
 
-def upload(page, files, box=0):
-    """Box 0 takes the data, 1 the ogive and 2 a settings file."""
+def upload(page, files, box="data"):
+    """The other boxes are "ogive", "yearly" and "settings"."""
     with page.expect_response(lambda response: "upload_file" in response.url):
-        page.locator("input[type=file]").nth(box).set_input_files(files)
+        page.locator(f'[class*="st-key-upload-{box}"] input[type=file]').set_input_files(files)
     page.wait_for_timeout(500)
     settle(page)
 

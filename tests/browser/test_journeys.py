@@ -61,7 +61,7 @@ def test_upload_map_codes_fit_download_and_repeat(page, browser, address, series
     expect(other.get_by_text("There are no data yet")).to_be_visible()
     go_to(other, "Upload")
     choose(other, "Repeat a saved analysis")
-    upload(other, [saved, file], box=2)
+    upload(other, [saved, file], box="settings")
     click(other, "Repeat this analysis")
     go_to(other, "Upload")
     go_to(other, "Estimate")
@@ -87,7 +87,7 @@ def test_upload_map_codes_fit_download_and_repeat(page, browser, address, series
 def test_two_uploaded_files_reach_the_figures(page, data, ogive, tabs):
     start(page)
     upload(page, SAMPLE_DATA / data)
-    upload(page, SAMPLE_DATA / ogive, box=1)
+    upload(page, SAMPLE_DATA / ogive, box="ogive")
     click(page, "Estimate the reaction norm")
     expect(figure(page, "Probability of maturing")).to_be_visible()
     for tab, words in tabs.items():
