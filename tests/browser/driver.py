@@ -93,6 +93,12 @@ def settle(page):
     expect(page.get_by_text("a fault of its own")).to_have_count(0, timeout=1)
 
 
+def start(page, path="/upload"):
+    page.goto(path)
+    page.get_by_role("heading", level=1).wait_for()
+    settle(page)
+
+
 def go_to(page, label):
     """Follow a sidebar link, which keeps the session."""
     page.get_by_test_id("stSidebar").get_by_role("link", name=label).click()

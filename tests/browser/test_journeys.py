@@ -9,15 +9,19 @@ import pmrn_core as pmrn
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.report.csv import to_csv
 from tests.browser import driver
-from tests.browser.driver import choose, click, download, figure, go_to, select, settle, upload
+from tests.browser.driver import (
+    choose,
+    click,
+    download,
+    figure,
+    go_to,
+    select,
+    settle,
+    start,
+    upload,
+)
 
 HOSTILE = "=1 ![a](http://127.0.0.1:9/a.png) <img src=http://127.0.0.1:9/b.png> **b**"
-
-
-def start(page, path="/upload"):
-    page.goto(path)
-    page.get_by_role("heading", level=1).wait_for()
-    settle(page)
 
 
 @pytest.mark.parametrize(

@@ -42,10 +42,10 @@ def loaded(series_file):
 )
 def test_a_failed_upload_leaves_data_and_results_in_place(loaded, content):
     loaded.switch_page("pages/estimate.py").run()
-    before = loaded.session_state["dataset"]
+    before = loaded.session_state["work"].dataset
     app = upload(loaded.switch_page("pages/upload.py").run(), content)
     assert any(cause in shown(app) for cause in ("is empty", "neither text", "No column was found"))
-    assert app.session_state["dataset"] is before
+    assert app.session_state["work"].dataset is before
     assert before.current_fit is not None
 
 
@@ -58,10 +58,10 @@ def test_a_single_age_gets_a_message_and_keeps_what_was_entered(loaded):
 
 
 def test_redrawing_and_switching_pages_never_refit(loaded, monkeypatch):
-    fits, fit = [], method_form.fit
-    monkeypatch.setattr(method_form, "fit", lambda *a, **k: fits.append(a[1]) or fit(*a, **k))
+    fits, fit = [], method_form.fit_inputs
+    monkeypatch.setattr(method_form, "fit_inputs", lambda *a: fits.append(a[1]) or fit(*a))
     app = loaded.switch_page("pages/estimate.py").run()
-    app.select_slider[0].set_value(1992).run()
+    widget(app.toggle, "Also show the cells with no estimate, and why").set_value(True).run()
     for page in "trends", "upload", "estimate":
         shown(app.switch_page(f"pages/{page}.py").run())
     assert len(fits) == 1
@@ -74,7 +74,7 @@ def test_each_method_runs_or_says_what_it_lacks(loaded, method):
     if method in ("direct", "heino"):
         assert "needs to know which fish are first-time spawners" in text
     else:
-        assert app.session_state["dataset"].current_fit.settings.name == method
+        assert app.session_state["work"].dataset.current_fit.norm.settings.name == method
         assert "trend" in shown(app.switch_page("pages/trends.py").run())
 
 
@@ -95,7 +95,7 @@ def test_a_reversed_age_range_or_a_column_used_twice_can_be_put_right(loaded):
     assert "unfinished" in shown(loaded.switch_page("pages/estimate.py").run())
     loaded.switch_page("pages/upload.py").run()
     widget(loaded.number_input, "Youngest age").set_value(1).run()
-    assert loaded.session_state["dataset"].inputs.data.age.max() == 2
+    assert loaded.session_state["work"].dataset.inputs.data.age.max() == 2
     assert "No column was found for age" in shown(
         widget(loaded.selectbox, "Size").set_value("age").run()
     )

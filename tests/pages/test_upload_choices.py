@@ -12,7 +12,7 @@ def test_codes_can_give_way_to_counts():
     widget(app.selectbox, "Mature fish per row").set_value("ripe").run()
     assert "counts only some" in shown(app)
     widget(app.selectbox, "Fish per row").set_value("all").run()
-    survey = app.session_state["dataset"].inputs.data
+    survey = app.session_state["work"].dataset.inputs.data
     assert (survey.fish, survey.count[survey.mature].sum()) == (2000, 800)
 
 
@@ -37,7 +37,7 @@ def test_a_saved_join_is_repeated_and_survives_a_visit_to_the_page():
     app = opened("upload")
     app.file_uploader[2].set_value([(name, own, "text/csv") for name, own in files.items()]).run()
     widget(app.button, "Repeat this analysis").click().run()
-    repeated = app.session_state["dataset"]
+    repeated = app.session_state["work"].dataset
     assert tally(repeated.inputs.data) == tally(survey)
     shown(app.switch_page("pages/upload.py").run())
-    assert app.session_state["dataset"] is repeated
+    assert app.session_state["work"].dataset is repeated
