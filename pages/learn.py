@@ -177,7 +177,7 @@ def a_change_of_staging() -> None:
     with st.spinner("Fitting and checking"):
         trend = LESSON_RESULTS.get((missed, change), lambda: lessons.restaged(missed / 100, change))
     st.markdown(f"##### Verdict: {trend.findings['all'].headline.lower()}", anchors=False)
-    left, right = st.columns([2, 3])
+    left, right = st.columns([1, 2])
     with left:
         show((missed, change), lambda: plots.plot_restaged(trend, change))
     with right:

@@ -18,7 +18,7 @@ from pmrn_core.report.abstract import finding
 from pmrn_core.report.summary import all_warnings
 
 _COMPARE = "Compare"
-_TABS_HEIGHT = 46
+_TABS_HEIGHT, _PICKS_HEIGHT = 46, 50
 _MOST_LETTERS_ON_TOP = 230
 
 
@@ -67,7 +67,10 @@ def _figures(data: Dataset, fit: Fit, group: str, height: int) -> None:
                 spec = display.remembered(
                     fit.memo, (panel.title, view), partial(panel.draw, norm, view)
                 )
-                display.show_figure(spec, panel.title.lower().replace(" ", "_"), panel.caption)
+                name = panel.title.lower().replace(" ", "_")
+                room = height - (_PICKS_HEIGHT if panel.picks else 0)
+                several = "xaxis2" in spec["layout"]  # which would be squeezed past reading
+                display.show_figure(spec, name, panel.caption, None if several else room)
     if last.open:
         with last, layout.guarded():
             _compare(data, norm, group)

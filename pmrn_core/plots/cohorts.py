@@ -124,7 +124,7 @@ def _controls(cohorts: list[int], best: int, overlay: dict[int, bool]) -> dict[s
         menus.append(look | own)
     slider = {
         "active": cohorts.index(best),
-        "pad": {"t": 48},
+        "pad": {"t": 54},
         "currentvalue": {"visible": False},
         "transition": {"duration": 0},
         "font": {"size": 12, "color": INK},
@@ -134,7 +134,7 @@ def _controls(cohorts: list[int], best: int, overlay: dict[int, bool]) -> dict[s
         "minorticklen": 2,
         "steps": [{"label": str(c), "method": "animate", "args": move([str(c)])} for c in cohorts],
     }
-    margin = {"l": 64, "r": 24, "t": 38, "b": 140}
+    margin = {"l": 64, "r": 24, "t": 38, "b": 146}
     meta = {"savedMargin": margin | {"b": 100}}
     return {
         "sliders": [slider],

@@ -15,6 +15,7 @@ from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import GREY, SYMBOLS, band, colour, literal, styled, whole_ticks
 
 _SPREADS = np.linspace(-2, 2, 9)
+_STARTS = 6, 2, 8, 0  # off the mean, where the lines would hide each other
 _SLIDER_HEIGHT = 75
 
 
@@ -43,15 +44,16 @@ def plot_effects(norm: ReactionNorm, view: View) -> go.Figure:
         )
     sliders = []
     for place, (shift, effect) in enumerate(numbers):
-        ink = colour(len(levels) + place)
+        ink, start = colour(len(levels) + place), _STARTS[place % len(_STARTS)]
         figure.add_scatter(
             x=rows["age"],
-            y=midpoint,
+            y=midpoint + _SPREADS[start] * shift.spread * effect,
             name=literal(f"{shift.term} as on its slider"),
             mode="lines+markers",
             line={"color": ink, "dash": "dash"},
         )
-        sliders.append(_slider(shift, effect, midpoint, len(figure.data) - 1, place))
+        slider = _slider(shift, effect, midpoint, len(figure.data) - 1, place)
+        sliders.append(slider | {"active": start})
     moves = [e for _, e in levels] + [k * s.spread * e for s, e in numbers for k in _SPREADS]
     values = pd.concat(
         [
@@ -78,7 +80,6 @@ def _slider(shift: Shift, effect: float, midpoint: Floats, trace: int, place: in
         return rounded(shift.mean + apart, int(digits) + 1)
 
     return {
-        "active": len(_SPREADS) // 2,
         "pad": {"t": 50 + _SLIDER_HEIGHT * place},
         "currentvalue": {"prefix": literal(f"{shift.term}: "), "font": {"size": 13}, "offset": 2},
         "font": {"size": 11},

@@ -88,7 +88,7 @@ def _limits(points: pd.DataFrame, line: pd.DataFrame) -> tuple[float, float]:
     bars = [(points["value"] + side * 1.96 * error)[firm] for side in (-1, 1)]
     values = pd.concat([band_ends, points.loc[near, "value"], *bars])
     margin = 0.05 * np.ptp(values) or 1
-    return values.min() - margin, values.max() + margin
+    return max(values.min() - margin, 0), values.max() + margin
 
 
 def _series(table: pd.DataFrame, test: pd.Series) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from pathlib import PurePath
 
 import numpy as np
+import pandas as pd
 
 from pmrn_core.data import ALL, Survey
 from pmrn_core.data.notices import Rank
@@ -10,19 +11,27 @@ from pmrn_core.data.words import rounded
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.numerics.resampling import percentile_interval
-from pmrn_core.plots.panel import by_support
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.report.summary import all_warnings
 from pmrn_core.trends.result import Trend
 
 
+def _best_known_age(rows: pd.DataFrame) -> int:
+    """The age that most cohorts have a sound estimate for; of several, the most precise."""
+    ages = rows.assign(ok=rows["status"] == OK, span=rows["midpoint_high"] - rows["midpoint_low"])
+    ranked = ages.groupby("age").agg(
+        ok=("ok", "sum"), cohorts=("ok", "size"), span=("span", "median"), fish=("n", "sum")
+    )
+    return ranked.sort_values(list(ranked), ascending=[False, False, True, False]).index[0]
+
+
 def finding(norm: ReactionNorm, group: str) -> str:
-    """The midpoint at the best-supported age."""
+    """The midpoint at one age, in a sentence."""
     rows, data = norm.rows(group=group).dropna(subset="midpoint"), norm.inputs.data
     if rows.empty:
         return "No age has an estimate."
     rows = rows[rows["midpoint_low"].notna()] if rows["midpoint_low"].notna().any() else rows
-    age = by_support(rows, "age")[0]
+    age = _best_known_age(rows)
     rows = rows[rows["age"] == age]
     text = f"At age {age}" if data.in_years else f"At {age} {data.age_unit}"
     text += f", half of the immature fish mature at {rounded(rows['midpoint'].mean(), 3)}"

@@ -172,9 +172,7 @@ class Finding:
         failed = [check for check in checks if not check.agrees]
         count = "the one check" if len(checks) == 1 else f"the {len(checks)} checks"
         if self.support == NONE:
-            return (
-                f"Nor was one found by {count} that these data allow (allowing for their number)."
-            )
+            return f"No trend appears under {count} that these data allow."
         if self.support == ROBUST:
             weakest = min(checks, key=self._share)
             under = self._under(weakest)

@@ -195,12 +195,17 @@ class _Fitted:
             later = np.arange(len(self.of_ages)) + first + 1
             fit = _regress(np.delete(x, later, axis=1), fit.maturing, fit.count)
             beta = np.insert(fit.beta, first, np.full(len(later), fit.beta[first]))
-            return Rival(fit.deviance, len(fit.beta), float(-self.trend @ beta[first:] / beta[0]))
+            return Rival(fit.deviance, len(fit.beta), self._slope(beta))
         if term:
             dropped = [k for k, shift in enumerate(self.design.shifts, 1) if shift.term == term]
             fit = _regress(np.delete(fit.x, dropped, axis=1), fit.maturing, fit.count)
-        trend = -self.trend @ fit.beta[-len(self.trend) :] / fit.beta[0]
-        return Rival(fit.deviance, len(fit.beta), float(trend))
+        return Rival(fit.deviance, len(fit.beta), self._slope(fit.beta))
+
+    def _slope(self, beta: Floats) -> float:
+        """Of the midpoint across cohorts. Cohorts that are pooled have none."""
+        if not self.trend.any():
+            return np.nan
+        return float(-self.trend @ beta[-len(self.trend) :] / beta[0])
 
 
 def _left_out(design: Design, rows: Bools, known: Bools) -> Iterator[Notice]:

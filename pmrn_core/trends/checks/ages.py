@@ -23,7 +23,7 @@ def checks(subject: Subject) -> Iterator[Check]:
         chosen = np.equal(cells.table["age"].to_numpy() > split, older)
         return change.slope(cells.select(chosen).across_ages())
 
-    for older, name in (False, f"younger ages (to {split})"), (True, f"older ages (over {split})"):
+    for older, name in (False, f"ages up to {split}"), (True, f"ages over {split}"):
         yield Check(
             group=subject.group,
             name=f"{name} only",
