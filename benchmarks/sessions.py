@@ -4,21 +4,25 @@ Each runs a lesson and fits the example, and then uploads a survey with a midpoi
 that any mixing of data would show in the table that it downloads.
 """
 
+import argparse
 import io
-import sys
+import resource
+import subprocess
+import tempfile
 import time
 
 import pandas as pd
 from playwright.sync_api import expect
 
 import pmrn_core as pmrn
+from benchmarks.markdown import table
 from tests.browser import driver
 
-SESSIONS = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+CPU = "Server CPU, from start to end"
 PATIENCE_MS = 600_000
 
 
-def together(name, pages, act, done):
+def together(pages, act, done):
     """Every session acts before any is waited for."""
     start = time.perf_counter()
     for number, page in enumerate(pages):
@@ -28,7 +32,7 @@ def together(name, pages, act, done):
     seconds = time.perf_counter() - start
     for page in pages:
         driver.settle(page)
-    print(f"| {name} | {seconds:.0f} s |", flush=True)
+    return seconds
 
 
 def link(page, name):
@@ -36,8 +40,8 @@ def link(page, name):
 
 
 def own_survey(number):
-    table = pmrn.simulate(pmrn.Scenario(midpoint=42 + number, size_class=1), seed=number).table()
-    return table.to_csv(index=False).encode()
+    fish = pmrn.simulate(pmrn.Scenario(midpoint=42 + number, size_class=1), seed=number).table()
+    return fish.to_csv(index=False).encode()
 
 
 def send(number, page):
@@ -53,31 +57,62 @@ def press(name):
     return lambda _, page: button(name)(page).click()
 
 
-if __name__ == "__main__":
-    with driver.serve() as address, driver.chromium() as browser:
-        pages = [driver.new_visitor(browser, address) for _ in range(SESSIONS)]
+def journey(pages):
+    """The seconds that each step took, until the last session was done."""
+    lesson = "/learn?lesson=3.+Plasticity+or+evolution&shift={}"
+    fitted = button("Has the norm moved?")
+    steps = {
+        "Open a lesson, on a cold server": (
+            lambda n, page: page.goto(lesson.format(2 * (n % 13) - 12), wait_until="commit"),
+            lambda page: page.get_by_text("Takeaway"),
+        ),
+        "Open the start page": (lambda _, page: link(page, "Start"), button("See an example")),
+        "Fit the example": (press("See an example"), fitted),
+        "Open the upload page": (lambda _, page: link(page, "Upload"), button("Go on")),
+        "Upload a survey of one's own": (send, lambda p: p.get_by_role("heading", name="own")),
+        "Fit it": (press("Go on"), fitted),
+    }
+    return {name: together(pages, *step) for name, step in steps.items()}
+
+
+def children_cpu():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def measure(browser, folder, sessions):
+    """The waits and the server's CPU, and the table that each session downloaded."""
+    before = children_cpu()  # a child counts once it has ended, and the browser goes on
+    with driver.serve(cwd=folder) as address:
+        pages = [driver.new_visitor(browser, address) for _ in range(sessions)]
         for page in pages:
             page.set_default_timeout(PATIENCE_MS)
-        lesson = "/learn?lesson=3.+Plasticity+or+evolution&shift={}"
-        together(
-            "Open a lesson",
-            pages,
-            lambda number, page: page.goto(
-                lesson.format(2 * (number % 13) - 12), wait_until="commit"
-            ),
-            lambda page: page.get_by_text("Takeaway"),
-        )
-        together(
-            "Open the start page", pages, lambda _, p: link(p, "Start"), button("See an example")
-        )
-        together("Fit the example", pages, press("See an example"), button("Has the norm moved?"))
-        together("Open the upload page", pages, lambda _, p: link(p, "Upload"), button("Go on"))
-        together("Upload a survey", pages, send, lambda p: p.get_by_role("heading", name="own"))
-        together("Fit it", pages, press("Go on"), button("Has the norm moved?"))
-        for number, page in enumerate(pages):
-            got = pd.read_csv(io.BytesIO(driver.download(page, "Download the table")))
-            survey = pmrn.read_survey(pd.read_csv(io.BytesIO(own_survey(number))))
-            expected = pmrn.fit(survey, pmrn.Likelihood()).table()
-            pd.testing.assert_series_equal(got["midpoint"], expected["midpoint"])
+        seconds = journey(pages)
+        tables = [pd.read_csv(io.BytesIO(driver.download(p, "Download the table"))) for p in pages]
+        for page in pages:
             assert page.outside == []
-    print(f"{SESSIONS} sessions ended with no error, each with its own result.")
+            page.context.close()
+    return seconds | {CPU: children_cpu() - before}, tables
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sessions", nargs="?", type=int, default=20)
+    parser.add_argument("--beside", metavar="COMMIT", help="measure this commit in the same run")
+    asked = parser.parse_args()
+    with driver.chromium() as browser, tempfile.TemporaryDirectory() as other:
+        found = {}
+        found["Now"], tables = measure(browser, driver.ROOT, asked.sessions)
+        if asked.beside:
+            archive = subprocess.check_output(["git", "archive", asked.beside], cwd=driver.ROOT)
+            subprocess.run(["tar", "-x", "-C", other], input=archive, check=True)
+            found[asked.beside], _ = measure(browser, other, asked.sessions)
+    for number, got in enumerate(tables):
+        survey = pmrn.read_survey(pd.read_csv(io.BytesIO(own_survey(number))))
+        expected = pmrn.fit(survey, pmrn.Likelihood()).table()
+        pd.testing.assert_series_equal(got["midpoint"], expected["midpoint"])
+    rows = [[step, *(f"{own[step]:.1f} s" for own in found.values())] for step in found["Now"]]
+    print(table(["Step", *found], rows))
+    if asked.beside:
+        print(f"Server CPU is {found['Now'][CPU] / found[asked.beside][CPU]:.2f} of the other's.")
+    print(f"{asked.sessions} sessions ended with no error, each with its own result.")

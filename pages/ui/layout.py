@@ -1,5 +1,6 @@
 """The frame around every page."""
 
+import gc
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -39,6 +40,8 @@ _EXPIRED = (
 # On a screen of 1366 × 768: the height under the title, and the letters in a line of a result.
 _HEIGHT, _LETTERS_IN_LINE, _LINE_HEIGHT, _BLOCK_HEIGHT = 690, 108, 23, 22
 _LEAST_HEIGHT = 330
+
+gc.freeze()  # the libraries stay for good, so no collection need walk through them
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Each browser's work, kept in memory under a token, within bounds of size and time."""
 
+import gc
 import os
 import secrets
 import threading
@@ -84,6 +85,7 @@ def _start() -> Store:
         while True:
             time.sleep(_SWEEP_SECONDS)
             new.sweep()
+            gc.collect()
 
     threading.Thread(target=sweep_on, name="pmrn-store", daemon=True).start()
     return new
