@@ -10,6 +10,7 @@ from click.testing import CliRunner
 import pmrn_core as pmrn
 from pmrn_core.cli import main
 from pmrn_core.data.folders import SAMPLE_DATA
+from pmrn_core.report.settings_file import settings_text
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -133,11 +134,13 @@ def test_saved_settings_give_the_identical_table(tmp_path, monkeypatch, words):
     assert run("run", tmp_path / "saved.json").stdout == first
 
 
-@pytest.mark.parametrize("name", ["settings_v1", "settings_v1_likelihood", "settings_v2"])
+@pytest.mark.parametrize("name", sorted(path.stem for path in FIXTURES.glob("settings_*.json")))
 def test_a_settings_file_of_any_version_opens_whole(name):
     norm = pmrn.run_settings(FIXTURES / f"{name}.json")
     saved = json.loads((FIXTURES / f"{name}.json").read_text())
-    assert saved["method"]["settings"].items() <= norm.settings.to_dict().items()
+    again = json.loads(settings_text(norm))
+    assert saved["method"]["settings"].items() <= again["method"]["settings"].items()
+    assert saved["data"]["options"].items() <= again["data"]["options"].items()
     expected = pd.read_csv(FIXTURES / f"{name}_table.csv")
     pd.testing.assert_series_equal(norm.table()["midpoint"], expected["midpoint"], rtol=1e-6)
     assert norm.table()["group"].tolist() == expected["group"].tolist()
