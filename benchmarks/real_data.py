@@ -58,6 +58,13 @@ def baltic(folder):
                 f"from `likelihood`; no norm fits {poor.sum()} of {len(poor)} cohorts"
             )
         yield "Baltic cod, females, ages 2, 3, 4", name, text
+    for how, codes in ("left out", {"leave_out": [*roman, 5]}), ("immature", {"immature": [5]}):
+        options = {"where": {"Sex": "F"}, "ages": (1, 6), "leave_out": roman} | codes
+        norm = pmrn.fit(
+            pmrn.read_survey(folder / "cod_baltic.csv.gz", **options), pmrn.Likelihood()
+        )
+        name = f"`likelihood`, code 5 {how}"
+        yield "Baltic cod, females, ages 2, 3, 4", name, at_ages(norm, (2, 3, 4))
 
 
 def arctic(folder):
