@@ -12,6 +12,7 @@ from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.methods.covariates.design import Design
 from pmrn_core.methods.covariates.effects import Effects, Rival
 from pmrn_core.methods.likelihood.model import Model
+from pmrn_core.methods.likelihood.overfit import with_honest_width
 from pmrn_core.methods.likelihood.shapes import OF_FISH, YEAR_OF_MATURING, Term
 from pmrn_core.numerics.penalised import USUAL, Mode, maximise
 
@@ -115,6 +116,8 @@ def _without(solution: "Solution", term: str) -> Rival:
         model = model.with_shapes(model.shapes.only(kept))
         start, sd = mode.beta[kept], mode.sd[kept]
         mode = maximise(model.value, model.local, start, model.shapes.prior, sd, USUAL)
+        if solution.overfitted:
+            mode = with_honest_width(model, mode, start, USUAL)
     own = np.isin(model.shapes.names, [shift.label for shift in shifts])
     trend = solution.scale * _trend_weights(solution) @ model.shapes.midpoint @ mode.beta
     return Rival(-2 * _marginal(model, mode, ~own), int(own.sum()), float(trend))

@@ -101,6 +101,12 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
             "The data are from a single year, so the estimates assume that cohorts are alike in "
             "how they grow and mature.",
         )
+    if solution.overfitted and not solution.settings.corrects_width:
+        yield grave(
+            "fit",
+            "There are too few fish for this model, so the width and the intervals come out too "
+            "narrow. With year effects on (`--year-effects auto`) that is corrected.",
+        )
     if len(odd := found.years.loc[found.years["odd"], "year"]):
         text = (
             f"Odd survey years: {name_years(odd)}. The proportion mature there is far from what "

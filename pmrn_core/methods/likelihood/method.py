@@ -97,6 +97,11 @@ class Likelihood(WithCovariates):
             )
         return replace(self, cohort_shape="constant")
 
+    @property
+    def corrects_width(self) -> bool:
+        """Not in the model of format 1, whose saved settings must give the same midpoints."""
+        return self.year_effects == "auto" or self.has_covariates()
+
     def unsmoothed(self) -> Self:
         return replace(self, cohort_shape="free")
 

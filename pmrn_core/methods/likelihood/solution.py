@@ -15,6 +15,7 @@ from pmrn_core.methods.covariates.design import FACTOR, Design, design_of
 from pmrn_core.methods.likelihood import shapes
 from pmrn_core.methods.likelihood.covariates import covariate_terms
 from pmrn_core.methods.likelihood.model import Classes, Model, State
+from pmrn_core.methods.likelihood.overfit import is_overfitted, with_honest_width
 from pmrn_core.methods.likelihood.paths import Paths, trace_back
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
 from pmrn_core.model.tally import Tally, tally
@@ -40,6 +41,7 @@ class Solution:
         strata: The fish and the growth of each set of factor levels.
         scale: The mean size, which is the model's unit.
         starting_state: Whether the youngest age's mature fish may have matured earlier.
+        overfitted: Whether the fish are so few that the plain mode has too narrow a width.
     """
 
     settings: "Likelihood"
@@ -52,6 +54,7 @@ class Solution:
     strata: Sequence[tuple[Survey, SizeAtAge]]
     scale: float
     starting_state: bool
+    overfitted: bool
     model: Model
     mode: Mode
 
@@ -151,6 +154,9 @@ def solve(
     if earlier is not None and earlier.settings.cohort_shape == settings.cohort_shape:
         tolerance = ROUGH
     mode = maximise(model.value, model.local, start, form.prior, start_sd, tolerance)
+    overfitted = is_overfitted(model, mode)
+    if overfitted and settings.corrects_width:
+        mode = with_honest_width(model, mode, _flat_start(model, counted.size / scale), tolerance)
     if not mode.converged:
         raise DataError(
             "The likelihood fit did not converge. Choose linear shapes, or a narrower age range."
@@ -166,6 +172,7 @@ def solve(
         strata=strata,
         scale=scale,
         starting_state=starting_state,
+        overfitted=overfitted,
         model=model,
         mode=mode,
     )
