@@ -13,11 +13,13 @@ from pmrn_core.data.options import options_of
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_midpoint_trend, plot_trend
-from pmrn_core.report.summary import all_warnings, slope_table
+from pmrn_core.report.summary import all_warnings, effect_sentences, slope_table
 from pmrn_core.trends.analysis import periods_of
+from pmrn_core.trends.change import FEWEST_COHORTS
 from pmrn_core.trends.result import Trend, TrendSettings
 
 OPTIONS = {item.name: item for item in options_of(TrendSettings)}
+_TREATMENTS = "Treatments are compared on the estimate page, under “Factors”."
 DIFFERENCE = ["age", "difference", "difference_low", "difference_high", "p_value"]
 
 
@@ -47,7 +49,10 @@ def show_rows(trend: Trend, name: str, group: str | None, columns: list[str]) ->
     table = table if group is None else table[table["group"] == group]
     tested = table[table["status"] == OK]
     if tested.empty:
-        st.info(text.literal(f"This cannot be tested: {table['status'].iloc[0]}."))
+        why = table["status"].iloc[0]
+        if name == "slopes":
+            why = f"no one age has estimates for {FEWEST_COHORTS} cohorts"
+        st.info(text.message(f"This cannot be tested: {why}."))
         return
     ages = tested["age"].astype(object).where(tested["age"].notna(), "all")
     display.show_table(tested.assign(age=ages)[columns])
@@ -95,7 +100,7 @@ def show_details(fit: Fit, trend: Trend, group: str) -> None:
 def why_no_trend(norm: ReactionNorm) -> str:
     data, need = norm.inputs.data, "A trend needs at least five cohorts seen over several years"
     if not data.in_years:
-        return f"{need}, and these ages are in {data.age_unit}. Compare treatments as a factor."
+        return f"{need}, and these ages are in {data.age_unit}. {_TREATMENTS}"
     if data.single_year or data.cohort.min() == data.cohort.max():
         return f"{need}, and these data are from one."
     return ""
@@ -106,6 +111,11 @@ with layout.page("Trends"):
     fit = method_form.current_fit(data)
     if why := why_no_trend(fit.norm):
         st.info(why)
+        for sentence in effect_sentences(fit.norm):
+            st.markdown(text.message(sentence))
+        with st.container(width=260):
+            publish.report_button(data, fit)
+        st.page_link(layout.ESTIMATE, label="Back to the estimate", icon=":material/show_chart:")
         publish.show_downloads(data, fit)
         layout.next_step(layout.ROBUSTNESS, "How far can I trust this?")
         st.stop()

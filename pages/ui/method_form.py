@@ -65,7 +65,7 @@ def choose_method(data: Dataset) -> Method:
     entered |= ask(False)
     if issubclass(method, WithCovariates):
         start = data.preset.to_dict() if data.preset else {}
-        with st.expander("Condition, temperature, sex, area"):
+        with st.expander("Condition, temperature, sex, treatment", not data.inputs.data.in_years):
             entered |= covariate_widgets(data, start, with_age=method is Direct)
     with st.expander("Advanced"):
         entered |= ask(True)

@@ -35,6 +35,7 @@ _FEWEST_REPLICATES, _FEW_REPLICATES = 5, 200
 _FARTHEST = 1.5
 _MOST_MATURE = 0.75
 PAST_MATURATION = "almost no fish were left to mature, so a few mis-staged adults set the midpoint"
+_NEARLY_ALL = 0.9
 
 
 def fit(
@@ -247,8 +248,9 @@ def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
     warnings = []
     outside = estimated[estimated["status"] == EXTRAPOLATED]
     if len(outside):
+        rank = grave if len(outside) > _NEARLY_ALL * len(estimated) else caution
         warnings.append(
-            caution(
+            rank(
                 "estimates",
                 f"{len(outside)} of {len(estimated)} midpoints lie outside the sizes seen in that "
                 "cohort at that age. They are marked `extrapolated` and rest on the model's shape.",

@@ -81,4 +81,5 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
 
 def _label(name: str) -> str:
     plain = name.replace("`", "")
-    return literal(textwrap.shorten(plain[0].upper() + plain[1:], _LABEL_WIDTH, placeholder="…"))
+    lines = textwrap.wrap(plain[0].upper() + plain[1:], _LABEL_WIDTH, max_lines=2, placeholder="…")
+    return "<br>".join(map(literal, lines))

@@ -61,7 +61,7 @@ def age_profile(norm: ReactionNorm, group: str, cohort: int) -> tuple[pd.DataFra
 
 def profile_name(norm: ReactionNorm, rows: pd.DataFrame) -> str:
     if not norm.inputs.data.has_cohorts:
-        return "All animals"
+        return "The reference level" if norm.settings.to_dict().get("factor") else "All animals"
     if single_year(norm):
         return f"Survey year {norm.inputs.data.year[0]}"
     first, last = rows["cohort"].min(), rows["last_cohort"].max()

@@ -268,7 +268,7 @@ def _screen(rows: _Rows, state: Floats) -> None:
         if mixed and name != reading.by and name not in rows.refused:
             sieve.note(
                 caution(
-                    "sampling",
+                    "sexes",
                     f"The sexes are pooled, though they often mature at different sizes. Split by "
                     f"{quoted(name)}, or filter on it.",
                 )

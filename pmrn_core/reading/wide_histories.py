@@ -6,8 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from pmrn_core.data import DataError
-from pmrn_core.data.notices import remark
-from pmrn_core.reading.choices import quoted, rows_text
+from pmrn_core.data.notices import caution, remark
+from pmrn_core.data.rows import AGE_UNITS
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.columns.back_calculated import size_columns
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
@@ -26,6 +27,12 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
             "With one row for each animal, choose the column of its age at maturation "
             f"(`--spawning-age`) from {table.listing()}. For back-calculated sizes, choose the age "
             "and size at capture (`--age`, `--size`)."
+        )
+    if reading.age_unit is None and len(columns) > 1 and np.diff(list(columns)).min() > 1:
+        raise ChoiceNeeded(
+            f"The columns {listed(map(quoted, columns.values()), 4)} are not a year apart. Say "
+            "what their numbers count (`--age-unit`).",
+            {f"Ages are in {unit}": {"age_unit": unit} for unit in AGE_UNITS},
         )
     filled = np.column_stack([~table[name].missing for name in columns.values()])
     unseen = ~filled.any(axis=1)
@@ -61,13 +68,20 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
         f"An animal with no age in {quoted(column.name)} had not matured when it was last seen "
         f"({rows_text(never.sum())})."
     )
+    notes = [remark("animals", note)] if never.any() else []
+    if reading.year in table.names and not reading.cohort:
+        note = (
+            f"Column {quoted(reading.year)} is not used, since a row spans several years, so all "
+            "animals are fitted together. To part them, give their year of birth (`--cohort`)."
+        )
+        notes.append(caution("ages", note))
     long = replace(
         table,
         cells=cells,
         row=table.row[row],
         flaws=flaws,
         form=f"{table.form}; one row for each animal, so each size in it counts as a row",
-        notes=(*table.notes, *([remark("animals", note)] if never.any() else [])),
+        notes=(*table.notes, *notes),
     )
     # A year would be that of only one of the sightings.
     none = dict.fromkeys(("year", "sizes_at_age", "previous_size", *HISTORY, *COUNTS), "")

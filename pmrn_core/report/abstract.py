@@ -15,6 +15,8 @@ from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.report.summary import all_warnings
 from pmrn_core.trends.result import Trend
 
+_MOST_EFFECTS = 3
+
 
 def _best_known_age(rows: pd.DataFrame) -> int:
     """The age that most cohorts have a sound estimate for; of several, the most precise."""
@@ -51,7 +53,8 @@ def finding(norm: ReactionNorm, group: str) -> str:
         first, last = rows["cohort"].item(), rows["last_cohort"].item()
         text += f", in cohort {first}" if first == last else f", in cohorts {first} to {last}"
     if (rows["status"] == OK).mean() < 0.5:
-        text += f", {'mostly ' if len(rows) > 1 else ''}extrapolated beyond the sizes seen"
+        text += ", mostly" if (rows["status"] == OK).any() else ","
+        text += " extrapolated beyond the sizes seen"
     effects = effects_of(norm, group)
     return f"{text}. {effects.baseline() if effects else ''}".strip()
 
@@ -67,11 +70,20 @@ def five_lines(norm: ReactionNorm, trend: Trend | None, group: str) -> dict[str,
     if data.origin is not None:
         files = listed((quoted(PurePath(stamp.name).name) for stamp in data.origin.files), 3)
         described += f", from {files}; {len(data.origin.left_out):,} rows were left out"
+    if isinstance(data, Survey) and (used := int(norm.cells["n"].sum())) < data.fish:
+        described += f". The fit uses {used:,}"
+    effects = effects_of(norm, group)
+    terms = effects.sentences()[:_MOST_EFFECTS] if effects else []
     cells = f"{norm.cells['midpoint'].count()} of {len(norm.cells)} cohort × age cells"
     groups = f" in {len(norm.groups)} groups" if len(norm.groups) > 1 else ""
     warnings = all_warnings(norm)
     grave = [notice for notice in warnings if notice.rank == Rank.CONCLUSION]
-    caution = "No warning changes the conclusion."
+    lesser = [notice for notice in warnings if notice.rank == Rank.NUMBERS]
+    caution = "No warning affects the numbers."
+    if lesser:
+        caution = lesser[0] + (
+            f" {len(lesser) - 1} more affect some numbers." if lesser[1:] else ""
+        )
     if grave:
         caution = grave[0] + (
             f" {len(grave) - 1} more can change the conclusion." if grave[1:] else ""
@@ -79,7 +91,7 @@ def five_lines(norm: ReactionNorm, trend: Trend | None, group: str) -> dict[str,
     return {
         "Data": f"{described}.",
         "Method": f"{norm.settings.title}, with estimates for {cells}{groups}.",
-        "Norm": own + finding(norm, group),
+        "Norm": " ".join([own + finding(norm, group), *terms]),
         "Trend": "It could not be tested."
         if trend is None
         else own + trend.findings[group].in_short,

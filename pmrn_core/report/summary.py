@@ -12,6 +12,7 @@ from pmrn_core.data.words import rounded
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns import names
 from pmrn_core.trends import Trend
 
 _HEADINGS = {
@@ -60,7 +61,11 @@ TREND_COLUMNS = [
 def all_warnings(norm: ReactionNorm) -> tuple[Notice, ...]:
     """Those of the reading and those of the fit, the gravest first."""
     origins = norm.inputs.origins.values()
-    return gravest_first([*(note for origin in origins for note in origin.notes), *norm.warnings])
+    notes = [note for origin in origins for note in origin.notes]
+    factors = [text.partition("=")[0] for text in norm.settings.to_dict().get("factor") or ()]
+    if names.candidates("sex", factors):
+        notes = [note for note in notes if note.kind != "sexes"]
+    return gravest_first([*notes, *norm.warnings])
 
 
 def effect_sentences(norm: ReactionNorm) -> list[str]:

@@ -10,6 +10,7 @@ from pmrn_core.trends.result import TrendSettings
 _SETTINGS = (*METHODS.values(), TrendSettings, SurveyReading, LengthsReading, OgiveReading)
 _LABELS = {item.flag: item.label for each in _SETTINGS for item in options_of(each)}
 _LABELS |= {
+    "--join": "Add a station table",
     "--ogive": "Ogive table",
     "--yearly": "Yearly series",
     "--yearly-year": "Year of the series",

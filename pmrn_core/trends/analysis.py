@@ -10,8 +10,10 @@ from pmrn_core.data import ALL, DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.notices import Notice, caution, gravest_first, remark
 from pmrn_core.data.options import Range
 from pmrn_core.data.words import rounded
+from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change, indicators, rates
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.midpoints import FEWEST_DRAWS, midpoint_trend, usable_midpoints
@@ -77,11 +79,26 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
     for group in (group for group in midpoints if group != reference):
         for age, series in _each_age(midpoints[group].minus(midpoints[reference])):
             pair = {"group": group, "reference_group": reference, "age": age}
-            rows["groups"].append(pair | change.between_groups(series))
+            unlike = _unlike_references(tested, group, reference)
+            rows["groups"].append(pair | (unlike or change.between_groups(series)))
     tables = {name: _table(rows[name], columns.split()) for name, columns in _COLUMNS.items()}
     return Trend(
         settings=settings, norm=tested, findings=findings, notes=gravest_first(notes), tables=tables
     )
+
+
+def _unlike_references(norm: ReactionNorm, *groups: str) -> Row | None:
+    """Why two groups cannot be compared, if their midpoints are for different levels."""
+    first, second = (
+        {shift.term: shift.reference for shift in effects.shifts} if effects else {}
+        for effects in (effects_of(norm, group) for group in groups)
+    )
+    for term in (term for term in first if second.get(term, first[term]) != first[term]):
+        return {
+            "status": f"the groups' midpoints are for different levels of {quoted(term)}; give a "
+            "reference level that both have"
+        }
+    return None
 
 
 def periods_of(norm: ReactionNorm, settings: TrendSettings) -> tuple[Range, Range]:

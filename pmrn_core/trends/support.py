@@ -29,7 +29,7 @@ def with_checks(trend: Trend, outcomes: Sequence[Outcome]) -> Trend:
             if why := _tells_nothing(finding.test, outcome):
                 note = remark("checks", f"The check “{outcome.check.name}” tells nothing: {why}.")
                 notes.append(note if group == ALL else note.after(f"Group `{group}`: "))
-            if not why or outcome.check.essential:
+            if not why or (outcome.check.essential and moved(finding.test)):
                 told.append(outcome)
         judged = tuple(
             Judged(o.check.name, o.check.look_up, o.row, agrees(finding.test, o, len(told)))

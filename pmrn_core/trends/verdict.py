@@ -93,13 +93,19 @@ class Finding:
         if self.test["status"] != OK:
             return self.sentences[0]
         slope, low, high = (rounded(self.test[f"slope{end}"]) for end in ("", "_low", "_high"))
-        text = f"{self.headline}: the midpoint changes by {slope} {self._rate} ({low} to {high})"
+        lead = (
+            "No trend found, which does not rule one out" if self.support == NONE else self.headline
+        )
+        text = (
+            f"{lead}: the midpoint changes by {slope} {self._rate} ({low} to {high}), from "
+            f"{self.test['cohorts']} {self._cohorts.replace('cohorts', 'cohorts of', 1)}"
+        )
         failed = [check.name for check in self.checks or () if not check.agrees]
         if failed:
             return (
                 f"{text}. The conclusion changes under: {'; '.join(failed[:_MOST_CHECKS_NAMED])}."
             )
-        return f"{text}, and {len(self.checks)} checks agree." if self.checks else f"{text}."
+        return f"{text}. Checks that agree: {len(self.checks)}." if self.checks else f"{text}."
 
     @property
     def split_sentence(self) -> str:
@@ -118,8 +124,9 @@ class Finding:
             NONE: "; but no trend in the norm was found, so its part may be chance",
             "": "; this is not yet checked",
         }
+        opening = "With the covariates held fixed, in" if UNADJUSTED in self.overall else "In"
         return (
-            f"In the second period fish mature {shift(total)}: growth alone would make it "
+            f"{opening} the second period fish mature {shift(total)}: growth alone would make it "
             f"{shift(growth)}, and the norm alone {shift(norm)}{caveat.get(self.support, '')}."
         )
 
@@ -171,6 +178,8 @@ class Finding:
     def _checked(self, checks: tuple[Judged, ...]) -> str:
         failed = [check for check in checks if not check.agrees]
         count = "the one check" if len(checks) == 1 else f"the {len(checks)} checks"
+        if not checks:
+            return "These data are too few for any check."
         if self.support == NONE:
             return f"No trend appears under {count} that these data allow."
         if self.support == ROBUST:

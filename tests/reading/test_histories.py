@@ -141,3 +141,26 @@ def test_ages_in_days_are_asked_about_and_need_no_year():
         read(text, id="id")
     survey = read(text, id="id", age_unit="days")
     assert (list(survey.age), survey.has_cohorts) == ([99, 720, 99, 720], False)
+
+
+WIDE_DAYS = "id,year,L30,L60,L90,age_at_maturation\nA,2001,14,19,24,90\nB,2002,15,21,27,60\n"
+
+
+def test_sizes_that_are_not_a_year_apart_ask_for_their_unit():
+    with pytest.raises(ChoiceNeeded, match="not a year apart") as asked:
+        read(WIDE_DAYS)
+    survey = read(WIDE_DAYS, **asked.value.choices["Ages are in days"])
+    assert (len(survey), survey.mature.sum()) == (5, 2)
+
+
+def test_a_year_that_the_wide_form_cannot_use_is_named():
+    text = WIDE_DAYS.replace("L30,L60,L90", "L1,L2,L3").replace(",90", ",3").replace(",60", ",2")
+    assert "`year` is not used" in notes(read(text))
+
+
+def test_a_file_with_days_and_no_year_is_offered_as_an_experiment():
+    text = "id,day,length,mature\nA,30,14,0\nA,60,19,1\nB,30,15,0\nB,60,18,0\n"
+    with pytest.raises(ChoiceNeeded, match="needs no year") as asked:
+        read(text)
+    (options,) = asked.value.choices.values()
+    assert read(text, **options).age_unit == "days"

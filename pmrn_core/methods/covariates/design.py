@@ -12,6 +12,7 @@ from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.origin import Records
+from pmrn_core.methods.covariates.losses import bias_of_loss
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns import names
@@ -82,14 +83,15 @@ def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = 
     survey = inputs.survey if survey is None else survey
     yearly = list(_yearly(settings, inputs, survey))
     if not (settings.factor or settings.covariate or settings.condition):
+        _refuse_repeats([shift.term for shift in yearly])
         return Design(survey, np.zeros(len(survey), dtype=np.int64), yearly)
     reader = _Reader(survey)
     factors = [reader.factor(text) for text in settings.factor or ()]
     numbers = [reader.number(name, "--covariate") for name in settings.covariate or ()]
     condition = reader.condition(settings.condition) if settings.condition else None
-    terms = [each[0] for each in (*factors, *numbers)] + [shift.term for shift in yearly]
-    if len(set(terms)) < len(terms) or (condition is not None and CONDITION in terms):
-        raise SettingsError(f"A term is given twice among {listed(map(quoted, terms))}.")
+    terms = [name for name, *_ in factors] + [name for name, _ in numbers]
+    terms += [shift.term for shift in yearly]
+    _refuse_repeats(terms if condition is None else [*terms, CONDITION])
     for name, values, _ in factors:
         reader.leave_out_thin_levels(name, values)
 
@@ -109,6 +111,11 @@ def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = 
             f"{_MOST_STRATA}. Use fewer factors, or merge levels."
         )
     return Design(survey, stratum, [*shifts, *yearly], reader.notes)
+
+
+def _refuse_repeats(terms: list[str]) -> None:
+    if len(set(terms)) < len(terms):
+        raise SettingsError(f"A term is given twice among {listed(map(quoted, terms))}.")
 
 
 def split_factor(records: Records, text: str) -> tuple[str, str]:
@@ -225,7 +232,10 @@ class _Reader:
         if report and self._lost:
             lost, fish = self._survey.count[~self._kept].sum(), self._survey.fish
             text = f"The fit leaves out {lost:,} of {fish:,} fish: {reasons}."
-            self.notes.append((caution if lost > fish / 100 else remark)("covariates", text))
+            rank = caution if lost > fish / 100 else remark
+            self.notes.append(
+                bias_of_loss(self._survey, self._kept, text) or rank("covariates", text)
+            )
         return self._kept
 
 
@@ -260,7 +270,11 @@ def _centred(name: str, kind: str, values: Floats, survey: Survey) -> Shift:
 
 
 def _yearly(settings: WithCovariates, inputs: Inputs, survey: Survey) -> Iterator[Shift]:
-    for given, lag in zip(settings.yearly_covariate or (), settings.lags(), strict=True):
+    asked = list(zip(settings.yearly_covariate or (), settings.lags(), strict=True))
+    lags = {
+        names.key(a): [lag for b, lag in asked if names.key(b) == names.key(a)] for a, _ in asked
+    }
+    for given, lag in asked:
         if inputs.yearly is None:
             raise SettingsError("A yearly covariate needs the file of its series (`--yearly`).")
         series = inputs.yearly.series
@@ -282,4 +296,5 @@ def _yearly(settings: WithCovariates, inputs: Inputs, survey: Survey) -> Iterato
             )
         acting = acting[acting.index.isin(range(survey.cohort.min(), survey.year.max() + 1))]
         mean = float(surveyed.mean())
-        yield Shift(term=found[0], kind=YEARLY, values=acting - mean, mean=mean, lag=lag)
+        term = found[0] if len(set(lags[names.key(given)])) == 1 else f"{found[0]} at lag {lag}"
+        yield Shift(term=term, kind=YEARLY, values=acting - mean, mean=mean, lag=lag)

@@ -10,12 +10,12 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import Notice, caution
+from pmrn_core.data.notices import Notice, caution, grave
 from pmrn_core.methods.base import Estimate, too_few
 from pmrn_core.methods.covariates.design import FACTOR, YEARLY, Design, Shift
 from pmrn_core.methods.covariates.effects import Effects, Rival, lacking_years
 from pmrn_core.methods.direct.cells import NOT_RISING, too_few_at_risk
-from pmrn_core.methods.direct.uncertainty import Regression, draw_coefficients
+from pmrn_core.methods.direct.uncertainty import FEWEST_CLUSTERS, Regression, draw_coefficients
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
 
 _FEWEST_IN_COHORT = 3
@@ -85,6 +85,12 @@ def estimate_jointly(
         *_left_out(design, rows, known),
         *(effects.warnings() if effects else ()),
     ]
+    if clusters is not None and len(np.unique(clusters)) < FEWEST_CLUSTERS:
+        text = (
+            f"Under {FEWEST_CLUSTERS} hauls or animals cannot be resampled, so each record counts "
+            "as independent, and the intervals may be much too narrow."
+        )
+        notes.append(grave("intervals", text))
     table = cells.drop(columns=["sd_size", "proportion_mature", "n_effective"])
     return Estimate(
         cells=table.assign(midpoint=midpoint, width=width, reason=reason),

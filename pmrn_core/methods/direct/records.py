@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
-from pmrn_core.data.notices import Notice, caution
+from pmrn_core.data.notices import Notice, caution, grave
 from pmrn_core.methods.covariates.design import Design, design_of
 from pmrn_core.model.histories import at_every_age, at_risk, has_past
 from pmrn_core.reading.columns import names
@@ -60,6 +60,13 @@ def records_of(settings: "Direct", inputs: Inputs) -> Records:
             )
     if not np.any(survey.first_time == 1):
         raise DataError(f"No animal was seen to mature. {' '.join(notes)}")
+    if survey.animal is not None and survey.haul is not None:
+        text = (
+            "The intervals resample animals, not hauls or tanks (`--haul`). If tanks differ, they "
+            "are too narrow, above all for a treatment given to whole tanks. Fit the tank as a "
+            "factor to see how far they differ."
+        )
+        notes.append((grave if settings.has_covariates() else caution)("intervals", text))
     design = design_of(settings, inputs, survey.select(at_risk(survey)))
     return Records(survey, design, age_term, unknown_age, notes)
 

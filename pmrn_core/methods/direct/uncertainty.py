@@ -10,7 +10,7 @@ from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.numerics.resampling import chunks
 
 # Fewer clusters than this show too little of their scatter to be resampled.
-_FEWEST_CLUSTERS = 20
+FEWEST_CLUSTERS = 20
 _YEAR_SDS = np.exp(np.arange(-6, 2, 0.2))  # in logits
 _CORRELATIONS = np.arange(0.05, 0.8, 0.1)
 
@@ -54,7 +54,7 @@ def draw_coefficients(
     """
     covariance, draws = fit.covariance, np.empty((replicates, len(fit.beta)))
     index = None if clusters is None else np.unique(clusters, return_inverse=True)[1]
-    if index is not None and index.max() + 1 >= _FEWEST_CLUSTERS:
+    if index is not None and index.max() + 1 >= FEWEST_CLUSTERS:
         pull = _by(index, fit.residual) @ fit.x @ covariance  # (cluster, coefficient)
         covariance, size = pull.T @ pull, len(pull)
         for part in chunks(replicates, size):

@@ -65,7 +65,7 @@ def _check_unit(table: Table, reading: Reading) -> None:
     raise ChoiceNeeded(
         f"{text} For an experiment with a check at each of these ages, say so "
         f"(`--age-unit {unit}`). For a survey, give whole years.",
-        {f"It is an experiment, with ages in {unit}": {"age_unit": unit}},
+        {f"It is an experiment, with ages in {unit}": {"age_unit": unit, "year": None}},
     )
 
 

@@ -23,6 +23,7 @@ from pmrn_core.reading.sieve import Sieve
 _LENGTH_LOSS, _OTHER_LOSS = 0.1, 0.4
 # With under this share mature at the youngest age, hardly any can have matured before it.
 _HARDLY_ANY = 0.03
+_NEARLY_ALL = 0.75
 _IDS_NAMED = 8
 _ROWS_TO_JUDGE = 20_000
 _FEWEST_REPEATS = 5
@@ -150,12 +151,15 @@ def read_animals(
         sieve.drop((seen.state == 1) & (marked == 0), "after maturation")
         _note_filled_gaps(sieve, lives, gap)
         return animal, marked
-    if gap.sum() > sieve.kept.sum() / 2:
+    maturing = lives.mature & sieve.kept[lives.rows]
+    if (gap & maturing).sum() > _NEARLY_ALL * maturing.sum() or gap.sum() > sieve.kept.sum() / 2:
         text = (
-            f"Most records ({gap.sum():,}) follow a gap, and are left out. If animals were checked "
-            "on different days, give each round of checks one age."
+            f"{gap.sum():,} records follow a gap, with {(gap & maturing).sum():,} of the "
+            f"{maturing.sum():,} maturations, and are left out. If ages are not in years, say so "
+            "(`--age-unit`). If animals were checked on different days, give each round of checks "
+            "one age."
         )
-        sieve.note(caution("animals", text))
+        sieve.note(grave("animals", text))
     sieve.drop(in_table(gap), "after a gap: not seen immature at the age before")
     youngest = lives.age == lives.age.min()
     unseen_start = reading.in_years and onset > 1 and lives.mature[youngest].mean() > _HARDLY_ANY

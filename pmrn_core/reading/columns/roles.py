@@ -10,7 +10,7 @@ from pmrn_core.data.options import options_of
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
 from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import FROM_HL, Reading
+from pmrn_core.reading.settings import FROM_HL, Reading, SurveyReading
 
 AnyReading = TypeVar("AnyReading", bound=Reading)
 HISTORY = ("first_time", "spawning_zones", "spawning_age")
@@ -113,6 +113,8 @@ def require(table: Table, reading: Reading, *roles: str) -> None:
             message += " If all rows are from one year, give that year, as in `--year 2020`."
         if "year" in lacking and not table.station_files:
             message += " If the year is in a station table, join that (`--join`)."
+        if "year" in lacking and (choices := _as_an_experiment(table, reading)):
+            raise ChoiceNeeded(f"{message} An experiment needs no year (`--age-unit`).", choices)
         if "age" in lacking:
             message += " If all fish are of one age, give that age, as in `--age 3`."
         if lacking == ["maturity"]:
@@ -121,6 +123,18 @@ def require(table: Table, reading: Reading, *roles: str) -> None:
                 {"All these fish are first-time spawners": {"spawners_only": True}},
             )
         raise DataError(message)
+
+
+def _as_an_experiment(table: Table, reading: Reading) -> dict[str, dict[str, str]]:
+    """A way on for each column that is named like a time, such as `day`."""
+    if not isinstance(reading, SurveyReading):
+        return {}
+    timed = {name: names.time_unit_in(name) for name in table.names}
+    return {
+        f"It is an experiment, and {name} is the age": {"age": name, "age_unit": unit}
+        for name, unit in timed.items()
+        if unit and reading.age in ("", name)
+    }
 
 
 def describe(reading: Reading, roles: Iterable[str]) -> list[tuple[str, str]]:

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from pmrn_core.data import SettingsError
 from pmrn_core.reading import datras
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import mature_counts, names, roles
 from pmrn_core.reading.columns.back_calculated import likely_prefix, size_columns
 from pmrn_core.reading.columns.counts import guess_count
@@ -70,8 +70,9 @@ def _of_an_experiment(table: Table, given: SurveyReading) -> SurveyReading:
     if given.in_years:
         return given
     if given.year and given.year.casefold() != "none":
-        raise SettingsError(
+        raise ChoiceNeeded(
             f"With ages in {given.age_unit}, a year does not give a cohort. Leave it out "
-            "(`--year`); for batches, give their year or number as the cohort (`--cohort`)."
+            "(`--year`); for batches, give their year or number as the cohort (`--cohort`).",
+            {"Leave the year out": {"year": ""}},
         )
     return replace(given, year="")

@@ -23,10 +23,12 @@ def checks(subject: Subject) -> Iterator[Check]:
         chosen = np.equal(cells.table["age"].to_numpy() > split, older)
         return change.slope(cells.select(chosen).across_ages())
 
-    for older, name in (False, f"ages up to {split}"), (True, f"ages over {split}"):
+    for older, half in (False, "younger"), (True, "older"):
+        own = [each for each in cells.ages if (each > split) == older]
+        name = f"age {own[0]}" if len(own) == 1 else f"ages {own[0]}–{own[-1]}"
         yield Check(
             group=subject.group,
-            name=f"{name} only",
+            name=f"the {half} fish only ({name})",
             look_up="whether the way fish were aged changed, or which ages the gear catches",
             test=partial(test, older),
         )
