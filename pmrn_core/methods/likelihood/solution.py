@@ -154,7 +154,7 @@ def solve(
     if earlier is not None and earlier.settings.cohort_shape == settings.cohort_shape:
         tolerance = ROUGH
     mode = maximise(model.value, model.local, start, form.prior, start_sd, tolerance)
-    overfitted = is_overfitted(model, mode)
+    overfitted = len(growth.cohorts) > 1 and is_overfitted(model, mode)
     if overfitted and settings.corrects_width:
         mode = with_honest_width(model, mode, _flat_start(model, counted.size / scale), tolerance)
     if not mode.converged:
