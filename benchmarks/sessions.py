@@ -10,6 +10,7 @@ import resource
 import subprocess
 import tempfile
 import time
+from pathlib import Path
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -83,7 +84,8 @@ def children_cpu():
 def measure(browser, folder, sessions):
     """The waits and the server's CPU, and the table that each session downloaded."""
     before = children_cpu()  # a child counts once it has ended, and the browser goes on
-    with driver.serve(cwd=folder) as address:
+    script = "classroom.py" if Path(folder, "classroom.py").exists() else "app.py"
+    with driver.serve(driver.streamlit(script), folder) as address:
         pages = [driver.new_visitor(browser, address) for _ in range(sessions)]
         for page in pages:
             page.set_default_timeout(PATIENCE_MS)

@@ -29,13 +29,18 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
+def streamlit(script):
+    return sys.executable, "-m", "streamlit", "run", script, "--server.port"
+
+
 @contextmanager
-def serve(command=(sys.executable, "-m", "streamlit", "run", "app.py", "--server.port"), cwd=ROOT):
+def serve(command=None, cwd=ROOT):
     """Start a cold server on a free port and yield its address. The port ends the command."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     env = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    command = command or streamlit("app.py")
     server = subprocess.Popen([*command, str(port)], cwd=cwd, env=env, stdout=subprocess.DEVNULL)
     try:
         for _ in range(PATIENCE_MS // 100):

@@ -71,3 +71,17 @@ def test_forgotten_work_is_gone_and_an_old_token_is_told_that_it_expired(page, t
     click(page, "With tagged fish")
     expect(figure(page, "Probability of maturing")).to_be_visible()
     expect(page.get_by_text("has expired")).to_have_count(0)
+
+
+def test_the_classroom_server_keeps_each_browsers_work_apart(browser, tmp_path):
+    with driver.serve(driver.streamlit("classroom.py")) as address:
+        pages = {midpoint: driver.new_visitor(browser, address) for midpoint in (44, 58)}
+        for midpoint, page in pages.items():
+            fit(page, survey(tmp_path, midpoint))
+        for midpoint, page in pages.items():
+            reload(page)
+            got = pd.read_csv(io.BytesIO(download(page, "Download the table")))
+            own = pmrn.fit(pmrn.read_survey(tmp_path / f"own{midpoint}.csv"), pmrn.Likelihood())
+            pd.testing.assert_series_equal(got["midpoint"], own.table()["midpoint"])
+            assert page.outside == []
+            page.context.close()
