@@ -17,7 +17,7 @@ from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change, indicators, rates
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.midpoints import FEWEST_DRAWS, midpoint_trend, usable_midpoints
-from pmrn_core.trends.result import CHECK_COLUMNS, SLOPES, Trend, TrendSettings
+from pmrn_core.trends.result import CHECK_COLUMNS, SLOPES, Trend, TrendSettings, verdicts_of
 from pmrn_core.trends.series import Cells, Series
 from pmrn_core.trends.split import split
 from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, UNADJUSTED, Finding
@@ -83,7 +83,12 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
             rows["groups"].append(pair | (unlike or change.between_groups(series)))
     tables = {name: _table(rows[name], columns.split()) for name, columns in _COLUMNS.items()}
     return Trend(
-        settings=settings, norm=tested, findings=findings, notes=gravest_first(notes), tables=tables
+        settings=settings,
+        norm=tested,
+        verdicts=verdicts_of(findings),
+        notes=gravest_first(notes),
+        _tables=tables,
+        findings=findings,
     )
 
 

@@ -1,7 +1,7 @@
 """The settings and the result of a test for change across cohorts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -70,20 +70,17 @@ class Trend:
     Attributes:
         settings: As they were given.
         norm: The fit that was tested: the one given, or its refit without smoothing.
-        findings: For each group, the verdict in parts.
+        verdicts: For each group, what the test and its checks support, in plain sentences.
         notes: What was refitted, left out and assumed.
+        findings: For each group, the verdict in parts.
     """
 
     settings: TrendSettings
     norm: ReactionNorm
-    findings: Mapping[str, Finding]
+    verdicts: Mapping[str, str]
     notes: tuple[Notice, ...]
-    tables: Mapping[str, pd.DataFrame]
-
-    @property
-    def verdicts(self) -> Mapping[str, str]:
-        """For each group, what the test and its checks support, in plain sentences."""
-        return {group: " ".join(finding.sentences) for group, finding in self.findings.items()}
+    _tables: Mapping[str, pd.DataFrame]
+    findings: Mapping[str, Finding] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         lines = (f"  {group}: {verdict}" for group, verdict in self.verdicts.items())
@@ -106,8 +103,12 @@ class Trend:
         - `points`: every series that was tested, by cohort.
         - `lines`: the fitted line and its 95% band through each series.
         """
-        if name not in self.tables:
+        if name not in self._tables:
             raise SettingsError(
                 f"A trend has no table `{name}`. Choose from {', '.join(TABLE_NAMES)}."
             )
-        return self.tables[name].copy()
+        return self._tables[name].copy()
+
+
+def verdicts_of(findings: Mapping[str, Finding]) -> dict[str, str]:
+    return {group: " ".join(finding.sentences) for group, finding in findings.items()}

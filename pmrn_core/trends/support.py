@@ -10,7 +10,7 @@ from pmrn_core.data.notices import gravest_first, remark
 from pmrn_core.model.norm import OK
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.checks.base import Outcome
-from pmrn_core.trends.result import CHECK_COLUMNS, Trend
+from pmrn_core.trends.result import CHECK_COLUMNS, Trend, verdicts_of
 from pmrn_core.trends.verdict import LEVEL, MIDPOINT, Judged, moved
 
 _SHARE_OF_SLOPE = 0.5
@@ -44,7 +44,11 @@ def with_checks(trend: Trend, outcomes: Sequence[Outcome]) -> Trend:
         "checks": pd.DataFrame(rows, columns=CHECK_COLUMNS),
     }
     return replace(
-        trend, findings=findings, notes=gravest_first(notes), tables={**trend.tables, **tables}
+        trend,
+        verdicts=verdicts_of(findings),
+        notes=gravest_first(notes),
+        _tables={**trend._tables, **tables},
+        findings=findings,
     )
 
 

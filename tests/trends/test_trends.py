@@ -80,3 +80,11 @@ def test_slower_growth_is_not_blamed_for_earlier_maturation():
 
     tests = {"midpoint": row(0, 0.9), "A50": row(-1, 0.01), "size at age": row(-1, 0.01)}
     assert "cannot say why" in Finding(tests, "cm").sentences[0]
+
+
+def test_a_trend_can_be_rebuilt_from_its_released_fields():
+    trend = pmrn.trend(pmrn.fit(pmrn.read_survey(pmrn.simulate(SERIES).table()), METHOD))
+    kept = {name: getattr(trend, name) for name in ("settings", "norm", "notes", "_tables")}
+    rebuilt = pmrn.Trend(verdicts={"all": "Reworded."}, **kept)
+    assert "all: Reworded." in repr(rebuilt)
+    assert rebuilt.table("overall").equals(trend.table("overall"))
