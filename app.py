@@ -3,8 +3,9 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.ui import display, draft, layout, session
-from pages.ui.memo import LESSON_RESULTS
+from pages.ui.frame import display, layout
+from pages.ui.kept import session, state
+from pages.ui.kept.memo import LESSON_RESULTS
 from pmrn_core.plots.lessons import plot_lives
 from pmrn_core.simulation.lessons import lives
 
@@ -43,13 +44,13 @@ with layout.page("PMRN Explorer"):
     )
     with st.container(horizontal=True):
         if st.button("See an example", type="primary", icon=":material/show_chart:"):
-            draft.start_example("cod")
+            state.start_example("cod")
             st.switch_page(layout.ESTIMATE)
         if st.button("Upload my survey", icon=":material/upload_file:"):
             st.switch_page(layout.UPLOAD)
         for name, label in OTHER_EXAMPLES.items():
             if st.button(label, type="tertiary", icon=":material/show_chart:"):
-                draft.start_example(name)
+                state.start_example(name)
                 st.switch_page(layout.ESTIMATE)
     display.show_figure(
         display.remembered(LESSON_RESULTS, "start", picture),

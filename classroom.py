@@ -5,6 +5,6 @@ from pathlib import Path
 import streamlit as st
 from starlette.middleware import Middleware
 
-from pages.ui.assets import KeptAssets
+from pages.ui.frame.assets import KeptAssets
 
 app = st.App(Path(__file__).with_name("app.py"), middleware=[Middleware(KeptAssets)])

@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from pages.ui import layout, method_form, publish, results, tables, text
+from pages.ui.asked import method_form
+from pages.ui.frame import layout, text
+from pages.ui.shown import publish, results, tables
 from pmrn_core.data import PmrnError
 
 with layout.page("Estimate"):

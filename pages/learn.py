@@ -6,8 +6,8 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.ui import display, layout
-from pages.ui.memo import LESSON_RESULTS
+from pages.ui.frame import display, layout
+from pages.ui.kept.memo import LESSON_RESULTS
 from pmrn_core.model.maturation import ogive_from_norm
 from pmrn_core.plots import lessons as plots
 from pmrn_core.plots.checks import plot_checks

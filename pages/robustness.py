@@ -6,8 +6,12 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import display, draft, layout, my_stock, state, studies
-from pages.ui.settings_form import option_widgets
+from pages.ui.asked.settings_form import option_widgets
+from pages.ui.frame import display, layout
+from pages.ui.kept import state
+from pages.ui.kept.draft import Draft
+from pages.ui.kept.upload import Upload
+from pages.ui.shown import my_stock, studies
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS, Barot, Likelihood, Method
 from pmrn_core.reading import Source
@@ -86,10 +90,10 @@ def one_survey(scenario: Scenario) -> None:
             display.download_table(table, f"Download the {name[10:-4]}", name)
         send = st.button("Send it to the estimate page", help="It replaces the data in use.")
     if send:
-        data, *ogive = (draft.Upload([Source(n, to_csv(t()).encode())]) for n, t in tables.items())
+        data, *ogive = (Upload([Source(n, to_csv(t()).encode())]) for n, t in tables.items())
         data.options = {"id": "id"} if kind == "tagged" else {}
-        draft.start(
-            draft.Draft(
+        state.start(
+            Draft(
                 data=data,
                 ogive=next(iter(ogive), None),
                 label="Simulated survey",

@@ -5,9 +5,12 @@ from functools import partial
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.ui import display, layout, method_form, publish, results, state, text, verdict
-from pages.ui.settings_form import option_widgets
-from pages.ui.state import Dataset, Fit
+from pages.ui.asked import method_form
+from pages.ui.asked.settings_form import option_widgets
+from pages.ui.frame import display, layout, text
+from pages.ui.kept import state
+from pages.ui.kept.dataset import Dataset, Fit
+from pages.ui.shown import publish, results, verdict
 from pmrn_core.data.notices import gravest_first
 from pmrn_core.data.options import options_of
 from pmrn_core.model.norm import OK, ReactionNorm

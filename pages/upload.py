@@ -4,21 +4,19 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import (
+from pages.ui.asked import (
     covariate_form,
-    draft,
     history_form,
     join_form,
-    layout,
-    overview,
     reading_form,
-    session,
     sources,
     stage_form,
-    text,
 )
-from pages.ui.draft import Upload
-from pages.ui.method_form import recommended
+from pages.ui.asked.method_form import recommended
+from pages.ui.frame import layout, text
+from pages.ui.kept import session, state
+from pages.ui.kept.upload import Upload
+from pages.ui.shown import overview
 from pmrn_core.data import Survey
 from pmrn_core.reading import datras, lengths, ogive
 from pmrn_core.reading.columns import roles, survey_roles
@@ -111,7 +109,7 @@ def survey_form(
 
 def ogive_form(upload: Upload, by: str | None) -> None:
     st.subheader(f"Ogive: {text.literal(upload.sources[0].name)}", anchor=False)
-    st.button("Remove the ogive", on_click=setattr, args=(draft.current(), "ogive", None))
+    st.button("Remove the ogive", on_click=setattr, args=(state.draft(), "ogive", None))
     file_form(upload)
     table = as_long(upload.table, ogive.VALUE, upload.columns(OgiveReading))
     if by and table.find(by):
@@ -124,7 +122,7 @@ def ogive_form(upload: Upload, by: str | None) -> None:
 
 
 with layout.page("Upload"):
-    now = draft.current()
+    now = state.draft()
     sources.uploaders()
     with st.expander("Examples and templates", expanded=now.data is None):
         sources.examples()
@@ -152,7 +150,7 @@ with layout.page("Upload"):
     if now.ogive is not None:
         with reading_form.questions(now.ogive, status):
             ogive_form(now.ogive, now.data.options.get("by"))
-    now.commit(now.read())
+    state.commit(now.read())
     data = layout.need_data()
     if isinstance(data.inputs.data, Survey):
         with st.expander("Add a yearly series, such as temperature", now.yearly is not None):

@@ -3,7 +3,7 @@ import asyncio
 import pytest
 from starlette.responses import Response
 
-from pages.ui.assets import KeptAssets
+from pages.ui.frame.assets import KeptAssets
 
 IMMUTABLE = {"cache-control": "public, immutable"}
 

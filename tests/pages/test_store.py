@@ -4,11 +4,12 @@ import threading
 
 import pytest
 
-from pages.ui import method_form
-from pages.ui.draft import Draft, Upload
-from pages.ui.memo import EXAMPLE_RESULTS, LESSON_RESULTS, Memo
-from pages.ui.state import Work
-from pages.ui.store import Store
+from pages.ui.asked import method_form
+from pages.ui.kept.draft import Draft
+from pages.ui.kept.memo import EXAMPLE_RESULTS, LESSON_RESULTS, Memo
+from pages.ui.kept.state import Work
+from pages.ui.kept.store import Store
+from pages.ui.kept.upload import Upload
 from pmrn_core.reading import Source
 from tests.pages.test_pages import opened, shown, upload, widget
 

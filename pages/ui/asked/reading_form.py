@@ -8,9 +8,9 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import text
-from pages.ui.draft import Upload
-from pages.ui.settings_form import option_widgets
+from pages.ui.asked.settings_form import option_widgets
+from pages.ui.frame import text
+from pages.ui.kept.upload import Upload
 from pmrn_core.data import PmrnError, limits
 from pmrn_core.data.options import options_of
 from pmrn_core.data.rows import YEARS

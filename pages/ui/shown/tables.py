@@ -5,8 +5,9 @@ from functools import partial
 import pyarrow as pa
 import streamlit as st
 
-from pages.ui import display, state, text
-from pages.ui.state import Fit
+from pages.ui.frame import display, text
+from pages.ui.kept import state
+from pages.ui.kept.dataset import Fit
 from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
 from pmrn_core.report.summary import MAIN_COLUMNS, MODELS_CAPTION, effect_sentences
 

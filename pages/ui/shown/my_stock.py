@@ -5,7 +5,11 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from pages.ui import display, layout, method_form, results, state, studies, text
+from pages.ui.asked import method_form
+from pages.ui.frame import display, layout, text
+from pages.ui.kept import state
+from pages.ui.kept.dataset import Dataset
+from pages.ui.shown import results, studies
 from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
 from pmrn_core.plots.study import plot_errors, plot_recovered
@@ -50,7 +54,7 @@ def show() -> None:
     _power(data, scenario, method, unit)
 
 
-def _power(data: state.Dataset, scenario: Scenario, method: Method, unit: str) -> None:
+def _power(data: Dataset, scenario: Scenario, method: Method, unit: str) -> None:
     st.subheader("Would I detect a trend?", anchor=False)
     left, right, last = st.columns(3)
     usual = float(f"{-0.005 * scenario.midpoint:.1g}")

@@ -6,9 +6,9 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import display, layout, text
-from pages.ui.memo import Memo
-from pages.ui.state import Fit
+from pages.ui.frame import display, layout, text
+from pages.ui.kept.dataset import Fit
+from pages.ui.kept.memo import Memo
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks

@@ -5,8 +5,8 @@ from pathlib import PurePath
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import text
-from pages.ui.draft import Upload
+from pages.ui.frame import text
+from pages.ui.kept.upload import Upload
 from pmrn_core.reading import Source
 from pmrn_core.reading.choices import listed
 from pmrn_core.reading.files.join import propose_key, shared_columns

@@ -1,25 +1,20 @@
-"""One visitor's data and results."""
+"""The data in use, and the fits made from them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
-import streamlit as st
 
-from pages.ui.memo import EXAMPLE_RESULTS, Memo
+from pages.ui.kept.memo import EXAMPLE_RESULTS, Memo
 from pmrn_core.data import Inputs
 from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods import Method
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.result import TrendSettings
 
-if TYPE_CHECKING:
-    from pages.ui.draft import Draft
-
 MAX_FITS = 8
-KEPT = "kept:"
 NUMBERS = count(1)
 """For widget keys. They never repeat, so a restored page cannot meet an old key."""
 _MOST_SHARED_DRAWS = 1000
@@ -79,63 +74,3 @@ class Dataset:
         """Only the fits that drew on the series before it are forgotten."""
         self.inputs, self.example, self.memo = replace(self.inputs, yearly=yearly), "", Memo()
         self.fits = {k: fit for k, fit in self.fits.items() if fit.norm.inputs.yearly is None}
-
-
-@dataclass(eq=False)
-class Work:
-    """All that one page holds. Nothing else refers to the user's data, so `clear` drops them.
-
-    Attributes:
-        choices: The values of the widgets whose keys come from `key` or `kept`.
-        lost: Whether earlier work has expired, which the user is then told.
-    """
-
-    draft: "Draft | None" = None
-    dataset: Dataset | None = None
-    choices: dict[str, Any] = field(default_factory=dict)
-    studies: dict[str, Any] = field(default_factory=dict)
-    lost: bool = False
-
-    @property
-    def has_data(self) -> bool:
-        return self.dataset is not None or bool(self.draft and self.draft.uploads)
-
-    def copy(self) -> "Work":
-        """For another page of the same browser, which must not change this one."""
-        data = self.dataset and replace(self.dataset, studies=dict(self.dataset.studies))
-        return Work(self.draft and self.draft.copy(), data, dict(self.choices), dict(self.studies))
-
-    def clear(self, *, lost: bool) -> None:
-        self.draft, self.dataset, self.choices, self.studies, self.lost = None, None, {}, {}, lost
-
-    def size(self) -> int:
-        """Roughly, in bytes."""
-        uploads = self.draft.uploads if self.draft else []
-        fits = self.dataset.fits.values() if self.dataset and not self.dataset.example else []
-        # The refit for the trend, and the model behind each, take about as much again.
-        draws = sum(4 * (f.norm.midpoint_draws.nbytes + f.norm.width_draws.nbytes) for f in fits)
-        return draws + sum(upload.size() for upload in uploads)
-
-
-def work() -> Work:
-    return st.session_state.setdefault("work", Work())
-
-
-def dataset() -> Dataset | None:
-    return work().dataset
-
-
-def use(new: Dataset) -> None:
-    """Replace the data, and with them the results. Call it only once reading has succeeded."""
-    work().dataset = new
-
-
-def kept(name: str) -> str:
-    """A widget key whose value survives a reload."""
-    return f"{KEPT}{name}"
-
-
-def key(name: str) -> str:
-    """The same, for a value that starts afresh with each new dataset."""
-    data = dataset()
-    return kept(f"{name}@{data.number if data else 0}")

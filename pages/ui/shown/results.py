@@ -5,8 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import display, layout, method_form, state, text
-from pages.ui.state import Dataset, Fit
+from pages.ui.asked import method_form
+from pages.ui.frame import display, layout, text
+from pages.ui.kept import state
+from pages.ui.kept.dataset import Dataset, Fit
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots import marks

@@ -4,8 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui import display, text, verdict
-from pages.ui.state import Dataset, Fit
+from pages.ui.frame import display, text
+from pages.ui.kept.dataset import Dataset, Fit
+from pages.ui.shown import verdict
 from pmrn_core.data import PmrnError
 from pmrn_core.report.html import methods_text, report_html
 from pmrn_core.report.script import python_lines

@@ -5,8 +5,9 @@ import re
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pages.ui import state
-from pages.ui.store import STORE
+from pages.ui.kept import state
+from pages.ui.kept.dataset import NUMBERS
+from pages.ui.kept.store import STORE
 
 _TOKEN, _UPLOADERS = "token", "generation"
 # Longer than any work is kept, so that a visitor can be told that theirs has expired.
@@ -74,7 +75,7 @@ def uploader_key(name: str) -> str:
 
 def drop_uploaded_files() -> None:
     """Empty the uploaders. Streamlit's own copy of a file would stay until the session ends."""
-    st.session_state[_UPLOADERS] = next(state.NUMBERS)
+    st.session_state[_UPLOADERS] = next(NUMBERS)
     if context := get_script_run_ctx():
         context.uploaded_file_mgr.remove_session_files(context.session_id)
 

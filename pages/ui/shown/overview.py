@@ -7,8 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.ui import display, text
-from pages.ui.state import Dataset
+from pages.ui.frame import display, text
+from pages.ui.kept.dataset import Dataset
 from pmrn_core.data import Inputs, Origin, Survey
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.plots.data import plot_by_cohort, plot_cells, plot_sizes

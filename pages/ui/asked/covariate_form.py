@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from pages.ui import draft, sources, state, text
-from pages.ui.state import Dataset
+from pages.ui.asked import sources
+from pages.ui.frame import text
+from pages.ui.kept import state
+from pages.ui.kept.dataset import Dataset
 from pmrn_core.data import PmrnError, Survey
 from pmrn_core.data.options import options_of
 from pmrn_core.methods.covariates.design import MOST_LEVELS, split_factor
@@ -100,7 +102,7 @@ def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) 
 
 def yearly_file(data: Dataset) -> None:
     """The file of the yearly series, which is put in use as soon as it can be read."""
-    now, series = draft.current(), None
+    now, series = state.draft(), None
     if (upload := now.yearly) is None:
         tip = "A row for each year, and a column for each series, such as temperature."
         sources.uploader("yearly", "Yearly series", tip)
@@ -117,7 +119,7 @@ def yearly_file(data: Dataset) -> None:
                 st.button(text.literal(label), on_click=upload.redraw, kwargs=dict(options))
         st.button("Remove the series", on_click=setattr, args=(now, "yearly", None))
     if not now.unfinished:
-        draft.commit_yearly(data, series)
+        state.commit_yearly(data, series)
 
 
 def _yearly_terms(data: Dataset, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,8 +10,9 @@ import plotly.io
 import pyarrow as pa
 import streamlit as st
 
-from pages.ui import state, text
-from pages.ui.memo import Memo
+from pages.ui.frame import text
+from pages.ui.kept import state
+from pages.ui.kept.memo import Memo
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.summary import readable

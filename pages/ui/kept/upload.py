@@ -1,17 +1,12 @@
-"""The files on the upload page and what the user has said about them, until they can be read."""
+"""One file as it was uploaded, and what the user has said about it."""
 
 import copy
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pandas as pd
-
-from pages.ui import state
-from pages.ui.memo import EXAMPLE_RESULTS
-from pmrn_core.data import AgeOgive, FileStamp, Inputs, LengthsAtAge, PmrnError, Survey
+from pages.ui.kept.dataset import NUMBERS
+from pmrn_core.data import AgeOgive, FileStamp, LengthsAtAge, Survey
 from pmrn_core.data.yearly import YearlySeries
-from pmrn_core.methods import METHODS, Method
 from pmrn_core.reading import Source
 from pmrn_core.reading.columns.roles import AnyReading
 from pmrn_core.reading.files.join import joined, load_stations
@@ -21,8 +16,6 @@ from pmrn_core.reading.kinds import data_from, guess_kind
 from pmrn_core.reading.ogive import ogive_from
 from pmrn_core.reading.settings import OgiveReading, YearlyReading, file_options
 from pmrn_core.reading.yearly import yearly_from
-from pmrn_core.simulation.examples import EXAMPLES
-from pmrn_core.trends.result import TrendSettings
 
 
 @dataclass(eq=False)
@@ -42,7 +35,7 @@ class Upload:
     join_declined: bool = False
     marks: dict[str, dict[str, str]] = field(default_factory=dict)
     filtered: list[str] = field(default_factory=list)
-    _generation: int = field(default_factory=lambda: next(state.NUMBERS))
+    _generation: int = field(default_factory=lambda: next(NUMBERS))
     _kept: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     def key(self, name: str) -> str:
@@ -51,7 +44,7 @@ class Upload:
     def redraw(self, **options: Any) -> None:
         """Change options from outside their widgets, which must then start afresh."""
         self.options |= options
-        self._generation = next(state.NUMBERS)
+        self._generation = next(NUMBERS)
 
     def copy(self) -> "Upload":
         entered = {name: copy.deepcopy(getattr(self, name)) for name in ("options", "marks")}
@@ -136,97 +129,3 @@ class Upload:
         return self.remember(
             "yearly", self.options, lambda: yearly_from(self.table, YearlyReading(**self.options))
         )
-
-
-@dataclass(eq=False, kw_only=True)
-class Draft:
-    """`unfinished` says that the page holds files or changes that are not in use."""
-
-    data: Upload | None = None
-    ogive: Upload | None = None
-    yearly: Upload | None = None
-    label: str = ""
-    truth: str = ""
-    true_norm: pd.DataFrame | None = None
-    preset: Method | None = None
-    trend_preset: TrendSettings = field(default_factory=TrendSettings)
-    unfinished: bool = False
-
-    @property
-    def uploads(self) -> list[Upload]:
-        return [upload for upload in (self.data, self.ogive, self.yearly) if upload]
-
-    def copy(self) -> "Draft":
-        data, ogive, yearly = (
-            each and each.copy() for each in (self.data, self.ogive, self.yearly)
-        )
-        return replace(self, data=data, ogive=ogive, yearly=yearly)
-
-    def read(self) -> Inputs:
-        """A yearly series that cannot be read yet does not hold up the fish."""
-        assert self.data is not None
-        inputs = Inputs(self.data.data(), self.ogive.ogive() if self.ogive else None)
-        with suppress(PmrnError):
-            inputs = replace(inputs, yearly=self.yearly.yearly() if self.yearly else None)
-        return inputs
-
-    def dataset(self, inputs: Inputs) -> state.Dataset:
-        return state.Dataset(
-            self.label, inputs, self.truth, self.true_norm, self.preset, self.trend_preset
-        )
-
-    def commit(self, inputs: Inputs) -> None:
-        """Make these the data in use, unless they already are: that would forget the results."""
-        now, self.unfinished = state.dataset(), False
-        if now is None or _signature(now.inputs, "data", "ogive") != _signature(
-            inputs, "data", "ogive"
-        ):
-            state.use(self.dataset(inputs))
-        else:
-            commit_yearly(now, inputs.yearly)
-
-
-def commit_yearly(data: state.Dataset, yearly: YearlySeries | None) -> None:
-    if _signature(data.inputs, "yearly") != _signature(
-        replace(data.inputs, yearly=yearly), "yearly"
-    ):
-        data.use_yearly(yearly)
-
-
-def _signature(inputs: Inputs, *parts: str) -> list[object]:
-    origins = (origin for name, origin in inputs.origins.items() if name in parts)
-    return [(each.files, each.station_files, each.options) for each in origins]
-
-
-def current() -> Draft:
-    work = state.work()
-    work.draft = work.draft or Draft()
-    return work.draft
-
-
-def start(new: Draft) -> None:
-    """Read a draft that needs nothing from the user, and put it in use."""
-    state.use(new.dataset(new.read()))
-    state.work().draft = new
-
-
-def start_example(name: str) -> None:
-    draft, data = EXAMPLE_RESULTS.get(name, lambda: _read_example(name))
-    state.work().draft = draft.copy()
-    state.use(replace(data, studies={}, number=next(state.NUMBERS)))
-
-
-def _read_example(name: str) -> tuple[Draft, state.Dataset]:
-    example = EXAMPLES[name]
-    data, *others = example.sources()
-    beside = Upload(others) if others else None
-    draft = Draft(
-        data=Upload([data], dict(example.reading)),
-        ogive=beside if example.beside == "ogive" else None,
-        yearly=beside if example.beside == "yearly" else None,
-        label=example.title,
-        truth=example.truth,
-        true_norm=example.true_norm(),
-        preset=METHODS[example.method](**example.settings),
-    )
-    return draft, replace(draft.dataset(draft.read()), example=name)

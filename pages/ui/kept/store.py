@@ -9,7 +9,7 @@ import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from pages.ui.state import Work
+from pages.ui.kept.state import Work
 
 _MOST_BROWSERS = 500
 _SWEEP_SECONDS = 60

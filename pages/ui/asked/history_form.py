@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from pages.ui import reading_form, text
-from pages.ui.draft import Upload
+from pages.ui.asked import reading_form
+from pages.ui.frame import text
+from pages.ui.kept.upload import Upload
 from pmrn_core.data import Inputs
 from pmrn_core.data.options import options_of
 from pmrn_core.data.rows import AGE_UNITS, YEARS

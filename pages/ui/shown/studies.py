@@ -8,8 +8,9 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import display, layout, state
-from pages.ui.memo import LESSON_RESULTS, Memo
+from pages.ui.frame import display, layout
+from pages.ui.kept import state
+from pages.ui.kept.memo import LESSON_RESULTS, Memo
 from pmrn_core.methods import Method
 from pmrn_core.methods.base import Progress
 from pmrn_core.plots.study import plot_errors, plot_recovered

@@ -3,8 +3,8 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import text
-from pages.ui.draft import Upload
+from pages.ui.frame import text
+from pages.ui.kept.upload import Upload
 from pmrn_core.reading.columns.stages import DOUBTFUL, IMMATURE, LEFT_OUT, MATURE
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.settings import SurveyReading

@@ -10,8 +10,10 @@ from typing import Literal
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui import draft, session, state, text
-from pages.ui.store import STORE
+from pages.ui.frame import text
+from pages.ui.kept import session, state
+from pages.ui.kept.dataset import Dataset
+from pages.ui.kept.store import STORE
 from pmrn_core.data import PmrnError
 
 START = "app.py"
@@ -107,16 +109,16 @@ def guarded() -> Iterator[None]:
         )
 
 
-def need_data() -> state.Dataset:
+def need_data() -> Dataset:
     """The data in use. Without any, say what to do and end the page."""
     data = state.dataset()
     if data is None:
         waiting = "Your file still needs an answer on the upload page."
-        advice = waiting if draft.current().unfinished else "Upload a survey, or pick an example."
+        advice = waiting if state.draft().unfinished else "Upload a survey, or pick an example."
         st.info(f"There are no data yet. {advice}")
         st.page_link(UPLOAD, label="Upload data or pick an example", icon=":material/upload_file:")
         st.stop()
-    if draft.current().unfinished:
+    if state.draft().unfinished:
         st.warning(
             "Your latest file or change on the upload page is unfinished, and is not used here."
         )

@@ -5,10 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import layout, state, text
-from pages.ui.covariate_form import covariate_widgets
-from pages.ui.settings_form import option_widgets
-from pages.ui.state import Dataset, Fit
+from pages.ui.asked.covariate_form import covariate_widgets
+from pages.ui.asked.settings_form import option_widgets
+from pages.ui.frame import layout, text
+from pages.ui.kept import state
+from pages.ui.kept.dataset import Dataset, Fit
 from pmrn_core.data import DataError
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS, Direct, Method

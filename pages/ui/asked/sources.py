@@ -6,8 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.ui import draft, layout, session, state, text
-from pages.ui.draft import Draft, Upload
+from pages.ui.frame import layout, text
+from pages.ui.kept import session, state
+from pages.ui.kept.draft import Draft
+from pages.ui.kept.upload import Upload
 from pmrn_core.data import PmrnError
 from pmrn_core.reading import Source
 from pmrn_core.reading.choices import ChoiceNeeded, listed
@@ -27,7 +29,7 @@ def _take(role: str, key: str) -> None:
     if not sources:
         return
     session.drop_uploaded_files()  # so the next file replaces these, and does not join them
-    upload, now = Upload(sources), draft.current()
+    upload, now = Upload(sources), state.draft()
     try:
         upload.table  # noqa: B018
     except ChoiceNeeded:
@@ -79,7 +81,7 @@ def examples() -> None:
     columns = [column for _ in range(0, len(EXAMPLES), 3) for column in st.columns(3)]
     for column, (name, example) in zip(columns, EXAMPLES.items(), strict=False):
         with column.container(border=True, height="stretch"):
-            st.button(example.title, on_click=draft.start_example, args=(name,), width="stretch")
+            st.button(example.title, on_click=state.start_example, args=(name,), width="stretch")
             st.caption(text.literal(example.truth))
             for place, file in enumerate(example.files):
                 content = partial(lambda own, k: own.sources()[k].content, example, place)
@@ -108,7 +110,7 @@ def saved_analysis() -> None:
     if not sources:
         return
     saved = parse_settings((settings or sources)[0])
-    now = draft.current()
+    now = state.draft()
     for upload in now.uploads:
         sources += [*upload.sources, *upload.stations]
     sources += [source for example in EXAMPLES.values() for source in example.sources()]
@@ -121,7 +123,7 @@ def saved_analysis() -> None:
     text.show_warnings(version_note(saved))
     if st.button("Repeat this analysis", type="primary"):
         label = listed((PurePath(source.name).name for source in data.sources), 3)
-        draft.start(
+        state.start(
             Draft(
                 data=data,
                 ogive=ogive,

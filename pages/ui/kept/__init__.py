@@ -1,0 +1,1 @@
+"""What is kept: each visitor's files, choices and results."""

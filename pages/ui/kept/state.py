@@ -1,0 +1,115 @@
+"""One visitor's data and results."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.kept.dataset import NUMBERS, Dataset
+from pages.ui.kept.draft import Draft, read_example
+from pages.ui.kept.memo import EXAMPLE_RESULTS
+from pmrn_core.data import Inputs
+from pmrn_core.data.yearly import YearlySeries
+
+KEPT = "kept:"
+
+
+@dataclass(eq=False)
+class Work:
+    """All that one page holds. Nothing else refers to the user's data, so `clear` drops them.
+
+    Attributes:
+        choices: The values of the widgets whose keys come from `key` or `kept`.
+        lost: Whether earlier work has expired, which the user is then told.
+    """
+
+    draft: Draft | None = None
+    dataset: Dataset | None = None
+    choices: dict[str, Any] = field(default_factory=dict)
+    studies: dict[str, Any] = field(default_factory=dict)
+    lost: bool = False
+
+    @property
+    def has_data(self) -> bool:
+        return self.dataset is not None or bool(self.draft and self.draft.uploads)
+
+    def copy(self) -> "Work":
+        """For another page of the same browser, which must not change this one."""
+        data = self.dataset and replace(self.dataset, studies=dict(self.dataset.studies))
+        return Work(self.draft and self.draft.copy(), data, dict(self.choices), dict(self.studies))
+
+    def clear(self, *, lost: bool) -> None:
+        self.draft, self.dataset, self.choices, self.studies, self.lost = None, None, {}, {}, lost
+
+    def size(self) -> int:
+        """Roughly, in bytes."""
+        uploads = self.draft.uploads if self.draft else []
+        fits = self.dataset.fits.values() if self.dataset and not self.dataset.example else []
+        # The refit for the trend, and the model behind each, take about as much again.
+        draws = sum(4 * (f.norm.midpoint_draws.nbytes + f.norm.width_draws.nbytes) for f in fits)
+        return draws + sum(upload.size() for upload in uploads)
+
+
+def work() -> Work:
+    return st.session_state.setdefault("work", Work())
+
+
+def dataset() -> Dataset | None:
+    return work().dataset
+
+
+def use(new: Dataset) -> None:
+    """Replace the data, and with them the results. Call it only once reading has succeeded."""
+    work().dataset = new
+
+
+def kept(name: str) -> str:
+    """A widget key whose value survives a reload."""
+    return f"{KEPT}{name}"
+
+
+def key(name: str) -> str:
+    """The same, for a value that starts afresh with each new dataset."""
+    data = dataset()
+    return kept(f"{name}@{data.number if data else 0}")
+
+
+def commit(inputs: Inputs) -> None:
+    """Make the draft's data the data in use, unless they are: that would forget the results."""
+    now, draft().unfinished = dataset(), False
+    if now is None or _signature(now.inputs, "data", "ogive") != _signature(
+        inputs, "data", "ogive"
+    ):
+        use(draft().dataset(inputs))
+    else:
+        commit_yearly(now, inputs.yearly)
+
+
+def commit_yearly(data: Dataset, yearly: YearlySeries | None) -> None:
+    if _signature(data.inputs, "yearly") != _signature(
+        replace(data.inputs, yearly=yearly), "yearly"
+    ):
+        data.use_yearly(yearly)
+
+
+def _signature(inputs: Inputs, *parts: str) -> list[object]:
+    origins = (origin for name, origin in inputs.origins.items() if name in parts)
+    return [(each.files, each.station_files, each.options) for each in origins]
+
+
+def draft() -> Draft:
+    own = work()
+    own.draft = own.draft or Draft()
+    return own.draft
+
+
+def start(new: Draft) -> None:
+    """Read a draft that needs nothing from the user, and put it in use."""
+    use(new.dataset(new.read()))
+    work().draft = new
+
+
+def start_example(name: str) -> None:
+    example, data = EXAMPLE_RESULTS.get(name, lambda: read_example(name))
+    work().draft = example.copy()
+    use(replace(data, studies={}, number=next(NUMBERS)))

@@ -1,0 +1,1 @@
+"""What is shown: the answers, and what lies behind them."""
