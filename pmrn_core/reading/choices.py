@@ -5,14 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from pmrn_core.data import DataError
+from pmrn_core.data.cures import Cure, Refusal
 
 
-class ChoiceNeeded(DataError):
+class ChoiceNeeded(Refusal):
     """Only the user can say how to go on.
 
     Attributes:
-        choices: For each way on, its label and the reading options that it sets.
+        choices: For each way on, its label and the reading options that it sets. Each is also
+            one of `cures`.
         rows: The first of the rows that raise the question.
     """
 
@@ -22,8 +23,8 @@ class ChoiceNeeded(DataError):
         choices: Mapping[str, Mapping[str, Any]] | None = None,
         rows: pd.DataFrame | None = None,
     ) -> None:
-        super().__init__(message)
         self.choices, self.rows = choices or {}, rows
+        super().__init__(message, *(Cure(*choice) for choice in self.choices.items()))
 
 
 def quoted(text: object) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from pages.ui.kept.dataset import Dataset
 from pages.ui.kept.upload import Upload
 from pmrn_core.data import Inputs, PmrnError
+from pmrn_core.data.cures import Cure
 from pmrn_core.methods import METHODS, Method
 from pmrn_core.simulation.examples import EXAMPLES
 from pmrn_core.trends.result import TrendSettings
@@ -15,7 +16,10 @@ from pmrn_core.trends.result import TrendSettings
 
 @dataclass(eq=False, kw_only=True)
 class Draft:
-    """`unfinished` says that the page holds files or changes that are not in use."""
+    """`unfinished` says that the page holds files or changes that are not in use.
+
+    `undoing` has, for each cure that was applied, the change that takes it back; the latest last.
+    """
 
     data: Upload | None = None
     ogive: Upload | None = None
@@ -26,6 +30,7 @@ class Draft:
     preset: Method | None = None
     trend_preset: TrendSettings = field(default_factory=TrendSettings)
     unfinished: bool = False
+    undoing: tuple[Cure, ...] = ()
 
     @property
     def uploads(self) -> list[Upload]:

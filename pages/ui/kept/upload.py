@@ -6,6 +6,7 @@ from typing import Any
 
 from pages.ui.kept.dataset import NUMBERS
 from pmrn_core.data import AgeOgive, FileStamp, LengthsAtAge, Survey
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.reading import Source
 from pmrn_core.reading.columns.roles import AnyReading
@@ -45,6 +46,12 @@ class Upload:
         """Change options from outside their widgets, which must then start afresh."""
         self.options |= options
         self._generation = next(NUMBERS)
+
+    def apply(self, cure: Cure) -> None:
+        self.options = cure.applied_to(self.options)
+        if cure.reading.keys() & {"mature", "immature", "leave_out"}:
+            self.marks = {}
+        self.redraw()
 
     def copy(self) -> "Upload":
         entered = {name: copy.deepcopy(getattr(self, name)) for name in ("options", "marks")}
