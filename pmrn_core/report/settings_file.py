@@ -1,10 +1,12 @@
 """The settings file: all that is needed to repeat an analysis, given the same data."""
 
+import codecs
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path, PurePath
+from itertools import chain
+from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
 from pmrn_core.data import DataError, FileStamp, Inputs, Origin, SettingsError
@@ -26,6 +28,7 @@ from pmrn_core.trends.result import TrendSettings
 FORMAT = "pmrn-explorer-settings"
 FORMAT_VERSION = 2
 _MAX_BYTES = 5_000_000
+_UTF_16 = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
 @dataclass(frozen=True)
@@ -35,15 +38,29 @@ class SavedReading:
 
     def among(self, sources: Sequence[Source]) -> list[Source]:
         """The files that were read, in their order and under their names, found by checksum."""
-        known = {source.stamp.sha256: source for source in sources}
-        for stamp in self.files:
-            if stamp.sha256 not in known:
-                raise DataError(
-                    f"These are not the data that the settings were saved with: no file has the "
-                    f"checksum of {quoted(stamp.name)}. Give that file as it was then. To analyse "
-                    "other data, start a new analysis."
-                )
-        return [Source(stamp.name, known[stamp.sha256].content) for stamp in self.files]
+        return [Source(stamp.name, _content_of(stamp, sources)) for stamp in self.files]
+
+
+def _content_of(stamp: FileStamp, sources: Sequence[Source]) -> bytes:
+    for source in chain(sources, *map(_with_other_line_ends, sources)):
+        if source.stamp.sha256 == stamp.sha256:
+            return source.content
+    raise DataError(
+        f"These are not the data that the settings were saved with: no file has the checksum of "
+        f"{quoted(stamp.name)}. Give that file as it was then. To analyse other data, start a new "
+        "analysis."
+    )
+
+
+def _with_other_line_ends(source: Source) -> Iterator[Source]:
+    """Git and editors change line ends. A form with the saved checksum is the very file read."""
+    encoding = _UTF_16.get(source.content[:2], "latin-1")  # which gives back any bytes unchanged
+    try:
+        text = source.content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+    except UnicodeError:
+        return
+    for end in "\n", "\r\n", "\r":
+        yield Source(source.name, text.replace("\n", end).encode(encoding))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,8 +125,16 @@ def _name(path: str, folder: Path | None) -> str:
 
 
 def save_settings(norm: ReactionNorm, path: str | os.PathLike[str]) -> None:
-    """Write a settings file, from which `run_settings` or `pmrn run` gives the identical table."""
-    Path(path).write_text(settings_text(norm, folder=Path(path).parent), encoding="utf-8")
+    """Write a settings file, from which `run_settings` or `pmrn run` gives the identical table.
+
+    >>> import pmrn_core as pmrn
+    >>> from tempfile import TemporaryDirectory
+    >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", ages=(2, 4))
+    >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
+    >>> with TemporaryDirectory(dir=".") as folder:
+    ...     pmrn.save_settings(norm, f"{folder}/settings.json")
+    """
+    Path(path).write_bytes(settings_text(norm, folder=Path(path).parent).encode())
 
 
 def parse_settings(source: Source) -> Saved:
@@ -199,13 +224,22 @@ def _reading(part: dict[str, Any]) -> SavedReading:
     return SavedReading(tuple(FileStamp(**file) for file in part["files"]), part["options"])
 
 
-def find_files(saved: Saved, folder: Path) -> list[Source]:
+def _places(stamp: FileStamp, folder: Path) -> list[Path]:
     """Look beside the settings file, in the working folder, and among the examples."""
+    bare = PureWindowsPath(stamp.name).name  # which parts folders at either kind of slash
+    places = folder / stamp.name, folder / bare, Path(bare), SAMPLE_DATA / bare
+    return [place for place in dict.fromkeys(places) if os.path.isfile(place)]  # noqa: PTH113
+
+
+def data_paths(saved: Saved, folder: Path) -> list[str]:
+    """Every file that may hold the data of a settings file in `folder`."""
+    return [str(place) for stamp in saved.stamps for place in _places(stamp, folder)]
+
+
+def find_files(saved: Saved, folder: Path) -> list[Source]:
     sources = []
     for stamp in saved.stamps:
-        bare = PurePath(stamp.name).name
-        places = folder / stamp.name, folder / bare, Path(bare), SAMPLE_DATA / bare
-        found = [as_sources(place)[0] for place in places if os.path.isfile(place)]  # noqa: PTH113
+        found = [as_sources(place)[0] for place in _places(stamp, folder)]
         if not found:
             raise DataError(
                 f"The data file {quoted(stamp.name)} was not found. Put it beside the settings "
@@ -224,7 +258,18 @@ def load(path: str | os.PathLike[str], data: Files | None = None) -> tuple[Saved
 def run_settings(
     path: str | os.PathLike[str], data: Files | None = None, *, progress: Progress | None = None
 ) -> ReactionNorm:
-    """Repeat a saved analysis. `data` gives all its files, if they have moved."""
+    """Repeat a saved analysis. `data` gives all its files, if they have moved.
+
+    >>> import pmrn_core as pmrn
+    >>> from tempfile import TemporaryDirectory
+    >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", ages=(2, 4))
+    >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
+    >>> with TemporaryDirectory(dir=".") as folder:
+    ...     pmrn.save_settings(norm, f"{folder}/settings.json")
+    ...     again = pmrn.run_settings(f"{folder}/settings.json")
+    >>> again.table().equals(norm.table())
+    True
+    """
     saved, inputs = load(path, data)
     return fit_inputs(inputs, saved.method, progress)
 
