@@ -1,9 +1,12 @@
 """Tables go to standard output; messages and progress go to standard error."""
 
+import errno
 import io
+import os
+import stat
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import click
@@ -23,19 +26,87 @@ def tolerate_any_letter() -> None:
 
 
 def print_table(table: pd.DataFrame) -> None:
-    click.echo(to_csv(table).encode(errors="replace"), nl=False)
+    try:
+        click.echo(to_csv(table).encode(errors="replace"), nl=False)
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # how Windows says that the reader of a pipe has gone
+            raise BrokenPipeError(errno.EPIPE, error.strerror) from error
+        error.filename = "standard output"
+        raise
 
 
-def refuse_overwriting(read: list[str | None], written: list[str | None]) -> None:
-    taken = [Path(path).resolve() for path in read if path]
-    for path in filter(None, written):
-        if Path(path).resolve() in taken:
-            raise SettingsError(f"`{path}` is already used in this command. Choose another name.")
-        taken.append(Path(path).resolve())
+def refuse_overwriting(read: Iterable[str | None], written: Iterable[str | None]) -> None:
+    """Before any work, make sure that each output can be written, and is a file of its own."""
+    taken = {_identity(path): f"`{path}`" for path in filter(None, read)}
+    printed = _standard_output()
+    if printed is not None and printed in taken:
+        raise SettingsError(
+            f"The output is sent to {taken[printed]}, which this command reads. Send it to "
+            "another file."
+        )
+    taken[printed] = "the one that the output is sent to"
+    with ExitStack() as trials:
+        for path in filter(None, written):
+            trials.enter_context(_tried(path))
+            if (file := _identity(path)) is not None and file in taken:
+                is_alias = taken[file] != f"`{path}`"
+                alias = f": it is the same file as {taken[file]}" if is_alias else ""
+                raise SettingsError(
+                    f"`{path}` is already used in this command{alias}. Choose another name."
+                )
+            taken[file] = f"`{path}`"
+
+
+def _identity(path: str) -> Hashable:
+    """The same for all names of one file. None for a device, a pipe or what does not exist."""
+    try:
+        status = Path(path).stat()
+    except OSError:
+        return None
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    # Some network drives on Windows give every file the number 0.
+    return (status.st_dev, status.st_ino) if status.st_ino else str(Path(path).resolve()).casefold()
+
+
+def _standard_output() -> Hashable:
+    try:
+        status = os.fstat(sys.stdout.fileno())
+    except (OSError, AttributeError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+@contextmanager
+def _tried(path: str) -> Iterator[None]:
+    """A new file exists for a moment, since only the disk knows which names it takes for one."""
+    with _explaining_failure(path):
+        is_new = not Path(path).exists()
+        if is_new or Path(path).is_file() or Path(path).is_dir():
+            Path(path).open("ab").close()
+    try:
+        yield
+    finally:
+        if is_new:
+            with suppress(OSError):  # a virus scanner may hold it, and it is written soon anyway
+                Path(path).resolve().unlink()
+
+
+@contextmanager
+def _explaining_failure(path: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        is_locked = isinstance(error, PermissionError) and os.path.isfile(path)  # noqa: PTH113
+        way_out = "If it is open in Excel, close it, or choose" if is_locked else "Choose"
+        raise SettingsError(
+            f"Cannot use `{path}`: {error.strerror}. {way_out} another name or folder."
+        ) from error
 
 
 def write_file(path: str, text: str) -> None:
-    Path(path).write_bytes(text.encode(errors="replace"))
+    with _explaining_failure(path):
+        Path(path).write_bytes(text.encode(errors="replace"))
 
 
 def tell(messages: Iterable[str], prefix: str = "") -> None:
