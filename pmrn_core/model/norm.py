@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,27 @@ class Diagnostics(Protocol):
     def table(self, name: str) -> pd.DataFrame: ...
 
 
+class MethodSettings(Protocol):
+    """What a result can be asked about its method. To fit with it again, use `method_of`."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    references: ClassVar[tuple[str, ...]]
+    uses_ogive: ClassVar[bool]
+    interval_name: ClassVar[str]
+
+    @property
+    def bootstrap(self) -> int: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def has_covariates(self) -> bool: ...
+
+    def shares_trend_across_ages(self) -> bool: ...
+
+    def describe(self, norm: "ReactionNorm") -> str: ...
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class ReactionNorm:
     """Midpoints and widths by group, cohort and age, with the draws behind their intervals.
@@ -42,6 +63,15 @@ class ReactionNorm:
         midpoint_draws: (draw, row of the table); NaN where a replicate failed.
         width_draws: The same for the width.
         diagnostics: The method's own findings, by group.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> survey = pmrn.simulate(pmrn.Scenario(midpoint=50, sample_size=2000)).data
+        >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
+        >>> round(norm.table().set_index("age").loc[3, "midpoint"])
+        50
+        >>> norm.probability(age=3, size=[30, 50, 70]).round(1).tolist()
+        [0.0, 0.5, 1.0]
     """
 
     settings: "Method"

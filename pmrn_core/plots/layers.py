@@ -93,10 +93,12 @@ def shading(canvas: Canvas) -> Layer:
     age, size = (edges[1:] + edges[:-1]) / 2, np.linspace(*canvas.sizes, 120)
     nearest = np.abs(age[:, None] - canvas.ages).argmin(axis=1)
 
-    def data(own: Profile) -> Trace:
+    def data(profile: Profile) -> Trace:
         midpoint, width = (
             np.where(
-                np.isnan(line := np.interp(age, canvas.ages, own[name])), own[name][nearest], line
+                np.isnan(line := np.interp(age, canvas.ages, profile[name])),
+                profile[name][nearest],
+                line,
             )
             for name in ("midpoint", "width")
         )
@@ -118,8 +120,10 @@ def light_shading(canvas: Canvas) -> Layer:
     shares = special.expit(_FARTHEST_LOGIT * (2 * stops - 1))
     colours = sample_colorscale([list(stop) for stop in _in_rgb()], shares.tolist())
 
-    def data(own: Profile) -> Trace:
-        logits = (LOGITS_PER_WIDTH * (s - own["midpoint"]) / own["width"] for s in canvas.sizes)
+    def data(profile: Profile) -> Trace:
+        logits = (
+            LOGITS_PER_WIDTH * (s - profile["midpoint"]) / profile["width"] for s in canvas.sizes
+        )
         return {"z": [canvas.listed(row, 2) for row in logits]}
 
     look: Trace = {"type": "heatmap", "x": canvas.ages, "y": canvas.sizes, "zsmooth": "best"}
@@ -141,12 +145,12 @@ def veils(canvas: Canvas) -> list[Layer]:
     """Over the sizes that no sampled fish had."""
 
     def veil(column: str, edge: float) -> Layer:
-        def data(own: Profile) -> Trace:
-            seen = np.isfinite(own[column])
+        def data(profile: Profile) -> Trace:
+            seen = np.isfinite(profile[column])
             if not seen.any():
                 return {"x": [], "y": []}
             x = np.r_[canvas.span[0], canvas.ages[seen], canvas.span[1]]
-            y = np.interp(x, canvas.ages[seen], own[column][seen])
+            y = np.interp(x, canvas.ages[seen], profile[column][seen])
             return {
                 "x": [*x.tolist(), *canvas.span[::-1]],
                 "y": canvas.listed(np.r_[y, edge, edge]),
@@ -188,15 +192,15 @@ def size_distributions(canvas: Canvas, data: Survey | LengthsAtAge) -> list[Laye
     @lru_cache(maxsize=1)
     def heights(first: int, last: int) -> Floats:
         """(side, age, bar). An age fills its room, unless it has only a handful of fish."""
-        own = shown & (data.cohort >= first) & (data.cohort <= last)
-        found = np.bincount(place[own], weight[own], np.prod(shape)).reshape(shape)
-        sampled = np.bincount(age[own], count[own], shape[1]) / _FULL_SAMPLE
+        of_cohorts = shown & (data.cohort >= first) & (data.cohort <= last)
+        found = np.bincount(place[of_cohorts], weight[of_cohorts], np.prod(shape)).reshape(shape)
+        sampled = np.bincount(age[of_cohorts], count[of_cohorts], shape[1]) / _FULL_SAMPLE
         room = _BAR_REACH * canvas.step * (np.sqrt(sampled.clip(0, 1)) if len(sides) > 1 else 1)
         return found * (room / np.maximum(found.max(axis=(0, 2)), 1e-9))[:, None]
 
     def layer(index: int, name: str, ink: str, direction: int) -> Layer:
-        def bars(own: Profile) -> Trace:
-            found = heights(*own.cohorts)[index]
+        def bars(profile: Profile) -> Trace:
+            found = heights(*profile.cohorts)[index]
             at, which = np.nonzero(found)
             return {
                 "base": canvas.ages[at].tolist(),
@@ -212,7 +216,7 @@ def size_distributions(canvas: Canvas, data: Survey | LengthsAtAge) -> list[Laye
 
 
 def line(canvas: Canvas, column: str, look: Trace) -> Layer:
-    return Layer(look | {"x": canvas.ages}, lambda own: {"y": canvas.listed(own[column])})
+    return Layer(look | {"x": canvas.ages}, lambda profile: {"y": canvas.listed(profile[column])})
 
 
 def growth_curves(canvas: Canvas, rows: pd.DataFrame) -> list[Layer]:
@@ -241,13 +245,16 @@ def true_norm(canvas: Canvas) -> Layer:
 
 def contours(canvas: Canvas) -> list[Layer]:
     def contour(column: str, name: str, style: Trace) -> Layer:
-        def data(own: Profile) -> Trace:
+        def data(profile: Profile) -> Trace:
             # A lone age has no neighbour to join, so its contours are short level lines.
-            known = np.pad(np.isfinite(own[column]), 1)
+            known = np.pad(np.isfinite(profile[column]), 1)
             lone = known[1:-1] & ~known[:-2] & ~known[2:]
             x = np.repeat(canvas.ages * 1.0, 1 + lone)
             x[np.repeat(lone, 1 + lone)] += np.tile([-1, 1], lone.sum()) * _OVERHANG * canvas.step
-            return {"x": canvas.listed(x, 2), "y": canvas.listed(np.repeat(own[column], 1 + lone))}
+            return {
+                "x": canvas.listed(x, 2),
+                "y": canvas.listed(np.repeat(profile[column], 1 + lone)),
+            }
 
         look = {"mode": "lines", "name": name, "legendgroup": name, "showlegend": column != "s75"}
         return Layer(look | {"line": style | {"color": INK}, "hoverinfo": "skip"}, data, True)
@@ -263,11 +270,11 @@ def midpoints(canvas: Canvas, with_intervals: bool) -> list[Layer]:
     def layer(solid: bool) -> Layer:
         look = marks.midpoint_look(INK, solid, 11)
 
-        def data(own: Profile) -> Trace:
-            firm = own.supported & (np.isfinite(own["midpoint_low"]) | (not with_intervals))
-            chosen = (firm == solid) & np.isfinite(own["midpoint"])
+        def data(profile: Profile) -> Trace:
+            firm = profile.supported & (np.isfinite(profile["midpoint_low"]) | (not with_intervals))
+            chosen = (firm == solid) & np.isfinite(profile["midpoint"])
             value, low, high, fish = (
-                own[name][chosen] for name in ("midpoint", "midpoint_low", "midpoint_high", "n")
+                profile[name][chosen] for name in ("midpoint", "midpoint_low", "midpoint_high", "n")
             )
             y = value.clip(*canvas.sizes)
             return {

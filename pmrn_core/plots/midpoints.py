@@ -20,6 +20,14 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
 
     `fits` is a reaction norm, or several by name, which are then overlaid. So are groups, unless
     `group` names one or some. Past twelve ages, the best supported are drawn.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> survey = pmrn.simulate(pmrn.Scenario(cohorts=4, oldest_age=3, midpoint=40)).data
+        >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
+        >>> figure = pmrn.plot_midpoints(norm)  # figure.show() opens it
+        >>> [panel.text for panel in figure.layout.annotations]
+        ['Age 2', 'Age 3']
     """
     series = marks.series_of(fits, group)
     tables = [each.norm.rows(group=each.group) for each in series]

@@ -25,6 +25,13 @@ def plot_norm(
     """Shaded probability, quartile contours, midpoints with intervals, growth and sizes seen.
 
     The best-supported cohort and group are drawn where none is named.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> norm = pmrn.fit(pmrn.simulate().data, pmrn.Barot(bootstrap=0))
+        >>> figure = pmrn.plot_norm(norm, cohort=1990)  # figure.show() opens it
+        >>> figure.layout.title.text
+        'Cohort 1990'
     """
     view = default_view(norm, group=group, cohort=cohort)
     rows, name = marks.age_profile(norm, view.group, view.cohort)

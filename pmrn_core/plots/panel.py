@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.model.periods import Periods
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,8 @@ class View:
     """The part of a fit to draw.
 
     `cohorts` is for figures that compare several, and `step` is the age that a figure which works
-    backwards has reached; None for all the way.
+    backwards has reached; None for all the way. `periods` are those that the trend compares; None
+    for its default ones, which may take a refit to find.
     """
 
     group: str
@@ -22,6 +24,7 @@ class View:
     age: int
     cohorts: tuple[int, ...] = ()
     step: int | None = None
+    periods: Periods | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +58,11 @@ def by_support(rows: pd.DataFrame, key: str) -> pd.Index:
 
 
 def default_view(
-    norm: ReactionNorm, *, group: str | None = None, cohort: int | None = None
+    norm: ReactionNorm,
+    *,
+    group: str | None = None,
+    cohort: int | None = None,
+    periods: Periods | None = None,
 ) -> View:
     """The best-supported group, cohort and age, where the caller names none."""
     group = by_support(norm.cells, "group")[0] if group is None else group
@@ -64,4 +71,4 @@ def default_view(
     age = int(by_support(norm.rows(group=group, cohort=cohort), "age")[0])
     estimated = rows.loc[rows["midpoint"].notna(), "cohort"].unique()
     spread = {int(estimated[(len(estimated) - 1) * k // 3]) for k in range(4) if len(estimated)}
-    return View(group, cohort, age, tuple(sorted(spread)))
+    return View(group, cohort, age, tuple(sorted(spread)), periods=periods)

@@ -23,10 +23,10 @@ def plot_recovered(study: Study, scenario: str) -> go.Figure:
     figure = grid(methods, columns, shared_yaxes="all", horizontal_spacing=0.04)
     for place, method in enumerate(methods):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
-        own = cells[cells["method"] == method]
-        lines = own.pivot(index="replicate", columns="age", values="shown").head(_MOST_LINES)
+        of_method = cells[cells["method"] == method]
+        lines = of_method.pivot(index="replicate", columns="age", values="shown").head(_MOST_LINES)
         lines[np.nan] = np.nan
-        by_age = own.groupby("age")["shown"]
+        by_age = of_method.groupby("age")["shown"]
         mean = by_age.mean().where(by_age.count() >= by_age.size() / 4)
         traces = (
             (
@@ -72,21 +72,31 @@ def plot_errors(table: pd.DataFrame) -> go.Figure:
     by_size = len(rows) > 1 and rows["sample_size"].is_unique
     figure = styled(height=420 if by_size else 130 + 32 * len(rows))
     series = [
-        (str(name), own, "midpoint_error") for name, own in table.groupby("method", sort=False)
+        (str(name), of_method, "midpoint_error")
+        for name, of_method in table.groupby("method", sort=False)
     ]
     if "published_midpoint_error" in table:
         series.append(("Published, 5 replicates", rows, "published_midpoint_error"))
-    for place, (name, own, column) in enumerate(series):
+    for place, (name, of_method, column) in enumerate(series):
         ours = column == "midpoint_error"
         ink = colour(place) if ours else INK
-        bars = {"array": 1.96 * own["midpoint_error_se"], "color": ink, "width": 3, "visible": ours}
+        bars = {
+            "array": 1.96 * of_method["midpoint_error_se"],
+            "color": ink,
+            "width": 3,
+            "visible": ours,
+        }
         marker = {"color": ink, "size": 9, "symbol": SYMBOLS[place] if ours else "x-thin-open"}
         marker["line"] = {"width": 0 if ours else 2}
         if by_size:
             mode = "lines+markers" if ours else "markers"
-            trace = go.Scatter(x=own["sample_size"], y=own[column], error_y=bars, mode=mode)
+            trace = go.Scatter(
+                x=of_method["sample_size"], y=of_method[column], error_y=bars, mode=mode
+            )
         else:
-            trace = go.Scatter(x=own[column], y=own["scenario"], error_x=bars, mode="markers")
+            trace = go.Scatter(
+                x=of_method[column], y=of_method["scenario"], error_x=bars, mode="markers"
+            )
         figure.add_trace(trace.update(name=name, marker=marker))
     error_axis = {"title_text": "Mean absolute error of the midpoint", "rangemode": "tozero"}
     if by_size:

@@ -44,8 +44,8 @@ def lives(width: float, slope: float, growth: float) -> Lives:
     """The same fish with the same luck every time, so that only the sliders change the picture."""
     rng = np.random.default_rng(1)
     scenario = replace(COD, slope=slope, oldest_age=9)
-    own = 1 + scenario.size_cv * rng.standard_normal((_FISH, 1))
-    size = growth * scenario.first_size * own * scenario.growth
+    relative_size = 1 + scenario.size_cv * rng.standard_normal((_FISH, 1))
+    size = growth * scenario.first_size * relative_size * scenario.growth
     midpoint = scenario.norm_at(scenario.ages)
     matures = rng.random(size.shape) < norm_probability(size, midpoint, max(width, 1e-9))
     return Lives(

@@ -94,6 +94,6 @@ def _stratify(year: Ints, size: Floats, rng: np.random.Generator) -> tuple[Ints,
         rank = pd.Series(classes).groupby(classes).cumcount().to_numpy()
         chosen = np.argsort(rank, kind="stable")[: max(1, len(rows) // MEASURED_PER_AGED)]
         aged.append(rows[chosen])
-        own = classes[chosen]
-        raising.append(np.bincount(classes)[own] / np.bincount(own)[own])
+        aged_classes = classes[chosen]
+        raising.append(np.bincount(classes)[aged_classes] / np.bincount(aged_classes)[aged_classes])
     return np.concatenate(aged), np.concatenate(raising)

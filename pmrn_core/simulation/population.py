@@ -79,8 +79,8 @@ def follow(
     if scenario.condition_cv:
         # Multiples of the golden ratio spread evenly over any run of neighbouring paths.
         even = (np.arange(len(score)) + 0.5) * _GOLDEN % 1
-        own = special.ndtri(even) if rng is None else rng.standard_normal(len(score))
-        condition *= np.exp(scenario.condition_cv * own)
+        condition_score = special.ndtri(even) if rng is None else rng.standard_normal(len(score))
+        condition *= np.exp(scenario.condition_cv * condition_score)
 
     def thinned(fish: Floats, share: Floats | float) -> Floats:
         return fish * share if rng is None else fish * (rng.random(fish.shape) < share)

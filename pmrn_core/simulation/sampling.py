@@ -119,6 +119,14 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
 
     `kind` is `survey`; `history` or `tagged`, for `Direct`; `spawners`, for `Heino`; or `tables`,
     for `Bayes`.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> simulated = pmrn.simulate(pmrn.Scenario(cohorts=2, sample_size=50), seed=7)
+        >>> list(simulated.table().columns)
+        ['year', 'age', 'length', 'mature']
+        >>> simulated.data.fish  # 2 cohorts, 5 ages, 50 fish of each
+        500
     """
     if kind not in KINDS:
         raise SettingsError(f"`{kind}` is not a kind of data. Choose from {', '.join(KINDS)}.")

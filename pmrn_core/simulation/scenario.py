@@ -27,6 +27,12 @@ class Scenario(Settings):
     """The defaults are the simulated cod of Barot et al. (2004), in cm.
 
     Each year the immature fish mature, the cohort is sampled, and then fish die and grow.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> falling = pmrn.Scenario(cohorts=3, midpoint=60, trend=-0.5)
+        >>> pmrn.simulate(falling).truth.query("age == 3")["midpoint"].tolist()
+        [60.0, 59.5, 59.0]
     """
 
     midpoint: float = _main(

@@ -120,8 +120,8 @@ def scored_ages(norm: ReactionNorm, group: str | None = None) -> tuple[int, int]
 
 def for_simulation(method: Method, bootstrap: int) -> Method:
     """The user's settings, less those that belong to the user's own files."""
-    own = {"ogive_from": None, "variant": "drawn", "algorithm": "exact", "cv": None}
-    known = {name: value for name, value in own.items() if hasattr(method, name)}
+    without_files = {"ogive_from": None, "variant": "drawn", "algorithm": "exact", "cv": None}
+    known = {name: value for name, value in without_files.items() if hasattr(method, name)}
     return method.without_covariates().with_values({"bootstrap": bootstrap, **known})
 
 

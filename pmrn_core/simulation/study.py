@@ -64,7 +64,16 @@ def run_study(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Simulate, fit and score. The result depends on `seed`, and not on `workers`."""
+    """Simulate, fit and score. The result depends on `seed`, and not on `workers`.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> scenario = pmrn.Scenario(sample_size=500)
+        >>> study = pmrn.run_study(scenario, [pmrn.Barot(bootstrap=0)], replicates=5)
+        >>> scores = study.table().iloc[0]
+        >>> print(scores["method"], scores["midpoint_error"] < 3)  # mean error, in cm
+        barot True
+    """
     listed = [Case("Your scenario", cases)] if isinstance(cases, Scenario) else list(cases)
     refuse_oversized(listed, methods, replicates)
     names = [method.name for method in methods]

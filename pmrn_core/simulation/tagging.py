@@ -15,7 +15,7 @@ def sightings(
 ) -> pd.DataFrame:
     """A row for each time that an animal is seen. `sample_size` are tagged in each cohort."""
     tagged = scenario.sample_size
-    own = replace(
+    tagging = replace(
         scenario,
         cohort_size=tagged,
         sample_by_age=None,
@@ -25,15 +25,15 @@ def sightings(
     )
     parts = []
     for place, fortune in enumerate(fortunes):
-        for age, each in zip(own.ages, follow(own, fortune, rng), strict=True):
+        for age, each in zip(tagging.ages, follow(tagging, fortune, rng), strict=True):
             alive = each.fish.any(axis=0)
-            seen = np.flatnonzero(alive & (rng.random(tagged) >= own.missed_sightings))
+            seen = np.flatnonzero(alive & (rng.random(tagged) >= tagging.missed_sightings))
             state = each.fish.argmax(axis=0)[seen]
-            when = np.full((2, len(seen)), [[own.first_cohort + place], [age]])
+            when = np.full((2, len(seen)), [[tagging.first_cohort + place], [age]])
             size, condition = each.size[state, seen], each.condition[seen]
             parts.append((place * tagged + seen + 1, *when, size, state, condition))
     tag, *columns = map(np.concatenate, zip(*parts, strict=True))
-    survey, weight = observe(own, Catch(*columns), "survey", rng)
+    survey, weight = observe(tagging, Catch(*columns), "survey", rng)
     table = pd.DataFrame(
         {
             "id": tag,
@@ -43,4 +43,4 @@ def sightings(
             "mature": survey.mature * 1,
         }
     )
-    return table.assign(weight=weight) if own.has_condition else table
+    return table.assign(weight=weight) if tagging.has_condition else table

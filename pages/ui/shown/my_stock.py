@@ -12,6 +12,7 @@ from pages.ui.kept.dataset import Dataset
 from pages.ui.shown import results, studies
 from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
+from pmrn_core.methods.of_fit import method_of
 from pmrn_core.plots.study import plot_errors, plot_recovered
 from pmrn_core.simulation import stock
 from pmrn_core.simulation.examples import state_truth
@@ -38,7 +39,7 @@ def show() -> None:
     )
     few = 10 if scenario.cohorts >= 10 else 50  # a long series has many cells in each replicate
     replicates = st.number_input("Replicates", 5, 1000, few, 10, key=state.key("runs"), width=200)
-    method = stock.for_simulation(norm.settings, 0)
+    method = stock.for_simulation(method_of(norm), 0)
     case = Case("Your stock", scenario, ages)
     study = studies.on_request(
         data.studies,
