@@ -10,6 +10,7 @@ import types
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from difflib import get_close_matches
 from functools import cache
 from typing import Any, Self
 
@@ -152,8 +153,10 @@ class Settings:
         known = [item.name for item in fields(cls)]
         for name in values:
             if name not in known:
+                alike = get_close_matches(str(name), known, 1)
+                hint = f" Did you mean `{alike[0]}`?" if alike else ""
                 raise SettingsError(
-                    f"`{name}` is not a setting of {cls.__name__}. Its settings are "
+                    f"`{name}` is not a setting of {cls.__name__}.{hint} Its settings are "
                     f"{', '.join(known)}."
                 )
         return cls(**values)

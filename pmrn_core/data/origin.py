@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import pandas as pd
 
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice
 
-if TYPE_CHECKING:
-    from pmrn_core.data.survey import Survey
+# A `Survey`, which holds its origin and so cannot be named here.
+Fish = TypeVar("Fish")
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,10 @@ class Records(Protocol):
     def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
         """The columns that may say how these fish were sampled, such as gear or month."""
 
-    def recoded(self, survey: "Survey", codes: Sequence[str], state: str) -> "Survey":
+    def recoded(self, survey: Fish, codes: Sequence[str], state: str) -> Fish:
         """The survey with these maturity codes `mature`, `immature` or `left out`."""
 
-    def of_all_ages(self, survey: "Survey") -> "Survey":
+    def of_all_ages(self, survey: Fish) -> Fish:
         """The survey as it would be with no age range."""
 
 

@@ -29,6 +29,12 @@ class AgeOgive(CohortRows):
         n: The fish behind each proportion, NaN where unknown.
         every_cohort: The table names no year or cohort, so it stands for all of them, and
             `cohort` is 0 throughout.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> ogive = pmrn.AgeOgive(cohort=[2001, 2001], age=[3, 4], proportion_mature=[0.2, 0.7])
+        >>> ogive.of_cohort(2001)["proportion_mature"].to_dict()
+        {3: 0.2, 4: 0.7}
     """
 
     proportion_mature: Floats
@@ -62,6 +68,15 @@ class LengthsAtAge(CohortRows):
     With `count`, each row is a length class: `length` is its centre and `count` its fish, or its
     fraction. Without, each row is a cohort and age: `length` is the mean, and `sd` the standard
     deviation (NaN, or None, where unknown).
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> classes = pmrn.LengthsAtAge(
+        ...     cohort=[2001, 2001], age=[3, 3], length=[38, 42], count=[10, 10]
+        ... )
+        >>> classes.cells()
+           cohort  age  mean_size  sd_size
+        0    2001    3       40.0      2.0
     """
 
     length: Floats

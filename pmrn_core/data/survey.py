@@ -30,6 +30,15 @@ class Survey(CohortRows):
         row: Each row's place in `origin.records`.
         ages_chosen: Whether the user set the age range. If not, a fit keeps to the ages at which
             fish mature.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> survey = pmrn.Survey(
+        ...     cohort=[2001, 2001], age=[3, 3], size=[38, 46], mature=[0, 1], count=[3, 1]
+        ... )
+        >>> survey.cells()[["cohort", "age", "n", "mean_size", "proportion_mature"]]
+           cohort  age  n  mean_size  proportion_mature
+        0    2001    3  4       40.0               0.25
     """
 
     size: Floats

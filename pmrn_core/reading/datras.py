@@ -42,8 +42,8 @@ def read_lengths(sieve: Sieve) -> Floats:
     whole = _in_whole_cm(sieve.table, edge, width)
     if (shown := whole & sieve.kept).any():
         country = sieve.table.find("Country")
-        own = listed(map(quoted, sieve.table[country].codes.counts(shown))) if country else ""
-        source = f" from {own}" if own else ""
+        countries = listed(map(quoted, sieve.table[country].codes.counts(shown))) if country else ""
+        source = f" from {countries}" if countries else ""
         text = (
             f"In {rows_text(shown.sum())}{source}, the length code says 1 mm or 5 mm classes, but "
             "the lengths are whole cm. They are read as 1 cm classes."
@@ -62,9 +62,9 @@ def _in_whole_cm(table: Table, edge: Floats, width: Floats) -> Bools:
     for field in *SAMPLE_FIELDS, "Ship", "SpecCode":
         rows[field] = table[name].codes.index[fine] if (name := table.find(field)) else 0
     for sample in ["Country"], [*SAMPLE_FIELDS], [*SAMPLE_FIELDS, "Ship"]:
-        own = rows.groupby([*sample, "SpecCode", "width"])
-        chance = (rows["width"] / 10) ** own["edge"].transform("nunique")
-        share = own["whole"].transform("mean")
+        by_sample = rows.groupby([*sample, "SpecCode", "width"])
+        chance = (rows["width"] / 10) ** by_sample["edge"].transform("nunique")
+        share = by_sample["whole"].transform("mean")
         found[fine] |= (rows["whole"] & (share >= _WHOLE_SHARE) & (chance <= _CHANCE)).to_numpy()
     return found
 

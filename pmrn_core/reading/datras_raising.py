@@ -74,11 +74,11 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
 def _only_valid(sieve: Sieve, catch: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
     """Without the rows that have a `fault`; those of these samples are reported."""
     faulty = catch[catch["fault"] != ""]
-    own = faulty.merge(samples) if len(samples.columns) and len(faulty) else faulty
-    if len(own):
-        counts = listed(f"{why} ({n:,})" for why, n in own["fault"].value_counts().items())
-        text = f"The raising factors pass over {rows_text(len(own))} of HL: {counts}."
-        sieve.note((caution if (own["fault"] == _NO_HAUL).any() else remark)("sampling", text))
+    unused = faulty.merge(samples) if len(samples.columns) and len(faulty) else faulty
+    if len(unused):
+        counts = listed(f"{why} ({n:,})" for why, n in unused["fault"].value_counts().items())
+        text = f"The raising factors pass over {rows_text(len(unused))} of HL: {counts}."
+        sieve.note((caution if (unused["fault"] == _NO_HAUL).any() else remark)("sampling", text))
     return catch[catch["fault"] == ""].reset_index(drop=True)
 
 

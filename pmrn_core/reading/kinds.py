@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pmrn_core.data import LengthsAtAge, Survey
-from pmrn_core.reading.columns import names
+from pmrn_core.reading import names
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long, is_wide
@@ -36,15 +36,15 @@ def has_maturity(table: Table, options: Mapping[str, Any]) -> bool:
 
 
 def _has_means(table: Table) -> bool:
-    own = table.own_names
-    return any(map(names.is_mean, own)) or bool(names.candidates("sd", own))
+    headers = table.fish_names
+    return any(map(names.is_mean, headers)) or bool(names.candidates("sd", headers))
 
 
 def guess_kind(table: Table, options: Mapping[str, Any]) -> str:
     """Lengths at age only where the layout shows it: a survey may just name maturity oddly."""
     if has_maturity(table, options) or options.get("spawners_only"):
         return SURVEY
-    counted = names.candidates("frequency", table.own_names) and len(table.own_names) <= 5
+    counted = names.candidates("frequency", table.fish_names) and len(table.fish_names) <= 5
     return LENGTHS if is_wide(table) or _has_means(table) or counted else SURVEY
 
 

@@ -1,7 +1,7 @@
 """A table of lengths at age to `LengthsAtAge`."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,10 @@ import pandas as pd
 from pmrn_core.data import LengthsAtAge
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution
-from pmrn_core.reading import datras
+from pmrn_core.data.options import Range
+from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.columns import names, roles, sizes
+from pmrn_core.reading.columns import roles, sizes
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.counts import guess_count
@@ -20,7 +21,7 @@ from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long
-from pmrn_core.reading.settings import LengthsReading
+from pmrn_core.reading.settings import Columns, Filters, LengthsReading, options_among
 from pmrn_core.reading.sieve import Sieve
 
 ROLES = ("year", "cohort", "age", "size", "count", "sd", "by", "species")
@@ -29,13 +30,42 @@ _FEW_PARTS = 8
 _SPAN = r"^[\d.]+\s*[-–]\s*[\d.]+$"
 
 
-def read_lengths(files: Files, *, join: Files | None = None, **options: Any) -> LengthsAtAge:
+def read_lengths(
+    files: Files,
+    *,
+    join: Files | None = None,
+    year: str | int | None = None,
+    cohort: str | int | None = None,
+    age: str | int | None = None,
+    round_ages: str | None = None,
+    where: Filters | None = None,
+    ages: Range | None = None,
+    by: str | None = None,
+    species: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    size: str | None = None,
+    unit: str | None = None,
+    count: str | None = None,
+    on: Columns | None = None,
+    join_sheet: str | None = None,
+    sd: str | None = None,
+    lower_edges: bool = False,
+    **misspelt: Never,
+) -> LengthsAtAge:
     """Read lengths at age, long or wide: length classes with counts, or means with or without s.d.
 
-    The options are `size`, `count` and `sd` (columns), `unit`, `lower_edges`, and those for years,
-    ages, filters, files and the station table of `read_survey`.
+    `size`, `count` and `sd` name columns. The other options are as in `read_survey`.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> pmrn.read_lengths("sample_data/cod_lengths.csv")
+        LengthsAtAge(2,631 rows, cohorts 1970 to 1994, ages 3 to 12)
     """
-    reading = LengthsReading.from_dict(options)
+    reading = LengthsReading.from_dict(options_among(locals()))
     return lengths_from(open_table(files, join, reading.to_dict()), reading)
 
 

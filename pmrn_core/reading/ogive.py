@@ -1,7 +1,7 @@
 """A table of proportions mature to an `AgeOgive`."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,10 @@ import pandas as pd
 from pmrn_core.data import AgeOgive, DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import remark
+from pmrn_core.data.options import Range
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.columns import names, roles
+from pmrn_core.reading.columns import roles
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
@@ -18,21 +20,46 @@ from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long
-from pmrn_core.reading.settings import OgiveReading
+from pmrn_core.reading.settings import Filters, OgiveReading, options_among
 from pmrn_core.reading.sieve import Sieve
 
 ROLES = ("year", "cohort", "age", "proportion", "n", "by", "species")
 VALUE = "proportion mature"
 
 
-def read_ogive(files: Files, **options: Any) -> AgeOgive:
+def read_ogive(
+    files: Files,
+    *,
+    year: str | int | None = None,
+    cohort: str | int | None = None,
+    age: str | int | None = None,
+    round_ages: str | None = None,
+    where: Filters | None = None,
+    ages: Range | None = None,
+    by: str | None = None,
+    species: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    proportion: str | None = None,
+    scale: str | None = None,
+    n: str | None = None,
+    **misspelt: Never,
+) -> AgeOgive:
     """Read the proportion mature at age: a long or a wide table, or the Lowestoft format.
 
     A table by year is followed along each cohort's diagonal; one with no year or cohort stands
-    for every cohort. Percentages become proportions, and nothing else is changed. The options are
-    `proportion` and `n` (columns), and those for years, ages, filters and files of `read_survey`.
+    for every cohort. Percentages become proportions, and no value is smoothed. `proportion` and
+    `n` name columns. The other options are as in `read_survey`.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> pmrn.read_ogive("sample_data/cod_ogive.csv")
+        AgeOgive(250 rows, cohorts 1970 to 1994, ages 3 to 12)
     """
-    reading = OgiveReading.from_dict(options)
+    reading = OgiveReading.from_dict(options_among(locals()))
     return ogive_from(load_table(files, reading), reading)
 
 

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.origin import Fish
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.columns import names, stages
+from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.dates import read_dates
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.files.table import Table
@@ -46,13 +49,13 @@ class FileRecords:
 
     def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
         reading, table = self.reading, self.table
-        own = {reading.year, reading.cohort, reading.age, reading.size, reading.count}
-        own |= {reading.mature_count, reading.immature_count}
-        own |= {*self.columns_for("year"), *self.columns_for("cohort"), *self.columns_for("age")}
+        used = {reading.year, reading.cohort, reading.age, reading.size, reading.count}
+        used |= {reading.mature_count, reading.immature_count}
+        used |= {*self.columns_for("year"), *self.columns_for("cohort"), *self.columns_for("age")}
         found = {
             name: self.codes(name, rows)
             for name in table.names
-            if name not in own and len(np.unique(table[name].index[rows])) <= _MOST_CODES
+            if name not in used and len(np.unique(table[name].index[rows])) <= _MOST_CODES
         }
         for name in [] if self.columns_for("month") else names.dates(table.names)[:1]:
             with suppress(ChoiceNeeded):
@@ -60,7 +63,7 @@ class FileRecords:
                 found[name] = pd.Categorical(month).rename_categories("month {:.0f}".format)
         return found
 
-    def recoded(self, survey: Survey, codes: Sequence[str], state: str) -> Survey:
+    def recoded(self, survey: Fish, codes: Sequence[str], state: str) -> Fish:
         marks = {
             option: [code for code in getattr(self.reading, option) or () if code not in codes]
             for option in _OPTIONS.values()
@@ -68,7 +71,7 @@ class FileRecords:
         marks[_OPTIONS[state]] += codes
         return self._again(survey, self.given.with_values(marks))
 
-    def of_all_ages(self, survey: Survey) -> Survey:
+    def of_all_ages(self, survey: Fish) -> Fish:
         if self.given.ages is None:
             return survey
         # Other ages may hold codes that were never marked; the second reading leaves those out.
@@ -78,11 +81,11 @@ class FileRecords:
                 return self._again(survey, replace(reading, ages=None))
         return survey
 
-    def _again(self, survey: Survey, reading: SurveyReading) -> Survey:
+    def _again(self, survey: Fish, reading: SurveyReading) -> Fish:
         """Another reading, without the groups and rows that `survey` has shed since the first."""
         new = self.read(self.table, reading)
-        assert new.row is not None and survey.row is not None
+        assert isinstance(survey, Survey) and new.row is not None and survey.row is not None
         wanted = ~np.isin(new.row, np.setdiff1d(self.kept, survey.row))
         if new.group is not None and survey.group is not None:
             wanted &= pd.Series(new.group).isin(pd.unique(survey.group)).to_numpy()
-        return new if wanted.all() else new.select(wanted)
+        return cast(Fish, new if wanted.all() else new.select(wanted))

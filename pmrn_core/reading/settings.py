@@ -1,8 +1,8 @@
 """What a user can say about a file. A column left as None is guessed; "" means there is none."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from pmrn_core.data import limits
 from pmrn_core.data.options import Range, Settings, option
@@ -11,6 +11,17 @@ from pmrn_core.data.rows import AGE_UNITS, YEARS
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
 ALL_SHEETS = "*"
 FROM_HL = "HL"
+
+# What the readers accept for an option, before it is checked.
+Codes: TypeAlias = str | float | Iterable[str | float]
+Columns: TypeAlias = str | Sequence[str]
+Filters: TypeAlias = Mapping[str, Codes]
+
+
+def options_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """A reader's `locals()` as options. The misspelt ones are left for the settings to refuse."""
+    named = {k: v for k, v in arguments.items() if k not in ("files", "join", "misspelt")}
+    return named | arguments["misspelt"]
 
 
 @dataclass(frozen=True, kw_only=True)

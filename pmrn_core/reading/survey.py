@@ -1,17 +1,18 @@
 """A table of fish to a `Survey`."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 
 from pmrn_core.data import DataError, SettingsError, Survey, limits
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import caution, remark
+from pmrn_core.data.options import Range
 from pmrn_core.data.rows import YEARS
-from pmrn_core.reading import datras
+from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.columns import mature_counts, names, roles, screening, sizes, stages
+from pmrn_core.reading.columns import mature_counts, roles, screening, sizes, stages
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.animals import Sightings, offer_id, read_animals
 from pmrn_core.reading.columns.back_calculated import offer_sizes_at_age, read_sizes_at_age
@@ -40,23 +41,72 @@ from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.records import FileRecords
-from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.settings import Codes, Columns, Filters, SurveyReading, options_among
 from pmrn_core.reading.sieve import Sieve
 from pmrn_core.reading.wide_histories import as_sightings
 
 
-def read_survey(files: Files, *, join: Files | None = None, **options: Any) -> Survey:
+def read_survey(
+    files: Files,
+    *,
+    join: Files | None = None,
+    year: str | int | None = None,
+    cohort: str | int | None = None,
+    age: str | int | None = None,
+    round_ages: str | None = None,
+    where: Filters | None = None,
+    ages: Range | None = None,
+    by: str | None = None,
+    species: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    size: str | None = None,
+    unit: str | None = None,
+    count: str | None = None,
+    on: Columns | None = None,
+    join_sheet: str | None = None,
+    maturity: str | None = None,
+    mature: Codes | None = None,
+    immature: Codes | None = None,
+    leave_out: Codes | None = None,
+    mature_count: str | None = None,
+    immature_count: str | None = None,
+    raising: str | None = None,
+    haul: Columns | None = None,
+    first_time: str | None = None,
+    spawning_zones: str | None = None,
+    spawning_age: str | None = None,
+    spawners_only: bool = False,
+    previous_size: str | None = None,
+    id: Columns | None = None,
+    sizes_at_age: str | None = None,
+    age_unit: str | None = None,
+    odd_sizes: str | None = None,
+    **misspelt: Never,
+) -> Survey:
     """Read records of individual fish from CSV, a workbook, R data, Parquet or an archive.
 
     Columns are guessed where that is safe. The options are the reading flags of `pmrn fit`, such
-    as `size="TL"`, `mature=["M", "S"]`, `where={"Sex": "F", "Year": (1990, 2005)}`,
-    `ages=(1, 6)` and `by="Sex"`. `join="stations.csv", on="station"` adds a station table's
-    columns. The result's `origin` says what was read and left out.
+    as `size="TL"`, `mature=["M", "S"]`, `where={"Sex": "F", "Year": (1990, 2005)}` and
+    `by="Sex"`. `join="stations.csv", on="station"` adds a station table's columns. The result's
+    `origin` says what was read and left out.
 
     Raises:
         DataError: The file cannot be read, or could be read in more than one way.
+        SettingsError: An option is misspelt, or has a value that it cannot take.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", ages=(2, 5))
+        >>> survey.fish
+        14400
+        >>> survey.origin.left_out_by_reason()
+        {'age outside 2 to 5': 7200}
     """
-    reading = SurveyReading.from_dict(options)
+    reading = SurveyReading.from_dict(options_among(locals()))
     return survey_from(open_table(files, join, reading.to_dict()), reading)
 
 
@@ -170,7 +220,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     if reading.previous_size:
         previous = table[reading.previous_size].numbers(reading.decimal)
         previous = np.where(previous >= 0, previous, np.nan)
-    own = _own_histories(rows, state, first_time)
+    histories = _life_histories(rows, state, first_time)
     doubtful = {}
     if sieve.kept.any():
         _screen(rows, state)
@@ -196,7 +246,9 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     }
     columns |= {"mature": state, "previous_size": previous, **optional}
     columns |= {
-        name: values for name, values in own.items() if name != "previous_size" or previous is None
+        name: values
+        for name, values in histories.items()
+        if name != "previous_size" or previous is None
     }
     by_state: dict[str, Any] = {}
     if rows.mature_count is not None:
@@ -222,7 +274,7 @@ def _state_by_spawning_age(rows: _Rows) -> Floats:
     return ((first > 0) & (first <= rows.age)).astype(float)
 
 
-def _own_histories(rows: _Rows, state: Floats, first_time: Floats | None) -> dict[str, Any]:
+def _life_histories(rows: _Rows, state: Floats, first_time: Floats | None) -> dict[str, Any]:
     """The survey's columns that follow each fish through its life."""
     sieve, reading, found = rows.sieve, rows.reading, dict[str, Any]()
     # A sighting that lacks only a size, or lies outside the age range, still shows a state.

@@ -8,8 +8,8 @@ import pyarrow as pa
 from pmrn_core.data import DataError
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.rows import AGE_UNITS
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.columns.back_calculated import size_columns
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table

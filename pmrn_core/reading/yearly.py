@@ -1,31 +1,45 @@
 """A table with a row for each year to `YearlySeries`."""
 
-from typing import Any
+from typing import Never
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError
 from pmrn_core.data.yearly import YearlySeries
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import YearlyReading, file_options
+from pmrn_core.reading.settings import YearlyReading, file_options, options_among
 from pmrn_core.reading.sieve import Sieve
 
 _LATEST_YEAR = 9999
 
 
-def read_yearly(files: Files, **options: Any) -> YearlySeries:
+def read_yearly(
+    files: Files,
+    *,
+    year: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    **misspelt: Never,
+) -> YearlySeries:
     """Read series by year, such as temperature: a row for each year, a column for each series.
 
-    The options are `year` (the column, if it cannot be guessed), `sheet`, `encoding`, `delimiter`
-    and `decimal`. An empty cell is a year that the series lacks; none is filled in.
+    `year` names its column, if that cannot be guessed. An empty cell is a year that the series
+    lacks; none is filled in.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> pmrn.read_yearly("sample_data/cod_temperature.csv")
+        YearlySeries(temperature)
     """
-    reading = YearlyReading.from_dict(options)
-    return yearly_from(load_table(files, file_options(options)), reading)
+    reading = YearlyReading.from_dict(options_among(locals()))
+    return yearly_from(load_table(files, file_options(reading.to_dict())), reading)
 
 
 def yearly_from(table: Table, reading: YearlyReading) -> YearlySeries:

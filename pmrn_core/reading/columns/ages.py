@@ -6,8 +6,8 @@ import pyarrow.compute as pc
 from pmrn_core.data import DataError, SettingsError, limits
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.notices import caution, remark
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import Column, matches
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading, SurveyReading
@@ -72,10 +72,10 @@ def _check_unit(table: Table, reading: Reading) -> None:
 def _column(table: Table, name: str) -> Column:
     if name in table.names:
         return table[name]
-    for own in names.candidates("age", table.names):
-        if not (table[own].missing | table[own].codes.rows_with([name])).all():
+    for found in names.candidates("age", table.names):
+        if not (table[found].missing | table[found].codes.rows_with([name])).all():
             raise SettingsError(
-                f"`--age {name}` would give every fish that age, but column {quoted(own)} holds "
+                f"`--age {name}` would give every fish that age, but column {quoted(found)} holds "
                 f"others. To keep only the fish of that age, use `--ages {name}..{name}`."
             )
     return Column.constant(name, len(table))

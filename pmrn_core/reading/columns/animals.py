@@ -13,8 +13,8 @@ import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import caution, grave
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
@@ -81,8 +81,8 @@ def _tags(table: Table, columns: list[str]) -> Ints:
     tag = np.zeros(len(table), dtype=np.int64)
     for place, name in enumerate(columns):
         column = table[name]
-        own = pc.dictionary_encode(column.values).indices.to_numpy()[column.index]
-        tag = pd.factorize(tag * len(column.values) + own)[0] if place else own.astype(np.int64)
+        part = pc.dictionary_encode(column.values).indices.to_numpy()[column.index]
+        tag = pd.factorize(tag * len(column.values) + part)[0] if place else part.astype(np.int64)
     return np.where(np.any([table[name].missing for name in columns], axis=0), -1, tag)
 
 
@@ -180,7 +180,7 @@ def _note_filled_gaps(sieve: Sieve, lives: _Lives, gap: Bools) -> None:
 def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
     """Warn where a column is named like an id, and its repeats behave like one animal's."""
     table = sieve.table
-    for name in names.all_candidates("id", table.own_names):
+    for name in names.all_candidates("id", table.fish_names):
         if not _repeats(table, name):
             continue
         tag = _tags(table, [name])
@@ -212,6 +212,6 @@ def _repeats(table: Table, name: str) -> bool:
 
 def _is_serial(lives: _Lives, tag: Ints, seen: Sightings) -> bool:
     """Whether it numbers the fish of each survey, and so meets a cohort again only by chance."""
-    own = pd.DataFrame({"tag": tag[lives.rows], "year": seen.cohort[lives.rows] + lives.age})
-    reused = own["tag"].nunique() < 0.7 * lives.starts.sum()
-    return bool(reused and own.duplicated().mean() < 0.05)
+    sightings = pd.DataFrame({"tag": tag[lives.rows], "year": seen.cohort[lives.rows] + lives.age})
+    reused = sightings["tag"].nunique() < 0.7 * lives.starts.sum()
+    return bool(reused and sightings.duplicated().mean() < 0.05)

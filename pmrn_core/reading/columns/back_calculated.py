@@ -8,8 +8,8 @@ import numpy as np
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.notices import caution, grave, remark
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
@@ -24,7 +24,7 @@ _MANY = 0.2
 def _runs(table: Table) -> dict[str, dict[int, str]]:
     """The columns whose names end in a number, by what stands before it."""
     runs: dict[str, dict[int, str]] = defaultdict(dict)
-    for name in table.own_names:
+    for name in table.fish_names:
         if found := _NUMBERED.fullmatch(name):
             runs[found[1]][int(found[2])] = name
     return runs
@@ -37,7 +37,7 @@ def prefixes(table: Table) -> list[str]:
 def size_columns(table: Table, prefix: str) -> dict[int, str]:
     """By age, the youngest first."""
     runs = _runs(table)
-    alike = [own for own in runs if names.key(own) == names.key(prefix)]
+    alike = [start for start in runs if names.key(start) == names.key(prefix)]
     if prefix not in runs and len(alike) != 1:
         raise DataError(
             f"There are no columns such as {quoted(prefix + '1')} and {quoted(prefix + '2')} "
@@ -78,8 +78,8 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
             f"{limits.MAX_SIZES_AT_AGE:,} earlier sizes. Split the file."
         )
     paths = np.full((len(table), len(ages)), np.nan)
-    for own, name in columns.items():
-        paths[:, own] = table[name].numbers(reading.decimal)
+    for at_age, name in columns.items():
+        paths[:, at_age] = table[name].numbers(reading.decimal)
     paths[~(paths > 0) | ~kept[:, None]] = np.nan
     named = f"{quoted(next(iter(columns.values())))} to {quoted(columns[max(columns)])}"
     sieve.summary.append(("Sizes at each age", named))

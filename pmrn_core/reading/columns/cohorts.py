@@ -4,8 +4,8 @@ import numpy as np
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.columns.ages import MANY
 from pmrn_core.reading.columns.dates import read_dates
 from pmrn_core.reading.settings import Reading

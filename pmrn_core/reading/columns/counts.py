@@ -6,8 +6,8 @@ import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import matches
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SizeReading
@@ -24,12 +24,14 @@ def guess_count(table: Table, reading: SizeReading) -> str:
 
     A vague name such as `n` must also behave like a count. Any other that does is a question.
     """
-    own = [getattr(reading, role, "") for role in ("year", "cohort", "age", "size", "maturity")]
-    keys = [name for name in own if name in table.names]
+    assigned = [
+        getattr(reading, role, "") for role in ("year", "cohort", "age", "size", "maturity")
+    ]
+    keys = [name for name in assigned if name in table.names]
     if not reading.age or reading.size not in keys:
         return ""
     taken = {value for value in reading.to_dict().values() if isinstance(value, str)}
-    unused = [name for name in table.own_names if name not in taken]
+    unused = [name for name in table.fish_names if name not in taken]
     vague = [name for name in names.all_candidates("vague_count", unused) if _whole(table, name, 0)]
     for name in vague:
         if _tallies(table, name, keys):
@@ -83,7 +85,7 @@ def _full_classes(table: Table, keys: list[str], size: str) -> bool:
 
 def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
     if not reading.count:
-        if guessed and (vague := names.all_candidates("vague_count", sieve.table.own_names)):
+        if guessed and (vague := names.all_candidates("vague_count", sieve.table.fish_names)):
             sieve.note(
                 caution(
                     "reading",

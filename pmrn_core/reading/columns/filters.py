@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from pmrn_core.data import DataError, SettingsError, limits
 from pmrn_core.data.arrays import Bools
 from pmrn_core.data.notices import caution
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading
@@ -77,10 +77,10 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
         kinds.setdefault(_SPECIES_OF.get(code, code), []).append(code)
     if len(kinds) > 1 and reading.by not in (name, *related):
         labels = {
-            kind: " ".join(own) + (f" ({kind})" if kind not in own else "")
-            for kind, own in kinds.items()
+            kind: " ".join(spellings) + (f" ({kind})" if kind not in spellings else "")
+            for kind, spellings in kinds.items()
         }
-        totals = {kind: sum(rows[code] for code in own) for kind, own in kinds.items()}
+        totals = {kind: sum(rows[code] for code in spellings) for kind, spellings in kinds.items()}
         where = {k: v for k, v in (reading.where or {}).items() if table.find(k) != name}
         raise ChoiceNeeded(
             f"Column {quoted(name)} holds {len(kinds)} species: "
@@ -88,8 +88,8 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
             f"Pick one (`--where {name}={next(iter(kinds.values()))[0]}`), or split by it (`--by "
             f"{name}`).",
             {
-                f"{labels[kind]}: {rows_text(totals[kind])}": {"where": where | {name: own}}
-                for kind, own in list(kinds.items())[:50]
+                f"{labels[kind]}: {rows_text(totals[kind])}": {"where": where | {name: spellings}}
+                for kind, spellings in list(kinds.items())[:50]
             }
             | {"Split by species": {"by": name}},
             table.first(sieve.kept & ~codes.rows_with(next(iter(kinds.values())))),

@@ -5,9 +5,8 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import caution, remark
-from pmrn_core.reading import datras
+from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
 

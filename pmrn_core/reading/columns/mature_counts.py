@@ -7,8 +7,9 @@ import numpy as np
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution, remark
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
-from pmrn_core.reading.columns import names, roles
+from pmrn_core.reading.columns import roles
 from pmrn_core.reading.columns.roles import COUNTS
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
@@ -51,11 +52,11 @@ def with_count_columns(table: Table, given: SurveyReading) -> SurveyReading:
 
 
 def _first(table: Table, vocabulary: str) -> str:
-    return next(iter(names.candidates(vocabulary, table.own_names)), "")
+    return next(iter(names.candidates(vocabulary, table.fish_names)), "")
 
 
 def _bare_mature(table: Table) -> str:
-    return next((name for name in table.own_names if names.stem(name) in ("mature", "mat")), "")
+    return next((name for name in table.fish_names if names.stem(name) in ("mature", "mat")), "")
 
 
 def _numbers(table: Table, name: str) -> Floats:
@@ -68,7 +69,7 @@ def _numbers(table: Table, name: str) -> Floats:
 
 def _guess_mature(table: Table, given: SurveyReading) -> str:
     counted, bare = _first(table, "n_mature"), _bare_mature(table)
-    if counted and not names.candidates("maturity", table.own_names):
+    if counted and not names.candidates("maturity", table.fish_names):
         return counted
     other = _first(table, "n_immature")
     total = table.find(given.count or "") or _first(table, "n")

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.options import options_of
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import FROM_HL, Reading, SurveyReading
 
@@ -28,7 +28,7 @@ def guess(table: Table, role: str, vocabulary: str | None = None) -> str:
     """The column for a role, or "" where there is none. Two with an equal claim are a question."""
     if role in _NEVER_GUESSED:
         return ""
-    found = names.candidates(vocabulary or role, table.own_names)
+    found = names.candidates(vocabulary or role, table.fish_names)
     if not found and role != "count":  # a station's count is of its whole catch
         found = names.candidates(vocabulary or role, table.station_columns)
     found = [name for name in found if not table[name].missing_values.all()] or found[:1]

@@ -5,8 +5,8 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.notices import caution, grave
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.columns.dates import month_number, read_dates
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.settings import SurveyReading
@@ -90,7 +90,9 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
             span = f"{years[first]:.0f} to {years[last]:.0f}"
             partial.setdefault(span, []).append(codes.labels[code])
     if partial:
-        spans = (f"{listed(map(quoted, own))} only in {span}" for span, own in partial.items())
+        spans = (
+            f"{listed(map(quoted, labels))} only in {span}" for span, labels in partial.items()
+        )
         sieve.note(
             caution(
                 "staging",
@@ -98,7 +100,7 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
                 "in staging can look like a change in maturation, so check that the codes are "
                 "marked alike on every scale.",
             ),
-            kept & codes.rows_with([code for own in partial.values() for code in own]),
+            kept & codes.rows_with([code for labels in partial.values() for code in labels]),
         )
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import caution, remark
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.settings import SizeReading, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from pmrn_core.reading import datras
+from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.columns import mature_counts, names, roles
+from pmrn_core.reading.columns import mature_counts, roles
 from pmrn_core.reading.columns.back_calculated import likely_prefix, size_columns
 from pmrn_core.reading.columns.counts import guess_count
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
@@ -58,8 +58,8 @@ def _with_sizes_at_age(table: Table, given: SurveyReading) -> SurveyReading:
 
 def _without_sizes_at_age(table: Table, given: SurveyReading) -> Table:
     """So that `length_1` is not guessed to be the size at capture."""
-    own = size_columns(table, str(given.sizes_at_age)).values()
-    hidden = [name for name in own if name not in given.to_dict().values()]
+    earlier_sizes = size_columns(table, str(given.sizes_at_age)).values()
+    hidden = [name for name in earlier_sizes if name not in given.to_dict().values()]
     return replace(table, cells=table.cells.drop_columns(hidden))
 
 

@@ -27,8 +27,8 @@ def drop_unaged(
     group = sieve.table[reading.by].codes.index[rows] if reading.by else np.zeros(len(rows))
     unaged = np.zeros(len(age), dtype=bool)
     for places in pd.Series(rows).groupby(group).indices.values():
-        own = rows[places]
-        unaged[own] = _unaged(size[own], age[own], count[own])
+        in_group = rows[places]
+        unaged[in_group] = _unaged(size[in_group], age[in_group], count[in_group])
     if not unaged.any():
         return
     which = "all" if (unaged == zero).all() else "some of the"

@@ -58,9 +58,9 @@ def likely_pages(content: bytes) -> dict[str, str]:
         readings.setdefault(tuple(word.decode(page, "replace") for word in words), page)
     odd = {reading: sum(map(_is_odd, reading)) for reading in readings}
     best = [reading for reading in readings if odd[reading] == min(odd.values())]
-    telling = [k for k in range(len(words)) if len({each[k] for each in best}) > 1] or [0, 1]
+    differing = [k for k in range(len(words)) if len({each[k] for each in best}) > 1] or [0, 1]
     return {
-        readings[each]: ", ".join(each[k] for k in telling[:2] if k < len(words)) for each in best
+        readings[each]: ", ".join(each[k] for k in differing[:2] if k < len(words)) for each in best
     }
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from pmrn_core.reading.columns import names
+from pmrn_core.reading import names
 from pmrn_core.reading.files.delimited import parse
 from pmrn_core.reading.files.header import Header, find_header
 from pmrn_core.reading.files.table import Table
@@ -35,9 +35,9 @@ def blocks(name: str, text: bytes, header: Header) -> Iterator[tuple[str, Table]
     """Each block that has rows, after its record type."""
     starts = block_starts(text, header)
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
-        own = find_header(text[start:end], header.delimiter)
-        if own is not None and text[start:end].partition(b"\n")[2].strip():
-            block = parse(name, text[start:end], own, text.count(b"\n", 0, start))
+        block_header = find_header(text[start:end], header.delimiter)
+        if block_header is not None and text[start:end].partition(b"\n")[2].strip():
+            block = parse(name, text[start:end], block_header, text.count(b"\n", 0, start))
             form = "DATRAS exchange file, CA block"
             table = Table(cells=block.cells, row=block.row, flaws=block.flaws, form=form)
             yield table[table.names[0]].text(0).upper(), table

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from itertools import pairwise
 
-from pmrn_core.reading.columns import names
+from pmrn_core.reading import names
 from pmrn_core.reading.settings import DELIMITERS
 
 _USUAL_LINES, _MOST_LINES = 25, 300

@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from pmrn_core.data import DataError, PmrnError, SettingsError, limits
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.data.notices import Notice, caution
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.containers import Files, as_sources, too_large
 from pmrn_core.reading.files.loading import UNREAD, load_table
@@ -47,18 +47,18 @@ def load_stations(files: Files, options: Mapping[str, Any]) -> Table:
         message = f"In the station table: {str(error).replace('`--sheet', '`--join-sheet')}"
         choices = error.choices if isinstance(error, ChoiceNeeded) else {}
         raise ChoiceNeeded(
-            message, {label: {"join_sheet": own["sheet"]} for label, own in choices.items()}
+            message, {label: {"join_sheet": choice["sheet"]} for label, choice in choices.items()}
         ) from error
     return table
 
 
 def shared_columns(fish: Table, stations: Table) -> dict[str, str]:
     """For each of the fish's columns that the stations have too, its name there."""
-    theirs = {names.key(name): name for name in reversed(stations.names) if name != FILE_COLUMN}
+    by_key = {names.key(name): name for name in reversed(stations.names) if name != FILE_COLUMN}
     return {
-        name: name if name in stations.names else theirs[names.key(name)]
+        name: name if name in stations.names else by_key[names.key(name)]
         for name in fish.names
-        if names.key(name) in theirs
+        if names.key(name) in by_key
     }
 
 
@@ -72,12 +72,12 @@ class _Keys:
     def __init__(self, fish: Table, stations: Table, pairs: Mapping[str, str], rows: Ints) -> None:
         self._stations, self._sound = len(stations), _sound(stations)
         self.numbers, self._missing = pd.DataFrame(), pd.DataFrame()
-        for own, theirs in pairs.items():
-            left, right = stations[theirs], fish[own]
+        for of_fish, of_station in pairs.items():
+            left, right = stations[of_station], fish[of_fish]
             texts = [*left.values.to_pylist(), *right.values.to_pylist()]
             number = pd.factorize(np.array([code_key(text) for text in texts], dtype=object))[0]
-            self.numbers[own] = number[np.r_[left.index, len(left.values) + right.index[rows]]]
-            self._missing[own] = np.r_[left.missing, right.missing[rows]]
+            self.numbers[of_fish] = number[np.r_[left.index, len(left.values) + right.index[rows]]]
+            self._missing[of_fish] = np.r_[left.missing, right.missing[rows]]
 
     def match(self, key: list[str]) -> tuple[Ints, Ints]:
         """Each fish's row in the station table, or −1; and the rows there whose key repeats."""
@@ -145,15 +145,15 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
     cells, added = fish.cells, []
     rows = pa.array(place, mask=~found)
     taken = {shared[name] for name in key} | {FILE_COLUMN}
-    own_name = {theirs: own for own, theirs in shared.items()}
+    fish_name = {of_station: of_fish for of_fish, of_station in shared.items()}
     room = limits.MAX_BYTES
     for name in (name for name in stations.names if name not in taken):
         room -= len(fish) + pc.sum(pc.binary_length(stations.cells[name]).take(rows)).as_py()
         if room < 0:
             raise too_large(stations.files[0].name)
         title = name
-        if name in own_name:
-            notes += _disagreement(fish, stations, own_name[name], name, place)
+        if name in fish_name:
+            notes += _disagreement(fish, stations, fish_name[name], name, place)
             title = f"station {name}"
         while title in cells.column_names:
             title = f"station {title}"
@@ -194,17 +194,23 @@ def _key_text(table: Table, key: list[str], row: int) -> str:
     return listed(f"{quoted(name)} {quoted(table[name].text(row))}" for name in key)
 
 
-def _disagreement(fish: Table, stations: Table, own: str, theirs: str, place: Ints) -> list[Notice]:
+def _disagreement(
+    fish: Table, stations: Table, of_fish: str, of_station: str, place: Ints
+) -> list[Notice]:
     """Where both files give the year, country or ship and differ, the key is probably too short."""
-    if names.key(own) != "year" and not any(
-        names.candidates(r, [own]) for r in ("country", "ship")
+    if names.key(of_fish) != "year" and not any(
+        names.candidates(r, [of_fish]) for r in ("country", "ship")
     ):
         return []
-    numbers = _Keys(fish, stations, {own: theirs}, np.arange(len(fish))).numbers[own].to_numpy()
-    known = (place >= 0) & ~fish[own].missing & ~stations[theirs].missing[place]
+    numbers = (
+        _Keys(fish, stations, {of_fish: of_station}, np.arange(len(fish)))
+        .numbers[of_fish]
+        .to_numpy()
+    )
+    known = (place >= 0) & ~fish[of_fish].missing & ~stations[of_station].missing[place]
     differ = known & (numbers[len(stations) :] != numbers[place])
     text = (
-        f"In {rows_text(differ.sum())}, {quoted(own)} is not that of the fish's station. The "
+        f"In {rows_text(differ.sum())}, {quoted(of_fish)} is not that of the fish's station. The "
         "fish's own is used. If station numbers start again, join on that column too (`--on`)."
     )
     return [caution("reading", text)] if differ.any() else []

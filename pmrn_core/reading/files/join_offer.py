@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from pmrn_core.data import PmrnError
-from pmrn_core.reading.columns import names
+from pmrn_core.reading import names
 from pmrn_core.reading.files.containers import Source
 from pmrn_core.reading.files.join import propose_key
 from pmrn_core.reading.files.loading import load_table
@@ -44,9 +44,11 @@ def station_offer(sources: list[Source], table: Table, reading: Reading) -> Offe
 
 def _candidates(sources: list[Source], table: Table) -> Iterator[Offer]:
     if len(sources) == 1:
-        own = set(map(names.key, table.names))
+        fish_keys = set(map(names.key, table.names))
         sheets = [
-            name for name, columns in table.unread.items() if own & set(map(names.key, columns))
+            name
+            for name, columns in table.unread.items()
+            if fish_keys & set(map(names.key, columns))
         ]
         for sheet in sheets[:_MOST_TRIED]:
             yield Offer(sources, sources[0], sheet, [])

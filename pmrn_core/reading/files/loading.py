@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.containers import Files, Unpacker, as_sources
 from pmrn_core.reading.files.delimited import refuse_rows
 from pmrn_core.reading.files.exchange import CATCH, FISH, HAULS
@@ -43,7 +43,9 @@ def load_table(files: Files, reading: Reading) -> Table:
             label = re.split(r"[/\\]", part.name if len(parts) > 1 else source.name)[-1]
             for kind, table in part.tables():
                 found.append((kind, label.encode(errors="replace").decode(), table))
-                refuse_rows(sum(len(each) for own, _, each in found if own == kind), part.name)
+                refuse_rows(
+                    sum(len(each) for its_kind, _, each in found if its_kind == kind), part.name
+                )
     table = _with_companions(sources[0].name, found)
     stamps = tuple(source.stamp for source in sources)
     return replace(table, files=stamps, notes=(*notes, *table.notes), unread=unread)
@@ -110,12 +112,12 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
     spelling: dict[str, str] = {}
     parts = []
     for label, table in tables:
-        own: list[str] = []
+        titles: list[str] = []
         for name in table.names:
             shared = spelling.setdefault(names.key(name), name)
-            own.append(name if shared in own else shared)
-        cells = table.cells.rename_columns(own)
-        if FILE_COLUMN not in own:
+            titles.append(name if shared in titles else shared)
+        cells = table.cells.rename_columns(titles)
+        if FILE_COLUMN not in titles:
             cells = cells.append_column(FILE_COLUMN, pa.repeat(label, len(table)))
         parts.append(cells)
     cells = pa.concat_tables(parts, promote_options="default")
@@ -146,10 +148,12 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
 
 def _overlap(cells: pa.Table, lengths: list[int]) -> tuple[Notice, ...]:
     """A note where rows that are unique within their own file recur in another."""
-    own = [name for name in cells.column_names if name != FILE_COLUMN]
-    cells = cells.select(own).append_column(FILE_COLUMN, [np.repeat(range(len(lengths)), lengths)])
+    compared = [name for name in cells.column_names if name != FILE_COLUMN]
+    cells = cells.select(compared).append_column(
+        FILE_COLUMN, [np.repeat(range(len(lengths)), lengths)]
+    )
     within, across = (
-        len(cells.group_by(keys).aggregate([])) for keys in ([*own, FILE_COLUMN], own)
+        len(cells.group_by(keys).aggregate([])) for keys in ([*compared, FILE_COLUMN], compared)
     )
     if within < 0.98 * len(cells) or within - across <= max(5, len(cells) / 50):
         return ()

@@ -43,8 +43,8 @@ def _tables(item: "RObject", name: str, source: Source, depth: int) -> Iterator[
     elif item.info.type.name == "VEC" and depth < _MAX_DEPTH:
         names = _texts(about.get("names"))
         for place, inner in enumerate(item.value):
-            own = names[place] if names and names[place] else str(place + 1)
-            yield from _tables(inner, f"{name}${own}" if name else own, source, depth + 1)
+            element = names[place] if names and names[place] else str(place + 1)
+            yield from _tables(inner, f"{name}${element}" if name else element, source, depth + 1)
     elif "dimnames" in about and len(about["dim"].value) == 2:
         yield from _matrix(item, about, label)
 

@@ -10,8 +10,8 @@ import pyarrow as pa
 from pmrn_core.data import DataError, FileStamp
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.data.notices import Notice
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import Column
 
 FILE_COLUMN = "file name"
@@ -59,7 +59,7 @@ class Table:
         return self.cells.column_names
 
     @property
-    def own_names(self) -> list[str]:
+    def fish_names(self) -> list[str]:
         """Without the station table's, which say nothing of one fish."""
         return [name for name in self.names if name not in self.station_columns]
 
@@ -108,7 +108,7 @@ class Table:
         """These rows as they stand in the file, after their numbers."""
         text = pd.StringDtype("pyarrow")
         frame = self.cells.take(rows).to_pandas(types_mapper=lambda _: text)
-        frame = frame.rename(columns={own: f"{own} (in file)" for own in ("row", "reason")})
+        frame = frame.rename(columns={name: f"{name} (in file)" for name in ("row", "reason")})
         frame.insert(0, "row", self.row[rows])
         return frame
 

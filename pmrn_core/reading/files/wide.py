@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from pmrn_core.data.notices import caution
-from pmrn_core.reading.columns import names
+from pmrn_core.reading import names
 from pmrn_core.reading.files.header import level
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading
