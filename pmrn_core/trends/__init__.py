@@ -34,6 +34,16 @@ def trend(
         second_period: The period to compare with it. By default all later cohorts.
         reference_group: The group that the others are compared with. By default the first.
         progress: Called during the refits with the share of the work that is done.
+
+    Examples:
+        A simulated stock whose midpoint falls by 1 cm a year:
+
+        >>> import pmrn_core as pmrn
+        >>> stock = pmrn.Scenario(cohorts=12, oldest_age=5, sample_size=200, size_class=2, trend=-1)
+        >>> norm = pmrn.fit(pmrn.simulate(stock).data, pmrn.Likelihood(bootstrap=100))
+        >>> midpoint = pmrn.trend(norm).table("overall").iloc[0]
+        >>> round(midpoint["slope"]), midpoint["support"]
+        (-1, 'robust')
     """
     settings = TrendSettings(
         generation_time=generation_time,

@@ -16,12 +16,14 @@ from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change, indicators, rates
 from pmrn_core.trends.change import Row
+from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.midpoints import FEWEST_DRAWS, midpoint_trend, usable_midpoints
 from pmrn_core.trends.result import CHECK_COLUMNS, SLOPES, Trend, TrendSettings, verdicts_of
 from pmrn_core.trends.series import Cells, Series
 from pmrn_core.trends.split import split
-from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, UNADJUSTED, Finding
+from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, UNADJUSTED
 
+IN_THE_REFIT = "In the refit: "
 _FEW_SUPPORTED = 0.25
 _SLOPE = "slope slope_low slope_high p_value"
 _RATES = (
@@ -67,7 +69,14 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
             rows["overall"].append({"group": group, "quantity": UNADJUSTED} | overall[UNADJUSTED])
         parts = split(midpoints[group], inputs, periods)
         rows["split"] += [] if isinstance(parts, str) else [{"group": group} | row for row in parts]
-        findings[group] = Finding(overall, inputs.unit, _mostly_extrapolated(tested, group), parts)
+        findings[group] = Finding(
+            overall,
+            inputs.unit,
+            _mostly_extrapolated(tested, group),
+            parts,
+            periods=periods,
+            size_name=inputs.data.size_name,
+        )
         notes += [
             note if group == ALL else note.after(f"Group `{group}`: ")
             for note in left_out + assumed
@@ -138,12 +147,13 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
         yield (
             remark(
                 "fit",
-                "The estimate ties cohorts together, which hides the scatter that a fair test "
-                "needs. So the trend is tested on a refit with a midpoint for each cohort.",
+                "The estimate smooths the midpoints across cohorts, which would make any trend "
+                "look surer than it is. So the trend is tested on a refit in which each cohort "
+                "has its own midpoint.",
             )
         )
         yield from (
-            text.after("In the refit: ") for text in tested.warnings if text not in norm.warnings
+            text.after(IN_THE_REFIT) for text in tested.warnings if text not in norm.warnings
         )
     if tested.settings.shares_trend_across_ages():
         yield remark(

@@ -9,7 +9,7 @@ from pmrn_core.data import SettingsError
 from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Range, Settings, option
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.trends.verdict import Finding
+from pmrn_core.trends.finding import Finding
 
 SLOPES = "slopes"
 TABLE_NAMES = (SLOPES, "overall", "checks", "split", "periods", "groups", "lines", "points")
@@ -73,6 +73,13 @@ class Trend:
         verdicts: For each group, what the test and its checks support, in plain sentences.
         notes: What was refitted, left out and assumed.
         findings: For each group, the verdict in parts.
+
+    Examples:
+        >>> import pmrn_core as pmrn
+        >>> stock = pmrn.Scenario(cohorts=6, oldest_age=4, sample_size=150, size_class=2)
+        >>> norm = pmrn.fit(pmrn.simulate(stock).data, pmrn.Barot(bootstrap=0))
+        >>> pmrn.trend(norm).table("overall")["quantity"].tolist()
+        ['midpoint', 'size at age', 'L50', 'A50']
     """
 
     settings: TrendSettings

@@ -8,12 +8,11 @@ import pandas as pd
 from pmrn_core.data import ALL
 from pmrn_core.data.notices import gravest_first, remark
 from pmrn_core.model.norm import OK
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import FEWEST_COHORTS, Row
 from pmrn_core.trends.checks.base import Outcome
 from pmrn_core.trends.result import CHECK_COLUMNS, Trend, verdicts_of
-from pmrn_core.trends.verdict import LEVEL, MIDPOINT, Judged, moved
+from pmrn_core.trends.verdict import LEVEL, MIDPOINT, SHARE_OF_SLOPE, Judged, moved
 
-_SHARE_OF_SLOPE = 0.5
 # A check this much vaguer than the main test would agree or disagree by chance.
 _TOO_VAGUE = 3.0
 
@@ -24,18 +23,22 @@ def with_checks(trend: Trend, outcomes: Sequence[Outcome]) -> Trend:
     for group, finding in trend.findings.items():
         if finding.test["status"] != OK:
             continue
-        told = []
+        counted, unmade = [], []
         for outcome in (outcome for outcome in outcomes if outcome.check.group == group):
-            if why := _tells_nothing(finding.test, outcome):
-                note = remark("checks", f"The check “{outcome.check.name}” tells nothing: {why}.")
+            obstacle = _obstacle(finding.test, outcome)
+            if obstacle:
+                text = f"The trend could not be checked {outcome.check.phrase}: {obstacle}."
+                note = remark("checks", text)
                 notes.append(note if group == ALL else note.after(f"Group `{group}`: "))
-            if not why or (outcome.check.essential and moved(finding.test)):
-                told.append(outcome)
+            if not obstacle or (outcome.check.essential and moved(finding.test)):
+                counted.append((outcome, obstacle))
+            else:
+                unmade.append(_judged(outcome, True, obstacle))
         judged = tuple(
-            Judged(o.check.name, o.check.look_up, o.row, agrees(finding.test, o, len(told)))
-            for o in told
+            _judged(outcome, agrees(finding.test, outcome, len(counted)), obstacle)
+            for outcome, obstacle in counted
         )
-        findings[group] = replace(finding, checks=judged)
+        findings[group] = replace(finding, checks=judged, unmade=tuple(unmade))
         rows += [{"group": group, "check": j.name, "agrees": j.agrees} | j.row for j in judged]
     overall = trend.table("overall")
     support = overall["group"].map({group: f.support for group, f in findings.items()})
@@ -56,21 +59,31 @@ def agrees(main: Row, outcome: Outcome, checks: int) -> bool:
     """Whether the conclusion of the main test, trend or no trend, holds under this check."""
     row = outcome.row
     if not moved(main):
-        # Every check is one more chance of a false alarm, so they share the 5% between them.
+        # Every check is one more chance of a false alarm, so each must pass a stricter test.
         return not (row["status"] == OK and row["p_value"] < LEVEL / checks)
-    if row["status"] != OK or row["slope"] / main["slope"] < _SHARE_OF_SLOPE:
+    if row["status"] != OK or row["slope"] / main["slope"] < SHARE_OF_SLOPE:
         return False
     return moved(row) or not outcome.check.keeps_power
 
 
-def _tells_nothing(main: Row, outcome: Outcome) -> str:
+def _judged(outcome: Outcome, holds: bool, obstacle: str) -> Judged:
+    check = outcome.check
+    return Judged(
+        check.name, check.look_up, outcome.row, holds, check.phrase, check.meaning, obstacle
+    )
+
+
+def _obstacle(main: Row, outcome: Outcome) -> str:
+    """Why the check gives no usable result, or an empty text."""
     row = outcome.row
     if row["status"] != OK:
+        if row.get("cohorts", FEWEST_COHORTS) < FEWEST_COHORTS:
+            return "too few cohorts then have an estimate"
         return row["status"][0].lower() + row["status"][1:]
     vague = row["slope_high"] - row["slope_low"] > _TOO_VAGUE * (
         main["slope_high"] - main["slope_low"]
     )
     compatible = row["slope_low"] < main["slope"] < row["slope_high"]
     if vague and compatible and not outcome.check.keeps_power:
-        return f"its interval is over {_TOO_VAGUE:g} times as wide as the main one"
+        return f"its interval is then over {_TOO_VAGUE:g} times as wide, too vague to judge by"
     return ""

@@ -24,11 +24,12 @@ def checks(subject: Subject) -> Iterator[Check]:
         return change.slope(cells.select(chosen).across_ages())
 
     for older, half in (False, "younger"), (True, "older"):
-        own = [each for each in cells.ages if (each > split) == older]
-        name = f"age {own[0]}" if len(own) == 1 else f"ages {own[0]}–{own[-1]}"
+        ages = [each for each in cells.ages if (each > split) == older]
+        name = f"age {ages[0]}" if len(ages) == 1 else f"ages {ages[0]}–{ages[-1]}"
         yield Check(
             group=subject.group,
             name=f"the {half} fish only ({name})",
+            phrase=f"in the {half} fish alone ({name})",
             look_up="whether the way fish were aged changed, or which ages the gear catches",
             test=partial(test, older),
         )

@@ -26,7 +26,10 @@ class Check:
     """One way to break a verdict.
 
     Attributes:
-        name: For the table, such as `without the last five surveys`.
+        name: For the table of checks, which programs read, so it never changes.
+        phrase: For people. It completes "The trend was checked …", and can open a sentence:
+            `allowing for condition`. By default the name, if that reads so.
+        meaning: A sentence on what it means for the fish if a trend does not survive it.
         look_up: What the user should find out if the verdict does not survive it.
         keeps_power: Whether it uses all the fish, so that a trend must stay significant.
         essential: Whether no trend is robust unless this check could be made.
@@ -38,6 +41,13 @@ class Check:
     test: Callable[[], Row]
     keeps_power: bool = False
     essential: bool = False
+    phrase: str = ""
+    meaning: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.phrase:
+            plain = self.name if self.name.startswith("with") else f"with {self.name}"
+            object.__setattr__(self, "phrase", plain)
 
     def run(self) -> "Outcome":
         try:

@@ -32,6 +32,8 @@ def checks(subject: Subject) -> Iterator[Check]:
             yield Check(
                 group=subject.group,
                 name="condition allowed for",
+                phrase="allowing for condition",
+                meaning="So a change in how fat the fish are may explain it.",
                 look_up=f"whether fish grew fatter or thinner, by {quoted(mass)}",
                 test=partial(subject.refit, method=method.with_values({"condition": mass})),
                 keeps_power=bool(weighed > _MOST_FISH),
@@ -44,6 +46,7 @@ def checks(subject: Subject) -> Iterator[Check]:
             yield Check(
                 group=subject.group,
                 name="sex allowed for",
+                phrase="allowing for sex",
                 look_up=f"whether the share of each sex changed, or split by {quoted(sex)}",
                 test=partial(subject.refit, method=method.with_values({"factor": factors})),
                 keeps_power=bool(shares.sum() > _MOST_FISH),

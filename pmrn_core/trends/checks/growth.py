@@ -12,6 +12,7 @@ def checks(subject: Subject) -> Iterator[Check]:
         yield Check(
             group=subject.group,
             name=f"growth rule `{other.to_dict()['growth']}`",
+            phrase="with another way of working out last year's size",
             look_up="how single fish grow, from back-calculated sizes or tags",
             test=partial(subject.refit, method=other),
             keeps_power=True,

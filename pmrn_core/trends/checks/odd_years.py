@@ -20,6 +20,7 @@ def checks(subject: Subject) -> Iterator[Check]:
         yield Check(
             group=subject.group,
             name=f"without the odd years ({name_years(odd)})",
+            phrase=f"without the surveys that do not fit the others ({name_years(odd)})",
             look_up=f"who staged the fish in {name_years(odd)}, when, and on which scale",
             test=partial(subject.refit_without, odd),
         )

@@ -10,6 +10,7 @@ from pmrn_core.trends.checks.base import Check, Subject
 
 # Each is a whole refit, and is needed only to weigh the cohorts.
 _REPLICATES = 100
+_NAMES = {Likelihood: "likelihood", BarotPooled: "pooled Barot", Direct: "direct"}
 
 
 def checks(subject: Subject) -> Iterator[Check]:
@@ -24,6 +25,7 @@ def checks(subject: Subject) -> Iterator[Check]:
             yield Check(
                 group=subject.group,
                 name=f"the `{method.name}` method",
+                phrase=f"by the {_NAMES[method]} method",
                 look_up="whether resting adults were staged as immature in some years, which the "
                 "methods allow for differently",
                 test=partial(subject.refit, method=other),

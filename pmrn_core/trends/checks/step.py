@@ -36,8 +36,16 @@ def checks(subject: Subject) -> Iterator[Check]:
         look_up += f"in the file, {listed(changed.values(), 3)}"
     else:
         look_up += "stagers, maturity scale, dates, gear or how fish were measured"
+    before = subject.years[subject.years < year].max(initial=subject.years[0])
+    phrase = f"allowing for a jump between the surveys of {before} and {year}"
     yield Check(
-        group=subject.group, name=name, look_up=look_up, test=test, keeps_power=True, essential=True
+        group=subject.group,
+        name=name,
+        phrase=phrase,
+        look_up=look_up,
+        test=test,
+        keeps_power=True,
+        essential=True,
     )
 
 

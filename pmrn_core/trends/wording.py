@@ -1,0 +1,326 @@
+"""A verdict in a biologist's words. Every page, report and terminal takes them from here."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from pmrn_core.data.options import Range
+from pmrn_core.data.words import p_phrase, rounded
+from pmrn_core.model.norm import OK
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.verdict import (
+    A50,
+    AGREES,
+    COULD_NOT_TELL,
+    DISAGREES,
+    FRAGILE,
+    L50,
+    LEVEL,
+    NONE,
+    ROBUST,
+    SHARE_OF_SLOPE,
+    SIZE,
+    UNADJUSTED,
+    Judged,
+    Verdict,
+    moved,
+)
+
+NO_TREND_SHOWN, NOT_TESTED, NOT_YET_CHECKED = "no trend shown", "not tested", "not yet checked"
+_NOTABLY_LESS, _NOTABLY_MORE = 0.75, 1.5
+_MOST_DECIMALS = 8
+_WITH_ENDS = "slope", "slope_low", "slope_high"
+_OGIVES = {A50: "age at 50% maturity", L50: "size at 50% maturity"}
+
+
+class Topic(Enum):
+    """What a statement about a verdict is about, in the order in which they are told."""
+
+    OVERTURNS = auto()
+    ALSO_OVERTURNS = auto()
+    WEAKENS = auto()
+    DIFFERS = auto()
+    UNCHECKED = auto()
+    CONTEXT = auto()
+    NEXT_STEP = auto()
+
+
+@dataclass(frozen=True)
+class Statement:
+    topic: Topic
+    text: str
+
+
+def word(verdict: Verdict) -> str:
+    if not verdict.tested:
+        return NOT_TESTED
+    return {NONE: NO_TREND_SHOWN, "": NOT_YET_CHECKED}.get(verdict.support, verdict.support)
+
+
+def sentence(verdict: Verdict) -> str:
+    """The rate and its interval."""
+    row = verdict.test
+    if not verdict.tested:
+        return f"Whether the norm has moved cannot be tested: {row['status']}."
+    held = (
+        "allowing for age and the covariates"
+        if UNADJUSTED in verdict.overall
+        else "for a given age"
+    )
+    subject = f"{verdict.size_name} at maturation, {held},"
+    if not moved(row):
+        slope, low, high = (_number(verdict, row[name], "+") for name in _WITH_ENDS)
+        return (
+            f"{subject} shows no clear trend: {slope} {_rate(verdict)} (95% interval {low} to "
+            f"{high})."
+        )
+    least, most = (_number(verdict, end) for end in sorted(abs(row[n]) for n in _WITH_ENDS[1:]))
+    verb = _verb(row)
+    if verdict.support != ROBUST:
+        verb = f"seems to have {'fallen' if row['slope'] < 0 else 'risen'}"
+    return f"{subject} {verb} by {_amount(verdict, row)} (95% interval {least} to {most})."
+
+
+def basis(verdict: Verdict) -> str:
+    row = verdict.test
+    return (
+        f"The test uses {row['cohorts']} cohorts, from {row['first_cohort']} to "
+        f"{row['last_cohort']} ({p_phrase(row['p_value'])})."
+    )
+
+
+def tally(verdict: Verdict) -> str:
+    """How the checks came out."""
+    if verdict.checks is None:
+        return ""
+    found = Counter(map(verdict.outcome, verdict.all_checks))
+    total = found.total()
+    if total == 0:
+        return "These data are too few for any check."
+    if found[AGREES] == total:
+        return "The one check agrees." if total == 1 else f"All {total} checks agree."
+    parts = [
+        f"{count} {outcome if count == 1 else outcome.removesuffix('s')}"
+        for outcome in (AGREES, DISAGREES, COULD_NOT_TELL)
+        if (count := found[outcome])
+    ]
+    last = parts.pop()
+    return f"Of {total} check{'' if total == 1 else 's'}, " + (
+        f"{', '.join(parts)} and {last}." if parts else f"{last}."
+    )
+
+
+def statements(verdict: Verdict) -> list[Statement]:
+    """All that bears on the verdict, by topic, and within a topic the weightiest first."""
+    if not verdict.tested or verdict.checks is None:
+        return []
+    found = [*_about_checks(verdict, verdict.checks), *_context(verdict), _next_step(verdict)]
+    return sorted(found, key=lambda statement: statement.topic.value)
+
+
+def result_of(verdict: Verdict, check: Judged) -> str:
+    """What one check found, and why that counts as it does."""
+    if check.obstacle:
+        return f"{capitalised(check.obstacle)}."
+    row, outcome = check.row, verdict.outcome(check)
+    if moved(verdict.test):
+        text = capitalised(_what_is_left(verdict, check))
+        if outcome == AGREES and not moved(row):
+            text += (
+                ". Its interval includes zero, but this check has fewer fish, so only the "
+                "direction and size count"
+            )
+        return f"{text}."
+    if outcome == AGREES:
+        return "No trend appears."
+    text = f"A {_noun(row)} of {_amount(verdict, row)} appears ({p_phrase(row['p_value'])})."
+    if outcome == DISAGREES:
+        return text
+    count = len(verdict.checks or ())
+    return (
+        f"{text} But {count} checks give {count} chances of a false alarm, so one alone needs "
+        f"p < {rounded(LEVEL / count, 1)} to overturn the result."
+    )
+
+
+def split_sentence(verdict: Verdict) -> str:
+    """How much of the change in age at maturation is growth, as far as the verdict allows."""
+    if isinstance(verdict.split, str):
+        return f"Growth and the norm cannot be told apart: {verdict.split}."
+    growth, norm, total = verdict.split[:3]
+
+    def shift(row: Row) -> str:
+        way, sign = ("earlier", -1) if row["change"] < 0 else ("later", 1)
+        low, high = map(rounded, sorted(sign * row[f"change_{e}"] for e in ("low", "high")))
+        return f"{rounded(abs(row['change']))} years {way} ({low} to {high})"
+
+    caveat = {
+        FRAGILE: " The verdict on the norm is fragile, and so is this split.",
+        NONE: " No trend in the norm was shown, so its part may be chance.",
+        "": " This is not yet checked.",
+    }
+    first, second = (
+        map(_cohorts, verdict.periods)
+        if verdict.periods
+        else ("the first period", "the second period")
+    )
+    opening = "With the covariates held fixed, fish" if UNADJUSTED in verdict.overall else "Fish"
+    return (
+        f"{opening} of {second} mature {shift(total)} than those of {first}. Growth alone would "
+        f"make it {shift(growth)}, and the norm alone {shift(norm)}."
+        f"{caveat.get(verdict.support, '')}"
+    )
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _cohorts(period: Range) -> str:
+    return f"cohorts {period[0]:g}–{period[1]:g}"
+
+
+def _about_checks(verdict: Verdict, checks: tuple[Judged, ...]) -> Iterator[Statement]:
+    for place, check in enumerate(_overturning(verdict)):
+        topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
+        yield Statement(topic, _overturned(verdict, check))
+    if hints := [check for check in checks if verdict.hints_at_trend(check)]:
+        yield Statement(Topic.WEAKENS, _hinted(verdict, hints))
+    if verdict.support == ROBUST and checks:
+        weakest, strongest = (pick(checks, key=verdict.share_left) for pick in (min, max))
+        if verdict.share_left(weakest) < _NOTABLY_LESS:
+            yield Statement(Topic.WEAKENS, f"{_under(verdict, weakest)} Look up {weakest.look_up}.")
+        if verdict.share_left(strongest) > _NOTABLY_MORE:
+            text = f"{_under(verdict, strongest)} So its size is less sure than the interval says."
+            yield Statement(Topic.DIFFERS, text)
+    if verdict.unmade:
+        first, more = verdict.unmade[0], len(verdict.unmade) - 1
+        others = {0: "", 1: " Nor could one other check be made."}
+        yield Statement(
+            Topic.UNCHECKED,
+            _unchecked(first) + others.get(more, f" Nor could {more} other checks be made."),
+        )
+
+
+def _overturning(verdict: Verdict) -> list[Judged]:
+    """The most damaging first."""
+    failed = [check for check in verdict.checks or () if not check.agrees]
+    if moved(verdict.test):
+        return sorted(failed, key=lambda check: (bool(check.obstacle), verdict.share_left(check)))
+    return sorted(failed, key=lambda check: check.row["p_value"])
+
+
+def _overturned(verdict: Verdict, check: Judged) -> str:
+    if check.obstacle:
+        return f"{_unchecked(check)} No trend is called robust without this check."
+    if moved(verdict.test):
+        return f"{_under(verdict, check)} {check.meaning}".strip()
+    row = check.row
+    return f"{capitalised(check.phrase)}, a {_noun(row)} of {_amount(verdict, row)} appears."
+
+
+def _unchecked(check: Judged) -> str:
+    return f"The trend could not be checked {check.phrase}: {check.obstacle}."
+
+
+def _hinted(verdict: Verdict, hints: list[Judged]) -> str:
+    kinds = " or a ".join(sorted({_noun(check.row) for check in hints}))
+    largest = max((check.row for check in hints), key=lambda row: abs(row["slope"]))
+    found = f"{len(hints)} checks hint at a {kinds}, of up to {_amount(verdict, largest)}"
+    if len(hints) == 1:
+        found = f"{capitalised(hints[0].phrase)}, there is a hint of a {kinds} of "
+        found += _amount(verdict, largest)
+    return (
+        f"{found}. With {len(verdict.checks or ())} chances of a false alarm, that is too weak "
+        "to count as a trend."
+    )
+
+
+def _under(verdict: Verdict, check: Judged) -> str:
+    return f"{capitalised(check.phrase)}, {_what_is_left(verdict, check)}."
+
+
+def _what_is_left(verdict: Verdict, check: Judged) -> str:
+    """Of a trend."""
+    row, share = check.row, verdict.share_left(check)
+    trend, amount = f"the {_noun(verdict.test)}", _amount(verdict, row)
+    if share < 0 and moved(row):
+        return f"{trend} turns into a {_noun(row)} of {amount}"
+    if share < SHARE_OF_SLOPE / 2 and not moved(row):
+        return f"{trend} disappears ({_number(verdict, row['slope'], '+')} {_rate(verdict)})"
+    verb = "shrinks to" if share < _NOTABLY_LESS else "grows to" if share > _NOTABLY_MORE else "is"
+    chance = ", which could be chance" if not check.agrees and not moved(row) else ""
+    return f"{trend} {verb} {amount}{chance}"
+
+
+def _context(verdict: Verdict) -> Iterator[Statement]:
+    overall = verdict.overall
+    if verdict.extrapolated:
+        yield Statement(
+            Topic.DIFFERS,
+            "Most cohorts' estimates lie outside the sizes that were sampled, so they rest on the "
+            "shape of the model.",
+        )
+    if (plain := overall.get(UNADJUSTED)) is not None:
+        found = "the trend cannot be estimated"
+        if plain["status"] == OK:
+            found = f"there is a {_noun(plain)} of {_amount(verdict, plain)}"
+            found += "" if moved(plain) else ", which could be chance"
+        yield Statement(Topic.CONTEXT, f"Without the covariates, {found}.")
+    ogives = [f"{_OGIVES[n]} {_verb(overall[n])}" for n in _OGIVES if moved(overall.get(n))]
+    if not ogives or verdict.support != NONE:
+        return
+    grew = moved(overall.get(SIZE))
+    # Faster growth brings maturation forward; A50 moving with size cannot be put down to it.
+    at_odds = (
+        grew and moved(overall.get(A50)) and overall[A50]["slope"] * overall[SIZE]["slope"] > 0
+    )
+    cause = ", but the data cannot say why"
+    if grew and not at_odds:
+        cause = f" while size at age {_verb(overall[SIZE])}, so growth may be the cause"
+    yield Statement(Topic.CONTEXT, f"{capitalised(' and '.join(ogives))}{cause}.")
+
+
+def _next_step(verdict: Verdict) -> Statement:
+    if verdict.support == FRAGILE:
+        text = f"Before you draw a conclusion, look up {_overturning(verdict)[0].look_up}."
+    elif verdict.support == ROBUST:
+        text = (
+            "Growth does not explain this change, which suggests evolution but does not prove it: "
+            "a steady drift in staging, ageing, food or temperature would look the same."
+        )
+    else:
+        text = (
+            "Report the interval, and not “no change”: any trend inside it is still possible, and "
+            "a steady drift in staging or ageing could hide one."
+        )
+    return Statement(Topic.NEXT_STEP, text)
+
+
+def _noun(row: Row) -> str:
+    return "fall" if row["slope"] < 0 else "rise"
+
+
+def _verb(row: Row) -> str:
+    return "fell" if row["slope"] < 0 else "rose"
+
+
+def _rate(verdict: Verdict) -> str:
+    return f"{verdict.unit} a year".strip()
+
+
+def _amount(verdict: Verdict, row: Row) -> str:
+    return f"{_number(verdict, abs(row['slope']))} {_rate(verdict)}"
+
+
+def _number(verdict: Verdict, value: float, sign: str = "") -> str:
+    """With the decimals that the main interval calls for, and more if it would read as zero."""
+    ends = np.array([verdict.test[name] for name in _WITH_ENDS[1:]])
+    scale = min(np.abs(ends).max(), 10 * np.ptp(ends) / 2) or 1.0
+    decimals = int(np.clip(1 - np.floor(np.log10(scale)), 0, _MOST_DECIMALS))
+    while value and round(value, decimals) == 0 and decimals < _MOST_DECIMALS:
+        decimals += 1
+    return f"{value:{sign},.{decimals}f}".replace("-", "−")
