@@ -148,7 +148,7 @@ def run(
 ) -> None:
     """Repeat an analysis from its settings file."""
     saved, inputs = settings_file.load(settings, data or None)
-    beside = [str(Path(settings).parent / stamp.name) for stamp in saved.stamps]
+    beside = settings_file.data_paths(saved, Path(settings).parent)
     refuse_overwriting([settings, *data, *beside], [draws, report])
     tell(settings_file.version_note(saved), "Note: ")
     _write(_fit(inputs, saved.method), table, draws, report, saved.trend)

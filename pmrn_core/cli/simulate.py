@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from pmrn_core.cli.flags import option_flags, take_given
-from pmrn_core.cli.output import print_table, progress_bar, tell, write_file
+from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
 from pmrn_core.data import SettingsError, limits
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS, Likelihood, Method
@@ -47,6 +47,7 @@ def simulate(
     **flags: Any,
 ) -> None:
     """Print a simulated survey with a known norm."""
+    refuse_overwriting([], [ogive, truth])
     scenario = replace(STOCKS[stock or "barot"], **take_given(flags, options_of(Scenario)))
     kind = kind or ("tagged" if scenario.missed_sightings else "survey")
     simulated = sampling.simulate(scenario, kind=kind, seed=seed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,6 @@ from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice
 from pmrn_core.model.maturation import norm_probability
-
-if TYPE_CHECKING:
-    from pmrn_core.methods import Method
 
 OK = "ok"
 EXTRAPOLATED = "extrapolated"
@@ -74,7 +71,7 @@ class ReactionNorm:
         [0.0, 0.5, 1.0]
     """
 
-    settings: "Method"
+    settings: MethodSettings
     warnings: tuple[Notice, ...]
     inputs: Inputs
     cells: pd.DataFrame

@@ -77,7 +77,7 @@ def write_report(
     norm: ReactionNorm, path: str | os.PathLike[str], *, trend: Trend | None = None
 ) -> None:
     """Write the HTML report. Without `trend`, the trend is tested with the default settings."""
-    Path(path).write_text(report_html(norm, trend), encoding="utf-8")
+    Path(path).write_bytes(report_html(norm, trend).encode(errors="replace"))
 
 
 def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) -> str:

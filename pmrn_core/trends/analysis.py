@@ -12,7 +12,9 @@ from pmrn_core.data.options import Range
 from pmrn_core.data.words import rounded
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.methods.fitting import fit_inputs
+from pmrn_core.methods.of_fit import method_of
 from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.model.periods import compared_periods
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change, indicators, rates
 from pmrn_core.trends.change import Row
@@ -117,15 +119,7 @@ def _unlike_references(norm: ReactionNorm, *groups: str) -> Row | None:
 
 def periods_of(norm: ReactionNorm, settings: TrendSettings) -> tuple[Range, Range]:
     """The two periods, with those that were not set filled in."""
-    estimated = norm.cells[norm.cells["midpoint"].notna()]
-    cells = estimated if len(estimated) else norm.cells
-    start, end = int(cells["cohort"].min()), int(cells["last_cohort"].max())
-    first, second = settings.first_period, settings.second_period
-    if first is None:
-        last = (start + end - 1) // 2 if second is None else np.ceil(second[0]) - 1
-        first = min(start, last), last
-    after = np.floor(first[1]) + 1
-    return first, second or (after, max(after, end))
+    return compared_periods(norm.cells, settings.first_period, settings.second_period)
 
 
 def _span(period: Range) -> str:
@@ -173,7 +167,7 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
 
 
 def _without_covariates(tested: ReactionNorm, inputs: Inputs) -> Row:
-    method = tested.settings.without_covariates()
+    method = method_of(tested).without_covariates()
     try:
         return midpoint_trend(fit_inputs(inputs, method, None, tested.diagnostics))
     except DataError as error:

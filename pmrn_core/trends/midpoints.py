@@ -7,6 +7,7 @@ from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution
 from pmrn_core.methods.base import Progress
 from pmrn_core.methods.fitting import fit_inputs
+from pmrn_core.methods.of_fit import method_of
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.trends import change
 from pmrn_core.trends.change import Row
@@ -18,7 +19,7 @@ FEWEST_DRAWS = 20
 
 def unsmoothed(norm: ReactionNorm, progress: Progress | None = None) -> ReactionNorm:
     """The fit itself, or if it ties cohorts together its refit with a midpoint for each."""
-    settings, data = norm.settings.unsmoothed(), norm.inputs.data
+    settings, data = method_of(norm).unsmoothed(), norm.inputs.data
     cohorts_at_age = pd.Series(data.cohort).groupby(data.age).nunique().max()
     if settings == norm.settings or cohorts_at_age == 1:
         return norm

@@ -12,6 +12,7 @@ from pmrn_core.data.origin import Records
 from pmrn_core.methods import Likelihood, Method
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
+from pmrn_core.methods.of_fit import method_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.midpoints import midpoint_trend, usable_midpoints
@@ -73,7 +74,7 @@ class Subject:
 
     @property
     def method(self) -> Method:
-        return self.tested.settings
+        return method_of(self.tested)
 
     @cached_property
     def midpoints(self) -> Cells:
