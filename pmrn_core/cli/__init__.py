@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from pmrn_core.cli.output import tolerate_any_letter
+from pmrn_core.cli.wildcards import expanding_file_names
 from pmrn_core.data import PmrnError
 from pmrn_core.data.version import __version__
 
@@ -34,7 +35,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        return getattr(import_module(f"{__name__}.{COMMANDS[cmd_name][0]}"), cmd_name)
+        module = import_module(f"{__name__}.{COMMANDS[cmd_name][0]}")
+        return expanding_file_names(getattr(module, cmd_name))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -42,6 +44,7 @@ class _Commands(click.Group):
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         tolerate_any_letter()
+        kwargs["windows_expand_args"] = False
         return super().main(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:

@@ -1,0 +1,206 @@
+"""Whether the sexes among a file's fish mature differently, and can be fitted apart."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import Notice, caution, grave, remark
+from pmrn_core.data.words import rounded
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.files.column import MISSING, code_key
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.sieve import Sieve
+
+FEMALES, MALES = "females", "males"
+_SEX_OF = dict.fromkeys(("f", "female", "females", "fem", "♀"), FEMALES)
+_SEX_OF |= dict.fromkeys(("m", "male", "males", "♂"), MALES)
+_UNSEXED = re.compile(r"[uijx]|9+|-\d+|.*\?|(un|ind|imm|juv|not).*")
+_MOST_CODES = 50
+_FEWEST_FISH, _LEAST_SHARE = 10, 0.02
+_SIZE_CLASSES, _ROWS_IN_CLASS = 30, 25
+# The sexes differ past both: two-sided 1%, and odds of being mature that differ by over a quarter.
+_LEAST_Z, _LEAST_LOG_ODDS = 2.58, 0.25
+# Past this share of the immature fish of maturing size, those that were sexed are no fair sample.
+_MOST_UNSEXED = 0.2
+_SMALLEST_MATURE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class StagedFish:
+    """Rows of a table, each with its number of fish and the share of them that is mature."""
+
+    row: Ints
+    age: Floats
+    size: Floats
+    count: Floats
+    mature: Floats
+    unit: str
+
+
+@dataclass(frozen=True, eq=False)
+class Sex:
+    """`name` is `females` or `males` where the codes say which; `l50` is NaN where not reached."""
+
+    name: str
+    codes: list[str]
+    rows: Bools
+    l50: float
+
+
+@dataclass(frozen=True, eq=False)
+class Sexes:
+    """Both sexes among some fish, the females first where that is known."""
+
+    column: str
+    fish: StagedFish
+    pair: tuple[Sex, Sex]
+    differ: bool
+
+    @property
+    def unsexed(self) -> Bools:
+        return ~(self.pair[0].rows | self.pair[1].rows)
+
+    def unsexed_share(self, from_age: float = 0) -> float:
+        """Of the immature fish that are large enough to mature. Smaller ones say nothing."""
+        fish = self.fish
+        mature = fish.count * fish.mature
+        if not mature.any():
+            return 0.0
+        least = np.quantile(fish.size, _SMALLEST_MATURE, weights=mature, method="inverted_cdf")
+        immature = (fish.count - mature) * ((fish.size >= least) & (fish.age >= from_age))
+        return float(immature[self.unsexed].sum() / max(1, immature.sum()))
+
+    def can_be_parted(self, from_age: float = 0) -> bool:
+        return self.unsexed_share(from_age) <= _MOST_UNSEXED
+
+    @property
+    def apart(self) -> Cure | None:
+        """None where a sex has several spellings, each of which would become a group."""
+        if any(len(sex.codes) > 1 for sex in self.pair):
+            return None
+        sexed = {self.column: [sex.codes[0] for sex in self.pair]}
+        others = {"where": sexed} if self.unsexed.any() else {}
+        return Cure("Fit the sexes apart", {"by": self.column, **others})
+
+    def only(self, sex: Sex) -> Cure:
+        return Cure(
+            f"Fit only the {sex.name.replace('`', '')}", {"where": {self.column: sex.codes}}
+        )
+
+    @property
+    def difference(self) -> str:
+        """In words that follow a comma or a colon."""
+        first, second = self.pair
+        if not self.differ:
+            return "no clear difference is seen in the share mature at a given size and age"
+        spread = np.ptp(self.fish.size)
+        if not abs(first.l50 - second.l50) > spread / 100:
+            return "at the same size and age, different shares of them are mature"
+        at = [f"{rounded(sex.l50, 3)} {self.fish.unit}".strip() for sex in self.pair]
+        return (
+            f"half of the {first.name} are mature at {at[0]}, and of the {second.name} at {at[1]}"
+        )
+
+
+def compare_sexes(table: Table, fish: StagedFish) -> Sexes | None:
+    """None unless a column shows that both sexes are among these fish."""
+    column = next(iter(names.candidates("sex", table.names)), None)
+    if column is None or len(table[column].values) > _MOST_CODES:
+        return None
+    codes = table[column].codes
+    index = codes.index[fish.row]
+    numbers = dict(
+        zip(codes.labels, np.bincount(index, fish.count, len(codes.labels)), strict=True)
+    )
+    pair = []
+    for name, labels in _two_sexes({code: n for code, n in numbers.items() if n}).items():
+        rows = np.isin(index, [codes.labels.index(label) for label in labels])
+        if fish.count[rows].sum() >= max(_FEWEST_FISH, _LEAST_SHARE * fish.count.sum()):
+            pair.append(Sex(name, labels, rows, _l50(fish, rows)))
+    if len(pair) != 2:
+        return None
+    size_class = _size_classes(fish.size)
+    and_age = pd.factorize(fish.age * (_SIZE_CLASSES + 1) + size_class)[0]
+    differ = any(_odds_differ(fish, pair[0].rows, pair[1].rows, s) for s in (size_class, and_age))
+    return Sexes(column, fish, (pair[0], pair[1]), differ)
+
+
+def _two_sexes(numbers: dict[str, float]) -> dict[str, list[str]]:
+    worded = {
+        sex: [code for code in numbers if _SEX_OF.get(code_key(code)) == sex]
+        for sex in (FEMALES, MALES)
+    }
+    if all(worded.values()):
+        return worded
+    sexed = [c for c in numbers if c != MISSING and not _UNSEXED.fullmatch(code_key(c))]
+    usual = [code for code in sexed if code_key(code) in ("1", "2")]
+    commonest = usual if len(usual) == 2 else sorted(sexed, key=lambda code: -numbers[code])[:2]
+    return {f"fish of sex {quoted(code)}": [code] for code in sorted(commonest)}
+
+
+def _size_classes(size: Floats) -> Ints:
+    classes = int(np.clip(len(size) // _ROWS_IN_CLASS, 4, _SIZE_CLASSES))
+    edges = np.unique(np.quantile(size, np.linspace(0, 1, classes + 1)[1:-1]))
+    return np.searchsorted(edges, size)
+
+
+def _l50(fish: StagedFish, rows: Bools) -> float:
+    """Where the share mature, made to rise with size, passes one half."""
+    size_class, count = _size_classes(fish.size[rows]), fish.count[rows]
+    number = np.bincount(size_class, count)
+    size, share = (
+        np.bincount(size_class, count * values[rows])[number > 0] / number[number > 0]
+        for values in (fish.size, fish.mature)
+    )
+    rising = (np.maximum.accumulate(share) + np.minimum.accumulate(share[::-1])[::-1]) / 2
+    return float(np.interp(0.5, rising, size, left=np.nan, right=np.nan))
+
+
+def _odds_differ(fish: StagedFish, first: Bools, second: Bools, stratum: Ints) -> bool:
+    """Mantel and Haenszel's test and common odds ratio of being mature, within strata."""
+    a, b, c, d = (
+        np.bincount(stratum, fish.count * rows * share)
+        for rows in (first, second)
+        for share in (fish.mature, 1 - fish.mature)
+    )
+    n = np.maximum(a + b + c + d, 2)
+    one_way, other_way = (a * d / n).sum(), (b * c / n).sum()
+    variance = ((a + b) * (c + d) * (a + c) * (b + d) / (n**2 * (n - 1))).sum()
+    clear = abs(one_way - other_way) > _LEAST_Z * np.sqrt(variance)
+    return bool(
+        clear and max(one_way, other_way) > np.exp(_LEAST_LOG_ODDS) * min(one_way, other_way)
+    )
+
+
+def note_pooled_sexes(sieve: Sieve, by: str | None, fish: StagedFish) -> None:
+    """Warn where fish of both sexes are fitted as one."""
+    sexes = compare_sexes(sieve.table, fish)
+    if sexes is not None and sexes.column != by:
+        sieve.note(_pooling(sexes, by))
+
+
+def _pooling(sexes: Sexes, by: str | None) -> Notice:
+    column = sexes.column
+    cure = sexes.apart if not by and sexes.apart else sexes.only(sexes.pair[0])
+    pooled = f"The sexes are pooled (column {quoted(column)})"
+    if not sexes.can_be_parted():
+        rank = grave if sexes.differ else caution
+        return rank(
+            "sexes",
+            f"{pooled}, since {sexes.unsexed_share():.0%} of the immature fish of maturing size "
+            f"were not sexed. Among the rest, {sexes.difference}. Fitted alone, the sexed fish may "
+            "look too mature.",
+        )
+    if not sexes.differ:
+        return remark("sexes", f"{pooled}; {sexes.difference}.", cure)
+    return grave(
+        "sexes",
+        f"The sexes are pooled, but they mature differently: {sexes.difference}. One norm fits "
+        f"neither, and a change in the sex ratio (column {quoted(column)}) can look like a trend.",
+        cure,
+    )
