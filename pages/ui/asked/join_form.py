@@ -4,6 +4,7 @@ from pathlib import PurePath
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.ui.frame import text
 from pages.ui.kept.upload import Upload
@@ -38,7 +39,7 @@ def join_widgets(upload: Upload, extras: DeltaGenerator) -> None:
 
 
 def _take(upload: Upload, key: str) -> None:
-    if (file := st.session_state[key]) is not None:
+    if isinstance(file := st.session_state[key], UploadedFile):
         upload.stations = [Source(file.name, file.getvalue())]
         upload.redraw()
 

@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.ui.frame import layout, text
 from pages.ui.kept import session, state
@@ -20,7 +21,8 @@ _FAILED = "upload_failed"
 
 
 def _sources(files: Any) -> list[Source]:
-    return [Source(file.name, file.getvalue()) for file in files]
+    """A file that was taken and dropped comes back as a stub, if the page reruns meanwhile."""
+    return [Source(f.name, f.getvalue()) for f in files if isinstance(f, UploadedFile)]
 
 
 def _take(role: str, key: str) -> None:
