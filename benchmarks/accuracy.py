@@ -114,11 +114,11 @@ def heino():
     rows = [
         [
             age,
-            len(own),
-            *(number(own[c].mean()) for c in ("midpoint", "error", "width")),
-            number(own["covered"].mean(), ".1%"),
+            len(rows_at_age),
+            *(number(rows_at_age[c].mean()) for c in ("midpoint", "error", "width")),
+            number(rows_at_age["covered"].mean(), ".1%"),
         ]
-        for age, own in [*cells.groupby("age"), ("All", cells)]
+        for age, rows_at_age in [*cells.groupby("age"), ("All", cells)]
     ]
     return table(["Age", "Estimates", "Midpoint", "Error", "Width", "Coverage"], rows)
 

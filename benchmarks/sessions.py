@@ -113,7 +113,7 @@ if __name__ == "__main__":
         survey = pmrn.read_survey(pd.read_csv(io.BytesIO(own_survey(number))))
         expected = pmrn.fit(survey, pmrn.Likelihood()).table()
         pd.testing.assert_series_equal(got["midpoint"], expected["midpoint"])
-    rows = [[step, *(f"{own[step]:.1f} s" for own in found.values())] for step in found["Now"]]
+    rows = [[step, *(f"{times[step]:.1f} s" for times in found.values())] for step in found["Now"]]
     print(table(["Step", *found], rows))
     if asked.beside:
         print(f"Server CPU is {found['Now'][CPU] / found[asked.beside][CPU]:.2f} of the other's.")

@@ -141,8 +141,8 @@ def start():
     pandas = seconds("-c", "import pandas")
     print("\n| Command | Time | Against `import pandas` |\n|---|---|---|")
     for words in ["--help"], ["fit", "--help"]:
-        own = seconds("-c", "from pmrn_core.cli import main; main()", *words)
-        print(f"| `pmrn {' '.join(words)}` | {own:.2f} s | {own / pandas:.1f}× |")
+        taken = seconds("-c", "from pmrn_core.cli import main; main()", *words)
+        print(f"| `pmrn {' '.join(words)}` | {taken:.2f} s | {taken / pandas:.1f}× |")
 
 
 _PARTS = barot, pooled, scaling, heino, bayes, simulator, verdict, start

@@ -78,8 +78,8 @@ if __name__ == "__main__":
         runs = study.replicates().groupby("scenario", observed=True)
         rows = []
         for case in preset.cases:
-            own = runs.get_group(case.name)
-            scores = [compared(own[score], case.published[score], rng) for score in PUBLISHED]
-            rows.append([case.name, *scores, number(own["estimated_share"].mean(), ".0%")])
+            of_case = runs.get_group(case.name)
+            scores = [compared(of_case[score], case.published[score], rng) for score in PUBLISHED]
+            rows.append([case.name, *scores, number(of_case["estimated_share"].mean(), ".0%")])
         fill("validation.md", name, table(HEADER, rows))
     fill("validation.md", "heino-ages", by_last_age(study))

@@ -11,9 +11,10 @@ from pmrn_core.model.maturation import SURVIVAL_TIMINGS
 def growth_option(default: str) -> Any:
     return option(
         default,
-        "Growth rule",
-        "How last year's size is worked out: all fish grew by the same amount (shift), by the "
-        "same proportion (proportional), or kept their place in the cohort (rank).",
+        "How fish grew",
+        "A fish's earlier sizes are worked out by assuming that all fish of its cohort grew by the "
+        "same amount (shift), by the same proportion (proportional), or kept their place from "
+        "smallest to largest (rank).",
         choices=tuple(GROWTH_RULES),
     )
 

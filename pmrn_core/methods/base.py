@@ -119,7 +119,7 @@ class Method(Settings, ABC):
     @classmethod
     def like(cls, other: "Method") -> Self:
         """This method's defaults, with what the user told `other` about the stock."""
-        own, given = cls().to_dict(), other.to_dict()
+        taken, given = cls().to_dict(), other.to_dict()
         shared: tuple[str, ...] = (
             "bootstrap",
             "seed",
@@ -128,7 +128,7 @@ class Method(Settings, ABC):
             "survival_timing",
         )
         shared += COVARIATE_SETTINGS
-        return cls(**{name: given[name] for name in shared if name in own and name in given})
+        return cls(**{name: given[name] for name in shared if name in taken and name in given})
 
     @abstractmethod
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:

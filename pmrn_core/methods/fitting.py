@@ -23,6 +23,7 @@ from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
 from pmrn_core.model.ages import describe_steps, maturing_ages, plateau_age, share_mature
 from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, ReactionNorm
+from pmrn_core.model.ranks import by_share
 from pmrn_core.numerics.resampling import percentile_interval
 
 COLUMNS = [
@@ -58,6 +59,13 @@ def fit(
     Raises:
         DataError: The data cannot support this method. A single cell that cannot be estimated
             is no error: its `status` says why.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", where={"year": (1990, 1995)})
+        >>> norm = pmrn.fit(survey, pmrn.Likelihood(cohort_shape="constant"))
+        >>> round(norm.table().query("age == 3")["midpoint"].mean())
+        59
     """
     if not isinstance(method, Method):
         raise SettingsError("Give a method's settings, such as `Barot()` or `Likelihood()`.")
@@ -248,21 +256,24 @@ def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
     warnings = []
     outside = estimated[estimated["status"] == EXTRAPOLATED]
     if len(outside):
-        rank = grave if len(outside) > _NEARLY_ALL * len(estimated) else caution
-        warnings.append(
-            rank(
-                "estimates",
-                f"{len(outside)} of {len(estimated)} midpoints lie outside the sizes seen in that "
-                "cohort at that age. They are marked `extrapolated` and rest on the model's shape.",
-            )
+        text = (
+            f"{len(outside)} of {len(estimated)} midpoints lie outside the sizes seen in that "
+            "cohort at that age. They are marked `extrapolated` and rest on the model's shape."
         )
+        if len(outside) > _NEARLY_ALL * len(estimated):
+            warnings.append(grave("estimates", text))
+        else:
+            warnings.append(by_share(len(outside), len(estimated), "estimates", text))
     withheld = estimated[estimated["failed_replicates"] > MAX_FAILED_SHARE * method.bootstrap]
     if len(withheld):
         warnings.append(
-            caution(
+            by_share(
+                len(withheld),
+                len(estimated),
                 "intervals",
-                f"No interval is given where more than {MAX_FAILED_SHARE:.0%} of the replicates "
-                f"failed, so do not rely on the midpoint: {name_cells(withheld)}.",
+                f"{len(withheld)} of {len(estimated)} midpoints are unreliable and have no "
+                f"interval, because more than {MAX_FAILED_SHARE:.0%} of their replicates failed. "
+                f"They are those of {name_cells(withheld)}.",
             )
         )
     return warnings

@@ -2,13 +2,13 @@
 
 BAROT_2004 = (
     "Barot, S., Heino, M., O'Brien, L. and Dieckmann, U. 2004. Estimating reaction norms for age "
-    "and size at maturation when age at first reproduction is unknown."
+    "and size at maturation when age at first reproduction is unknown. Evolutionary Ecology "
+    "Research 6: 659–678."
 )
 HEINO_2002 = (
     "Heino, M., Dieckmann, U. and Godø, O. R. 2002. Estimating reaction norms for age and size at "
     "maturation with reconstructed immature size distributions: a new technique illustrated by "
-    "application to Northeast Arctic cod. IIASA Interim Report IR-02-023; ICES Journal of Marine "
-    "Science 59: 562–575."
+    "application to Northeast Arctic cod. ICES Journal of Marine Science 59: 562–575."
 )
 BAYESIAN = (
     "The Bayesian method follows a manuscript on fitting probabilistic maturation reaction norms "

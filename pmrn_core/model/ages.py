@@ -61,7 +61,7 @@ def unsampled_maturing_ages(survey: Survey) -> tuple[int, int] | None:
 def describe_steps(data: CohortRows) -> str:
     """What a probability is for, where ages are not in years."""
     lengths = np.unique(np.diff(data.steps))
-    text = "Each probability is that of maturing in one step, since the age before"
+    text = "Each probability is that of maturing in one step, from one age in the data to the next"
     if len(lengths) == 1:
         unit = data.age_unit.removesuffix("s") if lengths[0] == 1 else data.age_unit
         text += f": {lengths[0]} {unit}"

@@ -34,6 +34,7 @@ class SizeAtAge:
     ages: Ints
     cv: Floats  # (cohort, age)
     _level: float
+    _sampled: Ints  # (sampled cell, cohort or age)
     _observed: Floats  # (sampled cell,) log mean size less the level
     _smoother: Floats  # (grid cell, sampled cell)
     variances: Floats
@@ -47,6 +48,11 @@ class SizeAtAge:
     def sd(self) -> Floats:
         return self.mean * self.cv
 
+    def place(self, cohort: Ints, age: Ints) -> Ints:
+        """On the flattened grid."""
+        row, column = np.searchsorted(self.cohorts, cohort), np.searchsorted(self.ages, age)
+        return row * len(self.ages) + column
+
     def refit(self, cell_means: Floats) -> Floats:
         """(replicate, cohort, age) from other means, (replicate, cell), of `Survey.cells()`.
 
@@ -55,11 +61,11 @@ class SizeAtAge:
         logs = np.log(cell_means) - self._level
         return self._on_grid(np.where(np.isnan(logs), self._observed, logs) @ self._smoother.T)
 
-    def draw(self, survey: Survey, draws: int, rng: np.random.Generator) -> Floats:
-        """Posterior draws of the means, (draw, cohort, age), for the survey that was fitted."""
-        grid, cells = _grid(self.cohorts, self.ages), survey.cells()[["cohort", "age"]].to_numpy()
+    def draw(self, draws: int, rng: np.random.Generator) -> Floats:
+        """Posterior draws of the means, (draw, cohort, age)."""
+        grid = _grid(self.cohorts, self.ages)
         covariance = _covariance(grid, grid, self.variances)
-        covariance -= self._smoother @ _covariance(cells, grid, self.variances)
+        covariance -= self._smoother @ _covariance(self._sampled, grid, self.variances)
         covariance[np.diag_indices_from(covariance)] += 1e-9
         root = linalg.cholesky(covariance, overwrite_a=True)
         noise = rng.standard_normal((draws, len(grid))) @ root
@@ -114,7 +120,7 @@ def fit_size_at_age(
     smoother = linalg.cho_solve(factor, _covariance(places, _grid(cohorts, ages), variances)).T
     cv = np.tile(age_cv, (len(cohorts), 1))
     cv[np.searchsorted(cohorts, places[:, 0]), np.searchsorted(ages, places[:, 1])] = cell_cv
-    return SizeAtAge(cohorts, ages, cv, level, logs - level, smoother, variances)
+    return SizeAtAge(cohorts, ages, cv, level, places, logs - level, smoother, variances)
 
 
 def _grid(cohorts: Ints, ages: Ints) -> Ints:

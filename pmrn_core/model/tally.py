@@ -9,7 +9,8 @@ from scipy import sparse
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints, sums
-from pmrn_core.data.notices import Notice, caution
+from pmrn_core.data.notices import Notice
+from pmrn_core.model.ranks import by_share
 from pmrn_core.numerics.resampling import resample_clusters, resample_strata
 
 # Resampling fewer hauls than this shows little of their scatter, and one haul shows none.
@@ -164,10 +165,12 @@ def _by_haul(
         years = np.unique(year[~in_haul])
         listed = ", ".join(map(str, years[:6])) + (" and others" if len(years) > 6 else "")
         notes = (
-            caution(
+            by_share(
+                survey.count[~in_haul].sum(),
+                survey.fish,
                 "intervals",
-                f"Years with fewer than {MIN_HAULS} hauls ({listed}) are resampled by fish, not by "
-                "haul, so their intervals may be too narrow.",
+                f"Intervals may be too narrow for years with fewer than {MIN_HAULS} hauls, which "
+                f"are resampled by fish, not by haul. Those years are {listed}.",
             ),
         )
     if not in_haul.any():

@@ -120,13 +120,15 @@ def _strengths(here: Local, beta: Floats, sd: Floats, prior: Prior) -> Floats:
         return np.where(prior.block < 0, sd, each[index])
 
     def objective(logs: Floats) -> tuple[float, Floats]:
-        s, own = spread(logs), np.exp(logs)
+        s, block_sd = spread(logs), np.exp(logs)
         factor = linalg.cho_factor(here.information * np.outer(s, s) + np.eye(len(s)))
         covariance = linalg.cho_solve(factor, np.eye(len(s)))
         mean = covariance @ (s * linear)
         marginal = mean @ (s * linear) / 2 - np.log(np.diag(factor[0])).sum()
         slope = np.bincount(index, mean**2 + np.diag(covariance) - 1)[free]
-        return -marginal - np.sum(logs - own / means[free]), -slope - 1 + own / means[free]
+        return -marginal - np.sum(logs - block_sd / means[free]), -slope - 1 + block_sd / means[
+            free
+        ]
 
     bounds = np.log(means[free])[:, None] + [-9, 4]
     found = optimize.minimize(

@@ -6,7 +6,7 @@ from typing import Any
 from pmrn_core.data import FileStamp, Origin, SettingsError, Survey
 from pmrn_core.data.options import options_of
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.reading.columns import names
+from pmrn_core.reading import names
 
 # Left out when empty: these are never guessed, or follow from another option.
 _SAFE_TO_OMIT = ("by", "haul", "id", "leave_out", "where", "on", "join_sheet")

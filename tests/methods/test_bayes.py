@@ -98,7 +98,10 @@ def test_the_slope_test_tells_the_two_apart():
     ("settings", "text"),
     [
         ({}, "prior decides the width"),
-        ({"prior_midpoint": (108, 300), "prior_slope": (-3, 3)}, "lower edge of the midpoint"),
+        (
+            {"prior_midpoint": (108, 300), "prior_slope": (-3, 3)},
+            "midpoint is held back by the lower edge",
+        ),
         ({"prior_midpoint": (200, 300), "prior_slope": (0, 1)}, "No norm within the priors fits"),
     ],
 )

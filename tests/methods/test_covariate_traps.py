@@ -75,6 +75,6 @@ def test_tanks_that_are_not_resampled_are_named():
     seen = pd.read_csv(SAMPLE_DATA / "cod_tagged.csv")
     seen = seen.assign(tank=seen["id"] % 6, food=seen["id"] % 2)
     survey = pmrn.read_survey(seen, id="id", haul="tank")
-    assert "not hauls or tanks" in gravest(
+    assert "if hauls or tanks differ" in gravest(
         pmrn.fit(survey, pmrn.Direct(factor="food", bootstrap=0))
     )

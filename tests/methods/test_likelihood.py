@@ -30,7 +30,7 @@ def test_the_gradient_equals_finite_differences(series, settings):
     )
     solution = solve(method, Inputs(series.data.select(series.data.age > 1)), step_year=1997)
     model, beta = solution.model, solution.mode.beta
-    assert solution.starting_state and solution.has_year_effects
+    assert solution.sample.starting_state and solution.has_year_effects
     beta = beta + np.random.default_rng(1).normal(0, 0.02, len(beta))
     expected = optimize.approx_fprime(beta, model.value, 1e-7)
     assert model.local(beta).score == pytest.approx(expected, rel=1e-3, abs=0.01)

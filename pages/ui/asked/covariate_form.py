@@ -14,8 +14,8 @@ from pmrn_core.data import PmrnError, Survey
 from pmrn_core.data.options import options_of
 from pmrn_core.methods.covariates.design import MOST_LEVELS, split_factor
 from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.records import FileRecords
 
 _OPTIONS = {item.name: item for item in options_of(WithCovariates)}

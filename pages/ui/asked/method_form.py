@@ -58,9 +58,9 @@ def choose_method(data: Dataset) -> Method:
     items.sort(key=lambda item: item.name in ("bootstrap", "seed"))
 
     def ask(advanced: bool) -> dict[str, Any]:
-        own = [item for item in items if item.advanced == advanced]
+        shown = [item for item in items if item.advanced == advanced]
         return option_widgets(
-            own, name, values=values, automatic=automatic, columns=1, keyed=state.key
+            shown, name, values=values, automatic=automatic, columns=1, keyed=state.key
         )
 
     entered |= ask(False)

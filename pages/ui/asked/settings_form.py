@@ -82,8 +82,8 @@ def _range(item: Option, shared: dict[str, Any], value: Any, automatic: Any) -> 
     labels = (item.label, "to")
     for end, column in enumerate(st.columns(2, vertical_alignment="bottom")):
         with column:
-            own = shared | {"key": shared["key"].replace(item.name, f"{item.name}:{end}")}
-            ends.append(_number(item, labels[end], float, own, value[end], automatic[end]))
+            of_end = shared | {"key": shared["key"].replace(item.name, f"{item.name}:{end}")}
+            ends.append(_number(item, labels[end], float, of_end, value[end], automatic[end]))
     if ends == [None, None]:
         return None
     filled = tuple(automatic[end] if ends[end] is None else ends[end] for end in (0, 1))

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan
 from pmrn_core.methods.base import Estimate, Progress, name_cells, too_few
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.ranks import by_share
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines, fit_lines
 
@@ -29,6 +31,13 @@ class Barot(BarotBase):
 
     m(a, s) = (o(a, s) − o(a−1, s₋)) / (1 − o(a−1, s₋)), where o is the ogive and s₋ last year's
     size. It needs about 100 fish in each cohort at each age.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", where={"year": (1990, 1995)})
+        >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=200))
+        >>> round(norm.table().query("age == 3")["midpoint"].mean())
+        58
     """
 
     name: ClassVar[str] = "barot"
@@ -135,8 +144,10 @@ def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Surve
         warnings.append(
             caution(
                 "estimates",
-                f"Only {len(estimated)} of {len(cells)} cohort × age cells have an estimate. The "
-                "likelihood method shares information across ages and cohorts and may give more.",
+                f"Only {len(estimated)} of {len(cells)} combinations of cohort and age have an "
+                "estimate. The likelihood method shares information across ages and cohorts and "
+                "may give more.",
+                Cure("Use the likelihood method", method={"method": "likelihood"}),
             )
         )
     fish = cells.set_index(["cohort", "age"])["n"]
@@ -144,10 +155,13 @@ def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Surve
     thin = estimated[np.fmin(estimated["n"], last_year.to_numpy(float)) < ENOUGH_FISH]
     if len(thin):
         warnings.append(
-            caution(
+            by_share(
+                len(thin),
+                len(estimated),
                 "sampling",
-                f"The method is unreliable with fewer than {ENOUGH_FISH} fish at an age or at the "
-                f"one before it, as for {name_cells(thin)}.",
+                f"{len(thin)} of {len(estimated)} midpoints are unreliable, since they rest on "
+                f"fewer than {ENOUGH_FISH} fish at that age or at the one before it. They are "
+                f"those of {name_cells(thin)}.",
             )
         )
     pairs = (found.fits[cell].years for cell in estimated.index)

@@ -27,7 +27,7 @@ from pmrn_core.model.tally import Counts, Tally, tally
 MIN_OF_EACH_IN_COHORT = 5
 # Step 3 would follow a handful of sizes anywhere, so a cell is topped up to this many fish with
 # sizes from the growth model.
-_FISH_FOR_OWN_SIZES = 30
+_TOPPED_UP_TO = 30
 _NORMAL_SCORES = ndtri((np.arange(15) + 0.5) / 15)
 
 
@@ -36,6 +36,13 @@ class BarotPooled(BarotBase):
     """Barot et al.'s (2004) method with one ogive model across ages and cohorts.
 
     `terms` defaults to `size + age + cohort`, and to `size + age` for a single year's survey.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", where={"year": (1990, 1995)})
+        >>> norm = pmrn.fit(survey, pmrn.BarotPooled(terms="size + age", bootstrap=200))
+        >>> round(norm.table().query("age == 3")["midpoint"].mean())
+        59
     """
 
     name: ClassVar[str] = "barot-pooled"
@@ -206,9 +213,9 @@ def _borrowed_sizes(cells: pd.DataFrame, growth: SizeAtAge) -> dict[int, tuple[F
     places = _places(cells, growth)
     sizes = growth.mean[places][:, None] * np.exp(growth.cv[places][:, None] * _NORMAL_SCORES)
     return {
-        cell: (sizes[cell], np.full(sizes.shape[1], (_FISH_FOR_OWN_SIZES - fish) / sizes.shape[1]))
+        cell: (sizes[cell], np.full(sizes.shape[1], (_TOPPED_UP_TO - fish) / sizes.shape[1]))
         for cell, fish in enumerate(cells["n"])
-        if fish < _FISH_FOR_OWN_SIZES
+        if fish < _TOPPED_UP_TO
     }
 
 

@@ -33,6 +33,7 @@ from pmrn_core.methods.references import BAROT_2004
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.ranks import by_share
 from pmrn_core.model.tally import Counts, Tally
 from pmrn_core.numerics.logistic import Lines
 from pmrn_core.numerics.resampling import chunks
@@ -179,12 +180,15 @@ class BarotBase(Method):
         negative = estimated[estimated["negative_share"] > _NEGATIVE_SHARE_TO_WARN]
         if len(negative):
             warnings.append(
-                caution(
+                by_share(
+                    len(negative),
+                    len(estimated),
                     "fit",
-                    "The raw probability of maturing is negative for over "
-                    f"{_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in {name_cells(negative)}: fewer "
-                    "were mature than a year before. Sampling noise, resting adults or a higher "
-                    "adult mortality can do this.",
+                    f"{len(negative)} of {len(estimated)} midpoints are doubtful, since at many "
+                    "sizes fewer fish were mature than a year before. The raw probability of "
+                    f"maturing is negative for over {_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in "
+                    f"{name_cells(negative)}. Sampling noise, resting adults or a higher adult "
+                    "mortality can do this.",
                 )
             )
         if self.first_age is not None:

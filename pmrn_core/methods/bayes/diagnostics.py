@@ -130,7 +130,7 @@ class BayesDiagnostics:
             yield (
                 caution(
                     "priors",
-                    f"The posterior presses on the {edge[1]} edge of the {edge[0]} prior for "
+                    f"The {edge[0]} is held back by the {edge[1]} edge of its prior for "
                     f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be "
                     "right.",
                 )

@@ -64,9 +64,9 @@ def distributions(data: Survey | LengthsAtAge, cv: float | None) -> Distribution
     rough = cells["sd_size"].isna()
     if isinstance(data, Survey):
         rough |= (cells["n"] < _FISH_FOR_SPREAD) | (cells["sd_size"] == 0)
-    own_cv = (cells["sd_size"] / cells["mean_size"]).mask(rough)
-    overall = np.nan if rough.all() else own_cv.median()
-    borrowed = own_cv.groupby(cells["age"]).transform("median").fillna(overall)
+    cell_cv = (cells["sd_size"] / cells["mean_size"]).mask(rough)
+    overall = np.nan if rough.all() else cell_cv.median()
+    borrowed = cell_cv.groupby(cells["age"]).transform("median").fillna(overall)
     cells["sd_size"] = cells["sd_size"].mask(rough, cells["mean_size"] * (cv or borrowed))
     if cells["sd_size"].isna().any():
         raise DataError(

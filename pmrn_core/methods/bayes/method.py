@@ -35,6 +35,14 @@ class Bayes(Method):
     """A straight-line norm for each cohort, from its lengths at age and its ogive.
 
     `midpoint` in the table is the posterior median. Priors that are not set come from `priors`.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> lengths = pmrn.read_lengths("sample_data/cod_lengths.csv")
+        >>> ogive = pmrn.read_ogive("sample_data/cod_ogive.csv")
+        >>> norm = pmrn.fit(lengths.select(lengths.cohort == 1975), pmrn.Bayes(), ogive=ogive)
+        >>> round(norm.table().query("age == 6")["midpoint"].mean())
+        94
     """
 
     name: ClassVar[str] = "bayes"
@@ -204,9 +212,9 @@ class Bayes(Method):
         )
 
     def _cohort(self, lengths: Distributions, rows: pd.DataFrame, used: pd.DataFrame) -> Cohort:
-        own, ages = rows.index.to_numpy(), used["age"].to_numpy()
+        sampled, ages = rows.index.to_numpy(), used["age"].to_numpy()
         if self.variant == "drawn" and self.growth == "rank":
-            size = lengths.filled(own, lengths.quantiles[own], np.arange(1, ages[-1] + 1))
+            size = lengths.filled(sampled, lengths.quantiles[sampled], np.arange(1, ages[-1] + 1))
             paths = [Paths(size, WEIGHTS, ages)]
         else:
             paths = []
@@ -214,7 +222,7 @@ class Bayes(Method):
                 size, weight = lengths.quantiles[row], WEIGHTS
                 if self.variant == "sampled":
                     size, weight = _at_most(*lengths.classes[row])
-                size = lengths.paths(own, row, size, self.growth, np.arange(1, age + 1))
+                size = lengths.paths(sampled, row, size, self.growth, np.arange(1, age + 1))
                 paths.append(Paths(size, weight, np.array([age])))
         return Cohort(
             paths=paths,
@@ -262,8 +270,8 @@ class Bayes(Method):
             notes.append(
                 caution(
                     "intervals",
-                    f"The ogive gives no sample sizes, so each proportion is taken to be worth "
-                    f"{PAPER_FISH} fish, as its authors did. The intervals rest on that "
+                    f"The ogive gives no sample sizes, so the intervals assume that each "
+                    f"proportion comes from {PAPER_FISH} fish. The method's authors did the same "
                     "(`--ogive-fish`).",
                 )
             )
@@ -304,7 +312,8 @@ class Bayes(Method):
         return (
             "Probabilistic maturation reaction norms were fitted to each cohort's lengths at age "
             "and proportions mature by a Bayesian method for population-level data. The midpoint "
-            "was linear in age and the width constant. Earlier sizes assumed that "
+            "was linear in age and the width constant. Earlier sizes were worked out by "
+            "assuming that "
             f"{GROWTH_RULES[self.growth]}.{cv} At each age {likelihood}. Priors were uniform and "
             f"the same for every cohort: {span(self.prior_midpoint)} for the midpoint at age "
             f"{self.reference_age}, {span(self.prior_slope)} for its slope and "

@@ -10,12 +10,13 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import Notice, caution, grave, remark
+from pmrn_core.data.notices import Notice, caution, grave
 from pmrn_core.data.origin import Records
 from pmrn_core.methods.covariates.losses import bias_of_loss
 from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.model.ranks import by_share
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.columns import names
 from pmrn_core.reading.files.column import code_key
 
 FACTOR, NUMBER, CONDITION, YEARLY = "factor", "number", "condition", "yearly"
@@ -74,8 +75,8 @@ class Design:
 
     def of_records(self, records: Survey, fish: Ints) -> "Design":
         """For records that each take their covariates from one of these `fish`."""
-        own = [replace(s, values=pd.Series(s.values.to_numpy()[fish])) for s in self.of_fish]
-        return Design(records, self.stratum[fish], [*own, *self.yearly], self.notes)
+        shifts = [replace(s, values=pd.Series(s.values.to_numpy()[fish])) for s in self.of_fish]
+        return Design(records, self.stratum[fish], [*shifts, *self.yearly], self.notes)
 
 
 def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = None) -> Design:
@@ -181,9 +182,9 @@ class _Reader:
         by_year = pd.Series(values).groupby(self._survey.year)
         if by_year.ngroups >= _FEWEST_OF_EACH and (by_year.max() - by_year.min()).max() == 0:
             text = (
-                f"{quoted(name)} has one value for each year. As a fish's own number, it acts in "
-                "the year of capture and its interval is far too narrow. Give it as a yearly "
-                "series (`--yearly`)."
+                f"{quoted(name)} has one value for each year, so its interval as a covariate of "
+                "single fish is far too narrow. It also acts in the year of capture, not of "
+                "maturing. Give it as a yearly series (`--yearly`)."
             )
             self.notes.append(grave("covariates", text))
         return name, values
@@ -222,7 +223,7 @@ class _Reader:
             rows = np.asarray(values == level)
             fish = survey.count * (rows & self._kept)
             if min(fish[survey.mature].sum(), fish[~survey.mature].sum()) < _FEWEST_OF_EACH:
-                why = f"with {quoted(name)} {quoted(level)}, of which too few are of each state"
+                why = f"with {quoted(name)} {quoted(level)}, too few of them mature or immature"
                 self._leave_out(rows, why)
 
     def finished(self, report: bool = True) -> Bools:
@@ -231,11 +232,10 @@ class _Reader:
             raise DataError(f"No fish is left for the fit: {reasons}.")
         if report and self._lost:
             lost, fish = self._survey.count[~self._kept].sum(), self._survey.fish
-            text = f"The fit leaves out {lost:,} of {fish:,} fish: {reasons}."
-            rank = caution if lost > fish / 100 else remark
-            self.notes.append(
-                bias_of_loss(self._survey, self._kept, text) or rank("covariates", text)
-            )
+            link = ":" if len(self._lost) == 1 else " that lack a usable covariate. They are"
+            text = f"The fit leaves out {lost:,} of {fish:,} fish{link} {reasons}."
+            biased = bias_of_loss(self._survey, self._kept, reasons)
+            self.notes.append(biased or by_share(lost, fish, "covariates", text))
         return self._kept
 
 

@@ -10,13 +10,14 @@ import pandas as pd
 from scipy import special
 
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.data.notices import Notice, caution, grave
+from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.words import rounded
 from pmrn_core.methods.base import name_years
 from pmrn_core.methods.covariates.design import CONDITION, FACTOR, YEARLY, Shift
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.ranks import by_share
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.columns import names
 
 TABLES = "effects", "models"
 _CONFOUNDED = 0.7
@@ -105,11 +106,11 @@ class Effects:
         )
 
     def _p_of_term(self, term: str) -> float:
-        own = np.flatnonzero([shift.term == term for shift in self.shifts])
-        wald = self.effect[own] @ np.linalg.solve(
-            self.covariance[np.ix_(own, own)], self.effect[own]
+        levels = np.flatnonzero([shift.term == term for shift in self.shifts])
+        wald = self.effect[levels] @ np.linalg.solve(
+            self.covariance[np.ix_(levels, levels)], self.effect[levels]
         )
-        return float(special.fdtrc(len(own), self._freedom[own[0]], wald / len(own)))
+        return float(special.fdtrc(len(levels), self._freedom[levels[0]], wald / len(levels)))
 
     def baseline(self) -> str:
         """What the main table is for."""
@@ -128,7 +129,8 @@ class Effects:
 
     def warnings(self) -> Iterator[Notice]:
         if baseline := self.baseline():
-            yield caution("covariates", baseline)
+            for_one_level = any(s.kind == FACTOR and not s.in_table for s in self.shifts)
+            yield (caution if for_one_level else remark)("covariates", baseline)
         error = np.sqrt(np.diag(self.covariance))
         with np.errstate(invalid="ignore"):
             alike = np.abs(self.covariance / np.outer(error, error)) > _CONFOUNDED
@@ -141,12 +143,12 @@ class Effects:
                     "tell their effects apart. Fit one at a time, and do not report either alone.",
                 )
         for term in self.terms:
-            own = [(k, s) for k, s in enumerate(self.shifts) if s.term == term]
-            if error[-1] > 0 and any(alike[k, -1] or self._trends(shift) for k, shift in own):
+            levels = [(k, s) for k, s in enumerate(self.shifts) if s.term == term]
+            if error[-1] > 0 and any(alike[k, -1] or self._trends(shift) for k, shift in levels):
                 yield grave(
                     "covariates",
                     f"{quoted(term)} itself changes over the years, so its effect is confounded "
-                    "with the trend across cohorts: either can stand in for the other. The "
+                    "with the trend across cohorts. Either can stand in for the other. The "
                     "`models` table has the trend with and without it.",
                 )
 
@@ -166,7 +168,9 @@ def lacking_years(shift: Shift, years: Ints, outcome: str) -> list[Notice]:
     """A warning that names the years of the series which the fit needs and it does not have."""
     lacking = np.setdiff1d(years, shift.values.index) - shift.lag
     text = f"The series {quoted(shift.term)} lacks {name_years(lacking)}. {outcome}"
-    return [caution("covariates", text)] if len(lacking) else []
+    return (
+        [by_share(len(lacking), len(np.unique(years)), "covariates", text)] if len(lacking) else []
+    )
 
 
 def describe_terms(effects: Effects) -> str:
@@ -177,7 +181,11 @@ def describe_terms(effects: Effects) -> str:
             FACTOR: f"{shift.term} (a factor, against {shift.reference})",
             CONDITION: "condition (the residual of log mass on log length)",
             YEARLY: f"{shift.term} in the year of maturing"
-            + (f" less {shift.lag}" if shift.lag else ""),
+            + (
+                f", with a lag of {shift.lag} year{'s' if shift.lag > 1 else ''}"
+                if shift.lag
+                else ""
+            ),
         }.get(shift.kind, shift.term)
     return (
         f"The midpoint was shifted by {listed(parts.values())}; midpoints are given for the "

@@ -11,10 +11,10 @@ _SIZE_CLASSES = 8
 _BEYOND_CHANCE, _LOGITS_THAT_MATTER = 3.0, 0.2
 
 
-def bias_of_loss(survey: Survey, kept: Bools, loss: str) -> Notice | None:
+def bias_of_loss(survey: Survey, kept: Bools, reasons: str) -> Notice | None:
     """Lost and kept fish are compared within age and size class, by Mantel and Haenszel's test.
 
-    `loss` says which fish were left out.
+    `reasons` says which fish were left out.
     """
     rank = pd.Series(survey.size).groupby(survey.age).rank(pct=True).to_numpy()
     count = survey.count * 1.0
@@ -31,6 +31,7 @@ def bias_of_loss(survey: Survey, kept: Bools, loss: str) -> Notice | None:
     state, way = ("immature", "low") if excess > 0 else ("mature", "high")
     return grave(
         "covariates",
-        f"{loss} They are more often {state} than others of their age and size, so the midpoints "
-        f"come out too {way}, and the effects may be false. Compare with the fit without the term.",
+        f"The fit leaves out {survey.count[~kept].sum():,} of {survey.fish:,} fish that are more "
+        f"often {state} than others of their age and size, so the midpoints come out too {way}. "
+        f"They are {reasons}. The effects may be false: compare with the fit without the term.",
     )

@@ -10,13 +10,14 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import Notice, caution, grave
+from pmrn_core.data.notices import Notice, grave
 from pmrn_core.methods.base import Estimate, too_few
 from pmrn_core.methods.covariates.design import FACTOR, YEARLY, Design, Shift
 from pmrn_core.methods.covariates.effects import Effects, Rival, lacking_years
 from pmrn_core.methods.direct.cells import NOT_RISING, too_few_at_risk
 from pmrn_core.methods.direct.uncertainty import FEWEST_CLUSTERS, Regression, draw_coefficients
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
+from pmrn_core.model.ranks import by_share
 
 _FEWEST_IN_COHORT = 3
 _MOST_VALUES = 100_000_000
@@ -219,7 +220,9 @@ def _left_out(design: Design, rows: Bools, known: Bools) -> Iterator[Notice]:
     for shift in design.yearly:
         yield from lacking_years(shift, survey.year, "The fish of those years are left out.")
     if thin := survey.count[known & ~rows].sum():
-        yield caution(
+        yield by_share(
+            thin,
+            survey.fish,
             "estimates",
             f"The fit leaves out {thin:,} fish, of ages or cohorts with too few first-time "
             "spawners or immature fish.",

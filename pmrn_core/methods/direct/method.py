@@ -1,4 +1,4 @@
-"""The direct method's settings, and its fit cell by cell."""
+"""The direct method, and its fit cell by cell."""
 
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
@@ -9,19 +9,17 @@ import pandas as pd
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, remark
-from pmrn_core.methods.assumptions import first_age_option
 from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages, name_cells
-from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.methods.direct.cells import (
     NOT_RISING,
     bootstrap,
-    joint_option,
     point_estimates,
     too_few_at_risk,
 )
 from pmrn_core.methods.direct.joint import estimate_jointly
 from pmrn_core.methods.direct.prose import methods_paragraph
 from pmrn_core.methods.direct.records import UNKNOWN_START, records_of
+from pmrn_core.methods.direct.settings import DirectSettings
 from pmrn_core.methods.references import HEINO_2002
 from pmrn_core.model.histories import has_past
 from pmrn_core.model.norm import ReactionNorm
@@ -30,10 +28,17 @@ from pmrn_core.numerics.logistic import Lines, fit_lines
 
 
 @dataclass(frozen=True, kw_only=True)
-class Direct(WithCovariates):
+class Direct(DirectSettings):
     """Logistic regression of first-time spawners against immature fish, at each cohort and age.
 
     With covariates it is one regression for all of them, with one width.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> tagged = pmrn.read_survey("sample_data/cod_tagged.csv", id="id")
+        >>> norm = pmrn.fit(tagged, pmrn.Direct(bootstrap=200))
+        >>> round(norm.table().query("age == 3")["midpoint"].mean())
+        60
     """
 
     name: ClassVar[str] = "direct"
@@ -44,9 +49,6 @@ class Direct(WithCovariates):
     )
     references: ClassVar[tuple[str, ...]] = (HEINO_2002,)
     keeps_to_maturing_ages: ClassVar[bool] = False
-
-    joint: bool = joint_option()
-    first_age: int | None = first_age_option()
 
     @classmethod
     def lacks(cls, inputs: Inputs) -> str | None:

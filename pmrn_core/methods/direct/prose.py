@@ -1,19 +1,16 @@
 """The direct method's paragraph for a paper."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from pmrn_core.data import Survey
 from pmrn_core.methods.covariates.effects import describe_terms, effects_of
 from pmrn_core.methods.direct.cells import MIN_IMMATURE, MIN_MATURING
+from pmrn_core.methods.direct.settings import DirectSettings
 from pmrn_core.model.histories import has_past
 from pmrn_core.model.norm import ReactionNorm
 
-if TYPE_CHECKING:
-    from pmrn_core.methods.direct.method import Direct
 
-
-def methods_paragraph(settings: "Direct", norm: ReactionNorm) -> str:
+def methods_paragraph(settings: DirectSettings, norm: ReactionNorm) -> str:
     survey = norm.inputs.survey
     fit = _jointly(settings, norm) if settings.has_covariates() else _by_cell(settings, survey)
     sentences = [*fit, *_records(survey)]
@@ -25,7 +22,7 @@ def methods_paragraph(settings: "Direct", norm: ReactionNorm) -> str:
     return " ".join(sentences)
 
 
-def _by_cell(settings: "Direct", survey: Survey) -> Iterator[str]:
+def _by_cell(settings: DirectSettings, survey: Survey) -> Iterator[str]:
     scope = "each age, with cohorts pooled" if settings.joint else "each cohort and age"
     yield (
         "Probabilistic maturation reaction norms were estimated by logistic regression of "
@@ -36,7 +33,7 @@ def _by_cell(settings: "Direct", survey: Survey) -> Iterator[str]:
     )
 
 
-def _jointly(settings: "Direct", norm: ReactionNorm) -> Iterator[str]:
+def _jointly(settings: DirectSettings, norm: ReactionNorm) -> Iterator[str]:
     data = norm.inputs.data
     by_cohort = data.has_cohorts and not (settings.joint or data.single_year)
     yield (
@@ -63,7 +60,7 @@ def _records(survey: Survey) -> Iterator[str]:
         )
 
 
-def _draws(settings: "Direct", survey: Survey) -> str:
+def _draws(settings: DirectSettings, survey: Survey) -> str:
     followed = survey.animal is not None or (has_past(survey) and survey.haul is None)
     if not settings.has_covariates():
         units = "fish within age" if survey.haul is None else "hauls within year"

@@ -2,18 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.notices import Notice, caution, grave
 from pmrn_core.methods.covariates.design import Design, design_of
+from pmrn_core.methods.direct.settings import DirectSettings
 from pmrn_core.model.histories import at_every_age, at_risk, has_past
-from pmrn_core.reading.columns import names
-
-if TYPE_CHECKING:
-    from pmrn_core.methods.direct.method import Direct
+from pmrn_core.model.ranks import by_share
+from pmrn_core.reading import names
 
 UNKNOWN_START = "the youngest age seen: its mature animals may have matured earlier"
 
@@ -34,7 +32,7 @@ class Records:
     notes: list[Notice]
 
 
-def records_of(settings: "Direct", inputs: Inputs) -> Records:
+def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
     survey, unknown_age = inputs.survey, None
     settings, age_term = _without_age(settings, survey)
     if has_past(survey):
@@ -62,16 +60,16 @@ def records_of(settings: "Direct", inputs: Inputs) -> Records:
         raise DataError(f"No animal was seen to mature. {' '.join(notes)}")
     if survey.animal is not None and survey.haul is not None:
         text = (
-            "The intervals resample animals, not hauls or tanks (`--haul`). If tanks differ, they "
-            "are too narrow, above all for a treatment given to whole tanks. Fit the tank as a "
-            "factor to see how far they differ."
+            "The intervals are too narrow if hauls or tanks differ, because they resample animals "
+            "and not hauls (`--haul`). That matters most for a treatment given to whole tanks. Fit "
+            "the tank as a factor to see how far they differ."
         )
         notes.append((grave if settings.has_covariates() else caution)("intervals", text))
     design = design_of(settings, inputs, survey.select(at_risk(survey)))
     return Records(survey, design, age_term, unknown_age, notes)
 
 
-def _without_age(settings: "Direct", survey: Survey) -> tuple["Direct", str]:
+def _without_age(settings: DirectSettings, survey: Survey) -> tuple[DirectSettings, str]:
     column = str(survey.origin.options.get("age") or "age") if survey.origin else "age"
     given = settings.factor or ()
     others = [text for text in given if names.key(text.partition("=")[0]) != names.key(column)]
@@ -95,8 +93,8 @@ def _past_notes(survey: Survey) -> Iterator[Notice]:
     yield from _unknown_history(survey, survey.mature & np.isnan(survey.spawning_age))
     yield caution(
         "sampling",
-        "Each fish gives a record for every age up to its first spawning. This assumes that "
-        "fish which matured early were as likely to survive and be caught as those which did not.",
+        "The midpoints assume that fish which matured early were as likely to survive and be "
+        "caught as the others. Each fish gives a record for every age up to its first spawning.",
     )
 
 
@@ -105,7 +103,9 @@ def _unknown_history(survey: Survey, rows: np.ndarray) -> list[Notice]:
         return []
     unknown, mature = survey.count[rows].sum(), survey.count[survey.mature].sum()
     return [
-        caution(
+        by_share(
+            unknown,
+            mature,
             "staging",
             f"{unknown:,} of {mature:,} mature fish are not known to be first-time or repeat "
             "spawners, and are not used as either. If many were maturing, the midpoints are too "

@@ -68,8 +68,8 @@ class HeinoDiagnostics:
         return [
             caution(
                 "fit",
-                "The rebuilt immature fish differ in mean size from those sampled "
-                f"({', '.join(gaps)}), so the midpoints there are in doubt. Try another growth "
+                "The rebuilt immature fish differ in mean size from those sampled, so some "
+                f"midpoints are in doubt. The gaps are {', '.join(gaps)}. Try another growth "
                 "rule, or the direct method.",
             )
         ]

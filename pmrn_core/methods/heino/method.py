@@ -23,6 +23,7 @@ from pmrn_core.methods.heino.reconstruction import Reconstruction
 from pmrn_core.methods.references import HEINO_2002
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.ogives import staged_ogive
+from pmrn_core.model.ranks import by_share
 
 _SOURCES = {
     "table": "was taken from an independent table",
@@ -37,6 +38,14 @@ class Heino(Method):
 
     The ogive comes from the table given to `fit`; without one, from the survey's own staged fish;
     and with no immature fish at all, from Gulland's method.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> spawners = pmrn.read_survey("sample_data/cod_spawners.csv")
+        >>> ogive = pmrn.read_ogive("sample_data/cod_spawners_ogive.csv")
+        >>> norm = pmrn.fit(spawners, pmrn.Heino(bootstrap=0), ogive=ogive)
+        >>> round(norm.table().query("age == 9")["midpoint"].mean())
+        88
     """
 
     name: ClassVar[str] = "heino"
@@ -182,7 +191,9 @@ class Heino(Method):
             )
         elif self.ogive_from == "staged" and (unknown := np.isnan(survey.first_time)).any():
             warnings.append(
-                caution(
+                by_share(
+                    survey.count[unknown].sum(),
+                    survey.count[survey.mature].sum(),
                     "staging",
                     f"{survey.count[unknown].sum():,} mature fish are not known to be first-time "
                     "or repeat spawners. They count as mature in the ogive; if their stage is in "
@@ -193,7 +204,7 @@ class Heino(Method):
             warnings.append(
                 caution(
                     "sampling",
-                    "The data are from a single year, which stands for one cohort. That assumes "
+                    "The data are from a single year, so the estimates assume "
                     "that cohorts are alike in how they grow and mature.",
                 )
             )

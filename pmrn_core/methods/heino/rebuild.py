@@ -41,11 +41,13 @@ def rebuild(
         if cell >= 0:
             at = counted.classes(cell)
             fish = counts.total[:, at].sum(axis=1, keepdims=True)
-            own = _shares(counts.total[:, at] * counted.raising[at])
+            spawners = _shares(counts.total[:, at] * counted.raising[at])
             odds = (1 - now) / np.where(m[:, place, None] > 0, now, np.nan)
-            steps[int(cell)] = Step(counted.size[at], own * fish, size, share * fish * odds, unseen)
+            steps[int(cell)] = Step(
+                counted.size[at], spawners * fish, size, share * fish * odds, unseen
+            )
             size = np.append(counted.size[at], size)
-            share = _shares(np.hstack([own * now, share * (1 - now)]))
+            share = _shares(np.hstack([spawners * now, share * (1 - now)]))
         unseen = float(now[0, 0] * (cell < 0) + (1 - now[0, 0]) * unseen)
         if place > lineage.youngest:
             size = backwards(size, int(lineage.ages[place]))

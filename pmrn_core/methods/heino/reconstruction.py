@@ -17,6 +17,7 @@ from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics, biased
 from pmrn_core.methods.heino.lineage import Lineage
 from pmrn_core.methods.heino.rebuild import Step, pooled, rebuild, regress
 from pmrn_core.model.maturation import midpoint_and_width
+from pmrn_core.model.ranks import by_share
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines
 
@@ -45,15 +46,15 @@ class Reconstruction:
             self._table, rows = cells, [[cell] for cell in range(len(cells))]
         self._members = {
             row: sound
-            for row, own in enumerate(rows)
-            if (sound := [c for c in own if not against[c]])
+            for row, members in enumerate(rows)
+            if (sound := [c for c in members if not against[c]])
         }
         self._shown = {
-            row: pooled([observed[c] for c in self._members.get(row, own) if c in observed])
-            for row, own in enumerate(rows)
-            if any(cell in observed for cell in own)
+            row: pooled([observed[c] for c in self._members.get(row, members) if c in observed])
+            for row, members in enumerate(rows)
+            if any(cell in observed for cell in members)
         }
-        self._reasons = [against[own[0]] for own in rows]
+        self._reasons = [against[members[0]] for members in rows]
         for row in self._members:
             step = self._shown[row]
             fish = round(step.maturing.sum()), step.immature.sum()
@@ -97,7 +98,9 @@ class Reconstruction:
     def estimate(self, replicates: int, rng: np.random.Generator, progress: Progress) -> Estimate:
         def fitter(counted: Tally, counts: Counts) -> dict[int, Lines]:
             random = None if counts is counted.observed else rng
-            steps = self._steps(counted, counts, lambda own: own.ogive(len(counts.total), random))
+            steps = self._steps(
+                counted, counts, lambda lineage: lineage.ogive(len(counts.total), random)
+            )
             return dict(self._norms(steps))
 
         table = self._table
@@ -142,16 +145,16 @@ class Reconstruction:
         return pd.concat(
             pd.DataFrame(
                 {
-                    "of": own.name,
-                    "age": own.ages,
-                    "proportion_mature": own.ogive()[0],
-                    "n": own.fish,
+                    "of": lineage.name,
+                    "age": lineage.ages,
+                    "proportion_mature": lineage.ogive()[0],
+                    "n": lineage.fish,
                     "maturing": np.nan_to_num(
-                        own.maturing(own.ogive())[0], nan=np.nan, neginf=np.nan
+                        lineage.maturing(lineage.ogive())[0], nan=np.nan, neginf=np.nan
                     ),
                 }
             )
-            for own in self._lineages
+            for lineage in self._lineages
         )
 
     def _ogive_bias(self, midpoint: Floats) -> pd.DataFrame:
@@ -174,6 +177,7 @@ class Reconstruction:
         return [
             caution(
                 "ogive",
+                "The ogive has faults, so some ages have no estimate or rest on fewer fish. "
                 f"The ogive {'; that '.join(faults[:4])}{more}. Nothing is repaired: the "
                 "reconstruction starts below a fault at the oldest ages, and stops at any other. "
                 "Correct or smooth the ogive, or set the last age of maturation below the fault.",
@@ -194,15 +198,16 @@ def _unsound(step: Step) -> str:
 
 def _check_warnings(checks: pd.DataFrame) -> Iterator[Notice]:
     doubts = {
-        "The rebuilt immature fish are not smaller than the maturing ones for {}. The growth rule "
-        "may not suit this stock.": checks["immature_are_smaller"].eq(False),
-        "Maturing and rebuilt fish together form more than one peak in size for {}. The growth "
-        "rule or the ogive may be wrong.": checks["one_mode"].eq(False),
-        f"Over {_UNSEEN_TO_WARN:.0%} of the immature fish mature at ages with no spawners sampled "
-        "for {}. Those are the slowest growers, so the norm there comes out too wide.": (
+        "The growth rule may not suit this stock: the rebuilt immature fish are not smaller "
+        "than the maturing ones.": checks["immature_are_smaller"].eq(False),
+        "The growth rule or the ogive may be wrong: maturing and rebuilt fish together form more "
+        "than one peak in size.": checks["one_mode"].eq(False),
+        "The norm comes out too wide where the slowest growers are missing, since over "
+        f"{_UNSEEN_TO_WARN:.0%} of the immature fish mature at ages with no spawners sampled.": (
             checks["unseen_share"] > _UNSEEN_TO_WARN
         ),
     }
     for text, cells in doubts.items():
         if cells.any():
-            yield caution("fit", text.format(name_cells(checks[cells])))
+            named = f"{text} This concerns {name_cells(checks[cells])}."
+            yield by_share(cells.sum(), len(cells), "fit", named)

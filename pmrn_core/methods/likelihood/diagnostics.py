@@ -25,9 +25,9 @@ class LikelihoodDiagnostics:
     effects: Effects | None
 
     def table_names(self) -> tuple[str, ...]:
-        own = "summary", "fit_by_age", "fit_by_size", "fit_by_cohort"
+        always = "summary", "fit_by_age", "fit_by_size", "fit_by_cohort"
         years = ["years"] if self.solution.is_dated else []
-        return (*own, *years, *(self.effects.table_names() if self.effects else ()))
+        return (*always, *years, *(self.effects.table_names() if self.effects else ()))
 
     def table(self, name: str) -> pd.DataFrame:
         if self.effects and name in self.effects.table_names():

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave
 from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK, Estimate, name_years, too_few
 from pmrn_core.methods.covariates.effects import lacking_years
 from pmrn_core.methods.likelihood.covariates import effects_from
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
-from pmrn_core.methods.likelihood.solution import Solution, years_lived
+from pmrn_core.methods.likelihood.solution import Solution
 from pmrn_core.methods.likelihood.uncertainty import Scatter, draw_coefficients, scatter_of
 from pmrn_core.methods.likelihood.years import year_table
 
@@ -23,9 +24,9 @@ _EPSILON_TO_WARN = 0.1
 
 
 def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
-    model, beta, counted = solution.model, solution.mode.beta, solution.counted
+    model, beta, counted = solution.model, solution.mode.beta, solution.sample.counted
     scatter, betas = scatter_of(solution), np.empty((0, len(beta)))
-    design, draws, effects = solution.design, solution.settings.bootstrap, None
+    design, draws, effects = solution.sample.design, solution.settings.bootstrap, None
     if design.shifts:
         betas, covariance = draw_coefficients(
             solution, scatter, max(draws, _DRAWS_FOR_EFFECTS), rng
@@ -33,7 +34,7 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
         betas, effects = betas[:draws], effects_from(solution, covariance)
     elif draws:
         betas = draw_coefficients(solution, scatter, draws, rng)[0]
-    classes = solution.cells.loc[counted.cell, ["cohort", "age"]].reset_index(drop=True)
+    classes = solution.sample.cells.loc[counted.cell, ["cohort", "age"]].reset_index(drop=True)
     # With no shape across cohorts, the year effects would hide a trend from the check of fit.
     stiff = solution.settings.cohort_shape == "constant"
     classes = classes.assign(
@@ -45,11 +46,16 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
     reasons = _reasons(solution, classes)
     summary = _summary(float(model.epsilon(beta)), model.epsilon(betas), scatter)
     found = LikelihoodDiagnostics(classes, summary, year_table(solution, betas), solution, effects)
-    midpoint, width = (solution.scale * each[solution.place] for each in model.shapes.at(beta))
-    midpoints, widths = (
-        solution.scale * each[:, solution.place] for each in model.shapes.at(betas)
+    midpoint, width = (
+        solution.sample.scale * each[solution.sample.place] for each in model.shapes.reported(beta)
     )
-    kept = solution.cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "n_mature"]]
+    midpoints, widths = (
+        solution.sample.scale * each[:, solution.sample.place]
+        for each in model.shapes.reported(betas)
+    )
+    kept = solution.sample.cells[
+        ["cohort", "age", "n", "size_min", "size_max", "mean_size", "n_mature"]
+    ]
     return Estimate(
         cells=kept.assign(midpoint=midpoint, width=width, reason=reasons),
         midpoint_draws=midpoints,
@@ -60,7 +66,7 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
 
 
 def _reasons(solution: Solution, classes: pd.DataFrame) -> pd.Series:
-    cells, settings, truly = solution.cells, solution.settings, solution.state.truly
+    cells, settings, truly = solution.sample.cells, solution.settings, solution.state.truly
     expected = classes.assign(
         at_risk=classes["n"] * truly.at_risk,
         maturing=classes["n"] * (truly.at_risk - truly.immature),
@@ -71,7 +77,7 @@ def _reasons(solution: Solution, classes: pd.DataFrame) -> pd.Series:
     nearby = counts.rolling(_NEARBY_AGES, center=True, min_periods=1).sum().min(axis=1)
     maturing = nearby.where(by_age["n"] < _THIN_AGE, counts.min(axis=1))
     for age, row in by_age.iterrows():
-        if solution.starting_state and age == by_age.index[0]:
+        if solution.sample.starting_state and age == by_age.index[0]:
             of_age[age] = "the youngest age sampled: its mature fish may have matured earlier"
         elif row["at_risk"] < LEAST_AT_RISK * row["n"]:
             of_age[age] = FEW_AT_RISK
@@ -92,9 +98,9 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
     solution = found.solution
     if found.effects is not None:
         yield from found.effects.warnings()
-    for shift in solution.design.yearly:
-        outcome = "Nothing is filled in: those years get effects of their own, and do not count."
-        yield from lacking_years(shift, years_lived(solution.survey), outcome)
+    for shift in solution.sample.design.yearly:
+        outcome = "Nothing is filled in: those years are not used to estimate its effect."
+        yield from lacking_years(shift, solution.sample.years_lived, outcome)
     if solution.survey.single_year:
         yield caution(
             "sampling",
@@ -105,12 +111,14 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
         yield grave(
             "fit",
             "There are too few fish for this model, so the width and the intervals come out too "
-            "narrow. With year effects on (`--year-effects auto`) that is corrected.",
+            "narrow.",
+            Cure("Correct the width", method={"width_correction": "on"}),
         )
     if len(odd := found.years.loc[found.years["odd"], "year"]):
         text = (
-            f"Odd survey years: {name_years(odd)}. The proportion mature there is far from what "
-            "the norm gives for those fish. Look up whether staging, dates or gear differed."
+            f"In {name_years(odd)}, the proportion mature is far from what the other surveys "
+            "show for fish of the same age and size. Look up whether staging, dates or gear "
+            "differed."
         )
         if solution.has_year_effects:
             yield caution("years", f"{text} The fit allows for it with year effects.")
@@ -119,15 +127,16 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
     if places := found.misfits():
         yield caution(
             "fit",
-            f"The model fits the proportion mature poorly at {'; '.join(places)}. Try freer "
-            "shapes or a width that varies with age, and compare with Barot's method.",
+            "The model misses the proportion mature in parts of the data, so the midpoints there "
+            f"may be off. It fits poorly at {'; '.join(places)}. Try freer shapes or a width that "
+            "varies with age, and compare with Barot's method.",
         )
     if scatter.inflation > 1:
         yield caution(
             "fit",
-            "The proportions mature scatter around the model more than sampling explains "
-            f"(dispersion {scatter.dispersion:.1f}), as when hauls or ships differ in staging. "
-            "The intervals are widened to match.",
+            "The intervals are widened, because the proportions mature scatter more than "
+            f"sampling explains (dispersion {scatter.dispersion:.1f}). That happens when hauls or "
+            "ships differ in staging.",
         )
     epsilon = found.summary["epsilon"].item()
     if solution.settings.epsilon is None and epsilon > _EPSILON_TO_WARN:

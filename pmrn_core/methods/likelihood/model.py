@@ -6,8 +6,9 @@ import numpy as np
 from scipy import sparse, special
 
 from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.methods.likelihood.layout import Layout, Quantity, stack
 from pmrn_core.methods.likelihood.paths import Paths
-from pmrn_core.methods.likelihood.shapes import Shapes
+from pmrn_core.methods.likelihood.shapes import EPSILON, Shapes
 from pmrn_core.methods.likelihood.survival import Survivors, survivors
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
 from pmrn_core.numerics.penalised import Local
@@ -54,20 +55,8 @@ class Model:
         self._fixed_epsilon, self._survival = epsilon, survival
         self._latest: tuple[Floats, State] | None = None
         self._latest_local: tuple[Floats, Local] | None = None
-        paths, cells, years = classes.paths, len(shapes.midpoint), len(shapes.year_shift)
-        every = np.arange(len(classes.total))
-        covariates = len(shapes.of_fish)
-        rows = np.r_[paths.of_class, paths.of_class, np.tile(every, covariates + 2)]
-        columns = np.r_[
-            paths.place,
-            cells + paths.place,
-            2 * cells + np.repeat(np.arange(covariates), len(every)),
-            2 * cells + covariates + classes.year,
-            2 * cells + covariates + years + classes.year,
-        ]
-        self._order = np.argsort(rows, kind="stable")
-        starts = np.searchsorted(rows[self._order], np.arange(len(every) + 1))
-        self._layout = columns[self._order].astype(np.int32), starts.astype(np.int32)
+        self._is_epsilon = shapes.named(EPSILON)
+        self._pattern = _pattern(classes, shapes.layout)
         self._to_beta = sparse.csr_array(shapes.quantities)
 
     def with_shapes(self, shapes: Shapes) -> "Model":
@@ -77,22 +66,21 @@ class Model:
         """That of a usual year."""
         if self._fixed_epsilon is not None:
             return np.full(beta.shape[:-1], self._fixed_epsilon)
-        return special.expit(_EPSILON_CENTRE + beta[..., -1])
+        return special.expit(_EPSILON_CENTRE + beta @ self._is_epsilon)
 
     def epsilon_by_year(self, beta: Floats) -> Floats:
         if self._fixed_epsilon is not None:
-            return np.full(len(self.shapes.year_epsilon), self._fixed_epsilon)
-        return special.expit(_EPSILON_CENTRE + self.shapes.year_epsilon @ beta)
+            return np.full(self.shapes.layout.years, self._fixed_epsilon)
+        return special.expit(_EPSILON_CENTRE + self.shapes.of(Quantity.YEAR_EPSILON) @ beta)
 
     def state(self, beta: Floats) -> State:
         # The point that a line search accepts is the next one to be differentiated.
         if self._latest is not None and np.array_equal(self._latest[0], beta):
             return self._latest[1]
         paths, year = self.classes.paths, self.classes.year
-        midpoint, width = self.shapes.at(beta)
-        midpoint += self.shapes.of_maturing_year @ beta
-        shift = (self.shapes.year_shift @ beta)[year]
-        shift += self.classes.covariates @ (self.shapes.of_fish @ beta)
+        midpoint, width = self.shapes.met(beta)
+        shift = (self.shapes.of(Quantity.YEAR_SHIFT) @ beta)[year]
+        shift += self.classes.covariates @ (self.shapes.of(Quantity.COVARIATE) @ beta)
         steepness = (LOGITS_PER_WIDTH / width)[paths.place]
         logit = steepness * (paths.size - midpoint[paths.place] - shift[paths.of_class])
         tail = np.exp(-np.abs(logit))
@@ -124,8 +112,10 @@ class Model:
         score, information = to_beta @ score, to_beta @ (information @ self.shapes.quantities)
         if self._fixed_epsilon is None:
             epsilon = float(self.epsilon(beta))
-            score[-1] += _PULL[0] - sum(_PULL) * epsilon
-            information[-1, -1] += max(_PULL[0], sum(_PULL) * epsilon * (1 - epsilon))
+            score[self._is_epsilon] += _PULL[0] - sum(_PULL) * epsilon
+            information[self._is_epsilon, self._is_epsilon] += max(
+                _PULL[0], sum(_PULL) * epsilon * (1 - epsilon)
+            )
         return Local(self.value(beta), score, information)
 
     def by_quantity(self, state: State) -> tuple[Floats, sparse.csr_array]:
@@ -144,18 +134,46 @@ class Model:
         if self._fixed_epsilon is not None:
             by_epsilon = np.zeros(len(factor))
         by_shift = paths.total(by_midpoint)
-        by_covariate = (self.classes.covariates.T * by_shift).ravel()
-        values = np.r_[by_midpoint, by_logit * state.logit, by_covariate, by_shift, by_epsilon]
-        shape = len(factor), len(self.shapes.quantities)
-        return sparse.csr_array((values[self._order], *self._layout), shape)
+        values = stack(
+            {
+                Quantity.MIDPOINT: by_midpoint,
+                Quantity.LOG_WIDTH: by_logit * state.logit,
+                Quantity.COVARIATE: (self.classes.covariates.T * by_shift).ravel(),
+                Quantity.YEAR_SHIFT: by_shift,
+                Quantity.YEAR_EPSILON: by_epsilon,
+            }
+        )
+        order, columns, starts = self._pattern
+        shape = len(factor), len(self.shapes.layout)
+        return sparse.csr_array((values[order], columns, starts), shape)
 
     def growth_slopes(self, state: State, strata: int) -> sparse.csr_array:
         """d (mature fish expected)/d log mean size, (class, stratum × grid cell)."""
         paths = self.classes.paths
         adults = (1 - state.epsilon) * self.classes.total
         by_size = adults[paths.of_class] * state.truly.gain * state.steepness
-        values = np.r_[by_size * paths.by_own_mean, by_size * paths.by_earlier_mean]
+        values = np.r_[by_size * paths.by_mean_at_capture, by_size * paths.by_earlier_mean]
         places = np.r_[paths.place_at_capture[paths.of_class], paths.place]
-        places += len(self.shapes.midpoint) * np.tile(paths.stratum[paths.of_class], 2)
-        shape = len(adults), strata * len(self.shapes.midpoint)
+        places += self.shapes.layout.cells * np.tile(paths.stratum[paths.of_class], 2)
+        shape = len(adults), strata * self.shapes.layout.cells
         return sparse.csr_array((values, (np.tile(paths.of_class, 2), places)), shape)
+
+
+def _pattern(classes: Classes, layout: Layout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For the values of `Model.slopes`: their order by class, columns, and the rows' starts."""
+    paths, every = classes.paths, np.arange(len(classes.total))
+    entries = {
+        Quantity.MIDPOINT: (paths.of_class, paths.place),
+        Quantity.LOG_WIDTH: (paths.of_class, paths.place),
+        Quantity.COVARIATE: (
+            np.tile(every, layout.covariates),
+            np.repeat(np.arange(layout.covariates), len(every)),
+        ),
+        Quantity.YEAR_SHIFT: (every, classes.year),
+        Quantity.YEAR_EPSILON: (every, classes.year),
+    }
+    rows = stack({quantity: row for quantity, (row, _) in entries.items()})
+    columns = stack({q: layout.start(q) + place for q, (_, place) in entries.items()})
+    order = np.argsort(rows, kind="stable")
+    starts = np.searchsorted(rows[order], np.arange(len(every) + 1))
+    return order, columns[order].astype(np.int32), starts.astype(np.int32)

@@ -11,7 +11,9 @@ import numpy as np
 from scipy import linalg
 
 from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.model import Model
+from pmrn_core.methods.likelihood.shapes import WIDTH
 from pmrn_core.numerics.penalised import Local, Mode, Tolerance, maximise
 
 # A correction of the log width smaller than this is lost in its own interval.
@@ -19,22 +21,22 @@ _MATTERS = 0.15
 _ROUNDS = 2
 
 
-def _pull(model: Model, mode: Mode) -> tuple[float, float]:
+def _correction(model: Model, mode: Mode) -> tuple[float, float]:
     """The correction's slope in the log width, and how far it would move that."""
     covariance = linalg.cho_solve(linalg.cho_factor(mode.precision), np.eye(len(mode.beta)))
-    spent = 1 - np.diag(covariance) / mode.sd**2
-    pull = float(spent[~model.shapes.log_width.any(axis=0)].sum()) / 2
-    return pull, pull * float(np.diag(covariance)[model.shapes.names == "width"][0])
+    freedom_used = 1 - np.diag(covariance) / mode.sd**2
+    slope = float(freedom_used[~model.shapes.of(Quantity.LOG_WIDTH).any(axis=0)].sum()) / 2
+    return slope, slope * float(np.diag(covariance)[model.shapes.named(WIDTH)][0])
 
 
 def is_overfitted(model: Model, mode: Mode) -> bool:
-    return _pull(model, mode)[1] > _MATTERS
+    return _correction(model, mode)[1] > _MATTERS
 
 
-def with_honest_width(model: Model, mode: Mode, start: Floats, tolerance: Tolerance) -> Mode:
+def with_corrected_width(model: Model, mode: Mode, start: Floats, tolerance: Tolerance) -> Mode:
     """The mode with the correction, from a `start` that has not collapsed."""
     for _ in range(_ROUNDS):
-        slope = _pull(model, mode)[0] * (model.shapes.names == "width")
+        slope = np.where(model.shapes.named(WIDTH), _correction(model, mode)[0], 0.0)
 
         def value(beta: Floats, slope: Floats = slope) -> float:
             return model.value(beta) + float(slope @ beta)

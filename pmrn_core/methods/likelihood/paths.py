@@ -18,8 +18,8 @@ class Paths:
 
     Attributes:
         starts: Where each class's steps start, and then where the last ends.
-        by_own_mean, by_earlier_mean: How a step's size moves with the log mean size at capture,
-            and with that at the step's own age.
+        by_mean_at_capture, by_earlier_mean: How a step's size moves with the log mean size at
+            capture, and with that at the step's own age.
     """
 
     starts: Ints
@@ -27,7 +27,7 @@ class Paths:
     of_class: Ints  # (step,)
     place: Ints  # (step,)
     size: Floats  # (step,)
-    by_own_mean: Floats  # (step,)
+    by_mean_at_capture: Floats  # (step,)
     by_earlier_mean: Floats  # (step,)
 
     @property
@@ -37,12 +37,12 @@ class Paths:
 
     def with_known(self, sizes: Floats) -> "Paths":
         """With the fish's own sizes, (class, age), wherever those are not NaN."""
-        own = sizes[self.of_class, self.place % sizes.shape[1]]
-        ruled = np.isnan(own)
+        known = sizes[self.of_class, self.place % sizes.shape[1]]
+        ruled = np.isnan(known)
         return replace(
             self,
-            size=np.where(ruled, self.size, own),
-            by_own_mean=self.by_own_mean * ruled,
+            size=np.where(ruled, self.size, known),
+            by_mean_at_capture=self.by_mean_at_capture * ruled,
             by_earlier_mean=self.by_earlier_mean * ruled,
         )
 
@@ -58,17 +58,17 @@ def trace_back(
     years = place % len(growths[0].ages) + 1
     starts = np.r_[0, np.cumsum(years)]
     of_class = np.repeat(np.arange(len(place)), years)
-    own = place[of_class]
-    then = own - (starts[1:][of_class] - 1 - np.arange(years.sum()))
+    at_capture = place[of_class]
+    then = at_capture - (starts[1:][of_class] - 1 - np.arange(years.sum()))
     mean = np.array([growth.mean.ravel() for growth in growths]) / scale
     cv = np.array([growth.cv.ravel() for growth in growths])
-    now, before = (stratum[of_class], own), (stratum[of_class], then)
+    now, before = (stratum[of_class], at_capture), (stratum[of_class], then)
     caught = size[of_class] / scale
 
-    def earlier(own_factor: float, earlier_factor: float) -> Floats:
-        a, b = mean[now] * own_factor, mean[before] * earlier_factor
+    def earlier(capture_factor: float, earlier_factor: float) -> Floats:
+        a, b = mean[now] * capture_factor, mean[before] * earlier_factor
         return previous_size(rule, caught, Moments(a, a * cv[now]), Moments(b, b * cv[before]))
 
     sizes = earlier(1, 1)
-    by_own, by_earlier = earlier(1 + _NUDGE, 1) - sizes, earlier(1, 1 + _NUDGE) - sizes
-    return Paths(starts, stratum, of_class, then, sizes, by_own / _NUDGE, by_earlier / _NUDGE)
+    by_capture, by_earlier = earlier(1 + _NUDGE, 1) - sizes, earlier(1, 1 + _NUDGE) - sizes
+    return Paths(starts, stratum, of_class, then, sizes, by_capture / _NUDGE, by_earlier / _NUDGE)

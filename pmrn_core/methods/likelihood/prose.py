@@ -1,20 +1,16 @@
 """The likelihood method's paragraph for a paper."""
 
-from typing import TYPE_CHECKING
-
 from pmrn_core.methods.assumptions import describe_survival
 from pmrn_core.methods.covariates.effects import describe_terms, effects_of
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
+from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.norm import ReactionNorm
-
-if TYPE_CHECKING:
-    from pmrn_core.methods.likelihood.method import Likelihood
 
 _FORMS = {"constant": "constant", "linear": "linear", "smooth": "smooth", "free": "unconstrained"}
 
 
-def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
+def methods_paragraph(settings: LikelihoodSettings, norm: ReactionNorm) -> str:
     survey = norm.inputs.survey
     solutions = [
         d.solution for d in norm.diagnostics.values() if isinstance(d, LikelihoodDiagnostics)
@@ -24,8 +20,8 @@ def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
         epsilon = f"set to {settings.epsilon:g}"
     by_age = ", with a trend that differed by age" if settings.trend_by_age else ""
     growth = (
-        f"assumed that {GROWTH_RULES[settings.growth]}, mature or not, with mean size at age from "
-        "a model with random effects of cohort and year"
+        f"were worked out by assuming that {GROWTH_RULES[settings.growth]}, mature or not, with "
+        "mean size at age from a model with random effects of cohort and year"
     )
     if survey.sizes_at_age is not None:
         growth = f"were each fish's own back-calculated ones. Any that were missing {growth}"
@@ -44,7 +40,8 @@ def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
     ]
     if "smooth" in (settings.age_shape, settings.cohort_shape):
         sentences.append(
-            "Smooth terms were shrunk toward a line, as far as marginal likelihood chose."
+            "Smooth terms were penalised toward a straight line, with the strength of the penalty "
+            "chosen by marginal likelihood."
         )
     if any(solution.has_year_effects for solution in solutions):
         on = "the midpoint and on logit ε" if settings.epsilon is None else "the midpoint"
@@ -55,7 +52,7 @@ def methods_paragraph(settings: "Likelihood", norm: ReactionNorm) -> str:
     found = [effects for group in norm.groups if (effects := effects_of(norm, group))]
     sentences += map(describe_terms, found[:1])
     if settings.factor:
-        sentences.append("Each level had its own growth.")
+        sentences.append("Growth was estimated separately for each level of a factor.")
     if settings.yearly_covariate:
         sentences.append(
             "Each year of maturing also had a random, autocorrelated effect, so that the "

@@ -1,110 +1,113 @@
 """All that the model varies, as linear functions of its coefficients."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.methods.likelihood.layout import Layout, Quantity
 from pmrn_core.numerics.penalised import Prior
 
 AGE_SHAPES = ("linear", "smooth", "free")
 COHORT_SHAPES = ("constant", "linear", "smooth", "free")
-MIDPOINT, LOG_WIDTH, YEAR_SHIFT, YEAR_EPSILON = "midpoint", "log width", "shift", "logit epsilon"
-YEAR_OF_MATURING, OF_FISH = "shift in the year of maturing", "shift of a fish"
+# The terms that other modules look up by name.
+LEVEL, START, WIDTH, EPSILON = "level", "start", "width", "epsilon"
+YEAR_SHIFTS, YEAR_EPSILONS = "year shifts", "year epsilons"
 # Priors in units of the mean size. Those of free terms only keep a fit finite.
 _FREE_SD = 1.0
 _WIGGLE_SD = 0.1
 _TYPICAL_WIDTH, _LOG_WIDTH_SD = 0.25, 1.5
 _YEAR_SHIFT_SD, _YEAR_EPSILON_SD, _STEP_EPSILON_SD = 0.05, 1.0, 5.0
-STEP_SDS = _FREE_SD, _STEP_EPSILON_SD
+STEP_SDS = {Quantity.YEAR_SHIFT: _FREE_SD, Quantity.YEAR_EPSILON: _STEP_EPSILON_SD}
 _MOST_WIGGLES = 20
 _MOST_COEFFICIENTS = 600
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """Columns that add to one quantity. `sd` is their prior's, or with `chosen` a guess at it."""
+    """Columns that add to one quantity.
+
+    Attributes:
+        sd: That of the coefficients' prior; with `estimated_sd`, only a guess at it.
+        in_norm: False for a shift of the midpoint that fish meet, but that is not reported.
+    """
 
     name: str
-    quantity: str
+    quantity: Quantity
     columns: Floats
     sd: float
-    chosen: bool = False
+    estimated_sd: bool = False
+    in_norm: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """The last coefficient belongs to ε.
+    """The map from the coefficients to the quantities.
 
     Attributes:
-        midpoint, log_width: (grid cell, coefficient).
-        of_maturing_year: (grid cell, coefficient); it acts on the fish, but is no part of the norm.
-        of_fish: (covariate, coefficient).
-        year_shift, year_epsilon: (survey year, coefficient).
+        quantities: (place in the layout, coefficient).
         names: Each coefficient's term.
+        in_norm: Each coefficient's `Term.in_norm`.
     """
 
-    midpoint: Floats
-    log_width: Floats
-    of_maturing_year: Floats
-    of_fish: Floats
-    year_shift: Floats
-    year_epsilon: Floats
+    layout: Layout
+    quantities: Floats
     prior: Prior
     names: np.ndarray
+    in_norm: Bools
+
+    def of(self, quantity: Quantity) -> Floats:
+        """One quantity's rows."""
+        start = self.layout.start(quantity)
+        return self.quantities[start : start + self.layout.length(quantity)]
+
+    def named(self, *terms: str) -> Bools:
+        """Which coefficients belong to these terms."""
+        return np.isin(self.names, terms)
 
     @cached_property
-    def quantities(self) -> Floats:
-        """The midpoints that fish meet, and then the other matrices, one below the other."""
-        met = self.midpoint + self.of_maturing_year
-        return np.vstack([met, self.log_width, self.of_fish, self.year_shift, self.year_epsilon])
+    def reported_midpoint(self) -> Floats:
+        return self.of(Quantity.MIDPOINT) * self.in_norm
 
     def only(self, kept: Bools) -> "Shapes":
         """With the other coefficients left out."""
-        *matrices, prior, names = (getattr(self, item.name) for item in fields(self))
-        parts = [matrix[:, kept] for matrix in matrices]
-        parts += [Prior(prior.sd[kept], prior.block[kept]), names[kept]]
-        return Shapes(*parts)
+        prior = Prior(self.prior.sd[kept], self.prior.block[kept])
+        columns = self.quantities[:, kept]
+        return Shapes(self.layout, columns, prior, self.names[kept], self.in_norm[kept])
 
-    def at(self, beta: Floats) -> tuple[Floats, Floats]:
+    def reported(self, beta: Floats) -> tuple[Floats, Floats]:
         """Midpoint and width in units of the mean size, (..., grid cell)."""
-        logs = np.clip(beta @ self.log_width.T, -8, 8)
-        return 1 + beta @ self.midpoint.T, _TYPICAL_WIDTH * np.exp(logs)
+        return self.met(beta * self.in_norm)
+
+    def met(self, beta: Floats) -> tuple[Floats, Floats]:
+        """The same, with what the year of maturing adds."""
+        logs = np.clip(beta @ self.of(Quantity.LOG_WIDTH).T, -8, 8)
+        return 1 + beta @ self.of(Quantity.MIDPOINT).T, _TYPICAL_WIDTH * np.exp(logs)
 
 
-def combine(terms: Sequence[Term], cells: int, years: int) -> Shapes:
+def combine(terms: Sequence[Term], layout: Layout) -> Shapes:
     terms = [term for term in terms if term.columns.any()]
-    terms.append(Term("epsilon", YEAR_EPSILON, np.ones((years, 1)), 1e3))
+    terms.append(Term(EPSILON, Quantity.YEAR_EPSILON, np.ones((layout.years, 1)), 1e3))
     sizes = [term.columns.shape[1] for term in terms]
-    if sum(n for n, term in zip(sizes, terms, strict=True) if term.quantity == MIDPOINT) > (
-        _MOST_COEFFICIENTS
-    ):
+    of_norm = [term.quantity is Quantity.MIDPOINT and term.in_norm for term in terms]
+    if np.dot(sizes, of_norm) > _MOST_COEFFICIENTS:
         raise DataError(
             f"These shapes need {sum(sizes):,} coefficients; the limit is {_MOST_COEFFICIENTS}. "
             "Choose a linear shape, or fewer cohorts."
         )
-
-    def matrix(quantity: str, rows: int) -> Floats:
-        return np.hstack(
-            [
-                term.columns if term.quantity == quantity else np.zeros((rows, size))
-                for term, size in zip(terms, sizes, strict=True)
-            ]
-        )
-
-    blocks = [place if term.chosen else -1 for place, term in enumerate(terms)]
+    quantities = np.zeros((len(layout), sum(sizes)))
+    for term, size, end in zip(terms, sizes, np.cumsum(sizes), strict=True):
+        quantities[layout.places(term.quantity), end - size : end] = term.columns
+    blocks = [place if term.estimated_sd else -1 for place, term in enumerate(terms)]
     return Shapes(
-        matrix(MIDPOINT, cells),
-        matrix(LOG_WIDTH, cells),
-        matrix(YEAR_OF_MATURING, cells),
-        matrix(OF_FISH, sum(term.quantity == OF_FISH for term in terms)),
-        matrix(YEAR_SHIFT, years),
-        matrix(YEAR_EPSILON, years),
+        layout,
+        quantities,
         Prior(np.repeat([term.sd for term in terms], sizes), np.repeat(blocks, sizes)),
         np.repeat([term.name for term in terms], sizes),
+        np.repeat([term.in_norm for term in terms], sizes),
     )
 
 
@@ -129,14 +132,14 @@ def norm_terms(
         return np.repeat(columns, len(ages), axis=0)
 
     def free(name: str, columns: Floats, sd: float = _FREE_SD) -> Term:
-        return Term(name, MIDPOINT, columns, sd)
+        return Term(name, Quantity.MIDPOINT, columns, sd)
 
     def shrunk(name: str, columns: Floats) -> Term:
-        return Term(name, MIDPOINT, columns, _WIGGLE_SD, chosen=True)
+        return Term(name, Quantity.MIDPOINT, columns, _WIGGLE_SD, estimated_sd=True)
 
     level, age_line = by_age(np.ones((len(maturing), 1))), by_age(_line(maturing))
     cohort_line, start = by_cohort(_line(cohorts)), 1 - level
-    yield from (free("level", level), free("start", start), free("age line", age_line))
+    yield from (free(LEVEL, level), free(START, start), free("age line", age_line))
     if age_shape == "smooth":
         yield shrunk("age curve", by_age(_wiggles(maturing)))
     elif age_shape == "free":
@@ -154,10 +157,10 @@ def norm_terms(
         yield free("trend of start", cohort_line * start, _FREE_SD / 2)
         if age_shape != "linear":
             yield shrunk("trend by age curve", cohort_line * by_age(_wiggles(maturing)))
-    yield Term("width", LOG_WIDTH, level + start, _LOG_WIDTH_SD)
-    yield Term("width of start", LOG_WIDTH, start, _LOG_WIDTH_SD / 2)
+    yield Term(WIDTH, Quantity.LOG_WIDTH, level + start, _LOG_WIDTH_SD)
+    yield Term("width of start", Quantity.LOG_WIDTH, start, _LOG_WIDTH_SD / 2)
     if width_by_age:
-        yield Term("width by age", LOG_WIDTH, age_line, _LOG_WIDTH_SD / 2)
+        yield Term("width by age", Quantity.LOG_WIDTH, age_line, _LOG_WIDTH_SD / 2)
 
 
 def year_terms(years: Ints, *, with_epsilon: bool, may_drift: bool) -> Iterator[Term]:
@@ -169,17 +172,23 @@ def year_terms(years: Ints, *, with_epsilon: bool, may_drift: bool) -> Iterator[
     shifts, line = np.eye(len(years)), _line(years)
     if not may_drift:
         shifts -= line @ line.T / (line**2).sum()
-    yield Term("year shifts", YEAR_SHIFT, shifts, _YEAR_SHIFT_SD, chosen=True)
+    yield Term(YEAR_SHIFTS, Quantity.YEAR_SHIFT, shifts, _YEAR_SHIFT_SD, estimated_sd=True)
     if with_epsilon:
-        yield Term("year epsilons", YEAR_EPSILON, np.eye(len(years)), _YEAR_EPSILON_SD, chosen=True)
+        yield Term(
+            YEAR_EPSILONS,
+            Quantity.YEAR_EPSILON,
+            np.eye(len(years)),
+            _YEAR_EPSILON_SD,
+            estimated_sd=True,
+        )
 
 
 def step_terms(years: Ints, first_after: int, *, with_epsilon: bool) -> Iterator[Term]:
     """A lasting change in the same two, from this survey on."""
     after = (years >= first_after)[:, None] * 1.0
-    yield Term("step", YEAR_SHIFT, after - after.mean(), _FREE_SD)
+    yield Term("step", Quantity.YEAR_SHIFT, after - after.mean(), _FREE_SD)
     if with_epsilon:
-        yield Term("step in epsilon", YEAR_EPSILON, after - after.mean(), _STEP_EPSILON_SD)
+        yield Term("step in epsilon", Quantity.YEAR_EPSILON, after - after.mean(), _STEP_EPSILON_SD)
 
 
 def _line(values: Ints) -> Floats:

@@ -30,16 +30,18 @@ class Scatter:
 
 def scatter_of(solution: Solution) -> Scatter:
     classes, mode = solution.model.classes, solution.mode
-    p, cells = solution.state.mature, solution.counted.starts[:-1]
+    p, cells = solution.state.mature, solution.sample.counted.starts[:-1]
     residual = np.add.reduceat(classes.mature - classes.total * p, cells)
     variance = np.add.reduceat(classes.total * p * (1 - p), cells)
     # In a cell that is expected to be all of one state, a single odd fish would swamp the sum.
-    telling = variance > 1
-    spent = np.trace(linalg.solve(mode.precision, mode.information, assume_a="pos"))
-    freedom = telling.sum() - (spent - 1)  # the width is fitted within cells, not to their totals
+    mixed = variance > 1
+    freedom_used = np.trace(linalg.solve(mode.precision, mode.information, assume_a="pos"))
+    freedom = mixed.sum() - (
+        freedom_used - 1
+    )  # the width is fitted within cells, not to their totals
     if freedom < 3:
         return Scatter(np.nan, np.nan)
-    statistic = np.sum(residual[telling] ** 2 / variance[telling])
+    statistic = np.sum(residual[mixed] ** 2 / variance[mixed])
     return Scatter(float(statistic / freedom), float(special.chdtrc(freedom, statistic)))
 
 
@@ -51,7 +53,7 @@ def draw_coefficients(
     Each source of error moves the score, and the mode follows linearly.
     """
     model, mode, state = solution.model, solution.mode, solution.state
-    survey, counted, strata = solution.survey, solution.counted, solution.strata
+    survey, counted, strata = solution.survey, solution.sample.counted, solution.sample.strata
     variance, to_beta = state.mature * (1 - state.mature), model.shapes.quantities
     by_count = model.slopes(state, 1 / variance)  # the score of one more mature fish
 
@@ -67,9 +69,7 @@ def draw_coefficients(
     score = rng.standard_normal((draws, len(mode.beta))) @ root
 
     to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state, len(strata)))
-    shifts = [
-        np.log(own.draw(fish, draws, rng) / own.mean).reshape(draws, -1) for fish, own in strata
-    ]
+    shifts = [np.log(each.draw(draws, rng) / each.mean).reshape(draws, -1) for each in strata]
     of_growth = np.hstack(shifts) @ to_score.T
     inverse = linalg.cho_solve(linalg.cho_factor(mode.precision), np.eye(len(mode.beta)))
     covariance = inverse @ (root.T @ root + of_growth.T @ of_growth / draws) @ inverse

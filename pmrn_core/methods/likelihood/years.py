@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import linalg, special
 
 from pmrn_core.data.arrays import Floats, sums
+from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.shapes import STEP_SDS
 from pmrn_core.methods.likelihood.solution import Solution
 from pmrn_core.numerics.resampling import percentile_interval
@@ -27,7 +28,7 @@ def year_table(solution: Solution, betas: Floats) -> pd.DataFrame:
     apart = np.abs(z - np.median(z))
     apart /= max(1.0, np.median(apart) / special.ndtri(0.75))  # a robust s.d.
     odd = (np.minimum(apart, np.abs(z)) > _ODD_Z) & (np.abs(observed - fitted) > _ODD_GAP * fish)
-    low, high = percentile_interval(solution.scale * betas @ form.year_shift.T)
+    low, high = percentile_interval(solution.sample.scale * betas @ form.of(Quantity.YEAR_SHIFT).T)
     table = pd.DataFrame(
         {
             "year": solution.years,
@@ -35,7 +36,7 @@ def year_table(solution: Solution, betas: Floats) -> pd.DataFrame:
             "observed": observed / fish,
             "fitted": fitted / fish,
             "z": z,
-            "effect": solution.scale * form.year_shift @ beta,
+            "effect": solution.sample.scale * form.of(Quantity.YEAR_SHIFT) @ beta,
             "effect_low": low,
             "effect_high": high,
             "epsilon": model.epsilon_by_year(beta),
@@ -57,16 +58,16 @@ def best_step(solution: Solution) -> int:
     """The survey from which a change in the shift and in ε would do most, by the score test."""
     model, years, places = solution.model, solution.years, step_places(len(solution.years))
     score, information = model.by_quantity(solution.state)
-    own = slice(-2 * len(years), None)
-    cross = information[own] @ model.shapes.quantities
+    yearly = model.shapes.layout.places(*STEP_SDS)
+    cross = information[yearly] @ model.shapes.quantities
     factor = linalg.cho_factor(solution.mode.precision)
     # What the coefficients already in the model cannot take up.
-    variance = information[own, own].toarray() - cross @ linalg.cho_solve(factor, cross.T)
+    variance = information[yearly][:, yearly].toarray() - cross @ linalg.cho_solve(factor, cross.T)
     statistics = []
     for place in places:
         after = np.arange(len(years)) >= place
-        step = np.kron(np.eye(2), after - after.mean())
-        moved = step @ score[own]
-        spread = step @ variance @ step.T + np.diag(np.power(STEP_SDS, -2))
+        step = np.kron(np.eye(len(STEP_SDS)), after - after.mean())
+        moved = step @ score[yearly]
+        spread = step @ variance @ step.T + np.diag(np.power(list(STEP_SDS.values()), -2))
         statistics.append(moved @ np.linalg.solve(spread, moved))
     return int(years[places[np.argmax(statistics)]])
