@@ -2,7 +2,7 @@
 
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.plots import effects, paths
+from pmrn_core.plots import effects, paths, periods
 from pmrn_core.plots.diagnostics import diagnostic_panels
 from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.midpoints import plot_midpoints
@@ -36,6 +36,7 @@ def panels(norm: ReactionNorm, group: str) -> list[Panel]:
         face,
         *([paths.PANEL] if paths.has_paths(norm) else []),
         *([by_cohort] if several else []),
+        *([periods.PANEL] if periods.has_periods(norm, group) else []),
     ]
     if (terms := effects_of(norm, group)) and terms.baseline():
         found.append(effects.PANEL)

@@ -1,105 +1,114 @@
-"""The norm at each level of a factor, moved by a slider for each covariate."""
+"""The effect of each covariate on the midpoint, as an estimate with its interval."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
-from pmrn_core.data.arrays import Floats
 from pmrn_core.data.words import rounded
-from pmrn_core.methods.covariates.design import CONDITION, FACTOR, HEAVIER, Shift
-from pmrn_core.methods.covariates.effects import effects_of
+from pmrn_core.methods.covariates.design import CONDITION, FACTOR, Shift
+from pmrn_core.methods.covariates.effects import Effects, effects_of, step_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots import marks
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import GREY, SYMBOLS, band, colour, literal, styled, whole_ticks
+from pmrn_core.plots.theme import GREY, INK, PALETTE, keep_height, literal, styled
 
-_SPREADS = np.linspace(-2, 2, 9)
-_STARTS = 6, 2, 8, 0  # off the mean, where the lines would hide each other
-_SLIDER_HEIGHT = 75
+_ROW_HEIGHT, _LEAST_HEIGHT = 52, 300
 
 
 def plot_effects(norm: ReactionNorm, view: View) -> go.Figure:
+    """Each label stands above its interval, where it takes no width from it."""
     effects = effects_of(norm, view.group)
-    rows = marks.age_profile(norm, view.group, view.cohort)[0].dropna(subset="midpoint")
-    if effects is None or rows.empty:
-        raise DataError("This cohort has no estimate.")
-    pairs = [p for p in zip(effects.shifts, effects.effect, strict=True) if not p[0].in_table]
-    levels = [(f"{s.term} {s.level}", effect) for s, effect in pairs if s.kind == FACTOR]
-    numbers = [(s, effect) for s, effect in pairs if s.kind != FACTOR]
-    references = dict.fromkeys(f"{s.term} {s.reference}" for s, _ in pairs if s.kind == FACTOR)
-    levels.insert(0, (", ".join(references) or "At the mean", 0.0))
-
+    rows = pd.DataFrame(_rows(effects) if effects else [], columns=["label", "at", "low", "high"])
+    if rows.empty:
+        raise DataError("This fit has no covariates.")
+    unit = norm.inputs.unit
     figure = styled(
-        x=norm.inputs.data.age_label,
-        y=norm.inputs.size_label,
-        height=400 + _SLIDER_HEIGHT * len(numbers),
+        x="Shift of the midpoint" + (f" ({unit})" if unit else ""),
+        height=max(_LEAST_HEIGHT, 80 + _ROW_HEIGHT * len(rows)),
     )
-    midpoint = rows["midpoint"].to_numpy()
-    figure.add_trace(band(rows["age"], rows["midpoint_low"], rows["midpoint_high"], GREY))
-    for place, (name, effect) in enumerate(levels):
-        style = {"line_color": colour(place), "marker_symbol": SYMBOLS[place % len(SYMBOLS)]}
-        figure.add_scatter(
-            x=rows["age"], y=midpoint + effect, name=literal(name), marker_size=8, **style
-        )
-    sliders = []
-    for place, (shift, effect) in enumerate(numbers):
-        ink, start = colour(len(levels) + place), _STARTS[place % len(_STARTS)]
-        figure.add_scatter(
-            x=rows["age"],
-            y=midpoint + _SPREADS[start] * shift.spread * effect,
-            name=literal(f"{shift.term} as on its slider"),
-            mode="lines+markers",
-            line={"color": ink, "dash": "dash"},
-        )
-        slider = _slider(shift, effect, midpoint, len(figure.data) - 1, place)
-        sliders.append(slider | {"active": start})
-    moves = [e for _, e in levels] + [k * s.spread * e for s, e in numbers for k in _SPREADS]
-    values = pd.concat(
-        [
-            rows["midpoint_low"],
-            rows["midpoint_high"],
-            pd.Series(np.add.outer(midpoint, moves).ravel()),
-        ]
-    )
-    margin = 0.1 * (values.max() - values.min()) or 1
-    figure.update_yaxes(range=(values.min() - margin, values.max() + margin))
-    figure.update_xaxes(**whole_ticks(rows["age"].min(), rows["age"].max()))
-    return figure.update_layout(
-        sliders=sliders, showlegend=True, margin_b=56 + _SLIDER_HEIGHT * len(numbers)
-    )
-
-
-def _slider(shift: Shift, effect: float, midpoint: Floats, trace: int, place: int) -> dict:
-    """It acts in the browser, and so in the report too."""
-
-    def label(apart: float) -> str:
-        if shift.kind == CONDITION:
-            return f"{HEAVIER**apart - 1:+.0%}".replace("-", "−")
-        digits = np.log10(max(abs(shift.mean) / shift.spread, 1)) + 2
-        return rounded(shift.mean + apart, int(digits) + 1)
-
-    return {
-        "pad": {"t": 50 + _SLIDER_HEIGHT * place},
-        "currentvalue": {"prefix": literal(f"{shift.term}: "), "font": {"size": 13}, "offset": 2},
-        "font": {"size": 11},
-        "steps": [
-            {
-                "label": label(apart),
-                "method": "restyle",
-                "args": [{"y": [list(midpoint + apart * effect)]}, [trace]],
-            }
-            for apart in _SPREADS * shift.spread
+    references, estimates = rows[rows["low"].isna()], rows[rows["low"].notna()]
+    figure.add_scatter(
+        x=estimates["at"],
+        y=estimates.index,
+        name="Estimate",
+        mode="markers",
+        marker={"color": PALETTE[0], "size": 11},
+        error_x=marks.error_bars(estimates["at"], estimates["low"], estimates["high"]),
+        hovertext=[
+            f"{rounded(row.at, 3)} ({rounded(row.low, 3)} to {rounded(row.high, 3)})"
+            for row in estimates.itertuples()
         ],
-    }
+        hoverinfo="text",
+    )
+    figure.add_scatter(
+        x=references["at"],
+        y=references.index,
+        name="Reference level",
+        mode="markers",
+        marker={"color": "white", "size": 10, "line": {"color": INK, "width": 1.5}},
+        hoverinfo="name",
+    )
+    labels = [
+        {"text": literal(label), "y": place}
+        | {"x": 0, "xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 7}
+        | {"showarrow": False, "bgcolor": "white"}
+        for place, label in enumerate(rows["label"])
+    ]
+    low, high = min(0, estimates["low"].min()), max(0, estimates["high"].max())
+    figure.update_layout(
+        annotations=labels,
+        showlegend=False,
+        margin={"l": 16, "r": 16, "t": 10},
+        xaxis={
+            "range": (low - 0.08 * (high - low), high + 0.08 * (high - low)),
+            "zeroline": True,
+            "zerolinecolor": GREY,
+        },
+        yaxis={
+            "range": (len(rows) - 0.6, -0.7),
+            "tickvals": np.arange(len(rows)),
+            "showticklabels": False,
+            "ticks": "",
+            "showline": False,
+        },
+    )
+    return keep_height(figure)
+
+
+def _rows(effects: Effects) -> Iterator[tuple[str, float, float, float]]:
+    """A label, the shift and its interval. A reference level has no interval."""
+    table, begun = effects.table()[["effect", "effect_low", "effect_high"]].to_numpy(), set()
+    for shift, (effect, low, high) in zip(effects.shifts, table, strict=True):
+        if shift.in_table:
+            continue
+        reference, label, step = _contrast(shift)
+        if reference and shift.term not in begun:
+            begun.add(shift.term)
+            yield f"{reference} (reference)", 0.0, np.nan, np.nan
+        yield label, step * effect, step * low, step * high
+
+
+def _contrast(shift: Shift) -> tuple[str, str, float]:
+    """The reference level, if it has one; what is set against it; and by how many units."""
+    if shift.kind == FACTOR:
+        return f"{shift.term}: {shift.reference}", f"{shift.term}: {shift.level}", 1.0
+    if shift.kind == CONDITION:
+        return "", "Fish 10% heavier at their length", 1.0
+    values = np.unique((shift.values.dropna() + shift.mean).round(9)) + 0.0  # no negative zero
+    if len(values) == 2:
+        lower, upper = (f"{shift.term}: {value:g}" for value in values)
+        return lower, upper, values[1] - values[0]
+    return "", f"{shift.term} higher by {step_of(shift):,g}", step_of(shift)
 
 
 PANEL = Panel(
     title="Effects",
     caption=(
-        "The midpoint at each age for each level of a factor; the band is the interval of the "
-        "reference level at mean covariates. A slider moves its covariate over the range seen."
+        "How far each covariate shifts the midpoint, with its 95% interval. Left of zero, fish "
+        "mature at a smaller size. An interval that crosses zero shows no clear effect."
     ),
     draw=plot_effects,
-    picks=("cohort",),
 )

@@ -30,7 +30,7 @@ _FARTHEST_LOGIT = 5.0
 _COLUMNS = "midpoint midpoint_low midpoint_high s25 s75 width size_min size_max n"
 _GROWTH = {
     "mean_size": ("Mean size at age", PALETTE[2], "solid"),
-    "mean_maturing_size": ("Mean size at maturation", PALETTE[3], "dash"),
+    "mean_maturing_size": ("Size at maturation", PALETTE[3], "dash"),
 }
 
 
@@ -75,15 +75,28 @@ class Profile:
 class Layer:
     look: Trace
     data: Callable[[Profile], Trace]
-    is_norm: bool = False
 
 
-def _colour_bar(ticks: Floats) -> Trace:
+def _colour_bar(shares: Floats, ticks: Floats) -> Trace:
+    """Within the plot, where the old and small fish would be, so that it takes no width from it."""
     return {
-        "title": {"text": "Probability of maturing", "side": "right"},
+        "title": {"text": "Probability of maturing", "side": "top", "font": {"size": 11}},
         "tickvals": list(ticks),
-        "thickness": 14,
+        "ticktext": [f"{share:.0%}" for share in shares],
+        "tickfont": {"size": 11},
+        "tickangle": 0,
+        "orientation": "h",
+        "x": 1,
+        "xanchor": "right",
+        "y": 0.02,
+        "yanchor": "bottom",
+        "lenmode": "pixels",
+        "len": 140,
+        "thickness": 7,
+        "xpad": 8,
+        "ypad": 2,
         "outlinewidth": 0,
+        "bgcolor": "rgba(255,255,255,0.75)",
     }
 
 
@@ -91,6 +104,7 @@ def shading(canvas: Canvas) -> Layer:
     """The probability on a fine grid, which the pointer can read."""
     edges = np.linspace(*canvas.span, min(16 * len(canvas.ages), 240) + 1)
     age, size = (edges[1:] + edges[:-1]) / 2, np.linspace(*canvas.sizes, 120)
+    marked = np.array([0.1, 0.5, 0.9])
     nearest = np.abs(age[:, None] - canvas.ages).argmin(axis=1)
 
     def data(profile: Profile) -> Trace:
@@ -107,7 +121,7 @@ def shading(canvas: Canvas) -> Layer:
     look = {"type": "heatmap", "x": age, "y": size, "zmin": 0, "zmax": 1, "zsmooth": "best"}
     look |= {
         "colorscale": PROBABILITY_SCALE,
-        "colorbar": _colour_bar(np.linspace(0, 1, 5)) | {"tickformat": ".0%"},
+        "colorbar": _colour_bar(marked, marked),
         "hoverongaps": False,
         "hovertemplate": "Age %{x:.1f}, size %{y:.4g}: %{z:.0%} mature<extra></extra>",
     }
@@ -116,7 +130,7 @@ def shading(canvas: Canvas) -> Layer:
 
 def light_shading(canvas: Canvas) -> Layer:
     """The same from two numbers at each age, since the logit is linear in size."""
-    stops, marked = np.linspace(0, 1, 21), np.array([0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
+    stops, marked = np.linspace(0, 1, 21), np.array([0.02, 0.5, 0.98])
     shares = special.expit(_FARTHEST_LOGIT * (2 * stops - 1))
     colours = sample_colorscale([list(stop) for stop in _in_rgb()], shares.tolist())
 
@@ -131,7 +145,7 @@ def light_shading(canvas: Canvas) -> Layer:
         "zmin": -_FARTHEST_LOGIT,
         "zmax": _FARTHEST_LOGIT,
         "colorscale": list(zip(stops.tolist(), colours, strict=True)),
-        "colorbar": _colour_bar(special.logit(marked)) | {"ticktext": [f"{p:.0%}" for p in marked]},
+        "colorbar": _colour_bar(marked, special.logit(marked)),
         "hoverinfo": "skip",
     }
     return Layer(look, data)
@@ -257,7 +271,7 @@ def contours(canvas: Canvas) -> list[Layer]:
             }
 
         look = {"mode": "lines", "name": name, "legendgroup": name, "showlegend": column != "s75"}
-        return Layer(look | {"line": style | {"color": INK}, "hoverinfo": "skip"}, data, True)
+        return Layer(look | {"line": style | {"color": INK}, "hoverinfo": "skip"}, data)
 
     dashed = {"width": 1.3, "dash": "dash"}
     quartiles = (contour(column, "25% and 75%", dashed) for column in ("s25", "s75"))
@@ -286,7 +300,7 @@ def midpoints(canvas: Canvas, with_intervals: bool) -> list[Layer]:
             }
 
         hover = "Age %{x}: midpoint %{text}<extra></extra>"
-        return Layer(look | {"showlegend": False, "hovertemplate": hover}, data, True)
+        return Layer(look | {"showlegend": False, "hovertemplate": hover}, data)
 
     return [layer(True), layer(False)]
 

@@ -10,11 +10,13 @@ import plotly.graph_objects as go
 
 from pmrn_core.data import ALL, DataError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.options import Range
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.plots.theme import GREY, SYMBOLS, colour, faded, literal
 
 Fits = ReactionNorm | Mapping[str, ReactionNorm]
 MAX_SERIES = 12
+_WILD_INTERVAL = 4  # times the usual length; it may run off the axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,10 @@ def cohort_name(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}–{last}"
 
 
+def period_name(period: Range) -> str:
+    return f"{period[0]:g}–{period[1]:g}"
+
+
 def single_year(norm: ReactionNorm) -> bool:
     return norm.inputs.data.single_year
 
@@ -68,12 +74,22 @@ def profile_name(norm: ReactionNorm, rows: pd.DataFrame) -> str:
     return f"{'Cohort' if first == last else 'Cohorts'} {cohort_name(first, last)}"
 
 
+def midpoint_label(norm: ReactionNorm) -> str:
+    return f"Midpoint ({norm.inputs.unit})" if norm.inputs.unit else "Midpoint"
+
+
+def error_bars(value: pd.Series, low: pd.Series, high: pd.Series) -> dict[str, Any]:
+    return {"array": high - value, "arrayminus": value - low, "width": 0, "thickness": 1.8}
+
+
 def size_range(rows: pd.DataFrame, *, with_sizes: bool) -> tuple[float, float]:
     """A size axis that shows the supported estimates, and is not ruled by a wild one."""
     largest = rows["size_max"].max()
     supported = rows[rows["status"] == OK]
-    columns = [rows["midpoint"], supported["s25"], supported["s75"]]
-    values = pd.concat([*columns, supported["midpoint_low"], supported["midpoint_high"]])
+    ends = supported[["midpoint_low", "midpoint_high"]]
+    length = ends["midpoint_high"] - ends["midpoint_low"]
+    ends = ends[length <= _WILD_INTERVAL * length.dropna().median()] if length.any() else ends
+    values = pd.concat([rows["midpoint"], supported["s25"], supported["s75"], ends.stack()])
     values = values[values.between(0, 1.4 * largest)]
     if with_sizes or values.nunique() < 2:
         values = pd.concat([values, rows["size_min"], rows["size_max"]])
@@ -128,7 +144,10 @@ def midpoint_look(ink: str, solid: bool, size: int) -> dict[str, Any]:
         "marker": {
             "size": size,
             "color": ink if solid else "white",
-            "line": {"color": "white" if solid else ink, "width": 0.8 if solid else 1.3},
+            "line": {
+                "color": "white" if solid and size > 8 else ink,
+                "width": 0.8 if solid else 1.3,
+            },
         },
         "error_y": {
             "color": ink if solid else faded(ink, 0.4),
@@ -154,10 +173,11 @@ def doubtful_entries(rows: pd.DataFrame) -> list[go.Scatter]:
     """The legend's key to open marks, if there are any."""
     estimated = rows[rows["midpoint"].notna()]
     withheld = estimated["midpoint_low"].isna()
-    kinds = ["extrapolated"] if (estimated["status"] != OK).any() else []
+    kinds = ["Extrapolated"] if (estimated["status"] != OK).any() else []
     if withheld.any() and not withheld.all():
-        kinds.append("no interval")
-    return [legend_entry(" or ".join(kinds).capitalize(), GREY, "circle-open")] if kinds else []
+        kinds.append("No interval")
+    name = kinds[0] if len(kinds) == 1 else "Weak estimate"
+    return [legend_entry(name, GREY, "circle-open")] if kinds else []
 
 
 def _hover(row: pd.Series) -> str:

@@ -10,9 +10,18 @@ from plotly.subplots import make_subplots
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.model.norm import OK
 from pmrn_core.plots import marks
-from pmrn_core.plots.theme import GREY, faded, literal, styled, whole_ticks
+from pmrn_core.plots.theme import (
+    GREY,
+    LEGEND_BELOW,
+    faded,
+    keep_height,
+    literal,
+    styled,
+    whole_ticks,
+)
 
 _MAX_AGES = 12
+_ROW_HEIGHT, _ROW_GAP = 200, 58
 
 
 def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) -> go.Figure:
@@ -37,18 +46,19 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
     limits = marks.size_range(estimated[estimated["age"].isin(ages)], with_sizes=False)
     span = estimated["cohort"].min() - 1, estimated["last_cohort"].max() + 1
 
-    columns = min(len(ages), 2 if len(ages) <= 4 else 3)
+    columns = min(len(ages), 2)  # more would be too narrow on a phone
     mark = 7 if (span[1] - span[0]) * columns * len(series) < 90 else 5
     rows = math.ceil(len(ages) / columns)
+    height = max(460, 100 + _ROW_HEIGHT * rows)
     grid = make_subplots(
         rows,
         columns,
         shared_yaxes="all",
         subplot_titles=[f"Age {age}" for age in ages],
-        horizontal_spacing=0.03,
-        vertical_spacing=0.3 / rows,
+        horizontal_spacing=0.05,
+        vertical_spacing=_ROW_GAP / (height - 130),
     )
-    figure = styled(grid, height=max(460, 130 + 230 * rows))
+    figure = styled(grid, height=height)
     for place, age in enumerate(ages):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
@@ -67,11 +77,11 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
         band = faded(series[0].colour, 0.25)
         figure.add_trace(marks.legend_entry("25% to 75%", band, "square", "quartiles"))
     figure.update_annotations(font_size=14)
-    figure.update_xaxes(range=span, **whole_ticks(*span, most=12 // columns + 1))
+    figure.update_xaxes(range=span, tickfont_size=12, **whole_ticks(*span, most=8 // columns))
     figure.update_yaxes(range=limits)
-    figure.update_yaxes(title_text=literal(_midpoint_label(series[0])), col=1)
-    figure.update_layout(legend={"y": 1, "yref": "container", "yanchor": "top"}, margin_t=70)
-    return figure
+    figure.update_yaxes(title_text=literal(marks.midpoint_label(series[0].norm)), col=1)
+    figure.update_layout(legend=LEGEND_BELOW)
+    return keep_height(figure)
 
 
 def plot_age_profiles(
@@ -91,7 +101,8 @@ def plot_age_profiles(
     span = estimated["age"].min() - 0.5, estimated["age"].max() + 0.5
 
     figure = styled(
-        x=f"{series[0].norm.inputs.data.age_label}, {name.lower()}", y=_midpoint_label(series[0])
+        x=f"{series[0].norm.inputs.data.age_label}, {name.lower()}",
+        y=marks.midpoint_label(series[0].norm),
     )
     for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
         x = table["age"] + _dodge(rank, len(series), 0.2)
@@ -119,11 +130,6 @@ def _estimated(tables: list[pd.DataFrame]) -> pd.DataFrame:
     if rows["midpoint"].isna().all():
         raise DataError("There is no midpoint to draw. The table says why for each cohort and age.")
     return rows[rows["midpoint"].notna()]
-
-
-def _midpoint_label(series: marks.Series) -> str:
-    unit = series.norm.inputs.unit
-    return f"Midpoint ({unit})" if unit else "Midpoint"
 
 
 def _dodge(rank: int, count: int, room: float) -> float:

@@ -13,10 +13,10 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots import layers, marks
 from pmrn_core.plots.layers import Canvas, Layer, Profile, Trace
 from pmrn_core.plots.panel import default_view
-from pmrn_core.plots.theme import literal, styled, whole_ticks
+from pmrn_core.plots.theme import LEGEND_BELOW, heading, literal, styled, whole_ticks
 
 NO_ESTIMATE = "no age has an estimate"
-_MOST_TICKS = 16
+_MOST_TICKS = 12
 
 
 def plot_norm(
@@ -87,8 +87,8 @@ def draw(
     if not norm.inputs.data.in_years:
         ticks = {"tickvals": canvas.ages} if len(canvas.ages) <= _MOST_TICKS else {}
     return figure.update_layout(
-        title={"text": title, "x": 0, "xref": "paper", "font": {"size": 16}},
-        legend={"y": 0, "yref": "container", "yanchor": "bottom", "traceorder": "reversed"},
+        title=heading(title),
+        legend=LEGEND_BELOW | {"traceorder": "reversed"},
         xaxis={"range": canvas.span, **ticks},
         yaxis={"range": canvas.sizes, "showgrid": False},
         hovermode="closest",

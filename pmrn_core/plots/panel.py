@@ -16,7 +16,7 @@ class View:
 
     `cohorts` is for figures that compare several, and `step` is the age that a figure which works
     backwards has reached; None for all the way. `periods` are those that the trend compares; None
-    for its default ones, which may take a refit to find.
+    for its default ones.
     """
 
     group: str

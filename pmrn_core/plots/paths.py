@@ -44,7 +44,7 @@ def plot_paths(norm: ReactionNorm, view: View) -> go.Figure:
     over = [*layers.contours(canvas), *layers.midpoints(canvas, rows["midpoint_low"].notna().any())]
     title = title_of(name, view.group, rows)
     figure = draw(norm, [layers.shading(canvas), *over], Profile(rows, canvas), canvas, title)
-    under = _traces(points, "Matured" if data.animal is not None else "Mature when caught")
+    under = _traces(points, "Matured" if data.animal is not None else "Caught mature")
     shading, *norm_traces = figure.add_traces(under).data
     figure.data = shading, *norm_traces[len(over) :], *norm_traces[: len(over)]
     return figure.update_layout(height=520)
@@ -72,7 +72,7 @@ def _traces(points: pd.DataFrame, mature_name: str) -> list[go.Scatter]:
     line = {"color": faded(IMMATURE, 0.35), "width": 1}
     traces = [go.Scatter(x=x, y=y, mode="lines", line=line, name="Growth", hoverinfo="skip")]
     for name, ink, symbol, state in (
-        ("Immature when last seen", IMMATURE, "circle-open", False),
+        ("Still immature", IMMATURE, "circle-open", False),
         (mature_name, MATURE, "circle", True),
     ):
         ends = points[last & (points["mature"] == state)]

@@ -3,11 +3,12 @@
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
-from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, grid, literal
+from pmrn_core.plots.marks import error_bars, period_name
+from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, grid, heading, keep_height, literal
 from pmrn_core.trends.result import Trend
 
 SPLIT_CAPTION = (
-    "From the first period to the second, among fish that live to mature. Growth's part is what "
+    "The change between the cohorts named, among fish that live to mature. Growth's part is what "
     "the change in size at age would have done under a fixed norm, and the norm's part the "
     "reverse. They sum to the total. Bars are 95% intervals."
 )
@@ -19,21 +20,27 @@ def plot_split(trend: Trend, *, group: str) -> go.Figure:
     if table.empty:
         raise DataError("These data cannot part growth from the norm.")
     quantities = list(dict.fromkeys(table["quantity"]))
-    figure = grid([name.capitalize() for name in quantities], 2, row_height=150, shared_yaxes=True)
+    figure = grid(
+        [name.capitalize() for name in quantities], 1, row_height=150, vertical_spacing=0.28
+    )
     units = "years", trend.norm.inputs.unit or "units"
-    for column, (quantity, unit) in enumerate(zip(quantities, units, strict=True), 1):
+    for row, (quantity, unit) in enumerate(zip(quantities, units, strict=True), 1):
         rows = table[table["quantity"] == quantity]
         figure.add_bar(
             x=rows["change"],
             y=rows["part"].str.capitalize(),
             orientation="h",
             marker_color=[faded(ink, 0.75) for ink in (PALETTE[2], PALETTE[0], GREY)],
-            error_x={"array": rows["change_high"] - rows["change"], "color": INK, "width": 0},
+            error_x=error_bars(rows["change"], rows["change_low"], rows["change_high"])
+            | {"color": INK},
             hovertemplate="%{y}: %{x:.3g}<extra></extra>",
-            row=1,
-            col=column,
+            row=row,
+            col=1,
         )
-        figure.add_vline(0, line={"color": INK, "width": 1}, col=column)
-        figure.update_xaxes(title_text=literal(f"Change ({unit})"), col=column)
+        figure.add_vline(0, line={"color": INK, "width": 1}, row=row, col=1)
+        figure.update_xaxes(title_text=literal(f"Change ({unit})"), row=row)
     figure.update_yaxes(autorange="reversed", showgrid=False, showline=False, ticks="")
-    return figure.update_layout(showlegend=False)
+    if periods := trend.findings[group].periods:
+        first, second = map(period_name, periods)
+        figure.update_layout(title=heading(f"From cohorts {first} to {second}"), margin_t=66)
+    return keep_height(figure).update_layout(showlegend=False)

@@ -20,6 +20,9 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star"
 IMMATURE, MATURE = PALETTE[0], PALETTE[1]
 PROBABILITY_SCALE = ((0.0, "#CFE5F2"), (0.5, "#FBF6E6"), (1.0, "#F3B283"))
 
+LEGEND_BELOW = {"y": 0, "yref": "container", "yanchor": "bottom", "xref": "container", "x": 0.02}
+
+_MOST_YEARS_NAMED = 7  # as many as fit across a phone
 _AXIS = {
     "showline": True,
     "linecolor": INK,
@@ -28,7 +31,8 @@ _AXIS = {
     "gridcolor": GRID,
     "zeroline": False,
     "automargin": True,
-    "title": {"standoff": 8},
+    "title": {"standoff": 6, "font": {"size": 14}},
+    "ticklen": 4,
     "exponentformat": "none",
 }
 _TEMPLATE = go.layout.Template(
@@ -39,7 +43,7 @@ _LAYOUT = {
     "paper_bgcolor": "white",
     "plot_bgcolor": "white",
     "font": {"family": "Arial, Helvetica, sans-serif", "size": 14, "color": INK},
-    "margin": {"l": 64, "r": 24, "t": 48, "b": 56},
+    "margin": {"l": 52, "r": 12, "t": 40, "b": 52},
     "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": {"size": 12}},
 }
 
@@ -76,7 +80,18 @@ def grid(
     spacing = {"horizontal_spacing": 0.1, "vertical_spacing": min(0.2, 0.36 / rows)} | details
     figure = make_subplots(rows, columns, subplot_titles=list(map(literal, titles)), **spacing)
     styled(figure, height=120 + row_height * rows).update_annotations(font_size=14)
-    return figure.update_layout(legend={"y": 0, "yref": "container", "yanchor": "bottom"})
+    return figure.update_layout(legend=LEGEND_BELOW)
+
+
+def heading(text: str) -> dict[str, Any]:
+    """A figure's title, at the top left. `text` must already be safe."""
+    place = {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 10}}
+    return {"text": text, "font": {"size": 15}, **place}
+
+
+def keep_height(figure: go.Figure) -> go.Figure:
+    """Ask a page not to squeeze this figure, as its rows would run into each other."""
+    return figure.update_layout(meta={"keepHeight": True})
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, **details: Any) -> go.Scatter:
@@ -111,6 +126,7 @@ def faded(hex_colour: str, opacity: float) -> str:
 
 def whole_ticks(low: float, high: float, most: int = 12) -> dict[str, Any]:
     """Axis settings for ages and cohorts, which have no halves."""
+    most = min(most, _MOST_YEARS_NAMED) if high >= 1000 else most
     step = next(
         (step for step in (1, 2, 5, 10, 20, 50, 100, 200) if (high - low) / step <= most), 1000
     )

@@ -13,7 +13,7 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.layers import size_edges
 from pmrn_core.plots.marks import cohort_name, single_year
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, styled
+from pmrn_core.plots.theme import GREY, INK, LEGEND_BELOW, PALETTE, faded, heading, styled
 
 _THIS_YEAR, _LAST_YEAR = PALETTE[1], PALETTE[0]
 _LOWEST_SHOWN = -0.25
@@ -40,8 +40,8 @@ def plot_cell(norm: ReactionNorm, view: View) -> go.Figure:
     reach = np.clip(np.nan_to_num(row["midpoint"], nan=sizes.mean()), 0, 1.4 * sizes.max())
     grid = np.linspace(min(sizes.min(), reach) - margin, max(sizes.max(), reach) + margin, 200)
 
-    titles = ["Being mature: the ogives", "Becoming mature: the reaction norm"]
-    figure = make_subplots(1, 2, subplot_titles=titles, horizontal_spacing=0.1)
+    titles = ["Being mature", "Becoming mature"]
+    figure = make_subplots(1, 2, subplot_titles=titles, shared_yaxes=True, horizontal_spacing=0.05)
     styled(figure, x=norm.inputs.size_label, height=500)
     for year, seen, age, ink in (
         (fit.years.before, before, view.age - 1, _LAST_YEAR),
@@ -54,7 +54,7 @@ def plot_cell(norm: ReactionNorm, view: View) -> go.Figure:
     figure.add_scatter(
         x=grid,
         y=fit.raw_at(grid).previous_ogive[0],
-        name=f"Age {view.age - 1}, after a year's growth",
+        name=f"Age {view.age - 1}, a year on",
         line={"color": _LAST_YEAR, "dash": "dot", "width": 1.6},
         hoverinfo="skip",
     )
@@ -74,10 +74,9 @@ def plot_cell(norm: ReactionNorm, view: View) -> go.Figure:
     figure.update_yaxes(range=[_LOWEST_SHOWN - 0.04, 1.06], tickvals=np.arange(-1, 5) / 4)
     figure.update_yaxes(tickformat=".0%")
     figure.update_layout(
-        title={"text": name, "x": 0, "xref": "paper", "y": 0.98, "font": {"size": 16}},
-        yaxis={"title_text": "Proportion mature", "tickvals": np.arange(5) / 4},
-        yaxis2_title_text="Probability of maturing",
-        legend={"y": 0, "yref": "container", "yanchor": "bottom"},
+        title=heading(name),
+        yaxis_title_text="Proportion or probability",
+        legend=LEGEND_BELOW,
         margin_t=70,
     )
     return figure
@@ -149,7 +148,8 @@ PANELS = (
         caption=(
             "Left: the proportion mature at this age and the year before, with points sized by the "
             "number of fish. The fish that matured this year are the gap between this age's curve "
-            "and the dotted one. Right: that gap as a share of the fish that were still immature, "
+            "and the dotted one, which is last year's after a year's growth. "
+            "Right: that gap as a share of the fish that were still immature, "
             "with points sized by their weight in the fit. L50, where half are mature, is not the "
             "midpoint, where half of the immature fish mature."
         ),

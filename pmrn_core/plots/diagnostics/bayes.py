@@ -14,11 +14,14 @@ from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import (
     GREY,
     INK,
+    LEGEND_BELOW,
     MATURE,
     PALETTE,
+    SYMBOLS,
     band,
     faded,
     grid,
+    heading,
     literal,
     ordered_colours,
     styled,
@@ -86,8 +89,8 @@ def _over_lengths(norm: ReactionNorm, view: View) -> tuple[go.Figure, Posterior,
     ends = np.array([rows["age"].min() - 0.3, rows["age"].max() + 0.3])
     figure.update_xaxes(range=ends, **whole_ticks(*ends))
     figure.update_layout(
-        title={"text": name, "x": 0, "xref": "paper", "font_size": 16},
-        legend={"y": 0, "yref": "container", "yanchor": "bottom"},
+        title=heading(name),
+        legend=LEGEND_BELOW,
         yaxis={
             "title_text": literal(norm.inputs.size_label),
             "range": (0, 1.25 * rows["size_max"].max()),
@@ -116,7 +119,7 @@ def plot_best(norm: ReactionNorm, view: View) -> go.Figure:
 
 def plot_credible_set(norm: ReactionNorm, view: View) -> go.Figure:
     draws = _credible(_cohort(norm, view)[0])
-    return _with_lines(norm, view, draws[:: len(draws) // _LINES], "Credible midpoint lines")
+    return _with_lines(norm, view, draws[:: len(draws) // _LINES], "Credible norms")
 
 
 def plot_prior_lines(norm: ReactionNorm, view: View) -> go.Figure:
@@ -148,14 +151,18 @@ def plot_parameters(norm: ReactionNorm, view: View) -> go.Figure:
     cohorts = sorted(cohorts or list(found.posteriors)[:1])
     labels = _labels(norm, found.reference_age)
     figure = grid(["", ""], 2, row_height=360, shared_yaxes=True, horizontal_spacing=0.04)
-    for cohort, ink in zip(cohorts, ordered_colours(len(cohorts)), strict=True):
+    for place, (cohort, ink) in enumerate(zip(cohorts, ordered_colours(len(cohorts)), strict=True)):
         draws = _credible(found.posteriors[cohort])[::2]
         for column in 1, 2:
             figure.add_scatter(
                 x=draws[:, column],
                 y=draws[:, 0],
                 mode="markers",
-                marker={"color": faded(ink, 0.45), "size": 4},
+                marker={
+                    "color": faded(ink, 0.45),
+                    "size": 5,
+                    "symbol": SYMBOLS[place % len(SYMBOLS)],
+                },
                 name=marks.age_profile(norm, view.group, cohort)[1],
                 legendgroup=str(cohort),
                 showlegend=column == 1,
@@ -172,10 +179,10 @@ def plot_parameters(norm: ReactionNorm, view: View) -> go.Figure:
 
 def plot_prior_and_posterior(norm: ReactionNorm, view: View) -> go.Figure:
     found, (posterior, _, name) = _found(norm, view), _cohort(norm, view)
-    figure = grid(["", name, ""], 3, row_height=260, horizontal_spacing=0.05)
+    figure = grid([name, "", ""], 1, row_height=140, vertical_spacing=0.16)
     for k, label in enumerate(_labels(norm, found.reference_age)):
         share, edges = np.histogram(posterior.draws[:, k], _BINS, found.box[k])
-        shared = {"showlegend": k == 0, "row": 1, "col": k + 1}
+        shared = {"showlegend": k == 0, "row": k + 1, "col": 1}
         middles = (edges[1:] + edges[:-1]) / 2
         figure.add_bar(
             x=middles, y=share / share.sum(), name="Posterior", marker_color=PALETTE[0], **shared
@@ -184,9 +191,9 @@ def plot_prior_and_posterior(norm: ReactionNorm, view: View) -> go.Figure:
         figure.add_scatter(
             x=found.box[k], y=[1 / _BINS] * 2, name="Prior", mode="lines", line=line, **shared
         )
-        figure.update_xaxes(title_text=literal(label), col=k + 1)
-    figure.update_yaxes(showticklabels=False, ticks="", showgrid=False)
-    return figure.update_layout(bargap=0.05, yaxis_title_text="Probability")
+        figure.update_xaxes(title_text=literal(label), row=k + 1)
+    figure.update_yaxes(showticklabels=False, ticks="", showgrid=False, title_text="Probability")
+    return figure.update_layout(bargap=0.05)
 
 
 def plot_reference_age(norm: ReactionNorm, view: View) -> go.Figure:

@@ -13,9 +13,13 @@ from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import (
     IMMATURE,
     INK,
+    LEGEND_BELOW,
     MATURE,
     PALETTE,
+    SYMBOLS,
     faded,
+    heading,
+    keep_height,
     literal,
     styled,
     whole_ticks,
@@ -48,7 +52,7 @@ def plot_reconstruction(norm: ReactionNorm, view: View) -> go.Figure:
     )
 
     figure = styled(
-        x=norm.inputs.size_label, y="Age (years)", height=max(460, 140 + 62 * len(shown))
+        x=norm.inputs.size_label, y="Age (years)", height=max(460, 140 + 45 * len(shown))
     )
     for row, step in shown:
         rebuilt = view.step is None or row.age >= view.step
@@ -82,10 +86,10 @@ def plot_reconstruction(norm: ReactionNorm, view: View) -> go.Figure:
             )
     figure.add_scatter(x=[None], y=[None], mode="lines", line_color=INK, name="Midpoint")
     ages = shown[0][0].age, shown[-1][0].age
-    return figure.update_layout(
+    return keep_height(figure).update_layout(
         barmode="overlay",
-        title={"text": name, "x": 0, "xref": "paper", "font_size": 16},
-        legend={"y": 0, "yref": "container", "yanchor": "bottom"},
+        title=heading(name),
+        legend=LEGEND_BELOW,
         xaxis_range=(edges[0], edges[-1]),
         yaxis={"range": (ages[0] - 0.05, ages[1] + 1), "tickvals": np.arange(ages[0], ages[1] + 1)},
     )
@@ -106,10 +110,7 @@ def plot_ogive_bias(norm: ReactionNorm, view: View) -> go.Figure:
     if rows.empty:
         raise DataError(f"{name} has no estimate. The table says why.")
     table = rows[["cohort", "age"]].merge(found.table("ogive_bias"))
-    unit = norm.inputs.unit
-    figure = styled(
-        x=f"Age (years), {name.lower()}", y=f"Midpoint ({unit})" if unit else "Midpoint"
-    )
+    figure = styled(x=f"Age (years), {name.lower()}", y=marks.midpoint_label(norm))
     for place, bias in enumerate(BIASES):
         line = {"color": PALETTE[place], "dash": "dash" if place < 2 else "dot"}
         figure.add_scatter(
@@ -117,6 +118,7 @@ def plot_ogive_bias(norm: ReactionNorm, view: View) -> go.Figure:
             y=table[bias],
             name=literal(f"If {bias}"),
             line=line,
+            marker={"symbol": SYMBOLS[place + 1], "size": 8},
             mode="lines+markers",
         )
     figure.add_scatter(

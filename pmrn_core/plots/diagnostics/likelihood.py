@@ -16,11 +16,21 @@ def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
     axes = {"age": norm.inputs.data.age_label, "size": norm.inputs.size_label, "cohort": "Cohort"}
     if single_year(norm) or found.classes["cohort"].nunique() == 1:
         del axes["cohort"]
-    titles = [f"By {what}" for what in axes]
-    figure = grid(titles, len(axes), shared_yaxes=True, horizontal_spacing=0.04)
-    for column, (what, label) in enumerate(axes.items(), 1):
+    # Age and size lie side by side, and the cohorts run across both beneath them.
+    specs = [[{}, {}], [{"colspan": 2}, None]][: len(axes) - 1]
+    figure = grid(
+        [""] * len(axes),
+        2,
+        row_height=220 if "cohort" in axes else 300,
+        specs=specs,
+        shared_yaxes=True,
+        horizontal_spacing=0.05,
+        vertical_spacing=0.16,
+    )
+    for place, (what, label) in enumerate(axes.items()):
+        cell = {"row": place // 2 + 1, "col": place % 2 + 1}
         table = found.fit_by(what)
-        shared = {"x": table[what], "showlegend": column == 1, "row": 1, "col": column}
+        shared = {"x": table[what], "showlegend": place == 0, **cell}
         figure.add_scatter(
             y=table["predicted"], name="Predicted", mode="lines", line_color=INK, **shared
         )
@@ -36,10 +46,10 @@ def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
             hovertemplate="%{y:.0%} of %{customdata} fish<extra></extra>",
             **shared,
         )
-        ticks = {} if what == "size" else whole_ticks(table[what].min(), table[what].max(), 5)
-        figure.update_xaxes(title_text=literal(label), col=column, **ticks)
+        ticks = {} if what == "size" else whole_ticks(table[what].min(), table[what].max(), 6)
+        figure.update_xaxes(title_text=literal(label), **cell, **ticks)
     figure.update_yaxes(range=(-0.04, 1.04), tickformat=".0%")
-    return figure.update_layout(yaxis_title_text="Proportion mature")
+    return figure.update_yaxes(title_text="Proportion mature", col=1)
 
 
 def plot_years(norm: ReactionNorm, view: View) -> go.Figure:
@@ -50,12 +60,14 @@ def plot_years(norm: ReactionNorm, view: View) -> go.Figure:
     if has_effects:
         unit = f" ({norm.inputs.unit})" if norm.inputs.unit else ""
         titles += [f"Shift of the midpoint{unit}", "Adults that look immature"]
-    figure = grid(titles, len(titles), row_height=340, horizontal_spacing=0.07)
+    figure = grid(
+        titles, 1, row_height=160 if has_effects else 300, shared_xaxes=True, vertical_spacing=0.09
+    )
     line = {"color": GREY, "width": 1.5}
     figure.add_scatter(x=table["year"], y=table["fitted"], name="Fitted", mode="lines", line=line)
     for odd, rows in table.groupby("odd"):
         shown = [("observed", ".0%"), ("effect", ".3g"), ("epsilon", ".1%")][: len(titles)]
-        for column, (name, form) in enumerate(shown, 1):
+        for row, (name, form) in enumerate(shown, 1):
             error = {
                 "array": rows["effect_high"] - rows["effect"],
                 "arrayminus": rows["effect"] - rows["effect_low"],
@@ -72,17 +84,18 @@ def plot_years(norm: ReactionNorm, view: View) -> go.Figure:
                 },
                 error_y=error | {"width": 0, "thickness": 1} if name == "effect" else None,
                 hovertemplate=f"%{{x}}: %{{y:{form}}}<extra></extra>",
-                showlegend=column == 1,
-                row=1,
-                col=column,
+                showlegend=row == 1,
+                row=row,
+                col=1,
             )
-    figure.update_yaxes(tickformat=".0%", range=(-0.03, 1.03), col=1)
+    figure.update_yaxes(tickformat=".0%", range=(-0.03, 1.03), row=1)
     if has_effects:
-        figure.add_hline(0, line=line, col=2)
+        figure.add_hline(0, line=line, row=2, col=1)
         top = max(0.1, 1.1 * table["epsilon"].max())
-        figure.update_yaxes(tickformat=".0%", range=(-0.03 * top, top), col=3)
+        figure.update_yaxes(tickformat=".0%", range=(-0.03 * top, top), row=3)
     span = table["year"].min(), table["year"].max()
-    return figure.update_xaxes(title_text="Survey year", **whole_ticks(*span, 4))
+    figure.update_xaxes(title_text="Survey year", row=len(titles))
+    return figure.update_xaxes(**whole_ticks(*span))
 
 
 DIAGNOSTICS = LikelihoodDiagnostics

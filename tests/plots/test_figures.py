@@ -1,0 +1,69 @@
+"""The figures show the numbers of the tables."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from plotly.colors import hex_to_rgb
+
+import pmrn_core as pmrn
+from pmrn_core.model.periods import compared_periods
+from pmrn_core.plots.effects import plot_effects
+from pmrn_core.plots.panel import default_view
+from pmrn_core.plots.periods import plot_periods
+from pmrn_core.trends.analysis import analyse
+from pmrn_core.trends.midpoints import unsmoothed
+from pmrn_core.trends.result import TrendSettings
+
+
+@pytest.fixture(scope="module")
+def norm(series):
+    return pmrn.fit(series.data, pmrn.Likelihood(bootstrap=50))
+
+
+def test_a_period_that_is_not_given_takes_the_other_cohorts():
+    cohorts = np.arange(1989, 2001)
+    cells = pd.DataFrame({"cohort": cohorts, "last_cohort": cohorts, "midpoint": 50.0})
+    cells.loc[0, "midpoint"] = np.nan
+    assert compared_periods(cells) == ((1990, 1994), (1995, 2000))
+    assert compared_periods(cells, first=(1991, 1992)) == ((1991, 1992), (1993, 2000))
+    assert compared_periods(cells, second=(1998, 1999)) == ((1990, 1997), (1998, 1999))
+
+
+@pytest.mark.parametrize("periods", [None, ((1990, 1992), (1995, 1997))])
+def test_the_periods_drawn_are_those_of_the_trends_table(norm, periods):
+    given = dict(zip(("first_period", "second_period"), periods or (), strict=False))
+    table = analyse(norm, unsmoothed(norm), TrendSettings(**given)).table("periods")
+    table = table.dropna(subset=["age", "difference"])
+    for trace, which in zip(
+        plot_periods(norm, "all", periods).data, ("first", "second"), strict=True
+    ):
+        assert trace.name == "Cohorts " + table[f"{which}_period"].iloc[0].replace(" to ", "–")
+        assert trace.y == pytest.approx(table[f"{which}_mean"].to_numpy())
+
+
+def test_the_periods_differ_in_more_than_hue(norm):
+    first, second = plot_periods(norm, "all").data
+    light, dark = (np.dot(hex_to_rgb(t.line.color), [0.3, 0.59, 0.11]) for t in (first, second))
+    assert light - dark > 60
+    assert first.line.dash != second.line.dash and first.marker.symbol != second.marker.symbol
+
+
+def test_periods_without_cohorts_say_so(norm):
+    with pytest.raises(pmrn.DataError, match="1950–1960 cannot be compared"):
+        plot_periods(norm, "all", ((1950, 1960), (1990, 1997)))
+
+
+def test_a_covariate_with_two_values_is_drawn_as_two_levels(series):
+    # Where `gear` is 3, fish are measured 4 cm longer, and so mature 4 cm longer.
+    fish = series.table()
+    fish["gear"] = np.random.default_rng(1).choice([0, 3], len(fish), p=[0.8, 0.2])
+    fish["length"] += 4 * (fish["gear"] == 3)
+    method = pmrn.Likelihood(covariate=["gear"], cohort_shape="constant", bootstrap=0)
+    norm = pmrn.fit(pmrn.read_survey(fish), method)
+    figure, row = plot_effects(norm, default_view(norm)), norm.table("effects").iloc[0]
+    assert [label.text for label in figure.layout.annotations] == ["gear: 0 (reference)", "gear: 3"]
+    drawn = figure.data[0]
+    assert drawn.x[0] == pytest.approx(3 * row["effect"])
+    assert drawn.x[0] + drawn.error_x.array[0] == pytest.approx(3 * row["effect_high"])
+    assert drawn.x[0] == pytest.approx(4, abs=1.5)
+    assert not figure.layout.sliders and figure.layout.height >= 300
