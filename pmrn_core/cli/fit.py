@@ -1,32 +1,31 @@
 """`pmrn fit`, `pmrn trend` and `pmrn run`."""
 
-from collections.abc import Iterable
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
 from pmrn_core import methods, trends
+from pmrn_core.answer import Answer, estimate_answer, trend_answer, untold
+from pmrn_core.cli.answers import tell_answers, tell_notices, tell_verdict
 from pmrn_core.cli.flags import Command, method_flags, option_flags, take_given, take_method
 from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags, tell_reading
 from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
 from pmrn_core.cli.sections import Sectioned
-from pmrn_core.data import ALL, Inputs, PmrnError
-from pmrn_core.data.notices import Notice, Rank
+from pmrn_core.data import Inputs, PmrnError
 from pmrn_core.data.options import options_of
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.recommend import recommend, starting_settings
 from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
 from pmrn_core.report import settings_file
 from pmrn_core.report.csv import to_csv
-from pmrn_core.report.summary import all_warnings, effect_sentences
+from pmrn_core.report.summary import effect_sentences
 from pmrn_core.trends.result import SLOPES, TABLE_NAMES, TrendSettings
 
-_PREFIXES = {
-    Rank.CONCLUSION: "Warning: This can change the conclusion. ",
-    Rank.NUMBERS: "Warning: ",
-    Rank.RECORD: "Note: ",
-}
+_verbose = click.option(
+    "--verbose", "-v", is_flag=True, help="After the answer, show every warning, note and check."
+)
 
 
 def _output_flags(command: Command) -> Command:
@@ -35,56 +34,74 @@ def _output_flags(command: Command) -> Command:
         click.option("--draws", metavar="FILE", help="Also write the draws behind the intervals."),
         click.option(
             "--table",
-            default=MIDPOINTS,
             metavar="NAME",
-            help="Print one of the method's own tables, such as years, effects or models, instead.",
+            help="Print this table: midpoints, or one such as years or effects.",
         ),
+        _verbose,
     )
     for flag in flags:
         command = flag(command)
     return command
 
 
-def _warn(notices: Iterable[Notice]) -> None:
-    for notice in notices:
-        tell([notice], _PREFIXES[notice.rank])
-
-
 def _fit(inputs: Inputs, method: methods.Method) -> ReactionNorm:
     try:
         with progress_bar("Fitting") as progress:
-            norm = fit_inputs(inputs, method, progress)
+            return fit_inputs(inputs, method, progress)
     except PmrnError:
         tell_reading(inputs, with_notes=True)
         raise
-    # Only the counts of rows: the reading's notes are ranked together with the fit's.
-    tell_reading(inputs, with_notes=False)
-    _warn(all_warnings(norm))
-    tell(effect_sentences(norm))
-    return norm
 
 
-def _fit_by_flags(flags: dict[str, Any]) -> ReactionNorm:
+def _fit_by_flags(flags: dict[str, Any]) -> tuple[ReactionNorm, list[str]]:
+    """The fit, and why its method was chosen."""
     name = flags.pop("method")
     inputs = read_inputs(*open_files(flags), flags, name)
     if name is not None:
-        return _fit(inputs, take_method(flags, methods.METHODS[name]()))
+        return _fit(inputs, take_method(flags, methods.METHODS[name]())), []
     recommended, why = recommend(inputs)
-    tell([f"Method: {recommended.name}. {why}"])
-    return _fit(inputs, take_method(flags, starting_settings(recommended, inputs)))
+    norm = _fit(inputs, take_method(flags, starting_settings(recommended, inputs)))
+    return norm, [f"Method: {recommended.name}. {why}"]
 
 
-def _write(
-    norm: ReactionNorm, table: str, draws: str | None, report: str | None, trend: TrendSettings
+def _shows_table(table: str | None) -> bool:
+    """On a screen, a table that nobody asked for would scroll the answer out of sight."""
+    return table is not None or not sys.stdout.isatty()
+
+
+def _tell(
+    norm: ReactionNorm, answers: list[Answer], why: list[str], table: str | None, verbose: bool
+) -> list[Answer]:
+    hint = "" if _shows_table(table) else "To save the table: > table.csv"
+    shown = tell_answers(norm, answers, verbose=verbose, hint=hint)
+    if verbose:
+        tell(["", *why])
+        tell_reading(norm.inputs, with_notes=False)
+        tell_notices(untold(shown))
+        tell(effect_sentences(norm))
+    return shown
+
+
+def _finish(
+    norm: ReactionNorm,
+    why: list[str],
+    trend: TrendSettings,
+    *,
+    table: str | None,
+    draws: str | None,
+    report: str | None,
+    verbose: bool,
 ) -> None:
-    chosen = norm.table(table)
+    chosen = norm.table(table or MIDPOINTS)
+    _tell(norm, [estimate_answer(norm, group) for group in norm.groups], why, table, verbose)
     if draws:
         write_file(draws, to_csv(norm.draws()))
     if report:
         from pmrn_core.report.html import report_html  # Plotly is slow to import
 
         write_file(report, report_html(norm, trend))
-    print_table(chosen)
+    if _shows_table(table):
+        print_table(chosen)
 
 
 @click.command(cls=Sectioned)
@@ -92,23 +109,16 @@ def _write(
 @method_flags
 @_output_flags
 @click.option("--save-settings", metavar="FILE", help="Also write a settings file for pmrn run.")
-def fit(
-    table: str, draws: str | None, report: str | None, save_settings: str | None, **flags: Any
-) -> None:
-    """Estimate the reaction norm: one row for each group, cohort and age.
-
-    Columns and the method are guessed, so the file alone is often enough:
-
-    \b
-        pmrn fit survey.csv --where Sex=F --report report.html > norm.csv
-    """
-    refuse_overwriting(files_named(flags), [draws, report, save_settings])
-    norm = _fit_by_flags(flags)
+def fit(save_settings: str | None, **flags: Any) -> None:
+    """Estimate the reaction norm. Its table has a row for each group, cohort and age."""
+    output = {name: flags.pop(name) for name in ("table", "draws", "report", "verbose")}
+    refuse_overwriting(files_named(flags), [output["draws"], output["report"], save_settings])
+    norm, why = _fit_by_flags(flags)
     if save_settings:
         write_file(
             save_settings, settings_file.settings_text(norm, folder=Path(save_settings).parent)
         )
-    _write(norm, table, draws, report, TrendSettings())
+    _finish(norm, why, TrendSettings(), **output)
 
 
 @click.command(cls=Sectioned)
@@ -118,37 +128,39 @@ def fit(
 @click.option(
     "--table",
     type=click.Choice(TABLE_NAMES),
-    default=SLOPES,
-    help="overall: all ages, beside size at age, L50 and A50. checks: the "
-    "trend under each check. split: growth against the norm. periods, groups: comparisons.",
+    metavar="NAME",
+    help="Print this table: slopes (by age), overall (beside growth, L50 and A50), checks, split "
+    "(growth or norm), periods, groups, lines or points.",
 )
-def trend(table: str, **flags: Any) -> None:
-    """Test whether the midpoint changes across cohorts, and check that verdict."""
+@_verbose
+def trend(table: str | None, verbose: bool, **flags: Any) -> None:
+    """Test whether the norm has moved across cohorts, and check that verdict."""
     settings = TrendSettings(**take_given(flags, options_of(TrendSettings)))
-    norm = _fit_by_flags(flags)
+    norm, why = _fit_by_flags(flags)
     with progress_bar("Checking the trend") as progress:
         found = trends.trend(norm, **settings.to_dict(), progress=progress)
-    _warn(found.notes)
-    for group, finding in found.findings.items():
-        prefix = "" if group == ALL else f"{group}: "
-        tell(
-            [found.verdicts[group], *([finding.split_sentence] if table == "split" else [])], prefix
-        )
-    print_table(found.table(table))
+    answers = [trend_answer(norm, found, group) for group in norm.groups]
+    for answer in _tell(norm, answers, why, table, verbose):
+        finding = found.findings[answer.group]
+        if verbose:
+            tell_verdict(answer, finding)
+        if verbose or table == "split":
+            tell(["", f"{answer.name}. {finding.split_sentence}"])
+    if _shows_table(table):
+        print_table(found.table(table or SLOPES))
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.argument("settings")
 @click.option(
     "--data", metavar="FILE", multiple=True, help="Each of the files, if they have moved."
 )
 @_output_flags
-def run(
-    settings: str, data: tuple[str, ...], table: str, draws: str | None, report: str | None
-) -> None:
+def run(settings: str, data: tuple[str, ...], **output: Any) -> None:
     """Repeat an analysis from its settings file."""
     saved, inputs = settings_file.load(settings, data or None)
     beside = settings_file.data_paths(saved, Path(settings).parent)
-    refuse_overwriting([settings, *data, *beside], [draws, report])
+    refuse_overwriting([settings, *data, *beside], [output["draws"], output["report"]])
+    norm = _fit(inputs, saved.method)
+    _finish(norm, [], saved.trend, **output)
     tell(settings_file.version_note(saved), "Note: ")
-    _write(_fit(inputs, saved.method), table, draws, report, saved.trend)

@@ -62,8 +62,8 @@ def _flag(item: Option) -> Callable[[Command], Command]:
     metavar = "COLUMN[,COLUMN]" if item.several else "|".join(item.choices) or None
     if item.name in _REPEATED:  # a column's name may hold a comma
         details[list] = {"multiple": True, "callback": _each, "metavar": _REPEATED[item.name]}
-    own = details.get(item.kind) or {"type": item.kind, "metavar": metavar}
-    return click.option(item.flag, item.name, default=None, help=text, **own)
+    reading = details.get(item.kind) or {"type": item.kind, "metavar": metavar}
+    return click.option(item.flag, item.name, default=None, help=text, **reading)
 
 
 def option_flags(options: Iterable[Option]) -> Callable[[Command], Command]:
@@ -111,7 +111,8 @@ def method_flags(command: Command) -> Command:
     return click.option(
         "--method",
         type=click.Choice(list(METHODS)),
-        help="How to estimate the norm. [default: the one recommended for the data]",
+        metavar="NAME",
+        help=f"{', '.join(METHODS)}. [default: the one recommended for the data]",
     )(command)
 
 
@@ -119,11 +120,11 @@ def take_method(flags: dict[str, Any], start: Method) -> Method:
     """Remove the methods' settings from `flags`, and change `start` by them."""
     options, name = _method_options(), start.name
     given = take_given(flags, options.values())
-    own = {item.name for item in options_of(METHODS[name])}
+    taken = {item.name for item in options_of(METHODS[name])}
     METHODS[name].refuse_covariates(given)
-    for setting in given.keys() - own:
+    for setting in given.keys() - taken:
         raise SettingsError(
             f"`{options[setting].flag}` is not a setting of the `{name}` method. Leave it out, or "
-            "see `pmrn fit --help` for the methods that take it."
+            "see `pmrn fit --help-all` for the methods that take it."
         )
     return start.with_values(given)

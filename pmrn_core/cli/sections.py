@@ -1,4 +1,6 @@
-"""`--help`, with the flags grouped by job and by method."""
+"""`--help`, with examples and the usual flags; `--help-all`, with every flag by job and method."""
+
+from typing import Any
 
 import click
 
@@ -9,11 +11,12 @@ from pmrn_core.trends.result import TrendSettings
 
 _OTHER = "Other output"
 _JOBS = {
-    "What most people need": "where by mature immature leave_out method table report left_out",
+    "What most people need": "where by mature immature leave_out method table report left_out "
+    "verbose",
     "Trend": " ".join(item.name for item in options_of(TrendSettings)),
     "Columns, where they are not guessed": "year cohort age size unit maturity count mature_count "
     "immature_count species raising haul",
-    "Ages and odd values": "ages round_ages odd_sizes",
+    "Ages and odd values": "ages round_ages age_class same_fish age_readings odd_sizes",
     "Covariates": " ".join(["yearly", *COVARIATE_SETTINGS]),
     "Individual histories and experiments": "id sizes_at_age previous_size age_unit",
     "First-time spawners": "first_time spawning_zones spawning_age spawners_only",
@@ -23,6 +26,29 @@ _JOBS = {
     _OTHER: "save_settings draws",
     "Intervals": "bootstrap seed",
 }
+_COLUMNS = "year age size maturity"
+_USUAL_FLAGS = {
+    "check": f"where by mature immature leave_out {_COLUMNS} left_out",
+    "fit": f"where by mature immature leave_out {_COLUMNS} ages method condition table report "
+    "save_settings verbose",
+    "trend": f"where by mature immature leave_out {_COLUMNS} ages method condition table verbose",
+    "run": "data table report draws verbose",
+    "simulate": "kind stock cohorts sample_size midpoint width trend growth_trend truth seed",
+    "robustness": "preset names replicates bootstrap stock cohorts sample_size workers seed",
+}
+_EXAMPLES = {
+    "check": ("survey.csv", "survey.csv --where Sex=F --left-out left_out.csv"),
+    "fit": (
+        "survey.csv",
+        "survey.csv --by Sex --report report.html > norm.csv",
+        "survey.csv --where Sex=F --mature 2,3,4 --immature 1",
+    ),
+    "trend": ("survey.csv --by Sex", "survey.csv --where Sex=F --table checks > checks.csv"),
+    "run": ("settings.json --report report.html > norm.csv",),
+    "simulate": ("--cohorts 20 --trend -0.3 > simulated.csv",),
+    "robustness": ("--sample-size 50 --method likelihood --method barot", "--preset barot-table-1"),
+}
+_ALL = "pmrn.help_all"
 _SHARED = "Settings of several methods"
 _FILES = {"ogive": "An ogive table", "yearly": "Reading the yearly series"}
 
@@ -37,8 +63,45 @@ def _section(name: str) -> str:
     return _FILES.get(name.partition("_")[0], _OTHER)
 
 
+def _show_all(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        ctx.meta[_ALL] = True
+        click.echo(ctx.get_help())
+        ctx.exit()
+
+
 class Sectioned(click.Command):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.params.append(
+            click.Option(
+                ["--help-all"],
+                is_flag=True,
+                is_eager=True,
+                expose_value=False,
+                callback=_show_all,
+                help="Show every flag.",
+            )
+        )
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Examples"):
+            for example in _EXAMPLES[str(self.name)]:
+                formatter.write(f"  pmrn {self.name} {example}\n")
+        super().format_help_text(ctx, formatter)
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if not ctx.meta.get(_ALL):
+            names = [*_USUAL_FLAGS[str(self.name)].split(), "help_all"]
+            records = {param.name: param.get_help_record(ctx) for param in self.params}
+            with formatter.section("What most people need"):
+                formatter.write_dl(list(filter(None, map(records.get, names))), col_max=22)
+        elif any(isinstance(param, click.Argument) and param.nargs < 0 for param in self.params):
+            self._format_by_job(ctx, formatter)
+        else:
+            super().format_options(ctx, formatter)
+
+    def _format_by_job(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         titles = [*_JOBS, _SHARED, *(f"--method {name}" for name in METHODS), *_FILES.values()]
         order = " ".join(_JOBS.values()).split()
         sections: dict[str, list[tuple[str, str]]] = {title: [] for title in titles}

@@ -7,6 +7,7 @@ import click
 
 from pmrn_core.cli.flags import option_flags, take_given
 from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
+from pmrn_core.cli.sections import Sectioned
 from pmrn_core.data import SettingsError, limits
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS, Likelihood, Method
@@ -25,7 +26,7 @@ _stock = click.option(
 )
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.option(
     "--kind",
     type=click.Choice(list(sampling.KINDS)),
@@ -61,7 +62,7 @@ def simulate(
     print_table(simulated.table())
 
 
-@click.command()
+@click.command(cls=Sectioned)
 @click.option("--preset", type=click.Choice(list(PRESETS)), help="One of the papers' own tests.")
 @click.option(
     "--method",

@@ -10,76 +10,92 @@ from pmrn_core.data import DataError
 from pmrn_core.data.words import p_phrase
 from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, literal, styled
 from pmrn_core.trends.result import Trend
-from pmrn_core.trends.verdict import UNADJUSTED
+from pmrn_core.trends.verdict import AGREES, COULD_NOT_TELL, DISAGREES, UNADJUSTED
+from pmrn_core.trends.wording import capitalised
 
 CHECKS_CAPTION = (
-    "The trend in the midpoint with its 95% interval, as tested and under each check. A trend "
-    "holds if its slope keeps its sign and half its size, and stays significant where the check "
-    "uses all the fish. Where the main test finds none, the checks share the 5% level between them."
+    "The trend with its 95% interval, as first tested (the grey band) and under each check. A "
+    "check agrees with a trend if the trend keeps its direction and at least half its size. If the "
+    "check uses all the fish, the trend must also stay significant."
 )
-_MARKS = (
-    ("Main test", INK, "diamond"),
-    ("The conclusion holds", PALETTE[0], "circle"),
-    ("The conclusion changes", PALETTE[1], "square"),
-    ("Check", GREY, "circle"),
-    ("For comparison", GREY, "diamond-open"),
-)
-_ROW_HEIGHT, _LABEL_WIDTH = 32, 46
+_MAIN, _PENDING, _BESIDE = "main test", "check", "for comparison"
+_MARKS = {
+    _MAIN: (INK, "diamond"),
+    AGREES: (PALETTE[0], "circle"),
+    DISAGREES: (PALETTE[1], "square"),
+    COULD_NOT_TELL: (GREY, "circle-open"),
+    _PENDING: (GREY, "circle"),
+    _BESIDE: (GREY, "diamond-open"),
+}
+# Each label stands above its interval, and is short enough for a phone.
+_LINE_HEIGHT, _LABEL_WIDTH, _MARK_LINES = 15, 56, 1.5
 
 
 def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False) -> go.Figure:
-    """While more checks are `pending`, none is judged: the level depends on how many there are."""
+    """While more checks are `pending`, none is judged: their number sets the test."""
     group = trend.norm.rows(group=group)["group"].iloc[0]
     finding = trend.findings[group]
     if "slope" not in finding.test:
         raise DataError("Too few cohorts have an estimate to test a trend.")
     plain = [row for quantity, row in finding.overall.items() if quantity == UNADJUSTED]
     rows = pd.DataFrame(
-        [finding.test | {"name": "main test", "mark": 0}]
-        + [row | {"name": "without the covariates", "mark": 4} for row in plain]
+        [finding.test | {"label": _MAIN, "mark": _MAIN}]
+        + [row | {"label": "without the covariates", "mark": _BESIDE} for row in plain]
         + [
-            check.row | {"name": check.name, "mark": 3 if pending else 1 if check.agrees else 2}
+            check.row
+            | {"label": check.phrase, "mark": _PENDING if pending else finding.outcome(check)}
             for check in finding.checks or ()
         ]
-    )
-    unit = trend.norm.inputs.unit or "units"
+    ).dropna(subset="slope")
+    labels = [_lines(label) for label in rows["label"]]
+    rows["place"] = np.cumsum([len(lines) + _MARK_LINES for lines in labels])
+    bottom = rows["place"].iloc[-1] + 1
     figure = styled(
-        x=f"Change in the midpoint ({unit} a year)", height=110 + _ROW_HEIGHT * max(4, len(rows))
+        x=f"Change in the midpoint ({trend.norm.inputs.unit or 'units'} a year)",
+        height=int(110 + _LINE_HEIGHT * max(12, bottom)),
     )
-    main = finding.test
-    band = {"fillcolor": faded(GREY, 0.15), "line_width": 0, "layer": "below"}
-    figure.add_vrect(main["slope_low"], main["slope_high"], **band)
-    figure.add_vline(0, line={"color": GREY, "width": 1})
-    for mark, own in rows.dropna(subset="slope").groupby("mark"):
-        name, ink, symbol = _MARKS[mark]
+    for mark, marked in rows.groupby("mark", sort=False):
+        ink, symbol = _MARKS[mark]
         figure.add_scatter(
-            x=own["slope"],
-            y=own.index,
-            name=name,
+            x=marked["slope"],
+            y=marked["place"],
+            name=capitalised(mark),
             mode="markers",
             marker={"color": ink, "symbol": symbol, "size": 10},
             error_x={
-                "array": own["slope_high"] - own["slope"],
-                "arrayminus": own["slope"] - own["slope_low"],
+                "array": marked["slope_high"] - marked["slope"],
+                "arrayminus": marked["slope"] - marked["slope_low"],
                 "width": 0,
             },
-            text=[literal(p_phrase(p)) for p in own["p_value"]],
+            text=[literal(p_phrase(p)) for p in marked["p_value"]],
             hovertemplate="%{x:.3g}, %{text}<extra></extra>",
         )
-    labels = [_label(name) for name in rows["name"]]
-    figure.update_yaxes(
-        tickvals=np.arange(len(rows)),
-        ticktext=labels,
-        tickfont_size=13,
-        ticklabelstandoff=8,
-        range=(len(rows) - 0.4, -0.6),
-        ticks="",
-        showline=False,
+    upright = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    ends = {"x0": finding.test["slope_low"], "x1": finding.test["slope_high"]}
+    above = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 5}
+    look = {
+        "showarrow": False,
+        "align": "left",
+        "font": {"size": 12},
+        "bgcolor": faded("#FFFFFF", 0.7),
+    }
+    return figure.update_layout(
+        shapes=[
+            upright | ends | {"type": "rect", "fillcolor": faded(GREY, 0.15), "line": {"width": 0}},
+            upright | {"type": "line", "x0": 0, "x1": 0, "line": {"color": GREY, "width": 1}},
+        ],
+        annotations=[
+            above | look | {"y": place, "text": "<br>".join(lines)}
+            for place, lines in zip(rows["place"], labels, strict=True)
+        ],
+        yaxis={"visible": False, "range": (max(12, bottom), 0.5)},
+        margin={"l": 8, "r": 8, "t": 36},
+        showlegend=True,
     )
-    return figure.update_layout(margin_t=36, legend={"x": 1, "xanchor": "right"})
 
 
-def _label(name: str) -> str:
-    plain = name.replace("`", "")
-    lines = textwrap.wrap(plain[0].upper() + plain[1:], _LABEL_WIDTH, max_lines=2, placeholder="…")
-    return "<br>".join(map(literal, lines))
+def _lines(label: str) -> list[str]:
+    plain = capitalised(label.replace("`", ""))
+    return [
+        literal(line) for line in textwrap.wrap(plain, _LABEL_WIDTH, max_lines=2, placeholder="…")
+    ]

@@ -1,5 +1,7 @@
 """Trends across cohorts."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -7,11 +9,27 @@ import plotly.graph_objects as go
 from pmrn_core.data import DataError
 from pmrn_core.data.words import p_phrase, rounded
 from pmrn_core.model.norm import OK
-from pmrn_core.plots.theme import INK, PALETTE, band, faded, grid, literal, styled, whole_ticks
+from pmrn_core.plots.theme import (
+    INK,
+    PALETTE,
+    SYMBOLS,
+    band,
+    colour,
+    faded,
+    grid,
+    literal,
+    styled,
+    whole_ticks,
+)
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.result import Trend
 from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED, moved
 
+MIDPOINT_CAPTION = (
+    "Each point is a cohort's midpoint, with its 95% interval: the size at which half of the "
+    "immature fish mature, averaged over ages. The line is the trend with its 95% band, dashed if "
+    "it could be chance."
+)
 OVERVIEW_CAPTION = (
     "Each point is a cohort, with its 95% sampling interval; midpoint and size at age combine all "
     "ages. The line is the trend with its 95% band, dashed where it is not significant. L50 and "
@@ -24,8 +42,18 @@ _WILD = 6  # times the median standard error
 
 
 def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) -> go.Figure:
-    """The midpoint's trend beside those in size at age, L50 and A50; or at each age."""
+    """The midpoint's trend beside those in size at age, L50 and A50; or at each age.
+
+    Examples:
+        >>> import pmrn_core as pmrn
+        >>> stock = pmrn.Scenario(cohorts=6, oldest_age=4, sample_size=150, size_class=2)
+        >>> norm = pmrn.fit(pmrn.simulate(stock).data, pmrn.Barot(bootstrap=0))
+        >>> figure = pmrn.plot_trend(pmrn.trend(norm))  # figure.show() opens it
+        >>> figure.layout.yaxis.title.text
+        'Length (cm)'
+    """
     group = trend.norm.rows(group=group)["group"].iloc[0]
+    overall = trend.table("overall").query("group == @group").iloc[0].to_dict()
     tests = trend.table("slopes").assign(quantity=MIDPOINT) if by_age else trend.table("overall")
     tests = tests[tests["quantity"] != UNADJUSTED]
     tests = tests[(tests["group"] == group) & (tests["status"] == OK)].head(_MOST_AGES)
@@ -39,17 +67,17 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
     shared = by_age and trend.norm.settings.shares_trend_across_ages()
     figure = grid(names, columns, row_height=270, horizontal_spacing=0.09)
     if shared:
-        text = f"One slope, shared by all ages: {_rate(trend.findings[group].test, unit)}"
+        text = f"One slope, shared by all ages: {_rate(overall, unit)}"
         figure.update_layout(title={"text": text, "font_size": 14, "x": 0.5, "y": 0.99})
     for place, test in enumerate(rows):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
-        firm = moved(trend.findings[group].test if shared else test.to_dict())
+        firm = moved(overall if shared else test.to_dict())
         for trace in _traces(points, line, _INKS[test["quantity"]], firm):
             figure.add_trace(trace, **cell)
-        own = "years" if test["quantity"] == A50 else unit
+        rate_unit = "years" if test["quantity"] == A50 else unit
         if not shared:
-            rate = _rate(test.to_dict(), own)
+            rate = _rate(test.to_dict(), rate_unit)
             figure.layout.annotations[
                 place
             ].text += f"<br><span style='font-size:12px'>{rate}</span>"
@@ -61,22 +89,38 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
     return figure.update_layout(showlegend=False, margin_t=70)
 
 
-def plot_midpoint_trend(trend: Trend, *, group: str) -> go.Figure:
-    """The first panel of `plot_trend`, small enough to stand beside the verdict."""
-    test = pd.Series({"group": group, "quantity": MIDPOINT})
-    points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
-    unit = f" ({trend.norm.inputs.unit})" if trend.norm.inputs.unit else ""
-    figure = styled(x="Cohort", y=f"Midpoint{unit}", height=270)
-    figure.add_traces(_traces(points, line, INK, moved(trend.findings[group].test)))
-    figure.update_xaxes(**whole_ticks(points["cohort"].min(), points["cohort"].max(), most=4))
-    margin = {"l": 48, "r": 8, "t": 12, "b": 44}
+def plot_midpoint_trend(trend: Trend, names: Mapping[str, str]) -> go.Figure:
+    """The figure of an answer: each cohort's midpoint, for these groups under these names."""
+    tests = trend.table("overall").query("quantity == @MIDPOINT").set_index("group", drop=False)
+    drawn = [group for group in names if tests.loc[group, "status"] == OK]
+    if not drawn:
+        raise DataError("Too few cohorts have an estimate to draw a trend.")
+    data = trend.norm.inputs.data
+    unit = f" ({data.unit})" if data.unit else ""
+    figure = styled(x="Cohort (year of birth)", y=f"{data.size_name} at maturation{unit}")
+    sizes, cohorts = list[float](), list[float]()
+    for place, group in enumerate(drawn):
+        test = tests.loc[group]
+        points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
+        shade, marks, fitted = _traces(points, line, colour(place), moved(test.to_dict()))
+        marks.update(
+            name=literal(names[group].replace("`", "")),
+            marker={"size": 8, "symbol": SYMBOLS[place % len(SYMBOLS)]},
+        )
+        figure.add_traces([shade, marks, fitted.update(showlegend=False)])
+        sizes += _limits(points, line)
+        cohorts += [points["cohort"].min() - 1, points["cohort"].max() + 1]
     return figure.update_layout(
-        showlegend=False, margin=margin, font_size=12, yaxis_range=_limits(points, line)
+        showlegend=True,
+        legend_font_size=14,
+        margin={"l": 56, "r": 12, "t": 36, "b": 52},
+        xaxis={"range": (min(cohorts), max(cohorts))} | whole_ticks(min(cohorts), max(cohorts), 5),
+        yaxis_range=(min(sizes), max(sizes)),
     )
 
 
 def _rate(test: Row, unit: str) -> str:
-    return literal(f"{rounded(test['slope'])} {unit} per cohort, {p_phrase(test['p_value'])}")
+    return literal(f"{rounded(test['slope'])} {unit} a year, {p_phrase(test['p_value'])}")
 
 
 def _limits(points: pd.DataFrame, line: pd.DataFrame) -> tuple[float, float]:

@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
 from pmrn_core import trends
+from pmrn_core.answer.notices import all_warnings
 from pmrn_core.data import ALL, PmrnError
 from pmrn_core.data.version import __version__
 from pmrn_core.model.ages import describe_steps
@@ -22,23 +23,29 @@ from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
 from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.theme import toolbar
-from pmrn_core.plots.trend import OVERVIEW_CAPTION, plot_trend
-from pmrn_core.report.abstract import five_lines
+from pmrn_core.plots.trend import (
+    MIDPOINT_CAPTION,
+    OVERVIEW_CAPTION,
+    plot_midpoint_trend,
+    plot_trend,
+)
+from pmrn_core.report.first_page import first_page
 from pmrn_core.report.script import python_lines
 from pmrn_core.report.summary import (
     MAIN_COLUMNS,
     MODELS_CAPTION,
-    all_warnings,
     effect_sentences,
     readable,
     reading_summary,
     slope_table,
 )
 from pmrn_core.report.wording import without_flags
+from pmrn_core.trends import wording
 from pmrn_core.trends.result import Trend, TrendSettings
 
 _MOST_GROUPS_DRAWN = 6
-_PAGE_WIDTH, _PAGE_HEIGHT = 700, 840
+_PAGE_HEIGHT, _FIRST_HEIGHT = 840, 420
+_TABLES = "summary", "effects", "models"
 
 
 @dataclass(frozen=True)
@@ -67,21 +74,33 @@ def methods_text(norm: ReactionNorm, trend: Trend | None = None) -> str:
             f" Trends were tested by regressing each cohort's midpoint{refit} on cohort, allowing "
             "for its sampling error and for autocorrelated scatter between cohorts."
         )
-        if checks := list(dict.fromkeys(trend.table("checks")["check"])):
-            named = "; ".join(checks).replace("`", "")
-            text += f" The test was repeated under these checks: {named}."
+        made = (check for finding in trend.findings.values() for check in finding.checks or ())
+        if checks := list(dict.fromkeys(check.phrase for check in made if not check.obstacle)):
+            text += f" The test was repeated {'; '.join(checks).replace('`', '')}."
     return f"{text} Calculations were made with PMRN Explorer {__version__}."
 
 
 def write_report(
     norm: ReactionNorm, path: str | os.PathLike[str], *, trend: Trend | None = None
 ) -> None:
-    """Write the HTML report. Without `trend`, the trend is tested with the default settings."""
+    """Write the HTML report. Without `trend`, the trend is tested with the default settings.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import pmrn_core as pmrn
+        >>> norm = pmrn.fit(pmrn.simulate(pmrn.Scenario()).data, pmrn.Barot(bootstrap=0))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     pmrn.write_report(norm, path := pathlib.Path(folder, "report.html"))
+        ...     "half of the immature fish mature at" in path.read_text(encoding="utf-8")
+        True
+    """
     Path(path).write_bytes(report_html(norm, trend).encode(errors="replace"))
 
 
 def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) -> str:
     untested = ""
+    if isinstance(trend, Trend) and not trend.findings:  # built by hand, from its tables alone
+        trend = trend.settings
     if not isinstance(trend, Trend):
         try:
             trend = trends.trend(norm, **(trend or TrendSettings()).to_dict())
@@ -89,9 +108,14 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
             trend, untested = None, str(error)
     data, ogive = norm.inputs.data, norm.inputs.ogive
     origins = [each.origin for each in (data, ogive, norm.inputs.yearly) if each is not None]
-    own = norm.table_names()
-    best = default_view(norm).group
-    groups = [best, *(group for group in norm.groups if group != best)][:_MOST_GROUPS_DRAWN]
+    page = first_page(norm, trend)
+    names = {answers[0].group: answers[0].name for answers in page.every_answer}
+    drawn = {group: names[group] for group in norm.groups[:_MOST_GROUPS_DRAWN]}
+    figures = [figure for group in drawn for figure in _figures(norm, trend, group, drawn[group])]
+    if trend is not None and page.on_trend:
+        shown = {answer.group: answer.name for answer in page.answers}
+        draw = partial(plot_midpoint_trend, trend, shown)
+        figures[:0] = [_drawn("Trend across cohorts", MIDPOINT_CAPTION, draw, _FIRST_HEIGHT)]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
@@ -99,69 +123,68 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
     return environment.get_template("report.html").render(
         version=__version__,
         norm=norm,
-        abstract=five_lines(norm, trend, best),
+        page=page,
+        names=names,
+        wording=wording,
         data=reading_summary(data),
         ogive=None if ogive is None else reading_summary(ogive),
         warnings=all_warnings(norm),
-        figures=[figure for group in groups for figure in _figures(norm, group)],
-        undrawn=len(norm.groups) - len(groups),
+        figures=figures,
+        undrawn=len(norm.groups) - len(drawn),
         midpoints=norm.cells[MAIN_COLUMNS],
-        tables={name: norm.table(name) for name in ("summary", "effects", "models") if name in own},
+        tables={name: norm.table(name) for name in _TABLES if name in norm.table_names()},
         effects=effect_sentences(norm),
         models_caption=MODELS_CAPTION,
-        splits={
-            group: list(
-                _drawn(
-                    "Growth or norm", group, SPLIT_CAPTION, partial(plot_split, trend, group=group)
-                )
-            )
-            for group in groups
-            if trend is not None and not isinstance(trend.findings[group].split, str)
-        },
         trend=trend,
         untested=untested,
         slopes=trend and slope_table(trend).dropna(subset="slope"),
-        checks={
-            group: list(
-                _drawn("Checks", group, CHECKS_CAPTION, partial(plot_checks, trend, group=group))
-            )
-            for group in groups
-            if trend is not None and trend.findings[group].checks
+        trend_figures={
+            group: _trend_figures(trend, group, name) for group, name in drawn.items() if trend
         },
-        trend_figures=[
-            figure
-            for group in groups
-            if trend is not None
-            for figure in _drawn(
-                "Trends", group, OVERVIEW_CAPTION, partial(plot_trend, trend, group=group)
-            )
-        ],
         methods=methods_text(norm, trend),
         script=python_lines(norm) if all(origins) else "",
         plotly=Markup(get_plotlyjs()),
     )
 
 
-def _figures(norm: ReactionNorm, group: str) -> Iterator[_Figure]:
-    view = default_view(norm, group=group)
+def _figures(norm: ReactionNorm, trend: Trend | None, group: str, name: str) -> Iterator[_Figure]:
+    periods = None if trend is None else trend.findings[group].periods
+    view = default_view(norm, group=group, periods=periods)
     for panel in panels(norm, group):
-        yield from _drawn(panel.title, group, panel.caption, partial(panel.draw, norm, view))
+        title = _titled(panel.title, group, name)
+        yield _drawn(title, panel.caption, partial(panel.draw, norm, view))
+
+
+def _trend_figures(trend: Trend, group: str, name: str) -> dict[str, _Figure]:
+    finding, figures = trend.findings[group], {}
+    has_slope = trend.table("overall").query("group == @group")["slope"].notna().any()
+    for title, caption, plot, applies in (
+        ("Checks", CHECKS_CAPTION, plot_checks, finding.checks),
+        ("Growth or norm", SPLIT_CAPTION, plot_split, not isinstance(finding.split, str)),
+        ("Trends", OVERVIEW_CAPTION, plot_trend, has_slope),
+    ):
+        if applies:
+            draw = partial(plot, trend, group=group)
+            figures[title] = _drawn(_titled(title, group, name), caption, draw)
+    return figures
+
+
+def _titled(title: str, group: str, name: str) -> str:
+    return title if group == ALL else f"{title}: {name}"
 
 
 def _drawn(
-    title: str, group: str, caption: str, draw: Callable[[], go.Figure]
-) -> Iterator[_Figure]:
-    title = title if group == ALL else f"{title}, {group}"
+    title: str, caption: str, draw: Callable[[], go.Figure], most: int = _PAGE_HEIGHT
+) -> _Figure:
     try:
         figure = draw()
     except PmrnError as error:
-        yield _Figure(title, str(error), Markup())
-        return
-    height = min(figure.layout.height, _PAGE_HEIGHT)
-    figure.update_layout(width=_PAGE_WIDTH, height=height, font_size=12)
-    config = toolbar(height=height)
+        return _Figure(title, str(error), Markup())
+    height = min(figure.layout.height, most)
+    figure.update_layout(height=height, font_size=12)
+    config = toolbar(height=height) | {"responsive": True}
     html = figure.to_html(full_html=False, include_plotlyjs=False, config=config)
-    yield _Figure(title, caption, Markup(html))
+    return _Figure(title, caption, Markup(html))
 
 
 def _message(text: str) -> Markup:

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import ALL, Survey
-from pmrn_core.data.notices import Notice, gravest_first
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.data.words import rounded
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.columns import names
 from pmrn_core.trends import Trend
 
 _HEADINGS = {
@@ -56,16 +54,6 @@ TREND_COLUMNS = [
     "darwins",
     "haldanes",
 ]
-
-
-def all_warnings(norm: ReactionNorm) -> tuple[Notice, ...]:
-    """Those of the reading and those of the fit, the gravest first."""
-    origins = norm.inputs.origins.values()
-    notes = [note for origin in origins for note in origin.notes]
-    factors = [text.partition("=")[0] for text in norm.settings.to_dict().get("factor") or ()]
-    if names.candidates("sex", factors):
-        notes = [note for note in notes if note.kind != "sexes"]
-    return gravest_first([*notes, *norm.warnings])
 
 
 def effect_sentences(norm: ReactionNorm) -> list[str]:

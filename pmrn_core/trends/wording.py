@@ -1,6 +1,5 @@
 """A verdict in a biologist's words. Every page, report and terminal takes them from here."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -10,11 +9,11 @@ import numpy as np
 from pmrn_core.data.options import Range
 from pmrn_core.data.words import p_phrase, rounded
 from pmrn_core.model.norm import OK
+from pmrn_core.reading.choices import listed
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.verdict import (
     A50,
     AGREES,
-    COULD_NOT_TELL,
     DISAGREES,
     FRAGILE,
     L50,
@@ -96,21 +95,20 @@ def tally(verdict: Verdict) -> str:
     """How the checks came out."""
     if verdict.checks is None:
         return ""
-    found = Counter(map(verdict.outcome, verdict.all_checks))
-    total = found.total()
-    if total == 0:
+    checks = verdict.all_checks
+    outcomes = [verdict.outcome(check) for check in checks]
+    if not checks:
         return "These data are too few for any check."
-    if found[AGREES] == total:
-        return "The one check agrees." if total == 1 else f"All {total} checks agree."
-    parts = [
-        f"{count} {outcome if count == 1 else outcome.removesuffix('s')}"
-        for outcome in (AGREES, DISAGREES, COULD_NOT_TELL)
-        if (count := found[outcome])
-    ]
-    last = parts.pop()
-    return f"Of {total} check{'' if total == 1 else 's'}, " + (
-        f"{', '.join(parts)} and {last}." if parts else f"{last}."
+    if set(outcomes) == {AGREES}:
+        return "The one check agrees." if len(checks) == 1 else f"All {len(checks)} checks agree."
+    counts = (
+        (outcomes.count(AGREES), "agrees", "agree"),
+        (outcomes.count(DISAGREES), "disagrees", "disagree"),
+        (sum(map(verdict.hints_at_trend, checks)), "hints at a trend", "hint at a trend"),
+        (sum(bool(check.obstacle) for check in checks), "could not be made", "could not be made"),
     )
+    parts = (f"{count} {one if count == 1 else many}" for count, one, many in counts if count)
+    return f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}, {listed(parts)}."
 
 
 def statements(verdict: Verdict) -> list[Statement]:
@@ -141,8 +139,8 @@ def result_of(verdict: Verdict, check: Judged) -> str:
         return text
     count = len(verdict.checks or ())
     return (
-        f"{text} But {count} checks give {count} chances of a false alarm, so one alone needs "
-        f"p < {rounded(LEVEL / count, 1)} to overturn the result."
+        f"{text} But the {count} checks that could be made give {count} chances of a false alarm, "
+        f"so each must reach p < {rounded(LEVEL / count, 1)} to overturn the result."
     )
 
 
@@ -163,7 +161,7 @@ def split_sentence(verdict: Verdict) -> str:
         "": " This is not yet checked.",
     }
     first, second = (
-        map(_cohorts, verdict.periods)
+        map(name_period, verdict.periods)
         if verdict.periods
         else ("the first period", "the second period")
     )
@@ -179,7 +177,7 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _cohorts(period: Range) -> str:
+def name_period(period: Range) -> str:
     return f"cohorts {period[0]:g}–{period[1]:g}"
 
 
@@ -233,10 +231,7 @@ def _hinted(verdict: Verdict, hints: list[Judged]) -> str:
     if len(hints) == 1:
         found = f"{capitalised(hints[0].phrase)}, there is a hint of a {kinds} of "
         found += _amount(verdict, largest)
-    return (
-        f"{found}. With {len(verdict.checks or ())} chances of a false alarm, that is too weak "
-        "to count as a trend."
-    )
+    return f"{found}. That could be a false alarm, since every extra test is a chance of one."
 
 
 def _under(verdict: Verdict, check: Judged) -> str:

@@ -66,11 +66,11 @@ def chromium():
         browser.close()
 
 
-def new_visitor(browser, address, *, dark=False, height=768):
+def new_visitor(browser, address, *, dark=False, width=1366, height=768):
     """A page with its own session. Outside requests are blocked and listed in `.outside`."""
     context = browser.new_context(
         base_url=address,
-        viewport={"width": 1366, "height": height},
+        viewport={"width": width, "height": height},
         color_scheme="dark" if dark else "light",
     )
     context.set_default_timeout(PATIENCE_MS)
@@ -110,19 +110,41 @@ def go_to(page, label):
     settle(page)
 
 
+def unfolded(page, target):
+    """The first of these elements, after opening whatever folds it away, as a user would."""
+    target = target.first
+    target.wait_for(state="attached")
+    if target.evaluate("it => !!it.closest('.stColumn:has(.st-key-folded)')"):
+        page.get_by_text("Method and settings").click()
+        settle(page)
+    folds = target.locator("xpath=ancestor::details[not(@open)]/summary")
+    while folds.count() > target.evaluate("it => +!!it.closest('details:not([open]) > summary')"):
+        folds.first.click()
+        page.wait_for_timeout(600)
+    return target
+
+
+def by_role(page, role, name):
+    """One that is in sight, or failing that one that is folded away."""
+    seen = page.get_by_role(role, name=name)
+    hidden = page.get_by_role(role, name=name, include_hidden=True)
+    hidden.first.wait_for(state="attached")
+    return seen.first if seen.count() else unfolded(page, hidden)
+
+
 def click(page, name, role="button"):
-    page.get_by_role(role, name=name).first.click()
+    by_role(page, role, name).click()
     settle(page)
 
 
 def choose(page, text):
     """A radio option, a toggle or an expander, by its words."""
-    page.get_by_text(text, exact=True).first.click()
+    unfolded(page, page.get_by_text(text, exact=True)).click()
     settle(page)
 
 
 def select(page, label, option):
-    box = page.get_by_role("combobox", name=label).first
+    box = by_role(page, "combobox", label)
     box.scroll_into_view_if_needed()
     page.wait_for_timeout(200)  # a list closes if the page scrolls
     box.click()
@@ -141,8 +163,9 @@ def upload(page, files, box="data"):
 
 
 def download(page, name):
+    button = by_role(page, "button", name)
     with page.expect_download() as started:
-        page.get_by_role("button", name=name).first.click()
+        button.click()
     return Path(started.value.path()).read_bytes()
 
 

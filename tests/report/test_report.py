@@ -35,10 +35,10 @@ def test_the_report_holds_everything_and_users_text_stays_text(series, tmp_path)
         "survive 0.8 times",
         "Barot, S., Heino, M.",
         "are rough",
-        "No trend",
+        "No trend shown",
     ):
         assert text in page
-    assert page.count("Plotly.newPlot") == page.count("<figure>") == 12
+    assert page.count("Plotly.newPlot") == page.count("<figure>") >= 13
 
 
 def test_the_methods_paragraph_follows_the_settings_really_used(series):

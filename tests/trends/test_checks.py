@@ -34,7 +34,7 @@ def test_a_true_fall_is_robust_and_says_what_it_cannot_rule_out():
     for words in "step in", "first five", "last five", "younger", "older", "growth rule", "method":
         assert checks["check"].str.contains(words).sum() == 1
     assert checks["slope"].to_numpy() == pytest.approx(-0.4, abs=0.15)
-    assert len(plot_checks(found).layout.yaxis.ticktext) == len(checks) + 1
+    assert len(plot_checks(found).layout.annotations) == len(checks) + 1
 
 
 def test_a_constant_norm_has_no_support():

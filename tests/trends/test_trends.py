@@ -88,3 +88,4 @@ def test_a_trend_can_be_rebuilt_from_its_released_fields():
     rebuilt = pmrn.Trend(verdicts={"all": "Reworded."}, **kept)
     assert "all: Reworded." in repr(rebuilt)
     assert rebuilt.table("overall").equals(trend.table("overall"))
+    assert "shared by all ages" in pmrn.plot_trend(rebuilt, by_age=True).layout.title.text

@@ -41,7 +41,8 @@ _EXPIRED = (
 )
 # On a screen of 1366 × 768: the height under the title, and the letters in a line of a result.
 _HEIGHT, _LETTERS_IN_LINE, _LINE_HEIGHT, _BLOCK_HEIGHT = 690, 108, 23, 22
-_LEAST_HEIGHT = 330
+MAIN_HEIGHT = 430
+"""No main figure is lower than this, even if it then runs off the first screen."""
 
 gc.freeze()  # the libraries stay for good, so no collection need walk through them
 
@@ -87,11 +88,21 @@ def result_and_controls() -> tuple[DeltaGenerator, DeltaGenerator]:
     return result, controls.container(key="controls")
 
 
+def beside_title() -> DeltaGenerator:
+    """For the page's one blue button. Call it before anything else is drawn."""
+    return st.container(
+        key="beside_title",
+        horizontal=True,
+        horizontal_alignment="right",
+        vertical_alignment="center",
+    )
+
+
 def room_under(*blocks: str, taken: int = 0, most: int = 560) -> int:
     """The height left on a laptop's screen for a figure under these texts."""
     lines = [-(-len(block) // _LETTERS_IN_LINE) for block in blocks if block]
     used = taken + _LINE_HEIGHT * sum(lines) + _BLOCK_HEIGHT * len(lines)
-    return max(_LEAST_HEIGHT, min(most, _HEIGHT - used))
+    return max(MAIN_HEIGHT, min(most, _HEIGHT - used))
 
 
 @contextmanager

@@ -52,21 +52,7 @@ def show_warnings(warnings: Sequence[str]) -> None:
         st.warning(_bullets(warnings))
 
 
-def show_gravest(notices: Sequence[Notice]) -> Sequence[Notice]:
-    """Show the first of these ranked warnings if it changes the conclusion; return the rest."""
-    if not notices or notices[0].rank != Rank.CONCLUSION:
-        return notices
-    st.warning(message(notices[0]), icon=":material/warning:")
-    return notices[1:]
-
-
-def fold_warnings(notices: Sequence[Notice], title: str = "Warnings and notes") -> None:
-    """By rank. Those that could change the conclusion are never folded."""
-    show_warnings([notice for notice in notices if notice.rank == Rank.CONCLUSION])
-    notices = [notice for notice in notices if notice.rank != Rank.CONCLUSION]
-    if not notices:
-        return
-    with st.expander(f"{title} ({len(notices)})"):
-        for rank in Rank:
-            if own := [notice for notice in notices if notice.rank == rank]:
-                st.markdown(f"**{rank.capitalize()}**\n\n{_bullets(own)}")
+def show_by_rank(notices: Sequence[Notice]) -> None:
+    for rank in Rank:
+        if ranked := [notice for notice in notices if notice.rank == rank]:
+            st.markdown(f"**{rank.capitalize()}**\n\n{_bullets(ranked)}")

@@ -11,37 +11,34 @@ from pmrn_core.data import PmrnError
 from pmrn_core.report.html import methods_text, report_html
 from pmrn_core.report.script import python_lines
 from pmrn_core.report.settings_file import settings_text
-from pmrn_core.trends.result import TrendSettings
 
 
-def _report(fit: Fit, settings: TrendSettings) -> str:
+def _report(data: Dataset, fit: Fit) -> str:
     """The checks that the trends page has made are not made again."""
     try:
-        return report_html(fit.norm, verdict.checked(fit, settings))
+        return report_html(fit.norm, verdict.checked(fit, data.trend_preset))
     except PmrnError:
-        return report_html(fit.norm, settings)  # which says why there is no trend
+        return report_html(fit.norm, data.trend_preset)  # which says why there is no trend
 
 
 def report_button(data: Dataset, fit: Fit) -> None:
     st.download_button(
         "Download the report",
-        partial(_report, fit, data.trend_preset),
+        partial(_report, data, fit),
         "report.html",
         "text/html",
         on_click="ignore",
         type="primary",
         icon=":material/download:",
-        width="stretch",
     )
 
 
 def show_downloads(data: Dataset, fit: Fit) -> None:
-    st.subheader("Publish", anchor=False)
     norm, trend = fit.norm, data.trend_preset
     files = (
         (
             "Report (HTML)",
-            partial(_report, fit, trend),
+            partial(_report, data, fit),
             "report.html",
             "text/html",
             "Figures, tables, trend, warnings and a methods paragraph, in one page that opens "

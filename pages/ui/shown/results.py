@@ -1,5 +1,6 @@
-"""A fit's finding and figures."""
+"""A fit's answers and figures."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,49 +10,64 @@ from pages.ui.asked import method_form
 from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
 from pages.ui.kept.dataset import Dataset, Fit
-from pmrn_core.methods.covariates.effects import effects_of
+from pages.ui.shown import answers, verdict
+from pmrn_core.answer import Answer, estimate_answer
+from pmrn_core.answer.whose import name_of
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.periods import Periods
 from pmrn_core.plots import marks
 from pmrn_core.plots.catalogue import panels
 from pmrn_core.plots.cohorts import COHORTS_CAPTION, plot_cohorts
 from pmrn_core.plots.midpoints import plot_age_profiles, plot_midpoints
 from pmrn_core.plots.panel import View, default_view
-from pmrn_core.report.abstract import finding
-from pmrn_core.report.summary import all_warnings
+from pmrn_core.trends.analysis import periods_of
 
 _COMPARE = "Compare"
-_TABS_HEIGHT, _PICKS_HEIGHT = 46, 50
-_MOST_LETTERS_ON_TOP = 230
+_MOST_BUTTONS = 4
 
 
 def choose_group(fit: Fit) -> str:
-    groups = fit.norm.groups
+    """Which group is open. Every page shares the choice."""
+    norm, groups = fit.norm, fit.norm.groups
     if len(groups) == 1:
         return groups[0]
-    index = groups.index(fit.memo.get("best group", lambda: default_view(fit.norm).group))
-    return st.selectbox("Group", groups, index, key=state.key("group"), persist_state="session")
+    names = fit.memo.get("names", lambda: {g: name_of(norm, g).replace("`", "") for g in groups})
+    estimated = norm.cells.dropna(subset="midpoint")["group"]
+    first, key = groups.index(next(iter(estimated), groups[0])), state.key("group")
+    if len(groups) > _MOST_BUTTONS:
+        return st.selectbox(
+            "Group", groups, first, names.__getitem__, key, persist_state="session", width=320
+        )
+    return st.radio(
+        "Group",
+        groups,
+        first,
+        lambda group: text.literal(names[group]),
+        key,
+        horizontal=True,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
 
 
-def show_result(data: Dataset, fit: Fit, group: str) -> None:
-    """What was found, the one warning that could change it, and the figure."""
-    norm, warnings = fit.norm, all_warnings(fit.norm)
-    if norm.cells["midpoint"].isna().all():
-        text.show_warnings(warnings)
-        return
-    found = fit.memo.get(("finding", group), lambda: finding(norm, group))
-    effects = effects_of(norm, group)
-    terms = " ".join(effects.sentences() if effects else ())
-    terms = terms if len(terms) <= _MOST_LETTERS_ON_TOP else "The effects are under the figure."
-    st.markdown(f"**{text.message(found)}** {text.message(terms)}")
-    others = text.show_gravest(warnings)
-    above = warnings[: len(warnings) - len(others)]
-    _figures(data, fit, group, layout.room_under(f"{found} {terms}", *above, taken=_TABS_HEIGHT))
+def show_result(data: Dataset, fit: Fit) -> Answer:
+    """Every group's answer, and the figures of the one that is open, whose answer is returned."""
+    norm, top = fit.norm, st.container()
+    group = choose_group(fit)
+    found = fit.memo.get("answers", lambda: [estimate_answer(norm, each) for each in norm.groups])
+    with top:
+        answers.show_answers(found, group)
+        answers.show_cures(found)
+    if norm.rows(group=group)["midpoint"].notna().any():
+        _figures(data, fit, group)
+    answer = found[norm.groups.index(group)]
+    answers.show_gravest(answer)
     if data.truth:
         st.info(text.literal(data.truth))
-    text.fold_warnings(others)
+    return answer
 
 
-def _figures(data: Dataset, fit: Fit, group: str, height: int) -> None:
+def _figures(data: Dataset, fit: Fit, group: str) -> None:
     norm = fit.norm
     face, *others = fit.memo.get(("panels", group), lambda: panels(norm, group))
     titles = [face.title, *(panel.title for panel in others), _COMPARE]
@@ -61,21 +77,27 @@ def _figures(data: Dataset, fit: Fit, group: str, height: int) -> None:
             draw = partial(plot_cohorts, norm, group, data.true_norm)
             spec = display.remembered(fit.memo, ("cohorts", group), draw)
             caption = f"{face.caption} {COHORTS_CAPTION}" if "frames" in spec else face.caption
-            display.show_figure(spec, "reaction_norm", caption, height)
+            display.show_figure(spec, "reaction_norm", caption, layout.MAIN_HEIGHT)
     for panel, tab in zip(others, tabs, strict=True):
         if tab.open:
             with tab, layout.guarded():
-                view = _view(norm, group, panel.picks)
+                view = replace(_view(norm, group, panel.picks), periods=_periods(data, fit))
                 spec = display.remembered(
                     fit.memo, (panel.title, view), partial(panel.draw, norm, view)
                 )
                 name = panel.title.lower().replace(" ", "_")
-                room = height - (_PICKS_HEIGHT if panel.picks else 0)
-                several = "xaxis2" in spec["layout"]  # which would be squeezed past reading
-                display.show_figure(spec, name, panel.caption, None if several else room)
+                display.show_figure(spec, name, panel.caption)
     if last.open:
         with last, layout.guarded():
             _compare(data, norm, group)
+
+
+def _periods(data: Dataset, fit: Fit) -> Periods | None:
+    """Those set on the trends page, if any were."""
+    settings = data.trend_preset
+    if settings.first_period is None and settings.second_period is None:
+        return None
+    return periods_of(verdict.tested(fit), settings)
 
 
 def _slider(label: str, values: list[int], default: int, **details: Any) -> int:
@@ -97,12 +119,12 @@ def _view(norm: ReactionNorm, group: str, picks: tuple[str, ...]) -> View:
     if "cohort" in picks and not one_year:
         with next(places):
             cohort = _slider("Cohort", sorted(names), cohort, format_func=names.get)
-    own = marks.age_profile(norm, group, cohort)[0]
-    ages = sorted(map(int, own["age"]))
+    profile = marks.age_profile(norm, group, cohort)[0]
+    ages = sorted(map(int, profile["age"]))
     if "age" in picks:
         with next(places):
             age = _slider("Age", ages, default_view(norm, group=group, cohort=cohort).age)
-        cohort = int(own.loc[own["age"] == age, "cohort"].iloc[0])
+        cohort = int(profile.loc[profile["age"] == age, "cohort"].iloc[0])
     if "step" in picks:
         with next(places):
             step = _slider("Rebuilt back to age", ages[::-1], ages[0])

@@ -1,27 +1,19 @@
-"""The verdict on a trend: the main result at once, and the checks as they come in."""
+"""A fit's trend: the main result at once, and the checks as they come in."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
-import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
-
-from pages.ui.frame import display, layout, text
 from pages.ui.kept.dataset import Fit
 from pages.ui.kept.memo import Memo
+from pmrn_core.answer import Answer, trend_answer
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.checks import planned_checks
 from pmrn_core.trends.checks.base import Check, Outcome
 from pmrn_core.trends.midpoints import unsmoothed
 from pmrn_core.trends.result import Trend, TrendSettings
 from pmrn_core.trends.support import with_checks
-from pmrn_core.trends.verdict import FRAGILE, ROBUST
-
-_BOXES = {ROBUST: st.success, FRAGILE: st.warning}
-_BAR_HEIGHT = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,46 +60,40 @@ def so_far(fit: Fit, settings: TrendSettings) -> Trend:
     return (checked if ("checked", settings) in fit.memo else unchecked)(fit, settings)
 
 
-def _words(trend: Trend, group: str) -> list[str]:
-    finding = trend.findings[group]
-    *said, last = finding.sentences
-    box = _BOXES.get(finding.support, st.info)
-    box(f"**{finding.headline}.** {' '.join(map(text.message, said or [last]))}")
-    if said:
-        st.caption(text.message(last))
-    return [f"{finding.headline}. {' '.join(said)}", last]
+def answer(fit: Fit, trend: Trend, group: str) -> Answer:
+    key = "answer", trend.settings, group, trend.findings[group].checks is None
+    return fit.memo.get(key, lambda: trend_answer(fit.norm, trend, group))
 
 
-def show(place: DeltaGenerator, fit: Fit, trend: Trend, group: str) -> None:
-    with place.container():
-        height = layout.room_under(*_words(trend, group), most=600)
-        if trend.findings[group].checks:
-            spec = display.remembered(
-                fit.memo, ("checks", group), lambda: plot_checks(trend, group=group)
-            )
-            display.show_figure(spec, "checks", CHECKS_CAPTION, height)
-            display.download_table(
-                lambda: trend.table("checks"), "The checks (CSV)", "trend_checks.csv"
-            )
+@dataclass(frozen=True)
+class Stage:
+    """How far the checks have come.
+
+    Attributes:
+        answers: Every group's, checked as soon as its own checks are done.
+        partial: The trend with the checks that are done.
+        next: The check that is about to be made.
+    """
+
+    answers: list[Answer]
+    partial: Trend
+    next: Check
+    done: int
+    total: int
 
 
-def check(place: DeltaGenerator, fit: Fit, settings: TrendSettings, group: str) -> Trend:
-    """Run the checks that are still to do, this group's first, and redraw as each comes in."""
+def stages(fit: Fit, settings: TrendSettings, first_group: str) -> Iterator[Stage]:
+    """Make the checks that are still to do, and yield before each."""
     trend = unchecked(fit, settings)
     plan = _plan(fit, trend)
-    for each in sorted(plan.checks, key=lambda each: each.group != group):
-        if each not in plan.outcomes:
+    for check in sorted(plan.checks, key=lambda check: check.group != first_group):
+        if check not in plan.outcomes:
             done = plan.done()
-            with place.container():
-                height = layout.room_under(*_words(trend, group), taken=_BAR_HEIGHT)
-                st.progress(len(done) / len(plan.checks), text.message(f"Checking: {each.name}"))
-                if "slope" in trend.findings[group].test:
-                    spec = display.remembered(
-                        fit.memo,
-                        ("pending", group, len(done)),
-                        partial(plot_checks, with_checks(trend, done), group=group, pending=True),
-                    )
-                    display.show_figure(spec, f"checks_{each.group}_{each.name}", height=height)
-            plan.run(each)
-    show(place, fit, checked(fit, settings), group)
-    return checked(fit, settings)
+            partial = with_checks(trend, done)
+            waiting = {each.group for each in plan.checks if each not in plan.outcomes}
+            found = [
+                answer(fit, trend if group in waiting else partial, group)
+                for group in fit.norm.groups
+            ]
+            yield Stage(found, partial, check, len(done), len(plan.checks))
+            plan.run(check)

@@ -1,0 +1,128 @@
+import re
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import pmrn_core as pmrn
+from pmrn_core.answer import estimate_answer, trend_answer, unmentioned, untold
+from pmrn_core.answer.notices import as_point
+from pmrn_core.data.notices import grave
+from pmrn_core.trends import wording
+from pmrn_core.trends.finding import Finding
+from pmrn_core.trends.verdict import Judged
+
+QUICK = pmrn.Barot(bootstrap=0)
+
+
+def row(slope, reach, p_value):
+    ends = {"slope_low": slope - reach, "slope_high": slope + reach}
+    cohorts = {"cohorts": 30, "first_cohort": 1981, "last_cohort": 2010}
+    return {"status": "ok", "slope": slope, "p_value": p_value, **ends, **cohorts}
+
+
+def check(phrase, test, agrees=True, obstacle=""):
+    return Judged(phrase, f"why, {phrase}", test, agrees, phrase, obstacle=obstacle)
+
+
+@pytest.fixture(scope="module")
+def fitted(series):
+    norm = pmrn.fit(series.data, QUICK)
+    return norm, pmrn.trend(norm)
+
+
+def answer_to(fitted, main, *checks, unmade=(), warnings=()):
+    norm, trend = fitted
+    finding = Finding({"midpoint": main}, "mm", checks=checks, unmade=unmade)
+    trend = replace(trend, findings={"all": finding}, notes=())
+    return trend_answer(replace(norm, warnings=warnings), trend, "all"), finding
+
+
+def test_a_robust_answer_says_what_shrinks_it_and_what_enlarges_it(fitted):
+    step, other = check("with a step", row(1.3, 0.9, 0.01)), check("by Barot", row(3.8, 1.4, 0.001))
+    answer, _ = answer_to(fitted, row(1.93, 0.7, 0.001), other, step)
+    assert answer.word == "robust" and answer.footing == "All 2 checks agree."
+    assert "rose by 1.9 mm a year (95% interval 1.2 to 2.6)" in answer.sentence
+    first, second, third = (point.text for point in answer.points)
+    assert first.startswith("With a step, the rise shrinks to 1.3 mm a year.")
+    assert second.startswith("By Barot, the rise grows to 3.8 mm a year.")
+    assert "does not prove" in third
+
+
+def test_an_interval_that_excludes_zero_never_agrees_with_no_trend(fitted):
+    hint, calm = (
+        check("with a step", row(-0.46, 0.4, 0.035)),
+        check("by Barot", row(-0.2, 0.4, 0.3)),
+    )
+    answer, finding = answer_to(fitted, row(-0.26, 0.31, 0.1), hint, calm)
+    assert answer.word == "no trend shown"
+    assert "−0.26 mm a year (95% interval −0.57 to +0.05)" in answer.sentence
+    assert [finding.outcome(each) for each in (hint, calm)] == ["could not tell", "agrees"]
+    assert "hint of a fall of 0.46" in answer.points[0].text
+    assert "false alarm" in wording.result_of(finding, hint)
+    assert answer.footing == "Of 2 checks, 1 agrees and 1 hints at a trend."
+
+
+def test_three_points_are_chosen_by_rank_and_nothing_else_is_lost(fitted):
+    failed = [check(f"without ship {k}", row(-0.01 * k, 0.1, 0.8), False) for k in (2, 1)]
+    unmade = check("in the older fish", {"status": "none"}, obstacle="only 9 were immature")
+    warnings = grave("codes", "Code `5` is doubtful."), grave("sexes", "The sexes are pooled.")
+    answer, _ = answer_to(
+        fitted, row(-0.3, 0.1, 0.001), *failed, unmade=(unmade,), warnings=warnings
+    )
+    assert answer.word == "fragile"
+    assert [point.text for point in answer.points] == [
+        "Without ship 1, the fall disappears (−0.01 mm a year).",
+        *warnings,
+    ]
+    spare = " ".join(answer.spare)
+    assert "ship 2" in spare and "only 9 were immature" in spare and "look up why" in spare
+    assert unmentioned([answer]) == () and unmentioned([answer.with_at_most(2)]) == warnings[1:]
+
+
+def test_a_long_warning_gives_its_opening_and_is_still_listed(fitted):
+    warning = grave("codes", "Code `a. B` is odd. " + "It goes on " * 20 + "and ends.")
+    assert as_point(warning, "all", 1).text == "Code `a. B` is odd."
+    answer, _ = answer_to(fitted, row(0, 1, 0.9), warnings=(warning,))
+    assert untold([answer]) == (warning,)
+
+
+def test_each_answer_says_whose_it_is(series, tmp_path):
+    table = series.table()
+    both = pd.concat([table.assign(sex="F"), table.head(3000).assign(sex="M")]).assign(area="IV")
+    both.to_csv(file := tmp_path / "cod.csv", index=False)
+
+    def whose(**options):
+        norm = pmrn.fit(pmrn.read_survey(file, **options), QUICK)
+        return [(a.name, *a.source) for a in (estimate_answer(norm, g) for g in norm.groups)]
+
+    years = f"surveys {table['year'].min()}–{table['year'].max()}"
+    females, males = whose(by="sex")
+    assert females == ("Females", "`cod.csv`", "6,000 fish", years)
+    assert males[:3] == ("Males", "`cod.csv`", "3,000 fish")
+    assert whose(where={"sex": "F", "area": "IV"})[0][0] == "Females, `area` `IV`"
+    assert whose()[0][0] == "Females and males together"
+
+
+def test_the_estimate_is_the_true_midpoint_with_an_interval_that_holds_it(series):
+    text = estimate_answer(pmrn.fit(series.data, pmrn.Likelihood()), "all").sentence
+    value, low, high = re.search(r"at ([\d.]+).*interval ([\d.]+) to ([\d.]+)", text).groups()
+    assert float(value) == pytest.approx(50, abs=1)
+    assert float(low) < 50 < float(high)
+
+
+def test_the_age_is_that_at_which_most_fish_mature_whatever_the_options(series):
+    table = series.table()
+    age = table.groupby("age")["mature"].mean().diff().idxmax()
+    for ages, method in (
+        (None, QUICK),
+        (None, pmrn.BarotPooled(bootstrap=0)),
+        (None, pmrn.Likelihood(bootstrap=0, age_shape="free")),
+        ((age - 1, age + 1), pmrn.Likelihood(bootstrap=0)),
+    ):
+        answer = estimate_answer(pmrn.fit(pmrn.read_survey(table, ages=ages), method), "all")
+        assert answer.sentence.startswith(f"At age {age}, the most common")
+    late = pmrn.fit(pmrn.read_survey(table, ages=(age, age + 2)), QUICK)
+    answer = estimate_answer(late, "all")
+    assert answer.sentence.startswith(f"At age {age + 1}, half")
+    assert f"Most fish mature at age {age}" in answer.points[0].text
