@@ -17,6 +17,7 @@ _JOBS = {
     "Columns, where they are not guessed": "year cohort age size unit maturity count mature_count "
     "immature_count species raising haul",
     "Ages and odd values": "ages round_ages age_class same_fish age_readings odd_sizes",
+    "Adult growth and ageing error": "adult_growth age_error age_error_first_age",
     "Covariates": " ".join(["yearly", *COVARIATE_SETTINGS]),
     "Individual histories and experiments": "id sizes_at_age previous_size age_unit",
     "First-time spawners": "first_time spawning_zones spawning_age spawners_only",
@@ -29,9 +30,9 @@ _JOBS = {
 _COLUMNS = "year age size maturity"
 _USUAL_FLAGS = {
     "check": f"where by mature immature leave_out {_COLUMNS} left_out",
-    "fit": f"where by mature immature leave_out {_COLUMNS} ages method condition table report "
+    "fit": f"where by mature immature leave_out {_COLUMNS} ages method condition adult_growth age_error table report "
     "save_settings verbose",
-    "trend": f"where by mature immature leave_out {_COLUMNS} ages method condition table verbose",
+    "trend": f"where by mature immature leave_out {_COLUMNS} ages method condition adult_growth age_error table verbose",
     "run": "data table report draws verbose",
     "simulate": "kind stock cohorts sample_size midpoint width trend growth_trend truth seed",
     "robustness": "preset names replicates bootstrap stock cohorts sample_size workers seed",

@@ -93,7 +93,7 @@ def test_each_answer_says_whose_it_is(series, tmp_path):
     both.to_csv(file := tmp_path / "cod.csv", index=False)
 
     def whose(**options):
-        norm = pmrn.fit(pmrn.read_survey(file, **options), QUICK)
+        norm = pmrn.fit(pmrn.read_survey(file, odd_sizes="keep", **options), QUICK)
         return [(a.name, *a.source) for a in (estimate_answer(norm, g) for g in norm.groups)]
 
     years = f"surveys {table['year'].min()}–{table['year'].max()}"

@@ -6,7 +6,7 @@ import pytest
 
 from tests.cli.test_commands import run
 
-QUICK = "--method", "barot", "--bootstrap", "20"
+QUICK = "--method", "barot", "--bootstrap", "20", "--odd-sizes", "keep"
 
 
 def test_the_answer_comes_first_and_the_rest_is_a_flag_away(series_file):

@@ -8,7 +8,6 @@ import pytest
 from pmrn_core.cli import COMMANDS, main
 from tests.cli.test_commands import run
 
-
 WITH_FLAGS = [name for name in COMMANDS if name != "app"]
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import pmrn_core as pmrn
+from pmrn_core.answer.notices import all_warnings
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.data.notices import Rank
-from pmrn_core.report.summary import all_warnings
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.result import TrendSettings
 

@@ -29,7 +29,7 @@ def test_the_first_page_has_at_most_300_words_and_one_figure(series, groups):
     text, figures, appendix = first_page(pmrn.fit(pmrn.read_survey(table, by="area"), method))
     assert len(text.split()) + FIGURES_WORDS <= 300
     assert figures == 1
-    assert "area Outer bank 0" in text and "95% interval" in text
+    assert "area Outer bank 0" in text and ("95% interval" if groups == 1 else "mature at") in text
     assert not re.search("early|late|period", text)
     assert ("more group" in text) == (groups > 1)
     assert f"Outer bank {groups - 1}" in appendix and "Evolutionary Ecology Research" in appendix

@@ -49,6 +49,8 @@ def show_figure(
     """
     spec = figure if isinstance(figure, dict) else spec_of(figure)
     full = spec["layout"]["height"]
+    if spec["layout"].get("meta", {}).get("keepHeight"):
+        height = None
     spec = spec | {"layout": spec["layout"] | {"height": min(full, height or full)}}
     config = toolbar(name, st.session_state.get(_IMAGE_FORMAT, "SVG").lower(), full)
     st.plotly_chart(_Ready(spec), theme=None, config=config, key=f"figure:{name}")

@@ -82,9 +82,9 @@ def _figures(data: Dataset, fit: Fit, group: str) -> None:
         if tab.open:
             with tab, layout.guarded():
                 view = replace(_view(norm, group, panel.picks), periods=_periods(data, fit))
-                spec = display.remembered(
-                    fit.memo, (panel.title, view), partial(panel.draw, norm, view)
-                )
+                with st.spinner("Drawing"):
+                    draw_panel = partial(panel.draw, norm, view)
+                    spec = display.remembered(fit.memo, (panel.title, view), draw_panel)
                 name = panel.title.lower().replace(" ", "_")
                 display.show_figure(spec, name, panel.caption)
     if last.open:

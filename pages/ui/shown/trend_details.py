@@ -11,6 +11,7 @@ from pages.ui.kept.dataset import Fit
 from pmrn_core.answer import Answer
 from pmrn_core.model.norm import OK
 from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
+from pmrn_core.plots.periods import PERIODS_CAPTION, plot_periods
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.trend import (
     MIDPOINT_CAPTION,
@@ -98,6 +99,8 @@ def show_periods(fit: Fit, trend: Trend, group: str) -> None:
     st.caption(
         f"The difference is the midpoint of {second} minus that of {first}, in {_unit(fit)}."
     )
+    draw = partial(plot_periods, trend.norm, group, periods)
+    _figure(fit, trend, group, "periods", draw, PERIODS_CAPTION)
 
 
 def show_groups(fit: Fit, trend: Trend) -> None:
