@@ -27,12 +27,12 @@ _JOBS = {
     _OTHER: "save_settings draws",
     "Intervals": "bootstrap seed",
 }
-_COLUMNS = "year age size maturity"
+_READING = "where by mature immature leave_out year age size maturity"
+_FITTING = "ages method condition adult_growth age_error table"
 _USUAL_FLAGS = {
-    "check": f"where by mature immature leave_out {_COLUMNS} left_out",
-    "fit": f"where by mature immature leave_out {_COLUMNS} ages method condition adult_growth age_error table report "
-    "save_settings verbose",
-    "trend": f"where by mature immature leave_out {_COLUMNS} ages method condition adult_growth age_error table verbose",
+    "check": f"{_READING} left_out",
+    "fit": f"{_READING} {_FITTING} report save_settings verbose",
+    "trend": f"{_READING} {_FITTING} verbose",
     "run": "data table report draws verbose",
     "simulate": "kind stock cohorts sample_size midpoint width trend growth_trend truth seed",
     "robustness": "preset names replicates bootstrap stock cohorts sample_size workers seed",

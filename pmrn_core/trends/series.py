@@ -43,7 +43,7 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Values by cohort and age, whose sampling covariance is `shared.T @ shared + diag(own)`.
+    """Values by cohort and age, whose sampling covariance is `shared.T @ shared + diag(unshared)`.
 
     Attributes:
         table: `cohort`, `last_cohort`, `age` and `value`, sorted by cohort.
@@ -52,7 +52,7 @@ class Cells:
 
     table: pd.DataFrame
     shared: Floats  # (source of error, cell)
-    own: Floats
+    unshared: Floats
     variance: Floats
 
     @classmethod
@@ -66,7 +66,7 @@ class Cells:
         """From bootstrap or posterior draws, (draw, cell), which may hold NaN and wild values."""
         count = len(draws)
         common, apart = np.zeros((2, *draws.shape))
-        own = np.zeros(len(table))
+        unshared = np.zeros(len(table))
         for columns in table.groupby("age").indices.values():
             errors = draws[:, columns] - percentiles(draws[:, columns], [50])
             # An error that moves every cohort alike cannot make a trend. Set apart first, it
@@ -78,9 +78,9 @@ class Cells:
             # Correlations from few draws are noisy, so they are shrunk toward none.
             shrink = len(columns) / (len(columns) + count)
             apart[:, columns] = np.sqrt(1 - shrink) * tamed
-            own[columns] = shrink * (tamed**2).sum(axis=0)
-        variance = own + (apart**2).sum(axis=0)
-        return cls(table.reset_index(drop=True), np.vstack([common, apart]), own, variance)
+            unshared[columns] = shrink * (tamed**2).sum(axis=0)
+        variance = unshared + (apart**2).sum(axis=0)
+        return cls(table.reset_index(drop=True), np.vstack([common, apart]), unshared, variance)
 
     @property
     def ages(self) -> list[int]:
@@ -88,7 +88,7 @@ class Cells:
 
     def select(self, rows: Bools | Ints) -> "Cells":
         table = self.table.iloc[rows].reset_index(drop=True)
-        return Cells(table, self.shared[:, rows], self.own[rows], self.variance[rows])
+        return Cells(table, self.shared[:, rows], self.unshared[rows], self.variance[rows])
 
     def between(self, first: int, last: int) -> "Cells":
         return self.select(self.table["cohort"].between(first, last).to_numpy())
@@ -99,11 +99,13 @@ class Cells:
         both = mine.merge(theirs, on=["cohort", "last_cohort", "age"])
         a, b = self.select(both["index_x"].to_numpy()), other.select(both["index_y"].to_numpy())
         table = a.table.assign(value=a.table["value"] - b.table["value"])
-        return Cells(table, np.vstack([a.shared, b.shared]), a.own + b.own, a.variance + b.variance)
+        return Cells(
+            table, np.vstack([a.shared, b.shared]), a.unshared + b.unshared, a.variance + b.variance
+        )
 
     def at_age(self, age: int) -> Series:
         part = self.select((self.table["age"] == age).to_numpy())
-        return part._mapped(part.table, np.eye(len(part.table)), part.own)
+        return part._mapped(part.table, np.eye(len(part.table)), part.unshared)
 
     def across_ages(self) -> Series:
         """Each cohort's value at the average age, from a weighted fit of age plus cohort.
@@ -112,7 +114,7 @@ class Cells:
         """
         part = self._linked()
         if len(part.ages) < 2:
-            return part._mapped(part.table, np.eye(len(part.table)), part.own)
+            return part._mapped(part.table, np.eye(len(part.table)), part.unshared)
         value = part.table["value"].to_numpy()
         cohort, age = (np.unique(part.table[k], return_inverse=True)[1] for k in ("cohort", "age"))
         # The median variance stands for real scatter, which keeps one cell from taking all weight.
@@ -131,7 +133,7 @@ class Cells:
         freedom = max(1, len(value) - cohort.max() - age.max() - 1)
         excess = np.average(residual**2 * len(value) / freedom - part.variance, weights=weight)
         cohorts = part.table.drop_duplicates("cohort")
-        return part._mapped(cohorts, to_cohort, part.own + max(0.0, excess))
+        return part._mapped(cohorts, to_cohort, part.unshared + max(0.0, excess))
 
     def _linked(self) -> "Cells":
         """The largest set of cohorts that are tied to each other by ages in common."""
@@ -144,13 +146,13 @@ class Cells:
         part = csgraph.connected_components(links, directed=False)[1]
         return self.select(part[cohort] == np.bincount(part[:first_age]).argmax())
 
-    def _mapped(self, rows: pd.DataFrame, matrix: Floats, own: Floats) -> Series:
+    def _mapped(self, rows: pd.DataFrame, matrix: Floats, unshared: Floats) -> Series:
         shared = self.shared @ matrix.T
         return Series(
             rows["cohort"].to_numpy(),
             rows["last_cohort"].to_numpy(),
             matrix @ self.table["value"].to_numpy(dtype=float),
-            shared.T @ shared + matrix * own @ matrix.T,
+            shared.T @ shared + matrix * unshared @ matrix.T,
         )
 
 

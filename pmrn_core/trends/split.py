@@ -119,8 +119,13 @@ def _profiles(cells: Cells, periods: tuple[Range, Range]) -> _Profiles | None:
     table["apart"] = table["value"] - table["cohort"].map(pd.Series(series.value, series.cohort))
     by_age = []
     for period, level in zip(periods, (test["first_mean"], test["second_mean"]), strict=True):
-        own = table[table["cohort"].between(*period)].dropna(subset="apart")
-        sums = own[["weight"]].assign(apart=own["apart"] * own["weight"]).groupby(own["age"]).sum()
+        within = table[table["cohort"].between(*period)].dropna(subset="apart")
+        sums = (
+            within[["weight"]]
+            .assign(apart=within["apart"] * within["weight"])
+            .groupby(within["age"])
+            .sum()
+        )
         by_age.append(level + sums["apart"] / sums["weight"])
     both = pd.concat(by_age, axis=1).sort_index().dropna()
     error = (test["difference_high"] - test["difference_low"]) / (2 * _NORMAL_95)

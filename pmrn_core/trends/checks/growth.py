@@ -7,8 +7,8 @@ from pmrn_core.trends.checks.base import Check, Subject
 
 
 def checks(subject: Subject) -> Iterator[Check]:
-    own_paths = getattr(subject.inputs.data, "sizes_at_age", None) is not None
-    if not own_paths and (other := subject.method.with_another_growth_rule()):
+    back_calculated = getattr(subject.inputs.data, "sizes_at_age", None) is not None
+    if not back_calculated and (other := subject.method.with_another_growth_rule()):
         yield Check(
             group=subject.group,
             name=f"growth rule `{other.to_dict()['growth']}`",
