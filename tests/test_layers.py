@@ -11,6 +11,7 @@ LAYERS = [
     "model",
     "methods",
     "questions",
+    "ogives",
     "trends",
     "answer",
     "simulation",
