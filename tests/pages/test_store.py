@@ -5,54 +5,106 @@ import threading
 import pytest
 
 from pages.ui.asked import method_form
+from pages.ui.kept.connection import Connection
 from pages.ui.kept.draft import Draft
 from pages.ui.kept.memo import EXAMPLE_RESULTS, LESSON_RESULTS, Memo
 from pages.ui.kept.state import Work
-from pages.ui.kept.store import Store
+from pages.ui.kept.store import Store, Tab
 from pages.ui.kept.upload import Upload
 from pmrn_core.reading import Source
 from tests.pages.test_pages import opened, shown, upload, widget
 
 
-def work_of(megabytes=0.001):
-    return Work(Draft(data=Upload([Source("fish.csv", bytes(int(1e6 * megabytes)))])))
+def kept(store, megabytes=0.001, cookie=""):
+    tab = Tab(Work(Draft(data=Upload([Source("fish.csv", bytes(int(1e6 * megabytes)))]))))
+    store.keep(tab, cookie)
+    return tab
+
+
+class StillOpen(Connection):
+    is_open = True
 
 
 def test_work_comes_back_only_under_the_token_that_the_store_gave():
     store = Store(hours=1, megabytes=10)
-    token = store.keep("chosen-by-a-visitor", work_of())
-    assert len(token) >= 43
-    assert store.restore("chosen-by-a-visitor") is None
-    assert store.restore(token).has_data
-    assert store.keep(None, work_of()) != token
+    tab, other = kept(store, cookie="chosen-by-a-visitor"), kept(store)
+    assert len(tab.token) >= 43
+    for token in "chosen-by-a-visitor", "", other.token:
+        assert store.restore(token, tab.name, Connection()) is None
+    assert store.restore(tab.token, "", Connection()).work.has_data
 
 
-def test_a_second_page_cannot_change_the_first():
-    store, first = Store(hours=1, megabytes=10), work_of()
-    second = store.restore(store.keep(None, first))
-    second.draft.data.options["age"] = "rings"
-    assert first.draft.data.options == {}
+def test_a_duplicated_tab_cannot_change_the_first():
+    store = Store(hours=1, megabytes=10)
+    first = kept(store)
+    first.connection = StillOpen()
+    second = store.restore(first.token, first.name, Connection())
+    second.work.draft.data.options["age"] = "rings"
+    assert first.work.draft.data.options == {}
+    assert second.name != first.name
+
+
+def test_a_reloaded_tab_gets_its_own_work_and_leaves_no_copy():
+    store = Store(hours=1, megabytes=10)
+    first = kept(store)
+    kept(store, cookie=first.token)
+    sources = first.work.draft.data.sources
+    again = store.restore(first.token, first.name, Connection())
+    assert again.work.draft.data.sources[0] is sources[0]
+    assert (again.name, first.work.has_data) == (first.name, False)
+
+
+def test_forgetting_reaches_every_tab_of_one_browser_for_good():
+    store = Store(hours=1, megabytes=10)
+    first, second, stranger = kept(store), kept(store), kept(store)
+    store.keep(second, first.token)
+    store.forget(second.token)
+    store.keep(first)
+    assert [tab.work.has_data for tab in (first, second, stranger)] == [False, False, True]
+    assert not store.knows(first.token)
 
 
 def test_work_expires_after_its_last_use_and_leaves_the_open_pages_too():
     now = [0.0]
-    store, work = Store(hours=1, megabytes=10, clock=lambda: now[0]), work_of()
-    token = store.keep(None, work)
+    store = Store(hours=1, megabytes=10, clock=lambda: now[0])
+    tab = kept(store)
     for now[0] in 3000, 6000:
-        assert store.restore(token) is not None
+        tab = store.restore(tab.token, tab.name, Connection())
     now[0] = 9601
-    assert store.restore(token) is None
-    assert (work.has_data, work.lost) == (False, True)
+    assert store.restore(tab.token, tab.name, Connection()) is None
+    assert (tab.work.has_data, tab.work.lost) == (False, True)
 
 
 def test_a_full_store_drops_the_least_recently_used_but_never_the_latest():
-    store, works = Store(hours=1, megabytes=2.5), [work_of(1) for _ in range(3)]
-    tokens = [store.keep(None, work) for work in works[:2]]
-    store.keep(tokens[0], works[0])
-    store.keep(None, works[2])
-    assert [work.has_data for work in works] == [True, False, True]
-    store.keep(None, huge := work_of(3))
-    assert [work.has_data for work in (*works, huge)] == [False, False, False, True]
+    store = Store(hours=1, megabytes=2.5)
+    tabs = [kept(store, 1), kept(store, 1)]
+    store.keep(tabs[0])
+    tabs.append(kept(store, 1))
+    store.sweep()
+    assert [tab.work.has_data for tab in tabs] == [True, False, True]
+    tabs.append(kept(store, 3))
+    store.sweep()
+    assert [tab.work.has_data for tab in tabs] == [False, False, False, True]
+
+
+def test_a_file_that_tabs_share_counts_once():
+    store = Store(hours=1, megabytes=1.5)
+    first = kept(store, 1)
+    store.restore(first.token, "", Connection())
+    store.sweep()
+    assert first.work.has_data
+
+
+def test_a_result_that_comes_long_after_its_click_is_counted():
+    now = [0.0]
+    store = Store(hours=1, megabytes=1, clock=lambda: now[0])
+    slow, _ = kept(store), kept(store)
+    for now[0] in range(0, 200, 5):
+        if now[0] == 100:
+            assert slow.work.has_data
+            slow.work.studies["late"] = bytes(2_000_000)
+        store.sweep()
+    assert slow.work.lost
 
 
 def test_sessions_that_ask_at_once_share_one_piece_of_work():

@@ -26,6 +26,10 @@ class Memo:
         slot = self._slots.get(key)
         return slot is not None and bool(slot.result)
 
+    def results(self) -> list[Any]:
+        with self._lock:
+            return [result for slot in self._slots.values() for result in slot.result]
+
     def get(self, key: Hashable, work: Callable[[], Result]) -> Result:
         with self._lock:
             slot = self._slots.setdefault(key, _Slot())

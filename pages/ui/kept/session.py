@@ -1,70 +1,116 @@
-"""Ties a page to its browser's work through a cookie, which holds only the store's token."""
+"""Ties a page to its work: a cookie names the browser, and the tab remembers its own name."""
 
 import re
+from dataclasses import dataclass
+from pathlib import Path
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.ui.kept import state
+from pages.ui.kept.connection import Connection
 from pages.ui.kept.dataset import NUMBERS
-from pages.ui.kept.store import STORE
+from pages.ui.kept.store import STORE, Tab
 
-_TOKEN, _UPLOADERS = "token", "generation"
+_TAB, _SEEN, _MESSENGER, _UPLOADERS = "tab", "seen", "messenger", "generation"
+_SCRIPT = Path(__file__).with_name("cookie.js").read_text(encoding="utf-8")
 # Longer than any work is kept, so that a visitor can be told that theirs has expired.
 _COOKIE_SECONDS = 30 * 24 * 3600
 PRIVACY = (
     "Your data go only to the computer that runs this app. It keeps them in memory, so that a "
     f"reload loses nothing, until {STORE.hours:g} hours after their last use or until you press "
-    "“Forget my data”. An upload over 1 MB passes through a temporary file there."
+    "“Forget my data”, which empties every tab of this browser. An upload over 1 MB passes through "
+    "a temporary file there."
 )
 
 
-def _cookie() -> str:
+@dataclass(frozen=True)
+class _Seen:
+    """The cookie as the browser last reported it, and the name that the tab then had."""
+
+    cookie: str = ""
+    tab: str = ""
+
+
+def _cookie_name() -> str:
     """Browsers share cookies between ports, and each port is another app."""
     port = re.search(r":([0-9]+)$", st.context.headers.get("Host", ""))
     return f"pmrn_work_{port[1] if port else 0}"
 
 
 def resume() -> str:
-    """Bring back or keep this browser's work. Returns the script that sets its cookie."""
-    if "work" not in st.session_state:
+    """Bring back or keep this tab's work."""
+    if _TAB not in st.session_state:
         _restore()
-    work, token = state.work(), st.session_state.get(_TOKEN)
-    if not work.has_data:
-        if token is None and not work.lost:
-            return ""
+    tab: Tab = st.session_state[_TAB]
+    cookie, before = st.session_state.get(_SEEN, _Seen()).cookie, tab.token
+    if tab.ended:
         _drop_remains()
-        return _script("", 0)
-    work.lost, ending = False, state.key("").removeprefix(state.KEPT)
-    values = work.choices | {str(k): st.session_state[k] for k in st.session_state if _is_kept(k)}
-    work.choices = {k: v for k, v in values.items() if k.endswith(ending) or "@" not in k}
-    token = st.session_state[_TOKEN] = STORE.keep(token, work)
-    return _script(token, _COOKIE_SECONDS)
-
-
-def _is_kept(key: object) -> bool:
-    return str(key).startswith(state.KEPT)
+        # A new one, since a run that was under way may have written to the old.
+        st.session_state["work"] = state.Work(lost=tab.work.lost)
+        tab = st.session_state[_TAB] = Tab(state.work(), Connection.current())
+    tab.work = state.work()
+    if tab.work.has_data:
+        tab.work.lost = False
+        _note_choices(tab.work)
+    if tab.work.has_data or tab.token or _uploaders_hold_files():
+        STORE.keep(tab, cookie)
+    _tell_browser(tab, dead=[each for each in (cookie, before) if each and not STORE.knows(each)])
+    return ""
 
 
 def _restore() -> None:
-    token = st.context.cookies.get(_cookie())
-    work = STORE.restore(token) if isinstance(token, str) else None
-    st.session_state["work"] = work or state.Work(lost=isinstance(token, str))
-    if work is not None:
-        st.session_state.update(work.choices | {_TOKEN: token})
+    """A browser that comes with a cookie is first asked which of its tabs this is."""
+    has_cookie = isinstance(st.context.cookies.get(_cookie_name()), str)
+    if has_cookie and _SEEN not in st.session_state:
+        _tell_browser(None, dead=[])
+        st.stop()
+    seen, connection = st.session_state.get(_SEEN, _Seen()), Connection.current()
+    tab = STORE.restore(seen.cookie, seen.tab, connection)
+    if tab is None:
+        state.work().lost = bool(seen.cookie) and (bool(seen.tab) or not STORE.knows(seen.cookie))
+        tab = Tab(state.work(), connection)
+    st.session_state.update(tab.work.choices | {"work": tab.work, _TAB: tab})
 
 
-def _script(token: str, seconds: int) -> str:
-    cookie = f"{_cookie()}={token}; Max-Age={seconds}; Path=/; SameSite=Strict"
-    secure = '(location.protocol === "https:" ? "; Secure" : "")'
-    return f'<script>document.cookie = "{cookie}" + {secure};</script>'
+def _tell_browser(tab: Tab | None, dead: list[str]) -> None:
+    """Without a tab, it only asks. See cookie.js."""
+    data = {
+        "name": _cookie_name(),
+        "asking": tab is None,
+        "token": tab.token if tab else "",
+        "tab": tab.name if tab and tab.token else "",
+        "dead": dead,
+        "seconds": _COOKIE_SECONDS,
+        "run": next(NUMBERS),  # the script runs only when its data change
+    }
+    messenger = st.components.v2.component("pmrn_cookie", js=_SCRIPT)
+    messenger(key=_MESSENGER, data=data, on_seen_change=_hear_browser)
+
+
+def _hear_browser() -> None:
+    if isinstance(seen := st.session_state[_MESSENGER].get("seen"), dict):
+        st.session_state[_SEEN] = _Seen(str(seen.get("cookie", "")), str(seen.get("tab", "")))
+
+
+def _keys(*starts: str) -> list[str]:
+    return [str(key) for key in st.session_state if str(key).startswith(starts)]
+
+
+def _note_choices(work: state.Work) -> None:
+    ending = state.key("").removeprefix(state.KEPT)
+    values = work.choices | {key: st.session_state[key] for key in _keys(state.KEPT)}
+    work.choices = {k: v for k, v in values.items() if k.endswith(ending) or "@" not in k}
+
+
+def _uploaders_hold_files() -> bool:
+    """As when a saved analysis waits for its button. Forget must reach those files too."""
+    return any(st.session_state[key] for key in _keys("upload:"))
 
 
 def _drop_remains() -> None:
     """What Streamlit still has of work that is gone: widgets' values, and uploaded files."""
-    if st.session_state.pop(_TOKEN, None) is None:
-        return
-    for key in [k for k in st.session_state if _is_kept(k) or str(k).startswith("upload")]:
+    for key in _keys(state.KEPT, "upload"):
         del st.session_state[key]
     drop_uploaded_files()
 
@@ -81,6 +127,5 @@ def drop_uploaded_files() -> None:
 
 
 def forget() -> None:
-    STORE.forget(st.session_state.get(_TOKEN))
-    state.work().clear(lost=False)
-    st.toast("Your data and results are forgotten.")
+    STORE.forget(st.session_state[_TAB].token)
+    st.toast("Your data and results are forgotten, in every tab of this browser.")

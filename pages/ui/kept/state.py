@@ -41,14 +41,6 @@ class Work:
     def clear(self, *, lost: bool) -> None:
         self.draft, self.dataset, self.choices, self.studies, self.lost = None, None, {}, {}, lost
 
-    def size(self) -> int:
-        """Roughly, in bytes."""
-        uploads = self.draft.uploads if self.draft else []
-        fits = self.dataset.fits.values() if self.dataset and not self.dataset.example else []
-        # The refit for the trend, and the model behind each, take about as much again.
-        draws = sum(4 * (f.norm.midpoint_draws.nbytes + f.norm.width_draws.nbytes) for f in fits)
-        return draws + sum(upload.size() for upload in uploads)
-
 
 def work() -> Work:
     return st.session_state.setdefault("work", Work())
