@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/app-installed
 	$(BIN)/streamlit run app.py
 
+# Files run in the order of their names. Left to itself, xdist keeps the slow browser tests for last.
 test: .venv/dev-installed
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder --durations 15
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
@@ -24,5 +25,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev-installed: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/pip install --quiet $(PIP_FLAGS) --editable ".[dev]"
 	touch $@ .venv/app-installed
