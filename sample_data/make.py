@@ -67,4 +67,5 @@ def spawner_files(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 if __name__ == "__main__":
     files = simulated_files() | (spawner_files(pd.read_csv(sys.argv[1])) if sys.argv[1:] else {})
     for name, frame in files.items():
-        (SAMPLE_DATA / name).write_text(to_csv(frame.rename(columns={"length": "length_cm"})))
+        text = to_csv(frame.rename(columns={"length": "length_cm"}))
+        (SAMPLE_DATA / name).write_bytes(text.encode())

@@ -1,6 +1,7 @@
 """`pmrn app`."""
 
 import os
+import signal
 import subprocess
 import sys
 
@@ -19,4 +20,6 @@ def app(port: int | None) -> None:
         command += ["--server.port", str(port)]
     if os.name == "posix":
         os.execv(sys.executable, command)  # so that stopping this process stops the server
+    # Windows has no such exec. Ctrl+C goes to the server as well, which is left to close by itself.
+    signal.signal(signal.SIGINT, lambda *_: None)
     sys.exit(subprocess.call(command))

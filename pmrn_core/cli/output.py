@@ -5,6 +5,7 @@ import io
 import os
 import stat
 import sys
+import time
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -15,7 +16,7 @@ import pandas as pd
 from pmrn_core.data import SettingsError
 from pmrn_core.report.csv import to_csv
 
-_STEPS = 100
+_BAR_WIDTH = 30
 
 
 def tolerate_any_letter() -> None:
@@ -116,7 +117,25 @@ def tell(messages: Iterable[str], prefix: str = "") -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function to call with the share that is done. Silent unless on a terminal."""
-    hidden = not sys.stderr.isatty()
-    with click.progressbar(length=_STEPS, label=label, file=sys.stderr, hidden=hidden) as bar:
-        yield lambda share: bar.update(round(share * _STEPS) - bar.pos)
+    """Yields a function to call with the share that is done. Silent unless on a terminal.
+
+    The bar is rubbed out with spaces at the end, which the oldest Windows console can do too.
+    """
+    start, shown = time.monotonic(), ""
+
+    def draw(line: str) -> None:
+        nonlocal shown
+        if line != shown and sys.stderr.isatty():
+            click.echo(f"\r{line:<{len(shown)}}\r", nl=False, err=True)
+            shown = line
+
+    def report(share: float) -> None:
+        seconds = time.monotonic() - start
+        left = f"  {seconds * (1 - share) / share:.0f} s left" if seconds > 1 and share else ""
+        draw(f"{label}  [{'#' * round(share * _BAR_WIDTH):-<{_BAR_WIDTH}}] {share:4.0%}{left}")
+
+    report(0)
+    try:
+        yield report
+    finally:
+        draw("")
