@@ -27,6 +27,8 @@ class Survey(CohortRows):
         spawning_age: The age at first spawning, NaN where there is none or it is unknown.
         animal: A whole number for each animal that was followed. The rows are then its records
             while at risk, so `mature` means that it matured since the step before.
+        age_readings: (row, reading) the separate readings of a fish's age, NaN where it has fewer.
+            `age` is the one that fits use.
         row: Each row's place in `origin.records`.
         ages_chosen: Whether the user set the age range. If not, a fit keeps to the ages at which
             fish mature.
@@ -51,6 +53,7 @@ class Survey(CohortRows):
     sizes_at_age: Floats | None = None
     spawning_age: Floats | None = None
     animal: Ints | None = None
+    age_readings: Floats | None = None
     row: Ints | None = None
     unit: str = ""
     size_name: str = "Length"
@@ -84,6 +87,11 @@ class Survey(CohortRows):
                     "`sizes_at_age` needs a row for each fish, and a column for each age from 0."
                 )
             self._set("sizes_at_age", read_only(paths))
+        if self.age_readings is not None:
+            readings = np.array(self.age_readings, dtype=np.float64)
+            if readings.ndim != 2 or len(readings) != rows:
+                raise DataError("`age_readings` needs a row for each fish.")
+            self._set("age_readings", read_only(readings))
         for name in "animal", "row":
             if (values := getattr(self, name)) is not None:
                 self._set(name, whole_numbers(name, values, rows, low=0, high=1e15))

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.datras import HAUL_FIELDS, SAMPLE_FIELDS, class_edges, fields, length_class
@@ -18,6 +18,7 @@ _NEAREST_CLASSES = 2
 _WHOLE_CATCH = ("1", "10", MISSING)
 # Valid, additional, calibrated, no oxygen and standard; not invalid, partly valid or pelagic.
 _VALID_HAULS = ("v", "a", "c", "n", "s", MISSING)
+_UNRAISED = Cure("Go without raising factors", {"raising": ""})
 _NO_HAUL = "no HH record or no duration"
 
 
@@ -29,7 +30,9 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
     """
     table = sieve.table
     if "HL" not in table.companions:
-        raise DataError("There is no HL block to work raising factors out from (`--raising`).")
+        raise Refusal(
+            "There is no HL block to work raising factors out from (`--raising`).", _UNRAISED
+        )
     catch = _catch(sieve)
     species = "Valid_Aphia" if table.find("Valid_Aphia") and "Valid_Aphia" in catch else "SpecCode"
     aged = fields(table, (*SAMPLE_FIELDS, species))
@@ -61,7 +64,7 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
     unmatched = sieve.kept & np.isnan(raising)
     if unmatched.any():
         sieve.note(
-            caution(
+            sieve.rank_of(unmatched)(
                 "sampling",
                 "The HL block's valid hauls have no catch at the length of "
                 f"{rows_text(unmatched.sum())}. Each of those fish stands for itself alone.",
@@ -77,7 +80,7 @@ def _only_valid(sieve: Sieve, catch: pd.DataFrame, samples: pd.DataFrame) -> pd.
     unused = faulty.merge(samples) if len(samples.columns) and len(faulty) else faulty
     if len(unused):
         counts = listed(f"{why} ({n:,})" for why, n in unused["fault"].value_counts().items())
-        text = f"The raising factors pass over {rows_text(len(unused))} of HL: {counts}."
+        text = f"The raising factors pass over {rows_text(len(unused))} of HL. They have {counts}."
         sieve.note((caution if (unused["fault"] == _NO_HAUL).any() else remark)("sampling", text))
     return catch[catch["fault"] == ""].reset_index(drop=True)
 
@@ -95,9 +98,10 @@ def _catch(sieve: Sieve) -> pd.DataFrame:
     lengths = table.companions["HL"]
     number = lengths.find("HLNoAtLngt") or lengths.find("NumberAtLength")
     if number is None or length_class(lengths) is None:
-        raise DataError(
+        raise Refusal(
             "The HL block has no numbers at length to work raising factors out from. Download the "
-            "file again, or go without them (`--raising none`)."
+            "file again, or go without them (`--raising none`).",
+            _UNRAISED,
         )
     catch = fields(lengths, (*HAUL_FIELDS, "Valid_Aphia", "SpecCode", "SpecVal"))
     catch["edge"], catch["width"] = class_edges(lengths)

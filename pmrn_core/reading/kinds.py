@@ -5,6 +5,7 @@ from typing import Any
 
 from pmrn_core.data import LengthsAtAge, Survey
 from pmrn_core.reading import names
+from pmrn_core.reading.columns import meanings
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long, is_wide
@@ -30,6 +31,8 @@ def has_maturity(table: Table, options: Mapping[str, Any]) -> bool:
         or options.get("sizes_at_age")
         or names.candidates("age_at_maturation", table.names)
     ):
+        return True
+    if not _has_means(table) and meanings.by_words(table, "maturity"):
         return True
     counted = bool(names.candidates("n_mature", table.names)) and not _has_means(table)
     return counted or any(options.get(role) for role in COUNTS)
@@ -57,7 +60,7 @@ def data_from(table: Table, kind: str, options: Mapping[str, Any]) -> Survey | L
 def holds_ogive(table: Table, options: Mapping[str, Any]) -> bool:
     """Whether the table has no sizes, and its values look like proportions or percentages."""
     long = as_long(table, VALUE)
-    if options.get("size") or names.candidates("size", long.names):
+    if options.get("size") or meanings.columns_for(long, "size"):
         return False
     if not is_wide(table):
         ogive_names = [

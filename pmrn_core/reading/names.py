@@ -126,6 +126,9 @@ _SPELLINGS = {
 }
 _DATRAS = {other: name for name, others in _SPELLINGS.items() for other in others.split()}
 
+AGE_CODES = (88, 99, 999)
+"""Numbers that stand for "not aged", unless real ages come near them."""
+
 UNITS = {
     **dict.fromkeys(("mm", "millimeter", "millimetre", "millimeters", "millimetres"), "mm"),
     **dict.fromkeys(("cm", "centimeter", "centimetre", "centimeters", "centimetres"), "cm"),
@@ -134,13 +137,16 @@ UNITS = {
     "g": "g",
     "kg": "kg",
 }
+LENGTH_WORDS = (
+    "length len lngt lgth lngth lengde langd laengde lange laenge longueur talla lengte fl tl sl"
+)
 _TIME_UNITS = {unit: f"{unit}s" for unit in ("day", "week", "month", "moult")}
 _TIME_UNITS |= {"molt": "moults", "instar": "moults"}
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 _AFTERWORDS = {*UNITS, "years", "yrs", "yr", "y", "x", "0", "1", "01"}
 
 
-def _words(name: str) -> list[str]:
+def words(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     letters = unicodedata.normalize("NFKD", spaced.casefold().replace("æ", "ae").replace("ø", "o"))
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
@@ -149,7 +155,7 @@ def _words(name: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """The name without case, spaces and accents; one key for all DATRAS spellings of a field."""
-    plain = "".join(_words(name)) or name.strip()
+    plain = "".join(words(name)) or name.strip()
     return _DATRAS.get(plain, plain)
 
 
@@ -158,16 +164,16 @@ def stem(name: str) -> str:
     """The key without units and remarks: `Length (mm)` and `length_mm` give `length`."""
     if key(name) in _KNOWN:
         return key(name)
-    words = _words(re.sub(r"\(.*?\)|\[.*?\]", " ", name))
-    while len(words) > 1 and words[-1] in _AFTERWORDS:
-        words.pop()
-    joined = "".join(words)
+    parts = words(re.sub(r"\(.*?\)|\[.*?\]", " ", name))
+    while len(parts) > 1 and parts[-1] in _AFTERWORDS:
+        parts.pop()
+    joined = "".join(parts)
     return key(joined[:-2] if joined[-2:] in ("mm", "cm") and joined[:-2] in _KNOWN else joined)
 
 
 def unit_in(name: str) -> str:
-    words = _words(name)
-    found = [UNITS[word] for word in words[1:] if word in UNITS]
+    parts = words(name)
+    found = [UNITS[word] for word in parts[1:] if word in UNITS]
     if not found and key(name)[-2:] in ("mm", "cm"):
         return key(name)[-2:]
     return found[-1] if found else ""
@@ -175,14 +181,14 @@ def unit_in(name: str) -> str:
 
 def time_unit_in(name: str) -> str:
     """A unit of age other than years."""
-    units = (_TIME_UNITS.get(word.removesuffix("s")) for word in _words(name))
+    units = (_TIME_UNITS.get(word.removesuffix("s")) for word in words(name))
     return next(filter(None, units), "")
 
 
 def ages_in_other_units(names: Sequence[str], unit: str | None) -> list[str]:
     """Columns such as `age_days`; and where the unit is known, such as `day`."""
     timed = [name for name in names if time_unit_in(name)]
-    found = [name for name in timed if _words(name)[0] == "age"]
+    found = [name for name in timed if words(name)[0] == "age"]
     return found or [name for name in timed if time_unit_in(name) == unit]
 
 
@@ -196,19 +202,24 @@ def is_mean(name: str) -> bool:
 
 def is_length(name: str) -> bool:
     named = any(stem(name) in rank for rank in _RANKS["size"]) and stem(name) != "size"
+    named = named or bool(set(words(name)) & set(LENGTH_WORDS.split()))
     return named or "length" in key(name) or unit_in(name) in MM_PER_UNIT
 
 
 def candidates(role: str, names: Sequence[str]) -> list[str]:
     """The columns that have the best claim to a role; more than one leaves it open."""
-    for rank in _RANKS[role]:
+    for rank in _RANKS.get(role, ()):
         if found := [name for name in names if stem(name) in rank]:
             return found
     return []
 
 
 def all_candidates(role: str, names: Sequence[str]) -> list[str]:
-    return [name for rank in _RANKS[role] for name in names if stem(name) in rank]
+    return [name for rank in _RANKS.get(role, ()) for name in names if stem(name) in rank]
+
+
+def is_date(name: str) -> bool:
+    return bool(dates([name])) or "dat" in key(name)
 
 
 def dates(names: Sequence[str]) -> list[str]:

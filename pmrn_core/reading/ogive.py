@@ -8,10 +8,11 @@ import pandas as pd
 
 from pmrn_core.data import AgeOgive, DataError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.notices import remark
+from pmrn_core.data.cures import Cure, Refusal
+from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.options import Range
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
 from pmrn_core.reading.columns import roles
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.cohorts import read_cohorts
@@ -25,6 +26,7 @@ from pmrn_core.reading.sieve import Sieve
 
 ROLES = ("year", "cohort", "age", "proportion", "n", "by", "species")
 VALUE = "proportion mature"
+_MOSTLY_MATURE = 0.5
 
 
 def read_ogive(
@@ -51,8 +53,8 @@ def read_ogive(
     """Read the proportion mature at age: a long or a wide table, or the Lowestoft format.
 
     A table by year is followed along each cohort's diagonal; one with no year or cohort stands
-    for every cohort. Percentages become proportions, and no value is smoothed. `proportion` and
-    `n` name columns. The other options are as in `read_survey`.
+    for every cohort. Percentages become proportions, and zeros that pad the old ages are left
+    out. `proportion` and `n` name columns. The other options are as in `read_survey`.
 
     Example:
         >>> import pmrn_core as pmrn
@@ -86,7 +88,9 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     else:
         cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     group = read_groups(sieve, reading)
-    proportion, n = _proportions(sieve, reading, cohort + age * bool(reading.year))
+    line = cohort + age * bool(reading.year)
+    proportion, n = _proportions(sieve, reading, line)
+    _drop_padding(sieve, pd.DataFrame({"group": group, "line": line, "age": age}), proportion, n)
 
     origin = sieve.origin(reading.to_dict())
     columns = {
@@ -132,6 +136,28 @@ def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Flo
     return np.minimum(value, 1), n
 
 
+def _drop_padding(sieve: Sieve, cells: pd.DataFrame, proportion: Floats, n: Floats | None) -> None:
+    """Assessment tables write 0 where no fish were caught. `line` is the year, or the cohort."""
+    sampled = np.zeros(len(cells), dtype=bool) if n is None else n > 0
+    cells = cells.assign(group=cells["group"].fillna(""), share=proportion, sampled=sampled)
+    cells = cells[sieve.kept].sort_values("age")
+    by_line = cells.groupby(["group", "line"])["share"]
+    fallen = by_line.cummax() >= _MOSTLY_MATURE
+    # A year with no survey, or a cohort too young to have been seen, has zeros to its end.
+    last = cells[::-1].groupby(["group", "line"])["share"].cummax().reindex(cells.index) == 0
+    usual = cells.groupby(["group", "age"])["share"].transform("median") >= _MOSTLY_MATURE
+    zeros = cells[(cells["share"] == 0) & ~cells["sampled"] & (fallen | (last & usual))]
+    if len(zeros):
+        rows = np.isin(np.arange(len(proportion)), zeros.index)
+        ages = listed((f"{age:g}" for age in zeros["age"].unique()), 4)
+        text = (
+            f"Left out: {len(zeros):,} of the ogive's zeros, at age {ages}, where most fish are "
+            "mature. They seem to stand for “no fish”, not for “none mature”. If they are real, "
+            "add a column `n` with the fish sampled."
+        )
+        sieve.leave_out(rows, "0 seems to mean no fish", caution("ogive", text))
+
+
 def _guess_scale(sieve: Sieve, name: str, value: Floats, year: Floats) -> str:
     values = value[sieve.kept]
     named = "%" in name or any(word in names.key(name) for word in ("percent", "pct"))
@@ -143,9 +169,10 @@ def _guess_scale(sieve: Sieve, name: str, value: Floats, year: Floats) -> str:
     by_year = pd.Series(values).groupby(year[sieve.kept]).agg(["max", "size"])
     low = by_year[by_year["max"].between(0.3, 1) & (by_year["size"] == by_year["size"].max())]
     if len(low) and by_year["size"].max() > 2:
-        raise DataError(
+        raise Refusal(
             f"The ogive seems to mix proportions, as in {low.index[0]:.0f}, with percentages. Give "
-            "all in one form; or if they are all percentages, say so (`--scale percent`)."
+            "all in one form; or if they are all percentages, say so (`--scale percent`).",
+            Cure("They are all percentages", {"scale": "percent"}),
         )
     if named or (values % 1).any() or values.max() == 100 or names.stem(name).startswith("prop"):
         return "percent"

@@ -11,10 +11,8 @@ import pandas as pd
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.origin import Fish
-from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.columns import stages
-from pmrn_core.reading.columns.dates import read_dates
+from pmrn_core.reading.columns import meanings, stages
+from pmrn_core.reading.columns.seasons import months
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
@@ -34,7 +32,7 @@ class FileRecords:
     read: Callable[[Table, SurveyReading], Survey]
 
     def columns_for(self, role: str) -> list[str]:
-        return names.all_candidates(role, self.table.names)
+        return meanings.columns_for(self.table, role)
 
     def column_named(self, wanted: str, flag: str) -> str:
         return self.table.need(wanted, flag)
@@ -51,16 +49,16 @@ class FileRecords:
         reading, table = self.reading, self.table
         used = {reading.year, reading.cohort, reading.age, reading.size, reading.count}
         used |= {reading.mature_count, reading.immature_count}
+        used |= set(meanings.by_words(table, "reading", reading.size))
         used |= {*self.columns_for("year"), *self.columns_for("cohort"), *self.columns_for("age")}
         found = {
             name: self.codes(name, rows)
             for name in table.names
             if name not in used and len(np.unique(table[name].index[rows])) <= _MOST_CODES
         }
-        for name in [] if self.columns_for("month") else names.dates(table.names)[:1]:
-            with suppress(ChoiceNeeded):
-                month = read_dates(table[name], reading.date_order, True).month[rows]
-                found[name] = pd.Categorical(month).rename_categories("month {:.0f}".format)
+        name, month = months(table, reading.date_order)
+        if name and name not in self.columns_for("month"):
+            found[name] = pd.Categorical(month[rows]).rename_categories("month {:.0f}".format)
         return found
 
     def recoded(self, survey: Fish, codes: Sequence[str], state: str) -> Fish:

@@ -9,8 +9,9 @@ from pmrn_core.data.options import Range, Settings, option
 from pmrn_core.data.rows import AGE_UNITS, YEARS
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
-ALL_SHEETS = "*"
+ALL_SHEETS, ALL_IN_WORDS = "*", "all"
 FROM_HL = "HL"
+NONE = "none"
 
 # What the readers accept for an option, before it is checked.
 Codes: TypeAlias = str | float | Iterable[str | float]
@@ -68,8 +69,8 @@ class Reading(Settings):
     sheet: str | None = option(
         None,
         "Sheet",
-        f"The sheet of a workbook, the table in an R file or the file in an archive; {ALL_SHEETS} "
-        "for all.",
+        "The sheet of a workbook, the table in an R file or the file in an archive; "
+        f'"{ALL_IN_WORDS}" reads them all as one.',
     )
     encoding: str | None = option(None, "Encoding", "Of a text file, such as cp1252 or mac_roman.")
     delimiter: str | None = option(
@@ -178,8 +179,30 @@ class SurveyReading(SizeReading):
     age_unit: str | None = option(
         None,
         "Unit of age",
-        "For experiments. Each age in the file is then one step, and no year is needed.",
+        "For experiments and short lives. Each age in the file is then one step, and no year is "
+        "needed.",
         choices=AGE_UNITS,
+    )
+    age_class: int | None = option(
+        None,
+        "Width of age classes",
+        "Puts ages in days, weeks or months into classes this wide. Each class is then one step, "
+        "named by its centre.",
+        low=1,
+        high=limits.MAX_OTHER_AGE,
+    )
+    same_fish: str | None = option(
+        None,
+        "Rows of one fish",
+        "The column, or columns, that name a fish that has a row for each reading of its age, so "
+        "that it counts once.",
+        several=True,
+    )
+    age_readings: str | None = option(
+        None,
+        "Readings of the age",
+        "The columns that hold separate readings of each fish's age, such as age1,age2.",
+        several=True,
     )
     odd_sizes: str | None = option(
         None,

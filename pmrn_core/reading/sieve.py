@@ -1,5 +1,6 @@
 """The account of a reading: every row is kept, or left out for one reason."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,22 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Origin
 from pmrn_core.data.arrays import Bools, Floats
-from pmrn_core.data.notices import Notice, caution, gravest_first
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import Notice, Rank, caution, gravest_first
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import Column
-from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.files.table import COMMENT, NO_STATION, TOTALS, Table
+from pmrn_core.reading.ranks import Ranked, rank_of_share
+
+_LARGE_LOSS = 0.05
+
+
+@dataclass
+class _Loss:
+    """`among` counts the rows that the user's choices had left when the first of these went."""
+
+    rows: int
+    among: int
 
 
 class Sieve:
@@ -29,11 +42,25 @@ class Sieve:
         self._notes = list(table.notes)
         self._suspect: dict[str, pd.DataFrame] = {}
         self._offers: dict[str, tuple[str, dict[str, Any]]] = {}
+        self._losses: dict[str, _Loss] = {}
         for reason, rows in table.flaws.items():
-            self.drop(rows, reason)
+            (self.exclude if reason in (TOTALS, COMMENT, NO_STATION) else self.drop)(rows, reason)
         self.sound = self.kept
 
     def drop(self, rows: Bools, reason: str) -> None:
+        """Leave out rows that the user would have wanted to keep."""
+        if rows.any() and (lost := np.count_nonzero(rows & self.kept)):
+            among = np.count_nonzero(self.kept) + sum(loss.rows for loss in self._losses.values())
+            self._losses.setdefault(reason, _Loss(0, int(among))).rows += int(lost)
+            self.exclude(rows, reason)
+
+    def leave_out(self, rows: Bools, reason: str, notice: Notice) -> None:
+        """With a notice of their own."""
+        self.note(notice, rows & self.kept)
+        (self.drop if notice.rank == Rank.RECORD else self.exclude)(rows, reason)
+
+    def exclude(self, rows: Bools, reason: str) -> None:
+        """Leave out rows that are no loss, as by a filter, or whose loss has been told."""
         rows = rows & self.kept
         if rows.any():
             if reason not in self._reasons:
@@ -44,19 +71,39 @@ class Sieve:
     def drop_unreadable(self, column: Column, values: Floats, what: str) -> None:
         """Leave out the rows that gave no number, and show any that held something else."""
         self.drop(column.missing, f"no {what}")
-        unreadable = np.isnan(values) & self.kept
+        unreadable, reason = np.isnan(values) & self.kept, f"{what} cannot be read"
         if unreadable.any() and unreadable.sum() > max(2, self.kept.sum() / 100):
             row = int(unreadable.argmax())
-            self.note(
-                caution(
-                    "reading",
-                    f"{unreadable.sum():,} rows are left out because {quoted(column.name)} cannot "
-                    f"be read, as with {quoted(column.text(row))} in {self.table.place(row)}. "
-                    "Check that it is the right column.",
-                ),
-                unreadable,
+            text = (
+                f"{unreadable.sum():,} rows are left out because {quoted(column.name)} cannot be "
+                f"read, as with {quoted(column.text(row))} in {self.table.place(row)}. Check that "
+                "it is the right column."
             )
-        self.drop(unreadable, f"{what} cannot be read")
+            self.leave_out(unreadable, reason, caution("reading", text))
+        self.drop(unreadable, reason)
+
+    def rank_of(self, rows: Bools) -> Ranked:
+        """The rank for a fault in these rows, by their share of those kept so far."""
+        return rank_of_share(int(np.count_nonzero(rows)), int(np.count_nonzero(self.kept)))
+
+    def told(self, reason: str) -> None:
+        """The rows that were dropped for this reason have since had a warning of their own."""
+        self._losses.pop(reason, None)
+
+    def note_losses(self) -> None:
+        """One warning, if many rows were dropped without one."""
+        losses = sorted(self._losses.items(), key=lambda item: -item[1].rows)
+        lost = sum(loss.rows for _, loss in losses)
+        among = max(losses[0][1].among, lost + int(self.kept.sum())) if losses else 0
+        if lost > max(2, _LARGE_LOSS * among):
+            counts = listed((f"{reason} ({loss.rows:,})" for reason, loss in losses), 5)
+            why, every = ("mainly ", f"In all: {counts}. ") if len(losses) > 1 else ("", "")
+            text = (
+                f"{lost:,} of {among:,} rows ({lost / among:.0%}) are left out, "
+                f"{why}for this reason: {losses[0][0]}. {every}The result is biased if these "
+                "fish were more often mature, or less often, than others of their age and size."
+            )
+            self.note(caution("losses", text))
 
     def note(self, text: Notice, rows: Bools | None = None) -> None:
         self._notes.append(text)
@@ -65,6 +112,7 @@ class Sieve:
 
     def offer(self, text: Notice, label: str, **options: Any) -> None:
         """A note that these reading options would settle."""
+        text = Notice(text, text.kind, text.rank, Cure(label, options))
         self.note(text)
         self._offers[text] = label, options
 

@@ -5,14 +5,17 @@ from typing import Any, Never
 
 import numpy as np
 
-from pmrn_core.data import DataError, SettingsError, Survey, limits
+from pmrn_core.data import SettingsError, Survey, limits
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.options import Range
 from pmrn_core.data.rows import YEARS
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns import mature_counts, roles, screening, sizes, stages
+from pmrn_core.reading.columns.age_classes import note_age_classes
+from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.animals import Sightings, offer_id, read_animals
 from pmrn_core.reading.columns.back_calculated import offer_sizes_at_age, read_sizes_at_age
@@ -28,6 +31,8 @@ from pmrn_core.reading.columns.maturity import (
     stage_table,
 )
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
+from pmrn_core.reading.columns.seasons import note_seasons
+from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes
 from pmrn_core.reading.columns.survey_roles import (
     ROLES,
     assign_columns,
@@ -84,6 +89,9 @@ def read_survey(
     id: Columns | None = None,
     sizes_at_age: str | None = None,
     age_unit: str | None = None,
+    age_class: int | None = None,
+    same_fish: Columns | None = None,
+    age_readings: Columns | None = None,
     odd_sizes: str | None = None,
     **misspelt: Never,
 ) -> Survey:
@@ -111,7 +119,7 @@ def read_survey(
 
 
 @dataclass(frozen=True, eq=False)
-class _Rows:
+class Rows:
     """What is known of every row before maturity codes are looked at."""
 
     sieve: Sieve
@@ -124,9 +132,10 @@ class _Rows:
     mature_count: Floats | None
     unit: str
     is_datras: bool
+    readings: AgeReadings
 
 
-def _read_rows(table: Table, given: SurveyReading) -> _Rows:
+def read_rows(table: Table, given: SurveyReading) -> Rows:
     reading = assign_columns(table, given)
     spawners = reading.spawners_only or any(getattr(reading, role) for role in HISTORY)
     counted, dated = is_counted(reading), reading.in_years and not reading.id
@@ -138,16 +147,18 @@ def _read_rows(table: Table, given: SurveyReading) -> _Rows:
             "or the counts (`--count none`)."
         )
     if given.size is None and names.is_mean(str(reading.size)):
-        raise DataError(
+        raise Refusal(
             f"Column {quoted(reading.size)} holds means, not the sizes of single fish. Read the "
             "file as lengths at age, for the Bayesian method; or if they are single fish, choose "
-            "the column yourself (`--size`)."
+            "the column yourself (`--size`).",
+            Cure("They are the sizes of single fish", {"size": reading.size}),
         )
     sieve = Sieve(table)
     sieve.summary += roles.describe(reading, ROLES)
     if kind := table.find("RecordType"):
-        sieve.drop(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
+        sieve.exclude(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
     refused = apply_filters(sieve, reading)
+    readings = read_age_readings(sieve, reading)
     age = read_ages(sieve, reading)
     sieve.sound = sieve.sound & np.isfinite(age)  # a row of units is no fish
     cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
@@ -165,14 +176,24 @@ def _read_rows(table: Table, given: SurveyReading) -> _Rows:
     if dated:
         drop_unaged(sieve, reading, size, age, count)
     unit = sizes.settle_unit(sieve, reading, size, unit, age)
-    return _Rows(
-        sieve, reading, refused, cohort, age, size, count, mature, unit, length is not None
+    return Rows(
+        sieve,
+        reading,
+        refused,
+        cohort,
+        age,
+        size,
+        count,
+        mature,
+        unit,
+        length is not None,
+        readings,
     )
 
 
 def stages_in(table: Table, given: SurveyReading) -> tuple[dict[str, int], dict[str, str | None]]:
     """The fish of each maturity code, and its meaning or None, for the user to confirm."""
-    rows = _read_rows(table, given)
+    rows = read_rows(table, given)
     if not rows.reading.maturity:
         return {}, {}
     fish, meaning = stage_table(rows.sieve, rows.reading, rows.count, rows.is_datras)
@@ -193,9 +214,9 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
 
 
 def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
-    rows = _read_rows(table, given)
+    rows = read_rows(table, given)
     sieve, reading = rows.sieve, rows.reading
-    group = read_groups(sieve, reading)
+    group = read_groups(sieve, reading, rows.count)
     state, codes = np.ones(len(table)), dict[str, list[str]]()
     if reading.maturity:
         state, codes = read_maturity(sieve, reading, rows.count, rows.is_datras)
@@ -233,7 +254,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
             doubtful = doubtful_codes(sieve, reading, codes, fish, rows.is_datras)
 
     options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
-    options |= {role: getattr(reading, role) or None for role in COUNTS}
+    options |= {role: getattr(reading, role) or None for role in COUNTS} | rows.readings.options
     row = np.flatnonzero(sieve.kept)
     records = FileRecords(table, given, reading.with_values(codes), row, survey_from)
     origin = replace(sieve.origin(options), doubtful=doubtful, records=records)
@@ -245,6 +266,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
         "count": rows.count,
     }
     columns |= {"mature": state, "previous_size": previous, **optional}
+    columns["age_readings"] = rows.readings.ages
     columns |= {
         name: values
         for name, values in histories.items()
@@ -266,7 +288,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     )
 
 
-def _state_by_spawning_age(rows: _Rows) -> Floats:
+def _state_by_spawning_age(rows: Rows) -> Floats:
     column = rows.sieve.table[str(rows.reading.spawning_age)]
     text = f"Fish are mature from their age in {quoted(column.name)}, and immature without one."
     rows.sieve.note(remark("staging", text))
@@ -274,7 +296,7 @@ def _state_by_spawning_age(rows: _Rows) -> Floats:
     return ((first > 0) & (first <= rows.age)).astype(float)
 
 
-def _life_histories(rows: _Rows, state: Floats, first_time: Floats | None) -> dict[str, Any]:
+def _life_histories(rows: Rows, state: Floats, first_time: Floats | None) -> dict[str, Any]:
     """The survey's columns that follow each fish through its life."""
     sieve, reading, found = rows.sieve, rows.reading, dict[str, Any]()
     # A sighting that lacks only a size, or lies outside the age range, still shows a state.
@@ -306,28 +328,24 @@ def _by_state(row: Ints, count: Floats, mature: Floats) -> tuple[Ints, dict[str,
     return row[place], {"count": fish[place, state], "mature": state}
 
 
-def _screen(rows: _Rows, state: Floats) -> None:
+def _screen(rows: Rows, state: Floats) -> None:
     sieve, reading = rows.sieve, rows.reading
     if reading.in_years:
-        screening.note_seasons(sieve, reading)
+        note_seasons(sieve, reading, state)
     if reading.maturity and reading.in_years:
         screening.note_scale_changes(sieve, reading, rows.cohort + rows.age)
     if reading.maturity or rows.mature_count is not None:
-        screening.note_lost_immature(sieve, reading, rows.refused, state, rows.size, rows.count)
-    for name in names.candidates("sex", sieve.table.names)[:1]:
-        sexes = sieve.table[name].codes.counts(sieve.kept)
-        mixed = sum(n > sieve.kept.sum() / 10 for n in sexes.values()) > 1
-        if mixed and name != reading.by and name not in rows.refused:
-            sieve.note(
-                caution(
-                    "sexes",
-                    f"The sexes are pooled, though they often mature at different sizes. Split by "
-                    f"{quoted(name)}, or filter on it.",
-                )
-            )
+        screening.note_lost_immature(
+            sieve, reading, rows.refused, state, rows.size, rows.count, rows.age
+        )
+    row = np.flatnonzero(sieve.kept)
+    fish = StagedFish(row, rows.age[row], rows.size[row], rows.count[row], state[row], rows.unit)
+    note_pooled_sexes(sieve, reading.by, fish)
+    note_age_classes(sieve, reading, rows.age)
+    sieve.note_losses()
 
 
-def _read_raising(rows: _Rows) -> Floats | None:
+def _read_raising(rows: Rows) -> Floats | None:
     sieve, reading, table = rows.sieve, rows.reading, rows.sieve.table
     if not reading.raising:
         return None
@@ -337,9 +355,10 @@ def _read_raising(rows: _Rows) -> Floats | None:
             usable &= ~table[reading.maturity].missing
         return raising_factors(sieve, rows.count, usable) if sieve.kept.any() else None
     if reading.raising == reading.count:
-        raise DataError(
+        raise Refusal(
             f"Column {quoted(reading.count)} is given as both count and raising factor. For a "
-            "raising factor alone, add `--count none`."
+            "raising factor alone, add `--count none`.",
+            Cure("Use it as a raising factor alone", {"count": ""}),
         )
     column = table[reading.raising]
     raising = column.numbers(reading.decimal)

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from pmrn_core.data import DataError
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.rows import AGE_UNITS
 from pmrn_core.reading import names
@@ -74,7 +75,8 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
             f"Column {quoted(reading.year)} is not used, since a row spans several years, so all "
             "animals are fitted together. To part them, give their year of birth (`--cohort`)."
         )
-        notes.append(caution("ages", note))
+        cure = Cure(f"{reading.year} is the year of birth", {"cohort": reading.year, "year": ""})
+        notes.append(caution("ages", note, cure))
     long = replace(
         table,
         cells=cells,

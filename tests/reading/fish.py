@@ -32,3 +32,12 @@ def tally(survey):
 
 def notes(data):
     return " ".join(data.origin.notes)
+
+
+def cures(data):
+    return " ".join(note.cure.flags for note in data.origin.notes if note.cure)
+
+
+def cured(read, file, note, **options):
+    """The file read again, as after a press of this notice's button."""
+    return read(file, **note.cure.applied_to(options))

@@ -5,7 +5,7 @@ import pytest
 
 import pmrn_core as pmrn
 from pmrn_core.reading.choices import ChoiceNeeded
-from tests.reading.fish import invented, notes, tally
+from tests.reading.fish import cures, invented, notes, tally
 
 FISH = invented()
 CLEAN = tally(pmrn.read_survey(FISH))
@@ -22,7 +22,7 @@ def test_fractional_ages_are_asked_about_and_rounded_as_told():
     assert nearest.year.tolist() == FISH["year"].tolist()
     assert tally(pmrn.read_survey(FISH.assign(age=FISH["age"] - 1e-12 * EVERY_THIRD))) == CLEAN
     one = pmrn.read_survey(FISH.assign(age=FISH["age"] + 0.5 * (FISH.index == 0)))
-    assert (len(one), "--round-ages" in notes(one)) == (399, True)
+    assert (len(one), "--round-ages" in cures(one)) == (399, True)
 
 
 @pytest.mark.parametrize("age", [3, "3"])
@@ -75,7 +75,7 @@ def test_the_standard_phases_are_proposed_but_developing_alone_is_not():
 def test_hauls_named_by_several_columns(owner):
     table = FISH.assign(haul=FISH.index % 5, **{owner: FISH.index % 2})
     alone = pmrn.read_survey(table, haul="haul")
-    assert (len(set(alone.haul)), f"--haul {owner},haul" in notes(alone)) == (5, True)
+    assert (len(set(alone.haul)), f"{owner},haul" in cures(alone)) == (5, True)
     for haul in f"{owner}, HAUL", [owner, "haul"]:
         both = pmrn.read_survey(table, haul=haul)
         assert (len(set(both.haul)), notes(both)) == (10, "")

@@ -7,6 +7,7 @@ import pytest
 import pmrn_core as pmrn
 from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.report.script import python_lines
+from tests.reading.fish import cures
 
 LIVES = """id,cohort,age,length,mature
 A,2000,1,20,0
@@ -116,7 +117,7 @@ def scales(**changes):
 
 def test_last_years_size_comes_from_the_paths():
     fish = scales()
-    assert "--sizes-at-age L" in notes(pmrn.read_survey(fish))
+    assert "--sizes-at-age L" in cures(pmrn.read_survey(fish))
     survey = pmrn.read_survey(fish, sizes_at_age="L")
     third = survey.age == 3
     assert list(survey.previous_size[third]) == list(fish.query("age == 3")["L2"])

@@ -195,3 +195,69 @@ def test_a_real_r_file(real_file):
     assert (survey.origin.rows_read, survey.fish) == (2946, 1444)
     dated = pmrn.read_survey(file, where={"sex": 2}, year="trip_start_date", **stages)
     assert tally(dated) == tally(survey)
+
+
+def dated(column):
+    return rda(fish=frame({"date": column} | {k: v for k, v in COLUMNS.items() if k != "year"}))
+
+
+def times(zone, days):
+    stamps = [
+        pd.Timestamp(f"{y}-{day}", tz=zone) for y, day in zip(FISH["year"], days, strict=True)
+    ]
+    return reals([stamp.timestamp() for stamp in stamps], class_=strings("POSIXct", "POSIXt"))
+
+
+@pytest.mark.parametrize("zone", ["Europe/Oslo", "Pacific/Auckland", "America/Anchorage", "UTC"])
+def test_local_midnights_with_no_zone_keep_their_year(zone):
+    assert tally(pmrn.read_survey(dated(times(zone, ["01-01", "12-31", "07-01"] * 20)))) == CLEAN
+
+
+def test_other_times_at_new_year_with_no_zone_get_a_warning():
+    survey = pmrn.read_survey(dated(times("Europe/Oslo", ["01-01 00:20", "01-09 14:05"] * 30)))
+    assert "The year of 30 rows at New Year may be one off" in notes(survey)
+
+
+def test_times_stored_as_their_calendar_parts():
+    parts = {"sec": reals([0]), "mday": integers([1]), "mon": integers([0] * 60)}
+    parts["year"] = integers([NA, *(FISH["year"][1:] - 1900)])
+    about = {"names": strings(*parts), "class_": strings("POSIXlt", "POSIXt")}
+    survey = pmrn.read_survey(dated(vector(19, 4, b"".join(parts.values()), **about)))
+    assert tally(survey) == tally(pmrn.read_survey(FISH[1:]))
+
+
+def test_a_model_beside_the_table_is_passed_over():
+    package = ints(248, 0, 1) + text("package:stats")
+    odd = [ints(252), ints(250), package, vector(24, 3, b"abc", class_=strings("blob"))]
+    parts = {"family": vector(19, 4, b"".join(odd)), "call": ints(254), "data": frame(COLUMNS)}
+    model = vector(19, 3, b"".join(parts.values()), names=strings(*parts), class_=strings("glm"))
+    file = rda(fit=model, fish=frame(COLUMNS))
+    assert tally(pmrn.read_survey(file)) == CLEAN == tally(pmrn.read_survey(file, sheet="fit$data"))
+
+
+@pytest.mark.parametrize(
+    ("frequency", "day"), [("Y", "01-01"), ("Q", "12-31"), ("M", "12-31"), ("D", "01-01")]
+)
+def test_a_year_stored_as_a_period(frequency, day):
+    periods = pd.to_datetime(FISH["year"].astype(str) + f"-{day}").dt.to_period(frequency)
+    assert tally(pmrn.read_survey(as_parquet(FISH.assign(year=periods)))) == CLEAN
+
+
+def test_parquet_with_a_repeated_name_is_read_as_text_would_be():
+    columns = [pa.array(FISH[name]) for name in [*FISH, "age", "year"]]
+    assert tally(pmrn.read_survey(as_parquet(pa.table(columns, [*FISH, "x", "x"])))) == CLEAN
+    with pytest.raises(ChoiceNeeded, match=r"`age` or `age \(2\)`"):
+        pmrn.read_survey(as_parquet(pa.table(columns, [*FISH, "x", "age"])))
+
+
+@pytest.mark.parametrize(
+    "content", [FISH.to_csv(index=False).encode(), rds(frame(COLUMNS))], ids=["csv", "rds"]
+)
+def test_zstd(content, monkeypatch):
+    packed = pa.compress(content, "zstd", asbytes=True)
+    assert tally(pmrn.read_survey(Source("fish.zst", packed))) == CLEAN
+    with pytest.raises(pmrn.DataError, match="cut short"):
+        pmrn.read_survey(Source("fish.zst", packed[:-30]))
+    monkeypatch.setattr(limits, "MAX_BYTES", len(content) - 1)
+    with pytest.raises(pmrn.DataError, match="limit"):
+        pmrn.read_survey(Source("fish.zst", packed))

@@ -5,9 +5,11 @@ import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, SettingsError, limits
 from pmrn_core.data.arrays import Bools, Floats
-from pmrn_core.data.notices import caution, remark
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import remark
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.columns import age_classes
 from pmrn_core.reading.files.column import Column, matches
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading, SurveyReading
@@ -16,7 +18,6 @@ from pmrn_core.reading.sieve import Sieve
 _PLUS = r"\+$|^(>|≥)|plus$"
 _YES = r"^(1|1[.,]0+|y|yes|t|true|x)$"
 _PLUS_GROUP = "plus group, which has no one cohort"
-_AGE_CODES = (88, 99, 999)
 MANY = 0.05
 """Past this share of rows, a fault is a convention that only the user can explain."""
 
@@ -28,6 +29,8 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     with np.errstate(over="ignore"):
         value = np.round(bare.value_numbers(reading.decimal), 6)
     whole = np.floor(value + 0.5 if reading.round_ages == "nearest" else value)
+    if width := reading.to_dict().get("age_class"):
+        whole = age_classes.centres(value, width)
     age = whole[column.index]
     sieve.drop_unreadable(column, age, "age")
     _drop_plus_group(sieve, reading, column, age)
@@ -41,16 +44,19 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
 
     limit = limits.MAX_AGE if reading.in_years else limits.MAX_OTHER_AGE
     drop((value < 0) | (value > limit), "impossible age")
-    oldest = value[(rows > 0) & ~np.isin(value, _AGE_CODES)].max(initial=0)
+    oldest = value[(rows > 0) & ~np.isin(value, names.AGE_CODES)].max(initial=0)
     if column.name in sieve.table.names and reading.in_years:
-        drop(np.isin(value, [code for code in _AGE_CODES if code > 1.3 * oldest]), "impossible age")
+        drop(
+            np.isin(value, [code for code in names.AGE_CODES if code > 1.3 * oldest]),
+            "impossible age",
+        )
     part = np.round(np.where(rows > 0, value, 0) % 1, 6)
-    if part.any():
+    if part.any() and not width:
         _settle_fractions(sieve, reading, column, part[column.index])
     if reading.ages is not None:
         low, high = reading.ages
         outside = f"age under {low:g}" if high >= limit else f"age outside {low:g} to {high:g}"
-        drop((whole < low) | (whole > high), outside)
+        sieve.exclude(column.rows_where((whole < low) | (whole > high)), outside)
     return age
 
 
@@ -63,9 +69,9 @@ def _check_unit(table: Table, reading: Reading) -> None:
     if not isinstance(reading, SurveyReading):
         raise DataError(f"{text} Give whole years.")
     raise ChoiceNeeded(
-        f"{text} For an experiment with a check at each of these ages, say so "
-        f"(`--age-unit {unit}`). For a survey, give whole years.",
-        {f"It is an experiment, with ages in {unit}": {"age_unit": unit, "year": None}},
+        f"{text} For an experiment, or for short-lived animals, say so (`--age-unit {unit}`): no "
+        "year is then used. For a yearly survey, give whole years.",
+        {f"Ages are in {unit}": {"age_unit": unit, "year": None}},
     )
 
 
@@ -132,9 +138,7 @@ def _settle_fractions(sieve: Sieve, reading: Reading, column: Column, part: Floa
             sieve.table.first(fractional),
         )
     else:
-        text = (
-            f"Left out: {rows_text(fractional.sum())} whose age is not whole, {example}. "
-            "`--round-ages` keeps them."
-        )
-        sieve.note(caution("ages", text), fractional)
-        sieve.drop(fractional, "age is not a whole number")
+        text = f"Left out: {rows_text(fractional.sum())} whose age is not whole, {example}."
+        cure = Cure("Keep them, with ages rounded down", {"round_ages": "down"})
+        notice = sieve.rank_of(fractional)("ages", text, cure)
+        sieve.leave_out(fractional, "age is not a whole number", notice)

@@ -12,10 +12,12 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.ranks import rank_of_share
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -24,8 +26,8 @@ _LENGTH_LOSS, _OTHER_LOSS = 0.1, 0.4
 # With under this share mature at the youngest age, hardly any can have matured before it.
 _HARDLY_ANY = 0.03
 _NEARLY_ALL = 0.75
+_AFTER_A_GAP = "after a gap: not seen immature at the age before"
 _IDS_NAMED = 8
-_ROWS_TO_JUDGE = 20_000
 _FEWEST_REPEATS = 5
 
 
@@ -117,7 +119,8 @@ def read_animals(
             named = listed(ids) if len(ids) <= _IDS_NAMED else f"{', '.join(ids[:-1])} and more"
             count = f"{len(animals):,} animal{'' if len(animals) == 1 else 's'}"
             text = f"{count} {fault}: {named}. {outcome}"
-            sieve.note(caution("animals", text), in_table(np.isin(lives.animal, animals)))
+            rank = rank_of_share(len(animals), lives.starts.sum())
+            sieve.note(rank("animals", text), in_table(np.isin(lives.animal, animals)))
 
     again = lives.steps_on == 0
     visit = np.cumsum(~again) - 1
@@ -140,7 +143,7 @@ def read_animals(
         "The rows before and after are left out. Check their sizes and their tags.",
     )
     sieve.drop(in_table(again | at_odds), "the animal has another row at this age")
-    sieve.drop(in_table(lives.after_maturation), "after maturation")
+    sieve.exclude(in_table(lives.after_maturation), "after maturation")
     sieve.drop(in_table(shrunk | np.roll(shrunk, -1)), "the animal shrank")
 
     onset = lives.age[lives.mature].min(initial=lives.age.max())
@@ -148,19 +151,19 @@ def read_animals(
     animal = np.zeros(len(table), dtype=np.int64)
     animal[lives.rows] = lives.animal
     if marked is not None:
-        sieve.drop((seen.state == 1) & (marked == 0), "after maturation")
+        sieve.exclude((seen.state == 1) & (marked == 0), "after maturation")
         _note_filled_gaps(sieve, lives, gap)
         return animal, marked
     maturing = lives.mature & sieve.kept[lives.rows]
     if (gap & maturing).sum() > _NEARLY_ALL * maturing.sum() or gap.sum() > sieve.kept.sum() / 2:
         text = (
-            f"{gap.sum():,} records follow a gap, with {(gap & maturing).sum():,} of the "
-            f"{maturing.sum():,} maturations, and are left out. If ages are not in years, say so "
-            "(`--age-unit`). If animals were checked on different days, give each round of checks "
-            "one age."
+            f"{gap.sum():,} records follow a gap in an animal's history and are left out, with "
+            f"{(gap & maturing).sum():,} of the {maturing.sum():,} maturations. If ages are not in "
+            "years, say so (`--age-unit`). If animals were checked on different days, give each "
+            "round of checks one age (`--age-class`)."
         )
-        sieve.note(grave("animals", text))
-    sieve.drop(in_table(gap), "after a gap: not seen immature at the age before")
+        sieve.leave_out(in_table(gap), _AFTER_A_GAP, grave("animals", text))
+    sieve.drop(in_table(gap), _AFTER_A_GAP)
     youngest = lives.age == lives.age.min()
     unseen_start = reading.in_years and onset > 1 and lives.mature[youngest].mean() > _HARDLY_ANY
     return animal, np.where(in_table(youngest & unseen_start), np.nan, seen.state)
@@ -169,19 +172,19 @@ def read_animals(
 def _note_filled_gaps(sieve: Sieve, lives: _Lives, gap: Bools) -> None:
     if gap.any():
         text = (
-            f"In {rows_text(gap.sum())} the animal was not seen at the age before; "
-            f"{lives.mature[gap].sum():,} of them matured. They count, since a column marks the "
-            "first-time spawners. If such animals were kept only where they were still immature, "
-            "the midpoints are too high: leave that column out (`--first-time none`)."
+            f"The midpoints may be too high, because {rows_text(gap.sum())} count although the "
+            f"animal was not seen at the age before. {lives.mature[gap].sum():,} of them matured. "
+            "They count since a column marks the first-time spawners. That is a bias if such "
+            "animals were recorded only where they were still immature."
         )
-        sieve.note(caution("animals", text))
+        sieve.note(caution("animals", text, Cure("Leave out these records", {"first_time": ""})))
 
 
 def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
     """Warn where a column is named like an id, and its repeats behave like one animal's."""
     table = sieve.table
     for name in names.all_candidates("id", table.fish_names):
-        if not _repeats(table, name):
+        if not table.has_repeats(name):
             continue
         tag = _tags(table, [name])
         lives = _Lives(seen, tag, reading.in_years)
@@ -191,23 +194,13 @@ def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
         if later.sum() < max(_FEWEST_REPEATS, 5 * odd.sum()) or _is_serial(lives, tag, seen):
             continue
         text = (
-            f"Column {quoted(name)} looks like an animal's id: {rows_text(later.sum())} repeat one "
-            "at a later age. Such rows are not independent, and must be fitted as histories "
-            f"(`--id {name}`)."
+            f"The same animals seem to be counted at several ages, as if they were different fish: "
+            f"{rows_text(later.sum())} repeat a value of {quoted(name)}. If that column is an "
+            "animal's id, the rows are not independent, and must be fitted as histories."
         )
         rank = caution if reading.first_time else grave
         sieve.offer(rank("animals", text), "Yes, these rows follow animals", id=name)
         return
-
-
-def _repeats(table: Table, name: str) -> bool:
-    """Of a large file, a fixed random sample will show it."""
-    cells = table.cells[name]
-    if len(cells) > _ROWS_TO_JUDGE:
-        cells = cells.take(
-            np.unique(np.random.default_rng(0).integers(len(cells), size=_ROWS_TO_JUDGE))
-        )
-    return pc.count_distinct(cells).as_py() < len(cells)
 
 
 def _is_serial(lives: _Lives, tag: Ints, seen: Sightings) -> bool:

@@ -62,7 +62,7 @@ def offer_sizes_at_age(sieve: Sieve) -> None:
         first, second, *_ = map(quoted, size_columns(sieve.table, prefix).values())
         text = (
             f"The columns {first}, {second} and so on look like each fish's sizes at earlier ages. "
-            f"They can replace the growth rule (`--sizes-at-age {prefix}`)."
+            "They can replace the growth rule."
         )
         sieve.offer(remark("sizes", text), "Use the fish's own sizes", sizes_at_age=prefix)
 
@@ -93,18 +93,19 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
     faulty |= (paths < (1 - _MEASURING_ERROR) * np.fmax.accumulate(paths, axis=1)).any(axis=1)
     if faulty.any():
         text = (
-            f"In {rows_text(faulty.sum())} the sizes at age fall, or pass the size at capture. "
-            "They are set aside, and the growth rule stands in."
+            f"In {rows_text(faulty.sum())} the back-calculated sizes fall, or pass the size at "
+            "capture. They are set aside, and the growth rule stands in."
         )
-        sieve.note(caution("sizes", text), faulty)
+        sieve.note(sieve.rank_of(faulty)("sizes", text), faulty)
     paths[faulty] = np.nan
     needed = np.isin(ages, list(columns)) if not reading.in_years else ages >= 1
     lacking = kept & ~faulty & (np.isnan(paths) & needed & (ages < age[:, None])).any(axis=1)
     if lacking.any():
         text = (
-            f"In {rows_text(lacking.sum())} an earlier size is missing. The growth rule stands in."
+            f"In {rows_text(lacking.sum())} a back-calculated size is missing. The growth rule "
+            "stands in."
         )
-        sieve.note(caution("sizes", text), lacking)
+        sieve.note(sieve.rank_of(lacking)("sizes", text), lacking)
     text = (
         "Back-calculated sizes at young ages come mostly from fish that lived to be old, which "
         "are often the slow growers. Compare with a fit that does not use them."
@@ -140,12 +141,15 @@ def _note_last_age(sieve: Sieve, paths: Floats, size: Floats, age: Floats, extra
     fish = max(1, sieve.kept.sum())
     if extra.any():
         text = (
-            f"In {rows_text(extra.sum())} there are sizes at ages beyond the fish's own, as when "
-            "the edge of an otolith caught after the growing season is counted. Those are not "
-            "used. If such fish were staged for the coming spawning, they belong a year older: "
-            "correct their age, or filter on one season."
+            f"In {rows_text(extra.sum())} there are back-calculated sizes at ages beyond the "
+            "fish's own, so those fish may be a year older than recorded. This happens when the "
+            "edge of an otolith is counted after the growing season. Those sizes are not used. If "
+            "such fish were staged for the coming spawning, correct their age, or filter on one "
+            "season."
         )
-        sieve.note((grave if extra.sum() > _MANY * fish else caution)("ages", text), extra)
+        sieve.note(
+            (grave if extra.sum() > _MANY * fish else sieve.rank_of(extra))("ages", text), extra
+        )
     last_year = np.clip(np.nan_to_num(age) - 1, 0, paths.shape[1] - 1).astype(np.int64)
     early = np.isclose(paths[np.arange(len(paths)), last_year], size, rtol=0.002) & (age > 0)
     if early.sum() > _MANY * fish:

@@ -3,13 +3,19 @@
 import numpy as np
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.notices import caution
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import caution, grave
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.columns.ages import MANY
 from pmrn_core.reading.columns.dates import read_dates
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
+
+_FIRST_YEAR, _LAST_YEAR = 1700, 2200
+# The empty years that part a stray year from the series, and the share of rows that can be slips.
+_GAP, _SLIPS = 20, 0.001
+_FEWEST_ROWS = 20
 
 
 def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) -> Floats:
@@ -17,8 +23,12 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
     if not reading.year and not reading.cohort:
         return np.zeros(len(age))
     if not reading.year:
-        return _years(sieve, reading, str(reading.cohort), "cohort")
-    cohort = _years(sieve, reading, reading.year, "year") - age
+        cohort = _years(sieve, reading, str(reading.cohort), "cohort")
+        _drop_stray_years(sieve, reading, "cohort", cohort, cohort + age * reading.in_years)
+        return cohort
+    year = _years(sieve, reading, reading.year, "year")
+    _drop_stray_years(sieve, reading, "year", year, year)
+    cohort = year - age
     if not reading.cohort or reading.cohort not in sieve.table.names:
         return cohort
     stated = read_dates(sieve.table[reading.cohort], reading.date_order, False).year
@@ -38,28 +48,72 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
             sieve.table.first(differ),
         )
     if differ.any():
-        sieve.note(
-            caution(
-                "ages",
-                f"Left out: {rows_text(differ.sum())} where year less age is not the cohort.",
-            ),
-            differ,
-        )
-    sieve.drop(differ, "year, age and cohort disagree")
+        text = f"Left out: {rows_text(differ.sum())} where year less age is not the cohort."
+        cure = Cure("Keep them, and go by year and age", {"year": reading.year, "cohort": ""})
+        notice = sieve.rank_of(differ)("ages", text, cure)
+        sieve.leave_out(differ, "year, age and cohort disagree", notice)
     return cohort
+
+
+def _drop_stray_years(
+    sieve: Sieve, reading: Reading, what: str, written: Floats, year: Floats
+) -> None:
+    """A few rows decades from all others are slips. More may be an old sample, and are kept."""
+    table, name = sieve.table, str(getattr(reading, what))
+    dated = sieve.sound & (year >= _FIRST_YEAR) & (year < _LAST_YEAR)
+    if name not in table.names or np.count_nonzero(dated) < _FEWEST_ROWS:
+        return
+    if np.ptp(year) <= _GAP:
+        return
+    rows = np.bincount(year[dated].astype(np.int64))
+    years = np.flatnonzero(rows)
+    runs = np.split(years, np.flatnonzero(np.diff(years) > _GAP) + 1)
+    main = max(runs, key=lambda run: rows[run].sum())
+    filters = {table.find(column): wanted for column, wanted in (reading.where or {}).items()}
+    wanted = filters.get(name)
+    if wanted and not (isinstance(wanted, str) and "" in wanted.split("..")):
+        return  # the user has named the years
+    for run in (run for run in runs if run is not main):
+        stray = sieve.kept & dated & (year >= run[0]) & (year <= run[-1])
+        apart = max(run[0] - main[-1], main[0] - run[-1])
+        is_slip = rows[run].sum() <= max(2, _SLIPS * rows.sum())
+        if not stray.any() or not (
+            is_slip or (apart > 2 * _GAP and rows[run].sum() < rows.sum() / 4)
+        ):
+            continue
+        row, rest = (
+            int(stray.argmax()),
+            written[dated & ~stray & (year >= main[0]) & (year <= main[-1])],
+        )
+        found = (
+            f"{rows_text(stray.sum())} whose {what} is far from the rest ({rest.min():.0f} to "
+            f"{rest.max():.0f}), as after a slip: {table.place(row)} has "
+            f"{quoted(table[name].text(row))}"
+        )
+        # A filter on a range takes numbers, not dates.
+        can_filter = table[name].text(row) == f"{written[row]:.0f}"
+        span = written[dated] if is_slip else rest
+        where = {"where": {name: f"{span.min():.0f}..{span.max():.0f}"}}
+        if is_slip:
+            cure = Cure(f"Keep them: the {what} is right", where) if can_filter else None
+            notice = caution("years", f"Left out: {found}. Correct it in the file.", cure)
+            sieve.leave_out(stray, f"{what} is far from the rest", notice)
+        else:
+            cure = Cure("Leave them out", where) if can_filter else None
+            text = f"The data have {found}. They are kept, and would weigh heavily on a trend."
+            sieve.note(grave("years", text, cure), stray)
 
 
 def _years(sieve: Sieve, reading: Reading, name: str, what: str) -> Floats:
     if name not in sieve.table.names:
         return np.full(len(sieve.table), float(name))
     column = sieve.table[name]
-    is_date = bool(names.dates([name])) or "dat" in names.key(name)
-    dates = read_dates(column, reading.date_order, is_date)
+    dates = read_dates(column, reading.date_order, names.is_date(name))
     if dates.note:
         sieve.note(caution("reading", dates.note))
     year = dates.year
     sieve.drop_unreadable(column, year, what)
-    calendar = (year >= 1700) & (year < 2200)
+    calendar = (year >= _FIRST_YEAR) & (year < _LAST_YEAR)
     # Experiments and simulations may number their years from 1.
     numbered = np.count_nonzero(calendar & sieve.kept) < np.count_nonzero(sieve.kept) / 2
     sieve.drop(np.abs(year) > 9000 if numbered else ~calendar, f"impossible {what}")

@@ -5,10 +5,11 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.notices import caution
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import caution, grave
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.files.column import matches
+from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.files.column import Column, matches
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SizeReading
 from pmrn_core.reading.sieve import Sieve
@@ -17,6 +18,7 @@ from pmrn_core.reading.sieve import Sieve
 _FEW_VALUES = 12
 _FIRST_ROWS = 300
 _ROWS_TO_JUDGE = 20
+_MOST_STAGED, _IMPOSSIBLE = 1e5, 999_999_999
 
 
 def guess_count(table: Table, reading: SizeReading) -> str:
@@ -86,19 +88,17 @@ def _full_classes(table: Table, keys: list[str], size: str) -> bool:
 def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
     if not reading.count:
         if guessed and (vague := names.all_candidates("vague_count", sieve.table.fish_names)):
-            sieve.note(
-                caution(
-                    "reading",
-                    f"Each row is taken as one fish. If {quoted(vague[0])} counts the fish in a "
-                    "row, choose it (`--count`).",
-                )
-            )
+            text = f"Each row is taken as one fish, though {quoted(vague[0])} may count several."
+            cure = Cure(f"{vague[0]} counts the fish", {"count": vague[0]})
+            sieve.note(caution("reading", text, cure))
         return np.ones(len(sieve.table))
     column = sieve.table[reading.count]
     count = column.numbers(reading.decimal, whole=True)
     sieve.drop_unreadable(column, count, "count")
-    sieve.drop(count == 0, "count is 0")
-    sieve.drop((count < 0) | (count > 1e9), "impossible count")
+    sieve.exclude(count == 0, "count is 0")
+    sieve.drop(count < 0, "impossible count")
+    as_raising = Cure("Use it as a raising factor", {"count": "", "raising": column.name})
+    check_large_counts(sieve, column, count, as_raising)
     fractional = sieve.kept & (count != np.round(count))
     if fractional.any():
         row = int(fractional.argmax())
@@ -107,7 +107,33 @@ def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
             f"{sieve.table.place(row)}, which is not a whole number of fish. Raised numbers would "
             "make the intervals too narrow. Correct it, or count each row as one fish and use the "
             f"column as a raising factor (`--count none --raising {column.name}`).",
-            {"Use it as a raising factor": {"count": "", "raising": column.name}},
+            {as_raising.label: as_raising.reading},
             sieve.table.first(fractional),
         )
     return count
+
+
+def check_large_counts(sieve: Sieve, column: Column, count: Floats, cure: Cure | None) -> None:
+    """Nobody stages that many fish of one age and size: it is a slip, a code or a raised number."""
+    if not (large := sieve.kept & (count > _MOST_STAGED)).any():
+        return
+    vast = large & (count >= _IMPOSSIBLE)
+    row = int(np.where(large, count, 0).argmax())
+    found = f"{quoted(column.name)} gives {count[row]:,.0f} fish in {sieve.table.place(row)}"
+    if vast.sum() > max(2, sieve.kept.sum() / 100) or (vast == sieve.kept).all():
+        raise ChoiceNeeded(
+            f"Column {found}, far more than can have been staged. Give the numbers that were "
+            "sampled. Numbers raised to the catch or the stock can serve only as a raising factor.",
+            {cure.label: cure.reading} if cure else {},
+            sieve.table.first(vast),
+        )
+    if vast.any():
+        text = f"Left out: {rows_text(vast.sum())} with an impossible count: {found}."
+        sieve.leave_out(vast, "impossible count", caution("reading", text))
+        check_large_counts(sieve, column, count, cure)
+        return
+    text = (
+        f"Column {found}, more than can have been staged, so the intervals are probably far too "
+        "narrow. Give the numbers that were sampled, not raised numbers."
+    )
+    sieve.note(grave("reading", text, cure), large)

@@ -37,6 +37,12 @@ def month_number(text: str) -> float:
     return _MONTHS.index(word[0][:3]) + 1 if word and word[0][:3] in _MONTHS else np.nan
 
 
+def month_numbers(column: Column) -> Floats:
+    """Of a column of months, by number or by name."""
+    named = np.array([month_number(text) for text in column.values.to_pylist()], dtype=float)
+    return np.where(np.isnan(named), column.value_numbers("point"), named)[column.index]
+
+
 def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
     """Years or dates. `is_date` says that the column's name calls it a date."""
     bare = pc.dictionary_encode(pc.replace_substring_regex(column.values, _TIME, ""))

@@ -4,15 +4,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pmrn_core.data import DataError, SettingsError, limits
-from pmrn_core.data.arrays import Bools
-from pmrn_core.data.notices import caution
-from pmrn_core.reading import names
+from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.cures import Cure, Refusal
+from pmrn_core.data.notices import grave
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.files.column import MISSING, code_key
+from pmrn_core.reading.columns import meanings
+from pmrn_core.reading.files.column import MISSING, Column, code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
 
+_MANY_GROUPS, _FEWEST_FISH, _TOO_FEW_TO_FIT = 100, 50, 20
+_TOGETHER = Cure("Do not split", {"by": ""})
 # Hints for the codes that DATRAS uses, in WoRMS and then in ITIS.
 _SPECIES = {
     "cod": "126436 164712",
@@ -62,7 +65,7 @@ def apply_filters(sieve: Sieve, reading: Reading) -> dict[str, Bools]:
         refused[name] = ~passing(sieve.table, name, wanted, reading.decimal)
         values = wanted.replace("..", " to ") if isinstance(wanted, str) else ", ".join(wanted)
         sieve.summary.append(("Filter", f"{quoted(name)} is {quoted(values)}"))
-        sieve.drop(refused[name], f"filter on {name}")
+        sieve.exclude(refused[name], f"filter on {name}")
     if reading.species:
         _one_species(sieve, reading, reading.species, refused)
     return refused
@@ -70,7 +73,7 @@ def apply_filters(sieve: Sieve, reading: Reading) -> dict[str, Bools]:
 
 def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, Bools]) -> None:
     table = sieve.table
-    codes, related = table[name].codes, names.all_candidates("species", table.names)
+    codes, related = table[name].codes, meanings.columns_for(table, "species")
     rows = {code: n for code, n in codes.counts(sieve.kept).items() if code != MISSING}
     kinds: dict[str, list[str]] = {}
     for code in sorted(rows, key=lambda code: -rows[code]):
@@ -97,25 +100,43 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
     for other in refused.keys() & set(related) - {name}:
         lost = refused[other] & codes.rows_with(list(rows))
         if lost.any():
-            sieve.note(
-                caution(
-                    "sampling",
-                    f"The filter on {quoted(other)} leaves out {lost.sum():,} rows of the same "
-                    f"species under another code. Filter on {quoted(name)} to keep them.",
-                ),
-                lost,
+            text = (
+                f"The filter on {quoted(other)} leaves out {lost.sum():,} rows of the same "
+                f"species under another code. Filter on {quoted(name)} to keep them."
             )
+            cure = Cure(f"Filter on {name} instead", {"where": {other: None, name: list(rows)}})
+            sieve.note(sieve.rank_of(lost)("sampling", text, cure), lost)
 
 
-def read_groups(sieve: Sieve, reading: Reading) -> NDArray[np.object_] | None:
+def read_groups(
+    sieve: Sieve, reading: Reading, fish: Floats | None = None
+) -> NDArray[np.object_] | None:
     """Each row's group. Codes are kept as they are, so a sex of `1` stays `1`."""
     if not reading.by:
         return None
     column = sieve.table[reading.by]
     sieve.drop(column.missing, f"no value in {reading.by}")
-    if len(np.unique(column.index[sieve.kept])) > 10 * limits.MAX_GROUPS:
-        raise DataError(
+    if np.count_nonzero(np.bincount(column.index[sieve.kept])) > 10 * limits.MAX_GROUPS:
+        raise Refusal(
             f"Column {quoted(reading.by)} has too many values to split by; the limit is "
-            f"{limits.MAX_GROUPS:,}. Choose a column such as sex or area."
+            f"{limits.MAX_GROUPS:,}. Choose a column such as sex or area.",
+            _TOGETHER,
         )
+    if fish is not None:
+        _check_group_sizes(sieve, column, fish)
     return np.array(column.codes.labels, dtype=object)[column.codes.index]
+
+
+def _check_group_sizes(sieve: Sieve, column: Column, fish: Floats) -> None:
+    """As after a split by station, or by the fish's own number."""
+    sizes = np.array(list(column.codes.counts(np.where(sieve.kept, fish, 0)).values()))
+    if len(sizes) <= _MANY_GROUPS or np.median(sizes) >= _FEWEST_FISH:
+        return
+    text = (
+        f"Splitting by {quoted(column.name)} makes {len(sizes):,} groups of about "
+        f"{np.median(sizes):.0f} fish, too few to fit each by itself. Split by a column such as "
+        "sex or area. A column of hauls or stations belongs under `--haul`."
+    )
+    if sizes.max() < _TOO_FEW_TO_FIT:
+        raise Refusal(text, _TOGETHER)
+    sieve.note(grave("groups", text, _TOGETHER))

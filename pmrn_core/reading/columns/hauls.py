@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import caution, remark
-from pmrn_core.reading import datras, names
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import remark
+from pmrn_core.reading import datras
 from pmrn_core.reading.choices import quoted, rows_text
+from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
 
@@ -47,7 +49,7 @@ def _note_shared_numbers(
 ) -> None:
     table = sieve.table
     for role in "country", "ship":
-        for name in set(names.candidates(role, table.names)[:1]) - set(key):
+        for name in set(columns_for(table, role)[:1]) - set(key):
             known = rows & ~table[name].missing
             owner = pd.Series(table[name].codes.index[known]).groupby([year[known], haul[known]])
             shared = known.copy()
@@ -56,7 +58,8 @@ def _note_shared_numbers(
                 text = (
                     f"{(owner.nunique() > 1).sum():,} of {owner.ngroups:,} hauls span more than "
                     f"one {quoted(name)} within a year. If each {role} numbers its own, different "
-                    f"hauls are resampled as one: name both columns (`--haul {name},{given}`)."
+                    "hauls are resampled as one."
                 )
-                sieve.note(caution("intervals", text), shared)
+                cure = Cure(f"Name hauls by {name} too", {"haul": f"{name},{given}"})
+                sieve.note(sieve.rank_of(shared)("intervals", text, cure), shared)
                 return

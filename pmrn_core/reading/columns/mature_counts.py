@@ -10,12 +10,11 @@ from pmrn_core.data.notices import caution, remark
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
 from pmrn_core.reading.columns import roles
+from pmrn_core.reading.columns.counts import check_large_counts
 from pmrn_core.reading.columns.roles import COUNTS
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
-
-_MOST_FISH = 1e9
 
 
 def with_count_columns(table: Table, given: SurveyReading) -> SurveyReading:
@@ -135,9 +134,9 @@ def read_mature_counts(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Fl
                 "all of them (`--count`). Percentages will not do.",
                 rows=sieve.table.first(wrong),
             )
-        sieve.note(caution("reading", f"{text} They are left out."), wrong)
-    sieve.drop(wrong, "the counts do not add up")
-    sieve.drop(fish == 0, "count is 0")
+        notice = sieve.rank_of(wrong)("reading", f"{text} They are left out.")
+        sieve.leave_out(wrong, "the counts do not add up", notice)
+    sieve.exclude(fish == 0, "count is 0")
     return fish, mature
 
 
@@ -156,10 +155,11 @@ def _read_column(sieve: Sieve, reading: SurveyReading, name: str, is_part: bool)
                 f"Left out: {rows_text(empty.sum())} with nothing in {quoted(name)}. If that means "
                 "no fish, write 0 there: without these rows the norm is biased."
             )
-            sieve.note(caution("reading", text), empty)
+            sieve.leave_out(empty, "no count", caution("reading", text))
         sieve.drop_unreadable(column, count, "count")
     sieve.drop(np.isnan(count), "count cannot be read")
-    sieve.drop((count < 0) | (count > _MOST_FISH), "impossible count")
+    sieve.drop(count < 0, "impossible count")
+    check_large_counts(sieve, column, count, None)
     if (fractional := sieve.kept & (count != np.round(count))).any():
         row = int(fractional.argmax())
         raise DataError(

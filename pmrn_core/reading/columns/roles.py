@@ -9,14 +9,17 @@ from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.options import options_of
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.columns import age_columns, meanings
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import FROM_HL, Reading, SurveyReading
+from pmrn_core.reading.settings import FROM_HL, OgiveReading, Reading, SurveyReading
 
 AnyReading = TypeVar("AnyReading", bound=Reading)
 HISTORY = ("first_time", "spawning_zones", "spawning_age")
 COUNTS = ("mature_count", "immature_count")
 _EXCLUSIVE = (("year", "cohort"), HISTORY, *product(("maturity", *HISTORY[1:]), COUNTS))
 _DISTINCT = ("year", "cohort", "age", "size", "count", *COUNTS)
+BY_WORDS = ("size", "age", "maturity", "year", "cohort", "species")
+"""In the order in which they are guessed: the size helps to judge the age and the maturity."""
 _NEVER_GUESSED = ("by", "haul", "id", *COUNTS)
 
 
@@ -35,18 +38,47 @@ def guess(table: Table, role: str, vocabulary: str | None = None) -> str:
     if role != "species" and any(
         not table.cells[name].equals(table.cells[found[0]]) for name in found[1:]
     ):
-        raise ChoiceNeeded(
-            f"The {role.replace('_', ' ')} could be in column {' or '.join(map(quoted, found))}. "
-            f"Choose one (`{_flag(role)}`).",
-            {name: {role: name} for name in found},
-        )
+        raise _which_of(found, role)
+    return found[0] if found else ""
+
+
+def _which_of(columns: list[str], role: str) -> ChoiceNeeded:
+    return ChoiceNeeded(
+        f"The {role.replace('_', ' ')} could be in column {' or '.join(map(quoted, columns))}. "
+        f"Choose one (`{_flag(role)}`).",
+        {name: {role: name} for name in columns},
+    )
+
+
+def _guess_by_words(table: Table, role: str, chosen: dict[str, Any], is_ogive: bool) -> str:
+    found = meanings.by_words(table, role, chosen.get("size"))
+    if role == "age" and not found and chosen.get("size"):  # as `reader1` and `reader2`
+        found = meanings.by_words(table, "reading", chosen["size"])
+    found = [name for name in found if name not in chosen.values()]
+    if role in ("age", "size", "maturity"):
+        found = [name for name in found if name in table.fish_names]
+    elif is_ogive:  # one of a single year stands for every cohort
+        found = [name for name in found if len(table[name].values) > 1]
+    if role == "year":
+        found = [name for name in found if not names.is_date(name)] or found
+    if role == "age" and len(found) > 1:
+        found = age_columns.best_of(table, found)
+    if role != "species" and any(not table.cells[n].equals(table.cells[found[0]]) for n in found):
+        raise _which_of(found, role)
     return found[0] if found else ""
 
 
 def assign(
-    table: Table, reading: AnyReading, roles: Iterable[str], **vocabularies: str
+    table: Table,
+    reading: AnyReading,
+    roles: Iterable[str],
+    by_words: Iterable[str] = BY_WORDS,
+    **vocabularies: str,
 ) -> AnyReading:
-    """The reading with each of these roles given its column's exact name, or ""."""
+    """The reading with each of these roles given its column's exact name, or "".
+
+    Those in `by_words` may go to a column of unfamiliar name, where no familiar one is there.
+    """
     chosen: dict[str, Any] = {}
     for role in roles:
         given = getattr(reading, role)
@@ -61,6 +93,10 @@ def assign(
             chosen[role] = ",".join(table.need_all(given, _flag(role)))
         else:
             chosen[role] = table.need(given, _flag(role))
+    for role in (role for role in BY_WORDS if role in by_words and chosen.get(role) == ""):
+        dated = role in ("year", "cohort") and (chosen.get("year") or chosen.get("cohort"))
+        if getattr(reading, role) is None and not dated:
+            chosen[role] = _guess_by_words(table, role, chosen, isinstance(reading, OgiveReading))
     for role, name in chosen.items():
         if name in table.absent and role in (
             "age",

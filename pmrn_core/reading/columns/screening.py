@@ -3,69 +3,20 @@
 import numpy as np
 import pandas as pd
 
+from pmrn_core.data import limits
 from pmrn_core.data.arrays import Bools, Floats
-from pmrn_core.data.notices import caution, grave
-from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.columns.dates import month_number, read_dates
-from pmrn_core.reading.files.column import MISSING
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import caution, grave, remark
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
 _MINOR_SHARE = 0.05
-_MONTHS_IN_SEASON = 4
 # A code's absence means something once this many fish should have had it.
 _EXPECTED_FISH = 30
+_SLIGHT_LOSS, _GRAVE_LOSS = 0.02, 0.25
 _SMALLER_BY = 0.25  # standard deviations
-_WHY_SEASONS = (
-    "Fish grow and change stage through the year, so filter on one season or split by it."
-)
-
-
-def note_seasons(sieve: Sieve, reading: SurveyReading) -> None:
-    table, kept = sieve.table, sieve.kept
-    if seasons := names.candidates("season", table.names):
-        codes = table[seasons[0]].codes
-        rows = {code: n for code, n in codes.counts(kept).items() if code != MISSING}
-        if len(rows) > 1 and reading.by != seasons[0]:
-            counts = listed(f"{quoted(code)} ({rows_text(n)})" for code, n in rows.items())
-            main = max(rows, key=lambda code: rows[code])
-            note = caution(
-                "sampling", f"Seasons are mixed: {quoted(seasons[0])} is {counts}. {_WHY_SEASONS}"
-            )
-            sieve.note(note, kept & ~codes.rows_with([main]))
-        return
-    name, month = _months(sieve, reading)
-    known = kept & (month >= 1) & (month <= 12)
-    if not known.any() or name == reading.by:
-        return
-    rows_in = np.bincount(month[known].astype(int) - 1, minlength=12)
-    windows = (np.arange(12)[:, None] + np.arange(_MONTHS_IN_SEASON)) % 12
-    best = windows[rows_in[windows].sum(axis=1).argmax()]
-    outside = known & ~np.isin(month, best + 1)
-    if outside.sum() > _MINOR_SHARE * known.sum():
-        sieve.note(
-            caution(
-                "sampling",
-                f"Seasons are mixed: by {quoted(name)}, {outside.sum():,} rows lie outside months "
-                f"{best[0] + 1} to {best[-1] + 1}, which hold the most. {_WHY_SEASONS}",
-            ),
-            outside,
-        )
-
-
-def _months(sieve: Sieve, reading: SurveyReading) -> tuple[str, Floats]:
-    table = sieve.table
-    for name in names.candidates("month", table.names):
-        column = table[name]
-        named = np.array([month_number(text) for text in column.values.to_pylist()])[column.index]
-        return name, np.where(np.isnan(named), column.numbers("point"), named)
-    for name in names.dates(table.names):
-        try:
-            return name, read_dates(table[name], reading.date_order, True).month
-        except ChoiceNeeded:
-            continue  # not worth a question, where the date does not give the year
-    return "", np.full(len(table), np.nan)
 
 
 def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> None:
@@ -96,9 +47,9 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
         sieve.note(
             caution(
                 "staging",
-                f"The maturity scale seems to change between years: {'; '.join(spans)}. A change "
-                "in staging can look like a change in maturation, so check that the codes are "
-                "marked alike on every scale.",
+                "The maturity scale seems to change between years, which can look like a change "
+                f"in maturation. The codes: {'; '.join(spans)}. Check that they are marked alike "
+                "on every scale.",
             ),
             kept & codes.rows_with([code for labels in partial.values() for code in labels]),
         )
@@ -111,6 +62,7 @@ def note_lost_immature(
     state: Floats,
     size: Floats,
     fish: Floats,
+    age: Floats,
 ) -> None:
     """A filter, or a split, that takes mostly young, immature fish from the rest.
 
@@ -129,7 +81,7 @@ def note_lost_immature(
         refused = refused | {reading.by: refused.get(reading.by, False) | table[reading.by].missing}
     harmless = {reading.year, reading.cohort, reading.age}
     for role in "species", "season", "month":
-        harmless |= set(names.all_candidates(role, table.names))
+        harmless |= set(columns_for(table, role))
     for name in sorted(refused.keys() - harmless):
         lost = refused[name] & (fish > 0) & (size > 0)
         for other in refused.keys() - {name}:
@@ -138,7 +90,7 @@ def note_lost_immature(
         threshold = max(0.7, share_immature(rest) + 0.2)
         if len(table[name].values) <= 50:
             codes = table[name].codes
-            if name == reading.by and names.candidates("sex", [name]):
+            if name == reading.by and name in columns_for(table, "sex"):
                 lost = lost | sieve.kept  # a group of unsexed fish is lost to the others
             of_code, immature_of = codes.counts(lost * fish), codes.counts(lost * immature)
             young = [code for code, n in immature_of.items() if n > threshold * of_code[code]]
@@ -151,11 +103,32 @@ def note_lost_immature(
         spread = np.sqrt(np.average((size[rest] - mean) ** 2, weights=fish[rest]))
         if np.average(size[lost], weights=fish[lost]) < mean - _SMALLER_BY * spread:
             text = (
-                f"Choosing by {quoted(name)} leaves out {fish[lost].sum():,.0f} fish{which}, of "
-                f"which {share:.0%} are immature, against {share_immature(rest):.0%} of the rest. "
-                "If these are young fish that could not be sexed or classed, the rest look too "
-                "mature and the midpoints come out too low. Start at an older age, or pool the "
-                "sexes."
+                f"Choosing by {quoted(name)} leaves out {fish[lost].sum():,.0f} fish that are "
+                f"mostly immature, so the midpoints may be too low. Of these fish{which}, "
+                f"{share:.0%} are immature, against {share_immature(rest):.0%} of the rest. If "
+                "they were too young to be sexed or classed, the rest look too mature. Start at an "
+                "older age, or pool the sexes."
             )
-            many = fish[lost].sum() > immature[rest].sum() / 4
-            sieve.note((grave if many else caution)("sampling", text), lost)
+            # They matter by their share of the immature fish, among which they are missed.
+            part = fish[lost].sum() / max(1, immature[rest].sum())
+            if part <= _SLIGHT_LOSS:
+                sieve.note(remark("sampling", text), lost)
+                continue
+            sieve.told(f"no value in {name}")
+            rank = grave if part > _GRAVE_LOSS else caution
+            cure = _start_older(reading, age, lost, np.where(rest, immature, 0), fish)
+            sieve.note(rank("sampling", text, cure), lost)
+
+
+def _start_older(
+    reading: SurveyReading, age: Floats, lost: Bools, immature: Floats, fish: Floats
+) -> Cure | None:
+    """From the first age at which few fish are lost, if enough immature ones are left by then."""
+    _, high = reading.ages or (0, limits.MAX_AGE if reading.in_years else limits.MAX_OTHER_AGE)
+    for start in np.unique(age[immature > 0])[1:]:
+        left = immature[age >= start].sum()
+        if left < max(_EXPECTED_FISH, immature.sum() / 10):
+            break
+        if fish[lost & (age >= start)].sum() <= _MINOR_SHARE * left:
+            return Cure(f"Start at age {start:g}", {"ages": (float(start), float(high))})
+    return None

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
@@ -66,12 +67,8 @@ def settle_unit(
         unit = "mm" if in_mm else "cm" if over_3 else "m"
         source = "guessed from the sizes; it is only a label, and `--unit` sets it"
     if reading.unit and stated and reading.unit != stated:
-        sieve.note(
-            caution(
-                "sizes",
-                f"The sizes are in {stated} but are labelled {quoted(unit)}; none is converted.",
-            )
-        )
+        text = f"The sizes are in {stated} but are labelled {quoted(unit)}; none is converted."
+        sieve.note(caution("sizes", text, Cure(f"Label them {stated}", {"unit": stated})))
     sieve.summary.append(("Unit", f"{quoted(unit)} ({source})" if unit else "not stated"))
     return unit
 
@@ -104,10 +101,8 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     if reading.odd_sizes == "convert":
         converted = size / 10.0 ** _decades(size, age, kept)
         moved = kept & (converted != size)
-        sieve.note(
-            caution("sizes", f"{moved.sum():,} lengths are converted to the unit of the rest."),
-            moved,
-        )
+        text = f"{moved.sum():,} lengths in another unit are converted to the unit of the rest."
+        sieve.note(sieve.rank_of(moved)("sizes", text), moved)
         return converted
     row = int(odd.argmax())
     example = (
@@ -126,15 +121,13 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
             },
             sieve.table.first(odd),
         )
-    sieve.note(
-        caution(
-            "sizes",
-            f"Left out: {rows_text(odd.sum())} whose length is far from the rest at that age, as "
-            f"after a slip or in another unit: {example}. `--odd-sizes` changes this.",
-        ),
-        odd,
+    text = (
+        f"Left out: {rows_text(odd.sum())} whose length is far from the rest at that age, as after "
+        f"a slip or in another unit. For one, {example}."
     )
-    sieve.drop(odd, "length is implausible for the age")
+    cure = Cure("Convert them to the unit of the rest", {"odd_sizes": "convert"})
+    notice = sieve.rank_of(odd)("sizes", text, None if reading.odd_sizes else cure)
+    sieve.leave_out(odd, "length is implausible for the age", notice)
     return size
 
 

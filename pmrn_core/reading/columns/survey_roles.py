@@ -31,12 +31,22 @@ def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
     if any(getattr(given, role) for role in HISTORY):
         reading = reading.with_values({role: getattr(reading, role) or "" for role in HISTORY})
     vocabulary = {"spawning_age": "age_at_maturation"} if given.sizes_at_age else {}
-    reading = roles.assign(table, reading, ROLES, **vocabulary)
+    reading = roles.assign(table, reading, ROLES, _by_words(reading), **vocabulary)
     marks = [role for role in HISTORY if getattr(reading, role)]
     reading = reading.with_values(dict.fromkeys(marks[1:], ""))
     if given.count is None and not (reading.count or reading.id or is_counted(reading)):
         reading = replace(reading, count=guess_count(table, reading))
     return reading
+
+
+def _by_words(reading: SurveyReading) -> set[str]:
+    """A column of unfamiliar name is not taken for what the reading can do without."""
+    spared = {"year", "cohort"} if reading.id or not reading.in_years else set()
+    if reading.spawners_only:
+        spared |= {"maturity"}
+    if reading.sizes_at_age and not (reading.age or reading.size or reading.maturity):
+        spared |= set(roles.BY_WORDS)
+    return set(roles.BY_WORDS) - spared
 
 
 def is_counted(reading: SurveyReading) -> bool:
@@ -67,6 +77,16 @@ def _of_an_experiment(table: Table, given: SurveyReading) -> SurveyReading:
     if given.age is None and not names.candidates("age", table.names):
         found = names.ages_in_other_units(table.names, given.age_unit)
         given = replace(given, age=found[0]) if len(found) == 1 else given
+    if given.age_class and given.age_unit is None:
+        age = given.age or next(iter(names.candidates("age", table.names)), "")
+        given = replace(given, age_unit=names.time_unit_in(age) or None)
+    if given.in_years and given.age_class:
+        raise ChoiceNeeded(
+            "Age classes (`--age-class`) are for ages in days, weeks or months. Say which "
+            "(`--age-unit`), or leave the classes out.",
+            {f"Ages are in {unit}": {"age_unit": unit} for unit in ("days", "weeks", "months")}
+            | {"Ages are in years: use no classes": {"age_class": None}},
+        )
     if given.in_years:
         return given
     if given.year and given.year.casefold() != "none":

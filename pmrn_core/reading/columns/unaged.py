@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats
-from pmrn_core.data.notices import caution
+from pmrn_core.data.cures import Cure
 from pmrn_core.reading.choices import rows_text
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
@@ -33,12 +33,13 @@ def drop_unaged(
         return
     which = "all" if (unaged == zero).all() else "some of the"
     text = (
-        f"Left out: {which} fish of age 0 ({rows_text(unaged.sum())}, with sizes up to "
-        f"{size[unaged].max():g}). They include fish too large for that age, so 0 seems to mean "
-        "“not aged”. If they are truly of age 0, keep them (`--odd-sizes keep`)."
+        f"Left out: {which} fish of age 0 ({rows_text(unaged.sum())}), because 0 seems to mean "
+        f"“not aged”. Their sizes run up to {size[unaged].max():g}, which is too large for that "
+        "age."
     )
-    sieve.note(caution("ages", text), unaged)
-    sieve.drop(unaged, "age 0 seems to mean not aged")
+    cure = Cure("Keep them: they are of age 0", {"odd_sizes": "keep"})
+    notice = sieve.rank_of(unaged)("ages", text, cure)
+    sieve.leave_out(unaged, "age 0 seems to mean not aged", notice)
 
 
 def _unaged(size: Floats, age: Floats, count: Floats) -> Bools:

@@ -15,17 +15,22 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
+import pyarrow as pa
 
-from pmrn_core.data import DataError, FileStamp, limits
+from pmrn_core.data import DataError, FileStamp, PmrnError, limits
 from pmrn_core.reading.choices import quoted
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
     **{b"BZh%d1AY" % level: bz2.BZ2File for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.LZMAFile,
+    b"\x28\xb5\x2f\xfd": lambda packed: pa.CompressedInputStream(packed, "zstd"),
+    b"\x04\x22\x4d\x18": lambda packed: pa.CompressedInputStream(packed, "lz4"),
 }
+_UNREAD_ARCHIVES = {b"7z\xbc\xaf\x27\x1c": "7-Zip", b"Rar!\x1a\x07": "RAR", b"\x1f\x9d": "Unix .Z"}
 _ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _NOT_DATA = {".pdf", ".doc", ".docx", ".html", ".htm", ".md", ".png", ".jpg", ".xml", ".r", ".json"}
+_WINDOWS_FILES = ("thumbs.db", "desktop.ini")
 _MAX_DEPTH = 3
 _MAX_MEMBERS = 1_000
 _PIECE = 1 << 24
@@ -73,12 +78,25 @@ def _source(file: object) -> Source:
         raise DataError("Give the path of a file, a list of paths, or a pandas DataFrame.")
     path = Path(file)
     try:
+        if path.is_dir():  # for which Windows says only "Permission denied"
+            raise DataError(f"`{path}` is a folder. Give the files in it, or a zip of them.")
         if path.stat().st_size > limits.MAX_BYTES:
             raise too_large(path.name)
         with path.open("rb") as stream:
             return Source(str(path), _drain(stream, limits.MAX_BYTES, path.name))
-    except OSError as error:
-        raise DataError(f"Cannot open `{path}`: {error.strerror}. Check the path.") from error
+    except PmrnError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "it is not a valid path"
+        raise DataError(f"Cannot open `{path}`: {cause}. {_way_in(path, error)}") from error
+
+
+def _way_in(path: Path, error: Exception) -> str:
+    if isinstance(error, PermissionError):
+        return "If another program, such as Excel, has it open, close it there."
+    if not str(path).isprintable():  # as "C:\new\table.csv" becomes in a script
+        return r'In Python, write a path with backslashes as r"C:\data\fish.csv".'
+    return "Check the path."
 
 
 def too_large(name: str) -> DataError:
@@ -139,6 +157,7 @@ class Unpacker:
                 yield from self.unpack(Source(source.name, inner), depth + 1)
                 return
         if not content.startswith(_ZIP):
+            _refuse_other_archives(source)
             self._spend(len(content), source.name)
             yield source
             return
@@ -160,6 +179,17 @@ class Unpacker:
             raise too_large(name)
 
 
+def _refuse_other_archives(source: Source) -> None:
+    kinds = [kind for magic, kind in _UNREAD_ARCHIVES.items() if source.content.startswith(magic)]
+    if source.content[257:265] in (b"ustar\x0000", b"ustar  \0"):
+        kinds = ["tar"]
+    if kinds:
+        raise DataError(
+            f"{quoted(source.name)} is a {kinds[0]} archive, which cannot be opened here. Unpack "
+            "it, and give the files inside, or zip them."
+        )
+
+
 def _drain(stream: IO[bytes], room: int, name: str) -> bytes:
     """In pieces, since one read would set aside all of `room` at once."""
     pieces = []
@@ -173,8 +203,9 @@ def _drain(stream: IO[bytes], room: int, name: str) -> bytes:
 
 def _data_members(archive: zipfile.ZipFile, name: str) -> list[zipfile.ZipInfo]:
     def holds_data(member: zipfile.ZipInfo) -> bool:
-        path = PurePosixPath(member.filename)
+        path = PurePosixPath(member.filename.replace("\\", "/"))
         hidden = any(part.startswith((".", "__MACOSX", "~$")) for part in path.parts)
+        hidden = hidden or path.name.casefold() in _WINDOWS_FILES
         return not (member.is_dir() or hidden or path.suffix.lower() in _NOT_DATA)
 
     members = sorted(filter(holds_data, archive.infolist()), key=lambda member: member.filename)

@@ -15,6 +15,7 @@ from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.header import Header, first_lines, split_line
+from pmrn_core.reading.files.table import COMMENT, TOTALS
 
 _TOTALS = re.compile(r"(grand )?(totals?|sum|mean|average)\b.{0,20}", re.I)
 # Past this share of misshapen rows, the fault is the file's and not a slip in a row.
@@ -71,7 +72,7 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
             flaws["the file ends in the middle of this row"] = flaws["short"]
         flaws.pop("short", None)
     filled = ~_blank_rows(columns)
-    flaws["totals row"] = _totals(columns, filled)
+    flaws[TOTALS] = _totals(columns, filled)
     kept = [k for k, title in enumerate(titles) if title or not _blank(columns[k]).all()]
     cells = pa.table([columns[k] for k in kept], names=distinct(titles, kept))
     if not filled.any():
@@ -154,7 +155,7 @@ def _irregular(
     if misshapen.sum() > max(2, _FEW * len(frame)):
         raise _misshapen(name, first_row + place[misshapen.argmax()], width)
     flaws = {
-        "comment row": comment,
+        COMMENT: comment,
         "the values do not line up with the header": misshapen,
         "short": filled & (fields[place] < width) & (breaks == 0),
     }

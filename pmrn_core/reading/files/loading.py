@@ -8,14 +8,16 @@ import pyarrow as pa
 
 from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.data.shell import pasteable
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
 from pmrn_core.reading.files.containers import Files, Unpacker, as_sources
 from pmrn_core.reading.files.delimited import refuse_rows
 from pmrn_core.reading.files.exchange import CATCH, FISH, HAULS
+from pmrn_core.reading.files.measurements import one_row_per_fish
 from pmrn_core.reading.files.parts import Part, parts_of
 from pmrn_core.reading.files.table import FILE_COLUMN, Table
-from pmrn_core.reading.settings import ALL_SHEETS, Reading
+from pmrn_core.reading.settings import ALL_IN_WORDS, ALL_SHEETS, Reading
 
 # A part of a workbook or archive whose header scores less is a cover sheet or a disclaimer.
 _LOOKS_LIKE_DATA = 2
@@ -46,7 +48,7 @@ def load_table(files: Files, reading: Reading) -> Table:
                 refuse_rows(
                     sum(len(each) for its_kind, _, each in found if its_kind == kind), part.name
                 )
-    table = _with_companions(sources[0].name, found)
+    table = one_row_per_fish(_with_companions(sources[0].name, found))
     stamps = tuple(source.stamp for source in sources)
     return replace(table, files=stamps, notes=(*notes, *table.notes), unread=unread)
 
@@ -78,6 +80,10 @@ def _choose(name: str, parts: list[Part], wanted: str | None) -> list[Part]:
     if not parts:
         raise DataError(f"{quoted(name)} is empty. Give a table with a header row and data below.")
     has_sheets = any(part.is_sheet for part in parts)
+    if str(wanted).casefold() == ALL_IN_WORDS and all(
+        p.name.casefold() != ALL_IN_WORDS for p in parts
+    ):
+        wanted = ALL_SHEETS
     if wanted not in (None, ALL_SHEETS) and (has_sheets or len(parts) > 1):
         named = [part for part in parts if part.name.casefold() == str(wanted).casefold()]
         if not named:
@@ -96,11 +102,16 @@ def _choose(name: str, parts: list[Part], wanted: str | None) -> list[Part]:
     chosen = likely or tables or parts[:1]
     layouts = {frozenset(map(names.key, part.header.names)) for part in chosen if part.header}
     if wanted is None and len(chosen) > 1 and (has_sheets or len(layouts) > 1):
+        # A shell may expand the star, so the word is offered unless a sheet has that name.
+        every = (
+            ALL_SHEETS if any(p.name.casefold() == ALL_IN_WORDS for p in parts) else ALL_IN_WORDS
+        )
         raise ChoiceNeeded(
             f"{quoted(name)} holds several tables: {listed(quoted(part.name) for part in chosen)}. "
-            f"Choose one with `--sheet NAME`, or read all as one with `--sheet '{ALL_SHEETS}'`.",
+            "Choose one with `--sheet NAME`, or read all as one with `--sheet "
+            f"{pasteable([every])}`.",
             {part.name: {"sheet": part.name} for part in chosen}
-            | {"All of them, as one table": {"sheet": ALL_SHEETS}},
+            | {"All of them, as one table": {"sheet": every}},
         )
     return chosen + companions
 

@@ -7,8 +7,10 @@ from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.reading.choices import quoted
 
-_PAIR = r"[ \t]*(\d{1,4})[ \t,]+(\d{1,4})\b[^\n]*\n"
+_PAIR = r"[ \t]*(\d{1,4})[ \t,;]+(\d{1,4})\b[^\n]*\n"
 _HEAD = re.compile(rf"{_PAIR}{_PAIR}{_PAIR}[ \t]*([1-5])[ \t,]*(?:[a-zA-Z(][^\n]*)?")
+_ONE_NUMBER = re.compile(r"[+-]?(\d*[.,])?\d+([eE][+-]?\d+)?|[A-Za-z/]+")
+_QUOTED = re.compile(r'"(\d*),(\d+)"')
 _MATURITY = 6
 _TYPES = {
     1: "landings",
@@ -34,7 +36,7 @@ class Rewritten:
 def _uncommented(text: bytes) -> dict[int, str]:
     """The lines after the title that hold anything, by their place."""
     lines = enumerate(text.decode(errors="replace").split("\n"))
-    bare = {place: line.partition("#")[0].strip(" \t,") for place, line in lines if place}
+    bare = {place: line.partition("#")[0].strip(" \t,;") for place, line in lines if place}
     return {place: line for place, line in bare.items() if line}
 
 
@@ -48,7 +50,7 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
         return None
     years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
     lines = dict(list(_uncommented(text).items())[4:])
-    rows = [[value for value in re.split(r"[\s,]+", line) if value] for line in lines.values()]
+    rows = _values(name, list(lines.values()), 1 if layout == _ONE_VALUE else len(ages))
     notes: tuple[Notice, ...] = ()
     wanted = len(years) if layout == _EACH_YEAR else 1
     if len(rows) == len(years) and all(
@@ -79,6 +81,29 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
         table[place] = ",".join([str(year), *values[row * len(ages) :][: len(ages)]])
     title = text.partition(b"\n")[0].decode(errors="replace")
     return Rewritten("\n".join(table).encode(), notes, _type_notes(name, title, kind))
+
+
+def _values(name: str, lines: list[str], width: int) -> list[list[str]]:
+    """Each line's values, with decimal points. A comma may part two values, or lie within one."""
+    lines = [_QUOTED.sub(r" \1.\2 ", line) for line in lines]
+    spaced = [re.findall(r"[^\s;]+", line) for line in lines]
+    parted = [re.findall(r"[^\s;,]+", line) for line in lines]
+    words = [word for row in spaced for word in row]
+    # `0,1` alone on each line is one value, unless the table is two ages wide.
+    one_each = all(len(row) == 1 for row in spaced) and width > 1
+    if all(map(_ONE_NUMBER.fullmatch, words)) and not one_each:
+        return [[word.replace(",", ".") for word in row] for row in spaced]
+    values = [value for row in parted for value in row]
+    has_points = any("." in value for value in values)
+    doubled = all(len(row) == 2 * width and set(row[::2]) <= {"0", "1"} for row in parted)
+    if not has_points and doubled:
+        return [list(map(".".join, zip(row[::2], row[1::2], strict=True))) for row in parted]
+    if not has_points and any(re.fullmatch(r"0\d+", value) for value in values):
+        raise DataError(
+            f"{quoted(name)} seems to use commas both between its values and as the decimal mark. "
+            "Save it with decimal points, or with spaces between the values."
+        )
+    return parted
 
 
 def _type_notes(name: str, title: str, kind: int) -> tuple[Notice, ...]:

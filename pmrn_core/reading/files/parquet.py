@@ -1,12 +1,17 @@
 """Parquet files."""
 
+import json
 from collections.abc import Iterator
 
+import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pmrn_core.data import limits
 from pmrn_core.reading.files.containers import Source, too_large
 from pmrn_core.reading.files.typed import TypedTable
+
+_PERIOD = "pandas.period"
 
 
 def is_parquet(content: bytes) -> bool:
@@ -30,11 +35,35 @@ def table_in(source: Source) -> TypedTable:
     )
 
     def columns() -> Iterator[pa.ChunkedArray | None]:
-        for field in fields:
+        for place, field in enumerate(fields):
+            frequency = _period_frequency(field)
             binary = "binary" in str(field.type) or isinstance(field.type, pa.BaseExtensionType)
-            if binary or pa.types.is_nested(field.type):
+            if not frequency and (binary or pa.types.is_nested(field.type)):
                 yield None
-            else:
-                yield file.read([field.name], use_threads=False).column(field.name)
+                continue
+            column = file.reader.read_column(place)  # by place, since names may repeat
+            yield _periods(column, frequency) if frequency else column
 
     return TypedTable(source.name, [field.name for field in fields], about.num_rows, columns)
+
+
+def _period_frequency(field: pa.Field) -> str:
+    """Arrow knows pandas's periods as a type only once pandas has told it of them."""
+    if getattr(field.type, "extension_name", None) == _PERIOD:
+        return json.loads(field.type.__arrow_ext_serialize__())["freq"]
+    about = field.metadata or {}
+    if about.get(b"ARROW:extension:name") == _PERIOD.encode():
+        return json.loads(about[b"ARROW:extension:metadata"])["freq"]
+    return ""
+
+
+def _periods(column: pa.ChunkedArray, frequency: str) -> pa.ChunkedArray:
+    """They are stored as counts from 1970. Years stay years; others become their first day."""
+    counts = pa.chunked_array([getattr(part, "storage", part) for part in column.chunks])
+    if frequency.startswith(("Y", "A")):
+        return pc.add(counts, 1970)
+    known = pc.unique(counts).drop_null()
+    # Versions of pandas differ in how they spell an hour, a minute and a second.
+    frequency = {"H": "h", "T": "min", "S": "s"}.get(frequency, frequency)
+    days = pd.PeriodIndex.from_ordinals(known.to_numpy(), freq=frequency).asfreq("D", "start")
+    return pa.array(list(map(str, days)), pa.string()).take(pc.index_in(counts, known))

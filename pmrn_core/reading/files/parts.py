@@ -85,7 +85,7 @@ def parts_of(file: Source, reading: Reading, unpacker: Unpacker) -> Iterator[Par
             yield Part(name, find_header(text, ","), form, text, is_sheet=True)
     elif r_data.is_r_data(file.content):
         with _as_fault_of(file, "R data"):
-            tables = r_data.tables_in(file, reading.encoding)
+            tables = r_data.tables_in(file, reading.encoding, reading.sheet)
         if not tables:
             raise DataError(
                 f"{quoted(file.name)} holds no data frame. In R, save the table of fish with "
@@ -162,6 +162,7 @@ def _stored_part(file: Source, stored: TypedTable, form: str, unpacker: Unpacker
         unread = listed(quoted(name) for name in names if name not in cells.column_names)
         note = remark("reading", f"Not read, as they hold no plain values: columns {unread}.")
         row = np.arange(1, len(cells) + 1)
-        return Table(cells=cells, row=row, form=form, notes=(note,) if unread else ())
+        notes = (*stored.notes, note) if unread else tuple(stored.notes)
+        return Table(cells=cells, row=row, form=form, notes=notes)
 
     return Part(stored.name, header_of(stored.names), form, stored=read)

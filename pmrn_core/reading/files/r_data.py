@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import TYPE_CHECKING
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 
+from pmrn_core.data.notices import Notice
+from pmrn_core.reading.files import r_times
 from pmrn_core.reading.files.containers import Source
 from pmrn_core.reading.files.typed import TypedTable
 
@@ -19,34 +19,46 @@ _MAGIC = re.compile(
     rb"(RD[XAB][23]\r?\n)?(X\n\0\0\0[\2\3]|B\n[\0\2\3]\0\0[\0\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n)"
 )
 _MAX_DEPTH = 3
-_SECONDS_IN_DAY = 86_400
-_FARTHEST_SECOND = 2e11  # from 1970: some 6,000 years
 
 
 def is_r_data(content: bytes) -> bool:
     return _MAGIC.match(content) is not None
 
 
-def tables_in(source: Source, encoding: str | None) -> list[TypedTable]:
-    """Every data frame and named matrix, also within lists, under the name that R gives it."""
+def tables_in(source: Source, encoding: str | None, wanted: str | None) -> list[TypedTable]:
+    """Every data frame and named matrix, also within lists, under the name that R gives it.
+
+    A fitted model holds copies of its data, which count only if `wanted` or if there is no other.
+    """
     from pmrn_core.reading.files.r_parser import parse
 
     top = parse(source.name, source.content, encoding)
     objects = _pairs(top) if top.info.type.name == "LIST" else {"": top}
-    return [table for name, each in objects.items() for table in _tables(each, name, source, 0)]
+    found = [pair for name, each in objects.items() for pair in _tables(each, name, source, 0)]
+    asked_for = str(wanted).casefold()
+    chosen = [
+        table for table, in_model in found if not in_model or table.name.casefold() == asked_for
+    ]
+    return chosen or [table for table, _ in found]
 
 
-def _tables(item: "RObject", name: str, source: Source, depth: int) -> Iterator[TypedTable]:
+def _tables(
+    item: "RObject", name: str, source: Source, depth: int
+) -> Iterator[tuple[TypedTable, bool]]:
+    """Each table, and whether it is part of a fitted model."""
     about, label = _pairs(item.attributes), name or source.name
     if "data.frame" in _texts(about.get("class")):
-        yield _frame(item, about, label)
+        yield _frame(item, about, label), False
     elif item.info.type.name == "VEC" and depth < _MAX_DEPTH:
         names = _texts(about.get("names"))
+        is_model = "class" in about and bool({"call", "terms"} & set(names))
         for place, inner in enumerate(item.value):
             element = names[place] if names and names[place] else str(place + 1)
-            yield from _tables(inner, f"{name}${element}" if name else element, source, depth + 1)
-    elif "dimnames" in about and len(about["dim"].value) == 2:
-        yield from _matrix(item, about, label)
+            path = f"{name}${element}" if name else element
+            for table, in_model in _tables(inner, path, source, depth + 1):
+                yield table, in_model or is_model
+    elif "dimnames" in about and "dim" in about and len(about["dim"].value) == 2:
+        yield from ((table, False) for table in _matrix(item, about, label))
 
 
 def _frame(item: "RObject", about: dict[str, "RObject"], name: str) -> TypedTable:
@@ -58,7 +70,13 @@ def _frame(item: "RObject", about: dict[str, "RObject"], name: str) -> TypedTabl
     # A wide table may keep its years there.
     if labels.info.type.name == "STR" or (not numbered and all(map(_is_level, names))):
         names, columns = ["", *names], [labels, *columns]
-    return TypedTable(name, names, rows, lambda: (_column(each, rows) for each in columns))
+    notes: list[Notice] = []
+
+    def read() -> Iterator[pa.Array | None]:
+        for title, column in zip(names, columns, strict=True):
+            yield _column(column, rows, title, notes)
+
+    return TypedTable(name, names, rows, read, notes)
 
 
 def _is_level(name: str) -> bool:
@@ -68,7 +86,7 @@ def _is_level(name: str) -> bool:
 def _matrix(item: "RObject", about: dict[str, "RObject"], name: str) -> Iterator[TypedTable]:
     down, across = map(_texts, about["dimnames"].value)
     rows = int(about["dim"].value[0])
-    values = _column(item, rows * len(across))
+    values = _column(item, rows * len(across), name, [])
     if across and values is not None:
         columns = [values.slice(place * rows, rows) for place in range(len(across))]
         if down:
@@ -95,13 +113,17 @@ def _texts(item: "RObject | None") -> list[str]:
     return [text if isinstance(text, str) else "" for text in item.value]
 
 
-def _column(item: "RObject", rows: int) -> pa.Array | None:
+def _column(item: "RObject", rows: int, name: str, notes: list[Notice]) -> pa.Array | None:
     kind, about = item.info.type.name, _pairs(item.attributes)
+    classes = _texts(about.get("class"))
+    if "POSIXlt" in classes:
+        parts = dict(zip(_texts(about["names"]), item.value, strict=True))
+        year, month, day = (parts[part].value for part in ("year", "mon", "mday"))
+        return r_times.from_calendar(year, month, day, rows)
     if kind not in ("STR", "INT", "REAL", "LGL") or len(item.value) != rows:
         return None
     if kind == "STR":
         return pa.array(item.value, pa.string())
-    classes = _texts(about.get("class"))
     values, missing = np.ma.getdata(item.value), np.ma.getmaskarray(item.value)
     if "factor" in classes:
         places = pa.array(values.astype(np.int64) - 1, mask=missing)
@@ -111,19 +133,9 @@ def _column(item: "RObject", rows: int) -> pa.Array | None:
     if "integer64" in classes:
         values = values.view(np.int64)
         return pa.array(values, mask=values == np.iinfo(np.int64).min)
-    if "Date" not in classes and "POSIXct" not in classes:
-        return pa.array(values, mask=missing)
-    with np.errstate(all="ignore"):
-        seconds = values * float(_SECONDS_IN_DAY if "Date" in classes else 1)
-        missing = missing | ~(np.abs(seconds) < _FARTHEST_SECOND)
-    whole = np.floor(np.where(missing, 0, seconds)).astype(np.int64)
     if "Date" in classes:
-        return pa.array(whole, pa.timestamp("s"), mask=missing).cast(pa.date32())
-    return pa.array(whole, pa.timestamp("s", _zone(about)), mask=missing)
-
-
-def _zone(about: dict[str, "RObject"]) -> str | None:
-    """The time zone, which decides the year of a haul at New Year."""
-    with suppress(KeyError, IndexError, ValueError, OSError):
-        return ZoneInfo(_texts(about.get("tzone"))[0]).key
-    return None
+        return r_times.from_days(values, missing)
+    if "POSIXct" in classes:
+        zone = next(iter(_texts(about.get("tzone"))), "")
+        return r_times.from_seconds(values, missing, zone, name, notes)
+    return pa.array(values, mask=missing)

@@ -12,6 +12,7 @@ import numpy as np
 from rdata.parser import DEFAULT_ALTREP_MAP, CharFlags, RObject, RObjectInfo, RObjectType
 from rdata.parser._ascii import ParserASCII
 from rdata.parser._binary import ParserBinary
+from rdata.parser._parser import BYTECODE_SPECIAL_SET
 from rdata.parser._xdr import ParserXDR
 
 from pmrn_core.reading.files.typed import refuse_cells
@@ -19,6 +20,11 @@ from pmrn_core.reading.files.typed import refuse_cells
 _START = re.compile(rb"(RD[XAB][23]\r?\n)?([XAB])\r?\n")
 _INT = struct.Struct(">i")
 _CHAR = RObjectType.CHAR.value
+_BYTECODE = {kind.value for kind in BYTECODE_SPECIAL_SET}
+# Types of object, as numbered in R's serialize.c.
+_WEAK_REFERENCE, _RAW, _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND = 23, 24, 247, 248, 250, 252
+_PASSED_OVER = _WEAK_REFERENCE, _RAW, _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND
+_HAS_ATTRIBUTES = 1 << 9
 # An object costs the memory and time of about this many values.
 _CELLS_PER_OBJECT = 100
 
@@ -61,9 +67,45 @@ class _Bounded:
             self._encoding = self._encoding or codecs.lookup(extra.encoding or "cp1252").name
         return extra
 
-    def parse_R_object(self, *args: Any, **kwargs: Any) -> RObject:
+    def parse_R_object(
+        self, references: list[RObject] | None = None, repeats: Any = None, info_int: Any = None
+    ) -> RObject:
         self._count(_CELLS_PER_OBJECT)
-        return self._parser.parse_R_object(*args, **kwargs)
+        references = [] if references is None else references
+        if info_int is not None and info_int not in _BYTECODE:
+            info_int = None  # the type of a constant, which its own flags follow
+        if info_int is None:
+            flags = self.parse_int()
+            if flags & 0xFF in _PASSED_OVER:
+                return self._pass_over(flags, references)
+            self._unread.append(flags)
+            repeats = None  # byte code within an ordinary object counts its repeats anew
+        return self._parser.parse_R_object(references, repeats, info_int)
+
+    def _pass_over(self, flags: int, references: list[RObject]) -> RObject:
+        """As NULL, what the library cannot read. Models and functions hold such objects."""
+        kind = flags & 0xFF
+        null = RObject(RObjectInfo(RObjectType.NILVALUE, False, False, False, 0, 0), None, None)
+        if kind in (_PERSISTENT, _PACKAGE):
+            self.parse_int()
+            self._parse_vector_value(references)
+        if kind in (_PERSISTENT, _PACKAGE, _WEAK_REFERENCE):
+            references.append(null)
+        if kind == _RAW:
+            self._count(length := self.parse_int())
+            self._skip_bytes(length)
+        if flags & _HAS_ATTRIBUTES:
+            self.parse_R_object(references)
+        return null
+
+    def _skip_bytes(self, length: int) -> None:
+        self._parser.parse_string(length)
+
+    def expand_altrep_to_object(self, info: RObject, state: RObject) -> tuple[RObjectInfo, Any]:
+        try:
+            return self._parser.expand_altrep_to_object(info, state)
+        except KeyError:  # a package's own kind of vector
+            return replace(state.info, type=RObjectType.NILVALUE, attributes=False), None
 
     def _parse_array(self, dtype: Any) -> Any:
         self._count(length := self.parse_int())
@@ -103,7 +145,9 @@ class _Xdr(_Bounded, ParserXDR):  # type: ignore[misc]
 
 
 class _Ascii(_Bounded, ParserASCII):  # type: ignore[misc]
-    pass
+    def _skip_bytes(self, length: int) -> None:
+        for _ in range(length):
+            self._readline()
 
 
 class _Native(_Bounded, ParserBinary):  # type: ignore[misc]

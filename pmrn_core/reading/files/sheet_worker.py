@@ -11,12 +11,13 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-DAMAGED, TOO_MANY_CELLS, TOO_MUCH_TEXT, OUT_OF_MEMORY = 10, 11, 12, 13
+DAMAGED, TOO_MANY_CELLS, TOO_MUCH_TEXT, OUT_OF_MEMORY, NO_LIBRARY = 10, 11, 12, 13, 14
 _ROWS_OF_A_VAST_SHEET = 5_000
 
 
 def _cap_memory(most: int) -> None:
-    """On Linux a vast allocation then fails before it takes anything."""
+    """On Linux a vast allocation then fails before it takes anything. Elsewhere the parent's watch
+    on the memory in use is the only bound."""
     if sys.platform == "linux":
         import resource
 
@@ -102,6 +103,8 @@ def _main(library_folder: str, memory: str, cells: str, text: str) -> int:
     _cap_memory(int(memory))
     try:
         return _convert(int(cells), int(text))
+    except ImportError:
+        return NO_LIBRARY
     except MemoryError:
         return OUT_OF_MEMORY
     except BaseException as error:  # the library's panics are no `Exception`

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, FileStamp
 from pmrn_core.data.arrays import Bools, Ints
@@ -15,7 +16,9 @@ from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import Column
 
 FILE_COLUMN = "file name"
-_ROWS_SHOWN = 200
+# Reasons for which a row is flawed.
+TOTALS, COMMENT, NO_STATION = "totals row", "comment row", "not in the station table"
+_ROWS_SHOWN, _ROWS_TO_JUDGE = 200, 20_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,6 +53,7 @@ class Table:
     station_files: tuple[FileStamp, ...] = ()
     station_columns: tuple[str, ...] = ()
     _columns: dict[str, Column] = field(default_factory=dict, init=False, repr=False)
+    _repeats: dict[str, bool] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.row)
@@ -95,6 +99,16 @@ class Table:
             found.append(self.need(",".join(pieces[:length]), flag))
             pieces = pieces[length:]
         return list(dict.fromkeys(found))
+
+    def has_repeats(self, name: str) -> bool:
+        """Whether a value stands in several rows. Of a large file, a fixed sample will show it."""
+        if name not in self._repeats:
+            cells = self.cells[name]
+            if len(cells) > _ROWS_TO_JUDGE:
+                rows = np.random.default_rng(0).integers(len(cells), size=_ROWS_TO_JUDGE)
+                cells = cells.take(np.unique(rows))
+            self._repeats[name] = pc.count_distinct(cells).as_py() < len(cells)
+        return self._repeats[name]
 
     def listing(self) -> str:
         return listed(map(quoted, self.names), 40)

@@ -1,13 +1,14 @@
 """Columns of numbers, dates and factors, as R and Parquet hold them, to columns of text."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, limits
+from pmrn_core.data.notices import Notice
 from pmrn_core.reading.choices import quoted
 
 _LARGEST_EXACT = 2**53
@@ -15,12 +16,16 @@ _LARGEST_EXACT = 2**53
 
 @dataclass(frozen=True, eq=False)
 class TypedTable:
-    """`columns` gives one array for each name; None for what is no plain column, such as a list."""
+    """`columns` gives one array for each name; None for what is no plain column, such as a list.
+
+    `notes` has what was assumed, once the columns have been read.
+    """
 
     name: str
     names: list[str]
     rows: int
     columns: Callable[[], Iterable[pa.Array | pa.ChunkedArray | None]]
+    notes: list[Notice] = field(default_factory=list)
 
 
 def refuse_cells(cells: float, name: str) -> None:

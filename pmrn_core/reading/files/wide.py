@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution
 from pmrn_core.reading import names
 from pmrn_core.reading.files.header import level
@@ -49,8 +50,8 @@ def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
         notes += (
             caution(
                 "reading",
-                f"The table's years are taken as {_MEANINGS[year]}. If they are "
-                f"{_MEANINGS[other]}, choose that (`--{other} {year}`).",
+                f"The table's years are taken as {_MEANINGS[year]}, not as {_MEANINGS[other]}.",
+                Cure(f"They are {_MEANINGS[other]}", {other: year}),
             ),
         )
     if value == "mean length" and names.candidates("size", [top, *labels.values()]):

@@ -24,6 +24,7 @@ from pmrn_core.reading.files.containers import Source
 # On a shared server, this bounds the memory that all visitors' workbooks take together.
 _AT_ONCE = threading.Semaphore(2)
 _WATCH_SECONDS = 0.02
+_NO_WORKER = "Workbooks are opened by a second Python process, which could not run on this computer"
 
 
 def sheets(source: Source, room: int) -> dict[str, bytes]:
@@ -36,6 +37,8 @@ def sheets(source: Source, room: int) -> dict[str, bytes]:
             f"{quoted(source.name)} cannot be opened as a workbook: it is damaged or has a "
             "password. Save it again, or as CSV."
         )
+    if status == sheet_worker.NO_LIBRARY:
+        raise DataError(f"{_NO_WORKER}. Install PMRN Explorer again, or save the sheet as CSV.")
     if status != 0:
         limit = {
             sheet_worker.TOO_MANY_CELLS: f"{limits.MAX_WORKBOOK_CELLS:,} filled cells",
@@ -56,28 +59,47 @@ def _run_worker(content: bytes, room: int) -> tuple[int, bytes]:
     library_folder = Path(python_calamine.__file__).parents[1]
     bounds = limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_CELLS, room
     command = [sys.executable, "-I", "-S", sheet_worker.__file__, library_folder, *bounds]
-    pipe, deadline = subprocess.PIPE, time.monotonic() + limits.MAX_WORKBOOK_SECONDS
+    deadline = time.monotonic() + limits.MAX_WORKBOOK_SECONDS
     with (
-        psutil.Popen(
-            list(map(str, command)), stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
-        ) as worker,
+        _start(list(map(str, command))) as worker,
         ThreadPoolExecutor(1) as pool,
     ):
         talk = pool.submit(worker.communicate, content)
         try:
             while wait([talk], _WATCH_SECONDS).not_done and time.monotonic() < deadline:
                 with suppress(psutil.Error):
-                    used = sum(each.memory_info().rss for each in _with_children(worker))
+                    used = sum(map(_memory, _with_children(worker)))
                     if used > limits.MAX_WORKBOOK_MEMORY:
                         break
         finally:
-            with suppress(psutil.Error):
-                for each in [] if talk.done() else _with_children(worker):
+            for each in [] if talk.done() else _with_children(worker):
+                with suppress(psutil.Error):
                     each.kill()
         output = talk.result()[0]
     return worker.wait(), output
 
 
+def _start(command: list[str]) -> psutil.Popen:
+    # Under a program with no console, such as an editor, Windows would open one for the worker.
+    no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
+    try:
+        return psutil.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=nowhere, creationflags=no_window
+        )
+    except OSError as error:
+        raise DataError(f"{_NO_WORKER} ({error.strerror}). Save the sheet as CSV.") from error
+
+
+def _memory(process: psutil.Process) -> int:
+    """Windows pages a growing process out, so there its private bytes count too."""
+    used = process.memory_info()
+    return max(used.rss, getattr(used, "private", 0))
+
+
 def _with_children(worker: psutil.Process) -> list[psutil.Process]:
     """On Windows, a virtual environment's Python only starts the real one."""
-    return [*worker.children(), worker] if sys.platform == "win32" else [worker]
+    if sys.platform == "win32":
+        with suppress(psutil.Error):
+            return [*worker.children(), worker]
+    return [worker]

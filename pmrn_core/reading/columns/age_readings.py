@@ -1,0 +1,228 @@
+"""A fish that was aged more than once counts once, and keeps each of its readings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import grave, remark
+from pmrn_core.reading import name_words, names
+from pmrn_core.reading.choices import listed, quoted, rows_text
+from pmrn_core.reading.columns import age_columns, meanings
+from pmrn_core.reading.files.column import code_key
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import NONE, SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+# Columns with these words may differ between two readings of one fish.
+_OF_A_READING = {"age", "aged", "ager", "ageing", "aging", "read", "reader", "reading", "edge"}
+_OF_A_READING |= {
+    "readability",
+    "confidence",
+    "quality",
+    "comment",
+    "comments",
+    "remarks",
+    "cohort",
+}
+# An id with one of these words names a fish; a bare `id` may name a sample.
+_OF_A_FISH = {"fish", "specimen", "individual", "indiv", "animal", "otolith", "tag", "occurrence"}
+_NEARLY_ALL, _FEW_REPEATS, _MANY_REPEATS = 0.9, 5, 20
+_MOST_READINGS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class AgeReadings:
+    """`ages` is (row, reading), or None where no fish has two. `options` repeat the reading."""
+
+    ages: Floats | None
+    options: dict[str, str | None]
+
+
+def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
+    """Leaves out all but one row of each fish."""
+    table, ages = sieve.table, None
+    if reading.age not in table.names or not reading.in_years:
+        return AgeReadings(None, {})
+    columns = _listed(table, reading.age_readings, "--age-readings")
+    if columns is None:
+        columns = age_columns.readings_beside(table, str(reading.age))
+    if columns:
+        ages = np.column_stack([age_columns.ages_in(table, name) for name in columns])
+        text = (
+            f"The columns {listed(map(quoted, columns))} are taken as separate readings of the age"
+            f"{_agreement(ages[sieve.kept])}. The fit uses {quoted(reading.age)}."
+        )
+        sieve.note(remark("ages", text))
+    readers = [name for name in meanings.by_words(table, "reader") if name not in columns]
+    reader = next((name for name in readers if len(table[name].values) > 1), None)
+    key = _listed(table, reading.same_fish, "--same-fish")
+    if key is None:
+        key = _guess_key(sieve, reading, reader)
+    if key and (merged := _merge(sieve, reading, key, reader)) is not None:
+        ages = merged if ages is None else ages
+    if ages is not None:
+        ages = np.floor(ages + 0.5 if reading.round_ages == "nearest" else ages)
+    chosen = {"age_readings": columns, "same_fish": key}
+    return AgeReadings(
+        ages,
+        {
+            option: ",".join(found) or (None if getattr(reading, option) is None else NONE)
+            for option, found in chosen.items()
+        },
+    )
+
+
+def _listed(table: Table, given: str | None, flag: str) -> list[str] | None:
+    if given is None:
+        return None
+    is_none = given.casefold() in ("", NONE) and table.find(given) is None
+    return [] if is_none else table.need_all(given, flag)
+
+
+def _numbered(table: Table, columns: list[str | None], rows: Ints) -> Ints:
+    """A number for each combination of these columns' values."""
+    number = np.zeros(len(rows), dtype=np.int64)
+    for name in (name for name in dict.fromkeys(columns) if name in table.names):
+        column = table[str(name)]
+        number = pd.factorize(number * len(column.values) + column.index[rows])[0]
+    return number
+
+
+def _repeats(number: Ints) -> int:
+    return len(number) - int(number.max(initial=-1)) - 1
+
+
+def _named_rows(sieve: Sieve, key: list[str]) -> Ints:
+    """A row with no id is a fish by itself."""
+    ids = [name for name in key if name_words.suggests("fish", name)] or key
+    return np.flatnonzero(sieve.kept & ~np.all([sieve.table[n].missing for n in ids], axis=0))
+
+
+def _guess_key(sieve: Sieve, reading: SurveyReading, reader: str | None) -> list[str]:
+    """An id alone; or, where the fish of each haul are numbered from 1, an id with the rest."""
+    table = sieve.table
+    if (
+        reading.count
+        or reading.mature_count
+        or reading.immature_count
+        or (reading.id and not reader)
+    ):
+        return []
+    named = [name for name in table.fish_names if name_words.suggests("fish", name)]
+    ids = [name for name in named if table.has_repeats(name)]
+    sure = [name for name in named if name_words.words_in(name) & _OF_A_FISH]
+    if (not ids and not reader) or (sure and not set(sure) & set(ids)):
+        return []
+    keys = [[name] for name in sorted(ids, key=lambda name: name not in sure)]
+    for key in [*keys, _describing_the_fish(table, reading)] if reader else keys:
+        if not key or not _is_one_fish(sieve, reading, key, reader):
+            continue
+        if reader or key[0] in sure:
+            return key
+        text = (
+            f"Some fish seem to count twice: rows with the same {quoted(key[0])} and year also "
+            "have the same size. If these are repeated readings of one fish's age, the intervals "
+            "are too narrow."
+        )
+        sieve.offer(grave("ages", text), "Count each of these fish once", same_fish=key[0])
+        break
+    return []
+
+
+def _describing_the_fish(table: Table, reading: SurveyReading) -> list[str]:
+    """Without the size, and the weights that would stand in for it."""
+    apart = {reading.year, reading.age, reading.cohort, reading.size, reading.maturity}
+    return [
+        name
+        for name in table.names
+        if name not in apart
+        and not name_words.words_in(name) & _OF_A_READING
+        and not (name_words.suggests("reader", name) or name_words.suggests("mass", name))
+        and not names.is_length(name)
+        and table.has_repeats(name)
+    ]
+
+
+def _is_one_fish(sieve: Sieve, reading: SurveyReading, key: list[str], reader: str | None) -> bool:
+    """Rows that share the key and the year must share the size too, as two fish would not."""
+    table, rows = sieve.table, _named_rows(sieve, key)
+    if not (same_key := _repeats(_numbered(table, [*key, reading.year], rows))):
+        return False
+    same_size = _repeats(_numbered(table, [*key, reading.year, reading.size], rows))
+    has_id = any(name_words.suggests("fish", name) for name in key)
+    if same_size >= _NEARLY_ALL * same_key:
+        return same_size >= (1 if reader and has_id else _FEW_REPEATS)
+    if not (reader and has_id) or same_size < _MANY_REPEATS:
+        return False
+    # A tagged fish may be caught twice in a year, but one reader does not age it twice at one size.
+    same_reader = _repeats(_numbered(table, [*key, reading.year, reading.size, reader], rows))
+    return same_reader <= 0.02 * same_size and same_size >= same_key / 3
+
+
+def _merge(
+    sieve: Sieve, reading: SurveyReading, key: list[str], reader: str | None
+) -> Floats | None:
+    """Keeps the row of each fish's commonest age, and returns all its readings."""
+    table, rows = sieve.table, _named_rows(sieve, key)
+    fish = _numbered(table, [*key, reading.year, reading.size], rows)
+    if not _repeats(fish):
+        return None
+    age = age_columns.ages_in(table, str(reading.age))
+    standing, agreed, main_reader = _readers(table, reader)
+    read = pd.DataFrame({"fish": fish, "age": age[rows], "standing": standing[rows]}, index=rows)
+    read["agreed"] = agreed[rows] & read["age"].notna()
+    read["votes"] = read.groupby(["fish", "age"])["age"].transform("size").fillna(0)
+    read["staged"] = ~table[reading.maturity].missing[rows] if reading.maturity else True
+    order = ["staged", "agreed", "votes", "standing"]
+    chosen = read.sort_values(order, ascending=False, kind="stable").drop_duplicates("fish")
+    row_of_fish = chosen.sort_values("fish").index.to_numpy()
+
+    apart = read[~read["agreed"]].dropna().sort_values("standing", ascending=False, kind="stable")
+    place = apart.groupby("fish").cumcount().to_numpy()
+    apart, place = apart[place < _MOST_READINGS], place[place < _MOST_READINGS]
+    ages = np.full((len(table), place.max(initial=1) + 1), np.nan)
+    ages[:, 0] = age
+    ages[row_of_fish[apart["fish"]], place] = apart["age"]
+
+    repeated, extra = np.zeros((2, len(table)), dtype=bool)
+    repeated[rows] = np.bincount(fish)[fish] > 1
+    extra[rows] = row_of_fish[fish] != rows
+    sieve.exclude(extra, "another reading of the same fish")
+    sieve.sound = sieve.sound & ~extra
+    tie = (
+        f"that of {quoted(reader)} {quoted(main_reader)}, who aged the most"
+        if reader
+        else "the first"
+    )
+    rule = f"the age that most of its readings give; in a tie, {tie}"
+    text = (
+        f"{(repeated & ~extra).sum():,} fish have a row for each reading of their age, and are "
+        f"counted once: {rows_text(len(rows))} are {len(row_of_fish):,} fish. Rows with the same "
+        f"{listed(map(quoted, key), 4)}, year and size are taken as one "
+        f"fish{_agreement(ages[sieve.kept])}. It gets "
+        f"{'its agreed age, or else ' if agreed.any() else ''}{rule}."
+    )
+    cure = Cure("Count every row as a fish", {"same_fish": NONE})
+    sieve.note(sieve.rank_of(extra)("ages", text, cure), repeated)
+    return ages
+
+
+def _readers(table: Table, reader: str | None) -> tuple[Ints, Bools, str]:
+    """Each row's reader's standing, by the fish aged; the rows of agreed ages; the main reader."""
+    if reader is None:
+        return np.zeros(len(table), dtype=np.int64), np.zeros(len(table), dtype=bool), ""
+    codes = table[reader].codes
+    agreed = np.array([code_key(label) in age_columns.AGREED for label in codes.labels])
+    order = np.argsort(-np.bincount(codes.index, minlength=len(agreed)) * ~agreed, kind="stable")
+    return -np.argsort(order)[codes.index], agreed[codes.index], codes.labels[order[0]]
+
+
+def _agreement(ages: Floats) -> str:
+    twice = ages[np.isfinite(ages).sum(axis=1) > 1]
+    if not len(twice):
+        return ""
+    equal = np.mean(np.nanmax(twice, axis=1) == np.nanmin(twice, axis=1))
+    return f", and the readings agree for {equal:.0%} of those aged more than once"
