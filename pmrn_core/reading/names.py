@@ -203,7 +203,9 @@ def is_mean(name: str) -> bool:
 def is_length(name: str) -> bool:
     named = any(stem(name) in rank for rank in _RANKS["size"]) and stem(name) != "size"
     named = named or bool(set(words(name)) & set(LENGTH_WORDS.split()))
-    return named or "length" in key(name) or unit_in(name) in MM_PER_UNIT
+    return (
+        named or bool(re.search(r"length|len([cm]m)?$", key(name))) or unit_in(name) in MM_PER_UNIT
+    )
 
 
 def candidates(role: str, names: Sequence[str]) -> list[str]:
