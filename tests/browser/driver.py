@@ -20,6 +20,7 @@ QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -77,11 +78,11 @@ def new_visitor(browser, address, *, dark=False, width=1366, height=768):
     page = context.new_page()
     page.outside = []
 
-    def block(route):
-        page.outside.append(route.request.url)
-        route.abort()
+    def note(request):
+        if request.url.startswith("http") and not request.url.startswith(address):
+            page.outside.append(request.url)
 
-    context.route(lambda url: url.startswith("http") and not url.startswith(address), block)
+    context.on("request", note)
     return page
 
 

@@ -78,13 +78,18 @@ def image_format_choice() -> None:
     )
 
 
+def _for_excel(text: str) -> bytes:
+    """Without its mark, Excel on Windows takes UTF-8 for another code page."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
+
+
 def download_table(
     table: pd.DataFrame | Callable[[], pd.DataFrame], label: str, file_name: str
 ) -> None:
     """A CSV download, written only when it is asked for."""
     st.download_button(
         label,
-        lambda: to_csv(table() if callable(table) else table),
+        lambda: _for_excel(to_csv(table() if callable(table) else table)),
         file_name,
         "text/csv",
         on_click="ignore",

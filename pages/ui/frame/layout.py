@@ -55,8 +55,7 @@ def page(title: str, *, needs_no_data: bool = False) -> Iterator[None]:
     st.html(_STYLE)
     with st.container(key="plumbing"):
         st.html(_SCRIPT, unsafe_allow_javascript=True)
-        if cookie := session.resume():
-            st.html(cookie, unsafe_allow_javascript=True)
+        session.resume()
     with st.sidebar:
         st.markdown("### PMRN Explorer")
         for target, label, icon in _LINKS:
