@@ -105,9 +105,10 @@ def _explaining_failure(path: str) -> Iterator[None]:
         ) from error
 
 
-def write_file(path: str, text: str) -> None:
+def write_file(path: str, content: str | bytes) -> None:
+    data = content if isinstance(content, bytes) else content.encode(errors="replace")
     with _explaining_failure(path):
-        Path(path).write_bytes(text.encode(errors="replace"))
+        Path(path).write_bytes(data)
 
 
 def tell(messages: Iterable[str], prefix: str = "") -> None:
