@@ -1,6 +1,8 @@
 """What is kept for a browser, for how long, and what all visitors share."""
 
+import gc
 import threading
+import weakref
 
 import pytest
 
@@ -150,3 +152,15 @@ def test_a_users_own_data_never_enter_a_shared_cache(series_file, monkeypatch):
     for page in "estimate", "trends":
         shown(app.switch_page(f"pages/{page}.py").run())
     assert app.session_state["work"].dataset.current_fit.norm.inputs.data.fish > 0
+
+
+def test_neither_a_replaced_nor_a_forgotten_file_stays_in_memory(series_file):
+    app, files = opened("upload"), []
+    for name in "first.csv", "second.csv":
+        upload(app, series_file.read_bytes(), name).run()
+        files.append(weakref.ref(app.session_state["work"].draft.data.sources[0]))
+    gc.collect()
+    assert [file() is None for file in files] == [True, False]
+    shown(widget(app.button, "Forget my data").click().run())
+    gc.collect()
+    assert files[1]() is None

@@ -43,6 +43,18 @@ class Connection:
             runtime.close_session(self.session_id)
 
 
+def drop_callbacks(*, of_widgets_in_view: bool) -> None:
+    """Streamlit keeps the callback of each widget it ever drew, and so the uploads in them."""
+    if context := get_script_run_ctx():
+        with context.session_state._lock:
+            state = context.session_state._state
+            widgets = state._new_widget_state
+            in_view = widgets.states.keys() | state._old_state.keys()
+            for widget in list(widgets.widget_metadata):
+                if of_widgets_in_view or widget not in in_view:
+                    del widgets.widget_metadata[widget]
+
+
 def drop_closed_sessions() -> None:
     """Streamlit drops those that are past their two minutes only when it next looks at them."""
     _in_server_thread(lambda runtime: runtime._session_mgr.list_sessions())

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.ui.kept import state
-from pages.ui.kept.connection import Connection
+from pages.ui.kept.connection import Connection, drop_callbacks
 from pages.ui.kept.dataset import NUMBERS
 from pages.ui.kept.store import STORE, Tab
 
@@ -38,7 +38,7 @@ def _cookie_name() -> str:
     return f"pmrn_work_{port[1] if port else 0}"
 
 
-def resume() -> str:
+def resume() -> None:
     """Bring back or keep this tab's work."""
     if _TAB not in st.session_state:
         _restore()
@@ -49,6 +49,7 @@ def resume() -> str:
         # A new one, since a run that was under way may have written to the old.
         st.session_state["work"] = state.Work(lost=tab.work.lost)
         tab = st.session_state[_TAB] = Tab(state.work(), Connection.current())
+    drop_callbacks(of_widgets_in_view=False)
     tab.work = state.work()
     if tab.work.has_data:
         tab.work.lost = False
@@ -56,7 +57,6 @@ def resume() -> str:
     if tab.work.has_data or tab.token or _uploaders_hold_files():
         STORE.keep(tab, cookie)
     _tell_browser(tab, dead=[each for each in (cookie, before) if each and not STORE.knows(each)])
-    return ""
 
 
 def _restore() -> None:
@@ -109,9 +109,10 @@ def _uploaders_hold_files() -> bool:
 
 
 def _drop_remains() -> None:
-    """What Streamlit still has of work that is gone: widgets' values, and uploaded files."""
+    """What Streamlit still has of work that is gone: widgets, and uploaded files."""
     for key in _keys(state.KEPT, "upload"):
         del st.session_state[key]
+    drop_callbacks(of_widgets_in_view=True)
     drop_uploaded_files()
 
 
