@@ -53,11 +53,17 @@ class Simulated:
     _truth: Mapping[str, Any]
     _weight: Floats | None = None
     _sightings: pd.DataFrame | None = None
+    _year_shift: Floats | float = 0.0
 
     @property
     def truth(self) -> pd.DataFrame:
         """`cohort`, `age`, `midpoint`, `width` and `proportion_mature`."""
         return pd.DataFrame(self._truth)
+
+    def truth_in_a_usual_year(self) -> pd.DataFrame:
+        """The truth without the yearly shifts, which is what a fit with year effects estimates."""
+        truth = self.truth
+        return truth.assign(midpoint=truth["midpoint"] - self._year_shift)
 
     def table(self) -> pd.DataFrame:
         """The data as a file would hold them."""
@@ -141,7 +147,8 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
     )
 
     of_year = scenario.year_shift * climate.standard_normal(len(years))
-    shifts = shifts[:, None] + of_year[np.arange(len(cohorts))[:, None] + np.arange(len(ages))]
+    year_shift = of_year[np.arange(len(cohorts))[:, None] + np.arange(len(ages))]
+    shifts = shifts[:, None] + year_shift
 
     fortunes = [
         Fortune(
@@ -168,7 +175,9 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
     table = {**truth, **norm, "proportion_mature": true_ogive.ravel()}
     if kind == "tagged":
         seen = sightings(scenario, fortunes, catch)
-        return Simulated(read_survey(seen, id="id", unit="cm"), None, table, None, seen)
+        return Simulated(
+            read_survey(seen, id="id", unit="cm"), None, table, None, seen, year_shift.ravel()
+        )
     _refuse_too_few(scenario, totals, kind, len(cell))
 
     size, state, condition = map(np.concatenate, zip(*drawn, strict=True))
@@ -180,7 +189,8 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
         else None
     )
     data = _length_table(scenario, survey) if kind == "tables" else survey
-    return Simulated(data, ogive, table, weight if scenario.has_condition else None)
+    weights = weight if scenario.has_condition else None
+    return Simulated(data, ogive, table, weights, None, year_shift.ravel())
 
 
 def _scatter(scenario: Scenario, rng: np.random.Generator) -> Floats:

@@ -14,6 +14,7 @@ from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, Study, refuse_oversized, replicate_seed, run_study
 from pmrn_core.simulation.workers import run_all
+from pmrn_core.trends.change import Row
 from pmrn_core.trends.midpoints import midpoint_trend
 from pmrn_core.trends.verdict import LEVEL
 
@@ -23,8 +24,13 @@ _MULTIPLES = (0.25, 1, 4, 16)
 _MOST_FISH = 5_000
 
 
-def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
-    """Growth, norm, scatter and sample sizes from a fit; no trend, and survival as by default."""
+def scenario_like(
+    norm: ReactionNorm, group: str | None = None, test: Row | None = None
+) -> Scenario:
+    """Growth, norm, samples and yearly noise from a fit; no trend, and survival as by default.
+
+    The cohorts scatter as the trend's `test` found, or without one as the fit's midpoints do.
+    """
     rows = norm.rows(group=group)
     estimated = rows[rows["midpoint"].notna()]
     if estimated.empty:
@@ -63,15 +69,18 @@ def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
     if isinstance(data, Survey):
         fish = cells.groupby("age")["n"].median().reindex(ages, fill_value=0).round().to_numpy()
     first_size, k, t0 = _bertalanffy(by_age, youngest)
+    test, scatter = test or {}, _scatter(firm, firm["midpoint"] - np.polyval(line, past))
+    year_shift, staging_noise = _yearly_noise(norm, rows["group"].iloc[0])
     return Scenario(
         midpoint=_round(line[1]),
         slope=_round(slope),
         reference_age=reference,
         width=_round(firm["width"].median()),
         cohorts=cohorts,
-        scatter=_round(_scatter(firm, firm["midpoint"] - np.polyval(line, past)))
-        if cohorts > 1
-        else 0,
+        scatter=_round(test.get("scatter", scatter)) if cohorts > 1 else 0,
+        autocorrelation=round(test.get("autocorrelation", 0), 2),
+        year_shift=_round(year_shift),
+        staging_noise=round(min(staging_noise, 0.5), 3),
         youngest_age=youngest,
         oldest_age=oldest,
         first_size=_round(first_size),
@@ -84,6 +93,18 @@ def scenario_like(norm: ReactionNorm, group: str | None = None) -> Scenario:
         size_class=float(f"{by_age.mean() / 50:.1g}"),
         ogive_source="true" if norm.settings.name == "heino" else "sample",
     )
+
+
+def _yearly_noise(norm: ReactionNorm, group: str) -> tuple[float, float]:
+    """The s.d. of the surveys' shifts, and the mean share of adults that look immature."""
+    found = norm.diagnostics.get(group)
+    if found is None or "years" not in found.table_names():
+        return 0.0, 0.0
+    years = found.table("years")
+    # Estimated shifts are shrunk toward zero, by as much as they are uncertain.
+    error = (years["effect_high"] - years["effect_low"]).fillna(0) / (2 * stats.norm.ppf(0.975))
+    variance = (years["effect"].fillna(0) ** 2 + error**2).mean()
+    return float(np.sqrt(variance)), float(years["epsilon"].mean())
 
 
 def _round(value: float) -> float:
@@ -132,7 +153,9 @@ def sample_size_study(
     now = case.scenario.sample_size
     sizes = sorted({now, *(int(np.clip(now * times, 5, _MOST_FISH)) for times in _MULTIPLES)})
     cases = [
-        Case(f"{fish:,} fish per age", replace(case.scenario, sample_size=fish), case.ages)
+        replace(
+            case, name=f"{fish:,} fish per age", scenario=replace(case.scenario, sample_size=fish)
+        )
         for fish in sizes
     ]
     return run_study(cases, [method], replicates=replicates, progress=progress)

@@ -27,12 +27,14 @@ class Case:
     Attributes:
         ages: The first and last age that are scored; by default all but the youngest.
         published: A paper's figures for this row, under the names of the study's columns.
+        in_a_usual_year: Whether yearly shifts count as noise in the surveys, and not as truth.
     """
 
     name: str
     scenario: Scenario
     ages: tuple[int, int] | None = None
     published: Mapping[str, float] = field(default_factory=dict)
+    in_a_usual_year: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,17 +129,18 @@ def _replicate(case: Case, methods: Sequence[Method], seed: int) -> Floats:
     """(method, cell, column). Methods that take one kind of data get the very same fish."""
     kinds = [kind_for(method.name, case.scenario) for method in methods]
     data = {kind: simulate(case.scenario, kind=kind, seed=seed) for kind in set(kinds)}
-    low, high = case.ages or (case.scenario.youngest_age + 1, case.scenario.oldest_age)
     return np.array(
         [
-            _scored(data[kind], replace(method, seed=seed), min(low, high), high)
+            _scored(data[kind], replace(method, seed=seed), case)
             for method, kind in zip(methods, kinds, strict=True)
         ]
     )
 
 
-def _scored(simulated: Simulated, method: Method, low: int, high: int) -> Floats:
-    truth = simulated.truth.loc[lambda rows: rows["age"].between(low, high)]
+def _scored(simulated: Simulated, method: Method, case: Case) -> Floats:
+    low, high = case.ages or (case.scenario.youngest_age + 1, case.scenario.oldest_age)
+    truth = simulated.truth_in_a_usual_year() if case.in_a_usual_year else simulated.truth
+    truth = truth[truth["age"].between(min(low, high), high)]
     known = truth[["cohort", "age", "midpoint", "width"]].to_numpy()
     try:
         cells = fit(simulated.data, method, ogive=simulated.ogive).cells
