@@ -20,39 +20,58 @@ from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.presets import PRESETS, STOCKS
 from pmrn_core.simulation.sampling import KINDS, simulate
 from pmrn_core.simulation.scenario import Scenario
+from pmrn_core.simulation.stock import enough_replicates
 from pmrn_core.simulation.study import MAX_REPLICATES, Case
 
-OWN, PAPERS, MINE = "Build a scenario", "The papers' tests", "For my stock"
+MINE, BUILT, PAPERS = "For my stock", "Build a scenario", "The papers' tests"
 STOCK_NAMES = {"barot": "Barot's cod", "heino": "Heino's cod", "bayes": "Late-maturing cod"}
+MY_STOCK = "A stock like mine"
 INTERVAL_REPLICATES = 200
 USUAL: list[Method] = [each(bootstrap=INTERVAL_REPLICATES) for each in (Likelihood, Barot)]
-OPENING: studies.Asked = (Case("Your scenario", STOCKS["barot"]),), tuple(USUAL), 20
+OPENING = studies.Asked((Case("Your scenario", STOCKS["barot"]),), tuple(USUAL), 20)
 
 
-def own_scenario(more: DeltaGenerator) -> Scenario:
+def ask_scenario(start: Scenario, name: str, more: DeltaGenerator) -> Scenario:
     """The many other settings go in `more`."""
-    stock = st.selectbox(
-        "Start from", list(STOCKS), format_func=STOCK_NAMES.__getitem__, **studies.kept("stock")
-    )
     entered: dict[str, Any] = {}
     for advanced in False, True:
         with more.expander("Growth, survival, sampling and errors") if advanced else st.container():
             entered |= option_widgets(
                 [item for item in options_of(Scenario) if item.advanced == advanced],
-                f"scenario:{stock}",
-                values=STOCKS[stock].to_dict(),
+                f"scenario:{name}",
+                values=start.to_dict(),
                 columns=3 if advanced else 2,
                 keyed=state.kept,
             )
     return Scenario(**entered)
 
 
+def ask_built_study(more: DeltaGenerator) -> studies.Asked:
+    data = state.dataset()
+    stock = st.selectbox(
+        "Start from",
+        [*STOCKS, *([MY_STOCK] if data else [])],
+        format_func=lambda name: STOCK_NAMES.get(name, name),
+        **studies.kept("stock"),
+    )
+    if data is None or stock != MY_STOCK:
+        case = Case("Your scenario", ask_scenario(STOCKS[stock], stock, more))
+        return ask_study([case], USUAL, BUILT, OPENING.replicates)
+    copy = my_stock.copy_of(data)
+    start, name = copy.case.scenario, f"mine{hash(copy.case.scenario)}"
+    scenario = ask_scenario(start, name, more)
+    same_ages = list(scenario.ages) == list(start.ages)
+    case = replace(copy.case, scenario=scenario, ages=copy.case.ages if same_ages else None)
+    asked = ask_study([case], [copy.method], name, enough_replicates(start))
+    return replace(asked, unit=copy.unit)
+
+
 def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int) -> studies.Asked:
-    own = {method.name: method for method in usual}
+    by_name = {method.name: method for method in usual}
     names = st.multiselect(
         "Methods",
         list(METHODS),
-        list(own),
+        list(by_name),
         lambda name: METHODS[name].title,
         **studies.kept(f"methods:{name}"),
     )
@@ -67,8 +86,8 @@ def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int
         **studies.kept(f"intervals:{name}"),
     )
     draws = INTERVAL_REPLICATES if intervals else 0
-    methods = [replace(own.get(n) or METHODS[n](), bootstrap=draws) for n in names]
-    return tuple(cases), tuple(methods), replicates
+    methods = [replace(by_name.get(n) or METHODS[n](), bootstrap=draws) for n in names]
+    return studies.Asked(tuple(cases), tuple(methods), replicates)
 
 
 def one_survey(scenario: Scenario) -> None:
@@ -104,12 +123,15 @@ def one_survey(scenario: Scenario) -> None:
         st.switch_page(layout.ESTIMATE)
 
 
-with layout.page("Robustness", needs_no_data=True):
+with layout.page("How far can I trust this?", needs_no_data=True):
+    has_data = state.dataset() is not None
     mode = st.radio(
-        "How far can a method be trusted? Try it on simulated fish whose true norm is known.",
-        (OWN, PAPERS, MINE),
+        "Try a method on simulated fish, whose true norm is known.",
+        (MINE, BUILT, PAPERS),
+        0 if has_data else 1,
         horizontal=True,
-        **studies.kept("study_mode"),
+        key=state.key("study_mode"),
+        persist_state="session",
     )
     if mode == MINE:
         my_stock.show()
@@ -126,10 +148,9 @@ with layout.page("Robustness", needs_no_data=True):
             )
             asked = ask_study(list(PRESETS[name].cases), [PRESETS[name].method], name, 10)
         else:
-            scenario = own_scenario(more)
-            asked = ask_study([Case("Your scenario", scenario)], USUAL, OWN, OPENING[2])
+            asked = ask_built_study(more)
     with picture, layout.guarded():
-        studies.run_and_show(button, mode, asked, OPENING if mode == OWN else None)
-    if mode == OWN:
+        studies.run_and_show(button, mode, asked, OPENING if mode == BUILT else None)
+    if mode == BUILT:
         with result:
-            one_survey(scenario)
+            one_survey(asked.cases[0].scenario)

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pmrn_core.plots.theme import INK, SYMBOLS, colour, faded, grid, styled, whole_ticks
-from pmrn_core.simulation.study import Study
+from pmrn_core.plots.theme import INK, SYMBOLS, colour, faded, grid, literal, styled, whole_ticks
+from pmrn_core.simulation.study import Study, method_title
 
+RECOVERED_CAPTION = "Each thin line is the norm estimated from one simulated survey."
 _MOST_LINES = 40
 
 
-def plot_recovered(study: Study, scenario: str) -> go.Figure:
+def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
     """Each replicate's estimated norm over the true one, for the middle cohort."""
     cells = study.cells[study.cells["scenario"] == scenario]
     cohorts = np.unique(cells["cohort"])
@@ -19,8 +20,10 @@ def plot_recovered(study: Study, scenario: str) -> go.Figure:
     # Each replicate has its own scatter, so estimates are drawn by their distance from its truth.
     cells = cells.assign(shown=cells["midpoint"] - cells["true_midpoint"] + cells["age"].map(truth))
     methods = list(cells["method"].unique())
-    columns = min(3, len(methods))
-    figure = grid(methods, columns, shared_yaxes="all", horizontal_spacing=0.04)
+    columns = min(2, len(methods))
+    figure = grid(
+        list(map(method_title, methods)), columns, shared_yaxes="all", horizontal_spacing=0.04
+    )
     for place, method in enumerate(methods):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         of_method = cells[cells["method"] == method]
@@ -61,18 +64,22 @@ def plot_recovered(study: Study, scenario: str) -> go.Figure:
                 **cell,
             )
     figure.update_xaxes(
-        title_text="Age (years)", **whole_ticks(truth.index.min(), truth.index.max())
+        title_text="Age (years)", **whole_ticks(truth.index.min(), truth.index.max(), 12 // columns)
     )
-    return figure.update_yaxes(title_text="Midpoint", col=1)
+    return figure.update_yaxes(title_text=_with_unit("Midpoint", unit), col=1)
 
 
-def plot_errors(table: pd.DataFrame) -> go.Figure:
+def _with_unit(label: str, unit: str) -> str:
+    return literal(f"{label} ({unit})" if unit else label)
+
+
+def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
     """Mean absolute midpoint error: against sample size where that is what differs."""
     rows = table.drop_duplicates("scenario")
     by_size = len(rows) > 1 and rows["sample_size"].is_unique
     figure = styled(height=420 if by_size else 130 + 32 * len(rows))
     series = [
-        (str(name), of_method, "midpoint_error")
+        (method_title(str(name)), of_method, "midpoint_error")
         for name, of_method in table.groupby("method", sort=False)
     ]
     if "published_midpoint_error" in table:
@@ -86,7 +93,11 @@ def plot_errors(table: pd.DataFrame) -> go.Figure:
             "width": 3,
             "visible": ours,
         }
-        marker = {"color": ink, "size": 9, "symbol": SYMBOLS[place] if ours else "x-thin-open"}
+        marker = {
+            "color": ink,
+            "size": 9,
+            "symbol": SYMBOLS[place % len(SYMBOLS)] if ours else "x-thin-open",
+        }
         marker["line"] = {"width": 0 if ours else 2}
         if by_size:
             mode = "lines+markers" if ours else "markers"
@@ -98,7 +109,10 @@ def plot_errors(table: pd.DataFrame) -> go.Figure:
                 x=of_method[column], y=of_method["scenario"], error_x=bars, mode="markers"
             )
         figure.add_trace(trace.update(name=name, marker=marker))
-    error_axis = {"title_text": "Mean absolute error of the midpoint", "rangemode": "tozero"}
+    error_axis = {
+        "title_text": _with_unit("Mean error of the midpoint", unit),
+        "rangemode": "tozero",
+    }
     if by_size:
         sizes = {"title_text": "Fish per age", "type": "log", "tickvals": rows["sample_size"]}
         return figure.update_layout(xaxis=sizes, yaxis=error_axis, showlegend=True)

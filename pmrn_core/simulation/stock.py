@@ -22,6 +22,9 @@ _MOST_AGES, _MOST_COHORTS = 20, 40
 _USUAL_FISH = 100
 _MULTIPLES = (0.25, 1, 4, 16)
 _MOST_FISH = 5_000
+_COHORTS_TO_FIT, _FEWEST_REPLICATES, _MOST_REPLICATES = 200, 6, 30
+DRAWS_FOR_A_TEST = 100
+"""Enough to weigh cohorts by; the trend test needs no tails."""
 
 
 def scenario_like(
@@ -146,6 +149,21 @@ def for_simulation(method: Method, bootstrap: int) -> Method:
     return method.without_covariates().with_values({"bootstrap": bootstrap, **known})
 
 
+def enough_replicates(scenario: Scenario) -> int:
+    """For a rough error in a few seconds: a long series has many midpoints in each replicate."""
+    return int(np.clip(_COHORTS_TO_FIT // scenario.cohorts, _FEWEST_REPLICATES, _MOST_REPLICATES))
+
+
+def faults_of(scenario: Scenario) -> str:
+    """What a copy of a stock has besides sampling error, in sentences."""
+    faults = []
+    if scenario.year_shift:
+        faults.append(f"Survey years shift the midpoint with an s.d. of {scenario.year_shift:g}.")
+    if scenario.staging_noise:
+        faults.append(f"Of the adults, {scenario.staging_noise:.1%} are staged immature.")
+    return " ".join(faults)
+
+
 def sample_size_study(
     case: Case, method: Method, replicates: int, progress: Progress | None = None
 ) -> Study:
@@ -209,11 +227,18 @@ def power(
     return Power(found / replicates, interval.low, interval.high, int(np.isnan(p_value).sum()))
 
 
-def trend_replicate(scenario: Scenario, method: Method, seed: int) -> tuple[float, float]:
-    """The slope and p-value from one simulated series; NaN where there is no test."""
+def simulated_test(scenario: Scenario, method: Method, seed: int) -> Row:
+    """The trend test on one simulated series."""
     simulated = simulate(scenario, kind=kind_for(method.name, scenario), seed=seed)
     try:
-        row = midpoint_trend(fit(simulated.data, replace(method, seed=seed), ogive=simulated.ogive))
-    except DataError:
-        row = {}
+        return midpoint_trend(
+            fit(simulated.data, replace(method, seed=seed), ogive=simulated.ogive)
+        )
+    except DataError as error:
+        return {"status": str(error)}
+
+
+def trend_replicate(scenario: Scenario, method: Method, seed: int) -> tuple[float, float]:
+    """The slope and p-value from one simulated series; NaN where there is no test."""
+    row = simulated_test(scenario, method, seed)
     return row.get("slope", np.nan), row.get("p_value", np.nan)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.methods import Method, fit
+from pmrn_core.methods import METHODS, Method, fit
 from pmrn_core.methods.base import Progress
 from pmrn_core.simulation.sampling import Simulated, kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
@@ -99,6 +99,12 @@ def run_study(
     cells.insert(1, "method", pd.Categorical.from_codes(method, labels))
     cells.insert(2, "replicate", run + 1)
     return Study(tuple(listed), cells.astype({"cohort": int, "age": int}))
+
+
+def method_title(label: str) -> str:
+    """A study's label for a method, with the method's title in place of its name."""
+    name, space, rest = label.partition(" ")
+    return f"{METHODS[name].title}{space}{rest}" if name in METHODS else label
 
 
 def replicate_seed(*key: int) -> int:

@@ -1,6 +1,6 @@
-"""Questions of survey design, answered on a simulated copy of the user's stock."""
+"""How far to trust the user's own fit, and questions of survey design, from a copy of the stock."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import streamlit as st
@@ -8,59 +8,174 @@ import streamlit as st
 from pages.ui.asked import method_form
 from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
-from pages.ui.kept.dataset import Dataset
+from pages.ui.kept.dataset import Dataset, Fit
 from pages.ui.shown import results, studies
+from pmrn_core.data import ALL, DataError
 from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
 from pmrn_core.methods.of_fit import method_of
-from pmrn_core.plots.study import plot_errors, plot_recovered
-from pmrn_core.simulation import stock
+from pmrn_core.plots.study import RECOVERED_CAPTION, plot_errors, plot_recovered
+from pmrn_core.simulation import stock, trust
 from pmrn_core.simulation.examples import state_truth
-from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.simulation.study import Case, Study
+from pmrn_core.simulation.study import Case, Study, run_study
+from pmrn_core.trends.change import Row, slope
+from pmrn_core.trends.midpoints import unsmoothed, usable_midpoints
 
-# Enough draws to weigh cohorts by; the trend test needs no tails.
-_DRAWS_FOR_POWER = 100
+
+@dataclass(frozen=True, eq=False)
+class Copy:
+    """A simulated stock like one group of the user's. `test` is the trend in the real one."""
+
+    fit: Fit
+    group: str
+    test: Row
+    case: Case
+    method: Method
+
+    @property
+    def unit(self) -> str:
+        return self.fit.norm.inputs.unit
+
+
+def copy_of(data: Dataset) -> Copy:
+    """It asks which group, if there are several."""
+    fit = method_form.current_fit(data)
+    norm, group = fit.norm, results.choose_group(fit)
+
+    def work() -> Copy:
+        try:
+            with layout.progress_bar("Measuring how your cohorts differ") as progress:
+                tested = fit.lasting.get("unsmoothed", lambda: unsmoothed(norm, progress))
+            test = slope(usable_midpoints(tested, group)[0].across_ages())
+        except DataError as error:
+            test = {"status": str(error)}
+        scenario = stock.scenario_like(norm, group, test)
+        case = Case("Your stock", scenario, stock.scored_ages(norm, group), in_a_usual_year=True)
+        return Copy(fit, group, test, case, stock.for_simulation(method_of(norm), 0))
+
+    return fit.lasting.get(("copy", group), work)
 
 
 def show() -> None:
     data = layout.need_data()
-    fit = method_form.current_fit(data)
-    norm, group = fit.norm, results.choose_group(fit)
-    scenario, ages = stock.scenario_like(norm, group), stock.scored_ages(norm, group)
+    result, controls = layout.result_and_controls()
+    with controls:
+        copy = copy_of(data)
+        st.caption(text.literal(_about(copy)))
+    with result:
+        _answer(data, copy)
+        _fish_needed(data, copy)
+        _power(data, copy)
+
+
+def _about(copy: Copy) -> str:
+    scenario = copy.case.scenario
+    return (
+        f"The simulated copy takes its growth, norm and samples from your {copy.method.title} fit: "
+        f"{scenario.cohorts} cohort{'' if scenario.cohorts == 1 else 's'}, with "
+        f"{scenario.sample_size:,} fish per age on average. "
+        f"{state_truth(scenario).removeprefix('Simulated. ')} {stock.faults_of(scenario)}"
+    )
+
+
+def _first_study(copy: Copy) -> Study:
+    replicates = stock.enough_replicates(copy.case.scenario)
+    with layout.progress_bar(f"Fitting {replicates} simulated copies of your survey") as progress:
+        return run_study([copy.case], [copy.method], replicates=replicates, progress=progress)
+
+
+def _answer(data: Dataset, copy: Copy) -> None:
+    study = copy.fit.lasting.get(("copy's study", copy.group), lambda: _first_study(copy))
+    miss, ages = trust.misses(study, copy.method.name), list(dict.fromkeys(copy.case.ages or ()))
+    whose = [] if copy.group == ALL else [copy.group]
+    whose += [data.label, f"age {ages[0]}" if len(ages) == 1 else f"ages {ages[0]} to {ages[1]}"]
+    st.caption(text.literal(" · ".join(whose)))
+    studies.show_sentences(
+        trust.error_sentence(miss, copy.unit),
+        trust.trend_sentence(trust.smallest_trend([copy.test]), copy.unit),
+    )
     st.markdown(
-        f"Growth, norm and sample sizes are taken from your {norm.settings.title} fit. "
-        + text.literal(state_truth(scenario).removeprefix("Simulated. "))
-        + f" There are {scenario.cohorts} cohorts, with {scenario.sample_size:,} fish per age on "
-        "average."
+        text.literal(
+            f"{trust.wider_in_the_fit(copy.fit.norm, copy.group, copy.case, miss)} A fault that "
+            "the copy lacks, such as a drift in staging, would add to the error."
+        ).strip()
     )
-    st.caption(
-        "The copy meets the method's assumptions, which your stock may not: real errors are larger."
+    if miss.notna().any():
+        spec = display.remembered(
+            copy.fit.memo,
+            ("copy", copy.group),
+            lambda: plot_recovered(study, copy.case.name, copy.unit),
+        )
+        display.show_figure(
+            spec,
+            "my_stock_norms",
+            f"{RECOVERED_CAPTION} The error is that of {study.cells['replicate'].max()} simulated "
+            "surveys, so it is rough. The smallest trend follows from the interval of the trend in "
+            "your own data.",
+        )
+
+
+def _with_unit(label: str, unit: str) -> str:
+    return f"{label} ({text.literal(unit)})" if unit else label
+
+
+def _fish_needed(data: Dataset, copy: Copy) -> None:
+    st.subheader("How many fish do I need?", anchor=False)
+    scenario = copy.case.scenario
+    usual = float(f"{0.03 * scenario.midpoint:.1g}")
+    left, right = st.columns(2, vertical_alignment="bottom")
+    within = left.number_input(
+        _with_unit("For 95% of midpoints to be within ±", copy.unit),
+        usual / 1000,
+        None,
+        usual,
+        usual / 2,
+        "%g",
+        key=state.key("within"),
     )
-    few = 10 if scenario.cohorts >= 10 else 50  # a long series has many cells in each replicate
-    replicates = st.number_input("Replicates", 5, 1000, few, 10, key=state.key("runs"), width=200)
-    method = stock.for_simulation(method_of(norm), 0)
-    case = Case("Your stock", scenario, ages)
+    replicates = right.number_input(
+        "Replicates", 5, 1000, stock.enough_replicates(scenario), 5, key=state.key("runs")
+    )
     study = studies.on_request(
         data.studies,
         "sample_sizes",
-        "Simulate my stock",
-        (case, method, replicates),
-        lambda progress: stock.sample_size_study(case, method, replicates, progress),
+        "Simulate my stock with more and fewer fish",
+        (copy.case, copy.method, replicates),
+        lambda progress: stock.sample_size_study(copy.case, copy.method, replicates, progress),
     )
-    unit = text.literal(norm.inputs.unit)
-    if study is not None:
-        _errors(study, case, unit)
+    if study is None:
+        return
+    table = stock.precision(study)
+    fish, sizes = stock.fish_needed(table, within), table["sample_size"]
+    if np.isinf(fish):
+        found = f"More than {sizes.max():,} fish per age and cohort, the most that was tried."
+        if scenario.year_shift:
+            found += " Your surveys differ from year to year, and more fish do not mend that."
+    else:
+        found = f"About {rounded(fish)}" if fish else f"No more than {sizes.min():,}"
+        found += f" fish per age and cohort, where you have {scenario.sample_size:,}."
+    studies.show_sentences(found)
+    shown = {"Fish per age": sizes.map("{:,}".format)}
+    for name, label in (
+        ("midpoint_error", "Mean error"),
+        ("within", "95% are within ±"),
+        ("midpoint_bias", "Bias"),
+    ):
+        shown[_with_unit(label, copy.unit)] = table[name].map(rounded)
+    shown["Midpoints estimated"] = table["estimated_share"].map("{:.0%}".format)
+    st.table(shown, hide_index=True)
+    display.show_figure(
+        plot_errors(study.table(), copy.unit), "my_stock_errors", studies.ERRORS_CAPTION
+    )
 
-    _power(data, scenario, method, unit)
 
-
-def _power(data: Dataset, scenario: Scenario, method: Method, unit: str) -> None:
-    st.subheader("Would I detect a trend?", anchor=False)
-    left, right, last = st.columns(3)
+def _power(data: Dataset, copy: Copy) -> None:
+    st.subheader("Would a longer series show a trend?", anchor=False)
+    scenario = copy.case.scenario
+    left, right, last = st.columns(3, vertical_alignment="bottom")
     usual = float(f"{-0.005 * scenario.midpoint:.1g}")
     trend = left.number_input(
-        f"Change per cohort ({unit})".removesuffix(" ()"),
+        _with_unit("Change per cohort", copy.unit),
         value=usual,
         step=abs(usual) / 2,
         format="%g",
@@ -71,69 +186,21 @@ def _power(data: Dataset, scenario: Scenario, method: Method, unit: str) -> None
     )
     replicates = last.number_input("Simulated series", 5, 1000, 30, 10, key=state.key("series"))
     series = replace(scenario, trend=trend, cohorts=cohorts)
-    tested = replace(method, bootstrap=_DRAWS_FOR_POWER)
+    tested = replace(copy.method, bootstrap=stock.DRAWS_FOR_A_TEST)
     power = studies.on_request(
         data.studies,
         "power",
         "Work out the power",
         (series, tested, replicates),
         lambda progress: stock.power(series, tested, replicates, progress),
+        primary=False,
     )
     if power is not None:
         untested = (
             f" In {power.untested}, too few cohorts had an estimate." if power.untested else ""
         )
-        st.info(
+        studies.show_sentences(
             f"The test finds this trend in {power.share:.0%} of {replicates} simulated series (95% "
-            f"Monte Carlo interval {power.low:.0%} to {power.high:.0%}).{untested} A design "
-            "usually aims at 80%."
+            f"interval {power.low:.0%} to {power.high:.0%}).{untested} A design usually aims at "
+            "80%."
         )
-
-
-def _errors(study: Study, case: Case, unit: str) -> None:
-    scenario = case.scenario
-    table = stock.precision(study)
-    now = table[table["sample_size"] == scenario.sample_size].iloc[0]
-    st.subheader("What error should I expect?", anchor=False)
-    if np.isnan(now["within"]):
-        st.info("With samples of your size, this method gave no estimate.")
-    else:
-        ages = " to ".join(map(str, dict.fromkeys(case.ages or ())))
-        st.info(
-            f"At age{'s' * (' ' in ages)} {ages}, a midpoint is off by "
-            f"{rounded(now['midpoint_error'])} {unit} on average, and 95% are within "
-            f"±{rounded(now['within'])} {unit}. The bias is {rounded(now['midpoint_bias'])} "
-            f"{unit}, and {now['estimated_share']:.0%} of the cells get an estimate."
-        )
-    left, right = st.columns(2)
-    with left:
-        name = study.cases[int(now.name)].name
-        display.show_figure(plot_recovered(study, name), "my_stock_norms", "At your sample size.")
-    with right:
-        display.show_figure(
-            plot_errors(study.table()), "my_stock_errors", "Bars are 95% Monte Carlo intervals."
-        )
-
-    st.subheader("How many fish do I need?", anchor=False)
-    usual = float(f"{0.03 * scenario.midpoint:.1g}")
-    within = st.number_input(
-        f"For 95% of midpoints to be within ± ({unit})".removesuffix(" ()"),
-        usual / 1000,
-        None,
-        usual,
-        usual / 2,
-        "%g",
-        key=state.key("within"),
-        width=320,
-    )
-    fish, sizes = stock.fish_needed(table, within), table["sample_size"]
-    if np.isinf(fish):
-        st.info(f"More than {sizes.max():,} fish per age and cohort, the most that was tried.")
-    else:
-        st.info(
-            (f"About {rounded(fish)}" if fish else f"No more than {sizes.min():,}")
-            + f" fish per age and cohort, where you have {scenario.sample_size:,}."
-        )
-    display.show_table(
-        table.rename(columns={"within": "95% within ±", "sample_size": "fish_per_age"})
-    )

@@ -68,7 +68,7 @@ def show_midpoints(fit: Fit) -> None:
         if caption:
             st.caption(caption)
     if names:
-        with st.expander("The method's own tables"):
+        with st.expander("More tables from this method"):
             if chosen := st.selectbox("Table", names, None, placeholder="choose one"):
                 table = norm.table(chosen)
                 st.dataframe(table.head(_MOST_ROWS_SHOWN), hide_index=True)
