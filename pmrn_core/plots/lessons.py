@@ -13,16 +13,29 @@ from pmrn_core.model.maturation import LOGITS_PER_WIDTH, norm_probability, ogive
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.diagnostics import bayes, heino
 from pmrn_core.plots.panel import default_view
-from pmrn_core.plots.theme import GREY, IMMATURE, INK, MATURE, PALETTE, band, faded, grid, styled
-from pmrn_core.simulation.lessons import STAGED, Lives
-from pmrn_core.trends import Trend
+from pmrn_core.plots.theme import (
+    GREY,
+    IMMATURE,
+    INK,
+    MATURE,
+    PALETTE,
+    SYMBOLS,
+    band,
+    colour,
+    faded,
+    grid,
+    styled,
+)
+from pmrn_core.simulation.lessons import Lives, Tested
 
 _LENGTH = "Length (cm)"
 _WIDTH, _LENGTH_AT_4 = 10, 35
+_FEWEST_FISH, _WRONG_BY = 20, 8
 
 
 def _large(figure: go.Figure) -> go.Figure:
     figure.update_annotations(font_size=17)
+    figure.update_xaxes(title_font_size=17).update_yaxes(title_font_size=17)
     return figure.update_layout(font_size=17, legend_font_size=15, height=500, showlegend=True)
 
 
@@ -62,7 +75,7 @@ def plot_lives(lives: Lives, width: float) -> go.Figure:
 
 def plot_being_and_becoming(first: float, second: float) -> go.Figure:
     """A fish of 30 cm at age 3 and 35 cm at age 4, with these probabilities of maturing."""
-    figure = grid(["100 fish, 30 cm at age 3 and 35 cm at 4", "All sizes at age 4"], 2)
+    figure = grid(["100 fish", "All sizes at age 4"], 2)
     now = (1 - first) * second
     for name, ink, shares in (
         ("Matured at 3", faded(MATURE, 0.45), (first, first)),
@@ -71,7 +84,7 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
     ):
         labels = [f"{100 * share:.4g}" if share else "" for share in shares]
         figure.add_bar(
-            x=["Age 3", "Age 4"],
+            x=["Age 3<br>30 cm", "Age 4<br>35 cm"],
             y=shares,
             name=name,
             marker_color=ink,
@@ -120,11 +133,7 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
 
 
 def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figure:
-    figure = grid(
-        ["Mean length (cm)", "Proportion mature", "Estimated midpoint (cm)"],
-        3,
-        horizontal_spacing=0.08,
-    )
+    figure = grid(["Length (cm)", "Mature", "Midpoint (cm)"], 3, horizontal_spacing=0.13)
     for name, ink, table in ("Before", "#B0B9C3", before), ("After", PALETTE[1], after):
         known = table.dropna(subset="midpoint")
         figure.add_trace(
@@ -141,8 +150,9 @@ def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figur
                 row=1,
                 col=column,
             )
-    figure.update_xaxes(title_text="Age (years)", dtick=1, range=(0.7, 7.3))
+    figure.update_xaxes(tick0=1, dtick=2, tickangle=0, range=(0.7, 7.3))
     figure.update_layout(
+        xaxis2_title_text="Age (years)",
         yaxis_range=(10, 120),
         yaxis2={"tickformat": ".0%", "range": (-0.03, 1.03)},
         yaxis3_range=(35, 85),
@@ -160,7 +170,7 @@ def plot_barot_step(norm: ReactionNorm, step: int) -> go.Figure:
         (1, "Mature at age 3", cell.years.before.ogive.predict(size)[0], {"color": IMMATURE}),
         (
             2,
-            "The same, a year's growth later",
+            "Age 3, a year on",
             raw.previous_ogive[0],
             {"color": IMMATURE, "dash": "dot"},
         ),
@@ -178,6 +188,40 @@ def plot_barot_step(norm: ReactionNorm, step: int) -> go.Figure:
         figure.add_scatter(
             x=size, y=raw.maturing[0], name="Raw probability", mode="markers", marker_color=GREY
         )
+    return _large(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
+
+
+def plot_likelihood_step(norm: ReactionNorm, step: int) -> go.Figure:
+    """Three ages' proportions mature, with those that a wrong norm predicts, and then the best."""
+    cells, fish = norm.cells.set_index("age"), norm.inputs.data.to_frame()
+    known = cells.dropna(subset="midpoint")
+    midpoints = pd.Series(np.polyval(np.polyfit(known.index, known["midpoint"], 1), cells.index))
+    midpoints.index, width = cells.index, known["width"].mean()
+    size, figure = np.linspace(30, 85, 56), styled(x=_LENGTH, y="Proportion mature")
+    for place, age in enumerate((3, 4, 5)):
+        of_age, ink = fish[fish["age"] == age], colour(place)
+        seen = of_age.groupby(of_age["size"] // 3)[["size", "mature"]].agg(["mean", "size"])
+        seen = seen[seen["size", "size"] >= _FEWEST_FISH]
+        figure.add_scatter(
+            x=seen["size", "mean"],
+            y=seen["mature", "mean"],
+            name=f"Age {age}",
+            mode="markers",
+            marker={"color": ink, "symbol": SYMBOLS[place], "size": 9},
+        )
+        if step > 1:
+            earlier = cells.loc[:age, "mean_size"] / cells.loc[age, "mean_size"]
+            tried = midpoints.loc[:age].to_numpy() - (_WRONG_BY if step == 2 else 0)
+            maturing = norm_probability(np.outer(size, earlier), tried, width)
+            line = {"color": ink, "width": 2}
+            figure.add_scatter(
+                x=size, y=ogive_from_norm(maturing)[:, -1], line=line, showlegend=False
+            )
+    if step == 4:
+        line = {"color": INK, "width": 4, "dash": "dash"}
+        maturing = norm_probability(size, midpoints[4], width)
+        figure.add_scatter(x=size, y=maturing, name="The norm at age 4", line=line)
+    figure.update_xaxes(range=(size[0], size[-1]))
     return _large(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
 
 
@@ -216,14 +260,11 @@ def plot_confounded(rows: pd.DataFrame) -> go.Figure:
     )
     line = {"color": PALETTE[1], "width": 3, "dash": "dash"}
     figure.add_scatter(
-        x=rows["cohort"], y=rows["genetic"], name="What evolution did", mode="lines", line=line
+        x=rows["cohort"], y=rows["true_line"], name="What evolution did", mode="lines", line=line
     )
     return _large(figure.update_yaxes(range=(36, 84)))
 
 
-def plot_restaged(trend: Trend, change: float) -> go.Figure:
-    """What the surveys show at age 4, and the straight line that is the truth."""
-    rows = trend.norm.cells.query("age == 4")
-    done = (rows["cohort"] - STAGED.first_cohort) / (STAGED.cohorts - 1)
-    figure = plot_confounded(rows.assign(genetic=STAGED.midpoint + change * done))
-    return figure.update_yaxes(range=(45, 75))
+def plot_tested(tested: Tested) -> go.Figure:
+    figure = plot_confounded(tested.rows).update_yaxes(range=(45, 75))
+    return figure.update_traces(name="The true trend", selector={"mode": "lines"})

@@ -1,11 +1,13 @@
 """The simulations and fits behind the lessons. They hold nobody's data, so they are shared."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
+from pmrn_core.data import ALL
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.methods import Barot, Bayes, Heino, Likelihood, fit
 from pmrn_core.model.maturation import norm_probability
@@ -13,7 +15,12 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.simulation.presets import BAYES_COD, HEINO_COD
 from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.trends import Trend, trend
+from pmrn_core.trends.checks import step
+from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.midpoints import midpoint_trend
+from pmrn_core.trends.result import Trend, TrendSettings
+from pmrn_core.trends.support import with_checks
+from pmrn_core.trends.verdict import MIDPOINT, Finding, Verdict
 
 COD = Scenario(
     midpoint=60,
@@ -79,17 +86,18 @@ def mystery(number: int) -> tuple[str, float, float]:
     return cause, 1.0 if cause == CAUSES[1] else growth, 0.0 if cause == CAUSES[0] else shift
 
 
-@lru_cache(maxsize=3)
+@lru_cache(maxsize=4)
 def worked_example(name: str) -> ReactionNorm:
     scenario, method = {
         "barot": (COD, Barot(bootstrap=200)),
+        "likelihood": (COD, Likelihood(age_shape="linear", epsilon=0, bootstrap=0)),
         "heino": (
             replace(HEINO_COD, size_class=1, sample_size=1000, oldest_age=11),
             Heino(bootstrap=200),
         ),
-        "bayes": (replace(BAYES_COD, slope=-4), Bayes(priors="cod", bootstrap=200)),
+        "bayesian": (replace(BAYES_COD, slope=-4), Bayes(priors="cod", bootstrap=200)),
     }[name]
-    simulated = simulate(scenario, kind=kind_for(name))
+    simulated = simulate(scenario, kind=kind_for(method.name))
     return fit(simulated.data, method, ogive=simulated.ogive)
 
 
@@ -107,14 +115,42 @@ def confounded(genetic: float, condition: float) -> pd.DataFrame:
     method = Likelihood(age_shape="linear", cohort_shape="free", epsilon=0, bootstrap=200)
     rows = fit(simulate(scenario).data, method).cells.query("age == 4")
     done = (rows["cohort"] - scenario.first_cohort) / (cohorts - 1)
-    return rows.assign(genetic=scenario.midpoint + genetic * done)
+    return rows.assign(true_line=scenario.midpoint + genetic * done)
 
 
-STAGED = replace(COD, cohorts=24, oldest_age=7, sample_size=150, scatter=0.7, step_year=2006)
+@dataclass(frozen=True, eq=False)
+class Tested:
+    """A series' verdict, and its `rows` at one age with the `true_line` that they scatter about."""
+
+    verdict: Verdict
+    rows: pd.DataFrame
 
 
-@lru_cache(maxsize=_CACHED)
-def restaged(missed: float, change: float) -> Trend:
+def _tested(
+    scenario: Scenario, method: Likelihood, checks: Callable[[Subject], Iterator[Check]]
+) -> Tested:
+    """The main test and one kind of check. A whole `trend` would take several seconds."""
+    norm = fit(simulate(scenario).data, method)
+    test = midpoint_trend(norm)
+    unchecked = Trend(
+        settings=TrendSettings(),
+        norm=norm,
+        verdicts={},
+        notes=(),
+        _tables={"overall": pd.DataFrame([{"group": ALL, "quantity": MIDPOINT} | test])},
+        findings={ALL: Finding({MIDPOINT: test}, norm.inputs.unit)},
+    )
+    outcomes = [check.run() for check in checks(Subject(norm, norm, ALL, norm.inputs))]
+    rows = norm.cells[norm.cells["age"] == scenario.reference_age].dropna(subset="midpoint")
+    line = scenario.midpoint + scenario.trend * (rows["cohort"] - scenario.first_cohort)
+    return Tested(with_checks(unchecked, outcomes).findings[ALL], rows.assign(true_line=line))
+
+
+_QUICK_FIT = Likelihood(age_shape="linear", cohort_shape="free", bootstrap=100)
+STAGED = replace(COD, cohorts=24, sample_size=150, size_class=2, scatter=0.7, step_year=2006)
+
+
+def restaged(missed: float, change: float) -> Tested:
     """A series whose norm truly moves by `change`, and whose later surveys miss young spawners."""
     scenario = replace(STAGED, missed_spawners=missed, trend=change / (STAGED.cohorts - 1))
-    return trend(fit(simulate(scenario).data, Likelihood(cohort_shape="free", bootstrap=200)))
+    return _tested(scenario, _QUICK_FIT, step.checks)

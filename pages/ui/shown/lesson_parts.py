@@ -1,0 +1,75 @@
+"""What a lesson is made of."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.ui.frame import display, layout, text
+from pages.ui.kept.memo import LESSON_RESULTS
+from pmrn_core.trends import wording
+from pmrn_core.trends.verdict import Verdict
+
+IN_URL: dict[str, Any] = {"bind": "query-params"}
+_QUESTION_HEIGHT = 60
+
+Draw = Callable[[], go.Figure]
+
+
+@dataclass(frozen=True)
+class Room:
+    """A lesson's place on the page. `above` is the text that already stands over its figure."""
+
+    lesson: str
+    controls: DeltaGenerator
+    above: str
+
+    def sliders(self, *described: tuple[str, str, int, int, int, int]) -> tuple[int, ...]:
+        """Each is (key in the URL, label, low, high, start, step)."""
+        return tuple(
+            self.controls.slider(label, low, high, start, step, key=key, **IN_URL)
+            for key, label, low, high, start, step in described
+        )
+
+    def draw(self, key: Hashable, draw: Draw, *texts: str) -> None:
+        """With room left for these texts. `key` holds all that the figure depends on."""
+        spec = display.remembered(LESSON_RESULTS, (self.lesson, key), draw)
+        height = layout.room_under(self.above, *texts, taken=_QUESTION_HEIGHT)
+        display.show_figure(spec, "lesson", height=height)
+
+    def conclude(self, key: Hashable, draw: Draw, takeaway: str, *texts: str) -> None:
+        self.draw(key, draw, takeaway, *texts)
+        st.success(f"**Takeaway.** {takeaway}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lesson:
+    """A question, a prediction to make, and then the answer to play with.
+
+    Attributes:
+        prediction: Asks what will happen at the sliders' starting values.
+        right, reason: The right one of the `choices`, and why.
+        settings: The keys that it keeps in the URL.
+        meanwhile: What to show or to work out while the reader thinks.
+    """
+
+    question: str
+    prediction: str
+    choices: tuple[str, ...]
+    right: str
+    reason: str
+    settings: tuple[str, ...]
+    show: Callable[[Room], None]
+    meanwhile: Callable[[Room], object] | None = None
+
+
+def show_verdict(verdict: Verdict) -> str:
+    """In the words of the trends page, with what most weakens it. Returns what it wrote."""
+    doubts = (wording.Topic.OVERTURNS, wording.Topic.WEAKENS)
+    points = [each.text for each in wording.statements(verdict) if each.topic in doubts]
+    words = " ".join([wording.sentence(verdict), *points[:1]])
+    st.markdown(f"**{wording.capitalised(wording.word(verdict))}.** {text.message(words)}")
+    return words
