@@ -16,8 +16,9 @@ def predicted(name: str, lesson: Lesson) -> bool:
         predictions[name] = None
     if name not in predictions:
         st.markdown(f"**Predict first.** {lesson.prediction}")
-        for choice in (*lesson.choices, NO_IDEA):
-            st.button(choice, on_click=predictions.update, args=({name: choice},), width=420)
+        with st.container(horizontal=True):
+            for choice in (*lesson.choices, NO_IDEA):
+                st.button(choice, on_click=predictions.update, args=({name: choice},))
         return False
     if predictions[name] is not None:
         mark = {lesson.right: ":green[**Right.**] ", NO_IDEA: ""}
@@ -30,14 +31,14 @@ def go_to(name: str) -> None:
 
 
 with layout.page("Learn", needs_no_data=True):
+    button = layout.beside_title()
     result, controls = layout.result_and_controls()
     names = list(LESSONS)
-    button = controls.container()
     name = controls.radio("Lesson", names, key="lesson", **IN_URL)
     lesson = LESSONS[name]
     with button:
         if name == names[-1]:
-            layout.next_step(layout.UPLOAD, "Next: try it on data", "stretch")
+            layout.next_step(layout.UPLOAD, "Next: try it on data")
         else:
             st.button(
                 "Next lesson",
@@ -45,7 +46,6 @@ with layout.page("Learn", needs_no_data=True):
                 args=(names[names.index(name) + 1],),
                 type="primary",
                 icon=":material/arrow_forward:",
-                width="stretch",
             )
     settings = controls.container()
     controls.caption(

@@ -75,7 +75,7 @@ def plot_lives(lives: Lives, width: float) -> go.Figure:
 
 def plot_being_and_becoming(first: float, second: float) -> go.Figure:
     """A fish of 30 cm at age 3 and 35 cm at age 4, with these probabilities of maturing."""
-    figure = grid(["100 fish", "All sizes at age 4"], 2)
+    figure = grid(["100 fish", "All sizes at age 4"], 2, shared_yaxes=True, horizontal_spacing=0.06)
     now = (1 - first) * second
     for name, ink, shares in (
         ("Matured at 3", faded(MATURE, 0.45), (first, first)),
@@ -118,17 +118,20 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
             x=[half],
             y=[0.5],
             mode="markers+text",
-            text=[f" {label} {half:.1f} "],
+            text=[f"{label}<br>{half:.1f} cm"],
             textposition=side,
             marker={"color": ink, "size": 11},
-            textfont_color=ink,
+            textfont={"color": ink, "size": 15},
+            cliponaxis=False,
             showlegend=False,
             row=1,
             col=2,
         )
     figure.update_yaxes(tickformat=".0%", range=(0, 1.02))
     return _large(
-        figure.update_layout(barmode="stack", xaxis2_title_text=_LENGTH, legend_traceorder="normal")
+        figure.update_layout(
+            barmode="stack", xaxis2_title_text=_LENGTH, legend_traceorder="normal", margin_t=56
+        )
     )
 
 
@@ -150,8 +153,10 @@ def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figur
                 row=1,
                 col=column,
             )
+    figure.update_yaxes(tickfont_size=13)
     figure.update_xaxes(tick0=1, dtick=2, tickangle=0, range=(0.7, 7.3))
     figure.update_layout(
+        margin_t=56,
         xaxis2_title_text="Age (years)",
         yaxis_range=(10, 120),
         yaxis2={"tickformat": ".0%", "range": (-0.03, 1.03)},
@@ -266,5 +271,5 @@ def plot_confounded(rows: pd.DataFrame) -> go.Figure:
 
 
 def plot_tested(tested: Tested) -> go.Figure:
-    figure = plot_confounded(tested.rows).update_yaxes(range=(45, 75))
+    figure = plot_confounded(tested.rows).update_layout(yaxis_range=(45, 75), height=360)
     return figure.update_traces(name="The true trend", selector={"mode": "lines"})

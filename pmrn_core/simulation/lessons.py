@@ -17,10 +17,11 @@ from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.trends.checks import step
 from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.midpoints import midpoint_trend
 from pmrn_core.trends.result import Trend, TrendSettings
 from pmrn_core.trends.support import with_checks
-from pmrn_core.trends.verdict import MIDPOINT, Finding, Verdict
+from pmrn_core.trends.verdict import MIDPOINT
 
 COD = Scenario(
     midpoint=60,
@@ -120,9 +121,9 @@ def confounded(genetic: float, condition: float) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """A series' verdict, and its `rows` at one age with the `true_line` that they scatter about."""
+    """A series' trend, and its `rows` at one age with the `true_line` that they scatter about."""
 
-    verdict: Verdict
+    trend: Trend
     rows: pd.DataFrame
 
 
@@ -143,7 +144,7 @@ def _tested(
     outcomes = [check.run() for check in checks(Subject(norm, norm, ALL, norm.inputs))]
     rows = norm.cells[norm.cells["age"] == scenario.reference_age].dropna(subset="midpoint")
     line = scenario.midpoint + scenario.trend * (rows["cohort"] - scenario.first_cohort)
-    return Tested(with_checks(unchecked, outcomes).findings[ALL], rows.assign(true_line=line))
+    return Tested(with_checks(unchecked, outcomes), rows.assign(true_line=line))
 
 
 _QUICK_FIT = Likelihood(age_shape="linear", cohort_shape="free", bootstrap=100)

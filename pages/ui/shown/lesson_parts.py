@@ -1,17 +1,19 @@
 """What a lesson is made of."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.frame import display, layout, text
+from pages.ui.frame import display, layout
 from pages.ui.kept.memo import LESSON_RESULTS
-from pmrn_core.trends import wording
-from pmrn_core.trends.verdict import Verdict
+from pages.ui.shown import answers
+from pmrn_core.answer import trend_answer
+from pmrn_core.data import ALL
+from pmrn_core.trends import Trend
 
 IN_URL: dict[str, Any] = {"bind": "query-params"}
 _QUESTION_HEIGHT = 60
@@ -66,10 +68,8 @@ class Lesson:
     meanwhile: Callable[[Room], object] | None = None
 
 
-def show_verdict(verdict: Verdict) -> str:
-    """In the words of the trends page, with what most weakens it. Returns what it wrote."""
-    doubts = (wording.Topic.OVERTURNS, wording.Topic.WEAKENS)
-    points = [each.text for each in wording.statements(verdict) if each.topic in doubts]
-    words = " ".join([wording.sentence(verdict), *points[:1]])
-    st.markdown(f"**{wording.capitalised(wording.word(verdict))}.** {text.message(words)}")
-    return words
+def show_verdict(trend: Trend) -> str:
+    """The trends page's answer, with its first point only. Returns what it wrote."""
+    answer = replace(trend_answer(trend.norm, trend, ALL).with_at_most(1), footing="")
+    answers.show_answers([answer], ALL)
+    return " ".join([answer.sentence, *(point.text for point in answer.points)])

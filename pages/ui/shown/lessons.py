@@ -50,7 +50,7 @@ METHODS = {
 
 
 def normal_lives(room: Room) -> None:
-    room.draw("normal", lambda: plots.plot_lives(lessons.lives(0, -3, 1), 0), *[" "] * 4)
+    room.draw("normal", lambda: plots.plot_lives(lessons.lives(0, -3, 1), 0))
 
 
 def what_a_norm_is(room: Room) -> None:
@@ -132,7 +132,7 @@ def how_methods_work(room: Room) -> None:
     room.conclude(
         (name, step),
         lambda: draw(lessons.worked_example(name.lower()), step),
-        f"This method needs: {needs[0].lower()}{needs[1:]} The less a method sees, the more it "
+        f"This method needs {needs[0].lower()}{needs[1:]} The less a method sees, the more it "
         "assumes.",
         f"Step {step}. {steps[step - 1]}",
     )
@@ -169,7 +169,7 @@ def a_change_of_staging(room: Room) -> None:
         "A change in staging hits every age in the same year, while a change in the norm runs "
         "along cohorts. So a false trend goes when a jump is allowed for, and a true one stays. "
         "This is one of the checks on the trends page. A slow drift in staging would fool it.",
-        show_verdict(tested.verdict),
+        show_verdict(tested.trend),
     )
 
 

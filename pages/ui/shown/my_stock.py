@@ -9,7 +9,7 @@ from pages.ui.asked import method_form
 from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
 from pages.ui.kept.dataset import Dataset, Fit
-from pages.ui.shown import results, studies
+from pages.ui.shown import results, studies, verdict
 from pmrn_core.data import ALL, DataError
 from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
@@ -19,7 +19,7 @@ from pmrn_core.simulation import stock, trust
 from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.study import Case, Study, run_study
 from pmrn_core.trends.change import Row, slope
-from pmrn_core.trends.midpoints import unsmoothed, usable_midpoints
+from pmrn_core.trends.midpoints import usable_midpoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ def copy_of(data: Dataset) -> Copy:
     def work() -> Copy:
         try:
             with layout.progress_bar("Measuring how your cohorts differ") as progress:
-                tested = fit.lasting.get("unsmoothed", lambda: unsmoothed(norm, progress))
+                tested = verdict.tested(fit, progress)
             test = slope(usable_midpoints(tested, group)[0].across_ages())
         except DataError as error:
             test = {"status": str(error)}

@@ -24,7 +24,6 @@ def show_effects(fit: Fit) -> None:
     norm = fit.norm
     if "effects" not in norm.table_names():
         return
-    st.subheader("Effects", anchor=False)
     st.markdown("\n".join(f"- {text.message(sentence)}" for sentence in effect_sentences(norm)))
     display.show_table(norm.table("effects"))
     unit = text.literal(norm.inputs.unit or "the unit of size")
@@ -41,7 +40,6 @@ def show_effects(fit: Fit) -> None:
 
 def show_midpoints(fit: Fit) -> None:
     norm = fit.norm
-    st.subheader("Table", anchor=False)
     every = st.toggle(
         "Also show the cells with no estimate, and why", norm.cells["midpoint"].isna().all()
     )
