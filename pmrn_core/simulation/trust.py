@@ -46,8 +46,8 @@ def trend_sentence(smallest: float, unit: str) -> str:
     if np.isnan(smallest):
         return f"No trend could be seen: that takes estimates for {FEWEST_COHORTS} cohorts or more."
     return (
-        f"A steady trend of {_amount(smallest, unit)} a year or more would be seen at least four "
-        "times in five; a smaller one may well be missed."
+        f"A steady trend of {_amount(smallest, unit)} a year would be seen about four times in "
+        "five; a smaller one may well be missed."
     )
 
 

@@ -10,7 +10,8 @@ from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
 from pages.ui.kept.dataset import Dataset, Fit
 from pages.ui.shown import results, studies, verdict
-from pmrn_core.data import ALL, DataError
+from pmrn_core.answer.whose import name_of
+from pmrn_core.data import DataError
 from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
 from pmrn_core.methods.of_fit import method_of
@@ -85,15 +86,17 @@ def _first_study(copy: Copy) -> Study:
 
 
 def _answer(data: Dataset, copy: Copy) -> None:
+    first, last = copy.case.ages or (0, 0)
+    ages = f"age {first}" if first == last else f"ages {first} to {last}"
+    name = text.message(name_of(copy.fit.norm, copy.group))
+    st.caption(f"**{name}** · {text.literal(data.label)} · {ages}")
+    of_trend, place = trust.trend_sentence(trust.smallest_trend([copy.test]), copy.unit), st.empty()
+    with place:  # this half needs no simulation, so it need not wait for one
+        studies.show_sentences(of_trend)
     study = copy.fit.lasting.get(("copy's study", copy.group), lambda: _first_study(copy))
-    miss, ages = trust.misses(study, copy.method.name), list(dict.fromkeys(copy.case.ages or ()))
-    whose = [] if copy.group == ALL else [copy.group]
-    whose += [data.label, f"age {ages[0]}" if len(ages) == 1 else f"ages {ages[0]} to {ages[1]}"]
-    st.caption(text.literal(" · ".join(whose)))
-    studies.show_sentences(
-        trust.error_sentence(miss, copy.unit),
-        trust.trend_sentence(trust.smallest_trend([copy.test]), copy.unit),
-    )
+    miss = trust.misses(study, copy.method.name)
+    with place:
+        studies.show_sentences(trust.error_sentence(miss, copy.unit), of_trend)
     st.markdown(
         text.literal(
             f"{trust.wider_in_the_fit(copy.fit.norm, copy.group, copy.case, miss)} A fault that "
@@ -152,7 +155,11 @@ def _fish_needed(data: Dataset, copy: Copy) -> None:
         if scenario.year_shift:
             found += " Your surveys differ from year to year, and more fish do not mend that."
     else:
-        found = f"About {rounded(fish)}" if fish else f"No more than {sizes.min():,}"
+        found = (
+            f"About {rounded(fish) if fish >= 10 else round(fish)}"
+            if fish
+            else f"No more than {sizes.min():,}"
+        )
         found += f" fish per age and cohort, where you have {scenario.sample_size:,}."
     studies.show_sentences(found)
     shown = {"Fish per age": sizes.map("{:,}".format)}
