@@ -31,6 +31,7 @@ from pmrn_core.reading.columns.maturity import (
     stage_table,
 )
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
+from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.columns.seasons import note_seasons
 from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes
 from pmrn_core.reading.columns.survey_roles import (
@@ -49,6 +50,8 @@ from pmrn_core.reading.records import FileRecords
 from pmrn_core.reading.settings import Codes, Columns, Filters, SurveyReading, options_among
 from pmrn_core.reading.sieve import Sieve
 from pmrn_core.reading.wide_histories import as_sightings
+
+_ROWS_TO_COMPARE = 60_000
 
 
 def read_survey(
@@ -338,11 +341,18 @@ def _screen(rows: Rows, state: Floats) -> None:
         screening.note_lost_immature(
             sieve, reading, rows.refused, state, rows.size, rows.count, rows.age
         )
-    row = np.flatnonzero(sieve.kept)
-    fish = StagedFish(row, rows.age[row], rows.size[row], rows.count[row], state[row], rows.unit)
-    note_pooled_sexes(sieve, reading.by, fish)
+    if columns_for(sieve.table, "sex"):
+        note_pooled_sexes(sieve, reading.by, _to_compare(rows, state))
     note_age_classes(sieve, reading, rows.age)
     sieve.note_losses()
+
+
+def _to_compare(rows: Rows, state: Floats) -> StagedFish:
+    """Of a large file, a fixed random sample will do."""
+    row = np.flatnonzero(rows.sieve.kept)
+    if len(row) > _ROWS_TO_COMPARE:
+        row = np.sort(np.random.default_rng(0).choice(row, _ROWS_TO_COMPARE, replace=False))
+    return StagedFish(row, rows.age[row], rows.size[row], rows.count[row], state[row], rows.unit)
 
 
 def _read_raising(rows: Rows) -> Floats | None:

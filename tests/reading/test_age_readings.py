@@ -78,6 +78,22 @@ def test_different_fish_are_not_merged(naming):
     assert (tally(survey), survey.age_readings) == (CLEAN, None)
 
 
+def test_a_number_that_restarts_is_no_id_even_where_nearly_every_size_repeats():
+    many = invented(rows=8000)
+    for naming in (
+        {"fish_no": many.index % 2},
+        {"fish": "cod"},
+        {"cm": many["length"], "reader": many.index % 2},
+    ):
+        assert pmrn.read_survey(many.assign(**naming)).fish == 8000
+
+
+def test_two_readers_may_write_a_size_differently():
+    table = read_twice(fish_id=FISH.index)
+    table["length"] = table["length"].astype(str) + np.where(table["reader"] == "B", "0", "")
+    assert tally(pmrn.read_survey(table)) == CLEAN
+
+
 def test_a_tagged_fish_that_has_not_grown_is_still_seen_in_each_year():
     first = FISH.assign(tag=FISH.index, reader="A")
     later = first.assign(year=first["year"] + 1, age=first["age"] + 1, reader="B")

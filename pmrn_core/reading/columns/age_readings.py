@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
@@ -29,7 +30,7 @@ _OF_A_READING |= {
 }
 # An id with one of these words names a fish; a bare `id` may name a sample.
 _OF_A_FISH = {"fish", "specimen", "individual", "indiv", "animal", "otolith", "tag", "occurrence"}
-_NEARLY_ALL, _FEW_REPEATS, _MANY_REPEATS = 0.9, 5, 20
+_NEARLY_ALL, _HARDLY_ANY, _FEW_REPEATS, _MANY_REPEATS = 0.9, 0.02, 5, 20
 _MOST_READINGS = 30
 
 
@@ -82,13 +83,23 @@ def _listed(table: Table, given: str | None, flag: str) -> list[str] | None:
     return [] if is_none else table.need_all(given, flag)
 
 
-def _numbered(table: Table, columns: list[str | None], rows: Ints) -> Ints:
-    """A number for each combination of these columns' values."""
-    number = np.zeros(len(rows), dtype=np.int64)
+def _numbered(
+    table: Table, columns: list[str | None], rows: Ints, within: Ints | None = None
+) -> Ints:
+    """A number for each combination of these columns' values, and of `within`."""
+    number = np.zeros(len(rows), dtype=np.int64) if within is None else within
     for name in (name for name in dict.fromkeys(columns) if name in table.names):
         column = table[str(name)]
-        number = pd.factorize(number * len(column.values) + column.index[rows])[0]
+        plain = pc.utf8_lower(pc.utf8_normalize(column.values, "NFKC"))
+        value = pc.dictionary_encode(plain).indices.to_numpy()[column.index[rows]]
+        number = pd.factorize(number * len(column.values) + value)[0]
     return number
+
+
+def _with_size(table: Table, reading: SurveyReading, rows: Ints, within: Ints) -> Ints:
+    """By the number, since one reader may write 13.5 and another 13.50."""
+    size = pd.factorize(meanings.rough_numbers(table[str(reading.size)])[rows])[0] + 1
+    return pd.factorize(within * (size.max(initial=0) + 1) + size)[0]
 
 
 def _repeats(number: Ints) -> int:
@@ -149,17 +160,20 @@ def _describing_the_fish(table: Table, reading: SurveyReading) -> list[str]:
 def _is_one_fish(sieve: Sieve, reading: SurveyReading, key: list[str], reader: str | None) -> bool:
     """Rows that share the key and the year must share the size too, as two fish would not."""
     table, rows = sieve.table, _named_rows(sieve, key)
-    if not (same_key := _repeats(_numbered(table, [*key, reading.year], rows))):
+    named = _numbered(table, [*key, reading.year], rows)
+    if not _repeats(named):
         return False
-    same_size = _repeats(_numbered(table, [*key, reading.year, reading.size], rows))
+    fish = _with_size(table, reading, rows, named)
+    sizes = np.bincount(named[np.unique(fish, return_index=True)[1]])
+    of_one_size = np.mean(sizes[np.bincount(named) > 1] == 1)
     has_id = any(name_words.suggests("fish", name) for name in key)
-    if same_size >= _NEARLY_ALL * same_key:
-        return same_size >= (1 if reader and has_id else _FEW_REPEATS)
-    if not (reader and has_id) or same_size < _MANY_REPEATS:
-        return False
+    again = _repeats(fish)
+    by_one_reader = _repeats(_numbered(table, [reader], rows, fish))
+    readers_differ = reader is not None and by_one_reader <= _HARDLY_ANY * again
+    if of_one_size >= _NEARLY_ALL and (has_id or readers_differ):
+        return again >= (1 if has_id and readers_differ else _FEW_REPEATS)
     # A tagged fish may be caught twice in a year, but one reader does not age it twice at one size.
-    same_reader = _repeats(_numbered(table, [*key, reading.year, reading.size, reader], rows))
-    return same_reader <= 0.02 * same_size and same_size >= same_key / 3
+    return has_id and readers_differ and again >= max(_MANY_REPEATS, _repeats(named) / 3)
 
 
 def _merge(
@@ -167,7 +181,7 @@ def _merge(
 ) -> Floats | None:
     """Keeps the row of each fish's commonest age, and returns all its readings."""
     table, rows = sieve.table, _named_rows(sieve, key)
-    fish = _numbered(table, [*key, reading.year, reading.size], rows)
+    fish = _with_size(table, reading, rows, _numbered(table, [*key, reading.year], rows))
     if not _repeats(fish):
         return None
     age = age_columns.ages_in(table, str(reading.age))

@@ -115,7 +115,7 @@ def _one(text: str, fields: list[int], order: str, is_date: bool) -> tuple[float
         return int(packed[1]), int(packed[2])
     if is_date and re.fullmatch(r"[0-9]{7,8}", text) and _YEAR.fullmatch(text[-4:]):
         return int(text[-4:]), np.nan
-    if re.fullmatch(r"[12][, ][0-9]{3}|[12]\.[0-9]{3}", text):
+    if re.fullmatch(r"[12][,\s][0-9]{3}|[12]\.[0-9]{3}", text):
         return int(text[0] + text[2:]), np.nan  # a year with a thousands separator
     if re.fullmatch(r"-?[0-9]{1,15}([.,][0-9]*)?", text):
         return _from_number(float(text.replace(",", ".")), is_date)

@@ -33,7 +33,7 @@ def months(table: Table, date_order: str | None) -> tuple[str, Floats]:
     for name in filter(names.is_date, meanings.by_words(table, "year")):
         with suppress(ChoiceNeeded):
             return name, read_dates(table[name], date_order, True).month
-    return "", np.full(len(table), np.nan)
+    return "", np.broadcast_to(np.nan, len(table))
 
 
 def note_seasons(sieve: Sieve, reading: SurveyReading, state: Floats) -> None:
