@@ -30,8 +30,8 @@ from pmrn_core.reading.columns.maturity import (
     spawning_ages,
     stage_table,
 )
-from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.columns.meanings import columns_for
+from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.columns.seasons import note_seasons
 from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes
 from pmrn_core.reading.columns.survey_roles import (

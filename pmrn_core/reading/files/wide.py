@@ -10,7 +10,7 @@ from pmrn_core.data.notices import caution
 from pmrn_core.reading import names
 from pmrn_core.reading.files.header import level
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import Reading
+from pmrn_core.reading.settings import OgiveReading, Reading
 
 _COHORT_WORDS = ("cohort", "yearclass", "birthyear", "broodyear")
 _MEANINGS = {"year": "years of sampling", "cohort": "cohorts"}
@@ -47,13 +47,13 @@ def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
         top = "length" if names.candidates("age", list(labels.values())) else "age"
     if assumed and not named:
         other = "year" if year == "cohort" else "cohort"
-        notes += (
-            caution(
-                "reading",
-                f"The table's years are taken as {_MEANINGS[year]}, not as {_MEANINGS[other]}.",
-                Cure(f"They are {_MEANINGS[other]}", {other: year}),
-            ),
-        )
+        text = f"The table's years are taken as {_MEANINGS[year]}, not as {_MEANINGS[other]}."
+        if isinstance(given, OgiveReading):  # a cure would change the reading of the fish
+            notes += (caution("reading", f"{text} `--ogive-{other} {year}` changes this."),)
+        else:
+            notes += (
+                caution("reading", text, Cure(f"They are {_MEANINGS[other]}", {other: year})),
+            )
     if value == "mean length" and names.candidates("size", [top, *labels.values()]):
         value = "count"
 
