@@ -12,7 +12,8 @@ from pmrn_core.answer import Answer, estimate_answer
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.result import Trend
 
-CHECKS, GROWTH, AGES, PERIODS = "The checks", "Growth or norm?", "Each age", "Two periods"
+CHECKS, COURSE, GROWTH = "The checks", "Steady or bent?", "Growth or norm?"
+AGES, PERIODS = "Each age", "Two periods"
 GROUPS, NOTES, PUBLISH = "Groups compared", "Warnings and notes", "Publish"
 
 
@@ -37,7 +38,7 @@ def show_without_trend(data: Dataset, fit: Fit, why: str) -> None:
 
 
 def open_tab(fit: Fit) -> tuple[str, DeltaGenerator]:
-    titles = [CHECKS, GROWTH, AGES, PERIODS, GROUPS, NOTES, PUBLISH]
+    titles = [CHECKS, COURSE, GROWTH, AGES, PERIODS, GROUPS, NOTES, PUBLISH]
     if len(fit.norm.groups) == 1:
         titles.remove(GROUPS)
     tabs = st.tabs(titles, key=state.key("trend tabs"), on_change="rerun")
@@ -56,6 +57,8 @@ def ask(title: str, data: Dataset, tested: ReactionNorm) -> None:
 def show_tab(title: str, data: Dataset, fit: Fit, trend: Trend, answer: Answer) -> None:
     if title == CHECKS:
         trend_details.show_checks(fit, trend, answer)
+    elif title == COURSE:
+        trend_details.show_course(fit, trend, answer)
     elif title == GROWTH:
         trend_details.show_growth(fit, trend, answer.group)
     elif title == AGES:
@@ -76,15 +79,16 @@ def show_trend(data: Dataset, fit: Fit) -> None:
         tested = verdict.tested(fit, progress)
     top, under_answers = st.empty(), st.empty()
     group = results.choose_group(fit)
-    figure, gravest = st.container(), st.container()
+    figure, gravest = st.empty(), st.container()
     title, tab = open_tab(fit)
     with tab:
         ask(title, data, tested)
         details = st.empty()
     settings = data.trend_preset
     trend = verdict.so_far(fit, settings)
-    with figure:
+    with figure.container():
         trend_details.show_main_figure(fit, trend, verdict.answer(fit, trend, group))
+    led_with_bend = trend.findings[group].leads_with_bend
     for stage in verdict.stages(fit, settings, group):
         with top.container():
             answers.show_answers(stage.answers, group, key=f"answers{stage.done}")
@@ -100,6 +104,9 @@ def show_trend(data: Dataset, fit: Fit) -> None:
         answers.show_answers(found, group)
     with under_answers.container():
         answers.show_cures(found)
+    if trend.findings[group].leads_with_bend != led_with_bend:
+        with figure.container():
+            trend_details.show_main_figure(fit, trend, answer)
     with gravest:
         answers.show_gravest(answer)
     with details.container(), layout.guarded():

@@ -1,3 +1,4 @@
+import os
 from functools import cache
 from pathlib import Path
 
@@ -5,6 +6,9 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import pmrn_core as pmrn
+
+# The tests already fill the cores, and `pmrn trend` would start a process for each call.
+os.environ.setdefault("PMRN_WORKERS", "1")
 
 SURVEYS = Path(__file__).resolve().parents[2] / "shared" / "surveys"
 

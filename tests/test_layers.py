@@ -6,8 +6,8 @@ import pmrn_core
 
 LAYERS = [
     "data",
-    "reading",
     "numerics",
+    "reading",
     "model",
     "methods",
     "questions",

@@ -18,8 +18,10 @@ _WEIGHTS = {
     Topic.NEXT_STEP: 6,
     Topic.UNCHECKED: 5,
     Topic.ALSO_OVERTURNS: 4,
+    Topic.ALSO_CHANGED: 3,
     Topic.CONTEXT: 3,
     Topic.DIFFERS: 2,
+    Topic.ASIDE: 0,
 }
 
 
@@ -42,9 +44,9 @@ def trend_answer(norm: ReactionNorm, trend: Trend, group: str) -> Answer:
         points=(
             *points(Topic.OVERTURNS, Topic.ALSO_OVERTURNS),
             *(notices.as_point(notice, group, _GRAVE) for notice in _gravest(warnings)),
-            *points(Topic.WEAKENS, Topic.DIFFERS),
+            *points(Topic.WEAKENS, Topic.DIFFERS, Topic.ALSO_CHANGED),
             *(notices.as_point(notice, group, _OF_READING) for notice in lesser),
-            *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP),
+            *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP, Topic.ASIDE),
         ),
         footing=wording.tally(finding),
         notices=warnings,

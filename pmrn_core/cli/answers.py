@@ -53,6 +53,7 @@ def tell_verdict(answer: Answer, verdict: Verdict) -> None:
     for check in verdict.all_checks:
         outcome, found = verdict.outcome(check), wording.result_of(verdict, check)
         tell(_wrapped(f"{wording.capitalised(check.phrase)}: {outcome}. {found}", "  - "))
+    tell(_wrapped(wording.bend_checked(verdict)))
 
 
 def _fitted(answer: Answer, room: int) -> tuple[Answer, list[str]]:

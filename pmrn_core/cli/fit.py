@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from threadpoolctl import threadpool_limits
 
 from pmrn_core import methods, trends
 from pmrn_core.answer import Answer, estimate_answer, trend_answer, untold
@@ -21,6 +22,8 @@ from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
 from pmrn_core.report import settings_file
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.summary import effect_sentences
+from pmrn_core.trends import bends
+from pmrn_core.trends.cores import spare_cores
 from pmrn_core.trends.result import SLOPES, TABLE_NAMES, TrendSettings
 
 _verbose = click.option(
@@ -129,21 +132,25 @@ def fit(save_settings: str | None, **flags: Any) -> None:
     "--table",
     type=click.Choice(TABLE_NAMES),
     metavar="NAME",
-    help="Print this table: slopes (by age), overall (beside growth, L50 and A50), checks, split "
-    "(growth or norm), periods, groups, lines or points.",
+    help="Print this table: slopes (by age), overall (beside growth, L50 and A50), checks, course "
+    "(flat, steady or bent), split (growth or norm), periods, groups, lines or points.",
 )
 @_verbose
 def trend(table: str | None, verbose: bool, **flags: Any) -> None:
     """Test whether the norm has moved across cohorts, and check that verdict."""
     settings = TrendSettings(**take_given(flags, options_of(TrendSettings)))
-    norm, why = _fit_by_flags(flags)
-    with progress_bar("Checking the trend") as progress:
-        found = trends.trend(norm, **settings.to_dict(), progress=progress)
+    # On matrices this small, a second thread gains nothing and would crowd the helpers.
+    with spare_cores() as helpers, threadpool_limits(1):
+        norm, why = _fit_by_flags(flags)
+        with progress_bar("Checking the trend") as progress:
+            found = trends.checked_trend(norm, settings, progress, helpers)
     answers = [trend_answer(norm, found, group) for group in norm.groups]
     for answer in _tell(norm, answers, why, table, verbose):
         finding = found.findings[answer.group]
         if verbose:
             tell_verdict(answer, finding)
+        if verbose or (table == "course" and not finding.leads_with_bend):
+            tell(["", f"{answer.name}. {bends.summary(finding)}"])
         if verbose or table == "split":
             tell(["", f"{answer.name}. {finding.split_sentence}"])
     if _shows_table(table):

@@ -1,6 +1,6 @@
 """Trends across cohorts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -22,13 +22,13 @@ from pmrn_core.plots.theme import (
     whole_ticks,
 )
 from pmrn_core.trends.change import Row
+from pmrn_core.trends.course import FLAT, Turn
 from pmrn_core.trends.result import Trend
 from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED, moved
 
-MIDPOINT_CAPTION = (
+_POINTS = (
     "Each point is a cohort's midpoint, with its 95% interval: the size at which half of the "
-    "immature fish mature, averaged over ages. The line is the trend with its 95% band, dashed if "
-    "it could be chance."
+    "immature fish mature, averaged over ages."
 )
 OVERVIEW_CAPTION = (
     "Each point is a cohort, with its 95% sampling interval; midpoint and size at age combine all "
@@ -89,8 +89,13 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
     return figure.update_layout(showlegend=False, margin_t=70)
 
 
-def plot_midpoint_trend(trend: Trend, names: Mapping[str, str]) -> go.Figure:
-    """The figure of an answer: each cohort's midpoint, for these groups under these names."""
+def plot_midpoint_trend(
+    trend: Trend, names: Mapping[str, str], *, smooth: bool = False
+) -> go.Figure:
+    """The figure of an answer: each cohort's midpoint, for these groups under these names.
+
+    The line is the smooth course where the answer is about a bend, and with `smooth` always.
+    """
     tests = trend.table("overall").query("quantity == @MIDPOINT").set_index("group", drop=False)
     drawn = [group for group in names if tests.loc[group, "status"] == OK]
     if not drawn:
@@ -102,7 +107,12 @@ def plot_midpoint_trend(trend: Trend, names: Mapping[str, str]) -> go.Figure:
     for place, group in enumerate(drawn):
         test = tests.loc[group]
         points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
-        shade, marks, fitted = _traces(points, line, colour(place), moved(test.to_dict()))
+        finding, firm = trend.findings[group], moved(test.to_dict())
+        if finding.course is not None and (smooth or finding.leads_with_bend):
+            line, firm = finding.course.curve, finding.course.shape != FLAT
+            if (turn := finding.course.turn) is not None:
+                figure.add_trace(_joined_lines(turn))
+        shade, marks, fitted = _traces(points, line, colour(place), firm)
         marks.update(
             name=literal(names[group].replace("`", "")),
             marker={"size": 8, "symbol": SYMBOLS[place % len(SYMBOLS)]},
@@ -116,6 +126,23 @@ def plot_midpoint_trend(trend: Trend, names: Mapping[str, str]) -> go.Figure:
         margin={"l": 56, "r": 12, "t": 36, "b": 52},
         xaxis={"range": (min(cohorts), max(cohorts))} | whole_ticks(min(cohorts), max(cohorts), 5),
         yaxis_range=(min(sizes), max(sizes)),
+    )
+
+
+def midpoint_caption(trend: Trend, groups: Iterable[str], *, smooth: bool = False) -> str:
+    findings = [trend.findings[group] for group in groups]
+    curved = [finding for finding in findings if smooth or finding.leads_with_bend]
+    text = f"{_POINTS} The line is the {'smooth course' if curved else 'trend'} with its 95% band"
+    if any(finding.is_bent for finding in curved):
+        return f"{text}. Dotted lines give the rates quoted."
+    return f"{text}, dashed if it could be chance."
+
+
+def _joined_lines(turn: Turn) -> go.Scatter:
+    cohorts, sizes = zip(*turn.corners, strict=True)
+    line = {"color": INK, "width": 1.5, "dash": "dot"}
+    return go.Scatter(
+        x=cohorts, y=sizes, mode="lines", line=line, showlegend=False, hoverinfo="skip"
     )
 
 

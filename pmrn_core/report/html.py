@@ -24,8 +24,8 @@ from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.plots.trend import (
-    MIDPOINT_CAPTION,
     OVERVIEW_CAPTION,
+    midpoint_caption,
     plot_midpoint_trend,
     plot_trend,
 )
@@ -40,7 +40,7 @@ from pmrn_core.report.summary import (
     slope_table,
 )
 from pmrn_core.report.wording import without_flags
-from pmrn_core.trends import wording
+from pmrn_core.trends import bends, wording
 from pmrn_core.trends.result import Trend, TrendSettings
 
 _MOST_GROUPS_DRAWN = 6
@@ -72,7 +72,9 @@ def methods_text(norm: ReactionNorm, trend: Trend | None = None) -> str:
         refit = ", refitted without smoothing across cohorts," if trend.norm is not norm else ""
         text += (
             f" Trends were tested by regressing each cohort's midpoint{refit} on cohort, allowing "
-            "for its sampling error and for autocorrelated scatter between cohorts."
+            "for its sampling error and for autocorrelated scatter between cohorts. A bend was "
+            "tested as a quadratic term in the same regression, and any that was found was "
+            "described by two joined lines."
         )
         made = (check for finding in trend.findings.values() for check in finding.checks or ())
         if checks := list(dict.fromkeys(check.phrase for check in made if not check.obstacle)):
@@ -115,7 +117,8 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
     if trend is not None and page.on_trend:
         shown = {answer.group: answer.name for answer in page.answers}
         draw = partial(plot_midpoint_trend, trend, shown)
-        figures[:0] = [_drawn("Trend across cohorts", MIDPOINT_CAPTION, draw, _FIRST_HEIGHT)]
+        caption = midpoint_caption(trend, shown)
+        figures[:0] = [_drawn("Trend across cohorts", caption, draw, _FIRST_HEIGHT)]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
@@ -126,6 +129,7 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
         page=page,
         names=names,
         wording=wording,
+        bends=bends,
         data=reading_summary(data),
         ogive=None if ogive is None else reading_summary(ogive),
         warnings=all_warnings(norm),
@@ -166,6 +170,10 @@ def _trend_figures(trend: Trend, group: str, name: str) -> dict[str, _Figure]:
         if applies:
             draw = partial(plot, trend, group=group)
             figures[title] = _drawn(_titled(title, group, name), caption, draw)
+    if finding.tested and not finding.leads_with_bend:
+        draw = partial(plot_midpoint_trend, trend, {group: name}, smooth=True)
+        caption = midpoint_caption(trend, [group], smooth=True)
+        figures["Course"] = _drawn(_titled("Course", group, name), caption, draw)
     return figures
 
 

@@ -6,6 +6,7 @@ from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.analysis import analyse, reference_group_of
 from pmrn_core.trends.checks import planned_checks
+from pmrn_core.trends.cores import Helpers, Work
 from pmrn_core.trends.midpoints import unsmoothed
 from pmrn_core.trends.result import Trend, TrendSettings
 from pmrn_core.trends.support import with_checks
@@ -54,13 +55,20 @@ def trend(
     )
     if not isinstance(norm, ReactionNorm):
         raise SettingsError("Give `trend` the result of `fit`.")
+    return checked_trend(norm, settings, progress)
+
+
+def checked_trend(
+    norm: ReactionNorm,
+    settings: TrendSettings,
+    progress: Progress | None = None,
+    helpers: Helpers = (),
+) -> Trend:
+    """`trend`, with any `helpers` from `spare_cores`."""
     reference_group_of(norm, settings)
-    found = analyse(norm, unsmoothed(norm), settings)
-    checks, outcomes = planned_checks(norm, found), []
-    for done, check in enumerate(checks, 1):
-        if progress is not None:
-            progress(done / (len(checks) + 1))
-        outcomes.append(check.run())
+    tested = unsmoothed(norm)
+    work = Work(planned_checks(norm, tested), helpers)
+    found = with_checks(analyse(norm, tested, settings), work.outcomes(progress))
     if progress is not None:
         progress(1.0)
-    return with_checks(found, outcomes)
+    return found

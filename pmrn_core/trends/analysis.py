@@ -18,9 +18,22 @@ from pmrn_core.model.periods import compared_periods
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change, indicators, rates
 from pmrn_core.trends.change import Row
+from pmrn_core.trends.course import course_of
 from pmrn_core.trends.finding import Finding
-from pmrn_core.trends.midpoints import FEWEST_DRAWS, midpoint_trend, usable_midpoints
-from pmrn_core.trends.result import CHECK_COLUMNS, SLOPES, Trend, TrendSettings, verdicts_of
+from pmrn_core.trends.midpoints import (
+    FEWEST_DRAWS,
+    midpoint_trend,
+    usable_midpoints,
+    why_untestable,
+)
+from pmrn_core.trends.result import (
+    CHECK_COLUMNS,
+    SLOPES,
+    Trend,
+    TrendSettings,
+    course_table,
+    verdicts_of,
+)
 from pmrn_core.trends.series import Cells, Series
 from pmrn_core.trends.split import split
 from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, UNADJUSTED
@@ -60,12 +73,8 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         overall, assumed = _test_group(
             tested, group, inputs, all_ages.get(group, inputs), midpoints[group], settings, rows
         )
-        if inputs.data.single_year:
-            overall[MIDPOINT] = {"status": "the data are from a single year"}
-        elif not inputs.data.in_years:
-            overall[MIDPOINT] = {
-                "status": f"ages are in {inputs.data.age_unit}; compare batches as a factor"
-            }
+        if why := why_untestable(inputs):
+            overall[MIDPOINT] = {"status": why}
         if tested.settings.has_covariates() and overall[MIDPOINT]["status"] == OK:
             overall[UNADJUSTED] = _without_covariates(tested, inputs)
             rows["overall"].append({"group": group, "quantity": UNADJUSTED} | overall[UNADJUSTED])
@@ -78,6 +87,7 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
             parts,
             periods=periods,
             size_name=inputs.data.size_name,
+            course=course_of(overall[MIDPOINT]) if overall[MIDPOINT]["status"] == OK else None,
         )
         notes += [
             note if group == ALL else note.after(f"Group `{group}`: ")
@@ -98,7 +108,7 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         norm=tested,
         verdicts=verdicts_of(findings),
         notes=gravest_first(notes),
-        _tables=tables,
+        _tables=tables | {"course": course_table(findings)},
         findings=findings,
     )
 

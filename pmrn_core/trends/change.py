@@ -18,7 +18,15 @@ FEWEST_COHORTS = 5
 FEWEST_IN_PERIOD = 3
 _BAND_POINTS = 9
 
+LEVEL = 0.05
+
 Row = dict[str, Any]
+# A slope's row also keeps what it was fitted to, so that a bend can be tested in the same way.
+SERIES, BESIDES = "series", "besides"
+
+
+def moved(row: Row | None) -> bool:
+    return row is not None and row["status"] == OK and bool(row["p_value"] < LEVEL)
 
 
 def _named(name: str, effect: Effect, p_name: str = "p_value") -> Row:
@@ -49,10 +57,13 @@ def slope(series: Series, *besides: Floats) -> Row:
     """The change per year, after any other predictors."""
     if len(series) < FEWEST_COHORTS:
         return _extent(series) | {"status": _too_few(len(series), "a usable estimate")}
-    predictors = _from_centre(series), *besides
-    if np.linalg.matrix_rank(np.column_stack([np.ones(len(series)), *predictors])) <= len(
-        predictors
-    ):
+    return coefficient(series, _from_centre(series), *besides) | {BESIDES: besides}
+
+
+def coefficient(series: Series, *predictors: Floats) -> Row:
+    """That of the first predictor, under the name `slope`."""
+    design = np.column_stack([np.ones(len(series)), *predictors])
+    if np.linalg.matrix_rank(design) <= len(predictors):
         return _extent(series) | {"status": "the trend cannot be told from the other change"}
     return _slope_row(series, series.regress(*predictors))
 
@@ -78,7 +89,8 @@ def _from_centre(series: Series) -> Floats:
 def _slope_row(series: Series, fit: SerialFit) -> Row:
     spread = {"scatter": fit.scatter, "autocorrelation": fit.autocorrelation}
     effect = fit.effect(*np.eye(fit.mean.shape[1])[1])
-    return _named("slope", effect) | {"status": OK} | spread | _extent(series)
+    fitted_to = {SERIES: series, BESIDES: ()}
+    return _named("slope", effect) | {"status": OK} | spread | _extent(series) | fitted_to
 
 
 def between_periods(series: Series, first: Range, second: Range) -> Row:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import DataError
+from pmrn_core.data import DataError, Inputs
 from pmrn_core.data.notices import Notice, caution
 from pmrn_core.methods.base import Progress
 from pmrn_core.methods.fitting import fit_inputs
@@ -43,6 +43,15 @@ def usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[Notice
         cells = Cells.from_draws(table[usable], norm.midpoint_draws[:, rows.index[usable]])
     note = f"The test leaves out {(~usable).sum()} of {len(rows)} midpoints, which {why}."
     return cells, [] if usable.all() else [caution("estimates", note)]
+
+
+def why_untestable(inputs: Inputs) -> str:
+    """Why these data can show no trend, however many cohorts they hold; or an empty text."""
+    if inputs.data.single_year:
+        return "the data are from a single year"
+    if not inputs.data.in_years:
+        return f"ages are in {inputs.data.age_unit}; compare batches as a factor"
+    return ""
 
 
 def midpoint_trend(tested: ReactionNorm) -> Row:

@@ -12,8 +12,24 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.finding import Finding
 
 SLOPES = "slopes"
-TABLE_NAMES = (SLOPES, "overall", "checks", "split", "periods", "groups", "lines", "points")
+TABLE_NAMES = (
+    SLOPES,
+    "overall",
+    "checks",
+    "split",
+    "periods",
+    "groups",
+    "lines",
+    "points",
+    "course",
+)
 CHECK_COLUMNS = ["group", "check", "slope", "slope_low", "slope_high", "p_value", "agrees"]
+_COURSE_COLUMNS = [
+    *("group", "shape", "turning_cohort", "p_value", "support"),
+    *("turning_cohort_low", "turning_cohort_high"),
+    *(f"slope_{side}{end}" for side in ("before", "after") for end in ("", "_low", "_high")),
+    *("bend_p_value", "status"),
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +123,8 @@ class Trend:
         - `split`: the change in age and size at maturation between the periods, and its parts.
         - `periods`: the midpoint in the second period less that in the first.
         - `groups`: the midpoint in each group less that in the reference group.
+        - `course`: whether the midpoint was `flat`, `steady` or `bent`, with the `p_value` and
+          `support` of that shape; for a bend, the turning cohort and the rate on each side.
         - `points`: every series that was tested, by cohort.
         - `lines`: the fitted line and its 95% band through each series.
         """
@@ -115,6 +133,25 @@ class Trend:
                 f"A trend has no table `{name}`. Choose from {', '.join(TABLE_NAMES)}."
             )
         return self._tables[name].copy()
+
+
+def course_table(findings: Mapping[str, Finding]) -> pd.DataFrame:
+    rows = []
+    for group, finding in findings.items():
+        row = {"group": group, "support": finding.course_support, "status": finding.test["status"]}
+        if (course := finding.course) is not None:
+            test = course.bend if finding.is_bent else finding.test
+            row |= {"shape": course.shape, "p_value": test["p_value"]}
+            row |= {"bend_p_value": course.bend.get("p_value"), "status": course.bend["status"]}
+        if course is not None and (turn := course.turn) is not None:
+            for name, values in (
+                ("turning_cohort", (turn.cohort, turn.earliest, turn.latest)),
+                ("slope_before", (turn.before.estimate, turn.before.low, turn.before.high)),
+                ("slope_after", (turn.after.estimate, turn.after.low, turn.after.high)),
+            ):
+                row |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+        rows.append(row)
+    return pd.DataFrame(rows, columns=_COURSE_COLUMNS)
 
 
 def verdicts_of(findings: Mapping[str, Finding]) -> dict[str, str]:

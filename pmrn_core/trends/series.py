@@ -30,6 +30,11 @@ class Series:
     def middle(self) -> Floats:
         return (self.cohort + self.last_cohort) / 2
 
+    @property
+    def steps(self) -> Floats:
+        """Time in which neighbours are one apart, whether they are cohorts or periods."""
+        return self.middle / ((self.last_cohort - self.cohort).max() + 1)
+
     def select(self, rows: Bools) -> "Series":
         error = self.error[np.ix_(rows, rows)]
         return Series(self.cohort[rows], self.last_cohort[rows], self.value[rows], error)
@@ -37,8 +42,7 @@ class Series:
     def regress(self, *predictors: Floats) -> SerialFit:
         """The fit on an intercept and the predictors."""
         design = np.column_stack([np.ones(len(self)), *predictors])
-        step = (self.last_cohort - self.cohort).max() + 1
-        return fit_serial(design, self.value, self.error, self.middle / step)
+        return fit_serial(design, self.value, self.error, self.steps)
 
 
 @dataclass(frozen=True, eq=False)

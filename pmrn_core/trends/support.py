@@ -10,7 +10,7 @@ from pmrn_core.data.notices import gravest_first, remark
 from pmrn_core.model.norm import OK
 from pmrn_core.trends.change import FEWEST_COHORTS, Row
 from pmrn_core.trends.checks.base import Outcome
-from pmrn_core.trends.result import CHECK_COLUMNS, Trend, verdicts_of
+from pmrn_core.trends.result import CHECK_COLUMNS, Trend, course_table, verdicts_of
 from pmrn_core.trends.verdict import LEVEL, MIDPOINT, SHARE_OF_SLOPE, Judged, moved
 
 # A check this much vaguer than the main test would agree or disagree by chance.
@@ -23,28 +23,25 @@ def with_checks(trend: Trend, outcomes: Sequence[Outcome]) -> Trend:
     for group, finding in trend.findings.items():
         if finding.test["status"] != OK:
             continue
-        counted, unmade = [], []
-        for outcome in (outcome for outcome in outcomes if outcome.check.group == group):
-            obstacle = _obstacle(finding.test, outcome)
-            if obstacle:
-                text = f"The trend could not be checked {outcome.check.phrase}: {obstacle}."
-                note = remark("checks", text)
-                notes.append(note if group == ALL else note.after(f"Group `{group}`: "))
-            if not obstacle or (outcome.check.essential and moved(finding.test)):
-                counted.append((outcome, obstacle))
-            else:
-                unmade.append(_judged(outcome, True, obstacle))
-        judged = tuple(
-            _judged(outcome, agrees(finding.test, outcome, len(counted)), obstacle)
-            for outcome, obstacle in counted
-        )
-        findings[group] = replace(finding, checks=judged, unmade=tuple(unmade))
+        of_group = [outcome for outcome in outcomes if outcome.check.group == group]
+        made = [outcome for outcome in of_group if not outcome.check.aside]
+        judged, unmade = _judge(finding.test, made)
+        for check in (check for check in (*judged, *unmade) if check.obstacle):
+            text = f"The trend could not be checked {check.phrase}: {check.obstacle}."
+            notes.append(remark("checks", text if group == ALL else f"Group `{group}`: {text}"))
+        asides = (o.row for o in of_group if o.check.aside and o.row["status"] == OK)
+        finding = replace(finding, checks=judged, unmade=unmade, tipping=next(asides, None))
+        if finding.course is not None and finding.is_bent:
+            bent = [Outcome(outcome.check, outcome.bend) for outcome in made]
+            finding = replace(finding, bend_checks=_judge(finding.course.bend, bent)[0])
+        findings[group] = finding
         rows += [{"group": group, "check": j.name, "agrees": j.agrees} | j.row for j in judged]
     overall = trend.table("overall")
     support = overall["group"].map({group: f.support for group, f in findings.items()})
     tables = {
         "overall": overall.assign(support=support.where(overall["quantity"] == MIDPOINT, "")),
         "checks": pd.DataFrame(rows, columns=CHECK_COLUMNS),
+        "course": course_table(findings),
     }
     return replace(
         trend,
@@ -64,6 +61,19 @@ def agrees(main: Row, outcome: Outcome, checks: int) -> bool:
     if row["status"] != OK or row["slope"] / main["slope"] < SHARE_OF_SLOPE:
         return False
     return moved(row) or not outcome.check.keeps_power
+
+
+def _judge(main: Row, outcomes: Sequence[Outcome]) -> tuple[tuple[Judged, ...], tuple[Judged, ...]]:
+    """The checks that bear on the main test, and those that could not be made."""
+    counted, unmade = [], []
+    for outcome in outcomes:
+        obstacle = _obstacle(main, outcome)
+        if not obstacle or (outcome.check.essential and moved(main)):
+            counted.append((outcome, obstacle))
+        else:
+            unmade.append(_judged(outcome, True, obstacle))
+    judged = (_judged(each, agrees(main, each, len(counted)), why) for each, why in counted)
+    return tuple(judged), tuple(unmade)
 
 
 def _judged(outcome: Outcome, holds: bool, obstacle: str) -> Judged:

@@ -5,19 +5,17 @@ from dataclasses import dataclass
 
 from pmrn_core.data.options import Range
 from pmrn_core.model.norm import OK
+from pmrn_core.trends.change import LEVEL as LEVEL
 from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import moved as moved
+from pmrn_core.trends.course import BENT, Course
 
 MIDPOINT, SIZE, L50, A50 = "midpoint", "size at age", "L50", "A50"
 UNADJUSTED = "midpoint without covariates"
 ROBUST, FRAGILE, NONE = "robust", "fragile", "none"
 AGREES, DISAGREES, COULD_NOT_TELL = "agrees", "disagrees", "could not tell"
-LEVEL = 0.05
 SHARE_OF_SLOPE = 0.5
 """Under a check, a trend must keep this much of its slope."""
-
-
-def moved(row: Row | None) -> bool:
-    return row is not None and row["status"] == OK and bool(row["p_value"] < LEVEL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +47,8 @@ class Verdict:
         checks: Those that bear on the verdict; None until they have been made.
         unmade: The checks that were tried and gave no usable result.
         periods: The cohorts that the split compares.
+        bend_checks: Where the course is bent, the same checks put to the bend.
+        tipping: The drift in staging that would explain the trend, where it is known.
     """
 
     overall: Mapping[str, Row]
@@ -59,6 +59,9 @@ class Verdict:
     unmade: tuple[Judged, ...] = ()
     periods: tuple[Range, Range] | None = None
     size_name: str = "Length"
+    course: Course | None = None
+    bend_checks: tuple[Judged, ...] | None = None
+    tipping: Row | None = None
 
     @property
     def test(self) -> Row:
@@ -76,6 +79,24 @@ class Verdict:
         if not all(check.agrees for check in self.checks):
             return FRAGILE
         return ROBUST if moved(self.test) else NONE
+
+    @property
+    def is_bent(self) -> bool:
+        return self.course is not None and self.course.shape == BENT
+
+    @property
+    def course_support(self) -> str:
+        """That of the bend if there is one, and otherwise that of the slope."""
+        if not self.is_bent:
+            return self.support
+        if self.bend_checks is None:
+            return ""
+        return ROBUST if all(check.agrees for check in self.bend_checks) else FRAGILE
+
+    @property
+    def leads_with_bend(self) -> bool:
+        """A bend that fails a check is the main result only where the slope shows nothing."""
+        return self.is_bent and (self.course_support == ROBUST or not moved(self.test))
 
     @property
     def all_checks(self) -> tuple[Judged, ...]:

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
-import numpy as np
-
 from pmrn_core.data.options import Range
 from pmrn_core.data.words import p_phrase, rounded
 from pmrn_core.model.norm import OK
 from pmrn_core.reading.choices import listed
+from pmrn_core.trends import bends
 from pmrn_core.trends.change import Row
+from pmrn_core.trends.decimals import beside
 from pmrn_core.trends.verdict import (
     A50,
     AGREES,
+    COULD_NOT_TELL,
     DISAGREES,
     FRAGILE,
     L50,
@@ -30,7 +31,10 @@ from pmrn_core.trends.verdict import (
 
 NO_TREND_SHOWN, NOT_TESTED, NOT_YET_CHECKED = "no trend shown", "not tested", "not yet checked"
 _NOTABLY_LESS, _NOTABLY_MORE = 0.75, 1.5
-_MOST_DECIMALS = 8
+_BEYOND_GROWTH = (
+    "Growth does not explain this change, which suggests evolution but does not prove it"
+)
+_DRIFT = "a steady drift in staging, ageing, food or temperature would look the same."
 _WITH_ENDS = "slope", "slope_low", "slope_high"
 _OGIVES = {A50: "age at 50% maturity", L50: "size at 50% maturity"}
 
@@ -42,9 +46,11 @@ class Topic(Enum):
     ALSO_OVERTURNS = auto()
     WEAKENS = auto()
     DIFFERS = auto()
+    ALSO_CHANGED = auto()
     UNCHECKED = auto()
     CONTEXT = auto()
     NEXT_STEP = auto()
+    ASIDE = auto()
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,8 @@ class Statement:
 def word(verdict: Verdict) -> str:
     if not verdict.tested:
         return NOT_TESTED
-    return {NONE: NO_TREND_SHOWN, "": NOT_YET_CHECKED}.get(verdict.support, verdict.support)
+    support = verdict.course_support if verdict.leads_with_bend else verdict.support
+    return {NONE: NO_TREND_SHOWN, "": NOT_YET_CHECKED}.get(support, support)
 
 
 def sentence(verdict: Verdict) -> str:
@@ -70,6 +77,8 @@ def sentence(verdict: Verdict) -> str:
         else "for a given age"
     )
     subject = f"{verdict.size_name} at maturation, {held},"
+    if verdict.leads_with_bend:
+        return f"{subject} {bends.described(verdict)}."
     if not moved(row):
         slope, low, high = (_number(verdict, row[name], "+") for name in _WITH_ENDS)
         return (
@@ -97,6 +106,9 @@ def tally(verdict: Verdict) -> str:
         return ""
     checks = verdict.all_checks
     outcomes = [verdict.outcome(check) for check in checks]
+    hints = sum(map(verdict.hints_at_trend, checks))
+    if verdict.leads_with_bend:
+        outcomes, hints = [bends.outcome(verdict, check) for check in checks], 0
     if not checks:
         return "These data are too few for any check."
     if set(outcomes) == {AGREES}:
@@ -104,8 +116,8 @@ def tally(verdict: Verdict) -> str:
     counts = (
         (outcomes.count(AGREES), "agrees", "agree"),
         (outcomes.count(DISAGREES), "disagrees", "disagree"),
-        (sum(map(verdict.hints_at_trend, checks)), "hints at a trend", "hint at a trend"),
-        (sum(bool(check.obstacle) for check in checks), "could not be made", "could not be made"),
+        (hints, "hints at a trend", "hint at a trend"),
+        (outcomes.count(COULD_NOT_TELL) - hints, "could not be made", "could not be made"),
     )
     parts = (f"{count} {one if count == 1 else many}" for count, one, many in counts if count)
     return f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}, {listed(parts)}."
@@ -115,7 +127,13 @@ def statements(verdict: Verdict) -> list[Statement]:
     """All that bears on the verdict, by topic, and within a topic the weightiest first."""
     if not verdict.tested or verdict.checks is None:
         return []
-    found = [*_about_checks(verdict, verdict.checks), *_context(verdict), _next_step(verdict)]
+    if verdict.leads_with_bend:
+        found = [*_about_bend(verdict), *_unmade(verdict)]
+    else:
+        found = [*_about_checks(verdict, verdict.checks), *_unmade(verdict), _next_step(verdict)]
+    found += _context(verdict)
+    if verdict.tipping is not None and (verdict.leads_with_bend or verdict.support != ROBUST):
+        found.append(Statement(Topic.ASIDE, tipping_sentence(verdict)))
     return sorted(found, key=lambda statement: statement.topic.value)
 
 
@@ -141,6 +159,32 @@ def result_of(verdict: Verdict, check: Judged) -> str:
     return (
         f"{text} But the {count} checks that could be made give {count} chances of a false alarm, "
         f"so each must reach p < {rounded(LEVEL / count, 1)} to overturn the result."
+    )
+
+
+def bend_checked(verdict: Verdict) -> str:
+    """What the checks make of a bend."""
+    if verdict.bend_checks is None:
+        return ""
+    failed = bends.overturning(verdict)
+    if not failed:
+        count = len(verdict.bend_checks)
+        return f"The bend is robust: it holds under all {count} checks that could be made."
+    found = (f"{capitalised(check.phrase)}, {bends.left(verdict, check)}." for check in failed)
+    return " ".join(["The bend is fragile.", *found])
+
+
+def tipping_sentence(verdict: Verdict) -> str:
+    """How large a drift in staging would have to be, where no column records one."""
+    if verdict.tipping is None:
+        return ""
+    when = ("start", "end") if verdict.test["slope"] < 0 else ("end", "start")
+    missed = "first-time spawners at the {}, and none at the {}".format(*when)
+    if (share := verdict.tipping["missed"]) > 1:
+        return f"A steady drift in staging is not enough, even if stagers missed all {missed}."
+    return (
+        "For a steady drift in staging to explain the trend, stagers would have had to miss "
+        f"{max(5, 5 * round(20 * share))} in 100 {missed}."
     )
 
 
@@ -194,6 +238,26 @@ def _about_checks(verdict: Verdict, checks: tuple[Judged, ...]) -> Iterator[Stat
         if verdict.share_left(strongest) > _NOTABLY_MORE:
             text = f"{_under(verdict, strongest)} So its size is less sure than the interval says."
             yield Statement(Topic.DIFFERS, text)
+    if verdict.is_bent:
+        yield Statement(Topic.DIFFERS, bends.doubted(verdict))
+
+
+def _about_bend(verdict: Verdict) -> Iterator[Statement]:
+    failed = bends.overturning(verdict)
+    for place, check in enumerate(failed):
+        topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
+        yield Statement(topic, f"{capitalised(check.phrase)}, {bends.left(verdict, check)}.")
+    slope, low, high = (_number(verdict, verdict.test[name], "+") for name in _WITH_ENDS)
+    line = f"One straight line through all cohorts gives {slope} {_rate(verdict)} ({low} to {high})"
+    if verdict.support == FRAGILE:
+        line += f", but that changes {_overturning(verdict)[0].phrase}"
+    yield Statement(Topic.CONTEXT, f"{line}.")
+    yield Statement(
+        Topic.NEXT_STEP, _look_up(failed[0]) if failed else f"{_BEYOND_GROWTH}: {_DRIFT}"
+    )
+
+
+def _unmade(verdict: Verdict) -> Iterator[Statement]:
     if verdict.unmade:
         first, more = verdict.unmade[0], len(verdict.unmade) - 1
         others = {0: "", 1: " Nor could one other check be made."}
@@ -215,7 +279,7 @@ def _overturned(verdict: Verdict, check: Judged) -> str:
     if check.obstacle:
         return f"{_unchecked(check)} No trend is called robust without this check."
     if moved(verdict.test):
-        return f"{_under(verdict, check)} {check.meaning}".strip()
+        return f"{_under(verdict, check)} {check.row.get('note') or check.meaning}".strip()
     row = check.row
     return f"{capitalised(check.phrase)}, a {_noun(row)} of {_amount(verdict, row)} appears."
 
@@ -253,6 +317,10 @@ def _what_is_left(verdict: Verdict, check: Judged) -> str:
 
 def _context(verdict: Verdict) -> Iterator[Statement]:
     overall = verdict.overall
+    for check in verdict.checks or ():
+        told = not check.agrees and moved(verdict.test) and not verdict.leads_with_bend
+        if check.row.get("note") and not told:
+            yield Statement(Topic.ALSO_CHANGED, check.row["note"])
     if verdict.extrapolated:
         yield Statement(
             Topic.DIFFERS,
@@ -281,18 +349,21 @@ def _context(verdict: Verdict) -> Iterator[Statement]:
 
 def _next_step(verdict: Verdict) -> Statement:
     if verdict.support == FRAGILE:
-        text = f"Before you draw a conclusion, look up {_overturning(verdict)[0].look_up}."
+        text = _look_up(_overturning(verdict)[0])
+    elif verdict.support == ROBUST and verdict.tipping is not None:
+        text = f"{_BEYOND_GROWTH}. {tipping_sentence(verdict)}"
     elif verdict.support == ROBUST:
-        text = (
-            "Growth does not explain this change, which suggests evolution but does not prove it: "
-            "a steady drift in staging, ageing, food or temperature would look the same."
-        )
+        text = f"{_BEYOND_GROWTH}: {_DRIFT}"
     else:
         text = (
             "Report the interval, and not “no change”: any trend inside it is still possible, and "
             "a steady drift in staging or ageing could hide one."
         )
     return Statement(Topic.NEXT_STEP, text)
+
+
+def _look_up(check: Judged) -> str:
+    return f"Before you draw a conclusion, look up {check.look_up}."
 
 
 def _noun(row: Row) -> str:
@@ -312,10 +383,4 @@ def _amount(verdict: Verdict, row: Row) -> str:
 
 
 def _number(verdict: Verdict, value: float, sign: str = "") -> str:
-    """With the decimals that the main interval calls for, and more if it would read as zero."""
-    ends = np.array([verdict.test[name] for name in _WITH_ENDS[1:]])
-    scale = min(np.abs(ends).max(), 10 * np.ptp(ends) / 2) or 1.0
-    decimals = int(np.clip(1 - np.floor(np.log10(scale)), 0, _MOST_DECIMALS))
-    while value and round(value, decimals) == 0 and decimals < _MOST_DECIMALS:
-        decimals += 1
-    return f"{value:{sign},.{decimals}f}".replace("-", "−")
+    return beside(value, verdict.test["slope_low"], verdict.test["slope_high"], sign)

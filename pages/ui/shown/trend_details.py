@@ -14,13 +14,13 @@ from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
 from pmrn_core.plots.periods import PERIODS_CAPTION, plot_periods
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.trend import (
-    MIDPOINT_CAPTION,
     OVERVIEW_CAPTION,
+    midpoint_caption,
     plot_midpoint_trend,
     plot_trend,
 )
 from pmrn_core.report.summary import slope_table
-from pmrn_core.trends import wording
+from pmrn_core.trends import bends, wording
 from pmrn_core.trends.change import FEWEST_COHORTS
 from pmrn_core.trends.result import Trend
 from pmrn_core.trends.verdict import AGREES, DISAGREES
@@ -32,7 +32,19 @@ _COLOURS = {AGREES: "blue", DISAGREES: "orange"}
 def show_main_figure(fit: Fit, trend: Trend, answer: Answer) -> None:
     if trend.findings[answer.group].tested:
         draw = partial(plot_midpoint_trend, trend, {answer.group: answer.name})
-        _figure(fit, trend, answer.group, "midpoint_trend", draw, MIDPOINT_CAPTION)
+        bent = trend.findings[answer.group].leads_with_bend
+        name = "midpoint_course" if bent else "midpoint_trend"
+        _figure(fit, trend, answer.group, name, draw, midpoint_caption(trend, [answer.group]))
+
+
+def show_course(fit: Fit, trend: Trend, answer: Answer) -> None:
+    finding = trend.findings[answer.group]
+    st.markdown(text.message(f"{bends.summary(finding)} {wording.bend_checked(finding)}"))
+    if finding.tested and not finding.leads_with_bend:
+        draw = partial(plot_midpoint_trend, trend, {answer.group: answer.name}, smooth=True)
+        caption = midpoint_caption(trend, [answer.group], smooth=True)
+        _figure(fit, trend, answer.group, "smooth_course", draw, caption)
+    display.download_table(trend.table("course"), "The course (CSV)", "trend_course.csv")
 
 
 def show_checks_so_far(fit: Fit, trend: Trend, group: str, done: int) -> None:
@@ -52,6 +64,9 @@ def show_checks(fit: Fit, trend: Trend, answer: Answer) -> None:
         draw = partial(plot_checks, trend, group=answer.group)
         _figure(fit, trend, answer.group, "checks", draw, CHECKS_CAPTION)
     with words:
+        if finding.leads_with_bend:
+            straight = "What follows is about one straight line through all the cohorts."
+            st.markdown(text.message(f"{wording.bend_checked(finding)} {straight}"))
         st.markdown(text.message(f"{wording.basis(finding)} It was then repeated:"))
         lines = []
         for check in finding.all_checks:

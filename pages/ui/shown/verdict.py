@@ -40,7 +40,7 @@ def unchecked(fit: Fit, settings: TrendSettings) -> Trend:
 
 def _plan(fit: Fit, trend: Trend) -> _Plan:
     def work() -> _Plan:
-        checks = planned_checks(fit.norm, trend)
+        checks = planned_checks(fit.norm, trend.norm)
         return _Plan(checks, Memo(len(checks)))
 
     return fit.lasting.get("checks", work)

@@ -15,7 +15,7 @@ from pmrn_core.trends.checks import (
     strata,
 )
 from pmrn_core.trends.checks.base import Check, Subject
-from pmrn_core.trends.result import Trend
+from pmrn_core.trends.midpoints import why_untestable
 
 CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     codes.checks,
@@ -30,11 +30,8 @@ CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
 )
 
 
-def planned_checks(norm: ReactionNorm, trend: Trend) -> list[Check]:
-    """All that the data allow, for each group whose trend could be tested."""
-    subjects = (
-        Subject(norm, trend.norm, group, inputs)
-        for group, inputs in trend.norm.inputs.split()
-        if trend.findings[group].test["status"] == OK
-    )
-    return [check for subject in subjects for plan in CHECKS for check in plan(subject)]
+def planned_checks(norm: ReactionNorm, tested: ReactionNorm) -> list[Check]:
+    """All that the data allow, for each group whose trend can be tested."""
+    subjects = (Subject(norm, tested, group, inputs) for group, inputs in tested.inputs.split())
+    testable = (s for s in subjects if not why_untestable(s.inputs) and s.test["status"] == OK)
+    return [check for subject in testable for plan in CHECKS for check in plan(subject)]

@@ -14,6 +14,7 @@ from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.of_fit import method_of
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.trends import change, course
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.midpoints import midpoint_trend, usable_midpoints
 from pmrn_core.trends.series import Cells
@@ -34,6 +35,9 @@ class Check:
         look_up: What the user should find out if the verdict does not survive it.
         keeps_power: Whether it uses all the fish, so that a trend must stay significant.
         essential: Whether no trend is robust unless this check could be made.
+        aside: Whether it only adds to the answer, and cannot change the verdict.
+
+    The test's row may have a `note`: a sentence on what the refit showed besides the trend.
     """
 
     group: str
@@ -44,6 +48,7 @@ class Check:
     essential: bool = False
     phrase: str = ""
     meaning: str = ""
+    aside: bool = False
 
     def __post_init__(self) -> None:
         if not self.phrase:
@@ -62,6 +67,10 @@ class Outcome:
     check: Check
     row: Row
 
+    @cached_property
+    def bend(self) -> Row:
+        return course.bend(self.row)
+
 
 @dataclass(frozen=True, eq=False)
 class Subject:
@@ -79,6 +88,11 @@ class Subject:
     @cached_property
     def midpoints(self) -> Cells:
         return usable_midpoints(self.tested, self.group)[0]
+
+    @cached_property
+    def test(self) -> Row:
+        """The main test."""
+        return change.slope(self.midpoints.across_ages())
 
     @property
     def years(self) -> Ints:
@@ -103,10 +117,12 @@ class Subject:
         return found if isinstance(found, LikelihoodDiagnostics) else None
 
     def refit(self, inputs: Inputs | None = None, method: Method | None = None) -> Row:
+        return midpoint_trend(self.refitted(inputs, method))
+
+    def refitted(self, inputs: Inputs | None = None, method: Method | None = None) -> ReactionNorm:
         method = method or self.method
         method = replace(method, bootstrap=min(self.method.bootstrap, method.bootstrap, _DRAWS))
-        earlier = self.tested.diagnostics
-        return midpoint_trend(fit_inputs(inputs or self.inputs, method, None, earlier))
+        return fit_inputs(inputs or self.inputs, method, None, self.tested.diagnostics)
 
     def refit_on(self, rows: Bools) -> Row:
         return self.refit(replace(self.inputs, data=self.inputs.data.select(rows)))

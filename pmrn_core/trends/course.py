@@ -1,0 +1,142 @@
+"""The course of the midpoint across cohorts: flat, steady or bent.
+
+A bend is tested as a quadratic term, and described by two joined lines, which a reader can quote.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, special
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.model.norm import OK
+from pmrn_core.numerics.serial import Effect, SerialFit
+from pmrn_core.trends import change
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.series import Series
+
+FLAT, STEADY, BENT = "flat", "steady", "bent"
+FEWEST_FOR_A_BEND = 10
+_FEWEST_EACH_SIDE = 3
+_CURVE_POINTS, _COHORTS_FOR_EACH_KNOT, _MOST_KNOTS = 25, 8, 6
+_LEAST_WEIGHT = 0.005
+
+
+@dataclass(frozen=True)
+class Turn:
+    """Two joined lines. The rates allow for the doubt about where they join."""
+
+    cohort: float
+    earliest: float
+    latest: float
+    before: Effect
+    after: Effect
+    corners: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """The midpoint's course.
+
+    Attributes:
+        bend: The test of the quadratic term, whose coefficient stands in `slope`.
+        turn: Only where the course is bent.
+        curve: A smooth curve through the midpoints: `cohort`, `value`, `low` and `high`.
+    """
+
+    shape: str
+    bend: Row
+    turn: Turn | None
+    curve: pd.DataFrame
+
+
+def course_of(trend: Row) -> Course:
+    """From the test of the slope."""
+    series, test = trend[change.SERIES], bend(trend)
+    if change.moved(test):
+        return Course(BENT, test, _turn(series), _curve(series))
+    return Course(STEADY if change.moved(trend) else FLAT, test, None, _curve(series))
+
+
+def bend(trend: Row) -> Row:
+    """The same test as that of this slope, with a quadratic term added and tested."""
+    if trend["status"] != OK:
+        return trend
+    series = trend[change.SERIES]
+    if len(series) < FEWEST_FOR_A_BEND:
+        return {"status": f"a bend needs {FEWEST_FOR_A_BEND} cohorts with an estimate"}
+    time = series.middle - series.middle.mean()
+    return change.coefficient(series, time**2, time, *trend[change.BESIDES])
+
+
+def _hinge(series: Series, knot: float, at: Floats | None = None) -> list[Floats]:
+    time = (series.middle if at is None else at) - knot
+    return [np.minimum(time, 0), np.maximum(time, 0)]
+
+
+def _turn(series: Series) -> Turn:
+    knots = series.middle[_FEWEST_EACH_SIDE : len(series) - _FEWEST_EACH_SIDE]
+    time = series.middle - series.middle.mean()
+    weight = _weights(series, knots, series.regress(time, time**2))
+    # The scatter is better known about two lines than about the parabola that found them.
+    weight = _weights(series, knots, series.regress(*_hinge(series, knots[weight.argmax()])))
+    best, below = knots[weight.argmax()], np.cumsum(weight)
+    earliest, latest = knots[np.searchsorted(below, [0.025, 0.975])]
+    likely = weight > _LEAST_WEIGHT
+    fits = {knot: series.regress(*_hinge(series, knot)) for knot in knots[likely]}
+    shares = weight[likely] / weight[likely].sum()
+    mixed = SerialFit(
+        np.concatenate([s * fit.weight for s, fit in zip(shares, fits.values(), strict=True)]),
+        np.concatenate([fit.mean for fit in fits.values()]),
+        np.concatenate([fit.covariance for fit in fits.values()]),
+        fits[best].scatter,
+        fits[best].autocorrelation,
+    )
+    ends = np.array([series.middle[0], best, series.middle[-1]])
+    heights = [
+        fits[best].effect(1, *row).estimate for row in np.transpose(_hinge(series, best, ends))
+    ]
+    return Turn(
+        float(best),
+        float(min(earliest, best)),
+        float(max(latest, best)),
+        mixed.effect(0, 1, 0),
+        mixed.effect(0, 0, 1),
+        tuple(zip(ends.tolist(), heights, strict=True)),
+    )
+
+
+def _weights(series: Series, knots: Floats, like: SerialFit) -> Floats:
+    """How probable each knot is, if cohorts scatter as they do about another fit."""
+    lag = np.abs(series.steps[:, None] - series.steps)
+    covariance = series.error + like.scatter**2 * like.autocorrelation**lag
+    root = linalg.cholesky(covariance + 1e-12 * np.trace(covariance) * np.eye(len(lag)), lower=True)
+
+    def misfit(knot: float) -> float:
+        columns = np.column_stack([np.ones(len(series)), *_hinge(series, knot), series.value])
+        white = linalg.solve_triangular(root, columns, lower=True)
+        fitted = white[:, :-1] @ np.linalg.lstsq(white[:, :-1], white[:, -1])[0]
+        return float(np.sum((white[:, -1] - fitted) ** 2))
+
+    misfits, freedom = np.array([misfit(knot) for knot in knots]), len(series) - 4
+    # As in a t distribution, since the size of the scatter is itself estimated.
+    return special.softmax(-(freedom + 1) / 2 * np.log1p((misfits - misfits.min()) / freedom))
+
+
+def _curve(series: Series) -> pd.DataFrame:
+    """A natural cubic spline, with a knot for about every eighth cohort."""
+    count = min(len(series) // _COHORTS_FOR_EACH_KNOT + 2, _MOST_KNOTS)
+    knots = np.quantile(series.middle, np.linspace(0, 1, count))
+
+    def basis(at: Floats) -> Floats:
+        x, k = ((each - knots[0]) / np.ptp(knots) for each in (at, knots))
+        cubes = np.maximum(x[:, None] - k, 0) ** 3
+        scaled = (cubes[:, :-1] - cubes[:, -1:]) / (k[-1] - k[:-1])
+        return np.column_stack([x, scaled[:, :-1] - scaled[:, -1:]])
+
+    fit = series.regress(*basis(series.middle).T)
+    cohorts = np.linspace(knots[0], knots[-1], _CURVE_POINTS)
+    band = [fit.effect(1, *row) for row in basis(cohorts)]
+    values = [(at.estimate, at.low, at.high) for at in band]
+    return pd.DataFrame(values, columns=["value", "low", "high"]).assign(cohort=cohorts)

@@ -1,0 +1,91 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from scipy import special
+
+import pmrn_core as pmrn
+from pmrn_core.answer import trend_answer
+from pmrn_core.plots.trend import plot_midpoint_trend
+from pmrn_core.trends import change, checked_trend
+from pmrn_core.trends.cores import spare_cores
+from pmrn_core.trends.course import course_of
+from pmrn_core.trends.result import TrendSettings
+from pmrn_core.trends.series import Series
+
+COHORTS = np.arange(1985, 2016)
+QUICK = pmrn.Likelihood(bootstrap=50)
+
+
+def course(values):
+    return course_of(change.slope(Series(COHORTS, COHORTS, values, 0.1 * np.eye(len(COHORTS)))))
+
+
+def noise(seed):
+    return np.random.default_rng(seed).normal(0, 0.7, len(COHORTS))
+
+
+def test_the_bend_is_the_quadratic_term_of_least_squares():
+    values = 60 + 0.6 * np.abs(COHORTS - 2000) + noise(1)
+    time = COHORTS - 2000.0
+    expected = sm.OLS(values, np.column_stack([time**0, time, time**2])).fit().params[2]
+    assert course(values).bend["slope"] == pytest.approx(expected, rel=0.05)
+
+
+def test_the_turning_cohort_and_the_rates_have_intervals_that_hold_the_truth():
+    turns = [course(60 - 0.8 * np.minimum(COHORTS - 1997, 0) + noise(k)).turn for k in range(20)]
+    assert sum(turn.earliest <= 1997 <= turn.latest for turn in turns) >= 17
+    assert sum(turn.before.low < -0.8 < turn.before.high for turn in turns) >= 17
+    assert sum(turn.after.low < 0 < turn.after.high for turn in turns) >= 17
+
+
+def test_a_straight_course_is_flat_or_steady():
+    assert course(60 + noise(2)).shape == "flat"
+    assert course(60 - 0.3 * (COHORTS - 2000) + noise(2)).shape == "steady"
+
+
+def survey(midpoint_of, measured=lambda year: 1, width_of=lambda cohort: 10):
+    """Fish that keep their relative size for life, in 22 surveys."""
+    rng, fish = np.random.default_rng(1), 9000
+    year, age = rng.integers(1991, 2013, fish), rng.integers(1, 6, fish)
+    relative, mature = rng.normal(1, 0.12, fish), np.zeros(fish, bool)
+    for then in range(1, 6):
+        gap = relative * (20 + 10 * then) - midpoint_of(year - age)
+        chance = special.expit(2 * np.log(3) * gap / width_of(year - age))
+        mature |= (then <= age) & (rng.random(fish) < chance)
+    length = (relative * (20 + 10 * age) * measured(year)).round()
+    table = pd.DataFrame({"year": year, "age": age, "length_cm": length, "mature": mature * 1})
+    return pmrn.read_survey(table)
+
+
+def test_a_fall_and_a_recovery_lead_the_answer_and_the_old_tables_keep_their_meaning():
+    norm = pmrn.fit(survey(lambda cohort: 46 + 0.7 * np.abs(cohort - 1999)), QUICK)
+    found = pmrn.trend(norm)
+    row = found.table("course").iloc[0]
+    assert list(row.index[:5]) == ["group", "shape", "turning_cohort", "p_value", "support"]
+    assert (row["shape"], row["support"]) == ("bent", "robust")
+    assert row["turning_cohort"] == pytest.approx(1999, abs=1)
+    assert [row["slope_before"], row["slope_after"]] == pytest.approx([-0.7, 0.7], abs=0.2)
+    assert found.table("overall")["support"][0] != "robust"
+    answer = trend_answer(norm, found, "all")
+    assert answer.word == "robust" and "turned back near cohort" in answer.sentence
+    dotted = plot_midpoint_trend(found, {"all": "All"}).data[0]
+    assert dotted.x[1] == row["turning_cohort"]
+
+
+def test_a_bend_made_by_a_change_in_the_survey_is_not_robust():
+    stock = survey(lambda cohort: 50, measured=lambda year: np.where(year < 2008, 1, 0.85))
+    found = pmrn.trend(pmrn.fit(stock, QUICK))
+    assert found.table("course")[["shape", "support"]].values.tolist() == [["bent", "fragile"]]
+    assert "2007 and 2008, the bend disappears" in found.verdicts["all"]
+
+
+def test_the_result_does_not_depend_on_the_number_of_cores(series, monkeypatch):
+    norm = pmrn.fit(series.data, QUICK)
+    monkeypatch.setenv("PMRN_WORKERS", "2")
+    with spare_cores() as helpers:
+        helpers[0].submit(int).result()  # so that it is ready in time to take a share
+        shared = checked_trend(norm, TrendSettings(), None, helpers)
+    alone = pmrn.trend(norm)
+    pd.testing.assert_frame_equal(shared.table("checks"), alone.table("checks"), check_exact=True)
+    assert shared.verdicts == alone.verdicts
