@@ -24,7 +24,7 @@ STEPS = (
 )
 MORE = (
     (layout.ROBUSTNESS, "Robustness", "How far to trust each method, and how many fish you need."),
-    (layout.LEARN, "Learn", "Six short lessons with sliders. They need no data."),
+    (layout.LEARN, "Learn", "Short lessons with sliders. They need no data."),
 )
 
 OTHER_EXAMPLES = {"warm": "With weights and temperature", "tagged": "With tagged fish"}

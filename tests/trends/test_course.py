@@ -7,8 +7,7 @@ from scipy import special
 import pmrn_core as pmrn
 from pmrn_core.answer import trend_answer
 from pmrn_core.plots.trend import plot_midpoint_trend
-from pmrn_core.trends import change, checked_trend
-from pmrn_core.trends.cores import spare_cores
+from pmrn_core.trends import change, checked_trend, cores, wording
 from pmrn_core.trends.course import course_of
 from pmrn_core.trends.result import TrendSettings
 from pmrn_core.trends.series import Series
@@ -77,15 +76,16 @@ def test_a_bend_made_by_a_change_in_the_survey_is_not_robust():
     stock = survey(lambda cohort: 50, measured=lambda year: np.where(year < 2008, 1, 0.85))
     found = pmrn.trend(pmrn.fit(stock, QUICK))
     assert found.table("course")[["shape", "support"]].values.tolist() == [["bent", "fragile"]]
-    assert "2007 and 2008, the bend disappears" in found.verdicts["all"]
+    assert "2007 and 2008, the bend disappears" in wording.bend_checked(found.findings["all"])
 
 
 def test_the_result_does_not_depend_on_the_number_of_cores(series, monkeypatch):
     norm = pmrn.fit(series.data, QUICK)
     monkeypatch.setenv("PMRN_WORKERS", "2")
-    with spare_cores() as helpers:
-        helpers[0].submit(int).result()  # so that it is ready in time to take a share
+    with cores.spare_cores() as helpers:
         shared = checked_trend(norm, TrendSettings(), None, helpers)
+        by_helper = helpers[0].submit(cores._make, 0).result()
     alone = pmrn.trend(norm)
     pd.testing.assert_frame_equal(shared.table("checks"), alone.table("checks"), check_exact=True)
+    assert by_helper["slope"] == alone.table("checks")["slope"][0]
     assert shared.verdicts == alone.verdicts
