@@ -16,7 +16,7 @@ from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns import mature_counts, roles, screening, sizes, stages
 from pmrn_core.reading.columns.age_classes import note_age_classes
 from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
-from pmrn_core.reading.columns.ages import read_ages
+from pmrn_core.reading.columns.ages import check_age_unit, read_ages
 from pmrn_core.reading.columns.animals import Sightings, offer_id, read_animals
 from pmrn_core.reading.columns.back_calculated import offer_sizes_at_age, read_sizes_at_age
 from pmrn_core.reading.columns.cohorts import read_cohorts
@@ -142,6 +142,8 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
     reading = assign_columns(table, given)
     spawners = reading.spawners_only or any(getattr(reading, role) for role in HISTORY)
     counted, dated = is_counted(reading), reading.in_years and not reading.id
+    if dated and names.time_unit_in(str(reading.age)):
+        check_age_unit(table, reading)  # before a year is asked for, which such ages do not need
     needed = {"year": dated, "age": True, "size": True, "maturity": not (spawners or counted)}
     roles.require(table, reading, *(role for role, is_needed in needed.items() if is_needed))
     if reading.id and (counted or reading.count):

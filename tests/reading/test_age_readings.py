@@ -42,7 +42,7 @@ def test_a_fish_with_a_row_for_each_reader_counts_once_and_keeps_both_ages(namin
     assert survey.origin.left_out_by_reason() == {"another reading of the same fish": 120}
     assert "agree for 80%" in notes(survey) and "`reader` `A`" in notes(survey)
     assert tally(pmrn.read_survey(table, **survey.origin.options)) == CLEAN
-    every_row = cured(pmrn.read_survey, table, survey.origin.notes[0])
+    every_row = pmrn.read_survey(table, same_fish="")
     assert every_row.fish == 320 == pmrn.read_survey(table, **every_row.origin.options).fish
 
 
@@ -136,7 +136,9 @@ def test_ages_in_days_are_put_into_classes_named_by_their_centres():
 
 
 def test_many_distinct_ages_bring_a_proposal_of_classes():
-    (note,) = pmrn.read_survey(OCTOPUS, age_unit="days").origin.notes
+    with pytest.raises(ChoiceNeeded, match="gives ages in days") as asked:
+        pmrn.read_survey(OCTOPUS)
+    (note,) = pmrn.read_survey(OCTOPUS, **asked.value.cures[0].reading).origin.notes
     assert note.cure.flags == "--age-class 30"
     unnamed = OCTOPUS.rename(columns={"age_days": "age"}).assign(year=2020)
     survey = cured(pmrn.read_survey, unnamed, pmrn.read_survey(unnamed).origin.notes[0])

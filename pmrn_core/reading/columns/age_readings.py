@@ -7,7 +7,6 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import grave, remark
 from pmrn_core.reading import name_words, names
 from pmrn_core.reading.choices import listed, quoted, rows_text
@@ -217,10 +216,10 @@ def _merge(
         f"counted once: {rows_text(len(rows))} are {len(row_of_fish):,} fish. Rows with the same "
         f"{listed(map(quoted, key), 4)}, year and size are taken as one "
         f"fish{_agreement(ages[sieve.kept])}. It gets "
-        f"{'its agreed age, or else ' if agreed.any() else ''}{rule}."
+        f"{'its agreed age, or else ' if agreed.any() else ''}{rule}. `--same-fish {NONE}` counts "
+        "every row."
     )
-    cure = Cure("Count every row as a fish", {"same_fish": NONE})
-    sieve.note(sieve.rank_of(extra)("ages", text, cure), repeated)
+    sieve.note(sieve.rank_of(extra)("ages", text), repeated)
     return ages
 
 

@@ -24,7 +24,7 @@ MANY = 0.05
 
 def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     column = _column(sieve.table, str(reading.age))
-    _check_unit(sieve.table, reading)
+    check_age_unit(sieve.table, reading)
     bare = column.without(r"\s*(\+|plus|years?|yrs?|y)$|^(>=?|≥)\s*")
     with np.errstate(over="ignore"):
         value = np.round(bare.value_numbers(reading.decimal), 6)
@@ -60,7 +60,7 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     return age
 
 
-def _check_unit(table: Table, reading: Reading) -> None:
+def check_age_unit(table: Table, reading: Reading) -> None:
     unit = names.time_unit_in(str(reading.age)) if reading.age in table.names else ""
     given = reading.to_dict().get("age_unit")
     if not unit or unit == given:
