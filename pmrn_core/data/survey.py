@@ -32,6 +32,8 @@ class Survey(CohortRows):
         row: Each row's place in `origin.records`.
         ages_chosen: Whether the user set the age range. If not, a fit keeps to the ages at which
             fish mature.
+        has_ages: False for fish that were never aged, which give only ogives by length. Each
+            then has age 0, so that its cohort is its year.
 
     Example:
         >>> import pmrn_core as pmrn
@@ -58,6 +60,7 @@ class Survey(CohortRows):
     unit: str = ""
     size_name: str = "Length"
     ages_chosen: bool = False
+    has_ages: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
