@@ -22,8 +22,11 @@ def data_of(norm: ReactionNorm, group: str) -> Survey | LengthsAtAge:
 
 
 def name_of(norm: ReactionNorm, group: str) -> str:
-    """Such as `Females`, followed by whatever else the fish were split or chosen by."""
-    data = data_of(norm, group)
+    return name_of_fish(data_of(norm, group), group)
+
+
+def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
+    """Such as `Females`, followed by whatever else this group's fish were split or chosen by."""
     options = data.origin.options if data.origin else {}
     sex_column, sex = _sex(data)
     parts = [sex] if sex else []
@@ -46,9 +49,13 @@ def source_of(norm: ReactionNorm, group: str) -> tuple[str, ...]:
     return tuple(_source(data_of(norm, group), norm.rows(group=group)))
 
 
-def _source(data: Survey | LengthsAtAge, cells: pd.DataFrame) -> Iterator[str]:
+def files_of(data: Survey | LengthsAtAge) -> Iterator[str]:
     if data.origin is not None and data.origin.files:
         yield listed((quoted(PurePath(file.name).name) for file in data.origin.files), _MOST_NAMED)
+
+
+def _source(data: Survey | LengthsAtAge, cells: pd.DataFrame) -> Iterator[str]:
+    yield from files_of(data)
     if not isinstance(data, Survey):
         yield "lengths at age"
     elif data.animal is not None:

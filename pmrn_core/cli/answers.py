@@ -10,8 +10,8 @@ import click
 from pmrn_core.answer import Answer, unmentioned, untold
 from pmrn_core.answer.estimate import IN_DOUBT
 from pmrn_core.cli.output import tell
+from pmrn_core.data import Inputs
 from pmrn_core.data.notices import Notice, Rank
-from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends import wording
 from pmrn_core.trends.verdict import FRAGILE, ROBUST, Verdict
 
@@ -25,10 +25,10 @@ _PREFIXES = {
 
 
 def tell_answers(
-    norm: ReactionNorm, answers: Sequence[Answer], *, verbose: bool, hint: str = ""
+    inputs: Inputs, answers: Sequence[Answer], *, verbose: bool, hint: str = ""
 ) -> list[Answer]:
     """Print each group's answer, then a line on what else there is. Returns them as printed."""
-    left_out = _left_out(norm)
+    left_out = _left_out(inputs)
     room = _MOST_LINES - len(_wrapped(f"{left_out} {_more([], 99)} {hint}"))
     fitted = [_fitted(answer, room) for answer in answers]
     for place, (_, lines) in enumerate(fitted):
@@ -108,9 +108,9 @@ def _wrapped(text: str, bullet: str = "") -> list[str]:
     )
 
 
-def _left_out(norm: ReactionNorm) -> str:
+def _left_out(inputs: Inputs) -> str:
     parts = []
-    for name, origin in norm.inputs.origins.items():
+    for name, origin in inputs.origins.items():
         if reasons := list(origin.left_out_by_reason()):
             rows = "rows" if name == "data" else f"rows of the {name}"
             why = f"chiefly {reasons[0]}" if len(reasons) > 1 else reasons[0]

@@ -76,7 +76,7 @@ def _tell(
     norm: ReactionNorm, answers: list[Answer], why: list[str], table: str | None, verbose: bool
 ) -> list[Answer]:
     hint = "" if _shows_table(table) else "To save the table: > table.csv"
-    shown = tell_answers(norm, answers, verbose=verbose, hint=hint)
+    shown = tell_answers(norm.inputs, answers, verbose=verbose, hint=hint)
     if verbose:
         tell(["", *why])
         tell_reading(norm.inputs, with_notes=False)
