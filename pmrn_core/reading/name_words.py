@@ -61,7 +61,6 @@ _WORDS = {
     ),
     "country": ("country nation pays pais", ""),
     "ship": ("ship vessel boat navire fartoy", f"{_LENGTH} speed type power"),
-    "area": ("area region subarea subdivision division stratum", "swept type surface km"),
     "mass": (_MASS, f"{_NOT_THE_FISH} factor raising mean avg code type relative"),
     "fish": (
         "id fish specimen individual indiv ind animal otolith tag serial occurrence",

@@ -11,6 +11,7 @@ import pandas as pd
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.origin import Fish
+from pmrn_core.reading import names
 from pmrn_core.reading.columns import meanings, stages
 from pmrn_core.reading.columns.seasons import months
 from pmrn_core.reading.files.column import MISSING
@@ -18,6 +19,8 @@ from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 
 _MOST_CODES = 60
+# Each of these adds checks to a verdict, and a saved analysis must replay with the checks it had.
+_BY_FAMILIAR_NAME = ("country", "ship", "area", "mass")
 _OPTIONS = {stages.MATURE: "mature", stages.IMMATURE: "immature", stages.LEFT_OUT: "leave_out"}
 
 
@@ -32,6 +35,8 @@ class FileRecords:
     read: Callable[[Table, SurveyReading], Survey]
 
     def columns_for(self, role: str) -> list[str]:
+        if role in _BY_FAMILIAR_NAME:
+            return names.all_candidates(role, self.table.names)
         return meanings.columns_for(self.table, role)
 
     def column_named(self, wanted: str, flag: str) -> str:

@@ -71,10 +71,9 @@ def test_mixed_seasons_are_told_and_the_cure_keeps_the_one_in_which_fish_are_mat
 
 def test_columns_for_the_checks_are_found_by_words_and_values():
     columns = {"SEX_CODE": NOISE, "sex_ratio": NOISE, "hatch_month": 3, "effort_month": 99}
-    columns |= {"WHOLE_WT_G": FISH["length"] ** 3, "gonad_wt": FISH["length"]}
     records = pmrn.read_survey(FISH.assign(**columns)).origin.records
-    found = {role: records.columns_for(role) for role in ("sex", "month", "mass")}
-    assert found == {"sex": ["SEX_CODE"], "month": [], "mass": ["WHOLE_WT_G"]}
+    found = {role: records.columns_for(role) for role in ("sex", "month")}
+    assert found == {"sex": ["SEX_CODE"], "month": []}
 
 
 def melted(fish, **naming):

@@ -75,14 +75,10 @@ def _drop_stray_years(
         stray = sieve.kept & dated & (year >= run[0]) & (year <= run[-1])
         apart = max(run[0] - main[-1], main[0] - run[-1])
         is_slip = rows[run].sum() <= max(2, _SLIPS * rows.sum())
-        if not stray.any() or not (
-            is_slip or (apart > 2 * _GAP and rows[run].sum() < rows.sum() / 4)
-        ):
+        is_remote = apart > 2 * _GAP and rows[run].sum() < rows.sum() / 4
+        if not stray.any() or not (is_slip or is_remote):
             continue
-        row, rest = (
-            int(stray.argmax()),
-            written[dated & ~stray & (year >= main[0]) & (year <= main[-1])],
-        )
+        row, rest = int(stray.argmax()), written[dated & (year >= main[0]) & (year <= main[-1])]
         found = (
             f"{rows_text(stray.sum())} whose {what} is far from the rest ({rest.min():.0f} to "
             f"{rest.max():.0f}), as after a slip: {table.place(row)} has "

@@ -13,7 +13,7 @@ from pmrn_core.reading.files.column import Column
 from pmrn_core.reading.files.table import Table
 
 _MOST_CODES = {"sex": 8, "season": 4, "maturity": 60, "reader": 60}
-_MOST_CODES |= dict.fromkeys(("country", "ship", "area", "species"), 500)
+_MOST_CODES |= dict.fromkeys(("country", "ship", "species"), 500)
 _NEARLY_ALL = 0.8
 _OLDEST = 200
 _ROWS_TO_JUDGE = 5_000
@@ -53,13 +53,12 @@ def _holds(column: Column, role: str) -> bool:
         "age": (rough_numbers, 0, _OLDEST),
         "reading": (rough_numbers, 0, _OLDEST),
         "size": (rough_numbers, 1e-9, np.inf),
-        "mass": (rough_numbers, 1e-9, np.inf),
     }
     if role not in tests:
         return True
     read, low, high = tests[role]
     values = read(column)[~column.missing]
-    varied = role not in ("size", "mass") or len(column.values) > min(4, len(values) / 2)
+    varied = role != "size" or len(column.values) > min(4, len(values) / 2)
     return bool(varied and np.mean((values >= low) & (values <= high)) >= _NEARLY_ALL)
 
 
