@@ -1,36 +1,87 @@
-"""What else in the file changes in a given year, such as gear, ship, month or maturity scale."""
+"""What else in the file changes outright in some year, such as gear, ship, month or scale."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from pmrn_core.data import Survey
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.reading.choices import quoted
+from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind
+from pmrn_core.trends.drifts.course import Course
+from pmrn_core.trends.drifts.words import from_to
 
 # Of the fish, the share that must differ across the year; and the most that may in a usual year.
 _CHANGED, _USUAL = 0.5, 0.35
 _SURVEYS_EACH_SIDE = 3
+# A number must jump by this many of its s.d.s, and this many times as far as in a usual year.
+_LEAST_SDS, _TIMES_USUAL, _LEAST_DAYS = 1.0, 5.0, 20
+# A column that changes outright more often than this is drifting by small steps.
+_MOST_CHANGES = 3
 
 
-def changes_in(data: CohortRows, year: int) -> dict[str, str]:
-    """Each column that changes from the survey before this one and stays changed, in words."""
-    if not isinstance(data, Survey) or data.row is None or data.origin is None:
+@dataclass(frozen=True)
+class Change:
+    """`is_suspect` is false for a column that cannot bear on maturity, or only starts or stops."""
+
+    column: str
+    words: str
+    is_suspect: bool
+
+
+def outright_changes(data: CohortRows, courses: Sequence[Course]) -> dict[int, list[Change]]:
+    """For each year, the columns that change from the survey before and stay changed."""
+    if not isinstance(data, Survey) or data.origin is None:
         return {}
-    years, place = np.unique(data.year, return_inverse=True)
-    at, found = int(np.searchsorted(years, year)), {}
-    if data.origin.records is None or not 0 < at < len(years):
-        return {}
-    for name, values in data.origin.records.circumstances(data.row).items():
-        labels = [*map(quoted, values.categories), "empty"]
+    of_numbers = [found for course in courses for found in _of_a_number(course)]
+    numbers = {(year, change.column) for year, change in of_numbers}
+    coded = {course.column.name for course in courses if course.column.kind is Kind.CODE}
+    of_codes = _of_codes(data, coded | {str(data.origin.options.get("maturity"))})
+    found = defaultdict(list)
+    for year, change in (*of_codes, *of_numbers):
+        if change.is_suspect or (year, change.column) not in numbers:
+            found[year].append(change)
+    return dict(sorted(found.items()))
+
+
+def _of_codes(survey: Survey, suspects: set[str]) -> Iterator[tuple[int, Change]]:
+    if survey.row is None or survey.origin is None or survey.origin.records is None:
+        return
+    years, place = np.unique(survey.year, return_inverse=True)
+    for name, values in survey.origin.records.circumstances(survey.row).items():
+        labels = [*map(quoted, values.categories), EMPTY]
         shares = np.zeros((len(years), len(labels)))
-        np.add.at(shares, (place, values.codes), data.count)  # a missing value's code is −1
+        np.add.at(shares, (place, values.codes), survey.count)  # a missing value's code is −1
         shares /= shares.sum(axis=1, keepdims=True)
-        before = shares[max(0, at - _SURVEYS_EACH_SIDE) : at].mean(axis=0)
-        after = shares[at : at + _SURVEYS_EACH_SIDE].mean(axis=0)
         yearly = np.abs(np.diff(shares, axis=0)).sum(axis=1) / 2
-        lasting = np.abs(after - before).sum() / 2
-        if name == data.origin.options.get("maturity"):
-            lasting = after[before < 0.01].sum()  # only new codes, not more fish of one stage
-        if min(yearly[at - 1], lasting) >= _CHANGED and np.median(yearly) <= _USUAL:
-            old, new = labels[np.argmax(before - after)], labels[np.argmax(after - before)]
-            found[name] = f"{quoted(name)} goes from {old} to {new}"
-    return found
+        if not len(yearly) or np.median(yearly) > _USUAL:
+            continue
+        for at in np.flatnonzero(yearly >= _CHANGED) + 1:
+            before = shares[max(0, at - _SURVEYS_EACH_SIDE) : at].mean(axis=0)
+            after = shares[at : at + _SURVEYS_EACH_SIDE].mean(axis=0)
+            lasting = np.abs(after - before).sum() / 2
+            if name == survey.origin.options.get("maturity"):
+                lasting = after[before < 0.01].sum()  # only new codes, not more fish of one stage
+            if lasting >= _CHANGED:
+                old, new = labels[np.argmax(before - after)], labels[np.argmax(after - before)]
+                words = f"{quoted(name)} goes from {old} to {new}"
+                is_suspect = name in suspects and EMPTY not in (old, new)
+                yield int(years[at]), Change(name, words, is_suspect)
+
+
+def _of_a_number(course: Course) -> list[tuple[int, Change]]:
+    column, means, found = course.column, course.means[:, 0], []
+    if column.kind not in (Kind.NUMBER, Kind.DATE) or len(means) < 2 * _SURVEYS_EACH_SIDE:
+        return []
+    yearly = np.diff(means)
+    least = max(_LEAST_SDS * np.nanstd(column.values), _TIMES_USUAL * np.median(np.abs(yearly)))
+    least = max(least, _LEAST_DAYS / DAYS_IN_YEAR) if column.kind is Kind.DATE else least
+    for at in np.flatnonzero(np.abs(yearly) >= least) + 1:
+        before = float(np.median(means[max(0, at - _SURVEYS_EACH_SIDE) : at]))
+        after = float(np.median(means[at : at + _SURVEYS_EACH_SIDE]))
+        if np.sign(yearly[at - 1]) * (after - before) >= least:
+            words = f"{quoted(column.name)} goes {from_to(column, before, after)}"
+            found.append((int(course.years[at]), Change(column.name, words, True)))
+    return found if len(found) <= _MOST_CHANGES else []

@@ -1,0 +1,89 @@
+"""Whether a column goes with maturity among fish of the same year, age and size.
+
+It is a score test on the residuals of the likelihood's fit, so it needs no refit.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from pmrn_core.data.arrays import Floats, sums
+from pmrn_core.methods.likelihood.layout import Quantity
+from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.trends.drifts.columns import Kind
+from pmrn_core.trends.drifts.course import Course
+
+# In units of the mean size. It keeps at zero a difference between codes that never share a year.
+_EFFECT_SD = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Association:
+    """Shifts of the midpoint are in units of the mean size.
+
+    Attributes:
+        effects: The shift for each code, or for one unit of a number.
+        of_rows: The shift for each row of the survey.
+        made: The shift that the column's drift would make over the series.
+        p_value: Of no such shift.
+    """
+
+    effects: Floats
+    of_rows: Floats
+    made: float
+    p_value: float
+
+
+class Residuals:
+    """Each fish's score and information for a shift of its own midpoint."""
+
+    def __init__(self, solution: Solution) -> None:
+        survey, model, state = solution.survey, solution.model, solution.state
+        slopes = model.slopes(state, np.ones(len(state.mature)))
+        by_shift = slopes[:, model.shapes.layout.places(Quantity.YEAR_SHIFT)].sum(axis=1)
+        of_row = solution.sample.counted.of_row
+        p, by_shift = state.mature[of_row], np.asarray(by_shift)[of_row]
+        self._score = survey.count * by_shift * (survey.mature - p) / (p * (1 - p))
+        self._weight = survey.count * by_shift**2 / (p * (1 - p))
+        self._year = np.unique(survey.year, return_inverse=True)[1]
+        self._cell = pd.factorize(self._year * (survey.age.max() + 1) + survey.age)[0]
+        self._cell_weight = sums(self._cell, self._weight) + 1e-12
+        size = self._within_cells(np.log(survey.size))
+        curves = (size, size**2, size**3, size * (survey.age - survey.age.mean()))
+        self._sizes = np.column_stack([self._within_cells(curve) for curve in curves])
+        weighted = self._sizes.T * self._weight
+        self._on_sizes = np.linalg.pinv(weighted @ self._sizes) @ weighted
+
+    def _within_cells(self, values: Floats) -> Floats:
+        return values - (sums(self._cell, self._weight * values) / self._cell_weight)[self._cell]
+
+    def _among_like_fish(self, values: Floats) -> Floats:
+        """What year, age and size do not tell of these values."""
+        within = self._within_cells(values)
+        return within - self._sizes @ (self._on_sizes @ within)
+
+    def association(self, course: Course) -> Association:
+        """Many codes get one test, of the only contrast that can make a trend: their drift."""
+        values, rows = course.filled, np.arange(len(course.filled))
+        if course.column.kind is Kind.CODE:
+            unit, shape = 1.0, (len(rows), len(course.column.labels))
+            design = sparse.csc_array((np.ones(len(rows)), (rows, values.astype(np.int64))), shape)
+        else:
+            unit = float(values.std()) or 1.0
+            design = sparse.csc_array((values[:, None] - values.mean()) / unit)
+        levels = np.eye(design.shape[1])
+        information, score = np.empty(levels.shape), np.empty(len(levels))
+        for place, level in enumerate(levels):
+            apart = self._among_like_fish(design @ level)
+            information[place], score[place] = (self._weight * apart) @ design, self._score @ apart
+        precision = information + levels / _EFFECT_SD**2
+        effects, contrast = np.linalg.solve(precision, np.c_[score, course.change / unit]).T
+        made, of_rows = float(contrast @ score), design @ effects
+        # Fish of one haul are alike, so the variance is also taken from how the years disagree.
+        left = self._score - self._weight * self._among_like_fish(of_rows)
+        by_year = sums(self._year, self._among_like_fish(design @ contrast) * left)
+        variance = max(contrast @ information @ contrast, by_year @ by_year, 1e-18)
+        p_value = 2 * special.stdtr(len(by_year) - 1, -abs(made) / np.sqrt(variance))
+        return Association(effects / unit, of_rows, made, float(p_value))

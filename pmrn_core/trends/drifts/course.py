@@ -1,0 +1,116 @@
+"""How a column changes from survey to survey."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats, Ints, sums
+from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind, Recorded, recorded_in
+
+_FEWEST_SURVEYS, _SURVEYS_AT_AN_END = 5, 3
+_LEVEL = 0.05
+# The least change over the series that is a drift: in s.d.s of a number, and in a code's share.
+_LEAST_SDS, _LEAST_SHARE, _LEAST_DAYS = 0.1, 0.05, 5
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """A column by survey year, over the years in which it has values.
+
+    Attributes:
+        means: (year, level) each code's share of the fish; or one column, the mean of a number.
+        fish: (year,) those with a value.
+        year: Each row's year.
+    """
+
+    column: Recorded
+    years: Ints
+    means: Floats
+    fish: Floats
+    year: Ints
+
+    @cached_property
+    def _from_centre(self) -> Floats:
+        return self.years - self.years.mean()
+
+    @cached_property
+    def slopes(self) -> Floats:
+        """Of each mean, in a year. Surveys weigh alike, as cohorts nearly do in the trend."""
+        return self._from_centre @ self.means / (self._from_centre @ self._from_centre)
+
+    @property
+    def change(self) -> Floats:
+        """Along the fitted line, from the first survey to the last."""
+        return self.slopes * np.ptp(self.years)
+
+    @cached_property
+    def level(self) -> int:
+        """The code that gains most, or if that is no code, the one that loses most."""
+        order = np.argsort(-self.slopes, kind="stable")
+        unnamed = self.column.kind is Kind.CODE and self.column.labels[order[0]] == EMPTY
+        return int(order[-1] if unnamed else order[0])
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The mean of the number, or the share of `level`, in the first and the last surveys."""
+        count = min(_SURVEYS_AT_AN_END, len(self.years) // 2)
+        values = self.means[:, self.level]
+        return float(values[:count].mean()), float(values[-count:].mean())
+
+    @property
+    def drifts(self) -> bool:
+        """Whether it changes along the years by more than a little, and by more than chance."""
+        if len(self.years) < _FEWEST_SURVEYS:
+            return False
+        left = self.means - self.means.mean(axis=0) - np.outer(self._from_centre, self.slopes)
+        freedom = len(self.years) - 2
+        error = np.sqrt((left**2).sum(axis=0) / freedom / (self._from_centre**2).sum())
+        p_values = 2 * special.stdtr(freedom, -np.abs(self.slopes) / (error + 1e-12))
+        if self.column.kind is Kind.CODE:
+            large, tried = np.abs(self.change).sum() / 2 >= _LEAST_SHARE, len(p_values) - 1
+        elif self.column.kind is Kind.DATE:
+            large, tried = abs(self.change[0]) * DAYS_IN_YEAR >= _LEAST_DAYS, 1
+        else:
+            large, tried = abs(self.change[0]) >= _LEAST_SDS * np.nanstd(self.column.values), 1
+        return bool(large and p_values.min() * tried < _LEVEL)
+
+    @cached_property
+    def filled(self) -> Floats:
+        """Each row's number, or where it has none, the mean of its survey or the nearest ones."""
+        values = self.column.values
+        return np.where(
+            np.isnan(values), np.interp(self.year, self.years, self.means[:, 0]), values
+        )
+
+    @cached_property
+    def share_within_years(self) -> float:
+        """Of its variance. Each code counts as the mean year of its fish."""
+        values, year = self.filled, np.unique(self.year, return_inverse=True)[1]
+        if self.column.kind is Kind.CODE:
+            level = np.unique(values, return_inverse=True)[1]
+            values = (sums(level, self.year * 1.0) / np.bincount(level))[level]
+        within = values - (sums(year, values) / np.bincount(year))[year]
+        return float(within.var() / (values.var() or 1))
+
+
+def course_of(column: Recorded, survey: Survey) -> Course:
+    known = np.isfinite(column.values)
+    years, year = np.unique(survey.year[known], return_inverse=True)
+    count, values = survey.count[known] * 1.0, column.values[known]
+    fish = sums(year, count)
+    if column.kind is Kind.CODE:
+        levels = len(column.labels)
+        totals = sums(year * levels + values.astype(np.int64), count, len(years) * levels)
+    else:
+        totals = sums(year, count * values)
+    return Course(column, years, totals.reshape(len(years), -1) / fish[:, None], fish, survey.year)
+
+
+def courses_in(survey: Survey) -> list[Course]:
+    """Of every column that could be a suspect, for one group's fish, in the file's order."""
+    if not survey.in_years or len(np.unique(survey.year)) < _FEWEST_SURVEYS:
+        return []
+    return [course_of(column, survey) for column in recorded_in(survey)]
