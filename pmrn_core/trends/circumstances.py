@@ -10,7 +10,7 @@ from pmrn_core.data import Survey
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind
-from pmrn_core.trends.drifts.course import Course
+from pmrn_core.trends.drifts.yearly import Yearly
 from pmrn_core.trends.drifts.words import from_to
 
 # Of the fish, the share that must differ across the year; and the most that may in a usual year.
@@ -31,13 +31,13 @@ class Change:
     is_suspect: bool
 
 
-def outright_changes(data: CohortRows, courses: Sequence[Course]) -> dict[int, list[Change]]:
+def outright_changes(data: CohortRows, columns: Sequence[Yearly]) -> dict[int, list[Change]]:
     """For each year, the columns that change from the survey before and stay changed."""
     if not isinstance(data, Survey) or data.origin is None:
         return {}
-    of_numbers = [found for course in courses for found in _of_a_number(course)]
+    of_numbers = [found for yearly in columns for found in _of_a_number(yearly)]
     numbers = {(year, change.column) for year, change in of_numbers}
-    coded = {course.column.name for course in courses if course.column.kind is Kind.CODE}
+    coded = {yearly.column.name for yearly in columns if yearly.column.kind is Kind.CODE}
     of_codes = _of_codes(data, coded | {str(data.origin.options.get("maturity"))})
     found = defaultdict(list)
     for year, change in (*of_codes, *of_numbers):
@@ -71,17 +71,17 @@ def _of_codes(survey: Survey, suspects: set[str]) -> Iterator[tuple[int, Change]
                 yield int(years[at]), Change(name, words, is_suspect)
 
 
-def _of_a_number(course: Course) -> list[tuple[int, Change]]:
-    column, means, found = course.column, course.means[:, 0], []
+def _of_a_number(yearly: Yearly) -> list[tuple[int, Change]]:
+    column, means, found = yearly.column, yearly.means[:, 0], []
     if column.kind not in (Kind.NUMBER, Kind.DATE) or len(means) < 2 * _SURVEYS_EACH_SIDE:
         return []
-    yearly = np.diff(means)
-    least = max(_LEAST_SDS * np.nanstd(column.values), _TIMES_USUAL * np.median(np.abs(yearly)))
+    moves = np.diff(means)
+    least = max(_LEAST_SDS * np.nanstd(column.values), _TIMES_USUAL * np.median(np.abs(moves)))
     least = max(least, _LEAST_DAYS / DAYS_IN_YEAR) if column.kind is Kind.DATE else least
-    for at in np.flatnonzero(np.abs(yearly) >= least) + 1:
+    for at in np.flatnonzero(np.abs(moves) >= least) + 1:
         before = float(np.median(means[max(0, at - _SURVEYS_EACH_SIDE) : at]))
         after = float(np.median(means[at : at + _SURVEYS_EACH_SIDE]))
-        if np.sign(yearly[at - 1]) * (after - before) >= least:
+        if np.sign(moves[at - 1]) * (after - before) >= least:
             words = f"{quoted(column.name)} goes {from_to(column, before, after)}"
-            found.append((int(course.years[at]), Change(column.name, words, True)))
+            found.append((int(yearly.years[at]), Change(column.name, words, True)))
     return found if len(found) <= _MOST_CHANGES else []

@@ -1,16 +1,29 @@
 """Could condition, or a change in the share of each sex, have made the trend?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from pmrn_core.methods.covariates.design import split_factor
+from pmrn_core.methods import Method
+from pmrn_core.methods.covariates.design import CONDITION, split_factor
+from pmrn_core.methods.covariates.effects import effects_of
+from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.reading.choices import quoted
+from pmrn_core.trends.change import Row
 from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.drifts.columns import Kind
+from pmrn_core.trends.drifts.words import what_drifted
+from pmrn_core.trends.drifts.yearly import yearly_columns
+from pmrn_core.trends.midpoints import midpoint_trend
 
 _MOST_FISH, _SOME_FISH = 0.9, 0.1
+# A fish's condition when caught is a poor measure of its condition when it matured, so the true
+# effect is about this many times the measured one.
+_TIMES_MEASURED = 1.5
 
 
 def checks(subject: Subject) -> Iterator[Check]:
@@ -33,9 +46,9 @@ def checks(subject: Subject) -> Iterator[Check]:
                 group=subject.group,
                 name="condition allowed for",
                 phrase="allowing for condition",
-                meaning="So a change in how fat the fish are may explain it.",
+                meaning=_meaning_of_condition(subject),
                 look_up=f"whether fish grew fatter or thinner, by {quoted(mass)}",
-                test=partial(subject.refit, method=method.with_values({"condition": mass})),
+                test=partial(_allow_for_condition, subject, method.with_values({"condition": mass})),
                 keeps_power=bool(weighed > _MOST_FISH),
             )
     for sex in records.columns_for("sex")[:1]:
@@ -51,3 +64,29 @@ def checks(subject: Subject) -> Iterator[Check]:
                 test=partial(subject.refit, method=method.with_values({"factor": factors})),
                 keeps_power=bool(shares.sum() > _MOST_FISH),
             )
+
+
+def _meaning_of_condition(subject: Subject) -> str:
+    for yearly in yearly_columns(subject.inputs.data, subject.likelihood):
+        if yearly.column.kind is Kind.CONDITION and yearly.drifts:
+            return f"Over the years {what_drifted(yearly)}, which may be the cause."
+    return "So a change in how fat the fish are may explain it."
+
+
+def _allow_for_condition(subject: Subject, method: Method) -> Row:
+    """The refit takes out the measured effect, and the rest is taken off each cohort after it."""
+    norm = subject.refitted(method=method)
+    found, effects = norm.diagnostics.get(subject.group), effects_of(norm, subject.group)
+    if not isinstance(found, LikelihoodDiagnostics) or effects is None:
+        return midpoint_trend(norm)
+    place = [shift.kind for shift in effects.shifts].index(CONDITION)
+    fish, solution = found.solution.survey, found.solution
+    chance = solution.state.mature[solution.sample.counted.of_row]
+    # A cohort's midpoint rests on those of its fish that could be either mature or immature.
+    weight = pd.Series(fish.count * chance * (1 - chance))
+    condition = (weight * effects.shifts[place].values.to_numpy()).groupby(fish.cohort).sum()
+    condition /= weight.groupby(fish.cohort).sum()
+    rest = (_TIMES_MEASURED - 1) * effects.effect[place] * condition
+    shift = norm.cells["cohort"].map(rest).fillna(0).to_numpy()
+    cells = norm.cells.assign(midpoint=norm.cells["midpoint"] - shift)
+    return midpoint_trend(replace(norm, cells=cells, midpoint_draws=norm.midpoint_draws - shift))

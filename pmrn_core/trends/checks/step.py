@@ -1,7 +1,7 @@
 """Could one lasting change in the survey have made the trend, or hidden one?
 
 The best step is always fitted, significant or not: a step too small to prove can still make a
-trend.
+trend. So is a step in each year where a column of the file changes outright.
 """
 
 from collections.abc import Iterator
@@ -18,34 +18,44 @@ from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.trends import change
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.checks.base import Check, Subject
-from pmrn_core.trends.circumstances import changes_in
+from pmrn_core.trends.circumstances import Change, outright_changes
+from pmrn_core.trends.drifts.yearly import yearly_columns
 from pmrn_core.trends.midpoints import midpoint_trend
 
 
 def checks(subject: Subject) -> Iterator[Check]:
-    if (found := subject.likelihood) is not None:
-        year = best_step(found.solution)
-        test = partial(_refit, subject, found, year)
-    else:
-        year = _best_for_midpoints(subject)
-        test = partial(_regress, subject, year)
-    changed = changes_in(subject.inputs.data, year)
+    found, data, years = subject.likelihood, subject.inputs.data, subject.years
+    best = _best_for_midpoints(subject) if found is None else best_step(found.solution)
+    changes = outright_changes(data, yearly_columns(data, found))
+    yield _check(subject, best, changes.get(best, []), is_best=True)
+    for year in years[step_places(len(years))].tolist():
+        suspects = [each for each in changes.get(year, []) if each.is_suspect]
+        if suspects and year != best:
+            yield _check(subject, year, suspects, is_best=False)
+
+
+def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool) -> Check:
+    """A step that a column suggests is judged by its slope alone, as there may be several."""
     name, look_up = f"a step in {year}", f"what changed in the survey in {year}: "
+    changed, meaning = {each.column: each.words for each in changes}, ""
     if changed:
         name += f" (a change in {listed(map(quoted, changed), 3)})"
         look_up += f"in the file, {listed(changed.values(), 3)}"
     else:
         look_up += "stagers, maturity scale, dates, gear or how fish were measured"
+    if suspects := [each.words for each in changes if each.is_suspect]:
+        meaning = f"That is when {suspects[0]}, which may be the cause."
     before = subject.years[subject.years < year].max(initial=subject.years[0])
-    phrase = f"allowing for a jump between the surveys of {before} and {year}"
-    yield Check(
+    found = subject.likelihood
+    return Check(
         group=subject.group,
         name=name,
-        phrase=phrase,
+        phrase=f"allowing for a jump between the surveys of {before} and {year}",
+        meaning=meaning,
         look_up=look_up,
-        test=test,
-        keeps_power=True,
-        essential=True,
+        test=partial(_refit, subject, found, year) if found else partial(_regress, subject, year),
+        keeps_power=is_best,
+        essential=is_best,
     )
 
 

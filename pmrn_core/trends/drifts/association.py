@@ -13,7 +13,7 @@ from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.solution import Solution
 from pmrn_core.trends.drifts.columns import Kind
-from pmrn_core.trends.drifts.course import Course
+from pmrn_core.trends.drifts.yearly import Yearly
 
 # In units of the mean size. It keeps at zero a difference between codes that never share a year.
 _EFFECT_SD = 0.1
@@ -47,6 +47,7 @@ class Residuals:
         p, by_shift = state.mature[of_row], np.asarray(by_shift)[of_row]
         self._score = survey.count * by_shift * (survey.mature - p) / (p * (1 - p))
         self._weight = survey.count * by_shift**2 / (p * (1 - p))
+        self._survey_year = survey.year
         self._year = np.unique(survey.year, return_inverse=True)[1]
         self._cell = pd.factorize(self._year * (survey.age.max() + 1) + survey.age)[0]
         self._cell_weight = sums(self._cell, self._weight) + 1e-12
@@ -64,11 +65,15 @@ class Residuals:
         within = self._within_cells(values)
         return within - self._sizes @ (self._on_sizes @ within)
 
-    def association(self, course: Course) -> Association:
+    def weighted_slope(self, values: Floats) -> float:
+        """Their change in a year, among the fish that tell most of the midpoint."""
+        return float(np.polyfit(self._survey_year, values, 1, w=np.sqrt(self._weight))[0])
+
+    def association(self, yearly: Yearly) -> Association:
         """Many codes get one test, of the only contrast that can make a trend: their drift."""
-        values, rows = course.filled, np.arange(len(course.filled))
-        if course.column.kind is Kind.CODE:
-            unit, shape = 1.0, (len(rows), len(course.column.labels))
+        values, rows = yearly.filled, np.arange(len(yearly.filled))
+        if yearly.column.kind is Kind.CODE:
+            unit, shape = 1.0, (len(rows), len(yearly.column.labels))
             design = sparse.csc_array((np.ones(len(rows)), (rows, values.astype(np.int64))), shape)
         else:
             unit = float(values.std()) or 1.0
@@ -79,7 +84,7 @@ class Residuals:
             apart = self._among_like_fish(design @ level)
             information[place], score[place] = (self._weight * apart) @ design, self._score @ apart
         precision = information + levels / _EFFECT_SD**2
-        effects, contrast = np.linalg.solve(precision, np.c_[score, course.change / unit]).T
+        effects, contrast = np.linalg.solve(precision, np.c_[score, yearly.change / unit]).T
         made, of_rows = float(contrast @ score), design @ effects
         # Fish of one haul are alike, so the variance is also taken from how the years disagree.
         left = self._score - self._weight * self._among_like_fish(of_rows)

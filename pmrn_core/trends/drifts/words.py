@@ -9,7 +9,7 @@ from pmrn_core.data.words import rounded
 from pmrn_core.reading import name_words
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
-from pmrn_core.trends.drifts.course import Course
+from pmrn_core.trends.drifts.yearly import Yearly
 
 _COMPASS = (
     ({"lat", "latitude"}, 90, ("south", "north")),
@@ -18,12 +18,12 @@ _COMPASS = (
 _DAYS_TOLD_AS_MONTHS = 45
 
 
-def what_drifted(course: Course) -> str:
+def what_drifted(yearly: Yearly) -> str:
     """A clause, such as `the survey moved 2.4° south`."""
-    column, (first, last) = course.column, course.ends
+    column, (first, last) = yearly.column, yearly.ends
     if column.kind is Kind.CODE:
         return (
-            f"the share of fish with {quoted(column.name)} {quoted(column.labels[course.level])} "
+            f"the share of fish with {quoted(column.name)} {quoted(column.labels[yearly.level])} "
             f"went from {first:.0%} to {last:.0%}"
         )
     if column.kind is Kind.CONDITION:

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import special
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints, sums
+from pmrn_core.data.rows import CohortRows
+from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
+from pmrn_core.model.norm import Diagnostics
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind, Recorded, recorded_in
 
 _FEWEST_SURVEYS, _SURVEYS_AT_AN_END = 5, 3
@@ -17,7 +21,7 @@ _LEAST_SDS, _LEAST_SHARE, _LEAST_DAYS = 0.1, 0.05, 5
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Yearly:
     """A column by survey year, over the years in which it has values.
 
     Attributes:
@@ -96,7 +100,7 @@ class Course:
         return float(within.var() / (values.var() or 1))
 
 
-def course_of(column: Recorded, survey: Survey) -> Course:
+def _by_year(column: Recorded, survey: Survey) -> Yearly:
     known = np.isfinite(column.values)
     years, year = np.unique(survey.year[known], return_inverse=True)
     count, values = survey.count[known] * 1.0, column.values[known]
@@ -106,11 +110,20 @@ def course_of(column: Recorded, survey: Survey) -> Course:
         totals = sums(year * levels + values.astype(np.int64), count, len(years) * levels)
     else:
         totals = sums(year, count * values)
-    return Course(column, years, totals.reshape(len(years), -1) / fish[:, None], fish, survey.year)
+    return Yearly(column, years, totals.reshape(len(years), -1) / fish[:, None], fish, survey.year)
 
 
-def courses_in(survey: Survey) -> list[Course]:
-    """Of every column that could be a suspect, for one group's fish, in the file's order."""
+# Several checks and a figure ask about the same fish.
+_FOUND: WeakKeyDictionary[Survey, list[Yearly]] = WeakKeyDictionary()
+
+
+def yearly_columns(data: CohortRows, fit: Diagnostics | None) -> list[Yearly]:
+    """Every column that could be a suspect: of one group's fish, or those in the likelihood."""
+    survey = fit.solution.survey if isinstance(fit, LikelihoodDiagnostics) else data
+    if not isinstance(survey, Survey):
+        return []
     if not survey.in_years or len(np.unique(survey.year)) < _FEWEST_SURVEYS:
         return []
-    return [course_of(column, survey) for column in recorded_in(survey)]
+    if survey not in _FOUND:
+        _FOUND[survey] = [_by_year(column, survey) for column in recorded_in(survey)]
+    return _FOUND[survey]

@@ -1,0 +1,179 @@
+"""Could a column that drifts over the years have made the trend, or hidden one?"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.covariates.design import split_factor
+from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.trends.change import Row
+from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.circumstances import outright_changes
+from pmrn_core.trends.drifts.association import Association, Residuals
+from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind
+from pmrn_core.trends.drifts.held import HELD, growth_since_usual_date, with_covariate
+from pmrn_core.trends.drifts.words import what_drifted
+from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
+from pmrn_core.trends.verdict import LEVEL
+
+_MOST_REFITS = 3
+# A refit is worth its time if the drift could shift the midpoint by this share of the mean size,
+# and by this share of the largest change that the main test allows.
+_LEAST_SHIFT, _LEAST_OF_TREND = 0.005, 0.1
+# Of a column's variance, the share within years that shows its effect at all, and that shows it well.
+_HARDLY_VARIES, _VARIES = 0.05, 0.2
+_DAYS_THAT_CHANGE_STAGES = 30
+
+
+@dataclass(frozen=True, eq=False)
+class _Suspect:
+    """A column to hold fixed.
+
+    Attributes:
+        effect: Its association with maturity, where that is beyond chance.
+        covariate: The shift of each row's midpoint, up to a factor that the refit estimates.
+        grown: For a date, each row's size over its size on the usual date.
+        made: The shift that the drift could make over the series, as a share of the mean size.
+    """
+
+    yearly: Yearly
+    effect: Association | None
+    covariate: Floats | None
+    grown: Floats | None
+    made: float
+
+
+def name_of_check(column: str) -> str:
+    return f"{quoted(column)} allowed for"
+
+
+def checks(subject: Subject) -> Iterator[Check]:
+    if (found := subject.likelihood) is None:
+        return
+    solution, columns = found.solution, yearly_columns(subject.inputs.data, found)
+    drifting = [each for each in columns if each.drifts and not _dealt_with(subject, each)]
+    if not drifting:
+        return
+    residuals = Residuals(solution)
+    suspects = [_screened(each, solution, residuals, LEVEL / len(drifting)) for each in drifting]
+    steepest = max(abs(subject.test[end]) for end in ("slope_low", "slope_high"))
+    least = _LEAST_OF_TREND * steepest * np.ptp(solution.years) / solution.sample.scale
+    suspects = [each for each in suspects if each.made >= max(least, _LEAST_SHIFT)]
+    suspects.sort(key=lambda each: -each.made)
+    for suspect in suspects[:_MOST_REFITS]:
+        yield _held_fixed(subject, solution, suspect)
+    if len(suspects) > 1:
+        yield _all_held_fixed(subject, solution, suspects)
+
+    changes = outright_changes(subject.inputs.data, columns).values()
+    settled = {change.column for of_year in changes for change in of_year if change.is_suspect}
+    settled |= {suspect.yearly.column.name for suspect in suspects if suspect.effect}
+    if hidden := [y for y in drifting if y.column.name not in settled and _hides_in_trend(y)]:
+        yield _cannot_be_told(subject, hidden)
+
+
+def _dealt_with(subject: Subject, yearly: Yearly) -> bool:
+    """Whether the fit already allows for it, or another check does."""
+    settings, records = subject.method.to_dict(), subject.records
+    assert records is not None
+    terms = *(settings.get("factor") or ()), *(settings.get("covariate") or ())
+    used = [*(split_factor(records, text)[0] for text in terms), *records.columns_for("sex")]
+    return yearly.column.kind is Kind.CONDITION or yearly.column.name in used
+
+
+def _screened(yearly: Yearly, solution: Solution, residuals: Residuals, level: float) -> _Suspect:
+    found = residuals.association(yearly)
+    effect = found if found.p_value < level else None
+    made = abs(effect.made) if effect else 0.0
+    if yearly.column.kind is not Kind.DATE:
+        return _Suspect(yearly, effect, found.of_rows, None, made)
+    grown = growth_since_usual_date(solution.survey, yearly.filled)
+    by_growth = residuals.weighted_slope(np.log(grown)) * np.ptp(yearly.years)
+    # Fish may not grow evenly through the year. Dates that vary within a survey can show that.
+    covariate = found.of_rows if effect or yearly.share_within_years >= _VARIES else None
+    return _Suspect(yearly, effect, covariate, grown, max(made, abs(by_growth)))
+
+
+def _hides_in_trend(yearly: Yearly) -> bool:
+    days = abs(yearly.change[0]) * DAYS_IN_YEAR
+    slight = yearly.column.kind is Kind.DATE and days < _DAYS_THAT_CHANGE_STAGES
+    return yearly.share_within_years < _HARDLY_VARIES and not slight
+
+
+def _held_fixed(subject: Subject, solution: Solution, suspect: _Suspect) -> Check:
+    column, drift = suspect.yearly.column, what_drifted(suspect.yearly)
+    name = quoted(column.name)
+    return Check(
+        group=subject.group,
+        name=name_of_check(column.name),
+        phrase=f"{'among fish of the same' if column.kind is Kind.CODE else 'at a fixed'} {name}",
+        meaning=f"Over the years {drift}, {_why_it_matters(suspect)}. That may be the cause.",
+        look_up=_look_up(suspect, drift),
+        test=partial(_refit, subject, solution, [suspect]),
+    )
+
+
+def _why_it_matters(suspect: _Suspect) -> str:
+    yearly, effect = suspect.yearly, suspect.effect
+    if yearly.column.kind is Kind.DATE and (effect is None or effect.made * yearly.change[0] > 0):
+        when, size = ("later", "larger") if yearly.change[0] > 0 else ("earlier", "smaller")
+        return f"and fish caught {when} are {size} for their age"
+    assert effect is not None
+    made = effect.made
+    if yearly.column.kind is Kind.CODE:
+        shares = yearly.fish @ yearly.means / yearly.fish.sum()
+        made = effect.effects[yearly.level] - shares @ effect.effects
+    return f"and such fish are {'more' if made < 0 else 'less'} often mature for their age and size"
+
+
+def _look_up(suspect: _Suspect, drift: str) -> str:
+    if suspect.yearly.column.kind is Kind.CODE:
+        name = quoted(suspect.yearly.column.name)
+        return f"whether fish of each {name} were sampled and staged alike"
+    if suspect.yearly.column.kind is Kind.DATE:
+        return f"how fish grow and change stage through the year, since {drift}"
+    # Where a fish is caught can be a result of its maturity, since spawners move.
+    return f"why {drift}: the sampling may have changed, or the fish themselves"
+
+
+def _all_held_fixed(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -> Check:
+    names = listed((quoted(each.yearly.column.name) for each in suspects), _MOST_REFITS)
+    return Check(
+        group=subject.group,
+        name=f"{names} allowed for together",
+        phrase=f"allowing for {names} together",
+        meaning="Each drifts over the years and bears on maturity, so they may be the cause.",
+        look_up=f"why {names} changed over the years",
+        test=partial(_refit, subject, solution, suspects),
+    )
+
+
+def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
+    names = listed((quoted(each.column.name) for each in hidden), _MOST_REFITS)
+    why = "they change gradually, and hardly within a survey, so their effects"
+    if len(hidden) == 1:
+        why = "it changes gradually, and hardly within a survey, so its effect"
+    if [each.column.kind for each in hidden] == [Kind.DATE]:
+        why += " on staging"
+    return Check(
+        group=subject.group,
+        name=f"the drift in {names}",
+        phrase=f"for an effect of {names}",
+        look_up=f"whether {names} could bear on maturity or on staging",
+        test=partial(dict, status=f"{why} cannot be told from the trend"),
+    )
+
+
+def _refit(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -> Row:
+    """Several columns make one covariate, as each one more would multiply the classes of fish."""
+    fish, method = replace(solution.survey, ages_chosen=True), solution.settings
+    for grown in (each.grown for each in suspects if each.grown is not None):
+        fish = replace(fish, size=fish.size / grown)
+    if shifts := [each.covariate for each in suspects if each.covariate is not None]:
+        fish = with_covariate(fish, np.sum(shifts, axis=0))
+        method = method.with_values({"covariate": [*(method.covariate or ()), HELD]})
+    return subject.refit(replace(subject.inputs, data=fish), method)

@@ -1,0 +1,44 @@
+"""A group's fish, made ready for a refit in which a drift is taken out."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+from scipy.interpolate import make_interp_spline
+from scipy.optimize import isotonic_regression
+
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats, sums
+from pmrn_core.trends.drifts.columns import file_of
+
+HELD = "the drift held fixed"
+_STEPS = 10_000
+# However fast the youngest fish grow, none is made less than this share of its length.
+_LEAST_SHARE = 0.5
+
+
+def with_covariate(survey: Survey, values: Floats) -> Survey:
+    """With these values as the column `HELD` of its file, which a fit can take as a covariate."""
+    records = file_of(survey)
+    assert records is not None and survey.origin is not None
+    # Cells are text, and whole numbers read the same under either decimal mark.
+    cells = np.zeros(len(records.table), dtype=np.int64)
+    cells[survey.row] = np.round(_STEPS * (values - values.min()) / (np.ptp(values) or 1))
+    text = records.table.cells.append_column(HELD, pa.array(cells).cast(pa.string()))
+    records = replace(records, table=replace(records.table, cells=text))
+    return replace(survey, origin=replace(survey.origin, records=records))
+
+
+def growth_since_usual_date(survey: Survey, passed: Floats) -> Floats:
+    """Each fish's size over its size on the mean date, along the curve of mean size at age.
+
+    `passed` is the part of the year that had passed when it was caught.
+    """
+    ages, age = np.unique(survey.age, return_inverse=True)
+    if len(ages) < 2:
+        return np.ones(len(survey))
+    fish = sums(age, survey.raised_count)
+    means = isotonic_regression(sums(age, survey.raised_count * survey.size) / fish, weights=fish).x
+    late = passed - np.average(passed, weights=survey.count)
+    ratio = make_interp_spline(ages, means, k=1)(survey.age + late) / means[age]
+    return np.clip(ratio, _LEAST_SHARE, 1 / _LEAST_SHARE)
