@@ -48,7 +48,9 @@ def checks(subject: Subject) -> Iterator[Check]:
                 phrase="allowing for condition",
                 meaning=_meaning_of_condition(subject),
                 look_up=f"whether fish grew fatter or thinner, by {quoted(mass)}",
-                test=partial(_allow_for_condition, subject, method.with_values({"condition": mass})),
+                test=partial(
+                    _allow_for_condition, subject, method.with_values({"condition": mass})
+                ),
                 keeps_power=bool(weighed > _MOST_FISH),
             )
     for sex in records.columns_for("sex")[:1]:

@@ -14,17 +14,17 @@ from pmrn_core.trends.change import Row
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import outright_changes
 from pmrn_core.trends.drifts.association import Association, Residuals
-from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind
+from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
 from pmrn_core.trends.drifts.held import HELD, growth_since_usual_date, with_covariate
-from pmrn_core.trends.drifts.words import what_drifted
+from pmrn_core.trends.drifts.words import way_moved, what_drifted
 from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
 from pmrn_core.trends.verdict import LEVEL
 
-_MOST_REFITS = 3
+_MOST_REFITS, _TWINS = 3, 0.9
 # A refit is worth its time if the drift could shift the midpoint by this share of the mean size,
 # and by this share of the largest change that the main test allows.
 _LEAST_SHIFT, _LEAST_OF_TREND = 0.005, 0.1
-# Of a column's variance, the share within years that shows its effect at all, and that shows it well.
+# The share of a column's variance within years that shows its effect at all, and that shows it well.
 _HARDLY_VARIES, _VARIES = 0.05, 0.2
 _DAYS_THAT_CHANGE_STAGES = 30
 
@@ -47,8 +47,11 @@ class _Suspect:
     made: float
 
 
-def name_of_check(column: str) -> str:
-    return f"{quoted(column)} allowed for"
+def name_of_check(column: Recorded) -> str:
+    """Of the check that holds this column fixed, if there is one."""
+    if column.kind is Kind.CONDITION:
+        return "condition allowed for"
+    return f"{quoted(column.name)} allowed for"
 
 
 def checks(subject: Subject) -> Iterator[Check]:
@@ -63,7 +66,7 @@ def checks(subject: Subject) -> Iterator[Check]:
     steepest = max(abs(subject.test[end]) for end in ("slope_low", "slope_high"))
     least = _LEAST_OF_TREND * steepest * np.ptp(solution.years) / solution.sample.scale
     suspects = [each for each in suspects if each.made >= max(least, _LEAST_SHIFT)]
-    suspects.sort(key=lambda each: -each.made)
+    suspects = _without_twins(sorted(suspects, key=lambda each: -each.made))
     for suspect in suspects[:_MOST_REFITS]:
         yield _held_fixed(subject, solution, suspect)
     if len(suspects) > 1:
@@ -98,6 +101,17 @@ def _screened(yearly: Yearly, solution: Solution, residuals: Residuals, level: f
     return _Suspect(yearly, effect, covariate, grown, max(made, abs(by_growth)))
 
 
+def _without_twins(suspects: Sequence[_Suspect]) -> list[_Suspect]:
+    """Of columns that say the same, such as a country and its one ship, the first."""
+    kept: list[_Suspect] = []
+    for suspect in suspects:
+        own = suspect.covariate if suspect.grown is None else None
+        others = [each.covariate for each in kept if each.covariate is not None]
+        if own is None or all(np.corrcoef(own, other)[0, 1] < _TWINS for other in others):
+            kept.append(suspect)
+    return kept
+
+
 def _hides_in_trend(yearly: Yearly) -> bool:
     days = abs(yearly.change[0]) * DAYS_IN_YEAR
     slight = yearly.column.kind is Kind.DATE and days < _DAYS_THAT_CHANGE_STAGES
@@ -109,7 +123,7 @@ def _held_fixed(subject: Subject, solution: Solution, suspect: _Suspect) -> Chec
     name = quoted(column.name)
     return Check(
         group=subject.group,
-        name=name_of_check(column.name),
+        name=name_of_check(column),
         phrase=f"{'among fish of the same' if column.kind is Kind.CODE else 'at a fixed'} {name}",
         meaning=f"Over the years {drift}, {_why_it_matters(suspect)}. That may be the cause.",
         look_up=_look_up(suspect, drift),
@@ -118,16 +132,20 @@ def _held_fixed(subject: Subject, solution: Solution, suspect: _Suspect) -> Chec
 
 
 def _why_it_matters(suspect: _Suspect) -> str:
-    yearly, effect = suspect.yearly, suspect.effect
-    if yearly.column.kind is Kind.DATE and (effect is None or effect.made * yearly.change[0] > 0):
-        when, size = ("later", "larger") if yearly.change[0] > 0 else ("earlier", "smaller")
-        return f"and fish caught {when} are {size} for their age"
-    assert effect is not None
-    made = effect.made
+    yearly, effect, (first, last) = suspect.yearly, suspect.effect, suspect.yearly.ends
+    when = "later" if last > first else "earlier"
+    if effect is None:
+        return f"and fish caught {when} are {'larger' if last > first else 'smaller'} for their age"
+    shift = effect.effects[0] * (last - first)
     if yearly.column.kind is Kind.CODE:
-        shares = yearly.fish @ yearly.means / yearly.fish.sum()
-        made = effect.effects[yearly.level] - shares @ effect.effects
-    return f"and such fish are {'more' if made < 0 else 'less'} often mature for their age and size"
+        fish, shift = "and such fish", effect.effects[yearly.level] - effect.of_rows.mean()
+    elif yearly.column.kind is Kind.DATE:
+        fish = f"and fish caught {when}"
+    elif way_moved(yearly):
+        fish = "where fish"
+    else:
+        fish = f"and fish with {'higher' if last > first else 'lower'} values"
+    return f"{fish} are {'more' if shift < 0 else 'less'} often mature for their age and size"
 
 
 def _look_up(suspect: _Suspect, drift: str) -> str:

@@ -20,7 +20,7 @@ EMPTY, OTHERS = "empty", "others"
 DAYS_IN_YEAR = 365.25
 _MOST_LEVELS, _MOST_CODES = 40, 500
 # Whole numbers with no more values than this are codes; an `id` with more numbers the samples.
-_FEW_VALUES, _FEW_IDS = 12, 25
+_FEW_VALUES, _FEW_IDS, _LONG_CODE = 12, 25, 10_000
 _MOST_FISH, _NEARLY_ALL, _TAILS = 0.5, 0.9, 0.005
 _FOLLOWS_SIZE, _TELLS_MATURITY = 0.8, 0.7
 _SIZE_CLASSES, _FEWEST_TO_JUDGE = 20, 50
@@ -35,9 +35,13 @@ _OUTCOME = re.compile(
 _HOW_STAGED = re.compile(
     r"^(meth|scale|key|protocol|convention|by$|stager|reader|observer|staff|source|type|system)"
 )
-_BOOKKEEPING = re.compile(r"calculat|updated|modified|created|entered|comment|remark|^notes?$")
+_BOOKKEEPING = re.compile(
+    r"calculat|updated|modified|created|entered|comment|remark|^(notes?|spec|species|record)$"
+)
 _IDENTIFIER = re.compile(r"^(id|no|nr|num|number|key|index|row|serial|tag|set|tow|haul|station)$")
-_RUN_TOGETHER_ID = re.compile(r"(scale|fish|haul|st|sample|serial|trip|cruise)(id|no|nr)")
+_NUMBERS_SAMPLES = re.compile(
+    r"(scale|fish|haul|tow|set|st|sample|serial|trip|cruise)(id|no|nr|number)"
+)
 _CODE = re.compile(r"^(code|cde|cd|stat|rect|rectangle|square|gear|type)$")
 _DAY_OF_YEAR = {"julianday", "julian", "jday", "doy", "dayofyear", "yday", "yearday"}
 
@@ -93,7 +97,7 @@ def _candidates(records: FileRecords) -> Iterator[str]:
         words, key = name_words.words_in(name), names.key(name)
         outcome = _any(_OUTCOME, words) and not _any(_HOW_STAGED, words)
         of_time = names.is_date(name) or key in {*_DAY_OF_YEAR, "day", "quarter", "qtr"}
-        of_fish = numbered[name.rstrip("0123456789")] > 3 or key == "lngtcode"
+        of_fish = numbered[name.rstrip("0123456789")] > 3 or key in ("lngtcode", "areatype")
         if not (name in used or outcome or of_time or of_fish or _any(_BOOKKEEPING, words)):
             yield name
 
@@ -107,13 +111,19 @@ def _as_held(records: FileRecords, name: str, survey: Survey) -> Recorded | None
     present = ~column.missing[survey.row]
     cells = column.index[survey.row][present]
     distinct = len(np.unique(cells))
-    is_id = _any(_IDENTIFIER, words) or _RUN_TOGETHER_ID.fullmatch(names.key(name))
-    if distinct < 2 or (is_id and distinct > _FEW_IDS):
+    is_id = _any(_IDENTIFIER, words)
+    if (
+        distinct < 2
+        or _NUMBERS_SAMPLES.fullmatch(names.key(name))
+        or (is_id and distinct > _FEW_IDS)
+    ):
         return None
     numbers = column.numbers(records.reading.decimal or column.likely_decimal)[survey.row]
     known = numbers[np.isfinite(numbers)]
     whole = bool((known == np.round(known)).all())
     named = any(name in records.columns_for(role) for role in ("country", "ship", "area"))
+    # Such as a vessel's registration: a measurement this large would have more values.
+    named |= distinct <= _MOST_LEVELS and bool((known >= _LONG_CODE).all())
     coded = whole and (distinct <= _FEW_VALUES or is_id or named or _any(_CODE, words))
     if len(known) >= _NEARLY_ALL * len(cells) and not coded:
         serial = whole and distinct > _NEARLY_ALL * len(cells)

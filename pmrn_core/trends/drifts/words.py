@@ -29,20 +29,30 @@ def what_drifted(yearly: Yearly) -> str:
     if column.kind is Kind.CONDITION:
         way = "lighter" if last < first else "heavier"
         return f"fish became {abs(np.expm1(last - first)):.0%} {way} for their length"
-    for words, largest, ways in _COMPASS if column.kind is Kind.NUMBER else ():
-        # Some files write degrees west and south without their sign, which only a name can show.
-        plain = not name_words.words_in(column.name) & {"w", "west", "s", "south"}
-        if plain and name_words.words_in(column.name) & words and abs(last) <= largest:
-            return f"the survey moved {rounded(abs(last - first))}° {ways[last > first]}"
+    if way := way_moved(yearly):
+        return f"the survey moved {rounded(abs(last - first))}° {way}"
     if column.kind is Kind.DATE:
         return f"the survey moved {from_to(column, first, last)}"
     return f"the mean of {quoted(column.name)} went {from_to(column, first, last)}"
 
 
+def way_moved(yearly: Yearly) -> str:
+    """Such as `south`, for a latitude or a longitude in degrees; otherwise empty."""
+    words, (first, last) = name_words.words_in(yearly.column.name), yearly.ends
+    # Some files write degrees west and south without their sign, which only the name can show.
+    if yearly.column.kind is Kind.NUMBER and not words & {"w", "west", "s", "south"}:
+        for wanted, largest, ways in _COMPASS:
+            if words & wanted and abs(last) <= largest:
+                return ways[last > first]
+    return ""
+
+
 def from_to(column: Recorded, first: float, last: float) -> str:
     """Of a number or a date, with the digits that tell the two apart."""
     if column.kind is Kind.DATE:
-        with_day = abs(last - first) * DAYS_IN_YEAR < _DAYS_TOLD_AS_MONTHS
+        near = abs(last - first) * DAYS_IN_YEAR < _DAYS_TOLD_AS_MONTHS
+        one_month = time_of_year(first, False) == time_of_year(last, False)
+        with_day = one_month or (near and len(np.unique(column.values)) > 13)
         return f"from {time_of_year(first, with_day)} to {time_of_year(last, with_day)}"
     ratio = max(abs(first), abs(last)) / (abs(last - first) or 1)
     digits = int(np.clip(2 + np.log10(max(ratio, 1)), 2, 8))
@@ -54,4 +64,6 @@ def time_of_year(passed: float, with_day: bool = True) -> str:
     month = calendar.month_name[day.month]
     if not with_day:
         return month
-    return f"{('early', 'mid', 'late')[min(2, (day.day - 1) // 10)]} {month}".replace("mid ", "mid-")
+    return f"{('early', 'mid', 'late')[min(2, (day.day - 1) // 10)]} {month}".replace(
+        "mid ", "mid-"
+    )

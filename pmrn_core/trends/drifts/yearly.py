@@ -12,7 +12,7 @@ from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.model.norm import Diagnostics
-from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind, Recorded, recorded_in
+from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, OTHERS, Kind, Recorded, recorded_in
 
 _FEWEST_SURVEYS, _SURVEYS_AT_AN_END = 5, 3
 _LEVEL = 0.05
@@ -52,17 +52,23 @@ class Yearly:
 
     @cached_property
     def level(self) -> int:
-        """The code that gains most, or if that is no code, the one that loses most."""
-        order = np.argsort(-self.slopes, kind="stable")
-        unnamed = self.column.kind is Kind.CODE and self.column.labels[order[0]] == EMPTY
-        return int(order[-1] if unnamed else order[0])
+        """The code that shows the drift best: one that gains, unless another loses far more."""
+        if self.column.kind is not Kind.CODE:
+            return 0
+        first, last = self._at_ends
+        gain = np.where(np.isin(self.column.labels, [EMPTY, OTHERS]), 0, last - first)
+        return int(np.argmax(np.maximum(gain, -gain / 2)))
+
+    @property
+    def _at_ends(self) -> tuple[Floats, Floats]:
+        count = min(_SURVEYS_AT_AN_END, len(self.years) // 2)
+        return self.means[:count].mean(axis=0), self.means[-count:].mean(axis=0)
 
     @property
     def ends(self) -> tuple[float, float]:
         """The mean of the number, or the share of `level`, in the first and the last surveys."""
-        count = min(_SURVEYS_AT_AN_END, len(self.years) // 2)
-        values = self.means[:, self.level]
-        return float(values[:count].mean()), float(values[-count:].mean())
+        first, last = self._at_ends
+        return float(first[self.level]), float(last[self.level])
 
     @property
     def drifts(self) -> bool:
@@ -92,16 +98,20 @@ class Yearly:
     @cached_property
     def share_within_years(self) -> float:
         """Of its variance. Each code counts as the mean year of its fish."""
-        values, year = self.filled, np.unique(self.year, return_inverse=True)[1]
+        rows = np.isin(self.year, self.years)
+        values, year = self.filled[rows], np.searchsorted(self.years, self.year[rows])
         if self.column.kind is Kind.CODE:
             level = np.unique(values, return_inverse=True)[1]
-            values = (sums(level, self.year * 1.0) / np.bincount(level))[level]
+            values = (sums(level, self.year[rows] * 1.0) / np.bincount(level))[level]
         within = values - (sums(year, values) / np.bincount(year))[year]
         return float(within.var() / (values.var() or 1))
 
 
 def _by_year(column: Recorded, survey: Survey) -> Yearly:
     known = np.isfinite(column.values)
+    if EMPTY in column.labels:
+        # An empty cell is a code like any other, but not in a year that has nothing else.
+        known = np.isin(survey.year, survey.year[column.values != column.labels.index(EMPTY)])
     years, year = np.unique(survey.year[known], return_inverse=True)
     count, values = survey.count[known] * 1.0, column.values[known]
     fish = sums(year, count)

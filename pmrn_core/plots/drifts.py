@@ -1,0 +1,111 @@
+"""The columns that drift over the years, each in a small plot."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from pmrn_core.plots.theme import GREY, INK, PALETTE, grid, keep_height, literal, whole_ticks
+from pmrn_core.trends.checks.drifts import name_of_check
+from pmrn_core.trends.drifts.columns import Kind
+from pmrn_core.trends.drifts.words import time_of_year
+from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
+from pmrn_core.trends.result import Trend
+
+DRIFTS_CAPTION = (
+    "What else in the file drifts over the years: each survey's mean, or the share of its fish "
+    "with one code. A drift can make a trend only if the column also bears on maturity. The trend "
+    "was tested again with each such column held fixed. Up to six columns are shown, those first."
+)
+_MOST_PANELS, _TITLE_WIDTH, _ROW_HEIGHT = 6, 22, 170
+_OVERTURNS, _CHECKED, _DRIFTS = "Changes the verdict", "Held fixed: verdict stands", "Only drifts"
+_MARKS = {
+    _OVERTURNS: (PALETTE[1], "square"),
+    _CHECKED: (PALETTE[0], "circle"),
+    _DRIFTS: (GREY, "circle-open"),
+}
+
+
+def plot_drifts(trend: Trend, *, group: str | None = None) -> go.Figure | None:
+    """None where no column drifts."""
+    group = trend.norm.rows(group=group)["group"].iloc[0]
+    fish = dict(trend.norm.inputs.data.split())[group]
+    agrees = {check.name: check.agrees for check in trend.findings[group].checks or ()}
+    marks = {}
+    for yearly in yearly_columns(fish, trend.norm.diagnostics.get(group)):
+        if yearly.drifts:
+            found = agrees.get(name_of_check(yearly.column))
+            marks[yearly] = {False: _OVERTURNS, True: _CHECKED, None: _DRIFTS}[found]
+    shown = sorted(marks, key=lambda y: (list(_MARKS).index(marks[y]), -_size(y)))[:_MOST_PANELS]
+    if not shown:
+        return None
+    columns, named = min(2, len(shown)), set[str]()
+    rows = -(-len(shown) // columns)
+    spacing = {"horizontal_spacing": 0.17, "vertical_spacing": 0.46 / rows}
+    figure = grid(["-"] * len(shown), columns, row_height=_ROW_HEIGHT, **spacing)
+    span = fish.year.min() - 1, fish.year.max() + 1
+    for place, (yearly, title) in enumerate(zip(shown, figure.layout.annotations, strict=True)):
+        at, mark = {"row": place // columns + 1, "col": place % columns + 1}, marks[yearly]
+        values, axis = _on_its_axis(yearly)
+        ink, symbol = _MARKS[mark]
+        title.update(text=_title(yearly), font={"size": 13, "color": INK})
+        figure.add_scatter(
+            x=yearly.years,
+            y=values,
+            name=mark,
+            legendgroup=mark,
+            showlegend=mark not in named,
+            mode="lines+markers",
+            line={"color": ink, "width": 1},
+            marker={"color": ink, "symbol": symbol, "size": 5},
+            hovertemplate="%{x}: %{y}<extra></extra>"
+            if "ticktext" not in axis
+            else "%{x}<extra></extra>",
+            **at,
+        )
+        named.add(mark)
+        figure.update_yaxes(axis, tickfont_size=12, nticks=5, **at)
+        last = place >= len(shown) - columns
+        figure.update_xaxes(title_text="Survey year" if last else None, **at)
+    figure.update_xaxes(whole_ticks(*span, most=4), range=span, tickfont_size=12, tickangle=0)
+    return keep_height(figure.update_layout(showlegend=True, margin={"t": 44, "l": 40}))
+
+
+def _size(yearly: Yearly) -> float:
+    """The drift in standard deviations of the column."""
+    first, last = yearly.ends
+    values = yearly.column.values
+    spread = 0.5 if yearly.column.kind is Kind.CODE else np.nanstd(values)
+    return float(abs(last - first) / spread)
+
+
+def _title(yearly: Yearly) -> str:
+    column = yearly.column
+    if column.kind is Kind.CODE:
+        lines = column.name, f"share with {column.labels[yearly.level]}"
+    elif column.kind is Kind.CONDITION:
+        lines = "Condition", "weight for length"
+    else:
+        lines = column.name, "mean date" if column.kind is Kind.DATE else "mean"
+    name, what = (literal(_shortened(line)) for line in lines)
+    return f"<b>{name}</b><br>{what}"
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _TITLE_WIDTH else f"{text[: _TITLE_WIDTH - 1]}…"
+
+
+def _on_its_axis(yearly: Yearly) -> tuple[np.ndarray, dict[str, object]]:
+    values = yearly.means[:, yearly.level]
+    if yearly.column.kind is Kind.CODE:
+        return values, {"tickformat": ".0%", "range": (-0.05, 1.05), "dtick": 0.5}
+    if yearly.column.kind is Kind.CONDITION:
+        return np.expm1(values), {"tickformat": "+.0%"}
+    if yearly.column.kind is Kind.NUMBER:
+        return values, {"hoverformat": ".5~g"}
+    # Each month is named at its middle.
+    months = np.arange(np.floor(12 * values.min()), np.floor(12 * values.max()) + 1)
+    ticks = (months[:: 1 + len(months) // 5] + 0.5) / 12
+    return values, {
+        "tickvals": ticks,
+        "ticktext": [time_of_year(tick, with_day=False)[:3] for tick in ticks],
+        "range": (months[0] / 12, (months[-1] + 1) / 12),
+    }
