@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from pmrn_core.data import ALL, Survey
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.data.notices import Notice, grave, gravest_first
 from pmrn_core.data.words import rounded
 from pmrn_core.numerics.logistic import fit_lines
@@ -76,13 +76,12 @@ def _yearly_l50(survey: Survey) -> tuple[Ints, Floats]:
     years, year = np.unique(survey.year, return_inverse=True)
     if len(years) < 2 * _FEWEST_SURVEYS:
         return years[:0], np.zeros(0)
-    edges = np.linspace(*np.quantile(survey.size, [0.001, 0.999]), _SIZE_CLASSES)
+    low, high = np.quantile(survey.size, [0.001, 0.999])
+    edges = np.linspace(low, high, _SIZE_CLASSES)
     size_class = np.unique(np.searchsorted(edges, survey.size), return_inverse=True)[1]
     size = np.bincount(size_class, survey.size) / np.bincount(size_class)
     fish, mature = (
-        np.bincount(year * len(size) + size_class, count, len(years) * len(size)).reshape(
-            len(years), -1
-        )
+        sums(year * len(size) + size_class, count, len(years) * len(size)).reshape(len(years), -1)
         for count in (survey.count, survey.count * survey.mature)
     )
     lines = fit_lines(size, mature, fish)

@@ -10,8 +10,8 @@ from pmrn_core.data import Survey
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind
-from pmrn_core.trends.drifts.yearly import Yearly
 from pmrn_core.trends.drifts.words import from_to
+from pmrn_core.trends.drifts.yearly import Yearly
 
 # Of the fish, the share that must differ across the year; and the most that may in a usual year.
 _CHANGED, _USUAL = 0.5, 0.35

@@ -7,6 +7,7 @@ from pmrn_core.trends.checks import (
     ages,
     codes,
     covariates,
+    drifts,
     ends,
     growth,
     odd_years,
@@ -20,6 +21,7 @@ from pmrn_core.trends.midpoints import why_untestable
 CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     codes.checks,
     step.checks,
+    drifts.checks,
     odd_years.checks,
     ends.checks,
     strata.checks,

@@ -10,8 +10,8 @@ import pandas as pd
 from pmrn_core.methods import Method
 from pmrn_core.methods.covariates.design import CONDITION, split_factor
 from pmrn_core.methods.covariates.effects import effects_of
-from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.checks.base import Check, Subject

@@ -24,7 +24,7 @@ _MOST_REFITS, _TWINS = 3, 0.9
 # A refit is worth its time if the drift could shift the midpoint by this share of the mean size,
 # and by this share of the largest change that the main test allows.
 _LEAST_SHIFT, _LEAST_OF_TREND = 0.005, 0.1
-# The share of a column's variance within years that shows its effect at all, and that shows it well.
+# The share of a column's variance within years that shows its effect at all, and well.
 _HARDLY_VARIES, _VARIES = 0.05, 0.2
 _DAYS_THAT_CHANGE_STAGES = 30
 

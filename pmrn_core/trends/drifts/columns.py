@@ -169,8 +169,8 @@ def _is_outcome(column: Recorded, survey: Survey, like_fish: Ints) -> bool:
     def mean_by(index: Ints, of_rows: Floats) -> Floats:
         return (sums(index, survey.count * of_rows) / sums(index, survey.count))[index]
 
-    surprise = survey.mature - mean_by(like_fish, survey.mature * 1.0)
-    told = mean_by(level, survey.mature * 1.0)
+    surprise = survey.mature - mean_by(like_fish, survey.mature.astype(float))
+    told = mean_by(level, survey.mature.astype(float))
     told -= mean_by(like_fish, told)
     weight = survey.count * (surprise != 0)
     spread = np.sqrt((weight @ told**2) * (weight @ surprise**2))
