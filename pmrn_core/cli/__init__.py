@@ -5,9 +5,11 @@ from typing import Any
 
 import click
 
+from pmrn_core.cli import typed
 from pmrn_core.cli.output import tolerate_any_letter
 from pmrn_core.cli.wildcards import expanding_file_names
 from pmrn_core.data import PmrnError
+from pmrn_core.data.cures import Refusal
 from pmrn_core.data.version import __version__
 
 # Each command's module and summary. A module is imported only when its command is used.
@@ -20,10 +22,20 @@ COMMANDS = {
     "simulate": ("simulate", "Print a simulated survey with a known norm."),
     "robustness": ("simulate", "Test methods on simulated cohorts."),
 }
+_MOST_COMMANDS = 6
 
 
 class _BadInput(click.ClickException):
     exit_code = 2
+
+
+def _with_ways_on(error: PmrnError, ctx: click.Context) -> str:
+    """The message, its evidence, and each whole command that would work."""
+    parts = [str(error), *getattr(error, "__notes__", ())]
+    for cure in error.cures[:_MOST_COMMANDS] if isinstance(error, Refusal) else ():
+        if command := typed.cured(ctx, cure):
+            parts.append(f"{cure.label}:\n  {command}")
+    return "\n\n".join(parts)
 
 
 class _Commands(click.Group):
@@ -47,11 +59,19 @@ class _Commands(click.Group):
         kwargs["windows_expand_args"] = False
         return super().main(*args, **kwargs)
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if name and command:
+            typed.remember(ctx, command, name, rest)
+        return name, command, rest
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except PmrnError as error:
-            raise _BadInput(str(error)) from error
+            raise _BadInput(_with_ways_on(error, ctx)) from error
         except BrokenPipeError:
             raise  # click ends quietly, as `pmrn fit | head` needs
         except OSError as error:

@@ -5,11 +5,23 @@ from typing import Any
 
 import click
 
-from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags
+from pmrn_core.cli import typed
+from pmrn_core.cli.inputs import (
+    files_named,
+    kind_for,
+    open_files,
+    read_inputs,
+    reading_flags,
+    with_flags,
+)
 from pmrn_core.cli.output import refuse_overwriting, write_file
+from pmrn_core.cli.questions import RECOMMENDED, question_lines
 from pmrn_core.cli.sections import Sectioned
+from pmrn_core.data import DataError
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.methods.recommend import recommend
+from pmrn_core.questions.interview import Interview, interview
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns.maturity import UnmarkedCodes
 from pmrn_core.reading.kinds import holds_ogive
 from pmrn_core.reading.ogive import ogive_from
@@ -24,7 +36,7 @@ _ROWS_NAMED = 8
 @reading_flags
 @click.option("--left-out", metavar="FILE", help="Write the rows left out, with reasons, as CSV.")
 def check(left_out: str | None, **flags: Any) -> None:
-    """Say how a survey, a length table or an ogive is read, and what is left out."""
+    """Say how a survey, a length table or an ogive is read, what is left out, and what is open."""
     refuse_overwriting(files_named(flags), [left_out])
     table, options = open_files(flags)
     data: CohortRows
@@ -32,11 +44,15 @@ def check(left_out: str | None, **flags: Any) -> None:
         data = ogive_from(table, OgiveReading.from_dict(options))
         _describe(data)
     else:
+        found = interview(table, kind_for(table, options, None), options)
         try:
             inputs = read_inputs(table, options, flags, None)
-        except UnmarkedCodes as error:
-            _print(error.summary)
-            raise
+        except ChoiceNeeded as error:
+            if not found.to_show:
+                raise
+            _print(error.summary if isinstance(error, UnmarkedCodes) else ())
+            _ask(found)
+            raise DataError(str(error)) from error  # without the evidence and the commands again
         _describe(data := inputs.data)
         if inputs.ogive is not None:
             click.echo("\nOgive")
@@ -45,8 +61,20 @@ def check(left_out: str | None, **flags: Any) -> None:
         _print(
             [("Recommended method", f"{method.name}. {why} {method.lacks(inputs) or ''}".strip())]
         )
+        _ask(found)
     if left_out and data.origin:
         write_file(left_out, to_csv(data.origin.left_out))
+
+
+def _ask(found: Interview) -> None:
+    """The questions, and the command that takes each recommended answer."""
+    for question in found.to_show:
+        click.echo("\n" + "\n".join(question_lines(question)))
+    if not found.to_show:
+        return
+    command = typed.cured(click.get_current_context(), found.cure, "fit", without=["left_out"])
+    rest = "; add the flags of your choice where only you can say" if found.unanswered else ""
+    click.echo(f"\n{RECOMMENDED}{rest}:\n  {command}")
 
 
 def _print(lines: Iterable[tuple[str, str]]) -> None:
@@ -62,4 +90,4 @@ def _describe(data: CohortRows) -> None:
             named = ", ".join(map(str, rows[:_ROWS_NAMED])) + (
                 ", …" if len(rows) > _ROWS_NAMED else ""
             )
-            _print([("Note", f"{note} (Rows {named})" if named else note)])
+            _print([("Note", with_flags(note) + (f" (Rows {named})" if named else ""))])

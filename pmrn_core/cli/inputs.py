@@ -9,8 +9,13 @@ import click
 
 from pmrn_core.cli.flags import Command, option_flags, take_given
 from pmrn_core.cli.output import tell
+from pmrn_core.cli.questions import complete
 from pmrn_core.data import AgeOgive, Inputs, PmrnError, SettingsError, Survey
+from pmrn_core.data.cures import Cure, Refusal
+from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Option, options_of
+from pmrn_core.data.yearly import YearlySeries
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
@@ -63,29 +68,40 @@ def open_files(flags: dict[str, Any]) -> tuple[Table, dict[str, Any]]:
     return open_table(flags.pop("files"), flags.pop("join"), options), options
 
 
-def read_inputs(
-    table: Table, options: dict[str, Any], flags: dict[str, Any], method: str | None
-) -> Inputs:
-    """Also removes the flags of the ogive and the yearly series from `flags`."""
+def kind_for(table: Table, options: dict[str, Any], method: str | None) -> str:
+    """What the table holds. Adds to `options` what the method implies."""
     kind = guess_kind(table, options)
     if method is not None and not has_maturity(table, options):
         kind = LENGTHS if method == "bayes" else SURVEY
         options |= {"spawners_only": True} if method == "heino" else {}
-    own = {item.name for item in options_of(READINGS[kind])}
-    for name in options.keys() - own:
+    known = {item.name for item in options_of(READINGS[kind])}
+    for name in options.keys() - known:
         what = "individual fish" if kind == SURVEY else "lengths at age, with no maturity column"
         raise SettingsError(f"`{_DATA_OPTIONS[name].flag}` does not apply to a file of {what}.")
+    return kind
 
-    def ogive(own: Table, given: dict[str, Any]) -> AgeOgive:
-        if options.get("by") and own.find(options["by"]):
+
+def read_inputs(
+    table: Table, options: dict[str, Any], flags: dict[str, Any], method: str | None
+) -> Inputs:
+    """Also removes the flags of the ogive and the yearly series from `flags`."""
+    kind = kind_for(table, options, method)
+    try:
+        data = data_from(table, kind, options)
+    except ChoiceNeeded as error:
+        # A factor, such as sex, is compared within one fit, so no split is to be recommended.
+        complete(error, table, kind, {"by": ""} | options if flags.get("factor") else options)
+        raise
+
+    def ogive(beside: Table, given: dict[str, Any]) -> AgeOgive:
+        if options.get("by") and beside.find(options["by"]):
             given.setdefault("by", options["by"])
-        return ogive_from(own, OgiveReading(**given))
+        return ogive_from(beside, OgiveReading(**given))
 
-    return Inputs(
-        data_from(table, kind, options),
-        _read_beside(flags, "ogive", ogive),
-        _read_beside(flags, "yearly", lambda own, given: yearly_from(own, YearlyReading(**given))),
-    )
+    def yearly(beside: Table, given: dict[str, Any]) -> YearlySeries:
+        return yearly_from(beside, YearlyReading(**given))
+
+    return Inputs(data, _read_beside(flags, "ogive", ogive), _read_beside(flags, "yearly", yearly))
 
 
 def _read_beside(
@@ -103,7 +119,17 @@ def _read_beside(
         return read(load_table(path, file_options(options)), options)
     except PmrnError as error:
         text = re.sub(f"`--(?!{name})", f"`--{name}-", str(error))
-        raise SettingsError(f"In the {title}: {text}") from error
+        cures = (
+            Cure(cure.label, {f"{name}_{option}": value for option, value in cure.reading.items()})
+            for cure in (error.cures if isinstance(error, Refusal) else ())
+        )
+        raise Refusal(f"In the {title}: {text}", *cures) from error
+
+
+def with_flags(note: Notice) -> str:
+    if note.cure is None or not note.cure.flags or note.cure.flags in note:
+        return note
+    return f"{note} {note.cure.label}: {note.cure.flags}"
 
 
 def tell_reading(inputs: Inputs, *, with_notes: bool) -> None:
@@ -115,4 +141,4 @@ def tell_reading(inputs: Inputs, *, with_notes: bool) -> None:
         kept = f"{origin.rows_kept:,} of {origin.rows_read:,} rows kept{fish}"
         tell([f"{name.capitalize()}: {kept}, {left_out}."])
         if with_notes:
-            tell(origin.notes, "Note: ")
+            tell(map(with_flags, origin.notes), "Note: ")

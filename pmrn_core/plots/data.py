@@ -4,11 +4,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pmrn_core.data import AgeOgive, LengthsAtAge, Survey
-from pmrn_core.methods.barot.cellwise import usable_cells
 from pmrn_core.model.ages import maturing_ages
 from pmrn_core.plots.theme import GREY, IMMATURE, INK, MATURE, faded, styled, whole_ticks
 
 _MOST_AGES = 20
+_OF_EACH_STATE = 10
 _QUANTILES = {"lowerfence": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence": 0.975}
 
 
@@ -19,21 +19,22 @@ def _shown_ages(survey: Survey) -> Survey:
     return survey.select(survey.age <= max(maturing_ages(survey)[1], survey.age.min() + _MOST_AGES))
 
 
-def plot_cells(survey: Survey) -> go.Figure:
-    """Fish by cohort × age, with a dot where Barot's cell-by-cell method can work."""
-    cells = usable_cells(_shown_ages(survey).cells())
-    ages, cohorts = (np.arange(cells[k].min(), cells[k].max() + 1) for k in ("age", "cohort"))
+def plot_fish_by_year(survey: Survey) -> go.Figure:
+    """Fish by year × age, with a dot where both mature and immature fish are well sampled."""
+    cells = _shown_ages(survey).cells()
+    cells["year"] = cells["cohort"] + cells["age"]
+    ages, years = (np.arange(cells[k].min(), cells[k].max() + 1) for k in ("age", "year"))
     words = cells["n"].astype(str) + " fish, " + cells["n_mature"].astype(str) + " mature"
-    words += "<br>" + cells["reason"].replace("", "usable by itself")
+    words += "<br>Cohort " + cells["cohort"].astype(str)
     fish, text = (
         cells.assign(value=value)
-        .pivot(index="age", columns="cohort", values="value")
-        .reindex(index=ages, columns=cohorts)
+        .pivot(index="age", columns="year", values="value")
+        .reindex(index=ages, columns=years)
         for value in (np.log10(cells["n"]), words)
     )
-    figure = styled(x="Cohort", y=survey.age_label, height=420)
+    figure = styled(x="Year", y=survey.age_label, height=360)
     figure.add_heatmap(
-        x=cohorts,
+        x=years,
         y=ages,
         z=fish,
         text=text,
@@ -50,20 +51,20 @@ def plot_cells(survey: Survey) -> go.Figure:
             "thickness": 12,
             "outlinewidth": 0,
         },
-        hovertemplate="Cohort %{x}, age %{y}: %{text}<extra></extra>",
+        hovertemplate="%{x}, age %{y}: %{text}<extra></extra>",
     )
-    usable = cells[cells["reason"] == ""]
+    mixed = cells[np.minimum(cells["n_mature"], cells["n"] - cells["n_mature"]) >= _OF_EACH_STATE]
     figure.add_scatter(
-        x=usable["cohort"] if len(usable) else [None],
-        y=usable["age"] if len(usable) else [None],
+        x=mixed["year"] if len(mixed) else [None],
+        y=mixed["age"] if len(mixed) else [None],
         mode="markers",
         marker={"color": INK, "size": 5},
-        name=f"Usable by itself ({len(usable)} of {len(cells)} cells)",
+        name=f"Both states well sampled ({len(mixed)} of {len(cells)})",
         showlegend=True,
         hoverinfo="skip",
     )
     figure.update_xaxes(
-        range=(cohorts[0] - 0.5, cohorts[-1] + 0.5), **whole_ticks(cohorts[0], cohorts[-1], 7)
+        range=(years[0] - 0.5, years[-1] + 0.5), **whole_ticks(years[0], years[-1], 7)
     )
     return figure.update_yaxes(
         range=(ages[0] - 0.5, ages[-1] + 0.5), showgrid=False, **whole_ticks(ages[0], ages[-1])
@@ -73,7 +74,7 @@ def plot_cells(survey: Survey) -> go.Figure:
 def plot_sizes(survey: Survey, size_label: str) -> go.Figure:
     """Size at age by maturity: median, quartiles and the central 95%."""
     survey = _shown_ages(survey)
-    figure = styled(x=survey.age_label, y=size_label, height=420)
+    figure = styled(x=survey.age_label, y=size_label, height=360)
     for name, ink, chosen in (
         ("Immature", IMMATURE, ~survey.mature),
         ("Mature", MATURE, survey.mature),

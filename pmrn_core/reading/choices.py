@@ -1,11 +1,14 @@
 """The error for a file that can be read in more than one way."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from pmrn_core.data.cures import Cure, Refusal
+
+_PATH = re.compile(r"[/\\].*\.\w{1,8}$")
 
 
 class ChoiceNeeded(Refusal):
@@ -31,6 +34,8 @@ def quoted(text: object) -> str:
     """Users' text as it stands in a message: on one line, and cut if it is long."""
     line = " ".join(str(text).split())
     line = "".join(letter if letter.isprintable() else "?" for letter in line)
+    if len(line) > 61 and _PATH.search(line):
+        return f"`…{line[-60:]}`"  # a path ends in the file's name
     return f"`{line[:60]}…`" if len(line) > 61 else f"`{line or ' '}`"
 
 

@@ -13,7 +13,7 @@ from pmrn_core.data.options import Range
 from pmrn_core.data.rows import YEARS
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.columns import mature_counts, roles, screening, sizes, stages
+from pmrn_core.reading.columns import mature_counts, roles, screening, sizes
 from pmrn_core.reading.columns.age_classes import note_age_classes
 from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
 from pmrn_core.reading.columns.ages import check_age_unit, read_ages
@@ -28,7 +28,6 @@ from pmrn_core.reading.columns.maturity import (
     read_history,
     read_maturity,
     spawning_ages,
-    stage_table,
 )
 from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
@@ -42,7 +41,6 @@ from pmrn_core.reading.columns.survey_roles import (
 )
 from pmrn_core.reading.columns.unaged import drop_unaged
 from pmrn_core.reading.datras_raising import raising_factors
-from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
@@ -194,17 +192,6 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
         length is not None,
         readings,
     )
-
-
-def stages_in(table: Table, given: SurveyReading) -> tuple[dict[str, int], dict[str, str | None]]:
-    """The fish of each maturity code, and its meaning or None, for the user to confirm."""
-    rows = read_rows(table, given)
-    if not rows.reading.maturity:
-        return {}, {}
-    fish, meaning = stage_table(rows.sieve, rows.reading, rows.count, rows.is_datras)
-    if rows.is_datras and given.mature is None:
-        meaning |= {code: None for code in meaning if code_key(code) in stages.DOUBTFUL}
-    return fish, meaning
 
 
 def survey_from(table: Table, given: SurveyReading) -> Survey:

@@ -44,11 +44,11 @@ def test_upload_map_codes_fit_download_and_repeat(page, browser, address, series
     table.assign(mature=table["mature"] + 1).to_csv(file := tmp_path / "staged.csv", index=False)
     start(page)
     upload(page, file)
-    for code, state in (1, "immature"), (2, "mature"):
-        group = page.get_by_test_id("stButtonGroup").filter(has_text=f"Code {code}:")
-        group.get_by_text(state, exact=True).click()
+    expect(page.get_by_text("Immature by the evidence")).to_be_visible()
+    for state in "left out", "mature":
+        page.get_by_test_id("stButtonGroup").nth(1).get_by_text(state, exact=True).click()
         settle(page)
-    click(page, "Estimate the reaction norm")
+    click(page, "Go on")
     choose(page, "Barot")
     expect(figure(page, "Probability of maturing")).to_be_visible()
     expected = pmrn.fit(pmrn.read_survey(file, mature=2, immature=1), pmrn.Barot()).table()
@@ -56,7 +56,7 @@ def test_upload_map_codes_fit_download_and_repeat(page, browser, address, series
 
     go_to(page, "Upload")
     click(page, "Go on")
-    expect(page.get_by_role("radio", name="Barot", exact=True)).to_be_checked()
+    expect(page.get_by_role("radio", name="Barot", exact=True, include_hidden=True)).to_be_checked()
     (saved := tmp_path / "settings.json").write_bytes(download(page, "Settings (JSON)"))
     assert to_csv(pmrn.run_settings(saved).table()) == to_csv(expected)
 
@@ -92,7 +92,7 @@ def test_two_uploaded_files_reach_the_figures(page, data, ogive, tabs):
     start(page)
     upload(page, SAMPLE_DATA / data)
     upload(page, SAMPLE_DATA / ogive, box="ogive")
-    click(page, "Estimate the reaction norm")
+    click(page, "Go on")
     expect(figure(page, "Probability of maturing")).to_be_visible()
     for tab, words in tabs.items():
         click(page, tab, "tab")
@@ -121,7 +121,7 @@ def test_one_click_reaches_an_example_and_its_trend(page):
     click(page, "See an example")
     expect(figure(page, "Probability of maturing")).to_be_visible()
     click(page, "Has the norm moved?")
-    expect(page.get_by_text("The norm moved toward smaller sizes")).to_be_visible()
+    expect(page.get_by_text("for a given age, fell by")).to_be_visible()
 
 
 def test_users_text_stays_text_in_pages_and_in_the_offline_report(page, series, tmp_path):
@@ -138,8 +138,9 @@ def test_users_text_stays_text_in_pages_and_in_the_offline_report(page, series, 
     )
     expect(page.get_by_role("heading", name="**x** ![a](b).csv")).to_be_visible()
     select(page, "Split by", "=1")
-    click(page, "Estimate the reaction norm")
-    select(page, "Group", "=1")
+    click(page, "Go on")
+    page.get_by_test_id("stRadio").filter(has_text="=1").get_by_text("=1").first.click()
+    settle(page)
     expect(figure(page, HOSTILE)).to_be_visible()
     assert download(page, "Download the table").decode().splitlines()[1].startswith("'=1")
 

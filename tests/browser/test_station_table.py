@@ -13,4 +13,4 @@ def test_fish_and_stations_uploaded_together_are_joined(page, tmp_path):
     driver.settle(page)
     driver.upload(page, files)
     driver.click(page, "Join the station table")
-    expect(page.get_by_test_id("stMetric").first).to_contain_text("900")
+    expect(page.get_by_text("900 of 900 rows are kept")).to_be_visible()

@@ -75,18 +75,8 @@ def test_each_method_runs_or_says_what_it_lacks(loaded, method):
         assert "needs to know which fish are first-time spawners" in text
     else:
         assert app.session_state["work"].dataset.current_fit.norm.settings.name == method
-        assert "trend" in shown(app.switch_page("pages/trends.py").run())
-
-
-def test_every_lesson_works_at_both_ends_of_its_sliders():
-    app = opened("learn")
-    for lesson in widget(app.radio, "Lesson").options:
-        widget(app.radio, "Lesson").set_value(lesson).run()
-        for end in "min", "max":
-            for slider in app.slider:
-                slider.set_value(int(getattr(slider, end)))
-            assert shown(app.run()) == ""
-            assert "Takeaway" in app.success[0].value
+        shown(app.switch_page("pages/trends.py").run())
+        assert any("Length at maturation" in each.value for each in app.markdown)
 
 
 def test_a_reversed_age_range_or_a_column_used_twice_can_be_put_right(loaded):

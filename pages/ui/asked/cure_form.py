@@ -10,10 +10,12 @@ from pages.ui.frame import text
 from pages.ui.kept import state
 from pages.ui.kept.dataset import NUMBERS, Dataset
 from pages.ui.kept.draft import Draft
+from pages.ui.kept.upload import Upload
 from pmrn_core.data import PmrnError
 from pmrn_core.data.cures import Cure
 from pmrn_core.methods import METHODS, Method
 from pmrn_core.methods.recommend import recommend, starting_settings
+from pmrn_core.reading.columns.stages import OPTION_OF
 
 _FAILED = "cure_failed"
 
@@ -54,7 +56,7 @@ def _change(cure: Cure) -> Cure | None:
         return None
     method = _method_in_use(data)
     inverse = Cure(
-        cure.label, _before(cure.reading, draft.data.options), _settings_before(cure, method)
+        cure.label, _reading_before(cure, draft.data, data), _settings_before(cure, method)
     )
     try:
         if cure.method or method != _recommended(data):
@@ -101,12 +103,18 @@ def _with_settings(method: Method, changes: Mapping[str, Any], data: Dataset) ->
     )
 
 
-def _before(changes: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
-    before = {name: options.get(name) for name in changes}
-    if changes.get("where"):
-        before["where"] = {
-            name: (options.get("where") or {}).get(name) for name in changes["where"]
-        }
+def _reading_before(cure: Cure, upload: Upload, data: Dataset) -> dict[str, Any]:
+    """What the user had entered or picked; a recommendation comes back by itself."""
+    picked = {k: v for pick in upload.answers.picks.values() for k, v in pick.reading.items()}
+    codes = {
+        k: v for k, v in data.inputs.origins["data"].options.items() if k in OPTION_OF.values()
+    }
+    before = {name: (upload.options | picked | codes).get(name) for name in cure.reading}
+    if cure.reading.get("where"):
+        filters = upload.options.get("where") or {}
+        before["where"] = {name: filters.get(name) for name in cure.reading["where"]}
+    elif "where" in before:
+        before["where"] = upload.options.get("where")
     return before
 
 

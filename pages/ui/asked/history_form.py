@@ -1,11 +1,11 @@
 """Files that follow animals: their ids, their sizes at each age, and the unit of age."""
 
+from typing import Any
+
 import streamlit as st
 
 from pages.ui.asked import reading_form
-from pages.ui.frame import text
 from pages.ui.kept.upload import Upload
-from pmrn_core.data import Inputs
 from pmrn_core.data.options import options_of
 from pmrn_core.data.rows import AGE_UNITS, YEARS
 from pmrn_core.reading.columns.back_calculated import prefixes
@@ -16,39 +16,41 @@ _OPTIONS = {item.name: item for item in options_of(SurveyReading)}
 
 
 def history_widgets(upload: Upload, table: Table) -> None:
-    first, second, third = st.columns(3)
-    item, now = _OPTIONS["id"], upload.options.get("id")
-    before = table.need_all(now, item.flag) if now else []
-    picked = first.multiselect(
-        item.label, table.names, before, key=upload.key("id"), help=item.help, placeholder="(none)"
-    )
-    reading_form.set_option(upload, "id", ",".join(picked) or None)
+    """They show what the answers have chosen, and overrule those only when they are changed."""
+    in_use = upload.interview().options
+    first, second, third, last = st.columns(4)
 
-    item, now = _OPTIONS["sizes_at_age"], upload.options.get("sizes_at_age") or ""
+    def shared(name: str, tip: str = "") -> dict[str, Any]:
+        key = upload.key(f"{name}:{in_use.get(name)}")
+        return {"label": _OPTIONS[name].label, "help": tip or _OPTIONS[name].help, "key": key}
+
+    before = table.need_all(in_use["id"], "--id") if in_use.get("id") else []
+    ids = first.multiselect(
+        options=table.names, default=before, placeholder="(none)", **shared("id")
+    )
+    if ids != before:
+        _change(upload, id=",".join(ids))
+
+    now = in_use.get("sizes_at_age") or ""
     runs = list(dict.fromkeys(["", *prefixes(table), now]))
     prefix = second.selectbox(
-        item.label,
-        runs,
-        runs.index(now),
-        lambda prefix: f"{prefix}1, {prefix}2, …" if prefix else "(none)",
-        upload.key(item.name),
-        "The columns that hold each fish's own size at each age.",
+        options=runs,
+        index=runs.index(now),
+        format_func=lambda prefix: f"{prefix}1, {prefix}2, …" if prefix else "(none)",
+        **shared("sizes_at_age", "The columns that hold each fish's size at each age."),
     )
-    reading_form.set_option(upload, item.name, prefix or None)
+    if prefix != now:
+        _change(upload, sizes_at_age=prefix)
 
-    item, now = _OPTIONS["age_unit"], upload.options.get("age_unit") or YEARS
-    unit = third.selectbox(
-        item.label, AGE_UNITS, AGE_UNITS.index(now), key=upload.key(item.name), help=item.help
-    )
+    now = in_use.get("age_unit") or YEARS
+    unit = third.selectbox(options=AGE_UNITS, index=AGE_UNITS.index(now), **shared("age_unit"))
     if unit != now:
         upload.options.pop("year", None)
-        upload.redraw(age_unit=unit)
-        st.rerun()
+        _change(upload, age_unit=unit)
+    with last:
+        reading_form.other_options(upload, SurveyReading, ["age_class"], columns=1)
 
 
-def offers(upload: Upload, inputs: Inputs) -> None:
-    """The other readings that the file suggests, each a click away."""
-    for note, (label, options) in inputs.origins["data"].offers.items():
-        left, right = st.columns([3, 1], vertical_alignment="center")
-        left.info(text.message(note))
-        right.button(label, type="primary", on_click=upload.redraw, kwargs=dict(options))
+def _change(upload: Upload, **options: str) -> None:
+    upload.redraw(**options)
+    st.rerun()

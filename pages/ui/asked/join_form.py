@@ -3,7 +3,6 @@
 from pathlib import PurePath
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.ui.frame import text
@@ -15,20 +14,22 @@ from pmrn_core.reading.files.join_offer import Offer, station_offer
 from pmrn_core.reading.settings import file_options
 
 
-def join_widgets(upload: Upload, extras: DeltaGenerator) -> None:
-    """The way to add a station table by hand goes among the `extras`."""
-    if upload.stations:
-        _joined(upload)
-        return
+def pending_offer(upload: Upload) -> Offer | None:
+    if upload.stations or upload.join_declined:
+        return None
     reading = file_options(upload.options)
-    offer = upload.remember(
+    return upload.remember(
         "offer",
         (upload.stamps, reading),
         lambda: station_offer(upload.sources, upload.fish_table, reading),
     )
-    if offer is not None and not upload.join_declined:
-        _offer(upload, offer)
-    with extras.expander("Add a station table"):
+
+
+def station_widgets(upload: Upload) -> None:
+    if upload.stations:
+        _joined(upload)
+        return
+    with st.expander("Add a station table"):
         key = upload.key("stations")
         st.file_uploader(
             "A table with one row for each station or haul, such as its year, position and depth",
@@ -44,21 +45,19 @@ def _take(upload: Upload, key: str) -> None:
         upload.redraw()
 
 
-def _offer(upload: Upload, offer: Offer) -> None:
+def ask_to_join(upload: Upload, offer: Offer) -> None:
     def accept() -> None:
         upload.sources, upload.stations = offer.fish, [offer.stations]
         upload.redraw(on=",".join(offer.key), join_sheet=offer.sheet)
 
-    st.info(
-        f"{text.code(offer.sheet or offer.stations.name)} seems to be a station table: it has one "
-        f"row for each {listed(map(text.code, offer.key))}. Join it to give your fish its columns."
+    st.markdown(
+        f"**Join the station table?** {text.code(offer.sheet or offer.stations.name)} has one row "
+        f"for each {listed(map(text.code, offer.key))}. Joining it gives your fish its columns."
     )
     with st.container(horizontal=True):
         st.button("Join the station table", type="primary", on_click=accept)
         refusal = "No, leave it out" if offer.sheet else "No, read all as one table of fish"
         st.button(refusal, on_click=setattr, args=(upload, "join_declined", True))
-    if not offer.sheet:
-        st.stop()
 
 
 def _joined(upload: Upload) -> None:

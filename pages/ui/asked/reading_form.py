@@ -1,20 +1,17 @@
 """Widgets for how a file is read. Each writes its value into the upload's options."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.asked.settings_form import option_widgets
 from pages.ui.frame import text
 from pages.ui.kept.upload import Upload
-from pmrn_core.data import PmrnError, limits
+from pmrn_core.data import limits
 from pmrn_core.data.options import options_of
 from pmrn_core.data.rows import YEARS
-from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import roles
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.table import Table
@@ -24,29 +21,6 @@ _UNITS = ("mm", "cm", "m", "in", "g", "kg")
 _MOST_VALUES_LISTED = 200
 _MOST_CODES = 12
 _COLUMNS = 4
-
-
-@contextmanager
-def questions(upload: Upload, place: DeltaGenerator) -> Iterator[None]:
-    """Put a reader's question to the user, with a button for each answer, and end the page."""
-    try:
-        yield
-    except ChoiceNeeded as question:
-        place.warning(text.message(question))
-        with place.container(horizontal=True):
-            for number, (label, options) in enumerate(question.choices.items()):
-                key = upload.key(f"choice{number}")
-                st.button(text.literal(label), key, on_click=upload.redraw, kwargs=dict(options))
-        if question.rows is not None:
-            place.dataframe(question.rows, hide_index=True, height=220)
-        st.stop()
-    except PmrnError as error:
-        place.error(text.message(error))
-        if upload.options:
-            place.button(
-                "Undo my choices for this file", upload.key("reset"), on_click=upload.reset
-            )
-        st.stop()
 
 
 def set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
@@ -85,6 +59,7 @@ def column_widgets(
                 continue
             worked_out = [FROM_HL] if role == "raising" and "HL" in table.companions else []
             names = list(dict.fromkeys(["", *table.names, *worked_out, now]))
+            shared["key"] = upload.key(f"{role}:{now}")  # an answer may change the column
             value = st.selectbox(
                 item.label,
                 names,
@@ -98,9 +73,11 @@ def column_widgets(
                 st.rerun()
 
 
-def other_options(upload: Upload, reading: type[Reading], chosen: Iterable[str]) -> None:
+def other_options(
+    upload: Upload, reading: type[Reading], chosen: Iterable[str], columns: int = _COLUMNS
+) -> None:
     items = [item for item in options_of(reading) if item.name in chosen]
-    entered = option_widgets(items, upload.key("more"), values=upload.options, columns=_COLUMNS)
+    entered = option_widgets(items, upload.key("more"), values=upload.options, columns=columns)
     for name, value in entered.items():
         set_option(upload, name, value, False)
 

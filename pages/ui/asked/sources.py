@@ -12,6 +12,7 @@ from pages.ui.kept import session, state
 from pages.ui.kept.draft import Draft
 from pages.ui.kept.upload import Upload
 from pmrn_core.data import PmrnError
+from pmrn_core.questions.question import Answers
 from pmrn_core.reading import Source
 from pmrn_core.reading.choices import ChoiceNeeded, listed
 from pmrn_core.report.settings_file import parse_settings, version_note
@@ -31,7 +32,7 @@ def _take(role: str, key: str) -> None:
     if not sources:
         return
     session.drop_uploaded_files()  # so the next file replaces these, and does not join them
-    upload, now = Upload(sources), state.draft()
+    upload, now = Upload(sources, answers=Answers()), state.draft()
     try:
         upload.table  # noqa: B018
     except ChoiceNeeded:
@@ -60,7 +61,15 @@ def uploader(role: str, label: str, tip: str) -> None:
         text.show_error(failure)
 
 
-def uploaders() -> None:
+def ways_in(has_data: bool) -> None:
+    _uploaders()
+    with st.expander("Examples and templates", expanded=not has_data):
+        _examples()
+    with st.expander("Repeat a saved analysis"), layout.guarded():
+        _saved_analysis()
+
+
+def _uploaders() -> None:
     boxes = (
         (
             "data",
@@ -79,14 +88,14 @@ def uploaders() -> None:
             uploader(*box)
 
 
-def examples() -> None:
+def _examples() -> None:
     columns = [column for _ in range(0, len(EXAMPLES), 3) for column in st.columns(3)]
     for column, (name, example) in zip(columns, EXAMPLES.items(), strict=False):
         with column.container(border=True, height="stretch"):
             st.button(example.title, on_click=state.start_example, args=(name,), width="stretch")
             st.caption(text.literal(example.truth))
             for place, file in enumerate(example.files):
-                content = partial(lambda own, k: own.sources()[k].content, example, place)
+                content = partial(lambda each, k: each.sources()[k].content, example, place)
                 st.download_button(
                     text.literal(file),
                     content,
@@ -99,7 +108,7 @@ def examples() -> None:
                 )
 
 
-def saved_analysis() -> None:
+def _saved_analysis() -> None:
     files = st.file_uploader(
         "The settings file, together with its data unless they are already loaded",
         accept_multiple_files=True,
@@ -123,7 +132,7 @@ def saved_analysis() -> None:
         for part in (saved.ogive, saved.yearly)
     )
     text.show_warnings(version_note(saved))
-    if st.button("Repeat this analysis", type="primary"):
+    if st.button("Repeat this analysis", type="secondary" if now.data else "primary"):
         label = listed((PurePath(source.name).name for source in data.sources), 3)
         state.start(
             Draft(

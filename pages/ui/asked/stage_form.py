@@ -1,75 +1,95 @@
-"""The maturity codes, each with its fish, to be marked mature, immature or left out."""
+"""The table of maturity codes, each with its evidence and its meaning."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+from itertools import chain, repeat
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.frame import text
 from pages.ui.kept.upload import Upload
-from pmrn_core.reading.columns.stages import DOUBTFUL, IMMATURE, LEFT_OUT, MATURE
-from pmrn_core.reading.files.column import code_key
-from pmrn_core.reading.settings import SurveyReading
-from pmrn_core.reading.survey import stages_in
+from pmrn_core.questions.code_proposals import Basis
+from pmrn_core.questions.codes import Code, CodesQuestion
+from pmrn_core.reading.columns.stages import LEFT_OUT, OPTION_OF
 
-_OPTIONS = {IMMATURE: "immature", MATURE: "mature", LEFT_OUT: "leave_out"}
-_COLUMNS = 3
+_WIDTHS = (1.3, 3.0, 4.6, 3.1)
+_CELL = "flex:1;text-align:center;font-size:0.75rem;padding:0.3rem 0;white-space:nowrap"
 
 
-def stage_widgets(upload: Upload, column: str, is_datras: bool, status: DeltaGenerator) -> bool:
-    """Write the marks into the upload's options, and say whether every code has one."""
-    given = {name: upload.options.pop(name, []) for name in _OPTIONS.values()}
-    if not column:
-        return True
-    if not upload.marks:
-        # Codes that came with a settings file.
-        upload.marks[column] = {code_key(c): s for s, name in _OPTIONS.items() for c in given[name]}
-    marks = upload.marks.setdefault(column, {})
-    reading = SurveyReading.from_dict(upload.options)
-    fish, proposal = upload.remember(
-        "stages", (upload.stamps, upload.options), lambda: stages_in(upload.table, reading)
+def code_table(upload: Upload, question: CodesQuestion) -> None:
+    """Codes of a known scale are folded, so that those which need thought come first."""
+    known = [code for code in question.codes if code.proposal.basis == Basis.ICES]
+    others = [code for code in question.codes if code not in known]
+    with st.container(key="codes"):
+        _shortcuts(upload, question)
+        _rows(upload, question, others)
+        if known:
+            with st.expander(f"By the ICES scale: {_marked(known)}"):
+                _rows(upload, question, known)
+
+
+def _marked(codes: Sequence[Code]) -> str:
+    of = {meaning: [c.code for c in codes if c.meaning == meaning] for meaning in OPTION_OF}
+    return text.literal("; ".join(f"{', '.join(of[m])} {m}" for m in of if of[m]))
+
+
+def _shortcuts(upload: Upload, question: CodesQuestion) -> None:
+    ways = question.roman_readings
+    unmarked = [code for code in question.codes if code.meaning is None]
+    if not ways and 2 < len(unmarked) < len(question.codes):
+        label = f"Leave out the {sum(code.fish for code in unmarked):,} fish with unmarked codes"
+        ways = {label: dict.fromkeys(question.unmarked, LEFT_OUT)}
+    with st.container(horizontal=True) if ways else st.empty():
+        for label, marks in ways.items():
+            st.button(label, on_click=upload.mark, args=(question.column, marks))
+
+
+def _rows(upload: Upload, question: CodesQuestion, codes: Sequence[Code]) -> None:
+    if not codes:
+        return
+    _, sizes, use, _ = st.columns(_WIDTHS, vertical_alignment="bottom")
+    unit = f" ({text.literal(question.unit)})" if question.unit else ""
+    sizes.caption(f"% of fish with the code, by size{unit}")
+    sizes.html(_strip(question.size_classes))
+    by_country = any(code.countries for code in codes)
+    use.caption(
+        "When it is used" + (", and for what % of each country's fish" if by_country else "")
     )
-
-    st.subheader("Maturity codes", anchor=False)
-    advice = "Mature means maturing to spawn this season, or having spawned before."
-    if is_datras:
-        advice += (
-            " ICES does not split its stages in two: the marks are a proposal, model-labelled from "
-            "the stages' names. Mark all of a Roman scale, or leave all of it out."
+    for code in codes:
+        name, sizes, use, meaning = st.columns(_WIDTHS, vertical_alignment="center")
+        name.markdown(
+            f"**{text.literal(code.code)}** {text.literal(code.name.lower())}  \n{code.fish:,} fish"
         )
-        if any(code_key(code) in DOUBTFUL for code in fish):
-            advice += (
-                " Code 5 is “resting” by name, which is mature, but some countries give it to "
-                "young fish. However you mark it, the trend is also checked the other ways."
-            )
-    st.caption(advice)
-    meaning = {}
-    for place, (code, number) in enumerate(fish.items()):
-        if place % _COLUMNS == 0:
-            row = st.columns(_COLUMNS)
-        now = marks.get(code_key(code), proposal[code])
-        meaning[code] = row[place % _COLUMNS].segmented_control(
-            f"Code **{text.literal(code)}**: {number:,} fish",
-            list(_OPTIONS),
-            default=now,
-            key=upload.key(f"code:{column}:{code}"),
+        sizes.html(_strip(code.percents, code.shares))
+        use.caption(f"{text.literal(code.use)}  \n{text.literal(code.advice)}")
+        key = upload.key(f"code:{question.column}:{code.code}:{code.meaning}")
+        meaning.segmented_control(
+            f"Code {text.literal(code.code)}",
+            list(OPTION_OF),
+            default=code.meaning,
+            required=True,
+            key=key,
+            on_change=_mark,
+            args=(upload, question.column, code.code, key),
+            label_visibility="collapsed",
         )
-        if meaning[code] not in (None, now):
-            marks[code_key(code)] = str(meaning[code])
-    unmarked = [code for code in fish if meaning[code] is None]
-    if unmarked:
 
-        def leave_out() -> None:
-            marks.update({code_key(code): LEFT_OUT for code in unmarked})
-            upload.redraw()
 
-        status.warning(
-            f"Mark {', '.join(map(text.code, unmarked))} under “Maturity codes” below, to go on. A "
-            "code that could mean either is never guessed."
-        )
-        if len(unmarked) < len(fish):
-            st.button(
-                f"Leave out these {sum(fish[code] for code in unmarked):,} fish", on_click=leave_out
-            )
-        return False
-    for state, name in _OPTIONS.items():
-        upload.options[name] = [code for code in fish if meaning[code] == state]
-    return True
+def _mark(upload: Upload, column: str, code: str, key: str) -> None:
+    if meaning := st.session_state[key]:
+        upload.mark(column, {code: meaning})
+
+
+def _strip(texts: Iterable[str], shares: Iterable[float] = ()) -> str:
+    """A row of cells, shaded by their shares."""
+    cells = (
+        f'<span style="{_CELL};background:rgba(62,155,208,{_shade(share):.2f})">'
+        f"{html.escape(words)}</span>"
+        for words, share in zip(texts, chain(shares, repeat(math.nan)), strict=False)
+    )
+    return f'<div style="display:flex;gap:1px">{"".join(cells)}</div>'
+
+
+def _shade(share: float) -> float:
+    return 0 if math.isnan(share) else 0.06 + 0.74 * share**0.7

@@ -45,7 +45,8 @@ class Draft:
     def read(self) -> Inputs:
         """A yearly series that cannot be read yet does not hold up the fish."""
         assert self.data is not None
-        inputs = Inputs(self.data.data(), self.ogive.ogive() if self.ogive else None)
+        data, by = self.data.data(), self.data.interview().options.get("by")
+        inputs = Inputs(data, self.ogive.ogive(by) if self.ogive else None)
         with suppress(PmrnError):
             inputs = replace(inputs, yearly=self.yearly.yearly() if self.yearly else None)
         return inputs

@@ -1,19 +1,23 @@
 """One file as it was uploaded, and what the user has said about it."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pages.ui.kept.dataset import NUMBERS
-from pmrn_core.data import AgeOgive, FileStamp, LengthsAtAge, Survey
+from pmrn_core.data import AgeOgive, DataError, FileStamp, LengthsAtAge, Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.yearly import YearlySeries
+from pmrn_core.questions.codes import marks_in
+from pmrn_core.questions.interview import Interview, interview
+from pmrn_core.questions.question import Answers
 from pmrn_core.reading import Source
-from pmrn_core.reading.columns.roles import AnyReading
+from pmrn_core.reading.columns.stages import OPTION_OF
 from pmrn_core.reading.files.join import joined, load_stations
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.kinds import data_from, guess_kind
+from pmrn_core.reading.kinds import guess_kind
 from pmrn_core.reading.ogive import ogive_from
 from pmrn_core.reading.settings import OgiveReading, YearlyReading, file_options
 from pmrn_core.reading.yearly import yearly_from
@@ -21,12 +25,13 @@ from pmrn_core.reading.yearly import yearly_from
 
 @dataclass(eq=False)
 class Upload:
-    """Files and their reading options. The options are the one record of what was entered.
+    """Files and their reading options. With `answers`, they are the record of what was entered.
 
     Attributes:
         stations: The file of the station table, if one is joined to the fish.
-        marks: For each maturity column, the meaning that the user gave each code.
+        answers: To the questions that the file raises. Only a new upload takes advice.
         filtered: The columns chosen to filter on, with or without values yet.
+        unfolded: Whether the settings had to be opened, and so stay open.
     """
 
     sources: list[Source]
@@ -34,8 +39,10 @@ class Upload:
     kind: str | None = None
     stations: list[Source] = field(default_factory=list)
     join_declined: bool = False
-    marks: dict[str, dict[str, str]] = field(default_factory=dict)
+    answers: Answers = field(default_factory=lambda: Answers(advised=False))
     filtered: list[str] = field(default_factory=list)
+    unfolded: bool = False
+    number: int = field(default_factory=lambda: next(NUMBERS))
     _generation: int = field(default_factory=lambda: next(NUMBERS))
     _kept: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
@@ -45,26 +52,34 @@ class Upload:
     def redraw(self, **options: Any) -> None:
         """Change options from outside their widgets, which must then start afresh."""
         self.options |= options
+        self._drop_picks(options)
         self._generation = next(NUMBERS)
 
     def apply(self, cure: Cure) -> None:
         self.options = cure.applied_to(self.options)
-        if cure.reading.keys() & {"mature", "immature", "leave_out"}:
-            self.marks = {}
+        self._drop_picks(cure.reading)
         self.redraw()
 
-    def copy(self) -> "Upload":
-        entered = {name: copy.deepcopy(getattr(self, name)) for name in ("options", "marks")}
-        return replace(self, **entered, _kept=dict(self._kept))
+    def _drop_picks(self, changed: Mapping[str, Any]) -> None:
+        """An earlier answer must not overrule an option that is set after it."""
+        names = changed.keys() - {"where"}
+        picks = self.answers.picks.items()
+        self.answers.picks = {topic: pick for topic, pick in picks if not names & {*pick.reading}}
 
-    def size(self) -> int:
-        """Roughly, in bytes: the files, and the table with what is read from it."""
-        table = self._kept.get("fish", (None, None))[1]
-        files = sum(len(source.content) for source in (*self.sources, *self.stations))
-        return files + (0 if table is None else 4 * table.cells.nbytes)
+    def mark(self, column: str, marks: Mapping[str, str]) -> None:
+        """Codes that the options list become marks too, so that new codes are asked about."""
+        if marks := marks_in(self.options) | dict(marks):
+            self.answers.marks[column] = self.answers.marks.get(column, {}) | marks
+        self.options = {k: v for k, v in self.options.items() if k not in OPTION_OF.values()}
+
+    def copy(self) -> "Upload":
+        entered = ("options", "answers", "filtered")
+        copies = {name: copy.deepcopy(getattr(self, name)) for name in entered}
+        return replace(self, **copies, _kept=dict(self._kept))
 
     def reset(self) -> None:
         self.options, self.filtered = {}, []
+        self.answers.picks = {}
         self.redraw()
 
     def drop_stations(self) -> None:
@@ -82,10 +97,6 @@ class Upload:
         }
         self.stations = []
         self.redraw()
-
-    def columns(self, reading: type[AnyReading]) -> AnyReading:
-        """The options that choose columns. A bad age range must not keep its widgets from view."""
-        return reading.from_dict(self.options | {"ages": None})
 
     def remember(self, name: str, key: object, work: Any) -> Any:
         if name not in self._kept or self._kept[name][0] != key:
@@ -119,17 +130,28 @@ class Upload:
     def chosen_kind(self) -> str:
         return self.kind or guess_kind(self.table, self.options)
 
-    def data(self) -> Survey | LengthsAtAge:
+    def interview(self) -> Interview:
         kind = self.chosen_kind
         return self.remember(
-            "data",
-            (self.stamps, kind, self.options),
-            lambda: data_from(self.table, kind, self.options),
+            "interview",
+            (self.stamps, kind, self.options, self.answers),
+            lambda: interview(self.table, kind, self.options, self.answers),
         )
 
-    def ogive(self) -> AgeOgive:
+    def data(self) -> Survey | LengthsAtAge:
+        found = self.interview()
+        if found.refusal is not None:
+            raise found.refusal.with_traceback(None)
+        if found.unanswered or found.data is None:
+            asked = found.unanswered[0].asked
+            raise DataError(f"This leaves a question open on the upload page: {asked}")
+        return found.data
+
+    def ogive(self, by: str | None = None) -> AgeOgive:
+        """It is split as the data are, `by` their column, if it has that column too."""
+        options = {"by": by} | self.options if by and self.table.find(by) else self.options
         return self.remember(
-            "ogive", self.options, lambda: ogive_from(self.table, OgiveReading(**self.options))
+            "ogive", options, lambda: ogive_from(self.table, OgiveReading(**options))
         )
 
     def yearly(self) -> YearlySeries:

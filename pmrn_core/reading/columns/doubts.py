@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import grave, remark
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns import stages
@@ -13,7 +14,7 @@ from pmrn_core.reading.files.column import Codes, code_key
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
-_STATES = {"mature": stages.MATURE, "immature": stages.IMMATURE, "leave_out": stages.LEFT_OUT}
+_STATES = {option: state for state, option in stages.OPTION_OF.items()}
 # Stages that may hold both fish that have spawned and fish that never have.
 _AMBIGUOUS_IN_DATRAS = (*stages.DOUBTFUL, *stages.RESTING, "b", "52")
 _AMBIGUOUS_WORDS = ("rest", "skip", "regenerat", "recover", "inactive")
@@ -44,7 +45,7 @@ def doubtful_codes(
     `marked` has the codes of each state, as reading options.
     """
     codes = sieve.table[str(reading.maturity)].codes
-    states = {code: _STATES[option] for option, own in marked.items() for code in own}
+    states = {code: _STATES[option] for option, listed in marked.items() for code in listed}
     numbers = codes.counts(fish.count)
     total = sum(numbers.get(code, 0) for code in states)
     misplaced = _among_the_young(codes, states, fish)
@@ -59,17 +60,20 @@ def doubtful_codes(
         known = is_datras and key in stages.DOUBTFUL
         text = f"Maturity code {quoted(code)} ({number:,} fish) is counted as mature"
         if code in misplaced:
-            text += f", yet {misplaced[code]} have it"
-        text += "."
-        if known:
-            text += " It is “resting” by name, but some countries give it to young fish."
+            text += f", yet {misplaced[code]} have it."
+            text += " It is “resting” by name." if known else ""
+        else:
+            text += ", yet some countries give this “resting” stage to young fish."
         if code in misplaced or (known and code in doubtful):
             text += (
                 " If such fish have never spawned, the midpoints are too low and a trend may be "
                 "false or hidden. Look up how the code was used, and mark it immature or leave it "
                 "out if in doubt."
             )
-            sieve.note(grave("staging", text), sieve.kept & codes.rows_with([code]))
+            cure = Cure(
+                f"Leave out code {code}", stages.as_options(states | {code: stages.LEFT_OUT})
+            )
+            sieve.note(grave("staging", text, cure), sieve.kept & codes.rows_with([code]))
         elif known:
             sieve.note(remark("staging", f"{text} Too few fish have it to matter much."))
     return doubtful

@@ -6,6 +6,7 @@ import numpy as np
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.columns import stages
@@ -82,7 +83,7 @@ def read_maturity(
             of[name].append(code)
     sieve.drop(column.missing & np.isnan(state), "no maturity")
     for code in of[LEFT_OUT]:
-        sieve.drop(column.codes.rows_with([code]), f"maturity code {code} is left out")
+        sieve.exclude(column.codes.rows_with([code]), f"maturity code {code} is left out")
     return state, {"mature": of[MATURE], "immature": of[IMMATURE], "leave_out": of[LEFT_OUT]}
 
 
@@ -98,8 +99,8 @@ def _note_codes(
         sieve.note(
             caution(
                 "staging",
-                "ICES does not split its stages into mature and immature. This split is a "
-                "proposal, model-labelled from the stages' names: check it.",
+                "The split of the ICES stages into mature and immature is a proposal, "
+                "model-labelled from the stages' names. ICES makes no such split, so check it.",
             )
         )
     developing = [code for code in of[MATURE] if code_key(code).endswith("developing")]
@@ -122,7 +123,7 @@ def _note_codes(
     unlisted = [code for code in of[LEFT_OUT] if code_key(code) not in said]
     if unlisted and reading.mature is not None and reading.immature is not None:
         sieve.note(
-            caution(
+            sieve.rank_of(sieve.kept & codes.rows_with(unlisted))(
                 "staging",
                 f"Codes marked neither mature nor immature are left out: "
                 f"{stages.with_fish(unlisted, fish)}.",
@@ -130,12 +131,18 @@ def _note_codes(
         )
     roman = [code for code in fish if code_key(code) in stages.ROMAN]
     if roman and set(roman) <= set(of[LEFT_OUT]) and "i" in map(code_key, of[IMMATURE]):
+        without_roman = {
+            code: LEFT_OUT if code_key(code) == "i" else str(state)
+            for state, marked in of.items()
+            for code in marked
+        }
         sieve.note(
             grave(
                 "staging",
-                "Stage `I` is kept while the rest of the Roman scale is left out. That keeps only "
-                "the immature fish of those samples, and biases the norm. Leave out all of it, or "
+                "Stage `I` is kept while the rest of the Roman scale is left out, which keeps only "
+                "the immature fish of those samples and biases the norm. Leave out all of it, or "
                 "none.",
+                Cure("Leave out stage I too", stages.as_options(without_roman)),
             ),
             sieve.kept & codes.rows_with(["i"]),
         )
@@ -193,7 +200,8 @@ def spawning_ages(
 
 def _marked_first(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
     if reading.first_time in (reading.maturity, reading.mature_count):
-        sieve.note(caution("staging", "Every mature fish is taken as a first-time spawner."))
+        rank = remark if reading.id else caution  # an animal's later rows are left out anyway
+        sieve.note(rank("staging", "Every mature fish is taken as a first-time spawner."))
         return state
     codes = sieve.table[str(reading.first_time)].codes
     used = [code for code in codes.counts(sieve.kept) if code != MISSING]

@@ -1,7 +1,9 @@
 """Whether the sexes among a file's fish mature differently, and can be fitted apart."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,7 @@ from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.words import rounded
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
@@ -20,7 +23,7 @@ FEMALES, MALES = "females", "males"
 _SEX_OF = dict.fromkeys(("f", "female", "females", "fem", "♀"), FEMALES)
 _SEX_OF |= dict.fromkeys(("m", "male", "males", "♂"), MALES)
 _UNSEXED = re.compile(r"[uijx]|9+|-\d+|.*\?|(un|ind|imm|juv|not).*")
-_MOST_CODES = 50
+_MOST_CODES, _ROWS_TO_GLANCE = 50, 40
 _FEWEST_FISH, _LEAST_SHARE = 10, 0.02
 _SIZE_CLASSES, _ROWS_IN_CLASS = 30, 25
 # The sexes differ past both: two-sided 1%, and odds of being mature that differ by over a quarter.
@@ -75,6 +78,11 @@ class Sexes:
         immature = (fish.count - mature) * ((fish.size >= least) & (fish.age >= from_age))
         return float(immature[self.unsexed].sum() / max(1, immature.sum()))
 
+    @property
+    def can_be_compared(self) -> bool:
+        """Not where only spawners were sampled."""
+        return bool(np.ptp(self.fish.mature) > 0)
+
     def can_be_parted(self, from_age: float = 0) -> bool:
         return self.unsexed_share(from_age) <= _MOST_UNSEXED
 
@@ -96,6 +104,8 @@ class Sexes:
     def difference(self) -> str:
         """In words that follow a comma or a colon."""
         first, second = self.pair
+        if not self.can_be_compared:
+            return "both sexes occur, and they often mature at different sizes"
         if not self.differ:
             return "no clear difference is seen in the share mature at a given size and age"
         spread = np.ptp(self.fish.size)
@@ -109,7 +119,7 @@ class Sexes:
 
 def compare_sexes(table: Table, fish: StagedFish) -> Sexes | None:
     """None unless a column shows that both sexes are among these fish."""
-    column = next(iter(names.candidates("sex", table.names)), None)
+    column = next(chain(columns_for(table, "sex"), _holding_sexes(table)), None)
     if column is None or len(table[column].values) > _MOST_CODES:
         return None
     codes = table[column].codes
@@ -124,10 +134,23 @@ def compare_sexes(table: Table, fish: StagedFish) -> Sexes | None:
             pair.append(Sex(name, labels, rows, _l50(fish, rows)))
     if len(pair) != 2:
         return None
-    size_class = _size_classes(fish.size)
+    size_class = size_classes(fish.size)
     and_age = pd.factorize(fish.age * (_SIZE_CLASSES + 1) + size_class)[0]
-    differ = any(_odds_differ(fish, pair[0].rows, pair[1].rows, s) for s in (size_class, and_age))
+    differ = any(odds_differ(fish, pair[0].rows, pair[1].rows, s) for s in (size_class, and_age))
     return Sexes(column, fish, (pair[0], pair[1]), differ)
+
+
+def _holding_sexes(table: Table) -> Iterator[str]:
+    """Columns of any name that hold F and M, and otherwise only codes for unsexed fish."""
+    # A look at a few rows first spares reading every column of a large file.
+    sample = table.cells.take(np.linspace(0, len(table) - 1, _ROWS_TO_GLANCE).astype(np.int64))
+    for name in table.names:
+        seen = any(str(cell).strip().casefold() in _SEX_OF for cell in sample[name].to_pylist())
+        if seen and len(table[name].values) <= _MOST_CODES:
+            keys = {code_key(label) for label in table[name].codes.labels} - {MISSING}
+            sexes = {_SEX_OF.get(key) for key in keys if not _UNSEXED.fullmatch(key)}
+            if sexes == {FEMALES, MALES} and not names.candidates("maturity", [name]):
+                yield name
 
 
 def _two_sexes(numbers: dict[str, float]) -> dict[str, list[str]]:
@@ -143,7 +166,7 @@ def _two_sexes(numbers: dict[str, float]) -> dict[str, list[str]]:
     return {f"fish of sex {quoted(code)}": [code] for code in sorted(commonest)}
 
 
-def _size_classes(size: Floats) -> Ints:
+def size_classes(size: Floats) -> Ints:
     classes = int(np.clip(len(size) // _ROWS_IN_CLASS, 4, _SIZE_CLASSES))
     edges = np.unique(np.quantile(size, np.linspace(0, 1, classes + 1)[1:-1]))
     return np.searchsorted(edges, size)
@@ -151,7 +174,7 @@ def _size_classes(size: Floats) -> Ints:
 
 def _l50(fish: StagedFish, rows: Bools) -> float:
     """Where the share mature, made to rise with size, passes one half."""
-    size_class, count = _size_classes(fish.size[rows]), fish.count[rows]
+    size_class, count = size_classes(fish.size[rows]), fish.count[rows]
     number = np.bincount(size_class, count)
     size, share = (
         np.bincount(size_class, count * values[rows])[number > 0] / number[number > 0]
@@ -161,7 +184,7 @@ def _l50(fish: StagedFish, rows: Bools) -> float:
     return float(np.interp(0.5, rising, size, left=np.nan, right=np.nan))
 
 
-def _odds_differ(fish: StagedFish, first: Bools, second: Bools, stratum: Ints) -> bool:
+def odds_differ(fish: StagedFish, first: Bools, second: Bools, stratum: Ints) -> bool:
     """Mantel and Haenszel's test and common odds ratio of being mature, within strata."""
     a, b, c, d = (
         np.bincount(stratum, fish.count * rows * share)
@@ -196,6 +219,8 @@ def _pooling(sexes: Sexes, by: str | None) -> Notice:
             f"were not sexed. Among the rest, {sexes.difference}. Fitted alone, the sexed fish may "
             "look too mature.",
         )
+    if not sexes.can_be_compared:
+        return caution("sexes", f"{pooled}, though they often mature at different sizes.", cure)
     if not sexes.differ:
         return remark("sexes", f"{pooled}; {sexes.difference}.", cure)
     return grave(

@@ -10,6 +10,8 @@ from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.settings import SurveyReading
 
 MATURE, IMMATURE, LEFT_OUT = "mature", "immature", "left out"
+OPTION_OF = {IMMATURE: "immature", MATURE: "mature", LEFT_OUT: "leave_out"}
+"""The reading option that lists the codes of each meaning."""
 ROMAN = ("ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 RESTING = ("65", "e")
 """DATRAS stages of fish that rest or skip spawning: they have matured before."""
@@ -87,6 +89,13 @@ def decide(reading: SurveyReading, proposal: Mapping[str, str | None]) -> dict[s
         # Stage I without the rest of its scale would keep only the immature fish of those samples.
         decided |= {code: next(iter(roman)) for code in decided if code_key(code) == "i"}
     return decided
+
+
+def as_options(meanings: Mapping[str, str]) -> dict[str, list[str]]:
+    return {
+        option: [code for code in meanings if meanings[code] == meaning]
+        for meaning, option in OPTION_OF.items()
+    }
 
 
 def with_fish(codes: Iterable[str], fish: Mapping[str, int], most: int = 30) -> str:

@@ -1,0 +1,60 @@
+"""The command as the user typed it, and as it would be after a cure."""
+
+from collections.abc import Collection, Iterator
+
+import click
+
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.shell import pasteable
+
+_KEY = "pmrn.typed"
+
+
+def remember(ctx: click.Context, command: click.Command, name: str, args: list[str]) -> None:
+    ctx.meta[_KEY] = command, name, list(args)
+
+
+def cured(
+    ctx: click.Context, cure: Cure, name: str | None = None, without: Collection[str] = ()
+) -> str | None:
+    """The whole command, or None if it takes no such flags. `name` makes it another command."""
+    command, typed_name, args = ctx.meta[_KEY]
+    options = {
+        flag: param
+        for param in command.params
+        if isinstance(param, click.Option)
+        for flag in param.opts
+    }
+    changes = {**cure.reading, **cure.method}
+    if not changes.keys() <= {option.name for option in options.values()}:
+        return None
+
+    def is_replaced(option: click.Option, value: str) -> bool:
+        change = changes.get(str(option.name))
+        if isinstance(change, dict):
+            return value.partition("=")[0].casefold() in map(str.casefold, change)
+        return option.name in changes or option.name in without
+
+    end = args.index("--") if "--" in args else len(args)
+    kept = [
+        word
+        for option, value, words in _parts(args[:end], options)
+        if option is None or not is_replaced(option, value)
+        for word in words
+    ]
+    return pasteable(["pmrn", name or typed_name, *kept, *cure.words, *args[end:]])
+
+
+def _parts(
+    args: list[str], options: dict[str, click.Option]
+) -> Iterator[tuple[click.Option | None, str, list[str]]]:
+    """Each flag with its value and its words; a file's name has no flag."""
+    words = iter(args)
+    for word in words:
+        flag, equals, value = word.partition("=")
+        option = options.get(flag)
+        if option is None or option.is_flag or equals:
+            yield option, value, [word]
+        else:
+            value = next(words, "")
+            yield option, value, [word, value]

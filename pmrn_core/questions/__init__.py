@@ -1,0 +1,1 @@
+"""What a file leaves open, as questions with their evidence."""

@@ -1,0 +1,179 @@
+"""Where and in which fish each maturity code is used."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, pairwise
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.reading.choices import listed
+from pmrn_core.reading.columns.meanings import columns_for
+from pmrn_core.reading.columns.seasons import months
+from pmrn_core.reading.files.column import MISSING
+from pmrn_core.reading.survey import Rows
+
+MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
+_SIZE_CLASSES = 8
+_MOST_RUNS, _MOST_COUNTRIES, _MOST_NAMES = 3, 8, 2
+
+
+def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each stretch of consecutive numbers."""
+    places = enumerate(sorted(set(numbers)))
+    stretches = ([n for _, n in run] for _, run in groupby(places, lambda pair: pair[1] - pair[0]))
+    return [(stretch[0], stretch[-1]) for stretch in stretches]
+
+
+def years_text(years: Iterable[int]) -> str:
+    spans = runs(years)
+    if len(spans) > _MOST_RUNS:
+        return f"{sum(b - a + 1 for a, b in spans)} years of {spans[0][0]}–{spans[-1][1]}"
+    return ", ".join(f"{a}–{b}" if a < b else f"{a}" for a, b in spans)
+
+
+def months_text(numbers: Iterable[int]) -> str:
+    spans = runs(numbers)
+    if len(spans) > 1 and (spans[0][0], spans[-1][1]) == (1, 12):
+        spans = [*spans[1:-1], (spans[-1][0], spans[0][1])]
+    return ", ".join(MONTHS[a - 1] + (f"–{MONTHS[b - 1]}" if a != b else "") for a, b in spans)
+
+
+@dataclass(frozen=True, eq=False)
+class CodedFish:
+    """The rows that passed the filters and have a maturity code."""
+
+    rows: Rows
+
+    @cached_property
+    def row(self) -> Ints:
+        column = self.rows.sieve.table[str(self.rows.reading.maturity)]
+        return np.flatnonzero(self.rows.sieve.kept & ~column.missing)
+
+    @cached_property
+    def size(self) -> Floats:
+        return self.rows.size[self.row]
+
+    @cached_property
+    def count(self) -> Floats:
+        return self.rows.count[self.row]
+
+    @cached_property
+    def _codes(self) -> pd.Categorical:
+        return self._column(str(self.rows.reading.maturity))
+
+    def _column(self, name: str) -> pd.Categorical:
+        codes = self.rows.sieve.table[name].codes
+        return pd.Categorical.from_codes(codes.index[self.row], codes.labels)
+
+    def having(self, *codes: str) -> Bools:
+        return np.asarray(self._codes.isin(codes))
+
+    def share(self, chosen: Bools, among: Bools) -> float:
+        return float(self.count[chosen & among].sum() / max(1, self.count[among].sum()))
+
+    def size_at(self, share: float, among: Bools) -> float:
+        """The size below which this share of these fish lie."""
+        weights = self.count[among]
+        return float(np.quantile(self.size[among], share, weights=weights, method="inverted_cdf"))
+
+    @cached_property
+    def size_edges(self) -> Floats:
+        """Round sizes that part the fish into about eight classes."""
+        low, high = (self.size_at(share, self.count > 0) for share in (0.01, 0.99))
+        rough = max(high - low, high / 100) / _SIZE_CLASSES
+        steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 2.5, 4, 5, 10])
+        step = steps[np.abs(np.log(steps / rough)).argmin()]
+        return np.round(np.arange(np.floor(low / step) + 1, np.ceil(high / step)) * step, 10)
+
+    @property
+    def size_classes(self) -> tuple[str, ...]:
+        """Each class by its lower edge."""
+        edges = [f"{edge:g}" for edge in self.size_edges]
+        if not edges:
+            return ("all",)
+        return (f"<{edges[0]}", *(f"{low}–" for low, _ in pairwise(edges)), f"{edges[-1]}+")
+
+    @cached_property
+    def _year(self) -> Ints | None:
+        reading = self.rows.reading
+        if not (reading.in_years and (reading.year or reading.cohort)):
+            return None
+        return (self.rows.cohort + self.rows.age)[self.row].astype(np.int64)
+
+    def _first_column(self, role: str) -> pd.Categorical | None:
+        found = columns_for(self.rows.sieve.table, role)
+        return self._column(found[0]) if found else None
+
+    @cached_property
+    def _country(self) -> pd.Categorical | None:
+        return self._first_column("country")
+
+    @cached_property
+    def _sample(self) -> Ints:
+        """A number for each year and country, since each may have a scale of its own."""
+        year = np.zeros(len(self.row), np.int64) if self._year is None else self._year
+        if self._country is None:
+            return year
+        return year * len(self._country.categories) + self._country.codes
+
+    def shares_by_size(self, code: str) -> tuple[float, ...]:
+        """Among the fish of the years and countries that use the code; NaN where there are none."""
+        chosen = self.having(code)
+        count = self.count * np.isin(self._sample, np.unique(self._sample[chosen]))
+        size_class = np.searchsorted(self.size_edges, np.round(self.size, 10), side="right")
+        coded, every = (
+            np.bincount(size_class, weights, len(self.size_edges) + 1)
+            for weights in (count * chosen, count)
+        )
+        return tuple((coded / np.where(every > 0, every, np.nan)).tolist())
+
+    def years(self, code: str) -> str:
+        if self._year is None:
+            return ""
+        return years_text(np.unique(self._year[self.having(code)]).tolist())
+
+    def countries(self, code: str) -> str:
+        """Where there are several, each with the share of its fish that have the code."""
+        if self._country is None or len(self._country.unique()) < 2:
+            return ""
+        fish = pd.DataFrame({"coded": self.count * self.having(code), "all": self.count})
+        totals = fish.groupby(self._country, observed=True).sum()
+        shares = (totals["coded"] / totals["all"]).sort_values(ascending=False)
+        named = [
+            f"{country} {f'{share:.0%}' if share >= 0.005 else '<1%'}"
+            for country, share in shares[shares > 0].items()
+        ]
+        return ", ".join(named) if len(named) <= _MOST_COUNTRIES else listed(named, _MOST_COUNTRIES)
+
+    @cached_property
+    def _month(self) -> Floats:
+        return months(self.rows.sieve.table, self.rows.reading.date_order)[1][self.row]
+
+    def months(self, code: str) -> str:
+        """Or the quarters, where the file has only those."""
+        chosen = self.having(code)
+        if used := [int(m) for m in np.unique(self._month[chosen]) if 1 <= m <= 12]:
+            return months_text(used)
+        for name in columns_for(self.rows.sieve.table, "season")[:1]:
+            return f"{name} {', '.join(sorted(self._column(name)[chosen].unique()))}"
+        return ""
+
+    @cached_property
+    def _names(self) -> pd.Categorical | None:
+        """A column such as `maturity_name` beside `maturity_code`."""
+        table, maturity = self.rows.sieve.table, str(self.rows.reading.maturity)
+        for name in table.names:
+            lower = name.casefold()
+            related = name != maturity and lower.startswith(maturity[:3].casefold())
+            if related and lower.endswith(("name", "label", "text", "desc", "description")):
+                return self._column(name)
+        return None
+
+    def name(self, code: str) -> str:
+        if self._names is None:
+            return ""
+        used = pd.Series(self._names[self.having(code)]).value_counts()
+        return " / ".join([str(n) for n in used[used > 0].index if n != MISSING][:_MOST_NAMES])

@@ -1,0 +1,208 @@
+"""Reading a file question by question, each answer shaping the evidence for the next."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from pmrn_core.data import LengthsAtAge, PmrnError, Survey
+from pmrn_core.data.cures import Cure
+from pmrn_core.questions.codes import CodesQuestion, ask_codes
+from pmrn_core.questions.histories import FIRST_TIME, ask_first_time, ask_gaps
+from pmrn_core.questions.of_reader import of_offers, of_refusal
+from pmrn_core.questions.question import Answers, Question
+from pmrn_core.questions.seasons import ask_seasons
+from pmrn_core.questions.sexes import ask_sexes
+from pmrn_core.reading.choices import ChoiceNeeded
+from pmrn_core.reading.columns.roles import HISTORY
+from pmrn_core.reading.columns.survey_roles import assign_columns, is_one_row_per_animal
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.kinds import SURVEY, data_from
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.survey import Rows, read_rows
+
+Result = TypeVar("Result")
+Data = Survey | LengthsAtAge
+_REFINEMENTS = ("sizes_at_age", FIRST_TIME)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Interview:
+    """The questions that a file raises, in the order of asking, and where their answers lead.
+
+    Attributes:
+        options: The reading options that were given, changed by every choice so far.
+        columns: The same with every guess filled in, as far as reading has got.
+        data: As those options read the file; None while it cannot be read.
+        refusal: Why it cannot be read, unless that is an open question.
+    """
+
+    questions: tuple[Question, ...]
+    options: Mapping[str, Any]
+    columns: Mapping[str, Any]
+    data: Data | None
+    refusal: PmrnError | None
+
+    @property
+    def unanswered(self) -> list[Question]:
+        return [question for question in self.questions if question.chosen is None]
+
+    @property
+    def codes(self) -> CodesQuestion | None:
+        return next((each for each in self.questions if isinstance(each, CodesQuestion)), None)
+
+    @property
+    def to_show(self) -> list[Question]:
+        """All but that of codes which say what they mean; mere refinements last."""
+        shown = (q for q in self.questions if not (isinstance(q, CodesQuestion) and q.is_plain))
+        return sorted(shown, key=lambda question: question.topic in _REFINEMENTS)
+
+    @property
+    def cure(self) -> Cure:
+        """Every choice so far, as one change of the options that were given."""
+        whole = Cure("")
+        for question in self.to_show:
+            whole = whole.then(question.chosen) if question.chosen else whole
+        return whole
+
+
+def interview(
+    table: Table, kind: str, options: Mapping[str, Any], answers: Answers | None = None
+) -> Interview:
+    """With no answers, each question takes its recommended choice where it has one."""
+    asking = _Asking(table, kind, options, answers or Answers())
+    data = refusal = None
+    try:
+        data = asking.run()
+    except _Unanswered:
+        pass
+    except PmrnError as error:
+        refusal = error.with_traceback(None)
+    return Interview(
+        questions=tuple(asking.questions),
+        options=asking.options,
+        columns=data.origin.options if data and data.origin else asking.columns,
+        data=data,
+        refusal=refusal,
+    )
+
+
+class _Unanswered(Exception):
+    """The file cannot be read until the latest question is answered."""
+
+
+class _Asking:
+    def __init__(self, table: Table, kind: str, given: Mapping[str, Any], answers: Answers) -> None:
+        self.table, self.kind, self.given, self.answers = table, kind, given, answers
+        self.options = dict(given)
+        self.questions: list[Question] = []
+        self.columns: Mapping[str, Any] = {}
+        self._readings: dict[str, Data] = {}
+
+    def run(self) -> Data:
+        if self.kind != SURVEY:
+            return self._insisting(self._read)
+        rows = self._insisting(self._rows)
+        if rows is not None and (codes := ask_codes(rows, self.answers)):
+            self.questions.append(codes)
+            if codes.chosen is None:
+                raise _Unanswered
+            if not codes.is_plain or codes.column in self.answers.marks:
+                self.options = codes.chosen.applied_to(self.options)
+        while offer := self._next_offer():
+            self._ask(offer)
+        self._ask(self._gaps())
+        self._ask(ask_seasons(self.table, self._survey(), self.options))
+        survey = self._survey()
+        assert survey.origin is not None
+        self._ask(ask_sexes(self.table, survey, survey.origin.options.get("by")))
+        self._ask(ask_first_time(self._survey(), self.options))
+        return self._survey()
+
+    def _rows(self, options: Mapping[str, Any]) -> Rows | None:
+        """None where the file has no maturity codes."""
+        reading = SurveyReading.from_dict(options)
+        assigned = assign_columns(self.table, reading)
+        self.columns = assigned.to_dict()
+        if is_one_row_per_animal(assigned) or not assigned.maturity:
+            return None
+        return read_rows(self.table, reading)
+
+    def _read(self, options: Mapping[str, Any]) -> Data:
+        if (key := repr(options)) not in self._readings:
+            self._readings[key] = data_from(self.table, self.kind, options)
+        return self._readings[key]
+
+    def _survey(self) -> Survey:
+        survey = self._insisting(self._read)
+        assert isinstance(survey, Survey)
+        return survey
+
+    def _tried(self, cure: Cure) -> Survey | None:
+        with suppress(PmrnError):
+            survey = self._read(cure.applied_to(self.options))
+            return survey if isinstance(survey, Survey) else None
+        return None
+
+    def _insisting(self, work: Callable[[Mapping[str, Any]], Result]) -> Result:
+        """Put each of the reader's refusals as a question, and try again with its answer."""
+        while True:
+            try:
+                return work(self.options)
+            except ChoiceNeeded as error:
+                question = of_refusal(error, self.options)
+                # With one choice, the other ways on lie among the settings.
+                if len(question.choices) < 2 or self._was_asked(question):
+                    raise
+                if not self._ask(question):
+                    raise _Unanswered from None
+
+    def _was_asked(self, question: Question) -> bool:
+        return any(question.topic == earlier.topic for earlier in self.questions)
+
+    def _next_offer(self) -> Question | None:
+        origin = self._survey().origin
+        assert origin is not None
+        for question in of_offers(origin):
+            if not self._was_asked(question):
+                best = question.recommended
+                works = best is None or self._tried(best) is not None
+                return question if works else replace(question, recommended=question.choices[-1])
+        return None
+
+    def _gaps(self) -> Question | None:
+        followed = self._survey()
+        assert followed.origin is not None
+        read = followed.origin.options
+        if not (read.get("id") and read.get("maturity")) or any(map(read.get, HISTORY)):
+            return None
+        cure = Cure("Count them", {"first_time": read["maturity"]})
+        with_gaps, every_row = self._tried(cure), self._tried(Cure("", {"id": ""}))
+        if with_gaps is None or every_row is None:
+            return None
+        return ask_gaps(followed, with_gaps, every_row, cure)
+
+    def _ask(self, question: Question | None) -> bool:
+        """Whether it has an answer, which is then applied."""
+        if question is None:
+            return True
+        chosen = self._choice(question)
+        self.questions.append(replace(question, chosen=chosen))
+        if chosen is not None:
+            self.options = chosen.applied_to(self.options)
+        return chosen is not None
+
+    def _choice(self, question: Question) -> Cure | None:
+        if pick := self.answers.picks.get(question.topic):
+            for choice in question.choices:
+                if choice.label == pick.label or choice.reading == pick.reading:
+                    return choice
+        best = question.recommended
+        if self.answers.advised and not (best and self._overrules_the_user(best)):
+            return best
+        return next((choice for choice in question.choices if not choice.reading), None)
+
+    def _overrules_the_user(self, cure: Cure) -> bool:
+        """Filters and ages only ever narrow what the user gave."""
+        changed = cure.reading.keys() - {"where", "ages"}
+        return any(self.given.get(name) not in (None, cure.reading[name]) for name in changed)

@@ -1,0 +1,79 @@
+"""The reader's own refusals and offers, as questions."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pmrn_core.data import Origin
+from pmrn_core.data.cures import Cure
+from pmrn_core.questions.question import Question
+from pmrn_core.reading.choices import ChoiceNeeded
+
+# For the option that an answer sets: the question, and the choice that leaves things as they are.
+_OFFERS = {
+    "id": ("Do these rows follow tagged animals?", "No, each row is another fish"),
+    "sizes_at_age": ("Use each fish's back-calculated sizes?", "No, use the growth rule"),
+    "age_unit": ("Are the ages in days?", "No, in years"),
+    "age_class": ("Put the ages into classes?", "No, each age is one step"),
+}
+_REFUSALS = {
+    "age_unit": "What is the unit of age?",
+    "count": "Does a row stand for several fish?",
+    "date_order": "How are the dates written?",
+    "decimal": "Which is the decimal mark?",
+    "odd_sizes": "What should be done with the odd sizes?",
+    "round_ages": "How should the ages be rounded?",
+    "sheet": "Which table holds the data?",
+}
+_SPECIES = re.compile(r"holds [\d,]+ species")
+
+
+def of_refusal(error: ChoiceNeeded, options: Mapping[str, Any]) -> Question:
+    choices = tuple(_without_filters_in_place(cure, options) for cure in error.cures)
+    changed = sorted({name for cure in choices for name in cure.reading})
+    asked = next((_REFUSALS[name] for name in changed if name in _REFUSALS), None)
+    if _SPECIES.search(str(error)):
+        return Question(
+            topic="species",
+            asked="Which species?",
+            why=f"{str(error).partition(': ')[0]}, and each has a norm of its own.",
+            choices=choices,
+        )
+    return Question(
+        topic=" ".join(changed),
+        asked=asked or "How should the file be read?",
+        why=str(error),
+        choices=choices,
+        evidence=error.rows,
+    )
+
+
+def _without_filters_in_place(cure: Cure, options: Mapping[str, Any]) -> Cure:
+    if not cure.reading.get("where"):
+        return cure
+    in_place = options.get("where") or {}
+    where = {k: v for k, v in cure.reading["where"].items() if in_place.get(k) != v}
+    return Cure(cure.label, {**cure.reading, "where": where})
+
+
+def of_offers(origin: Origin) -> Iterator[Question]:
+    """Other notices may have cures too, but those are never applied unasked."""
+    for note in origin.notes:
+        cure = note.cure
+        topic = next((name for name in _OFFERS if cure and name in cure.reading), None)
+        if cure is None or not (topic or note in origin.offers):
+            continue
+        asked, refusal = _OFFERS.get(str(topic), ("Read the file another way?", "No"))
+        yield Question(
+            topic=topic or " ".join(cure.reading),
+            asked=asked,
+            why=re.sub(r" \(`--[^`]*`\)", "", note),
+            choices=(cure, *(_other_widths(cure) if topic == "age_class" else ()), Cure(refusal)),
+            recommended=None if topic == "age_unit" else cure,
+        )
+
+
+def _other_widths(cure: Cure) -> Iterator[Cure]:
+    width = cure.reading["age_class"]
+    for other in (width // 2, width * 2) if width > 3 else (width * 2,):
+        yield Cure(cure.label.replace(str(width), str(other)), {"age_class": other})

@@ -1,0 +1,95 @@
+"""Fit the sexes apart?"""
+
+import numpy as np
+
+from pmrn_core.data import Survey
+from pmrn_core.data.cures import Cure
+from pmrn_core.model.ages import maturing_ages, share_mature
+from pmrn_core.questions.question import Question
+from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.columns.sexes import FEMALES, Sexes, StagedFish, compare_sexes
+from pmrn_core.reading.files.table import Table
+
+SEXES = "sexes"
+_TOGETHER = Cure("Together")
+_RATIO_CHANGE = 0.1
+
+
+def staged_fish(survey: Survey) -> StagedFish:
+    assert survey.row is not None
+    age, count, mature = (a.astype(float) for a in (survey.age, survey.count, survey.mature))
+    return StagedFish(survey.row, age, survey.size, count, mature, survey.unit)
+
+
+def ask_sexes(table: Table, survey: Survey, by: str | None) -> Question | None:
+    sexes = compare_sexes(table, staged_fish(survey))
+    if sexes is None or sexes.column == by:
+        return None
+    apart = Cure("Apart", sexes.apart.reading) if sexes.apart and not by else None
+    alone = [Cure(_only(sex.name), sexes.only(sex).reading) for sex in sexes.pair]
+    worded = sexes.pair[0].name == FEMALES
+    why = f"{_capital(sexes.difference)} (column {quoted(sexes.column)})."
+    best: Cure | None = apart or (alone[0] if worded else None)
+    later = None
+    if not sexes.can_be_compared:
+        best = None
+        why += " Fit them apart only if you have an ogive for each."
+    elif not sexes.can_be_parted():
+        later = _from_a_later_age(sexes, survey, best) if sexes.differ else None
+        best = later or _TOGETHER
+        why = (
+            f"{sexes.unsexed_share():.0%} of the immature fish of maturing size have no sex in "
+            f"{quoted(sexes.column)}, so the sexed fish alone would look too mature"
+            f"{' at the youngest ages' if later else ''}. Among the sexed, {sexes.difference}."
+        )
+    elif not sexes.differ:
+        best = _TOGETHER
+    else:
+        why += _ratio_change(sexes, survey)
+        if unsexed := int(survey.count[sexes.unsexed].sum()):
+            why += f" Parting them leaves out {unsexed:,} unsexed fish."
+    return Question(
+        topic=SEXES,
+        asked="Fit females and males apart?",
+        why=why,
+        choices=tuple(filter(None, [later, apart, *alone, _TOGETHER])),
+        recommended=best,
+    )
+
+
+def _only(name: str) -> str:
+    plain = name.replace("`", "").removeprefix("fish of ")
+    return f"{_capital(plain)} only"
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def _from_a_later_age(sexes: Sexes, survey: Survey, cure: Cure | None) -> Cure | None:
+    """From the first age at which nearly all are sexed, if most fish have yet to mature then."""
+    if cure is None or survey.animal is not None or not survey.in_years:
+        return None
+    oldest = int(survey.age.max()) if survey.ages_chosen else maturing_ages(survey)[1]
+    mature = share_mature(survey)
+    for age in range(int(survey.age.min()) + 1, oldest):
+        if mature[age] > 0.5:
+            break
+        if sexes.can_be_parted(age):
+            return Cure(f"{cure.label}, from age {age}", {**cure.reading, "ages": (age, oldest)})
+    return None
+
+
+def _ratio_change(sexes: Sexes, survey: Survey) -> str:
+    """Between the first and the last third of the years, if it is large."""
+    years = np.unique(survey.year)
+    if len(years) < 6 or not survey.in_years:
+        return ""
+    first, sexed = sexes.pair[0], survey.count * ~sexes.unsexed
+    early, late = (
+        (sexed * first.rows)[within].sum() / max(1, sexed[within].sum())
+        for within in (np.isin(survey.year, third) for third in np.array_split(years, 3)[::2])
+    )
+    if abs(late - early) < _RATIO_CHANGE or not (early and late):
+        return ""
+    return f" The share of {first.name} went from {early:.0%} to {late:.0%} over the years."
