@@ -7,6 +7,8 @@ from pmrn_core.data.options import option
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.maturation import SURVIVAL_TIMINGS
 
+SLOWEST_ADULTS, FASTEST_ADULTS = 0.2, 1.5
+
 
 def growth_option(default: str) -> Any:
     return option(
@@ -16,6 +18,17 @@ def growth_option(default: str) -> Any:
         "same amount (shift), by the same proportion (proportional), or kept their place from "
         "smallest to largest (rank).",
         choices=tuple(GROWTH_RULES),
+    )
+
+
+def adult_growth_option() -> Any:
+    return option(
+        1.0,
+        "Growth of adults",
+        "A mature fish's yearly growth in size, divided by that of an immature fish of the same "
+        "age and size: 0.5 means half as fast.",
+        low=SLOWEST_ADULTS,
+        high=FASTEST_ADULTS,
     )
 
 
@@ -57,4 +70,13 @@ def describe_survival(ratio: float, timing: str) -> str:
     return (
         f"Mature fish were assumed to survive {ratio:g} times as well as immature fish, starting "
         f"{start}."
+    )
+
+
+def describe_adult_growth(ratio: float) -> str:
+    if ratio == 1:
+        return "Mature fish were assumed to grow like immature fish of the same age and size."
+    return (
+        f"Mature fish were assumed to grow {ratio:g} times as fast as immature fish of the same "
+        "age and size."
     )

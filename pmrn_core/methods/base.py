@@ -1,17 +1,20 @@
 """What a method is: one frozen settings class that knows how to estimate one group's norm."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data import Inputs, SettingsError, Survey, limits
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data.age_error import AgeErrorTable
+from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice
-from pmrn_core.data.options import Settings, option
+from pmrn_core.data.options import Settings, option, options_of
+from pmrn_core.methods.age_error import checked_age_error, saved_age_error
+from pmrn_core.model.age_error import reading_chances
 from pmrn_core.model.ages import unsampled_maturing_ages
 from pmrn_core.model.norm import Diagnostics, ReactionNorm
 
@@ -59,6 +62,7 @@ class Method(Settings, ABC):
     references: ClassVar[tuple[str, ...]] = ()
     keeps_to_maturing_ages: ClassVar[bool] = True
     """Whether `fit` leaves out the ages outside maturation, unless the user chose the range."""
+    allows_for_age_error: ClassVar[bool] = False
     uses_ogive: ClassVar[bool] = False
     interval_name: ClassVar[str] = "95% confidence interval"
 
@@ -72,6 +76,36 @@ class Method(Settings, ABC):
     seed: int = option(
         1, "Random seed", "The same seed gives the same intervals.", low=0, high=2**32 - 1
     )
+
+    age_error: str | float | AgeErrorTable | None = option(
+        None,
+        "Ageing error",
+        "The coefficient of variation of age readings, such as 0.1; or a file with a matrix of "
+        "true by read age, or with Stock Synthesis's rows of means and standard deviations. Only "
+        "the likelihood method allows for it.",
+    )
+    age_error_first_age: int | None = option(
+        None,
+        "First age in the matrix",
+        "For a matrix of ageing error that does not label its ages. Unless set, it is the "
+        "youngest age in the data.",
+        low=0,
+        high=limits.MAX_AGE,
+    )
+
+    def __post_init__(self) -> None:
+        for item in options_of(type(self)):
+            check = checked_age_error if item.name == "age_error" else item.check
+            object.__setattr__(self, item.name, check(getattr(self, item.name)))
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        return super().from_dict({**values, "age_error": saved_age_error(values.get("age_error"))})
+
+    def reading_chances(self, ages: Ints) -> Floats:
+        """P(read age | true age), (true, read), for these consecutive ages."""
+        assert not isinstance(self.age_error, str)
+        return reading_chances(self.age_error or 0.0, ages, self.age_error_first_age or 0)
 
     def __new__(cls, **settings: object) -> Self:
         cls.refuse_covariates(settings)
@@ -126,6 +160,9 @@ class Method(Settings, ABC):
             "first_age",
             "survival_ratio",
             "survival_timing",
+            "adult_growth",
+            "age_error",
+            "age_error_first_age",
         )
         shared += COVARIATE_SETTINGS
         return cls(**{name: given[name] for name in shared if name in taken and name in given})
@@ -139,6 +176,18 @@ class Method(Settings, ABC):
     ) -> Estimate:
         """As `estimate`, free to set out from a fit of much the same fish."""
         return self.estimate(inputs, rng, progress)
+
+    def midpoints_again(self, inputs: Inputs, earlier: Diagnostics) -> Floats:
+        """Each cell's midpoint alone, as quickly as may be; NaN where there is none."""
+        rng = np.random.default_rng(self.seed)
+        cells = self.estimate_again(inputs, rng, lambda share: None, earlier).cells
+        return cells["midpoint"].where(cells["reason"] == "").to_numpy()
+
+    def describe_ageing(self) -> str:
+        """For the methods paragraph of a method that takes every age as read."""
+        if self.age_error:
+            return "Ages were taken as read, since this method does not allow for ageing error."
+        return "Ages were assumed to be read without error."
 
     @abstractmethod
     def describe(self, norm: ReactionNorm) -> str:

@@ -17,10 +17,14 @@ from pmrn_core.data import (
     Survey,
     limits,
 )
+from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.arrays import read_only
+from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
 from pmrn_core.data.yearly import YearlySeries
+from pmrn_core.methods.age_error import how_read, youngest_age
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
+from pmrn_core.methods.sensitivity import if_adults_grow_slowly, measured_in_file
 from pmrn_core.model.ages import describe_steps, maturing_ages, plateau_age, share_mature
 from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, ReactionNorm
 from pmrn_core.model.ranks import by_share
@@ -77,12 +81,20 @@ def fit_inputs(
     method: Method,
     progress: Progress | None = None,
     earlier: Mapping[str, Diagnostics] | None = None,
+    *,
+    for_reader: bool = True,
 ) -> ReactionNorm:
-    """`fit`. With the diagnostics of an `earlier` fit of much the same fish, it may be quicker."""
+    """`fit`. With the diagnostics of an `earlier` fit of much the same fish, it may be quicker.
+
+    The notices on adult growth and ageing cost a further fit. A refit from an `earlier` one goes
+    without them, and so does a fit that is not `for_reader`, as in a study.
+    """
     if lack := method.lacks(inputs):
         raise DataError(f"The `{method.name}` method cannot run. {lack}")
     used, warnings = _within_ages(inputs, method)
-    method = method.resolved(used)
+    method, of_ageing = _with_age_error(method.resolved(used), inputs)
+    warnings += of_ageing
+    for_reader = for_reader and earlier is None
     groups = dict(used.split())
     _refuse_oversized(groups, method)
     if inputs.ogive is not None and not method.uses_ogive:
@@ -120,10 +132,20 @@ def fit_inputs(
             estimate = estimates[group] = _no_estimate(part, method, str(error))
         tables.append(_tabulate(estimate, part).assign(group=group))
         notes = [*estimate.warnings, *_table_warnings(tables[-1], method)]
+        if for_reader:
+            notes += if_adults_grow_slowly(method, part, tables[-1], estimate.diagnostics)
         warnings += notes if group == ALL else [note.after(f"Group `{group}`: ") for note in notes]
         report(1.0)
 
+    if for_reader:
+        warnings += measured_in_file(method, inputs)
     table = pd.concat(tables, ignore_index=True)
+    if len(groups) > 1 and table["midpoint"].isna().all():
+        text = (
+            f"None of the {len(groups):,} groups has an estimate, from {table['n'].sum():,} fish "
+            "in all. Split by a column with fewer values, or not at all."
+        )
+        warnings.insert(0, grave("estimates", text))
     missing = table["midpoint"].isna().to_numpy()
     midpoints = np.hstack([estimate.midpoint_draws for estimate in estimates.values()])
     widths = np.hstack([estimate.width_draws for estimate in estimates.values()])
@@ -141,6 +163,34 @@ def fit_inputs(
             if estimate.diagnostics is not None
         },
     )
+
+
+def _with_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice]]:
+    """The settings with a matrix's first age filled in, and what the user must be told."""
+    table, first = method.age_error, method.age_error_first_age
+    if table and not method.allows_for_age_error:
+        text = (
+            f"The {method.title} method does not allow for ageing error, so it takes every age as "
+            "read. The likelihood method does."
+        )
+        cure = Cure("Use the likelihood method", method={"method": "likelihood"})
+        return method, [caution("ageing", text, cure)]
+    if table and not inputs.data.in_years:
+        raise SettingsError(
+            f"Ageing error (`--age-error`) is for ages read in years, but these are in "
+            f"{inputs.data.age_unit}. Leave it out."
+        )
+    if not isinstance(table, AgeErrorTable):
+        return method, []
+    if table.first_age is None and first is None:
+        method = replace(method, age_error_first_age=youngest_age(inputs.data))
+        text = (
+            f"{how_read(table, method.age_error_first_age)} It does not label its ages, so it is "
+            "taken to start at the youngest age in the data. If it does not, set its first age "
+            "(`--age-error-first-age`)."
+        )
+        return method, [caution("ageing", text)]
+    return method, [(caution if table.is_matrix else remark)("ageing", how_read(table, first))]
 
 
 def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
@@ -180,9 +230,15 @@ def _estimate_group(
         raise DataError(lack)
     # Seeded by name, so that a group's intervals do not depend on which other groups there are.
     rng = np.random.default_rng([method.seed, zlib.crc32(group.encode(errors="replace"))])
-    if earlier is not None:
-        return method.estimate_again(part, rng, progress, earlier)
-    return method.estimate(part, rng, progress)
+    try:
+        if earlier is not None:
+            return method.estimate_again(part, rng, progress, earlier)
+        return method.estimate(part, rng, progress)
+    except np.linalg.LinAlgError as error:
+        raise DataError(
+            "The fit broke down numerically. Check that the counts are of fish that were staged, "
+            "not of the whole catch; or try a narrower age range, or another method."
+        ) from error
 
 
 def _no_estimate(part: Inputs, method: Method, message: str) -> Estimate:

@@ -5,7 +5,7 @@ own lasting deviation, a year's and a single cell's. Their variances are estimat
 likelihood, so a well-sampled cell keeps its own mean and an empty one borrows its neighbours'.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -36,13 +36,13 @@ class SizeAtAge:
     _level: float
     _sampled: Ints  # (sampled cell, cohort or age)
     _observed: Floats  # (sampled cell,) log mean size less the level
-    _smoother: Floats  # (grid cell, sampled cell)
+    smoother: Floats  # (grid cell, sampled cell) from the cells' log means to the model's
     variances: Floats
 
     @property
     def mean(self) -> Floats:
         """(cohort, age)."""
-        return self._on_grid(self._smoother @ self._observed)
+        return self._on_grid(self.smoother @ self._observed)
 
     @property
     def sd(self) -> Floats:
@@ -53,23 +53,30 @@ class SizeAtAge:
         row, column = np.searchsorted(self.cohorts, cohort), np.searchsorted(self.ages, age)
         return row * len(self.ages) + column
 
+    def with_means(self, cell_means: Floats) -> "SizeAtAge":
+        """The same model, of other means in the same cells."""
+        return replace(self, _observed=np.log(cell_means) - self._level)
+
+    def with_cv(self, by_age: Floats) -> "SizeAtAge":
+        return replace(self, cv=np.tile(by_age, (len(self.cohorts), 1)))
+
     def refit(self, cell_means: Floats) -> Floats:
         """(replicate, cohort, age) from other means, (replicate, cell), of `Survey.cells()`.
 
         A NaN, as from a resample that missed the cell, stands for the observed mean.
         """
         logs = np.log(cell_means) - self._level
-        return self._on_grid(np.where(np.isnan(logs), self._observed, logs) @ self._smoother.T)
+        return self._on_grid(np.where(np.isnan(logs), self._observed, logs) @ self.smoother.T)
 
     def draw(self, draws: int, rng: np.random.Generator) -> Floats:
         """Posterior draws of the means, (draw, cohort, age)."""
         grid = _grid(self.cohorts, self.ages)
         covariance = _covariance(grid, grid, self.variances)
-        covariance -= self._smoother @ _covariance(self._sampled, grid, self.variances)
+        covariance -= self.smoother @ _covariance(self._sampled, grid, self.variances)
         covariance[np.diag_indices_from(covariance)] += 1e-9
         root = linalg.cholesky(covariance, overwrite_a=True)
         noise = rng.standard_normal((draws, len(grid))) @ root
-        return self._on_grid(self._smoother @ self._observed + noise)
+        return self._on_grid(self.smoother @ self._observed + noise)
 
     def _on_grid(self, logs: Floats) -> Floats:
         logs = logs.reshape(*logs.shape[:-1], len(self.cohorts), len(self.ages))
@@ -96,6 +103,16 @@ def fit_size_at_age(
     ages = survey.steps if youngest is None else np.arange(youngest, survey.age.max() + 1)
     if like is not None and same_grid:
         cohorts, ages = like.cohorts, like.ages
+    if survey.single_year or len(cohorts) == 1:
+        # Cohort and age cannot be told apart, so every difference is put down to age.
+        return fit_cells(cells, cohorts, ages, np.zeros(4))
+    return fit_cells(cells, cohorts, ages, None if like is None else like.variances)
+
+
+def fit_cells(
+    cells: pd.DataFrame, cohorts: Ints, ages: Ints, variances: Floats | None
+) -> SizeAtAge:
+    """From a table like `Survey.cells()`, on a given grid. Without `variances`, they are fitted."""
     if len(cohorts) * len(ages) > MAX_CELLS:
         raise DataError(
             f"{len(cohorts):,} cohorts × {len(ages):,} ages is more than the {MAX_CELLS:,} cells "
@@ -106,13 +123,7 @@ def fit_size_at_age(
     level = float(logs.mean())
     noise = cell_cv**2 / cells["n_effective"].to_numpy() + 1e-8
     places = cells[["cohort", "age"]].to_numpy()
-
-    if survey.single_year or len(cohorts) == 1:
-        # Cohort and age cannot be told apart, so every difference is put down to age.
-        variances = np.zeros(4)
-    elif like is not None:
-        variances = like.variances
-    else:
+    if variances is None:
         best = np.argsort(-cells["n"].to_numpy(), kind="stable")[:_CELLS_FOR_VARIANCES]
         variances = _estimate_variances(places[best], logs[best] - level, noise[best])
 

@@ -6,7 +6,7 @@ from typing import Any
 from pmrn_core.data import FileStamp, Origin, SettingsError, Survey
 from pmrn_core.data.options import options_of
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.reading import names
+from pmrn_core.reading import name_words, names
 
 # Left out when empty: these are never guessed, or follow from another option.
 _SAFE_TO_OMIT = ("by", "haul", "id", "leave_out", "where", "on", "join_sheet")
@@ -44,7 +44,7 @@ def _read(name: str, origin: Origin | None) -> str:
             return True
         if option == "raising" and "exchange" in origin.summary[0][1]:
             return True
-        return bool(names.candidates(option, columns))
+        return bool(names.candidates(option, columns) or name_words.suggested(option, columns))
 
     options = {option: value for option, value in origin.options.items() if needed(option, value)}
     join = {"join": _names(origin.station_files)} if origin.station_files else {}

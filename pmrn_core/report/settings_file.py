@@ -10,6 +10,7 @@ from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
 from pmrn_core.data import DataError, FileStamp, Inputs, Origin, SettingsError
+from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.data.version import __version__
 from pmrn_core.methods import METHODS, Method
@@ -114,7 +115,7 @@ def settings_text(
         "method": {"name": norm.settings.name, "settings": norm.settings.to_dict()},
         "trend": (trend or TrendSettings()).to_dict(),
     }
-    return json.dumps(content, indent=2) + "\n"
+    return json.dumps(content, indent=2, default=AgeErrorTable.to_dict) + "\n"
 
 
 def _name(path: str, folder: Path | None) -> str:

@@ -16,7 +16,7 @@ from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan
 from pmrn_core.methods.base import Estimate, Progress, name_cells, too_few
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.ranks import by_share
-from pmrn_core.model.tally import Counts, Tally, tally
+from pmrn_core.model.tally import Counts, Tally
 from pmrn_core.numerics.logistic import Lines, fit_lines
 
 ENOUGH_FISH = 100
@@ -50,10 +50,11 @@ class Barot(BarotBase):
     def _plan(self, survey: Survey) -> Plan:
         cells = usable_cells(survey.cells(), self.first_age)
         previous = cells.loc[cells["reason"] == "", "previous"].to_dict()
+        exact, coarse = self._tallies(survey)
         return Plan(
             cells=cells,
-            exact=tally(survey),
-            coarse=lambda: tally(survey, coarse=True),
+            exact=exact,
+            coarse=coarse,
             fitter=lambda counted: _CellOgives(counted, previous),
         )
 

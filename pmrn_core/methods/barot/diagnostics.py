@@ -93,7 +93,7 @@ class BarotDiagnostics:
                 "n": observed.total[0, classes],
                 "n_mature": observed.mature[0, classes],
             }
-        )
+        ).query("n > 1e-6")
 
     def _ogives(self, cell: int) -> dict[str, np.ndarray]:
         now, before = self.fits[cell].years.now, self.fits[cell].years.before

@@ -20,7 +20,7 @@ from pmrn_core.methods.base import LEAST_AT_RISK, too_few
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.periods import periods
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
-from pmrn_core.model.tally import Counts, Tally, tally
+from pmrn_core.model.tally import Counts, Tally
 
 # A cohort with a coefficient of its own needs this many of each state: a bootstrap cannot show
 # the uncertainty of a state that the sample hardly holds.
@@ -103,7 +103,9 @@ class BarotPooled(BarotBase):
         single_year = np.ptp(year) == 0
         first, last = periods(survey.cohort, self.period_length)
         survey = replace(survey, cohort=first)
-        cells, exact = survey.cells(), tally(survey, year=year)
+        if self.adult_growth != 1:
+            survey = replace(survey, previous_size=None)
+        cells, (exact, coarse) = survey.cells(), self._tallies(survey, year)
         cells["last_cohort"] = cells["cohort"].map(dict(zip(first, last, strict=True)))
         ogive = PooledOgive(terms, cells, exact)
         growth = fit_size_at_age(survey, youngest=max(0, int(survey.age.min()) - 1))
@@ -120,7 +122,7 @@ class BarotPooled(BarotBase):
         return Plan(
             cells=cells,
             exact=exact,
-            coarse=lambda: tally(survey, coarse=True, year=year),
+            coarse=coarse,
             fitter=fitter,
             borrowed=_borrowed_sizes(cells, growth),
             least_at_risk=LEAST_AT_RISK,

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, Survey
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice, caution
 from pmrn_core.methods.assumptions import (
+    adult_growth_option,
+    describe_adult_growth,
     describe_survival,
     first_age_option,
     growth_option,
@@ -20,6 +22,7 @@ from pmrn_core.methods.assumptions import (
 )
 from pmrn_core.methods.barot.curves import Assumptions, TwoYears, fit_raw_norm
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
+from pmrn_core.methods.barot.regrowing import regrown_tally
 from pmrn_core.methods.base import (
     FEW_AT_RISK,
     Estimate,
@@ -34,7 +37,7 @@ from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.ranks import by_share
-from pmrn_core.model.tally import Counts, Tally
+from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines
 from pmrn_core.numerics.resampling import chunks
 
@@ -73,6 +76,7 @@ class BarotBase(Method):
     references: ClassVar[tuple[str, ...]] = (BAROT_2004,)
 
     growth: str = growth_option("shift")
+    adult_growth: float = adult_growth_option()
     survival_ratio: float = survival_ratio_option()
     survival_timing: str = survival_timing_option("maturing")
     first_age: int | None = first_age_option()
@@ -83,6 +87,15 @@ class BarotBase(Method):
 
     @abstractmethod
     def _plan(self, survey: Survey) -> Plan: ...
+
+    def _tallies(
+        self, survey: Survey, year: Ints | None = None
+    ) -> tuple[Tally, Callable[[], Tally]]:
+        """The fish for the estimate, and a way to get those for its replicates."""
+        if self.adult_growth == 1:
+            return tally(survey, year=year), lambda: tally(survey, coarse=True, year=year)
+        regrown = regrown_tally(survey, self.adult_growth, self.growth, year)
+        return regrown, lambda: regrown
 
     @property
     def _assumptions(self) -> Assumptions:
@@ -128,15 +141,15 @@ class BarotBase(Method):
     def _norms(
         self,
         plan: Plan,
-        tally: Tally,
+        counted: Tally,
         counts: Counts,
         years: Mapping[int, TwoYears],
         starts: Mapping[int, Lines],
     ) -> dict[int, Lines]:
         norms = {}
         for cell, pair in years.items():
-            classes = tally.classes(cell)
-            size, measured = tally.size[classes], tally.previous_size[classes]
+            classes = counted.classes(cell)
+            size, measured = counted.size[classes], counted.previous_size[classes]
             fish = np.ascontiguousarray(counts.total[:, classes])
             if cell in plan.borrowed:
                 sizes, weights = plan.borrowed[cell]
@@ -156,20 +169,20 @@ class BarotBase(Method):
         progress: Progress,
     ) -> None:
         """Fill (midpoint or width, replicate, cell) by redoing every step on resampled fish."""
-        tally = plan.coarse()
+        counted = plan.coarse()
         offsets = np.zeros((2, 1, draws.shape[2]))
-        if len(tally.size) == len(plan.exact.size):
-            tally = plan.exact
+        if len(counted.size) == len(plan.exact.size):
+            counted = plan.exact
         else:
             # Binning moves a fit very slightly, so the draws are moved back by as much.
-            fitter = plan.fitter(tally)
-            binned = self._norms(plan, tally, tally.observed, fitter(tally.observed), norms)
+            fitter = plan.fitter(counted)
+            binned = self._norms(plan, counted, counted.observed, fitter(counted.observed), norms)
             for cell, norm in binned.items():
                 gap = np.subtract(midpoint_and_width(norms[cell]), midpoint_and_width(norm))
                 offsets[:, :, cell] = np.nan_to_num(gap)
-        for part in chunks(self.bootstrap, len(tally.size), _CHUNK_VALUES):
-            counts = tally.resample(part.stop - part.start, rng)
-            for cell, norm in self._norms(plan, tally, counts, fitter(counts), norms).items():
+        for part in chunks(self.bootstrap, len(counted.size), _CHUNK_VALUES):
+            counts = counted.resample(part.stop - part.start, rng)
+            for cell, norm in self._norms(plan, counted, counts, fitter(counts), norms).items():
                 draws[:, part, cell] = midpoint_and_width(norm)
             progress(part.stop / self.bootstrap)
         draws += offsets
@@ -207,7 +220,7 @@ class BarotBase(Method):
     def _describe_later_steps(self, norm: ReactionNorm) -> str:
         survey = norm.inputs.survey
         growth = f"assuming that {GROWTH_RULES[self.growth]}"
-        if survey.previous_size is not None:
+        if survey.previous_size is not None and self.adult_growth == 1:
             growth = f"taken from each fish's own record, and where that was missing {growth}"
         survival = describe_survival(self.survival_ratio, self.survival_timing)
         text = (
@@ -216,6 +229,13 @@ class BarotBase(Method):
             "these probabilities, clipped to [0, 1] and weighted by the number of fish still "
             "immature a year earlier; its midpoint and quartiles are reported."
         )
+        text += f" {describe_adult_growth(self.adult_growth)}"
+        if self.adult_growth != 1:
+            text += (
+                " Each was therefore first given the size that it would have had as an immature "
+                "fish, weighted over the ages at which it could have matured."
+            )
+        text += f" {self.describe_ageing()}"
         if survey.raising is not None:
             text += " Mean sizes were weighted by the raising factors."
         if self.first_age is not None:

@@ -319,7 +319,7 @@ class Bayes(Method):
             f"{self.reference_age}, {span(self.prior_slope)} for its slope and "
             f"{span(self.prior_width)} for the width from 25% to 75%. {computed} (seed "
             f"{self.seed}). Posterior medians and central 95% credible intervals are reported."
-        )
+        ) + (f" {self.describe_ageing()}" if self.age_error else "")
 
 
 def _too_little(used: pd.DataFrame) -> str:

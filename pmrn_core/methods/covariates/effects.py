@@ -196,6 +196,9 @@ def describe_terms(effects: Effects) -> str:
 def step_of(shift: Shift) -> float:
     """A round amount of the covariate, of about the size by which it varies."""
     plain = shift.kind in (FACTOR, CONDITION)
+    values = np.unique(shift.values.dropna().round(9))
+    if not plain and len(values) == 2:
+        return float(values[1] - values[0])
     return 1.0 if plain else float(10 ** np.round(np.log10(shift.spread)))
 
 

@@ -14,6 +14,8 @@ def methods_paragraph(settings: DirectSettings, norm: ReactionNorm) -> str:
     survey = norm.inputs.survey
     fit = _jointly(settings, norm) if settings.has_covariates() else _by_cell(settings, survey)
     sentences = [*fit, *_records(survey)]
+    if settings.age_error:
+        sentences.append(settings.describe_ageing())
     if settings.bootstrap:
         sentences.append(
             f"The 95% confidence intervals are percentiles of {settings.bootstrap:,} "

@@ -241,6 +241,8 @@ class Heino(Method):
         )
         if norm.inputs.data.single_year:
             text += " The single year's survey was taken to stand for one cohort."
+        if self.age_error:
+            text += f" {self.describe_ageing()}"
         if self.bootstrap:
             text += (
                 f" The 95% confidence intervals are percentiles of {self.bootstrap:,} bootstrap "

@@ -72,7 +72,7 @@ def _variance_from_years(solution: Solution) -> Floats:
 
 def _trend_weights(solution: Solution) -> Floats:
     """On the grid: the slope of midpoint on cohort, with cohorts weighted by their fish."""
-    cohorts, ages = solution.sample.growth.cohorts, len(solution.sample.growth.ages)
+    cohorts, ages = solution.sample.grid.cohorts, len(solution.sample.grid.ages)
     if solution.settings.cohort_shape == "constant" or len(cohorts) < 2:
         return np.zeros(len(cohorts) * ages)
     fish = solution.sample.cells.groupby("cohort")["n"].sum().to_numpy()

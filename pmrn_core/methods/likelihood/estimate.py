@@ -7,7 +7,7 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import Notice, caution, grave
+from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK, Estimate, name_years, too_few
 from pmrn_core.methods.covariates.effects import lacking_years
 from pmrn_core.methods.likelihood.covariates import effects_from
@@ -43,7 +43,7 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
         n_mature=model.classes.mature,
         probability=(solution.in_a_usual_year if stiff else solution.state).mature,
     )
-    reasons = _reasons(solution, classes)
+    reasons = _reasons(solution)
     summary = _summary(float(model.epsilon(beta)), model.epsilon(betas), scatter)
     found = LikelihoodDiagnostics(classes, summary, year_table(solution, betas), solution, effects)
     midpoint, width = (
@@ -65,13 +65,19 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
     )
 
 
-def _reasons(solution: Solution, classes: pd.DataFrame) -> pd.Series:
+def _reasons(solution: Solution) -> pd.Series:
     cells, settings, truly = solution.sample.cells, solution.settings, solution.state.truly
-    expected = classes.assign(
-        at_risk=classes["n"] * truly.at_risk,
-        maturing=classes["n"] * (truly.at_risk - truly.immature),
+    grid, fish = solution.sample.grid, solution.model.classes.fish_in_cases
+    expected = pd.DataFrame(
+        {
+            "n": fish,
+            "at_risk": fish * truly.at_risk,
+            "maturing": fish * (truly.at_risk - truly.immature),
+        }
     )
-    by_age, of_age = expected.groupby("age").sum(), {}
+    by_age = expected.groupby(grid.ages[solution.model.classes.cases.place % len(grid.ages)]).sum()
+    seen = cells.groupby("age")[["n_mature", "n"]].sum()
+    by_age, of_age = by_age.reindex(seen.index, fill_value=0).assign(n_mature=seen["n_mature"]), {}
     # A handful of fish cannot show that none matures at their age, so the next ages speak too.
     counts = by_age[["maturing", "n_mature"]]
     nearby = counts.rolling(_NEARBY_AGES, center=True, min_periods=1).sum().min(axis=1)
@@ -84,8 +90,8 @@ def _reasons(solution: Solution, classes: pd.DataFrame) -> pd.Series:
         elif maturing[age] < _FEWEST_MATURING:
             of_age[age] = "hardly any fish mature at this age"
         elif settings.age_shape == "free":
-            seen = int(row["n_mature"]), int(row["n"])
-            of_age[age] = too_few(*seen, _MIN_OF_EACH_IN_COHORT, " of this age")
+            mature, total = seen.loc[age]
+            of_age[age] = too_few(mature, total, _MIN_OF_EACH_IN_COHORT, " of this age")
     reasons = cells["age"].map(lambda age: of_age.get(age, ""))
     if settings.cohort_shape == "free":
         sums = cells.groupby("cohort")[["n_mature", "n"]].transform("sum").to_numpy()
@@ -106,6 +112,15 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
             "sampling",
             "The data are from a single year, so the estimates assume that cohorts are alike in "
             "how they grow and mature.",
+        )
+    if (
+        solution.survey.sizes_at_age is not None
+        and not solution.settings.uses_back_calculated_sizes
+    ):
+        yield remark(
+            "settings",
+            "The back-calculated sizes are not used, since they hold the adults' slower growth and "
+            "are counted from the age as read. Earlier sizes come from mean growth.",
         )
     if solution.overfitted and not solution.settings.corrects_width:
         yield grave(
@@ -132,7 +147,7 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
             "varies with age, and compare with Barot's method.",
         )
     if scatter.inflation > 1:
-        yield caution(
+        yield remark(
             "fit",
             "The intervals are widened, because the proportions mature scatter more than "
             f"sampling explains (dispersion {scatter.dispersion:.1f}). That happens when hauls or "

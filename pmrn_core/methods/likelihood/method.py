@@ -6,13 +6,14 @@ from typing import ClassVar
 import numpy as np
 
 from pmrn_core.data import Inputs
+from pmrn_core.data.arrays import Floats
 from pmrn_core.data.options import option
 from pmrn_core.methods.base import Estimate, Progress
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.estimate import estimate_from
 from pmrn_core.methods.likelihood.prose import methods_paragraph
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
-from pmrn_core.methods.likelihood.solution import solve
+from pmrn_core.methods.likelihood.solution import midpoints_under, solve
 from pmrn_core.methods.references import BAROT_2004, HEINO_2002
 from pmrn_core.model.norm import Diagnostics, ReactionNorm
 
@@ -53,6 +54,12 @@ class Likelihood(LikelihoodSettings):
         if not isinstance(earlier, LikelihoodDiagnostics):
             return self.estimate(inputs, rng, progress)
         return estimate_from(solve(self, inputs, earlier.solution), rng)
+
+    def midpoints_again(self, inputs: Inputs, earlier: Diagnostics) -> Floats:
+        assert isinstance(earlier, LikelihoodDiagnostics)
+        if earlier.solution.sample.classes.cases.known_sizes is not None:
+            return super().midpoints_again(inputs, earlier)
+        return midpoints_under(self, earlier.solution)
 
     def describe(self, norm: ReactionNorm) -> str:
         return methods_paragraph(self, norm)

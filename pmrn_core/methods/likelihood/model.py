@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse, special
 
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.likelihood.classes import Cases, Classes
 from pmrn_core.methods.likelihood.layout import Layout, Quantity, stack
+from pmrn_core.methods.likelihood.lives import Lives, Survivors
 from pmrn_core.methods.likelihood.paths import Paths
 from pmrn_core.methods.likelihood.shapes import EPSILON, Shapes
-from pmrn_core.methods.likelihood.survival import Survivors, survivors
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
 from pmrn_core.numerics.penalised import Local
 
@@ -20,47 +21,32 @@ _TINY = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
-class Classes:
-    """Fish that are alike in all that the model knows of them."""
-
-    mature: Floats
-    total: Floats
-    year: Ints  # the survey's place among the years
-    covariates: Floats  # (class, covariate)
-    paths: Paths
-
-
-@dataclass(frozen=True, eq=False)
 class State:
     """The model at one set of coefficients."""
 
-    epsilon: Floats  # (class,)
     mature: Floats  # (class,) the probability of looking mature
+    epsilon: Floats  # (case,)
     truly: Survivors
-    logit: Floats  # (step,)
+    midpoint: Floats  # (step,)
     steepness: Floats  # (step,) logits for each unit of size
 
 
 class Model:
-    """`epsilon` is None where it is estimated, and `survival` is the ratio and its timing."""
+    """`epsilon` is None where it is estimated."""
 
     def __init__(
-        self,
-        classes: Classes,
-        shapes: Shapes,
-        epsilon: float | None,
-        survival: tuple[float, str] = (1.0, "spawned"),
+        self, classes: Classes, lives: Lives, shapes: Shapes, epsilon: float | None
     ) -> None:
-        self.classes, self.shapes = classes, shapes
-        self._fixed_epsilon, self._survival = epsilon, survival
+        self.classes, self.lives, self.shapes = classes, lives, shapes
+        self._fixed_epsilon = epsilon
         self._latest: tuple[Floats, State] | None = None
         self._latest_local: tuple[Floats, Local] | None = None
         self._is_epsilon = shapes.named(EPSILON)
-        self._pattern = _pattern(classes, shapes.layout)
+        self._pattern = _pattern(classes.cases, lives.paths, shapes.layout)
         self._to_beta = sparse.csr_array(shapes.quantities)
 
     def with_shapes(self, shapes: Shapes) -> "Model":
-        return Model(self.classes, shapes, self._fixed_epsilon, self._survival)
+        return Model(self.classes, self.lives, shapes, self._fixed_epsilon)
 
     def epsilon(self, beta: Floats) -> Floats:
         """That of a usual year."""
@@ -77,19 +63,16 @@ class Model:
         # The point that a line search accepts is the next one to be differentiated.
         if self._latest is not None and np.array_equal(self._latest[0], beta):
             return self._latest[1]
-        paths, year = self.classes.paths, self.classes.year
+        paths, cases = self.lives.paths, self.classes.cases
         midpoint, width = self.shapes.met(beta)
-        shift = (self.shapes.of(Quantity.YEAR_SHIFT) @ beta)[year]
-        shift += self.classes.covariates @ (self.shapes.of(Quantity.COVARIATE) @ beta)
+        shift = (self.shapes.of(Quantity.YEAR_SHIFT) @ beta)[cases.year]
+        shift += cases.covariates @ (self.shapes.of(Quantity.COVARIATE) @ beta)
+        midpoint = midpoint[paths.place] + shift[paths.of_case]
         steepness = (LOGITS_PER_WIDTH / width)[paths.place]
-        logit = steepness * (paths.size - midpoint[paths.place] - shift[paths.of_class])
-        tail = np.exp(-np.abs(logit))
-        maturing = np.where(logit > 0, 1, tail) / (1 + tail)
-        log_staying = -np.maximum(logit, 0) - np.log1p(tail)
-        truly = survivors(paths, maturing, log_staying, *self._survival)
-        epsilon = self.epsilon_by_year(beta)[year]
-        mature = np.clip((1 - epsilon) * truly.mature, _TINY, 1 - _TINY)
-        state = State(epsilon, mature, truly, logit, steepness)
+        truly = self.lives.survivors(midpoint, steepness)
+        epsilon = self.epsilon_by_year(beta)[cases.year]
+        mature = np.clip(self.classes.mixed((1 - epsilon) * truly.mature), _TINY, 1 - _TINY)
+        state = State(mature, epsilon, truly, midpoint, steepness)
         self._latest = beta.copy(), state
         return state
 
@@ -107,9 +90,17 @@ class Model:
         return self._latest_local[1]
 
     def _local(self, beta: Floats) -> Local:
-        score, information = self.by_quantity(self.state(beta))
-        to_beta = self._to_beta.T
-        score, information = to_beta @ score, to_beta @ (information @ self.shapes.quantities)
+        state = self.state(beta)
+        residual, factor = self.standardised(state)
+        if self.classes.cases.mixture is None:
+            scaled, to_beta = self._case_slopes(state, factor), self._to_beta.T
+            score = to_beta @ (residual @ scaled)
+            information = to_beta @ (scaled.T.tocsr() @ scaled @ self.shapes.quantities)
+        else:
+            # A class then touches so many quantities that the coefficients are the fewer.
+            by_case = self._case_slopes(state, np.ones(len(state.epsilon))) @ self.shapes.quantities
+            dense = self.classes.mixed(by_case) * factor[:, None]
+            score, information = residual @ dense, dense.T @ dense
         if self._fixed_epsilon is None:
             epsilon = float(self.epsilon(beta))
             score[self._is_epsilon] += _PULL[0] - sum(_PULL) * epsilon
@@ -118,27 +109,30 @@ class Model:
             )
         return Local(self.value(beta), score, information)
 
-    def by_quantity(self, state: State) -> tuple[Floats, sparse.csr_array]:
-        """The score and the information in `Shapes.quantities`."""
+    def standardised(self, state: State) -> tuple[Floats, Floats]:
+        """Each class's Pearson residual, and the factor that puts its slopes on that scale."""
         total, p = self.classes.total, state.mature
-        scaled = self.slopes(state, np.sqrt(total / (p * (1 - p))))
         residual = (self.classes.mature - total * p) / np.sqrt(total * p * (1 - p))
-        return residual @ scaled, scaled.T.tocsr() @ scaled
+        return residual, np.sqrt(total / (p * (1 - p)))
 
     def slopes(self, state: State, factor: Floats) -> sparse.csr_array:
         """d P(mature)/d quantity, (class, quantity), each class's times its `factor`."""
-        paths = self.classes.paths
-        by_logit = -((1 - state.epsilon) * factor)[paths.of_class] * state.truly.gain
-        by_midpoint = by_logit * state.steepness
-        by_epsilon = -state.epsilon * state.mature * factor
+        by_case = self._case_slopes(state, np.ones(len(state.epsilon)))
+        return sparse.diags_array(factor) @ self.classes.mixed(by_case)
+
+    def _case_slopes(self, state: State, factor: Floats) -> sparse.csr_array:
+        paths, looks = self.lives.paths, (1 - state.epsilon) * factor
+        falls = -looks[paths.of_case]
+        by_midpoint = falls * state.truly.gain * state.steepness
+        by_epsilon = -state.epsilon * looks * state.truly.mature
         if self._fixed_epsilon is not None:
             by_epsilon = np.zeros(len(factor))
         by_shift = paths.total(by_midpoint)
         values = stack(
             {
                 Quantity.MIDPOINT: by_midpoint,
-                Quantity.LOG_WIDTH: by_logit * state.logit,
-                Quantity.COVARIATE: (self.classes.covariates.T * by_shift).ravel(),
+                Quantity.LOG_WIDTH: falls * state.truly.gain_times_logit,
+                Quantity.COVARIATE: (self.classes.cases.covariates.T * by_shift).ravel(),
                 Quantity.YEAR_SHIFT: by_shift,
                 Quantity.YEAR_EPSILON: by_epsilon,
             }
@@ -147,30 +141,45 @@ class Model:
         shape = len(factor), len(self.shapes.layout)
         return sparse.csr_array((values[order], columns, starts), shape)
 
-    def growth_slopes(self, state: State, strata: int) -> sparse.csr_array:
-        """d (mature fish expected)/d log mean size, (class, stratum × grid cell)."""
-        paths = self.classes.paths
-        adults = (1 - state.epsilon) * self.classes.total
-        by_size = adults[paths.of_class] * state.truly.gain * state.steepness
-        values = np.r_[by_size * paths.by_mean_at_capture, by_size * paths.by_earlier_mean]
-        places = np.r_[paths.place_at_capture[paths.of_class], paths.place]
-        places += self.shapes.layout.cells * np.tile(paths.stratum[paths.of_class], 2)
-        shape = len(adults), strata * self.shapes.layout.cells
-        return sparse.csr_array((values, (np.tile(paths.of_class, 2), places)), shape)
+    def growth_slopes(self, state: State, response: sparse.csr_array) -> sparse.csr_array:
+        """d (mature fish expected)/d log mean size seen, (class, stratum × grid cell).
+
+        `response` says how the log means behind the paths move with those seen.
+        """
+        paths, cases = self.lives.paths, self.classes.cases
+        first = self.shapes.layout.cells * cases.stratum
+        values = np.r_[self.lives.growth_slopes(state.midpoint, state.steepness)]
+        rows = np.tile(paths.of_case, 2)
+        places = np.r_[cases.place[paths.of_case], paths.place] + first[rows]
+        shape = len(first), response.shape[0]
+        by_case = sparse.csr_array((values * (1 - state.epsilon)[rows], (rows, places)), shape)
+        slopes = self.classes.mixed(by_case @ response)
+        if cases.mixture is not None and cases.weight_by_mean is not None:
+            # Growth also decides which true ages a size points to.
+            mix, mature = cases.mixture.tocoo(), (1 - state.epsilon) * state.truly.mature
+            moved = mix.data * (mature[mix.col] - state.mature[mix.row])
+            entries = (
+                moved * cases.weight_by_mean[mix.col],
+                (mix.row, (first + cases.place)[mix.col]),
+            )
+            slopes += sparse.csr_array(entries, slopes.shape)
+        return sparse.diags_array(self.classes.total) @ slopes
 
 
-def _pattern(classes: Classes, layout: Layout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For the values of `Model.slopes`: their order by class, columns, and the rows' starts."""
-    paths, every = classes.paths, np.arange(len(classes.total))
+def _pattern(
+    cases: Cases, paths: Paths, layout: Layout
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For the values of the cases' slopes: their order by case, columns, and the rows' starts."""
+    every = np.arange(len(cases.size))
     entries = {
-        Quantity.MIDPOINT: (paths.of_class, paths.place),
-        Quantity.LOG_WIDTH: (paths.of_class, paths.place),
+        Quantity.MIDPOINT: (paths.of_case, paths.place),
+        Quantity.LOG_WIDTH: (paths.of_case, paths.place),
         Quantity.COVARIATE: (
             np.tile(every, layout.covariates),
             np.repeat(np.arange(layout.covariates), len(every)),
         ),
-        Quantity.YEAR_SHIFT: (every, classes.year),
-        Quantity.YEAR_EPSILON: (every, classes.year),
+        Quantity.YEAR_SHIFT: (every, cases.year),
+        Quantity.YEAR_EPSILON: (every, cases.year),
     }
     rows = stack({quantity: row for quantity, (row, _) in entries.items()})
     columns = stack({q: layout.start(q) + place for q, (_, place) in entries.items()})

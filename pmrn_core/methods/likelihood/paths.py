@@ -1,15 +1,16 @@
-"""The sizes that each class of fish had at every age so far. A step is one year of one class."""
+"""The sizes that fish had at every age so far, had they stayed immature.
 
-from collections.abc import Sequence
+A case is a class of like fish at one true age. A step is one year of one case.
+"""
+
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.model.growth import Moments, previous_size
-from pmrn_core.model.size_at_age import SizeAtAge
 
-_NUDGE = 1e-6
+NUDGE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,14 +18,14 @@ class Paths:
     """Sizes are in units of the mean size, and places are on the flattened cohort × age grid.
 
     Attributes:
-        starts: Where each class's steps start, and then where the last ends.
+        starts: Where each case's steps start, and then where the last ends.
         by_mean_at_capture, by_earlier_mean: How a step's size moves with the log mean size at
             capture, and with that at the step's own age.
     """
 
     starts: Ints
-    stratum: Ints  # (class,) whose growth it follows
-    of_class: Ints  # (step,)
+    stratum: Ints  # (case,) whose growth it follows
+    of_case: Ints  # (step,)
     place: Ints  # (step,)
     size: Floats  # (step,)
     by_mean_at_capture: Floats  # (step,)
@@ -32,12 +33,12 @@ class Paths:
 
     @property
     def place_at_capture(self) -> Ints:
-        """(class,)."""
+        """(case,)."""
         return self.place[self.starts[1:] - 1]
 
     def with_known(self, sizes: Floats) -> "Paths":
-        """With the fish's own sizes, (class, age), wherever those are not NaN."""
-        known = sizes[self.of_class, self.place % sizes.shape[1]]
+        """With the fish's own sizes, (case, age), wherever those are not NaN."""
+        known = sizes[self.of_case, self.place % sizes.shape[1]]
         ruled = np.isnan(known)
         return replace(
             self,
@@ -47,28 +48,37 @@ class Paths:
         )
 
     def total(self, values: Floats) -> Floats:
-        """Each class's sum over its steps."""
+        """Each case's sum over its steps."""
         return np.add.reduceat(values, self.starts[:-1])
 
 
-def trace_back(
-    size: Floats, place: Ints, stratum: Ints, growths: Sequence[SizeAtAge], rule: str, scale: float
-) -> Paths:
-    """From each class's size and place at capture, by the growth rule."""
-    years = place % len(growths[0].ages) + 1
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """Mean size, in the model's unit, and its CV: (stratum, cohort, age)."""
+
+    rule: str
+    mean: Floats
+    cv: Floats
+
+    def moments(self, stratum: Ints, place: Ints, factor: float = 1) -> Moments:
+        """At these places, with every size larger by a `factor`."""
+        mean = self.mean.reshape(len(self.mean), -1)[stratum, place] * factor
+        return Moments(mean, mean * self.cv.reshape(len(self.mean), -1)[stratum, place])
+
+
+def trace_back(size: Floats, place: Ints, stratum: Ints, growth: Growth) -> Paths:
+    """From each case's size and place at capture, by the growth rule."""
+    years = place % growth.mean.shape[2] + 1
     starts = np.r_[0, np.cumsum(years)]
-    of_class = np.repeat(np.arange(len(place)), years)
-    at_capture = place[of_class]
-    then = at_capture - (starts[1:][of_class] - 1 - np.arange(years.sum()))
-    mean = np.array([growth.mean.ravel() for growth in growths]) / scale
-    cv = np.array([growth.cv.ravel() for growth in growths])
-    now, before = (stratum[of_class], at_capture), (stratum[of_class], then)
-    caught = size[of_class] / scale
+    of_case = np.repeat(np.arange(len(place)), years)
+    at_capture, strata = place[of_case], stratum[of_case]
+    then = at_capture - (starts[1:][of_case] - 1 - np.arange(years.sum()))
 
     def earlier(capture_factor: float, earlier_factor: float) -> Floats:
-        a, b = mean[now] * capture_factor, mean[before] * earlier_factor
-        return previous_size(rule, caught, Moments(a, a * cv[now]), Moments(b, b * cv[before]))
+        now = growth.moments(strata, at_capture, capture_factor)
+        before = growth.moments(strata, then, earlier_factor)
+        return previous_size(growth.rule, size[of_case], now, before)
 
     sizes = earlier(1, 1)
-    by_capture, by_earlier = earlier(1 + _NUDGE, 1) - sizes, earlier(1, 1 + _NUDGE) - sizes
-    return Paths(starts, stratum, of_class, then, sizes, by_capture / _NUDGE, by_earlier / _NUDGE)
+    by_capture, by_earlier = earlier(1 + NUDGE, 1) - sizes, earlier(1, 1 + NUDGE) - sizes
+    return Paths(starts, stratum, of_case, then, sizes, by_capture / NUDGE, by_earlier / NUDGE)

@@ -1,6 +1,7 @@
 """The likelihood method's paragraph for a paper."""
 
-from pmrn_core.methods.assumptions import describe_survival
+from pmrn_core.data.age_error import AgeErrorTable
+from pmrn_core.methods.assumptions import describe_adult_growth, describe_survival
 from pmrn_core.methods.covariates.effects import describe_terms, effects_of
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
@@ -20,10 +21,10 @@ def methods_paragraph(settings: LikelihoodSettings, norm: ReactionNorm) -> str:
         epsilon = f"set to {settings.epsilon:g}"
     by_age = ", with a trend that differed by age" if settings.trend_by_age else ""
     growth = (
-        f"were worked out by assuming that {GROWTH_RULES[settings.growth]}, mature or not, with "
+        f"were worked out by assuming that {GROWTH_RULES[settings.growth]}, with "
         "mean size at age from a model with random effects of cohort and year"
     )
-    if survey.sizes_at_age is not None:
+    if survey.sizes_at_age is not None and settings.uses_back_calculated_sizes:
         growth = f"were each fish's own back-calculated ones. Any that were missing {growth}"
     sentences = [
         "Probabilistic maturation reaction norms (Heino et al. 2002) were fitted to all fish by "
@@ -36,7 +37,9 @@ def methods_paragraph(settings: LikelihoodSettings, norm: ReactionNorm) -> str:
         f"{_FORMS[str(settings.cohort_shape)]} across cohorts{by_age}; its width was "
         f"{'log-linear in age' if settings.width_by_age else 'constant'}.",
         f"Earlier sizes {growth}.",
+        _adult_growth(settings),
         describe_survival(settings.survival_ratio, settings.survival_timing),
+        _ageing(settings),
     ]
     if "smooth" in (settings.age_shape, settings.cohort_shape):
         sentences.append(
@@ -70,3 +73,29 @@ def methods_paragraph(settings: LikelihoodSettings, norm: ReactionNorm) -> str:
             f"growth{hauls}, and widened where the data were overdispersed."
         )
     return " ".join(sentences)
+
+
+def _adult_growth(settings: LikelihoodSettings) -> str:
+    text = describe_adult_growth(settings.adult_growth)
+    if settings.adult_growth != 1:
+        text += " The likelihood therefore summed over the ages at which each could have matured."
+    return text
+
+
+def _ageing(settings: LikelihoodSettings) -> str:
+    error = settings.age_error
+    if not error:
+        return settings.describe_ageing()
+    if not isinstance(error, AgeErrorTable):
+        source = (
+            f"was taken to be normal and unbiased, with a coefficient of variation of {error:g}"
+        )
+    elif error.is_matrix:
+        source = f"was taken from a matrix of read age by true age ({error.name})"
+    else:
+        source = f"was taken to be normal, with a mean and s.d. for each true age ({error.name})"
+    return (
+        f"Ageing error {source}. Each fish's likelihood was a mixture over its possible true ages, "
+        "weighted by the chance of its reading, the abundance of that age in its survey and the "
+        "density of its size; growth was estimated under the same weights."
+    )

@@ -1,16 +1,21 @@
 """One group's fish as the likelihood model takes them: in classes, with their growth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
-from pmrn_core.data.arrays import Floats, Ints, sums
-from pmrn_core.methods.covariates.design import FACTOR, Design, design_of
-from pmrn_core.methods.likelihood.model import Classes
-from pmrn_core.methods.likelihood.paths import trace_back
+from pmrn_core.data.arrays import Ints
+from pmrn_core.methods.covariates.design import Design, design_of
+from pmrn_core.methods.likelihood.classes import (
+    Cases,
+    Classes,
+    covariate_labels,
+    strata_and_covariates,
+)
+from pmrn_core.methods.likelihood.misread import mixture_of
 from pmrn_core.methods.likelihood.refusals import refuse_unfit
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
@@ -18,7 +23,6 @@ from pmrn_core.model.tally import Tally, tally
 
 # With under this share mature at the youngest age, hardly any can have matured before it.
 _HARDLY_ANY = 0.03
-_COVARIATE_STEPS = 9
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -27,20 +31,29 @@ class Sample:
 
     Attributes:
         cells: `Survey.cells()`.
-        strata: The growth of each set of factor levels, on the grid of `growth`.
+        by_read_age: The growth of all the fish, with their ages taken as read.
+        strata: The growth of each set of factor levels, by true age, all on one grid.
         starting_state: Whether the youngest age's mature fish may have matured earlier.
+        made_for: The settings that the classes depend on.
     """
 
     design: Design
     cells: pd.DataFrame
     counted: Tally
-    growth: SizeAtAge
+    classes: Classes
+    by_read_age: SizeAtAge
     strata: Sequence[SizeAtAge]
     starting_state: bool
+    made_for: tuple[object, ...]
 
     @property
     def survey(self) -> Survey:
         return self.design.survey
+
+    @property
+    def grid(self) -> SizeAtAge:
+        """A growth model, for its cohorts and ages."""
+        return self.strata[0]
 
     @property
     def years(self) -> Ints:
@@ -49,62 +62,84 @@ class Sample:
     @property
     def years_lived(self) -> Ints:
         """Those in which any of the fish may have matured."""
-        return np.arange(self.growth.cohorts[0] + self.growth.ages[0], self.years[-1] + 1)
+        return np.arange(self.grid.cohorts[0] + self.grid.ages[0], self.years[-1] + 1)
 
     @property
     def place(self) -> Ints:
-        """Each cell's place on the growth model's grid."""
-        return self.growth.place(self.cells["cohort"].to_numpy(), self.cells["age"].to_numpy())
+        """Each cell's place on the grid."""
+        return _places(self.cells, self.grid)
 
     @property
     def scale(self) -> float:
         """The mean size, which is the model's unit."""
-        return float(np.average(self.counted.size, weights=self.counted.observed.total[0]))
-
-    def classes(self, rule: str) -> Classes:
-        """`rule` is the growth rule."""
-        design, counted, survey = self.design, self.counted, self.survey
-        mature, total = counted.observed.mature[0], counted.observed.total[0]
-        stratum = np.zeros(len(total), dtype=np.int64)
-        stratum[counted.of_row] = design.stratum
-        covariates = np.zeros((len(total), len(design.of_fish)))
-        for column, shift in enumerate(design.of_fish):
-            covariates[:, column] = sums(counted.of_row, survey.count * shift.values) / total
-        place = self.place[counted.cell]
-        paths = trace_back(counted.size, place, stratum, self.strata, rule, self.scale)
-        if survey.sizes_at_age is not None:
-            known = np.empty((len(total), len(self.growth.ages)))
-            known[counted.of_row] = survey.sizes_at_age[:, self.growth.ages]
-            paths = paths.with_known(known / self.scale)
-        year = np.searchsorted(self.years, self.cells["cohort"] + self.cells["age"])
-        return Classes(mature, total, year[counted.cell], covariates, paths)
+        return float(np.average(self.counted.size, weights=self.classes.total))
 
 
 def sample_of(settings: LikelihoodSettings, inputs: Inputs, earlier: Sample | None) -> Sample:
     """What an `earlier` sample of the same fish has worked out is taken over."""
     design = design_of(settings, inputs)
-    survey = design.survey
+    survey, cells = design.survey, design.survey.cells()
     starting_state = _has_starting_state(survey, settings.first_age)
     refuse_unfit(survey, starting_state)
-    same = earlier is not None and _same_fish(earlier.survey, survey)
-    if earlier is not None and same:
-        growth = earlier.growth
+    back_calculated = survey.sizes_at_age is not None and settings.uses_back_calculated_sizes
+    labels = [shift.label for shift in design.of_fish]
+    made_for = (
+        labels,
+        starting_state,
+        back_calculated,
+        settings.age_error,
+        settings.age_error_first_age,
+    )
+    if earlier is not None and _same_fish(earlier.survey, survey):
+        if earlier.made_for == made_for:
+            return replace(earlier, design=design)
+        growth = earlier.by_read_age
     else:
-        growth = fit_size_at_age(survey, like=earlier.growth if earlier else None)
-    if earlier is not None and same and _labels(earlier.design) == _labels(design):
-        counted, strata = earlier.counted, earlier.strata
+        growth = fit_size_at_age(survey, like=earlier.by_read_age if earlier else None)
+    year = np.unique(cells["cohort"] + cells["age"], return_inverse=True)[1]
+    if settings.age_error:
+        mixture = mixture_of(settings, design, growth, starting_state)
+        counted, strata, cases = mixture.counted, mixture.strata, mixture.cases
     else:
-        known = [] if survey.sizes_at_age is None else list(survey.sizes_at_age[:, growth.ages].T)
-        counted = tally(survey, coarse=True, apart=[*_covariate_classes(design), *known])
+        counted, cases = _as_read(design, growth, year, back_calculated)
         strata = _strata(design, growth)
+    observed = counted.observed
     return Sample(
         design=design,
-        cells=survey.cells(),
+        cells=cells,
         counted=counted,
-        growth=growth,
+        classes=Classes(observed.mature[0], observed.total[0], year[counted.cell], cases),
+        by_read_age=growth,
         strata=strata,
         starting_state=starting_state,
+        made_for=made_for,
     )
+
+
+def _as_read(
+    design: Design, growth: SizeAtAge, year: Ints, back_calculated: bool
+) -> tuple[Tally, Cases]:
+    """Classes whose ages are taken to be right. `year` is each cell's."""
+    survey, sizes, known = design.survey, np.empty((len(design.survey), 0)), None
+    if back_calculated and survey.sizes_at_age is not None:
+        sizes = survey.sizes_at_age[:, growth.ages]
+    counted = tally(survey, coarse=True, apart=[*covariate_labels(design), *sizes.T])
+    if back_calculated:
+        known = np.empty((len(counted.size), len(growth.ages)))
+        known[counted.of_row] = sizes
+    stratum, covariates = strata_and_covariates(design, counted.of_row)
+    return counted, Cases(
+        size=counted.size,
+        place=_places(survey.cells(), growth)[counted.cell],
+        stratum=stratum,
+        year=year[counted.cell],
+        covariates=covariates,
+        known_sizes=known,
+    )
+
+
+def _places(cells: pd.DataFrame, growth: SizeAtAge) -> Ints:
+    return growth.place(cells["cohort"].to_numpy(), cells["age"].to_numpy())
 
 
 def _has_starting_state(survey: Survey, first_age: int | None) -> bool:
@@ -115,23 +150,11 @@ def _has_starting_state(survey: Survey, first_age: int | None) -> bool:
     return bool(share > _HARDLY_ANY and not from_birth)
 
 
-def _labels(design: Design) -> list[str]:
-    return [shift.label for shift in design.of_fish]
-
-
-def _strata(design: Design, growth: SizeAtAge) -> Sequence[SizeAtAge]:
+def _strata(design: Design, growth: SizeAtAge) -> list[SizeAtAge]:
     if not design.stratum.any():
         return [growth]
     parts = [design.survey.select(design.stratum == k) for k in range(design.stratum.max() + 1)]
     return [fit_size_at_age(part, like=growth, same_grid=True) for part in parts]
-
-
-def _covariate_classes(design: Design) -> list[Floats]:
-    """What keeps fish in separate classes. Numbers are binned, and a class takes their mean."""
-    steps = np.linspace(-2.5, 2.5, _COVARIATE_STEPS)
-    numbers = [s.values.to_numpy() / s.spread for s in design.of_fish if s.kind != FACTOR]
-    levels = [design.stratum.astype(float)] if design.stratum.any() else []
-    return [*levels, *(np.searchsorted(steps, values).astype(float) for values in numbers)]
 
 
 def _same_fish(first: Survey, second: Survey) -> bool:

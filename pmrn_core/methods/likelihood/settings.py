@@ -1,11 +1,12 @@
 """The likelihood method's settings."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.options import option
 from pmrn_core.methods.assumptions import (
+    adult_growth_option,
     first_age_option,
     growth_option,
     survival_ratio_option,
@@ -18,6 +19,8 @@ from pmrn_core.methods.likelihood import shapes
 
 @dataclass(frozen=True, kw_only=True)
 class LikelihoodSettings(WithCovariates):
+    allows_for_age_error: ClassVar[bool] = True
+
     age_shape: str = option(
         "smooth",
         "Shape across ages",
@@ -41,6 +44,7 @@ class LikelihoodSettings(WithCovariates):
         False, "Trend differs by age", "Lets the change across cohorts be steeper at some ages."
     )
     growth: str = growth_option("proportional")
+    adult_growth: float = adult_growth_option()
     epsilon: float | None = option(
         None,
         "Adults that look immature (ε)",
@@ -85,7 +89,13 @@ class LikelihoodSettings(WithCovariates):
         if self.width_correction != "auto":
             return self.width_correction == "on"
         # Saved settings of the plain model must keep giving the same midpoints.
-        return self.year_effects == "auto" or self.has_covariates()
+        plain = self.year_effects == "none" and self.adult_growth == 1 and not self.age_error
+        return not plain or self.has_covariates()
+
+    @property
+    def uses_back_calculated_sizes(self) -> bool:
+        """They hold an adult's slowed growth, and are counted from the age as read."""
+        return self.adult_growth == 1 and not self.age_error
 
     def unsmoothed(self) -> Self:
         return replace(self, cohort_shape="free")

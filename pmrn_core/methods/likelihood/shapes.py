@@ -19,6 +19,9 @@ YEAR_SHIFTS, YEAR_EPSILONS = "year shifts", "year epsilons"
 # Priors in units of the mean size. Those of free terms only keep a fit finite.
 _FREE_SD = 1.0
 _WIGGLE_SD = 0.1
+# Misread ages mix neighbouring cohorts, whose free midpoints could then swing against each other
+# without limit. This holds them near the line across cohorts, which itself stays free.
+_BLURRED_COHORT_SD = 0.06
 _TYPICAL_WIDTH, _LOG_WIDTH_SD = 0.25, 1.5
 _YEAR_SHIFT_SD, _YEAR_EPSILON_SD, _STEP_EPSILON_SD = 0.05, 1.0, 5.0
 STEP_SDS = {Quantity.YEAR_SHIFT: _FREE_SD, Quantity.YEAR_EPSILON: _STEP_EPSILON_SD}
@@ -120,8 +123,12 @@ def norm_terms(
     width_by_age: bool,
     trend_by_age: bool,
     starting_state: bool,
+    blurred: bool,
 ) -> Iterator[Term]:
-    """With `starting_state`, the youngest age has an ogive of its own, outside the age shape."""
+    """With `starting_state`, the youngest age has an ogive of its own, outside the age shape.
+
+    `blurred` says that ages, and so cohorts, are misread.
+    """
     maturing = ages[1:] if starting_state else ages
 
     def by_age(columns: Floats) -> Floats:
@@ -151,7 +158,8 @@ def norm_terms(
         yield shrunk("cohort curve", by_cohort(_wiggles(cohorts)))
         yield shrunk("cohort scatter", by_cohort(np.eye(len(cohorts))))
     elif cohort_shape == "free":
-        yield free("cohorts", by_cohort(np.eye(len(cohorts))), _FREE_SD / 2)
+        sd = _BLURRED_COHORT_SD if blurred else _FREE_SD / 2
+        yield free("cohorts", by_cohort(np.eye(len(cohorts))), sd)
     if trend_by_age and cohort_shape != "constant":
         yield free("trend by age", cohort_line * age_line, _FREE_SD / 2)
         yield free("trend of start", cohort_line * start, _FREE_SD / 2)

@@ -1,14 +1,17 @@
 """The model that the settings ask for, fitted to one group's fish."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pmrn_core.data import DataError, Inputs, Survey
-from pmrn_core.data.arrays import Ints
+from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.methods.likelihood import shapes
 from pmrn_core.methods.likelihood.covariate_terms import covariate_terms
+from pmrn_core.methods.likelihood.growth import Start, growth_as_seen, model_of, with_slowed_adults
 from pmrn_core.methods.likelihood.layout import Layout
 from pmrn_core.methods.likelihood.model import Model, State
 from pmrn_core.methods.likelihood.overfit import is_overfitted, with_corrected_width
@@ -16,7 +19,8 @@ from pmrn_core.methods.likelihood.sample import Sample, sample_of
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.methods.likelihood.shapes import YEAR_EPSILONS, YEAR_SHIFTS, Shapes
 from pmrn_core.methods.likelihood.starts import flat_start, warm_start
-from pmrn_core.numerics.penalised import FINE, ROUGH, USUAL, Mode, Tolerance, maximise
+from pmrn_core.model.adult_growth import ImmatureGrowth
+from pmrn_core.numerics.penalised import FINE, ROUGH, USUAL, Mode, Prior, Tolerance, maximise
 
 _FEWEST_YEARS, _MOST_YEARS = 5, 200
 
@@ -26,11 +30,13 @@ class Solution:
     """The mode of the posterior, and all that it was found from.
 
     Attributes:
+        growth: Each stratum's, as it would be if no fish matured.
         overfitted: Whether the fish are so few that the plain mode has too narrow a width.
     """
 
     settings: LikelihoodSettings
     sample: Sample
+    growth: Sequence[ImmatureGrowth]
     model: Model
     mode: Mode
     overfitted: bool
@@ -53,6 +59,15 @@ class Solution:
         return self.model.state(np.where(of_years, 0, self.mode.beta))
 
     @property
+    def growth_response(self) -> sparse.csr_array:
+        """How the log means of `growth` move with those seen."""
+        blocks = np.concatenate([each.response for each in self.growth])
+        places = np.arange(len(blocks) + 1)
+        response = sparse.csr_array(sparse.bsr_array((blocks, places[:-1], places)))
+        response.eliminate_zeros()
+        return response
+
+    @property
     def is_dated(self) -> bool:
         return self.survey.in_years and self.survey.has_cohorts
 
@@ -70,29 +85,47 @@ def solve(
     """`earlier` is a solution to set out from; `step_year` the first survey after a step."""
     sample = sample_of(settings, inputs, earlier.sample if earlier else None)
     form = _shapes(settings, sample, step_year)
-    survival = settings.survival_ratio, settings.survival_timing
-    model = Model(sample.classes(settings.growth), form, settings.epsilon, survival)
-    flat = start = flat_start(sample, form)
-    start_sd = None
+    flat, tolerance = flat_start(sample, form), _tolerance(settings, form, earlier)
+    start = Start(growth_as_seen(sample), flat, None)
     if earlier is not None:
-        warm, start_sd = warm_start(
-            sample, form, earlier.sample, earlier.model.shapes, earlier.mode
+        old = earlier.sample, earlier.model.shapes, earlier.mode
+        start = Start(start.growth, *warm_start(sample, form, *old))
+    if settings.adult_growth != 1:
+        start = with_slowed_adults(
+            settings, sample, form, start, earlier.settings if earlier else None
         )
-        start = max(flat, warm, key=model.value)
-    tolerance = _tolerance(settings, form, earlier)
-    mode = maximise(model.value, model.local, start, form.prior, start_sd, tolerance)
-    overfitted = len(sample.growth.cohorts) > 1 and is_overfitted(model, mode)
+    model = model_of(settings, sample, start.growth, form)
+    beta = flat if start.beta is flat else max(flat, start.beta, key=model.value)
+    mode = maximise(model.value, model.local, beta, form.prior, start.sd, tolerance)
+    overfitted = len(sample.grid.cohorts) > 1 and is_overfitted(model, mode)
     if overfitted and settings.corrects_width:
-        mode = with_corrected_width(model, mode, flat, tolerance)
+        # Misread ages make every step costly, and keep a start from having collapsed.
+        mode = with_corrected_width(model, mode, beta if settings.age_error else flat, tolerance)
     if not mode.converged:
         raise DataError(
             "The likelihood fit did not converge. Choose linear shapes, or a narrower age range."
         )
-    return Solution(settings=settings, sample=sample, model=model, mode=mode, overfitted=overfitted)
+    return Solution(
+        settings=settings,
+        sample=sample,
+        growth=start.growth,
+        model=model,
+        mode=mode,
+        overfitted=overfitted,
+    )
+
+
+def midpoints_under(settings: LikelihoodSettings, fitted: Solution) -> Floats:
+    """Each cell's midpoint under another adult growth, roughly: all else stays as it was fitted."""
+    sample, mode = fitted.sample, fitted.mode
+    form = replace(fitted.model.shapes, prior=Prior(mode.sd, np.full(len(mode.sd), -1)))
+    start = Start(fitted.growth, mode.beta, None)
+    beta = with_slowed_adults(settings, sample, form, start, fitted.settings, rounds=2).beta
+    return sample.scale * form.reported(beta)[0][sample.place]
 
 
 def _shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None) -> Shapes:
-    cohorts, ages, years = sample.growth.cohorts, sample.growth.ages, sample.years
+    cohorts, ages, years = sample.grid.cohorts, sample.grid.ages, sample.years
     with_epsilon = settings.epsilon is None
     terms = list(
         shapes.norm_terms(
@@ -103,6 +136,7 @@ def _shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None)
             width_by_age=settings.width_by_age,
             trend_by_age=settings.trend_by_age,
             starting_state=sample.starting_state,
+            blurred=bool(settings.age_error),
         )
     )
     wanted = settings.year_effects == "auto" and sample.survey.in_years

@@ -27,7 +27,7 @@ def warm_start(
     old_effect = dict(zip(old_form.names, old.beta, strict=True))
     old_sd = dict(zip(old_form.names, old.sd, strict=True))
     sd = np.array([old_sd.get(n, s / 2) for n, s in zip(form.names, form.prior.sd, strict=True)])
-    grid, old_grid = sample.growth, old_sample.growth
+    grid, old_grid = sample.grid, old_sample.grid
     cohort = pd.Index(old_grid.cohorts).get_indexer(grid.cohorts)[:, None]
     age = pd.Index(old_grid.ages).get_indexer(grid.ages)
     cell = np.where((cohort < 0) | (age < 0), -1, cohort * len(old_grid.ages) + age).ravel()

@@ -68,7 +68,7 @@ def draw_coefficients(
     root = linalg.cholesky(data + np.diag(mode.sd**-2))
     score = rng.standard_normal((draws, len(mode.beta))) @ root
 
-    to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state, len(strata)))
+    to_score = to_beta.T @ (by_count.T @ model.growth_slopes(state, solution.growth_response))
     shifts = [np.log(each.draw(draws, rng) / each.mean).reshape(draws, -1) for each in strata]
     of_growth = np.hstack(shifts) @ to_score.T
     inverse = linalg.cho_solve(linalg.cho_factor(mode.precision), np.eye(len(mode.beta)))

@@ -57,17 +57,19 @@ def step_places(years: int) -> range:
 def best_step(solution: Solution) -> int:
     """The survey from which a change in the shift and in ε would do most, by the score test."""
     model, years, places = solution.model, solution.years, step_places(len(solution.years))
-    score, information = model.by_quantity(solution.state)
-    yearly = model.shapes.layout.places(*STEP_SDS)
-    cross = information[yearly] @ model.shapes.quantities
-    factor = linalg.cho_factor(solution.mode.precision)
+    residual, factor = model.standardised(solution.state)
+    slopes = model.slopes(solution.state, factor)
+    of_years = slopes[:, model.shapes.layout.places(*STEP_SDS)].T.tocsr()
+    cross = of_years @ slopes @ model.shapes.quantities
+    precision = linalg.cho_factor(solution.mode.precision)
     # What the coefficients already in the model cannot take up.
-    variance = information[yearly][:, yearly].toarray() - cross @ linalg.cho_solve(factor, cross.T)
+    variance = (of_years @ of_years.T).toarray() - cross @ linalg.cho_solve(precision, cross.T)
+    score = of_years @ residual
     statistics = []
     for place in places:
         after = np.arange(len(years)) >= place
         step = np.kron(np.eye(len(STEP_SDS)), after - after.mean())
-        moved = step @ score[yearly]
+        moved = step @ score
         spread = step @ variance @ step.T + np.diag(np.power(list(STEP_SDS.values()), -2))
         statistics.append(moved @ np.linalg.solve(spread, moved))
     return int(years[places[np.argmax(statistics)]])

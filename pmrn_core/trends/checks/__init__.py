@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.trends.checks import (
+    adult_growth,
     ages,
     codes,
     covariates,
@@ -28,6 +29,7 @@ CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     covariates.checks,
     ages.checks,
     growth.checks,
+    adult_growth.checks,
     second_method.checks,
 )
 

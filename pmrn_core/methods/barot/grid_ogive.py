@@ -1,0 +1,77 @@
+"""A plain ogive for every cohort at every age, sampled or not, to tell when adults matured."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import linalg, sparse
+
+from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.methods.barot.even_sizes import EvenSizes
+from pmrn_core.model.size_at_age import SizeAtAge
+from pmrn_core.model.tally import Counts
+from pmrn_core.numerics.logistic import expit
+from pmrn_core.numerics.penalised import USUAL, Local, Prior, maximise
+
+# Priors in logits, which only keep the fit finite.
+_FREE_SD, _COHORT_SD = 20.0, 3.0
+
+
+class GridOgive:
+    """logit o has a level for each age and each cohort, and a slope in size that varies with age.
+
+    `place` is each cell's on the grid of `growth`, and `near` a fit to set out from.
+    """
+
+    def __init__(
+        self,
+        growth: SizeAtAge,
+        place: Ints,
+        sizes: EvenSizes,
+        counts: Counts,
+        by_cohort: bool,
+        near: "GridOgive | None",
+    ) -> None:
+        cohorts, ages = growth.cv.shape
+        cohort, age = np.divmod(np.arange(cohorts * ages), ages)
+        levels = np.hstack([np.eye(ages)[age], np.eye(cohorts)[cohort] * by_cohort])
+        slopes = np.column_stack([np.ones(len(age)), age / ages - 0.5])
+        slopes /= growth.mean.mean()
+        # Sizes count from each age's mean, so that the levels are near the priors' centre.
+        centre = growth.mean.mean(axis=0)[age, None]
+        self._level = sparse.csr_array(np.hstack([levels, -centre * slopes]))
+        self._slope = sparse.csr_array(np.hstack([0 * levels, slopes]))
+        at = place[sizes.cell]
+        self._design = self._level[at] + sparse.diags_array(sizes.size) @ self._slope[at]
+        self._counts = counts
+
+        sd = np.repeat([_FREE_SD, _COHORT_SD, _FREE_SD], [ages, cohorts, 2])
+        start = np.zeros(len(sd)) if near is None else near.beta
+        mode = maximise(
+            self._value, self._local, start, Prior(sd, np.full(len(sd), -1)), None, USUAL
+        )
+        self.beta: Floats = mode.beta
+        self._fitted = expit(self._design @ mode.beta)
+        self._precision = linalg.cho_factor(mode.precision)
+
+    def _value(self, beta: Floats) -> float:
+        logit = self._design @ beta
+        return float(
+            self._counts.mature[0] @ logit - self._counts.total[0] @ np.logaddexp(0, logit)
+        )
+
+    def _local(self, beta: Floats) -> Local:
+        design, p, total = self._design, expit(self._design @ beta), self._counts.total[0]
+        information = design.T @ (sparse.diags_array(total * p * (1 - p)) @ design)
+        score = (self._counts.mature[0] - total * p) @ design
+        return Local(self._value(beta), score, information.toarray())
+
+    def refit(self, counts: Counts) -> Callable[[Ints, Floats], Floats]:
+        """Each replicate's ogive at places and sizes, by one Newton step from the sample's."""
+        more_mature, more_fish = (
+            counts.mature - self._counts.mature,
+            counts.total - self._counts.total,
+        )
+        score = (more_mature - more_fish * self._fitted) @ self._design
+        beta = self.beta + linalg.cho_solve(self._precision, score.T).T
+        level, slope = beta @ self._level.T, beta @ self._slope.T
+        return lambda place, size: expit(level[:, place] + slope[:, place] * size)

@@ -1,0 +1,209 @@
+"""Gives each adult the size that it would have had if it had stayed immature.
+
+An adult is shared among the ages at which it may have matured. Each age's weight is the rise of
+the ogive there, along the fish's own path, times the density of such fish. The ogives and the
+growth behind that are those of the regrown fish, so the steps are repeated until they settle.
+Resampled fish go through the same steps.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats, Ints, sums
+from pmrn_core.methods.barot.even_sizes import EvenSizes
+from pmrn_core.methods.barot.grid_ogive import GridOgive
+from pmrn_core.model.adult_growth import earlier_line, regrow
+from pmrn_core.model.growth import Moments, previous_size
+from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
+from pmrn_core.model.tally import Counts, Tally, tally
+from pmrn_core.numerics.resampling import chunks
+
+_MOST_ROUNDS, _SETTLED = 30, 2.5e-4
+_LEAST_WEIGHT = 0.02
+_CHUNK_VALUES = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class RegrownTally(Tally):
+    """Its counts are not whole numbers. `source` has the fish as they were measured."""
+
+    source: Tally
+    regrown: Callable[[Counts], Counts]
+
+    def resample(self, replicates: int, rng: np.random.Generator) -> Counts:
+        return self.regrown(self.source.resample(replicates, rng))
+
+
+@dataclass(frozen=True, eq=False)
+class _Histories:
+    """Each is a class of adults with one age at which they may have matured.
+
+    Attributes:
+        capture, matured: Places on the growth model's flattened grid.
+        cv: Of regrown size, at each age.
+    """
+
+    of_class: Ints
+    size: Floats
+    capture: Ints
+    matured: Ints
+    cv: Floats
+    ratio: float
+    rule: str
+
+    def weigh(self, mean: Floats, ogive: Callable[[Ints, Floats], Floats]) -> tuple[Floats, Floats]:
+        """Regrown sizes, and shares of the class; `mean` is (replicate, place)."""
+
+        def moments(place: Ints) -> Moments:
+            at_place = mean[:, place]
+            return Moments(at_place, at_place * self.cv[place % len(self.cv)])
+
+        has_year_before = self.matured % len(self.cv) > 0
+        now, before = moments(self.capture), self.matured - has_year_before
+        line = earlier_line(self.rule, now, moments(self.matured))
+        size, log_density = regrow(self.size, self.ratio, line, now)
+        earlier = previous_size(self.rule, size, now, moments(before))
+        rise = ogive(self.matured, line[0] + line[1] * size) - has_year_before * ogive(
+            before, earlier
+        )
+        weight = np.exp(log_density) * np.maximum(rise, 1e-6)
+        firsts, which = np.unique(self.of_class, return_index=True, return_inverse=True)[1:]
+        return size, weight / np.add.reduceat(weight, firsts, axis=1)[:, which]
+
+    def only(self, kept: np.ndarray) -> "_Histories":
+        names = "of_class", "size", "capture", "matured"
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+
+@dataclass(frozen=True, eq=False)
+class _Means:
+    """The regrown fish's log mean size, (replicate, cell).
+
+    Larger means make larger regrown fish, and those larger means again. The `gain` sums that
+    series, so that one step goes nearly all the way.
+    """
+
+    growth: SizeAtAge
+    logs: Floats
+    gain: Floats | None
+
+    @property
+    def on_grid(self) -> Floats:
+        return self.growth.refit(np.exp(self.logs)).reshape(len(self.logs), -1)
+
+    def toward(self, sizes: EvenSizes, raising: Floats, counts: Counts) -> "_Means":
+        fish = counts.total * raising
+        with np.errstate(invalid="ignore"):
+            found = np.log(sizes.by_cell(fish * sizes.size) / sizes.by_cell(fish))
+        step = np.nan_to_num(found - self.logs)
+        return replace(self, logs=self.logs + (step if self.gain is None else step @ self.gain))
+
+
+def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = None) -> Tally:
+    """As `tally`, of the regrown fish. `ratio` is the adults' growth over the immature fish's."""
+    source, growth = tally(survey, coarse=True, year=year), fit_size_at_age(survey)
+    cells, seen = survey.cells(), source.observed
+    place = growth.place(cells["cohort"].to_numpy(), cells["age"].to_numpy())
+    histories = _histories(source, place, growth, ratio, rule)
+    size, weight = histories.size[None], (histories.matured == histories.capture)[None] * 1.0
+    means, ogive = _Means(growth, np.log(cells["mean_size"].to_numpy())[None], None), None
+    for done in range(_MOST_ROUNDS + 1):
+        likely = weight[0] >= _LEAST_WEIGHT
+        sizes = EvenSizes.covering(source, histories.of_class[likely], size[0, likely])
+        counts = sizes.counts(seen, histories.of_class, size, weight)
+        raising = sizes.raising(histories.of_class, size, weight)
+        ogive = GridOgive(growth, place, sizes, counts, not survey.single_year, ogive)
+        if done == 1:
+            means = replace(means, gain=_gain(histories, weight[0], source, means))
+        before, means = means, means.toward(sizes, raising, counts)
+        change = np.average(np.abs(means.logs - before.logs)[0], weights=cells["n"])
+        if done == _MOST_ROUNDS or (done and change < _SETTLED):
+            break
+        cv = _cv_by_age(growth, place, sizes, raising, counts, means.on_grid)
+        histories = replace(histories, cv=cv)
+        size, weight = histories.weigh(means.on_grid, ogive.refit(counts))
+
+    assert ogive is not None
+    histories, size, weight = histories.only(likely), size[:, likely], weight[:, likely]
+    weight = weight / sums(histories.of_class, weight[0])[histories.of_class]
+    return RegrownTally(
+        cell=sizes.cell,
+        of_row=np.zeros(0, dtype=np.int64),
+        starts=np.searchsorted(sizes.cell, np.arange(len(cells) + 1)),
+        size=sizes.size,
+        previous_size=np.full(len(sizes.size), np.nan),
+        raising=raising,
+        observed=sizes.counts(seen, histories.of_class, size, weight),
+        notes=source.notes,
+        _loose=np.zeros(0),
+        _hauls=None,
+        _haul_year=np.zeros(0, dtype=np.int64),
+        source=source,
+        regrown=partial(_replicates, histories, (size, weight), sizes, raising, means, ogive),
+    )
+
+
+def _histories(
+    source: Tally, place: Ints, growth: SizeAtAge, ratio: float, rule: str
+) -> _Histories:
+    adults = np.flatnonzero(source.observed.mature[0])
+    ages = place[source.cell[adults]] % len(growth.ages) + 1
+    of_class = np.repeat(adults, ages)
+    years_ago = np.repeat(np.cumsum(ages), ages) - 1 - np.arange(ages.sum())
+    capture, cv = place[source.cell[of_class]], growth.cv.mean(axis=0)
+    return _Histories(
+        of_class, source.size[of_class], capture, capture - years_ago, cv, ratio, rule
+    )
+
+
+def _gain(histories: _Histories, share: Floats, source: Tally, means: _Means) -> Floats:
+    """(cell, cell), as if all fish of a cohort grew by the same proportion."""
+    cell, raised = source.cell[histories.of_class], source.raising
+    fish = (source.observed.mature[0] * raised)[histories.of_class] * share
+    fish /= sums(source.cell, source.observed.total[0] * raised)[cell]
+    mean, ratio = means.on_grid[0], histories.ratio
+    lagging = (1 - ratio) * mean[histories.matured]
+    slope = fish * lagging / (ratio * mean[histories.capture] + lagging)
+    places = np.tile(cell, 2), np.r_[histories.capture, histories.matured]
+    by_mean = sparse.csr_array((np.r_[slope, -slope], places), (means.logs.size, len(mean)))
+    return np.linalg.inv(np.eye(means.logs.size) - by_mean @ means.growth.smoother).T
+
+
+def _cv_by_age(
+    growth: SizeAtAge, place: Ints, sizes: EvenSizes, raising: Floats, counts: Counts, mean: Floats
+) -> Floats:
+    """Of the regrown fish; that of the measured ones counts as twenty fish."""
+    at, ages = place[sizes.cell], len(growth.ages)
+    fish = counts.total[0] * raising / np.average(raising, weights=counts.total[0])
+    squares = sums(at % ages, fish * (sizes.size / mean[0, at] - 1) ** 2, ages)
+    return np.sqrt(
+        (squares + 20 * growth.cv.mean(axis=0) ** 2) / (sums(at % ages, fish, ages) + 20)
+    )
+
+
+def _replicates(
+    histories: _Histories,
+    of_sample: tuple[Floats, Floats],
+    sizes: EvenSizes,
+    raising: Floats,
+    of_sample_means: _Means,
+    ogive: GridOgive,
+    resampled: Counts,
+) -> Counts:
+    mature, total = np.empty((2, len(resampled.total), len(sizes.size)))
+    for part in chunks(len(total), len(histories.size), _CHUNK_VALUES):
+        drawn = Counts(resampled.mature[part], resampled.total[part])
+        counts = sizes.counts(drawn, histories.of_class, *of_sample)
+        means = of_sample_means
+        # From the sample's own solution a few rounds do, but more for slower adults.
+        for _ in range(max(2, round(1.2 / histories.ratio))):
+            means = means.toward(sizes, raising, counts)
+            weighed = histories.weigh(means.on_grid, ogive.refit(counts))
+            counts = sizes.counts(drawn, histories.of_class, *weighed)
+        mature[part], total[part] = counts.mature, counts.total
+    return Counts(mature, total)

@@ -1,0 +1,83 @@
+"""What an estimate says of the two assumptions that it cannot check: adult growth, and ageing."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from pmrn_core.data import DataError, Inputs, Survey
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.data.words import rounded
+from pmrn_core.methods.assumptions import FASTEST_ADULTS, SLOWEST_ADULTS
+from pmrn_core.methods.base import Method, name_years
+from pmrn_core.model.adult_growth import HALF_AS_FAST
+from pmrn_core.model.double_readings import MeasuredAgeError, measure_age_error
+from pmrn_core.model.measured_growth import MeasuredGrowth, measure_adult_growth
+from pmrn_core.model.norm import Diagnostics
+
+# Under this CV hardly a fish of the ages at which most stocks mature is misread.
+_CV_THAT_MATTERS = 0.04
+
+
+def if_adults_grow_slowly(
+    method: Method, inputs: Inputs, table: pd.DataFrame, found: Diagnostics | None
+) -> Iterator[Notice]:
+    """Where most of an age's midpoints would leave their intervals. `table` is one group's."""
+    judged = table[table["midpoint_low"].notna()]
+    if method.to_dict().get("adult_growth") != 1 or judged.empty or found is None:
+        return
+    slower = method.with_values({"adult_growth": HALF_AS_FAST, "bootstrap": 0})
+    try:
+        other = pd.Series(slower.midpoints_again(inputs, found)).reindex(judged.index).dropna()
+    except DataError:
+        return
+    judged = judged.loc[other.index]
+    outside = ~other.between(judged["midpoint_low"], judged["midpoint_high"])
+    moved = (other - judged["midpoint"]).groupby(judged["age"]).median()
+    moved = moved[outside.groupby(judged["age"]).mean() > 0.5]
+    if moved.empty:
+        return
+    age = moved.abs().idxmax()
+    amount = f"{rounded(abs(moved[age]))} {inputs.unit}".strip()
+    way = "higher" if moved[age] > 0 else "lower"
+    if len(moved) == 1:
+        change = f"at age {age} are {amount} {way}, which is outside their intervals"
+    else:
+        change = (
+            f"at ages {name_years(moved.index)} move outside their intervals, most at age {age} "
+            f"({amount} {way})"
+        )
+    yield caution(
+        "adult growth", f"If adults grow half as fast as immature fish, the midpoints {change}."
+    )
+
+
+def growth_cure(measured: MeasuredGrowth) -> Cure | None:
+    ratio = round(measured.ratio, 2)
+    usable = SLOWEST_ADULTS <= ratio <= FASTEST_ADULTS
+    return Cure(f"Use {ratio:g}", method={"adult_growth": ratio}) if usable else None
+
+
+def age_error_cure(measured: MeasuredAgeError) -> Cure | None:
+    label = f"Allow for a CV of {measured.cv:g}"
+    return Cure(label, method={"age_error": measured.cv}) if measured.cv else None
+
+
+def measured_in_file(method: Method, inputs: Inputs) -> Iterator[Notice]:
+    """What the file itself shows of either, where the user has not set it."""
+    survey, ratio = inputs.data, method.to_dict().get("adult_growth")
+    if not isinstance(survey, Survey):
+        return
+    if ratio in (None, 1) and (growth := measure_adult_growth(survey)):
+        if ratio is None or growth.low <= 1 <= growth.high:
+            yield remark("adult growth", growth.sentence)
+        else:
+            text = f"{growth.sentence} The estimate assumes that they grow alike."
+            yield caution("adult growth", text, growth_cure(growth))
+    if not method.age_error and (error := measure_age_error(survey)):
+        rank = caution if error.cv >= _CV_THAT_MATTERS else remark
+        if method.allows_for_age_error:
+            text = f"{error.sentence} The estimate does not yet allow for it."
+            yield rank("ageing", text, age_error_cure(error))
+        else:
+            yield rank("ageing", f"{error.sentence} Only the likelihood method can allow for it.")
