@@ -206,8 +206,8 @@ def lacks_samples(inputs: Inputs, *, in_years: bool = True) -> str | None:
         return f"It needs ages in years. The likelihood and direct methods take {data.age_unit}."
     if not data.in_years and len(data.steps) > _MOST_STEPS:
         return (
-            f"Each of the {len(data.steps):,} ages in {data.age_unit} would be a step. Give each "
-            f"round of checks one age, {_MOST_STEPS} at most."
+            f"Each of the {len(data.steps):,} ages in {data.age_unit} would be a step. Put the "
+            f"ages into classes (`--age-class`), {_MOST_STEPS} at most."
         )
     return None
 

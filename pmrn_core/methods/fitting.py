@@ -19,7 +19,7 @@ from pmrn_core.data import (
 )
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.arrays import read_only
-from pmrn_core.data.cures import Cure
+from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
 from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods.age_error import how_read, youngest_age
@@ -89,8 +89,15 @@ def fit_inputs(
     The notices on adult growth and ageing cost a further fit. A refit from an `earlier` one goes
     without them, and so does a fit that is not `for_reader`, as in a study.
     """
+    if isinstance(inputs.data, Survey) and not inputs.data.has_ages:
+        raise DataError(
+            "A reaction norm needs ages, and these fish have none. `pmrn ogive` gives their "
+            "length at 50% maturity."
+        )
     if lack := method.lacks(inputs):
-        raise DataError(f"The `{method.name}` method cannot run. {lack}")
+        of_reading = inputs.data.origin.notes if inputs.data.origin else ()
+        cures = [n.cure for n in of_reading if n.cure and "age_class" in n.cure.reading]
+        raise Refusal(f"The `{method.name}` method cannot run. {lack}", *cures)
     used, warnings = _within_ages(inputs, method)
     method, of_ageing = _with_age_error(method.resolved(used), inputs)
     warnings += of_ageing

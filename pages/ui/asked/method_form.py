@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui.asked import assumptions_form
 from pages.ui.asked.covariate_form import covariate_widgets
 from pages.ui.asked.settings_form import option_widgets
 from pages.ui.frame import layout, text
@@ -54,7 +55,8 @@ def choose_method(data: Dataset) -> Method:
     fits = (fit.norm.settings for fit in reversed(data.fits.values()))
     last = next((settings for settings in fits if isinstance(settings, method)), None)
     automatic = (last or method().resolved(data.inputs)).to_dict()
-    items = [item for item in options_of(method) if item.name not in COVARIATE_SETTINGS]
+    asked_apart = *COVARIATE_SETTINGS, *assumptions_form.SETTINGS
+    items = [item for item in options_of(method) if item.name not in asked_apart]
     items.sort(key=lambda item: item.name in ("bootstrap", "seed"))
 
     def ask(advanced: bool) -> dict[str, Any]:
@@ -64,10 +66,12 @@ def choose_method(data: Dataset) -> Method:
         )
 
     entered |= ask(False)
+    start = data.preset.to_dict() if data.preset else {}
     if issubclass(method, WithCovariates):
-        start = data.preset.to_dict() if data.preset else {}
         with st.expander("Condition, temperature, sex, treatment", not data.inputs.data.in_years):
             entered |= covariate_widgets(data, start, with_age=method is Direct)
+    with st.expander(assumptions_form.HEADING):
+        entered |= assumptions_form.assumption_widgets(data, method, start)
     with st.expander("Advanced"):
         entered |= ask(True)
     reason = f" Why it is recommended: {why}" if method is best else ""
