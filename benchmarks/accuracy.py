@@ -8,6 +8,11 @@ from scipy import special
 
 import pmrn_core as pmrn
 from benchmarks.covariates import covariates
+from benchmarks.growth_and_ageing import (
+    growth_and_ageing,
+    growth_and_ageing_strained,
+    growth_and_ageing_time,
+)
 from benchmarks.histories import histories
 from benchmarks.markdown import fill, number, table
 from benchmarks.verdicts import verdicts, year_effects
@@ -194,6 +199,9 @@ PARTS = (
     trends,
     year_effects,
     verdicts,
+    growth_and_ageing,
+    growth_and_ageing_strained,
+    growth_and_ageing_time,
     covariates,
     histories,
     heino,

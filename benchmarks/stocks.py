@@ -29,6 +29,7 @@ class Stock:
     scatter: float
     trend: float = 0.0  # of the midpoint, per cohort
     growth_trend: float = 0.0  # relative, per cohort
+    growth_by_year: tuple[float, float] = (1, 1)  # times the usual, in the first and last survey
     missed_spawners: float = 0.0
     missed_adults: float = 0.0
     adults_caught: float = 1.0  # from the step on, relative to immature fish
@@ -94,6 +95,7 @@ def survey_series(stock, seed):
         on = np.flatnonzero(age >= now)
         gain = limit[on] * np.exp(-stock.k * now) * np.expm1(stock.k)
         gain *= np.maximum(1 + stock.uneven_growth * rng.standard_normal(len(on)), 0.05)
+        gain *= np.interp(cohort[on] + now, [_BEFORE, span - 1], stock.growth_by_year)
         size[on] += np.where(matured[on] > 0, stock.adult_growth, 1) * gain
         paths[on, now - 1] = size[on]
         midpoint = stock.norm(now) + shift[cohort[on]] + of_year[cohort[on] + now]

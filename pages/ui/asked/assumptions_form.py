@@ -21,7 +21,7 @@ from pmrn_core.reading.age_error import read_age_error
 
 HEADING = "Adult growth and ageing error"
 SETTINGS = "adult_growth", "age_error", "age_error_first_age"
-_UPLOAD, _REFUSED = "upload-age-error", "age_error_refused"
+_UPLOAD, _REFUSED = "upload:age-error", "age_error_refused"
 
 
 def assumption_widgets(
