@@ -1,5 +1,6 @@
 """Robustness: the methods tried on simulated cohorts with a known norm."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +13,11 @@ from pages.ui.kept import state
 from pages.ui.kept.draft import Draft
 from pages.ui.kept.upload import Upload
 from pages.ui.shown import my_stock, studies
-from pmrn_core.data.options import options_of
+from pmrn_core.data.options import Option, options_of
 from pmrn_core.methods import METHODS, Barot, Likelihood, Method
 from pmrn_core.reading import Source
 from pmrn_core.report.csv import to_csv
+from pmrn_core.simulation import faults
 from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.presets import PRESETS, STOCKS
 from pmrn_core.simulation.sampling import KINDS, simulate
@@ -26,24 +28,38 @@ from pmrn_core.simulation.study import MAX_REPLICATES, Case
 MINE, BUILT, PAPERS = "For my stock", "Build a scenario", "The papers' tests"
 STOCK_NAMES = {"barot": "Barot's cod", "heino": "Heino's cod", "bayes": "Late-maturing cod"}
 MY_STOCK = "A stock like mine"
+FAULTS = "adult_growth", "ageing_cv"
+TELL = {faults.BOTH: "Compare told and not told", faults.TOLD: "Told", faults.NOT_TOLD: "Not told"}
 INTERVAL_REPLICATES = 200
 USUAL: list[Method] = [each(bootstrap=INTERVAL_REPLICATES) for each in (Likelihood, Barot)]
 OPENING = studies.Asked((Case("Your scenario", STOCKS["barot"]),), tuple(USUAL), 20)
 
 
-def ask_scenario(start: Scenario, name: str, more: DeltaGenerator) -> Scenario:
-    """The many other settings go in `more`."""
-    entered: dict[str, Any] = {}
-    for advanced in False, True:
-        with more.expander("Growth, survival, sampling and errors") if advanced else st.container():
-            entered |= option_widgets(
-                [item for item in options_of(Scenario) if item.advanced == advanced],
-                f"scenario:{name}",
-                values=start.to_dict(),
-                columns=3 if advanced else 2,
-                keyed=state.kept,
-            )
-    return Scenario(**entered)
+def ask_scenario(start: Scenario, name: str, more: DeltaGenerator) -> tuple[Scenario, str]:
+    """With whether to tell the methods of its faults. The many other settings go in `more`."""
+    items = options_of(Scenario)
+    if faults.ageing_table_of(start):
+        items = tuple(item for item in items if item.name != "ageing_cv")
+
+    def ask(wanted: Callable[[Option], bool], columns: int) -> dict[str, Any]:
+        chosen, values = filter(wanted, items), start.to_dict()
+        return option_widgets(
+            chosen, f"scenario:{name}", values=values, columns=columns, keyed=state.kept
+        )
+
+    entered = ask(lambda item: not item.advanced, 2)
+    with st.expander("Slow adults and misread ages", faults.has_faults(start)):
+        entered |= ask(lambda item: item.name in FAULTS, 1)
+        tell = st.radio(
+            "Are the methods told?",
+            list(TELL),
+            format_func=TELL.__getitem__,
+            help="A method that is told is given the true values, as far as it can allow for them.",
+            **studies.kept("tell"),
+        )
+    with more.expander("Growth, survival, sampling and errors"):
+        entered |= ask(lambda item: item.advanced and item.name not in FAULTS, 3)
+    return replace(start, **entered), tell
 
 
 def ask_built_study(more: DeltaGenerator) -> studies.Asked:
@@ -55,15 +71,17 @@ def ask_built_study(more: DeltaGenerator) -> studies.Asked:
         **studies.kept("stock"),
     )
     if data is None or stock != MY_STOCK:
-        case = Case("Your scenario", ask_scenario(STOCKS[stock], stock, more))
-        return ask_study([case], USUAL, BUILT, OPENING.replicates)
-    copy = my_stock.copy_of(data)
-    start, name = copy.case.scenario, f"mine{hash(copy.case.scenario)}"
-    scenario = ask_scenario(start, name, more)
-    same_ages = list(scenario.ages) == list(start.ages)
-    case = replace(copy.case, scenario=scenario, ages=copy.case.ages if same_ages else None)
-    asked = ask_study([case], [copy.method], name, enough_replicates(start))
-    return replace(asked, unit=copy.unit)
+        scenario, tell = ask_scenario(STOCKS[stock], stock, more)
+        asked = ask_study([Case("Your scenario", scenario)], USUAL, BUILT, OPENING.replicates)
+    else:
+        copy = my_stock.copy_of(data)
+        start, name = copy.case.scenario, f"mine:{hash(copy.case.scenario)}"
+        scenario, tell = ask_scenario(start, name, more)
+        same_ages = list(scenario.ages) == list(start.ages)
+        case = replace(copy.case, scenario=scenario, ages=copy.case.ages if same_ages else None)
+        asked = ask_study([case], [copy.method], name, enough_replicates(start))
+        asked = replace(asked, unit=copy.unit)
+    return replace(asked, methods=tuple(faults.to_compare(asked.methods, scenario, tell)))
 
 
 def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int) -> studies.Asked:

@@ -11,8 +11,9 @@ from pmrn_core.cli.sections import Sectioned
 from pmrn_core.data import SettingsError, limits
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS, Likelihood, Method
+from pmrn_core.methods.age_error import checked_age_error
 from pmrn_core.report.csv import to_csv
-from pmrn_core.simulation import sampling
+from pmrn_core.simulation import faults, sampling
 from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.presets import PRESETS, STOCKS
 from pmrn_core.simulation.scenario import Scenario
@@ -24,6 +25,26 @@ _stock = click.option(
     type=click.Choice(list(STOCKS)),
     help="Start from one paper's simulated stock; the flags below change it. [default: barot]",
 )
+
+_age_error = click.option(
+    "--age-error",
+    metavar="CV|FILE",
+    help="Misread the simulated ages by this CV, such as 0.1, or by a published table.",
+)
+_age_error_first_age = click.option(
+    "--age-error-first-age",
+    type=click.IntRange(0, limits.MAX_AGE),
+    help="For a matrix that does not label its ages. [default: the youngest age]",
+)
+_AGE_FLAGS = "age_error", "age_error_first_age"
+
+
+def _scenario(stock: str | None, flags: dict[str, Any]) -> Scenario:
+    error, first_age = (flags[name] for name in _AGE_FLAGS)
+    if error is not None and flags["ageing_cv"] is not None:
+        raise SettingsError("Give `--age-error` or `--ageing-cv`, not both.")
+    scenario = replace(STOCKS[stock or "barot"], **take_given(flags, options_of(Scenario)))
+    return faults.with_age_error(scenario, checked_age_error(error), first_age)
 
 
 @click.command(cls=Sectioned)
@@ -38,6 +59,8 @@ _stock = click.option(
 @click.option("--truth", metavar="FILE", help="Write the true norm here.")
 @_seed
 @_stock
+@_age_error
+@_age_error_first_age
 @option_flags(options_of(Scenario))
 def simulate(
     kind: str | None,
@@ -49,7 +72,7 @@ def simulate(
 ) -> None:
     """Print a simulated survey with a known norm."""
     refuse_overwriting([], [ogive, truth])
-    scenario = replace(STOCKS[stock or "barot"], **take_given(flags, options_of(Scenario)))
+    scenario = _scenario(stock, flags)
     kind = kind or ("tagged" if scenario.missed_sightings else "survey")
     simulated = sampling.simulate(scenario, kind=kind, seed=seed)
     if ogive:
@@ -78,35 +101,58 @@ def simulate(
     default=0,
     help="Replicates behind each fit's intervals; give 200 or more to measure coverage.",
 )
+@click.option(
+    "--tell",
+    "told",
+    type=click.Choice([faults.NOT_TOLD, faults.TOLD, faults.BOTH]),
+    default=faults.NOT_TOLD,
+    show_default=True,
+    help="Whether the methods are told the stock's --adult-growth and --age-error.",
+)
 @click.option("--workers", type=click.IntRange(1, 1024), help="[default: all cores]")
 @_seed
 @_stock
+@_age_error
+@_age_error_first_age
 @option_flags(options_of(Scenario))
 def robustness(
     preset: str | None,
     names: tuple[str, ...],
     replicates: int,
     bootstrap: int,
+    told: str,
     workers: int | None,
     seed: int,
     stock: str | None,
     **flags: Any,
 ) -> None:
     """Test methods on simulated cohorts: a preset, or the scenario that the flags describe."""
-    changes = take_given(flags, options_of(Scenario))
     if preset is None:
-        cases = [Case("Your scenario", replace(STOCKS[stock or "barot"], **changes))]
+        cases = [Case("Your scenario", _scenario(stock, flags))]
         usual: Method = Likelihood()
-    elif changes or stock:
+    elif stock or told != faults.NOT_TOLD or any(value is not None for value in flags.values()):
         raise SettingsError(
             "A preset has its own scenarios. Give `--preset` or a scenario, not both."
+            + (" `--tell` is for a scenario." if told != faults.NOT_TOLD else "")
         )
     else:
         cases, usual = list(PRESETS[preset].cases), PRESETS[preset].method
     chosen = [usual if name == usual.name else METHODS[name]() for name in dict.fromkeys(names)]
     methods = [replace(method, bootstrap=bootstrap) for method in chosen or [usual]]
+    if told != faults.NOT_TOLD:
+        methods = _told(methods, cases[0].scenario, told)
     with progress_bar("Simulating") as progress:
         study = run_study(
             cases, methods, replicates=replicates, seed=seed, workers=workers, progress=progress
         )
     print_table(study.table())
+
+
+def _told(methods: list[Method], scenario: Scenario, told: str) -> list[Method]:
+    if not faults.has_faults(scenario):
+        raise SettingsError(
+            "There is nothing to tell the methods (`--tell`). Give the stock `--adult-growth` or "
+            "`--age-error`."
+        )
+    tell(faults.untellable(methods, scenario), "Note: ")
+    return faults.to_compare(methods, scenario, told)

@@ -7,6 +7,8 @@ import pandas as pd
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.model.age_error import reading_chances
+from pmrn_core.simulation.faults import ageing_table_of
 from pmrn_core.simulation.scenario import Scenario
 
 LENGTH_CLASSES = 25
@@ -38,7 +40,7 @@ def observe(
         cohort, age, size, state = cohort[aged], age[aged], size[aged], state[aged]
         weight = weight[aged]
     year = cohort + age
-    if scenario.ageing_error or scenario.ageing_cv:
+    if scenario.ageing_error or scenario.ageing_cv or ageing_table_of(scenario):
         age = _read_ages(scenario, age, rng)
         # A single cohort's neighbours are taken as alike.
         cohort = cohort if scenario.cohorts == 1 else year - age
@@ -67,7 +69,13 @@ def _read_ages(scenario: Scenario, age: Ints, rng: np.random.Generator) -> Ints:
     read = age
     if scenario.ageing_error:
         read = age + rng.choice([-1, 1], len(age)) * (rng.random(len(age)) < scenario.ageing_error)
-    if scenario.ageing_cv:
+    if published := ageing_table_of(scenario):
+        table, first_age = published
+        chances = reading_chances(table, scenario.ages, first_age)
+        chances = chances + np.diag(1 - chances.sum(axis=1))
+        below = chances.cumsum(axis=1)[age - scenario.youngest_age]
+        read = read - age + scenario.youngest_age + (rng.random((len(age), 1)) > below).sum(axis=1)
+    elif scenario.ageing_cv:
         read = read + np.round(rng.normal(0, scenario.ageing_cv * age)).astype(np.int64)
     return np.where((read >= scenario.youngest_age) & (read <= scenario.oldest_age), read, age)
 

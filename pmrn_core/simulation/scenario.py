@@ -81,7 +81,7 @@ class Scenario(Settings):
         0.0, "Uneven growth", "The CV of each fish's growth from year to year.", 0, 1
     )
     adult_growth: float = _more(
-        1.0, "Growth after maturing", "Relative to that of immature fish.", 0, 5
+        1.0, "Growth of adults", "Relative to that of immature fish: 0.5 is half as fast.", 0, 5
     )
     condition_cv: float = _more(
         0.0,
@@ -135,10 +135,10 @@ class Scenario(Settings):
         1e6,
     )
     ageing_error: float = _more(
-        0.0, "Ageing error", "The share aged a year too old or young.", 0, 0.9
+        0.0, "Ages off by a year", "The share aged a year too old or young.", 0, 0.9
     )
     ageing_cv: float = _more(
-        0.0, "Ageing error with age", "The s.d. of the age read, over the true age.", 0, 0.5
+        0.0, "Ageing error (CV)", "The s.d. of the age read, over the true age: 0.1 is 10%.", 0, 0.5
     )
     staging_error: float = _more(
         0.0, "Staging error", "The share given the wrong maturity.", 0, 0.5

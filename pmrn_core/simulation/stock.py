@@ -9,7 +9,9 @@ from scipy import optimize, stats
 from pmrn_core.data import DataError, Survey
 from pmrn_core.methods import Method, fit
 from pmrn_core.methods.base import Progress
+from pmrn_core.methods.of_fit import method_of
 from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.simulation import faults
 from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, Study, refuse_oversized, replicate_seed, run_study
@@ -22,6 +24,7 @@ _MOST_AGES, _MOST_COHORTS = 20, 40
 _USUAL_FISH = 100
 _MULTIPLES = (0.25, 1, 4, 16)
 _MOST_FISH = 5_000
+_ROUNDS_OF_MATCHING = 4
 _COHORTS_TO_FIT, _FEWEST_REPLICATES, _MOST_REPLICATES = 200, 6, 30
 DRAWS_FOR_A_TEST = 100
 """Enough to weigh cohorts by; the trend test needs no tails."""
@@ -32,6 +35,7 @@ def scenario_like(
 ) -> Scenario:
     """Growth, norm, samples and yearly noise from a fit; no trend, and survival as by default.
 
+    Its adults grow, and its ages are misread, as the fit was told.
     The cohorts scatter as the trend's `test` found, or without one as the fit's midpoints do.
     """
     rows = norm.rows(group=group)
@@ -74,7 +78,7 @@ def scenario_like(
     first_size, k, t0 = _bertalanffy(by_age, youngest)
     test, scatter = test or {}, _scatter(firm, firm["midpoint"] - np.polyval(line, past))
     year_shift, staging_noise = _yearly_noise(norm, rows["group"].iloc[0])
-    return Scenario(
+    scenario = Scenario(
         midpoint=_round(line[1]),
         slope=_round(slope),
         reference_age=reference,
@@ -96,6 +100,30 @@ def scenario_like(
         size_class=float(f"{by_age.mean() / 50:.1g}"),
         ogive_source="true" if norm.settings.name == "heino" else "sample",
     )
+    scenario = faults.as_told_to(scenario, method_of(norm))
+    return _seen_as(scenario, by_age) if faults.has_faults(scenario) else scenario
+
+
+def _seen_as(scenario: Scenario, size_at_age: pd.Series) -> Scenario:
+    """With the true growth that a survey would see as this, through slow adults and misread ages.
+
+    The user's sizes already show those faults, so to grow the copy by them would count them twice.
+    """
+    true_size, cv = size_at_age, scenario.size_cv
+    for _ in range(_ROUNDS_OF_MATCHING):
+        many = replace(scenario, cohorts=1, scatter=0, year_shift=0, sample_size=_MOST_FISH)
+        seen = simulate(many).data.cells().set_index("age").reindex(size_at_age.index)
+        true_size = true_size * (size_at_age / seen["mean_size"]).fillna(1)
+        first_size, k, t0 = map(_round, _bertalanffy(true_size, scenario.youngest_age))
+        size_cv = scenario.size_cv * cv / (seen["sd_size"] / seen["mean_size"]).median()
+        scenario = replace(
+            scenario,
+            first_size=first_size,
+            growth_k=k,
+            growth_t0=t0,
+            size_cv=_round(np.clip(size_cv, 0.01, 0.4)),
+        )
+    return scenario
 
 
 def _yearly_noise(norm: ReactionNorm, group: str) -> tuple[float, float]:
@@ -156,12 +184,18 @@ def enough_replicates(scenario: Scenario) -> int:
 
 def faults_of(scenario: Scenario) -> str:
     """What a copy of a stock has besides sampling error, in sentences."""
-    faults = []
+    said = []
     if scenario.year_shift:
-        faults.append(f"Survey years shift the midpoint with an s.d. of {scenario.year_shift:g}.")
+        said.append(f"Survey years shift the midpoint with an s.d. of {scenario.year_shift:g}.")
     if scenario.staging_noise:
-        faults.append(f"Of the adults, {scenario.staging_noise:.1%} are staged immature.")
-    return " ".join(faults)
+        said.append(f"Of the adults, {scenario.staging_noise:.1%} are staged immature.")
+    if scenario.adult_growth != 1:
+        said.append(f"Adults grow {scenario.adult_growth:g} times as fast as immature fish.")
+    if faults.ageing_table_of(scenario):
+        said.append("Ages are misread as in your table.")
+    elif scenario.ageing_cv:
+        said.append(f"Ages are misread with a CV of {100 * scenario.ageing_cv:.3g}%.")
+    return " ".join(said)
 
 
 def sample_size_study(

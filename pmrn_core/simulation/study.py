@@ -10,6 +10,7 @@ from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods import METHODS, Method, fit
 from pmrn_core.methods.base import Progress
+from pmrn_core.simulation.faults import is_told
 from pmrn_core.simulation.sampling import Simulated, kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.scoring import CELL_COLUMNS, by_replicate, summarise
@@ -79,10 +80,7 @@ def run_study(
     listed = [Case("Your scenario", cases)] if isinstance(cases, Scenario) else list(cases)
     refuse_oversized(listed, methods, replicates)
     names = [method.name for method in methods]
-    labels = [
-        name if names.count(name) == 1 else f"{name} ({names[: place + 1].count(name)})"
-        for place, name in enumerate(names)
-    ]
+    labels = _labels(methods)
     keys = [(run, place) for run in range(replicates) for place in range(len(listed))]
     for case in listed:
         for kind in {kind_for(name, case.scenario) for name in names}:
@@ -99,6 +97,22 @@ def run_study(
     cells.insert(1, "method", pd.Categorical.from_codes(method, labels))
     cells.insert(2, "replicate", run + 1)
     return Study(tuple(listed), cells.astype({"cohort": int, "age": int}))
+
+
+def _labels(methods: Sequence[Method]) -> list[str]:
+    """Their names. Two of one name are marked as told of the faults or not, or else numbered."""
+    told = {method.name for method in methods if is_told(method)}
+    both_ways = told & {method.name for method in methods if not is_told(method)}
+    names = [
+        f"{method.name} ({'told' if is_told(method) else 'not told'})"
+        if method.name in both_ways
+        else method.name
+        for method in methods
+    ]
+    return [
+        name if names.count(name) == 1 else f"{name} ({names[: place + 1].count(name)})"
+        for place, name in enumerate(names)
+    ]
 
 
 def method_title(label: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pmrn_core.simulation.faults import with_true_ages
 from pmrn_core.simulation.observation import Catch, observe
 from pmrn_core.simulation.population import Fortune, follow
 from pmrn_core.simulation.scenario import Scenario
@@ -16,12 +17,10 @@ def sightings(
     """A row for each time that an animal is seen. `sample_size` are tagged in each cohort."""
     tagged = scenario.sample_size
     tagging = replace(
-        scenario,
+        with_true_ages(scenario),
         cohort_size=tagged,
         sample_by_age=None,
         stratified=False,
-        ageing_error=0,
-        ageing_cv=0,
     )
     parts = []
     for place, fortune in enumerate(fortunes):

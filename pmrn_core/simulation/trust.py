@@ -26,7 +26,8 @@ _NOTABLE_BIAS = 0.7  # of the mean absolute error
 def smallest_trend(tests: Sequence[Row]) -> float:
     """The slope that a test with these intervals finds in `POWER` of series; NaN if none was made.
 
-    It is (z(1 − `LEVEL`/2) + z(`POWER`)) standard errors.
+    It is (z(1 − `LEVEL`/2) + z(`POWER`)) standard errors. The test's intervals are a little wide,
+    so its true power at that slope is a little higher.
     """
     reach = [(test["slope_high"] - test["slope_low"]) / 2 for test in tests if test["status"] == OK]
     if 2 * len(reach) <= len(tests):
@@ -46,8 +47,8 @@ def trend_sentence(smallest: float, unit: str) -> str:
     if np.isnan(smallest):
         return f"No trend could be seen: that takes estimates for {FEWEST_COHORTS} cohorts or more."
     return (
-        f"A steady trend of {_amount(smallest, unit)} a year would be seen about four times in "
-        "five; a smaller one may well be missed."
+        f"A steady trend of {_amount(smallest, unit)} a year or more would be seen at least four "
+        "times in five; a smaller one may well be missed."
     )
 
 

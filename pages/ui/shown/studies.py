@@ -16,7 +16,7 @@ from pages.ui.kept.memo import LESSON_RESULTS, Memo
 from pmrn_core.methods import Method
 from pmrn_core.methods.base import Progress
 from pmrn_core.plots.study import RECOVERED_CAPTION, plot_errors, plot_recovered
-from pmrn_core.simulation import trust
+from pmrn_core.simulation import faults, trust
 from pmrn_core.simulation.presets import PUBLISHED
 from pmrn_core.simulation.study import Case, Study, method_title, run_study
 
@@ -160,6 +160,8 @@ def _conclude(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
     show_sentences(errors[0], trust.trend_sentence(finished.smallest_trend, asked.unit))
     for sentence in errors[1:]:
         st.markdown(text.literal(sentence))
+    if limits := faults.untellable(asked.methods, asked.cases[0].scenario):
+        st.caption(" ".join(limits))
 
 
 def _row_names(table: pd.DataFrame) -> list[str]:
