@@ -271,5 +271,5 @@ def plot_confounded(rows: pd.DataFrame) -> go.Figure:
 
 
 def plot_tested(tested: Tested) -> go.Figure:
-    figure = plot_confounded(tested.rows).update_layout(yaxis_range=(45, 75), height=360)
+    figure = plot_confounded(tested.rows).update_layout(yaxis_range=(42, 76), height=360)
     return figure.update_traces(name="The true trend", selector={"mode": "lines"})

@@ -9,13 +9,14 @@ import pandas as pd
 
 from pmrn_core.data import ALL
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.methods import Barot, Bayes, Heino, Likelihood, fit
+from pmrn_core.methods import Barot, Bayes, Heino, Likelihood, Method, fit
 from pmrn_core.model.maturation import norm_probability
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.simulation import faults
 from pmrn_core.simulation.presets import BAYES_COD, HEINO_COD
 from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.trends.checks import step
+from pmrn_core.trends.checks import adult_growth, step
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.midpoints import midpoint_trend
@@ -128,9 +129,9 @@ class Tested:
 
 
 def _tested(
-    scenario: Scenario, method: Likelihood, checks: Callable[[Subject], Iterator[Check]]
+    scenario: Scenario, method: Method, *plans: Callable[[Subject], Iterator[Check]]
 ) -> Tested:
-    """The main test and one kind of check. A whole `trend` would take several seconds."""
+    """The main test and only these checks. A whole `trend` would take several seconds."""
     norm = fit(simulate(scenario).data, method)
     test = midpoint_trend(norm)
     unchecked = Trend(
@@ -141,8 +142,11 @@ def _tested(
         _tables={"overall": pd.DataFrame([{"group": ALL, "quantity": MIDPOINT} | test])},
         findings={ALL: Finding({MIDPOINT: test}, norm.inputs.unit)},
     )
-    outcomes = [check.run() for check in checks(Subject(norm, norm, ALL, norm.inputs))]
+    subject = Subject(norm, norm, ALL, norm.inputs)
+    outcomes = [check.run() for plan in plans for check in plan(subject)]
     rows = norm.cells[norm.cells["age"] == scenario.reference_age].dropna(subset="midpoint")
+    # Misread ages make up cohorts beyond the first and the last.
+    rows = rows[(rows["cohort"] - scenario.first_cohort).between(0, scenario.cohorts - 1)]
     line = scenario.midpoint + scenario.trend * (rows["cohort"] - scenario.first_cohort)
     return Tested(with_checks(unchecked, outcomes), rows.assign(true_line=line))
 
@@ -155,3 +159,28 @@ def restaged(missed: float, change: float) -> Tested:
     """A series whose norm truly moves by `change`, and whose later surveys miss young spawners."""
     scenario = replace(STAGED, missed_spawners=missed, trend=change / (STAGED.cohorts - 1))
     return _tested(scenario, _QUICK_FIT, step.checks)
+
+
+GROWING = replace(
+    COD,
+    cohorts=20,
+    oldest_age=8,
+    width=12,
+    first_size=22,
+    size_cv=0.1,
+    growth_trend=0.018,
+    sample_size=200,
+    size_class=2,
+)
+
+
+def growing_faster(adults: float, ageing_cv: float, change: float, told: bool) -> Tested:
+    """A series whose growth speeds up, fitted by a method that is `told` of its faults or is not.
+
+    The check guesses how adults grow, so it is made only for a method that was not told.
+    """
+    trend = change / (GROWING.cohorts - 1)
+    scenario = replace(GROWING, adult_growth=adults, ageing_cv=ageing_cv, trend=trend)
+    if told:
+        return _tested(scenario, faults.told(_QUICK_FIT, scenario))
+    return _tested(scenario, _QUICK_FIT, adult_growth.checks)

@@ -57,3 +57,17 @@ def test_the_default_method_has_its_four_steps():
 @pytest.mark.parametrize(("missed", "change", "word"), [(0.4, 0, "fragile"), (0, -8, "robust")])
 def test_a_change_of_staging_is_told_from_a_true_trend(missed, change, word):
     assert wording.word(lessons.restaged(missed, change).trend.findings["all"]) == word
+
+
+@pytest.mark.parametrize(
+    ("adults", "ageing_cv", "change", "word"), [(0.5, 0, 0, "fragile"), (1, 0.2, -8, "robust")]
+)
+def test_a_method_that_is_told_of_a_fault_finds_the_true_trend(adults, ageing_cv, change, word):
+    untold, told = (
+        lessons.growing_faster(adults, ageing_cv, change, told).trend.findings["all"]
+        for told in (False, True)
+    )
+    truth = change / (lessons.GROWING.cohorts - 1)
+    assert not untold.test["slope_low"] < truth < untold.test["slope_high"]
+    assert told.test["slope_low"] < truth < told.test["slope_high"]
+    assert wording.word(untold) == word

@@ -173,6 +173,33 @@ def a_change_of_staging(room: Room) -> None:
     )
 
 
+def _growing(
+    adults: int = 50, misread: int = 0, shift: int = 0, told: bool = False
+) -> lessons.Tested:
+    return LESSON_RESULTS.get(
+        ("growing", adults, misread, shift, told),
+        lambda: lessons.growing_faster(adults / 100, misread / 100, shift, told),
+    )
+
+
+def growth_or_evolution(room: Room) -> None:
+    adults, misread, shift = room.sliders(
+        ("adults", "Growth of adults (% of immature fish's)", 50, 100, 50, 25),
+        ("misread", "Error in ageing (% of the age)", 0, 20, 0, 10),
+        ("evolved", "True change in the midpoint (cm)", -8, 8, 0, 8),
+    )
+    told = room.controls.toggle("Tell the method about both", key="told", **IN_URL)
+    tested = _growing(adults, misread, shift, told)
+    room.conclude(
+        (adults, misread, shift, told),
+        lambda: plots.plot_tested(tested),
+        "When growth speeds up, slow adults make a false fall. Misread ages blur the cohorts: they "
+        "can flatten a true trend, or make a false one. Tell the method about both, here or on the "
+        "estimate page, and the true trend comes back.",
+        show_verdict(tested.trend),
+    )
+
+
 LESSONS = {
     "1. The norm": Lesson(
         question="At what age and size does a fish mature?",
@@ -240,5 +267,18 @@ LESSONS = {
         settings=("missed", "change"),
         show=a_change_of_staging,
         meanwhile=lambda room: _restaged(),
+    ),
+    "7. When growth looks like evolution": Lesson(
+        question="The fish grow faster every year. Can that alone move the estimated norm?",
+        prediction="Over 20 cohorts, growth speeds up by 40%. Once mature, a fish grows half as "
+        "fast, and the method is not told so. The true norm never changes. What will the estimated "
+        "midpoints do?",
+        choices=("They stay where they are", "They fall", "They rise"),
+        right="They fall",
+        reason="Fish mature younger and then slow down, so adults are short for their age, and "
+        "seem to have matured small.",
+        settings=("adults", "misread", "evolved", "told"),
+        show=growth_or_evolution,
+        meanwhile=lambda room: _growing(),
     ),
 }
