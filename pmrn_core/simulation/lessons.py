@@ -9,7 +9,7 @@ import pandas as pd
 
 from pmrn_core.data import ALL
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.methods import Barot, Bayes, Heino, Likelihood, Method, fit
+from pmrn_core.methods import Barot, Bayes, Heino, Likelihood, Method
 from pmrn_core.model.maturation import norm_probability
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.simulation import faults
@@ -74,10 +74,10 @@ def stock(growth: float = 1, fishing: float = 0, shift: float = 0) -> pd.DataFra
         size_mortality=fishing / 10,
         midpoint=COD.midpoint + shift,
     )
-    survey = simulate(scenario).data
+    simulated = simulate(scenario)
     method = Likelihood(age_shape="linear", cohort_shape="constant", epsilon=0, bootstrap=200)
-    norm = fit(survey, method).cells[["age", "midpoint", "midpoint_low", "midpoint_high"]]
-    return survey.cells().merge(norm)
+    norm = simulated.fitted(method).cells[["age", "midpoint", "midpoint_low", "midpoint_high"]]
+    return simulated.data.cells().merge(norm)
 
 
 def mystery(number: int) -> tuple[str, float, float]:
@@ -100,7 +100,7 @@ def worked_example(name: str) -> ReactionNorm:
         "bayesian": (replace(BAYES_COD, slope=-4), Bayes(priors="cod", bootstrap=200)),
     }[name]
     simulated = simulate(scenario, kind=kind_for(method.name))
-    return fit(simulated.data, method, ogive=simulated.ogive)
+    return simulated.fitted(method)
 
 
 @lru_cache(maxsize=_CACHED)
@@ -115,7 +115,7 @@ def confounded(genetic: float, condition: float) -> pd.DataFrame:
         sample_size=200,
     )
     method = Likelihood(age_shape="linear", cohort_shape="free", epsilon=0, bootstrap=200)
-    rows = fit(simulate(scenario).data, method).cells.query("age == 4")
+    rows = simulate(scenario).fitted(method).cells.query("age == 4")
     done = (rows["cohort"] - scenario.first_cohort) / (cohorts - 1)
     return rows.assign(true_line=scenario.midpoint + genetic * done)
 
@@ -132,7 +132,7 @@ def _tested(
     scenario: Scenario, method: Method, *plans: Callable[[Subject], Iterator[Check]]
 ) -> Tested:
     """The main test and only these checks. A whole `trend` would take several seconds."""
-    norm = fit(simulate(scenario).data, method)
+    norm = simulate(scenario).fitted(method)
     test = midpoint_trend(norm)
     unchecked = Trend(
         settings=TrendSettings(),

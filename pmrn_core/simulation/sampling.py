@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pmrn_core.data import AgeOgive, LengthsAtAge, SettingsError, Survey
+from pmrn_core.data import AgeOgive, Inputs, LengthsAtAge, SettingsError, Survey
 from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.methods import Method
+from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.model.maturation import norm_probability
+from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.model.ogives import gulland_ogive
 from pmrn_core.reading import read_survey
 from pmrn_core.simulation.observation import LENGTH_CLASSES, MEASURED_PER_AGED, Catch, observe
@@ -64,6 +67,10 @@ class Simulated:
         """The truth without the yearly shifts, which is what a fit with year effects estimates."""
         truth = self.truth
         return truth.assign(midpoint=truth["midpoint"] - self._year_shift)
+
+    def fitted(self, method: Method) -> ReactionNorm:
+        """Without the further fit that only a reader's warnings need."""
+        return fit_inputs(Inputs(self.data, self.ogive), method, for_reader=False)
 
     def table(self) -> pd.DataFrame:
         """The data as a file would hold them."""

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 from pmrn_core.data import DataError, Survey
-from pmrn_core.methods import Method, fit
+from pmrn_core.methods import Method
 from pmrn_core.methods.base import Progress
 from pmrn_core.methods.of_fit import method_of
 from pmrn_core.model.norm import OK, ReactionNorm
@@ -265,9 +265,7 @@ def simulated_test(scenario: Scenario, method: Method, seed: int) -> Row:
     """The trend test on one simulated series."""
     simulated = simulate(scenario, kind=kind_for(method.name, scenario), seed=seed)
     try:
-        return midpoint_trend(
-            fit(simulated.data, replace(method, seed=seed), ogive=simulated.ogive)
-        )
+        return midpoint_trend(simulated.fitted(replace(method, seed=seed)))
     except DataError as error:
         return {"status": str(error)}
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.methods import METHODS, Method, fit
+from pmrn_core.methods import METHODS, Method
 from pmrn_core.methods.base import Progress
 from pmrn_core.simulation.faults import is_told
 from pmrn_core.simulation.sampling import Simulated, kind_for, simulate
@@ -163,7 +163,7 @@ def _scored(simulated: Simulated, method: Method, case: Case) -> Floats:
     truth = truth[truth["age"].between(min(low, high), high)]
     known = truth[["cohort", "age", "midpoint", "width"]].to_numpy()
     try:
-        cells = fit(simulated.data, method, ogive=simulated.ogive).cells
+        cells = simulated.fitted(method).cells
     except DataError:
         return np.hstack([known, np.full((len(known), 4), np.nan)])
     found = cells[["midpoint", "width", "midpoint_low", "midpoint_high"]].to_numpy()

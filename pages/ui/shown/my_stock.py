@@ -97,12 +97,12 @@ def _answer(data: Dataset, copy: Copy) -> None:
     miss = trust.misses(study, copy.method.name)
     with place:
         studies.show_sentences(trust.error_sentence(miss, copy.unit), of_trend)
-    st.markdown(
-        text.literal(
-            f"{trust.wider_in_the_fit(copy.fit.norm, copy.group, copy.case, miss)} A fault that "
-            "the copy lacks, such as a drift in staging, would add to the error."
-        ).strip()
+    doubts = (
+        trust.wider_in_the_fit(copy.fit.norm, copy.group, copy.case, miss),
+        "Slow adults or misread ages that the fit was not told of, or a drift in staging, would "
+        "add to the error.",
     )
+    st.markdown(text.literal(" ".join(filter(None, doubts))))
     if miss.notna().any():
         spec = display.remembered(
             copy.fit.memo,
