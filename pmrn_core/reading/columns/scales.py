@@ -1,0 +1,149 @@
+"""Two maturity scales in one file, on which one code may mean different things."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import DataError, SettingsError
+from pmrn_core.data.arrays import Bools, Floats, Ints, sums
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import grave
+from pmrn_core.reading import name_words
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns.stages import IMMATURE, MATURE
+from pmrn_core.reading.files.column import MISSING, Codes
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+_OPTIONS = {IMMATURE: "immature_on", MATURE: "mature_on"}
+_NAMES_A_SCALE = re.compile(r"scale|skala|echelle|escala|convention|protocol|system|key$")
+_MOST_SCALES, _FEWEST_FISH, _SIZE_CLASSES = 8, 30, 20
+# A code's fish differ between scales past both: in their mean rank by size, and in standard errors.
+_LEAST_RANKS, _CLEAR_Z = 0.05, 4.0
+# Marking the code otherwise must leave no more than this of the scales' difference in maturity.
+_GAP_LEFT = 0.5
+
+
+def marked_by_scale(sieve: Sieve, reading: SurveyReading) -> Floats:
+    """1 or 0 for each row whose code is marked for its scale, and NaN for the others."""
+    table = sieve.table
+    state = np.full(len(table), np.nan)
+    for value, (meaning, option) in enumerate(_OPTIONS.items()):
+        flag, told = f"--{option.replace('_', '-')}", []
+        for pair in getattr(reading, option) or ():
+            scale, colon, code = pair.rpartition(":")
+            if not (colon and code and reading.maturity_scale):
+                raise SettingsError(
+                    f"{quoted(pair)} (`{flag}`) must be a scale and a code, as in `new:2`, with "
+                    "the column that names each fish's scale in `--maturity-scale`."
+                )
+            scales = table[table.need(reading.maturity_scale, "--maturity-scale")].codes
+            rows = scales.rows_with([scale]) & table[str(reading.maturity)].codes.rows_with([code])
+            if not rows.any():
+                raise DataError(
+                    f"No fish has the code {quoted(code)} on the scale {quoted(scale)} (`{flag}`). "
+                    f"The scales are {listed(map(quoted, scales.labels))}."
+                )
+            if (state[rows] == 1 - value).any():
+                raise SettingsError(f"{quoted(pair)} is marked both mature and immature.")
+            state[rows] = value
+            told.append(f"{quoted(code)} on {quoted(scale)}")
+        if told:
+            sieve.summary.append((f"{meaning.capitalize()} by scale", listed(told)))
+    return state
+
+
+@dataclass(frozen=True)
+class _Clash:
+    column: str
+    scale: str
+    code: str
+    meaning: str
+    ranks: float
+
+
+def note_clashing_scales(
+    sieve: Sieve, reading: SurveyReading, state: Floats, size: Floats, count: Floats
+) -> None:
+    """A code whose fish differ in size between scales, and that would make the scales agree."""
+    table = sieve.table
+    named = [n for n in table.names if any(map(_NAMES_A_SCALE.search, name_words.words_in(n)))]
+    if reading.maturity_scale:
+        named = [table.need(reading.maturity_scale, "--maturity-scale")]
+    few = (name for name in named if len(table[name].values) <= 10 * _MOST_SCALES)
+    columns = [n for n in few if n != reading.maturity and len(table[n].codes.labels) > 1]
+    if not columns:
+        return
+    codes, rows = table[str(reading.maturity)].codes, sieve.kept & np.isfinite(state)
+    fish = _Staged(codes.index[rows], state[rows], size[rows], count[rows])
+    clashes = [c for name in columns for c in fish.clashes(name, table[name].codes, codes, rows)]
+    if not clashes:
+        return
+    clash = max(clashes, key=lambda each: each.ranks)
+    marked, sizes = (MATURE, "smaller") if clash.meaning == IMMATURE else (IMMATURE, "larger")
+    text = (
+        f"Maturity code {quoted(clash.code)} may not mean the same on every scale: where "
+        f"{quoted(clash.column)} is {quoted(clash.scale)} its fish are {sizes}, and seem "
+        f"{clash.meaning}. It is counted as {marked} there, so a change of scale can fake a "
+        "trend. Look up what the code means on each scale."
+    )
+    pair = f"{clash.scale}:{clash.code}"
+    pairs = {
+        option: [each for each in getattr(reading, option) or () if each != pair] or None
+        for option in _OPTIONS.values()
+    }
+    pairs[_OPTIONS[clash.meaning]] = [*(pairs[_OPTIONS[clash.meaning]] or ()), pair]
+    label = f"Count code {clash.code} as {clash.meaning} on scale {clash.scale}"
+    cure = Cure(label, {"maturity_scale": clash.column, **pairs})
+    suspect = table[clash.column].codes.rows_with([clash.scale]) & codes.rows_with([clash.code])
+    sieve.note(grave("staging", text, cure), sieve.kept & suspect)
+
+
+@dataclass(frozen=True, eq=False)
+class _Staged:
+    """The rows that are kept."""
+
+    code: Ints
+    state: Floats
+    size: Floats
+    count: Floats
+
+    def clashes(self, column: str, scales: Codes, codes: Codes, rows: Bools) -> Iterator[_Clash]:
+        if len(scales.labels) > _MOST_SCALES:
+            return
+        rank = pd.Series(self.size).rank(pct=True).to_numpy()
+        size_class = np.ceil(rank * _SIZE_CLASSES).astype(np.int64)
+        for place, scale in enumerate(scales.labels):
+            on = scales.index[rows] == place
+            for code in np.unique(self.code[on]) if scale != MISSING else ():
+                here, elsewhere = on & (self.code == code), ~on & (self.code == code)
+                if min(self.count[here].sum(), self.count[elsewhere].sum()) < _FEWEST_FISH:
+                    continue
+                is_mature = self.state[here][0]
+                apart, error = self._difference(rank, here, elsewhere)
+                apart *= -1 if is_mature else 1
+                if apart < max(_LEAST_RANKS, _CLEAR_Z * error):
+                    continue
+                gaps = (self._gap(s, size_class, on) for s in (self.state, abs(self.state - here)))
+                if _GAP_LEFT * next(gaps) > next(gaps):
+                    meaning = IMMATURE if is_mature else MATURE
+                    yield _Clash(column, scale, codes.labels[code], meaning, apart)
+
+    def _difference(self, values: Floats, first: Bools, second: Bools) -> tuple[float, float]:
+        """Between two means, with its standard error."""
+        means, variance = [], 0.0
+        for rows in first, second:
+            means.append(np.average(values[rows], weights=self.count[rows]))
+            squares = self.count[rows] @ (values[rows] - means[-1]) ** 2
+            variance += squares / self.count[rows].sum() ** 2
+        return float(means[0] - means[1]), float(np.sqrt(variance))
+
+    def _gap(self, state: Floats, size_class: Ints, on: Bools) -> float:
+        """How far the share mature at size differs between one scale and the rest."""
+        sides = [self.count * on, self.count * ~on]
+        fish = np.array([sums(size_class, side) for side in sides])
+        shares = np.array([sums(size_class, side * state) for side in sides]) / np.maximum(fish, 1)
+        return float(fish.min(axis=0) @ np.abs(shares[0] - shares[1]))
