@@ -5,15 +5,17 @@
 """
 
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import signal, special
 
 import pmrn_core as pmrn
-from benchmarks.markdown import table
+from benchmarks.markdown import number, table
 from benchmarks.stocks import COD, FIRST_YEAR, FISH, SURVEYS
+from pmrn_core.answer import trend_answer
 from pmrn_core.simulation.workers import run_all
 
 _HAULS = 30
@@ -21,9 +23,8 @@ _HAULS = 30
 
 @dataclass(frozen=True)
 class Drift:
-    """What changes from the first survey to the last. `cause` is how a check must name it."""
+    """What changes from the first survey to the last."""
 
-    cause: str = ""
     trend: float = 0.0  # of the true midpoint, in cm for each cohort
     months: float = 0.0  # how much later the survey is, from February
     degrees: float = 0.0  # how far south the hauls move; fish mature 4 cm shorter for each degree
@@ -105,45 +106,57 @@ def drifting_survey(drift, seed, stock=COD, surveys=SURVEYS, per_survey=FISH):
     return fish.round({"length_cm": 1})
 
 
-DRIFTS = {
-    "The survey slides from February to July": Drift("`month`", months=5),
-    "Hauls move 2.5° south, where fish mature 10 cm shorter": Drift("`latitude`", degrees=2.5),
-    "Histology replaces the eye, which missed 60% of first-time spawners": Drift(
-        "`maturity_method`", missed_by_eye=0.6
+def _truth(cause, reading=None, **drift):
+    return partial(drifting_survey, Drift(**drift)), reading or {}, cause
+
+
+# For each: its fish from a seed, the keywords that read them, and the column that is the cause.
+TRUTHS = {
+    "The survey slides from February to July": _truth("month", months=5),
+    "Hauls move 2.5° south, where fish mature 10 cm shorter": _truth("latitude", degrees=2.5),
+    "Histology replaces the eye, which missed 60% of first-time spawners": _truth(
+        "maturity_method", missed_by_eye=0.6
     ),
-    "One scale replaces another, on which stage 2 is immature": Drift("`scale`", two_scales=True),
-    "Condition falls by 14%, and varies from year to year within a fish": Drift(
+    "One scale replaces another, on which stage 2 is immature": _truth(
+        "scale", {"mature": [2, 3, 4, 5], "immature": [1]}, two_scales=True
+    ),
+    "Condition falls by 14%, and varies from year to year within a fish": _truth(
         "condition", condition=0.15
     ),
-    "A true fall of 0.3 cm a year, and ten columns that drift idly": Drift(trend=-0.3, idle=10),
+    "A true fall of 0.3 cm a year, and ten columns that drift idly": _truth(
+        "", trend=-0.3, idle=10
+    ),
+    "A true fall of 0.3 cm a year, and hauls that move 2.5° south": _truth(
+        "latitude", trend=-0.3, degrees=2.5
+    ),
 }
-_SOUTH = DRIFTS["Hauls move 2.5° south, where fish mature 10 cm shorter"]
-DRIFTS["A true fall of 0.3 cm a year, and the same move south"] = replace(_SOUTH, trend=-0.3)
 
 
-def _verdict(drift, seed):
-    codes = {"mature": [2, 3, 4, 5], "immature": [1]} if drift.two_scales else {}
-    survey = pmrn.read_survey(drifting_survey(drift, seed), **codes)
-    found = pmrn.trend(pmrn.fit(survey, pmrn.Likelihood()))
+def _verdict(truth, seed):
+    fish, reading, cause = TRUTHS[truth]
+    norm = pmrn.fit(pmrn.read_survey(fish(seed), **reading), pmrn.Likelihood())
+    found = pmrn.trend(norm)
     main, checks = found.table("overall").iloc[0], found.table("checks").set_index("check")
+    named = cause if cause == "condition" else f"`{cause}`"
+    points = trend_answer(norm, found, "all").points
     return {
         "fired": main["p_value"] < 0.05,
         "robust": main["support"] == "robust",
-        "named": drift.cause in found.verdicts["all"],
+        "named": any(named in point.text for point in points),
         "slope": main["slope"],
-        "adjusted": checks["slope"].get(f"{drift.cause} allowed for", np.nan),
+        "adjusted": checks["slope"].get(f"{named} allowed for", main["slope"]),
     }
 
 
 def drifts(series=100):
     rows = []
-    for name, drift in DRIFTS.items():
-        found = pd.DataFrame(run_all(_verdict, [(drift, seed) for seed in range(1, series + 1)]))
-        fired, adjusted = found[found["fired"]], found["adjusted"].fillna(found["slope"])
-        named = f"{fired['named'].mean():.0%}" if drift.cause and len(fired) else ""
+    for truth, (_, _, cause) in TRUTHS.items():
+        found = pd.DataFrame(run_all(_verdict, [(truth, seed) for seed in range(1, series + 1)]))
+        fired = found[found["fired"]]
+        named = f"{fired['named'].mean():.0%}" if cause and len(fired) else ""
         shares = (f"{found[column].mean():.0%}" for column in ("fired", "robust"))
-        slopes = [f"{found['slope'].mean():+.2f}", f"{adjusted.mean():+.2f}" if drift.cause else ""]
-        rows.append([name, *shares, named, *(text.replace("-", "−") for text in slopes)])
+        slope, adjusted = (number(found[name].mean(), "+.2f") for name in ("slope", "adjusted"))
+        rows.append([truth, *shares, named, slope, adjusted if cause else ""])
         print(rows[-1], flush=True)
     heads = "Main test fires", "`robust`", "Cause named, of those", "Mean slope", "Held fixed"
     return table(["Truth", *heads], rows)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,16 +32,25 @@ class Change:
     is_suspect: bool
 
 
+# Two checks ask about the same fish.
+_FOUND: WeakKeyDictionary[Survey, dict[int, list[Change]]] = WeakKeyDictionary()
+
+
 def outright_changes(data: CohortRows, columns: Sequence[Yearly]) -> dict[int, list[Change]]:
     """For each year, the columns that change from the survey before and stay changed."""
     if not isinstance(data, Survey) or data.origin is None:
         return {}
+    if data not in _FOUND:
+        _FOUND[data] = _by_year(data, columns, str(data.origin.options.get("maturity")))
+    return _FOUND[data]
+
+
+def _by_year(survey: Survey, columns: Sequence[Yearly], maturity: str) -> dict[int, list[Change]]:
     of_numbers = [found for yearly in columns for found in _of_a_number(yearly)]
     numbers = {(year, change.column) for year, change in of_numbers}
     coded = {yearly.column.name for yearly in columns if yearly.column.kind is Kind.CODE}
-    of_codes = _of_codes(data, coded | {str(data.origin.options.get("maturity"))})
     found = defaultdict(list)
-    for year, change in (*of_codes, *of_numbers):
+    for year, change in (*_of_codes(survey, coded | {maturity}), *of_numbers):
         if change.is_suspect or (year, change.column) not in numbers:
             found[year].append(change)
     return dict(sorted(found.items()))

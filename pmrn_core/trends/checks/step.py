@@ -16,11 +16,13 @@ from pmrn_core.methods.likelihood.method import WithStep
 from pmrn_core.methods.likelihood.years import best_step, step_places
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.trends import change
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import Row, moved
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import Change, outright_changes
 from pmrn_core.trends.drifts.yearly import yearly_columns
 from pmrn_core.trends.midpoints import midpoint_trend
+
+_MOST_OTHER_STEPS, _DRAWS_FOR_A_SLOPE = 3, 200
 
 
 def checks(subject: Subject) -> Iterator[Check]:
@@ -28,10 +30,26 @@ def checks(subject: Subject) -> Iterator[Check]:
     best = _best_for_midpoints(subject) if found is None else best_step(found.solution)
     changes = outright_changes(data, yearly_columns(data, found))
     yield _check(subject, best, changes.get(best, []), is_best=True)
-    for year in years[step_places(len(years))].tolist():
-        suspects = [each for each in changes.get(year, []) if each.is_suspect]
-        if suspects and year != best:
-            yield _check(subject, year, suspects, is_best=False)
+    suspects = {
+        year: those
+        for year in years[step_places(len(years))].tolist()
+        if year != best and (those := [each for each in changes.get(year, []) if each.is_suspect])
+    }
+    for year in _weightiest(subject, list(suspects)):
+        yield _check(subject, year, suspects[year], is_best=False)
+
+
+def _weightiest(subject: Subject, years: list[int]) -> list[int]:
+    """Of many steps, those that change the slope most when tried on the midpoints alone."""
+    if len(years) <= _MOST_OTHER_STEPS:
+        return years
+    slope = subject.test["slope"]
+
+    def taken_away(year: int) -> float:
+        left = _regress(subject, year).get("slope", slope)
+        return (slope - left) / slope if moved(subject.test) else abs(left)
+
+    return sorted(sorted(years, key=taken_away)[-_MOST_OTHER_STEPS:])
 
 
 def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool) -> Check:
@@ -46,21 +64,25 @@ def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool)
     if suspects := [each.words for each in changes if each.is_suspect]:
         meaning = f"That is when {suspects[0]}, which may be the cause."
     before = subject.years[subject.years < year].max(initial=subject.years[0])
-    found = subject.likelihood
+    test = partial(_regress, subject, year)
+    if (found := subject.likelihood) is not None:
+        draws = found.solution.settings.bootstrap
+        draws = draws if is_best else min(draws, _DRAWS_FOR_A_SLOPE)
+        test = partial(_refit, subject, found, year, draws)
     return Check(
         group=subject.group,
         name=name,
         phrase=f"allowing for a jump between the surveys of {before} and {year}",
         meaning=meaning,
         look_up=look_up,
-        test=partial(_refit, subject, found, year) if found else partial(_regress, subject, year),
+        test=test,
         keeps_power=is_best,
         essential=is_best,
     )
 
 
-def _refit(subject: Subject, found: LikelihoodDiagnostics, year: int) -> Row:
-    method = WithStep(**found.solution.settings.to_dict(), step_year=year)
+def _refit(subject: Subject, found: LikelihoodDiagnostics, year: int, draws: int) -> Row:
+    method = WithStep(**found.solution.settings.to_dict() | {"bootstrap": draws}, step_year=year)
     return midpoint_trend(fit_inputs(subject.inputs, method, None, {subject.group: found}))
 
 
