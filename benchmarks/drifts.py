@@ -123,9 +123,7 @@ TRUTHS = {
     "Condition falls by 14%, and varies from year to year within a fish": _truth(
         "condition", condition=0.15
     ),
-    "A true fall of 0.3 cm a year, and ten columns that drift idly": _truth(
-        "", trend=-0.3, idle=10
-    ),
+    "A true fall of 0.3 cm a year, and ten idle drifting columns": _truth("", trend=-0.3, idle=10),
     "A true fall of 0.3 cm a year, and hauls that move 2.5° south": _truth(
         "latitude", trend=-0.3, degrees=2.5
     ),

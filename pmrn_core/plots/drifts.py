@@ -16,7 +16,11 @@ DRIFTS_CAPTION = (
     "was tested again with each such column held fixed. Up to six columns are shown, those first."
 )
 _MOST_PANELS, _TITLE_WIDTH, _ROW_HEIGHT = 6, 22, 170
-_OVERTURNS, _CHECKED, _DRIFTS = "Changes the verdict", "Held fixed: verdict stands", "Only drifts"
+_OVERTURNS, _CHECKED, _DRIFTS = (
+    "Changes the verdict",
+    "Held fixed: verdict stands",
+    "Not held fixed",
+)
 _MARKS = {
     _OVERTURNS: (PALETTE[1], "square"),
     _CHECKED: (PALETTE[0], "circle"),
@@ -34,7 +38,11 @@ def plot_drifts(trend: Trend, *, group: str | None = None) -> go.Figure | None:
         if yearly.drifts:
             found = agrees.get(name_of_check(yearly.column))
             marks[yearly] = {False: _OVERTURNS, True: _CHECKED, None: _DRIFTS}[found]
-    shown = sorted(marks, key=lambda y: (list(_MARKS).index(marks[y]), -_size(y)))[:_MOST_PANELS]
+    # Columns that would draw the same line, such as a ship's name and its number, are drawn once.
+    lines: dict[bytes, Yearly] = {}
+    for yearly in sorted(marks, key=lambda y: (list(_MARKS).index(marks[y]), -_size(y))):
+        lines.setdefault(yearly.means[:, yearly.level].tobytes(), yearly)
+    shown = list(lines.values())[:_MOST_PANELS]
     if not shown:
         return None
     columns, named = min(2, len(shown)), set[str]()
@@ -66,7 +74,7 @@ def plot_drifts(trend: Trend, *, group: str | None = None) -> go.Figure | None:
         last = place >= len(shown) - columns
         figure.update_xaxes(title_text="Survey year" if last else None, **at)
     figure.update_xaxes(whole_ticks(*span, most=4), range=span, tickfont_size=12, tickangle=0)
-    return keep_height(figure.update_layout(showlegend=True, margin={"t": 44, "l": 40}))
+    return keep_height(figure.update_layout(showlegend=True, margin={"t": 64, "l": 40}))
 
 
 def _size(yearly: Yearly) -> float:

@@ -47,8 +47,9 @@ class FileRecords:
 
     def codes(self, column: str, rows: Ints) -> pd.Categorical:
         codes = self.table[column].codes
-        values = pd.Categorical.from_codes(codes.index[rows], codes.labels)
-        return values.remove_categories(values.categories.intersection([MISSING]))
+        labels = [label for label in codes.labels if label != MISSING]  # it is sorted last
+        index = codes.index[rows]
+        return pd.Categorical.from_codes(np.where(index < len(labels), index, -1), labels)
 
     def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
         reading, table = self.reading, self.table

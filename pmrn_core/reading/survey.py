@@ -44,6 +44,7 @@ from pmrn_core.reading.datras_raising import raising_factors
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.jumps import with_jumps_noted
 from pmrn_core.reading.records import FileRecords
 from pmrn_core.reading.settings import Codes, Columns, Filters, SurveyReading, options_among
 from pmrn_core.reading.sieve import Sieve
@@ -197,7 +198,7 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
 def survey_from(table: Table, given: SurveyReading) -> Survey:
     reading = assign_columns(table, given)
     if not is_one_row_per_animal(reading):
-        return _survey_of_rows(table, given)
+        return with_jumps_noted(_survey_of_rows(table, given))
     survey = _survey_of_rows(*as_sightings(table, reading))
     assert survey.origin is not None
     options = reading.to_dict() | {"spawners_only": None} | dict.fromkeys(COUNTS)

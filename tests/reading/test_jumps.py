@@ -4,6 +4,7 @@ import pytest
 from scipy import special
 
 import pmrn_core as pmrn
+from pmrn_core.answer import estimate_answer
 from pmrn_core.reading.jumps import find_jump
 
 YEARS = np.arange(1990, 2014)
@@ -49,3 +50,15 @@ def test_the_wolffish_jumps_and_the_sablefish_does_not(real_file, real_survey):
     jump = find_jump(pmrn.read_survey(real_file("wolffish_iceland.csv.gz"), **options))
     assert (jump.year, round(jump.size_before), round(jump.size)) == (2003, 53, 23)
     assert find_jump(real_survey("sablefish")) is None
+
+
+def test_a_jump_heads_the_notes_and_the_answer_of_its_own_group_only():
+    females, males = fish(np.where(YEARS < 2003, 50, 30)), fish(35, seed=2)
+    table = pd.concat([females.assign(sex="F"), males.assign(sex="M")])
+    survey = pmrn.read_survey(table, by="sex")
+    note = survey.origin.notes[0]
+    assert note.rank == "changes the conclusion"
+    assert note.startswith("Group `F`: Length at 50% maturity jumps from 50 to 30 cm between")
+    norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
+    assert "2002 and 2003" in estimate_answer(norm, "F").points[0].text
+    assert not any("jump" in point.text for point in estimate_answer(norm, "M").points)

@@ -58,7 +58,7 @@ def test_the_answer_names_the_drift_and_the_figure_shows_it_first():
     assert len(titles) == 3 and "latitude" in titles[0] and "&lt;b&gt;net" in "".join(titles)
     means = table.groupby("year")["latitude"].mean()
     assert figure.data[0].y == pytest.approx(means.to_numpy(), abs=0.05)
-    assert [trace.name for trace in figure.data[:2]] == ["Changes the verdict", "Only drifts"]
+    assert [trace.name for trace in figure.data[:2]] == ["Changes the verdict", "Not held fixed"]
 
 
 def test_idle_columns_cost_no_refit_and_one_that_only_years_hold_is_left_open():
