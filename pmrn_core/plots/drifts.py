@@ -16,11 +16,8 @@ DRIFTS_CAPTION = (
     "was tested again with each such column held fixed. Up to six columns are shown, those first."
 )
 _MOST_PANELS, _TITLE_WIDTH, _ROW_HEIGHT = 6, 22, 170
-_OVERTURNS, _CHECKED, _DRIFTS = (
-    "Changes the verdict",
-    "Held fixed: verdict stands",
-    "Not held fixed",
-)
+_OVERTURNS, _CHECKED = "Changes the verdict", "Held fixed: verdict stands"
+_DRIFTS = "Not held fixed"
 _MARKS = {
     _OVERTURNS: (PALETTE[1], "square"),
     _CHECKED: (PALETTE[0], "circle"),

@@ -123,6 +123,15 @@ class SurveyReading(SizeReading):
         "Codes of fish to leave out. Where mature and immature codes are both given, all others "
         "are left out.",
     )
+    maturity_scale: str | None = option(
+        None, "Maturity scale", "The column that says on which scale each fish was staged."
+    )
+    mature_on: list[str] | None = option(
+        None, "Mature on one scale", "Codes that are mature on one scale, each as SCALE:CODE."
+    )
+    immature_on: list[str] | None = option(
+        None, "Immature on one scale", "Codes that are immature on one scale, each as SCALE:CODE."
+    )
     mature_count: str | None = option(
         None,
         "Mature fish per row",

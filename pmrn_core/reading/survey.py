@@ -31,6 +31,7 @@ from pmrn_core.reading.columns.maturity import (
 )
 from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
+from pmrn_core.reading.columns.scales import marked_by_scale, note_clashing_scales
 from pmrn_core.reading.columns.seasons import note_seasons
 from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes
 from pmrn_core.reading.columns.survey_roles import (
@@ -79,6 +80,9 @@ def read_survey(
     mature: Codes | None = None,
     immature: Codes | None = None,
     leave_out: Codes | None = None,
+    maturity_scale: str | None = None,
+    mature_on: Codes | None = None,
+    immature_on: Codes | None = None,
     mature_count: str | None = None,
     immature_count: str | None = None,
     raising: str | None = None,
@@ -211,8 +215,9 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     sieve, reading = rows.sieve, rows.reading
     group = read_groups(sieve, reading, rows.count)
     state, codes = np.ones(len(table)), dict[str, list[str]]()
+    by_scale = marked_by_scale(sieve, reading)
     if reading.maturity:
-        state, codes = read_maturity(sieve, reading, rows.count, rows.is_datras)
+        state, codes = read_maturity(sieve, reading, rows.count, rows.is_datras, by_scale)
     followed = bool(reading.spawning_age and (reading.id or reading.sizes_at_age))
     if followed and not (reading.maturity or reading.spawners_only):
         state = _state_by_spawning_age(rows)
@@ -239,8 +244,10 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     if sieve.kept.any():
         _screen(rows, state)
         if reading.maturity and not reading.id:
+            note_clashing_scales(sieve, reading, state, rows.size, rows.count)
             # Without the age range, since the youngest fish show best what a code means.
             judged = sieve.sound & (rows.size > 0) & (rows.count > 0) & (rows.age >= 0)
+            judged &= np.isnan(by_scale)
             for refused in rows.refused.values():
                 judged &= ~refused
             fish = Fish(rows.age, rows.size, np.where(judged, rows.count, 0))

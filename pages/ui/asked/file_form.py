@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from pages.ui.asked import history_form, join_form, reading_form, stage_form
+from pages.ui.asked import history_form, join_form, reading_form, scale_form, stage_form
 from pages.ui.frame import text
 from pages.ui.kept.upload import Upload
 from pmrn_core.reading import lengths, ogive
@@ -96,6 +96,7 @@ def _other_survey_widgets(
     ):
         others = [role for role in survey_roles.ROLES if role not in (*shown, "id", *_ODD_ROWS)]
         reading_form.column_widgets(upload, table, guessed, others)
+        scale_form.scale_widgets(upload, table, guessed)
         reading_form.other_options(upload, SurveyReading, _ODD_ROWS)
     if (codes := upload.interview().codes) and codes.is_plain:
         with st.expander("Maturity codes"):

@@ -54,11 +54,14 @@ def stage_table(
 
 
 def read_maturity(
-    sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool
+    sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool, by_scale: Floats
 ) -> tuple[Floats, dict[str, list[str]]]:
-    """1, 0 or NaN for every row, kept or not; and the codes of each state, as reading options."""
-    column = sieve.table[str(reading.maturity)]
-    fish, meaning = stage_table(sieve, reading, count, is_datras)
+    """1, 0 or NaN for every row, kept or not; and the codes of each state, as reading options.
+
+    `by_scale` is the state of the rows whose code is marked for their scale, and NaN elsewhere.
+    """
+    column, general = sieve.table[str(reading.maturity)], np.isnan(by_scale)
+    fish, meaning = stage_table(sieve, reading, np.where(general, count, 0), is_datras)
     of = {state: [code for code in fish if meaning[code] == state] for state in _LABELS}
     for meant, codes in of.items():
         if codes:
@@ -75,7 +78,7 @@ def read_maturity(
     values = [
         {MATURE: 1, IMMATURE: 0}.get(str(meaning.get(c)), np.nan) for c in column.codes.labels
     ]
-    state = np.array(values, dtype=float)[column.codes.index]
+    state = np.where(general, np.array(values, dtype=float)[column.codes.index], by_scale)
     for value, name in (1, MATURE), (0, IMMATURE):
         # A code such as `none` or `-` is missing, unless the user gives it a meaning.
         for code in (c for c in getattr(reading, name) or () if code_key(c) == MISSING):
@@ -83,7 +86,7 @@ def read_maturity(
             of[name].append(code)
     sieve.drop(column.missing & np.isnan(state), "no maturity")
     for code in of[LEFT_OUT]:
-        sieve.exclude(column.codes.rows_with([code]), f"maturity code {code} is left out")
+        sieve.exclude(general & column.codes.rows_with([code]), f"maturity code {code} is left out")
     return state, {"mature": of[MATURE], "immature": of[IMMATURE], "leave_out": of[LEFT_OUT]}
 
 

@@ -15,27 +15,38 @@ from pmrn_core.reading import name_words
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.stages import IMMATURE, MATURE
 from pmrn_core.reading.files.column import MISSING, Codes
+from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
-_OPTIONS = {IMMATURE: "immature_on", MATURE: "mature_on"}
+OPTION_ON_SCALE = {IMMATURE: "immature_on", MATURE: "mature_on"}
 _NAMES_A_SCALE = re.compile(r"scale|skala|echelle|escala|convention|protocol|system|key$")
-_MOST_SCALES, _FEWEST_FISH, _SIZE_CLASSES = 8, 30, 20
+_MOST_SCALES, _MOST_PAIRS, _FEWEST_FISH, _SIZE_CLASSES = 8, 5_000, 30, 20
 # A code's fish differ between scales past both: in their mean rank by size, and in standard errors.
 _LEAST_RANKS, _CLEAR_Z = 0.05, 4.0
 # Marking the code otherwise must leave no more than this of the scales' difference in maturity.
 _GAP_LEFT = 0.5
 
 
+def pairs_in(table: Table, scale: str, maturity: str) -> list[str]:
+    """Each scale with each code that it uses, as the options take them; none if too many."""
+    if len(table[scale].values) * len(table[maturity].values) > _MOST_PAIRS:
+        return []
+    scales, codes = table[scale].codes, table[maturity].codes
+    places = np.divmod(np.unique(scales.index * len(codes.labels) + codes.index), len(codes.labels))
+    pairs = ((scales.labels[s], codes.labels[c]) for s, c in zip(*places, strict=True))
+    return [":".join(pair) for pair in pairs if MISSING not in pair]
+
+
 def marked_by_scale(sieve: Sieve, reading: SurveyReading) -> Floats:
     """1 or 0 for each row whose code is marked for its scale, and NaN for the others."""
     table = sieve.table
     state = np.full(len(table), np.nan)
-    for value, (meaning, option) in enumerate(_OPTIONS.items()):
+    for value, (meaning, option) in enumerate(OPTION_ON_SCALE.items()):
         flag, told = f"--{option.replace('_', '-')}", []
         for pair in getattr(reading, option) or ():
             scale, colon, code = pair.rpartition(":")
-            if not (colon and code and reading.maturity_scale):
+            if not (colon and code and reading.maturity and reading.maturity_scale):
                 raise SettingsError(
                     f"{quoted(pair)} (`{flag}`) must be a scale and a code, as in `new:2`, with "
                     "the column that names each fish's scale in `--maturity-scale`."
@@ -93,9 +104,9 @@ def note_clashing_scales(
     pair = f"{clash.scale}:{clash.code}"
     pairs = {
         option: [each for each in getattr(reading, option) or () if each != pair] or None
-        for option in _OPTIONS.values()
+        for option in OPTION_ON_SCALE.values()
     }
-    pairs[_OPTIONS[clash.meaning]] = [*(pairs[_OPTIONS[clash.meaning]] or ()), pair]
+    pairs[OPTION_ON_SCALE[clash.meaning]] = [*(pairs[OPTION_ON_SCALE[clash.meaning]] or ()), pair]
     label = f"Count code {clash.code} as {clash.meaning} on scale {clash.scale}"
     cure = Cure(label, {"maturity_scale": clash.column, **pairs})
     suspect = table[clash.column].codes.rows_with([clash.scale]) & codes.rows_with([clash.code])

@@ -5,6 +5,7 @@ trend. So is a step in each year where a column of the file changes outright.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -43,10 +44,10 @@ def _weightiest(subject: Subject, years: list[int]) -> list[int]:
     """Of many steps, those that change the slope most when tried on the midpoints alone."""
     if len(years) <= _MOST_OTHER_STEPS:
         return years
-    slope = subject.test["slope"]
+    slope = float(subject.test["slope"])
 
     def taken_away(year: int) -> float:
-        left = _regress(subject, year).get("slope", slope)
+        left = float(_regress(subject, year).get("slope", slope))
         return (slope - left) / slope if moved(subject.test) else abs(left)
 
     return sorted(sorted(years, key=taken_away)[-_MOST_OTHER_STEPS:])
@@ -82,7 +83,7 @@ def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool)
 
 
 def _refit(subject: Subject, found: LikelihoodDiagnostics, year: int, draws: int) -> Row:
-    method = WithStep(**found.solution.settings.to_dict() | {"bootstrap": draws}, step_year=year)
+    method = replace(WithStep(**found.solution.settings.to_dict()), bootstrap=draws, step_year=year)
     return midpoint_trend(fit_inputs(subject.inputs, method, None, {subject.group: found}))
 
 
