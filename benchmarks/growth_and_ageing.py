@@ -14,7 +14,7 @@ from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.simulation.workers import run_all
 from pmrn_core.trends.midpoints import midpoint_trend, unsmoothed
 
-SERIES, FEWER_SERIES = 100, 25
+SERIES, FEWER_SERIES = 100, 20
 SLOW = replace(COD, adult_growth=0.5, growth_by_year=(0.8, 1.3))
 MISREAD = replace(COD, ageing_cv=0.1)
 FALLING = replace(MISREAD, adult_growth=1, trend=-0.3)
@@ -61,10 +61,10 @@ def growth_and_ageing():
     slow, falling = "Adults at 0.5, growth speeds up", "Ageing CV 0.1, a fall of 0.3"
     both = replace(SLOW, ageing_cv=0.1)
     rows = [
-        _row(slow, SLOW),
+        _row(slow, SLOW, FEWER_SERIES),
         _row(slow, SLOW, adult_growth=0.5),
         _row("Ageing CV 0.1, adults at 0.85", MISREAD, age_error=0.1),
-        _row(falling, FALLING),
+        _row(falling, FALLING, FEWER_SERIES),
         _row(falling, FALLING, age_error=0.1),
         _row("Adults at 0.5, growth speeds up, CV 0.1", both, adult_growth=0.5, age_error=0.1),
     ]

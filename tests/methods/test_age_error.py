@@ -191,3 +191,11 @@ def test_the_published_sablefish_tables_are_read(real_file):
     )
     assert (matrix.layout, matrix.ages, matrix.rows[0][0]) == ("matrix", 30, 0.824)
     assert (rows.layout, rows.ages, rows.first_age) == ("Stock Synthesis", 71, 0)
+
+
+def test_a_factor_keeps_its_effect_when_ages_are_misread():
+    north, south = (misread(6000, 0.1, years=4, seed=seed)[0] for seed in (1, 2))
+    south["length_cm"] += 6
+    survey = pmrn.read_survey(pd.concat([north.assign(bank="N"), south.assign(bank="S")]))
+    norm = pmrn.fit(survey, pmrn.Likelihood(bootstrap=0, factor="bank", age_error=0.1))
+    assert norm.table("effects")["effect"].item() == pytest.approx(6, abs=1.2)

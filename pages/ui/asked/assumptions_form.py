@@ -62,7 +62,7 @@ def _offer(cure: Cure | None, name: str, now: object) -> None:
 
 
 def _ask_growth(data: Dataset, start: float) -> float:
-    label = "How fast do adults grow, against immature fish?"
+    label = "How fast do adults grow, compared with immature fish?"
     ratio = _number(label, "adult_growth", start, 0.05, "1")
     st.caption(
         "1 means just as fast, and 0.5 half as fast. Look in studies of tagged fish or of otoliths "
@@ -89,7 +89,7 @@ def _ask_ageing(data: Dataset, start: Mapping[str, Any]) -> dict[str, Any]:
     table = st.session_state.setdefault(state.key("age_error_table"), given if is_table else None)
     question = "How precisely are ages read?"
     if table is not None:
-        st.markdown(question)
+        st.markdown(f":small[{question}]")
         return {"age_error": table, "age_error_first_age": _show_table(data, table, start)}
     cv = _number(
         f"{question} (CV)", "age_error", None if is_table else given, 0.01, "without error"

@@ -24,6 +24,7 @@ from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.resampling import chunks
 
 _MOST_ROUNDS, _SETTLED = 30, 2.5e-4
+_LONGEST_STEP = 0.2
 _LEAST_WEIGHT = 0.02
 _CHUNK_VALUES = 100_000
 
@@ -101,7 +102,8 @@ class _Means:
         with np.errstate(invalid="ignore"):
             found = np.log(sizes.by_cell(fish * sizes.size) / sizes.by_cell(fish))
         step = np.nan_to_num(found - self.logs)
-        return replace(self, logs=self.logs + (step if self.gain is None else step @ self.gain))
+        step = step if self.gain is None else step @ self.gain
+        return replace(self, logs=self.logs + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP))
 
 
 def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = None) -> Tally:

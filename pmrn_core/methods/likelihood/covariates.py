@@ -75,7 +75,9 @@ def _trend_weights(solution: Solution) -> Floats:
     cohorts, ages = solution.sample.grid.cohorts, len(solution.sample.grid.ages)
     if solution.settings.cohort_shape == "constant" or len(cohorts) < 2:
         return np.zeros(len(cohorts) * ages)
-    fish = solution.sample.cells.groupby("cohort")["n"].sum().to_numpy()
+    fish = (
+        solution.sample.cells.groupby("cohort")["n"].sum().reindex(cohorts, fill_value=0).to_numpy()
+    )
     apart = cohorts - np.average(cohorts, weights=fish)
     return np.repeat(fish * apart / (fish @ apart**2) / ages, ages)
 
