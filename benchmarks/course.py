@@ -1,0 +1,73 @@
+"""Does the verdict find a bend, a change of width and the size of a drift, and do checks hold?"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+import pmrn_core as pmrn
+from benchmarks.stocks import COD, FIRST_YEAR, FISH, LONG_LIVED, SURVEYS, survey_series
+
+_MIDDLE = 2001  # the cohort in the middle of those sampled
+
+
+def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, missed=0.0):
+    """The cod-like stock with a midpoint and a width that follow any course.
+
+    `missed` is the share of first-time spawners staged immature in the first survey. It falls in a
+    straight line to none in the last.
+    """
+    rng, ages = np.random.default_rng(seed), np.arange(COD.ages[0], COD.ages[1] + 1)
+    year = FIRST_YEAR + np.repeat(np.arange(SURVEYS), FISH)
+    age = rng.choice(ages, len(year), p=special.softmax(-COD.mortality * ages))
+    cohort = year - age
+    scatter = COD.scatter * rng.standard_normal(np.ptp(cohort) + 1)[cohort - cohort.min()]
+    limit = COD.size_limit * (1 + 0.08 * rng.standard_normal(len(year)))
+    size, matured = np.zeros(len(year)), np.zeros(len(year), dtype=int)
+    for now in ages:
+        gain = limit * np.exp(-COD.k * now) * np.expm1(COD.k)
+        gain *= np.maximum(1 + COD.uneven_growth * rng.standard_normal(len(year)), 0.05)
+        size += (now <= age) * np.where(matured > 0, COD.adult_growth, 1) * gain
+        gap = size - COD.norm(now) - course(cohort) - scatter
+        matures = rng.random(len(year)) < special.expit(2 * np.log(3) * gap / width(cohort))
+        matured[(now <= age) & (matured == 0) & matures] = now
+    share = missed * (year.max() - year) / np.ptp(year)
+    seen = (matured > 0) & (rng.random(len(year)) >= share * (matured == age))
+    return pd.DataFrame({"year": year, "age": age, "length_cm": size.round(1), "mature": seen * 1})
+
+
+def _fixed(stock):
+    return lambda seed: survey_series(stock, seed).fish.drop(columns="first_time")
+
+
+def _moving(**details):
+    return lambda seed: moving_stock(seed, **details)
+
+
+TRUTHS = {
+    "recovers": _moving(course=lambda cohort: 0.6 * np.minimum(np.abs(cohort - _MIDDLE), 15) - 9),
+    "levels off": _moving(course=lambda cohort: 0.6 * np.clip(_MIDDLE - cohort, 0, 15) - 9),
+    "widens": _moving(width=lambda cohort: np.interp(cohort, [1986, 2016], [14, 28])),
+    "staging drifts": _moving(missed=0.4),
+    "long-lived": _fixed(LONG_LIVED),
+    "long-lived, thin": lambda seed: _fixed(
+        replace(LONG_LIVED, ageing_cv=0.1, staging_noise=0.1)
+    )(seed).iloc[::4],
+}
+
+
+def judged(fish):
+    """All that the benchmarks ask of one series' verdict."""
+    found = pmrn.trend(pmrn.fit(pmrn.read_survey(fish), pmrn.Likelihood()))
+    finding, course = found.findings["all"], found.table("course").iloc[0]
+    return {
+        "fired": finding.test.get("p_value", 1) < 0.05,
+        "support": finding.support,
+        "bent": course["shape"] == "bent",
+        "bent_and_robust": course["shape"] == "bent" and course["support"] == "robust",
+        "turn_covered": course["turning_cohort_low"] <= _MIDDLE <= course["turning_cohort_high"],
+        "width_named": "width" in found.verdicts["all"],
+        "unmade": not finding.tested or any(check.obstacle for check in finding.all_checks),
+        "tipping": finding.tipping["missed"] if finding.tipping else np.nan,
+    }
