@@ -51,9 +51,9 @@ TRUTHS = {
     "widens": _moving(width=lambda cohort: np.interp(cohort, [1986, 2016], [14, 28])),
     "staging drifts": _moving(missed=0.4),
     "long-lived": _fixed(LONG_LIVED),
-    "long-lived, thin": lambda seed: _fixed(
-        replace(LONG_LIVED, ageing_cv=0.1, staging_noise=0.1)
-    )(seed).iloc[::4],
+    "long-lived, thin": lambda seed: _fixed(replace(LONG_LIVED, ageing_cv=0.1, staging_noise=0.1))(
+        seed
+    ).iloc[::4],
 }
 
 

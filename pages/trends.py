@@ -13,7 +13,7 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.result import Trend
 
 CHECKS, COURSE, GROWTH = "The checks", "Steady or bent?", "Growth or norm?"
-AGES, PERIODS = "Each age", "Two periods"
+DRIFTS, AGES, PERIODS = "What else drifted?", "Each age", "Two periods"
 GROUPS, NOTES, PUBLISH = "Groups compared", "Warnings and notes", "Publish"
 
 
@@ -38,7 +38,7 @@ def show_without_trend(data: Dataset, fit: Fit, why: str) -> None:
 
 
 def open_tab(fit: Fit) -> tuple[str, DeltaGenerator]:
-    titles = [CHECKS, COURSE, GROWTH, AGES, PERIODS, GROUPS, NOTES, PUBLISH]
+    titles = [CHECKS, DRIFTS, COURSE, GROWTH, AGES, PERIODS, GROUPS, NOTES, PUBLISH]
     if len(fit.norm.groups) == 1:
         titles.remove(GROUPS)
     tabs = st.tabs(titles, key=state.key("trend tabs"), on_change="rerun")
@@ -57,6 +57,8 @@ def ask(title: str, data: Dataset, tested: ReactionNorm) -> None:
 def show_tab(title: str, data: Dataset, fit: Fit, trend: Trend, answer: Answer) -> None:
     if title == CHECKS:
         trend_details.show_checks(fit, trend, answer)
+    elif title == DRIFTS:
+        trend_details.show_drifts(fit, trend, answer.group)
     elif title == COURSE:
         trend_details.show_course(fit, trend, answer)
     elif title == GROWTH:

@@ -18,10 +18,9 @@ _WEIGHTS = {
     Topic.NEXT_STEP: 6,
     Topic.UNCHECKED: 5,
     Topic.ALSO_OVERTURNS: 4,
-    Topic.ALSO_CHANGED: 3,
+    Topic.ALSO_CHANGED: 4,
     Topic.CONTEXT: 3,
     Topic.DIFFERS: 2,
-    Topic.ASIDE: 0,
 }
 
 
@@ -46,8 +45,9 @@ def trend_answer(norm: ReactionNorm, trend: Trend, group: str) -> Answer:
             *(notices.as_point(notice, group, _GRAVE) for notice in _gravest(warnings)),
             *points(Topic.WEAKENS, Topic.DIFFERS, Topic.ALSO_CHANGED),
             *(notices.as_point(notice, group, _OF_READING) for notice in lesser),
-            *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP, Topic.ASIDE),
+            *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP),
         ),
+        spare=tuple(each.text for each in said if each.topic is Topic.ASIDE),
         footing=wording.tally(finding),
         notices=warnings,
     ).with_at_most(MOST_POINTS)

@@ -115,7 +115,8 @@ def _finish(
 def fit(save_settings: str | None, **flags: Any) -> None:
     """Estimate the reaction norm. Its table has a row for each group, cohort and age."""
     output = {name: flags.pop(name) for name in ("table", "draws", "report", "verbose")}
-    refuse_overwriting(files_named(flags), [output["draws"], output["report"], save_settings])
+    read = [*files_named(flags), flags["age_error"]]
+    refuse_overwriting(read, [output["draws"], output["report"], save_settings])
     norm, why = _fit_by_flags(flags)
     if save_settings:
         write_file(

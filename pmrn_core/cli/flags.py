@@ -11,6 +11,7 @@ from pmrn_core.data.options import Option, Range, options_of
 from pmrn_core.methods import METHODS, Method
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+_METAVARS = {"adult_growth": "R", "age_error": "CV|FILE"}
 _REPEATED = {
     "factor": "COLUMN[=REFERENCE]",
     "covariate": "COLUMN",
@@ -60,6 +61,7 @@ def _flag(item: Option) -> Callable[[Command], Command]:
         dict: {"multiple": True, "callback": _filters, "metavar": "COLUMN=A,B|LOW..HIGH"},
     }
     metavar = "COLUMN[,COLUMN]" if item.several else "|".join(item.choices) or None
+    metavar = _METAVARS.get(item.name, metavar)
     if item.name in _REPEATED:  # a column's name may hold a comma
         details[list] = {"multiple": True, "callback": _each, "metavar": _REPEATED[item.name]}
     reading = details.get(item.kind) or {"type": item.kind, "metavar": metavar}

@@ -20,6 +20,7 @@ from pmrn_core.model.ages import describe_steps
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.plots.catalogue import panels
 from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
+from pmrn_core.plots.drifts import DRIFTS_CAPTION, plot_drifts
 from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.theme import toolbar
@@ -174,6 +175,8 @@ def _trend_figures(trend: Trend, group: str, name: str) -> dict[str, _Figure]:
         draw = partial(plot_midpoint_trend, trend, {group: name}, smooth=True)
         caption = midpoint_caption(trend, [group], smooth=True)
         figures["Course"] = _drawn(_titled("Course", group, name), caption, draw)
+    if finding.tested and (drifts := plot_drifts(trend, group=group)) is not None:
+        figures["Drifts"] = _drawn(_titled("Drifts", group, name), DRIFTS_CAPTION, lambda: drifts)
     return figures
 
 

@@ -43,13 +43,16 @@ def test_a_straight_course_is_flat_or_steady():
     assert course(60 - 0.3 * (COHORTS - 2000) + noise(2)).shape == "steady"
 
 
-def survey(midpoint_of, measured=lambda year: 1, width_of=lambda cohort: 10):
+def survey(
+    midpoint_of, measured=lambda year: 1, width_of=lambda cohort: 10, tilt_of=lambda cohort: 0
+):
     """Fish that keep their relative size for life, in 22 surveys."""
     rng, fish = np.random.default_rng(1), 9000
     year, age = rng.integers(1991, 2013, fish), rng.integers(1, 6, fish)
     relative, mature = rng.normal(1, 0.12, fish), np.zeros(fish, bool)
     for then in range(1, 6):
         gap = relative * (20 + 10 * then) - midpoint_of(year - age)
+        gap -= tilt_of(year - age) * (then - 3)
         chance = special.expit(2 * np.log(3) * gap / width_of(year - age))
         mature |= (then <= age) & (rng.random(fish) < chance)
     length = (relative * (20 + 10 * age) * measured(year)).round()

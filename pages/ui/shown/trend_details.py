@@ -11,6 +11,7 @@ from pages.ui.kept.dataset import Fit
 from pmrn_core.answer import Answer
 from pmrn_core.model.norm import OK
 from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
+from pmrn_core.plots.drifts import DRIFTS_CAPTION, plot_drifts
 from pmrn_core.plots.periods import PERIODS_CAPTION, plot_periods
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.trend import (
@@ -82,6 +83,14 @@ def show_checks(fit: Fit, trend: Trend, answer: Answer) -> None:
         display.download_table(
             lambda: trend.table("checks"), "The checks (CSV)", "trend_checks.csv"
         )
+
+
+def show_drifts(fit: Fit, trend: Trend, group: str) -> None:
+    figure = fit.memo.get(("drifts", group), lambda: plot_drifts(trend, group=group))
+    if figure is None:
+        st.markdown("No other column of the file drifts over the years.")
+    else:
+        _figure(fit, trend, group, "drifts", lambda: figure, DRIFTS_CAPTION)
 
 
 def show_growth(fit: Fit, trend: Trend, group: str) -> None:

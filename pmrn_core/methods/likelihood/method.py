@@ -66,6 +66,13 @@ class Likelihood(LikelihoodSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class WithChangingWidth(Likelihood):
+    """The model whose width changes steadily across cohorts, as the check of a trend fits it."""
+
+    width_may_change: ClassVar[bool] = True
+
+
+@dataclass(frozen=True, kw_only=True)
 class WithStep(Likelihood):
     """The model with a lasting change in the survey, as the check of a trend fits it."""
 

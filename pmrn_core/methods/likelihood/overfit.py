@@ -3,9 +3,13 @@
 The joint mode lets the cohorts' and years' effects part the mature fish from the immature, and the
 width then shrinks toward zero, with every interval that rests on it. Integrating those effects out
 (Laplace) adds −½ log det of their information, which is about ½ × their number × log width.
+
+Where size says little, as in long-lived fish, that term can outweigh the data, and the width runs
+away. A refit then keeps the width of the fit that it set out from.
 """
 
 from dataclasses import replace
+from enum import Enum, auto
 
 import numpy as np
 from scipy import linalg
@@ -19,6 +23,15 @@ from pmrn_core.numerics.penalised import Local, Mode, Tolerance, maximise
 # A correction of the log width smaller than this is lost in its own interval.
 _MATTERS = 0.15
 _ROUNDS = 2
+_RUN_AWAY, _HELD_SD = np.log(2), 0.05
+
+
+class WidthFix(Enum):
+    """What was done to keep the width sound."""
+
+    NONE = auto()
+    CORRECTED = auto()
+    HELD = auto()
 
 
 def _correction(model: Model, mode: Mode) -> tuple[float, float]:
@@ -33,9 +46,15 @@ def is_overfitted(model: Model, mode: Mode) -> bool:
     return _correction(model, mode)[1] > _MATTERS
 
 
-def with_corrected_width(model: Model, mode: Mode, start: Floats, tolerance: Tolerance) -> Mode:
-    """The mode with the correction, from a `start` that has not collapsed."""
-    for _ in range(_ROUNDS):
+def with_corrected_width(
+    model: Model, mode: Mode, start: Floats, tolerance: Tolerance, *, is_near: bool = False
+) -> Mode:
+    """The mode with the correction, from a `start` that has not collapsed.
+
+    If `mode` `is_near` the corrected one, it gives the size of the correction at once.
+    """
+    sd = mode.sd if is_near else None
+    for _ in range(1 if is_near else _ROUNDS):
         slope = np.where(model.shapes.named(WIDTH), _correction(model, mode)[0], 0.0)
 
         def value(beta: Floats, slope: Floats = slope) -> float:
@@ -45,5 +64,26 @@ def with_corrected_width(model: Model, mode: Mode, start: Floats, tolerance: Tol
             here = model.local(beta)
             return replace(here, value=value(beta), score=here.score + slope)
 
-        mode = maximise(value, local, start, model.shapes.prior, None, tolerance)
+        mode = maximise(value, local, start, model.shapes.prior, sd, tolerance)
     return mode
+
+
+def has_run_away(model: Model, mode: Mode, earlier: Floats) -> bool:
+    """Whether the norm is over twice as wide as with the `earlier` coefficients."""
+    widened = model.shapes.of(Quantity.LOG_WIDTH) @ (mode.beta - earlier)
+    return bool(np.median(widened) > _RUN_AWAY) or not mode.converged
+
+
+def with_width_held(model: Model, earlier: Floats, sd: Floats | None, tolerance: Tolerance) -> Mode:
+    """The mode whose width stays close to that of the `earlier` coefficients."""
+    pull = model.shapes.named(WIDTH) / _HELD_SD**2
+
+    def value(beta: Floats) -> float:
+        return model.value(beta) - float(pull @ (beta - earlier) ** 2) / 2
+
+    def local(beta: Floats) -> Local:
+        here = model.local(beta)
+        score = here.score - pull * (beta - earlier)
+        return Local(value(beta), score, here.information + np.diag(pull))
+
+    return maximise(value, local, earlier, model.shapes.prior, sd, tolerance)

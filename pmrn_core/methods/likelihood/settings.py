@@ -20,6 +20,7 @@ from pmrn_core.methods.likelihood import shapes
 @dataclass(frozen=True, kw_only=True)
 class LikelihoodSettings(WithCovariates):
     allows_for_age_error: ClassVar[bool] = True
+    width_may_change: ClassVar[bool] = False
 
     age_shape: str = option(
         "smooth",

@@ -15,7 +15,8 @@ AGE_SHAPES = ("linear", "smooth", "free")
 COHORT_SHAPES = ("constant", "linear", "smooth", "free")
 # The terms that other modules look up by name.
 LEVEL, START, WIDTH, EPSILON = "level", "start", "width", "epsilon"
-YEAR_SHIFTS, YEAR_EPSILONS = "year shifts", "year epsilons"
+COHORT_LINE, YEAR_SHIFTS, YEAR_EPSILONS = "cohort line", "year shifts", "year epsilons"
+TREND_BY_AGE = "trend by age"
 # Priors in units of the mean size. Those of free terms only keep a fit finite.
 _FREE_SD = 1.0
 _WIGGLE_SD = 0.1
@@ -152,7 +153,7 @@ def norm_terms(
     elif age_shape == "free":
         yield free("ages", by_age(np.eye(len(maturing))))
     if cohort_shape != "constant":
-        yield free("cohort line", cohort_line)
+        yield free(COHORT_LINE, cohort_line)
     if cohort_shape == "smooth" and len(cohorts) > 2:
         # Real cohorts scatter about any smooth curve, so each also has a shrunken step of its own.
         yield shrunk("cohort curve", by_cohort(_wiggles(cohorts)))
@@ -161,7 +162,7 @@ def norm_terms(
         sd = _BLURRED_COHORT_SD if blurred else _FREE_SD / 2
         yield free("cohorts", by_cohort(np.eye(len(cohorts))), sd)
     if trend_by_age and cohort_shape != "constant":
-        yield free("trend by age", cohort_line * age_line, _FREE_SD / 2)
+        yield trend_by_age_term(cohorts, ages, starting_state)
         yield free("trend of start", cohort_line * start, _FREE_SD / 2)
         if age_shape != "linear":
             yield shrunk("trend by age curve", cohort_line * by_age(_wiggles(maturing)))
@@ -169,6 +170,17 @@ def norm_terms(
     yield Term("width of start", Quantity.LOG_WIDTH, start, _LOG_WIDTH_SD / 2)
     if width_by_age:
         yield Term("width by age", Quantity.LOG_WIDTH, age_line, _LOG_WIDTH_SD / 2)
+
+
+def trend_by_age_term(cohorts: Ints, ages: Ints, starting_state: bool) -> Term:
+    age_line = np.append([0.0] * starting_state, _line(ages[int(starting_state) :]))
+    columns = np.outer(_line(cohorts), age_line).reshape(-1, 1)
+    return Term(TREND_BY_AGE, Quantity.MIDPOINT, columns, _FREE_SD / 2)
+
+
+def width_trend_term(cohorts: Ints, ages: Ints) -> Term:
+    columns = np.repeat(_line(cohorts), len(ages), axis=0)
+    return Term("trend in width", Quantity.LOG_WIDTH, columns, _LOG_WIDTH_SD / 2)
 
 
 def year_terms(years: Ints, *, with_epsilon: bool, may_drift: bool) -> Iterator[Term]:

@@ -14,7 +14,13 @@ from pmrn_core.methods.likelihood.covariate_terms import covariate_terms
 from pmrn_core.methods.likelihood.growth import Start, growth_as_seen, model_of, with_slowed_adults
 from pmrn_core.methods.likelihood.layout import Layout
 from pmrn_core.methods.likelihood.model import Model, State
-from pmrn_core.methods.likelihood.overfit import is_overfitted, with_corrected_width
+from pmrn_core.methods.likelihood.overfit import (
+    WidthFix,
+    has_run_away,
+    is_overfitted,
+    with_corrected_width,
+    with_width_held,
+)
 from pmrn_core.methods.likelihood.sample import Sample, sample_of
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.methods.likelihood.shapes import YEAR_EPSILONS, YEAR_SHIFTS, Shapes
@@ -40,6 +46,7 @@ class Solution:
     model: Model
     mode: Mode
     overfitted: bool
+    width_fix: WidthFix
 
     @property
     def survey(self) -> Survey:
@@ -96,11 +103,17 @@ def solve(
         )
     model = model_of(settings, sample, start.growth, form)
     beta = flat if start.beta is flat else max(flat, start.beta, key=model.value)
-    mode = maximise(model.value, model.local, beta, form.prior, start.sd, tolerance)
-    overfitted = len(sample.grid.cohorts) > 1 and is_overfitted(model, mode)
-    if overfitted and settings.corrects_width:
-        # Misread ages make every step costly, and keep a start from having collapsed.
-        mode = with_corrected_width(model, mode, beta if settings.age_error else flat, tolerance)
+    mode = None if earlier is None or tolerance is not ROUGH else _like(earlier, model, start)
+    overfitted, fix = True, WidthFix.NONE if earlier is None else earlier.width_fix
+    if mode is None:
+        mode = maximise(model.value, model.local, beta, form.prior, start.sd, tolerance)
+        overfitted, fix = len(sample.grid.cohorts) > 1 and is_overfitted(model, mode), WidthFix.NONE
+        if overfitted and settings.corrects_width:
+            # Misread ages make every step costly, and keep a start from having collapsed.
+            sound = beta if settings.age_error else flat
+            mode, fix = with_corrected_width(model, mode, sound, tolerance), WidthFix.CORRECTED
+    if earlier is not None and has_run_away(model, mode, start.beta):
+        mode, fix = with_width_held(model, start.beta, start.sd, tolerance), WidthFix.HELD
     if not mode.converged:
         raise DataError(
             "The likelihood fit did not converge. Choose linear shapes, or a narrower age range."
@@ -112,7 +125,18 @@ def solve(
         model=model,
         mode=mode,
         overfitted=overfitted,
+        width_fix=fix,
     )
+
+
+def _like(earlier: Solution, model: Model, start: Start) -> Mode | None:
+    """A check changes little, so a width that needed help in the earlier fit needs it again."""
+    if earlier.width_fix is WidthFix.NONE or start.sd is None:
+        return None
+    if earlier.width_fix is WidthFix.HELD:
+        return with_width_held(model, start.beta, start.sd, ROUGH)
+    near = Mode(start.beta, start.sd, model.local(start.beta).information, True)
+    return with_corrected_width(model, near, start.beta, ROUGH, is_near=True)
 
 
 def midpoints_under(settings: LikelihoodSettings, fitted: Solution) -> Floats:
@@ -143,6 +167,8 @@ def _shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None)
     if wanted and _years_can_be_told_apart(sample.cells):
         may_drift = settings.cohort_shape != "constant"
         terms += shapes.year_terms(years, with_epsilon=with_epsilon, may_drift=may_drift)
+    if settings.width_may_change:
+        terms.append(shapes.width_trend_term(cohorts, ages))
     if step_year is not None:
         terms += shapes.step_terms(years, step_year, with_epsilon=with_epsilon)
     terms += covariate_terms(sample.design, np.add.outer(cohorts, ages).ravel(), sample.years_lived)

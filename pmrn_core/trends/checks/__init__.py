@@ -13,8 +13,10 @@ from pmrn_core.trends.checks import (
     growth,
     odd_years,
     second_method,
+    shape,
     step,
     strata,
+    tipping,
 )
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.midpoints import why_untestable
@@ -28,6 +30,8 @@ CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     strata.checks,
     covariates.checks,
     ages.checks,
+    shape.checks,
+    tipping.checks,
     growth.checks,
     adult_growth.checks,
     second_method.checks,

@@ -110,7 +110,9 @@ class Subject:
         found = self.tested.diagnostics.get(self.group)
         if not isinstance(found, LikelihoodDiagnostics) and self.inputs.ogive is None:
             try:
-                norm = fit_inputs(self.inputs, Likelihood.like(self.method).unsmoothed())
+                norm = fit_inputs(
+                    self.inputs, Likelihood.like(self.method).unsmoothed(), for_reader=False
+                )
             except PmrnError:
                 return None
             found = norm.diagnostics.get(self.group)

@@ -17,7 +17,9 @@ def checks(subject: Subject) -> Iterator[Check]:
     methods: list[type[Method]] = [Likelihood, BarotPooled]
     if recommend(subject.inputs)[0] is Direct:
         methods.insert(0, Direct)
-    if subject.method.has_covariates():
+    # The pooled method allows for neither, and misread ages would flatten its trend.
+    corrects_ages = subject.method.age_error and subject.method.allows_for_age_error
+    if subject.method.has_covariates() or corrects_ages:
         methods.remove(BarotPooled)
     for method in methods:
         if not isinstance(subject.method, method) and method.lacks(subject.inputs) is None:

@@ -1,0 +1,51 @@
+"""Has more than the norm's level changed across cohorts? Score tests, which need no refit."""
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, special
+
+from pmrn_core.methods.likelihood.shapes import (
+    EPSILON,
+    TREND_BY_AGE,
+    Term,
+    trend_by_age_term,
+    width_trend_term,
+)
+from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.uncertainty import scatter_of
+
+
+def p_of_changing_width(solution: Solution) -> float:
+    grid = solution.sample.grid
+    return _score_test(solution, width_trend_term(grid.cohorts, grid.ages))
+
+
+def p_of_changing_age_slope(solution: Solution) -> float:
+    grid, sample = solution.sample.grid, solution.sample
+    return _score_test(solution, trend_by_age_term(grid.cohorts, grid.ages, sample.starting_state))
+
+
+def extra_trend_by_age(solution: Solution) -> tuple[pd.Series, float]:
+    """Of a fit with a trend by age: what each age adds to the slope, and that term's p-value."""
+    shapes, grid, mode = solution.model.shapes, solution.sample.grid, solution.mode
+    place = int(np.argmax(shapes.named(TREND_BY_AGE)))
+    shift = (shapes.reported_midpoint[:, place] * mode.beta[place]).reshape(len(grid.cohorts), -1)
+    slopes = solution.sample.scale * (shift[-1] - shift[0]) / np.ptp(grid.cohorts)
+    variance = np.linalg.inv(mode.precision)[place, place] * scatter_of(solution).inflation
+    return pd.Series(slopes, grid.ages), float(special.chdtrc(1, mode.beta[place] ** 2 / variance))
+
+
+def _score_test(solution: Solution, term: Term) -> float:
+    """The p-value of one more coefficient, given all that the model already has."""
+    model, mode = solution.model, solution.mode
+    residual, factor = model.standardised(solution.state)
+    slopes = model.slopes(solution.state, factor)
+    new = slopes[:, model.shapes.layout.places(term.quantity)] @ term.columns[:, 0]
+    cross = new @ slopes @ model.shapes.quantities
+    taken_up = linalg.cho_solve(linalg.cho_factor(mode.precision), cross)
+    # The fit stops a little short of the mode, or is held off it by the width's correction.
+    gradient = residual @ slopes @ model.shapes.quantities - mode.beta / mode.sd**2
+    is_free = ~model.shapes.named(EPSILON)
+    score = new @ residual - taken_up @ (gradient * is_free)
+    variance = (new @ new - cross @ taken_up) * scatter_of(solution).inflation
+    return float(special.chdtrc(1, score**2 / variance)) if variance > 0 else np.nan

@@ -1,0 +1,65 @@
+"""How large a steady drift in staging would have to be to make the whole trend.
+
+The fitted norm is levelled, and the fish are given the maturity that it predicts if a share of
+first-time spawners is staged immature, a share that falls in a straight line to nothing. Those
+fish are fitted as usual, and the share is raised until they show the trend of the real ones.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.likelihood.model import Model
+from pmrn_core.methods.likelihood.shapes import COHORT_LINE, LEVEL, START
+from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.numerics.penalised import ROUGH, Prior, maximise
+
+_SHARES = 0.25, 0.5, 0.75, 1.0
+
+
+def share_missed(solution: Solution) -> float:
+    """At the end of the series where the midpoint is higher; infinite if all is not enough."""
+    model, beta = solution.model, solution.mode.beta
+    to_slope, line = _slope_contrast(solution), model.shapes.named(COHORT_LINE)
+    slope = to_slope @ beta
+    years = solution.years[model.classes.cases.year]
+    drift = np.abs(years - (years.max() if slope < 0 else years.min())) / np.ptp(years)
+    start = _levelled(solution, line * slope / to_slope[line].sum(), drift)
+    state = model.state(start)
+    first_time = state.truly.at_risk - state.truly.immature
+    # The strengths of the smoothing stay as the real fish set them.
+    prior = Prior(solution.mode.sd, np.full(len(beta), -1))
+    reached = [0.0]
+    for share in _SHARES:
+        seen = (1 - state.epsilon) * (state.truly.mature - share * drift * first_time)
+        classes = replace(model.classes, mature=model.classes.total * model.classes.mixed(seen))
+        misled = Model(classes, model.lives, model.shapes, solution.settings.epsilon)
+        start = maximise(misled.value, misled.local, start, prior, None, ROUGH).beta
+        reached.append(max(reached[-1], float(to_slope @ start / slope)))
+        if reached[-1] >= 1:
+            return float(np.interp(1, reached, (0, *_SHARES)[: len(reached)]))
+    return np.inf
+
+
+def _slope_contrast(solution: Solution) -> Floats:
+    """The weights on the coefficients that give the midpoints' slope across cohorts."""
+    model, grid = solution.model, solution.sample.grid
+    mature = solution.state.truly.mature
+    told = model.classes.fish_in_cases * mature * (1 - mature)
+    by_cohort = np.zeros(len(grid.cohorts))
+    np.add.at(by_cohort, model.classes.cases.place // len(grid.ages), told)
+    # Cohorts scatter for reasons of their own, so the best sampled do not take all the weight.
+    weight = by_cohort / (by_cohort + np.median(by_cohort[by_cohort > 0]) / 4)
+    time = grid.cohorts - np.average(grid.cohorts, weights=weight)
+    levels = model.shapes.reported_midpoint.reshape(len(grid.cohorts), len(grid.ages), -1)
+    return (weight * time) @ levels.mean(axis=1) / (weight @ time**2)
+
+
+def _levelled(solution: Solution, tilt: Floats, drift: Floats) -> Floats:
+    """The coefficients without the trend, at the level of the survey that missed no fish."""
+    shapes, cases = solution.model.shapes, solution.model.classes.cases
+    mature = solution.state.truly.mature
+    told = solution.model.classes.fish_in_cases * mature * (1 - mature) * (drift == 0)
+    kept = np.average((shapes.reported_midpoint @ tilt)[cases.place], weights=told + 1e-12)
+    return solution.mode.beta - tilt + kept * shapes.named(LEVEL, START)
