@@ -15,7 +15,7 @@ from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import outright_changes
 from pmrn_core.trends.drifts.association import Association, Residuals
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
-from pmrn_core.trends.drifts.held import HELD, growth_since_usual_date, with_covariate
+from pmrn_core.trends.drifts.held import growth_since_usual_date, with_covariate
 from pmrn_core.trends.drifts.words import way_moved, what_drifted
 from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
 from pmrn_core.trends.verdict import LEVEL
@@ -192,6 +192,6 @@ def _refit(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -
     for grown in (each.grown for each in suspects if each.grown is not None):
         fish = replace(fish, size=fish.size / grown)
     if shifts := [each.covariate for each in suspects if each.covariate is not None]:
-        fish = with_covariate(fish, np.sum(shifts, axis=0))
-        method = method.with_values({"covariate": [*(method.covariate or ()), HELD]})
+        fish, name = with_covariate(fish, np.sum(shifts, axis=0))
+        method = method.with_values({"covariate": [*(method.covariate or ()), name]})
     return subject.refit(replace(subject.inputs, data=fish), method)

@@ -11,22 +11,24 @@ from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.trends.drifts.columns import file_of
 
-HELD = "the drift held fixed"
 _STEPS = 10_000
 # However fast the youngest fish grow, none is made less than this share of its length.
 _LEAST_SHARE = 0.5
 
 
-def with_covariate(survey: Survey, values: Floats) -> Survey:
-    """With these values as the column `HELD` of its file, which a fit can take as a covariate."""
+def with_covariate(survey: Survey, values: Floats) -> tuple[Survey, str]:
+    """With these values as one more column of its file, for a covariate; and that column's name."""
     records = file_of(survey)
     assert records is not None and survey.origin is not None
+    name = "the drift held fixed"
+    while name in records.table.names:
+        name += "'"
     # Cells are text, and whole numbers read the same under either decimal mark.
     cells = np.zeros(len(records.table), dtype=np.int64)
     cells[survey.row] = np.round(_STEPS * (values - values.min()) / (np.ptp(values) or 1))
-    text = records.table.cells.append_column(HELD, pa.array(cells).cast(pa.string()))
+    text = records.table.cells.append_column(name, pa.array(cells).cast(pa.string()))
     records = replace(records, table=replace(records.table, cells=text))
-    return replace(survey, origin=replace(survey.origin, records=records))
+    return replace(survey, origin=replace(survey.origin, records=records)), name
 
 
 def growth_since_usual_date(survey: Survey, passed: Floats) -> Floats:
