@@ -4,6 +4,7 @@ The best step is always fitted, significant or not: a step too small to prove ca
 trend. So is a step in each year where a column of the file changes outright.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -36,13 +37,18 @@ def checks(subject: Subject) -> Iterator[Check]:
         for year in years[step_places(len(years))].tolist()
         if year != best and (those := [each for each in changes.get(year, []) if each.is_suspect])
     }
-    for year in _weightiest(subject, list(suspects)):
+    # A column that keeps changing, as chartered ships do, would otherwise take every refit.
+    times = Counter(each.column for those in suspects.values() for each in those)
+    rare = [y for y in suspects if min(times[c.column] for c in suspects[y]) <= _MOST_OTHER_STEPS]
+    frequent = [year for year in suspects if year not in rare]
+    chosen = *_weightiest(subject, rare, _MOST_OTHER_STEPS), *_weightiest(subject, frequent, 1)
+    for year in sorted(chosen):
         yield _check(subject, year, suspects[year], is_best=False)
 
 
-def _weightiest(subject: Subject, years: list[int]) -> list[int]:
+def _weightiest(subject: Subject, years: list[int], most: int) -> list[int]:
     """Of many steps, those that change the slope most when tried on the midpoints alone."""
-    if len(years) <= _MOST_OTHER_STEPS:
+    if len(years) <= most:
         return years
     slope = float(subject.test["slope"])
 
@@ -50,7 +56,7 @@ def _weightiest(subject: Subject, years: list[int]) -> list[int]:
         left = float(_regress(subject, year).get("slope", slope))
         return (slope - left) / slope if moved(subject.test) else abs(left)
 
-    return sorted(sorted(years, key=taken_away)[-_MOST_OTHER_STEPS:])
+    return sorted(years, key=taken_away)[-most:]
 
 
 def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool) -> Check:
