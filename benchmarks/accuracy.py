@@ -15,7 +15,8 @@ from benchmarks.growth_and_ageing import (
 )
 from benchmarks.histories import histories
 from benchmarks.markdown import fill, number, table
-from benchmarks.verdicts import verdicts, year_effects
+from benchmarks.support import bends, drifts, tipping, verdicts
+from benchmarks.verdicts import year_effects
 from pmrn_core.simulation.presets import BAROT_COD, BAYES_COD, HEINO_COD, PRESETS
 from pmrn_core.simulation.stock import trend_replicate
 from pmrn_core.simulation.study import Case, replicate_seed
@@ -199,6 +200,9 @@ PARTS = (
     trends,
     year_effects,
     verdicts,
+    drifts,
+    bends,
+    tipping,
     growth_and_ageing,
     growth_and_ageing_strained,
     growth_and_ageing_time,

@@ -1,4 +1,4 @@
-"""Does the verdict find a bend, a change of width and the size of a drift, and do checks hold?"""
+"""Simulated series whose norm bends or widens, or whose staging drifts with no record of it."""
 
 from dataclasses import replace
 
@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-import pmrn_core as pmrn
 from benchmarks.stocks import COD, FIRST_YEAR, FISH, LONG_LIVED, SURVEYS, survey_series
 
-_MIDDLE = 2001  # the cohort in the middle of those sampled
+MIDDLE = 2001  # the cohort in the middle of those sampled
 
 
 def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, missed=0.0):
@@ -37,37 +36,19 @@ def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, 
     return pd.DataFrame({"year": year, "age": age, "length_cm": size.round(1), "mature": seen * 1})
 
 
-def _fixed(stock):
-    return lambda seed: survey_series(stock, seed).fish.drop(columns="first_time")
-
-
 def _moving(**details):
     return lambda seed: moving_stock(seed, **details)
 
 
+def _thin_and_misread(seed):
+    stock = replace(LONG_LIVED, ageing_cv=0.1, staging_noise=0.1)
+    return survey_series(stock, seed).fish.drop(columns="first_time").iloc[::4]
+
+
 TRUTHS = {
-    "recovers": _moving(course=lambda cohort: 0.6 * np.minimum(np.abs(cohort - _MIDDLE), 15) - 9),
-    "levels off": _moving(course=lambda cohort: 0.6 * np.clip(_MIDDLE - cohort, 0, 15) - 9),
+    "recovers": _moving(course=lambda cohort: 0.6 * np.minimum(np.abs(cohort - MIDDLE), 15) - 9),
+    "levels off": _moving(course=lambda cohort: 0.6 * np.clip(MIDDLE - cohort, 0, 15) - 9),
     "widens": _moving(width=lambda cohort: np.interp(cohort, [1986, 2016], [14, 28])),
     "staging drifts": _moving(missed=0.4),
-    "long-lived": _fixed(LONG_LIVED),
-    "long-lived, thin": lambda seed: _fixed(replace(LONG_LIVED, ageing_cv=0.1, staging_noise=0.1))(
-        seed
-    ).iloc[::4],
+    "long-lived, thin": _thin_and_misread,
 }
-
-
-def judged(fish):
-    """All that the benchmarks ask of one series' verdict."""
-    found = pmrn.trend(pmrn.fit(pmrn.read_survey(fish), pmrn.Likelihood()))
-    finding, course = found.findings["all"], found.table("course").iloc[0]
-    return {
-        "fired": finding.test.get("p_value", 1) < 0.05,
-        "support": finding.support,
-        "bent": course["shape"] == "bent",
-        "bent_and_robust": course["shape"] == "bent" and course["support"] == "robust",
-        "turn_covered": course["turning_cohort_low"] <= _MIDDLE <= course["turning_cohort_high"],
-        "width_named": "width" in found.verdicts["all"],
-        "unmade": not finding.tested or any(check.obstacle for check in finding.all_checks),
-        "tipping": finding.tipping["missed"] if finding.tipping else np.nan,
-    }

@@ -1,4 +1,4 @@
-"""How often the verdict on a trend is right, on the series of `benchmarks.stocks`."""
+"""What year effects do to the estimate and the trend, on the series of `benchmarks.stocks`."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 import pmrn_core as pmrn
 from benchmarks.markdown import table
-from benchmarks.stocks import COD, LONG_LIVED, PERCH, survey_series
+from benchmarks.stocks import COD, LONG_LIVED, survey_series
 from pmrn_core.simulation.workers import run_all
 from pmrn_core.trends.midpoints import midpoint_trend, unsmoothed
 
@@ -16,31 +16,6 @@ SERIES = 100
 
 def over_series(work, *arguments):
     return pd.DataFrame(run_all(work, [(*arguments, seed) for seed in range(1, SERIES + 1)]))
-
-
-def _verdict(stock, seed):
-    survey = pmrn.read_survey(survey_series(stock, seed).fish.drop(columns="first_time"))
-    row = pmrn.trend(pmrn.fit(survey, pmrn.Likelihood())).table("overall").iloc[0]
-    return {"fired": row["p_value"] < 0.05, "support": row["support"]}
-
-
-def verdicts():
-    truths = {
-        "Constant norm, no fault": COD,
-        "30% of first-time spawners missed from one year on": replace(COD, missed_spawners=0.3),
-        "The same, perch-like": replace(PERCH, missed_spawners=0.3),
-        "15% of adults missed from one year on": replace(COD, missed_adults=0.15),
-        "Adults half as catchable from one year on": replace(COD, adults_caught=0.5),
-        "A true fall of 0.3 cm a year": replace(COD, trend=-0.3),
-        "A true fall of 0.15 cm a year": replace(COD, trend=-0.15),
-    }
-    rows = []
-    for name, stock in truths.items():
-        found = over_series(_verdict, stock)
-        shares = [(found["support"] == kind).mean() for kind in ("robust", "fragile", "none")]
-        rows.append([name, *(f"{share:.0%}" for share in (found["fired"].mean(), *shares))])
-        print(rows[-1], flush=True)
-    return table(["Truth", "Main test fires", "`robust`", "`fragile`", "`none`"], rows)
 
 
 def _scores(stock, year_effects, seed):

@@ -15,7 +15,7 @@ _JOBS = {
     "verbose",
     "Trend": " ".join(item.name for item in options_of(TrendSettings)),
     "Columns, where they are not guessed": "year cohort age size unit maturity count mature_count "
-    "immature_count species raising haul",
+    "immature_count maturity_scale mature_on immature_on species raising haul",
     "Ages and odd values": "ages round_ages age_class same_fish age_readings odd_sizes",
     "Adult growth and ageing error": "adult_growth age_error age_error_first_age",
     "Covariates": " ".join(["yearly", *COVARIATE_SETTINGS]),

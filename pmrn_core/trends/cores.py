@@ -1,6 +1,7 @@
 """The checks of a verdict, shared out between this process and others on the spare cores."""
 
 import os
+import pickle
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -48,7 +49,9 @@ class Work:
         self._checks, self._waiting = checks, deque(range(len(checks)))
         self._rows: dict[int, Row] = {}
         self._busy = [threading.Lock() for _ in helpers]
-        packed = cloudpickle.dumps(checks) if helpers else b""
+        packed = _packed(checks) if helpers else None
+        if packed is None:
+            return
         for helper, busy in zip(helpers, self._busy, strict=True):
             threading.Thread(target=self._feed, args=(helper, busy, packed), daemon=True).start()
 
@@ -84,6 +87,14 @@ class Work:
             return self._waiting.pop() if last else self._waiting.popleft()
         except IndexError:
             return None
+
+
+def _packed(checks: Sequence[Check]) -> bytes | None:
+    """None for a fit that holds what cannot be sent. Its checks are then all made here."""
+    try:
+        return cloudpickle.dumps(checks)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return None
 
 
 # What follows runs in a helper.

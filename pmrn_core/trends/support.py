@@ -25,7 +25,7 @@ def with_checks(trend: Trend, outcomes: Sequence[Outcome]) -> Trend:
             continue
         of_group = [outcome for outcome in outcomes if outcome.check.group == group]
         made = [outcome for outcome in of_group if not outcome.check.aside]
-        judged, unmade = _judge(finding.test, made)
+        judged, unmade = judge(finding.test, made)
         for check in (check for check in (*judged, *unmade) if check.obstacle):
             text = f"The trend could not be checked {check.phrase}: {check.obstacle}."
             notes.append(remark("checks", text if group == ALL else f"Group `{group}`: {text}"))
@@ -33,7 +33,7 @@ def with_checks(trend: Trend, outcomes: Sequence[Outcome]) -> Trend:
         finding = replace(finding, checks=judged, unmade=unmade, tipping=next(asides, None))
         if finding.course is not None and finding.is_bent:
             bent = [Outcome(outcome.check, outcome.bend) for outcome in made]
-            finding = replace(finding, bend_checks=_judge(finding.course.bend, bent)[0])
+            finding = replace(finding, bend_checks=judge(finding.course.bend, bent)[0])
         findings[group] = finding
         rows += [{"group": group, "check": j.name, "agrees": j.agrees} | j.row for j in judged]
     overall = trend.table("overall")
@@ -57,13 +57,14 @@ def agrees(main: Row, outcome: Outcome, checks: int) -> bool:
     row = outcome.row
     if not moved(main):
         # Every check is one more chance of a false alarm, so each must pass a stricter test.
-        return not (row["status"] == OK and row["p_value"] < LEVEL / checks)
+        appears = row["status"] == OK and row["p_value"] < LEVEL / checks
+        return not appears or bool(outcome.check.only_a_hint)
     if row["status"] != OK or row["slope"] / main["slope"] < SHARE_OF_SLOPE:
         return False
     return moved(row) or not outcome.check.keeps_power
 
 
-def _judge(main: Row, outcomes: Sequence[Outcome]) -> tuple[tuple[Judged, ...], tuple[Judged, ...]]:
+def judge(main: Row, outcomes: Sequence[Outcome]) -> tuple[tuple[Judged, ...], tuple[Judged, ...]]:
     """The checks that bear on the main test, and those that could not be made."""
     counted, unmade = [], []
     for outcome in outcomes:
@@ -79,7 +80,14 @@ def _judge(main: Row, outcomes: Sequence[Outcome]) -> tuple[tuple[Judged, ...], 
 def _judged(outcome: Outcome, holds: bool, obstacle: str) -> Judged:
     check = outcome.check
     return Judged(
-        check.name, check.look_up, outcome.row, holds, check.phrase, check.meaning, obstacle
+        check.name,
+        check.look_up,
+        outcome.row,
+        holds,
+        check.phrase,
+        check.meaning,
+        obstacle,
+        check.only_a_hint,
     )
 
 

@@ -23,7 +23,7 @@ class Judged:
     """A check, its test, and whether the main conclusion holds under it.
 
     Attributes:
-        name, look_up, phrase, meaning: As in `Check`.
+        name, look_up, phrase, meaning, only_a_hint: As in `Check`.
         obstacle: Why the check could not be made, if it could not.
     """
 
@@ -34,6 +34,7 @@ class Judged:
     phrase: str = ""
     meaning: str = ""
     obstacle: str = ""
+    only_a_hint: str = ""
 
 
 @dataclass(frozen=True, eq=False)

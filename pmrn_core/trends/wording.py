@@ -155,6 +155,8 @@ def result_of(verdict: Verdict, check: Judged) -> str:
     text = f"A {_noun(row)} of {_amount(verdict, row)} appears ({p_phrase(row['p_value'])})."
     if outcome == DISAGREES:
         return text
+    if check.only_a_hint:
+        return f"{text} {check.only_a_hint}"
     count = len(verdict.checks or ())
     return (
         f"{text} But the {count} checks that could be made give {count} chances of a false alarm, "
@@ -229,8 +231,11 @@ def _about_checks(verdict: Verdict, checks: tuple[Judged, ...]) -> Iterator[Stat
     for place, check in enumerate(_overturning(verdict)):
         topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
         yield Statement(topic, _overturned(verdict, check))
-    if hints := [check for check in checks if verdict.hints_at_trend(check)]:
-        yield Statement(Topic.WEAKENS, _hinted(verdict, hints))
+    hints = [check for check in checks if verdict.hints_at_trend(check)]
+    if by_chance := [check for check in hints if not check.only_a_hint]:
+        yield Statement(Topic.WEAKENS, _hinted(verdict, by_chance))
+    for check in (check for check in hints if check.only_a_hint):
+        yield Statement(Topic.DIFFERS, f"{_appears(verdict, check)} {check.only_a_hint}")
     if verdict.support == ROBUST and checks:
         weakest, strongest = (pick(checks, key=verdict.share_left) for pick in (min, max))
         if verdict.share_left(weakest) < _NOTABLY_LESS:
@@ -280,6 +285,10 @@ def _overturned(verdict: Verdict, check: Judged) -> str:
         return f"{_unchecked(check)} No trend is called robust without this check."
     if moved(verdict.test):
         return f"{_under(verdict, check)} {check.row.get('note') or check.meaning}".strip()
+    return f"{_appears(verdict, check)} {check.row.get('note', '')}".strip()
+
+
+def _appears(verdict: Verdict, check: Judged) -> str:
     row = check.row
     return f"{capitalised(check.phrase)}, a {_noun(row)} of {_amount(verdict, row)} appears."
 
@@ -318,7 +327,7 @@ def _what_is_left(verdict: Verdict, check: Judged) -> str:
 def _context(verdict: Verdict) -> Iterator[Statement]:
     overall = verdict.overall
     for check in verdict.checks or ():
-        told = not check.agrees and moved(verdict.test) and not verdict.leads_with_bend
+        told = not check.agrees and not verdict.leads_with_bend
         if check.row.get("note") and not told:
             yield Statement(Topic.ALSO_CHANGED, check.row["note"])
     if verdict.extrapolated:

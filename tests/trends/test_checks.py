@@ -113,6 +113,12 @@ def test_how_one_of_ten_checks_is_judged(main, check, keeps_power, expected):
     assert agrees(main, Outcome(made, row), 10) == expected
 
 
+def test_a_trend_that_needs_slow_adults_to_appear_is_only_a_hint():
+    main, row = ({"status": "ok", "slope": s, "p_value": p} for s, p in ((0, 0.9), (1, 1e-6)))
+    made = Check(group="all", name="", look_up="", test=dict, only_a_hint="It over-corrects.")
+    assert agrees(main, Outcome(made, row), 10)
+
+
 def test_generation_time_does_not_depend_on_the_age_range():
     table = pd.concat(
         [fish(cohorts=6).assign(sex="F"), fish(cohorts=6, midpoint=40).assign(sex="M")]

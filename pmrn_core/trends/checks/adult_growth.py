@@ -28,4 +28,5 @@ def checks(subject: Subject) -> Iterator[Check]:
             "(`--adult-growth`)",
             test=partial(subject.refit, method=method.with_values({"adult_growth": HALF_AS_FAST})),
             keeps_power=True,
+            only_a_hint="But if adults really slow less than that, this check makes a false trend.",
         )

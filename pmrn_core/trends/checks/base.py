@@ -35,6 +35,8 @@ class Check:
         look_up: What the user should find out if the verdict does not survive it.
         keeps_power: Whether it uses all the fish, so that a trend must stay significant.
         essential: Whether no trend is robust unless this check could be made.
+        only_a_hint: If a trend that appears under this check alone cannot overturn "no trend",
+            a sentence on why not.
         aside: Whether it only adds to the answer, and cannot change the verdict.
 
     The test's row may have a `note`: a sentence on what the refit showed besides the trend.
@@ -48,6 +50,7 @@ class Check:
     essential: bool = False
     phrase: str = ""
     meaning: str = ""
+    only_a_hint: str = ""
     aside: bool = False
 
     def __post_init__(self) -> None:
