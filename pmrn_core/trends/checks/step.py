@@ -4,7 +4,6 @@ The best step is always fitted, significant or not: a step too small to prove ca
 trend. So is a step in each year where a column of the file changes outright.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -21,42 +20,56 @@ from pmrn_core.trends import change
 from pmrn_core.trends.change import Row, moved
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import Change, outright_changes
+from pmrn_core.trends.drifts.steps import slope_changes
 from pmrn_core.trends.drifts.yearly import yearly_columns
 from pmrn_core.trends.midpoints import midpoint_trend
+from pmrn_core.trends.series import Series
 
-_MOST_OTHER_STEPS, _DRAWS_FOR_A_SLOPE = 3, 200
+_MOST_OTHER_STEPS, _GOOD_PART, _DRAWS_FOR_A_SLOPE = 2, 0.1, 200
 
 
 def checks(subject: Subject) -> Iterator[Check]:
     found, data, years = subject.likelihood, subject.inputs.data, subject.years
     best = _best_for_midpoints(subject) if found is None else best_step(found.solution)
     changes = outright_changes(data, yearly_columns(data, found))
-    yield _check(subject, best, changes.get(best, []), is_best=True)
     suspects = {
         year: those
         for year in years[step_places(len(years))].tolist()
         if year != best and (those := [each for each in changes.get(year, []) if each.is_suspect])
     }
-    # A column that keeps changing, as chartered ships do, would otherwise take every refit.
-    times = Counter(each.column for those in suspects.values() for each in those)
-    rare = [y for y in suspects if min(times[c.column] for c in suspects[y]) <= _MOST_OTHER_STEPS]
-    frequent = [year for year in suspects if year not in rare]
-    chosen = *_weightiest(subject, rare, _MOST_OTHER_STEPS), *_weightiest(subject, frequent, 1)
-    for year in sorted(chosen):
-        yield _check(subject, year, suspects[year], is_best=False)
+    chosen = _worth_a_refit(subject, list(suspects))
+    check = _check(subject, best, changes.get(best, []), is_best=True)
+    if passed := [year for year in suspects if year not in chosen]:
+        others = f" (columns also change in {listed(passed, 4)}, where a step seems to matter less)"
+        check = replace(check, look_up=check.look_up + others)
+    yield check
+    yield from (_check(subject, year, suspects[year], is_best=False) for year in chosen)
 
 
-def _weightiest(subject: Subject, years: list[int], most: int) -> list[int]:
-    """Of many steps, those that change the slope most when tried on the midpoints alone."""
-    if len(years) <= most:
+def _worth_a_refit(subject: Subject, years: list[int]) -> list[int]:
+    """Of many steps, those that would change the slope most, if that is a good part of it."""
+    if len(years) <= _MOST_OTHER_STEPS:
         return years
-    slope = float(subject.test["slope"])
+    test, found = subject.test, subject.likelihood
+    if found is None:
+        slopes = [_regress(subject, year).get("slope", test["slope"]) for year in years]
+        changes = np.array(slopes) - test["slope"]
+    else:
+        series, cohorts = test[change.SERIES], found.solution.sample.grid.cohorts
+        weight = np.interp(cohorts, series.middle, _weights(series) ** 2, left=0, right=0)
+        changes = slope_changes(found.solution, years, weight)
+    # A trend is at risk from what takes it away, and the lack of one from a change either way.
+    share = -changes / test["slope"]
+    if not moved(test):
+        share = 2 * np.abs(changes) / (test["slope_high"] - test["slope_low"])
+    most = np.argsort(-share, kind="stable")[:_MOST_OTHER_STEPS]
+    return sorted(years[place] for place in most if share[place] >= _GOOD_PART)
 
-    def taken_away(year: int) -> float:
-        left = float(_regress(subject, year).get("slope", slope))
-        return (slope - left) / slope if moved(subject.test) else abs(left)
 
-    return sorted(years, key=taken_away)[-most:]
+def _weights(series: Series) -> Floats:
+    """Of each cohort's residual, were cohorts to scatter as much as they are in error."""
+    variance = np.diag(series.error)
+    return 1 / np.sqrt(variance + (np.median(variance) or 1.0))
 
 
 def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool) -> Check:
@@ -108,8 +121,7 @@ def _regress(subject: Subject, year: int) -> Row:
 def _best_for_midpoints(subject: Subject) -> int:
     series, cells = subject.midpoints.across_ages(), subject.midpoints.table
     years = np.unique(cells["cohort"] + cells["age"])
-    variance = np.diag(series.error)
-    weight = 1 / np.sqrt(variance + (np.median(variance) or 1.0))
+    weight = _weights(series)
 
     def misfit(year: int) -> float:
         design = np.column_stack([np.ones(len(series)), series.middle, _exposure(subject, year)])
