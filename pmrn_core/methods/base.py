@@ -143,6 +143,10 @@ class Method(Settings, ABC):
         """Whether the model shifts all of a cohort's ages together."""
         return False
 
+    def with_trend_by_age(self) -> Self:
+        """The nearest settings in which the change across cohorts may differ between ages."""
+        return self
+
     def with_another_growth_rule(self) -> Self | None:
         """The same settings with the most unlike rule for last year's size, if there is one."""
         rule = self.to_dict().get("growth")

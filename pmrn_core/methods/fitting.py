@@ -24,7 +24,7 @@ from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
 from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.methods.age_error import how_read, youngest_age
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
-from pmrn_core.methods.sensitivity import if_adults_grow_slowly, measured_in_file
+from pmrn_core.methods.sensitivity import if_adults_grow_slowly, measured_in_file, unseen_growth
 from pmrn_core.model.ages import describe_steps, maturing_ages, plateau_age, share_mature
 from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, ReactionNorm
 from pmrn_core.model.ranks import by_share
@@ -141,6 +141,7 @@ def fit_inputs(
         notes = [*estimate.warnings, *_table_warnings(tables[-1], method)]
         if for_reader:
             notes += if_adults_grow_slowly(method, part, tables[-1], estimate.diagnostics)
+            notes += unseen_growth(method, part)
         warnings += notes if group == ALL else [note.after(f"Group `{group}`: ") for note in notes]
         report(1.0)
 

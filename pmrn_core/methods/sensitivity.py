@@ -11,12 +11,14 @@ from pmrn_core.data.words import rounded
 from pmrn_core.methods.assumptions import FASTEST_ADULTS, SLOWEST_ADULTS
 from pmrn_core.methods.base import Method, name_years
 from pmrn_core.model.adult_growth import HALF_AS_FAST
+from pmrn_core.model.ages import share_mature
 from pmrn_core.model.double_readings import MeasuredAgeError, measure_age_error
 from pmrn_core.model.measured_growth import MeasuredGrowth, measure_adult_growth
 from pmrn_core.model.norm import Diagnostics
 
 # Under this CV hardly a fish of the ages at which most stocks mature is misread.
 _CV_THAT_MATTERS = 0.04
+_MANY_MATURE = 0.2
 
 
 def if_adults_grow_slowly(
@@ -50,6 +52,27 @@ def if_adults_grow_slowly(
     yield caution(
         "adult growth", f"If adults grow half as fast as immature fish, the midpoints {change}."
     )
+
+
+def unseen_growth(method: Method, inputs: Inputs) -> Iterator[Notice]:
+    """Growth that adults lost before the youngest age in the data cannot be given back."""
+    if method.to_dict().get("adult_growth", 1) == 1:
+        return
+    survey = inputs.survey
+    age = int(survey.age.min())
+    share = share_mature(survey)[age]
+    if (
+        share > _MANY_MATURE
+        and age > 1
+        and age != method.to_dict()["first_age"]
+        and survey.in_years
+    ):
+        yield caution(
+            "adult growth",
+            f"Adult growth is only partly allowed for, because {share:.0%} of the youngest fish "
+            f"(age {age}) are already mature. The growth that they lost earlier is unknown, and "
+            "can still make a false trend. Add younger fish if you have them.",
+        )
 
 
 def growth_cure(measured: MeasuredGrowth) -> Cure | None:

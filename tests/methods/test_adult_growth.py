@@ -122,6 +122,13 @@ def test_only_an_estimate_for_a_reader_says_how_far_it_would_move(slowed):
     assert not notices(for_reader=False) and not notices(earlier={}) and not notices(0.5)
 
 
+def test_a_sample_without_the_young_fish_is_said_to_be_only_partly_corrected(slowed):
+    method = pmrn.Likelihood(bootstrap=0, adult_growth=0.5)
+    for youngest, warned in (2, False), (4, True):
+        warnings = pmrn.fit(slowed.select(slowed.age >= youngest), method).warnings
+        assert any("only partly allowed for" in text for text in warnings) == warned
+
+
 def test_growth_taken_for_evolution_is_not_robust():
     survey = survey_of(grown(30_000, 0.5, cohorts=12, speed=0.03))
     found = pmrn.trend(pmrn.fit(survey, pmrn.Likelihood(bootstrap=200, year_effects="none")))

@@ -92,6 +92,9 @@ class BarotPooled(BarotBase):
         kept = (tuple(name for name in term if name != "cohort_linear") for term in self._terms)
         return replace(self, terms=write_terms([*kept, ("cohort",)]), period_length=1)
 
+    def with_trend_by_age(self) -> Self:
+        return replace(self, terms=write_terms([*self._terms, ("age_linear", "cohort_linear")]))
+
     def shares_trend_across_ages(self) -> bool:
         return not any(
             uses((term,), "age", "age_linear") and uses((term,), "cohort", "cohort_linear")

@@ -101,5 +101,8 @@ class LikelihoodSettings(WithCovariates):
     def unsmoothed(self) -> Self:
         return replace(self, cohort_shape="free")
 
+    def with_trend_by_age(self) -> Self:
+        return replace(self, trend_by_age=True)
+
     def shares_trend_across_ages(self) -> bool:
         return not self.trend_by_age
