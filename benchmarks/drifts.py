@@ -1,10 +1,8 @@
-"""How often a drift that a column records is taken for a trend, and whether it is named.
+"""Simulated surveys in which something that a column records drifts over the years.
 
-`python -m benchmarks.drifts SERIES` prints the table. Each fish grows and matures by itself, as in
-`benchmarks.stocks`, and nothing here is shared with the checks.
+Each fish grows and matures by itself, as in `benchmarks.stocks`. Nothing is shared with the checks.
 """
 
-import sys
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,11 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal, special
 
-import pmrn_core as pmrn
-from benchmarks.markdown import number, table
 from benchmarks.stocks import COD, FIRST_YEAR, FISH, SURVEYS
-from pmrn_core.answer import trend_answer
-from pmrn_core.simulation.workers import run_all
 
 _HAULS = 30
 
@@ -128,37 +122,3 @@ TRUTHS = {
         "latitude", trend=-0.3, degrees=2.5
     ),
 }
-
-
-def _verdict(truth, seed):
-    fish, reading, cause = TRUTHS[truth]
-    norm = pmrn.fit(pmrn.read_survey(fish(seed), **reading), pmrn.Likelihood())
-    found = pmrn.trend(norm)
-    main, checks = found.table("overall").iloc[0], found.table("checks").set_index("check")
-    named = cause if cause == "condition" else f"`{cause}`"
-    points = trend_answer(norm, found, "all").points
-    return {
-        "fired": main["p_value"] < 0.05,
-        "robust": main["support"] == "robust",
-        "named": any(named in point.text for point in points),
-        "slope": main["slope"],
-        "adjusted": checks["slope"].get(f"{named} allowed for", main["slope"]),
-    }
-
-
-def drifts(series=100):
-    rows = []
-    for truth, (_, _, cause) in TRUTHS.items():
-        found = pd.DataFrame(run_all(_verdict, [(truth, seed) for seed in range(1, series + 1)]))
-        fired = found[found["fired"]]
-        named = f"{fired['named'].mean():.0%}" if cause and len(fired) else ""
-        shares = (f"{found[column].mean():.0%}" for column in ("fired", "robust"))
-        slope, adjusted = (number(found[name].mean(), "+.2f") for name in ("slope", "adjusted"))
-        rows.append([truth, *shares, named, slope, adjusted if cause else ""])
-        print(rows[-1], flush=True)
-    heads = "Main test fires", "`robust`", "Cause named, of those", "Mean slope", "Held fixed"
-    return table(["Truth", *heads], rows)
-
-
-if __name__ == "__main__":
-    print(drifts(int(sys.argv[1])))
