@@ -33,6 +33,10 @@ class Inputs:
         return self.data
 
     @property
+    def has_ages(self) -> bool:
+        return not isinstance(self.data, Survey) or self.data.has_ages
+
+    @property
     def origins(self) -> dict[str, Origin]:
         """Of `data`, `ogive` and `yearly`, those that were read from files."""
         parts = {"data": self.data, "ogive": self.ogive, "yearly": self.yearly}

@@ -115,13 +115,14 @@ def _evidence(survey: Survey, seasons: Mapping[str, Bools]) -> pd.DataFrame:
         return float(np.average(values[rows], weights=survey.count[rows])) if rows.any() else np.nan
 
     unit = f" ({survey.unit})" if survey.unit else ""
+    at_age = f" at age {age}" if survey.has_ages else ""
     return pd.DataFrame(
         {
             "Season": name,
             "Fish": f"{survey.count[rows].sum():,}",
             "Years": years_text(np.unique(survey.year[rows]).tolist()),
-            f"Mean size at age {age}{unit}": rounded(mean(survey.size, rows), 3),
-            f"Mature at age {age}": f"{mean(survey.mature, rows):.0%}".replace("nan%", ""),
+            f"Mean size{at_age}{unit}": rounded(mean(survey.size, rows), 3),
+            f"Mature{at_age}": f"{mean(survey.mature, rows):.0%}".replace("nan%", ""),
         }
         for name, rows in seasons.items()
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 from pmrn_core.data import limits
 from pmrn_core.data.options import Range, Settings, option
@@ -29,6 +29,8 @@ def options_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
 class Reading(Settings):
     """The options that all three readers take."""
 
+    keeps_plus_group: ClassVar[bool] = False
+
     year: str | None = option(
         None,
         "Year or date",
@@ -46,7 +48,7 @@ class Reading(Settings):
     age: str | None = option(
         None,
         "Age",
-        "The column of ages in years; or one age for all rows.",
+        "The column of ages in years; one age for all rows; or none, for ogives by length alone.",
         low=0,
         high=limits.MAX_AGE,
     )

@@ -13,7 +13,7 @@ from pmrn_core.data.options import Range
 from pmrn_core.data.rows import YEARS
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.columns import mature_counts, roles, screening, sizes
+from pmrn_core.reading.columns import mature_counts, no_ages, roles, screening, sizes
 from pmrn_core.reading.columns.age_classes import note_age_classes
 from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
 from pmrn_core.reading.columns.ages import check_age_unit, read_ages
@@ -47,7 +47,7 @@ from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.jumps import with_jumps_noted
 from pmrn_core.reading.records import FileRecords
-from pmrn_core.reading.settings import Codes, Columns, Filters, SurveyReading, options_among
+from pmrn_core.reading.settings import NONE, Codes, Columns, Filters, SurveyReading, options_among
 from pmrn_core.reading.sieve import Sieve
 from pmrn_core.reading.wide_histories import as_sightings
 
@@ -147,7 +147,10 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
     counted, dated = is_counted(reading), reading.in_years and not reading.id
     if dated and names.time_unit_in(str(reading.age)):
         check_age_unit(table, reading)  # before a year is asked for, which such ages do not need
-    needed = {"year": dated, "age": True, "size": True, "maturity": not (spawners or counted)}
+    aged = not no_ages.is_without_ages(table, given, reading)
+    if not aged:
+        reading = replace(reading, cohort="", spawning_age="", ages=None, age_class=None)
+    needed = {"year": dated, "age": aged, "size": True, "maturity": not (spawners or counted)}
     roles.require(table, reading, *(role for role, is_needed in needed.items() if is_needed))
     if reading.id and (counted or reading.count):
         raise SettingsError(
@@ -167,7 +170,7 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
         sieve.exclude(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
     refused = apply_filters(sieve, reading)
     readings = read_age_readings(sieve, reading)
-    age = read_ages(sieve, reading)
+    age = read_ages(sieve, reading) if aged else np.zeros(len(table))
     sieve.sound = sieve.sound & np.isfinite(age)  # a row of units is no fish
     cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     length = datras.length_class(table)
@@ -180,8 +183,11 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
         count, mature = mature_counts.read_mature_counts(sieve, reading)
     else:
         count, mature = read_counts(sieve, reading, given.count is None), None
-    size = sizes.screen_sizes(sieve, reading, size, age)
-    if dated:
+    if aged:
+        size = sizes.screen_sizes(sieve, reading, size, age)
+    else:
+        no_ages.note_odd_sizes(sieve, reading, size)
+    if aged and dated:
         drop_unaged(sieve, reading, size, age, count)
     unit = sizes.settle_unit(sieve, reading, size, unit, age)
     return Rows(
@@ -239,7 +245,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     if reading.previous_size:
         previous = table[reading.previous_size].numbers(reading.decimal)
         previous = np.where(previous >= 0, previous, np.nan)
-    histories = _life_histories(rows, state, first_time)
+    histories = _life_histories(rows, state, first_time) if reading.age else {}
     doubtful = {}
     if sieve.kept.any():
         _screen(rows, state)
@@ -255,6 +261,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
 
     options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
     options |= {role: getattr(reading, role) or None for role in COUNTS} | rows.readings.options
+    options["age"] = reading.age or NONE
     row = np.flatnonzero(sieve.kept)
     records = FileRecords(table, given, reading.with_values(codes), row, survey_from)
     origin = replace(sieve.origin(options), doubtful=doubtful, records=records)
@@ -284,6 +291,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
         size_name=sizes.size_name(str(reading.size)),
         age_unit=reading.age_unit or YEARS,
         ages_chosen=reading.ages is not None,
+        has_ages=bool(reading.age),
         origin=origin,
     )
 

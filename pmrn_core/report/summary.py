@@ -90,10 +90,13 @@ def reading_summary(data: CohortRows) -> list[tuple[str, str]]:
         )
         if data.first_time is not None:
             lines.append(("First-time spawners", f"{data.count[data.first_time == 1].sum():,}"))
+    aged = not isinstance(data, Survey) or data.has_ages
     if data.has_cohorts and not getattr(data, "every_cohort", False):
-        lines.append(("Cohorts", f"{data.cohort.min()} to {data.cohort.max()}"))
+        lines.append(
+            ("Cohorts" if aged else "Years", f"{data.cohort.min()} to {data.cohort.max()}")
+        )
     unit = "" if data.in_years else f" {data.age_unit}"
-    lines.append(("Ages", f"{data.age.min()} to {data.age.max()}{unit}"))
+    lines.append(("Ages", f"{data.age.min()} to {data.age.max()}{unit}" if aged else "none"))
     if data.group is not None:
         lines.append(("Groups", listed(map(quoted, sorted(pd.unique(data.group))))))
     return lines

@@ -17,7 +17,7 @@ from pmrn_core.reading.sieve import Sieve
 
 _PLUS = r"\+$|^(>|≥)|plus$"
 _YES = r"^(1|1[.,]0+|y|yes|t|true|x)$"
-_PLUS_GROUP = "plus group, which has no one cohort"
+PLUS_GROUP = "plus group, which has no one cohort"
 MANY = 0.05
 """Past this share of rows, a fault is a convention that only the user can explain."""
 
@@ -33,7 +33,8 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
         whole = age_classes.centres(value, width)
     age = whole[column.index]
     sieve.drop_unreadable(column, age, "age")
-    _drop_plus_group(sieve, reading, column, age)
+    if not reading.keeps_plus_group:
+        _drop_plus_group(sieve, reading, column, age)
 
     # The tests are made on the distinct values; `rows` counts the rows that each still has.
     rows = np.bincount(column.index[sieve.kept], minlength=len(value))
@@ -90,7 +91,7 @@ def _column(table: Table, name: str) -> Column:
 def _drop_plus_group(sieve: Sieve, reading: Reading, column: Column, age: Floats) -> None:
     table = sieve.table
     if flag := table.find("PlusGr"):
-        sieve.drop(table[flag].matches(r"^\+$"), _PLUS_GROUP)
+        sieve.drop(table[flag].matches(r"^\+$"), PLUS_GROUP)
     plus = column.rows_where(matches(column.values, _PLUS))
     for name in names.candidates("plus_group", table.names):
         plus = plus | table[name].matches(f"{_PLUS}|{_YES}")
@@ -103,7 +104,7 @@ def _drop_plus_group(sieve: Sieve, reading: Reading, column: Column, age: Floats
         text = "Nearly every age ends in +, so `2+` is read as age 2, not as a plus group."
         sieve.note(remark("ages", text))
     else:
-        sieve.drop(plus, _PLUS_GROUP)
+        sieve.drop(plus, PLUS_GROUP)
 
 
 def _unnamed_plus(table: Table, name: str, age: Floats, kept: Bools) -> Bools:

@@ -98,6 +98,8 @@ def _among_the_young(codes: Codes, states: Mapping[str, str], fish: Fish) -> dic
     large = codes.counts(count * ~up_to(fish.size, 0.5))
     found = {}
     for what, values in ("smallest", fish.size), ("youngest", fish.age):
+        if not np.ptp(values[rows]):  # as with no ages
+            continue
         young = codes.counts(count * up_to(values, _SMALLEST))
         all_mature = sum(young.get(code, 0) for code in mature)
         for code in mature:

@@ -66,7 +66,7 @@ def note_seasons(sieve: Sieve, reading: SurveyReading, state: Floats) -> None:
         cure = Cure(
             f"Keep only {season}", {"where": {name: list(table[name].codes.counts(inside))}}
         )
-    sieve.note(caution("sampling", text, cure), known & ~inside)
+    sieve.note(caution("seasons", text, cure), known & ~inside)
 
 
 def _note_named_seasons(sieve: Sieve, reading: SurveyReading, name: str, state: Floats) -> None:
@@ -83,4 +83,4 @@ def _note_named_seasons(sieve: Sieve, reading: SurveyReading, name: str, state: 
         f"when most mature fish were caught. The column holds {counts}. {_WHY}"
     )
     cure = Cure(f"Keep only {name} {main}", {"where": {name: [main]}})
-    sieve.note(sieve.rank_of(outside)("sampling", text, cure), outside)
+    sieve.note(sieve.rank_of(outside)("seasons", text, cure), outside)
