@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from pmrn_core.plots.trend import plot_trend
     from pmrn_core.reading import read_lengths, read_ogive, read_survey, read_yearly
     from pmrn_core.report.html import write_report
+    from pmrn_core.report.ogives import Ogives, fit_ogives
     from pmrn_core.report.settings_file import run_settings, save_settings
     from pmrn_core.simulation.sampling import simulate
     from pmrn_core.simulation.scenario import Scenario
@@ -40,6 +41,7 @@ __all__ = [
     "Heino",
     "LengthsAtAge",
     "Likelihood",
+    "Ogives",
     "PmrnError",
     "ReactionNorm",
     "Scenario",
@@ -48,6 +50,7 @@ __all__ = [
     "Trend",
     "__version__",
     "fit",
+    "fit_ogives",
     "plot_midpoints",
     "plot_norm",
     "plot_trend",
@@ -74,6 +77,7 @@ _HOMES = {
     "plots.trend": "plot_trend",
     "reading": "read_lengths read_ogive read_survey read_yearly",
     "report.html": "write_report",
+    "report.ogives": "Ogives fit_ogives",
     "report.settings_file": "run_settings save_settings",
     "simulation.sampling": "simulate",
     "simulation.scenario": "Scenario",

@@ -16,6 +16,7 @@ from pmrn_core.data.version import __version__
 COMMANDS = {
     "app": ("app", "Open the dashboard in a browser."),
     "check": ("check", "Say how a file is read, and what is left out."),
+    "ogive": ("ogive", "Estimate maturity ogives by year, and export them."),
     "fit": ("fit", "Estimate the reaction norm."),
     "trend": ("fit", "Test whether the norm has moved, and check that verdict."),
     "run": ("fit", "Repeat an analysis from its settings file."),

@@ -17,7 +17,7 @@ from pmrn_core.cli.inputs import (
 from pmrn_core.cli.output import refuse_overwriting, write_file
 from pmrn_core.cli.questions import RECOMMENDED, question_lines
 from pmrn_core.cli.sections import Sectioned
-from pmrn_core.data import DataError
+from pmrn_core.data import DataError, Inputs
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.questions.interview import Interview, interview
@@ -58,9 +58,9 @@ def check(left_out: str | None, **flags: Any) -> None:
             click.echo("\nOgive")
             _describe(inputs.ogive)
         method, why = recommend(inputs)
-        _print(
-            [("Recommended method", f"{method.name}. {why} {method.lacks(inputs) or ''}".strip())]
-        )
+        advice = f"{method.name}. {why} {method.lacks(inputs) or ''}".strip()
+        no_norm = "none, since a norm needs ages. `pmrn ogive` gives the length at 50% maturity."
+        _print([("Recommended method", advice if inputs.has_ages else no_norm)])
         _ask(found)
     if left_out and data.origin:
         write_file(left_out, to_csv(data.origin.left_out))
@@ -72,7 +72,8 @@ def _ask(found: Interview) -> None:
         click.echo("\n" + "\n".join(question_lines(question)))
     if not found.to_show:
         return
-    command = typed.cured(click.get_current_context(), found.cure, "fit", without=["left_out"])
+    name = "fit" if found.data is None or Inputs(found.data).has_ages else "ogive"
+    command = typed.cured(click.get_current_context(), found.cure, name, without=["left_out"])
     rest = "; add the flags of your choice where only you can say" if found.unanswered else ""
     click.echo(f"\n{RECOMMENDED}{rest}:\n  {command}")
 

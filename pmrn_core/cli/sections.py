@@ -13,6 +13,7 @@ _OTHER = "Other output"
 _JOBS = {
     "What most people need": "where by mature immature leave_out method table report left_out "
     "verbose",
+    "Ogives": "smooth plus_group lowestoft workbook",
     "Trend": " ".join(item.name for item in options_of(TrendSettings)),
     "Columns, where they are not guessed": "year cohort age size unit maturity count mature_count "
     "immature_count maturity_scale mature_on immature_on species raising haul",
@@ -31,6 +32,7 @@ _READING = "where by mature immature leave_out year age size maturity"
 _FITTING = "ages method condition adult_growth age_error table"
 _USUAL_FLAGS = {
     "check": f"{_READING} left_out",
+    "ogive": f"{_READING} raising haul smooth plus_group table lowestoft workbook verbose",
     "fit": f"{_READING} {_FITTING} report save_settings verbose",
     "trend": f"{_READING} {_FITTING} verbose",
     "run": "data table report draws verbose",
@@ -39,6 +41,11 @@ _USUAL_FLAGS = {
 }
 _EXAMPLES = {
     "check": ("survey.csv", "survey.csv --where Sex=F --left-out left_out.csv"),
+    "ogive": (
+        "survey.csv --where Sex=F > ogive.csv",
+        "survey.csv --by Sex --table l50",
+        "survey.csv --haul station --plus-group 8 --lowestoft mo.dat",
+    ),
     "fit": (
         "survey.csv",
         "survey.csv --by Sex --report report.html > norm.csv",

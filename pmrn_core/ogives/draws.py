@@ -1,0 +1,32 @@
+"""Arrays whose last axis holds an estimate and then its draws."""
+
+import numpy as np
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.numerics.resampling import percentiles
+
+_FEWEST_DRAWS = 20
+# A draw that has no value lies beyond one end of the interval, so few may be without one.
+_MOST_FAILED = 0.025
+
+
+def with_draws(estimate: Floats, errors: Floats, dtype: type = np.float64) -> Floats:
+    values: Floats = np.empty((*estimate.shape, 1 + errors.shape[-1]), dtype)
+    values[..., 0] = estimate
+    np.add(estimate[..., None], errors, out=values[..., 1:], casting="same_kind")
+    return values
+
+
+def summary(name: str, values: Floats) -> dict[str, Floats]:
+    """Flat columns of the estimate and its 95% interval."""
+    values = values.reshape(-1, values.shape[-1])
+    estimate, draws = values[:, 0].astype(np.float64), values[:, 1:]
+    low, high = np.full((2, len(estimate)), np.nan)
+    if draws.shape[1] >= _FEWEST_DRAWS:
+        ends = percentiles(draws.T, [2.5, 97.5])
+        low, high = np.where(np.isnan(draws).mean(axis=1) > _MOST_FAILED, np.nan, ends)
+    return {
+        name: estimate,
+        f"{name}_low": np.minimum(low, estimate),
+        f"{name}_high": np.maximum(high, estimate),
+    }

@@ -1,0 +1,89 @@
+"""The ogives as files for an assessment."""
+
+import io
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from pmrn_core.data import ALL, DataError
+from pmrn_core.ogives import prose
+from pmrn_core.ogives.result import AGES, OgiveTables
+
+_LONGEST_TITLE = 80
+_WIDEST_NOTES = 120
+
+
+def lowestoft_text(ogives: OgiveTables, group: str | None = None) -> str:
+    """SAM and FLR both count on exactly five lines before the values, and on no comments."""
+    cells, group = ogives.table(AGES), ogives.one_group(group)
+    matrix = _matrix(cells[cells["group"] == group])
+    if matrix.empty or matrix.isna().any(axis=None):
+        raise DataError(
+            f"There is no share mature at age for the group `{group}`, so it has no Lowestoft "
+            "file. Filter it out (`--where`)."
+        )
+    title = "Proportion mature at age" + ("" if group == ALL else f", group {group}")
+    if ogives.settings.plus_group is not None:
+        title += ", last age is a plus group"
+    lines = [
+        _plain(title),
+        "1 6",
+        f"{matrix.index[0]} {matrix.index[-1]}",
+        f"{matrix.columns[0]} {matrix.columns[-1]}",
+        "1",
+        *(" ".join(f"{share:.6f}" for share in row) for row in matrix.to_numpy()),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def workbook_bytes(ogives: OgiveTables) -> bytes:
+    from openpyxl import Workbook  # slow to import, and seldom needed
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook(write_only=True)
+    for name, table in _sheets(ogives):
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        if name == "notes":
+            sheet.column_dimensions["A"].width = 24
+            sheet.column_dimensions["B"].width = _WIDEST_NOTES
+        for row in _rows(table):
+            cells = []
+            for value in row:
+                if isinstance(value, str):
+                    text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
+                    value = WriteOnlyCell(sheet, text.encode(errors="replace").decode())
+                    value.data_type = "s"  # or else text that starts with = would be a formula
+                cells.append(value)
+            sheet.append(cells)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _sheets(ogives: OgiveTables) -> Iterator[tuple[str, pd.DataFrame]]:
+    for name in ogives.table_names():
+        yield name, ogives.table(name)
+        if name == AGES:
+            yield "year by age", _matrix(ogives.table(AGES), "group").reset_index()
+    origin = ogives.survey.origin
+    notes = [("file", file.name) for file in (origin.files if origin else ())]
+    notes.append(("methods", prose.methods_paragraph(ogives)))
+    notes += [(str(notice.rank), str(notice)) for notice in ogives.warnings]
+    yield "notes", pd.DataFrame(notes, columns=["about", "text"])
+
+
+def _rows(table: pd.DataFrame) -> Iterable[Iterable[object]]:
+    return [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy()]
+
+
+def _matrix(cells: pd.DataFrame, *by: str) -> pd.DataFrame:
+    return cells.pivot(index=[*by, "year"] if by else "year", columns="age", values="mature")
+
+
+def _plain(title: str) -> str:
+    """One line of letters and digits: R's readers treat quotes and # specially."""
+    letters = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode()
+    kept = "".join(char if char.isalnum() or char in ",.-" else " " for char in letters)
+    return " ".join(kept.split())[:_LONGEST_TITLE]

@@ -1,0 +1,84 @@
+"""The unsmoothed ogives: a logistic curve for each year, in length or in age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.numerics.logistic import expit, fit_lines
+from pmrn_core.ogives.draws import with_draws
+from pmrn_core.ogives.grid import Grid
+from pmrn_core.ogives.sampling import Counts, Fish
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """logit = intercept + slope · x, for each row of a grid's totals; NaN where there is no curve.
+
+    `intercept` and `slope` are (row, 1 + replicate): the estimate, and then its draws.
+    """
+
+    intercept: Floats
+    slope: Floats
+    separated: Bools
+
+    @property
+    def lacking(self) -> Bools:
+        return np.isnan(self.slope[:, 0])
+
+    def logit(self, x: Floats) -> Floats:
+        """(row, point, 1 + replicate)."""
+        return self.intercept[:, None] + self.slope[:, None] * x[:, None]
+
+    def filled_logit(self, x: Floats, rng: np.random.Generator) -> Floats:
+        """A year with no curve lies between its neighbours, and has the draws of all the others."""
+        logit, fitted = self.logit(x), np.flatnonzero(~self.lacking[:-1])
+        if not len(fitted):
+            return np.repeat(logit[-1:], len(logit), axis=0)
+        draws = np.arange(1, logit.shape[2])
+        for year in np.flatnonzero(self.lacking[:-1]):
+            logit[year, :, 0] = [np.interp(year, fitted, at_x) for at_x in logit[fitted, :, 0].T]
+            logit[year, :, 1:] = logit[rng.choice(fitted, len(draws)), :, draws].T
+        return logit
+
+    def halfway(self) -> Floats:
+        """Where each passes 50%; NaN if it does not rise."""
+        return -self.intercept / np.where(self.slope > 0, self.slope, np.nan)
+
+
+def yearly_curves(grid: Grid, x: Floats, replicates: int, rng: np.random.Generator) -> Curves:
+    """`x` is each fish's own value. Fish are weighted by their raising factors."""
+    centre, scale = x.mean(), x.std() or 1.0
+    z, years = (x - centre) / scale, len(grid.years)
+    yearly = _fitted(grid.fish, z, grid.row, years, replicates, rng)
+    overall = yearly if years == 1 else _fitted(grid.fish, z, grid.row * 0, 1, replicates, rng)
+    level, slope, separated = (np.r_[each] for each in zip(yearly, overall, strict=True))
+    return Curves(level - slope * centre / scale, slope / scale, separated)
+
+
+def _fitted(
+    fish: Fish, z: Floats, curve: Ints, count: int, replicates: int, rng: np.random.Generator
+) -> tuple[Floats, Floats, Bools]:
+    """Each curve's level and slope, with their draws, and whether its fish are separated."""
+    values, value = np.unique(z, return_inverse=True)
+    cells, cell = np.unique(curve * len(values) + value, return_inverse=True)
+    counts = Counts(fish, cell, fish.effective_weights(curve), len(cells))
+    curve, z = cells // len(values), values[cells % len(values)]
+    mature, trials = counts.sum(fish.mature), counts.sum()
+    estimate, separated = np.full((2, count), np.nan), np.zeros(count, dtype=bool)
+    for place in np.unique(curve):
+        line = fit_lines(z[curve == place], mature[curve == place], trials[curve == place])
+        estimate[:, place] = line.intercept[0], line.slope[0]
+        separated[place] = line.separated[0]
+
+    share = np.nan_to_num(expit(estimate[0, curve] + estimate[1, curve] * z), nan=0.5)
+    places = np.tile(np.arange(len(z)), 2), np.r_[curve, count + curve]
+    design = sparse.csr_array((np.r_[np.ones(len(z)), z], places), (len(z), 2 * count))
+    of_level, of_slope = np.split(counts.score_noise(share, design, replicates, rng), 2)
+    weight = trials * share * (1 - share)
+    h0, h1, h2 = (np.bincount(curve, weight * z**power, count)[:, None] for power in range(3))
+    determinant = np.where(h0 * h2 > h1**2, h0 * h2 - h1**2, np.nan)
+    errors = np.array([h2 * of_level - h1 * of_slope, h0 * of_slope - h1 * of_level]) / determinant
+    level, slope = with_draws(estimate, errors)
+    return level, slope, separated

@@ -1,0 +1,169 @@
+"""Fish counted into cells, and the sampling noise in those counts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import sparse, special
+
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.numerics.resampling import chunks, resample_strata
+
+FEWEST_HAULS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Fish:
+    """One group's staged fish.
+
+    Attributes:
+        age: NaN for a fish with no age.
+        raising: 1 where there is none.
+        haul: Numbered from 0 across the years; −1 in a year with too few hauls to resample.
+    """
+
+    year: Ints
+    age: Floats
+    size: Floats
+    mature: Bools
+    count: Floats
+    raising: Floats
+    haul: Ints
+
+    @classmethod
+    def of(cls, *surveys: Survey) -> "Fish":
+        """From readings of one file."""
+        rows = pd.concat(
+            pd.DataFrame(
+                {
+                    "year": survey.year,
+                    "age": survey.age if survey.has_ages else np.nan,
+                    "size": survey.size,
+                    "mature": survey.mature,
+                    "count": survey.count.astype(float),
+                    "raising": 1.0 if survey.raising is None else survey.raising,
+                    "haul": -1 if survey.haul is None else survey.haul,
+                }
+            )
+            for survey in surveys
+        ).astype({"age": float})
+        rows["haul"] = rows.groupby(["year", "haul"]).ngroup()
+        return cls(**{name: rows[name].to_numpy() for name in rows})._with_enough_hauls()
+
+    def select(self, rows: Bools) -> "Fish":
+        chosen = Fish(**{name: column[rows] for name, column in vars(self).items()})
+        return chosen._with_enough_hauls()
+
+    def _with_enough_hauls(self) -> "Fish":
+        hauls = pd.Series(self.haul).groupby(self.year).transform("nunique").to_numpy()
+        enough, haul = hauls >= FEWEST_HAULS, np.full(len(hauls), -1)
+        haul[enough] = np.unique(self.haul[enough], return_inverse=True)[1]
+        return replace(self, haul=haul)
+
+    def effective_weights(self, part: Ints) -> Floats:
+        """The raising factors, scaled so that each part sums to Kish's effective number of fish."""
+        raised = self.count * self.raising
+        total, squares = (np.bincount(part, each)[part] for each in (raised, raised * self.raising))
+        return self.raising * total / squares
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """`cell` and `weight` are those of each row of the `fish`; there are `size` cells."""
+
+    fish: Fish
+    cell: Ints
+    weight: Floats
+    size: int
+
+    def sum(self, values: Floats | Bools | float = 1.0) -> Floats:
+        return np.bincount(self.cell, self.fish.count * self.weight * values, self.size).astype(
+            float
+        )
+
+    def deflated(self, design_effect: float) -> "Counts":
+        return replace(self, weight=self.weight / design_effect)
+
+    def design_effect(self, share: Floats) -> float:
+        """How many times hauls raise the variance of the cells' counts, on the whole."""
+        hauled = self.fish.haul >= 0
+        if not hauled.any():
+            return 1.0
+        by_haul, year, hauls = self._by_haul(share)
+        seen = _variances(by_haul, year, hauls, hauls / (hauls - 1)).sum()
+        variance = self.sum(self.weight * hauled) * share * (1 - share)
+        return max(1.0, seen / max(variance.sum(), 1e-9))
+
+    def cell_noise(self, share: Floats, replicates: int, rng: np.random.Generator) -> Floats:
+        """Draws of each cell's mature fish less those expected, (cell, replicate).
+
+        A cell whose hauls happen to agree is given the noise of independent fish.
+        """
+        drawn, variance = np.zeros((self.size, replicates)), self._binomial_variance(share)
+        if (self.fish.haul >= 0).any():
+            by_haul, year, hauls = self._by_haul(share)
+            drawn = _resampled(by_haul, year, hauls, replicates, rng)
+            variance = np.maximum(variance - _variances(by_haul, year, hauls, _widening(hauls)), 0)
+        some = np.flatnonzero(variance)
+        drawn[some] += np.sqrt(variance[some, None]) * rng.standard_normal((len(some), replicates))
+        return drawn
+
+    def score_noise(
+        self, share: Floats, design: sparse.csr_array, replicates: int, rng: np.random.Generator
+    ) -> Floats:
+        """The same for `design.T @ counts`, (column of the design, replicate)."""
+        variance = self._binomial_variance(share)
+        covariance = _crossed(design, variance)
+        drawn = np.zeros((len(covariance), replicates))
+        if (self.fish.haul >= 0).any():
+            by_haul, year, hauls = self._by_haul(share)
+            by_haul = by_haul @ design
+            drawn = _resampled(by_haul, year, hauls, replicates, rng)
+            sums, widening = _by_year(by_haul, year), _widening(hauls)
+            covariance -= _crossed(by_haul, widening[year]) - _crossed(sums, widening / hauls)
+        values, vectors = np.linalg.eigh(covariance)
+        return drawn + vectors * np.sqrt(np.maximum(values, 0)) @ rng.standard_normal(drawn.shape)
+
+    def _binomial_variance(self, share: Floats) -> Floats:
+        return self.sum(self.weight) * share * (1 - share)
+
+    def _by_haul(self, share: Floats) -> tuple[sparse.csr_array, Ints, Ints]:
+        """Each haul's residuals, (haul, cell); its year, from 0; and each year's hauls."""
+        fish, rows = self.fish, self.fish.haul >= 0
+        residual = (fish.count * self.weight * (fish.mature - share[self.cell]))[rows]
+        haul = fish.haul[rows]
+        cells = sparse.csr_array((residual, (haul, self.cell[rows])), (haul.max() + 1, self.size))
+        first = np.unique(haul, return_index=True)[1]
+        _, year, hauls = np.unique(fish.year[rows][first], return_inverse=True, return_counts=True)
+        return cells, year, hauls
+
+
+def _widening(hauls: Ints) -> Floats:
+    """Of a variance from few hauls, so that its interval is as wide as Student's."""
+    return hauls / (hauls - 1) * (special.stdtrit(hauls - 1, 0.975) / special.ndtri(0.975)) ** 2
+
+
+def _crossed(rows: sparse.csr_array, weight: Floats) -> Floats:
+    return (rows.T @ rows.multiply(weight[:, None])).toarray()
+
+
+def _by_year(by_haul: sparse.csr_array, year: Ints) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(year)), (year, np.arange(len(year))))) @ by_haul
+
+
+def _variances(by_haul: sparse.csr_array, year: Ints, hauls: Ints, factor: Floats) -> Floats:
+    """Of each column's sum, when hauls are resampled within years."""
+    return factor[year] @ by_haul.power(2) - factor / hauls @ _by_year(by_haul, year).power(2)
+
+
+def _resampled(
+    by_haul: sparse.csr_array, year: Ints, hauls: Ints, replicates: int, rng: np.random.Generator
+) -> Floats:
+    """The change in each column's sum when hauls are redrawn within years."""
+    widened = by_haul.multiply(np.sqrt(_widening(hauls))[year, None]).T.tocsr()
+    drawn = np.empty((by_haul.shape[1], replicates))
+    for run in chunks(replicates, len(year)):
+        times = resample_strata(np.ones(len(year)), year, run.stop - run.start, rng)
+        drawn[:, run] = widened @ (times.T - 1)
+    return drawn

@@ -1,0 +1,214 @@
+"""Maturity ogives: over their data, as 50% points by year, and as a map of age by year."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from pmrn_core.data import Inputs, SettingsError
+from pmrn_core.data.arrays import Floats
+from pmrn_core.model.norm import OK
+from pmrn_core.ogives.result import AGES, OgiveTables
+from pmrn_core.plots.marks import error_bars
+from pmrn_core.plots.theme import (
+    GREY,
+    INK,
+    LEGEND_BELOW,
+    PALETTE,
+    band,
+    faded,
+    grid,
+    literal,
+    styled,
+    whole_ticks,
+)
+
+CURVES_CAPTION = (
+    "Circles are the shares seen, and their areas follow the numbers of fish. The line is the "
+    "ogive, with its 95% band. The grey lines are the ogives of each year."
+)
+HALFWAY_CAPTION = (
+    "Each year's estimate with its 95% interval; an open mark is weakly supported. The dashed line "
+    "is the value over all years."
+)
+MAP_CAPTION = "A cross marks a share that was filled from other ages and years."
+_LARGEST_CIRCLE = 22
+# The axis ends a little past the last point at which any year has fewer mature than this.
+_NEARLY_ALL, _MOST_FISH = 0.97, 0.99
+_SHARE = "Share mature"
+
+
+def plot_curves(ogives: OgiveTables, group: str, year: int | None = None) -> go.Figure:
+    """In length and in age: one year's, or with no `year` those of all years together."""
+    sampled = _of(ogives.halfway, group)["year"].dropna()
+    if year is not None and year not in set(sampled):
+        raise SettingsError(
+            f"There are no fish of {year}. The years run from {sampled.min()} to {sampled.max()}."
+        )
+    panels = {"length": _of(ogives.by_length, group), "age": _of(ogives.by_age, group)}
+    panels = {along: rows for along, rows in panels.items() if len(rows)}
+    figure = grid([""] * len(panels), len(panels), row_height=310, horizontal_spacing=0.04)
+    name = str(year or ("All years" if len(sampled) > 1 else sampled.iloc[0]))
+    for column, (along, rows) in enumerate(panels.items(), 1):
+        chosen = rows[rows["year"].isna() if year is None else rows["year"].isin([year])]
+        traces = [_every_year(rows, along), *_curve(chosen, along, name)]
+        for trace in traces[len(sampled) == 1 :]:
+            is_named = column == 1 and trace.name is not None
+            figure.add_trace(trace.update(showlegend=is_named, legendgroup=trace.name), 1, column)
+        low, high = rows[along].min(), _last_shown(rows, along)
+        margin = 0.04 * (high - low) or 1
+        figure.update_xaxes(range=[low - margin, high + margin], col=column)
+        if along == "age":
+            figure.update_xaxes(_age_axis(ogives, int(low), int(high)), col=column)
+        else:
+            figure.update_xaxes(title_text=literal(Inputs(ogives.survey).size_label), col=column)
+    figure.add_hline(0.5, line={"color": GREY, "width": 1, "dash": "dot"})
+    figure.update_yaxes(range=[-0.05, 1.05], tickvals=[0, 0.25, 0.5, 0.75, 1], showticklabels=False)
+    figure.update_yaxes(title_text=_SHARE, showticklabels=True, col=1)
+    return figure.update_layout(margin_t=16)
+
+
+def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
+    table = _of(ogives.halfway, group)
+    yearly, overall = table.iloc[:-1], table.iloc[-1]
+    unit = ogives.survey.unit
+    titles = {"l50": f"L50 ({unit})" if unit else "L50", "a50": "A50 (years)"}
+    names = ["l50", *(["a50"] if yearly["a50"].notna().any() else [])]
+    height = 320 if len(names) == 1 else 220
+    figure = grid([""] * len(names), 1, row_height=height, vertical_spacing=0.06, shared_xaxes=True)
+    for row, (name, ink) in enumerate(zip(names, (PALETTE[1], PALETTE[0]), strict=False), 1):
+        rows = yearly.dropna(subset=name)
+        value, low, high = (rows[name + end] for end in ("", "_low", "_high"))
+        solid = rows[f"{name}_status"] == OK
+        figure.add_scatter(
+            x=rows["year"].astype(int),
+            y=value,
+            mode="markers",
+            marker={"size": 8, "color": np.where(solid, ink, "white")},
+            marker_line={"color": ink, "width": 1.5},
+            error_y=error_bars(value, low, high) | {"color": faded(ink, 0.6)},
+            customdata=rows["n" if name == "l50" else "n_aged"],
+            hovertemplate="%{x}: %{y:.3g}, from %{customdata:,} fish<extra></extra>",
+            row=row,
+            col=1,
+        )
+        if np.isfinite(overall[name]):
+            figure.add_hline(overall[name], row, 1, line={"color": INK, "width": 1, "dash": "dash"})
+        figure.update_yaxes(title_text=literal(titles[name]), row=row)
+        if solid.sum() > 1:  # one wild interval must not flatten the rest
+            margin = max(np.ptp(value[solid]) * 0.1, (high - low)[solid].fillna(0).median())
+            ends = value.min() - margin, value.max() + margin
+            figure.update_yaxes(range=[max(0, ends[0]), ends[1]] if margin else None, row=row)
+    _mark_jump(figure, ogives, group)
+    figure.update_xaxes(whole_ticks(yearly["year"].min(), yearly["year"].max()))
+    figure.update_xaxes(title_text="Year", row=len(names))
+    return figure.update_layout(showlegend=False, margin_t=24)
+
+
+def plot_map(ogives: OgiveTables, group: str) -> go.Figure:
+    cells = _of(ogives.table(AGES), group)
+    if cells.empty:
+        raise SettingsError(f"The group `{group}` has no share mature at age.")
+    cells = cells[cells["age"] <= _last_shown(_of(ogives.by_age, group), "age")]
+    share, fish = (cells.pivot(index="age", columns="year", values=v) for v in ("mature", "n"))
+    filled = cells[cells["filled"]]
+    figure = styled(x="Year", height=420)
+    figure.add_heatmap(
+        x=share.columns,
+        y=share.index,
+        z=share.to_numpy(),
+        customdata=fish.to_numpy(),
+        zmin=0,
+        zmax=1,
+        colorscale="Cividis",
+        colorbar={"title": {"text": _SHARE, "side": "right"}, "thickness": 12},
+        hovertemplate="%{x}, age %{y}: %{z:.2f}, with %{customdata:,} fish<extra></extra>",
+    )
+    figure.add_scatter(
+        x=filled["year"],
+        y=filled["age"],
+        mode="markers",
+        marker={"symbol": "x-thin", "size": 5, "line": {"width": 1}},
+        marker_line_color=np.where(filled["mature"] > 0.5, INK, "white"),
+        name="Filled",
+        hoverinfo="skip",
+        showlegend=False,
+    )
+    _mark_jump(figure, ogives, group)
+    years, ages = share.columns[[0, -1]], share.index[[0, -1]]
+    figure.update_xaxes(whole_ticks(*years), range=[years[0] - 0.5, years[1] + 0.5])
+    figure.update_yaxes(_age_axis(ogives, *ages), range=[ages[0] - 0.5, ages[1] + 0.5])
+    return figure.update_layout(legend=LEGEND_BELOW, margin_t=24, yaxis_showgrid=False)
+
+
+def _of(table: pd.DataFrame, group: str) -> pd.DataFrame:
+    return table[table["group"] == group]
+
+
+def _last_shown(rows: pd.DataFrame, along: str) -> float:
+    """A long life would squeeze the ages of maturing into a corner."""
+    overall = rows[rows["year"].isna()]
+    x, held = overall[along].to_numpy(), overall["n"].cumsum() / overall["n"].sum()
+    if along == "length":
+        return float(x[min(np.argmax(held >= _MOST_FISH) + 1, len(x) - 1)])
+    last = min(
+        x[overall["mature"] < _NEARLY_ALL].max(initial=x[0]), x[np.argmax(held >= _MOST_FISH)]
+    )
+    return float(min(x[-1], last + max(2, (last - x[0]) // 3)))
+
+
+def _age_axis(ogives: OgiveTables, low: int, high: int) -> dict[str, object]:
+    axis = whole_ticks(low, high, 10) | {"title": {"text": "Age (years)"}}
+    plus = ogives.settings.plus_group
+    return axis if plus is None else axis | {"labelalias": {str(plus): f"{plus}+"}}
+
+
+def _every_year(rows: pd.DataFrame, along: str) -> go.Scatter:
+    yearly = rows.dropna(subset="year")
+    yearly = yearly[yearly.groupby("year")["n"].transform("sum") > 0]
+
+    def with_gaps(name: str) -> Floats:
+        values = yearly[name].to_numpy(float).reshape(yearly["year"].nunique(), -1)
+        return np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+
+    return go.Scatter(
+        x=with_gaps(along),
+        y=with_gaps("mature"),
+        mode="lines",
+        line={"color": faded(GREY, 0.4), "width": 1},
+        name="Each year",
+        hoverinfo="skip",
+    )
+
+
+def _curve(rows: pd.DataFrame, along: str, name: str) -> list[go.Scatter]:
+    seen, known = rows[rows["n"] > 0], rows.dropna(subset="mature_low")
+    area = 2 * np.max(seen["n"].to_numpy(), initial=1) / _LARGEST_CIRCLE**2
+    return [
+        band(known[along], known["mature_low"], known["mature_high"], PALETTE[0]),
+        go.Scatter(
+            x=rows[along],
+            y=rows["mature"],
+            mode="lines",
+            line={"color": PALETTE[0], "width": 2.5},
+            name=name,
+            hovertemplate="%{x:.3g}: %{y:.2f}<extra></extra>",
+        ),
+        go.Scatter(
+            x=seen[along],
+            y=seen["observed"],
+            mode="markers",
+            marker={"size": seen["n"], "sizemode": "area", "sizeref": area, "sizemin": 1.5},
+            marker_color=faded(PALETTE[1], 0.35),
+            marker_line={"color": PALETTE[1], "width": 1},
+            name="Fish sampled",
+            hovertemplate="%{x:.3g}: %{y:.2f} of %{marker.size:,} fish<extra></extra>",
+        ),
+    ]
+
+
+def _mark_jump(figure: go.Figure, ogives: OgiveTables, group: str) -> None:
+    if (year := ogives.jumps.get(group)) is not None:
+        figure.add_vline(year - 0.5, line={"color": PALETTE[3], "width": 2, "dash": "dot"})
+        figure.add_annotation(
+            text=f"Jump in {year}", x=year - 0.5, y=1, yref="paper", yanchor="bottom"
+        ).update_annotations(showarrow=False, font_size=12)
