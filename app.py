@@ -23,6 +23,7 @@ STEPS = (
     ),
 )
 MORE = (
+    (layout.OGIVES, "Ogives", "The share mature by age and length, each year, for an assessment."),
     (layout.ROBUSTNESS, "Robustness", "How far to trust each method, and how many fish you need."),
     (layout.LEARN, "Learn", "Short lessons with sliders. They need no data."),
 )

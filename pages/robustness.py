@@ -66,7 +66,7 @@ def ask_built_study(more: DeltaGenerator) -> studies.Asked:
     data = state.dataset()
     stock = st.selectbox(
         "Start from",
-        [*STOCKS, *([MY_STOCK] if data else [])],
+        [*STOCKS, *([MY_STOCK] if data and data.inputs.has_ages else [])],
         format_func=lambda name: STOCK_NAMES.get(name, name),
         **studies.kept("stock"),
     )

@@ -139,10 +139,13 @@ with layout.page("Upload"):
             read_ogive(now.ogive, found.options.get("by"), folds)
 
     state.commit(now.read())
-    data = layout.need_data()
+    data = layout.need_data(with_ages=False)
     with settings:
         yearly_series(data)
-    if lack := recommended(data)[0].lacks(data.inputs):
+    if not data.inputs.has_ages:
+        with way_on:
+            layout.next_step(layout.OGIVES, "Go on")
+    elif lack := recommended(data)[0].lacks(data.inputs):
         status.error(text.message(f"No method can run yet. {lack}"))
         wait(way_on, "")
     else:

@@ -18,6 +18,7 @@ from pmrn_core.data import PmrnError
 
 START = "app.py"
 UPLOAD = "pages/upload.py"
+OGIVES = "pages/ogives.py"
 ESTIMATE = "pages/estimate.py"
 TRENDS = "pages/trends.py"
 ROBUSTNESS = "pages/robustness.py"
@@ -26,6 +27,7 @@ LEARN = "pages/learn.py"
 _LINKS = (
     (START, "Start", ":material/home:"),
     (UPLOAD, "1. Upload", ":material/upload_file:"),
+    (OGIVES, "Ogives", ":material/ssid_chart:"),
     (ESTIMATE, "2. Estimate", ":material/show_chart:"),
     (TRENDS, "3. Trends", ":material/trending_down:"),
     (ROBUSTNESS, "Robustness", ":material/science:"),
@@ -119,7 +121,7 @@ def guarded() -> Iterator[None]:
         )
 
 
-def need_data() -> Dataset:
+def need_data(*, with_ages: bool = True) -> Dataset:
     """The data in use. Without any, say what to do and end the page."""
     data = state.dataset()
     if data is None:
@@ -132,6 +134,10 @@ def need_data() -> Dataset:
         st.warning(
             "Your latest file or change on the upload page is unfinished, and is not used here."
         )
+    if with_ages and not data.inputs.has_ages:
+        st.info("A reaction norm needs ages, and these fish have none. They do give ogives.")
+        st.page_link(OGIVES, label="See their length at 50% maturity", icon=":material/ssid_chart:")
+        st.stop()
     return data
 
 

@@ -51,7 +51,8 @@ def _facts(data: Survey | LengthsAtAge) -> Iterator[str]:
         yield f"{data.fish:,} fish, {data.count[data.mature].sum() / data.fish:.0%} mature"
     if data.in_years and data.has_cohorts:
         yield f"sampled in {span(data.year)}"
-    yield f"ages {span(data.age)}" + ("" if data.in_years else f" {data.age_unit}")
+    ages = f"ages {span(data.age)}" + ("" if data.in_years else f" {data.age_unit}")
+    yield ages if Inputs(data).has_ages else "no ages"
     yield f"{span(data.size if isinstance(data, Survey) else data.length)} {data.unit}".strip()
 
 
@@ -77,7 +78,10 @@ def show_overview(dataset: Dataset) -> None:
         ["Your data", f"Rows left out ({left_out:,})", f"Notes ({notes})", "How it was read"]
     )
     with figures:
-        _show_figures(dataset)
+        if inputs.has_ages:
+            _show_figures(dataset)
+        else:
+            st.markdown("With no ages, these fish give ogives by length, but no reaction norm.")
     for name, origin in origins.items():
         for tab in (rows, noted, reading) if name == "ogive" else ():
             tab.markdown("**The ogive**")

@@ -29,11 +29,16 @@ _MOST_BUTTONS = 4
 def choose_group(fit: Fit) -> str:
     """Which group is open. Every page shares the choice."""
     norm, groups = fit.norm, fit.norm.groups
-    if len(groups) == 1:
-        return groups[0]
     names = fit.memo.get("names", lambda: {g: name_of(norm, g).replace("`", "") for g in groups})
     estimated = norm.cells.dropna(subset="midpoint")["group"]
-    first, key = groups.index(next(iter(estimated), groups[0])), state.key("group")
+    return choose_among(names, next(iter(estimated), groups[0]))
+
+
+def choose_among(names: dict[str, str], at_first: str) -> str:
+    groups = list(names)
+    if len(groups) == 1:
+        return groups[0]
+    first, key = groups.index(at_first), state.key("group")
     if len(groups) > _MOST_BUTTONS:
         return st.selectbox(
             "Group", groups, first, names.__getitem__, key, persist_state="session", width=320

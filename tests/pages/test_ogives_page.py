@@ -1,0 +1,30 @@
+"""The ogives page, without a browser."""
+
+from tests.ogives.fish import stock
+from tests.pages.test_pages import opened, shown, upload, widget
+from tests.pages.test_questions_page import blue
+from tests.reading.fish import as_file
+
+
+def words(app):
+    shown(app)
+    return " ".join(each.value for each in app.markdown).replace("\\", "")
+
+
+def test_it_opens_with_the_answer_and_parts_growth_from_the_norm(series_file):
+    app = upload(opened("upload"), series_file.read_bytes()).switch_page("pages/ogives.py").run()
+    assert "Half of the fish are mature at" in app.main.markdown[0].value
+    assert "Growth alone would" in words(app) and "not yet checked" not in words(app)
+    assert blue(app) == ["Estimate the reaction norm"]
+    widget(app.number_input, "Plus group").set_value(0).run()
+    assert "youngest fish are of age" in shown(app)
+    widget(app.number_input, "Plus group").set_value(4).run()
+    assert "Ages 4 and older were pooled" in words(app)
+
+
+def test_a_file_with_no_ages_leads_to_its_lengths():
+    app = upload(opened("upload"), as_file(stock().drop(columns="age")).content)
+    widget(app.button, "These fish were not aged").click().run()
+    widget(app.button, "Go on").click().run()
+    assert "Half of the fish are mature at" in words(app)
+    assert "needs ages" in shown(app.switch_page("pages/estimate.py").run())
