@@ -18,7 +18,7 @@ SERIES, FEWER_SERIES = 100, 20
 SLOW = replace(COD, adult_growth=0.5, growth_by_year=(0.8, 1.3))
 MISREAD = replace(COD, ageing_cv=0.1)
 FALLING = replace(MISREAD, adult_growth=1, trend=-0.3)
-_HEADER = ["Truth", "The fit is given", "Series", "Error", "Coverage", "Slope", "Test fires"]
+_HEADER = ["Truth", "The fit is given", "Series", "Error", "Coverage", "Slope", "Trend found"]
 _IN_A_LENGTH_CLASS = 15
 
 

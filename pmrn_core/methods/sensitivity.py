@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, Survey
@@ -31,7 +32,7 @@ def if_adults_grow_slowly(
     slower = method.with_values({"adult_growth": HALF_AS_FAST, "bootstrap": 0})
     try:
         other = pd.Series(slower.midpoints_again(inputs, found)).reindex(judged.index).dropna()
-    except DataError:
+    except (DataError, np.linalg.LinAlgError):
         return
     judged = judged.loc[other.index]
     outside = ~other.between(judged["midpoint_low"], judged["midpoint_high"])

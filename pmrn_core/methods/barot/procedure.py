@@ -219,9 +219,9 @@ class BarotBase(Method):
 
     def _describe_later_steps(self, norm: ReactionNorm) -> str:
         survey = norm.inputs.survey
-        growth = f"assuming that {GROWTH_RULES[self.growth]}"
+        growth = f"worked out by assuming that {GROWTH_RULES[self.growth]}"
         if survey.previous_size is not None and self.adult_growth == 1:
-            growth = f"taken from each fish's own record, and where that was missing {growth}"
+            growth = f"taken from each fish's own record or, where that was missing, {growth}"
         survival = describe_survival(self.survival_ratio, self.survival_timing)
         text = (
             "The probability of maturing was calculated from the ogives of two consecutive ages, "
@@ -232,8 +232,9 @@ class BarotBase(Method):
         text += f" {describe_adult_growth(self.adult_growth)}"
         if self.adult_growth != 1:
             text += (
-                " Each was therefore first given the size that it would have had as an immature "
-                "fish, weighted over the ages at which it could have matured."
+                " Before any ogive was fitted, each was therefore given the size that it would "
+                "have had as an immature fish, weighted over the ages at which it could have "
+                "matured."
             )
         text += f" {self.describe_ageing()}"
         if survey.raising is not None:

@@ -9,10 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.methods.likelihood.lives import Lives, Survival, Survivors, decisions
 from pmrn_core.methods.likelihood.paths import NUDGE, Growth, Paths
 from pmrn_core.model.adult_growth import earlier_line, regrow
+
+# Their number grows with the square of age, and each takes about 80 bytes.
+_MOST_EARLIER_STEPS = 8_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,11 @@ class SlowedLives(Lives):
         super().__init__(paths, survival)
         self._growth, self._ratio = growth, ratio
         lengths = np.arange(len(paths.size)) - paths.starts[paths.of_case] + 1
+        if lengths.sum() > _MOST_EARLIER_STEPS:
+            raise DataError(
+                "There are too many fish and ages to follow each adult back through every age at "
+                "which it may have matured. Narrow the age range to the ages at which fish mature."
+            )
         self._ends = np.cumsum(lengths) - 1
         self._starts = self._ends - lengths + 1
         self._history = np.repeat(np.arange(len(lengths)), lengths)
