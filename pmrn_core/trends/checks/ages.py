@@ -8,6 +8,7 @@ import numpy as np
 from pmrn_core.trends import change
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.midpoints import usable_midpoints
 
 
 def checks(subject: Subject) -> Iterator[Check]:
@@ -16,12 +17,20 @@ def checks(subject: Subject) -> Iterator[Check]:
         return
     split = cells.ages[(len(cells.ages) - 1) // 2]
 
+    # Where adults grow at another rate, the older fish cannot be fitted without the younger, who
+    # show how much growth they have lost. Each age is then given a trend of its own.
+    slowed = subject.method.to_dict().get("adult_growth", 1) != 1
+
     def test(older: bool) -> Row:
+        tested = cells
         if subject.method.shares_trend_across_ages():
-            # The older fish need the age before theirs, as the state that they start from.
-            return subject.refit_on(age >= split if older else age <= split)
-        chosen = np.equal(cells.table["age"].to_numpy() > split, older)
-        return change.slope(cells.select(chosen).across_ages())
+            if not (older and slowed):
+                # The older fish need the age before theirs, as the state that they start from.
+                return subject.refit_on(age >= split if older else age <= split)
+            refit = subject.refitted(method=subject.method.with_trend_by_age())
+            tested = usable_midpoints(refit, refit.groups[0])[0]
+        chosen = np.equal(tested.table["age"].to_numpy() > split, older)
+        return change.slope(tested.select(chosen).across_ages())
 
     for older, half in (False, "younger"), (True, "older"):
         ages = [each for each in cells.ages if (each > split) == older]
