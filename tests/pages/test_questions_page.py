@@ -89,3 +89,13 @@ def test_a_cure_that_fails_changes_nothing():
     before = work.dataset
     assert "Nothing was changed" in shown(app.button[0].click().run())
     assert (work.dataset is before, work.draft.data.options) == (True, {})
+
+
+def test_the_warning_on_pooled_sexes_is_cured_and_undone_on_the_estimate_page():
+    app = upload(opened("upload"), as_file(two_sexes(rows=600)).content)
+    widget(app.radio, SEXES).set_value("Together").run()
+    app.switch_page("pages/estimate.py").run()
+    widget(app.button, "Fit the sexes apart").click().run()
+    assert app.session_state["work"].dataset.current_fit.norm.groups == ("F", "M")
+    widget(app.button, "Undo “Fit the sexes apart”").click().run()
+    assert in_use(app).group is None
