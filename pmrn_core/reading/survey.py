@@ -29,11 +29,10 @@ from pmrn_core.reading.columns.maturity import (
     read_maturity,
     spawning_ages,
 )
-from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.columns.scales import marked_by_scale, note_clashing_scales
 from pmrn_core.reading.columns.seasons import note_seasons
-from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes
+from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes, sex_column
 from pmrn_core.reading.columns.survey_roles import (
     ROLES,
     assign_columns,
@@ -346,7 +345,7 @@ def _screen(rows: Rows, state: Floats) -> None:
         screening.note_lost_immature(
             sieve, reading, rows.refused, state, rows.size, rows.count, rows.age
         )
-    if columns_for(sieve.table, "sex"):
+    if sex_column(sieve.table):
         note_pooled_sexes(sieve, reading.by, _to_compare(rows, state))
     note_age_classes(sieve, reading, rows.age)
     sieve.note_losses()

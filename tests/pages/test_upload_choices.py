@@ -35,7 +35,7 @@ def test_a_saved_join_is_repeated_and_survives_a_visit_to_the_page():
     settings = settings_text(pmrn.fit(survey, pmrn.Barot(bootstrap=0))).encode()
     files = {"s.json": settings, "a.csv": stations.content, "b.csv": fish.content}
     app = opened("upload")
-    app.file_uploader[2].set_value([(name, own, "text/csv") for name, own in files.items()]).run()
+    app.file_uploader[2].set_value([(name, text, "text/csv") for name, text in files.items()]).run()
     widget(app.button, "Repeat this analysis").click().run()
     repeated = app.session_state["work"].dataset
     assert tally(repeated.inputs.data) == tally(survey)

@@ -117,9 +117,14 @@ class Sexes:
         )
 
 
+def sex_column(table: Table) -> str | None:
+    """By its name, or else by its values."""
+    return next(chain(columns_for(table, "sex"), _holding_sexes(table)), None)
+
+
 def compare_sexes(table: Table, fish: StagedFish) -> Sexes | None:
     """None unless a column shows that both sexes are among these fish."""
-    column = next(chain(columns_for(table, "sex"), _holding_sexes(table)), None)
+    column = sex_column(table)
     if column is None or len(table[column].values) > _MOST_CODES:
         return None
     codes = table[column].codes
