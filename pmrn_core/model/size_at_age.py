@@ -6,6 +6,7 @@ likelihood, so a well-sampled cell keeps its own mean and an empty one borrows i
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -70,19 +71,24 @@ class SizeAtAge:
 
     def draw(self, draws: int, rng: np.random.Generator) -> Floats:
         """Posterior draws of the means, (draw, cohort, age)."""
+        noise = rng.standard_normal((draws, len(self.smoother))) @ self._posterior_root
+        return self._on_grid(self.smoother @ self._observed + noise)
+
+    @cached_property
+    def _posterior_root(self) -> Floats:
         grid = _grid(self.cohorts, self.ages)
         covariance = _covariance(grid, grid, self.variances)
         covariance -= self.smoother @ _covariance(self._sampled, grid, self.variances)
         covariance[np.diag_indices_from(covariance)] += 1e-9
-        root = linalg.cholesky(covariance, overwrite_a=True)
-        noise = rng.standard_normal((draws, len(grid))) @ root
-        return self._on_grid(self.smoother @ self._observed + noise)
+        return linalg.cholesky(covariance, overwrite_a=True)
 
     def _on_grid(self, logs: Floats) -> Floats:
         logs = logs.reshape(*logs.shape[:-1], len(self.cohorts), len(self.ages))
         # Halfway between the rising envelopes from above and below, so a dip is not all lifted.
-        above = np.maximum.accumulate(logs, axis=-1)
-        below = np.minimum.accumulate(logs[..., ::-1], axis=-1)[..., ::-1]
+        above, below = logs.copy(), logs.copy()
+        for age in range(1, len(self.ages)):  # `accumulate` is slow along so short an axis
+            np.maximum(above[..., age], above[..., age - 1], out=above[..., age])
+            np.minimum(below[..., -age - 1], below[..., -age], out=below[..., -age - 1])
         return np.exp(self._level + (above + below) / 2)
 
 
@@ -151,11 +157,10 @@ def _spreads(cells: pd.DataFrame, ages: Ints) -> tuple[Floats, Floats]:
     return np.sqrt(by_cell), np.sqrt(by_age)
 
 
-def _kernels(first: Ints, second: Ints) -> tuple[Floats, list[Floats]]:
-    """Covariances between two sets of (cohort, age): the age curve's, and each random effect's."""
-    cohort_gap = first[:, :1] - second[:, 0]
-    age_gap = first[:, 1:] - second[:, 1]
-    x, y = np.log1p(first[:, 1:]), np.log1p(second[:, 1])
+def _kernels(cohort_gap: Ints, first_age: Ints, second_age: Ints) -> tuple[Floats, list[Floats]]:
+    """Covariances between two cells: the age curve's, and each random effect's."""
+    age_gap = first_age - second_age
+    x, y = np.log1p(first_age), np.log1p(second_age)
     lasting = np.exp(-np.abs(x - y))
     same_cohort = cohort_gap == 0
     return 4 * (1 + x * y) + 0.3**2 * lasting, [
@@ -167,14 +172,20 @@ def _kernels(first: Ints, second: Ints) -> tuple[Floats, list[Floats]]:
 
 
 def _covariance(first: Ints, second: Ints, variances: Floats) -> Floats:
-    total, effects = _kernels(first, second)
+    """Between two sets of (cohort, age), worked out once for each gap and pair of ages."""
+    (cohorts, cohort), (ages, age), (other_cohorts, other_cohort), (other_ages, other_age) = (
+        np.unique(column, return_inverse=True) for column in (*first.T, *second.T)
+    )
+    gaps, gap = np.unique(cohorts[:, None] - other_cohorts, return_inverse=True)
+    total, effects = _kernels(gaps[:, None], ages[:, None, None], other_ages)
     for variance, kernel in zip(variances, effects, strict=True):
-        total += variance * kernel
-    return total
+        total = total + variance * kernel  # (age, gap, other age)
+    by_cohort = gap.reshape(len(cohorts), -1)[:, other_cohort] * len(other_ages) + other_age
+    return total.take(by_cohort[cohort] + age[:, None] * total[0].size)
 
 
 def _estimate_variances(places: Ints, logs: Floats, noise: Floats) -> Floats:
-    curve, effects = _kernels(places, places)
+    curve, effects = _kernels(places[:, :1] - places[:, 0], places[:, 1:], places[:, 1])
     fixed, kernels = curve + np.diag(noise), np.array(effects).reshape(len(effects), -1)
 
     def objective(log_variances: Floats) -> tuple[float, Floats]:

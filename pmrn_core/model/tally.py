@@ -136,7 +136,9 @@ def _bins(size: Floats, count: Ints, cell: Ints) -> Floats:
     """A rising label for each row: its size, or its bin where the cell has too many sizes."""
     labels = size.copy()
     steps = np.linspace(0, 1, _COARSE_STEPS + 1)[1:-1]
-    for rows in pd.Series(cell).groupby(cell).indices.values():
+    order, starts = np.argsort(cell, kind="stable"), np.r_[0, np.cumsum(np.bincount(cell))]
+    for crowded in np.flatnonzero(np.bincount(cell) > 3 * _COARSE_STEPS):
+        rows = order[starts[crowded] : starts[crowded + 1]]
         sizes, which = np.unique(size[rows], return_inverse=True)
         if len(sizes) > 3 * _COARSE_STEPS:
             fish = np.cumsum(sums(which, count[rows]))

@@ -121,11 +121,11 @@ def _strengths(here: Local, beta: Floats, sd: Floats, prior: Prior) -> Floats:
 
     def objective(logs: Floats) -> tuple[float, Floats]:
         s, block_sd = spread(logs), np.exp(logs)
-        factor = linalg.cho_factor(here.information * np.outer(s, s) + np.eye(len(s)))
-        covariance = linalg.cho_solve(factor, np.eye(len(s)))
-        mean = covariance @ (s * linear)
-        marginal = mean @ (s * linear) / 2 - np.log(np.diag(factor[0])).sum()
-        slope = np.bincount(index, mean**2 + np.diag(covariance) - 1)[free]
+        factor = linalg.cholesky(here.information * np.outer(s, s) + np.eye(len(s)))
+        root = linalg.lapack.dtrtri(factor)[0]  # the covariance is root @ root.T
+        mean = root @ (s * linear @ root)
+        marginal = mean @ (s * linear) / 2 - np.log(np.diag(factor)).sum()
+        slope = np.bincount(index, mean**2 + (root**2).sum(axis=1) - 1)[free]
         return -marginal - np.sum(logs - block_sd / means[free]), -slope - 1 + block_sd / means[
             free
         ]

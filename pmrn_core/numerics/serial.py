@@ -90,7 +90,7 @@ def _given_correlation(
     known, basis = linalg.eigh(error, correlation)
     x, z = basis.T @ design, basis.T @ y
     precision = 1 / (scatters[:, None] ** 2 + np.maximum(known, 0))  # (τ, row)
-    information = np.einsum("ti,ij,ik->tjk", precision, x, x)
+    information = np.tensordot(precision, x[:, :, None] * x[:, None, :], 1)
     covariance = np.linalg.inv(information)
     mean = np.einsum("tjk,tk->tj", covariance, (precision * z) @ x)
     deviance = (

@@ -1,6 +1,7 @@
 """Estimates by cohort and age with their sampling error, as series across cohorts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -116,6 +117,10 @@ class Cells:
 
         Cohorts that were seen at different ages are thereby compared like with like.
         """
+        return self._across_ages
+
+    @cached_property
+    def _across_ages(self) -> Series:
         part = self._linked()
         if len(part.ages) < 2:
             return part._mapped(part.table, np.eye(len(part.table)), part.unshared)
@@ -148,7 +153,8 @@ class Cells:
         nodes = first_age + age.max() + 1
         links = sparse.coo_array((np.ones(len(age)), (cohort, first_age + age)), (nodes, nodes))
         part = csgraph.connected_components(links, directed=False)[1]
-        return self.select(part[cohort] == np.bincount(part[:first_age]).argmax())
+        linked = part[cohort] == np.bincount(part[:first_age]).argmax()
+        return self if linked.all() else self.select(linked)
 
     def _mapped(self, rows: pd.DataFrame, matrix: Floats, unshared: Floats) -> Series:
         shared = self.shared @ matrix.T

@@ -43,7 +43,6 @@ class Model:
         self._latest_local: tuple[Floats, Local] | None = None
         self._is_epsilon = shapes.named(EPSILON)
         self._pattern = _pattern(classes.cases, lives.paths, shapes.layout)
-        self._to_beta = sparse.csr_array(shapes.quantities)
 
     def with_shapes(self, shapes: Shapes) -> "Model":
         return Model(self.classes, self.lives, shapes, self._fixed_epsilon)
@@ -93,9 +92,10 @@ class Model:
         state = self.state(beta)
         residual, factor = self.standardised(state)
         if self.classes.cases.mixture is None:
-            scaled, to_beta = self._case_slopes(state, factor), self._to_beta.T
+            gather, rest, to_beta = self.shapes.in_two_steps
+            scaled = self._case_slopes(state, factor) @ gather
             score = to_beta @ (residual @ scaled)
-            information = to_beta @ (scaled.T.tocsr() @ scaled @ self.shapes.quantities)
+            information = to_beta @ (scaled.T.tocsr() @ scaled @ rest)
         else:
             # A class then touches so many quantities that the coefficients are the fewer.
             by_case = self._case_slopes(state, np.ones(len(state.epsilon))) @ self.shapes.quantities

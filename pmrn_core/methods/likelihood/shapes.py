@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Bools, Floats, Ints
@@ -75,6 +76,20 @@ class Shapes:
     @cached_property
     def reported_midpoint(self) -> Floats:
         return self.of(Quantity.MIDPOINT) * self.in_norm
+
+    @cached_property
+    def in_two_steps(self) -> tuple[sparse.csr_array, Floats, sparse.csr_array]:
+        """`quantities` as `gather @ rest`, and `rest.T` as a sparse matrix.
+
+        `gather` turns the cells' widths into the few coefficients behind them, which halves the
+        number of slopes that the information has to multiply in pairs.
+        """
+        widths = self.of(Quantity.LOG_WIDTH)
+        used, first = widths.any(axis=0), self.layout.start(Quantity.LOG_WIDTH)
+        before, after = self.quantities[:first], self.quantities[first + len(widths) :]
+        blocks = sparse.eye_array(len(before)), widths[:, used], sparse.eye_array(len(after))
+        rest = np.vstack([before, np.eye(widths.shape[1])[used], after])
+        return sparse.block_diag(blocks, format="csr"), rest, sparse.csr_array(rest.T)
 
     def only(self, kept: Bools) -> "Shapes":
         """With the other coefficients left out."""
