@@ -135,20 +135,27 @@ class Survey(CohortRows):
     @cached_property
     def _cells(self) -> pd.DataFrame:
         weight = self.raised_count
-        cell = pd.DataFrame({"cohort": self.cohort, "age": self.age, "size": self.size})
-        grouped = cell.groupby(["cohort", "age"])["size"]
-        index = grouped.ngroup().to_numpy()
-        table = grouped.agg(size_min="min", size_max="max").reset_index()
+        span = self.age.max() + 1
+        keys, index = np.unique(self.cohort * span + self.age, return_inverse=True)
+        smallest, largest = np.full(len(keys), np.inf), np.zeros(len(keys))
+        np.minimum.at(smallest, index, self.size)
+        np.maximum.at(largest, index, self.size)
         total = np.bincount(index, weight)
         mean = np.bincount(index, weight * self.size) / total
         effective = total**2 / np.bincount(index, weight**2 / self.count)
         spread = np.bincount(index, weight * (self.size - mean[index]) ** 2) / total
         freedom = np.where(effective > 1 + 1e-9, effective - 1, np.nan)
-        table.insert(2, "n", np.bincount(index, self.count).astype(np.int64))
-        table.insert(3, "n_mature", np.bincount(index, self.count * self.mature).astype(np.int64))
-        return table.assign(
-            mean_size=mean,
-            sd_size=np.sqrt(spread * effective / freedom),
-            proportion_mature=np.bincount(index, weight * self.mature) / total,
-            n_effective=effective,
+        return pd.DataFrame(
+            {
+                "cohort": keys // span,
+                "age": keys % span,
+                "n": np.bincount(index, self.count).astype(np.int64),
+                "n_mature": np.bincount(index, self.count * self.mature).astype(np.int64),
+                "size_min": smallest,
+                "size_max": largest,
+                "mean_size": mean,
+                "sd_size": np.sqrt(spread * effective / freedom),
+                "proportion_mature": np.bincount(index, weight * self.mature) / total,
+                "n_effective": effective,
+            }
         )

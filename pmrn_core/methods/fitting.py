@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from pmrn_core.data import (
     limits,
 )
 from pmrn_core.data.age_error import AgeErrorTable
-from pmrn_core.data.arrays import read_only
+from pmrn_core.data.arrays import Bools, Floats, read_only
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
 from pmrn_core.data.yearly import YearlySeries
@@ -258,57 +259,64 @@ def _no_estimate(part: Inputs, method: Method, message: str) -> Estimate:
 
 
 def _tabulate(estimate: Estimate, part: Inputs) -> pd.DataFrame:
-    table = estimate.cells.reset_index(drop=True)
-    reason = table.pop("reason")
-    finite = np.isfinite(table["midpoint"]) & np.isfinite(table["width"])
-    reason = reason.mask((reason == "") & ~finite, "the fit did not converge")
+    """In plain arrays, since pandas would cost a quick refit a tenth of its time."""
+    table: dict[str, Any] = {str(k): column.to_numpy() for k, column in estimate.cells.items()}
+    reason, midpoint, width = table.pop("reason"), table["midpoint"], table["width"]
     # Where m barely rises with size, its 50% point is arithmetic and not biology.
-    possible = table["midpoint"].between(table["width"] / 2, _FARTHEST * table["size_max"].max())
-    reason = reason.mask((reason == "") & ~possible, "the norm lies beyond any fish's size")
-    reason = reason.mask((reason == "") & _past_maturation(table, part), PAST_MATURATION)
+    possible = _between(midpoint, width / 2, _FARTHEST * estimate.cells["size_max"].max())
+    for unsound, why in (
+        (~(np.isfinite(midpoint) & np.isfinite(width)), "the fit did not converge"),
+        (~possible, "the norm lies beyond any fish's size"),
+        (_past_maturation(table, part), PAST_MATURATION),
+    ):
+        reason = np.where((reason == "") & unsound, why, reason)
     if not part.data.in_years:
-        reason = reason.str.replace("a year earlier", "a step earlier")
+        reason = np.array([text.replace("a year earlier", "a step earlier") for text in reason])
     if "midpoint_low" not in table:
         draws = estimate.midpoint_draws
         enough = draws if len(draws) >= _FEWEST_REPLICATES else draws[:0]
         table["midpoint_low"], table["midpoint_high"] = percentile_interval(enough)
-    if "last_cohort" not in table:
-        table["last_cohort"] = table["cohort"]
+    table.setdefault("last_cohort", table["cohort"])
     estimated = reason == ""
     failed = np.isnan(estimate.midpoint_draws).sum(axis=0)
     replicates = len(estimate.midpoint_draws)
-    withheld = (failed > MAX_FAILED_SHARE * replicates) | (replicates == 0)
-    table.loc[~estimated, ["midpoint", "width"]] = np.nan
-    table.loc[~estimated | withheld, ["midpoint_low", "midpoint_high"]] = np.nan
-    seen = table["midpoint"].between(table["size_min"], table["size_max"])
-    return table.assign(
-        n=table["n"].round().astype("Int64"),
-        midpoint_low=table["midpoint_low"].clip(lower=0),
-        s25=table["midpoint"] - table["width"] / 2,
-        s75=table["midpoint"] + table["width"] / 2,
-        status=reason.mask(estimated, np.where(seen, OK, EXTRAPOLATED)),
-        failed_replicates=pd.Series(failed, dtype="Int64").where(estimated),
-    )
+    with_interval = estimated & (failed <= MAX_FAILED_SHARE * replicates) & (replicates > 0)
+    midpoint, width = np.where(estimated, [midpoint, width], np.nan)
+    seen = _between(midpoint, table["size_min"], table["size_max"])
+    table |= {
+        "n": pd.array(table["n"].round(), dtype="Int64"),
+        "midpoint": midpoint,
+        "width": width,
+        "midpoint_low": np.where(with_interval, np.maximum(table["midpoint_low"], 0), np.nan),
+        "midpoint_high": np.where(with_interval, table["midpoint_high"], np.nan),
+        "s25": midpoint - width / 2,
+        "s75": midpoint + width / 2,
+        "status": np.where(estimated, np.where(seen, OK, EXTRAPOLATED), reason),
+        "failed_replicates": pd.arrays.IntegerArray(failed, ~estimated),
+    }
+    return pd.DataFrame(table)
 
 
-def _past_maturation(table: pd.DataFrame, part: Inputs) -> pd.Series:
+def _between(values: Floats, low: Floats, high: Floats) -> Bools:
+    return (values >= low) & (values <= high)
+
+
+def _past_maturation(table: Mapping[str, np.ndarray], part: Inputs) -> Bools:
     """Norms that are flat or far from any fish, at ages where the "immature" may be adults."""
-    survey = part.data
+    survey, age, midpoint, width = part.data, table["age"], table["midpoint"], table["width"]
     if not isinstance(survey, Survey) or survey.mature.all() or survey.animal is not None:
-        return pd.Series(False, table.index)
-    last_year = (table["age"] - 1).map(pd.Series(share_mature(survey)))
-    tiny = table["midpoint"] < np.minimum(table["size_min"], table["mean_size"] / 2)
-    far = ~table["midpoint"].between(
-        table["size_min"] - table["width"], table["size_max"] + table["width"]
-    )
-    flat = table["width"] > table["midpoint"] / 2
-    late = table["age"] > (plateau_age(survey) or np.inf)
-    return (tiny & (last_year > _MOST_MATURE)) | (late & (far | flat))
+        return np.zeros(len(age), dtype=bool)
+    mostly_adults = np.isin(age - 1, np.flatnonzero(share_mature(survey) > _MOST_MATURE))
+    tiny = midpoint < np.minimum(table["size_min"], table["mean_size"] / 2)
+    far = ~_between(midpoint, table["size_min"] - width, table["size_max"] + width)
+    flat = width > midpoint / 2
+    late = age > (plateau_age(survey) or np.inf)
+    return (tiny & mostly_adults) | (late & (far | flat))
 
 
 def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
-    estimated = table[table["midpoint"].notna()]
-    if estimated.empty:
+    estimated = int(table["midpoint"].count())
+    if not estimated:
         reasons = table.groupby("status")["n"].sum().sort_values(kind="stable")
         return [
             grave(
@@ -318,24 +326,23 @@ def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
             )
         ]
     warnings = []
-    outside = estimated[estimated["status"] == EXTRAPOLATED]
-    if len(outside):
+    if outside := int((table["status"] == EXTRAPOLATED).sum()):
         text = (
-            f"{len(outside)} of {len(estimated)} midpoints lie outside the sizes seen in that "
+            f"{outside} of {estimated} midpoints lie outside the sizes seen in that "
             "cohort at that age. They are marked `extrapolated` and rest on the model's shape."
         )
-        if len(outside) > _NEARLY_ALL * len(estimated):
+        if outside > _NEARLY_ALL * estimated:
             warnings.append(grave("estimates", text))
         else:
-            warnings.append(by_share(len(outside), len(estimated), "estimates", text))
-    withheld = estimated[estimated["failed_replicates"] > MAX_FAILED_SHARE * method.bootstrap]
+            warnings.append(by_share(outside, estimated, "estimates", text))
+    withheld = table[table["failed_replicates"] > MAX_FAILED_SHARE * method.bootstrap]
     if len(withheld):
         warnings.append(
             by_share(
                 len(withheld),
-                len(estimated),
+                estimated,
                 "intervals",
-                f"{len(withheld)} of {len(estimated)} midpoints are unreliable and have no "
+                f"{len(withheld)} of {estimated} midpoints are unreliable and have no "
                 f"interval, because more than {MAX_FAILED_SHARE:.0%} of their replicates failed. "
                 f"They are those of {name_cells(withheld)}.",
             )

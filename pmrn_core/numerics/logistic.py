@@ -21,7 +21,7 @@ def expit(logit: Floats) -> Floats:
     """The logistic function; several times faster than SciPy's on large arrays."""
     value = np.negative(logit)
     farthest = 700 if value.dtype == np.float64 else 40
-    np.clip(value, -farthest, farthest, out=value)
+    value.clip(-farthest, farthest, out=value)
     np.exp(value, out=value)
     value += 1
     return np.reciprocal(value, out=value)
@@ -60,7 +60,7 @@ def fit_lines(
 
     centre, scale = x.mean(), x.std() or 1.0
     z = (x - centre) / scale
-    powers = np.stack([np.ones_like(z), z, z * z], axis=1)  # (point, power)
+    powers = np.vander(z, 3, increasing=True)  # (point, power)
     beta = np.zeros((len(trials), 2))
     if start is not None and np.isfinite(start.slope[0]):
         beta[:] = start.intercept[0] + start.slope[0] * centre, start.slope[0] * scale
@@ -119,7 +119,7 @@ def _newton(
             leverage = weight * (inverse @ powers.T)
             score += (leverage * (0.5 - p)) @ line
             h0, h1, h2 = ((weight + leverage * p * (1 - p)) @ powers).T
-        step = np.stack([h2 * score[:, 0] - h1 * score[:, 1], h0 * score[:, 1] - h1 * score[:, 0]])
+        step = np.array([h2 * score[:, 0] - h1 * score[:, 1], h0 * score[:, 1] - h1 * score[:, 0]])
         step /= h0 * h2 - h1 * h1
         length = np.sqrt(np.abs(step[0] * score[:, 0] + step[1] * score[:, 1]) / h0)
         beta += (step / np.maximum(1, length / _MAX_STEP)).T

@@ -18,6 +18,7 @@ from pmrn_core.data.arrays import Floats
 CORRELATIONS = np.arange(0.05, 0.8, 0.1)
 # τ, relative to the series' own spread.
 _SCATTERS = np.exp(np.arange(-9, 6, 0.125))
+_NEWTON_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -48,56 +49,71 @@ class SerialFit:
         def below(value: float, share: float = 0.0) -> float:
             return float(self.weight @ special.ndtr((value - mean) / sd)) - share
 
-        ends = (mean - 3 * sd).min(), (mean + 3 * sd).max()
-        middle, low, high = (
-            optimize.brentq(below, *ends, args=(share,), xtol=1e-9 * sd.min())
-            for share in (0.5, 0.025, 0.975)
-        )
+        def quantile(share: float) -> float:
+            # Newton's method needs a quarter of the steps. Where it strays, a bracket takes over.
+            value = float(self.weight @ (mean + special.ndtri(share) * sd))
+            for _ in range(_NEWTON_STEPS):
+                density = self.weight @ (np.exp(-(((value - mean) / sd) ** 2) / 2) / sd)
+                if not density > 1e-9 / sd.max():
+                    break
+                step = float(below(value, share) * np.sqrt(2 * np.pi) / density)
+                value -= step
+                if abs(step) < 1e-5 * sd.min():  # what is left is about the square of that
+                    return value
+            ends = (mean - 3 * sd).min(), (mean + 3 * sd).max()
+            return optimize.brentq(below, *ends, args=(share,), xtol=1e-9 * sd.min())
+
+        middle, low, high = map(quantile, (0.5, 0.025, 0.975))
         above = float(self.weight @ special.ndtr(mean / sd))
         return Effect(middle, low, high, min(1.0, 2 * min(below(0.0), above)))
 
 
-def fit_serial(
-    design: Floats, y: Floats, error: Floats, time: Floats, correlations: Floats = CORRELATIONS
-) -> SerialFit:
-    """Fit the model. `error` is cov(e), which may be singular or zero; `time` may have gaps.
+class SerialNoise:
+    """A series' noise, worked out once for all the regressions on it.
 
-    `design` needs full rank, and at least two more rows than columns.
+    `error` is cov(e), which may be singular or zero; `time` may have gaps.
     """
-    residual = y - design @ np.linalg.lstsq(design, y)[0]
-    spread = np.sqrt(residual @ residual / len(y) + np.median(np.diag(error)))
-    scatters = max(spread, 1e-9 * np.abs(y).max(), 1e-12) * _SCATTERS
-    lag = np.abs(time[:, None] - time)
-    parts = [_given_correlation(design, y, error, rho**lag, scatters) for rho in correlations]
-    log_weight, mean, covariance = (np.concatenate(part) for part in zip(*parts, strict=True))
-    weight = special.softmax(log_weight)
-    on_grid = weight.reshape(len(correlations), len(scatters))
-    kept = weight > 1e-16
-    return SerialFit(
-        weight[kept],
-        mean[kept],
-        covariance[kept],
-        scatter=float(np.exp(on_grid.sum(axis=0) @ np.log(scatters))),
-        autocorrelation=float(on_grid.sum(axis=1) @ correlations),
-    )
 
+    def __init__(self, error: Floats, time: Floats, correlations: Floats = CORRELATIONS) -> None:
+        self._correlations, self._typical_error = correlations, np.median(np.diag(error))
+        matrices = correlations[:, None, None] ** np.abs(time[:, None] - time)
+        # In each ρ's basis both covariances are diagonal, so that every τ costs next to nothing.
+        known, bases = zip(*(linalg.eigh(error, each) for each in matrices), strict=True)
+        self._known = np.maximum(known, 0)[:, None]  # (ρ, 1, row)
+        self._to_basis = np.swapaxes(bases, 1, 2)
+        self._log_determinant = np.linalg.slogdet(matrices)[1][:, None]
 
-def _given_correlation(
-    design: Floats, y: Floats, error: Floats, correlation: Floats, scatters: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """For each τ: the log posterior weight, and the mean and covariance of β."""
-    # In this basis both covariances are diagonal, so that every τ costs next to nothing.
-    known, basis = linalg.eigh(error, correlation)
-    x, z = basis.T @ design, basis.T @ y
-    precision = 1 / (scatters[:, None] ** 2 + np.maximum(known, 0))  # (τ, row)
-    information = np.tensordot(precision, x[:, :, None] * x[:, None, :], 1)
-    covariance = np.linalg.inv(information)
-    mean = np.einsum("tjk,tk->tj", covariance, (precision * z) @ x)
-    deviance = (
-        (precision * (z - mean @ x.T) ** 2 - np.log(precision)).sum(axis=1)
-        + np.linalg.slogdet(correlation)[1]
-        + np.linalg.slogdet(information)[1]
-    )
-    # Jeffreys' prior, on the log scale of the grid: flat where τ is well above the known error.
-    prior = 2 * np.log(scatters) + np.log((precision**2).sum(axis=1)) / 2
-    return prior - deviance / 2, mean, covariance
+    def fit(self, design: Floats, y: Floats) -> SerialFit:
+        """`design` needs full rank, and at least two more rows than columns."""
+        residual = y - design @ np.linalg.lstsq(design, y)[0]
+        spread = np.sqrt(residual @ residual / len(y) + self._typical_error)
+        scatters = max(spread, 1e-9 * np.abs(y).max(), 1e-12) * _SCATTERS
+        log_weight, mean, covariance = self._on_grid(design, y, scatters)
+        weight = special.softmax(log_weight)
+        kept = weight > 1e-16
+        return SerialFit(
+            weight[kept],
+            mean[kept],
+            covariance[kept],
+            scatter=float(np.exp(weight.sum(axis=0) @ np.log(scatters))),
+            autocorrelation=float(weight.sum(axis=1) @ self._correlations),
+        )
+
+    def _on_grid(
+        self, design: Floats, y: Floats, scatters: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """For each ρ and τ: the log posterior weight, and the mean and covariance of β."""
+        x, z = self._to_basis @ design, (self._to_basis @ y)[:, None]
+        precision = 1 / (scatters[:, None] ** 2 + self._known)  # (ρ, τ, row)
+        products = (x[..., None] * x[..., None, :]).reshape(len(x), len(y), -1)
+        information = (precision @ products).reshape(len(x), len(scatters), -1, design.shape[1])
+        covariance = np.linalg.inv(information)
+        mean = np.einsum("rtjk,rtk->rtj", covariance, (precision * z) @ x)
+        deviance = (
+            (precision * (z - mean @ np.swapaxes(x, 1, 2)) ** 2 - np.log(precision)).sum(axis=2)
+            + self._log_determinant
+            + np.linalg.slogdet(information)[1]
+        )
+        # Jeffreys' prior, on the log scale of the grid: flat where τ is well above the known error.
+        prior = 2 * np.log(scatters) + np.log((precision**2).sum(axis=2)) / 2
+        return prior - deviance / 2, mean, covariance

@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.numerics.resampling import percentiles
-from pmrn_core.numerics.serial import SerialFit, fit_serial
+from pmrn_core.numerics.serial import SerialFit, SerialNoise
 
 _NORMAL_95 = 1.959964
 
@@ -37,13 +37,19 @@ class Series:
         return self.middle / ((self.last_cohort - self.cohort).max() + 1)
 
     def select(self, rows: Bools) -> "Series":
+        if rows.all():
+            return self
         error = self.error[np.ix_(rows, rows)]
         return Series(self.cohort[rows], self.last_cohort[rows], self.value[rows], error)
 
     def regress(self, *predictors: Floats) -> SerialFit:
         """The fit on an intercept and the predictors."""
         design = np.column_stack([np.ones(len(self)), *predictors])
-        return fit_serial(design, self.value, self.error, self.steps)
+        return self._noise.fit(design, self.value)
+
+    @cached_property
+    def _noise(self) -> SerialNoise:
+        return SerialNoise(self.error, self.steps)
 
 
 @dataclass(frozen=True, eq=False)

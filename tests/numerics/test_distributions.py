@@ -5,7 +5,7 @@ from scipy import special, stats
 
 from pmrn_core.numerics.importance import sample_cube
 from pmrn_core.numerics.poisson_binomial import log_poisson_binomial
-from pmrn_core.numerics.serial import fit_serial
+from pmrn_core.numerics.serial import SerialNoise
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -33,7 +33,7 @@ def test_the_serial_fit_without_error_or_correlation_is_the_t_test():
     time = np.arange(12.0)
     y = 0.3 * time + np.random.default_rng(1).normal(0, 2, 12)
     design = sm.add_constant(time)
-    effect = fit_serial(design, y, np.zeros((12, 12)), time, np.zeros(1)).effect(0, 1)
+    effect = SerialNoise(np.zeros((12, 12)), time, np.zeros(1)).fit(design, y).effect(0, 1)
     expected = sm.OLS(y, design).fit()
     assert [effect.low, effect.high] == pytest.approx(expected.conf_int()[1], rel=1e-3)
     assert effect.p_value == pytest.approx(expected.pvalues[1], rel=1e-2)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pmrn_core as pmrn
-from pmrn_core.numerics.serial import fit_serial
+from pmrn_core.numerics.serial import SerialNoise
 from pmrn_core.trends.finding import Finding
 
 SERIES = pmrn.Scenario(cohorts=20, scatter=1, size_class=1)
@@ -52,7 +52,8 @@ def test_scatter_between_cohorts_is_not_taken_for_a_trend(correlation, most):
     covariance = 9 * correlation ** np.abs(time[:, None] - time) + np.eye(30)
     design = np.column_stack([np.ones(30), time])
     series = rng.multivariate_normal(np.zeros(30), covariance, 200)
-    fired = [fit_serial(design, y, np.eye(30), time).effect(0, 1).p_value < 0.05 for y in series]
+    noise = SerialNoise(np.eye(30), time)
+    fired = [noise.fit(design, y).effect(0, 1).p_value < 0.05 for y in series]
     assert np.mean(fired) <= most
 
 

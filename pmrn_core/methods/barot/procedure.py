@@ -119,8 +119,9 @@ class BarotBase(Method):
         }
         cells = _with_estimates(plan, fits)
         draws = np.full((2, self.bootstrap, len(cells)), np.nan)
-        if self.bootstrap and (cells["reason"] == "").any():
-            self._fill_draws(draws, plan, fitter, norms, rng, progress)
+        estimated = {cell: norms[cell] for cell in np.flatnonzero(cells["reason"] == "").tolist()}
+        if self.bootstrap and estimated:
+            self._fill_draws(draws, plan, fitter, estimated, rng, progress)
         columns = ["cohort", "age", "n", "midpoint", "width", "size_min", "size_max", "mean_size"]
         columns += ["reason", "last_cohort", "n_mature", "l50", "negative_share"]
         keys = zip(cells["cohort"], cells["age"], strict=True)
@@ -146,8 +147,9 @@ class BarotBase(Method):
         years: Mapping[int, TwoYears],
         starts: Mapping[int, Lines],
     ) -> dict[int, Lines]:
+        """Of the cells that have `starts`, or with none of all."""
         norms = {}
-        for cell, pair in years.items():
+        for cell in starts or years:
             classes = counted.classes(cell)
             size, measured = counted.size[classes], counted.previous_size[classes]
             fish = np.ascontiguousarray(counts.total[:, classes])
@@ -155,7 +157,7 @@ class BarotBase(Method):
                 sizes, weights = plan.borrowed[cell]
                 size, measured = np.append(size, sizes), np.append(measured, sizes * np.nan)
                 fish = np.hstack([fish, np.tile(weights, (len(fish), 1))])
-            raw = pair.raw_norm(size, measured, self._assumptions)
+            raw = years[cell].raw_norm(size, measured, self._assumptions)
             norms[cell] = fit_raw_norm(size, fish, raw, starts.get(cell))
         return norms
 

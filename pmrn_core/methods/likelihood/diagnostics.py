@@ -38,30 +38,32 @@ class LikelihoodDiagnostics:
 
     def fit_by(self, what: str) -> pd.DataFrame:
         """Observed and predicted proportion mature, and their gap in standard errors."""
-        value, n, mature, p = self.classes[[what, "n", "n_mature", "probability"]].to_numpy().T
+        return pd.DataFrame(self._fit_by(what))
+
+    def _fit_by(self, what: str) -> dict[str, np.ndarray]:
+        names = what, "n", "n_mature", "probability"
+        value, n, mature, p = (self.classes[name].to_numpy(float) for name in names)
         index = np.unique(value, return_inverse=True)[1]
         if what == "size":
             below = np.cumsum(sums(index, n))[index] / n.sum()
             index = np.unique(np.ceil(below * _SIZE_BINS - 1e-9), return_inverse=True)[1]
         fish, observed, expected = (sums(index, each) for each in (n, mature, n * p))
         mean = sums(index, n * value) / fish
-        return pd.DataFrame(
-            {
-                what: mean if what == "size" else mean.round().astype(int),
-                "n": fish.astype(int),
-                "observed": observed / fish,
-                "predicted": expected / fish,
-                "z": (observed - expected) / np.sqrt(sums(index, n * p * (1 - p)) + 0.25),
-            }
-        )
+        return {
+            what: mean if what == "size" else mean.round().astype(int),
+            "n": fish.astype(int),
+            "observed": observed / fish,
+            "predicted": expected / fish,
+            "z": (observed - expected) / np.sqrt(sums(index, n * p * (1 - p)) + 0.25),
+        }
 
     def misfits(self) -> list[str]:
         """The ages, sizes and cohorts that the model fits poorly."""
         places = []
         for what in "age", "size", "cohort":
-            table = self.fit_by(what)
-            gap = (table["observed"] - table["predicted"]).abs()
-            poor = table.loc[(table["z"].abs() > _Z_TO_WARN) & (gap > _GAP_TO_WARN), what]
+            table = self._fit_by(what)
+            gap = np.abs(table["observed"] - table["predicted"])
+            poor = table[what][(np.abs(table["z"]) > _Z_TO_WARN) & (gap > _GAP_TO_WARN)]
             if len(poor):
                 values = ", ".join(f"{value:.4g}" for value in poor[:6])
                 more = " and others" if len(poor) > 6 else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK, Estimate, name_years, too_few
@@ -34,14 +34,17 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
         betas, effects = betas[:draws], effects_from(solution, covariance)
     elif draws:
         betas = draw_coefficients(solution, scatter, draws, rng)[0]
-    classes = solution.sample.cells.loc[counted.cell, ["cohort", "age"]].reset_index(drop=True)
     # With no shape across cohorts, the year effects would hide a trend from the check of fit.
     stiff = solution.settings.cohort_shape == "constant"
-    classes = classes.assign(
-        size=counted.size,
-        n=model.classes.total,
-        n_mature=model.classes.mature,
-        probability=(solution.in_a_usual_year if stiff else solution.state).mature,
+    classes = pd.DataFrame(
+        {
+            "cohort": solution.sample.cells["cohort"].to_numpy()[counted.cell],
+            "age": solution.sample.cells["age"].to_numpy()[counted.cell],
+            "size": counted.size,
+            "n": model.classes.total,
+            "n_mature": model.classes.mature,
+            "probability": (solution.in_a_usual_year if stiff else solution.state).mature,
+        }
     )
     reasons = _reasons(solution)
     summary = _summary(float(model.epsilon(beta)), model.epsilon(betas), scatter)
@@ -65,39 +68,46 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
     )
 
 
-def _reasons(solution: Solution) -> pd.Series:
+def _reasons(solution: Solution) -> list[str]:
     cells, settings, truly = solution.sample.cells, solution.settings, solution.state.truly
-    grid, fish = solution.sample.grid, solution.model.classes.fish_in_cases
-    expected = pd.DataFrame(
-        {
-            "n": fish,
-            "at_risk": fish * truly.at_risk,
-            "maturing": fish * (truly.at_risk - truly.immature),
-        }
+    grid, classes = solution.sample.grid, solution.model.classes
+    ages, age = np.unique(cells["age"], return_inverse=True)
+    true_age = grid.ages[classes.cases.place % len(grid.ages)]
+    fish, at_risk, maturing = (
+        sums(true_age, classes.fish_in_cases * share, ages[-1] + 1)[ages]
+        for share in (1, truly.at_risk, truly.at_risk - truly.immature)
     )
-    by_age = expected.groupby(grid.ages[solution.model.classes.cases.place % len(grid.ages)]).sum()
-    seen = cells.groupby("age")[["n_mature", "n"]].sum()
-    by_age, of_age = by_age.reindex(seen.index, fill_value=0).assign(n_mature=seen["n_mature"]), {}
+    mature, total = _mature_and_total(cells, age)
     # A handful of fish cannot show that none matures at their age, so the next ages speak too.
-    counts = by_age[["maturing", "n_mature"]]
-    nearby = counts.rolling(_NEARBY_AGES, center=True, min_periods=1).sum().min(axis=1)
-    maturing = nearby.where(by_age["n"] < _THIN_AGE, counts.min(axis=1))
-    for age, row in by_age.iterrows():
-        if solution.sample.starting_state and age == by_age.index[0]:
-            of_age[age] = "the youngest age sampled: its mature fish may have matured earlier"
-        elif row["at_risk"] < LEAST_AT_RISK * row["n"]:
-            of_age[age] = FEW_AT_RISK
-        elif maturing[age] < _FEWEST_MATURING:
-            of_age[age] = "hardly any fish mature at this age"
-        elif settings.age_shape == "free":
-            mature, total = seen.loc[age]
-            of_age[age] = too_few(mature, total, _MIN_OF_EACH_IN_COHORT, " of this age")
-    reasons = cells["age"].map(lambda age: of_age.get(age, ""))
-    if settings.cohort_shape == "free":
-        sums = cells.groupby("cohort")[["n_mature", "n"]].transform("sum").to_numpy()
-        few = [too_few(k, n, _MIN_OF_EACH_IN_COHORT, " of this cohort") for k, n in sums]
-        reasons = reasons.mask(reasons == "", few)
-    return reasons
+    near = np.abs(np.subtract.outer(range(len(ages)), range(len(ages)))) <= _NEARBY_AGES // 2
+    nearby = np.minimum(near @ maturing, near @ mature)
+    maturing = np.where(fish < _THIN_AGE, nearby, np.minimum(maturing, mature))
+
+    def of_age(place: int) -> str:
+        if solution.sample.starting_state and place == 0:
+            return "the youngest age sampled: its mature fish may have matured earlier"
+        if at_risk[place] < LEAST_AT_RISK * fish[place]:
+            return FEW_AT_RISK
+        if maturing[place] < _FEWEST_MATURING:
+            return "hardly any fish mature at this age"
+        if settings.age_shape == "free":
+            return too_few(mature[place], total[place], _MIN_OF_EACH_IN_COHORT, " of this age")
+        return ""
+
+    reasons = [of_age(place) for place in age]
+    if settings.cohort_shape != "free":
+        return reasons
+    cohort = np.unique(cells["cohort"], return_inverse=True)[1]
+    few = [
+        too_few(k, n, _MIN_OF_EACH_IN_COHORT, " of this cohort")
+        for k, n in zip(*_mature_and_total(cells, cohort), strict=True)
+    ]
+    return [reason or few[place] for reason, place in zip(reasons, cohort, strict=True)]
+
+
+def _mature_and_total(cells: pd.DataFrame, index: Ints) -> Ints:
+    """The fish in each set of cells."""
+    return np.array([sums(index, cells[name].to_numpy()) for name in ("n_mature", "n")], np.int64)
 
 
 def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice]:

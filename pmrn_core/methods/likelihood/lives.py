@@ -32,7 +32,7 @@ class Survivors:
 def decisions(logit: Floats) -> tuple[Floats, Floats]:
     """m, and log (1 − m)."""
     tail = np.exp(-np.abs(logit))
-    return np.where(logit > 0, 1, tail) / (1 + tail), -np.maximum(logit, 0) - np.log1p(tail)
+    return np.maximum(logit > 0, tail) / (1 + tail), -np.maximum(logit, 0) - np.log1p(tail)
 
 
 class Lives:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ class Sample:
         """A growth model, for its cohorts and ages."""
         return self.strata[0]
 
-    @property
+    @cached_property
     def years(self) -> Ints:
         return np.unique(self.cells["cohort"] + self.cells["age"])
 
@@ -64,7 +65,7 @@ class Sample:
         """Those in which any of the fish may have matured."""
         return np.arange(self.grid.cohorts[0] + self.grid.ages[0], self.years[-1] + 1)
 
-    @property
+    @cached_property
     def place(self) -> Ints:
         """Each cell's place on the grid."""
         return _places(self.cells, self.grid)
@@ -158,4 +159,6 @@ def _strata(design: Design, growth: SizeAtAge) -> list[SizeAtAge]:
 
 
 def _same_fish(first: Survey, second: Survey) -> bool:
+    if first is second:
+        return True
     return len(first) == len(second) and first.to_frame().equals(second.to_frame())

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -56,7 +57,7 @@ class Solution:
     def years(self) -> Ints:
         return self.sample.years
 
-    @property
+    @cached_property
     def state(self) -> State:
         return self.model.state(self.mode.beta)
 
