@@ -135,6 +135,8 @@ def test_a_jump_is_told_and_is_not_smoothed_away():
     share = found.table().query("age == 3").set_index("year")["mature"]
     assert l50[2008] - l50[2009] == pytest.approx(14, abs=2.5) and share[2009] - share[2008] > 0.45
     assert [note.kind for note in found.warnings if "2008 and 2009" in note] == ["jump"]
+    for kind in "l50", "heatmap":
+        assert found.plot(kind).layout.annotations[-1].text == "Jump in 2009"
 
 
 def test_stock_synthesis_gets_centimetres_and_a_negative_slope():
