@@ -170,7 +170,7 @@ GROWING = replace(
     size_cv=0.1,
     growth_trend=0.018,
     sample_size=200,
-    size_class=2,
+    size_class=3,
 )
 
 
