@@ -64,6 +64,12 @@ def estimate_answer(norm: ReactionNorm, group: str) -> Answer:
     ).with_at_most(MOST_POINTS)
 
 
+def quoted_age(norm: ReactionNorm, group: str) -> int:
+    """The age that the answer is about. The group must have an estimate."""
+    estimated = norm.rows(group=group).dropna(subset="midpoint")
+    return _nearest_with_an_estimate(estimated, usual_age(norm, group))
+
+
 def usual_age(norm: ReactionNorm, group: str) -> int | None:
     """The age at which most fish mature, whatever range of ages is fitted; None if unknown."""
     inputs = dict(norm.inputs.split())[group]

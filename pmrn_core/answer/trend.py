@@ -11,13 +11,14 @@ from pmrn_core.trends.result import Trend
 from pmrn_core.trends.wording import Topic
 
 # The reason for the word comes first, then any warning that the data themselves are in doubt.
-_GRAVE, _OF_READING = 8, 1
+_GRAVE, _OF_READING = 9, 1
 _WEIGHTS = {
-    Topic.OVERTURNS: 9,
-    Topic.WEAKENS: 7,
+    Topic.OVERTURNS: 10,
+    Topic.WEAKENS: 8,
+    Topic.UNCHECKED: 7,
     Topic.NEXT_STEP: 6,
-    Topic.UNCHECKED: 5,
-    Topic.ALSO_OVERTURNS: 4,
+    Topic.ALSO_OVERTURNS: 5,
+    Topic.ENLARGES: 5,
     Topic.ALSO_CHANGED: 4,
     Topic.CONTEXT: 3,
     Topic.DIFFERS: 2,
@@ -43,7 +44,7 @@ def trend_answer(norm: ReactionNorm, trend: Trend, group: str) -> Answer:
         points=(
             *points(Topic.OVERTURNS, Topic.ALSO_OVERTURNS),
             *(notices.as_point(notice, group, _GRAVE) for notice in _gravest(warnings)),
-            *points(Topic.WEAKENS, Topic.DIFFERS, Topic.ALSO_CHANGED),
+            *points(Topic.WEAKENS, Topic.ENLARGES, Topic.DIFFERS, Topic.ALSO_CHANGED),
             *(notices.as_point(notice, group, _OF_READING) for notice in lesser),
             *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP),
         ),

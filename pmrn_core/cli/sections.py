@@ -37,7 +37,8 @@ _USUAL_FLAGS = {
     "trend": f"{_READING} {_FITTING} verbose",
     "run": "data table report draws verbose",
     "simulate": "kind stock cohorts sample_size midpoint width trend growth_trend truth seed",
-    "robustness": "preset names replicates bootstrap stock cohorts sample_size workers seed",
+    "robustness": "preset names replicates bootstrap stock cohorts sample_size "
+    "adult_growth age_error told workers seed",
 }
 _EXAMPLES = {
     "check": ("survey.csv", "survey.csv --where Sex=F --left-out left_out.csv"),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from pmrn_core.answer.estimate import quoted_age
 from pmrn_core.data import DataError
 from pmrn_core.data.words import p_phrase, rounded
 from pmrn_core.model.norm import OK
@@ -28,7 +29,7 @@ from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED, moved
 
 _POINTS = (
     "Each point is a cohort's midpoint, with its 95% interval: the size at which half of the "
-    "immature fish mature, averaged over ages."
+    "immature fish mature. All ages contribute, and it is drawn for the age named."
 )
 OVERVIEW_CAPTION = (
     "Each point is a cohort, with its 95% sampling interval; midpoint and size at age combine all "
@@ -108,13 +109,17 @@ def plot_midpoint_trend(
         test = tests.loc[group]
         points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
         finding, firm = trend.findings[group], moved(test.to_dict())
+        age = quoted_age(trend.norm, group)
+        lift = _level_at(trend, group, age, points)
         if finding.course is not None and (smooth or finding.leads_with_bend):
             line, firm = finding.course.curve, finding.course.shape != FLAT
             if (turn := finding.course.turn) is not None:
-                figure.add_trace(_joined_lines(turn))
+                figure.add_trace(_joined_lines(turn, lift))
+        points = points.assign(value=points["value"] + lift)
+        line = line.assign(**{name: line[name] + lift for name in ("value", "low", "high")})
         shade, marks, fitted = _traces(points, line, colour(place), firm)
         marks.update(
-            name=literal(names[group].replace("`", "")),
+            name=literal(f"{names[group]}, at age {age}".replace("`", "")),
             marker={"size": 8, "symbol": SYMBOLS[place % len(SYMBOLS)]},
         )
         figure.add_traces([shade, marks, fitted.update(showlegend=False)])
@@ -138,11 +143,23 @@ def midpoint_caption(trend: Trend, groups: Iterable[str], *, smooth: bool = Fals
     return f"{text}, dashed if it could be chance."
 
 
-def _joined_lines(turn: Turn) -> go.Scatter:
+def _level_at(trend: Trend, group: str, age: int, points: pd.DataFrame) -> float:
+    """How far the midpoints of one age stand above those of the average age, which no fish has."""
+    rows = trend.norm.rows(group=group).query("age == @age")
+    at_age = rows["midpoint"].set_axis((rows["cohort"] + rows["last_cohort"]) / 2)
+    return float(np.nan_to_num((points["cohort"].map(at_age) - points["value"]).median()))
+
+
+def _joined_lines(turn: Turn, lift: float) -> go.Scatter:
     cohorts, sizes = zip(*turn.corners, strict=True)
     line = {"color": INK, "width": 1.5, "dash": "dot"}
     return go.Scatter(
-        x=cohorts, y=sizes, mode="lines", line=line, showlegend=False, hoverinfo="skip"
+        x=cohorts,
+        y=np.add(sizes, lift),
+        mode="lines",
+        line=line,
+        showlegend=False,
+        hoverinfo="skip",
     )
 
 

@@ -88,6 +88,7 @@ def _judged(outcome: Outcome, holds: bool, obstacle: str) -> Judged:
         check.meaning,
         obstacle,
         check.only_a_hint,
+        check.footnote,
     )
 
 

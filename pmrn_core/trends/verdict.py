@@ -23,7 +23,7 @@ class Judged:
     """A check, its test, and whether the main conclusion holds under it.
 
     Attributes:
-        name, look_up, phrase, meaning, only_a_hint: As in `Check`.
+        name, look_up, phrase, meaning, only_a_hint, footnote: As in `Check`.
         obstacle: Why the check could not be made, if it could not.
     """
 
@@ -35,6 +35,7 @@ class Judged:
     meaning: str = ""
     obstacle: str = ""
     only_a_hint: str = ""
+    footnote: str = ""
 
 
 @dataclass(frozen=True, eq=False)

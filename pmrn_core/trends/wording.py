@@ -45,6 +45,7 @@ class Topic(Enum):
     OVERTURNS = auto()
     ALSO_OVERTURNS = auto()
     WEAKENS = auto()
+    ENLARGES = auto()
     DIFFERS = auto()
     ALSO_CHANGED = auto()
     UNCHECKED = auto()
@@ -132,6 +133,7 @@ def statements(verdict: Verdict) -> list[Statement]:
     else:
         found = [*_about_checks(verdict, verdict.checks), *_unmade(verdict), _next_step(verdict)]
     found += _context(verdict)
+    found += [Statement(Topic.ASIDE, c.footnote) for c in verdict.all_checks if c.footnote]
     if verdict.tipping is not None and (verdict.leads_with_bend or verdict.support != ROBUST):
         found.append(Statement(Topic.ASIDE, tipping_sentence(verdict)))
     return sorted(found, key=lambda statement: statement.topic.value)
@@ -183,7 +185,10 @@ def tipping_sentence(verdict: Verdict) -> str:
     when = ("start", "end") if verdict.test["slope"] < 0 else ("end", "start")
     missed = "first-time spawners at the {}, and none at the {}".format(*when)
     if (share := verdict.tipping["missed"]) > 1:
-        return f"A steady drift in staging is not enough, even if stagers missed all {missed}."
+        return (
+            "Overlooked first-time spawners cannot explain the trend, but another steady drift in "
+            "staging or ageing could."
+        )
     return (
         "For a steady drift in staging to explain the trend, stagers would have had to miss "
         f"{max(5, 5 * round(20 * share))} in 100 {missed}."
@@ -232,17 +237,17 @@ def _about_checks(verdict: Verdict, checks: tuple[Judged, ...]) -> Iterator[Stat
         topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
         yield Statement(topic, _overturned(verdict, check))
     hints = [check for check in checks if verdict.hints_at_trend(check)]
-    if by_chance := [check for check in hints if not check.only_a_hint]:
-        yield Statement(Topic.WEAKENS, _hinted(verdict, by_chance))
-    for check in (check for check in hints if check.only_a_hint):
-        yield Statement(Topic.DIFFERS, f"{_appears(verdict, check)} {check.only_a_hint}")
+    if len(hints) == 1 and hints[0].only_a_hint:
+        yield Statement(Topic.DIFFERS, f"{_appears(verdict, hints[0])} {hints[0].only_a_hint}")
+    elif hints:
+        yield Statement(Topic.WEAKENS, _hinted(verdict, hints))
     if verdict.support == ROBUST and checks:
         weakest, strongest = (pick(checks, key=verdict.share_left) for pick in (min, max))
         if verdict.share_left(weakest) < _NOTABLY_LESS:
             yield Statement(Topic.WEAKENS, f"{_under(verdict, weakest)} Look up {weakest.look_up}.")
         if verdict.share_left(strongest) > _NOTABLY_MORE:
             text = f"{_under(verdict, strongest)} So its size is less sure than the interval says."
-            yield Statement(Topic.DIFFERS, text)
+            yield Statement(Topic.ENLARGES, text)
     if verdict.is_bent:
         yield Statement(Topic.DIFFERS, bends.doubted(verdict))
 
@@ -300,11 +305,12 @@ def _unchecked(check: Judged) -> str:
 def _hinted(verdict: Verdict, hints: list[Judged]) -> str:
     kinds = " or a ".join(sorted({_noun(check.row) for check in hints}))
     largest = max((check.row for check in hints), key=lambda row: abs(row["slope"]))
-    found = f"{len(hints)} checks hint at a {kinds}, of up to {_amount(verdict, largest)}"
     if len(hints) == 1:
-        found = f"{capitalised(hints[0].phrase)}, there is a hint of a {kinds} of "
-        found += _amount(verdict, largest)
-    return f"{found}. That could be a false alarm, since every extra test is a chance of one."
+        return f"{_appears(verdict, hints[0])} That is only a hint: it could be a false alarm."
+    return (
+        f"{len(hints)} of the checks do find a {kinds}, of up to {_amount(verdict, largest)}. "
+        "That is only a hint: with so many tests, it could be a false alarm."
+    )
 
 
 def _under(verdict: Verdict, check: Judged) -> str:

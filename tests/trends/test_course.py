@@ -8,6 +8,7 @@ import pmrn_core as pmrn
 from pmrn_core.answer import trend_answer
 from pmrn_core.plots.trend import plot_midpoint_trend
 from pmrn_core.trends import change, checked_trend, cores, wording
+from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.course import course_of
 from pmrn_core.trends.result import TrendSettings
 from pmrn_core.trends.series import Series
@@ -92,3 +93,11 @@ def test_the_result_does_not_depend_on_the_number_of_cores(series, monkeypatch):
     pd.testing.assert_frame_equal(shared.table("checks"), alone.table("checks"), check_exact=True)
     assert by_helper["slope"] == alone.table("checks")["slope"][0]
     assert shared.verdicts == alone.verdicts
+
+
+def test_the_figure_is_drawn_at_the_age_that_the_estimate_quotes():
+    fish = survey(lambda cohort: 44, tilt_of=lambda cohort: 5)
+    tested = pmrn.fit(fish, pmrn.Likelihood(cohort_shape="free", bootstrap=50))
+    marks = plot_midpoint_trend(analyse(tested, tested, TrendSettings()), {"all": "All"}).data[1]
+    age = int(marks.name.removeprefix("All, at age "))
+    assert np.median(marks.y) == pytest.approx(44 + 5 * (age - 3), abs=1)

@@ -122,4 +122,4 @@ def test_of_many_steps_the_one_that_made_the_trend_is_refitted(monkeypatch):
     monkeypatch.setattr(step, "best_step", lambda solution: 1993)
     steps = planned(step, subject_of(table))
     assert "a step in 1997 (a change in `ship`)" in steps and len(steps) <= 3
-    assert "where a step seems to matter less" in steps["a step in 1993"].look_up
+    assert "were not refitted" in steps["a step in 1993"].footnote

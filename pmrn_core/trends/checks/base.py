@@ -37,6 +37,7 @@ class Check:
         essential: Whether no trend is robust unless this check could be made.
         only_a_hint: If a trend that appears under this check alone cannot overturn "no trend",
             a sentence on why not.
+        footnote: A sentence for the full account, which the answer has no room for.
         aside: Whether it only adds to the answer, and cannot change the verdict.
 
     The test's row may have a `note`: a sentence on what the refit showed besides the trend.
@@ -51,6 +52,7 @@ class Check:
     phrase: str = ""
     meaning: str = ""
     only_a_hint: str = ""
+    footnote: str = ""
     aside: bool = False
 
     def __post_init__(self) -> None:

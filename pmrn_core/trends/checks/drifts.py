@@ -174,7 +174,7 @@ def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
     names = listed((quoted(each.column.name) for each in hidden), _MOST_REFITS)
     why = "they change gradually, and hardly within a survey, so their effects"
     if len(hidden) == 1:
-        why = "it changes gradually, and hardly within a survey, so its effect"
+        why = f"{what_drifted(hidden[0])}, and the effect of so gradual a change"
     if [each.column.kind for each in hidden] == [Kind.DATE]:
         why += " on staging"
     return Check(

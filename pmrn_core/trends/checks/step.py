@@ -40,8 +40,11 @@ def checks(subject: Subject) -> Iterator[Check]:
     chosen = _worth_a_refit(subject, list(suspects))
     check = _check(subject, best, changes.get(best, []), is_best=True)
     if passed := [year for year in suspects if year not in chosen]:
-        others = f" (columns also change in {listed(passed, 4)}, where a step seems to matter less)"
-        check = replace(check, look_up=check.look_up + others)
+        footnote = (
+            f"Columns also change outright in {listed(passed, 4)}. A quick estimate shows a jump "
+            "there to matter less, so those years were not refitted."
+        )
+        check = replace(check, footnote=footnote)
     yield check
     yield from (_check(subject, year, suspects[year], is_best=False) for year in chosen)
 
