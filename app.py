@@ -28,7 +28,7 @@ MORE = (
     (layout.LEARN, "Learn", "Short lessons with sliders. They need no data."),
 )
 
-OTHER_EXAMPLES = {"warm": "With weights and temperature", "tagged": "With tagged fish"}
+OTHER_EXAMPLES = {"warm": "Example with temperature", "tagged": "Example with tagged fish"}
 
 
 def picture() -> go.Figure:
@@ -40,7 +40,7 @@ with layout.page("PMRN Explorer"):
     st.markdown(
         "##### A probabilistic maturation reaction norm is the chance that an immature fish of a "
         "given age and size matures that year. Estimate it from the survey you already have, and "
-        "tell faster growth from a real shift in maturation.",
+        "separate faster growth from a real shift in maturation.",
         anchors=False,
     )
     with st.container(horizontal=True):

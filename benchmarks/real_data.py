@@ -1,4 +1,4 @@
-"""Write the real-data table of docs/accuracy.md: `python -m benchmarks.real_data FOLDER`.
+"""Write the tables of real data: `python -m benchmarks.real_data FOLDER [verdicts]`.
 
 FOLDER holds the surveys named below, which are not part of this project.
 """
@@ -10,6 +10,18 @@ import numpy as np
 
 import pmrn_core as pmrn
 from benchmarks.markdown import fill, number, table
+from pmrn_core.answer import trend_answer
+
+ROMAN = ["II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
+_ICELAND = {"where": {"sex": "F"}, "mature": 2, "immature": 1}
+FEMALES = {
+    "Yellow perch": ("yellow_perch_lake_michigan.csv", {"mature": ["M", "S", "F"]}),
+    "Sablefish": ("sablefish_chatham_strait.csv", {"where": {"Sex": "Female"}}),
+    "Saithe": ("saithe_iceland.csv.gz", _ICELAND),
+    "Wolffish": ("wolffish_iceland.csv.gz", _ICELAND),
+    "Baltic cod": ("cod_baltic.csv.gz", {"where": {"Sex": "F"}, "leave_out": ROMAN}),
+    "Haddock": ("haddock_west_scotland.csv", {"where": {"Sex": "F"}}),
+}
 
 
 def at_ages(norm, ages, scale=1):
@@ -36,9 +48,8 @@ def barents(folder):
 
 
 def baltic(folder):
-    roman = ["II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
     survey = pmrn.read_survey(
-        folder / "cod_baltic.csv.gz", where={"Sex": "F"}, leave_out=roman, ages=(1, 6)
+        folder / "cod_baltic.csv.gz", where={"Sex": "F"}, leave_out=ROMAN, ages=(1, 6)
     )
     methods = {
         "`likelihood`": pmrn.Likelihood(),
@@ -58,8 +69,8 @@ def baltic(folder):
                 f"from `likelihood`; no norm fits {poor.sum()} of {len(poor)} cohorts"
             )
         yield "Baltic cod, females, ages 2, 3, 4", name, text
-    for how, codes in ("left out", {"leave_out": [*roman, 5]}), ("immature", {"immature": [5]}):
-        options = {"where": {"Sex": "F"}, "ages": (1, 6), "leave_out": roman} | codes
+    for how, codes in ("left out", {"leave_out": [*ROMAN, 5]}), ("immature", {"immature": [5]}):
+        options = {"where": {"Sex": "F"}, "ages": (1, 6), "leave_out": ROMAN} | codes
         norm = pmrn.fit(
             pmrn.read_survey(folder / "cod_baltic.csv.gz", **options), pmrn.Likelihood()
         )
@@ -77,6 +88,19 @@ def arctic(folder):
     yield "Northeast Arctic cod tables, ages 7, 8", "`bayes`, CV 0.1", text
 
 
+def verdicts(folder):
+    for name, (file, options) in FEMALES.items():
+        norm = pmrn.fit(pmrn.read_survey(folder / file, **options), pmrn.Likelihood())
+        answer = trend_answer(norm, pmrn.trend(norm), "all")
+        result = answer.sentence.split("for a given age, ")[1]
+        print(name, *(point.text for point in answer.points), sep="\n  ", flush=True)
+        yield name, answer.word, f"It {result}", f"{answer.points[0].text} {answer.footing}"
+
+
 if __name__ == "__main__":
-    rows = [row for part in (barents, baltic, arctic) for row in part(Path(sys.argv[1]))]
-    fill("accuracy.md", "real_data", table(["Data", "Method", "Median midpoint (cm)"], rows))
+    folder = Path(sys.argv[1])
+    heads = ["Females of", "Verdict", "Length at maturation", "The answer's first reason"]
+    fill("accuracy.md", "real_verdicts", table(heads, list(verdicts(folder))))
+    if "verdicts" not in sys.argv:
+        rows = [row for part in (barents, baltic, arctic) for row in part(folder)]
+        fill("accuracy.md", "real_data", table(["Data", "Method", "Median midpoint (cm)"], rows))

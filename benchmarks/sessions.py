@@ -58,10 +58,13 @@ def press(name):
     return lambda _, page: button(name)(page).click()
 
 
+def fitted(page):
+    return page.get_by_text("Table of midpoints")
+
+
 def journey(pages):
     """The seconds that each step took, until the last session was done."""
     lesson = "/learn?lesson=3.+Plasticity+or+evolution&shift={}"
-    fitted = button("Has the norm moved?")
     steps = {
         "Open a lesson, on a cold server": (
             lambda n, page: page.goto(lesson.format(2 * (n % 13) - 12), wait_until="commit"),

@@ -111,6 +111,7 @@ with layout.page("Upload"):
     with st.expander(fold, lacks_an_ogive(now), key=f"sources-{upload.number}"):
         sources.ways_in(has_data=True)
     heading, status, questions, folds = (st.container() for _ in range(4))
+    warned = st.container()
     way_on = st.container(key="way-on", horizontal=True, vertical_alignment="center")
     view = st.container()
     heading.subheader(text.literal(now.label), anchor=False)
@@ -151,8 +152,9 @@ with layout.page("Upload"):
     else:
         with way_on:
             layout.next_step(layout.ESTIMATE, "Go on")
-    with view:
+    with warned:
         gravest = overview.gravest_notes(data.inputs, found)
         text.show_warnings(gravest)
         cure_form.show_cures(*(note.cure for note in gravest))
+    with view:
         overview.show_overview(data)

@@ -129,8 +129,8 @@ def _sentence(norm: ReactionNorm, rows: pd.DataFrame, is_usual: bool) -> str:
         first, last = rows["cohort"].item(), rows["last_cohort"].item()
         text += f", in cohort {first}" if first == last else f", in cohorts {first} to {last}"
     if (rows["status"] == OK).mean() < 0.5:
-        mostly = "mostly " if (rows["status"] == OK).any() else ""
-        text += f". That is {mostly}extrapolated beyond the sizes that were sampled"
+        where = "In most cohorts, this" if (rows["status"] == OK).any() else "This"
+        text += f". {where} is extrapolated beyond the sizes sampled at that age"
     return f"{text}."
 
 

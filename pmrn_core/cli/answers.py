@@ -113,7 +113,7 @@ def _left_out(inputs: Inputs) -> str:
     for name, origin in inputs.origins.items():
         if reasons := list(origin.left_out_by_reason()):
             rows = "rows" if name == "data" else f"rows of the {name}"
-            why = f"chiefly {reasons[0]}" if len(reasons) > 1 else reasons[0]
+            why = f"main reason: {reasons[0]}" if len(reasons) > 1 else reasons[0]
             parts.append(f"{len(origin.left_out):,} of {origin.rows_read:,} {rows} ({why})")
     return f"Left out: {'; '.join(parts)}." if parts else ""
 

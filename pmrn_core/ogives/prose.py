@@ -18,10 +18,13 @@ def in_short(ogives: OgiveTables, group: str) -> str:
     if has_ages and (raising := _raising(ogives)):
         parts.append(f"Raised by {raising}.")
     elif has_ages:
-        parts.append("Not raised, so biased at age if the otoliths were chosen by length.")
+        parts.append(
+            "Not raised to the catch, so the shares at age are biased if otoliths were "
+            "taken by length class."
+        )
     if ogives.settings.bootstrap:
         hauled = group in ogives.hauled
-        parts.append("Hauls are resampled." if hauled else "Fish are taken as independent.")
+        parts.append("Hauls are resampled." if hauled else "The intervals do not allow for hauls.")
     return " ".join(parts)
 
 

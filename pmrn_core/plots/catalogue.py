@@ -11,12 +11,12 @@ from pmrn_core.plots.panel import Panel
 
 
 def panels(norm: ReactionNorm, group: str) -> list[Panel]:
-    bars = f"Bars are {norm.settings.interval_name}s. " if norm.settings.bootstrap else ""
+    bars = f"Whiskers are {norm.settings.interval_name}s. " if norm.settings.bootstrap else ""
     face = Panel(
         title="Reaction norm",
         caption=(
             "The probability that an immature fish of this age and size matures. The solid line "
-            f"joins the midpoints, where it is 50%. {bars}Any histograms show the sizes sampled; "
+            f"joins the midpoints, where it is 50%. {bars}Histograms show the sizes sampled; "
             "the shading is faded at sizes that no fish had, and absent at ages with no estimate."
         ),
         draw=lambda norm, view: plot_norm(norm, cohort=view.cohort, group=view.group),

@@ -59,7 +59,7 @@ def plot_fish_by_year(survey: Survey) -> go.Figure:
         y=mixed["age"] if len(mixed) else [None],
         mode="markers",
         marker={"color": INK, "size": 5},
-        name=f"Both states well sampled ({len(mixed)} of {len(cells)})",
+        name=f"At least 10 mature and 10 immature ({len(mixed)} of {len(cells)})",
         showlegend=True,
         hoverinfo="skip",
     )

@@ -140,7 +140,7 @@ def midpoint_caption(trend: Trend, groups: Iterable[str], *, smooth: bool = Fals
     text = f"{_POINTS} The line is the {'smooth course' if curved else 'trend'} with its 95% band"
     if any(finding.is_bent for finding in curved):
         return f"{text}. Dotted lines give the rates quoted."
-    return f"{text}, dashed if it could be chance."
+    return f"{text}, dashed if no trend is shown."
 
 
 def _level_at(trend: Trend, group: str, age: int, points: pd.DataFrame) -> float:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pmrn_core.answer import Answer, estimate_answer, trend_answer, unmentioned
-from pmrn_core.answer.parts import MOST_POINTS
 from pmrn_core.data.notices import Rank
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.trends.result import Trend
 
 # The rest of the 300 go to the title, the figure and its caption.
-_MOST_WORDS = 205
+_MOST_WORDS = 200
 
 
 @dataclass(frozen=True)
@@ -62,12 +61,20 @@ def first_page(norm: ReactionNorm, trend: Trend | None) -> FirstPage:
     page = FirstPage(on_trend, every, [answers[0] for answers in every])
     if on_trend and len(every) == 1:
         page = replace(page, norm_sentence=every[0][-1].sentence)
-    for points in range(MOST_POINTS - 1, 0, -1):
-        if page.words > _MOST_WORDS:
-            page = replace(page, answers=[each.with_at_most(points) for each in page.answers])
+    while page.words > _MOST_WORDS and (shorter := _without_lightest_point(page.answers)):
+        page = replace(page, answers=shorter)
     while page.words > _MOST_WORDS and len(page.answers) > 1:
         page = replace(page, answers=page.answers[:-1])
     return page
+
+
+def _without_lightest_point(answers: Sequence[Answer]) -> list[Answer]:
+    """Empty once every answer is down to one point."""
+    several = [answer for answer in answers if len(answer.points) > 1]
+    if not several:
+        return []
+    cut = min(several, key=lambda answer: min(point.weight for point in answer.points))
+    return [each.with_at_most(len(each.points) - 1) if each is cut else each for each in answers]
 
 
 def _count(number: int, thing: str) -> str:

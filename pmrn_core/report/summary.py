@@ -29,6 +29,8 @@ _HEADINGS = {
     "delta_aic": "ΔAIC",
     "effect_low": "95% low",
     "effect_high": "95% high",
+    "difference_low": "95% low",
+    "difference_high": "95% high",
     "change_low": "95% low",
     "change_high": "95% high",
     "cohort_trend": "Trend per cohort",

@@ -73,15 +73,15 @@ def error_sentence(miss: pd.Series, unit: str) -> str:
 
 
 def wider_in_the_fit(norm: ReactionNorm, group: str, case: Case, miss: pd.Series) -> str:
-    """A warning if the real fit is less sure of itself than the simulation suggests, or ""."""
+    """The error to expect, if the real fit is less sure than the simulation suggests; or ""."""
     rows = norm.rows(group=group)
     rows = rows[rows["age"].between(*case.ages)] if case.ages else rows
     reach = (rows["midpoint_high"] - rows["midpoint_low"]).dropna() / 2
     if reach.empty or not reach.median() > _NOTABLY_WIDER * miss.abs().quantile(0.95):
         return ""
     return (
-        f"Your own 95% intervals are wider, about ±{_amount(reach.median(), norm.inputs.unit)}, so "
-        "your data are noisier than their simulated copy. Go by the intervals."
+        f"Expect a midpoint to be off by up to about {_amount(reach.median(), norm.inputs.unit)}, "
+        "which is what your own 95% intervals allow."
     )
 
 

@@ -1,5 +1,6 @@
 """The tests of one fit: trends at each age and overall, two periods, and groups."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -148,6 +149,7 @@ def reference_group_of(norm: ReactionNorm, settings: TrendSettings) -> str:
 
 def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
     if tested is not norm:
+        told = set(map(_gist, norm.warnings))
         yield (
             remark(
                 "fit",
@@ -156,9 +158,7 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
                 "has its own midpoint.",
             )
         )
-        yield from (
-            text.after(IN_THE_REFIT) for text in tested.warnings if text not in norm.warnings
-        )
+        yield from (text.after(IN_THE_REFIT) for text in tested.warnings if _gist(text) not in told)
     if tested.settings.shares_trend_across_ages():
         yield remark(
             "settings",
@@ -174,6 +174,11 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
                 "however few their fish. Use 1,000 replicates for publication.",
             )
         )
+
+
+def _gist(notice: Notice) -> tuple[str, ...]:
+    """What a warning says, whatever its figures. Years stay, since they are what it names."""
+    return notice.rank, re.sub(r"\b\d{1,3}(\.\d+)?\b(?![^`]*`:)", "", notice)
 
 
 def _without_covariates(tested: ReactionNorm, inputs: Inputs) -> Row:
@@ -275,7 +280,8 @@ def _haldanes_note(years: float, source: str, settings: TrendSettings, unit: str
         sd = f"{settings.phenotypic_sd:g} {unit}".strip() + " (as set)"
     return remark(
         "rates",
-        f"Haldanes use a generation time of {rounded(years, 3)} years ({source}) and a phenotypic "
+        f"Rates in haldanes assume a generation time of {rounded(years, 3)} years "
+        f"({source}) and a phenotypic "
         f"s.d. of {sd}.",
     )
 

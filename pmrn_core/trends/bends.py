@@ -24,10 +24,13 @@ def summary(verdict: Verdict) -> str:
     if verdict.is_bent:
         chance = p_phrase(course.bend["p_value"])
         return f"The midpoint {described(verdict)}. The test for a bend gives {chance}."
-    shape = "moved steadily" if course.shape == STEADY else "was flat, as far as these data show"
+    shape = "The midpoint moved steadily."
+    if course.shape != STEADY:
+        shape = "The course counts as flat, since no steady trend is shown."
     if course.bend["status"] != OK:
-        return f"The midpoint {shape}, but {course.bend['status']}."
-    return f"The midpoint {shape}. No bend was found ({p_phrase(course.bend['p_value'])})."
+        return f"{shape} No bend was sought: {course.bend['status']}."
+    chance = p_phrase(course.bend["p_value"])
+    return f"{shape} No bend is shown ({chance}), so any swings in the curve could be chance."
 
 
 def described(verdict: Verdict) -> str:

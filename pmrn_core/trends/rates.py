@@ -37,7 +37,7 @@ def default_generation_time(inputs: Inputs, a50: Cells | None) -> tuple[float, s
         if age > 0 and survey.animal is not None:
             return float(age), "the mean age at maturation, which is a lower bound"
         if age > 0:
-            return float(age), "the mean age of the mature fish of all ages read"
+            return float(age), "the mean age of all the mature fish in the file"
     if a50 is not None and len(a50.table) and a50.table["value"].median() > 0:
         return float(a50.table["value"].median()), "the median A50, which is a lower bound"
     return np.nan, "not known"

@@ -31,9 +31,7 @@ from pmrn_core.trends.verdict import (
 
 NO_TREND_SHOWN, NOT_TESTED, NOT_YET_CHECKED = "no trend shown", "not tested", "not yet checked"
 _NOTABLY_LESS, _NOTABLY_MORE = 0.75, 1.5
-_BEYOND_GROWTH = (
-    "Growth does not explain this change, which suggests evolution but does not prove it"
-)
+_BEYOND_GROWTH = "Growth does not explain the trend, which suggests evolution but does not prove it"
 _DRIFT = "a steady drift in staging, ageing, food or temperature would look the same."
 _WITH_ENDS = "slope", "slope_low", "slope_high"
 _OGIVES = {A50: "age at 50% maturity", L50: "size at 50% maturity"}
@@ -324,7 +322,10 @@ def _what_is_left(verdict: Verdict, check: Judged) -> str:
     if share < 0 and moved(row):
         return f"{trend} turns into a {_noun(row)} of {amount}"
     if share < SHARE_OF_SLOPE / 2 and not moved(row):
-        return f"{trend} disappears ({_number(verdict, row['slope'], '+')} {_rate(verdict)})"
+        return (
+            f"{trend} disappears (the rate becomes {_number(verdict, row['slope'], '+')} "
+            f"{_rate(verdict)})"
+        )
     verb = "shrinks to" if share < _NOTABLY_LESS else "grows to" if share > _NOTABLY_MORE else "is"
     chance = ", which could be chance" if not check.agrees and not moved(row) else ""
     return f"{trend} {verb} {amount}{chance}"
@@ -356,10 +357,10 @@ def _context(verdict: Verdict) -> Iterator[Statement]:
     at_odds = (
         grew and moved(overall.get(A50)) and overall[A50]["slope"] * overall[SIZE]["slope"] > 0
     )
-    cause = ", but the data cannot say why"
+    cause = ", but the data cannot say whether growth or the norm was the cause"
     if grew and not at_odds:
         cause = f" while size at age {_verb(overall[SIZE])}, so growth may be the cause"
-    yield Statement(Topic.CONTEXT, f"{capitalised(' and '.join(ogives))}{cause}.")
+    yield Statement(Topic.CONTEXT, f"In the ordinary ogives, {' and '.join(ogives)}{cause}.")
 
 
 def _next_step(verdict: Verdict) -> Statement:
@@ -371,8 +372,8 @@ def _next_step(verdict: Verdict) -> Statement:
         text = f"{_BEYOND_GROWTH}: {_DRIFT}"
     else:
         text = (
-            "Report the interval, and not “no change”: any trend inside it is still possible, and "
-            "a steady drift in staging or ageing could hide one."
+            "Report the interval rather than “no change”, since any trend inside it is still "
+            "possible. A steady drift in staging or ageing could also hide a trend."
         )
     return Statement(Topic.NEXT_STEP, text)
 

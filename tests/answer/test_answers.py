@@ -72,7 +72,7 @@ def test_three_points_are_chosen_by_rank_and_nothing_else_is_lost(fitted):
     )
     assert answer.word == "fragile"
     assert [point.text for point in answer.points] == [
-        "Without ship 1, the fall disappears (−0.01 mm a year).",
+        "Without ship 1, the fall disappears (the rate becomes −0.01 mm a year).",
         *warnings,
     ]
     spare = " ".join(answer.spare)

@@ -4,7 +4,7 @@ import pytest
 import pmrn_core as pmrn
 from benchmarks.course import TRUTHS, moving_stock
 from pmrn_core.methods.likelihood.tipping import share_missed
-from pmrn_core.trends.checks import shape
+from pmrn_core.trends.checks import shape, step
 from pmrn_core.trends.checks.base import Subject
 from tests.trends.test_course import QUICK, survey
 
@@ -56,3 +56,10 @@ def test_refits_of_a_thin_long_lived_series_hold():
     finding = found.findings["all"]
     assert finding.tested and not any(check.obstacle for check in finding.all_checks)
     assert found.table("checks")["slope"].abs().max() < 0.15
+
+
+def test_a_jump_in_the_ogives_is_always_tried_as_a_step(real_file):
+    codes = {"where": {"sex": "M"}, "mature": 2, "immature": 1}
+    norm = pmrn.fit(pmrn.read_survey(real_file("wolffish_iceland.csv.gz"), **codes), FREE)
+    planned = step.checks(Subject(norm, norm, "all", norm.inputs))
+    assert [check.keeps_power for check in planned if "2003" in check.name] == [True]

@@ -80,7 +80,7 @@ def test_slower_growth_is_not_blamed_for_earlier_maturation():
         return {"status": "ok", "slope": slope, "p_value": p_value, **ends}
 
     tests = {"midpoint": row(0, 0.9), "A50": row(-1, 0.01), "size at age": row(-1, 0.01)}
-    assert "cannot say why" in " ".join(Finding(tests, "cm", checks=()).sentences)
+    assert "cannot say whether growth" in " ".join(Finding(tests, "cm", checks=()).sentences)
 
 
 def test_a_trend_can_be_rebuilt_from_its_released_fields():

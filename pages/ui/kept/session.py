@@ -19,7 +19,8 @@ _COOKIE_SECONDS = 30 * 24 * 3600
 PRIVACY = (
     "Your data go only to the computer that runs this app. It keeps them in memory, so that a "
     f"reload loses nothing, until {STORE.hours:g} hours after their last use or until you press "
-    "“Forget my data”, which empties every tab of this browser. An upload over 1 MB passes through "
+    "“Forget my data”, which clears them from all of this app's tabs. An upload over 1 MB "
+    "passes through "
     "a temporary file there."
 )
 

@@ -76,6 +76,7 @@ def _about(copy: Copy) -> str:
         f"{scenario.cohorts} cohort{'' if scenario.cohorts == 1 else 's'}, with "
         f"{scenario.sample_size:,} fish per age on average. "
         f"{state_truth(scenario).removeprefix('Simulated. ')} {stock.faults_of(scenario)}"
+        + (f" Sizes are in {copy.unit}." if copy.unit else "")
     )
 
 
@@ -95,12 +96,14 @@ def _answer(data: Dataset, copy: Copy) -> None:
         studies.show_sentences(of_trend)
     study = copy.fit.lasting.get(("copy's study", copy.group), lambda: _first_study(copy))
     miss = trust.misses(study, copy.method.name)
+    simulated = trust.error_sentence(miss, copy.unit)
+    wider = trust.wider_in_the_fit(copy.fit.norm, copy.group, copy.case, miss)
     with place:
-        studies.show_sentences(trust.error_sentence(miss, copy.unit), of_trend)
+        studies.show_sentences(wider or simulated, of_trend)
     doubts = (
-        trust.wider_in_the_fit(copy.fit.norm, copy.group, copy.case, miss),
-        "Slow adults or misread ages that the fit was not told of, or a drift in staging, would "
-        "add to the error.",
+        wider and "Your data are noisier than their simulated copy, whose errors are smaller.",
+        "A drift in staging would add to the error. So would slow growth of adults or misread "
+        "ages, unless you entered them under “Method and settings”.",
     )
     st.markdown(text.literal(" ".join(filter(None, doubts))))
     if miss.notna().any():
@@ -113,8 +116,8 @@ def _answer(data: Dataset, copy: Copy) -> None:
             spec,
             "my_stock_norms",
             f"{RECOVERED_CAPTION} The error is that of {study.cells['replicate'].max()} simulated "
-            "surveys, so it is rough. The smallest trend follows from the interval of the trend in "
-            "your own data.",
+            "surveys, so it is rough. The smallest trend that could be seen is worked out from "
+            "the 95% interval of your own trend.",
         )
 
 

@@ -88,7 +88,7 @@ def show_checks(fit: Fit, trend: Trend, answer: Answer) -> None:
 def show_drifts(fit: Fit, trend: Trend, group: str) -> None:
     figure = fit.memo.get(("drifts", group), lambda: plot_drifts(trend, group=group))
     if figure is None:
-        st.markdown("No other column of the file drifts over the years.")
+        st.markdown("None of the file's other columns changes steadily over the years.")
     else:
         _figure(fit, trend, group, "drifts", lambda: figure, DRIFTS_CAPTION)
 
@@ -120,6 +120,8 @@ def show_periods(fit: Fit, trend: Trend, group: str) -> None:
     assert periods is not None
     first, second = map(wording.name_period, periods)
     _rows(trend, "periods", group, [*_DIFFERENCE, "first_mean", "second_mean"])
+    if trend.norm.settings.shares_trend_across_ages():
+        st.caption("The model moves all ages together, so their rows are one result repeated.")
     st.caption(
         f"The difference is the midpoint of {second} minus that of {first}, in {_unit(fit)}."
     )

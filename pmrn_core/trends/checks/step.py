@@ -1,7 +1,7 @@
 """Could one lasting change in the survey have made the trend, or hidden one?
 
 The best step is always fitted, significant or not: a step too small to prove can still make a
-trend. So is a step in each year where a column of the file changes outright.
+trend. So is a step where the size at 50% maturity jumps, or a column of the file changes outright.
 """
 
 from collections.abc import Iterator
@@ -10,12 +10,14 @@ from functools import partial
 
 import numpy as np
 
+from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.method import WithStep
 from pmrn_core.methods.likelihood.years import best_step, step_places
 from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.jumps import find_jump
 from pmrn_core.trends import change
 from pmrn_core.trends.change import Row, moved
 from pmrn_core.trends.checks.base import Check, Subject
@@ -46,6 +48,11 @@ def checks(subject: Subject) -> Iterator[Check]:
         )
         check = replace(check, footnote=footnote)
     yield check
+    # The scan can miss a jump that is plain in the ogives, once the cohorts have taken it up.
+    jump = find_jump(data) if isinstance(data, Survey) else None
+    if jump is not None and jump.year != best:
+        yield _check(subject, jump.year, changes.get(jump.year, []), is_best=True)
+        chosen = [year for year in chosen if year != jump.year]
     yield from (_check(subject, year, suspects[year], is_best=False) for year in chosen)
 
 
