@@ -1,5 +1,7 @@
 """The `pmrn` command."""
 
+import atexit
+import gc
 from importlib import import_module
 from typing import Any
 
@@ -57,6 +59,8 @@ class _Commands(click.Group):
 
     def main(self, *args: Any, **kwargs: Any) -> Any:
         tolerate_any_letter()
+        # Otherwise Python spends a third of a second taking the libraries apart as it ends.
+        atexit.register(gc.freeze)
         kwargs["windows_expand_args"] = False
         return super().main(*args, **kwargs)
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
-from scipy.interpolate import make_interp_spline
 from scipy.optimize import isotonic_regression
 
 from pmrn_core.data import Survey
@@ -36,6 +35,8 @@ def growth_since_usual_date(survey: Survey, passed: Floats) -> Floats:
 
     `passed` is the part of the year that had passed when it was caught.
     """
+    from scipy.interpolate import make_interp_spline  # slow to import
+
     ages, age = np.unique(survey.age, return_inverse=True)
     if len(ages) < 2:
         return np.ones(len(survey))
