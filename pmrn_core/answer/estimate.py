@@ -34,6 +34,7 @@ def estimate_answer(norm: ReactionNorm, group: str) -> Answer:
         return [point for point in found if point.text != baseline]
 
     grave = points(Rank.CONCLUSION, _GRAVE)
+    cells = "combinations of cohort and age" if rows["age"].duplicated().any() else "ages"
     answer = Answer(
         group=group,
         name=whose.name_of(norm, group),
@@ -41,8 +42,8 @@ def estimate_answer(norm: ReactionNorm, group: str) -> Answer:
         word=NO_ESTIMATE,
         sentence="These data give no midpoint at any age.",
         points=tuple(grave),
-        footing=f"{norm.settings.title} method, with estimates for {len(estimated)} of {len(rows)} "
-        f"{'combinations of cohort and age' if rows['age'].duplicated().any() else 'ages'}.",
+        footing=f"Method: {norm.settings.title}, with estimates for {len(estimated)} of "
+        f"{len(rows)} {cells}.",
         notices=warnings,
     )
     if estimated.empty:
@@ -95,12 +96,16 @@ def _maturing_by_age(inputs: Inputs) -> pd.Series:
     before = np.append(0, share[:-1])
     plateau = share[np.flatnonzero(sums["fish"] >= 0.01 * sums["fish"].sum()).max(initial=0)]
     central = (share >= _MIDDLE[0] * plateau) & (before <= _MIDDLE[1] * plateau)
-    return pd.Series((share - before) * central, sums.index)
+    maturing = pd.Series((share - before) * central, sums.index)
+    # The mature fish of the youngest age sampled may have matured at any age before it.
+    return maturing[:0] if maturing.idxmax() == sums.index[0] > 1 else maturing
 
 
 def _nearest_with_an_estimate(estimated: pd.DataFrame, usual: int | None) -> int:
     fish = estimated.groupby("age")["n"].sum().fillna(0)
-    return int(min(fish.index, key=lambda age: (abs(age - (usual or age)), -fish[age])))
+    return int(
+        min(fish.index, key=lambda age: (abs(age - (age if usual is None else usual)), -fish[age]))
+    )
 
 
 def _age_name(norm: ReactionNorm, age: int | None) -> str:
@@ -124,7 +129,7 @@ def _sentence(norm: ReactionNorm, rows: pd.DataFrame, is_usual: bool) -> str:
     if np.isfinite(ends := _interval(norm, rows)).all():
         text += f" (95% interval {rounded(ends[0], 3)} to {rounded(ends[1], 3)})"
     if len(rows) > 1:
-        text += f", on average over {len(rows)} cohorts"
+        text += f", on average over {len(rows)} {_cohorts(rows)}"
     elif data.has_cohorts and not data.single_year:
         first, last = rows["cohort"].item(), rows["last_cohort"].item()
         text += f", in cohort {first}" if first == last else f", in cohorts {first} to {last}"
@@ -132,6 +137,10 @@ def _sentence(norm: ReactionNorm, rows: pd.DataFrame, is_usual: bool) -> str:
         where = "In most cohorts, this" if (rows["status"] == OK).any() else "This"
         text += f". {where} is extrapolated beyond the sizes sampled at that age"
     return f"{text}."
+
+
+def _cohorts(rows: pd.DataFrame) -> str:
+    return "periods of cohorts" if (rows["last_cohort"] > rows["cohort"]).any() else "cohorts"
 
 
 def _interval(norm: ReactionNorm, rows: pd.DataFrame) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import ALL, LengthsAtAge, Survey
 from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
 
 _SEXES = {"f": "Females", "female": "Females", "m": "Males", "male": "Males"}
@@ -32,8 +33,10 @@ def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
     parts = [sex] if sex else []
     if group != ALL and not (sex and options.get("by") == sex_column):
         by = options.get("by")
+        is_sex = not by or by == sex_column or bool(names.candidates("sex", [by]))
         parts.append(
-            _SEXES.get(group.casefold()) or f"{quoted(by) if by else 'Group'} {quoted(group)}"
+            (is_sex and _SEXES.get(group.casefold()))
+            or f"{quoted(by) if by else 'Group'} {quoted(group)}"
         )
     filters = (options.get("where") or {}).items()
     parts += [

@@ -74,8 +74,6 @@ def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -
         overall, assumed = _test_group(
             tested, group, inputs, all_ages.get(group, inputs), midpoints[group], settings, rows
         )
-        if why := why_untestable(inputs):
-            overall[MIDPOINT] = {"status": why}
         if tested.settings.has_covariates() and overall[MIDPOINT]["status"] == OK:
             overall[UNADJUSTED] = _without_covariates(tested, inputs)
             rows["overall"].append({"group": group, "quantity": UNADJUSTED} | overall[UNADJUSTED])
@@ -213,6 +211,8 @@ def _test_group(
 
     def test(quantity: str, age: int | None, series: Series) -> Row:
         names = {"group": group, "quantity": quantity, "age": age}
+        if why := why_untestable(inputs):
+            return names | {"status": why}
         row, line = change.slope_and_line(series)
         errors = np.sqrt(np.diag(series.error))
         rows["lines"] += [names | point for point in line.to_dict("records")]

@@ -24,7 +24,8 @@ def summary(verdict: Verdict) -> str:
     if verdict.is_bent:
         chance = p_phrase(course.bend["p_value"])
         return f"The midpoint {described(verdict)}. The test for a bend gives {chance}."
-    shape = "The midpoint moved steadily."
+    verb = "moved" if verdict.support == ROBUST else "seems to have moved"
+    shape = f"The midpoint {verb} steadily."
     if course.shape != STEADY:
         shape = "The course counts as flat, since no steady trend is shown."
     if course.bend["status"] != OK:

@@ -53,7 +53,7 @@ class Course:
 
 def course_of(trend: Row) -> Course:
     """From the test of the slope."""
-    series, test = trend[change.SERIES], bend(trend)
+    series, test = _series_of(trend), bend(trend)
     if change.moved(test):
         return Course(BENT, test, _turn(series), _curve(series))
     return Course(STEADY if change.moved(trend) else FLAT, test, None, _curve(series))
@@ -63,11 +63,16 @@ def bend(trend: Row) -> Row:
     """The same test as that of this slope, with a quadratic term added and tested."""
     if trend["status"] != OK:
         return trend
-    series = trend[change.SERIES]
+    series = _series_of(trend)
     if len(series) < FEWEST_FOR_A_BEND:
         return {"status": f"a bend needs {FEWEST_FOR_A_BEND} cohorts with an estimate"}
     time = series.middle - series.middle.mean()
     return change.coefficient(series, time**2, time, *trend[change.BESIDES])
+
+
+def _series_of(trend: Row) -> Series:
+    series: Series = trend[change.SERIES]
+    return series if series.untilted is None else series.untilted
 
 
 def _hinge(series: Series, knot: float, at: Floats | None = None) -> list[Floats]:

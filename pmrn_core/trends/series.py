@@ -1,6 +1,6 @@
 """Estimates by cohort and age with their sampling error, as series across cohorts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,17 +12,22 @@ from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.numerics.resampling import percentiles
 from pmrn_core.numerics.serial import SerialFit, SerialNoise
 
-_NORMAL_95 = 1.959964
+_NORMAL_95, _ROUNDING = 1.959964, 1e-8
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One value for each cohort, or for each period of cohorts from `cohort` to `last_cohort`."""
+    """One value for each cohort, or for each period of cohorts from `cohort` to `last_cohort`.
+
+    Attributes:
+        untilted: Where ages were combined and their trends differ, the series allowing for that.
+    """
 
     cohort: Ints
     last_cohort: Ints
     value: Floats
     error: Floats  # (cohort, cohort) sampling covariance
+    untilted: "Series | None" = None
 
     def __len__(self) -> int:
         return len(self.value)
@@ -130,25 +135,39 @@ class Cells:
         part = self._linked()
         if len(part.ages) < 2:
             return part._mapped(part.table, np.eye(len(part.table)), part.unshared)
-        value = part.table["value"].to_numpy()
-        cohort, age = (np.unique(part.table[k], return_inverse=True)[1] for k in ("cohort", "age"))
+        series, left = part._combined(with_tilt=False)
+        if left < _ROUNDING * np.abs(part.table["value"]).max():
+            return series
+        # The first cohorts are seen only when old and the last only when young, so straight
+        # trends that differ by age would join into a curve.
+        return replace(series, untilted=part._combined(with_tilt=True)[0])
+
+    def _combined(self, *, with_tilt: bool) -> tuple[Series, float]:
+        """The series, and the most that the fit leaves unexplained in any cell."""
+        value = self.table["value"].to_numpy()
+        cohort, age = (np.unique(self.table[k], return_inverse=True)[1] for k in ("cohort", "age"))
         # The median variance stands for real scatter, which keeps one cell from taking all weight.
-        weight = 1 / (part.variance + (np.median(part.variance) or 1.0))
-        at_age = np.eye(age.max() + 1)[age]  # (cell, age)
+        weight = 1 / (self.variance + (np.median(self.variance) or 1.0))
+        terms = np.eye(age.max() + 1)[age]  # (cell, term)
+        terms -= np.average(terms, axis=0, weights=weight)
+        if with_tilt:
+            both = self.table[["cohort", "age"]].to_numpy(dtype=float)
+            tilt = (both - np.average(both, axis=0, weights=weight)).prod(axis=1)
+            terms = np.column_stack([terms, tilt / (np.abs(tilt).max() or 1.0)])
         cohort_mean = (np.arange(cohort.max() + 1)[:, None] == cohort) * weight
         cohort_mean /= cohort_mean.sum(axis=1, keepdims=True)  # (cohort, cell)
-        within = at_age - (cohort_mean @ at_age)[cohort]
+        within = terms - (cohort_mean @ terms)[cohort]
         information = within.T * weight @ within
-        age_effect = np.linalg.pinv(information, rcond=1e-12) @ (within.T * weight)  # (age, cell)
-        age_effect -= np.average(age_effect[age], axis=0, weights=weight)
-        to_cohort = cohort_mean - cohort_mean @ at_age @ age_effect
+        effect = np.linalg.pinv(information, rcond=1e-12) @ (within.T * weight)  # (term, cell)
+        to_cohort = cohort_mean - cohort_mean @ terms @ effect
 
-        # What age plus cohort leaves unexplained, beyond sampling, blurs the link between ages.
-        residual = value - (to_cohort @ value)[cohort] - (age_effect @ value)[age]
-        freedom = max(1, len(value) - cohort.max() - age.max() - 1)
-        excess = np.average(residual**2 * len(value) / freedom - part.variance, weights=weight)
-        cohorts = part.table.drop_duplicates("cohort")
-        return part._mapped(cohorts, to_cohort, part.unshared + max(0.0, excess))
+        # What the fit leaves unexplained, beyond sampling, blurs the link between ages.
+        residual = value - (to_cohort @ value)[cohort] - terms @ (effect @ value)
+        freedom = max(1, len(value) - cohort.max() - terms.shape[1])
+        excess = np.average(residual**2 * len(value) / freedom - self.variance, weights=weight)
+        cohorts = self.table.drop_duplicates("cohort")
+        series = self._mapped(cohorts, to_cohort, self.unshared + max(0.0, excess))
+        return series, float(np.abs(residual).max())
 
     def _linked(self) -> "Cells":
         """The largest set of cohorts that are tied to each other by ages in common."""

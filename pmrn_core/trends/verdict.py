@@ -98,7 +98,8 @@ class Verdict:
     @property
     def leads_with_bend(self) -> bool:
         """A bend that fails a check is the main result only where the slope shows nothing."""
-        return self.is_bent and (self.course_support == ROBUST or not moved(self.test))
+        slope_shows_nothing = not moved(self.test) and self.support != FRAGILE
+        return self.is_bent and (self.course_support == ROBUST or slope_shows_nothing)
 
     @property
     def all_checks(self) -> tuple[Judged, ...]:

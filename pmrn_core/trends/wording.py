@@ -93,8 +93,9 @@ def sentence(verdict: Verdict) -> str:
 
 def basis(verdict: Verdict) -> str:
     row = verdict.test
+    test = "The test of one straight line" if verdict.leads_with_bend else "The test"
     return (
-        f"The test uses {row['cohorts']} cohorts, from {row['first_cohort']} to "
+        f"{test} uses {row['cohorts']} cohorts, from {row['first_cohort']} to "
         f"{row['last_cohort']} ({p_phrase(row['p_value'])})."
     )
 
@@ -108,10 +109,13 @@ def tally(verdict: Verdict) -> str:
     hints = sum(map(verdict.hints_at_trend, checks))
     if verdict.leads_with_bend:
         outcomes, hints = [bends.outcome(verdict, check) for check in checks], 0
+    of = " of the bend" if verdict.leads_with_bend else ""
     if not checks:
         return "These data are too few for any check."
     if set(outcomes) == {AGREES}:
-        return "The one check agrees." if len(checks) == 1 else f"All {len(checks)} checks agree."
+        return (
+            "The one check agrees." if len(checks) == 1 else f"All {len(checks)} checks{of} agree."
+        )
     counts = (
         (outcomes.count(AGREES), "agrees", "agree"),
         (outcomes.count(DISAGREES), "disagrees", "disagree"),
@@ -119,7 +123,7 @@ def tally(verdict: Verdict) -> str:
         (outcomes.count(COULD_NOT_TELL) - hints, "could not be made", "could not be made"),
     )
     parts = (f"{count} {one if count == 1 else many}" for count, one, many in counts if count)
-    return f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}, {listed(parts)}."
+    return f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}{of}, {listed(parts)}."
 
 
 def statements(verdict: Verdict) -> list[Statement]:
@@ -146,7 +150,7 @@ def result_of(verdict: Verdict, check: Judged) -> str:
         text = capitalised(_what_is_left(verdict, check))
         if outcome == AGREES and not moved(row):
             text += (
-                ". Its interval includes zero, but this check has fewer fish, so only the "
+                ". Its interval includes zero, but this check is less precise, so only the "
                 "direction and size count"
             )
         return f"{text}."
@@ -258,7 +262,10 @@ def _about_bend(verdict: Verdict) -> Iterator[Statement]:
     slope, low, high = (_number(verdict, verdict.test[name], "+") for name in _WITH_ENDS)
     line = f"One straight line through all cohorts gives {slope} {_rate(verdict)} ({low} to {high})"
     if verdict.support == FRAGILE:
-        line += f", but that changes {_overturning(verdict)[0].phrase}"
+        check = _overturning(verdict)[0]
+        line += (
+            f", but that {'could not be checked' if check.obstacle else 'changes'} {check.phrase}"
+        )
     yield Statement(Topic.CONTEXT, f"{line}.")
     yield Statement(
         Topic.NEXT_STEP, _look_up(failed[0]) if failed else f"{_BEYOND_GROWTH}: {_DRIFT}"

@@ -102,6 +102,8 @@ def test_each_answer_says_whose_it_is(series, tmp_path):
     assert males[:3] == ("Males", "`cod.csv`", "3,000 fish")
     assert whose(where={"sex": "F", "area": "IV"})[0][0] == "Females, `area` `IV`"
     assert whose()[0][0] == "Females and males together"
+    both.assign(sex="F", area=both["sex"]).to_csv(file, index=False)
+    assert [name for name, *_ in whose(by="area")] == ["Females, `area` `F`", "Females, `area` `M`"]
 
 
 def test_the_estimate_is_the_true_midpoint_with_an_interval_that_holds_it(series):
@@ -126,3 +128,9 @@ def test_the_age_is_that_at_which_most_fish_mature_whatever_the_options(series):
     answer = estimate_answer(late, "all")
     assert answer.sentence.startswith(f"At age {age + 1}, half")
     assert f"Most fish mature at age {age}" in answer.points[0].text
+
+
+def test_no_age_is_called_the_most_common_where_most_fish_matured_before_the_first(series):
+    old = pmrn.read_survey(series.table().query("age >= 3"))
+    answer = estimate_answer(pmrn.fit(old, QUICK), "all")
+    assert "most" not in " ".join([answer.sentence, *(p.text for p in answer.points)]).lower()

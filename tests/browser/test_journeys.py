@@ -24,6 +24,14 @@ from tests.browser.driver import (
 HOSTILE = "=1 ![a](http://127.0.0.1:9/a.png) <img src=http://127.0.0.1:9/b.png> **b**"
 
 
+@pytest.fixture(scope="module")
+def idle_visitor(browser, address):
+    """Who never has data. Each link still starts a new session, but the scripts load only once."""
+    page = driver.new_visitor(browser, address)
+    yield page
+    page.context.close()
+
+
 @pytest.mark.parametrize(
     ("path", "words"),
     [
@@ -34,9 +42,10 @@ HOSTILE = "=1 ![a](http://127.0.0.1:9/a.png) <img src=http://127.0.0.1:9/b.png> 
         ("/learn?lesson=2.+Being+or+becoming&at3=50", "makes 75% mature"),
     ],
 )
-def test_each_page_opens_from_a_direct_link_and_says_what_to_do(page, path, words):
-    start(page, path)
-    expect(page.get_by_text(words).first).to_be_visible()
+def test_each_page_opens_from_a_direct_link_and_says_what_to_do(idle_visitor, path, words):
+    start(idle_visitor, path)
+    expect(idle_visitor.get_by_text(words).first).to_be_visible()
+    assert idle_visitor.outside == []
 
 
 def test_upload_map_codes_fit_download_and_repeat(page, browser, address, series, tmp_path):

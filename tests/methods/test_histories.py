@@ -121,5 +121,5 @@ def test_likelihood_takes_samples_at_uneven_steps():
 
 def test_the_forsmark_perch_follow_their_own_paths(real_file):
     survey = pmrn.read_survey(real_file("perch_forsmark.csv"), sizes_at_age="avlaest.vaerde.")
-    assert "In 1,017 rows there are sizes at ages beyond" in survey.origin.notes[0]
+    assert "In 1,017 rows there are back-calculated sizes at ages beyond" in survey.origin.notes[0]
     assert survey.previous_size[:2].tolist() == [190, 125]

@@ -1,4 +1,5 @@
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from starlette.responses import Response
@@ -23,7 +24,8 @@ def two_visits(path="/static/a.js", asked=(), status=200, answer=IMMUTABLE, room
     app = KeptAssets(server, room)
     for _ in range(2):
         scope = {"type": "http", "method": "GET", "path": path, "headers": list(asked)}
-        asyncio.run(app(scope, None, send))
+        with ThreadPoolExecutor(1) as thread:  # browser tests leave a loop running in this one
+            thread.submit(asyncio.run, app(scope, None, send)).result()
     return bodies
 
 

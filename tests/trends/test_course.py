@@ -11,7 +11,7 @@ from pmrn_core.trends import change, checked_trend, cores, wording
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.course import course_of
 from pmrn_core.trends.result import TrendSettings
-from pmrn_core.trends.series import Series
+from pmrn_core.trends.series import Cells, Series
 
 COHORTS = np.arange(1985, 2016)
 QUICK = pmrn.Likelihood(bootstrap=50)
@@ -37,6 +37,19 @@ def test_the_turning_cohort_and_the_rates_have_intervals_that_hold_the_truth():
     assert sum(turn.earliest <= 1997 <= turn.latest for turn in turns) >= 17
     assert sum(turn.before.low < -0.8 < turn.before.high for turn in turns) >= 17
     assert sum(turn.after.low < 0 < turn.after.high for turn in turns) >= 17
+
+
+def test_straight_trends_that_differ_by_age_make_no_bend():
+    cells = pd.DataFrame(
+        [(year - age, age) for year in range(1990, 2015) for age in range(2, 9)],
+        columns=["cohort", "age"],
+    ).sort_values("cohort")
+    time = cells["cohort"] - 1997
+    error = np.random.default_rng(1).normal(0, 0.3, len(cells))
+    cells["value"] = 58 - 0.3 * time - 0.2 * time * (cells["age"] - 5) + error
+    series = Cells.independent(cells, np.full(len(cells), 0.09)).across_ages()
+    assert np.polyfit(series.middle, series.value, 2)[0] > 0.01
+    assert course_of(change.slope(series)).shape == "steady"
 
 
 def test_a_straight_course_is_flat_or_steady():

@@ -67,14 +67,14 @@ class BarotDiagnostics:
     cells: Mapping[tuple[int, int], int]
     tally: Tally
     fits: Mapping[int, CellFit]
-    model_tables: Mapping[str, Callable[[], pd.DataFrame]]
+    own_tables: Mapping[str, Callable[[], pd.DataFrame]]
 
     def table_names(self) -> tuple[str, ...]:
-        return (*self.model_tables, *(("ogives", "raw") if self.fits else ()))
+        return (*self.own_tables, *(("ogives", "raw") if self.fits else ()))
 
     def table(self, name: str) -> pd.DataFrame:
-        if name in self.model_tables:
-            return self.model_tables[name]().copy()
+        if name in self.own_tables:
+            return self.own_tables[name]().copy()
         describe = self._ogives if name == "ogives" else self._raw
         return pd.concat(
             pd.DataFrame({"cohort": cohort, "age": age, **describe(cell)})
