@@ -40,6 +40,10 @@ def tell_answers(
     return shown
 
 
+def tell_paragraph(*sentences: str) -> None:
+    tell(["", *_wrapped(" ".join(map(str.strip, sentences)))])
+
+
 def tell_notices(notices: Iterable[Notice]) -> None:
     for notice in notices:
         tell([notice], _PREFIXES[notice.rank])

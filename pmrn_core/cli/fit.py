@@ -24,16 +24,17 @@ from pmrn_core.report.csv import to_csv
 from pmrn_core.report.summary import effect_sentences
 from pmrn_core.trends import bends
 from pmrn_core.trends.cores import spare_cores
-from pmrn_core.trends.result import SLOPES, TABLE_NAMES, TrendSettings
+from pmrn_core.trends.result import SLOPES, TABLE_NAMES, Trend, TrendSettings
 
 _verbose = click.option(
     "--verbose", "-v", is_flag=True, help="After the answer, show every warning, note and check."
 )
+_report = click.option("--report", metavar="FILE.html", help="Also write a self-contained report.")
 
 
 def _output_flags(command: Command) -> Command:
     flags = (
-        click.option("--report", metavar="FILE.html", help="Also write a self-contained report."),
+        _report,
         click.option("--draws", metavar="FILE", help="Also write the draws behind the intervals."),
         click.option(
             "--table",
@@ -100,11 +101,15 @@ def _finish(
     if draws:
         write_file(draws, to_csv(norm.draws()))
     if report:
-        from pmrn_core.report.html import report_html  # Plotly is slow to import
-
-        write_file(report, report_html(norm, trend))
+        _write_report(report, norm, trend)
     if _shows_table(table):
         print_table(chosen)
+
+
+def _write_report(path: str, norm: ReactionNorm, trend: Trend | TrendSettings) -> None:
+    from pmrn_core.report.html import report_html  # Plotly is slow to import
+
+    write_file(path, report_html(norm, trend))
 
 
 @click.command(cls=Sectioned)
@@ -136,9 +141,19 @@ def fit(save_settings: str | None, **flags: Any) -> None:
     help="Print this table: slopes (by age), overall (beside growth, L50 and A50), checks, course "
     "(flat, steady or bent), split (growth or norm), periods, groups, lines or points.",
 )
+@click.option(
+    "--robustness",
+    is_flag=True,
+    help="Also simulate a stock like this one, and say how large an error to expect and how small "
+    "a trend could be seen.",
+)
+@_report
 @_verbose
-def trend(table: str | None, verbose: bool, **flags: Any) -> None:
+def trend(
+    table: str | None, robustness: bool, report: str | None, verbose: bool, **flags: Any
+) -> None:
     """Test whether the norm has moved across cohorts, and check that verdict."""
+    refuse_overwriting([*files_named(flags), flags["age_error"]], [report])
     settings = TrendSettings(**take_given(flags, options_of(TrendSettings)))
     # On matrices this small, a second thread gains nothing and would crowd the helpers.
     with spare_cores() as helpers, threadpool_limits(1):
@@ -154,6 +169,12 @@ def trend(table: str | None, verbose: bool, **flags: Any) -> None:
             tell(["", f"{answer.name}. {bends.summary(finding)}"])
         if verbose or table == "split":
             tell(["", f"{answer.name}. {finding.split_sentence}"])
+    if robustness:
+        from pmrn_core.cli.trust import tell_trust  # scipy.stats is slow to import
+
+        tell_trust(norm, found)
+    if report:
+        _write_report(report, norm, found)
     if _shows_table(table):
         print_table(found.table(table or SLOPES))
 

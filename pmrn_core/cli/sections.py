@@ -12,7 +12,7 @@ from pmrn_core.trends.result import TrendSettings
 _OTHER = "Other output"
 _JOBS = {
     "What most people need": "where by mature immature leave_out method table report left_out "
-    "verbose",
+    "robustness verbose",
     "Ogives": "smooth plus_group lowestoft workbook",
     "Trend": " ".join(item.name for item in options_of(TrendSettings)),
     "Columns, where they are not guessed": "year cohort age size unit maturity count mature_count "
@@ -34,7 +34,7 @@ _USUAL_FLAGS = {
     "check": f"{_READING} left_out",
     "ogive": f"{_READING} raising haul smooth plus_group table lowestoft workbook verbose",
     "fit": f"{_READING} {_FITTING} report save_settings verbose",
-    "trend": f"{_READING} {_FITTING} verbose",
+    "trend": f"{_READING} {_FITTING} robustness report verbose",
     "run": "data table report draws verbose",
     "simulate": "kind stock cohorts sample_size midpoint width trend growth_trend truth seed",
     "robustness": "preset names replicates bootstrap stock cohorts sample_size "
@@ -52,7 +52,11 @@ _EXAMPLES = {
         "survey.csv --by Sex --report report.html > norm.csv",
         "survey.csv --where Sex=F --mature 2,3,4 --immature 1",
     ),
-    "trend": ("survey.csv --by Sex", "survey.csv --where Sex=F --table checks > checks.csv"),
+    "trend": (
+        "survey.csv --by Sex",
+        "survey.csv --by Sex --robustness --report report.html",
+        "survey.csv --where Sex=F --table checks > checks.csv",
+    ),
     "run": ("settings.json --report report.html > norm.csv",),
     "simulate": ("--cohorts 20 --trend -0.3 > simulated.csv",),
     "robustness": ("--sample-size 50 --method likelihood --method barot", "--preset barot-table-1"),

@@ -10,6 +10,7 @@ from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, 
 from pmrn_core.cli.sections import Sectioned
 from pmrn_core.data import SettingsError, limits
 from pmrn_core.data.options import options_of
+from pmrn_core.data.shell import pasteable
 from pmrn_core.methods import METHODS, Likelihood, Method
 from pmrn_core.methods.age_error import checked_age_error
 from pmrn_core.report.csv import to_csv
@@ -85,7 +86,19 @@ def simulate(
     print_table(simulated.table())
 
 
-@click.command(cls=Sectioned)
+class _WithoutFile(Sectioned):
+    """Whoever gives `pmrn robustness` a survey is told of the command that takes one."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and not args[0].startswith("-") and not ctx.resilient_parsing:
+            raise SettingsError(
+                "`pmrn robustness` takes no file. To simulate a stock like the one in your file, "
+                f"run:\n  {pasteable(['pmrn', 'trend', '--robustness', *args])}"
+            )
+        return super().parse_args(ctx, args)
+
+
+@click.command(cls=_WithoutFile)
 @click.option("--preset", type=click.Choice(list(PRESETS)), help="One of the papers' own tests.")
 @click.option(
     "--method",
@@ -126,7 +139,10 @@ def robustness(
     stock: str | None,
     **flags: Any,
 ) -> None:
-    """Test methods on simulated cohorts: a preset, or the scenario that the flags describe."""
+    """Test methods on simulated cohorts: a preset, or the scenario that the flags describe.
+
+    For a stock like your own, use `pmrn trend FILE --robustness`.
+    """
     if preset is None:
         cases = [Case("Your scenario", _scenario(stock, flags))]
         usual: Method = Likelihood()

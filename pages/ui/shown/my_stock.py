@@ -1,6 +1,6 @@
 """How far to trust the user's own fit, and questions of survey design, from a copy of the stock."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
@@ -8,34 +8,18 @@ import streamlit as st
 from pages.ui.asked import method_form
 from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
-from pages.ui.kept.dataset import Dataset, Fit
+from pages.ui.kept.dataset import Dataset
 from pages.ui.shown import results, studies, verdict
 from pmrn_core.answer.whose import name_of
 from pmrn_core.data import DataError
 from pmrn_core.data.words import rounded
-from pmrn_core.methods import Method
-from pmrn_core.methods.of_fit import method_of
 from pmrn_core.plots.study import RECOVERED_CAPTION, plot_errors, plot_recovered
 from pmrn_core.simulation import stock, trust
 from pmrn_core.simulation.examples import state_truth
-from pmrn_core.simulation.study import Case, Study, run_study
-from pmrn_core.trends.change import Row, slope
+from pmrn_core.simulation.stock_copy import NOT_INCLUDED, Copy
+from pmrn_core.simulation.study import Study
+from pmrn_core.trends.change import slope
 from pmrn_core.trends.midpoints import usable_midpoints
-
-
-@dataclass(frozen=True, eq=False)
-class Copy:
-    """A simulated stock like one group of the user's. `test` is the trend in the real one."""
-
-    fit: Fit
-    group: str
-    test: Row
-    case: Case
-    method: Method
-
-    @property
-    def unit(self) -> str:
-        return self.fit.norm.inputs.unit
 
 
 def copy_of(data: Dataset) -> Copy:
@@ -50,9 +34,7 @@ def copy_of(data: Dataset) -> Copy:
             test = slope(usable_midpoints(tested, group)[0].across_ages())
         except DataError as error:
             test = {"status": str(error)}
-        scenario = stock.scenario_like(norm, group, test)
-        case = Case("Your stock", scenario, stock.scored_ages(norm, group), in_a_usual_year=True)
-        return Copy(fit, group, test, case, stock.for_simulation(method_of(norm), 0))
+        return Copy.of(norm, group, test)
 
     return fit.lasting.get(("copy", group), work)
 
@@ -81,34 +63,23 @@ def _about(copy: Copy) -> str:
 
 
 def _first_study(copy: Copy) -> Study:
-    replicates = stock.enough_replicates(copy.case.scenario)
-    with layout.progress_bar(f"Fitting {replicates} simulated copies of your survey") as progress:
-        return run_study([copy.case], [copy.method], replicates=replicates, progress=progress)
+    with layout.progress_bar(f"Fitting {copy.replicates} simulated copies of your survey") as bar:
+        return copy.study(bar)
 
 
 def _answer(data: Dataset, copy: Copy) -> None:
-    first, last = copy.case.ages or (0, 0)
-    ages = f"age {first}" if first == last else f"ages {first} to {last}"
-    name = text.message(name_of(copy.fit.norm, copy.group))
-    st.caption(f"**{name}** · {text.literal(data.label)} · {ages}")
-    of_trend, place = trust.trend_sentence(trust.smallest_trend([copy.test]), copy.unit), st.empty()
-    with place:  # this half needs no simulation, so it need not wait for one
-        studies.show_sentences(of_trend)
-    study = copy.fit.lasting.get(("copy's study", copy.group), lambda: _first_study(copy))
-    miss = trust.misses(study, copy.method.name)
-    simulated = trust.error_sentence(miss, copy.unit)
-    wider = trust.wider_in_the_fit(copy.fit.norm, copy.group, copy.case, miss)
+    fit, name = method_form.current_fit(data), text.message(name_of(copy.norm, copy.group))
+    st.caption(f"**{name}** · {text.literal(data.label)} · {copy.ages}")
+    with (place := st.empty()):  # this half need not wait for the simulation
+        studies.show_sentences(copy.trend_sentence)
+    study = fit.lasting.get(("copy's study", copy.group), lambda: _first_study(copy))
+    error, why = copy.error_sentences(study)
     with place:
-        studies.show_sentences(wider or simulated, of_trend)
-    doubts = (
-        wider and "Your data are noisier than their simulated copy, whose errors are smaller.",
-        "A drift in staging would add to the error. So would slow growth of adults or misread "
-        "ages, unless you entered them under “Method and settings”.",
-    )
-    st.markdown(text.literal(" ".join(filter(None, doubts))))
-    if miss.notna().any():
+        studies.show_sentences(error, copy.trend_sentence)
+    st.markdown(text.literal(f"{why} {NOT_INCLUDED} under “Method and settings”.".strip()))
+    if trust.misses(study, copy.method.name).notna().any():
         spec = display.remembered(
-            copy.fit.memo,
+            fit.memo,
             ("copy", copy.group),
             lambda: plot_recovered(study, copy.case.name, copy.unit),
         )

@@ -1,0 +1,23 @@
+"""`pmrn trend --robustness`: how far the fit of each group can be trusted."""
+
+from pmrn_core.answer.whose import name_of
+from pmrn_core.cli.answers import tell_paragraph
+from pmrn_core.cli.output import progress_bar
+from pmrn_core.data import PmrnError
+from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.simulation.stock_copy import NOT_INCLUDED, Copy
+from pmrn_core.trends.result import Trend
+
+
+def tell_trust(norm: ReactionNorm, trend: Trend) -> None:
+    for group, finding in trend.findings.items():
+        name = name_of(norm, group)
+        try:
+            copy = Copy.of(norm, group, finding.test)
+            with progress_bar("Simulating") as progress:
+                error, why = copy.error_sentences(copy.study(progress))
+        except PmrnError as refusal:  # the verdict and the other groups still stand
+            tell_paragraph(f"{name}. The error to expect could not be simulated. {refusal}")
+        else:
+            tell_paragraph(f"{name}, {copy.ages}. {error} {why}", copy.trend_sentence)
+    tell_paragraph(f"{NOT_INCLUDED} (--adult-growth, --age-error).")
