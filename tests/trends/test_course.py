@@ -96,8 +96,9 @@ def test_a_bend_made_by_a_change_in_the_survey_is_not_robust():
     assert "2007 and 2008, the bend disappears" in wording.bend_checked(found.findings["all"])
 
 
-def test_the_result_does_not_depend_on_the_number_of_cores(series, monkeypatch):
-    norm = pmrn.fit(series.data, QUICK)
+@pytest.mark.parametrize("method", [QUICK, pmrn.BarotPooled(bootstrap=20)], ids=lambda m: m.name)
+def test_the_result_does_not_depend_on_the_number_of_cores(series, method, monkeypatch):
+    norm = pmrn.fit(series.data, method)
     monkeypatch.setenv("PMRN_WORKERS", "2")
     with cores.spare_cores() as helpers:
         shared = checked_trend(norm, TrendSettings(), None, helpers)

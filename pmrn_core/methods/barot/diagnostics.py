@@ -1,7 +1,7 @@
 """The working behind each cell's midpoint, kept for tables and figures."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -68,13 +68,16 @@ class BarotDiagnostics:
     tally: Tally
     fits: Mapping[int, CellFit]
     own_tables: Mapping[str, Callable[[], pd.DataFrame]]
+    _made: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     def table_names(self) -> tuple[str, ...]:
         return (*self.own_tables, *(("ogives", "raw") if self.fits else ()))
 
     def table(self, name: str) -> pd.DataFrame:
         if name in self.own_tables:
-            return self.own_tables[name]().copy()
+            if name not in self._made:
+                self._made[name] = self.own_tables[name]()
+            return self._made[name].copy()
         describe = self._ogives if name == "ogives" else self._raw
         return pd.concat(
             pd.DataFrame({"cohort": cohort, "age": age, **describe(cell)})

@@ -1,7 +1,7 @@
 """The form that most studies use: one ogive model and one growth model for all cells."""
 
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
@@ -130,7 +130,7 @@ class BarotPooled(BarotBase):
             borrowed=_borrowed_sizes(cells, growth),
             least_at_risk=LEAST_AT_RISK,
             warnings=_model_warnings(cells, terms, ogive, declared),
-            tables={"candidates": cache(compare)},
+            tables={"candidates": compare},
         )
 
     def describe(self, norm: ReactionNorm) -> str:
