@@ -1,6 +1,7 @@
 """At what length and age are half of these fish mature?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,14 @@ from pmrn_core.ogives.result import OgiveTables
 
 _GRAVE, _CHANGE, _RAISING, _CAUTION = 4, 3, 2, 1
 _MOST_AT_EACH_END = 5
+
+
+def ogive_answers(ogives: OgiveTables) -> tuple[list[Answer], str]:
+    """Every group's answer, and their footing if several share it: that is said only once."""
+    answers = [ogive_answer(ogives, group) for group in ogives.groups]
+    if len(answers) == 1 or len({answer.footing for answer in answers}) > 1:
+        return answers, ""
+    return [replace(answer, footing="") for answer in answers], answers[0].footing
 
 
 def ogive_answer(ogives: OgiveTables, group: str) -> Answer:

@@ -25,9 +25,12 @@ _PREFIXES = {
 
 
 def tell_answers(
-    inputs: Inputs, answers: Sequence[Answer], *, verbose: bool, hint: str = ""
+    inputs: Inputs, answers: Sequence[Answer], *, verbose: bool, hint: str = "", footing: str = ""
 ) -> list[Answer]:
-    """Print each group's answer, then a line on what else there is. Returns them as printed."""
+    """Print each group's answer, then a line on what else there is. Returns them as printed.
+
+    `footing` is one that the answers share.
+    """
     left_out = _left_out(inputs)
     room = _MOST_LINES - len(_wrapped(f"{left_out} {_more([], 99)} {hint}"))
     fitted = [_fitted(answer, room) for answer in answers]
@@ -35,7 +38,7 @@ def tell_answers(
         tell(["", *lines] if place else lines)
     shown = [answer for answer, _ in fitted]
     more = "" if verbose else _more(unmentioned(shown), len(untold(shown)))
-    closing = _wrapped(" ".join(filter(None, [left_out, more, hint])))
+    closing = [*_wrapped(footing), *_wrapped(" ".join(filter(None, [left_out, more, hint])))]
     tell(["", *closing] if len(answers) > 1 and closing else closing)
     return shown
 
@@ -86,8 +89,7 @@ def _lines(answer: Answer) -> list[str]:
         styled + first.removeprefix(word),
         *rest,
         *(["", *points] if points else []),
-        "",
-        *_wrapped(answer.footing),
+        *(["", *_wrapped(answer.footing)] if answer.footing else []),
     ]
 
 

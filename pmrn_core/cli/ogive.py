@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from pmrn_core.answer import untold
-from pmrn_core.answer.ogive import ogive_answer
+from pmrn_core.answer.ogive import ogive_answers
 from pmrn_core.cli.answers import tell_answers, tell_notices
 from pmrn_core.cli.flags import option_flags, take_given
 from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags, tell_reading
@@ -63,8 +63,10 @@ def ogive(
     hints = [] if shows_table else ["To save the table: > table.csv"]
     if not ogives.survey.has_ages:
         hints.insert(0, "No ages were read; if there are some, name their column with --age.")
-    answers = [ogive_answer(ogives, group) for group in ogives.groups]
-    shown = tell_answers(Inputs(ogives.survey), answers, verbose=verbose, hint=" ".join(hints))
+    answers, footing = ogive_answers(ogives)
+    shown = tell_answers(
+        Inputs(ogives.survey), answers, verbose=verbose, hint=" ".join(hints), footing=footing
+    )
     if verbose:
         tell(["", prose.methods_paragraph(ogives)])
         tell_notices(untold(shown))

@@ -188,8 +188,8 @@ def tipping_sentence(verdict: Verdict) -> str:
     missed = "first-time spawners at the {}, and none at the {}".format(*when)
     if (share := verdict.tipping["missed"]) > 1:
         return (
-            "Overlooked first-time spawners cannot explain the trend, but another steady drift in "
-            "staging or ageing could."
+            "The change is too large to come from overlooked first-time spawners, but another "
+            "steady drift in staging or ageing could cause it."
         )
     return (
         "For a steady drift in staging to explain the trend, stagers would have had to miss "
@@ -205,8 +205,9 @@ def split_sentence(verdict: Verdict) -> str:
 
     def shift(row: Row) -> str:
         way, sign = ("earlier", -1) if row["change"] < 0 else ("later", 1)
-        low, high = map(rounded, sorted(sign * row[f"change_{e}"] for e in ("low", "high")))
-        return f"{rounded(abs(row['change']))} years {way} ({low} to {high})"
+        ends = sorted(sign * row[f"change_{end}"] for end in ("low", "high"))
+        years, low, high = (beside(value, *ends) for value in (abs(row["change"]), *ends))
+        return f"{years} years {way} ({low} to {high})"
 
     caveat = {
         FRAGILE: " The verdict on the norm is fragile, and so is this split.",

@@ -44,6 +44,11 @@ def test_groups_get_a_file_each_and_their_names_stay_text(survey_file, tmp_path)
     assert sheet["F2"].value == pytest.approx(long["data"][0])
 
 
+def test_what_holds_for_every_group_is_said_once(survey_file):
+    said = run("ogive", survey_file, "--by", "area").stderr
+    assert said.count("Half of the fish are mature") == 2 and said.count("Not raised") == 1
+
+
 def test_a_file_with_no_ages_needs_no_flag(tmp_path):
     stock().drop(columns="age").to_csv(file := tmp_path / "fish.csv", index=False)
     result = run("ogive", file)

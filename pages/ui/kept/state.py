@@ -90,9 +90,9 @@ def _signature(inputs: Inputs, *parts: str) -> list[object]:
 
 
 def draft() -> Draft:
-    own = work()
-    own.draft = own.draft or Draft()
-    return own.draft
+    kept = work()
+    kept.draft = kept.draft or Draft()
+    return kept.draft
 
 
 def start(new: Draft) -> None:

@@ -13,7 +13,7 @@ from pages.ui.kept.dataset import Dataset
 from pages.ui.kept.memo import Memo
 from pages.ui.shown import answers, results
 from pmrn_core.answer import Answer
-from pmrn_core.answer.ogive import ogive_answer
+from pmrn_core.answer.ogive import ogive_answers
 from pmrn_core.ogives import export, prose
 from pmrn_core.ogives.estimate import estimate_ogives
 from pmrn_core.ogives.result import AGES, FLR, L50, OgiveTables
@@ -28,6 +28,7 @@ _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 class Shown:
     tables: OgiveTables
     answers: dict[str, Answer]
+    shared_footing: str
     figures: Memo = field(default_factory=lambda: Memo(12))
 
 
@@ -35,7 +36,8 @@ def estimated(data: Dataset, settings: OgiveSettings) -> Shown:
     def work() -> Shown:
         with layout.progress_bar("Fitting the ogives") as progress:
             tables = estimate_ogives(data.inputs.data, settings, progress)
-        return Shown(tables, {group: ogive_answer(tables, group) for group in tables.groups})
+        found, footing = ogive_answers(tables)
+        return Shown(tables, {answer.group: answer for answer in found}, footing)
 
     return data.memo.get(("ogives", settings), work)
 
@@ -47,6 +49,8 @@ def show_answers(shown: Shown) -> Answer:
     group = results.choose_among(names, found[0].group)
     with top:
         answers.show_answers(found, group)
+        if shown.shared_footing:
+            st.caption(text.message(shown.shared_footing))
         answers.show_cures(found)
     return shown.answers[group]
 

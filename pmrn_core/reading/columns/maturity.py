@@ -69,8 +69,8 @@ def read_maturity(
     if of[None]:
         error = UnmarkedCodes(
             f"Column {quoted(column.name)} has codes that are not marked mature or immature: "
-            f'{stages.with_fish(of[None], fish)}. Choose under "Maturity codes", or pass '
-            "`--mature`, `--immature` or `--leave-out` with a list such as `A,B`."
+            f"{stages.with_fish(of[None], fish)}. Give each to `--mature`, `--immature` or "
+            "`--leave-out`, in a list such as `A,B`."
         )
         error.summary = tuple(sieve.summary)
         raise error

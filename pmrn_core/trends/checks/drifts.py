@@ -105,9 +105,9 @@ def _without_twins(suspects: Sequence[_Suspect]) -> list[_Suspect]:
     """Of columns that say the same, such as a country and its one ship, the first."""
     kept: list[_Suspect] = []
     for suspect in suspects:
-        own = suspect.covariate if suspect.grown is None else None
+        values = suspect.covariate if suspect.grown is None else None
         others = [each.covariate for each in kept if each.covariate is not None]
-        if own is None or all(np.corrcoef(own, other)[0, 1] < _TWINS for other in others):
+        if values is None or all(np.corrcoef(values, other)[0, 1] < _TWINS for other in others):
             kept.append(suspect)
     return kept
 
