@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -23,8 +25,9 @@ def test_a_norm_that_widens_is_said_to_and_its_midpoint_is_then_constant():
     row = shape_checks(fish)[0].row
     assert row["slope_low"] < 0 < row["slope_high"]
     assert row["note"].startswith("The norm widened")
-    first, last = map(float, row["note"].split("went from ")[1].removesuffix(" cm.").split(" to "))
-    assert (first, last) == pytest.approx((9, 24), rel=0.25)
+    low, high, last, first = map(float, re.findall(r"[\d.]*\d", row["note"])[1:])
+    at_first, at_last = np.interp([first, last], [1986, 2011], [8, 24])
+    assert 1.5 < low < at_last / at_first < high < 4.5
 
 
 def test_a_norm_that_only_moves_needs_no_check_of_its_shape():

@@ -7,6 +7,7 @@ from scipy import linalg, special
 from pmrn_core.methods.likelihood.shapes import (
     EPSILON,
     TREND_BY_AGE,
+    TREND_IN_WIDTH,
     Term,
     trend_by_age_term,
     width_trend_term,
@@ -33,6 +34,15 @@ def extra_trend_by_age(solution: Solution) -> tuple[pd.Series, float]:
     slopes = solution.sample.scale * (shift[-1] - shift[0]) / np.ptp(grid.cohorts)
     variance = np.linalg.inv(mode.precision)[place, place] * scatter_of(solution).inflation
     return pd.Series(slopes, grid.ages), float(special.chdtrc(1, mode.beta[place] ** 2 / variance))
+
+
+def widening(solution: Solution, years: float) -> tuple[float, float, float]:
+    """Of a fit with a trend in width: its factor over so many cohorts, and the 95% interval."""
+    place = int(np.argmax(solution.model.shapes.named(TREND_IN_WIDTH)))
+    variance = np.linalg.inv(solution.mode.precision)[place, place] * scatter_of(solution).inflation
+    logs = solution.mode.beta[place] + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
+    factor, low, high = np.exp(logs * 2 * years / np.ptp(solution.sample.grid.cohorts))
+    return factor, low, high
 
 
 def _score_test(solution: Solution, term: Term) -> float:

@@ -17,7 +17,7 @@ COHORT_SHAPES = ("constant", "linear", "smooth", "free")
 # The terms that other modules look up by name.
 LEVEL, START, WIDTH, EPSILON = "level", "start", "width", "epsilon"
 COHORT_LINE, YEAR_SHIFTS, YEAR_EPSILONS = "cohort line", "year shifts", "year epsilons"
-TREND_BY_AGE = "trend by age"
+TREND_BY_AGE, TREND_IN_WIDTH = "trend by age", "trend in width"
 # Priors in units of the mean size. Those of free terms only keep a fit finite.
 _FREE_SD = 1.0
 _WIGGLE_SD = 0.1
@@ -195,7 +195,7 @@ def trend_by_age_term(cohorts: Ints, ages: Ints, starting_state: bool) -> Term:
 
 def width_trend_term(cohorts: Ints, ages: Ints) -> Term:
     columns = np.repeat(_line(cohorts), len(ages), axis=0)
-    return Term("trend in width", Quantity.LOG_WIDTH, columns, _LOG_WIDTH_SD / 2)
+    return Term(TREND_IN_WIDTH, Quantity.LOG_WIDTH, columns, _LOG_WIDTH_SD / 2)
 
 
 def year_terms(years: Ints, *, with_epsilon: bool, may_drift: bool) -> Iterator[Term]:

@@ -174,13 +174,13 @@ def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
     names = listed((quoted(each.column.name) for each in hidden), _MOST_REFITS)
     why = "they change gradually, and hardly within a survey, so their effects"
     if len(hidden) == 1:
-        why = f"{what_drifted(hidden[0])}, and the effect of so gradual a change"
-    if [each.column.kind for each in hidden] == [Kind.DATE]:
-        why += " on staging"
+        why = f"{what_drifted(hidden[0])}, and so gradual a change"
+    # What a date does to sizes can be worked out, and has a check of its own.
+    on = " on staging" if [each.column.kind for each in hidden] == [Kind.DATE] else ""
     return Check(
         group=subject.group,
         name=f"the drift in {names}",
-        phrase=f"for an effect of {names}",
+        phrase=f"for an effect of {names}{on}",
         look_up=f"whether {names} could bear on maturity or on staging",
         test=partial(dict, status=f"{why} cannot be told from the trend"),
     )

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from pmrn_core.data.words import rounded
 from pmrn_core.methods import Likelihood
 from pmrn_core.methods.likelihood.changes import (
     extra_trend_by_age,
     p_of_changing_age_slope,
     p_of_changing_width,
+    widening,
 )
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.method import WithChangingWidth
@@ -61,13 +61,15 @@ def _with_changing_width(subject: Subject, method: Likelihood) -> Row:
     row = midpoint_trend(refit)
     if row["status"] != OK:
         return row
-    cells, data = refit.cells.dropna(subset="midpoint"), subject.inputs.data
-    widths = cells.groupby("cohort")["width"].median()
-    first, last = widths[row["first_cohort"]], widths[row["last_cohort"]]
-    sizes = f"from {rounded(first)} to {rounded(last)} {data.unit}".strip()
+    found, first, last = refit.diagnostics[subject.group], row["first_cohort"], row["last_cohort"]
+    assert isinstance(found, LikelihoodDiagnostics)
+    # Uneven growth and misread ages blur the norm, so the ratio is better known than the widths.
+    factor, low, high = widening(found.solution, last - first)
+    times, least, most = (beside(value, low, high) for value in (factor, low, high))
     return row | {
-        "note": f"The norm {'widened' if last > first else 'narrowed'}: its fitted width, between "
-        f"the sizes at which 25% and 75% mature, went {sizes}."
+        "note": f"The norm {'widened' if factor > 1 else 'narrowed'}: the range of sizes over "
+        f"which fish mature is about {times} times as wide ({least} to {most}) in cohort {last} "
+        f"as in {first}."
     }
 
 
