@@ -11,11 +11,11 @@ from benchmarks.stocks import COD, FIRST_YEAR, FISH, LONG_LIVED, SURVEYS, survey
 MIDDLE = 2001  # the cohort in the middle of those sampled
 
 
-def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, missed=0.0):
+def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, missed=0.0, tilt=0):
     """The cod-like stock with a midpoint and a width that follow any course.
 
     `missed` is the share of first-time spawners staged immature in the first survey. It falls in a
-    straight line to none in the last.
+    straight line to none in the last. `tilt` is what each year of age past 4 adds to the trend.
     """
     rng, ages = np.random.default_rng(seed), np.arange(COD.ages[0], COD.ages[1] + 1)
     year = FIRST_YEAR + np.repeat(np.arange(SURVEYS), FISH)
@@ -28,7 +28,7 @@ def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, 
         gain = limit * np.exp(-COD.k * now) * np.expm1(COD.k)
         gain *= np.maximum(1 + COD.uneven_growth * rng.standard_normal(len(year)), 0.05)
         size += (now <= age) * np.where(matured > 0, COD.adult_growth, 1) * gain
-        gap = size - COD.norm(now) - course(cohort) - scatter
+        gap = size - COD.norm(now) - course(cohort) - scatter - tilt * (now - 4) * (cohort - MIDDLE)
         matures = rng.random(len(year)) < special.expit(2 * np.log(3) * gap / width(cohort))
         matured[(now <= age) & (matured == 0) & matures] = now
     share = missed * (year.max() - year) / np.ptp(year)

@@ -40,6 +40,12 @@ def test_a_norm_that_tilts_is_said_to():
     assert "slope across ages changed: the midpoint moved by about −" in note and "by +" in note
 
 
+def test_a_norm_that_tilts_steeply_is_not_said_to_change_its_width():
+    of_width, of_tilt = shape_checks(pmrn.read_survey(moving_stock(1, tilt=-0.2)))
+    assert "width" in of_width.check.name and not of_width.row.get("note")
+    assert "slope across ages" in of_tilt.row["note"] and "wide" not in of_tilt.row["note"]
+
+
 def test_the_tipping_point_is_the_drift_that_made_the_trend():
     def found(seed):
         norm = pmrn.fit(pmrn.read_survey(moving_stock(seed, missed=0.6)), FREE)

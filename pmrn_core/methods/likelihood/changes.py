@@ -14,6 +14,7 @@ from pmrn_core.methods.likelihood.shapes import (
 )
 from pmrn_core.methods.likelihood.solution import Solution
 from pmrn_core.methods.likelihood.uncertainty import scatter_of
+from pmrn_core.numerics.serial import Effect
 
 
 def p_of_changing_width(solution: Solution) -> float:
@@ -36,13 +37,14 @@ def extra_trend_by_age(solution: Solution) -> tuple[pd.Series, float]:
     return pd.Series(slopes, grid.ages), float(special.chdtrc(1, mode.beta[place] ** 2 / variance))
 
 
-def widening(solution: Solution, years: float) -> tuple[float, float, float]:
-    """Of a fit with a trend in width: its factor over so many cohorts, and the 95% interval."""
+def widening(solution: Solution, years: float) -> Effect:
+    """Of a fit with a trend in width: the factor by which it grows over so many cohorts."""
     place = int(np.argmax(solution.model.shapes.named(TREND_IN_WIDTH)))
     variance = np.linalg.inv(solution.mode.precision)[place, place] * scatter_of(solution).inflation
-    logs = solution.mode.beta[place] + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
+    trend = solution.mode.beta[place]
+    logs = trend + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
     factor, low, high = np.exp(logs * 2 * years / np.ptp(solution.sample.grid.cohorts))
-    return factor, low, high
+    return Effect(factor, low, high, float(special.chdtrc(1, trend**2 / variance)))
 
 
 def _score_test(solution: Solution, term: Term) -> float:

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
+
 from pmrn_core.methods import Likelihood
 from pmrn_core.methods.likelihood.changes import (
     extra_trend_by_age,
@@ -17,7 +19,8 @@ from pmrn_core.methods.likelihood.changes import (
 )
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.method import WithChangingWidth
-from pmrn_core.model.norm import OK
+from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.trends.change import Row
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.decimals import beside
@@ -58,37 +61,55 @@ def checks(subject: Subject) -> Iterator[Check]:
 
 def _with_changing_width(subject: Subject, method: Likelihood) -> Row:
     refit = subject.refitted(method=method)
-    row = midpoint_trend(refit)
-    if row["status"] != OK:
+    row, solution = midpoint_trend(refit), _solution(subject, refit)
+    # A norm that tilts passes for one that widens. Only a fit with both can tell them apart.
+    if row["status"] != OK or p_of_changing_age_slope(solution) < _LEVEL:
         return row
-    found, first, last = refit.diagnostics[subject.group], row["first_cohort"], row["last_cohort"]
-    assert isinstance(found, LikelihoodDiagnostics)
-    # Uneven growth and misread ages blur the norm, so the ratio is better known than the widths.
-    factor, low, high = widening(found.solution, last - first)
-    times, least, most = (beside(value, low, high) for value in (factor, low, high))
-    return row | {
-        "note": f"The norm {'widened' if factor > 1 else 'narrowed'}: the range of sizes over "
-        f"which fish mature is about {times} times as wide ({least} to {most}) in cohort {last} "
-        f"as in {first}."
-    }
+    return row | {"note": _of_width(solution, row)}
 
 
 def _with_trend_by_age(subject: Subject, method: Likelihood) -> Row:
     refit = subject.refitted(method=method)
-    row, found = midpoint_trend(refit), refit.diagnostics[subject.group]
-    assert isinstance(found, LikelihoodDiagnostics)
-    extra, p_value = extra_trend_by_age(found.solution)
+    row, solution = midpoint_trend(refit), _solution(subject, refit)
+    extra, p_value = extra_trend_by_age(solution)
+    if row["status"] != OK or p_value >= _LEVEL:
+        return row
     # The ages at which most cohorts have a midpoint inside the sizes seen.
     inside = (refit.cells["status"] == OK).groupby(refit.cells["age"]).mean()
     extra = extra[extra.index.isin(inside.index[inside > 0.5])]
-    if row["status"] != OK or len(extra) < 2 or p_value >= _LEVEL:
-        return row
+    notes = [_of_tilt(extra, row, subject.inputs.unit)] if len(extra) > 1 else []
+    notes += [_of_width(solution, row)] if isinstance(method, WithChangingWidth) else []
+    return row | {"note": " ".join(notes).strip()}
+
+
+def _solution(subject: Subject, refit: ReactionNorm) -> Solution:
+    found = refit.diagnostics[subject.group]
+    assert isinstance(found, LikelihoodDiagnostics)
+    return found.solution
+
+
+def _of_width(solution: Solution, row: Row) -> str:
+    """As a ratio, since uneven growth and misread ages inflate the widths themselves."""
+    first, last = row["first_cohort"], row["last_cohort"]
+    if (grown := widening(solution, last - first)).p_value >= _LEVEL:
+        return ""
+    times, least, most = (
+        beside(value, grown.low, grown.high) for value in (grown.estimate, grown.low, grown.high)
+    )
+    return (
+        f"The norm {'widened' if grown.estimate > 1 else 'narrowed'}: the range of sizes over "
+        f"which fish mature is about {times} times as wide ({least} to {most}) in cohort {last} "
+        f"as in {first}."
+    )
+
+
+def _of_tilt(extra: pd.Series, row: Row, unit: str) -> str:
     slopes = row["slope"] + extra - extra.mean()
     young, old = (
         beside(slopes.iloc[end], row["slope_low"], row["slope_high"], "+") for end in (0, -1)
     )
-    rate = f"{subject.inputs.unit} a year".strip()
-    return row | {
-        "note": f"The norm's slope across ages changed: the midpoint moved by about {young} {rate} "
+    rate = f"{unit} a year".strip()
+    return (
+        f"The norm's slope across ages changed: the midpoint moved by about {young} {rate} "
         f"at age {slopes.index[0]}, but by {old} at age {slopes.index[-1]}."
-    }
+    )
