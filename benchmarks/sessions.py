@@ -7,10 +7,7 @@ that any mixing of data would show in the table that it downloads.
 import argparse
 import io
 import resource
-import subprocess
-import tempfile
 import time
-from pathlib import Path
 
 import pandas as pd
 from playwright.sync_api import expect
@@ -84,11 +81,10 @@ def children_cpu():
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(browser, folder, sessions):
+def measure(browser, sessions):
     """The waits and the server's CPU, and the table that each session downloaded."""
     before = children_cpu()  # a child counts once it has ended, and the browser goes on
-    script = "classroom.py" if Path(folder, "classroom.py").exists() else "app.py"
-    with driver.serve(driver.streamlit(script), folder) as address:
+    with driver.serve(driver.streamlit("classroom.py")) as address:
         pages = [driver.new_visitor(browser, address) for _ in range(sessions)]
         for page in pages:
             page.set_default_timeout(PATIENCE_MS)
@@ -103,21 +99,12 @@ def measure(browser, folder, sessions):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sessions", nargs="?", type=int, default=20)
-    parser.add_argument("--beside", metavar="COMMIT", help="measure this commit in the same run")
     asked = parser.parse_args()
-    with driver.chromium() as browser, tempfile.TemporaryDirectory() as other:
-        found = {}
-        found["Now"], tables = measure(browser, driver.ROOT, asked.sessions)
-        if asked.beside:
-            archive = subprocess.check_output(["git", "archive", asked.beside], cwd=driver.ROOT)
-            subprocess.run(["tar", "-x", "-C", other], input=archive, check=True)
-            found[asked.beside], _ = measure(browser, other, asked.sessions)
+    with driver.chromium() as browser:
+        seconds, tables = measure(browser, asked.sessions)
     for number, got in enumerate(tables):
         survey = pmrn.read_survey(pd.read_csv(io.BytesIO(own_survey(number))))
         expected = pmrn.fit(survey, pmrn.Likelihood()).table()
         pd.testing.assert_series_equal(got["midpoint"], expected["midpoint"])
-    rows = [[step, *(f"{times[step]:.1f} s" for times in found.values())] for step in found["Now"]]
-    print(table(["Step", *found], rows))
-    if asked.beside:
-        print(f"Server CPU is {found['Now'][CPU] / found[asked.beside][CPU]:.2f} of the other's.")
+    print(table(["Step", "Wait"], [[step, f"{wait:.1f} s"] for step, wait in seconds.items()]))
     print(f"{asked.sessions} sessions ended with no error, each with its own result.")
