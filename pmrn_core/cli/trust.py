@@ -20,4 +20,7 @@ def tell_trust(norm: ReactionNorm, trend: Trend) -> None:
             tell_paragraph(f"{name}. The error to expect could not be simulated. {refusal}")
         else:
             tell_paragraph(f"{name}, {copy.ages}. {error} {why}", copy.trend_sentence)
-    tell_paragraph(f"{NOT_INCLUDED} (--adult-growth, --age-error).")
+    tell_paragraph(
+        "The error comes from only a few simulated surveys, so it is rough.",
+        f"{NOT_INCLUDED} (--adult-growth, --age-error).",
+    )

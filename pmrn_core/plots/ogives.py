@@ -58,7 +58,8 @@ def plot_curves(ogives: OgiveTables, group: str, year: int | None = None) -> go.
         margin = 0.04 * (high - low) or 1
         figure.update_xaxes(range=[low - margin, high + margin], col=column)
         if along == "age":
-            figure.update_xaxes(_age_axis(ogives, int(low), int(high)), col=column)
+            # Few enough ticks to stay upright in half the width of a phone.
+            figure.update_xaxes(_age_axis(ogives, int(low), int(high), most=7), col=column)
         else:
             figure.update_xaxes(title_text=literal(Inputs(ogives.survey).size_label), col=column)
     figure.add_hline(0.5, line={"color": GREY, "width": 1, "dash": "dot"})
@@ -156,8 +157,8 @@ def _last_shown(rows: pd.DataFrame, along: str) -> float:
     return float(min(x[-1], last + max(2, (last - x[0]) // 3)))
 
 
-def _age_axis(ogives: OgiveTables, low: int, high: int) -> dict[str, object]:
-    axis = whole_ticks(low, high, 10) | {"title": {"text": "Age (years)"}}
+def _age_axis(ogives: OgiveTables, low: int, high: int, most: int = 10) -> dict[str, object]:
+    axis = whole_ticks(low, high, most) | {"title": {"text": "Age (years)"}}
     plus = ogives.settings.plus_group
     return axis if plus is None else axis | {"labelalias": {str(plus): f"{plus}+"}}
 

@@ -206,7 +206,10 @@ def split_sentence(verdict: Verdict) -> str:
     def shift(row: Row) -> str:
         way, sign = ("earlier", -1) if row["change"] < 0 else ("later", 1)
         ends = sorted(sign * row[f"change_{end}"] for end in ("low", "high"))
-        years, low, high = (beside(value, *ends) for value in (abs(row["change"]), *ends))
+        years, low, high = (
+            beside(value, total["change_low"], total["change_high"])
+            for value in (abs(row["change"]), *ends)
+        )
         return f"{years} years {way} ({low} to {high})"
 
     caveat = {
