@@ -12,11 +12,12 @@ from pmrn_core.methods.base import Progress
 from pmrn_core.ogives import notices
 from pmrn_core.ogives.by_age import by_age
 from pmrn_core.ogives.by_length import MOST_CLASSES, by_length
+from pmrn_core.ogives.hauls import with_likely_hauls
 from pmrn_core.ogives.result import OgiveTables
 from pmrn_core.ogives.sampling import Fish
 from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.reading.every_fish import EveryFish, every_fish
-from pmrn_core.reading.jumps import JUMP, find_jump, jump_notices
+from pmrn_core.reading.jumps import JUMP, find_jump
 from pmrn_core.reading.names import MM_PER_UNIT
 
 _HALFWAY = [
@@ -30,7 +31,7 @@ _MOST_YEARS, _MOST_DRAWN_VALUES = 250, 20_000_000
 def estimate_ogives(
     data: Survey | LengthsAtAge, settings: OgiveSettings, progress: Progress | None = None
 ) -> OgiveTables:
-    read = every_fish(_as_samples(data), settings.plus_group)
+    read, guessed_haul = with_likely_hauls(every_fish(_as_samples(data), settings.plus_group))
     settings = replace(settings, plus_group=read.plus_group)
     survey, groups = read.survey, _by_group(read)
     warnings = [note for note in read.notes if note.kind != JUMP] + notices.of_settings(read)
@@ -46,15 +47,16 @@ def estimate_ogives(
         staged = _without_ages(fish, survey)
         if jump := find_jump(staged):
             jumps[group] = jump.year
-            notes += jump_notices(staged)
         _refuse_oversized(fish, settings)
         points, lengths[group] = by_length(fish, settings, jumps.get(group), rng)
+        notes += [notices.of_jump(jump, points, staged)] if jump else []
         if survey.has_ages and not lack:
             aged = fish.select(np.isfinite(fish.age))
             span = _ages(survey, settings)
             of_age, ages[group] = by_age(aged, span, settings, jumps.get(group), rng)
             points = points.merge(of_age.rename(columns={"n": "n_aged"}), "left", on="year")
             notes += notices.of_cells(ages[group], survey.raising is not None, settings)
+            notes += notices.of_falls(ages[group])
         if not lack:
             notes += notices.of_halfway(points) + notices.of_classes(lengths[group], settings)
         halfway[group] = points
@@ -73,6 +75,7 @@ def estimate_ogives(
         halfway=_with_conventions(_stacked(halfway), survey.unit),
         jumps=jumps,
         hauled=frozenset(hauled),
+        guessed_haul=guessed_haul,
     )
 
 

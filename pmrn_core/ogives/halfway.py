@@ -12,6 +12,7 @@ from pmrn_core.ogives.lines import Curves
 ONE_STATE = "all fish were mature, or none"
 NO_OVERLAP = "mature and immature fish do not overlap"
 NO_CURVE = "the share mature does not rise through 50%"
+FALLS_BACK = "the share mature passes 50% and falls back"
 # Past this many times the largest value seen, a 50% point is arithmetic and not biology.
 _FARTHEST = 1.5
 _QUARTILE = float(np.log(3))
@@ -30,7 +31,11 @@ def of_logits(name: str, grid: Grid, x: Floats, logit: Floats) -> pd.DataFrame:
     early, late = (crossing(logit, grid.x, level)[0] for level in (-_QUARTILE, _QUARTILE))
     slope = 2 * _QUARTILE / np.where(late > early, late - early, np.nan)
     slope = np.where(np.isnan(slope), local, slope)
-    return _table(name, grid, x, point, slope, np.zeros(len(point), dtype=bool))
+    table = _table(name, grid, x, point, slope, np.zeros(len(point), dtype=bool))
+    seen = np.where(grid.totals(1.0)[grid.sampled] > 0, logit[..., 0], np.nan)
+    falls_back = ((np.fmax.accumulate(seen, axis=1) > 0) & (seen < 0)).any(axis=1)
+    table.loc[falls_back & (table[f"{name}_status"] == OK), f"{name}_status"] = FALLS_BACK
+    return table
 
 
 def crossing(logit: Floats, x: Floats, level: float = 0.0) -> tuple[Floats, Floats]:

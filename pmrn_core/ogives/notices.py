@@ -1,21 +1,24 @@
 """What a reader of the ogives must be told."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import limits
+from pmrn_core.data import Survey, limits
 from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.model.norm import OK
 from pmrn_core.ogives.sampling import FEWEST_HAULS, Fish
 from pmrn_core.ogives.settings import NONE, OgiveSettings
 from pmrn_core.reading.choices import listed
 from pmrn_core.reading.every_fish import EveryFish
+from pmrn_core.reading.jumps import Jump, jump_notice
 
 _MOST_YEARS_NAMED = 6
 _NEAR_HALF = 0.35, 0.65
 _FEWEST_FISH, _CLEAR_SHIFT, _CLEAR_MISFIT = 100, 0.02, 0.05
+_FEWEST_IN_A_FALL, _CLEAR_FALL = 5, 0.15
 
 
 def of_settings(read: EveryFish) -> list[Notice]:
@@ -66,6 +69,33 @@ def of_cells(cells: pd.DataFrame, is_raised: bool, settings: OgiveSettings) -> l
         )
         found.append(caution("filled", text))
     return found
+
+
+def of_jump(jump: Jump, halfway: pd.DataFrame, fish: Survey) -> Notice:
+    """In the figures of the table beside it, and not the rougher ones that found the jump."""
+    l50 = halfway.dropna(subset=["year", "l50"]).set_index("year")["l50"]
+    if {jump.year_before, jump.year} <= set(l50.index):
+        jump = replace(jump, size_before=l50[jump.year_before], size=l50[jump.year])
+    return jump_notice(jump, fish)
+
+
+def of_falls(cells: pd.DataFrame) -> list[Notice]:
+    """An assessment would take such a year's shares as they stand."""
+    seen = cells[cells["year"].notna() & (cells["n"] >= _FEWEST_IN_A_FALL)]
+    fall = seen.groupby("year")["mature"].cummax() - seen["mature"]
+    if not fall.max() >= _CLEAR_FALL:
+        return []
+    low = seen.loc[fall.idxmax()]
+    younger = seen[(seen["year"] == low["year"]) & (seen["age"] < low["age"])]
+    high = younger.loc[younger["mature"].idxmax()]
+    years = np.unique(seen.loc[fall >= _CLEAR_FALL, "year"])
+    most = f"most in {low['year']:.0f}, " if len(years) > 1 else ""
+    text = (
+        f"In {_years(years)} the share mature falls with age: {most}from {high['mature']:.0%} at "
+        f"age {high['age']:.0f} to {low['mature']:.0%} at age {low['age']:.0f}. Resting adults may "
+        "have been staged as immature. Look that up before you use these shares in an assessment."
+    )
+    return [caution("staging", text)]
 
 
 def of_classes(classes: pd.DataFrame, settings: OgiveSettings) -> list[Notice]:

@@ -23,8 +23,9 @@ def in_short(ogives: OgiveTables, group: str) -> str:
             "taken by length class."
         )
     if ogives.settings.bootstrap:
-        hauled = group in ogives.hauled
-        parts.append("Hauls are resampled." if hauled else "The intervals do not allow for hauls.")
+        which = f" ({quoted(ogives.guessed_haul)})" if ogives.guessed_haul else ""
+        allow = "allow" if group in ogives.hauled else "do not allow"
+        parts.append(f"The intervals {allow} for hauls{which}.")
     return " ".join(parts)
 
 

@@ -23,6 +23,7 @@ class OgiveTables:
         by_age: Empty where there are no ages.
         jumps: For a group with a jump in staging, the first year after it.
         hauled: The groups in which hauls were resampled.
+        guessed_haul: The column that was taken to name the hauls, if the user named none.
     """
 
     survey: Survey
@@ -33,6 +34,7 @@ class OgiveTables:
     halfway: pd.DataFrame
     jumps: dict[str, int]
     hauled: frozenset[str]
+    guessed_haul: str
 
     @property
     def groups(self) -> tuple[str, ...]:

@@ -42,19 +42,24 @@ def with_jumps_noted(survey: Survey) -> Survey:
 def jump_notices(survey: Survey) -> Iterator[Notice]:
     """One for each group that has a jump."""
     for group, fish in survey.split():
-        if (jump := find_jump(fish)) is None:
-            continue
-        digits = 2 if 10 <= min(jump.size, jump.size_before) < 100 else 3
-        sizes = f"{rounded(jump.size_before, digits)} to {rounded(jump.size, digits)} {fish.unit}"
-        notice = grave(
-            JUMP,
-            f"{fish.size_name} at 50% maturity jumps from {sizes.strip()} between the surveys of "
-            f"{jump.year_before} and {jump.year}, and the change lasts. So sudden a change "
-            "suggests new staging or sampling. Look up what changed in the survey before you "
-            f"compare the years from {jump.year} on with earlier ones, or filter on the years to "
-            "analyse each period alone.",
-        )
-        yield notice if group == ALL else notice.after(f"Group `{group}`: ")
+        if (jump := find_jump(fish)) is not None:
+            notice = jump_notice(jump, fish, "about ")
+            yield notice if group == ALL else notice.after(f"Group `{group}`: ")
+
+
+def jump_notice(jump: Jump, fish: Survey, about: str = "") -> Notice:
+    digits = 2 if 10 <= min(jump.size, jump.size_before) < 100 else 3
+    sizes = (
+        f"{about}{rounded(jump.size_before, digits)} to {rounded(jump.size, digits)} {fish.unit}"
+    )
+    return grave(
+        JUMP,
+        f"{fish.size_name} at 50% maturity jumps from {sizes.strip()} between the surveys of "
+        f"{jump.year_before} and {jump.year}, and the change lasts. So sudden a change "
+        "suggests new staging or sampling. Look up what changed in the survey before you "
+        f"compare the years from {jump.year} on with earlier ones, or filter on the years to "
+        "analyse each period alone.",
+    )
 
 
 def find_jump(survey: Survey) -> Jump | None:

@@ -1,6 +1,7 @@
 """The ogives page, without a browser."""
 
 from tests.ogives.fish import stock
+from tests.ogives.test_hauls_and_falls import in_hauls
 from tests.pages.test_pages import opened, shown, upload, widget
 from tests.pages.test_questions_page import blue
 from tests.reading.fish import as_file
@@ -28,3 +29,16 @@ def test_a_file_with_no_ages_leads_to_its_lengths():
     widget(app.button, "Go on").click().run()
     assert "Half of the fish are mature at" in words(app)
     assert "needs ages" in shown(app.switch_page("pages/estimate.py").run())
+
+
+def test_guessed_hauls_can_be_undone_and_stay_so_on_the_upload_page():
+    app = upload(opened("upload"), as_file(in_hauls()).content)
+    assert "Hauls were taken from" in _notes(app.switch_page("pages/ogives.py").run())
+    widget(app.button, "Take the fish as independent").click().run()
+    app.switch_page("pages/upload.py").run()
+    assert "Hauls were taken from" not in _notes(app.switch_page("pages/ogives.py").run())
+    assert "fish were independent" in words(app)
+
+
+def _notes(app):
+    return " ".join([words(app), shown(app), *(each.value for each in app.caption)])

@@ -58,7 +58,7 @@ def test_a_jump_heads_the_notes_and_the_answer_of_its_own_group_only():
     survey = pmrn.read_survey(table, by="sex")
     note = survey.origin.notes[0]
     assert note.rank == "changes the conclusion"
-    assert note.startswith("Group `F`: Length at 50% maturity jumps from 50 to 30 cm between")
+    assert note.startswith("Group `F`: Length at 50% maturity jumps from about 50 to 30 cm between")
     norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
     assert "2002 and 2003" in estimate_answer(norm, "F").points[0].text
     assert not any("jump" in point.text for point in estimate_answer(norm, "M").points)

@@ -55,7 +55,8 @@ def column_widgets(
                 picked = st.multiselect(
                     item.label, table.names, before, placeholder="(none)", **shared
                 )
-                set_option(upload, role, ",".join(picked) or None)
+                if picked or before:  # otherwise an explicit "none" would be forgotten
+                    set_option(upload, role, ",".join(picked) or None)
                 continue
             worked_out = [FROM_HL] if role == "raising" and "HL" in table.companions else []
             names = list(dict.fromkeys(["", *table.names, *worked_out, now]))

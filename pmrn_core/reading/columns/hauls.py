@@ -1,28 +1,37 @@
 """Each fish's haul, which one column or several may name."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import remark
-from pmrn_core.reading import datras
+from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import quoted, rows_text
 from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
 
 _CRUISE_FIELDS, _STATION_FIELDS = datras.HAUL_FIELDS[:6], datras.HAUL_FIELDS[6:]
+_NUMBER = "(id|no|nr|num|number|code|key|name)?"
+# The likeliest first: a station may be fished more than once, and a sample may be one fish.
+_HAUL_NAMES = (
+    f"(haul|tow|trawl|set|lance|trait|(fishing)?event){_NUMBER}",
+    f"(catch)?sample{_NUMBER}|serial{_NUMBER}",
+    f"(station|stn|stasjon){_NUMBER}",
+)
+_TRIP_NAME = f"(trip|cruise|voyage){_NUMBER}"
+_LEAST_FISH_IN_A_HAUL, _LEAST_NAMED = 2, 0.5
 
 
 def read_hauls(sieve: Sieve, given: str, year: Floats) -> Ints:
     """A number for each haul. A fish with none is a haul by itself."""
     table = sieve.table
     named = table.need_all(given, "--haul")
-    key = _datras_key(table, named) if datras.length_class(table) else named
-    codes = pd.DataFrame({name: table[name].codes.index for name in key})
-    haul = codes.groupby(key).ngroup().to_numpy()
-    unknown = np.any([table[name].missing for name in named], axis=0)
+    key, haul, unknown = _numbered(table, named)
     if (unknown & sieve.kept).any():
         sieve.note(
             remark(
@@ -32,7 +41,47 @@ def read_hauls(sieve: Sieve, given: str, year: Floats) -> Ints:
             unknown & sieve.kept,
         )
     _note_shared_numbers(sieve, given, key, haul, year, sieve.kept & ~unknown)
-    return np.where(unknown, haul.max() + 1 + np.arange(len(haul)), haul)
+    return haul
+
+
+def likely_hauls(
+    table: Table, rows: Ints, year: Ints, count: Ints, fewest: int
+) -> tuple[list[str], Ints] | None:
+    """The columns that seem to name the hauls of these fish, and a number for every row's haul.
+
+    Most fish must have a haul, some year `fewest` hauls, and a haul several fish.
+    """
+    # Each trip, ship or country may number its hauls afresh.
+    owners = [
+        *_named(table, _TRIP_NAME),
+        *(name for role in ("ship", "country") for name in columns_for(table, role)[:1]),
+    ]
+    for name in (name for pattern in _HAUL_NAMES for name in _named(table, pattern)):
+        key, haul, unknown = _numbered(table, [name], owners)
+        known = ~unknown[rows]
+        hauls = pd.Series(haul[rows][known]).groupby(year[known]).nunique()
+        if (
+            np.average(known, weights=count) > _LEAST_NAMED
+            and hauls.max() >= fewest
+            and count[known].sum() >= _LEAST_FISH_IN_A_HAUL * hauls.sum()
+        ):
+            return [name, *(each for each in key if each != name)], haul
+    return None
+
+
+def _named(table: Table, pattern: str) -> list[str]:
+    return [name for name in table.names if re.fullmatch(pattern, "".join(names.words(name)))]
+
+
+def _numbered(
+    table: Table, named: list[str], owners: Sequence[str] = ()
+) -> tuple[list[str], Ints, Bools]:
+    """The whole key; each row's haul; and the rows with none, each of which is a haul by itself."""
+    key = _datras_key(table, named) if datras.length_class(table) else [*named, *owners]
+    codes = pd.DataFrame({name: table[name].codes.index for name in key})
+    haul = codes.groupby(list(codes)).ngroup().to_numpy()
+    unknown = np.any([table[name].missing for name in named], axis=0)
+    return list(codes), np.where(unknown, haul.max() + 1 + np.arange(len(haul)), haul), unknown
 
 
 def _datras_key(table: Table, named: list[str]) -> list[str]:
