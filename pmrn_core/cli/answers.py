@@ -43,8 +43,8 @@ def tell_answers(
     return shown
 
 
-def tell_paragraph(*sentences: str) -> None:
-    tell(["", *_wrapped(" ".join(map(str.strip, sentences)))])
+def tell_paragraph(text: str) -> None:
+    tell(["", *_wrapped(text.strip())])
 
 
 def tell_notices(notices: Iterable[Notice]) -> None:

@@ -1,6 +1,7 @@
 """`pmrn fit`, `pmrn trend` and `pmrn run`."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -106,10 +107,12 @@ def _finish(
         print_table(chosen)
 
 
-def _write_report(path: str, norm: ReactionNorm, trend: Trend | TrendSettings) -> None:
+def _write_report(
+    path: str, norm: ReactionNorm, trend: Trend | TrendSettings, errors: Sequence[str] = ()
+) -> None:
     from pmrn_core.report.html import report_html  # Plotly is slow to import
 
-    write_file(path, report_html(norm, trend))
+    write_file(path, report_html(norm, trend, errors))
 
 
 @click.command(cls=Sectioned)
@@ -169,12 +172,13 @@ def trend(
             tell(["", f"{answer.name}. {bends.summary(finding)}"])
         if verbose or table == "split":
             tell(["", f"{answer.name}. {finding.split_sentence}"])
+    errors = []
     if robustness:
         from pmrn_core.cli.trust import tell_trust  # scipy.stats is slow to import
 
-        tell_trust(norm, found)
+        errors = tell_trust(norm, found)
     if report:
-        _write_report(report, norm, found)
+        _write_report(report, norm, found, errors)
     if _shows_table(table):
         print_table(found.table(table or SLOPES))
 

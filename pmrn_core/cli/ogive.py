@@ -1,8 +1,6 @@
 """`pmrn ogive`."""
 
-import re
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
@@ -90,17 +88,12 @@ def _read(flags: dict[str, Any]) -> Inputs:
 
 
 def _lowestoft_files(ogives: OgiveTables, path: str | None) -> list[tuple[str, str]]:
-    """The format has no groups, so each gets a file with its name: `mo-F.dat` for `mo.dat`."""
     if path is None:
         return []
     ogives.need_ages()
     if len(ogives.groups) == 1:
         return [(path, export.lowestoft_text(ogives))]
-    given = Path(path)
     return [
-        (
-            str(given.with_stem(given.stem + "-" + re.sub(r"[^\w.-]+", "_", group))),
-            export.lowestoft_text(ogives, group),
-        )
+        (export.file_of_group(path, group), export.lowestoft_text(ogives, group))
         for group in ogives.by_age["group"].unique()
     ]

@@ -9,18 +9,24 @@ from pmrn_core.simulation.stock_copy import NOT_INCLUDED, Copy
 from pmrn_core.trends.result import Trend
 
 
-def tell_trust(norm: ReactionNorm, trend: Trend) -> None:
+def tell_trust(norm: ReactionNorm, trend: Trend) -> list[str]:
+    """Returns what it said of the error, for the report."""
+    said = []
     for group, finding in trend.findings.items():
-        name = name_of(norm, group)
+        name, of_trend = name_of(norm, group), ""
         try:
             copy = Copy.of(norm, group, finding.test)
             with progress_bar("Simulating") as progress:
                 error, why = copy.error_sentences(copy.study(progress))
         except PmrnError as refusal:  # the verdict and the other groups still stand
-            tell_paragraph(f"{name}. The error to expect could not be simulated. {refusal}")
+            said.append(f"{name}. The error to expect could not be simulated. {refusal}")
         else:
-            tell_paragraph(f"{name}, {copy.ages}. {error} {why}", copy.trend_sentence)
-    tell_paragraph(
-        "The error comes from only a few simulated surveys, so it is rough.",
-        f"{NOT_INCLUDED} (--adult-growth, --age-error).",
+            said.append(f"{name}, {copy.ages}. {error} {why}".strip())
+            of_trend = copy.trend_sentence
+        tell_paragraph(f"{said[-1]} {of_trend}")
+    said.append(
+        "The error comes from only a few simulated surveys, so it is rough. "
+        f"{NOT_INCLUDED} (`--adult-growth`, `--age-error`)."
     )
+    tell_paragraph(said[-1])
+    return said

@@ -1,8 +1,10 @@
 """The ogives as files for an assessment."""
 
 import io
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 import pandas as pd
 
@@ -12,6 +14,12 @@ from pmrn_core.ogives.result import AGES, OgiveTables
 
 _LONGEST_TITLE = 80
 _WIDEST_NOTES = 120
+
+
+def file_of_group(path: str, group: str) -> str:
+    """The Lowestoft format has no groups, so each gets a file: `mo-F.dat` for `mo.dat`."""
+    given = Path(path)
+    return str(given.with_stem(given.stem + "-" + re.sub(r"[^\w.-]+", "_", group)))
 
 
 def lowestoft_text(ogives: OgiveTables, group: str | None = None) -> str:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from pmrn_core.plots.theme import INK, SYMBOLS, colour, faded, grid, literal, styled, whole_ticks
 from pmrn_core.simulation.study import Study, method_title
 
-RECOVERED_CAPTION = "Each thin line is the norm estimated from one simulated survey."
+RECOVERED_CAPTION = "Each thin line is one simulated survey's estimate, for a simulated cohort."
 _MOST_LINES = 40
 
 

@@ -138,9 +138,11 @@ def midpoint_caption(trend: Trend, groups: Iterable[str], *, smooth: bool = Fals
     findings = [trend.findings[group] for group in groups]
     curved = [finding for finding in findings if smooth or finding.leads_with_bend]
     text = f"{_POINTS} The line is the {'smooth course' if curved else 'trend'} with its 95% band"
+    dashed = ", dashed if no trend is shown"
     if any(finding.is_bent for finding in curved):
+        text += dashed if len(curved) < len(findings) else ""
         return f"{text}. Dotted lines give the rates quoted."
-    return f"{text}, dashed if no trend is shown."
+    return f"{text}{dashed}."
 
 
 def _level_at(trend: Trend, group: str, age: int, points: pd.DataFrame) -> float:

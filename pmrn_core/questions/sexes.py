@@ -47,7 +47,7 @@ def ask_sexes(table: Table, survey: Survey, by: str | None) -> Question | None:
     else:
         why += _ratio_change(sexes, survey)
         if unsexed := int(survey.count[sexes.unsexed].sum()):
-            why += f" Separating them leaves out {unsexed:,} unsexed fish."
+            why += f" Separating them loses {unsexed:,} unsexed fish that are otherwise usable."
     return Question(
         topic=SEXES,
         asked="Fit females and males apart?",

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -41,6 +41,7 @@ from pmrn_core.report.summary import (
     slope_table,
 )
 from pmrn_core.report.wording import without_flags
+from pmrn_core.simulation import trust
 from pmrn_core.trends import bends, wording
 from pmrn_core.trends.result import Trend, TrendSettings
 
@@ -100,7 +101,12 @@ def write_report(
     Path(path).write_bytes(report_html(norm, trend).encode(errors="replace"))
 
 
-def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) -> str:
+def report_html(
+    norm: ReactionNorm,
+    trend: Trend | TrendSettings | None = None,
+    errors: Sequence[str] = (),
+) -> str:
+    """`errors` are paragraphs on the error to expect, if the stock was simulated."""
     untested = ""
     if isinstance(trend, Trend) and not trend.findings:  # built by hand, from its tables alone
         trend = trend.settings
@@ -131,6 +137,8 @@ def report_html(norm: ReactionNorm, trend: Trend | TrendSettings | None = None) 
         names=names,
         wording=wording,
         bends=bends,
+        trust=trust,
+        errors=errors,
         data=reading_summary(data),
         ogive=None if ogive is None else reading_summary(ogive),
         warnings=all_warnings(norm),

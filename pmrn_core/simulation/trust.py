@@ -67,8 +67,8 @@ def error_sentence(miss: pd.Series, unit: str) -> str:
         f", mostly too {'high' if bias > 0 else 'low'}" if abs(bias) > _NOTABLE_BIAS * error else ""
     )
     return (
-        f"Expect a midpoint to be off by about {_amount(error, unit)}{way}, and one in twenty by "
-        f"more than {_amount(miss.abs().quantile(0.95), unit)}."
+        f"Expect one cohort's midpoint to be off by about {_amount(error, unit)}{way}, and one in "
+        f"twenty by more than {_amount(miss.abs().quantile(0.95), unit)}."
     )
 
 
@@ -79,9 +79,10 @@ def wider_in_the_fit(norm: ReactionNorm, group: str, case: Case, miss: pd.Series
     reach = (rows["midpoint_high"] - rows["midpoint_low"]).dropna() / 2
     if reach.empty or not reach.median() > _NOTABLY_WIDER * miss.abs().quantile(0.95):
         return ""
+    most = _amount(reach.median(), norm.inputs.unit)
     return (
-        f"Expect a midpoint to be off by up to about {_amount(reach.median(), norm.inputs.unit)}, "
-        "which is what your own 95% intervals allow."
+        f"Expect one cohort's midpoint to be off by up to about {most}, as the 95% intervals of "
+        "your single cohorts allow."
     )
 
 

@@ -161,10 +161,13 @@ def result_of(verdict: Verdict, check: Judged) -> str:
         return text
     if check.only_a_hint:
         return f"{text} {check.only_a_hint}"
+    hints = [c for c in verdict.checks or () if verdict.hints_at_trend(c) and not c.only_a_hint]
+    if hints and check is not hints[0]:
+        return f"{text} That too is only a hint."
     count = len(verdict.checks or ())
     return (
-        f"{text} But the {count} checks that could be made give {count} chances of a false alarm, "
-        f"so each must reach p < {rounded(LEVEL / count, 1)} to overturn the result."
+        f"{text} That is only a hint: the {count} checks give {count} chances of a false alarm, so "
+        f"each must reach p < {rounded(LEVEL / count, 1)} to overturn the result."
     )
 
 
@@ -205,11 +208,13 @@ def split_sentence(verdict: Verdict) -> str:
 
     def shift(row: Row) -> str:
         way, sign = ("earlier", -1) if row["change"] < 0 else ("later", 1)
-        ends = sorted(sign * row[f"change_{end}"] for end in ("low", "high"))
+        least, most = sorted(sign * row[f"change_{end}"] for end in ("low", "high"))
         years, low, high = (
-            beside(value, total["change_low"], total["change_high"])
-            for value in (abs(row["change"]), *ends)
+            beside(abs(value), total["change_low"], total["change_high"])
+            for value in (row["change"], least, most)
         )
+        if least < 0:
+            low, high = f"{low} {'later' if sign < 0 else 'earlier'}", f"{high} {way}"
         return f"{years} years {way} ({low} to {high})"
 
     caveat = {
@@ -217,6 +222,7 @@ def split_sentence(verdict: Verdict) -> str:
         NONE: " No trend in the norm was shown, so its part may be chance.",
         "": " This is not yet checked.",
     }
+    bend = " The norm seems to have changed course, so the split depends on these periods."
     first, second = (
         map(name_period, verdict.periods)
         if verdict.periods
@@ -226,7 +232,7 @@ def split_sentence(verdict: Verdict) -> str:
     return (
         f"{opening} of {second} mature {shift(total)} than those of {first}. Growth alone would "
         f"make it {shift(growth)}, and the norm alone {shift(norm)}."
-        f"{caveat.get(verdict.support, '')}"
+        f"{bend if verdict.leads_with_bend else caveat.get(verdict.support, '')}"
     )
 
 

@@ -10,13 +10,15 @@ from pmrn_core.simulation import stock
 from tests.cli.test_commands import run
 
 
-def test_the_error_to_expect_is_near_the_real_one(series_file, monkeypatch):
+def test_the_error_to_expect_is_near_the_real_one(series_file, tmp_path, monkeypatch):
     monkeypatch.setattr(stock, "enough_replicates", lambda scenario: 5)
     refused = run("robustness", series_file, "--bootstrap", "100", status=2).stderr
-    done = run(*shlex.split(refused.splitlines()[-1])[1:])
+    done = run(*shlex.split(refused.splitlines()[-1])[1:], "--report", tmp_path / "r.html")
     assert done.stderr.index("NO TREND SHOWN") < done.stderr.index("four times in five")
     assert done.stdout.startswith("group,age,slope")
     found = re.search(r"ages (\d) to (\d)\. .* off by about ([\d.]+) cm", done.stderr)
+    report = (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert f"off by about {found[3]} cm" in report and "four times in five" in report
     true_stock = pmrn.Scenario(cohorts=8, sample_size=150, size_class=1)
     cells = pmrn.run_study(true_stock, [pmrn.Likelihood(bootstrap=0)], replicates=12, seed=2).cells
     cells = cells[cells["age"].between(int(found[1]), int(found[2]))]

@@ -21,7 +21,8 @@ def test_the_smallest_trend_is_found_four_times_in_five():
 def test_the_error_is_told_with_its_direction_only_if_it_has_one():
     miss = pd.Series(stats.norm.ppf(np.linspace(0.0005, 0.9995, 1000)))
     assert trust.error_sentence(miss, "cm") == (
-        "Expect a midpoint to be off by about 0.80 cm, and one in twenty by more than 2.0 cm."
+        "Expect one cohort's midpoint to be off by about 0.80 cm, and one in twenty by more than "
+        "2.0 cm."
     )
     assert "5.0 cm, mostly too low" in trust.error_sentence(miss - 5, "cm")
     assert "no estimate" in trust.error_sentence(miss * np.nan, "cm")
@@ -41,6 +42,6 @@ def test_with_data_the_page_opens_on_their_answer_and_has_one_blue_button(series
     app = upload(opened("upload"), series_file.read_bytes())
     assert shown(app.switch_page("pages/robustness.py").run()) == ""
     assert app.radio[0].value == "For my stock"
-    answer = next(each.value for each in app.markdown if "Expect a midpoint" in each.value)
+    answer = next(each.value for each in app.markdown if "to be off by" in each.value)
     assert "four times in five" in answer
     assert sum(button.proto.type == "primary" for button in app.button) == 1

@@ -20,7 +20,7 @@ from pmrn_core.ogives.result import AGES, FLR, L50, OgiveTables
 from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.plots import ogives as plots
 
-_ALL_YEARS = "All years"
+_ALL_YEARS, _MOST_BUTTONS = "All years", 3
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -92,9 +92,7 @@ def show_downloads(shown: Shown, group: str) -> None:
         if has_ages:
             display.download_table(partial(tables.table, AGES), "Shares at age (CSV)", "ogive.csv")
             display.download_table(partial(tables.table, FLR), "For FLR (CSV)", "ogive_flr.csv")
-            whose = f": {text.message(shown.answers[group].name)}" if len(shown.answers) > 1 else ""
-            write = partial(export.lowestoft_text, tables, group)
-            _download(f"Lowestoft file{whose}", write, "mo.dat", "text/plain")
+            _download_lowestoft(shown, group)
     with st.expander("Tables"):
         for name in (L50, AGES) if has_ages else (L50,):
             rows = tables.table(name)
@@ -107,12 +105,26 @@ def show_downloads(shown: Shown, group: str) -> None:
         st.markdown(text.message(prose.methods_paragraph(tables)))
 
 
+def _download_lowestoft(shown: Shown, opened: str) -> None:
+    """A few groups get a button each, so that nobody must scroll back up to choose."""
+    groups = list(shown.tables.by_age["group"].unique())
+    for place, group in enumerate(groups if len(groups) <= _MOST_BUTTONS else [opened]):
+        label, name = "Lowestoft file", "mo.dat"
+        if len(shown.answers) > 1:
+            label += f": {text.message(shown.answers[group].name)}"
+            name = export.file_of_group(name, group)
+        write = partial(export.lowestoft_text, shown.tables, group)
+        _download(label, write, name, "text/plain", f"lowestoft:{place}")
+
+
 def _has_ages(shown: Shown, group: str) -> bool:
     return bool((shown.tables.by_age["group"] == group).any())
 
 
-def _download(label: str, write: Callable[[], str | bytes], file_name: str, kind: str) -> None:
-    icon, key = ":material/download:", f"download:{file_name}"
+def _download(
+    label: str, write: Callable[[], str | bytes], file_name: str, kind: str, key: str = ""
+) -> None:
+    icon, key = ":material/download:", f"download:{key or file_name}"
     st.download_button(label, write, file_name, kind, on_click="ignore", icon=icon, key=key)
 
 

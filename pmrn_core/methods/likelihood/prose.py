@@ -27,9 +27,9 @@ def methods_paragraph(settings: LikelihoodSettings, norm: ReactionNorm) -> str:
     if survey.sizes_at_age is not None and settings.uses_back_calculated_sizes:
         growth = f"were each fish's own back-calculated ones. Any that were missing {growth}"
     sentences = [
-        "Probabilistic maturation reaction norms (Heino et al. 2002) were fitted to all fish by "
-        "penalised likelihood, an extension in PMRN Explorer of the relation between ogives and "
-        "reaction norms in Barot et al. (2004).",
+        "Probabilistic maturation reaction norms (Heino et al. 2002) were fitted to all cohorts "
+        "and ages together by penalised likelihood, an extension in PMRN Explorer of the "
+        "relation between ogives and reaction norms in Barot et al. (2004).",
         "The probability of being mature was (1 − ε) times that of having matured at any age so "
         f"far, where ε, the share of adults that look immature, was {epsilon}.",
         "The probability of maturing was logistic in size.",

@@ -111,9 +111,12 @@ class Sexes:
         spread = np.ptp(self.fish.size)
         if not abs(first.l50 - second.l50) > spread / 100:
             return "at the same size and age, different shares of them are mature"
-        at = [f"{rounded(sex.l50, 3)} {self.fish.unit}".strip() for sex in self.pair]
+        # These are rough, and the ogives give the figures to print.
+        digits = 2 if rounded(first.l50, 2) != rounded(second.l50, 2) else 3
+        at = [f"{rounded(sex.l50, digits)} {self.fish.unit}".strip() for sex in self.pair]
         return (
-            f"half of the {first.name} are mature at {at[0]}, and of the {second.name} at {at[1]}"
+            f"half of the {first.name} are mature at about {at[0]}, and of the {second.name} at "
+            f"{at[1]}"
         )
 
 

@@ -28,5 +28,6 @@ def checks(subject: Subject) -> Iterator[Check]:
             "(`--adult-growth`)",
             test=partial(subject.refit, method=method.with_values({"adult_growth": HALF_AS_FAST})),
             keeps_power=True,
-            only_a_hint="But if adults really slow less than that, this check makes a false trend.",
+            only_a_hint="That is only a hint: if adults in fact grow faster than this, the check "
+            "itself makes a trend.",
         )

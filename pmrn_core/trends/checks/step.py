@@ -42,9 +42,10 @@ def checks(subject: Subject) -> Iterator[Check]:
     chosen = _worth_a_refit(subject, list(suspects))
     check = _check(subject, best, changes.get(best, []), is_best=True)
     if passed := [year for year in suspects if year not in chosen]:
+        columns = listed(dict.fromkeys(quoted(c.column) for y in passed for c in suspects[y]), 3)
         footnote = (
-            f"Columns also change outright in {listed(passed, 4)}. A quick estimate shows a jump "
-            "there to matter less, so those years were not refitted."
+            f"The file also records sudden changes in {listed(passed, 4)}, in {columns}. A quick "
+            "estimate shows a jump there to matter less, so those years were not refitted."
         )
         check = replace(check, footnote=footnote)
     yield check
