@@ -3,6 +3,7 @@
 import atexit
 import gc
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 import click
@@ -41,6 +42,17 @@ def _with_ways_on(error: PmrnError, ctx: click.Context) -> str:
     return "\n\n".join(parts)
 
 
+def _imported(name: str) -> ModuleType:
+    """The libraries leave no garbage, and looking for some takes a tenth of their start."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return import_module(name)
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
 class _Commands(click.Group):
     """Turns every fault in what the user gave into a message and status 2."""
 
@@ -50,7 +62,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        module = import_module(f"{__name__}.{COMMANDS[cmd_name][0]}")
+        module = _imported(f"{__name__}.{COMMANDS[cmd_name][0]}")
         return expanding_file_names(getattr(module, cmd_name))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -35,13 +35,15 @@ def growth_since_usual_date(survey: Survey, passed: Floats) -> Floats:
 
     `passed` is the part of the year that had passed when it was caught.
     """
-    from scipy.interpolate import make_interp_spline  # slow to import
-
     ages, age = np.unique(survey.age, return_inverse=True)
     if len(ages) < 2:
         return np.ones(len(survey))
     fish = sums(age, survey.raised_count)
     means = isotonic_regression(sums(age, survey.raised_count * survey.size) / fish, weights=fish).x
     late = passed - np.average(passed, weights=survey.count)
-    ratio = make_interp_spline(ages, means, k=1)(survey.age + late) / means[age]
+    # The end pieces are continued, as `np.interp` would not do; SciPy's splines are slow to import.
+    when = survey.age + late
+    piece = np.clip(np.searchsorted(ages, when) - 1, 0, len(ages) - 2)
+    size = means[piece] + (when - ages[piece]) * (np.diff(means) / np.diff(ages))[piece]
+    ratio = size / means[age]
     return np.clip(ratio, _LEAST_SHARE, 1 / _LEAST_SHARE)
