@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from pmrn_core.data import ALL, Survey
@@ -78,12 +79,13 @@ def find_jump(survey: Survey) -> Jump | None:
 
 def _yearly_l50(survey: Survey) -> tuple[Ints, Floats]:
     """From a logistic curve for each survey with enough fish, where it is among their sizes."""
-    years, year = np.unique(survey.year, return_inverse=True)
+    year, years = pd.factorize(survey.year, sort=True)
     if len(years) < 2 * _FEWEST_SURVEYS:
         return years[:0], np.zeros(0)
     low, high = np.quantile(survey.size, [0.001, 0.999])
     edges = np.linspace(low, high, _SIZE_CLASSES)
-    size_class = np.unique(np.searchsorted(edges, survey.size), return_inverse=True)[1]
+    of_fish, sizes = pd.factorize(survey.size)
+    size_class = pd.factorize(np.searchsorted(edges, sizes), sort=True)[0][of_fish]
     size = np.bincount(size_class, survey.size) / np.bincount(size_class)
     fish, mature = (
         sums(year * len(size) + size_class, count, len(years) * len(size)).reshape(len(years), -1)
