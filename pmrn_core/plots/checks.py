@@ -50,8 +50,10 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
     labels = [_lines(label) for label in rows["label"]]
     rows["place"] = np.cumsum([len(lines) + _MARK_LINES for lines in labels])
     bottom = rows["place"].iloc[-1] + 1
+    # The answer may be about a bend, whose checks come out otherwise.
+    what = "Slope of one straight line" if finding.leads_with_bend else "Change in the midpoint"
     figure = styled(
-        x=f"Change in the midpoint ({trend.norm.inputs.unit or 'units'} a year)",
+        x=f"{what} ({trend.norm.inputs.unit or 'units'} a year)",
         height=int(110 + _LINE_HEIGHT * max(12, bottom)),
     )
     for mark, marked in rows.groupby("mark", sort=False):

@@ -157,3 +157,6 @@ def test_users_text_stays_text_in_pages_and_in_the_offline_report(page, series, 
     page.goto(report.as_uri())
     expect(figure(page, HOSTILE)).to_be_visible()
     assert page.locator("img").count() == 0
+    page.emulate_media(media="print")
+    letter_less_margins = (279.4 - 2 * 15) / 25.4 * 96
+    assert page.locator("#first-page").bounding_box()["height"] < letter_less_margins

@@ -174,7 +174,7 @@ def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
     names = listed((quoted(each.column.name) for each in hidden), _MOST_REFITS)
     why = "they change gradually, and hardly within a survey, so their effects"
     if len(hidden) == 1:
-        why = f"{what_drifted(hidden[0])}, and so gradual a change"
+        why = f"{what_drifted(hidden[0])}, and a change this gradual"
     # What a date does to sizes can be worked out, and has a check of its own.
     on = " on staging" if [each.column.kind for each in hidden] == [Kind.DATE] else ""
     return Check(
