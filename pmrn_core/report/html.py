@@ -41,8 +41,7 @@ from pmrn_core.report.summary import (
     slope_table,
 )
 from pmrn_core.report.wording import without_flags
-from pmrn_core.simulation import trust
-from pmrn_core.trends import bends, wording
+from pmrn_core.trends import bends, power, wording
 from pmrn_core.trends.result import Trend, TrendSettings
 
 _MOST_GROUPS_DRAWN = 6
@@ -137,7 +136,7 @@ def report_html(
         names=names,
         wording=wording,
         bends=bends,
-        trust=trust,
+        power=power,
         errors=errors,
         data=reading_summary(data),
         ogive=None if ogive is None else reading_summary(ogive),

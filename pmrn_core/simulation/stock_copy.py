@@ -10,6 +10,7 @@ from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.simulation import stock, trust
 from pmrn_core.simulation.study import Case, Study, run_study
 from pmrn_core.trends.change import Row
+from pmrn_core.trends.power import sentence_of_test
 
 NOT_INCLUDED = (
     "A drift in staging would add to the error. So would slow growth of adults or misread ages, "
@@ -49,7 +50,7 @@ class Copy:
     @property
     def trend_sentence(self) -> str:
         """It needs no simulation."""
-        return trust.trend_sentence(trust.smallest_trend([self.test]), self.unit)
+        return sentence_of_test(self.test, self.unit)
 
     def study(self, progress: Progress | None = None) -> Study:
         return run_study([self.case], [self.method], replicates=self.replicates, progress=progress)

@@ -7,14 +7,15 @@ from scipy import stats
 
 import pmrn_core as pmrn
 from pmrn_core.simulation import stock, trust
+from pmrn_core.trends import power
 from tests.pages.test_pages import opened, shown, upload
 
 
 def test_the_smallest_trend_is_found_four_times_in_five():
-    slope = trust.smallest_trend([{"status": "ok", "slope_low": 1 - 0.196, "slope_high": 1.196}])
+    slope = power.smallest_trend([{"status": "ok", "slope_low": 1 - 0.196, "slope_high": 1.196}])
     assert stats.norm.sf(0.196, loc=slope, scale=0.1) == pytest.approx(0.8, abs=1e-3)
-    assert "No trend could be seen" in trust.trend_sentence(
-        trust.smallest_trend([{"status": "few"}]), ""
+    assert "No trend could be seen" in power.trend_sentence(
+        power.smallest_trend([{"status": "few"}]), ""
     )
 
 
@@ -42,6 +43,7 @@ def test_with_data_the_page_opens_on_their_answer_and_has_one_blue_button(series
     app = upload(opened("upload"), series_file.read_bytes())
     assert shown(app.switch_page("pages/robustness.py").run()) == ""
     assert app.radio[0].value == "For my stock"
-    answer = next(each.value for each in app.markdown if "to be off by" in each.value)
+    said = (each.value.replace("\\", "") for each in app.markdown)
+    answer = next(text for text in said if "Expect one cohort's midpoint to be off by" in text)
     assert "four times in five" in answer
     assert sum(button.proto.type == "primary" for button in app.button) == 1

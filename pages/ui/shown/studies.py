@@ -19,6 +19,7 @@ from pmrn_core.plots.study import RECOVERED_CAPTION, plot_errors, plot_recovered
 from pmrn_core.simulation import faults, trust
 from pmrn_core.simulation.presets import PUBLISHED
 from pmrn_core.simulation.study import Case, Study, method_title, run_study
+from pmrn_core.trends.power import trend_sentence
 
 ERRORS_CAPTION = "Bars are 95% intervals, which narrow with more replicates."
 _SCORES = {
@@ -157,7 +158,7 @@ def _conclude(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
         + trust.error_sentence(trust.misses(finished.study, method), asked.unit)
         for method in (first, *others)
     ]
-    show_sentences(errors[0], trust.trend_sentence(finished.smallest_trend, asked.unit))
+    show_sentences(errors[0], trend_sentence(finished.smallest_trend, asked.unit))
     for sentence in errors[1:]:
         st.markdown(text.literal(sentence))
     if limits := faults.untellable(asked.methods, asked.cases[0].scenario):

@@ -1,0 +1,38 @@
+"""The smallest trend that could be seen, worked out from the interval of a test."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from pmrn_core.data.words import rounded
+from pmrn_core.model.norm import OK
+from pmrn_core.trends.change import FEWEST_COHORTS, LEVEL, Row
+
+POWER = 0.8
+
+
+def smallest_trend(tests: Sequence[Row]) -> float:
+    """The slope that a test with these intervals finds in `POWER` of series; NaN if none was made.
+
+    It is (z(1 − `LEVEL`/2) + z(`POWER`)) standard errors. The test's intervals are a little wide,
+    so its true power at that slope is a little higher.
+    """
+    reach = [(test["slope_high"] - test["slope_low"]) / 2 for test in tests if test["status"] == OK]
+    if 2 * len(reach) <= len(tests):
+        return np.nan
+    return float(np.median(reach) * (1 + special.ndtri(POWER) / special.ndtri(1 - LEVEL / 2)))
+
+
+def trend_sentence(smallest: float, unit: str) -> str:
+    if np.isnan(smallest):
+        return f"No trend could be seen: that takes estimates for {FEWEST_COHORTS} cohorts or more."
+    amount = f"{rounded(smallest)} {unit}".strip()
+    return (
+        f"A steady trend of {amount} a year or more would be seen at least four "
+        "times in five; a smaller one may well be missed."
+    )
+
+
+def sentence_of_test(test: Row, unit: str) -> str:
+    return trend_sentence(smallest_trend([test]), unit)
