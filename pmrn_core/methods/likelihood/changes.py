@@ -30,21 +30,25 @@ def p_of_changing_age_slope(solution: Solution) -> float:
 def extra_trend_by_age(solution: Solution) -> tuple[pd.Series, float]:
     """Of a fit with a trend by age: what each age adds to the slope, and that term's p-value."""
     shapes, grid, mode = solution.model.shapes, solution.sample.grid, solution.mode
-    place = int(np.argmax(shapes.named(TREND_BY_AGE)))
+    place, _, p_value = _fitted_term(solution, TREND_BY_AGE)
     shift = (shapes.reported_midpoint[:, place] * mode.beta[place]).reshape(len(grid.cohorts), -1)
     slopes = solution.sample.scale * (shift[-1] - shift[0]) / np.ptp(grid.cohorts)
-    variance = np.linalg.inv(mode.precision)[place, place] * scatter_of(solution).inflation
-    return pd.Series(slopes, grid.ages), float(special.chdtrc(1, mode.beta[place] ** 2 / variance))
+    return pd.Series(slopes, grid.ages), p_value
 
 
 def widening(solution: Solution, years: float) -> Effect:
     """Of a fit with a trend in width: the factor by which it grows over so many cohorts."""
-    place = int(np.argmax(solution.model.shapes.named(TREND_IN_WIDTH)))
-    variance = np.linalg.inv(solution.mode.precision)[place, place] * scatter_of(solution).inflation
-    trend = solution.mode.beta[place]
-    logs = trend + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
+    place, variance, p_value = _fitted_term(solution, TREND_IN_WIDTH)
+    logs = solution.mode.beta[place] + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
     factor, low, high = np.exp(logs * 2 * years / np.ptp(solution.sample.grid.cohorts))
-    return Effect(factor, low, high, float(special.chdtrc(1, trend**2 / variance)))
+    return Effect(factor, low, high, p_value)
+
+
+def _fitted_term(solution: Solution, name: str) -> tuple[int, float, float]:
+    """Of a term with one coefficient: its place, its variance, and the p-value of Wald's test."""
+    mode, place = solution.mode, int(np.argmax(solution.model.shapes.named(name)))
+    variance = np.linalg.inv(mode.precision)[place, place] * scatter_of(solution).inflation
+    return place, variance, float(special.chdtrc(1, mode.beta[place] ** 2 / variance))
 
 
 def _score_test(solution: Solution, term: Term) -> float:
