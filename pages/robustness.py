@@ -22,7 +22,6 @@ from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.presets import PRESETS, STOCKS
 from pmrn_core.simulation.sampling import KINDS, simulate
 from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.simulation.stock import enough_replicates
 from pmrn_core.simulation.study import MAX_REPLICATES, Case
 
 MINE, BUILT, PAPERS = "For my stock", "Build a scenario", "The papers' tests"
@@ -79,7 +78,7 @@ def ask_built_study(more: DeltaGenerator) -> studies.Asked:
         scenario, tell = ask_scenario(start, name, more)
         same_ages = list(scenario.ages) == list(start.ages)
         case = replace(copy.case, scenario=scenario, ages=copy.case.ages if same_ages else None)
-        asked = ask_study([case], [copy.method], name, enough_replicates(start))
+        asked = ask_study([case], [copy.method], name, copy.replicates)
         asked = replace(asked, unit=copy.unit)
     return replace(asked, methods=tuple(faults.to_compare(asked.methods, scenario, tell)))
 

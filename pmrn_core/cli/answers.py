@@ -56,7 +56,7 @@ def tell_notices(notices: Iterable[Notice]) -> None:
 def tell_verdict(answer: Answer, verdict: Verdict) -> None:
     """What the answer had no room for, and what each check found."""
     if verdict.tested:
-        tell(["", *_wrapped(" ".join([f"{answer.name}.", wording.basis(verdict), *answer.spare]))])
+        tell_paragraph(" ".join([f"{answer.name}.", wording.basis(verdict), *answer.spare]))
     for check in verdict.all_checks:
         outcome, found = verdict.outcome(check), wording.result_of(verdict, check)
         tell(_wrapped(f"{wording.capitalised(check.phrase)}: {outcome}. {found}", "  - "))

@@ -111,7 +111,7 @@ def _fish_needed(data: Dataset, copy: Copy) -> None:
         key=state.key("within"),
     )
     replicates = right.number_input(
-        "Replicates", 5, 1000, stock.enough_replicates(scenario), 5, key=state.key("runs")
+        "Replicates", 5, 1000, copy.replicates, 5, key=state.key("runs")
     )
     study = studies.on_request(
         data.studies,
