@@ -28,7 +28,7 @@ def test_sexes_that_differ_are_fitted_apart_and_the_api_warns(column, female, ma
     fish[column] = fish.pop("sex").map({"F": female, "M": male})
     found = asked(fish)
     assert found.options == {"by": column}
-    l50 = sorted(map(float, re.findall(r"([\d.]+) cm", about(found, "sexes").why)))
+    l50 = sorted(map(float, re.findall(r"at (?:about )?([\d.]+) cm", about(found, "sexes").why)))
     assert l50 == pytest.approx([26, 34], abs=1.5)
     pooled = pmrn.read_survey(as_file(fish))
     note = pooled.origin.notes[0]
