@@ -11,6 +11,20 @@ from benchmarks.stocks import COD, FIRST_YEAR, FISH, LONG_LIVED, SURVEYS, survey
 MIDDLE = 2001  # the cohort in the middle of those sampled
 
 
+def _lives(rng, age, shift, width, tilt=0):
+    """Each fish's size at its `age`, and its age at maturation: 0 if it is still immature."""
+    limit = COD.size_limit * (1 + 0.08 * rng.standard_normal(len(age)))
+    size, matured = np.zeros(len(age)), np.zeros(len(age), dtype=int)
+    for now in range(1, age.max() + 1):
+        gain = limit * np.exp(-COD.k * now) * np.expm1(COD.k)
+        gain *= np.maximum(1 + COD.uneven_growth * rng.standard_normal(len(age)), 0.05)
+        size += (now <= age) * np.where(matured > 0, COD.adult_growth, 1) * gain
+        gap = size - COD.norm(now) - shift - tilt * (now - 4)
+        matures = rng.random(len(age)) < special.expit(2 * np.log(3) * gap / width)
+        matured[(now <= age) & (matured == 0) & matures] = now
+    return size, matured
+
+
 def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, missed=0.0, tilt=0):
     """The cod-like stock with a midpoint and a width that follow any course.
 
@@ -22,18 +36,18 @@ def moving_stock(seed, course=lambda cohort: 0, width=lambda cohort: COD.width, 
     age = rng.choice(ages, len(year), p=special.softmax(-COD.mortality * ages))
     cohort = year - age
     scatter = COD.scatter * rng.standard_normal(np.ptp(cohort) + 1)[cohort - cohort.min()]
-    limit = COD.size_limit * (1 + 0.08 * rng.standard_normal(len(year)))
-    size, matured = np.zeros(len(year)), np.zeros(len(year), dtype=int)
-    for now in ages:
-        gain = limit * np.exp(-COD.k * now) * np.expm1(COD.k)
-        gain *= np.maximum(1 + COD.uneven_growth * rng.standard_normal(len(year)), 0.05)
-        size += (now <= age) * np.where(matured > 0, COD.adult_growth, 1) * gain
-        gap = size - COD.norm(now) - course(cohort) - scatter - tilt * (now - 4) * (cohort - MIDDLE)
-        matures = rng.random(len(year)) < special.expit(2 * np.log(3) * gap / width(cohort))
-        matured[(now <= age) & (matured == 0) & matures] = now
+    shift = course(cohort) + scatter
+    size, matured = _lives(rng, age, shift, width(cohort), tilt * (cohort - MIDDLE))
     share = missed * (year.max() - year) / np.ptp(year)
     seen = (matured > 0) & (rng.random(len(year)) >= share * (matured == age))
     return pd.DataFrame({"year": year, "age": age, "length_cm": size.round(1), "mature": seen * 1})
+
+
+def mean_age_at_maturation(shifts, fish=100_000):
+    """The truth for cohorts whose midpoints have these shifts, from fish that never die."""
+    rng = np.random.default_rng(0)
+    shift = np.resize(shifts, fish) + COD.scatter * rng.standard_normal(fish)
+    return _lives(rng, np.full(fish, 2 * COD.ages[1]), shift, COD.width)[1].mean()
 
 
 def _moving(**details):

@@ -7,7 +7,8 @@ So β is averaged over a grid of both, weighted by the restricted likelihood and
 no known error and ρ held at 0, this is exactly the t test of least squares.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy import linalg, optimize, special
@@ -38,8 +39,22 @@ class SerialFit:
     weight: Floats  # (point,)
     mean: Floats  # (point, coefficient)
     covariance: Floats  # (point, coefficient, coefficient)
-    scatter: float
-    autocorrelation: float
+    scatters: Floats  # (point,) τ
+    correlations: Floats  # (point,) ρ
+
+    @property
+    def scatter(self) -> float:
+        return float(np.exp(self.weight @ np.log(self.scatters)))
+
+    @property
+    def autocorrelation(self) -> float:
+        return float(self.weight @ self.correlations)
+
+    @classmethod
+    def mixture(cls, fits: Sequence["SerialFit"], shares: Floats) -> "SerialFit":
+        """The average of several fits of the same coefficients, such as one for each breakpoint."""
+        weighted = [replace(fit, weight=s * fit.weight) for fit, s in zip(fits, shares, strict=True)]
+        return cls(*(np.concatenate([getattr(f, x.name) for f in weighted]) for x in fields(cls)))
 
     def effect(self, *contrast: float) -> Effect:
         """The sum of the coefficients, each times its number in `contrast`."""
@@ -77,6 +92,7 @@ class SerialNoise:
     def __init__(self, error: Floats, time: Floats, correlations: Floats = CORRELATIONS) -> None:
         self._correlations, self._typical_error = correlations, np.median(np.diag(error))
         matrices = correlations[:, None, None] ** np.abs(time[:, None] - time)
+        self._error, self._matrices = error, matrices
         # In each ρ's basis both covariances are diagonal, so that every τ costs next to nothing.
         known, bases = zip(*(linalg.eigh(error, each) for each in matrices), strict=True)
         self._known = np.maximum(known, 0)[:, None]  # (ρ, 1, row)
@@ -91,13 +107,21 @@ class SerialNoise:
         log_weight, mean, covariance = self._on_grid(design, y, scatters)
         weight = special.softmax(log_weight)
         kept = weight > 1e-16
+        correlation, scatter = np.nonzero(kept)
         return SerialFit(
             weight[kept],
             mean[kept],
             covariance[kept],
-            scatter=float(np.exp(weight.sum(axis=0) @ np.log(scatters))),
-            autocorrelation=float(weight.sum(axis=1) @ self._correlations),
+            scatters[scatter],
+            self._correlations[correlation],
         )
+
+    def weighted_sums(self, weights: Floats, y: Floats, fit: SerialFit) -> SerialFit:
+        """`weights @ y` as coefficients, with covariance K (E + τ² R) K′ over the τ and ρ of `fit`."""
+        of_scatter = weights @ self._matrices @ weights.T  # (ρ, sum, sum)
+        of_scatter = of_scatter[np.searchsorted(self._correlations, fit.correlations)]
+        covariance = weights @ self._error @ weights.T + fit.scatters[:, None, None] ** 2 * of_scatter
+        return replace(fit, mean=np.tile(weights @ y, (len(fit.weight), 1)), covariance=covariance)
 
     def _on_grid(
         self, design: Floats, y: Floats, scatters: Floats

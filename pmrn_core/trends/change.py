@@ -95,18 +95,16 @@ def _slope_row(series: Series, fit: SerialFit) -> Row:
 
 def between_periods(series: Series, first: Range, second: Range) -> Row:
     """The mean of the second period less that of the first."""
-    early, late = (
-        (series.cohort >= low) & (series.last_cohort <= high) for low, high in (first, second)
-    )
+    early, late = series.within(first), series.within(second)
     row: Row = {"first_cohorts": early.sum(), "second_cohorts": late.sum()}
     if min(early.sum(), late.sum()) < FEWEST_IN_PERIOD:
         return row | {
             "status": f"the periods have {early.sum()} and {late.sum()} cohorts with a usable "
             f"estimate; the test needs {FEWEST_IN_PERIOD} in each"
         }
-    fit = series.select(early | late).regress(late[early | late].astype(float))
-    means = {"first_mean": fit.effect(1, 0).estimate, "second_mean": fit.effect(1, 1).estimate}
-    return row | means | _named("difference", fit.effect(0, 1)) | {"status": OK}
+    means = series.period_means((first, second))
+    row |= _named("first_mean", means.effect(1, 0)) | _named("second_mean", means.effect(0, 1))
+    return row | _named("difference", means.effect(-1, 1)) | {"status": OK}
 
 
 def between_groups(differences: Series) -> Row:

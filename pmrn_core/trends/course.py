@@ -90,14 +90,7 @@ def _turn(series: Series) -> Turn:
     earliest, latest = knots[np.searchsorted(below, [0.025, 0.975])]
     likely = weight > _LEAST_WEIGHT
     fits = {knot: series.regress(*_hinge(series, knot)) for knot in knots[likely]}
-    shares = weight[likely] / weight[likely].sum()
-    mixed = SerialFit(
-        np.concatenate([s * fit.weight for s, fit in zip(shares, fits.values(), strict=True)]),
-        np.concatenate([fit.mean for fit in fits.values()]),
-        np.concatenate([fit.covariance for fit in fits.values()]),
-        fits[best].scatter,
-        fits[best].autocorrelation,
-    )
+    mixed = SerialFit.mixture(list(fits.values()), weight[likely] / weight[likely].sum())
     ends = np.array([series.middle[0], best, series.middle[-1]])
     heights = [
         fits[best].effect(1, *row).estimate for row in np.transpose(_hinge(series, best, ends))

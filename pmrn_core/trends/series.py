@@ -9,6 +9,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.options import Range
+from pmrn_core.model.periods import Periods
 from pmrn_core.numerics.resampling import percentiles
 from pmrn_core.numerics.serial import SerialFit, SerialNoise
 
@@ -51,6 +53,29 @@ class Series:
         """The fit on an intercept and the predictors."""
         design = np.column_stack([np.ones(len(self)), *predictors])
         return self._noise.fit(design, self.value)
+
+    def within(self, period: Range) -> Bools:
+        return (self.cohort >= period[0]) & (self.last_cohort <= period[1])
+
+    def period_means(self, periods: Periods) -> SerialFit:
+        """The weighted mean of each period, as the two coefficients of a fit.
+
+        A regression on the step alone would take a trend for autocorrelated scatter, and measure
+        little more than the change at the boundary. So the weights are fixed first, and only the
+        scatter comes from a regression, which has a line as well as the step.
+        """
+        compared = self.select(self.within(periods[0]) | self.within(periods[1]))
+        members = np.array([compared.within(period) for period in periods])
+        fit = compared.regress(members[1] * 1.0, compared.middle - compared.middle.mean())
+        # Cohorts differ by the trend as well as by the scatter, so only a wild one counts for less.
+        between_cohorts = np.mean([compared.value[rows].var(ddof=1) for rows in members])
+        weights = members / (np.diag(compared.error) + (between_cohorts or 1.0))
+        weights /= weights.sum(axis=1, keepdims=True)
+        return compared._noise.weighted_sums(weights, compared.value, fit)
+
+    def shifted(self, amount: float) -> "Series":
+        untilted = self.untilted and self.untilted.shifted(amount)
+        return replace(self, value=self.value + amount, untilted=untilted)
 
     @cached_property
     def _noise(self) -> SerialNoise:
