@@ -5,9 +5,10 @@ import streamlit as st
 from pages.ui.asked import cure_form, method_form
 from pages.ui.frame import layout, text
 from pages.ui.kept import state
-from pages.ui.shown import answers, publish, results, tables
-from pmrn_core.answer import untold
+from pages.ui.shown import results
 from pmrn_core.data import PmrnError
+from pmrn_core.numerics.parallel import thread_count
+from pmrn_core.report.settings_file import NORM
 
 with layout.page("Estimate"):
     top = layout.beside_title()
@@ -20,6 +21,7 @@ with layout.page("Estimate"):
             state.key("unfolded"),
             persist_state="session",
         )
+        layout.publish_button(NORM)
         layout.next_step(layout.TRENDS, "Has the norm moved?")
     result, controls = layout.result_and_controls()
     try:
@@ -37,15 +39,8 @@ with layout.page("Estimate"):
         st.stop()
     if not unfolded:
         controls.container(key="folded").html("<span></span>")
+    # With a core to spare, the trend is checked while the user reads the estimate.
+    if thread_count() > 1:
+        fit.checking.start(data.trend_preset)
     with result, layout.guarded():
-        answer = results.show_result(data, fit)
-        if "effects" in fit.norm.table_names():
-            with st.expander("Effects of the covariates"):
-                tables.show_effects(fit)
-        with st.expander("Table of midpoints", fit.norm.cells["midpoint"].isna().all()):
-            tables.show_midpoints(fit)
-        if notices := untold([answer]):
-            with st.expander(f"Warnings and notes ({len(notices)})"):
-                answers.show_notices(answer)
-        with st.expander("Report, settings file and methods paragraph"):
-            publish.show_downloads(data, fit)
+        results.show_norm(data, fit)

@@ -9,8 +9,11 @@ from pages.ui.shown.lessons import LESSONS
 NO_IDEA = "I have no idea"
 
 
-def predicted(name: str, lesson: Lesson) -> bool:
-    """Ask for a prediction, or say how it fared. A link that sets the lesson up needs none."""
+def ask_prediction(name: str, lesson: Lesson) -> tuple[bool, str]:
+    """Ask for a prediction, or show it with how it fared. A link with settings needs none.
+
+    Returns whether the lesson can go on, and the words that now stand above its figure.
+    """
     predictions = st.session_state.setdefault("predictions", {})
     if name not in predictions and any(key in st.query_params for key in lesson.settings):
         predictions[name] = None
@@ -19,11 +22,16 @@ def predicted(name: str, lesson: Lesson) -> bool:
         with st.container(horizontal=True):
             for choice in (*lesson.choices, NO_IDEA):
                 st.button(choice, on_click=predictions.update, args=({name: choice},))
-        return False
-    if predictions[name] is not None:
-        mark = {lesson.right: ":green[**Right.**] ", NO_IDEA: ""}
-        st.markdown(mark.get(predictions[name], ":orange[**Not so.**] ") + lesson.reason)
-    return True
+        return False, lesson.prediction
+    if (choice := predictions[name]) is None:
+        return True, ""
+    mark = ":green[**Right.**]"
+    if choice != lesson.right:
+        mark = "" if choice == NO_IDEA else ":orange[**Not so.**] "
+        mark += f"The answer is “{lesson.right}”."
+    words = f"{lesson.prediction}  \nYou chose “{choice}”. {mark} {lesson.reason}"
+    st.markdown(words)
+    return True, words
 
 
 def go_to(name: str) -> None:
@@ -55,9 +63,9 @@ with layout.page("Learn", needs_no_data=True):
         st.subheader(lesson.question, anchor=False)
         # Places of their own, so that nothing of one state lingers while the next is worked out.
         with st.container(key="prediction"):
-            answered = predicted(name, lesson)
+            answered, above = ask_prediction(name, lesson)
         with st.container(key="lesson_body"):
             if answered:
-                lesson.show(Room(name, settings, lesson.reason))
+                lesson.show(Room(name, settings, above))
             elif lesson.meanwhile:
-                lesson.meanwhile(Room(name, settings, lesson.prediction))
+                lesson.meanwhile(Room(name, settings, above))

@@ -1,85 +1,101 @@
-"""Ogives: the share mature by age and by length, year by year."""
+"""Ogives: the share mature by size and by age, for one sample or year by year."""
+
+from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from pages.ui.asked import cure_form
-from pages.ui.frame import layout, text
+from pages.ui.asked import cure_form, ogive_form
+from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
-from pages.ui.shown import answers, growth_or_norm, ogives
-from pmrn_core.answer import untold
+from pages.ui.kept.dataset import Dataset
+from pages.ui.shown import answers, results, sections
 from pmrn_core.data import PmrnError
-from pmrn_core.data.options import options_of
-from pmrn_core.ogives.settings import AUTO, NONE, OgiveSettings
+from pmrn_core.data.cures import Cure
+from pmrn_core.ogives.hauls import HAULS_GUESSED
+from pmrn_core.ogives.result import AGES, L50
+from pmrn_core.reading.records import file_of
+from pmrn_core.report.settings_file import OGIVES
+from pmrn_core.results.ogives import Ogives
 
-OPTIONS = {item.name: item for item in options_of(OgiveSettings)}
-SMOOTHING = {AUTO: "Smoothed across years", NONE: "Each year by itself"}
+ALL_YEARS = "All years"
+MOST_SITES, MOST_EXPORTS = 12, 4
 
 
-def ask_settings(has_ages: bool) -> OgiveSettings:
-    smooth, plus = OPTIONS["smooth"], OPTIONS["plus_group"]
-    chosen = st.selectbox(
-        smooth.label,
-        list(SMOOTHING),
-        format_func=SMOOTHING.__getitem__,
-        key=state.key("ogive smoothing"),
-        help="Smoothing lets neighbouring ages, years and cohorts support each other, as far as "
-        "the data bear out. Without it, each year has its own logistic curve.",
-        persist_state="session",
-        width=230,
-    )
-    if not has_ages:
-        return OgiveSettings(smooth=chosen)
-    plus_group = st.number_input(
-        plus.label,
-        int(plus.low),
-        int(plus.high),
-        None,
-        key=state.key("plus group"),
-        help=plus.help,
-        placeholder="none",
-        persist_state="session",
-        width=150,
-    )
-    return OgiveSettings(smooth=chosen, plus_group=plus_group)
+def further_splits(ogives: Ogives) -> list[Cure]:
+    """A button for a column of a few sites, which are then compared within each present group."""
+    if (records := file_of(ogives.survey)) is None:
+        return []
+    roles = records.roles
+    return [
+        Cure(f"Compare by {name}", {"by": ",".join([*roles.by, name])})
+        for name in roles["area"][:1]
+        if name not in roles.by
+        and 1 < len(records.codes(name, records.kept).unique()) <= MOST_SITES
+    ]
+
+
+def show_downloads(ogives: Ogives) -> None:
+    exports = ogives.exports()[:MOST_EXPORTS]
+    with st.container(horizontal=True, key="downloads"):
+        display.download_table(partial(ogives.table, L50), "50% maturity (CSV)", "maturity_50.csv")
+        if AGES in ogives.table_names():
+            display.download_table(partial(ogives.table, AGES), "Shares at age (CSV)", "ogive.csv")
+        display.show_exports(exports)
+
+
+def show_ogives(data: Dataset, ogives: Ogives, year: int | None) -> None:
+    summary, settings = ogives.summary(), ogives.settings
+    words, figure = layout.answer_and_figure()
+    with words:
+        answers.show_summary(summary, results.opened_group(summary))
+        cures = [point.cure for point in summary.points]
+        cures += [each.cure for each in ogives.warnings if each.code == HAULS_GUESSED]
+        cure_form.show_cures(*cures, *further_splits(ogives), key="answer")
+    with figure:
+        show_downloads(ogives)
+        main = replace(ogives.figures()[0], draw=partial(ogives.plot, year=year))
+        sections.show_figure(main, data.memo, (settings, year))
+    answers.show_gravest(summary)
+    text.show_notes(data.update)
+    group = results.choose_group(summary) if len(ogives.years) > 1 or len(ogives.by_age) else None
+    own = ogives.sections(group) if group else []
+    details = {each.title: each for each in (*own, *ogives.sections(None))}
+    title, tab = sections.open_tab([*details, sections.NOTES])
+    with tab, layout.guarded():
+        if title in details:
+            sections.show_section(ogives, details[title], data.memo, (settings, group))
+        else:
+            answers.show_notices(summary)
 
 
 with layout.page("Ogives"):
-    beside_title = layout.beside_title()
-    data = layout.need_data(with_ages=False)
-    has_ages = data.inputs.has_ages
-    if has_ages:
-        with beside_title:
-            layout.next_step(layout.ESTIMATE, "Estimate the reaction norm")
-    top, figure = st.container(), st.container()
-    controls = st.container(horizontal=True, vertical_alignment="bottom")
-    choice_of_year = controls.container(width=150)
-    with controls:
-        settings = ask_settings(has_ages)
+    top = layout.beside_title()
+    data = layout.need_data(for_a_norm=False)
     with top:
-        try:
-            shown = ogives.estimated(data, settings)
-        except PmrnError as error:
-            text.show_error(error)
-            cure_form.show_cures()
-            st.page_link(
-                layout.UPLOAD, label="Change how the data are read", icon=":material/upload_file:"
-            )
-            st.stop()
-        answer = ogives.show_answers(shown)
-    with choice_of_year:
-        year = ogives.choose_year(shown, answer.group)
-    with figure:
-        ogives.show_curves(shown, answer, year)
-    answers.show_gravest(answer)
-    by_year, why = st.columns(2, gap="large")
-    with by_year, layout.guarded():
-        ogives.show_by_year(shown, answer.group)
-    with layout.guarded():
-        ogives.show_map(shown, answer.group)
-        ogives.show_downloads(shown, answer.group)
-    if notices := untold([answer]):
-        with st.expander(f"Warnings and notes ({len(notices)})"):
-            answers.show_notices(answer)
-    # Last, since it waits for the norm and for the checks of its trend.
-    with why, layout.guarded():
-        growth_or_norm.show(data, answer.group)
+        with (menu := st.popover("Settings")):
+            ogive_form.ask_settings(data)
+        layout.publish_button(OGIVES, primary=data.inputs.gives_only_ogives)
+        if not data.inputs.gives_only_ogives:
+            layout.next_step(layout.ESTIMATE, "Estimate the reaction norm")
+    try:
+        ogives = ogive_form.estimated(data)
+    except PmrnError as error:
+        text.show_error(error)
+        cure_form.show_cures()
+        st.page_link(
+            layout.UPLOAD, label="Change how the data are read", icon=":material/upload_file:"
+        )
+        st.stop()
+    year = None
+    if len(ogives.years) > 1:
+        key = state.key(f"ogive year:{ogives.years}")
+        year = menu.selectbox(
+            "Year shown",
+            ogives.years,
+            None,
+            key=key,
+            placeholder=ALL_YEARS,
+            persist_state="session",
+        )
+    show_ogives(data, ogives, year)

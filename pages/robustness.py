@@ -65,7 +65,7 @@ def ask_built_study(more: DeltaGenerator) -> studies.Asked:
     data = state.dataset()
     stock = st.selectbox(
         "Start from",
-        [*STOCKS, *([MY_STOCK] if data and data.inputs.has_ages else [])],
+        [*STOCKS, *([MY_STOCK] if data and not data.inputs.gives_only_ogives else [])],
         format_func=lambda name: STOCK_NAMES.get(name, name),
         **studies.kept("stock"),
     )

@@ -99,8 +99,8 @@ with layout.page("Upload"):
         sources.ways_in(has_data=False)
         waiting = " Your ogive is kept, and waits for its data." if now.ogive else ""
         st.info(
-            "Upload a file with each fish's year, age, size and maturity, or pick an "
-            f"example.{waiting}"
+            "Upload a file with each fish's maturity, and its size or its age, or pick an example. "
+            f"With year, age and size it also gives a reaction norm.{waiting}"
         )
         st.caption(session.PRIVACY)
         st.stop()
@@ -140,10 +140,10 @@ with layout.page("Upload"):
             read_ogive(now.ogive, found.options.get("by"), folds)
 
     state.commit(now.read())
-    data = layout.need_data(with_ages=False)
+    data = layout.need_data(for_a_norm=False)
     with settings:
         yearly_series(data)
-    if not data.inputs.has_ages:
+    if data.inputs.gives_only_ogives:
         with way_on:
             layout.next_step(layout.OGIVES, "Go on")
     elif lack := recommended(data)[0].lacks(data.inputs):

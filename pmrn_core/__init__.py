@@ -4,8 +4,8 @@
 
     survey = pmrn.read_survey("cod.csv", where={"Sex": "F"}, ages=(1, 6))
     norm = pmrn.fit(survey, pmrn.Likelihood())
-    norm.table()
-    pmrn.plot_norm(norm, cohort=2005).show()
+    print(norm)
+    norm.plot().show()
 
 The names listed here are the public interface. The modules behind them may change.
 """
@@ -14,22 +14,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pmrn_core.data import AgeOgive, DataError, LengthsAtAge, PmrnError, SettingsError, Survey
+    from pmrn_core.data import (
+        AgeOgive,
+        DataError,
+        LengthsAtAge,
+        PmrnError,
+        PmrnWarning,
+        SettingsError,
+        Survey,
+    )
     from pmrn_core.data.version import __version__
-    from pmrn_core.methods import Barot, BarotPooled, Bayes, Direct, Heino, Likelihood, fit
-    from pmrn_core.model.norm import ReactionNorm
+    from pmrn_core.methods import Barot, BarotPooled, Bayes, Direct, Heino, Likelihood
     from pmrn_core.plots.midpoints import plot_midpoints
     from pmrn_core.plots.norm import plot_norm
     from pmrn_core.plots.trend import plot_trend
     from pmrn_core.reading import read_lengths, read_ogive, read_survey, read_yearly
     from pmrn_core.report.html import write_report
-    from pmrn_core.report.ogives import Ogives, fit_ogives
-    from pmrn_core.report.settings_file import run_settings, save_settings
+    from pmrn_core.report.replay import run_settings
+    from pmrn_core.report.settings_file import save_settings
+    from pmrn_core.results.norm import ReactionNorm, fit
+    from pmrn_core.results.ogives import Ogives, fit_ogives
+    from pmrn_core.results.trend import Trend, trend
     from pmrn_core.simulation.sampling import simulate
     from pmrn_core.simulation.scenario import Scenario
     from pmrn_core.simulation.study import run_study
-    from pmrn_core.trends import trend
-    from pmrn_core.trends.result import Trend
 
 __all__ = [
     "AgeOgive",
@@ -43,6 +51,7 @@ __all__ = [
     "Likelihood",
     "Ogives",
     "PmrnError",
+    "PmrnWarning",
     "ReactionNorm",
     "Scenario",
     "SettingsError",
@@ -68,22 +77,22 @@ __all__ = [
 
 # Each is imported when it is first used, so that `pmrn --help` need not wait for SciPy.
 _HOMES = {
-    "data": "AgeOgive DataError LengthsAtAge PmrnError SettingsError Survey",
+    "data": "AgeOgive DataError LengthsAtAge PmrnError PmrnWarning SettingsError Survey",
     "data.version": "__version__",
-    "methods": "Barot BarotPooled Bayes Direct Heino Likelihood fit",
-    "model.norm": "ReactionNorm",
+    "methods": "Barot BarotPooled Bayes Direct Heino Likelihood",
     "plots.midpoints": "plot_midpoints",
     "plots.norm": "plot_norm",
     "plots.trend": "plot_trend",
     "reading": "read_lengths read_ogive read_survey read_yearly",
     "report.html": "write_report",
-    "report.ogives": "Ogives fit_ogives",
-    "report.settings_file": "run_settings save_settings",
+    "report.replay": "run_settings",
+    "report.settings_file": "save_settings",
+    "results.norm": "ReactionNorm fit",
+    "results.ogives": "Ogives fit_ogives",
+    "results.trend": "Trend trend",
     "simulation.sampling": "simulate",
     "simulation.scenario": "Scenario",
     "simulation.study": "run_study",
-    "trends": "trend",
-    "trends.result": "Trend",
 }
 
 

@@ -16,6 +16,7 @@ LAYERS = [
     "answer",
     "simulation",
     "plots",
+    "results",
     "report",
     "cli",
 ]

@@ -1,99 +1,151 @@
-"""At what length and age are half of these fish mature?"""
+"""At what size and age are half of these fish mature?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.answer import notices, whose
-from pmrn_core.answer.estimate import IN_DOUBT, NO_ESTIMATE
-from pmrn_core.answer.parts import MOST_POINTS, Answer, Point
+from pmrn_core.answer import whose
+from pmrn_core.answer.parts import (
+    GRAVE,
+    IN_DOUBT,
+    NO_ESTIMATE,
+    Answer,
+    Point,
+    Summary,
+    notices_about,
+)
 from pmrn_core.data import Survey
 from pmrn_core.data.notices import Rank
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import beside, p_phrase, rounded, span, uncapitalised
 from pmrn_core.model.norm import OK
-from pmrn_core.ogives import prose
-from pmrn_core.ogives.result import OgiveTables
+from pmrn_core.ogives import groups, prose
+from pmrn_core.ogives.curve import A50, L50
+from pmrn_core.ogives.result import GROUPS, OgiveTables
+from pmrn_core.reading.choices import listed, quoted
 
-_GRAVE, _CHANGE, _RAISING, _CAUTION = 4, 3, 2, 1
-_MOST_AT_EACH_END = 5
-
-
-def ogive_answers(ogives: OgiveTables) -> tuple[list[Answer], str]:
-    """Every group's answer, and their footing if several share it: that is said only once."""
-    answers = [ogive_answer(ogives, group) for group in ogives.groups]
-    if len(answers) == 1 or len({answer.footing for answer in answers}) > 1:
-        return answers, ""
-    return [replace(answer, footing="") for answer in answers], answers[0].footing
+_CURVE, _CAUTION = 3, 1
+_WEIGHTS = {"fit.ceiling": 5, "exports.invented_ages": 4, "raising.moves_shares": 2}
+_MOST_AT_EACH_END, _LEVEL = 5, 0.05
 
 
-def ogive_answer(ogives: OgiveTables, group: str) -> Answer:
+def ogive_summary(ogives: OgiveTables) -> Summary:
+    answers = [_answer(ogives, group) for group in ogives.groups]
+    summary = Summary.of(answers, ogives.inputs, same_method=True)
+    without_ogive = (n for n in ogives.warnings if n.group not in (None, *ogives.groups))
+    shared = (*(Point(notice.text, GRAVE, notice) for notice in without_ogive), *summary.shared)
+    return replace(summary, shared=shared, comparison=_comparison(ogives, summary.names))
+
+
+def _answer(ogives: OgiveTables, group: str) -> Answer:
     survey, table = ogives.survey, ogives.halfway
     survey = survey if survey.group is None else survey.select(survey.group == group)
     table = table[table["group"] == group]
     yearly, overall = table.iloc[:-1], table.iloc[-1]
-    warnings = notices.for_group(ogives.warnings, group, ogives.groups)
-    grave = [notices.as_point(n, group, _GRAVE) for n in warnings if n.rank == Rank.CONCLUSION]
+    warnings = notices_about(ogives.warnings, group)
+    grave = [Point.from_notice(n, GRAVE) for n in warnings if n.rank == Rank.CONCLUSION]
     cautions = [
-        notices.as_point(notice, group, _RAISING if notice.kind == "raising" else _CAUTION)
+        Point.from_notice(notice, _WEIGHTS.get(notice.code, _CAUTION))
         for notice in warnings
         if notice.rank == Rank.NUMBERS
     ]
-    sentence = _sentence(survey, overall, len(yearly))
+    half = _points(survey, overall, "50", "95% interval ")
+    over = ", over all years" if len(yearly) > 1 else ""
+    details = _change(survey, yearly) if len(yearly) > 1 else _curve(ogives, group, overall)
+    years = yearly["year"]
+    when = [f"survey{'s' if over else ''} {span(years.min(), years.max())}"] if len(years) else []
     return Answer(
         group=group,
         name=whose.name_of_fish(survey, group),
-        source=(*whose.files_of(survey), _fish(overall), _surveys(yearly["year"])),
-        word=NO_ESTIMATE if not sentence else IN_DOUBT if grave else "",
-        sentence=sentence or "These data do not show where half of the fish are mature.",
-        points=(*grave, *_change(survey, yearly), *cautions),
+        source=(*whose.files_of(survey), _fish(overall), *when),
+        word=NO_ESTIMATE if not half else IN_DOUBT if grave else "",
+        sentence=f"Half of the fish are mature at {half}{over}."
+        if half
+        else "These data do not show where half of the fish are mature.",
+        points=(*grave, *details, *cautions),
         footing=prose.in_short(ogives, group),
         notices=warnings,
-    ).with_at_most(MOST_POINTS)
+    )
 
 
 def _fish(overall: pd.Series) -> str:
-    aged = f" ({overall['n_aged']:,} aged)" if overall["n_aged"] < overall["n"] else ""
-    return f"{overall['n']:,} fish{aged if overall['n_aged'] else ', not aged'}"
+    aged = f" ({overall['n_aged']:,} aged)" if 0 < overall["n_aged"] < overall["n"] else ""
+    return f"{overall['n']:,} fish{aged}"
 
 
-def _span(years: pd.Series) -> str:
-    return f"{years.min()}–{years.max()}" if len(years) > 1 else str(years.min())
-
-
-def _surveys(years: pd.Series) -> str:
-    return f"survey{'s' if len(years) > 1 else ''} {_span(years)}"
+def _unit(survey: Survey, name: str) -> str:
+    return survey.unit if name.startswith("l") else survey.age_unit
 
 
 def _value(survey: Survey, name: str, value: float) -> str:
-    return f"{rounded(value, 3)} {survey.unit if name == 'l50' else 'years'}".strip()
+    return f"{rounded(value, 3)} {_unit(survey, name)}".strip()
 
 
-def _sentence(survey: Survey, overall: pd.Series, years: int) -> str:
+def _points(survey: Survey, overall: pd.Series, percent: str, label: str = "") -> str:
+    """The size and the age at which so many are mature, with their intervals."""
     parts: list[str] = []
-    for name in "l50", "a50":
-        if np.isfinite(overall[name]):
-            text = _value(survey, name, overall[name])
-            if np.isfinite(low := overall[f"{name}_low"]):
-                label = "" if parts else "95% interval "
-                text += f" ({label}{rounded(low, 3)} to {rounded(overall[f'{name}_high'], 3)})"
-            parts.append(text)
-    over = ", over all years" if years > 1 else ""
-    return f"Half of the fish are mature at {' and at '.join(parts)}{over}." if parts else ""
+    for name in (name for name in (f"l{percent}", f"a{percent}") if np.isfinite(overall[name])):
+        text = _value(survey, name, overall[name])
+        if np.isfinite(low := overall[f"{name}_low"]):
+            ends = f"{rounded(low, 3)} to {rounded(overall[f'{name}_high'], 3)}"
+            text += f" ({'' if parts else label}{ends})"
+        parts.append(text)
+    return " and at ".join(parts)
+
+
+def _curve(ogives: OgiveTables, group: str, overall: pd.Series) -> Iterator[Point]:
+    """The rest of what a study of one sample reports: L95, and the two coefficients."""
+    nearly_all = _points(ogives.survey, overall, "95")
+    sentences = [f"95% are mature at {nearly_all}."] if nearly_all else []
+    name, fit = next(iter(ogives.fits[group].items()))
+    if fit.curves is not None and np.isfinite(overall[name]):
+        intercept, slope = (rounded(value, 4) for value in fit.curves.coefficients()[-1, :, 0])
+        sentences.append(f"The logit is {intercept} + {slope} × {ogives.predictor(name, fit)}.")
+    if sentences:
+        yield Point(" ".join(sentences), _CURVE)
 
 
 def _change(survey: Survey, yearly: pd.DataFrame) -> Iterator[Point]:
     """A description and no test: that is the business of the norm."""
-    names = [name for name in ("l50", "a50") if (yearly[f"{name}_status"] == OK).sum() > 1]
+    names = [name for name in (L50, A50) if (yearly[f"{name}_status"] == OK).sum() > 1]
     known = yearly[(yearly[[f"{name}_status" for name in names]] == OK).all(axis=1)]
     if not names or len(known) < 2:
         return
     count = int(np.clip(len(known) // 3, 1, _MOST_AT_EACH_END))
     early, late = (
         " and ".join(_value(survey, name, rows[name].median()) for name in names)
-        + f" in {_span(rows['year'])}"
+        + f" in {span(rows['year'].min(), rows['year'].max())}"
         for rows in (known.head(count), known.tail(count))
     )
     opening = "The yearly values went from a median of" if count > 1 else "That went from"
-    yield Point(f"{opening} {early} to {late}.", _CHANGE)
+    yield Point(f"{opening} {early} to {late}.", _CURVE)
+
+
+def _comparison(ogives: OgiveTables, names: Mapping[str, str]) -> str:
+    """Whether the groups differ: in size at 50% maturity, or without sizes in age."""
+    if len(ogives.groups) < 2:
+        return ""
+    name = L50 if ogives.survey.has_sizes else A50
+    pairs = ogives.table(GROUPS).dropna(subset="p_value")
+    pairs = pairs[pairs["quantity"] == name]
+    if pairs.empty:
+        return "The groups cannot be compared, since too few have an estimate with an interval."
+    if len(ogives.groups) > 2:
+        tests = groups.heterogeneity(ogives.overall, ogives.levels, name)
+        parts = (
+            f"{'differs' if p < _LEVEL else 'shows no clear difference'} by {quoted(column)} "
+            f"({p_phrase(p)})"
+            for column, p in tests.items()
+        )
+        return f"{name.upper()} {listed(parts)}. The table of groups has each difference."
+    pair = pairs.iloc[0]
+    ends = pair["difference_low"], pair["difference_high"]
+    value, low, high = (beside(each, *ends, "+") for each in (pair["difference"], *ends))
+    amount = f"{value} {_unit(ogives.survey, name)}".strip()
+    verdict = "The groups differ" if pair["p_value"] < _LEVEL else "No clear difference is shown"
+    group, reference = (uncapitalised(names[pair[c]]) for c in ("group", "reference_group"))
+    return (
+        f"{verdict}: {name.upper()} of {group} less that of {reference} is {amount} (95% interval "
+        f"{low} to {high}; {p_phrase(pair['p_value'])})."
+    )

@@ -1,12 +1,21 @@
 """What an answer is made of. Its texts may hold users' words, between backticks."""
 
-from collections.abc import Sequence, Set
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from pmrn_core.data import Inputs
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import Notice, gravest_first
+from pmrn_core.data.notices import Notice, Rank, gravest_first
 
 MOST_POINTS = 3
+IN_DOUBT, NO_ESTIMATE = "in doubt", "no estimate"
+FOR_ALL_GROUPS = "For all groups:"
+GRAVE = 18
+"""The weight of a warning that can change the conclusion."""
+_MOST_WORDS, _LARGE_LOSS = 36, 0.25
+# Users' words, between backticks, may hold full stops.
+_SENTENCE = re.compile(r"(?:`[^`]*`|.)+?(?:[.?](?= [A-Z0-9`“])|$)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,18 @@ class Point:
     @property
     def cure(self) -> Cure | None:
         return None if self.notice is None else self.notice.cure
+
+    @classmethod
+    def from_notice(cls, notice: Notice, weight: int) -> "Point":
+        """A warning's first sentence, and as many more as keep it short."""
+        text, *rest = _SENTENCE.findall(notice.body)
+        for sentence in rest:
+            if len((text + sentence).split()) > _MOST_WORDS:
+                break
+            text += sentence
+        lost = notice.numbers.get("share_left_out", 0.0)
+        is_large_loss = isinstance(lost, float) and lost >= _LARGE_LOSS
+        return cls(text, max(weight, GRAVE - 1) if is_large_loss else weight, notice)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,17 +82,109 @@ class Answer:
         return replace(self, points=points, spare=(*dropped, *self.spare))
 
 
-def unmentioned(answers: Sequence[Answer]) -> tuple[Notice, ...]:
-    """The notices that no point of these answers gives, the gravest first."""
-    return _besides(answers, {point.notice for answer in answers for point in answer.points})
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """The answer for every group, and once what holds for them all. `str` gives it as text.
+
+    Attributes:
+        answers: One for each group.
+        shared: Of several groups, the points that are about the whole file or about all alike.
+        footing: How the results were reached, where that is the same for several groups.
+        comparison: Whether the groups differ, where that was tested.
+        reading: How many of the file's rows were left out, and whether the unit is a guess.
+    """
+
+    answers: tuple[Answer, ...]
+    shared: tuple[Point, ...] = ()
+    footing: str = ""
+    comparison: str = ""
+    reading: str = ""
+
+    @classmethod
+    def of(cls, answers: Sequence[Answer], inputs: Inputs, *, same_method: bool) -> "Summary":
+        """Keep the weightiest points. With `same_method`, equal footings are given once."""
+        answers = [answer.with_at_most(MOST_POINTS) for answer in answers]
+        summary = cls(answers=tuple(answers), reading=_of_reading(inputs))
+        if len(answers) < 2:
+            return summary
+
+        def is_shared(point: Point) -> bool:
+            if point.notice is not None:
+                return point.notice.group is None
+            return all(point in answer.points for answer in answers)
+
+        shared = dict.fromkeys(p for answer in answers for p in answer.points if is_shared(p))
+        footings = {answer.footing for answer in answers}
+        footing = footings.pop() if same_method and len(footings) == 1 else ""
+        own = (
+            replace(
+                answer,
+                points=tuple(point for point in answer.points if point not in shared),
+                footing="" if footing else answer.footing,
+            )
+            for answer in answers
+        )
+        return replace(summary, answers=tuple(own), shared=tuple(shared), footing=footing)
+
+    def __getitem__(self, group: str) -> Answer:
+        return {answer.group: answer for answer in self.answers}[group]
+
+    def __str__(self) -> str:
+        lines = []
+        for answer in self.answers:
+            lines.append(" · ".join([answer.name, *answer.source]).replace("`", ""))
+            lines.append(f"{answer.word.upper()}  {answer.sentence}".strip())
+            lines += [*(f"  - {point.text}" for point in answer.points), answer.footing]
+        lines.append(self.comparison)
+        if self.shared:
+            lines += [FOR_ALL_GROUPS, *(f"  - {point.text}" for point in self.shared)]
+        return "\n".join(filter(None, [*lines, self.closing]))
+
+    @property
+    def closing(self) -> str:
+        return f"{self.footing} {self.reading}".strip()
+
+    @property
+    def names(self) -> dict[str, str]:
+        """Which fish each group is, such as `Females`."""
+        return {answer.group: answer.name for answer in self.answers}
+
+    @property
+    def points(self) -> list[Point]:
+        return [*(point for answer in self.answers for point in answer.points), *self.shared]
+
+    @property
+    def unmentioned(self) -> tuple[Notice, ...]:
+        """The warnings that no point gives, the gravest first."""
+        return self._besides(point.notice for point in self.points)
+
+    @property
+    def unmentioned_grave(self) -> list[Notice]:
+        return [notice for notice in self.unmentioned if notice.rank == Rank.CONCLUSION]
+
+    @property
+    def not_shown_in_full(self) -> tuple[Notice, ...]:
+        """The warnings that no point gives, or of which one gives only the opening."""
+        return self._besides(p.notice for p in self.points if p.notice and p.notice.body == p.text)
+
+    def _besides(self, shown: Iterable[Notice | None]) -> tuple[Notice, ...]:
+        known = set(shown)
+        notices = dict.fromkeys(notice for answer in self.answers for notice in answer.notices)
+        return gravest_first(notice for notice in notices if notice not in known)
 
 
-def untold(answers: Sequence[Answer]) -> tuple[Notice, ...]:
-    """The same, with those of which a point gives only the opening."""
-    points = (point for answer in answers for point in answer.points)
-    return _besides(answers, {p.notice for p in points if p.notice and p.notice.endswith(p.text)})
+def notices_about(notices: Iterable[Notice], group: str) -> tuple[Notice, ...]:
+    """The warnings that hold for one group, the gravest first."""
+    return gravest_first(n for n in dict.fromkeys(notices) if n.group in (None, group))
 
 
-def _besides(answers: Sequence[Answer], told: Set[Notice | None]) -> tuple[Notice, ...]:
-    notices = dict.fromkeys(notice for answer in answers for notice in answer.notices)
-    return gravest_first(notice for notice in notices if notice not in told)
+def _of_reading(inputs: Inputs) -> str:
+    parts = []
+    for name, origin in inputs.origins.items():
+        if reasons := list(origin.left_out_by_reason()):
+            rows = "rows" if name == "data" else f"rows of the {name}"
+            why = f"main reason: {reasons[0]}" if len(reasons) > 1 else reasons[0]
+            parts.append(f"{len(origin.left_out):,} of {origin.rows_read:,} {rows} ({why})")
+    left_out = f"Left out: {'; '.join(parts)}." if parts else ""
+    guess = f"The file gives no unit, so {inputs.unit} is a guess (`--unit`)."
+    return f"{guess if inputs.unit_is_guess else ''} {left_out}".strip()

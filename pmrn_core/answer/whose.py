@@ -7,48 +7,49 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import ALL, LengthsAtAge, Survey
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.reading import names
+from pmrn_core.data.roles import sex_of
+from pmrn_core.data.words import span
+from pmrn_core.model.norm import NormTables
 from pmrn_core.reading.choices import listed, quoted
 
-_SEXES = {"f": "Females", "female": "Females", "m": "Males", "male": "Males"}
+EVERY_FISH = "All fish"
 _MOST_NAMED = 2
 # A few fish of another or no sex do not change whose answer it is.
 _NEARLY_ALL = 0.98
 
 
-def data_of(norm: ReactionNorm, group: str) -> Survey | LengthsAtAge:
+def data_of(norm: NormTables, group: str) -> Survey | LengthsAtAge:
     data = norm.inputs.data
     return data if data.group is None else data.select(data.group == group)
 
 
-def name_of(norm: ReactionNorm, group: str) -> str:
+def name_of(norm: NormTables, group: str) -> str:
     return name_of_fish(data_of(norm, group), group)
 
 
 def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
     """Such as `Females`, followed by whatever else this group's fish were split or chosen by."""
-    options = data.origin.options if data.origin else {}
+    origin = data.origin
     sex_column, sex = _sex(data)
+    levels = origin.groups.get(group, {}) if origin else {}
     parts = [sex] if sex else []
-    if group != ALL and not (sex and options.get("by") == sex_column):
-        by = options.get("by")
-        is_sex = not by or by == sex_column or bool(names.candidates("sex", [by]))
-        parts.append(
-            (is_sex and _SEXES.get(group.casefold()))
-            or f"{quoted(by) if by else 'Group'} {quoted(group)}"
-        )
-    filters = (options.get("where") or {}).items()
+    if group != ALL and not levels:
+        parts.append((sex_of(group) or "").capitalize() or f"Group {quoted(group)}")
+    for column, level in levels.items():
+        if not (sex and column == sex_column):
+            of_table = not isinstance(data, Survey) and sex_of(level)
+            parts.append(of_table.capitalize() if of_table else f"{quoted(column)} {quoted(level)}")
+    filters = (origin.options.get("where") if origin else None) or {}
     parts += [
         f"{quoted(column)} {_wanted(wanted)}"
-        for column, wanted in filters
-        if not (sex and column == sex_column) and column != options.get("by")
+        for column, wanted in filters.items()
+        if not (sex and column == sex_column) and column not in levels
     ]
     more = ["…"] if len(parts) > _MOST_NAMED + 1 else []
-    return ", ".join([*parts[: _MOST_NAMED + 1], *more]) or "All fish"
+    return ", ".join([*parts[: _MOST_NAMED + 1], *more]) or EVERY_FISH
 
 
-def source_of(norm: ReactionNorm, group: str) -> tuple[str, ...]:
+def source_of(norm: NormTables, group: str) -> tuple[str, ...]:
     return tuple(_source(data_of(norm, group), norm.rows(group=group)))
 
 
@@ -74,7 +75,7 @@ def _source(data: Survey | LengthsAtAge, cells: pd.DataFrame) -> Iterator[str]:
 
 
 def _span(values: np.ndarray) -> str:
-    return f"{values.min()}–{values.max()}" if np.ptp(values) else str(values.min())
+    return span(values.min(), values.max())
 
 
 def _wanted(wanted: object) -> str:
@@ -91,9 +92,10 @@ def _sex(data: Survey | LengthsAtAge) -> tuple[str, str]:
     for column in records.columns_for("sex")[:1]:
         codes = records.codes(column, data.row)
         fish = pd.Series(data.count).groupby(codes, observed=True).sum()
-        shares = fish.groupby(lambda code: _SEXES.get(str(code).casefold())).sum() / data.fish
+        shares = fish.groupby(sex_of).sum() / data.fish
         if len(shares) and shares.max() >= _NEARLY_ALL:
-            return column, str(shares.idxmax())
+            return column, str(shares.idxmax()).capitalize()
         if len(shares) > 1:
             return column, "Females and males together"
+        return column, ""
     return "", ""

@@ -19,10 +19,10 @@ from pmrn_core.data.version import __version__
 COMMANDS = {
     "app": ("app", "Open the dashboard in a browser."),
     "check": ("check", "Say how a file is read, and what is left out."),
-    "ogive": ("ogive", "Estimate maturity ogives by year, and export them."),
+    "ogive": ("fit", "Estimate maturity ogives and L50, and export them."),
     "fit": ("fit", "Estimate the reaction norm."),
     "trend": ("fit", "Test whether the norm has moved, and check that verdict."),
-    "run": ("fit", "Repeat an analysis from its settings file."),
+    "run": ("run", "Repeat a saved analysis, or update it with newer data."),
     "simulate": ("simulate", "Print a simulated survey with a known norm."),
     "robustness": ("simulate", "Test methods on simulated cohorts."),
 }

@@ -3,14 +3,13 @@
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from dataclasses import replace
 
 import click
 
-from pmrn_core.answer import Answer, unmentioned, untold
-from pmrn_core.answer.estimate import IN_DOUBT
+from pmrn_core.answer.parts import FOR_ALL_GROUPS, IN_DOUBT, Answer, Point, Summary
 from pmrn_core.cli.output import tell
-from pmrn_core.data import Inputs
 from pmrn_core.data.notices import Notice, Rank
 from pmrn_core.trends import wording
 from pmrn_core.trends.verdict import FRAGILE, ROBUST, Verdict
@@ -24,22 +23,21 @@ _PREFIXES = {
 }
 
 
-def tell_answers(
-    inputs: Inputs, answers: Sequence[Answer], *, verbose: bool, hint: str = "", footing: str = ""
-) -> list[Answer]:
-    """Print each group's answer, then a line on what else there is. Returns them as printed.
-
-    `footing` is one that the answers share.
-    """
-    left_out = _left_out(inputs)
-    room = _MOST_LINES - len(_wrapped(f"{left_out} {_more([], 99)} {hint}"))
-    fitted = [_fitted(answer, room) for answer in answers]
-    for place, (_, lines) in enumerate(fitted):
-        tell(["", *lines] if place else lines)
-    shown = [answer for answer, _ in fitted]
-    more = "" if verbose else _more(unmentioned(shown), len(untold(shown)))
-    closing = [*_wrapped(footing), *_wrapped(" ".join(filter(None, [left_out, more, hint])))]
-    tell(["", *closing] if len(answers) > 1 and closing else closing)
+def tell_summary(summary: Summary, *, verbose: bool, hint: str = "") -> Summary:
+    """Print each group's answer, then a line on what else there is. Returns it as printed."""
+    room = _MOST_LINES - len(_wrapped(f"{summary.reading} 99 more notes: --verbose. {hint}"))
+    fitted = [_fitted(answer, room) for answer in summary.answers]
+    shown = replace(summary, answers=tuple(answer for answer, _ in fitted))
+    more = "" if verbose else _more(shown)
+    paragraphs = [lines for _, lines in fitted]
+    paragraphs.append(_wrapped(summary.comparison))
+    paragraphs.append([FOR_ALL_GROUPS, *_points(summary.shared)] if summary.shared else [])
+    closing = _wrapped(" ".join(filter(None, [summary.closing, more, hint])))
+    if len(fitted) > 1:
+        paragraphs.append(closing)
+    else:
+        paragraphs[0] += closing
+    tell(["\n\n".join("\n".join(lines) for lines in paragraphs if lines)])
     return shown
 
 
@@ -57,9 +55,8 @@ def tell_verdict(answer: Answer, verdict: Verdict) -> None:
     """What the answer had no room for, and what each check found."""
     if verdict.tested:
         tell_paragraph(" ".join([f"{answer.name}.", wording.basis(verdict), *answer.spare]))
-    for check in verdict.all_checks:
-        outcome, found = verdict.outcome(check), wording.result_of(verdict, check)
-        tell(_wrapped(f"{wording.capitalised(check.phrase)}: {outcome}. {found}", "  - "))
+    for check, outcome, result in wording.check_results(verdict):
+        tell(_wrapped(f"{check}: {outcome}. {result}", "  - "))
     tell(_wrapped(wording.bend_checked(verdict)))
 
 
@@ -77,11 +74,7 @@ def _lines(answer: Answer) -> list[str]:
     word = answer.word.upper()
     first, *rest = _wrapped(f"{word}  {answer.sentence}".strip())
     styled = click.style(word, fg=_COLOURS.get(answer.word), bold=True) if word else ""
-    points = [
-        line
-        for point in answer.points
-        for line in (*_wrapped(point.text, "  - "), *_cure(point.notice))
-    ]
+    points = _points(answer.points)
     whose = " · ".join([answer.name, *answer.source]).replace("`", "")
     return [
         *_wrapped(whose),
@@ -91,6 +84,10 @@ def _lines(answer: Answer) -> list[str]:
         *(["", *points] if points else []),
         *(["", *_wrapped(answer.footing)] if answer.footing else []),
     ]
+
+
+def _points(points: Iterable[Point]) -> list[str]:
+    return [line for each in points for line in (*_wrapped(each.text, "  - "), *_cure(each.notice))]
 
 
 def _cure(notice: Notice | None) -> list[str]:
@@ -114,18 +111,8 @@ def _wrapped(text: str, bullet: str = "") -> list[str]:
     )
 
 
-def _left_out(inputs: Inputs) -> str:
-    parts = []
-    for name, origin in inputs.origins.items():
-        if reasons := list(origin.left_out_by_reason()):
-            rows = "rows" if name == "data" else f"rows of the {name}"
-            why = f"main reason: {reasons[0]}" if len(reasons) > 1 else reasons[0]
-            parts.append(f"{len(origin.left_out):,} of {origin.rows_read:,} {rows} ({why})")
-    return f"Left out: {'; '.join(parts)}." if parts else ""
-
-
-def _more(unseen: Sequence[Notice], count: int) -> str:
-    grave = sum(notice.rank == Rank.CONCLUSION for notice in unseen)
+def _more(shown: Summary) -> str:
+    grave, count = len(shown.unmentioned_grave), len(shown.not_shown_in_full)
     if not count:
         return "Details: --verbose."
     text = f"{count} more note{'' if count == 1 else 's'}"

@@ -57,10 +57,11 @@ def check(left_out: str | None, **flags: Any) -> None:
         if inputs.ogive is not None:
             click.echo("\nOgive")
             _describe(inputs.ogive)
-        method, why = recommend(inputs)
-        advice = f"{method.name}. {why} {method.lacks(inputs) or ''}".strip()
-        no_norm = "none, since a norm needs ages. `pmrn ogive` gives the length at 50% maturity."
-        _print([("Recommended method", advice if inputs.has_ages else no_norm)])
+        advice = "`pmrn ogive`. A reaction norm needs each fish's year, age and size."
+        if not inputs.gives_only_ogives:
+            method, why = recommend(inputs)
+            advice = f"{method.name}. {why} {method.lacks(inputs) or ''}".strip()
+        _print([("Recommended method", advice)])
         _ask(found)
     if left_out and data.origin:
         write_file(left_out, to_csv(data.origin.left_out))
@@ -72,7 +73,7 @@ def _ask(found: Interview) -> None:
         click.echo("\n" + "\n".join(question_lines(question)))
     if not found.to_show:
         return
-    name = "fit" if found.data is None or Inputs(found.data).has_ages else "ogive"
+    name = "ogive" if found.data is not None and Inputs(found.data).gives_only_ogives else "fit"
     command = typed.cured(click.get_current_context(), found.cure, name, without=["left_out"])
     rest = "; add the flags of your choice where only you can say" if found.unanswered else ""
     click.echo(f"\n{RECOMMENDED}{rest}:\n  {command}")

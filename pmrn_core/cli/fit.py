@@ -1,136 +1,58 @@
-"""`pmrn fit`, `pmrn trend` and `pmrn run`."""
+"""`pmrn fit`, `pmrn trend` and `pmrn ogive`."""
 
-import sys
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import click
 from threadpoolctl import threadpool_limits
 
-from pmrn_core import methods, trends
-from pmrn_core.answer import Answer, estimate_answer, trend_answer, untold
-from pmrn_core.cli.answers import tell_answers, tell_notices, tell_verdict
-from pmrn_core.cli.flags import Command, method_flags, option_flags, take_given, take_method
-from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags, tell_reading
-from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
+from pmrn_core.cli.flags import method_flags, option_flags, take_given, take_method
+from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags
+from pmrn_core.cli.output import progress_bar, tell
+from pmrn_core.cli.results import Output, fitting, output_flags
 from pmrn_core.cli.sections import Sectioned
-from pmrn_core.data import Inputs, PmrnError
 from pmrn_core.data.options import options_of
-from pmrn_core.methods.fitting import fit_inputs
+from pmrn_core.methods import METHODS
+from pmrn_core.methods.fitting import fit_inputs, refuse_incomplete
 from pmrn_core.methods.recommend import recommend, starting_settings
-from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
-from pmrn_core.report import settings_file
-from pmrn_core.report.csv import to_csv
-from pmrn_core.report.summary import effect_sentences
-from pmrn_core.trends import bends
-from pmrn_core.trends.cores import spare_cores
-from pmrn_core.trends.result import SLOPES, TABLE_NAMES, Trend, TrendSettings
-
-_verbose = click.option(
-    "--verbose", "-v", is_flag=True, help="After the answer, show every warning, note and check."
-)
-_report = click.option("--report", metavar="FILE.html", help="Also write a self-contained report.")
-
-
-def _output_flags(command: Command) -> Command:
-    flags = (
-        _report,
-        click.option("--draws", metavar="FILE", help="Also write the draws behind the intervals."),
-        click.option(
-            "--table",
-            metavar="NAME",
-            help="Print this table: midpoints, or one such as years or effects.",
-        ),
-        _verbose,
-    )
-    for flag in flags:
-        command = flag(command)
-    return command
-
-
-def _fit(inputs: Inputs, method: methods.Method) -> ReactionNorm:
-    try:
-        with progress_bar("Fitting") as progress:
-            return fit_inputs(inputs, method, progress)
-    except PmrnError:
-        tell_reading(inputs, with_notes=True)
-        raise
+from pmrn_core.ogives import result as ogive_tables
+from pmrn_core.ogives.estimate import estimate_ogives
+from pmrn_core.ogives.settings import OgiveSettings
+from pmrn_core.reading.choices import listed
+from pmrn_core.results.norm import ReactionNorm
+from pmrn_core.results.ogives import Ogives
+from pmrn_core.results.trend import Trend
+from pmrn_core.trends import checked_trend
+from pmrn_core.trends.result import TABLE_NAMES, TrendSettings
 
 
 def _fit_by_flags(flags: dict[str, Any]) -> tuple[ReactionNorm, list[str]]:
     """The fit, and why its method was chosen."""
     name = flags.pop("method")
-    inputs = read_inputs(*open_files(flags), flags, name)
-    if name is not None:
-        return _fit(inputs, take_method(flags, methods.METHODS[name]())), []
-    recommended, why = recommend(inputs)
-    norm = _fit(inputs, take_method(flags, starting_settings(recommended, inputs)))
-    return norm, [f"Method: {recommended.name}. {why}"]
-
-
-def _shows_table(table: str | None) -> bool:
-    """On a screen, a table that nobody asked for would scroll the answer out of sight."""
-    return table is not None or not sys.stdout.isatty()
-
-
-def _tell(
-    norm: ReactionNorm, answers: list[Answer], why: list[str], table: str | None, verbose: bool
-) -> list[Answer]:
-    hint = "" if _shows_table(table) else "To save the table: > table.csv"
-    shown = tell_answers(norm.inputs, answers, verbose=verbose, hint=hint)
-    if verbose:
-        tell(["", *why])
-        tell_reading(norm.inputs, with_notes=False)
-        tell_notices(untold(shown))
-        tell(effect_sentences(norm))
-    return shown
-
-
-def _finish(
-    norm: ReactionNorm,
-    why: list[str],
-    trend: TrendSettings,
-    *,
-    table: str | None,
-    draws: str | None,
-    report: str | None,
-    verbose: bool,
-) -> None:
-    chosen = norm.table(table or MIDPOINTS)
-    _tell(norm, [estimate_answer(norm, group) for group in norm.groups], why, table, verbose)
-    if draws:
-        write_file(draws, to_csv(norm.draws()))
-    if report:
-        _write_report(report, norm, trend)
-    if _shows_table(table):
-        print_table(chosen)
-
-
-def _write_report(
-    path: str, norm: ReactionNorm, trend: Trend | TrendSettings, errors: Sequence[str] = ()
-) -> None:
-    from pmrn_core.report.html import report_html  # Plotly is slow to import
-
-    write_file(path, report_html(norm, trend, errors))
+    inputs, why = read_inputs(*open_files(flags), flags, name), []
+    refuse_incomplete(inputs)
+    if name is None:
+        recommended, reason = recommend(inputs)
+        why.append(f"Method: {recommended.name}. {reason}")
+    start = starting_settings(recommended, inputs) if name is None else METHODS[name]()
+    method = take_method(flags, start)
+    with fitting(inputs) as progress:
+        return ReactionNorm.from_tables(fit_inputs(inputs, method, progress)), why
 
 
 @click.command(cls=Sectioned)
 @reading_flags
 @method_flags
-@_output_flags
-@click.option("--save-settings", metavar="FILE", help="Also write a settings file for pmrn run.")
-def fit(save_settings: str | None, **flags: Any) -> None:
+@click.option(
+    "--table", metavar="NAME", help="Print this table: midpoints, or one such as means or effects."
+)
+@output_flags("draws")
+def fit(**flags: Any) -> None:
     """Estimate the reaction norm. Its table has a row for each group, cohort and age."""
-    output = {name: flags.pop(name) for name in ("table", "draws", "report", "verbose")}
-    read = [*files_named(flags), flags["age_error"]]
-    refuse_overwriting(read, [output["draws"], output["report"], save_settings])
+    output = Output.take(flags, [*files_named(flags), flags["age_error"]])
     norm, why = _fit_by_flags(flags)
-    if save_settings:
-        write_file(
-            save_settings, settings_file.settings_text(norm, folder=Path(save_settings).parent)
-        )
-    _finish(norm, why, TrendSettings(), **output)
+    table = output.chosen_table(norm)
+    output.tell(norm, why=why)
+    output.write(norm, table)
 
 
 @click.command(cls=Sectioned)
@@ -150,50 +72,48 @@ def fit(save_settings: str | None, **flags: Any) -> None:
     help="Also simulate a stock like this one, and say how large an error to expect and how small "
     "a trend could be seen.",
 )
-@_report
-@_verbose
-def trend(
-    table: str | None, robustness: bool, report: str | None, verbose: bool, **flags: Any
-) -> None:
+@output_flags()
+def trend(robustness: bool, **flags: Any) -> None:
     """Test whether the norm has moved across cohorts, and check that verdict."""
-    refuse_overwriting([*files_named(flags), flags["age_error"]], [report])
+    output = Output.take(flags, [*files_named(flags), flags["age_error"]])
     settings = TrendSettings(**take_given(flags, options_of(TrendSettings)))
-    # On matrices this small, a second thread gains nothing and would crowd the helpers.
-    with spare_cores() as helpers, threadpool_limits(1):
+    # On matrices this small, a second thread for linear algebra gains nothing.
+    with threadpool_limits(1):
         norm, why = _fit_by_flags(flags)
         with progress_bar("Checking the trend") as progress:
-            found = trends.checked_trend(norm, settings, progress, helpers)
-    answers = [trend_answer(norm, found, group) for group in norm.groups]
-    for answer in _tell(norm, answers, why, table, verbose):
-        finding = found.findings[answer.group]
-        if verbose:
-            tell_verdict(answer, finding)
-        if verbose or (table == "course" and not finding.leads_with_bend):
-            tell(["", f"{answer.name}. {bends.summary(finding)}"])
-        if verbose or table == "split":
-            tell(["", f"{answer.name}. {finding.split_sentence}"])
+            result = Trend.from_tables(checked_trend(norm, settings, progress))
+    output.tell(result, why=why)
     errors = []
     if robustness:
         from pmrn_core.cli.trust import tell_trust  # scipy.stats is slow to import
 
-        errors = tell_trust(norm, found)
-    if report:
-        _write_report(report, norm, found, errors)
-    if _shows_table(table):
-        print_table(found.table(table or SLOPES))
+        errors = tell_trust(norm, result)
+    output.write(result, output.chosen_table(result), errors=errors)
 
 
 @click.command(cls=Sectioned)
-@click.argument("settings")
+@reading_flags
+@option_flags(options_of(OgiveSettings))
 @click.option(
-    "--data", metavar="FILE", multiple=True, help="Each of the files, if they have moved."
+    "--table",
+    type=click.Choice(ogive_tables.TABLE_NAMES),
+    metavar="NAME",
+    help="Print this table: ages (by year), l50 (size and age at 50% maturity), groups (their "
+    "differences), coefficients, overall (all years), lengths, flr, or ss (Stock Synthesis).",
 )
-@_output_flags
-def run(settings: str, data: tuple[str, ...], **output: Any) -> None:
-    """Repeat an analysis from its settings file."""
-    saved, inputs = settings_file.load(settings, data or None)
-    beside = settings_file.data_paths(saved, Path(settings).parent)
-    refuse_overwriting([settings, *data, *beside], [output["draws"], output["report"]])
-    norm = _fit(inputs, saved.method)
-    _finish(norm, [], saved.trend, **output)
-    tell(settings_file.version_note(saved), "Note: ")
+@output_flags("lowestoft", "workbook")
+def ogive(**flags: Any) -> None:
+    """Estimate the share mature by size and age, and L50 and A50, for one sample or each year."""
+    output = Output.take(flags, files_named(flags))
+    settings = OgiveSettings(**take_given(flags, options_of(OgiveSettings)))
+    inputs = read_inputs(*open_files(flags), flags, None)
+    with fitting(inputs) as progress:
+        ogives = Ogives.from_tables(estimate_ogives(inputs.data, settings, progress))
+    table, survey = output.chosen_table(ogives), ogives.survey
+    has = {"age": survey.has_ages, "size": survey.has_sizes, "year": survey.has_years}
+    unread = [f"--{name}" for name in has if not has[name]]
+    hint = f"If the file has more columns to use, name them with {listed(unread)}."
+    output.tell(ogives, hint=hint if unread else "")
+    if inputs.ogive is not None or inputs.yearly is not None:
+        tell(["Ogives use neither an ogive table nor a yearly series."], "Note: ")
+    output.write(ogives, table)

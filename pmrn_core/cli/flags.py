@@ -51,6 +51,12 @@ def _filters(ctx: click.Context, param: click.Parameter, given: tuple[str, ...])
     return filters or None
 
 
+def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
+    if not all("=" in text for text in given):
+        raise click.BadParameter("write COLUMN=ROLE, such as tid=month, once for each column.")
+    return dict(text.rsplit("=", 1) for text in given) or None
+
+
 def _flag(item: Option) -> Callable[[Command], Command]:
     shown = f"{item.default:.4g}" if isinstance(item.default, float) else item.default
     text = item.help if item.default in (None, False) else f"{item.help} [default: {shown}]"
@@ -64,8 +70,13 @@ def _flag(item: Option) -> Callable[[Command], Command]:
     metavar = _METAVARS.get(item.name, metavar)
     if item.name in _REPEATED:  # a column's name may hold a comma
         details[list] = {"multiple": True, "callback": _each, "metavar": _REPEATED[item.name]}
+    if item.choices:
+        details[dict] = {"multiple": True, "callback": _pairs, "metavar": "COLUMN=ROLE"}
     reading = details.get(item.kind) or {"type": item.kind, "metavar": metavar}
-    return click.option(item.flag, item.name, default=None, help=text, **reading)
+    flag = item.flag
+    if item.kind is bool and item.optional:  # so that "no" can be said too
+        flag += f"/--no-{flag[2:]}"
+    return click.option(flag, item.name, default=None, help=text, **reading)
 
 
 def option_flags(options: Iterable[Option]) -> Callable[[Command], Command]:

@@ -1,6 +1,5 @@
 """The flags that say how files are read, and reading by them."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -12,6 +11,7 @@ from pmrn_core.cli.output import tell
 from pmrn_core.cli.questions import complete
 from pmrn_core.data import AgeOgive, Inputs, PmrnError, SettingsError, Survey
 from pmrn_core.data.cures import Cure, Refusal
+from pmrn_core.data.messages import replace_flags
 from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Option, options_of
 from pmrn_core.data.yearly import YearlySeries
@@ -118,7 +118,10 @@ def _read_beside(
     try:
         return read(load_table(path, file_options(options)), options)
     except PmrnError as error:
-        text = re.sub(f"`--(?!{name})", f"`--{name}-", str(error))
+        own = {item.name for item in options_of(_SIDE_FILES[name][0])}
+        text = replace_flags(
+            str(error), lambda f: str(replace(f, name=f"{name}_{f.name}") if f.name in own else f)
+        )
         cures = (
             Cure(cure.label, {f"{name}_{option}": value for option, value in cure.reading.items()})
             for cure in (error.cures if isinstance(error, Refusal) else ())

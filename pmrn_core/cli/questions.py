@@ -11,7 +11,7 @@ from pmrn_core.questions.interview import Interview, interview
 from pmrn_core.questions.question import Question
 from pmrn_core.reading.files.table import Table
 
-_MOST_COMMANDS, _MOST_CHOICES = 3, 8
+_MOST_COMMANDS, _MOST_CHOICES = 4, 8
 RECOMMENDED = "With every recommended answer"
 
 

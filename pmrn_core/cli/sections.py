@@ -16,7 +16,8 @@ _JOBS = {
     "Ogives": "smooth plus_group lowestoft workbook",
     "Trend": " ".join(item.name for item in options_of(TrendSettings)),
     "Columns, where they are not guessed": "year cohort age size unit maturity count mature_count "
-    "immature_count maturity_scale mature_on immature_on species raising haul",
+    "immature_count share_mature lower_edges maturity_scale mature_on immature_on species raising "
+    "haul roles",
     "Ages and odd values": "ages round_ages age_class same_fish age_readings odd_sizes",
     "Adult growth and ageing error": "adult_growth age_error age_error_first_age",
     "Covariates": " ".join(["yearly", *COVARIATE_SETTINGS]),
@@ -24,7 +25,7 @@ _JOBS = {
     "First-time spawners": "first_time spawning_zones spawning_age spawners_only",
     "A station table": "join on join_sheet",
     "File format": "sheet encoding delimiter decimal date_order",
-    "A table of lengths at age": "sd lower_edges",
+    "A table of lengths at age": "sd",
     _OTHER: "save_settings draws",
     "Intervals": "bootstrap seed",
 }
@@ -32,10 +33,10 @@ _READING = "where by mature immature leave_out year age size maturity"
 _FITTING = "ages method condition adult_growth age_error table"
 _USUAL_FLAGS = {
     "check": f"{_READING} left_out",
-    "ogive": f"{_READING} raising haul smooth plus_group table lowestoft workbook verbose",
+    "ogive": f"{_READING} raising haul smooth plus_group table lowestoft report verbose",
     "fit": f"{_READING} {_FITTING} report save_settings verbose",
     "trend": f"{_READING} {_FITTING} robustness report verbose",
-    "run": "data table report draws verbose",
+    "run": "data update table report save_settings draws lowestoft verbose",
     "simulate": "kind stock cohorts sample_size midpoint width trend growth_trend truth seed",
     "robustness": "preset names replicates bootstrap stock cohorts sample_size "
     "adult_growth age_error told workers seed",
@@ -44,7 +45,7 @@ _EXAMPLES = {
     "check": ("survey.csv", "survey.csv --where Sex=F --left-out left_out.csv"),
     "ogive": (
         "survey.csv --where Sex=F > ogive.csv",
-        "survey.csv --by Sex --table l50",
+        "sample.csv --by sex,site --table groups",
         "survey.csv --haul station --plus-group 8 --lowestoft mo.dat",
     ),
     "fit": (
@@ -57,7 +58,10 @@ _EXAMPLES = {
         "survey.csv --by Sex --robustness --report report.html",
         "survey.csv --where Sex=F --table checks > checks.csv",
     ),
-    "run": ("settings.json --report report.html > norm.csv",),
+    "run": (
+        "settings.json --report report.html > norm.csv",
+        "settings.json --update next_year.csv --save-settings next_year.json",
+    ),
     "simulate": ("--cohorts 20 --trend -0.3 > simulated.csv",),
     "robustness": ("--sample-size 50 --method likelihood --method barot", "--preset barot-table-1"),
 }

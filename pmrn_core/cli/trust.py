@@ -4,12 +4,12 @@ from pmrn_core.answer.whose import name_of
 from pmrn_core.cli.answers import tell_paragraph
 from pmrn_core.cli.output import progress_bar
 from pmrn_core.data import PmrnError
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.simulation.stock_copy import NOT_INCLUDED, Copy
-from pmrn_core.trends.result import Trend
+from pmrn_core.trends.result import TrendTables
 
 
-def tell_trust(norm: ReactionNorm, trend: Trend) -> list[str]:
+def tell_trust(norm: NormTables, trend: TrendTables) -> list[str]:
     """Returns what it said of the error, for the report."""
     said = []
     for group, finding in trend.findings.items():

@@ -23,7 +23,7 @@ def cured(
         flag: param
         for param in command.params
         if isinstance(param, click.Option)
-        for flag in param.opts
+        for flag in (*param.opts, *param.secondary_opts)
     }
     changes = {**cure.reading, **cure.method}
     if not changes.keys() <= {option.name for option in options.values()}:

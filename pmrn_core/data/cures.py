@@ -57,10 +57,10 @@ class Cure:
 
 def _words(name: str, value: Any) -> Iterator[str]:
     flag = "--" + name.replace("_", "-")
-    if value is None or value is False:
+    if value is None:
         return
-    if value is True:
-        yield flag
+    if isinstance(value, bool):
+        yield flag if value else f"--no-{flag[2:]}"
     elif isinstance(value, Mapping):
         for column, wanted in value.items():
             if wanted is not None:

@@ -38,3 +38,14 @@ class SettingsError(PmrnError):
         ...     print(error)
         Round ages (`--round-ages`) is `up`; it must be one of down, nearest.
     """
+
+
+class PmrnWarning(UserWarning):
+    """A warning that can change the conclusion. `args[0]` is the entry of the result's `warnings`.
+
+    Example:
+        >>> import warnings
+        >>> import pmrn_core as pmrn
+        >>> with warnings.catch_warnings(action="error", category=pmrn.PmrnWarning):
+        ...     norm = pmrn.fit(pmrn.simulate().data, pmrn.Barot(bootstrap=0))  # nothing to raise
+    """

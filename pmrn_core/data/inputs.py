@@ -33,14 +33,26 @@ class Inputs:
         return self.data
 
     @property
-    def has_ages(self) -> bool:
-        return not isinstance(self.data, Survey) or self.data.has_ages
+    def gives_only_ogives(self) -> bool:
+        """Whether these are fish that lack the age, size or year that a reaction norm needs."""
+        data = self.data
+        return isinstance(data, Survey) and not (
+            data.has_ages and data.has_sizes and data.has_years
+        )
 
     @property
     def origins(self) -> dict[str, Origin]:
         """Of `data`, `ogive` and `yearly`, those that were read from files."""
         parts = {"data": self.data, "ogive": self.ogive, "yearly": self.yearly}
         return {name: p.origin for name, p in parts.items() if p is not None and p.origin}
+
+    @property
+    def are_from_files(self) -> bool:
+        return all(part.origin for part in (self.data, self.ogive, self.yearly) if part is not None)
+
+    @property
+    def unit_is_guess(self) -> bool:
+        return self.data.origin is not None and self.data.origin.unit_is_guess
 
     @property
     def unit(self) -> str:

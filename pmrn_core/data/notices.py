@@ -1,10 +1,13 @@
 """What a reader of the numbers must be told, and how much it matters."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import StrEnum
-from typing import Self
+from typing import Any, Protocol, Self
 
 from pmrn_core.data.cures import Cure
+
+ALL = "all"
+"""The name of the only group, where the data were not split."""
 
 
 class Rank(StrEnum):
@@ -16,41 +19,89 @@ class Rank(StrEnum):
 
 
 class Notice(str):
-    """A warning's text, with a `kind`, such as `staging`, and a `rank`. It is a string.
+    """A warning. It is a string, whose first sentence stands alone, and it has fields.
 
-    Its first sentence stands alone. `cure` is the change of settings that settles it, if any does.
+    Attributes:
+        code: What it is about, as `sexes.pooled`. Programs should match this, and not the words.
+        rank: How much it matters.
+        cure: The change of settings that settles it, if any does.
+        numbers: Its figures by name, where code has a use for them.
+        group: The group that it is about; None if it holds for all.
+        in_refit: Whether it comes from the refit that a trend is tested on.
+        body: The text without the words that name its group and the refit.
     """
 
-    kind: str
+    code: str
     rank: Rank
     cure: Cure | None
+    numbers: Mapping[str, object]
+    group: str | None
+    in_refit: bool
+    body: str
 
-    def __new__(cls, text: str, kind: str, rank: Rank, cure: Cure | None = None) -> Self:
-        notice = super().__new__(cls, text)
-        notice.kind, notice.rank, notice.cure = kind, rank, cure
+    def __new__(
+        cls,
+        body: str,
+        code: str,
+        rank: Rank,
+        cure: Cure | None = None,
+        numbers: Mapping[str, object] | None = None,
+        group: str | None = None,
+        in_refit: bool = False,
+    ) -> Self:
+        of_group = "" if group is None else f"Group `{group}`: "
+        notice = super().__new__(cls, f"{'In the refit: ' if in_refit else ''}{of_group}{body}")
+        notice.body, notice.code, notice.rank, notice.cure = body, code, rank, cure
+        notice.numbers, notice.group, notice.in_refit = numbers or {}, group, in_refit
         return notice
 
-    def __reduce__(self) -> tuple[type[Self], tuple[str, str, Rank, Cure | None]]:
-        return type(self), (self.text, self.kind, self.rank, self.cure)
+    def __getnewargs_ex__(self) -> tuple[tuple[()], dict[str, Any]]:
+        return (), vars(self)
+
+    def replace_fields(self, **changes: Any) -> "Notice":
+        return Notice(**vars(self) | changes)
+
+    def about_group(self, group: str) -> "Notice":
+        """The same warning, for one group of the data."""
+        return self if group == ALL else self.replace_fields(group=group)
+
+    @property
+    def kind(self) -> str:
+        """The first part of the code, such as `staging`."""
+        return self.code.partition(".")[0]
+
+    @property
+    def settings(self) -> tuple[str, ...]:
+        """The names of the settings that its cure changes."""
+        return () if self.cure is None else (*self.cure.reading, *self.cure.method)
 
     @property
     def text(self) -> str:
         return str(self)
 
-    def after(self, prefix: str) -> "Notice":
-        return Notice(prefix + self, self.kind, self.rank, self.cure)
+
+def grave(code: str, text: str, cure: Cure | None = None, **numbers: object) -> Notice:
+    """A warning that can change the conclusion."""
+    return Notice(text, code, Rank.CONCLUSION, cure, numbers)
 
 
-def grave(kind: str, text: str, cure: Cure | None = None) -> Notice:
-    return Notice(text, kind, Rank.CONCLUSION, cure)
+def caution(code: str, text: str, cure: Cure | None = None, **numbers: object) -> Notice:
+    """A warning that affects some numbers."""
+    return Notice(text, code, Rank.NUMBERS, cure, numbers)
 
 
-def caution(kind: str, text: str, cure: Cure | None = None) -> Notice:
-    return Notice(text, kind, Rank.NUMBERS, cure)
+def remark(code: str, text: str, cure: Cure | None = None, **numbers: object) -> Notice:
+    """A note for the record."""
+    return Notice(text, code, Rank.RECORD, cure, numbers)
 
 
-def remark(kind: str, text: str, cure: Cure | None = None) -> Notice:
-    return Notice(text, kind, Rank.RECORD, cure)
+class NoticeMaker(Protocol):
+    def __call__(self, code: str, text: str, cure: Cure | None = None) -> Notice: ...
+
+
+def rank_by_share(part: float, whole: float, negligible: float = 0.01) -> NoticeMaker:
+    """`remark` for a fault that concerns a negligible share of the whole, or else `caution`."""
+    return remark if part < negligible * whole else caution
 
 
 def gravest_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:

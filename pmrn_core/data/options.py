@@ -24,7 +24,7 @@ class Option:
     """One setting.
 
     `kind` is `bool`, `int`, `float` or `str`; `tuple` for a `Range`; `list` for codes; or `dict`
-    for filters.
+    for filters, or with `choices` for one of those for each column.
     """
 
     name: str
@@ -60,7 +60,8 @@ class Option:
         if self.kind is dict:
             if not isinstance(value, Mapping):
                 raise self._error(value, "a mapping from columns to values")
-            return {str(column): self._filter(wanted) for column, wanted in value.items()}
+            check = self._choice if self.choices else self._filter
+            return {str(column): check(wanted) for column, wanted in value.items()}
         if self.kind in (int, float):
             return self._number(value, self.kind)
         if self.several and isinstance(value, list | tuple):
@@ -69,7 +70,10 @@ class Option:
             return str(self._number(value, int))
         if not isinstance(value, self.kind):
             raise self._error(value, "true or false" if self.kind is bool else "text")
-        if self.choices and value not in self.choices:
+        return self._choice(value) if self.choices else value
+
+    def _choice(self, value: Any) -> Any:
+        if value not in self.choices:
             raise self._error(value, "one of " + ", ".join(self.choices))
         return value
 

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 import pandas as pd
 
 from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.cures import Refusal
 from pmrn_core.data.notices import Notice
 
 # A `Survey`, which holds its origin and so cannot be named here.
@@ -23,7 +24,7 @@ class Records(Protocol):
     """The file behind a survey, for questions about columns and rows that it does not hold."""
 
     def columns_for(self, role: str) -> list[str]:
-        """The columns whose names say that they hold this, such as `sex` or `country`."""
+        """The columns that have a role of `ROLES`, such as `sex`, the likeliest first."""
 
     def column_named(self, wanted: str, flag: str) -> str:
         """The column's exact name, or a `DataError` that names the flag."""
@@ -33,9 +34,6 @@ class Records(Protocol):
 
     def codes(self, column: str, rows: Ints) -> pd.Categorical:
         """A column's values in these of `Survey.row`; NaN where missing."""
-
-    def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
-        """The columns that may say how these fish were sampled, such as gear or month."""
 
     def recoded(self, survey: Fish, codes: Sequence[str], state: str) -> Fish:
         """The survey with these maturity codes `mature`, `immature` or `left out`."""
@@ -59,6 +57,9 @@ class Origin:
         suspect: For a note about particular rows, the first of those rows.
         offers: For a note that suggests another reading, a label for it and its options.
         doubtful: The maturity codes that could be read otherwise, each with how it was read.
+        groups: For each group, its value in each of the columns that the data were split by.
+        unit_is_guess: Whether the unit of size was guessed from the sizes alone.
+        missing_columns: For fish that give only ogives, what a norm lacks and how to supply it.
     """
 
     files: tuple[FileStamp, ...]
@@ -71,6 +72,9 @@ class Origin:
     suspect: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     offers: Mapping[str, tuple[str, Mapping[str, Any]]] = field(default_factory=dict)
     doubtful: Mapping[str, str] = field(default_factory=dict)
+    groups: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    unit_is_guess: bool = False
+    missing_columns: Refusal | None = None
     records: Records | None = field(default=None, repr=False)
 
     @property

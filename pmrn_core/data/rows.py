@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 from pmrn_core.data import limits
 from pmrn_core.data.arrays import Bools, Ints, read_only, whole_numbers
 from pmrn_core.data.errors import DataError
+from pmrn_core.data.notices import ALL
 from pmrn_core.data.origin import Origin
 
-ALL = "all"
-"""The name of the only group, where the data were not split."""
 YEARS = "years"
-AGE_UNITS = YEARS, "days", "weeks", "months", "moults"
+AGE_UNITS = YEARS, "days", "weeks", "months", "moults", "quarters"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -34,6 +34,9 @@ class Survey(CohortRows):
             fish mature.
         has_ages: False for fish that were never aged, which give only ogives by length. Each
             then has age 0, so that its cohort is its year.
+        has_sizes: False for fish that were never measured, which give only ogives by age. Each
+            then has size 1.
+        has_years: False for one sample with no year, which gives only ogives. Its year is then 0.
 
     Example:
         >>> import pmrn_core as pmrn
@@ -61,6 +64,8 @@ class Survey(CohortRows):
     size_name: str = "Length"
     ages_chosen: bool = False
     has_ages: bool = True
+    has_sizes: bool = True
+    has_years: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -101,6 +106,10 @@ class Survey(CohortRows):
 
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().drop(columns="row", errors="ignore")
+
+    @property
+    def has_cohorts(self) -> bool:
+        return self.has_years and super().has_cohorts
 
     @property
     def fish(self) -> int:

@@ -1,6 +1,11 @@
 """Numbers as they stand in a sentence."""
 
+from collections.abc import Iterable
+
 import numpy as np
+
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
+_MOST_DECIMALS = 8
 
 
 def rounded(value: float, digits: int = 2) -> str:
@@ -18,3 +23,47 @@ def p_text(p_value: float) -> str:
 
 def p_phrase(p_value: float) -> str:
     return f"p {'' if p_value < 0.001 else '= '}{p_text(p_value)}"
+
+
+def beside(value: float, low: float, high: float, sign: str = "") -> str:
+    """Format a value with the decimals that its interval calls for, or more if it would read 0."""
+    scale = min(max(abs(low), abs(high)), 5 * (high - low)) or 1.0
+    decimals = int(np.clip(1 - np.floor(np.log10(scale)), 0, _MOST_DECIMALS))
+    while value and round(value, decimals) == 0 and decimals < _MOST_DECIMALS:
+        decimals += 1
+    return f"{value:{sign},.{decimals}f}".replace("-", "−")
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def span(first: float, last: float) -> str:
+    """`1990–1995`, or one number where both ends are the same."""
+    return f"{first:g}" if first == last else f"{first:g}–{last:g}"
+
+
+def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """The first and last of each stretch of consecutive numbers."""
+    ordered = np.unique(list(numbers))
+    stretches = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return [(int(run[0]), int(run[-1])) for run in stretches if len(run)]
+
+
+def name_months(months: Iterable[int]) -> str:
+    """`Feb–Apr, Oct`. A stretch may run over New Year."""
+    spans = runs(months)
+    if len(spans) > 1 and (spans[0][0], spans[-1][1]) == (1, 12):
+        spans = [*spans[1:-1], (spans[-1][0], spans[0][1])]
+    return ", ".join(_MONTHS[a - 1] + (f"–{_MONTHS[b - 1]}" if a != b else "") for a, b in spans)
+
+
+def with_interval(value: float, low: float = np.nan, high: float = np.nan, digits: int = 3) -> str:
+    """`55.2 (54.1 to 56.3)`, or the value alone where it has no interval."""
+    if not np.isfinite(value) or not np.isfinite(low + high):
+        return rounded(value, digits)
+    return f"{rounded(value, digits)} ({rounded(low, digits)} to {rounded(high, digits)})"

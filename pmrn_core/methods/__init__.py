@@ -4,7 +4,6 @@ from pmrn_core.methods.barot import Barot, BarotPooled
 from pmrn_core.methods.base import Method
 from pmrn_core.methods.bayes import Bayes
 from pmrn_core.methods.direct import Direct
-from pmrn_core.methods.fitting import fit
 from pmrn_core.methods.heino import Heino
 from pmrn_core.methods.likelihood import Likelihood
 
@@ -20,5 +19,4 @@ __all__ = [
     "Heino",
     "Likelihood",
     "Method",
-    "fit",
 ]

@@ -13,10 +13,11 @@ from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice
 from pmrn_core.data.options import Settings, option, options_of
+from pmrn_core.data.words import runs, span
 from pmrn_core.methods.age_error import checked_age_error, saved_age_error
 from pmrn_core.model.age_error import reading_chances
 from pmrn_core.model.ages import unsampled_maturing_ages
-from pmrn_core.model.norm import Diagnostics, ReactionNorm
+from pmrn_core.model.norm import Diagnostics, NormTables
 
 LEAST_AT_RISK = 0.05
 """Under this share still immature a year earlier, a model's midpoint is its shape, not the data."""
@@ -64,6 +65,7 @@ class Method(Settings, ABC):
     """Whether `fit` leaves out the ages outside maturation, unless the user chose the range."""
     allows_for_age_error: ClassVar[bool] = False
     uses_ogive: ClassVar[bool] = False
+    peer_reviewed: ClassVar[bool] = True
     interval_name: ClassVar[str] = "95% confidence interval"
 
     bootstrap: int = option(
@@ -194,8 +196,14 @@ class Method(Settings, ABC):
         return "Ages were assumed to be read without error."
 
     @abstractmethod
-    def describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: NormTables) -> str:
         """A paper's methods paragraph for this fit: past tense, plain text."""
+
+
+def method_of(norm: NormTables) -> Method:
+    """`norm.settings` as a `Method`, to fit with again. `model` cannot name that type."""
+    assert isinstance(norm.settings, Method)
+    return norm.settings
 
 
 def lacks_samples(inputs: Inputs, *, in_years: bool = True) -> str | None:
@@ -262,8 +270,7 @@ def name_cells(cells: pd.DataFrame, most: int = 4) -> str:
 
 def name_years(years: Iterable[int]) -> str:
     """`1981, 1982, 1990`; a run of more than three years is given by its ends."""
-    ordered = np.unique(list(years))
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
     return ", ".join(
-        f"{run[0]}–{run[-1]}" if len(run) > 3 else ", ".join(map(str, run)) for run in runs
+        span(first, last) if last - first > 2 else ", ".join(map(str, range(first, last + 1)))
+        for first, last in runs(years)
     )

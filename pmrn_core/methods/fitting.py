@@ -9,11 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import (
-    ALL,
-    AgeOgive,
     DataError,
     Inputs,
-    LengthsAtAge,
     SettingsError,
     Survey,
     limits,
@@ -21,14 +18,13 @@ from pmrn_core.data import (
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.arrays import Bools, Floats, read_only
 from pmrn_core.data.cures import Cure, Refusal
-from pmrn_core.data.notices import Notice, caution, grave, gravest_first, remark
-from pmrn_core.data.yearly import YearlySeries
+from pmrn_core.data.notices import Notice, caution, grave, gravest_first, rank_by_share, remark
 from pmrn_core.methods.age_error import how_read, youngest_age
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
+from pmrn_core.methods.covariates.design import split_factor
 from pmrn_core.methods.sensitivity import if_adults_grow_slowly, measured_in_file, unseen_growth
 from pmrn_core.model.ages import describe_steps, maturing_ages, plateau_age, share_mature
-from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, ReactionNorm
-from pmrn_core.model.ranks import by_share
+from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, NormTables
 from pmrn_core.numerics.resampling import percentile_interval
 
 COLUMNS = [
@@ -44,39 +40,6 @@ PAST_MATURATION = "almost no fish were left to mature, so a few mis-staged adult
 _NEARLY_ALL = 0.9
 
 
-def fit(
-    data: Survey | LengthsAtAge,
-    method: Method,
-    *,
-    ogive: AgeOgive | None = None,
-    yearly: YearlySeries | None = None,
-    progress: Progress | None = None,
-) -> ReactionNorm:
-    """Estimate the reaction norm, separately for each group of the data.
-
-    Args:
-        data: From `read_survey`, or for `Bayes` also from `read_lengths`.
-        method: A method's settings, such as `Barot()` or `Likelihood(age_shape="linear")`.
-        ogive: From `read_ogive`, for `Heino` and `Bayes`.
-        yearly: From `read_yearly`, for a `yearly_covariate`.
-        progress: Called now and then with the share of the work that is done.
-
-    Raises:
-        DataError: The data cannot support this method. A single cell that cannot be estimated
-            is no error: its `status` says why.
-
-    Example:
-        >>> import pmrn_core as pmrn
-        >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", where={"year": (1990, 1995)})
-        >>> norm = pmrn.fit(survey, pmrn.Likelihood(cohort_shape="constant"))
-        >>> round(norm.table().query("age == 3")["midpoint"].mean())
-        59
-    """
-    if not isinstance(method, Method):
-        raise SettingsError("Give a method's settings, such as `Barot()` or `Likelihood()`.")
-    return fit_inputs(Inputs(data, ogive, yearly), method, progress)
-
-
 def fit_inputs(
     inputs: Inputs,
     method: Method,
@@ -84,22 +47,18 @@ def fit_inputs(
     earlier: Mapping[str, Diagnostics] | None = None,
     *,
     for_reader: bool = True,
-) -> ReactionNorm:
-    """`fit`. With the diagnostics of an `earlier` fit of much the same fish, it may be quicker.
+) -> NormTables:
+    """Fit each group, more quickly given the diagnostics of an `earlier` fit of much the same fish.
 
     The notices on adult growth and ageing cost a further fit. A refit from an `earlier` one goes
     without them, and so does a fit that is not `for_reader`, as in a study.
     """
-    if isinstance(inputs.data, Survey) and not inputs.data.has_ages:
-        raise DataError(
-            "A reaction norm needs ages, and these fish have none. `pmrn ogive` gives their "
-            "length at 50% maturity."
-        )
+    refuse_incomplete(inputs)
     if lack := method.lacks(inputs):
         of_reading = inputs.data.origin.notes if inputs.data.origin else ()
         cures = [n.cure for n in of_reading if n.cure and "age_class" in n.cure.reading]
         raise Refusal(f"The `{method.name}` method cannot run. {lack}", *cures)
-    used, warnings = _within_ages(inputs, method)
+    asked, (used, warnings) = method, _within_ages(inputs, method)
     method, of_ageing = _with_age_error(method.resolved(used), inputs)
     warnings += of_ageing
     for_reader = for_reader and earlier is None
@@ -107,17 +66,19 @@ def fit_inputs(
     _refuse_oversized(groups, method)
     if inputs.ogive is not None and not method.uses_ogive:
         warnings.append(
-            remark("settings", f"The `{method.name}` method does not use the ogive table.")
+            remark(
+                "settings.ogive_unused", f"The `{method.name}` method does not use the ogive table."
+            )
         )
     if inputs.yearly is not None and not method.to_dict().get("yearly_covariate"):
         text = "The yearly series is not used, since no yearly covariate is chosen from it."
-        warnings.append(remark("settings", text))
+        warnings.append(remark("settings.yearly_unused", text))
     if not inputs.data.in_years:
-        warnings.append(caution("ages", describe_steps(inputs.data)))
+        warnings.append(caution("ages.steps", describe_steps(inputs.data)))
     if 0 < method.bootstrap < _FEW_REPLICATES:
         warnings.append(
             caution(
-                "intervals",
+                "intervals.few_replicates",
                 f"Intervals from {method.bootstrap} replicates are rough and tend to be too "
                 f"narrow. Under {_FEWEST_REPLICATES} give none. Use 1,000 for publication.",
             )
@@ -143,7 +104,7 @@ def fit_inputs(
         if for_reader:
             notes += if_adults_grow_slowly(method, part, tables[-1], estimate.diagnostics)
             notes += unseen_growth(method, part)
-        warnings += notes if group == ALL else [note.after(f"Group `{group}`: ") for note in notes]
+        warnings += [note.about_group(group) for note in notes]
         report(1.0)
 
     if for_reader:
@@ -154,14 +115,15 @@ def fit_inputs(
             f"None of the {len(groups):,} groups has an estimate, from {table['n'].sum():,} fish "
             "in all. Split by a column with fewer values, or not at all."
         )
-        warnings.insert(0, grave("estimates", text))
+        warnings.insert(0, grave("estimates.no_group", text))
     missing = table["midpoint"].isna().to_numpy()
     midpoints = np.hstack([estimate.midpoint_draws for estimate in estimates.values()])
     widths = np.hstack([estimate.width_draws for estimate in estimates.values()])
     midpoints[:, missing] = widths[:, missing] = np.nan
-    return ReactionNorm(
+    return NormTables(
         settings=method,
-        warnings=gravest_first(warnings),
+        asked=asked,
+        warnings=gravest_first([*_of_reading(inputs, method), *warnings]),
         inputs=inputs,
         cells=table[COLUMNS + [name for name in table if name not in COLUMNS]],
         midpoint_draws=read_only(midpoints),
@@ -174,6 +136,24 @@ def fit_inputs(
     )
 
 
+def refuse_incomplete(inputs: Inputs) -> None:
+    """Raise the reader's account of the missing columns, if these fish give only ogives."""
+    if inputs.gives_only_ogives:
+        missing = inputs.data.origin and inputs.data.origin.missing_columns
+        text = "A reaction norm needs ages, sizes and years; `pmrn ogive` needs less."
+        raise Refusal(f"{missing or ''} {text}".strip(), *(missing.cures if missing else ()))
+
+
+def _of_reading(inputs: Inputs, method: Method) -> list[Notice]:
+    """The reader's warnings, but for that of pooled sexes where the fit has a term for sex."""
+    notes = [note for origin in inputs.origins.values() for note in origin.notes]
+    records = inputs.data.origin.records if inputs.data.origin else None
+    factors = method.to_dict().get("factor") or ()
+    if records and {split_factor(records, f)[0] for f in factors} & {*records.columns_for("sex")}:
+        return [note for note in notes if note.kind != "sexes"]
+    return notes
+
+
 def _with_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice]]:
     """The settings with a matrix's first age filled in, and what the user must be told."""
     table, first = method.age_error, method.age_error_first_age
@@ -183,7 +163,7 @@ def _with_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice
             "read. The likelihood method does."
         )
         cure = Cure("Use the likelihood method", method={"method": "likelihood"})
-        return method, [caution("ageing", text, cure)]
+        return method, [caution("ageing.ignored", text, cure)]
     if table and not inputs.data.in_years:
         raise SettingsError(
             f"Ageing error (`--age-error`) is for ages read in years, but these are in "
@@ -198,8 +178,10 @@ def _with_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice
             "taken to start at the youngest age in the data. If it does not, set its first age "
             "(`--age-error-first-age`)."
         )
-        return method, [caution("ageing", text)]
-    return method, [(caution if table.is_matrix else remark)("ageing", how_read(table, first))]
+        return method, [caution("ageing.first_age_guessed", text)]
+    return method, [
+        (caution if table.is_matrix else remark)("ageing.table", how_read(table, first))
+    ]
 
 
 def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
@@ -212,7 +194,7 @@ def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
     if inside.all():
         return inputs, []
     note = remark(
-        "ages",
+        "ages.range",
         f"The fit uses ages {low} to {high}, where maturation happens, and leaves out "
         f"{survey.count[~inside].sum():,} fish of other ages. Set the age range to change this.",
     )
@@ -320,7 +302,7 @@ def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
         reasons = table.groupby("status")["n"].sum().sort_values(kind="stable")
         return [
             grave(
-                "estimates",
+                "estimates.none",
                 "No cohort and age has an estimate. For most fish the reason is: "
                 f"{reasons.index[-1]}",
             )
@@ -332,16 +314,14 @@ def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
             "cohort at that age. They are marked `extrapolated` and rest on the model's shape."
         )
         if outside > _NEARLY_ALL * estimated:
-            warnings.append(grave("estimates", text))
+            warnings.append(grave("estimates.extrapolated", text))
         else:
-            warnings.append(by_share(outside, estimated, "estimates", text))
+            warnings.append(rank_by_share(outside, estimated, 0.05)("estimates.extrapolated", text))
     withheld = table[table["failed_replicates"] > MAX_FAILED_SHARE * method.bootstrap]
     if len(withheld):
         warnings.append(
-            by_share(
-                len(withheld),
-                estimated,
-                "intervals",
+            rank_by_share(len(withheld), estimated, 0.05)(
+                "intervals.withheld",
                 f"{len(withheld)} of {estimated} midpoints are unreliable and have no "
                 f"interval, because more than {MAX_FAILED_SHARE:.0%} of their replicates failed. "
                 f"They are those of {name_cells(withheld)}.",

@@ -15,3 +15,11 @@ BAYESIAN = (
     "to population-level data, applied to Barents Sea cod. PMRN Explorer's copy has no title or "
     "authors, so add the full reference before you publish."
 )
+FIELLER_1954 = (
+    "Fieller, E. C. 1954. Some problems in interval estimation. Journal of the Royal Statistical "
+    "Society, Series B 16: 175–185."
+)
+ZOU_2008 = (
+    "Zou, G. Y. and Donner, A. 2008. Construction of confidence limits about effect measures: a "
+    "general approach. Statistics in Medicine 27: 1693–1702."
+)

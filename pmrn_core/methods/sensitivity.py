@@ -51,7 +51,8 @@ def if_adults_grow_slowly(
             f"({amount} {way})"
         )
     yield caution(
-        "adult growth", f"If adults grow half as fast as immature fish, the midpoints {change}."
+        "adult growth.sensitive",
+        f"If adults grow half as fast as immature fish, the midpoints {change}.",
     )
 
 
@@ -69,7 +70,7 @@ def unseen_growth(method: Method, inputs: Inputs) -> Iterator[Notice]:
         and survey.in_years
     ):
         yield caution(
-            "adult growth",
+            "adult growth.partly_allowed_for",
             f"Adult growth is only partly allowed for, because {share:.0%} of the youngest fish "
             f"(age {age}) are already mature. The growth that they lost earlier is unknown, and "
             "can still make a false trend. Add younger fish if you have them.",
@@ -94,14 +95,16 @@ def measured_in_file(method: Method, inputs: Inputs) -> Iterator[Notice]:
         return
     if ratio in (None, 1) and (growth := measure_adult_growth(survey)):
         if ratio is None or growth.low <= 1 <= growth.high:
-            yield remark("adult growth", growth.sentence)
+            yield remark("adult growth.measured", growth.sentence)
         else:
             text = f"{growth.sentence} The estimate assumes that they grow alike."
-            yield caution("adult growth", text, growth_cure(growth))
+            yield caution("adult growth.measured", text, growth_cure(growth))
     if not method.age_error and (error := measure_age_error(survey)):
         rank = caution if error.cv >= _CV_THAT_MATTERS else remark
         if method.allows_for_age_error:
             text = f"{error.sentence} The estimate does not yet allow for it."
-            yield rank("ageing", text, age_error_cure(error))
+            yield rank("ageing.measured", text, age_error_cure(error))
         else:
-            yield rank("ageing", f"{error.sentence} Only the likelihood method can allow for it.")
+            yield rank(
+                "ageing.measured", f"{error.sentence} Only the likelihood method can allow for it."
+            )

@@ -12,10 +12,12 @@ from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice
 from pmrn_core.model.maturation import norm_probability
+from pmrn_core.numerics.resampling import percentile_interval
 
 OK = "ok"
 EXTRAPOLATED = "extrapolated"
-MIDPOINTS = "midpoints"
+MIDPOINTS, MEANS = "midpoints", "means"
+_MEAN_COLUMNS = "midpoint s25 s75 width mean_size mean_maturing_size true"
 
 
 class Diagnostics(Protocol):
@@ -33,6 +35,7 @@ class MethodSettings(Protocol):
     title: ClassVar[str]
     references: ClassVar[tuple[str, ...]]
     uses_ogive: ClassVar[bool]
+    peer_reviewed: ClassVar[bool]
     interval_name: ClassVar[str]
 
     @property
@@ -44,32 +47,12 @@ class MethodSettings(Protocol):
 
     def shares_trend_across_ages(self) -> bool: ...
 
-    def describe(self, norm: "ReactionNorm") -> str: ...
+    def describe(self, norm: "NormTables") -> str: ...
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class ReactionNorm:
-    """Midpoints and widths by group, cohort and age, with the draws behind their intervals.
-
-    Attributes:
-        settings: The method's settings, with every default that depends on the data filled in.
-        warnings: What a reader of the numbers must be told, the gravest first. Each is a string
-            with a `kind` and a `rank`.
-        inputs: The data as they were given to `fit`.
-        cells: The table itself. `table()` gives a copy that is safe to change.
-        midpoint_draws: (draw, row of the table); NaN where a replicate failed.
-        width_draws: The same for the width.
-        diagnostics: The method's own findings, by group.
-
-    Example:
-        >>> import pmrn_core as pmrn
-        >>> survey = pmrn.simulate(pmrn.Scenario(midpoint=50, sample_size=2000)).data
-        >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
-        >>> round(norm.table().set_index("age").loc[3, "midpoint"])
-        50
-        >>> norm.probability(age=3, size=[30, 50, 70]).round(1).tolist()
-        [0.0, 0.5, 1.0]
-    """
+class NormTables:
+    """The numbers of a fit. `ReactionNorm` adds its answer and figures, and explains the fields."""
 
     settings: MethodSettings
     warnings: tuple[Notice, ...]
@@ -78,25 +61,24 @@ class ReactionNorm:
     midpoint_draws: Floats
     width_draws: Floats
     diagnostics: Mapping[str, Diagnostics]
-
-    def __repr__(self) -> str:
-        estimated = self.cells["midpoint"].notna().sum()
-        head = f"ReactionNorm: {estimated} of {len(self.cells)} cells estimated by {self.settings}"
-        return "\n".join([head, *(f"  Warning: {text}" for text in self.warnings)])
+    asked: MethodSettings | None = None
 
     @property
     def groups(self) -> tuple[str, ...]:
         return tuple(self.cells["group"].unique())
 
     def table_names(self) -> tuple[str, ...]:
-        """`midpoints`, then the method's own tables."""
+        """`midpoints`, the method's own tables, and `means`: the norm averaged over cohorts."""
         names = (name for found in self.diagnostics.values() for name in found.table_names())
-        return (MIDPOINTS, *dict.fromkeys(names))
+        return (MIDPOINTS, *dict.fromkeys(names), MEANS)
 
     def table(self, name: str = MIDPOINTS) -> pd.DataFrame:
         """One row for each group, cohort and age; or another of `table_names()`."""
         if name == MIDPOINTS:
             return self.cells.copy()
+        if name == MEANS:
+            means = (self.mean_over_cohorts(self.rows(group=group)) for group in self.groups)
+            return pd.concat(means, ignore_index=True)
         if name not in self.table_names():
             raise SettingsError(
                 f"This fit has no table `{name}`. Choose from {', '.join(self.table_names())}."
@@ -135,6 +117,43 @@ class ReactionNorm:
                 f"{rows['cohort'].min()} to {rows['last_cohort'].max()}."
             )
         return chosen
+
+    def mean_over_cohorts(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A row for each age of one group's `rows`: the plain mean of the cohorts' estimates.
+
+        A midpoint that has no interval is left out, unless all of that age are without one.
+        """
+        means = []
+        for age, cells in rows.groupby("age"):
+            usable = (cells.dropna(subset=column) for column in ("midpoint_low", "midpoint"))
+            used = next((each for each in usable if len(each)), cells)
+            low, high = self._interval_of_mean(used)
+            status = OK if (used["status"] == OK).mean() >= 0.5 else EXTRAPOLATED
+            means.append(
+                {
+                    "group": cells["group"].iloc[0],
+                    "age": age,
+                    "cohort": used["cohort"].min(),
+                    "last_cohort": used["last_cohort"].max(),
+                    "cohorts": used["midpoint"].count(),
+                    "n": used["n"].sum(min_count=1),
+                    **{name: used[name].mean() for name in _MEAN_COLUMNS.split() if name in used},
+                    "midpoint_low": low,
+                    "midpoint_high": high,
+                    "size_min": cells["size_min"].min(),
+                    "size_max": cells["size_max"].max(),
+                    "status": status if used["midpoint"].count() else used["status"].mode().iloc[0],
+                }
+            )
+        return pd.DataFrame(means).astype({"n": "Int64"})
+
+    def _interval_of_mean(self, rows: pd.DataFrame) -> Floats:
+        if len(rows) == 1 or rows["midpoint_low"].isna().any():
+            return rows[["midpoint_low", "midpoint_high"]].to_numpy(dtype=float)[0]
+        draws = self.midpoint_draws[:, rows.index]
+        # A replicate that failed in one cohort keeps that cohort's estimate.
+        mean = np.where(np.isnan(draws), rows["midpoint"], draws).mean(axis=1)
+        return np.ravel(percentile_interval(mean[:, None]))
 
     def probability(
         self,

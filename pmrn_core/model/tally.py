@@ -9,8 +9,7 @@ from scipy import sparse
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints, sums
-from pmrn_core.data.notices import Notice
-from pmrn_core.model.ranks import by_share
+from pmrn_core.data.notices import Notice, rank_by_share
 from pmrn_core.numerics.resampling import resample_clusters, resample_strata
 
 # Resampling fewer hauls than this shows little of their scatter, and one haul shows none.
@@ -167,10 +166,8 @@ def _by_haul(
         years = np.unique(year[~in_haul])
         listed = ", ".join(map(str, years[:6])) + (" and others" if len(years) > 6 else "")
         notes = (
-            by_share(
-                survey.count[~in_haul].sum(),
-                survey.fish,
-                "intervals",
+            rank_by_share(survey.count[~in_haul].sum(), survey.fish, 0.05)(
+                "intervals.few_hauls",
                 f"Intervals may be too narrow for years with fewer than {MIN_HAULS} hauls, which "
                 f"are resampled by fish, not by haul. Those years are {listed}.",
             ),

@@ -53,7 +53,9 @@ class SerialFit:
     @classmethod
     def mixture(cls, fits: Sequence["SerialFit"], shares: Floats) -> "SerialFit":
         """The average of several fits of the same coefficients, such as one for each breakpoint."""
-        weighted = [replace(fit, weight=s * fit.weight) for fit, s in zip(fits, shares, strict=True)]
+        weighted = [
+            replace(fit, weight=s * fit.weight) for fit, s in zip(fits, shares, strict=True)
+        ]
         return cls(*(np.concatenate([getattr(f, x.name) for f in weighted]) for x in fields(cls)))
 
     def effect(self, *contrast: float) -> Effect:
@@ -117,10 +119,12 @@ class SerialNoise:
         )
 
     def weighted_sums(self, weights: Floats, y: Floats, fit: SerialFit) -> SerialFit:
-        """`weights @ y` as coefficients, with covariance K (E + τ² R) K′ over the τ and ρ of `fit`."""
+        """`weights @ y` as a fit, with covariance K (E + τ² R) K′ over the τ and ρ of `fit`."""
         of_scatter = weights @ self._matrices @ weights.T  # (ρ, sum, sum)
         of_scatter = of_scatter[np.searchsorted(self._correlations, fit.correlations)]
-        covariance = weights @ self._error @ weights.T + fit.scatters[:, None, None] ** 2 * of_scatter
+        covariance = (
+            weights @ self._error @ weights.T + fit.scatters[:, None, None] ** 2 * of_scatter
+        )
         return replace(fit, mean=np.tile(weights @ y, (len(fit.weight), 1)), covariance=covariance)
 
     def _on_grid(

@@ -3,33 +3,33 @@
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.numerics.logistic import expit
-from pmrn_core.ogives import halfway
+from pmrn_core.ogives.curve import A50, AxisFit, fit_axis
 from pmrn_core.ogives.draws import summary
 from pmrn_core.ogives.grid import Grid
-from pmrn_core.ogives.lines import yearly_curves
 from pmrn_core.ogives.sampling import Fish
-from pmrn_core.ogives.settings import NONE, OgiveSettings
-from pmrn_core.ogives.surface import smooth_logits
+from pmrn_core.ogives.settings import OgiveSettings
 
 _NEARLY_CERTAIN = 0.01
 
 
 def by_age(
-    fish: Fish, ages: range, settings: OgiveSettings, jump: int | None, rng: np.random.Generator
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The 50% points of each year with fish, and the cells of every year; and last of all years."""
-    grid = Grid(fish, np.array(ages, dtype=float), fish.age.astype(np.int64) - ages[0])
-    if settings.smooth == NONE:
-        curves = yearly_curves(grid, fish.age, settings.bootstrap, rng)
-        logit, no_curve = curves.filled_logit(grid.x, rng), curves.lacking
-        points = halfway.of_curves("a50", grid, fish.age, curves)
-    else:
-        logit = smooth_logits(grid, jump, settings.bootstrap, rng, in_age=True)
-        no_curve = np.zeros(len(logit), dtype=bool)
-        points = halfway.of_logits("a50", grid, fish.age, logit)
-    return points, _cells(grid, expit(logit), no_curve, settings.plus_group)
+    fish: Fish,
+    ages: Ints,
+    years: Ints,
+    settings: OgiveSettings,
+    jump: int | None,
+    rng: np.random.Generator,
+) -> tuple[AxisFit, pd.DataFrame, pd.DataFrame]:
+    """The fit, the 50% points of each year with fish, and the cells of all these years and ages.
+
+    Both tables end with all the years together.
+    """
+    grid = Grid(fish, ages.astype(float), np.searchsorted(ages, fish.age), years)
+    fit, logit, points = fit_axis(A50, grid, fish.age, settings, jump, rng)
+    no_curve = np.zeros(len(logit), dtype=bool) if fit.curves is None else fit.curves.lacking
+    return fit, points, _cells(grid, expit(logit), no_curve, settings.plus_group)
 
 
 def _cells(grid: Grid, share: Floats, no_curve: Bools, plus_group: int | None) -> pd.DataFrame:

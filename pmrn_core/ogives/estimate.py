@@ -1,82 +1,128 @@
 """The one call behind the page, the command and scripts: a survey to its ogives."""
 
 import zlib
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import ALL, DataError, LengthsAtAge, SettingsError, Survey
+from pmrn_core.data import DataError, Inputs, LengthsAtAge, SettingsError, Survey
+from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, grave, gravest_first
 from pmrn_core.methods.base import Progress
-from pmrn_core.ogives import notices
+from pmrn_core.ogives import notices, stock_synthesis
 from pmrn_core.ogives.by_age import by_age
 from pmrn_core.ogives.by_length import MOST_CLASSES, by_length
+from pmrn_core.ogives.curve import A50, L50, AxisFit
 from pmrn_core.ogives.hauls import with_likely_hauls
 from pmrn_core.ogives.result import OgiveTables
 from pmrn_core.ogives.sampling import Fish
 from pmrn_core.ogives.settings import OgiveSettings
+from pmrn_core.reading import names
 from pmrn_core.reading.every_fish import EveryFish, every_fish
 from pmrn_core.reading.jumps import JUMP, find_jump
-from pmrn_core.reading.names import MM_PER_UNIT
 
 _HALFWAY = [
     *("group", "year", "n", "l50", "l50_low", "l50_high", "a50", "a50_low", "a50_high", "n_aged"),
     *("l50_slope", "l50_slope_low", "l50_slope_high", "a50_slope", "ss_l50", "ss_l50_slope"),
-    *("ss_a50_slope", "l50_status", "a50_status"),
+    *("ss_a50_slope", "l50_status", "a50_status", "l95", "l95_low", "l95_high"),
+    *("a95", "a95_low", "a95_high", "ceiling"),
 ]
 _MOST_YEARS, _MOST_DRAWN_VALUES = 250, 20_000_000
 
 
+@dataclass(eq=False)
+class _GroupOgives:
+    """One group's results. `fits` and `shares` have an entry for `l50`, for `a50` or for both."""
+
+    points: pd.DataFrame | None = None
+    fits: dict[str, AxisFit] = field(default_factory=dict)
+    shares: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: list[Notice] = field(default_factory=list)
+    jump: int | None = None
+
+    def add(
+        self, name: str, fit: AxisFit, points: pd.DataFrame, shares: pd.DataFrame, inputs: Inputs
+    ) -> None:
+        self.fits[name], self.shares[name] = fit, shares
+        points, of_export = stock_synthesis.logistic_values(name, points, shares, fit, inputs)
+        self.warnings += [*notices.of_convergence(name, fit), *of_export]
+        if name == A50:
+            points["n_aged"] = points["n"] if self.points is None else points.pop("n")
+        self.points = points if self.points is None else self.points.merge(points, "left", "year")
+
+
 def estimate_ogives(
-    data: Survey | LengthsAtAge, settings: OgiveSettings, progress: Progress | None = None
+    data: Survey | LengthsAtAge, asked: OgiveSettings, progress: Progress | None = None
 ) -> OgiveTables:
-    read, guessed_haul = with_likely_hauls(every_fish(_as_samples(data), settings.plus_group))
-    settings = replace(settings, plus_group=read.plus_group)
+    read, guessed_haul = with_likely_hauls(every_fish(_as_samples(data), asked.plus_group))
     survey, groups = read.survey, _by_group(read)
-    warnings = [note for note in read.notes if note.kind != JUMP] + notices.of_settings(read)
-    halfway, lengths, ages, jumps, hauled = {}, {}, {}, {}, set()
-    for place, (group, fish) in enumerate(groups.items()):
-        notes: list[Notice] = []
-        if lack := _lack(fish):
-            if len(groups) == 1:
-                raise DataError(lack)
-            notes.append(grave("estimates", lack))
+    settings = replace(asked, plus_group=read.plus_group if survey.in_years else None)
+    warnings = [note for note in read.notes if note.code != JUMP] + notices.of_settings(read)
+    warnings += stock_synthesis.unit_notice(Inputs(survey))
+    results = {}
+    for group, fish in groups.items():
+        if (lack := _lack(fish)) and len(groups) == 1:
+            raise DataError(lack)
         # Seeded by name, so that a group's intervals do not depend on which other groups there are.
         rng = np.random.default_rng([settings.seed, zlib.crc32(group.encode(errors="replace"))])
-        staged = _without_ages(fish, survey)
-        if jump := find_jump(staged):
-            jumps[group] = jump.year
-        _refuse_oversized(fish, settings)
-        points, lengths[group] = by_length(fish, settings, jumps.get(group), rng)
-        notes += [notices.of_jump(jump, points, staged)] if jump else []
-        if survey.has_ages and not lack:
-            aged = fish.select(np.isfinite(fish.age))
-            span = _ages(survey, settings)
-            of_age, ages[group] = by_age(aged, span, settings, jumps.get(group), rng)
-            points = points.merge(of_age.rename(columns={"n": "n_aged"}), "left", on="year")
-            notes += notices.of_cells(ages[group], survey.raising is not None, settings)
-            notes += notices.of_falls(ages[group])
-        if not lack:
-            notes += notices.of_halfway(points) + notices.of_classes(lengths[group], settings)
-        halfway[group] = points
-        if survey.haul is not None:
-            notes += notices.of_hauls(fish)
-            hauled |= {group} if (fish.haul >= 0).any() else set()
-        warnings += notes if group == ALL else [note.after(f"Group `{group}`: ") for note in notes]
+        results[group] = _estimate_group(fish, survey, settings, rng)
+        warnings += [note.about_group(group) for note in results[group].warnings]
         if progress is not None:
-            progress((place + 1) / len(groups))
+            progress(len(results) / len(groups))
+
+    def shares(name: str) -> pd.DataFrame:
+        tables = {group: each.shares[name] for group, each in results.items() if name in each.fits}
+        return _stacked(tables, survey) if tables else pd.DataFrame(columns=["group", "year"])
+
+    points = _stacked({group: each.points for group, each in results.items()}, survey)
     return OgiveTables(
         survey=survey,
         settings=settings,
+        asked=asked,
         warnings=gravest_first(warnings),
-        by_age=_stacked(ages) if ages else pd.DataFrame(columns=["group", "year"]),
-        by_length=_stacked(lengths),
-        halfway=_with_conventions(_stacked(halfway), survey.unit),
-        jumps=jumps,
-        hauled=frozenset(hauled),
+        by_age=shares(A50),
+        by_length=shares(L50),
+        halfway=_with_every_column(points),
+        fits={group: each.fits for group, each in results.items()},
+        jumps={group: each.jump for group, each in results.items() if each.jump},
+        hauled=frozenset(group for group, fish in groups.items() if (fish.haul >= 0).any()),
         guessed_haul=guessed_haul,
     )
+
+
+def _estimate_group(
+    fish: Fish, survey: Survey, settings: OgiveSettings, rng: np.random.Generator
+) -> _GroupOgives:
+    """`survey` is that of all the groups, whose years and ages each group's table must have."""
+    result, lack, inputs = _GroupOgives(), _lack(fish), Inputs(survey)
+    staged = _without_ages(fish, survey)
+    jump = find_jump(staged)
+    result.jump = jump.year if jump else None
+    _refuse_oversized(fish, settings, survey)
+    if survey.has_sizes:
+        by_mass = survey.unit in ("g", "kg") or names.suggests("mass", survey.size_name)
+        fit, points, classes = by_length(fish, settings, result.jump, rng, on_log_scale=by_mass)
+        result.add(L50, fit, points, classes, inputs)
+        result.warnings += [notices.of_jump(jump, points, staged)] if jump else []
+        result.warnings += notices.of_classes(classes, fit)
+    if survey.has_ages and not (lack and survey.has_sizes):
+        years = np.arange(survey.year.min(), survey.year.max() + 1) if survey.in_years else [0]
+        aged, ages = fish.select(np.isfinite(fish.age)), _ages(survey, settings)
+        fit, points, cells = by_age(aged, ages, np.array(years), settings, result.jump, rng)
+        result.add(A50, fit, points, cells, inputs)
+        result.warnings += notices.of_cells(cells, survey.raising is not None, fit)
+        result.warnings += notices.of_falls(cells)
+    assert result.points is not None
+    # By size where there are sizes: by age, slow growers that never mature would pass for a
+    # ceiling.
+    name, fit = next(iter(result.fits.items()))
+    if np.isfinite(fit.shape.ceiling):
+        result.points.loc[result.points.index[-1], "ceiling"] = fit.shape.ceiling
+        result.warnings.insert(0, notices.of_ceiling(name, fit, survey))
+    result.warnings += notices.of_halfway(result.points)
+    result.warnings += notices.of_hauls(fish) if survey.haul is not None else []
+    return replace(result, warnings=[grave("estimates.none", lack)]) if lack else result
 
 
 def _as_samples(data: Survey | LengthsAtAge) -> Survey:
@@ -90,11 +136,6 @@ def _as_samples(data: Survey | LengthsAtAge) -> Survey:
             "Ogives need samples of both young and adult fish, but these are animals followed "
             "until they matured. Estimate their reaction norm, or read each row as a fish "
             "(`--id none`)."
-        )
-    if not data.in_years:
-        raise DataError(
-            f"Ogives by year need ages in years, and these are in {data.age_unit}. Estimate the "
-            "reaction norm instead."
         )
     return data
 
@@ -127,17 +168,18 @@ def _without_ages(fish: Fish, like: Survey) -> Survey:
         unit=like.unit,
         size_name=like.size_name,
         has_ages=False,
+        has_sizes=like.has_sizes,
     )
 
 
-def _refuse_oversized(fish: Fish, settings: OgiveSettings) -> None:
+def _refuse_oversized(fish: Fish, settings: OgiveSettings, survey: Survey) -> None:
     years = int(np.ptp(fish.year)) + 1
     if years > _MOST_YEARS:
         raise DataError(
             f"The years run from {fish.year.min()} to {fish.year.max()}, and the limit for ogives "
             f"is {_MOST_YEARS} years. Check the year column, or filter on it (`--where`)."
         )
-    cells = years * int(max(MOST_CLASSES, np.nan_to_num(fish.age).max(), settings.plus_group or 0))
+    cells = years * max(MOST_CLASSES, len(survey.steps), settings.plus_group or 0)
     if cells * settings.bootstrap > _MOST_DRAWN_VALUES:
         raise SettingsError(
             f"{settings.bootstrap:,} replicates of so many years and ages are past the limit. Use "
@@ -145,8 +187,10 @@ def _refuse_oversized(fish: Fish, settings: OgiveSettings) -> None:
         )
 
 
-def _ages(survey: Survey, settings: OgiveSettings) -> range:
+def _ages(survey: Survey, settings: OgiveSettings) -> Ints:
     """Every group has the same ages: from the start of a chosen range, to the plus group."""
+    if not survey.in_years:
+        return survey.steps
     youngest, oldest = int(survey.age.min()), int(survey.age.max())
     if survey.origin is not None and (chosen := survey.origin.options.get("ages")):
         youngest = min(youngest, int(np.ceil(chosen[0])))
@@ -155,21 +199,20 @@ def _ages(survey: Survey, settings: OgiveSettings) -> range:
             f"The plus group (`--plus-group`) is {settings.plus_group}, but the youngest fish are "
             f"of age {youngest}. Choose an age from {youngest} to {oldest}."
         )
-    return range(youngest, max(oldest, settings.plus_group or 0) + 1)
+    return np.arange(youngest, max(oldest, settings.plus_group or 0) + 1)
 
 
-def _stacked(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables, names=["group"]).reset_index(level=0).reset_index(drop=True)
+def _stacked(tables: dict[str, pd.DataFrame], survey: Survey) -> pd.DataFrame:
+    """The groups' tables as one. With no years, only the rows of all fish together remain."""
+    table = pd.concat(tables, names=["group"]).reset_index(level=0)
+    dated = survey.has_years and survey.in_years
+    return (table if dated else table[table["year"].isna()]).reset_index(drop=True)
 
 
-def _with_conventions(table: pd.DataFrame, unit: str) -> pd.DataFrame:
-    """Stock Synthesis has lengths in cm, and 1 / (1 + exp(slope · (x − x50)))."""
-    table = table.reindex(columns=_HALFWAY)
-    in_cm = MM_PER_UNIT.get(unit, 10) / 10
+def _with_every_column(points: pd.DataFrame) -> pd.DataFrame:
+    table = points.reindex(columns=_HALFWAY)
     return table.assign(
         n_aged=table["n_aged"].fillna(0).astype(np.int64),
-        ss_l50=table["l50"] * in_cm,
-        ss_l50_slope=-table["l50_slope"] / in_cm,
-        ss_a50_slope=-table["a50_slope"],
+        l50_status=table["l50_status"].astype(object).fillna("no fish was measured"),
         a50_status=table["a50_status"].astype(object).fillna("no fish was aged"),
     )

@@ -9,7 +9,6 @@ from pathlib import Path
 import pandas as pd
 
 from pmrn_core.data import ALL, DataError
-from pmrn_core.ogives import prose
 from pmrn_core.ogives.result import AGES, OgiveTables
 
 _LONGEST_TITLE = 80
@@ -22,9 +21,18 @@ def file_of_group(path: str, group: str) -> str:
     return str(given.with_stem(given.stem + "-" + re.sub(r"[^\w.-]+", "_", group)))
 
 
+def lowestoft_warning(ogives: OgiveTables) -> str:
+    """What the user of a Lowestoft file must know, if anything."""
+    if min(ogives.by_age[column].nunique() for column in ("year", "age")) > 1:
+        return ""
+    return "SAM cannot read a Lowestoft file of one year, or of one age. FLR can."
+
+
 def lowestoft_text(ogives: OgiveTables, group: str | None = None) -> str:
     """SAM and FLR both count on exactly five lines before the values, and on no comments."""
     cells, group = ogives.table(AGES), ogives.one_group(group)
+    if not ogives.years:
+        raise DataError("A Lowestoft file needs a year, and ages in years. Give one (`--year`).")
     matrix = _matrix(cells[cells["group"] == group])
     if matrix.empty or matrix.isna().any(axis=None):
         raise DataError(
@@ -45,13 +53,13 @@ def lowestoft_text(ogives: OgiveTables, group: str | None = None) -> str:
     return "\n".join(lines) + "\n"
 
 
-def workbook_bytes(ogives: OgiveTables) -> bytes:
+def workbook_bytes(ogives: OgiveTables, methods: str) -> bytes:
     from openpyxl import Workbook  # slow to import, and seldom needed
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     book = Workbook(write_only=True)
-    for name, table in _sheets(ogives):
+    for name, table in _sheets(ogives, methods):
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         if name == "notes":
@@ -70,14 +78,14 @@ def workbook_bytes(ogives: OgiveTables) -> bytes:
     return file.getvalue()
 
 
-def _sheets(ogives: OgiveTables) -> Iterator[tuple[str, pd.DataFrame]]:
+def _sheets(ogives: OgiveTables, methods: str) -> Iterator[tuple[str, pd.DataFrame]]:
     for name in ogives.table_names():
         yield name, ogives.table(name)
-        if name == AGES:
+        if name == AGES and ogives.years:
             yield "year by age", _matrix(ogives.table(AGES), "group").reset_index()
     origin = ogives.survey.origin
     notes = [("file", file.name) for file in (origin.files if origin else ())]
-    notes.append(("methods", prose.methods_paragraph(ogives)))
+    notes.append(("methods", methods))
     notes += [(str(notice.rank), str(notice)) for notice in ogives.warnings]
     yield "notes", pd.DataFrame(notes, columns=["about", "text"])
 

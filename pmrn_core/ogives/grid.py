@@ -11,15 +11,12 @@ from pmrn_core.ogives.sampling import Fish
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Every year from the first to the last, by rising values `x`; `column` is each fish's."""
+    """Consecutive `years`, by rising values `x`; `column` is each fish's."""
 
     fish: Fish
     x: Floats
     column: Ints
-
-    @property
-    def years(self) -> Ints:
-        return np.arange(self.fish.year.min(), self.fish.year.max() + 1)
+    years: Ints
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -27,7 +24,7 @@ class Grid:
 
     @property
     def row(self) -> Ints:
-        return self.fish.year - self.fish.year.min()
+        return self.fish.year - self.years[0]
 
     @property
     def cell(self) -> Ints:

@@ -15,23 +15,35 @@ NO_CURVE = "the share mature does not rise through 50%"
 FALLS_BACK = "the share mature passes 50% and falls back"
 # Past this many times the largest value seen, a 50% point is arithmetic and not biology.
 _FARTHEST = 1.5
-_QUARTILE = float(np.log(3))
+_QUARTILE, _NEARLY_ALL = float(np.log(3)), float(np.log(19))  # the logits of 75% and 95%
 
 
-def of_curves(name: str, grid: Grid, x: Floats, curves: Curves) -> pd.DataFrame:
+def of_curves(
+    name: str, grid: Grid, x: Floats, curves: Curves, on_log_scale: bool = False
+) -> pd.DataFrame:
     """A row for each year with fish, and last for all years. `x` is each fish's own value."""
     rows = grid.sampled
-    return _table(name, grid, x, curves.halfway()[rows], curves.slope[rows], curves.separated[rows])
+    half, nearly_all = (curves.crossing(level)[rows] for level in (0.0, _NEARLY_ALL))
+    slope = curves.coefficients()[rows, 1][:, [0, 2, 3]]
+    return _table(name, grid, x, (half, nearly_all, slope), curves.separated[rows], on_log_scale)
 
 
-def of_logits(name: str, grid: Grid, x: Floats, logit: Floats) -> pd.DataFrame:
+def of_logits(
+    name: str, grid: Grid, x: Floats, logit: Floats, on_log_scale: bool = False
+) -> pd.DataFrame:
     """The same. The slope is that of the logistic curve that takes as long from 25% to 75%."""
     logit = logit[grid.sampled]
     point, local = crossing(logit, grid.x)
-    early, late = (crossing(logit, grid.x, level)[0] for level in (-_QUARTILE, _QUARTILE))
+    early, late, nearly_all = (
+        crossing(logit, grid.x, level)[0] for level in (-_QUARTILE, _QUARTILE, _NEARLY_ALL)
+    )
     slope = 2 * _QUARTILE / np.where(late > early, late - early, np.nan)
     slope = np.where(np.isnan(slope), local, slope)
-    table = _table(name, grid, x, point, slope, np.zeros(len(point), dtype=bool))
+    half, nearly_all, slope = (
+        np.column_stack([*summary("", draws).values()]) for draws in (point, nearly_all, slope)
+    )
+    overlap = np.zeros(len(point), dtype=bool)
+    table = _table(name, grid, x, (half, nearly_all, slope), overlap, on_log_scale)
     seen = np.where(grid.totals(1.0)[grid.sampled] > 0, logit[..., 0], np.nan)
     falls_back = ((np.fmax.accumulate(seen, axis=1) > 0) & (seen < 0)).any(axis=1)
     table.loc[falls_back & (table[f"{name}_status"] == OK), f"{name}_status"] = FALLS_BACK
@@ -59,8 +71,18 @@ def crossing(logit: Floats, x: Floats, level: float = 0.0) -> tuple[Floats, Floa
 
 
 def _table(
-    name: str, grid: Grid, x: Floats, point: Floats, slope: Floats, separated: Bools
+    name: str,
+    grid: Grid,
+    x: Floats,
+    estimates: tuple[Floats, Floats, Floats],
+    separated: Bools,
+    on_log_scale: bool,
 ) -> pd.DataFrame:
+    """`estimates` are the 50% point, the 95% point and the slope, each (row, value or end)."""
+    point, nearly_all, slope = estimates
+    if on_log_scale:
+        x, point, nearly_all = (np.exp(np.minimum(each, 700)) for each in (x, point, nearly_all))
+        slope = slope / np.maximum(point[:, :1], 1e-300)
     n, mature = (grid.totals(each).sum(axis=1)[grid.sampled] for each in (1.0, grid.fish.mature))
     by_year = pd.Series(x).groupby(grid.row)
     least, most = np.append(by_year.min(), x.min()), np.append(by_year.max(), x.max())
@@ -71,14 +93,10 @@ def _table(
         [ONE_STATE, NO_CURVE, NO_OVERLAP, EXTRAPOLATED],
         OK,
     )
-    columns = summary(name, np.where(possible[:, None], point, np.nan))
-    columns[f"{name}_low"] = np.maximum(columns[f"{name}_low"], 0)
-    return pd.DataFrame(
-        {
-            "year": grid.labels[grid.sampled],
-            "n": n.round().astype(np.int64),
-            **columns,
-            **summary(f"{name}_slope", np.where(possible[:, None], slope, np.nan)),
-            f"{name}_status": status,
-        }
-    )
+    table = {"year": grid.labels[grid.sampled], "n": n.round().astype(np.int64)}
+    nearly_all = np.where(nearly_all[:, :1] <= _FARTHEST * x.max(), nearly_all, np.nan)
+    for column, values in (name, point), (f"{name[0]}95", nearly_all), (f"{name}_slope", slope):
+        values = np.where(possible[:, None], values, np.nan)
+        low = values[:, 1] if column.endswith("slope") else np.maximum(values[:, 1], 0)
+        table |= {column: values[:, 0], f"{column}_low": low, f"{column}_high": values[:, 2]}
+    return pd.DataFrame(table | {f"{name}_status": status})

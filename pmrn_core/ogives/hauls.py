@@ -9,11 +9,13 @@ from dataclasses import replace
 from pmrn_core.data import Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import remark
-from pmrn_core.ogives.sampling import FEWEST_HAULS
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.hauls import likely_hauls
 from pmrn_core.reading.every_fish import EveryFish
 from pmrn_core.reading.records import FileRecords
+
+HAULS_GUESSED = "intervals.hauls_guessed"
+_FEWEST_TO_GUESS = 3
 
 
 def with_likely_hauls(read: EveryFish) -> tuple[EveryFish, str]:
@@ -24,13 +26,13 @@ def with_likely_hauls(read: EveryFish) -> tuple[EveryFish, str]:
         return read, ""
     if survey.haul is not None or records.given.haul is not None:
         return read, ""
-    found = likely_hauls(records.table, survey.row, survey.year, survey.count, FEWEST_HAULS)
+    found = likely_hauls(records.roles, survey.row, survey.year, survey.count, _FEWEST_TO_GUESS)
     if found is None:
         return read, ""
     (column, *owners), haul = found
     within = f", within {listed(map(quoted, owners), 3)}" if owners else ""
     note = remark(
-        "intervals",
+        HAULS_GUESSED,
         f"Hauls were taken from {quoted(column)}{within}. Fish of one haul are alike, so whole "
         "hauls are resampled. If another column names them, choose it (`--haul`).",
         Cure("Take the fish as independent", {"haul": ""}),

@@ -9,7 +9,9 @@ from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.numerics.logistic import expit, fit_lines
 from pmrn_core.ogives.draws import with_draws
 from pmrn_core.ogives.grid import Grid
-from pmrn_core.ogives.sampling import Counts, Fish
+from pmrn_core.ogives.sampling import Counts, Fish, normal_draws
+
+_NORMAL_95 = 1.959964
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +19,12 @@ class Curves:
     """logit = intercept + slope · x, for each row of a grid's totals; NaN where there is no curve.
 
     `intercept` and `slope` are (row, 1 + replicate): the estimate, and then its draws.
+    `covariance` is (row, 2, 2), and NaN where no intervals are wanted.
     """
 
     intercept: Floats
     slope: Floats
+    covariance: Floats
     separated: Bools
 
     @property
@@ -42,9 +46,25 @@ class Curves:
             logit[year, :, 1:] = logit[rng.choice(fitted, len(draws)), :, draws].T
         return logit
 
-    def halfway(self) -> Floats:
-        """Where each passes 50%; NaN if it does not rise."""
-        return -self.intercept / np.where(self.slope > 0, self.slope, np.nan)
+    def crossing(self, level: float) -> Floats:
+        """Where each curve reaches this logit, with Fieller's 95% interval, (row, 3).
+
+        The interval holds every x at which the logit does not differ significantly from the level.
+        It has no ends where the slope could be 0. A curve that does not rise gives NaN.
+        """
+        gap, slope = self.intercept[:, 0] - level, self.slope[:, 0]
+        slope, variance = np.where(slope > 0, slope, np.nan), _NORMAL_95**2 * self.covariance
+        a, b = slope**2 - variance[:, 1, 1], gap * slope - variance[:, 0, 1]
+        a = np.where(a > 0, a, np.nan)
+        reach = np.sqrt(np.maximum(b**2 - a * (gap**2 - variance[:, 0, 0]), 0))
+        return np.column_stack([-gap / slope, (-b - reach) / a, (-b + reach) / a])
+
+    def coefficients(self) -> Floats:
+        """The intercept and the slope, each with its s.e. and Wald's 95% interval, (row, 2, 4)."""
+        value = np.column_stack([self.intercept[:, 0], self.slope[:, 0]])
+        variance = np.diagonal(self.covariance, axis1=1, axis2=2)
+        error = np.sqrt(np.where(variance > 0, variance, np.nan))
+        return np.stack([value, error, value - _NORMAL_95 * error, value + _NORMAL_95 * error], -1)
 
 
 def yearly_curves(grid: Grid, x: Floats, replicates: int, rng: np.random.Generator) -> Curves:
@@ -53,14 +73,19 @@ def yearly_curves(grid: Grid, x: Floats, replicates: int, rng: np.random.Generat
     z, years = (x - centre) / scale, len(grid.years)
     yearly = _fitted(grid.fish, z, grid.row, years, replicates, rng)
     overall = yearly if years == 1 else _fitted(grid.fish, z, grid.row * 0, 1, replicates, rng)
-    level, slope, separated = (np.r_[each] for each in zip(yearly, overall, strict=True))
-    return Curves(level - slope * centre / scale, slope / scale, separated)
+    level, slope, covariance, separated = (
+        np.r_[both] for both in zip(yearly, overall, strict=True)
+    )
+    unscale = np.array([[1, -centre / scale], [0, 1 / scale]])
+    covariance = unscale @ covariance @ unscale.T if replicates else covariance * np.nan
+    return Curves(level - slope * centre / scale, slope / scale, covariance, separated)
 
 
 def _fitted(
     fish: Fish, z: Floats, curve: Ints, count: int, replicates: int, rng: np.random.Generator
-) -> tuple[Floats, Floats, Bools]:
-    """Each curve's level and slope, with their draws, and whether its fish are separated."""
+) -> tuple[Floats, Floats, Floats, Bools]:
+    """Each curve's level and slope, with their draws and covariance, and whether its fish are
+    separated."""
     values, value = np.unique(z, return_inverse=True)
     cells, cell = np.unique(curve * len(values) + value, return_inverse=True)
     counts = Counts(fish, cell, fish.effective_weights(curve), len(cells))
@@ -75,10 +100,12 @@ def _fitted(
     share = np.nan_to_num(expit(estimate[0, curve] + estimate[1, curve] * z), nan=0.5)
     places = np.tile(np.arange(len(z)), 2), np.r_[curve, count + curve]
     design = sparse.csr_array((np.r_[np.ones(len(z)), z], places), (len(z), 2 * count))
-    of_level, of_slope = np.split(counts.score_noise(share, design, replicates, rng), 2)
-    weight = trials * share * (1 - share)
-    h0, h1, h2 = (np.bincount(curve, weight * z**power, count)[:, None] for power in range(3))
+    scores, weight = counts.score_covariance(share, design), trials * share * (1 - share)
+    h0, h1, h2 = (np.bincount(curve, weight * z**power, count) for power in range(3))
     determinant = np.where(h0 * h2 > h1**2, h0 * h2 - h1**2, np.nan)
-    errors = np.array([h2 * of_level - h1 * of_slope, h0 * of_slope - h1 * of_level]) / determinant
-    level, slope = with_draws(estimate, errors)
-    return level, slope, separated
+    inverse = np.moveaxis(np.array([[h2, -h1], [-h1, h0]]) / determinant, -1, 0)  # (curve, 2, 2)
+    own = np.arange(2 * count).reshape(2, count).T
+    covariance = inverse @ scores[own[:, :, None], own[:, None]] @ inverse
+    errors = inverse @ normal_draws(scores, replicates, rng)[own]
+    level, slope = with_draws(estimate, errors.swapaxes(0, 1))
+    return level, slope, covariance, separated

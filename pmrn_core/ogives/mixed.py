@@ -5,7 +5,7 @@ sum of terms. The cells' own effects are integrated out, so that their number co
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -79,6 +79,7 @@ class Solution:
     sd: Floats
     weight: Floats
     covariance: Floats
+    converged: bool = False
 
     @property
     def damping(self) -> Floats:
@@ -129,7 +130,7 @@ def solve(model: Model, mature: Floats, fish: Floats, start: Solution | None = N
         step = mode - logit
         settled = np.abs(np.log(growth)).max() < _SD_TOLERANCE
         if settled and (np.abs(step) * np.sqrt(weight + 1)).max() < _LOGIT_TOLERANCE:
-            break
+            return replace(solution, converged=True)
         logit = logit + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
         sd = sd if settled else sd * np.sqrt(growth)
     return solution

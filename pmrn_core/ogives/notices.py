@@ -8,9 +8,10 @@ import pandas as pd
 
 from pmrn_core.data import Survey, limits
 from pmrn_core.data.notices import Notice, caution, grave, remark
+from pmrn_core.data.words import rounded, runs, span
 from pmrn_core.model.norm import OK
-from pmrn_core.ogives.sampling import FEWEST_HAULS, Fish
-from pmrn_core.ogives.settings import NONE, OgiveSettings
+from pmrn_core.ogives.curve import L50, AxisFit
+from pmrn_core.ogives.sampling import Fish
 from pmrn_core.reading.choices import listed
 from pmrn_core.reading.every_fish import EveryFish
 from pmrn_core.reading.jumps import Jump, jump_notice
@@ -22,20 +23,48 @@ _FEWEST_IN_A_FALL, _CLEAR_FALL = 5, 0.15
 
 
 def of_settings(read: EveryFish) -> list[Notice]:
-    survey = read.survey
-    chosen = survey.origin.options.get("ages") if survey.origin else None
-    if read.plus_group is None or not chosen or chosen[1] >= limits.MAX_AGE:
+    survey, plus_group = read.survey, read.plus_group
+    if plus_group is None or not survey.in_years:
         return []
-    if survey.age.max() < int(chosen[1]):
+    if plus_group > (oldest := survey.age.max()):
+        text = (
+            f"No fish is older than {oldest}, so the shares at ages {span(oldest + 1, plus_group)} "
+            "are extrapolated, in the tables and in the Lowestoft file. A plus group of "
+            f"{oldest} or less (`--plus-group`) rests on fish."
+        )
+        return [caution("exports.invented_ages", text)]
+    chosen = survey.origin.options.get("ages") if survey.origin else None
+    if not chosen or chosen[1] >= limits.MAX_AGE or oldest < int(chosen[1]):
         return []
     text = (
         f"The plus group holds no fish older than {chosen[1]:g}, since the age range ends there. "
         "Widen the range (`--ages`) to pool all the old fish."
     )
-    return [caution("ages", text)]
+    return [caution("ages.plus_group_cut", text)]
 
 
-def of_cells(cells: pd.DataFrame, is_raised: bool, settings: OgiveSettings) -> list[Notice]:
+def of_convergence(name: str, fit: AxisFit) -> list[Notice]:
+    if fit.converged:
+        return []
+    text = (
+        f"The smooth ogive by {'size' if name == L50 else 'age'} did not converge, so its numbers "
+        "may be off. Compare it with a logistic curve for each year (`--smooth none`)."
+    )
+    return [grave("fit.not_converged", text)]
+
+
+def of_ceiling(name: str, fit: AxisFit, survey: Survey) -> Notice:
+    ceiling, half = fit.shape.ceiling, fit.shape.half_ceiling
+    unit = survey.unit if name == L50 else survey.age_unit
+    at = f"{rounded(np.exp(half) if fit.on_log_scale else half, 3)} {unit}".strip()
+    text = (
+        f"The share mature levels off at {ceiling:.0%}, and half of that is reached at {at}. "
+        "The other adults may skip spawning, or may have been staged as immature while resting."
+    )
+    return caution("fit.ceiling", text, ceiling=ceiling)
+
+
+def of_cells(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) -> list[Notice]:
     found, yearly = [], cells.dropna(subset="year")
     overall = cells[cells["year"].isna() & (cells["n"] >= _FEWEST_FISH)]
     unraised = overall["n_mature"] / overall["n"]
@@ -46,28 +75,28 @@ def of_cells(cells: pd.DataFrame, is_raised: bool, settings: OgiveSettings) -> l
             f"Raising moves the share mature at age {overall.at[row, 'age']} from "
             f"{unraised[row]:.2f} to {overall.at[row, 'observed']:.2f}{over}."
         )
-        found.append(caution("raising", text))
+        found.append(caution("raising.moves_shares", text))
     misfit = (overall["observed"] - overall["mature"]).abs()
     chance = 3 * np.sqrt(overall["mature"] * (1 - overall["mature"]) / overall["n"])
-    if settings.smooth == NONE and (misfit := misfit[misfit > chance]).max() >= _CLEAR_MISFIT:
+    if fit.curves is not None and (misfit := misfit[misfit > chance]).max() >= _CLEAR_MISFIT:
         age, observed, fitted = overall.loc[misfit.idxmax(), ["age", "observed", "mature"]]
         text = (
-            f"A logistic curve fits these ages poorly: at age {age:.0f} it gives {fitted:.2f} over "
-            f"all years, where {observed:.2f} were mature. The smooth ogive has no fixed shape."
+            f"A logistic curve fits these ages poorly: at age {age:.0f} it gives {fitted:.2f} for "
+            f"all fish, where {observed:.2f} were mature. The smooth ogive has no fixed shape."
         )
-        found.append(caution("fit", text))
+        found.append(caution("fit.poor_at_age", text))
     years = yearly.groupby("year").agg(n=("n", "sum"), filled=("filled", "all"))
     if len(empty := years.index[years["n"] == 0]):
         text = (
             f"No aged fish are from {_years(empty)}, so those shares are filled from other years."
         )
-        found.append(caution("filled", text))
+        found.append(caution("filled.no_fish", text))
     if len(unfitted := years.index[years["filled"] & (years["n"] > 0)]):
         text = (
             f"The shares of {_years(unfitted)} are filled from other years. Those fish were of "
             "one age, or all mature, or none, so they give no curve of their own."
         )
-        found.append(caution("filled", text))
+        found.append(caution("filled.no_curve", text))
     return found
 
 
@@ -90,28 +119,29 @@ def of_falls(cells: pd.DataFrame) -> list[Notice]:
     high = younger.loc[younger["mature"].idxmax()]
     years = np.unique(seen.loc[fall >= _CLEAR_FALL, "year"])
     most = f"most in {low['year']:.0f}, " if len(years) > 1 else ""
+    when = f"In {_years(years)} the" if cells["year"].nunique() > 1 else "The"
     text = (
-        f"In {_years(years)} the share mature falls with age: {most}from {high['mature']:.0%} at "
+        f"{when} share mature falls with age: {most}from {high['mature']:.0%} at "
         f"age {high['age']:.0f} to {low['mature']:.0%} at age {low['age']:.0f}. Resting adults may "
         "have been staged as immature. Look that up before you use these shares in an assessment."
     )
-    return [caution("staging", text)]
+    return [caution("staging.falls_with_age", text)]
 
 
-def of_classes(classes: pd.DataFrame, settings: OgiveSettings) -> list[Notice]:
+def of_classes(classes: pd.DataFrame, fit: AxisFit) -> list[Notice]:
     """Adults staged as immature bend the ogive in a way that a logistic curve cannot follow."""
     near = classes[classes["year"].isna() & classes["mature"].between(*_NEAR_HALF)]
-    if settings.smooth != NONE or (fish := near["n"].sum()) < _FEWEST_FISH:
+    if fit.curves is None or (fish := near["n"].sum()) < _FEWEST_FISH:
         return []
     observed, fitted = ((near[name] * near["n"]).sum() / fish for name in ("observed", "mature"))
     if abs(observed - fitted) < _CLEAR_MISFIT + 1 / np.sqrt(fish):
         return []
     text = (
         f"The size at 50% maturity may be too {'high' if observed > fitted else 'low'}, as a "
-        f"logistic curve fits poorly. Near that size it gives {fitted:.0%} mature over all years, "
+        f"logistic curve fits poorly. Near that size it gives {fitted:.0%} mature, "
         f"where {observed:.0%} were. The smooth ogive has no fixed shape."
     )
-    return [caution("fit", text)]
+    return [caution("fit.poor_at_size", text)]
 
 
 def of_halfway(table: pd.DataFrame) -> list[Notice]:
@@ -123,34 +153,38 @@ def of_halfway(table: pd.DataFrame) -> list[Notice]:
         if overall[f"{name}_status"] != OK:
             has_value = np.isfinite(overall[name])
             text = (
-                f"The {what} at 50% maturity over all years is "
+                f"The {what} at 50% maturity{' over all years' if len(yearly) > 1 else ''} is "
                 f"{'not well supported' if has_value else 'unknown'} "
                 f"({overall[f'{name}_status']}). Check the maturity codes, and that both young "
                 "and adult fish were sampled."
             )
-            found.append((grave if name == "l50" else caution)("estimates", text))
+            found.append(
+                (grave if name == "l50" or "l50" not in table else caution)(
+                    "estimates.weak_overall", text
+                )
+            )
         elif len(weak := status[status != OK]):
             text = (
                 f"The {what} at 50% maturity is missing or weakly supported in "
                 f"{_years(yearly.loc[weak.index, 'year'])}. The column `{name}_status` says why."
             )
-            found.append((caution if len(weak) > len(status) / 10 else remark)("estimates", text))
+            found.append(
+                (caution if len(weak) > len(status) / 10 else remark)("estimates.weak_years", text)
+            )
     return found
 
 
 def of_hauls(fish: Fish) -> list[Notice]:
     if not len(years := np.unique(fish.year[fish.haul < 0])):
         return []
+    when = f"In {_years(years)}, all" if np.ptp(fish.year) else "All"
     text = (
-        f"In {_years(years)} there are under {FEWEST_HAULS} hauls, so those fish are taken as "
-        "independent, and their intervals may be too narrow."
+        f"{when} fish are from one haul, so they are taken as independent, and their intervals "
+        "may be too narrow."
     )
-    return [caution("intervals", text)]
+    return [caution("intervals.few_hauls", text)]
 
 
 def _years(years: Iterable[int]) -> str:
     """With runs joined, as in `1990–1993, 1998`."""
-    ordered = np.array(list(years), dtype=np.int64)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    names = (str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
-    return listed(names, _MOST_YEARS_NAMED)
+    return listed((span(*ends) for ends in runs(years)), _MOST_YEARS_NAMED)

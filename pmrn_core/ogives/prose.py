@@ -1,28 +1,33 @@
 """How the ogives were made, in a line and as a paragraph for a paper."""
 
-from pmrn_core.data.version import __version__
+from collections.abc import Iterator
+
+from pmrn_core.ogives.curve import A50, L50, AxisFit
 from pmrn_core.ogives.result import OgiveTables
-from pmrn_core.ogives.settings import NONE
-from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.settings import FROM_HL
+
+_FOR_EACH_YEAR = " for each year, and one for all years"
 
 
 def in_short(ogives: OgiveTables, group: str) -> str:
-    has_ages = ogives.survey.has_ages
-    if ogives.settings.smooth == NONE:
-        parts = ["A logistic curve for each year."]
-    elif ogives.halfway["year"].nunique() == 1:
-        parts = ["A smooth curve."]
+    survey, several_years = ogives.survey, len(ogives.years) > 1
+    smoothed = [name for name, fit in ogives.fits[group].items() if fit.curves is None]
+    if not smoothed:
+        parts = ["A logistic curve for each year." if several_years else "Logistic regression."]
+    elif several_years:
+        parts = [f"Smoothed across {'ages, years and cohorts' if survey.has_ages else 'years'}."]
     else:
-        parts = [f"Smoothed across {'ages, years and cohorts' if has_ages else 'years'}."]
-    if has_ages and (raising := _raising(ogives)):
+        along = listed("size" if name == L50 else "age" for name in smoothed)
+        parts = [f"A smooth curve by {along}, since the fish reject a logistic one."]
+    if survey.has_ages and (raising := _raising(ogives)):
         parts.append(f"Raised by {raising}.")
-    elif has_ages:
+    elif survey.has_ages:
         parts.append(
             "Not raised to the catch, so the shares at age are biased if otoliths were "
             "taken by length class."
         )
-    if ogives.settings.bootstrap:
+    if ogives.settings.bootstrap and (several_years or group in ogives.hauled):
         which = f" ({quoted(ogives.guessed_haul)})" if ogives.guessed_haul else ""
         allow = "allow" if group in ogives.hauled else "do not allow"
         parts.append(f"The intervals {allow} for hauls{which}.")
@@ -30,55 +35,92 @@ def in_short(ogives: OgiveTables, group: str) -> str:
 
 
 def methods_paragraph(ogives: OgiveTables) -> str:
-    settings, survey = ogives.settings, ogives.survey
-    parts = [f"Maturity ogives were estimated with PMRN Explorer {__version__}."]
-    if survey.has_ages:
-        parts += _at_age(ogives)
-    parts.append(_at_size(ogives))
-    if ogives.jumps and settings.smooth != NONE:
+    parts = [*_at_size(ogives), *_at_age(ogives)]
+    fits = [fit for name in (L50, A50) for fit in _fits(ogives, name)]
+    if any(fit.curves is not None and fit.curves.separated.any() for fit in fits):
+        parts.append("Where mature and immature fish did not overlap, Firth's penalty was used.")
+    if ogives.jumps and any(fit.curves is None for fit in fits):
         years = " and ".join(map(str, sorted(set(ogives.jumps.values()))))
         parts.append(f"A free step was allowed at an abrupt change in {years}.")
-    parts.append("Overall values pool the fish of all years.")
-    if settings.bootstrap:
-        how = "hauls were resampled within years" if ogives.hauled else "fish were independent"
-        parts.append(
-            f"The 95% intervals are percentiles of {settings.bootstrap:,} draws from a linear "
-            f"approximation to the fit, in which {how}."
-        )
+    if len(ogives.years) > 1:
+        parts.append("Overall values pool the fish of all years.")
+    if ogives.settings.bootstrap:
+        parts += _intervals(ogives, fits)
     return " ".join(parts)
 
 
-def _at_size(ogives: OgiveTables) -> str:
-    size = ogives.survey.size_name.lower()
-    text = f"The {size} at 50% maturity came from all staged fish, unweighted, by "
-    if ogives.settings.smooth == NONE:
-        return f"{text}a logistic regression on {size} for each year."
-    return (
-        f"{text}a binomial model with a penalised curve in {size} on the logit scale, plus random "
-        "walks and independent effects of year on its level, its steepness and its upper end."
+def _fits(ogives: OgiveTables, name: str) -> list[AxisFit]:
+    return [fits[name] for fits in ogives.fits.values() if name in fits]
+
+
+def _model(ogives: OgiveTables, name: str, smooth_model: str) -> str:
+    """How one quantity was estimated, as the rest of a sentence."""
+    fits, several_years = _fits(ogives, name), len(ogives.years) > 1
+    on = ogives.predictor(name, fits[0])
+    logistic = f"a logistic regression on {on}{_FOR_EACH_YEAR if several_years else ''}"
+    smooth = f"a binomial model with a penalised curve in {'log age' if name == A50 else on}"
+    smooth += f" on the logit scale{smooth_model if several_years else ''}"
+    if all(fit.curves is not None for fit in fits):
+        return logistic
+    if several_years and all(fit.curves is None for fit in fits):
+        return smooth
+    test = "a likelihood ratio test rejected a logistic curve at the 1% level"
+    if all(fit.curves is None for fit in fits):
+        return f"{smooth}, since {test}"
+    return f"{logistic}; or, in groups with several years or where {test}, from {smooth}"
+
+
+def _at_size(ogives: OgiveTables) -> Iterator[str]:
+    if _fits(ogives, L50):
+        effects = (
+            ", plus random walks and independent effects of year on its level, its steepness and "
+            "its upper end"
+        )
+        yield (
+            f"The {ogives.survey.size_name.lower()} at 50% maturity (L50) of all staged fish, "
+            f"unweighted, came from {_model(ogives, L50, effects)}."
+        )
+
+
+def _at_age(ogives: OgiveTables) -> Iterator[str]:
+    if not (fits := _fits(ogives, A50)):
+        return
+    effects = (
+        ", plus an effect of each year and age, and random walks and independent effects of "
+        "cohort and of year"
     )
-
-
-def _at_age(ogives: OgiveTables) -> list[str]:
-    if ogives.settings.smooth == NONE:
-        parts = [
-            "The proportion mature at age, and the age at 50% maturity, came from a logistic "
-            "regression on age for each year. Where mature and immature fish did not overlap, "
-            "Firth's penalty was used. Years without a curve were interpolated."
-        ]
-    else:
-        parts = [
-            "The logit of the proportion mature was a penalised curve in log age, plus an effect "
-            "of each year and age, and random walks and independent effects of cohort and of year. "
+    yield (
+        "The proportion mature at age, and the age at 50% maturity (A50), came from "
+        f"{_model(ogives, A50, effects)}."
+    )
+    if any(fit.curves is None for fit in fits) and len(ogives.years) > 1:
+        yield (
             "A year could change the curve's level, its steepness and its oldest ages. Variances "
             "were estimated from the binomial marginal likelihood, by Laplace's approximation with "
-            "weak priors. The age at 50% maturity was interpolated between ages on the logit scale."
-        ]
-    raising = _raising(ogives)
-    parts.append(f"Fish were weighted by {raising}." if raising else "Fish were not weighted.")
+            "weak priors."
+        )
+    if any(fit.curves is not None and fit.curves.lacking[:-1].any() for fit in fits):
+        yield "Years without a curve were interpolated."
+    raising = _raising(ogives).replace("`", "")
+    yield f"At age, fish were weighted by {raising}." if raising else "Fish were not weighted."
     if (plus := ogives.settings.plus_group) is not None:
-        parts.append(f"Ages {plus} and older were pooled, weighted by their numbers.")
-    return parts
+        yield f"Ages {plus} and older were pooled, weighted by their numbers."
+
+
+def _intervals(ogives: OgiveTables, fits: list[AxisFit]) -> Iterator[str]:
+    draws = f"percentiles of {ogives.settings.bootstrap:,} draws from a linear approximation"
+    ways = dict.fromkeys("Fieller's" if fit.curves is not None else draws for fit in fits)
+    basis = "fish were independent"
+    if ogives.hauled:
+        basis = "the variance was that between hauls, with Student's correction for their number"
+    yield f"The 95% intervals of the 50% points are {' or '.join(ways)}; {basis}."
+    if len(ogives.groups) > 1:
+        yield (
+            "Each group was fitted separately. The interval and test of a difference between two "
+            "groups combine their own intervals (Zou and Donner 2008)."
+        )
+    if len(ogives.groups) > 2:
+        yield "Whether more than two groups differ was tested with Cochran's Q."
 
 
 def _raising(ogives: OgiveTables) -> str:

@@ -10,7 +10,8 @@ from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.numerics.resampling import chunks, resample_strata
 
-FEWEST_HAULS = 5
+FEWEST_HAULS = 2
+_FEW_HAULS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class Fish:
         rows = pd.concat(
             pd.DataFrame(
                 {
-                    "year": survey.year,
+                    "year": survey.year if survey.in_years else 0,
                     "age": survey.age if survey.has_ages else np.nan,
                     "size": survey.size,
                     "mature": survey.mature,
@@ -70,12 +71,16 @@ class Fish:
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """`cell` and `weight` are those of each row of the `fish`; there are `size` cells."""
+    """`cell` and `weight` are those of each row of the `fish`; there are `size` cells.
+
+    `pooled` says that the fit shares information between years, and so do their hauls.
+    """
 
     fish: Fish
     cell: Ints
     weight: Floats
     size: int
+    pooled: bool = False
 
     def sum(self, values: Floats | Bools | float = 1.0) -> Floats:
         return np.bincount(self.cell, self.fish.count * self.weight * values, self.size).astype(
@@ -103,27 +108,32 @@ class Counts:
         drawn, variance = np.zeros((self.size, replicates)), self._binomial_variance(share)
         if (self.fish.haul >= 0).any():
             by_haul, year, hauls = self._by_haul(share)
-            drawn = _resampled(by_haul, year, hauls, replicates, rng)
-            variance = np.maximum(variance - _variances(by_haul, year, hauls, _widening(hauls)), 0)
+            widening = self._widening(hauls)
+            drawn = _resampled(by_haul, year, widening, replicates, rng)
+            variance = np.maximum(variance - _variances(by_haul, year, hauls, widening), 0)
         some = np.flatnonzero(variance)
         drawn[some] += np.sqrt(variance[some, None]) * rng.standard_normal((len(some), replicates))
         return drawn
 
-    def score_noise(
-        self, share: Floats, design: sparse.csr_array, replicates: int, rng: np.random.Generator
-    ) -> Floats:
-        """The same for `design.T @ counts`, (column of the design, replicate)."""
-        variance = self._binomial_variance(share)
-        covariance = _crossed(design, variance)
-        drawn = np.zeros((len(covariance), replicates))
-        if (self.fish.haul >= 0).any():
-            by_haul, year, hauls = self._by_haul(share)
-            by_haul = by_haul @ design
-            drawn = _resampled(by_haul, year, hauls, replicates, rng)
-            sums, widening = _by_year(by_haul, year), _widening(hauls)
-            covariance -= _crossed(by_haul, widening[year]) - _crossed(sums, widening / hauls)
-        values, vectors = np.linalg.eigh(covariance)
-        return drawn + vectors * np.sqrt(np.maximum(values, 0)) @ rng.standard_normal(drawn.shape)
+    def score_covariance(self, share: Floats, design: sparse.csr_array) -> Floats:
+        """The sampling covariance of `design.T @ counts`: that between hauls, but in no direction
+        less than that of independent fish."""
+        independent = _crossed(design, self._binomial_variance(share))
+        if not (self.fish.haul >= 0).any():
+            return independent
+        by_haul, year, hauls = self._by_haul(share)
+        by_haul, widening = by_haul @ design, self._widening(hauls)
+        between = _crossed(by_haul, widening[year])
+        between -= _crossed(_by_year(by_haul, year), widening / hauls)
+        values, vectors = np.linalg.eigh(independent - between)
+        return between + vectors * np.maximum(values, 0) @ vectors.T
+
+    def _widening(self, hauls: Ints) -> Floats:
+        """The factor for each year's variance that makes its interval as wide as Student's."""
+        freedom = hauls - 1
+        if self.pooled:
+            freedom = np.maximum(freedom, min(freedom.sum(), _FEW_HAULS - 1))
+        return hauls / (hauls - 1) * (special.stdtrit(freedom, 0.975) / special.ndtri(0.975)) ** 2
 
     def _binomial_variance(self, share: Floats) -> Floats:
         return self.sum(self.weight) * share * (1 - share)
@@ -139,9 +149,10 @@ class Counts:
         return cells, year, hauls
 
 
-def _widening(hauls: Ints) -> Floats:
-    """Of a variance from few hauls, so that its interval is as wide as Student's."""
-    return hauls / (hauls - 1) * (special.stdtrit(hauls - 1, 0.975) / special.ndtri(0.975)) ** 2
+def normal_draws(covariance: Floats, replicates: int, rng: np.random.Generator) -> Floats:
+    """Draws with a mean of 0, (variable, replicate). The covariance may be singular."""
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(np.maximum(values, 0)) @ rng.standard_normal((len(values), replicates))
 
 
 def _crossed(rows: sparse.csr_array, weight: Floats) -> Floats:
@@ -158,10 +169,14 @@ def _variances(by_haul: sparse.csr_array, year: Ints, hauls: Ints, factor: Float
 
 
 def _resampled(
-    by_haul: sparse.csr_array, year: Ints, hauls: Ints, replicates: int, rng: np.random.Generator
+    by_haul: sparse.csr_array,
+    year: Ints,
+    widening: Floats,
+    replicates: int,
+    rng: np.random.Generator,
 ) -> Floats:
     """The change in each column's sum when hauls are redrawn within years."""
-    widened = by_haul.multiply(np.sqrt(_widening(hauls))[year, None]).T.tocsr()
+    widened = by_haul.multiply(np.sqrt(widening)[year, None]).T.tocsr()
     drawn = np.empty((by_haul.shape[1], replicates))
     for run in chunks(replicates, len(year)):
         times = resample_strata(np.ones(len(year)), year, run.stop - run.start, rng)

@@ -14,7 +14,8 @@ class OgiveSettings(Settings):
         AUTO,
         "Smoothing",
         "Auto lets neighbouring ages, years and cohorts support each other, as far as the data "
-        "bear out. None gives each year its own logistic curve.",
+        "bear out; one sample gets a logistic curve unless its fish reject that. None gives each "
+        "year its own logistic curve.",
         choices=(AUTO, NONE),
     )
     plus_group: int | None = option(
@@ -32,3 +33,8 @@ class OgiveSettings(Settings):
         high=limits.MAX_REPLICATES,
     )
     seed: int = option(1, "Seed", "The same seed gives the same intervals.", low=0, high=2**32 - 1)
+    reference_group: str | None = option(
+        None,
+        "Reference group",
+        "The group that the others are compared with. Unless set, the first.",
+    )

@@ -11,7 +11,7 @@ from pmrn_core.ogives import mixed
 from pmrn_core.ogives.draws import with_draws
 from pmrn_core.ogives.grid import Grid
 from pmrn_core.ogives.mixed import Term
-from pmrn_core.ogives.sampling import Counts
+from pmrn_core.ogives.sampling import Counts, normal_draws
 
 # The means of the priors on the s.d.s, in logits.
 _BEND_SD, _YEAR_SD, _SHAPE_SD, _COHORT_SD, _CELL_SD = 1.0, 0.5, 0.2, 0.3, 0.2
@@ -24,11 +24,14 @@ _NEAREST_TO_CERTAIN = 1e-6
 
 def smooth_logits(
     grid: Grid, jump: int | None, replicates: int, rng: np.random.Generator, *, in_age: bool
-) -> Floats:
-    """(row of `grid.totals`, column, 1 + replicate). The year `jump` starts a new level."""
+) -> tuple[Floats, bool]:
+    """The logits, (row of `grid.totals`, column, 1 + replicate), and whether the fit converged.
+
+    The year `jump` starts a new level.
+    """
     fish, cell = grid.fish, grid.cell
     model = _model(grid, jump, in_age)
-    counts = Counts(fish, cell, fish.effective_weights(cell), model.design.shape[0])
+    counts = Counts(fish, cell, fish.effective_weights(cell), model.design.shape[0], pooled=True)
     solution = mixed.solve(model, counts.sum(fish.mature), counts.sum())
     # Fish from one haul are alike, so they count for less when the smoothing is chosen.
     if (effect := counts.design_effect(expit(solution.logit))) > 1:
@@ -38,12 +41,12 @@ def smooth_logits(
     if in_age:
         errors = mixed.logit_errors(model, solution, counts.cell_noise(share, replicates, rng), rng)
     else:
-        scores = counts.score_noise(share, model.design, replicates, rng)
+        scores = normal_draws(counts.score_covariance(share, model.design), replicates, rng)
         errors = model.design @ mixed.effect_errors(model, solution, scores, rng)
     # Single precision is ample for a share, and halves the work on the draws.
     logit = with_draws(solution.logit, errors, np.float32).reshape(*grid.shape, -1)
     _keep_ends_rising(logit, grid)
-    return np.concatenate([logit, _of_all_years(logit, grid)[None]])
+    return np.concatenate([logit, _of_all_years(logit, grid)[None]]), solution.converged
 
 
 def _keep_ends_rising(logit: Floats, grid: Grid) -> None:

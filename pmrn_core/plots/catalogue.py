@@ -1,27 +1,16 @@
-"""Every figure of a fit, in the order in which the page and the report show them."""
+"""The figures of a fit besides the norm itself, in the order in which they are shown."""
 
 from pmrn_core.methods.covariates.effects import effects_of
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.plots import effects, paths, periods
+from pmrn_core.model.norm import NormTables
+from pmrn_core.plots import effects, paths
 from pmrn_core.plots.diagnostics import diagnostic_panels
 from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.midpoints import plot_midpoints
-from pmrn_core.plots.norm import plot_norm
 from pmrn_core.plots.panel import Panel
 
 
-def panels(norm: ReactionNorm, group: str) -> list[Panel]:
+def panels(norm: NormTables, group: str) -> list[Panel]:
     bars = f"Whiskers are {norm.settings.interval_name}s. " if norm.settings.bootstrap else ""
-    face = Panel(
-        title="Reaction norm",
-        caption=(
-            "The probability that an immature fish of this age and size matures. The solid line "
-            f"joins the midpoints, where it is 50%. {bars}Histograms show the sizes sampled; "
-            "the shading is faded at sizes that no fish had, and absent at ages with no estimate."
-        ),
-        draw=lambda norm, view: plot_norm(norm, cohort=view.cohort, group=view.group),
-        picks=("cohort",),
-    )
     by_cohort = Panel(
         title="Midpoint by cohort",
         caption=(
@@ -33,10 +22,8 @@ def panels(norm: ReactionNorm, group: str) -> list[Panel]:
     )
     several = not single_year(norm) and norm.rows(group=group)["cohort"].nunique() > 1
     found = [
-        face,
         *([paths.PANEL] if paths.has_paths(norm) else []),
         *([by_cohort] if several else []),
-        *([periods.PANEL] if periods.has_periods(norm, group) else []),
     ]
     if (terms := effects_of(norm, group)) and terms.baseline():
         found.append(effects.PANEL)

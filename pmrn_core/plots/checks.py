@@ -7,43 +7,39 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
-from pmrn_core.data.words import p_phrase
-from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, literal, styled
-from pmrn_core.trends.result import Trend
+from pmrn_core.data.words import capitalised, p_phrase
+from pmrn_core.plots.marks import group_heading
+from pmrn_core.plots.theme import GREY, INK, LEGEND_BELOW, PALETTE, faded, literal, styled
+from pmrn_core.trends.result import TrendTables
 from pmrn_core.trends.verdict import AGREES, COULD_NOT_TELL, DISAGREES, UNADJUSTED
-from pmrn_core.trends.wording import capitalised
 
 CHECKS_CAPTION = (
     "The trend with its 95% interval, as first tested (the grey band) and under each check. A "
     "check agrees with a trend if the trend keeps its direction and at least half its size. If the "
     "check uses all the fish, the trend must also stay significant."
 )
-_MAIN, _PENDING, _BESIDE = "main test", "check", "for comparison"
+_MAIN, _BESIDE = "main test", "for comparison"
 _MARKS = {
     _MAIN: (INK, "diamond"),
     AGREES: (PALETTE[0], "circle"),
     DISAGREES: (PALETTE[1], "square"),
     COULD_NOT_TELL: (GREY, "circle-open"),
-    _PENDING: (GREY, "circle"),
     _BESIDE: (GREY, "diamond-open"),
 }
 # Each label stands above its interval, and is short enough for a phone.
 _LINE_HEIGHT, _LABEL_WIDTH, _MARK_LINES = 15, 56, 1.5
 
 
-def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False) -> go.Figure:
-    """While more checks are `pending`, none is judged: their number sets the test."""
-    group = trend.norm.rows(group=group)["group"].iloc[0]
+def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
     finding = trend.findings[group]
-    if "slope" not in finding.test:
+    if not finding.tested:
         raise DataError("Too few cohorts have an estimate to test a trend.")
     plain = [row for quantity, row in finding.overall.items() if quantity == UNADJUSTED]
     rows = pd.DataFrame(
-        [finding.test | {"label": _MAIN, "mark": _MAIN}]
-        + [row | {"label": "without the covariates", "mark": _BESIDE} for row in plain]
+        [finding.test.columns() | {"label": _MAIN, "mark": _MAIN}]
+        + [row.columns() | {"label": "without the covariates", "mark": _BESIDE} for row in plain]
         + [
-            check.row
-            | {"label": check.phrase, "mark": _PENDING if pending else finding.outcome(check)}
+            check.row.columns() | {"label": check.phrase, "mark": finding.outcome(check)}
             for check in finding.checks or ()
         ]
     ).dropna(subset="slope")
@@ -54,7 +50,7 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
     what = "Slope of one straight line" if finding.leads_with_bend else "Change in the midpoint"
     figure = styled(
         x=f"{what} ({trend.norm.inputs.unit or 'units'} a year)",
-        height=int(110 + _LINE_HEIGHT * max(12, bottom)),
+        height=int(140 + _LINE_HEIGHT * max(12, bottom)),
     )
     for mark, marked in rows.groupby("mark", sort=False):
         ink, symbol = _MARKS[mark]
@@ -73,7 +69,7 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
             hovertemplate="%{x:.3g}, %{text}<extra></extra>",
         )
     upright = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    ends = {"x0": finding.test["slope_low"], "x1": finding.test["slope_high"]}
+    ends = {"x0": finding.test.slope_low, "x1": finding.test.slope_high}
     above = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 5}
     look = {
         "showarrow": False,
@@ -91,6 +87,8 @@ def plot_checks(trend: Trend, *, group: str | None = None, pending: bool = False
             for place, lines in zip(rows["place"], labels, strict=True)
         ],
         yaxis={"visible": False, "range": (max(12, bottom), 0.5)},
+        title=group_heading(trend.norm, group),
+        legend=LEGEND_BELOW,
         margin={"l": 8, "r": 8, "t": 36},
         showlegend=True,
     )

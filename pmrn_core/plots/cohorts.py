@@ -4,40 +4,33 @@ from typing import Any
 
 import pandas as pd
 
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import layers, marks
 from pmrn_core.plots.layers import Profile
 from pmrn_core.plots.norm import canvas_for, draw, norm_layers, title_of
-from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.theme import GREY, GRID, INK
 
-COHORTS_CAPTION = "The slider moves through the cohorts."
-_FRAME_MS, _HEIGHT = 400, 580
+COHORTS_CAPTION = "The slider moves on to single cohorts."
+_FRAME_MS, _HEIGHT, _MEAN = 400, 620, "Mean"
 
 
-def plot_cohorts(
-    norm: ReactionNorm, group: str, truth: pd.DataFrame | None = None
-) -> dict[str, Any]:
+def plot_cohorts(norm: NormTables, group: str, truth: pd.DataFrame | None = None) -> dict[str, Any]:
     """A Plotly figure as a dictionary. `truth` has the true `midpoint` by `cohort` and `age`."""
     rows = norm.rows(group=group)
     if truth is not None:
         rows = rows.assign(true=_true_midpoints(rows, truth))
-    estimated = rows[rows["midpoint"].notna()]
-    profiles = {0: rows}
-    if not marks.single_year(norm):
-        shown = (estimated if len(estimated) else rows)["cohort"]
-        profiles = dict(list(rows[rows["cohort"].isin(shown)].groupby("cohort")))
+    mean, mean_name = marks.mean_profile(norm, rows)
+    profiles, titles = {_MEAN: mean}, {_MEAN: title_of(norm, group, mean, mean_name)}
+    if rows["age"].duplicated().any():
+        estimated = rows[rows["cohort"].isin(rows.dropna(subset="midpoint")["cohort"])]
+        for cohort, of_cohort in estimated.groupby("cohort"):
+            name = marks.profile_name(norm, of_cohort)
+            profiles[str(cohort)] = of_cohort
+            titles[str(cohort)] = title_of(norm, group, of_cohort, name)
     canvas = canvas_for(norm, pd.concat(profiles.values()))
     drawn = [layers.light_shading(canvas), *norm_layers(norm, group, rows, canvas)]
     drawn += [] if truth is None else [layers.true_norm(canvas)]
-    titles = {
-        cohort: title_of(marks.profile_name(norm, of_cohort), group, of_cohort)
-        for cohort, of_cohort in profiles.items()
-    }
-    best = default_view(norm, group=group).cohort
-    best = best if best in profiles else next(iter(profiles))
-
-    figure = draw(norm, drawn, Profile(profiles[best], canvas), canvas, titles[best])
+    figure = draw(norm, drawn, Profile(mean, canvas), canvas, titles[_MEAN])
     figure.add_traces(marks.doubtful_entries(rows))
     figure.update_layout(height=_HEIGHT)
     if len(profiles) == 1:
@@ -45,14 +38,14 @@ def plot_cohorts(
     spec = figure.to_dict()
     spec["frames"] = [
         {
-            "name": str(cohort),
+            "name": cohort,
             "data": [layer.data(profile) for layer in drawn],
             "layout": {"title": {"text": titles[cohort]}},
         }
         for cohort, of_cohort in profiles.items()
         for profile in [Profile(of_cohort, canvas)]
     ]
-    spec["layout"] |= _controls(list(profiles), best)
+    spec["layout"] |= _controls(list(profiles))
     return spec
 
 
@@ -64,7 +57,7 @@ def _true_midpoints(rows: pd.DataFrame, truth: pd.DataFrame) -> pd.Series:
     return within.groupby("row")["midpoint"].mean()
 
 
-def _controls(cohorts: list[int], best: int) -> dict[str, Any]:
+def _controls(cohorts: list[str]) -> dict[str, Any]:
     """A slider under the plot, and buttons above it to play through the cohorts."""
 
     def move(frames: list[str | None] | None, milliseconds: int = 0) -> list[Any]:
@@ -79,7 +72,7 @@ def _controls(cohorts: list[int], best: int) -> dict[str, Any]:
         {"label": "Pause", "method": "animate", "args": move([None])},
     ]
     slider = {
-        "active": cohorts.index(best),
+        "active": 0,
         "pad": {"t": 48, "l": 0, "r": 6},
         "currentvalue": {"visible": False},
         "transition": {"duration": 0},
@@ -88,7 +81,7 @@ def _controls(cohorts: list[int], best: int) -> dict[str, Any]:
         "bordercolor": GREY,
         "ticklen": 3,
         "minorticklen": 2,
-        "steps": [{"label": str(c), "method": "animate", "args": move([str(c)])} for c in cohorts],
+        "steps": [{"label": c, "method": "animate", "args": move([c])} for c in cohorts],
     }
     margin = {"l": 52, "r": 12, "t": 36, "b": 52}
     return {

@@ -8,7 +8,7 @@ from pmrn_core.trends.checks.drifts import name_of_check
 from pmrn_core.trends.drifts.columns import Kind
 from pmrn_core.trends.drifts.words import time_of_year
 from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
-from pmrn_core.trends.result import Trend
+from pmrn_core.trends.result import TrendTables
 
 DRIFTS_CAPTION = (
     "What else in the file drifts over the years: each survey's mean, or the share of its fish "
@@ -25,23 +25,22 @@ _MARKS = {
 }
 
 
-def plot_drifts(trend: Trend, *, group: str | None = None) -> go.Figure | None:
-    """None where no column drifts."""
-    group = trend.norm.rows(group=group)["group"].iloc[0]
+def drifting_columns(trend: TrendTables, group: str) -> list[Yearly]:
+    fish = dict(trend.norm.inputs.data.split())[group]
+    return [each for each in yearly_columns(fish, trend.norm.diagnostics.get(group)) if each.drifts]
+
+
+def plot_drifts(trend: TrendTables, *, group: str) -> go.Figure:
+    """A small plot of each of the `drifting_columns`, of which there must be one."""
     fish = dict(trend.norm.inputs.data.split())[group]
     agrees = {check.name: check.agrees for check in trend.findings[group].checks or ()}
-    marks = {}
-    for yearly in yearly_columns(fish, trend.norm.diagnostics.get(group)):
-        if yearly.drifts:
-            found = agrees.get(name_of_check(yearly.column))
-            marks[yearly] = {False: _OVERTURNS, True: _CHECKED, None: _DRIFTS}[found]
+    looks = {False: _OVERTURNS, True: _CHECKED, None: _DRIFTS}
+    marks = {y: looks[agrees.get(name_of_check(y.column))] for y in drifting_columns(trend, group)}
     # Columns that would draw the same line, such as a ship's name and its number, are drawn once.
     lines: dict[bytes, Yearly] = {}
     for yearly in sorted(marks, key=lambda y: (list(_MARKS).index(marks[y]), -_size(y))):
         lines.setdefault(yearly.means[:, yearly.level].tobytes(), yearly)
     shown = list(lines.values())[:_MOST_PANELS]
-    if not shown:
-        return None
     columns, named = min(2, len(shown)), set[str]()
     rows = -(-len(shown) // columns)
     spacing = {"horizontal_spacing": 0.17, "vertical_spacing": 0.46 / rows}

@@ -10,7 +10,7 @@ from pmrn_core.data import DataError
 from pmrn_core.data.words import rounded
 from pmrn_core.methods.covariates.design import CONDITION, FACTOR, Shift
 from pmrn_core.methods.covariates.effects import Effects, effects_of, step_of
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import marks
 from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import GREY, INK, PALETTE, keep_height, literal, styled
@@ -18,7 +18,7 @@ from pmrn_core.plots.theme import GREY, INK, PALETTE, keep_height, literal, styl
 _ROW_HEIGHT, _LEAST_HEIGHT = 52, 300
 
 
-def plot_effects(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_effects(norm: NormTables, view: View) -> go.Figure:
     """Each label stands above its interval, where it takes no width from it."""
     effects = effects_of(norm, view.group)
     rows = pd.DataFrame(_rows(effects) if effects else [], columns=["label", "at", "low", "high"])
@@ -106,6 +106,7 @@ def _contrast(shift: Shift) -> tuple[str, str, float]:
 
 PANEL = Panel(
     title="Effects",
+    in_report=True,
     caption=(
         "How far each covariate shifts the midpoint, with its 95% interval. Left of zero, fish "
         "mature at a smaller size. An interval that crosses zero shows no clear effect."

@@ -16,10 +16,21 @@ from scipy import special
 
 from pmrn_core.data import LengthsAtAge, Survey
 from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.words import with_interval
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH, norm_probability
 from pmrn_core.model.norm import OK
 from pmrn_core.plots import marks
-from pmrn_core.plots.theme import GREY, IMMATURE, INK, MATURE, PALETTE, PROBABILITY_SCALE, faded
+from pmrn_core.plots.theme import (
+    GREY,
+    HALO,
+    IMMATURE,
+    INK,
+    MATURE,
+    PALETTE,
+    PROBABILITY_SCALE,
+    faded,
+    literal,
+)
 
 Trace = dict[str, Any]
 # In steps: how far the contours of a lone age run, and the widest bar of a size distribution.
@@ -303,6 +314,26 @@ def midpoints(canvas: Canvas, with_intervals: bool) -> list[Layer]:
         return Layer(look | {"showlegend": False, "hovertemplate": hover}, data)
 
     return [layer(True), layer(False)]
+
+
+def label(canvas: Canvas, age: int, unit: str, ink: str = INK) -> Layer:
+    """The midpoint at one age in figures, as the answer states it."""
+
+    def data(profile: Profile) -> Trace:
+        chosen = (canvas.ages == age) & np.isfinite(profile["midpoint"])
+        ends = (profile[name][chosen] for name in ("midpoint", "midpoint_low", "midpoint_high"))
+        texts = [with_interval(*each) for each in zip(*ends, strict=True)]
+        return {
+            "x": canvas.ages[chosen].tolist(),
+            "y": canvas.listed(profile["midpoint"][chosen].clip(*canvas.sizes)),
+            "text": [literal(f"{text} {unit}".strip()) for text in texts],
+        }
+
+    side = "right" if age <= canvas.ages.mean() else "left"
+    font = {"color": ink, "weight": "bold", "shadow": HALO}
+    look = {"mode": "markers+text", "textposition": f"top {side}", "textfont": font}
+    ring = {"size": 20, "symbol": "circle-open", "color": ink}
+    return Layer(look | {"marker": ring, "showlegend": False, "hoverinfo": "skip"}, data)
 
 
 def _hover(value: float, low: float, high: float, fish: float) -> str:

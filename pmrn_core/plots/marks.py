@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from pmrn_core.answer.whose import name_of
 from pmrn_core.data import ALL, DataError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.options import Range
-from pmrn_core.model.norm import OK, ReactionNorm
-from pmrn_core.plots.theme import GREY, SYMBOLS, colour, faded, literal
+from pmrn_core.data.words import span
+from pmrn_core.model.norm import OK, NormTables
+from pmrn_core.plots.theme import GREY, SYMBOLS, colour, faded, heading, literal
 
-Fits = ReactionNorm | Mapping[str, ReactionNorm]
+Fits = NormTables | Mapping[str, NormTables]
 MAX_SERIES = 12
 _WILD_INTERVAL = 4  # times the usual length; it may run off the axis
 
@@ -24,7 +25,7 @@ class Series:
     """One fit's rows for one group, with its look."""
 
     label: str
-    norm: ReactionNorm
+    norm: NormTables
     group: str
     colour: str
     symbol: str
@@ -32,13 +33,16 @@ class Series:
 
 def series_of(fits: Fits, group: str | list[str] | None) -> list[Series]:
     """A series for each fit and group; `group` narrows them to one or some."""
-    named = {"": fits} if isinstance(fits, ReactionNorm) else fits
+    named = {"": fits} if isinstance(fits, NormTables) else fits
     wanted = [group] if isinstance(group, str) else group
     found: list[Series] = []
     for name, norm in named.items():
         groups = [each for each in norm.groups if wanted is None or each in wanted]
         for each in groups:
-            parts = (name if len(named) > 1 else "", each if each != ALL else "")
+            parts = (
+                name if len(named) > 1 else "",
+                name_of(norm, each).replace("`", "") if each != ALL else "",
+            )
             label = ", ".join(filter(None, parts)) or "Midpoint"
             place = len(found)
             found.append(Series(label, norm, each, colour(place), SYMBOLS[place % len(SYMBOLS)]))
@@ -47,34 +51,41 @@ def series_of(fits: Fits, group: str | list[str] | None) -> list[Series]:
     return found
 
 
-def cohort_name(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}–{last}"
+def group_heading(norm: NormTables, group: str, rest: str = "") -> dict[str, Any]:
+    """A title that names the fish, so that a saved figure does too."""
+    name = name_of(norm, group).replace("`", "")
+    return heading(literal(f"{name}, {rest}" if rest else name))
 
 
-def period_name(period: Range) -> str:
-    return f"{period[0]:g}–{period[1]:g}"
-
-
-def single_year(norm: ReactionNorm) -> bool:
+def single_year(norm: NormTables) -> bool:
     return norm.inputs.data.single_year
 
 
-def age_profile(norm: ReactionNorm, group: str, cohort: int) -> tuple[pd.DataFrame, str]:
+def age_profile(norm: NormTables, group: str, cohort: int) -> tuple[pd.DataFrame, str]:
     """A cohort's rows and their name. A single year's survey stands for one cohort."""
     rows = norm.rows(group=group, cohort=None if single_year(norm) else cohort).sort_values("age")
     return rows, profile_name(norm, rows)
 
 
-def profile_name(norm: ReactionNorm, rows: pd.DataFrame) -> str:
+def mean_profile(norm: NormTables, rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """One group's mean over its cohorts at each age, and a name for that."""
+    if not rows["age"].duplicated().any():
+        return rows.sort_values("age"), profile_name(norm, rows)
+    estimated = rows.dropna(subset="midpoint")
+    name = profile_name(norm, estimated if len(estimated) else rows)
+    return norm.mean_over_cohorts(rows), f"Mean of {name.lower()}"
+
+
+def profile_name(norm: NormTables, rows: pd.DataFrame) -> str:
     if not norm.inputs.data.has_cohorts:
         return "The reference level" if norm.settings.to_dict().get("factor") else "All animals"
     if single_year(norm):
         return f"Survey year {norm.inputs.data.year[0]}"
     first, last = rows["cohort"].min(), rows["last_cohort"].max()
-    return f"{'Cohort' if first == last else 'Cohorts'} {cohort_name(first, last)}"
+    return f"{'Cohort' if first == last else 'Cohorts'} {span(first, last)}"
 
 
-def midpoint_label(norm: ReactionNorm) -> str:
+def midpoint_label(norm: NormTables) -> str:
     return f"Midpoint ({norm.inputs.unit})" if norm.inputs.unit else "Midpoint"
 
 
@@ -182,7 +193,7 @@ def doubtful_entries(rows: pd.DataFrame) -> list[go.Scatter]:
 
 def _hover(row: pd.Series) -> str:
     lines = [
-        f"Cohort {cohort_name(row.cohort, row.last_cohort)}, age {row.age}",
+        f"Cohort {span(row.cohort, row.last_cohort)}, age {row.age}",
         f"Midpoint {row.midpoint:.4g}" + ("" if row.status == OK else f" ({row.status})"),
         "No interval"
         if np.isnan(row.midpoint_low)

@@ -1,6 +1,7 @@
 """Midpoints across cohorts or across ages, for one fit or several."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,15 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from pmrn_core.data import DataError, SettingsError
-from pmrn_core.model.norm import OK
-from pmrn_core.plots import marks
+from pmrn_core.model.norm import OK, NormTables
+from pmrn_core.model.usual_age import quoted_age
+from pmrn_core.plots import layers, marks
 from pmrn_core.plots.theme import (
     GREY,
     LEGEND_BELOW,
+    SYMBOLS,
+    band,
+    colour,
     faded,
     keep_height,
     literal,
@@ -20,6 +25,10 @@ from pmrn_core.plots.theme import (
     whole_ticks,
 )
 
+OVERLAY_CAPTION = (
+    "The size at which half of the immature fish of each age mature, averaged over the cohorts, "
+    "with its 95% interval. Shading runs from the size at which 25% mature to that at which 75% do."
+)
 _MAX_AGES = 12
 _ROW_HEIGHT, _ROW_GAP = 200, 58
 
@@ -74,8 +83,8 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
         figure.update_xaxes(title_text=title, **cell)
     _add_legend(figure, series, estimated)
     if len(series) == 1:
-        band = faded(series[0].colour, 0.25)
-        figure.add_trace(marks.legend_entry("25% to 75%", band, "square", "quartiles"))
+        shade = faded(series[0].colour, 0.25)
+        figure.add_trace(marks.legend_entry("25% to 75%", shade, "square", "quartiles"))
     figure.update_annotations(font_size=14)
     figure.update_xaxes(range=span, tickfont_size=12, **whole_ticks(*span, most=8 // columns))
     figure.update_yaxes(range=limits)
@@ -123,6 +132,31 @@ def plot_age_profiles(
     _add_legend(figure, series, estimated)
     figure.update_layout(xaxis={"range": span, **whole_ticks(*span)}, yaxis_range=limits)
     return figure
+
+
+def plot_overlaid_norms(norm: NormTables, names: Mapping[str, str]) -> go.Figure:
+    """The mean norm of each of these groups, under these names."""
+    means = {g: marks.mean_profile(norm, norm.rows(group=g))[0] for g in names}
+    estimated = _estimated(list(means.values()))
+    limits = marks.size_range(estimated, with_sizes=False)
+    canvas = layers.Canvas(np.unique(estimated["age"]), limits)
+    figure = styled(x=norm.inputs.data.age_label, y=norm.inputs.size_label, height=560)
+    for index, (group, rows) in enumerate(means.items()):
+        rows, name = rows.dropna(subset="midpoint"), names[group].replace("`", "")
+        if rows.empty:
+            continue
+        ink, symbol = colour(index), SYMBOLS[index % len(SYMBOLS)]
+        figure.add_trace(band(rows["age"], rows["s25"], rows["s75"], ink))
+        line = {"mode": "lines", "line": {"color": ink, "width": 2.5}, "hoverinfo": "skip"}
+        figure.add_scatter(x=rows["age"], y=rows["midpoint"], showlegend=False, **line)
+        look = {"label": name, "ink": ink, "symbol": symbol}
+        figure.add_traces(marks.midpoint_traces(rows, rows["age"], limits, size=10, **look))
+        label = layers.label(canvas, quoted_age(norm, group), norm.inputs.unit, ink)
+        figure.add_scatter(**label.look, **label.data(layers.Profile(rows, canvas)))
+        figure.add_trace(marks.legend_entry(name, ink, symbol, name))
+    figure.add_traces(marks.doubtful_entries(estimated))
+    ticks = whole_ticks(*canvas.span) if norm.inputs.data.in_years else {}
+    return figure.update_layout(xaxis={"range": canvas.span, **ticks}, yaxis_range=limits)
 
 
 def _estimated(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pmrn_core.data import ALL, LengthsAtAge, Survey
+from pmrn_core.answer.whose import EVERY_FISH, name_of
+from pmrn_core.data import LengthsAtAge, Survey
+from pmrn_core.data.words import uncapitalised
 from pmrn_core.methods import Direct
 from pmrn_core.model.histories import at_every_age, at_risk, has_past
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
+from pmrn_core.model.usual_age import quoted_age
 from pmrn_core.plots import layers, marks
 from pmrn_core.plots.layers import Canvas, Layer, Profile, Trace
 from pmrn_core.plots.panel import default_view
@@ -20,7 +23,7 @@ _MOST_TICKS = 12
 
 
 def plot_norm(
-    norm: ReactionNorm, *, cohort: int | None = None, group: str | None = None
+    norm: NormTables, *, cohort: int | None = None, group: str | None = None
 ) -> go.Figure:
     """Shaded probability, quartile contours, midpoints with intervals, growth and sizes seen.
 
@@ -35,24 +38,44 @@ def plot_norm(
     """
     view = default_view(norm, group=group, cohort=cohort)
     rows, name = marks.age_profile(norm, view.group, view.cohort)
+    return _plot_profile(norm, view.group, rows, name)
+
+
+def plot_mean_norm(norm: NormTables, group: str) -> go.Figure:
+    """The same picture of the mean over cohorts, which is what the answer states."""
+    return _plot_profile(norm, group, *marks.mean_profile(norm, norm.rows(group=group)))
+
+
+def norm_caption(norm: NormTables, group: str) -> str:
+    mean = ", averaged over the cohorts" if norm.rows(group=group)["age"].duplicated().any() else ""
+    bars = f"Whiskers are {norm.settings.interval_name}s. " if norm.settings.bootstrap else ""
+    return (
+        f"The probability that an immature fish of this age and size matures{mean}. The solid line "
+        f"joins the midpoints, where it is 50%. {bars}Histograms show the sizes sampled; the "
+        "shading is faded at sizes that no fish had, and absent at ages with no estimate."
+    )
+
+
+def _plot_profile(norm: NormTables, group: str, rows: pd.DataFrame, name: str) -> go.Figure:
     canvas = canvas_for(norm, rows)
-    drawn = [layers.shading(canvas), *norm_layers(norm, view.group, rows, canvas)]
-    figure = draw(norm, drawn, Profile(rows, canvas), canvas, title_of(name, view.group, rows))
+    drawn = [layers.shading(canvas), *norm_layers(norm, group, rows, canvas)]
+    figure = draw(norm, drawn, Profile(rows, canvas), canvas, title_of(norm, group, rows, name))
     return figure.add_traces(marks.doubtful_entries(rows)).update_layout(height=560)
 
 
-def canvas_for(norm: ReactionNorm, rows: pd.DataFrame) -> Canvas:
+def canvas_for(norm: NormTables, rows: pd.DataFrame) -> Canvas:
     ages = np.unique(rows["age"])
     ages = np.arange(ages[0], ages[-1] + 1) if norm.inputs.data.in_years else ages
     return Canvas(ages, marks.size_range(rows, with_sizes=True))
 
 
-def title_of(name: str, group: str, rows: pd.DataFrame) -> str:
-    title = name if group == ALL else f"{name}, {group}"
+def title_of(norm: NormTables, group: str, rows: pd.DataFrame, cohorts: str) -> str:
+    fish = name_of(norm, group).replace("`", "")
+    title = cohorts if fish == EVERY_FISH else f"{fish}, {uncapitalised(cohorts)}"
     return literal(title if rows["midpoint"].notna().any() else f"{title}: {NO_ESTIMATE}")
 
 
-def fitted_fish(norm: ReactionNorm, group: str) -> Survey | LengthsAtAge:
+def fitted_fish(norm: NormTables, group: str) -> Survey | LengthsAtAge:
     """One group's fish; or their records at each age, where those were fitted."""
     data = norm.inputs.data
     data = data if data.group is None else data.select(data.group == group)
@@ -63,19 +86,21 @@ def fitted_fish(norm: ReactionNorm, group: str) -> Survey | LengthsAtAge:
     return data
 
 
-def norm_layers(norm: ReactionNorm, group: str, rows: pd.DataFrame, canvas: Canvas) -> list[Layer]:
+def norm_layers(norm: NormTables, group: str, rows: pd.DataFrame, canvas: Canvas) -> list[Layer]:
     """All that lies on the shading."""
+    estimated = rows["midpoint"].notna().any()
     return [
         *layers.veils(canvas),
         *layers.size_distributions(canvas, fitted_fish(norm, group)),
         *layers.growth_curves(canvas, rows),
         *layers.contours(canvas),
         *layers.midpoints(canvas, rows["midpoint_low"].notna().any()),
+        *([layers.label(canvas, quoted_age(norm, group), norm.inputs.unit)] if estimated else []),
     ]
 
 
 def draw(
-    norm: ReactionNorm, drawn: Sequence[Layer], profile: Profile, canvas: Canvas, title: str
+    norm: NormTables, drawn: Sequence[Layer], profile: Profile, canvas: Canvas, title: str
 ) -> go.Figure:
     figure = styled(x=norm.inputs.data.age_label, y=norm.inputs.size_label)
     for layer in drawn:

@@ -1,71 +1,102 @@
 """Maturity ogives: over their data, as 50% points by year, and as a map of age by year."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pmrn_core.data import Inputs, SettingsError
+from pmrn_core.answer.whose import name_of_fish
+from pmrn_core.data import SettingsError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.words import rounded, span
 from pmrn_core.model.norm import OK
+from pmrn_core.numerics.logistic import expit
+from pmrn_core.ogives.curve import A50, L50
+from pmrn_core.ogives.draws import summary
 from pmrn_core.ogives.result import AGES, OgiveTables
 from pmrn_core.plots.marks import error_bars
 from pmrn_core.plots.theme import (
     GREY,
+    HALO,
     INK,
-    LEGEND_BELOW,
     PALETTE,
     band,
+    colour,
     faded,
     grid,
+    heading,
     literal,
     styled,
     whole_ticks,
 )
 
-CURVES_CAPTION = (
-    "Circles are the shares seen, and their areas follow the numbers of fish. The line is the "
-    "ogive, with its 95% band. The grey lines are the ogives of each year."
-)
 HALFWAY_CAPTION = (
     "Each year's estimate with its 95% interval; an open mark is weakly supported. The dashed line "
     "is the value over all years."
 )
 MAP_CAPTION = "A cross marks a share that was filled from other ages and years."
-_LARGEST_CIRCLE = 22
+_LARGEST_CIRCLE, _CURVE_POINTS = 22, 80
+_DASHES = "solid", "dash", "dashdot"
 # The axis ends a little past the last point at which any year has fewer mature than this.
 _NEARLY_ALL, _MOST_FISH = 0.97, 0.99
 _SHARE = "Share mature"
 
 
-def plot_curves(ogives: OgiveTables, group: str, year: int | None = None) -> go.Figure:
-    """In length and in age: one year's, or with no `year` those of all years together."""
-    sampled = _of(ogives.halfway, group)["year"].dropna()
-    if year is not None and year not in set(sampled):
-        raise SettingsError(
-            f"There are no fish of {year}. The years run from {sampled.min()} to {sampled.max()}."
+def curves_caption(ogives: OgiveTables, groups: int) -> str:
+    yearly = " The grey lines are the ogives of each year." if groups == 1 else ""
+    return (
+        "Circles are the shares seen, and their areas follow the numbers of fish. The line is the "
+        "ogive, with its 95% band, and the dotted line marks where half of the fish are mature."
+        + (yearly if len(ogives.years) > 1 else "")
+    )
+
+
+def plot_curves(
+    ogives: OgiveTables, names: Mapping[str, str], year: int | None = None
+) -> go.Figure:
+    """These groups' ogives in size and in age: one year's, or with no `year` those of all fish."""
+    if year is not None and year not in ogives.years:
+        years = (
+            f" The years run from {span(ogives.years[0], ogives.years[-1])}."
+            if ogives.years
+            else ""
         )
-    panels = {"length": _of(ogives.by_length, group), "age": _of(ogives.by_age, group)}
+        raise SettingsError(f"There are no fish of {year}.{years}")
+    panels = {"length": ogives.by_length, "age": ogives.by_age}
+    panels = {along: rows[rows["group"].isin(list(names))] for along, rows in panels.items()}
     panels = {along: rows for along, rows in panels.items() if len(rows)}
-    figure = grid([""] * len(panels), len(panels), row_height=310, horizontal_spacing=0.04)
-    name = str(year or ("All years" if len(sampled) > 1 else sampled.iloc[0]))
-    for column, (along, rows) in enumerate(panels.items(), 1):
-        chosen = rows[rows["year"].isna() if year is None else rows["year"].isin([year])]
-        traces = [_every_year(rows, along), *_curve(chosen, along, name)]
-        for trace in traces[len(sampled) == 1 :]:
-            is_named = column == 1 and trace.name is not None
-            figure.add_trace(trace.update(showlegend=is_named, legendgroup=trace.name), 1, column)
-        low, high = rows[along].min(), _last_shown(rows, along)
+    figure = grid([""] * len(panels), len(panels), row_height=420, horizontal_spacing=0.04)
+    for column, (along, every) in enumerate(panels.items(), 1):
+        if len(names) == 1 and len(ogives.years) > 1:
+            figure.add_trace(_every_year(every, along).update(showlegend=column == 1), 1, column)
+        most_fish = _of_year(every, year)["n"].to_numpy().max(initial=1)
+        for index, (group, name) in enumerate(names.items()):
+            rows = _of_year(_of(every, group), year)
+            if rows.empty:
+                continue
+            look = {"name": literal(name.replace("`", "")), "legendgroup": group}
+            shade, line, circles = _curve(rows, _fine(ogives, rows, along), along, index, most_fish)
+            circles.update(look, showlegend=False)
+            line.update(look, showlegend=column == 1)
+            marks = _half_marks(ogives, group, year, along, index, len(names))
+            figure.add_traces([shade, circles, line, *marks], 1, column)
+        ends = (_last_shown(rows, along) for _, rows in every.groupby("group"))
+        low, high = every[along].min(), max(ends)
         margin = 0.04 * (high - low) or 1
         figure.update_xaxes(range=[low - margin, high + margin], col=column)
         if along == "age":
             # Few enough ticks to stay upright in half the width of a phone.
             figure.update_xaxes(_age_axis(ogives, int(low), int(high), most=7), col=column)
         else:
-            figure.update_xaxes(title_text=literal(Inputs(ogives.survey).size_label), col=column)
+            figure.update_xaxes(title_text=literal(ogives.inputs.size_label), col=column)
+            if any(fits[L50].on_log_scale for fits in ogives.fits.values()):
+                figure.update_xaxes(type="log", range=np.log10([low, high]), col=column)
     figure.add_hline(0.5, line={"color": GREY, "width": 1, "dash": "dot"})
     figure.update_yaxes(range=[-0.05, 1.05], tickvals=[0, 0.25, 0.5, 0.75, 1], showticklabels=False)
     figure.update_yaxes(title_text=_SHARE, showticklabels=True, col=1)
-    return figure.update_layout(margin_t=16)
+    when = year or (span(ogives.years[0], ogives.years[-1]) if len(ogives.years) > 1 else "")
+    return figure.update_layout(title=heading(f"Fish of {when}" if when else ""), margin_t=36)
 
 
 def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
@@ -73,7 +104,9 @@ def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
     yearly, overall = table.iloc[:-1], table.iloc[-1]
     unit = ogives.survey.unit
     titles = {"l50": f"L50 ({unit})" if unit else "L50", "a50": "A50 (years)"}
-    names = ["l50", *(["a50"] if yearly["a50"].notna().any() else [])]
+    names = [name for name in (L50, A50) if yearly[name].notna().any()]
+    if not names:
+        raise SettingsError("No single year has an estimate to draw.")
     height = 320 if len(names) == 1 else 220
     figure = grid([""] * len(names), 1, row_height=height, vertical_spacing=0.06, shared_xaxes=True)
     for row, (name, ink) in enumerate(zip(names, (PALETTE[1], PALETTE[0]), strict=False), 1):
@@ -102,13 +135,13 @@ def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
     _mark_jump(figure, ogives, group)
     figure.update_xaxes(whole_ticks(yearly["year"].min(), yearly["year"].max()))
     figure.update_xaxes(title_text="Year", row=len(names))
-    return figure.update_layout(showlegend=False, margin_t=24)
+    return figure.update_layout(title=_heading(ogives, group), showlegend=False, margin_t=44)
 
 
 def plot_map(ogives: OgiveTables, group: str) -> go.Figure:
     cells = _of(ogives.table(AGES), group)
-    if cells.empty:
-        raise SettingsError(f"The group `{group}` has no share mature at age.")
+    if cells.empty or not ogives.years:
+        raise SettingsError(f"The group `{group}` has no shares mature by age and year.")
     cells = cells[cells["age"] <= _last_shown(_of(ogives.by_age, group), "age")]
     share, fish = (cells.pivot(index="age", columns="year", values=v) for v in ("mature", "n"))
     filled = cells[cells["filled"]]
@@ -138,7 +171,12 @@ def plot_map(ogives: OgiveTables, group: str) -> go.Figure:
     years, ages = share.columns[[0, -1]], share.index[[0, -1]]
     figure.update_xaxes(whole_ticks(*years), range=[years[0] - 0.5, years[1] + 0.5])
     figure.update_yaxes(_age_axis(ogives, *ages), range=[ages[0] - 0.5, ages[1] + 0.5])
-    return figure.update_layout(legend=LEGEND_BELOW, margin_t=24, yaxis_showgrid=False)
+    return figure.update_layout(title=_heading(ogives, group), margin_t=44, yaxis_showgrid=False)
+
+
+def _heading(ogives: OgiveTables, group: str) -> dict[str, object]:
+    fish = dict(ogives.survey.split())[group]
+    return heading(literal(name_of_fish(fish, group).replace("`", "")))
 
 
 def _of(table: pd.DataFrame, group: str) -> pd.DataFrame:
@@ -158,7 +196,7 @@ def _last_shown(rows: pd.DataFrame, along: str) -> float:
 
 
 def _age_axis(ogives: OgiveTables, low: int, high: int, most: int = 10) -> dict[str, object]:
-    axis = whole_ticks(low, high, most) | {"title": {"text": "Age (years)"}}
+    axis = whole_ticks(low, high, most) | {"title": {"text": ogives.survey.age_label}}
     plus = ogives.settings.plus_group
     return axis if plus is None else axis | {"labelalias": {str(plus): f"{plus}+"}}
 
@@ -181,17 +219,36 @@ def _every_year(rows: pd.DataFrame, along: str) -> go.Scatter:
     )
 
 
-def _curve(rows: pd.DataFrame, along: str, name: str) -> list[go.Scatter]:
-    seen, known = rows[rows["n"] > 0], rows.dropna(subset="mature_low")
-    area = 2 * np.max(seen["n"].to_numpy(), initial=1) / _LARGEST_CIRCLE**2
-    return [
-        band(known[along], known["mature_low"], known["mature_high"], PALETTE[0]),
+def _of_year(rows: pd.DataFrame, year: int | None) -> pd.DataFrame:
+    return rows[rows["year"].isna() if year is None else rows["year"].isin([year])]
+
+
+def _fine(ogives: OgiveTables, rows: pd.DataFrame, along: str) -> pd.DataFrame:
+    """A logistic curve on a fine grid; any other ogive as its table has it."""
+    fit = ogives.fits[rows["group"].iloc[0]][L50 if along == "length" else A50]
+    if fit.curves is None or (along == "age" and ogives.settings.plus_group is not None):
+        return rows
+    year = rows["year"].iloc[0]
+    index = -1 if pd.isna(year) else int(year - fit.years[0])
+    ends = rows[along].min(), rows[along].max()
+    x = (np.geomspace if fit.on_log_scale else np.linspace)(*ends, _CURVE_POINTS)
+    z = np.log(x) if fit.on_log_scale else x
+    logit = fit.curves.intercept[index] + fit.curves.slope[index] * z[:, None]
+    return pd.DataFrame({along: x, **summary("mature", expit(logit))})
+
+
+def _curve(
+    rows: pd.DataFrame, line: pd.DataFrame, along: str, index: int, most_fish: int
+) -> tuple[go.Scatter, go.Scatter, go.Scatter]:
+    seen, known, ink = rows[rows["n"] > 0], line.dropna(subset="mature_low"), colour(index)
+    area = 2 * most_fish / _LARGEST_CIRCLE**2
+    return (
+        band(known[along], known["mature_low"], known["mature_high"], ink),
         go.Scatter(
-            x=rows[along],
-            y=rows["mature"],
+            x=line[along],
+            y=line["mature"],
             mode="lines",
-            line={"color": PALETTE[0], "width": 2.5},
-            name=name,
+            line={"color": ink, "width": 2.5, "dash": _DASHES[index % len(_DASHES)]},
             hovertemplate="%{x:.3g}: %{y:.2f}<extra></extra>",
         ),
         go.Scatter(
@@ -199,11 +256,33 @@ def _curve(rows: pd.DataFrame, along: str, name: str) -> list[go.Scatter]:
             y=seen["observed"],
             mode="markers",
             marker={"size": seen["n"], "sizemode": "area", "sizeref": area, "sizemin": 1.5},
-            marker_color=faded(PALETTE[1], 0.35),
-            marker_line={"color": PALETTE[1], "width": 1},
-            name="Fish sampled",
+            marker_color=faded(ink, 0.25),
+            marker_line={"color": ink, "width": 1},
             hovertemplate="%{x:.3g}: %{y:.2f} of %{marker.size:,} fish<extra></extra>",
         ),
+    )
+
+
+def _half_marks(
+    ogives: OgiveTables, group: str, year: int | None, along: str, index: int, groups: int
+) -> list[go.Scatter]:
+    """A line down from the 50% point, and its value. Each group's label has a height of its own."""
+    name = L50 if along == "length" else A50
+    points = _of_year(_of(ogives.halfway, group), year)[name].dropna()
+    height, ink = 0.4 - 0.36 * index / max(groups, 4), colour(index)
+    return [
+        go.Scatter(
+            x=[point] * 3,
+            y=[0.5, height, -0.05],
+            mode="lines+text",
+            text=["", f" {name.upper()} {rounded(point, 3)}", ""],
+            textposition="middle right",
+            textfont={"color": ink, "weight": "bold", "shadow": HALO},
+            line={"color": ink, "width": 1.5, "dash": "dot"},
+            showlegend=False,
+            hoverinfo="skip",
+        )
+        for point in points
     ]
 
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 import plotly.graph_objects as go
 
-from pmrn_core.model.norm import OK, ReactionNorm
-from pmrn_core.model.periods import Periods
+from pmrn_core.model.norm import OK, NormTables
 
 
 @dataclass(frozen=True)
@@ -15,8 +14,7 @@ class View:
     """The part of a fit to draw.
 
     `cohorts` is for figures that compare several, and `step` is the age that a figure which works
-    backwards has reached; None for all the way. `periods` are those that the trend compares; None
-    for its default ones.
+    backwards has reached; None for all the way.
     """
 
     group: str
@@ -24,7 +22,6 @@ class View:
     age: int
     cohorts: tuple[int, ...] = ()
     step: int | None = None
-    periods: Periods | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,13 +34,15 @@ class Panel:
         draw: May raise a `PmrnError`, whose message then stands in the figure's place.
         picks: Which of `cohort`, `age`, `cohorts` and `step` the reader chooses for it.
         applies: Whether this fit has anything to show in it.
+        in_report: Whether the report has it, as well as the page.
     """
 
     title: str
     caption: str
-    draw: Callable[[ReactionNorm, View], go.Figure]
+    draw: Callable[[NormTables, View], go.Figure]
     picks: tuple[str, ...] = ()
-    applies: Callable[[ReactionNorm], bool] = lambda norm: True
+    applies: Callable[[NormTables], bool] = lambda norm: True
+    in_report: bool = False
 
 
 def by_support(rows: pd.DataFrame, key: str) -> pd.Index:
@@ -58,11 +57,10 @@ def by_support(rows: pd.DataFrame, key: str) -> pd.Index:
 
 
 def default_view(
-    norm: ReactionNorm,
+    norm: NormTables,
     *,
     group: str | None = None,
     cohort: int | None = None,
-    periods: Periods | None = None,
 ) -> View:
     """The best-supported group, cohort and age, where the caller names none."""
     group = by_support(norm.cells, "group")[0] if group is None else group
@@ -71,4 +69,4 @@ def default_view(
     age = int(by_support(norm.rows(group=group, cohort=cohort), "age")[0])
     estimated = rows.loc[rows["midpoint"].notna(), "cohort"].unique()
     spread = {int(estimated[(len(estimated) - 1) * k // 3]) for k in range(4) if len(estimated)}
-    return View(group, cohort, age, tuple(sorted(spread)), periods=periods)
+    return View(group, cohort, age, tuple(sorted(spread)))

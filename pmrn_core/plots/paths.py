@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError, Survey
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import layers, marks
 from pmrn_core.plots.layers import Profile
 from pmrn_core.plots.norm import canvas_for, draw, fitted_fish, title_of
@@ -16,12 +16,12 @@ _MOST_ANIMALS = 120
 _SPREAD = 0.12  # of a step, to either side
 
 
-def has_paths(norm: ReactionNorm) -> bool:
+def has_paths(norm: NormTables) -> bool:
     data = norm.inputs.data
     return isinstance(data, Survey) and (data.animal is not None or data.sizes_at_age is not None)
 
 
-def plot_paths(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_paths(norm: NormTables, view: View) -> go.Figure:
     rows, name = marks.age_profile(norm, view.group, view.cohort)
     data = fitted_fish(norm, view.group)
     assert isinstance(data, Survey)
@@ -42,7 +42,7 @@ def plot_paths(norm: ReactionNorm, view: View) -> go.Figure:
     points["x"] = points["age"] + points["animal"].map(aside)
 
     over = [*layers.contours(canvas), *layers.midpoints(canvas, rows["midpoint_low"].notna().any())]
-    title = title_of(name, view.group, rows)
+    title = title_of(norm, view.group, rows, name)
     figure = draw(norm, [layers.shading(canvas), *over], Profile(rows, canvas), canvas, title)
     under = _traces(points, "Matured" if data.animal is not None else "Caught mature")
     shading, *norm_traces = figure.add_traces(under).data

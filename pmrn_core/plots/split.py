@@ -3,9 +3,10 @@
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
-from pmrn_core.plots.marks import error_bars, period_name
-from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, grid, heading, keep_height, literal
-from pmrn_core.trends.result import Trend
+from pmrn_core.data.words import span
+from pmrn_core.plots.marks import error_bars, group_heading
+from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, grid, keep_height, literal
+from pmrn_core.trends.result import TrendTables
 
 SPLIT_CAPTION = (
     "The change between the cohorts named, among fish that live to mature. Growth's part is what "
@@ -14,7 +15,7 @@ SPLIT_CAPTION = (
 )
 
 
-def plot_split(trend: Trend, *, group: str) -> go.Figure:
+def plot_split(trend: TrendTables, *, group: str) -> go.Figure:
     table = trend.table("split")
     table = table[table["group"] == group]
     if table.empty:
@@ -41,6 +42,7 @@ def plot_split(trend: Trend, *, group: str) -> go.Figure:
         figure.update_xaxes(title_text=literal(f"Change ({unit})"), row=row)
     figure.update_yaxes(autorange="reversed", showgrid=False, showline=False, ticks="")
     if periods := trend.findings[group].periods:
-        first, second = map(period_name, periods)
-        figure.update_layout(title=heading(f"From cohorts {first} to {second}"), margin_t=66)
+        first, second = (span(*period) for period in periods)
+        title = group_heading(trend.norm, group, f"cohorts {first} to {second}")
+        figure.update_layout(title=title, margin_t=66)
     return keep_height(figure).update_layout(showlegend=False)

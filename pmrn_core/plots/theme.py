@@ -20,6 +20,8 @@ SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "star"
 IMMATURE, MATURE = PALETTE[0], PALETTE[1]
 PROBABILITY_SCALE = ((0.0, "#CFE5F2"), (0.5, "#FBF6E6"), (1.0, "#F3B283"))
 
+HALO = "0 0 3px white, 0 0 3px white, 0 0 5px white"
+"""A text shadow that keeps a label legible over lines."""
 LEGEND_BELOW = {"y": 0, "yref": "container", "yanchor": "bottom", "xref": "container", "x": 0.02}
 
 _MOST_YEARS_NAMED = 7  # as many as fit across a phone
@@ -133,18 +135,15 @@ def whole_ticks(low: float, high: float, most: int = 12) -> dict[str, Any]:
     return {"tick0": 0, "dtick": step, "tickformat": "d"}
 
 
-def toolbar(
-    file_name: str = "figure", image_format: str = "svg", height: int = 460
-) -> dict[str, Any]:
-    """Plotly's `config`. Its camera saves 180 mm wide: SVG, or PNG at over 300 dots per inch."""
+def toolbar(file_name: str = "figure", height: int = 460) -> dict[str, Any]:
+    """Plotly's `config`. Its camera saves an SVG that is 180 mm wide."""
     return {
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
         "toImageButtonOptions": {
-            "format": image_format,
+            "format": "svg",
             "filename": file_name,
             "width": 680,
             "height": height,
-            "scale": 1 if image_format == "svg" else 4,
         },
     }

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pmrn_core.answer.estimate import quoted_age
+from pmrn_core.answer.whose import name_of
 from pmrn_core.data import DataError
-from pmrn_core.data.words import p_phrase, rounded
+from pmrn_core.data.words import beside, p_phrase, rounded, span
 from pmrn_core.model.norm import OK
 from pmrn_core.plots.theme import (
     INK,
@@ -22,10 +22,11 @@ from pmrn_core.plots.theme import (
     styled,
     whole_ticks,
 )
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import LEVEL
 from pmrn_core.trends.course import FLAT, Turn
-from pmrn_core.trends.result import Trend
-from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED, moved
+from pmrn_core.trends.finding import Finding
+from pmrn_core.trends.result import TrendTables
+from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED
 
 _POINTS = (
     "Each point is a cohort's midpoint, with its 95% interval: the size at which half of the "
@@ -36,13 +37,17 @@ OVERVIEW_CAPTION = (
     "ages. The line is the trend with its 95% band, dashed where it is not significant. L50 and "
     "A50 move when growth changes. The midpoint moves only when the norm does."
 )
+PERIODS_CAPTION = (
+    f"{_POINTS} The curve is the smooth course with its 95% band, and the level lines are the "
+    "means of the two periods. In those, a cohort with a very wide interval counts for less."
+)
 _INKS = {MIDPOINT: INK, SIZE: PALETTE[2], L50: PALETTE[1], A50: PALETTE[0]}
 _TITLES = {MIDPOINT: "Midpoint of the norm", SIZE: "Size at age"}
 _MOST_AGES = 12
 _WILD = 6  # times the median standard error
 
 
-def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) -> go.Figure:
+def plot_trend(trend: TrendTables, *, group: str | None = None, by_age: bool = False) -> go.Figure:
     """The midpoint's trend beside those in size at age, L50 and A50; or at each age.
 
     Examples:
@@ -54,7 +59,6 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
         'Length (cm)'
     """
     group = trend.norm.rows(group=group)["group"].iloc[0]
-    overall = trend.table("overall").query("group == @group").iloc[0].to_dict()
     tests = trend.table("slopes").assign(quantity=MIDPOINT) if by_age else trend.table("overall")
     tests = tests[tests["quantity"] != UNADJUSTED]
     tests = tests[(tests["group"] == group) & (tests["status"] == OK)].head(_MOST_AGES)
@@ -65,33 +69,33 @@ def plot_trend(trend: Trend, *, group: str | None = None, by_age: bool = False) 
     names = [
         f"Age {r['age']}" if by_age else _TITLES.get(r["quantity"], r["quantity"]) for r in rows
     ]
-    shared = by_age and trend.norm.settings.shares_trend_across_ages()
+    shared = by_age and len(rows) > 1 and np.allclose(tests["slope"], rows[0]["slope"])
     figure = grid(names, columns, row_height=270, horizontal_spacing=0.09)
     if shared:
-        text = f"One slope, shared by all ages: {_rate(overall, unit)}"
+        text = f"One slope, shared by all ages: {_rate(rows[0], unit)}"
         figure.update_layout(title={"text": text, "font_size": 14, "x": 0.5, "y": 0.99})
     for place, test in enumerate(rows):
         cell = {"row": place // columns + 1, "col": place % columns + 1}
         points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
-        firm = moved(overall if shared else test.to_dict())
+        firm = test["p_value"] < LEVEL
         for trace in _traces(points, line, _INKS[test["quantity"]], firm):
             figure.add_trace(trace, **cell)
         rate_unit = "years" if test["quantity"] == A50 else unit
         if not shared:
-            rate = _rate(test.to_dict(), rate_unit)
+            rate = _rate(test, rate_unit)
             figure.layout.annotations[
                 place
             ].text += f"<br><span style='font-size:12px'>{rate}</span>"
-        span = points["cohort"].min() - 1, points["cohort"].max() + 1
+        ends = points["cohort"].min() - 1, points["cohort"].max() + 1
         title = "Cohort" if place + columns >= len(rows) else None
-        figure.update_xaxes(title_text=title, range=span, **whole_ticks(*span, most=6), **cell)
+        figure.update_xaxes(title_text=title, range=ends, **whole_ticks(*ends, most=6), **cell)
         label = "Age (years)" if test["quantity"] == A50 else trend.norm.inputs.size_label
         figure.update_yaxes(title_text=literal(label), range=_limits(points, line), **cell)
     return figure.update_layout(showlegend=False, margin_t=70)
 
 
 def plot_midpoint_trend(
-    trend: Trend, names: Mapping[str, str], *, smooth: bool = False
+    trend: TrendTables, names: Mapping[str, str], *, smooth: bool = False
 ) -> go.Figure:
     """The figure of an answer: each cohort's midpoint, for these groups under these names.
 
@@ -108,18 +112,17 @@ def plot_midpoint_trend(
     for place, group in enumerate(drawn):
         test = tests.loc[group]
         points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
-        finding, firm = trend.findings[group], moved(test.to_dict())
-        age = quoted_age(trend.norm, group)
-        lift = _level_at(trend, group, age, points)
+        finding = trend.findings[group]
+        firm, label = finding.test.significant, _trend_label(finding)
         if finding.course is not None and (smooth or finding.leads_with_bend):
             line, firm = finding.course.curve, finding.course.shape != FLAT
             if (turn := finding.course.turn) is not None:
-                figure.add_trace(_joined_lines(turn, lift))
-        points = points.assign(value=points["value"] + lift)
-        line = line.assign(**{name: line[name] + lift for name in ("value", "low", "high")})
+                figure.add_trace(_joined_lines(turn))
         shade, marks, fitted = _traces(points, line, colour(place), firm)
         marks.update(
-            name=literal(f"{names[group]}, at age {age}".replace("`", "")),
+            name=literal(
+                f"{names[group]}, at age {finding.age}{'' if smooth else label}".replace("`", "")
+            ),
             marker={"size": 8, "symbol": SYMBOLS[place % len(SYMBOLS)]},
         )
         figure.add_traces([shade, marks, fitted.update(showlegend=False)])
@@ -127,46 +130,63 @@ def plot_midpoint_trend(
         cohorts += [points["cohort"].min() - 1, points["cohort"].max() + 1]
     return figure.update_layout(
         showlegend=True,
-        legend_font_size=14,
+        legend={"font": {"size": 13}, "orientation": "v"},
         margin={"l": 56, "r": 12, "t": 36, "b": 52},
         xaxis={"range": (min(cohorts), max(cohorts))} | whole_ticks(min(cohorts), max(cohorts), 5),
         yaxis_range=(min(sizes), max(sizes)),
     )
 
 
-def midpoint_caption(trend: Trend, groups: Iterable[str], *, smooth: bool = False) -> str:
+def midpoint_caption(trend: TrendTables, groups: Iterable[str]) -> str:
     findings = [trend.findings[group] for group in groups]
-    curved = [finding for finding in findings if smooth or finding.leads_with_bend]
+    curved = [finding for finding in findings if finding.leads_with_bend]
     text = f"{_POINTS} The line is the {'smooth course' if curved else 'trend'} with its 95% band"
     dashed = ", dashed if no trend is shown"
-    if any(finding.is_bent for finding in curved):
+    if curved:
         text += dashed if len(curved) < len(findings) else ""
         return f"{text}. Dotted lines give the rates quoted."
     return f"{text}{dashed}."
 
 
-def _level_at(trend: Trend, group: str, age: int, points: pd.DataFrame) -> float:
-    """How far the midpoints of one age stand above those of the average age, which no fish has."""
-    rows = trend.norm.rows(group=group).query("age == @age")
-    at_age = rows["midpoint"].set_axis((rows["cohort"] + rows["last_cohort"]) / 2)
-    return float(np.nan_to_num((points["cohort"].map(at_age) - points["value"]).median()))
+def plot_periods(trend: TrendTables, group: str) -> go.Figure:
+    """One group's midpoints with their smooth course, and the mean of each of the two periods."""
+    figure = plot_midpoint_trend(trend, {group: name_of(trend.norm, group)}, smooth=True)
+    table, finding = trend.table("periods"), trend.findings[group]
+    means = table[table["group"] == group].iloc[0]
+    if means["status"] != OK or finding.periods is None:
+        return figure
+    for name, period in zip(("first_mean", "second_mean"), finding.periods, strict=True):
+        figure.add_scatter(
+            x=[period[0] - 0.4, period[1] + 0.4],
+            y=[means[name]] * 2,
+            mode="lines",
+            line={"color": PALETTE[1], "width": 3},
+            name=literal(f"Mean of {span(*period)}: {rounded(means[name], 3)} {finding.unit}"),
+            hoverinfo="name",
+        )
+    return figure.update_layout(legend_orientation="h")
 
 
-def _joined_lines(turn: Turn, lift: float) -> go.Scatter:
+def _trend_label(finding: Finding) -> str:
+    """The rates that the answer states, to follow the name of the fish."""
+    test, rate = finding.test, f"{finding.unit} a year".strip()
+    if finding.leads_with_bend and finding.course and (turn := finding.course.turn):
+        before, after = (beside(e.estimate, e.low, e.high, "+") for e in (turn.before, turn.after))
+        return f": {before}, then {after} {rate}"
+    return f": {beside(test.slope, test.slope_low, test.slope_high, '+')} {rate}"
+
+
+def _joined_lines(turn: Turn) -> go.Scatter:
     cohorts, sizes = zip(*turn.corners, strict=True)
     line = {"color": INK, "width": 1.5, "dash": "dot"}
     return go.Scatter(
-        x=cohorts,
-        y=np.add(sizes, lift),
-        mode="lines",
-        line=line,
-        showlegend=False,
-        hoverinfo="skip",
+        x=cohorts, y=sizes, mode="lines", line=line, showlegend=False, hoverinfo="skip"
     )
 
 
-def _rate(test: Row, unit: str) -> str:
-    return literal(f"{rounded(test['slope'])} {unit} a year, {p_phrase(test['p_value'])}")
+def _rate(test: pd.Series, unit: str) -> str:
+    slope = beside(test["slope"], test["slope_low"], test["slope_high"], "+")
+    return literal(f"{slope} {unit} a year, {p_phrase(test['p_value'])}")
 
 
 def _limits(points: pd.DataFrame, line: pd.DataFrame) -> tuple[float, float]:

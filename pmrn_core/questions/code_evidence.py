@@ -3,42 +3,26 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.words import name_months, runs, span
 from pmrn_core.reading.choices import listed
-from pmrn_core.reading.columns.meanings import columns_for
-from pmrn_core.reading.columns.seasons import months
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.survey import Rows
 
-MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _SIZE_CLASSES = 8
 _MOST_RUNS, _MOST_COUNTRIES, _MOST_NAMES = 3, 8, 2
-
-
-def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
-    """The first and last of each stretch of consecutive numbers."""
-    places = enumerate(sorted(set(numbers)))
-    stretches = ([n for _, n in run] for _, run in groupby(places, lambda pair: pair[1] - pair[0]))
-    return [(stretch[0], stretch[-1]) for stretch in stretches]
 
 
 def years_text(years: Iterable[int]) -> str:
     spans = runs(years)
     if len(spans) > _MOST_RUNS:
         return f"{sum(b - a + 1 for a, b in spans)} years of {spans[0][0]}–{spans[-1][1]}"
-    return ", ".join(f"{a}–{b}" if a < b else f"{a}" for a, b in spans)
-
-
-def months_text(numbers: Iterable[int]) -> str:
-    spans = runs(numbers)
-    if len(spans) > 1 and (spans[0][0], spans[-1][1]) == (1, 12):
-        spans = [*spans[1:-1], (spans[-1][0], spans[0][1])]
-    return ", ".join(MONTHS[a - 1] + (f"–{MONTHS[b - 1]}" if a != b else "") for a, b in spans)
+    return ", ".join(span(*ends) for ends in spans)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +88,7 @@ class CodedFish:
         return (self.rows.cohort + self.rows.age)[self.row].astype(np.int64)
 
     def _first_column(self, role: str) -> pd.Categorical | None:
-        found = columns_for(self.rows.sieve.table, role)
+        found = self.rows.sieve.roles[role]
         return self._column(found[0]) if found else None
 
     @cached_property
@@ -150,14 +134,14 @@ class CodedFish:
 
     @cached_property
     def _month(self) -> Floats:
-        return months(self.rows.sieve.table, self.rows.reading.date_order)[1][self.row]
+        return self.rows.sieve.roles.months[1][self.row]
 
     def months(self, code: str) -> str:
         """Or the quarters, where the file has only those."""
         chosen = self.having(code)
         if used := [int(m) for m in np.unique(self._month[chosen]) if 1 <= m <= 12]:
-            return months_text(used)
-        for name in columns_for(self.rows.sieve.table, "season")[:1]:
+            return name_months(used)
+        for name in self.rows.sieve.roles["season"][:1]:
             return f"{name} {', '.join(sorted(self._column(name)[chosen].unique()))}"
         return ""
 

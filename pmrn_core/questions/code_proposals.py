@@ -57,6 +57,10 @@ def propose(
     return {code: proposals.get(code, unclear) for code in numbers}
 
 
+def looks_unstaged(code: str) -> bool:
+    return bool(_NO_STAGE.fullmatch(code_key(code)))
+
+
 def _of_ices(code: str, meaning: str | None, share: float) -> Proposal:
     key = code_key(code)
     if key in DOUBTFUL and share >= _RARE_IF_DOUBTFUL:
@@ -84,7 +88,7 @@ def _by_size(fish: CodedFish, code: str, immature: Bools) -> Proposal:
     if not (chosen.any() and immature.any()):
         return Proposal(None, None, "the sizes do not show what it means")
     rare = fish.share(chosen, fish.count > 0) <= _RARE
-    if _NO_STAGE.fullmatch(key):
+    if looks_unstaged(code):
         if rare:
             return Proposal(LEFT_OUT, Basis.EVIDENCE, "it is rare, and looks like “not staged”")
         return Proposal(None, None, "it may mean “not staged”")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from pmrn_core.data.cures import Cure
 from pmrn_core.questions.code_evidence import CodedFish
-from pmrn_core.questions.code_proposals import Basis, Proposal, propose
+from pmrn_core.questions.code_proposals import Basis, Proposal, looks_unstaged, propose
 from pmrn_core.questions.question import Answers, Question
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns import stages
@@ -60,7 +60,7 @@ class Code:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CodesQuestion(Question):
-    """It is answered code by code. `choices` are ways to mark all the open ones at once."""
+    """It is answered code by code. `choices` are the likely ways to mark the open ones."""
 
     column: str
     codes: tuple[Code, ...]
@@ -134,7 +134,7 @@ def ask_codes(rows: Rows, answers: Answers) -> CodesQuestion | None:
         topic=CODES,
         asked=f"Which codes in {quoted(column)} mean mature?",
         why=_why(codes, rows.is_datras),
-        choices=(whole,) if whole else _completions(meanings, unmarked),
+        choices=(whole,) if whole else _completions(meanings, unmarked, fish),
         recommended=whole,
         chosen=whole,
         column=column,
@@ -176,13 +176,27 @@ def _roman_readings(codes: list[str]) -> dict[str, dict[str, str]]:
     }
 
 
-def _completions(meanings: Mapping[str, str], unmarked: list[str]) -> tuple[Cure, ...]:
-    """None where no code has a meaning, since marking them all alike gives no norm."""
-    roman = list(_roman_readings(unmarked).values()) or [{}] * 3
-    ways = [
-        dict.fromkeys(unmarked, meaning) | scale
-        for meaning, scale in zip((LEFT_OUT, MATURE, IMMATURE), roman, strict=True)
+def _completions(
+    meanings: Mapping[str, str], unmarked: list[str], fish: CodedFish
+) -> tuple[Cure, ...]:
+    """The ways to mark the open codes in which smaller fish are immature, and larger ones mature.
+
+    A code that looks like "not staged" is left out in all of them. The last leaves out every one.
+    Where no code has a meaning, there is nothing to complete.
+    """
+    if not meanings:
+        return ()
+    unstaged = {code: LEFT_OUT for code in unmarked if looks_unstaged(code)}
+    roman = _roman_readings(unmarked)
+    in_scale = next(iter(roman.values()), {})
+    others = [code for code in unmarked if code not in unstaged and code not in in_scale]
+    others.sort(key=lambda code: fish.size_at(0.5, fish.having(code)))
+    splits = [
+        dict.fromkeys(others[:count], IMMATURE) | dict.fromkeys(others[count:], MATURE)
+        for count in range(len(others) + 1)
     ]
+    splits += [dict.fromkeys(others, LEFT_OUT)] if others else []
+    ways = [split | scale | unstaged for scale in roman.values() or [{}] for split in splits]
     return tuple(
         Cure(_split(way), stages.as_options({**meanings, **way}))
         for way in ways

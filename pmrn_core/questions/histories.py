@@ -9,7 +9,7 @@ from pmrn_core.data import Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.questions.question import Question
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.columns.roles import HISTORY
+from pmrn_core.reading.columns.assignment import HISTORY
 
 FIRST_TIME = "first-time spawners"
 _FEW_GAPS = 0.05

@@ -9,12 +9,12 @@ from pmrn_core.data import LengthsAtAge, PmrnError, Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.questions.codes import CodesQuestion, ask_codes
 from pmrn_core.questions.histories import FIRST_TIME, ask_first_time, ask_gaps
-from pmrn_core.questions.of_reader import of_offers, of_refusal
+from pmrn_core.questions.of_reader import ask_unit, of_offers, of_refusal
 from pmrn_core.questions.question import Answers, Question
 from pmrn_core.questions.seasons import ask_seasons
 from pmrn_core.questions.sexes import ask_sexes
 from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.columns.roles import HISTORY
+from pmrn_core.reading.columns.assignment import HISTORY
 from pmrn_core.reading.columns.survey_roles import assign_columns, is_one_row_per_animal
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import SURVEY, data_from
@@ -23,7 +23,7 @@ from pmrn_core.reading.survey import Rows, read_rows
 
 Result = TypeVar("Result")
 Data = Survey | LengthsAtAge
-_REFINEMENTS = ("sizes_at_age", FIRST_TIME)
+_REFINEMENTS = ("sizes_at_age", FIRST_TIME, "unit")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -112,11 +112,10 @@ class _Asking:
         while offer := self._next_offer():
             self._ask(offer)
         self._ask(self._gaps())
-        self._ask(ask_seasons(self.table, self._survey(), self.options))
-        survey = self._survey()
-        assert survey.origin is not None
-        self._ask(ask_sexes(self.table, survey, survey.origin.options.get("by")))
+        self._ask(ask_seasons(self._survey(), self.options))
+        self._ask(ask_sexes(self._survey()))
         self._ask(ask_first_time(self._survey(), self.options))
+        self._ask(ask_unit(self._survey()))
         return self._survey()
 
     def _rows(self, options: Mapping[str, Any]) -> Rows | None:
@@ -199,10 +198,10 @@ class _Asking:
                     return choice
         best = question.recommended
         if self.answers.advised and not (best and self._overrules_the_user(best)):
-            return best
+            return best or question.default
         return next((choice for choice in question.choices if not choice.reading), None)
 
     def _overrules_the_user(self, cure: Cure) -> bool:
-        """Filters and ages only ever narrow what the user gave."""
-        changed = cure.reading.keys() - {"where", "ages"}
+        """Filters and ages only ever narrow what the user gave, and a split only divides it."""
+        changed = cure.reading.keys() - {"where", "ages", *(["by"] if self.given.get("by") else [])}
         return any(self.given.get(name) not in (None, cure.reading[name]) for name in changed)

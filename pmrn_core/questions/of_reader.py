@@ -1,13 +1,15 @@
 """The reader's own refusals and offers, as questions."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pmrn_core.data import Origin
+from pmrn_core.data import Inputs, Origin, Survey
 from pmrn_core.data.cures import Cure
+from pmrn_core.data.messages import replace_flags
 from pmrn_core.questions.question import Question
-from pmrn_core.reading.choices import ChoiceNeeded
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.columns.filters import SeveralSpecies
 
 # For the option that an answer sets: the question, and the choice that leaves things as they are.
 _OFFERS = {
@@ -15,6 +17,7 @@ _OFFERS = {
     "sizes_at_age": ("Use each fish's back-calculated sizes?", "No, use the growth rule"),
     "age_unit": ("Are the ages in days?", "No, in years"),
     "age_class": ("Put the ages into classes?", "No, each age is one step"),
+    "lower_edges": ("What is the number that names a class of size?", "They are the centres"),
 }
 _REFUSALS = {
     "age_unit": "What is the unit of age?",
@@ -25,18 +28,18 @@ _REFUSALS = {
     "round_ages": "How should the ages be rounded?",
     "sheet": "Which table holds the data?",
 }
-_SPECIES = re.compile(r"holds [\d,]+ species")
 
 
 def of_refusal(error: ChoiceNeeded, options: Mapping[str, Any]) -> Question:
     choices = tuple(_without_filters_in_place(cure, options) for cure in error.cures)
     changed = sorted({name for cure in choices for name in cure.reading})
     asked = next((_REFUSALS[name] for name in changed if name in _REFUSALS), None)
-    if _SPECIES.search(str(error)):
+    if isinstance(error, SeveralSpecies):
         return Question(
             topic="species",
             asked="Which species?",
-            why=f"{str(error).partition(': ')[0]}, and each has a norm of its own.",
+            why=f"Column {quoted(error.column)} holds {error.species} species, and each has a norm "
+            "of its own.",
             choices=choices,
         )
     return Question(
@@ -67,10 +70,28 @@ def of_offers(origin: Origin) -> Iterator[Question]:
         yield Question(
             topic=topic or " ".join(cure.reading),
             asked=asked,
-            why=re.sub(r" \(`--[^`]*`\)", "", note),
-            choices=(cure, *(_other_widths(cure) if topic == "age_class" else ()), Cure(refusal)),
-            recommended=None if topic == "age_unit" else cure,
+            why=replace_flags(note, lambda flag: ""),
+            choices=(
+                cure,
+                *(_other_widths(cure) if topic == "age_class" else ()),
+                Cure(refusal, {"lower_edges": False} if topic == "lower_edges" else {}),
+            ),
+            recommended=None if topic in ("age_unit", "lower_edges") else cure,
         )
+
+
+def ask_unit(survey: Survey) -> Question | None:
+    """Nothing is converted on a guess, so the guess may stand until the user knows better."""
+    if not Inputs(survey).unit_is_guess:
+        return None
+    unsure = Cure(f"Not sure; probably {survey.unit}")
+    return Question(
+        topic="unit",
+        asked="In which unit are the sizes?",
+        why=f"The file does not say. They run from {survey.size.min():g} to {survey.size.max():g}.",
+        choices=(*(Cure(unit, {"unit": unit}) for unit in names.MM_PER_UNIT), unsure),
+        default=unsure,
+    )
 
 
 def _other_widths(cure: Cure) -> Iterator[Cure]:

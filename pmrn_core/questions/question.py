@@ -16,6 +16,7 @@ class Question:
         why: The evidence in a line or two, and the reason for the recommendation.
         choices: One with no reading options leaves the reading as it is.
         recommended: None where only the user can know.
+        default: With no recommendation, a choice that stands until the user makes another.
         chosen: The user's choice, or else the recommended one. None holds up the analysis.
     """
 
@@ -24,6 +25,7 @@ class Question:
     why: str
     choices: tuple[Cure, ...]
     recommended: Cure | None = None
+    default: Cure | None = None
     chosen: Cure | None = None
     evidence: pd.DataFrame | None = None
 

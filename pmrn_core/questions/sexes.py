@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from pmrn_core.data import Survey
+from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.cures import Cure
+from pmrn_core.data.roles import FEMALES
+from pmrn_core.data.words import capitalised
 from pmrn_core.model.ages import maturing_ages, share_mature
 from pmrn_core.questions.question import Question
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.columns.sexes import FEMALES, Sexes, StagedFish, compare_sexes
-from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.columns.meanings import ColumnRoles
+from pmrn_core.reading.columns.sexes import Sexes, StagedFish, compare_sexes
+from pmrn_core.reading.records import file_of
 
 SEXES = "sexes"
 _TOGETHER = Cure("Together")
@@ -21,14 +24,20 @@ def staged_fish(survey: Survey) -> StagedFish:
     return StagedFish(survey.row, age, survey.size, count, mature, survey.unit)
 
 
-def ask_sexes(table: Table, survey: Survey, by: str | None) -> Question | None:
-    sexes = compare_sexes(table, staged_fish(survey))
-    if sexes is None or sexes.column == by:
+def roles_of(survey: Survey) -> ColumnRoles:
+    records = file_of(survey)
+    assert records is not None
+    return records.roles
+
+
+def ask_sexes(survey: Survey) -> Question | None:
+    sexes = compare_sexes(roles_of(survey), staged_fish(survey))
+    if sexes is None:
         return None
-    apart = Cure("Apart", sexes.apart.reading) if sexes.apart and not by else None
+    apart = Cure("Apart", sexes.apart.reading) if sexes.apart else None
     alone = [Cure(_only(sex.name), sexes.only(sex).reading) for sex in sexes.pair]
     worded = sexes.pair[0].name == FEMALES
-    why = f"{_capital(sexes.difference)} (column {quoted(sexes.column)})."
+    why = f"{capitalised(sexes.difference)} (column {quoted(sexes.column)})."
     best: Cure | None = apart or (alone[0] if worded else None)
     later = None
     if not sexes.can_be_compared:
@@ -42,6 +51,8 @@ def ask_sexes(table: Table, survey: Survey, by: str | None) -> Question | None:
             f"{quoted(sexes.column)}, so the sexed fish alone would look too mature"
             f"{' at the youngest ages' if later else ''}. Among the sexed, {sexes.difference}."
         )
+    elif not sexes.differ and Inputs(survey).gives_only_ogives:
+        why += " Apart, each sex gets its own curve, and their difference is tested."
     elif not sexes.differ:
         best = _TOGETHER
     else:
@@ -59,11 +70,7 @@ def ask_sexes(table: Table, survey: Survey, by: str | None) -> Question | None:
 
 def _only(name: str) -> str:
     plain = name.replace("`", "").removeprefix("fish of ")
-    return f"{_capital(plain)} only"
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
+    return f"{capitalised(plain)} only"
 
 
 def _from_a_later_age(sexes: Sexes, survey: Survey, cure: Cure | None) -> Cure | None:

@@ -48,7 +48,7 @@ def read_lengths(sieve: Sieve) -> Floats:
             f"In {rows_text(shown.sum())}{source}, the length code says 1 mm or 5 mm classes, but "
             "the lengths are whole cm. They are read as 1 cm classes."
         )
-        sieve.note(remark("sizes", text), shown)
+        sieve.note(remark("sizes.whole_cm", text), shown)
     return (edge + np.where(whole, 10, width) / 2) / 10
 
 

@@ -65,7 +65,7 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
     if unmatched.any():
         sieve.note(
             sieve.rank_of(unmatched)(
-                "sampling",
+                "sampling.no_catch",
                 "The HL block's valid hauls have no catch at the length of "
                 f"{rows_text(unmatched.sum())}. Each of those fish stands for itself alone.",
             ),
@@ -81,7 +81,11 @@ def _only_valid(sieve: Sieve, catch: pd.DataFrame, samples: pd.DataFrame) -> pd.
     if len(unused):
         counts = listed(f"{why} ({n:,})" for why, n in unused["fault"].value_counts().items())
         text = f"The raising factors pass over {rows_text(len(unused))} of HL. They have {counts}."
-        sieve.note((caution if (unused["fault"] == _NO_HAUL).any() else remark)("sampling", text))
+        sieve.note(
+            (caution if (unused["fault"] == _NO_HAUL).any() else remark)(
+                "sampling.catch_skipped", text
+            )
+        )
     return catch[catch["fault"] == ""].reset_index(drop=True)
 
 
@@ -118,7 +122,7 @@ def _catch(sieve: Sieve) -> pd.DataFrame:
             "With no HH block, the raising factors take no account of the hauls' duration or "
             "validity. Give the HH file too."
         )
-        sieve.note(caution("sampling", text))
+        sieve.note(caution("sampling.no_durations", text))
         return catch
     effort = fields(hauls, (*keys, "HaulVal", "DataType"))
     minutes = hauls[duration].numbers()

@@ -51,7 +51,7 @@ def every_fish(survey: Survey, plus_group: int | None) -> EveryFish:
     """
     origin = survey.origin
     records = origin.records if origin else None
-    if not survey.has_ages:
+    if not (survey.has_ages and survey.in_years):
         return EveryFish(survey, None, None)
     if origin is None or not isinstance(records, FileRecords) or survey.row is None:
         return EveryFish(survey, None, plus_group)
@@ -60,7 +60,7 @@ def every_fish(survey: Survey, plus_group: int | None) -> EveryFish:
         return EveryFish(survey, None, plus_group)
     if not np.isin(records.kept, survey.row).all():
         text = "Fish with no age are not used, since only part of the survey was selected."
-        noted = replace(origin, notes=(*origin.notes, remark("ages", text)))
+        noted = replace(origin, notes=(*origin.notes, remark("ages.unaged_unused", text)))
         return EveryFish(replace(survey, origin=noted), None, plus_group)
     notes: list[Notice] = []
     if PLUS_GROUP in origin.left_out_by_reason():
@@ -102,21 +102,23 @@ def _with_plus_group(
     first, notes = int(whole.age[marked].min()), []
     if plus_group is None and first >= survey.age.max():
         plus_group = first
-        notes.append(remark("ages", f"Age {first} is a plus group, as in the file."))
+        notes.append(remark("ages.plus_group", f"Age {first} is a plus group, as in the file."))
     too_young = marked & (whole.age < (np.inf if plus_group is None else plus_group))
     if too_young.any():
         text = (
             f"{whole.count[too_young].sum():,} fish whose age is a plus group are not in the "
             f"shares at age. A plus group of {first} (`--plus-group {first}`) takes them in."
         )
-        notes.append(caution("ages", text))
+        notes.append(caution("ages.plus_group_unused", text))
     return whole.select(~too_young), plus_group, notes
 
 
 def _unaged(survey: Survey, records: FileRecords, rows: Ints) -> Survey | None:
     """These rows, read as they would be in a file with no ages."""
     reading = records.reading
-    if not len(rows) or not reading.year or not (reading.maturity or is_counted(reading)):
+    if not len(rows) or not reading.size or (reading.cohort and not reading.year):
+        return None
+    if not (reading.maturity or is_counted(reading)):
         return None
     changes = {role: getattr(reading, role) for role in ("year", "size", "maturity", "count")}
     changes |= dict.fromkeys(("raising", "sizes_at_age", "previous_size"), "")
@@ -145,5 +147,5 @@ def _notes(origin: Origin, survey: Survey, unaged: Survey | None) -> list[Notice
     return [
         *(note for note in origin.notes if note.kind not in _OF_ALL_FISH),
         *(note for note in unaged.origin.notes if note.kind in _OF_ALL_FISH),
-        (caution if many else remark)("ages", text),
+        (caution if many else remark)("ages.unaged", text),
     ]

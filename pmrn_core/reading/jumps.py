@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pmrn_core.data import ALL, Survey
+from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.data.notices import Notice, grave, gravest_first
 from pmrn_core.data.words import rounded
 from pmrn_core.numerics.logistic import fit_lines
 
-JUMP = "jump"
+JUMP = "jump.l50"
 _SIZE_CLASSES, _FEWEST_OF_EACH = 80, 10
 # The surveys that are compared on each side of a jump.
 _FEWEST_SURVEYS, _MOST_SURVEYS = 3, 5
@@ -44,8 +44,7 @@ def jump_notices(survey: Survey) -> Iterator[Notice]:
     """One for each group that has a jump."""
     for group, fish in survey.split():
         if (jump := find_jump(fish)) is not None:
-            notice = jump_notice(jump, fish, "about ")
-            yield notice if group == ALL else notice.after(f"Group `{group}`: ")
+            yield jump_notice(jump, fish, "about ").about_group(group)
 
 
 def jump_notice(jump: Jump, fish: Survey, about: str = "") -> Notice:
@@ -65,7 +64,7 @@ def jump_notice(jump: Jump, fish: Survey, about: str = "") -> Notice:
 
 def find_jump(survey: Survey) -> Jump | None:
     """The clearest jump in one group's fish, if it stands out from the trend and the scatter."""
-    if not survey.in_years or survey.animal is not None:
+    if not (survey.in_years and survey.has_sizes) or survey.animal is not None:
         return None
     years, sizes = _yearly_l50(survey)
     logs = np.log(sizes)

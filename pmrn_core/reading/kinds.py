@@ -6,7 +6,7 @@ from typing import Any
 from pmrn_core.data import LengthsAtAge, Survey
 from pmrn_core.reading import names
 from pmrn_core.reading.columns import meanings
-from pmrn_core.reading.columns.roles import COUNTS, HISTORY
+from pmrn_core.reading.columns.assignment import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long, is_wide
 from pmrn_core.reading.lengths import lengths_from
@@ -34,8 +34,11 @@ def has_maturity(table: Table, options: Mapping[str, Any]) -> bool:
         return True
     if not _has_means(table) and meanings.by_words(table, "maturity"):
         return True
-    counted = bool(names.candidates("n_mature", table.names)) and not _has_means(table)
-    return counted or any(options.get(role) for role in COUNTS)
+    shares = [
+        name for name in names.candidates("proportion", table.names) if "mat" in names.key(name)
+    ]
+    counted = bool(names.candidates("n_mature", table.names) or shares) and not _has_means(table)
+    return counted or any(options.get(role) for role in (*COUNTS, "share_mature"))
 
 
 def _has_means(table: Table) -> bool:
@@ -60,7 +63,8 @@ def data_from(table: Table, kind: str, options: Mapping[str, Any]) -> Survey | L
 def holds_ogive(table: Table, options: Mapping[str, Any]) -> bool:
     """Whether the table has no sizes, and its values look like proportions or percentages."""
     long = as_long(table, VALUE)
-    if options.get("size") or meanings.columns_for(long, "size"):
+    roles = meanings.ColumnRoles(long)
+    if options.get("size") or roles["size"] or roles["shell_size"]:
         return False
     if not is_wide(table):
         ogive_names = [

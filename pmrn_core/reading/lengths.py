@@ -12,7 +12,7 @@ from pmrn_core.data.notices import caution
 from pmrn_core.data.options import Range
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
-from pmrn_core.reading.columns import roles, sizes
+from pmrn_core.reading.columns import assignment, sizes
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.counts import guess_count
@@ -27,7 +27,6 @@ from pmrn_core.reading.sieve import Sieve
 ROLES = ("year", "cohort", "age", "size", "count", "sd", "by", "species")
 VALUE = "mean length"
 _FEW_PARTS = 8
-_SPAN = r"^[\d.]+\s*[-–]\s*[\d.]+$"
 
 
 def read_lengths(
@@ -53,7 +52,7 @@ def read_lengths(
     on: Columns | None = None,
     join_sheet: str | None = None,
     sd: str | None = None,
-    lower_edges: bool = False,
+    lower_edges: bool | None = None,
     **misspelt: Never,
 ) -> LengthsAtAge:
     """Read lengths at age, long or wide: length classes with counts, or means with or without s.d.
@@ -70,7 +69,7 @@ def read_lengths(
 
 
 def assign_columns(table: Table, given: LengthsReading) -> LengthsReading:
-    reading = roles.assign(table, given, ROLES, count="frequency")
+    reading = assignment.assign(table, given, ROLES, count="frequency")
     if given.count is None and not reading.count and not reading.sd:
         reading = replace(reading, count=guess_count(table, reading))
     return reading
@@ -79,8 +78,8 @@ def assign_columns(table: Table, given: LengthsReading) -> LengthsReading:
 def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
     table = as_long(table, VALUE, given)
     reading = assign_columns(table, given)
-    roles.require(table, reading, "year", "age", "size")
-    sieve = Sieve(table)
+    assignment.require(table, reading, "year", "age", "size")
+    sieve = Sieve(table, reading)
     apply_filters(sieve, reading)
     age = read_ages(sieve, reading)
     cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
@@ -107,14 +106,14 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
         count, form = np.ones(len(table)), "one fish in each row"
         sieve.note(
             caution(
-                "reading",
+                "reading.count_unused",
                 "Each row is taken as one fish. If a column counts them, choose it (`--count`).",
             )
         )
-    sieve.summary += [*roles.describe(reading, ROLES), ("Lengths", form)]
+    sieve.summary += [*assignment.describe(reading, ROLES), ("Lengths", form)]
     unit = sizes.settle_unit(sieve, reading, length, unit)
 
-    origin = sieve.origin(reading.to_dict() | {"lower_edges": reading.lower_edges or None})
+    origin = sieve.origin(reading.to_dict())
     columns = {"cohort": cohort, "age": age, "group": group, "length": length}
     columns |= {"count": count, "sd": sd}
     kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
@@ -142,19 +141,6 @@ def _refuse_mixed_means(sieve: Sieve, reading: LengthsReading, cells: pd.DataFra
 
 def _lengths(sieve: Sieve, reading: LengthsReading) -> tuple[Floats, str]:
     """Means, or the centres of the classes."""
-    column = sieve.table[str(reading.size)]
     if reading.size == datras.length_class(sieve.table):
         return datras.read_lengths(sieve), "cm"
-    if not column.matches(_SPAN).any() and not reading.lower_edges:
-        return sizes.read_sizes(sieve, reading)
-    edge = column.without(r"\s*([-–]\s*[\d.]+|\+)$").numbers(reading.decimal)
-    sieve.drop_unreadable(column, edge, "size")
-    sieve.drop(edge < 0, "impossible size")
-    steps = np.diff(np.unique(edge[sieve.kept]))
-    step = float(np.median(steps)) if len(steps) else 0.0
-    # `20-24` is followed by `25-29`, so a class reaches to where the next one starts.
-    top = column.without(r"^[\d.]+\s*[-–]\s*").numbers(reading.decimal)
-    spans = column.matches(_SPAN)
-    gap = max(0.0, step - np.median((top - edge)[spans])) if spans.any() else 0.0
-    sieve.summary.append(("Classes", "each is taken at its centre"))
-    return np.where(spans, (edge + top + gap) / 2, edge + step / 2), names.unit_in(column.name)
+    return sizes.read_sizes(sieve, reading)

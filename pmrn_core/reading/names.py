@@ -1,109 +1,28 @@
 """What column names mean, however they are spelled."""
 
+import fnmatch
 import re
 import unicodedata
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
-# For each role, ranks of names: a name of an earlier rank wins; two of one rank are a question.
-_ROLES = {
-    "year": (
-        "year yr",
-        "sampleyear samplingyear surveyyear catchyear captureyear yearcaught yearofcapture "
-        "startyear yearage years ar aar jahr annee ano jaar vuosi rok",
-        "date sampledate samplingdate surveydate catchdate capturedate datecaught datesampled "
-        "dateofcapture collectiondate eventdate stationstartdate hauldate datetime dato datum "
-        "fecha",
-    ),
-    "cohort": (
-        "cohort yearclass birthyear yearofbirth broodyear hatchyear cohortage arsklasse yc",
-    ),
-    "age": (
-        "age agerings",
-        "fishage finalage otolithage ageclass agegroup ageatcapture ages ageyear alder alter edad "
-        "leeftijd ika wiek",
-    ),
-    "size": (
-        "length lngtclass",
-        "len size totallength lengthtotal forklength standardlength bodylength fishlength tl fl sl "
-        "lengthclass lengthgroup meanlength avglength meansize lengde langd laengde lange laenge "
-        "longueur longitud talla lengte pituus",
-    ),
-    "maturity": (
-        "mature ismature",
-        "maturity mat maturation maturitystage maturationstage matstage maturitycode "
-        "maturitystatus matured matcode",
-        "stage gonadstage modning reife reifegrad maturite madurez",
-    ),
-    "count": ("count counts noatalk nfish numberoffish nooffish fishcount numfish frequency freq",),
-    "vague_count": (
-        "n no nr num number numbers total nind individuals nofish abundance antall antal anzahl "
-        "aantal nombre numero",
-    ),
-    "raising": ("raising raisingfactor raisefactor expansionfactor",),
-    "first_time": (
-        "firsttime firsttimespawner firstspawner firstspawning firsttimespawning recruitspawner "
-        "newlymature newlymatured",
-    ),
-    "spawning_zones": ("spawningzones spawningzone spawningchecks spawningmarks",),
-    "spawning_age": ("spawningage ageatfirstspawning agefirstspawning ageatmaturation",),
-    "age_at_maturation": (
-        "spawningage ageatfirstspawning agefirstspawning ageatmaturation ageatmaturity agemat "
-        "agematured agematuration agematurity matage maturationage maturityage maturedat",
-    ),
-    "id": (
-        "fishid animalid individualid indid tag tagid tagno tagnumber pit pittag pitid individual "
-        "animal",
-        "id fish fishno ind specimen specimenid",
-    ),
-    "previous_size": ("previoussize previouslength",),
-    "species": (
-        "validaphia aphia aphiaid",
-        "species speciesname scientificname latinname commonname taxon scientificnameworms",
-        "speccode speciescode speciesid spp sppcde sppcode art",
-    ),
-    "unit": ("unit units lengthunit lengthunits sizeunit",),
-    "mass": (
-        "guttedweight guttedmass somaticweight somaticmass evisceratedweight",
-        "weight mass bodyweight bodymass totalweight roundweight wholeweight fishweight indwgt "
-        "individualweight wgt wt w vekt vikt gewicht poids peso paino",
-    ),
-    "sex": ("sex gender",),
-    "season": ("quarter season qtr",),
-    "month": ("month",),
-    "country": ("country nation",),
-    "ship": ("ship vessel shipname vesselname vesselid boat",),
-    "area": ("area region subarea subdivision subdiv division areacode statarea stratum site",),
-    "sd": ("sd sdlength lengthsd stdev std stddev standarddeviation sdsize",),
-    "proportion": (
-        "proportionmature propmature propmat pmature pmat percentmature percentagemature pctmature "
-        "fractionmature ogive maturityogive",
-        "proportion prop percent mature maturity mat p value",
-    ),
-    "n": (
-        "n samplesize nsampled nosampled numbersampled sampled ntotal nfish numberoffish count "
-        "total number ntot totaln totalfish",
-    ),
-    "n_mature": (
-        "nmature numbermature nmat nummature nomature numberofmature maturecount countmature "
-        "maturen",
-    ),
-    "n_immature": (
-        "nimmature numberimmature nimm immature imm nimmat numimmature noimmature "
-        "numberofimmature immaturecount countimmature immaturen",
-    ),
-    "plus_group": ("plusgroup plusgr plusgrp plus ageplus isplus isplusgroup plusage",),
-    "frequency": (
-        "count counts noatalk n number numbers nfish frequency freq fraction proportion percent",
-    ),
-}
-_RANKS = {role: [set(rank.split()) for rank in ranks] for role, ranks in _ROLES.items()}
-_KNOWN = {name for ranks in _RANKS.values() for rank in ranks for name in rank} - {
-    "p",
-    "value",
-    "w",
-}
+from pmrn_core.data.roles import LENGTH_WORDS, ROLES
 
+_RANKS = {name: [set(rank.split()) for rank in role.names] for name, role in ROLES.items()}
+_TOO_VAGUE = {"p", "value", "w"}
+_KNOWN = {name for ranks in _RANKS.values() for rank in ranks for name in rank} - _TOO_VAGUE
+_COMMON_WORDS = (
+    "sampling survey capture collection start total fork standard body final best agreed stage "
+    "status name group functional gutted somatic cm mm id yr wt"
+)
+# Enough words to part a name that is run together, such as `SAMPLEMONTH`.
+_VOCABULARY = {
+    word
+    for role in ROLES.values()
+    if not role.describes
+    for word in f"{role.words} {role.excluding_words}".split()
+    if len(word) > 2
+} | set(_COMMON_WORDS.split())
 _SPELLINGS = {
     "lngtclass": "lngtclas",
     "lngtcode": "lengthcode",
@@ -137,10 +56,7 @@ UNITS = {
     "g": "g",
     "kg": "kg",
 }
-LENGTH_WORDS = (
-    "length len lngt lgth lngth lengde langd laengde lange laenge longueur talla lengte fl tl sl"
-)
-_TIME_UNITS = {unit: f"{unit}s" for unit in ("day", "week", "month", "moult")}
+_TIME_UNITS = {unit: f"{unit}s" for unit in ("day", "week", "month", "moult", "quarter")}
 _TIME_UNITS |= {"molt": "moults", "instar": "moults"}
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 _AFTERWORDS = {*UNITS, "years", "yrs", "yr", "y", "x", "0", "1", "01"}
@@ -203,6 +119,7 @@ def is_mean(name: str) -> bool:
 def is_length(name: str) -> bool:
     named = any(stem(name) in rank for rank in _RANKS["size"]) and stem(name) != "size"
     named = named or bool(set(words(name)) & set(LENGTH_WORDS.split()))
+    named = named or suggests("shell_size", name)
     return (
         named or bool(re.search(r"length|len([cm]m)?$", key(name))) or unit_in(name) in MM_PER_UNIT
     )
@@ -221,8 +138,52 @@ def all_candidates(role: str, names: Sequence[str]) -> list[str]:
 
 
 def is_date(name: str) -> bool:
-    return bool(dates([name])) or "dat" in key(name)
+    return bool(candidates("date", [name])) or "dat" in key(name)
 
 
-def dates(names: Sequence[str]) -> list[str]:
-    return [name for name in names if stem(name) in _RANKS["year"][-1]]
+@lru_cache(maxsize=4096)
+def words_in(name: str) -> frozenset[str]:
+    """The name's words without numbers, and with words that were run together parted."""
+    runs = (run for word in words(name) for run in re.findall(r"\D+", word))
+    return frozenset(word for run in runs for word in _parted(run[:40]) or [run])
+
+
+@lru_cache(maxsize=4096)
+def _parted(run: str) -> tuple[str, ...]:
+    """Known words that make up the whole of it, so that `stage` and `average` hold no `age`."""
+    if run in _VOCABULARY:
+        return (run,)
+    for end in range(len(run) - 2, 1, -1):
+        if run[:end] in _VOCABULARY and (rest := _parted(run[end:])):
+            return run[:end], *rest
+    return ()
+
+
+@cache
+def _pattern(wanted: str) -> re.Pattern[str]:
+    return re.compile("|".join(map(fnmatch.translate, wanted.split())) or "(?!)")
+
+
+def _has_any(wanted: str, present: frozenset[str]) -> bool:
+    return any(map(_pattern(wanted).match, present))
+
+
+def suggests(role: str, name: str) -> bool:
+    """Whether the words of a name fit a role."""
+    if role not in ROLES or (role in ("age", "reading") and time_unit_in(name)):
+        return False
+    present = words_in(name)
+    if role == "size" and "at" in present:  # as in `length_at_catch`
+        present -= {"catch", "sample"}
+    wanted, excluded = ROLES[role].words, ROLES[role].excluding_words
+    return _has_any(wanted, present) and not _has_any(excluded, present)
+
+
+def suggested(role: str, columns: Sequence[str]) -> list[str]:
+    """The columns whose names are not familiar, but whose words suggest this role."""
+    return [name for name in columns if suggests(role, name) and not is_known(name)]
+
+
+def is_preferred(role: str, name: str) -> bool:
+    """Whether a name is of the better kind for its role, as gutted weight is for body mass."""
+    return _has_any(ROLES[role].preferred, words_in(name))

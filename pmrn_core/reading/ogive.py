@@ -13,7 +13,7 @@ from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.options import Range
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
-from pmrn_core.reading.columns import roles
+from pmrn_core.reading.columns import assignment
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
@@ -67,12 +67,12 @@ def read_ogive(
 
 def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     table = as_long(table, VALUE, given)
-    reading = roles.assign(table, given, ROLES)
+    reading = assignment.assign(table, given, ROLES)
     if not reading.proportion and (counted := names.candidates("n_mature", table.names)):
         reading = replace(reading, proportion=counted[0], scale="fish")
-    roles.require(table, reading, "age", "proportion")
-    sieve = Sieve(table)
-    sieve.summary += roles.describe(reading, ROLES)
+    assignment.require(table, reading, "age", "proportion")
+    sieve = Sieve(table, reading)
+    sieve.summary += assignment.describe(reading, ROLES)
     for note in table.ogive_notes:
         sieve.note(note)
     apply_filters(sieve, reading)
@@ -82,7 +82,8 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
         cohort = np.zeros(len(table))
         sieve.note(
             remark(
-                "ogive", "The ogive table names no year or cohort, so it stands for every cohort."
+                "ogive.every_cohort",
+                "The ogive table names no year or cohort, so it stands for every cohort.",
             )
         )
     else:
@@ -125,7 +126,7 @@ def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Flo
         value, n = value / np.where(total > 0, total, np.nan), n if immature and shares else total
     elif scale == "percent":
         value = value / 100
-        sieve.note(remark("reading", "The ogive's values are read as percentages."))
+        sieve.note(remark("reading.percentages", "The ogive's values are read as percentages."))
     wrong = sieve.kept & ((value < 0) | (value > 1 + 1e-9))
     if wrong.any():
         row = int(wrong.argmax())
@@ -155,7 +156,7 @@ def _drop_padding(sieve: Sieve, cells: pd.DataFrame, proportion: Floats, n: Floa
             "mature. They seem to stand for “no fish”, not for “none mature”. If they are real, "
             "add a column `n` with the fish sampled."
         )
-        sieve.leave_out(rows, "0 seems to mean no fish", caution("ogive", text))
+        sieve.leave_out(rows, "0 seems to mean no fish", caution("ogive.zeros", text))
 
 
 def _guess_scale(sieve: Sieve, name: str, value: Floats, year: Floats) -> str:

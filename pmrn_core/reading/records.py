@@ -11,16 +11,12 @@ import pandas as pd
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.origin import Fish
-from pmrn_core.reading import names
-from pmrn_core.reading.columns import meanings, stages
-from pmrn_core.reading.columns.seasons import months
+from pmrn_core.reading.columns import stages
+from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 
-_MOST_CODES = 60
-# Each of these adds checks to a verdict, and a saved analysis must replay with the checks it had.
-_BY_FAMILIAR_NAME = ("country", "ship", "area", "mass")
 _OPTIONS = {stages.MATURE: "mature", stages.IMMATURE: "immature", stages.LEFT_OUT: "leave_out"}
 
 
@@ -28,16 +24,18 @@ _OPTIONS = {stages.MATURE: "mature", stages.IMMATURE: "immature", stages.LEFT_OU
 class FileRecords:
     """`reading` is `given` with every guess filled in, and `kept` the rows that it kept."""
 
-    table: Table
+    roles: ColumnRoles
     given: SurveyReading
     reading: SurveyReading
     kept: Ints
     read: Callable[[Table, SurveyReading], Survey]
 
+    @property
+    def table(self) -> Table:
+        return self.roles.table
+
     def columns_for(self, role: str) -> list[str]:
-        if role in _BY_FAMILIAR_NAME:
-            return names.all_candidates(role, self.table.names)
-        return meanings.columns_for(self.table, role)
+        return self.roles[role]
 
     def column_named(self, wanted: str, flag: str) -> str:
         return self.table.need(wanted, flag)
@@ -50,22 +48,6 @@ class FileRecords:
         labels = [label for label in codes.labels if label != MISSING]  # it is sorted last
         index = codes.index[rows]
         return pd.Categorical.from_codes(np.where(index < len(labels), index, -1), labels)
-
-    def circumstances(self, rows: Ints) -> dict[str, pd.Categorical]:
-        reading, table = self.reading, self.table
-        used = {reading.year, reading.cohort, reading.age, reading.size, reading.count}
-        used |= {reading.mature_count, reading.immature_count}
-        used |= set(meanings.by_words(table, "reading", reading.size))
-        used |= {*self.columns_for("year"), *self.columns_for("cohort"), *self.columns_for("age")}
-        found = {
-            name: self.codes(name, rows)
-            for name in table.names
-            if name not in used and len(np.unique(table[name].index[rows])) <= _MOST_CODES
-        }
-        name, month = months(table, reading.date_order)
-        if name and name not in self.columns_for("month"):
-            found[name] = pd.Categorical(month[rows]).rename_categories("month {:.0f}".format)
-        return found
 
     def recoded(self, survey: Fish, codes: Sequence[str], state: str) -> Fish:
         marks = {
@@ -93,3 +75,9 @@ class FileRecords:
         if new.group is not None and survey.group is not None:
             wanted &= pd.Series(new.group).isin(pd.unique(survey.group)).to_numpy()
         return cast(Fish, new if wanted.all() else new.select(wanted))
+
+
+def file_of(survey: Survey) -> FileRecords | None:
+    """The file that a survey was read from, if it was read from one."""
+    records = survey.origin.records if survey.origin and survey.row is not None else None
+    return records if isinstance(records, FileRecords) else None

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, TypeAlias
 
 from pmrn_core.data import limits
 from pmrn_core.data.options import Range, Settings, option
+from pmrn_core.data.roles import ASSIGNABLE
 from pmrn_core.data.rows import AGE_UNITS, YEARS
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "spaces": " "}
@@ -64,7 +65,11 @@ class Reading(Settings):
     ages: Range | None = option(
         None, "Age range", "Keep these ages, both ends included.", low=0, high=limits.MAX_OTHER_AGE
     )
-    by: str | None = option(None, "Split by", "A column, such as sex: each value gets its own fit.")
+    by: str | None = option(
+        None,
+        "Split by",
+        "A column, such as sex, or several, as in sex,site: each group gets its own fit.",
+    )
     species: str | None = option(
         None, "Species", "The column of species, which must hold only one unless it is split by."
     )
@@ -101,10 +106,15 @@ def file_options(options: Mapping[str, Any]) -> Reading:
 
 @dataclass(frozen=True, kw_only=True)
 class SizeReading(Reading):
-    size: str | None = option(None, "Size", "The column of lengths, or of any other size.")
-    unit: str | None = option(None, "Unit", "The sizes' unit, for labels; no size is converted.")
+    size: str | None = option(None, "Size", "The column of lengths, or of any other size; or none.")
+    unit: str | None = option(None, "Unit", "The sizes' unit, such as mm or cm.")
     count: str | None = option(
         None, "Fish per row", "The column of counts, where a row stands for several fish."
+    )
+    lower_edges: bool | None = option(
+        None,
+        "Lengths are lower edges",
+        "Length classes are named by their lower edge, and not by their centre.",
     )
     on: str | None = option(
         None, "Join on", "The columns that name a station, in both files.", several=True
@@ -143,6 +153,11 @@ class SurveyReading(SizeReading):
         None,
         "Immature fish per row",
         "The column that counts a row's immature fish, where none counts all its fish.",
+    )
+    share_mature: str | None = option(
+        None,
+        "Share mature in the row",
+        "The column of proportions, or percentages, of a row's fish that are mature.",
     )
     raising: str | None = option(
         None,
@@ -215,6 +230,12 @@ class SurveyReading(SizeReading):
         "The columns that hold separate readings of each fish's age, such as age1,age2.",
         several=True,
     )
+    roles: dict[str, str] | None = option(
+        None,
+        "Other columns",
+        f"What a column holds, where its name does not say: {', '.join(ASSIGNABLE)}.",
+        choices=ASSIGNABLE,
+    )
     odd_sizes: str | None = option(
         None,
         "Odd sizes",
@@ -231,11 +252,6 @@ class SurveyReading(SizeReading):
 @dataclass(frozen=True, kw_only=True)
 class LengthsReading(SizeReading):
     sd: str | None = option(None, "Standard deviation", "Its column, in a table of mean lengths.")
-    lower_edges: bool = option(
-        False,
-        "Lengths are lower edges",
-        "Length classes are named by their edge, not their centre.",
-    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,11 +9,13 @@ import pandas as pd
 from pmrn_core.data import DataError, Origin
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import Notice, Rank, caution, gravest_first
+from pmrn_core.data.notices import Notice, NoticeMaker, Rank, caution, gravest_first, rank_by_share
+from pmrn_core.data.roles import ROLES
 from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.files.column import Column
 from pmrn_core.reading.files.table import COMMENT, NO_STATION, TOTALS, Table
-from pmrn_core.reading.ranks import Ranked, rank_of_share
+from pmrn_core.reading.settings import Reading
 
 _LARGE_LOSS = 0.05
 
@@ -31,17 +33,21 @@ class Sieve:
 
     Attributes:
         sound: The rows that are rows of data at all, unlike totals or comments.
+        groups, unit_is_guess: As in `Origin`.
     """
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    def __init__(self, table: Table, reading: Reading | None = None) -> None:
+        self.table, self.roles = table, ColumnRoles(table, reading)
         self.kept: Bools = np.ones(len(table), dtype=bool)
         self.summary = [("File", table.form)]
+        self.summary += [(ROLES[role].label, quoted(n)) for n, role in self.roles.assigned.items()]
         self._reason = np.zeros(len(table), dtype=np.int16)
         self._reasons: list[str] = []
         self._notes = list(table.notes)
         self._suspect: dict[str, pd.DataFrame] = {}
         self._offers: dict[str, tuple[str, dict[str, Any]]] = {}
+        self.groups: dict[str, dict[str, str]] = {}
+        self.unit_is_guess = False
         self._losses: dict[str, _Loss] = {}
         for reason, rows in table.flaws.items():
             (self.exclude if reason in (TOTALS, COMMENT, NO_STATION) else self.drop)(rows, reason)
@@ -79,12 +85,12 @@ class Sieve:
                 f"read, as with {quoted(column.text(row))} in {self.table.place(row)}. Check that "
                 "it is the right column."
             )
-            self.leave_out(unreadable, reason, caution("reading", text))
+            self.leave_out(unreadable, reason, caution("reading.unreadable", text))
         self.drop(unreadable, reason)
 
-    def rank_of(self, rows: Bools) -> Ranked:
+    def rank_of(self, rows: Bools) -> NoticeMaker:
         """The rank for a fault in these rows, by their share of those kept so far."""
-        return rank_of_share(int(np.count_nonzero(rows)), int(np.count_nonzero(self.kept)))
+        return rank_by_share(int(np.count_nonzero(rows)), int(np.count_nonzero(self.kept)))
 
     def told(self, reason: str) -> None:
         """The rows that were dropped for this reason have since had a warning of their own."""
@@ -103,7 +109,7 @@ class Sieve:
                 f"{why}for this reason: {losses[0][0]}. {every}The result is biased if these "
                 "fish were more often mature, or less often, than others of their age and size."
             )
-            self.note(caution("losses", text))
+            self.note(caution("losses.many_rows", text, share_left_out=lost / among))
 
     def note(self, text: Notice, rows: Bools | None = None) -> None:
         self._notes.append(text)
@@ -112,7 +118,7 @@ class Sieve:
 
     def offer(self, text: Notice, label: str, **options: Any) -> None:
         """A note that these reading options would settle."""
-        text = Notice(text, text.kind, text.rank, Cure(label, options))
+        text = text.replace_fields(cure=Cure(label, options))
         self.note(text)
         self._offers[text] = label, options
 
@@ -131,6 +137,8 @@ class Sieve:
             notes=gravest_first(self._notes),
             suspect=self._suspect,
             offers=self._offers,
+            groups=self.groups,
+            unit_is_guess=self.unit_is_guess,
         )
         if not self.kept.any():
             counts = (f"{why} ({n:,})" for why, n in origin.left_out_by_reason().items())

@@ -1,5 +1,6 @@
 """A table of fish to a `Survey`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Never
 
@@ -12,12 +13,13 @@ from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.options import Range
 from pmrn_core.data.rows import YEARS
 from pmrn_core.reading import datras, names
-from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.columns import mature_counts, no_ages, roles, screening, sizes
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.columns import assignment, mature_counts, screening, sizes
 from pmrn_core.reading.columns.age_classes import note_age_classes
 from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
 from pmrn_core.reading.columns.ages import check_age_unit, read_ages
 from pmrn_core.reading.columns.animals import Sightings, offer_id, read_animals
+from pmrn_core.reading.columns.assignment import COUNTS, HISTORY
 from pmrn_core.reading.columns.back_calculated import offer_sizes_at_age, read_sizes_at_age
 from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.counts import read_counts
@@ -29,13 +31,13 @@ from pmrn_core.reading.columns.maturity import (
     read_maturity,
     spawning_ages,
 )
-from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.columns.scales import marked_by_scale, note_clashing_scales
-from pmrn_core.reading.columns.seasons import note_seasons
-from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes, sex_column
+from pmrn_core.reading.columns.seasons import note_mixed_seasons
+from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes
 from pmrn_core.reading.columns.survey_roles import (
     ROLES,
     assign_columns,
+    empty_columns,
     is_counted,
     is_one_row_per_animal,
 )
@@ -49,8 +51,6 @@ from pmrn_core.reading.records import FileRecords
 from pmrn_core.reading.settings import NONE, Codes, Columns, Filters, SurveyReading, options_among
 from pmrn_core.reading.sieve import Sieve
 from pmrn_core.reading.wide_histories import as_sightings
-
-_ROWS_TO_COMPARE = 60_000
 
 
 def read_survey(
@@ -84,6 +84,8 @@ def read_survey(
     immature_on: Codes | None = None,
     mature_count: str | None = None,
     immature_count: str | None = None,
+    share_mature: str | None = None,
+    lower_edges: bool | None = None,
     raising: str | None = None,
     haul: Columns | None = None,
     first_time: str | None = None,
@@ -98,6 +100,7 @@ def read_survey(
     same_fish: Columns | None = None,
     age_readings: Columns | None = None,
     odd_sizes: str | None = None,
+    roles: Mapping[str, str] | None = None,
     **misspelt: Never,
 ) -> Survey:
     """Read records of individual fish from CSV, a workbook, R data, Parquet or an archive.
@@ -138,6 +141,7 @@ class Rows:
     unit: str
     is_datras: bool
     readings: AgeReadings
+    missing_columns: Refusal | None
 
 
 def read_rows(table: Table, given: SurveyReading) -> Rows:
@@ -146,11 +150,21 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
     counted, dated = is_counted(reading), reading.in_years and not reading.id
     if dated and names.time_unit_in(str(reading.age)):
         check_age_unit(table, reading)  # before a year is asked for, which such ages do not need
-    aged = not no_ages.is_without_ages(table, given, reading)
-    if not aged:
+    # Staged fish with an age or a size give ogives. Whatever a norm lacks is told when it is
+    # fitted.
+    for_a_norm = [*(["year"] if dated else []), "age", "size"]
+    missing = assignment.missing_columns(table, reading, *for_a_norm)
+    staged = counted or bool(reading.maturity)
+    followed = reading.id or reading.sizes_at_age or reading.previous_size
+    if (
+        followed
+        or isinstance(missing, ChoiceNeeded)
+        or not (staged and (reading.age or reading.size))
+    ):
+        needs_stage = [] if spawners or counted else ["maturity"]
+        assignment.require(table, reading, *for_a_norm, *needs_stage)
+    if not (aged := bool(reading.age)):
         reading = replace(reading, cohort="", spawning_age="", ages=None, age_class=None)
-    needed = {"year": dated, "age": aged, "size": True, "maturity": not (spawners or counted)}
-    roles.require(table, reading, *(role for role, is_needed in needed.items() if is_needed))
     if reading.id and (counted or reading.count):
         raise SettingsError(
             "An id names one animal, so its row cannot count several. Leave out the id (`--id`) "
@@ -163,8 +177,10 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
             "the column yourself (`--size`).",
             Cure("They are the sizes of single fish", {"size": reading.size}),
         )
-    sieve = Sieve(table)
-    sieve.summary += roles.describe(reading, ROLES)
+    sieve = Sieve(table, reading)
+    sieve.summary += assignment.describe(reading, ROLES)
+    for name in empty_columns(table, given).values():
+        sieve.note(caution("columns.empty", f"Column {quoted(name)} is empty, and is not used."))
     if kind := table.find("RecordType"):
         sieve.exclude(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
     refused = apply_filters(sieve, reading)
@@ -172,8 +188,12 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
     age = read_ages(sieve, reading) if aged else np.zeros(len(table))
     sieve.sound = sieve.sound & np.isfinite(age)  # a row of units is no fish
     cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
+    if dated and not (reading.year or reading.cohort):
+        cohort = -age
     length = datras.length_class(table)
-    if reading.size == length:
+    if not reading.size:
+        size, unit = np.ones(len(table)), ""
+    elif reading.size == length:
         size, unit = datras.read_lengths(sieve), "cm"
         sieve.summary.append(("Lengths", "DATRAS classes, converted to cm at the class centre"))
     else:
@@ -182,13 +202,13 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
         count, mature = mature_counts.read_mature_counts(sieve, reading)
     else:
         count, mature = read_counts(sieve, reading, given.count is None), None
-    if aged:
+    if reading.size:
         size = sizes.screen_sizes(sieve, reading, size, age)
-    else:
-        no_ages.note_odd_sizes(sieve, reading, size)
-    if aged and dated:
-        drop_unaged(sieve, reading, size, age, count)
-    unit = sizes.settle_unit(sieve, reading, size, unit, age)
+        if reading.size != length:
+            sizes.ask_about_classes(sieve, reading, size)
+        if aged and dated:
+            drop_unaged(sieve, reading, size, age, count)
+        unit = sizes.settle_unit(sieve, reading, size, unit, age)
     return Rows(
         sieve,
         reading,
@@ -201,6 +221,7 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
         unit,
         length is not None,
         readings,
+        missing,
     )
 
 
@@ -210,7 +231,7 @@ def survey_from(table: Table, given: SurveyReading) -> Survey:
         return with_jumps_noted(_survey_of_rows(table, given))
     survey = _survey_of_rows(*as_sightings(table, reading))
     assert survey.origin is not None
-    options = reading.to_dict() | {"spawners_only": None} | dict.fromkeys(COUNTS)
+    options = reading.to_dict() | dict.fromkeys(("spawners_only", "share_mature", *COUNTS))
     saved = {name: value for name, value in options.items() if value is not None}
     return replace(survey, origin=replace(survey.origin, options=saved))
 
@@ -234,7 +255,8 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
         taken = "first-time spawners" if all_first else "mature: first-time or repeat spawners"
         sieve.note(
             caution(
-                "staging", f"There is no maturity column, so all the fish are taken as {taken}."
+                "staging.no_maturity_column",
+                f"There is no maturity column, so all the fish are taken as {taken}.",
             )
         )
         first_time = state if first_time is None else first_time
@@ -259,11 +281,18 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
             doubtful = doubtful_codes(sieve, reading, codes, fish, rows.is_datras)
 
     options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
-    options |= {role: getattr(reading, role) or None for role in COUNTS} | rows.readings.options
+    options |= {
+        role: getattr(reading, role) or None for role in (*COUNTS, "share_mature")
+    } | rows.readings.options
     options["age"] = reading.age or NONE
     row = np.flatnonzero(sieve.kept)
-    records = FileRecords(table, given, reading.with_values(codes), row, survey_from)
-    origin = replace(sieve.origin(options), doubtful=doubtful, records=records)
+    records = FileRecords(sieve.roles, given, reading.with_values(codes), row, survey_from)
+    origin = replace(
+        sieve.origin(options),
+        doubtful=doubtful,
+        records=records,
+        missing_columns=rows.missing_columns,
+    )
     optional = {"group": group, "raising": raising, "haul": haul, "first_time": first_time}
     columns: dict[str, Any] = {
         "cohort": rows.cohort,
@@ -287,10 +316,12 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
         **kept,
         row=row,
         unit=rows.unit,
-        size_name=sizes.size_name(str(reading.size)),
+        size_name=sizes.size_name(reading.size or "length"),
         age_unit=reading.age_unit or YEARS,
         ages_chosen=reading.ages is not None,
         has_ages=bool(reading.age),
+        has_sizes=bool(reading.size),
+        has_years=bool(reading.year or reading.cohort or reading.id or not reading.in_years),
         origin=origin,
     )
 
@@ -298,7 +329,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
 def _state_by_spawning_age(rows: Rows) -> Floats:
     column = rows.sieve.table[str(rows.reading.spawning_age)]
     text = f"Fish are mature from their age in {quoted(column.name)}, and immature without one."
-    rows.sieve.note(remark("staging", text))
+    rows.sieve.note(remark("staging.from_spawning_age", text))
     first = column.numbers(rows.reading.decimal)
     return ((first > 0) & (first <= rows.age)).astype(float)
 
@@ -337,26 +368,21 @@ def _by_state(row: Ints, count: Floats, mature: Floats) -> tuple[Ints, dict[str,
 
 def _screen(rows: Rows, state: Floats) -> None:
     sieve, reading = rows.sieve, rows.reading
+    row = slice(None) if sieve.kept.all() else sieve.kept
+    columns = rows.age[row], rows.size[row], rows.count[row], state[row]
+    fish = StagedFish(np.flatnonzero(sieve.kept), *columns, rows.unit)
     if reading.in_years:
-        note_seasons(sieve, reading, state)
+        note_mixed_seasons(sieve, fish)
     if reading.maturity and reading.in_years:
         screening.note_scale_changes(sieve, reading, rows.cohort + rows.age)
     if reading.maturity or rows.mature_count is not None:
         screening.note_lost_immature(
             sieve, reading, rows.refused, state, rows.size, rows.count, rows.age
         )
-    if sex_column(sieve.table):
-        note_pooled_sexes(sieve, reading.by, _to_compare(rows, state))
+    if sieve.roles["sex"]:
+        note_pooled_sexes(sieve, fish)
     note_age_classes(sieve, reading, rows.age)
     sieve.note_losses()
-
-
-def _to_compare(rows: Rows, state: Floats) -> StagedFish:
-    """Of a large file, a fixed random sample will do."""
-    row = np.flatnonzero(rows.sieve.kept)
-    if len(row) > _ROWS_TO_COMPARE:
-        row = np.sort(np.random.default_rng(0).choice(row, _ROWS_TO_COMPARE, replace=False))
-    return StagedFish(row, rows.age[row], rows.size[row], rows.count[row], state[row], rows.unit)
 
 
 def _read_raising(rows: Rows) -> Floats | None:

@@ -11,8 +11,8 @@ from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.rows import AGE_UNITS
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
+from pmrn_core.reading.columns.assignment import COUNTS, HISTORY
 from pmrn_core.reading.columns.back_calculated import size_columns
-from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 
@@ -69,14 +69,14 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
         f"An animal with no age in {quoted(column.name)} had not matured when it was last seen "
         f"({rows_text(never.sum())})."
     )
-    notes = [remark("animals", note)] if never.any() else []
+    notes = [remark("animals.never_matured", note)] if never.any() else []
     if reading.year in table.names and not reading.cohort:
         note = (
             f"Column {quoted(reading.year)} is not used, since a row spans several years, so all "
             "animals are fitted together. To part them, give their year of birth (`--cohort`)."
         )
         cure = Cure(f"{reading.year} is the year of birth", {"cohort": reading.year, "year": ""})
-        notes.append(caution("ages", note, cure))
+        notes.append(caution("ages.year_unused", note, cure))
     long = replace(
         table,
         cells=cells,

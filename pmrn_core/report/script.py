@@ -4,30 +4,43 @@ from pathlib import PurePath
 from typing import Any
 
 from pmrn_core.data import FileStamp, Origin, SettingsError, Survey
-from pmrn_core.data.options import options_of
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.reading import name_words, names
+from pmrn_core.data.options import Settings, options_of
+from pmrn_core.methods.base import method_of
+from pmrn_core.reading import names
+from pmrn_core.results.base import Result
+from pmrn_core.results.norm import ReactionNorm
+from pmrn_core.results.ogives import Ogives
+from pmrn_core.results.trend import Trend
 
 # Left out when empty: these are never guessed, or follow from another option.
 _SAFE_TO_OMIT = ("by", "haul", "id", "leave_out", "where", "on", "join_sheet")
 
 
-def python_lines(norm: ReactionNorm) -> str:
-    """To be run in the folder that holds the data."""
-    data, method = norm.inputs.data, norm.settings
-    beside = {"ogive": norm.inputs.ogive, "yearly": norm.inputs.yearly}
+def python_lines(result: Result) -> str:
+    """A script that gives this result, to be run in the folder that holds the data."""
+    inputs = result.inputs
+    beside = {"ogive": inputs.ogive, "yearly": inputs.yearly}
     given = {role: part for role, part in beside.items() if part is not None}
-    name = "survey" if isinstance(data, Survey) else "lengths"
-    lines = ["import pmrn_core as pmrn", "", _read(name, data.origin)]
+    name = "survey" if isinstance(inputs.data, Survey) else "lengths"
+    lines = ["import pmrn_core as pmrn", "", _read(name, inputs.data.origin)]
     lines += [_read(role, part.origin) for role, part in given.items()]
-    changed = {
-        item.name: getattr(method, item.name)
-        for item in options_of(type(method))
-        if getattr(method, item.name) != item.default or item.name == "seed"
-    }
-    lines.append(_call(f"method = pmrn.{type(method).__name__}", [], changed))
+    if isinstance(result, Ogives):
+        lines.append(_call("ogives = pmrn.fit_ogives", [name], _changed(result.settings)))
+        return "\n".join([*lines, "print(ogives)", "print(ogives.table())", ""])
+    norm, last = result.estimate if isinstance(result, Trend) else result, "norm"
+    assert isinstance(norm, ReactionNorm)
+    method = method_of(norm)
+    lines.append(_call(f"method = pmrn.{type(method).__name__}", [], _changed(method)))
     lines.append(f"norm = pmrn.fit({name}, method{''.join(f', {r}={r}' for r in given)})")
-    return "\n".join([*lines, "print(norm.table())", ""])
+    if isinstance(result, Trend):
+        lines.append(_call("trend = pmrn.trend", ["norm"], _changed(result.settings)))
+        last = "trend"
+    return "\n".join([*lines, f"print({last})", f"print({last}.table())", ""])
+
+
+def _changed(settings: Settings) -> dict[str, Any]:
+    values = [(item, getattr(settings, item.name)) for item in options_of(type(settings))]
+    return {o.name: value for o, value in values if value != o.default or o.name == "seed"}
 
 
 def _read(name: str, origin: Origin | None) -> str:
@@ -44,11 +57,11 @@ def _read(name: str, origin: Origin | None) -> str:
             return True
         if option == "raising" and "exchange" in origin.summary[0][1]:
             return True
-        return bool(names.candidates(option, columns) or name_words.suggested(option, columns))
+        return bool(names.candidates(option, columns) or names.suggested(option, columns))
 
     options = {option: value for option, value in origin.options.items() if needed(option, value)}
     join = {"join": _names(origin.station_files)} if origin.station_files else {}
-    return _call(f"{name} = pmrn.read_{name}", [_names(origin.files)], join | options)
+    return _call(f"{name} = pmrn.read_{name}", [repr(_names(origin.files))], join | options)
 
 
 def _names(stamps: tuple[FileStamp, ...]) -> str | list[str]:
@@ -56,7 +69,7 @@ def _names(stamps: tuple[FileStamp, ...]) -> str | list[str]:
     return files[0] if len(files) == 1 else files
 
 
-def _call(start: str, values: list[Any], options: dict[str, Any]) -> str:
-    parts = [*map(repr, values), *(f"{name}={value!r}" for name, value in options.items())]
+def _call(start: str, values: list[str], options: dict[str, Any]) -> str:
+    parts = [*values, *(f"{name}={value!r}" for name, value in options.items())]
     line = f"{start}({', '.join(parts)})"
     return line if len(line) <= 88 else start + "(\n" + "".join(f"    {p},\n" for p in parts) + ")"

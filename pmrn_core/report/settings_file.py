@@ -4,30 +4,34 @@ import codecs
 import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from itertools import chain
-from pathlib import Path, PurePath, PureWindowsPath
+from pathlib import Path, PurePath
 from typing import Any
 
-from pmrn_core.data import DataError, FileStamp, Inputs, Origin, SettingsError
+from pmrn_core.data import DataError, FileStamp, Inputs, Origin, SettingsError, Survey
 from pmrn_core.data.age_error import AgeErrorTable
-from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.data.version import __version__
 from pmrn_core.methods import METHODS, Method
-from pmrn_core.methods.base import Progress
-from pmrn_core.methods.fitting import fit_inputs
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.reading import Source, read_ogive, read_yearly
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.files.containers import Files, as_sources
 from pmrn_core.reading.files.decoding import AS_IN_FORMAT_1
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.kinds import READINGS, data_from, kind_of
+from pmrn_core.reading.records import file_of
 from pmrn_core.reading.settings import OgiveReading, YearlyReading
+from pmrn_core.report.contents import Contents
+from pmrn_core.results.base import Result
+from pmrn_core.results.norm import ReactionNorm
+from pmrn_core.results.ogives import Ogives
+from pmrn_core.results.trend import Trend
 from pmrn_core.trends.result import TrendSettings
 
 FORMAT = "pmrn-explorer-settings"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+NORM, TREND, OGIVES = "norm", "trend", "ogives"
 _MAX_BYTES = 5_000_000
 _UTF_16 = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
@@ -41,6 +45,11 @@ class SavedReading:
         """The files that were read, in their order and under their names, found by checksum."""
         return [Source(stamp.name, _content_of(stamp, sources)) for stamp in self.files]
 
+    def is_among(self, sources: Sequence[Source]) -> bool:
+        with suppress(DataError):
+            return bool(self.among(sources))
+        return False
+
 
 def _content_of(stamp: FileStamp, sources: Sequence[Source]) -> bytes:
     for source in chain(sources, *map(_with_other_line_ends, sources)):
@@ -48,8 +57,8 @@ def _content_of(stamp: FileStamp, sources: Sequence[Source]) -> bytes:
             return source.content
     raise DataError(
         f"These are not the data that the settings were saved with: no file has the checksum of "
-        f"{quoted(stamp.name)}. Give that file as it was then. To analyse other data, start a new "
-        "analysis."
+        f"{quoted(stamp.name)}. Give that file as it was then. To apply the same choices to newer "
+        "data, update the analysis (`--update`)."
     )
 
 
@@ -66,19 +75,40 @@ def _with_other_line_ends(source: Source) -> Iterator[Source]:
 
 @dataclass(frozen=True, kw_only=True)
 class Saved:
+    """A settings file, parsed.
+
+    Attributes:
+        analysis: `norm`, `trend` or `ogives`.
+        settings: The method's, or those of the ogives.
+        guessed: The names of those `settings` that were worked out from the data.
+        contents: What the data held, which files of formats 1 and 2 do not record.
+    """
+
     product_version: str
+    analysis: str
     kind: str
     data: SavedReading
     stations: SavedReading | None
     ogive: SavedReading | None
     yearly: SavedReading | None
-    method: Method
+    settings: Method | OgiveSettings
+    guessed: tuple[str, ...]
     trend: TrendSettings
+    contents: Contents | None
 
     @property
     def stamps(self) -> tuple[FileStamp, ...]:
         parts = self.data, self.stations, self.ogive, self.yearly
         return tuple(stamp for part in parts if part is not None for stamp in part.files)
+
+    def names_file(self, source: Source) -> bool:
+        """Whether this is one of the files that the analysis was saved with."""
+        return any(SavedReading((stamp,), {}).is_among([source]) for stamp in self.stamps)
+
+    def without_guesses(self) -> Method | OgiveSettings:
+        """The settings as the user gave them."""
+        defaults = type(self.settings)().to_dict()
+        return self.settings.with_values({k: defaults[k] for k in defaults if k in self.guessed})
 
     def read(self, sources: Sequence[Source]) -> Inputs:
         stations = self.stations.among(sources) if self.stations else None
@@ -91,7 +121,7 @@ class Saved:
 
 
 def settings_text(
-    norm: ReactionNorm, trend: TrendSettings | None = None, folder: Path | None = None
+    result: Result, trend: TrendSettings | None = None, folder: Path | None = None
 ) -> str:
     """JSON. Files are named by their path from `folder`, or without one by their name alone."""
 
@@ -104,15 +134,29 @@ def settings_text(
         join = {"join": files(origin.station_files)} if origin.station_files else {}
         return {"files": files(origin.files), **join, "options": dict(origin.options)}
 
-    data, ogive, yearly = norm.inputs.data, norm.inputs.ogive, norm.inputs.yearly
+    data, ogive, yearly = result.inputs.data, result.inputs.ogive, result.inputs.yearly
+    of_data = {"kind": kind_of(data), **reading(data.origin), "contents": asdict(Contents.of(data))}
+    if isinstance(data, Survey) and (records := file_of(data)):
+        roles = records.roles.assignable()
+        of_data["options"] |= {"roles": roles} if roles else {}
+    analysis = OGIVES if isinstance(result, Ogives) else NORM
+    if isinstance(result, Trend):
+        analysis, trend, result = TREND, result.settings, result.estimate
+    assert isinstance(result, ReactionNorm | Ogives)
+    used, asked = result.settings.to_dict(), (result.asked or result.settings).to_dict()
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "product_version": __version__,
-        "data": {"kind": kind_of(data), **reading(data.origin)},
+        "analysis": analysis,
+        "data": of_data,
         "ogive": None if ogive is None else reading(ogive.origin),
         "yearly": None if yearly is None else reading(yearly.origin),
-        "method": {"name": norm.settings.name, "settings": norm.settings.to_dict()},
+        "method": {
+            "name": OGIVES if isinstance(result, Ogives) else result.settings.name,
+            "settings": used,
+            "guessed": [name for name in used if used[name] != asked[name]],
+        },
         "trend": (trend or TrendSettings()).to_dict(),
     }
     return json.dumps(content, indent=2, default=AgeErrorTable.to_dict) + "\n"
@@ -125,8 +169,12 @@ def _name(path: str, folder: Path | None) -> str:
         return PurePath(path).name
 
 
-def save_settings(norm: ReactionNorm, path: str | os.PathLike[str]) -> None:
+def save_settings(norm: Result, path: str | os.PathLike[str]) -> None:
     """Write a settings file, from which `run_settings` or `pmrn run` gives the identical table.
+
+    Args:
+        norm: From `fit`, `trend` or `fit_ogives`, on data that were read from a file.
+        path: The file to write.
 
     >>> import pmrn_core as pmrn
     >>> from tempfile import TemporaryDirectory
@@ -146,7 +194,7 @@ def parse_settings(source: Source) -> Saved:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise SettingsError(
             f"{quoted(source.name)} is not a whole settings file. Give the JSON file that was "
-            "saved from the estimate page or with `--save-settings`."
+            "saved from the Publish page or with `--save-settings`."
         )
     version = content.get("format_version")
     if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
@@ -155,12 +203,15 @@ def parse_settings(source: Source) -> Saved:
             f"{__version__} reads up to version {FORMAT_VERSION}. Install a newer release."
         )
     yearly = content.setdefault("yearly", None)
+    if version < 3:
+        content["analysis"] = NORM
     _fields(
         content,
         "the file",
         format=str,
         format_version=int,
         product_version=str,
+        analysis=str,
         data=dict,
         ogive=dict | None,
         yearly=dict | None,
@@ -168,9 +219,23 @@ def parse_settings(source: Source) -> Saved:
         trend=dict,
     )
     data, ogive, method = content["data"], content["ogive"], content["method"]
-    _fields({"join": []} | data, "`data`", kind=str, files=list, join=list, options=dict)
-    _fields(method, "`method`", name=str, settings=dict)
-    for name, known in (data["kind"], READINGS), (method["name"], METHODS):
+    optional = {"join": list, "contents": dict | None}
+    _fields(
+        {"join": [], "contents": None} | data,
+        "`data`",
+        kind=str,
+        files=list,
+        options=dict,
+        **optional,
+    )
+    _fields({"guessed": []} | method, "`method`", name=str, settings=dict, guessed=list)
+    analysis = content["analysis"]
+    kinds: Mapping[str, Any] = {OGIVES: OgiveSettings} if analysis == OGIVES else METHODS
+    for name, known in (
+        (analysis, (NORM, TREND, OGIVES)),
+        (data["kind"], READINGS),
+        (method["name"], kinds),
+    ):
         if name not in known:
             raise SettingsError(f"The settings name {quoted(name)}, not one of {', '.join(known)}.")
     READINGS[data["kind"]].from_dict(data["options"])
@@ -189,7 +254,10 @@ def parse_settings(source: Source) -> Saved:
         stations=_reading({"files": data["join"], "options": {}}) if data.get("join") else None,
         ogive=None if ogive is None else _reading(ogive),
         yearly=None if yearly is None else _reading(yearly),
-        method=METHODS[method["name"]].from_dict(method["settings"]),
+        analysis=analysis,
+        settings=kinds[method["name"]].from_dict(method["settings"]),
+        guessed=tuple(map(str, method.get("guessed", ()))),
+        contents=Contents.from_dict(data["contents"]) if data.get("contents") else None,
         trend=TrendSettings.from_dict(content["trend"]),
     )
 
@@ -223,56 +291,6 @@ def _reading(part: dict[str, Any]) -> SavedReading:
     for file in part["files"]:
         _fields(file, "a file", name=str, sha256=str)
     return SavedReading(tuple(FileStamp(**file) for file in part["files"]), part["options"])
-
-
-def _places(stamp: FileStamp, folder: Path) -> list[Path]:
-    """Look beside the settings file, in the working folder, and among the examples."""
-    bare = PureWindowsPath(stamp.name).name  # which parts folders at either kind of slash
-    places = folder / stamp.name, folder / bare, Path(bare), SAMPLE_DATA / bare
-    return [place for place in dict.fromkeys(places) if os.path.isfile(place)]  # noqa: PTH113
-
-
-def data_paths(saved: Saved, folder: Path) -> list[str]:
-    """Every file that may hold the data of a settings file in `folder`."""
-    return [str(place) for stamp in saved.stamps for place in _places(stamp, folder)]
-
-
-def find_files(saved: Saved, folder: Path) -> list[Source]:
-    sources = []
-    for stamp in saved.stamps:
-        found = [as_sources(place)[0] for place in _places(stamp, folder)]
-        if not found:
-            raise DataError(
-                f"The data file {quoted(stamp.name)} was not found. Put it beside the settings "
-                "file, or give its path (`--data`)."
-            )
-        sources += found
-    return sources
-
-
-def load(path: str | os.PathLike[str], data: Files | None = None) -> tuple[Saved, Inputs]:
-    saved = parse_settings(as_sources(path)[0])
-    sources = find_files(saved, Path(path).parent) if data is None else as_sources(data)
-    return saved, saved.read(sources)
-
-
-def run_settings(
-    path: str | os.PathLike[str], data: Files | None = None, *, progress: Progress | None = None
-) -> ReactionNorm:
-    """Repeat a saved analysis. `data` gives all its files, if they have moved.
-
-    >>> import pmrn_core as pmrn
-    >>> from tempfile import TemporaryDirectory
-    >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", ages=(2, 4))
-    >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
-    >>> with TemporaryDirectory(dir=".") as folder:
-    ...     pmrn.save_settings(norm, f"{folder}/settings.json")
-    ...     again = pmrn.run_settings(f"{folder}/settings.json")
-    >>> again.table().equals(norm.table())
-    True
-    """
-    saved, inputs = load(path, data)
-    return fit_inputs(inputs, saved.method, progress)
 
 
 def version_note(saved: Saved) -> list[str]:

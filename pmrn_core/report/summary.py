@@ -5,73 +5,33 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import ALL, Survey
+from pmrn_core.data import Survey
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.data.words import rounded
-from pmrn_core.methods.covariates.effects import effects_of
-from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.trends import Trend
 
 _HEADINGS = {
     "n": "Fish",
-    "midpoint_low": "95% low",
-    "midpoint_high": "95% high",
     "s25": "25% size",
     "s75": "75% size",
     "p_value": "p",
     "slope_p_value": "p of slope",
     "fit_p_value": "p of fit",
     "epsilon": "ε",
-    "epsilon_low": "ε low",
-    "epsilon_high": "ε high",
     "aic": "AIC",
     "delta_aic": "ΔAIC",
-    "effect_low": "95% low",
-    "effect_high": "95% high",
-    "difference_low": "95% low",
-    "difference_high": "95% high",
-    "change_low": "95% low",
-    "change_high": "95% high",
+    "l50": "L50",
+    "a50": "A50",
+    "observed": "Share seen",
     "cohort_trend": "Trend per cohort",
     "phenotypic_sd": "Phenotypic s.d.",
 }
 # Each term has a unit of its own, so these columns cannot share their decimals.
-_ON_ANY_SCALE = "effect", "effect_low", "effect_high"
+_ON_ANY_SCALE = "effect", "estimate", "standard_error"
 MAIN_COLUMNS = [
     *("group", "cohort", "age", "n", "midpoint", "midpoint_low", "midpoint_high", "s25", "s75"),
     "status",
 ]
-MODELS_CAPTION = (
-    "The fit with all terms and without each, on the same fish; the lowest AIC is best. p is for "
-    "the term left out."
-)
-TREND_COLUMNS = [
-    "group",
-    "age",
-    "slope",
-    "slope_low",
-    "slope_high",
-    "p_value",
-    "darwins",
-    "haldanes",
-]
-
-
-def effect_sentences(norm: ReactionNorm) -> list[str]:
-    return [
-        text if group == ALL else f"Group {quoted(group)}: {text}"
-        for group in norm.groups
-        if (effects := effects_of(norm, group))
-        for text in effects.sentences()
-    ]
-
-
-def slope_table(trend: Trend) -> pd.DataFrame:
-    """Without p-values where the ages share one slope, since they would be one test repeated."""
-    table = trend.table()[TREND_COLUMNS]
-    shared = trend.norm.settings.shares_trend_across_ages()
-    return table.drop(columns="p_value") if shared else table
 
 
 def reading_summary(data: CohortRows) -> list[tuple[str, str]]:
@@ -98,7 +58,7 @@ def reading_summary(data: CohortRows) -> list[tuple[str, str]]:
             ("Cohorts" if aged else "Years", f"{data.cohort.min()} to {data.cohort.max()}")
         )
     unit = "" if data.in_years else f" {data.age_unit}"
-    lines.append(("Ages", f"{data.age.min()} to {data.age.max()}{unit}" if aged else "none"))
+    lines += [("Ages", f"{data.age.min()} to {data.age.max()}{unit}")] if aged else []
     if data.group is not None:
         lines.append(("Groups", listed(map(quoted, sorted(pd.unique(data.group))))))
     return lines
@@ -108,18 +68,22 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     """Text, with headings in words and no more digits than a reader can use."""
     if "group" in table and (table["group"] == "all").all():
         table = table.drop(columns="group")
-    shown = {
-        _HEADINGS.get(name, name.replace("_", " ").capitalize()): _cells(name, table[name])
-        for name in table
-    }
-    return pd.DataFrame(shown)
+    intervals = sum(name.endswith("_low") for name in table)
+    return pd.DataFrame({_heading(name, intervals): _cells(name, table[name]) for name in table})
+
+
+def _heading(name: str, intervals: int) -> str:
+    quantity, _, end = name.rpartition("_")
+    if end in ("low", "high"):
+        return f"95% {end}" if intervals == 1 else f"{_heading(quantity, 0)} {end}"
+    return _HEADINGS.get(name, name.replace("_", " ").capitalize())
 
 
 def _cells(name: str, column: pd.Series) -> pd.Series:
     known = column.dropna()
     if name.endswith("p_value"):
         text = known.map(lambda p: "< 0.001" if p < 0.001 else f"{p:.2g}")
-    elif name in _ON_ANY_SCALE:
+    elif name.startswith(_ON_ANY_SCALE):
         text = known.map(lambda value: rounded(value, 3))
     elif pd.api.types.is_float_dtype(column) and (known % 1 != 0).any():
         typical = known[np.isfinite(known) & (known != 0)].abs().median()

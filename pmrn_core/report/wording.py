@@ -1,27 +1,30 @@
 """The core's messages name the command's flags. Pages and reports name the settings instead."""
 
-import re
-
+from pmrn_core.data.messages import Flag, replace_flags
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS
+from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.reading.settings import LengthsReading, OgiveReading, SurveyReading
 from pmrn_core.trends.result import TrendSettings
 
-_SETTINGS = (*METHODS.values(), TrendSettings, SurveyReading, LengthsReading, OgiveReading)
-_LABELS = {item.flag: item.label for each in _SETTINGS for item in options_of(each)}
-_LABELS |= {
-    "--join": "Add a station table",
-    "--ogive": "Ogive table",
-    "--yearly": "Yearly series",
-    "--yearly-year": "Year of the series",
+_SETTINGS = OgiveSettings, TrendSettings, OgiveReading, LengthsReading, SurveyReading
+LABELS = {
+    **{f"ogive_{item.name}": item.label for item in options_of(OgiveReading)},
+    **{o.name: o.label for each in (*_SETTINGS, *METHODS.values()) for o in options_of(each)},
+    "update": "Repeat a saved analysis",
+    "join": "Add a station table",
+    "ogive": "Ogive table",
+    "yearly": "Yearly series",
+    "yearly_year": "Year of the series",
 }
-_FLAG = re.compile(r"`(--[a-z0-9-]+)(?: ([^`]+))?`")
 
 
 def without_flags(message: str) -> str:
-    def label(found: re.Match[str]) -> str:
-        if found[1] not in _LABELS:
-            return found[0]
-        return f"“{_LABELS[found[1]]}”" + (f" = `{found[2]}`" if found[2] else "")
+    def label(flag: Flag) -> str:
+        if flag.name not in LABELS:
+            return str(flag)
+        if message.startswith(f"{LABELS[flag.name]} ({flag})"):  # it has just been named
+            return ""
+        return f"“{LABELS[flag.name]}”" + (f" = `{flag.value}`" if flag.value else "")
 
-    return re.sub(r"^(.{1,60}) \(“\1”\)", r"\1", _FLAG.sub(label, message))
+    return replace_flags(message, label)

@@ -11,7 +11,7 @@ from pmrn_core.data import ALL
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.methods import Barot, Bayes, Heino, Likelihood, Method
 from pmrn_core.model.maturation import norm_probability
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.simulation import faults
 from pmrn_core.simulation.presets import BAYES_COD, HEINO_COD
 from pmrn_core.simulation.sampling import kind_for, simulate
@@ -20,8 +20,8 @@ from pmrn_core.trends.checks import adult_growth, step
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.midpoints import midpoint_trend
-from pmrn_core.trends.result import Trend, TrendSettings
-from pmrn_core.trends.support import with_checks
+from pmrn_core.trends.result import TrendSettings, TrendTables
+from pmrn_core.trends.support import judged
 from pmrn_core.trends.verdict import MIDPOINT
 
 COD = Scenario(
@@ -89,7 +89,7 @@ def mystery(number: int) -> tuple[str, float, float]:
 
 
 @lru_cache(maxsize=4)
-def worked_example(name: str) -> ReactionNorm:
+def worked_example(name: str) -> NormTables:
     scenario, method = {
         "barot": (COD, Barot(bootstrap=200)),
         "likelihood": (COD, Likelihood(age_shape="linear", epsilon=0, bootstrap=0)),
@@ -124,7 +124,7 @@ def confounded(genetic: float, condition: float) -> pd.DataFrame:
 class Tested:
     """A series' trend, and its `rows` at one age with the `true_line` that they scatter about."""
 
-    trend: Trend
+    trend: TrendTables
     rows: pd.DataFrame
 
 
@@ -134,21 +134,21 @@ def _tested(
     """The main test and only these checks. A whole `trend` would take several seconds."""
     norm = simulate(scenario).fitted(method)
     test = midpoint_trend(norm)
-    unchecked = Trend(
+    subject = Subject(norm, norm, ALL, norm.inputs)
+    outcomes = [check.run() for plan in plans for check in plan(subject)]
+    trend = TrendTables(
         settings=TrendSettings(),
         norm=norm,
         verdicts={},
         notes=(),
-        _tables={"overall": pd.DataFrame([{"group": ALL, "quantity": MIDPOINT} | test])},
-        findings={ALL: Finding({MIDPOINT: test}, norm.inputs.unit)},
+        _tables={},
+        findings={ALL: judged(Finding({MIDPOINT: test}, norm.inputs.unit), outcomes)},
     )
-    subject = Subject(norm, norm, ALL, norm.inputs)
-    outcomes = [check.run() for plan in plans for check in plan(subject)]
     rows = norm.cells[norm.cells["age"] == scenario.reference_age].dropna(subset="midpoint")
     # Misread ages make up cohorts beyond the first and the last.
     rows = rows[(rows["cohort"] - scenario.first_cohort).between(0, scenario.cohorts - 1)]
     line = scenario.midpoint + scenario.trend * (rows["cohort"] - scenario.first_cohort)
-    return Tested(with_checks(unchecked, outcomes), rows.assign(true_line=line))
+    return Tested(trend, rows.assign(true_line=line))
 
 
 _QUICK_FIT = Likelihood(age_shape="linear", cohort_shape="free", bootstrap=100)

@@ -91,7 +91,11 @@ class Scenario(Settings):
         0.5,
     )
     condition_trend: float = _more(
-        0.0, "Trend in condition", "The relative change in weight at length per cohort.", -0.1, 0.1
+        0.0,
+        "Trend in condition",
+        "The relative change in weight at length per cohort.",
+        -0.1,
+        0.1,
     )
     condition_effect: float = _more(
         -0.5,

@@ -8,17 +8,15 @@ from scipy import optimize, stats
 
 from pmrn_core.data import DataError, Survey
 from pmrn_core.methods import Method
-from pmrn_core.methods.base import Progress
-from pmrn_core.methods.of_fit import method_of
-from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.methods.base import Progress, method_of
+from pmrn_core.model.norm import OK, NormTables
 from pmrn_core.simulation import faults
 from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, Study, refuse_oversized, replicate_seed, run_study
 from pmrn_core.simulation.workers import run_all
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import LEVEL, SlopeTest
 from pmrn_core.trends.midpoints import midpoint_trend
-from pmrn_core.trends.verdict import LEVEL
 
 _MOST_AGES, _MOST_COHORTS = 20, 40
 _USUAL_FISH = 100
@@ -31,7 +29,7 @@ DRAWS_FOR_A_TEST = 100
 
 
 def scenario_like(
-    norm: ReactionNorm, group: str | None = None, test: Row | None = None
+    norm: NormTables, group: str | None = None, test: SlopeTest | None = None
 ) -> Scenario:
     """Growth, norm, samples and yearly noise from a fit; no trend, and survival as by default.
 
@@ -76,7 +74,9 @@ def scenario_like(
     if isinstance(data, Survey):
         fish = cells.groupby("age")["n"].median().reindex(ages, fill_value=0).round().to_numpy()
     first_size, k, t0 = _bertalanffy(by_age, youngest)
-    test, scatter = test or {}, _scatter(firm, firm["midpoint"] - np.polyval(line, past))
+    scatter, autocorrelation = _scatter(firm, firm["midpoint"] - np.polyval(line, past)), 0.0
+    if test is not None and test.ok:
+        scatter, autocorrelation = test.scatter, test.autocorrelation
     year_shift, staging_noise = _yearly_noise(norm, rows["group"].iloc[0])
     scenario = Scenario(
         midpoint=_round(line[1]),
@@ -84,8 +84,8 @@ def scenario_like(
         reference_age=reference,
         width=_round(firm["width"].median()),
         cohorts=cohorts,
-        scatter=_round(test.get("scatter", scatter)) if cohorts > 1 else 0,
-        autocorrelation=round(test.get("autocorrelation", 0), 2),
+        scatter=_round(scatter) if cohorts > 1 else 0,
+        autocorrelation=round(autocorrelation, 2),
         year_shift=_round(year_shift),
         staging_noise=round(min(staging_noise, 0.5), 3),
         youngest_age=youngest,
@@ -126,7 +126,7 @@ def _seen_as(scenario: Scenario, size_at_age: pd.Series) -> Scenario:
     return scenario
 
 
-def _yearly_noise(norm: ReactionNorm, group: str) -> tuple[float, float]:
+def _yearly_noise(norm: NormTables, group: str) -> tuple[float, float]:
     """The s.d. of the surveys' shifts, and the mean share of adults that look immature."""
     found = norm.diagnostics.get(group)
     if found is None or "years" not in found.table_names():
@@ -162,7 +162,7 @@ def _scatter(rows: pd.DataFrame, residual: pd.Series) -> float:
     return float(np.std(by_cohort - line, ddof=2))
 
 
-def scored_ages(norm: ReactionNorm, group: str | None = None) -> tuple[int, int]:
+def scored_ages(norm: NormTables, group: str | None = None) -> tuple[int, int]:
     """The ages that hold the fit's supported midpoints, or failing those any."""
     rows = norm.rows(group=group).dropna(subset="midpoint")
     share = (rows["status"] == OK).groupby(rows["age"]).mean()
@@ -261,16 +261,16 @@ def power(
     return Power(found / replicates, interval.low, interval.high, int(np.isnan(p_value).sum()))
 
 
-def simulated_test(scenario: Scenario, method: Method, seed: int) -> Row:
+def simulated_test(scenario: Scenario, method: Method, seed: int) -> SlopeTest:
     """The trend test on one simulated series."""
     simulated = simulate(scenario, kind=kind_for(method.name, scenario), seed=seed)
     try:
         return midpoint_trend(simulated.fitted(replace(method, seed=seed)))
     except DataError as error:
-        return {"status": str(error)}
+        return SlopeTest(status=str(error))
 
 
 def trend_replicate(scenario: Scenario, method: Method, seed: int) -> tuple[float, float]:
     """The slope and p-value from one simulated series; NaN where there is no test."""
     row = simulated_test(scenario, method, seed)
-    return row.get("slope", np.nan), row.get("p_value", np.nan)
+    return row.slope, row.p_value

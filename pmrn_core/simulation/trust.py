@@ -7,7 +7,7 @@ import pandas as pd
 
 from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.stock import DRAWS_FOR_A_TEST, simulated_test
 from pmrn_core.simulation.study import Case, Study, replicate_seed
@@ -48,7 +48,7 @@ def error_sentence(miss: pd.Series, unit: str) -> str:
     )
 
 
-def wider_in_the_fit(norm: ReactionNorm, group: str, case: Case, miss: pd.Series) -> str:
+def wider_in_the_fit(norm: NormTables, group: str, case: Case, miss: pd.Series) -> str:
     """The error to expect, if the real fit is less sure than the simulation suggests; or ""."""
     rows = norm.rows(group=group)
     rows = rows[rows["age"].between(*case.ages)] if case.ages else rows

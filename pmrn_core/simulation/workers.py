@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 
 from pmrn_core.data import SettingsError
 from pmrn_core.methods.base import Progress
+from pmrn_core.numerics.parallel import configured_workers
 
 Result = TypeVar("Result")
 DASK_VARIABLE = "PMRN_DASK_SCHEDULER"
-WORKERS_VARIABLE = "PMRN_WORKERS"
 # Workers take some seconds to start, so less work than this is quicker done in place.
 _WORTH_WORKERS_SECONDS = 8.0
 _BATCH_SECONDS = 0.5
@@ -45,9 +45,7 @@ def run_all(
 def _batches(
     work: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], workers: int | None
 ) -> Iterator[list[Result]]:
-    address, configured = os.environ.get(DASK_VARIABLE), os.environ.get(WORKERS_VARIABLE, "")
-    if workers is None and configured.isdigit():
-        workers = int(configured) or None
+    address, workers = os.environ.get(DASK_VARIABLE), workers or configured_workers()
     yield _run(work, tasks[:1])
     start = time.perf_counter()
     yield _run(work, tasks[1:2])

@@ -1,24 +1,24 @@
 """The tests of one fit: trends at each age and overall, two periods, and groups."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import ALL, DataError, Inputs, SettingsError, Survey
+from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.notices import Notice, caution, gravest_first, remark
-from pmrn_core.data.options import Range
 from pmrn_core.data.words import rounded
+from pmrn_core.methods.base import method_of
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.methods.fitting import fit_inputs
-from pmrn_core.methods.of_fit import method_of
-from pmrn_core.model.norm import OK, ReactionNorm
-from pmrn_core.model.periods import compared_periods
+from pmrn_core.model.norm import OK, NormTables
+from pmrn_core.model.periods import Periods, compared_periods
+from pmrn_core.model.usual_age import of_all_ages, quoted_age
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change, indicators, rates
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import SlopeTest, TableRow
 from pmrn_core.trends.course import course_of
 from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.midpoints import (
@@ -27,19 +27,11 @@ from pmrn_core.trends.midpoints import (
     usable_midpoints,
     why_untestable,
 )
-from pmrn_core.trends.result import (
-    CHECK_COLUMNS,
-    SLOPES,
-    Trend,
-    TrendSettings,
-    course_table,
-    verdicts_of,
-)
+from pmrn_core.trends.result import SLOPES, TrendSettings, TrendTables
 from pmrn_core.trends.series import Cells, Series
 from pmrn_core.trends.split import split
 from pmrn_core.trends.verdict import A50, MIDPOINT, SIZE, UNADJUSTED
 
-IN_THE_REFIT = "In the refit: "
 _FEW_SUPPORTED = 0.25
 _SLOPE = "slope slope_low slope_high p_value"
 _RATES = (
@@ -49,10 +41,10 @@ _RATES = (
 _COLUMNS = {
     SLOPES: f"group age {_SLOPE} {_RATES}",
     "overall": f"group quantity {_SLOPE} {_RATES} support",
-    "checks": " ".join(CHECK_COLUMNS),
     "split": "group quantity part change change_low change_high",
     "periods": "group age difference difference_low difference_high p_value status first_period "
-    "second_period first_mean second_mean first_cohorts second_cohorts",
+    "second_period first_mean second_mean first_cohorts second_cohorts first_mean_low "
+    "first_mean_high second_mean_low second_mean_high",
     "groups": "group reference_group age difference difference_low difference_high p_value status "
     "slope_difference slope_difference_low slope_difference_high slope_p_value cohorts",
     "points": "group quantity age cohort value standard_error",
@@ -61,58 +53,163 @@ _COLUMNS = {
 _WHOLE = ("age", "cohorts", "first_cohort", "last_cohort", "first_cohorts", "second_cohorts")
 
 
-def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -> Trend:
-    """`trend` before its checks, given `tested = unsmoothed(norm)`."""
-    reference = reference_group_of(tested, settings)
-    periods = periods_of(tested, settings)
-    rows: dict[str, list[Row]] = defaultdict(list)
-    notes = [*_refit_notes(norm, tested)]
-    findings, midpoints = {}, {}
-    all_ages = rates.of_all_ages(tested.inputs)
+def analyse(norm: NormTables, tested: NormTables, settings: TrendSettings) -> TrendTables:
+    """The trend before its checks, given `tested = unsmoothed(norm)`."""
+    reference, periods = reference_group_of(tested, settings), periods_of(tested, settings)
+    rows: dict[str, list[TableRow]] = defaultdict(list)
+    notes, findings, midpoints = [*_refit_notes(norm, tested)], {}, {}
+    all_ages = of_all_ages(tested.inputs)
     for group, inputs in tested.inputs.split():
         midpoints[group], left_out = usable_midpoints(tested, group)
-        overall, assumed = _test_group(
-            tested, group, inputs, all_ages.get(group, inputs), midpoints[group], settings, rows
-        )
-        if tested.settings.has_covariates() and overall[MIDPOINT]["status"] == OK:
-            overall[UNADJUSTED] = _without_covariates(tested, inputs)
-            rows["overall"].append({"group": group, "quantity": UNADJUSTED} | overall[UNADJUSTED])
-        parts = split(midpoints[group], inputs, periods)
-        rows["split"] += [] if isinstance(parts, str) else [{"group": group} | row for row in parts]
-        findings[group] = Finding(
-            overall,
-            inputs.unit,
-            _mostly_extrapolated(tested, group),
-            parts,
-            periods=periods,
-            size_name=inputs.data.size_name,
-            course=course_of(overall[MIDPOINT]) if overall[MIDPOINT]["status"] == OK else None,
-        )
-        notes += [
-            note if group == ALL else note.after(f"Group `{group}`: ")
-            for note in left_out + assumed
-        ]
-        names = dict(zip(("first_period", "second_period"), map(_span, periods), strict=True))
-        for age, series in _each_age(midpoints[group]):
-            answer = change.between_periods(series, *periods)
-            rows["periods"].append({"group": group, "age": age} | names | answer)
+        analysis = _GroupAnalysis(tested, group, inputs, midpoints[group], settings, rows)
+        findings[group] = analysis.run(norm, all_ages.get(group, inputs), periods)
+        notes += [note.about_group(group) for note in left_out + analysis.notes]
     for group in (group for group in midpoints if group != reference):
-        for age, series in _each_age(midpoints[group].minus(midpoints[reference])):
+        differences = midpoints[group].minus(midpoints[reference])
+        by_age = {age: differences.at_age(age) for age in differences.ages}
+        for age, series in (None, differences.across_ages()), *by_age.items():
             pair = {"group": group, "reference_group": reference, "age": age}
             unlike = _unlike_references(tested, group, reference)
             rows["groups"].append(pair | (unlike or change.between_groups(series)))
-    tables = {name: _table(rows[name], columns.split()) for name, columns in _COLUMNS.items()}
-    return Trend(
+    return TrendTables(
         settings=settings,
         norm=tested,
-        verdicts=verdicts_of(findings),
+        given=norm,
+        verdicts={},
         notes=gravest_first(notes),
-        _tables=tables | {"course": course_table(findings)},
-        findings=findings,
-    )
+        _tables={name: _table(rows[name], columns.split()) for name, columns in _COLUMNS.items()},
+    ).with_findings(findings)
 
 
-def _unlike_references(norm: ReactionNorm, *groups: str) -> Row | None:
+@dataclass(frozen=True, eq=False)
+class _GroupAnalysis:
+    """The tests of one group. Each adds to `rows`, which has a list for each of the tables."""
+
+    norm: NormTables
+    group: str
+    inputs: Inputs
+    midpoints: Cells
+    settings: TrendSettings
+    rows: dict[str, list[TableRow]]
+    notes: list[Notice] = field(default_factory=list)
+
+    def run(self, given: NormTables, all_ages: Inputs, periods: Periods) -> Finding:
+        estimated = self.norm.rows(group=self.group).dropna(subset="midpoint")
+        # The age of the estimate's own answer, unless the refit has no midpoint there.
+        known = given.rows(group=self.group)["midpoint"].notna().any()
+        age = quoted_age(given, self.group) if known else None
+        if age not in self.midpoints.ages:
+            age = quoted_age(self.norm, self.group) if len(estimated) else None
+        one_slope = self.norm.settings.shares_trend_across_ages() and self.midpoints.is_additive
+        midpoints = self._midpoint_series(age, one_slope)
+        sizes, ogives = self._indicators()
+        tests = {at: self._test(MIDPOINT, at, series) for at, series in midpoints.items()}
+        overall = {MIDPOINT: tests[None], SIZE: self._test(SIZE, None, sizes.across_ages())}
+        for at in sizes.ages:
+            self._test(SIZE, at, sizes.at_age(at))
+        overall |= {name: self._test(name, None, c.across_ages()) for name, c in ogives.items()}
+        if self.norm.settings.has_covariates() and tests[None].ok:
+            overall[UNADJUSTED] = self._without_covariates()
+        self._add_slopes(tests, overall, all_ages, ogives.get(A50))
+        self._add_periods(midpoints, periods)
+        self.notes.extend(_sampling_notes(self.inputs))
+        parts = split(self.midpoints, self.inputs, periods)
+        for (quantity, part), each in () if isinstance(parts, str) else parts.items():
+            ends = {"change": each.estimate, "change_low": each.low, "change_high": each.high}
+            self._add("split", quantity=quantity, part=part, **ends)
+        return Finding(
+            overall,
+            self.inputs.unit,
+            bool(len(estimated) and (estimated["status"] == OK).mean() < _FEW_SUPPORTED),
+            parts,
+            periods=periods,
+            size_name=self.inputs.data.size_name,
+            course=course_of(tests[None]) if tests[None].ok else None,
+            age=age,
+            one_slope=one_slope,
+        )
+
+    def _add(self, table: str, /, **columns: object) -> None:
+        self.rows[table].append({"group": self.group, **columns})
+
+    def _midpoint_series(self, age: int | None, one_slope: bool) -> dict[int | None, Series]:
+        """All ages combined at the level of `age`, under the key None; and then each age.
+
+        Where the ages share one slope, a fit to the cohorts of one age would only add noise to it.
+        """
+        cells = self.midpoints
+        series: dict[int | None, Series]
+        series = {None: cells.across_ages() if age is None else cells.combined_at(age)}
+        for each in sorted(self.norm.rows(group=self.group)["age"].unique().tolist()):
+            series[each] = cells.at_age(each)
+            if one_slope and len(series[each]) >= change.FEWEST_COHORTS:
+                series[each] = cells.combined_at(each)
+        return series
+
+    def _indicators(self) -> tuple[Cells, dict[str, Cells]]:
+        """Size at age, and L50 and A50, over the same cohorts as the midpoints."""
+        table = self.midpoints.table
+        ogives = indicators.fifty_percent_points(self.inputs, self.norm.settings.uses_ogive)
+        ages = self.midpoints.ages or np.unique(self.inputs.data.age)
+        sizes = indicators.size_at_age(self.inputs, ages)
+        if len(table) < change.FEWEST_COHORTS:
+            return sizes, ogives
+        span = table["cohort"].min(), table["last_cohort"].max()
+        return sizes.between(*span), {name: c.between(*span) for name, c in ogives.items()}
+
+    def _test(self, quantity: str, age: int | None, series: Series) -> SlopeTest:
+        """Test one series for a trend, and keep its points and its line."""
+        if why := why_untestable(self.inputs):
+            return SlopeTest(status=why)
+        test, line = change.slope_and_line(series)
+        for point in line.to_dict("records"):
+            self._add("lines", quantity=quantity, age=age, **point)
+        errors = np.sqrt(np.diag(series.error))
+        for cohort, value, error in zip(series.middle, series.value, errors, strict=True):
+            point = {"cohort": cohort, "value": value, "standard_error": error or np.nan}
+            self._add("points", quantity=quantity, age=age, **point)
+        return test
+
+    def _without_covariates(self) -> SlopeTest:
+        method = method_of(self.norm).without_covariates()
+        try:
+            return midpoint_trend(fit_inputs(self.inputs, method, None, self.norm.diagnostics))
+        except DataError as error:
+            return SlopeTest(status=str(error))
+
+    def _add_slopes(
+        self,
+        by_age: dict[int | None, SlopeTest],
+        overall: dict[str, SlopeTest],
+        all_ages: Inputs,
+        a50: Cells | None,
+    ) -> None:
+        years, source = rates.default_generation_time(all_ages, a50)
+        if self.settings.generation_time is not None:
+            years, source = self.settings.generation_time, "as set"
+        for age, test in by_age.items():
+            cells = self.midpoints.table
+            widths = cells["width"] if age is None else cells.loc[cells["age"] == age, "width"]
+            row = test.columns()
+            if test.ok:
+                sd = self.settings.phenotypic_sd or rates.SD_PER_WIDTH * widths.median()
+                row |= rates.rate_columns(test, years, sd)
+            self._add("overall" if age is None else SLOPES, quantity=MIDPOINT, age=age, **row)
+        for quantity, test in overall.items():
+            if quantity != MIDPOINT:
+                self._add("overall", quantity=quantity, **test.columns())
+        if by_age[None].ok:
+            self.notes.append(_haldanes_note(years, source, self.settings, self.inputs.unit))
+
+    def _add_periods(self, midpoints: dict[int | None, Series], periods: Periods) -> None:
+        first, second = (f"{start:g} to {end:g}" for start, end in periods)
+        for age, series in midpoints.items():
+            if age is None or len(series):
+                row = change.between_periods(series, periods)
+                self._add("periods", age=age, first_period=first, second_period=second, **row)
+
+
+def _unlike_references(norm: NormTables, *groups: str) -> TableRow | None:
     """Why two groups cannot be compared, if their midpoints are for different levels."""
     first, second = (
         {shift.term: shift.reference for shift in effects.shifts} if effects else {}
@@ -126,16 +223,12 @@ def _unlike_references(norm: ReactionNorm, *groups: str) -> Row | None:
     return None
 
 
-def periods_of(norm: ReactionNorm, settings: TrendSettings) -> tuple[Range, Range]:
+def periods_of(norm: NormTables, settings: TrendSettings) -> Periods:
     """The two periods, with those that were not set filled in."""
     return compared_periods(norm.cells, settings.first_period, settings.second_period)
 
 
-def _span(period: Range) -> str:
-    return f"{period[0]:g} to {period[1]:g}"
-
-
-def reference_group_of(norm: ReactionNorm, settings: TrendSettings) -> str:
+def reference_group_of(norm: NormTables, settings: TrendSettings) -> str:
     group = settings.reference_group
     if group is not None and group not in norm.groups:
         raise SettingsError(
@@ -145,21 +238,23 @@ def reference_group_of(norm: ReactionNorm, settings: TrendSettings) -> str:
     return norm.groups[0] if group is None else group
 
 
-def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
+def _refit_notes(norm: NormTables, tested: NormTables) -> Iterator[Notice]:
     if tested is not norm:
-        told = set(map(_gist, norm.warnings))
+        told = set(map(_identity, norm.warnings))
         yield (
             remark(
-                "fit",
+                "fit.refitted",
                 "The estimate smooths the midpoints across cohorts, which would make any trend "
                 "look surer than it is. So the trend is tested on a refit in which each cohort "
                 "has its own midpoint.",
             )
         )
-        yield from (text.after(IN_THE_REFIT) for text in tested.warnings if _gist(text) not in told)
+        yield from (
+            n.replace_fields(in_refit=True) for n in tested.warnings if _identity(n) not in told
+        )
     if tested.settings.shares_trend_across_ages():
         yield remark(
-            "settings",
+            "settings.shared_trend",
             "The model shifts all of a cohort's ages together, so the ages' trends are nearly one "
             "and the same, not separate evidence. The checks test the younger and the older ages "
             "apart.",
@@ -167,125 +262,43 @@ def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:
     if len(tested.midpoint_draws) < FEWEST_DRAWS:
         yield (
             caution(
-                "intervals",
+                "intervals.no_replicates",
                 "Without replicates the sampling error is unknown, so all cohorts weigh alike "
                 "however few their fish. Use 1,000 replicates for publication.",
             )
         )
 
 
-def _gist(notice: Notice) -> tuple[str, ...]:
-    """What a warning says, whatever its figures. Years stay, since they are what it names."""
-    return notice.rank, re.sub(r"\b\d{1,3}(\.\d+)?\b(?![^`]*`:)", "", notice)
+def _identity(notice: Notice) -> tuple[object, ...]:
+    """What a warning says, whatever its figures. Years count, since they are what it names."""
+    return notice.code, notice.rank, notice.group, notice.numbers.get("years")
 
 
-def _without_covariates(tested: ReactionNorm, inputs: Inputs) -> Row:
-    method = method_of(tested).without_covariates()
-    try:
-        return midpoint_trend(fit_inputs(inputs, method, None, tested.diagnostics))
-    except DataError as error:
-        return {"status": str(error)}
-
-
-def _mostly_extrapolated(norm: ReactionNorm, group: str) -> bool:
-    status = norm.rows(group=group).dropna(subset="midpoint")["status"]
-    return bool(len(status) and (status == OK).mean() < _FEW_SUPPORTED)
-
-
-def _each_age(cells: Cells) -> Iterator[tuple[int | None, Series]]:
-    """All ages combined, as age None, and then each age."""
-    yield None, cells.across_ages()
-    yield from ((age, cells.at_age(age)) for age in cells.ages)
-
-
-def _test_group(
-    norm: ReactionNorm,
-    group: str,
-    inputs: Inputs,
-    all_ages: Inputs,
-    midpoints: Cells,
-    settings: TrendSettings,
-    rows: dict[str, list[Row]],
-) -> tuple[dict[str, Row], list[Notice]]:
-    """Add one group's trends to `rows`; return its overall ones, and what was assumed."""
-
-    def test(quantity: str, age: int | None, series: Series) -> Row:
-        names = {"group": group, "quantity": quantity, "age": age}
-        if why := why_untestable(inputs):
-            return names | {"status": why}
-        row, line = change.slope_and_line(series)
-        errors = np.sqrt(np.diag(series.error))
-        rows["lines"] += [names | point for point in line.to_dict("records")]
-        rows["points"] += [
-            names | {"cohort": cohort, "value": value, "standard_error": error or np.nan}
-            for cohort, value, error in zip(series.middle, series.value, errors, strict=True)
-        ]
-        return names | row
-
-    ogives = indicators.fifty_percent_points(inputs, norm.settings.uses_ogive)
-    sizes = indicators.size_at_age(inputs, midpoints.ages or np.unique(inputs.data.age))
-    if len(midpoints.table) >= change.FEWEST_COHORTS:
-        # Side by side, the trends must be over the same cohorts.
-        span = midpoints.table["cohort"].min(), midpoints.table["last_cohort"].max()
-        ogives, sizes = (
-            {name: cells.between(*span) for name, cells in ogives.items()},
-            sizes.between(*span),
-        )
-    years, source = rates.default_generation_time(all_ages, ogives.get(A50))
-    if settings.generation_time is not None:
-        years, source = settings.generation_time, "as set"
-
-    def with_rates(row: Row, cells: pd.DataFrame) -> Row:
-        if row["status"] == OK:
-            sd = settings.phenotypic_sd or rates.SD_PER_WIDTH * cells["width"].median()
-            row |= {"generation_time": years, "phenotypic_sd": sd}
-            for end in ("", "_low", "_high"):
-                row[f"darwins{end}"] = rates.darwins(row[f"slope{end}"], row["mean"], row["years"])
-                row[f"haldanes{end}"] = rates.haldanes(row[f"slope{end}"], years, sd)
-        return row
-
-    table = midpoints.table
-    ages = sorted(int(age) for age in norm.rows(group=group)["age"].unique())
-    for age in ages:
-        row = test(MIDPOINT, age, midpoints.at_age(age))
-        rows[SLOPES].append(with_rates(row, table[table["age"] == age]))
-    overall = {MIDPOINT: with_rates(test(MIDPOINT, None, midpoints.across_ages()), table)}
-    for each, series in _each_age(sizes):
-        overall.setdefault(SIZE, test(SIZE, each, series))
-    overall |= {name: test(name, None, cells.across_ages()) for name, cells in ogives.items()}
-    rows["overall"] += overall.values()
-
-    notes = []
-    if overall[MIDPOINT]["status"] == OK:
-        notes.append(_haldanes_note(years, source, settings, inputs.unit))
+def _sampling_notes(inputs: Inputs) -> Iterator[Notice]:
     if isinstance(inputs.data, Survey) and inputs.data.mature.all():
-        notes.append(
-            remark(
-                "sampling",
-                "Size at age is that of the spawners, since no immature fish were sampled.",
-            )
-        )
+        text = "Size at age is that of the spawners, since no immature fish were sampled."
+        yield remark("sampling.spawners_only", text)
     if isinstance(inputs.data, Survey) and inputs.data.animal is not None:
-        notes.append(remark("sampling", "Size at age is that of the animals still at risk."))
-    return overall, notes
+        yield remark("sampling.at_risk_only", "Size at age is that of the animals still at risk.")
 
 
 def _haldanes_note(years: float, source: str, settings: TrendSettings, unit: str) -> Notice:
     if np.isnan(years):
         return remark(
-            "rates", "Haldanes need a generation time, which these data do not give. Set one."
+            "rates.no_generation_time",
+            "Haldanes need a generation time, which these data do not give. Set one.",
         )
     sd = f"{rounded(rates.SD_PER_WIDTH)} × the norm's median width"
     if settings.phenotypic_sd is not None:
         sd = f"{settings.phenotypic_sd:g} {unit}".strip() + " (as set)"
     return remark(
-        "rates",
+        "rates.assumptions",
         f"Rates in haldanes assume a generation time of {rounded(years, 3)} years "
         f"({source}) and a phenotypic "
         f"s.d. of {sd}.",
     )
 
 
-def _table(rows: list[Row], columns: list[str]) -> pd.DataFrame:
+def _table(rows: list[TableRow], columns: list[str]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=columns)
     return table.astype({name: "Int64" for name in _WHOLE if name in columns})

@@ -1,18 +1,16 @@
 """The course of the midpoint, and what the checks make of a bend in it, in words."""
 
-from pmrn_core.data.words import p_phrase
-from pmrn_core.model.norm import OK
+from pmrn_core.data.words import beside, p_phrase
 from pmrn_core.numerics.serial import Effect
+from pmrn_core.trends.change import LEVEL
 from pmrn_core.trends.course import STEADY, Turn
-from pmrn_core.trends.decimals import beside
 from pmrn_core.trends.verdict import (
     AGREES,
     COULD_NOT_TELL,
     DISAGREES,
-    LEVEL,
     ROBUST,
     SHARE_OF_SLOPE,
-    Judged,
+    Outcome,
     Verdict,
 )
 
@@ -22,15 +20,15 @@ def summary(verdict: Verdict) -> str:
     if (course := verdict.course) is None:
         return "There are too few cohorts with an estimate to follow the midpoint's course."
     if verdict.is_bent:
-        chance = p_phrase(course.bend["p_value"])
+        chance = p_phrase(course.bend.p_value)
         return f"The midpoint {described(verdict)}. The test for a bend gives {chance}."
     verb = "moved" if verdict.support == ROBUST else "seems to have moved"
     shape = f"The midpoint {verb} steadily."
     if course.shape != STEADY:
         shape = "The course counts as flat, since no steady trend is shown."
-    if course.bend["status"] != OK:
-        return f"{shape} No bend was sought: {course.bend['status']}."
-    chance = p_phrase(course.bend["p_value"])
+    if not course.bend.ok:
+        return f"{shape} No bend was sought: {course.bend.status}."
+    chance = p_phrase(course.bend.p_value)
     return f"{shape} No bend is shown ({chance}), so any swings in the curve could be chance."
 
 
@@ -54,13 +52,13 @@ def doubted(verdict: Verdict) -> str:
     )
 
 
-def overturning(verdict: Verdict) -> list[Judged]:
+def overturning(verdict: Verdict) -> list[Outcome]:
     """The most damaging first."""
     failed = (check for check in verdict.bend_checks or () if not check.agrees)
     return sorted(failed, key=lambda check: (bool(check.obstacle), _share(verdict, check)))
 
 
-def outcome(verdict: Verdict, check: Judged) -> str:
+def outcome(verdict: Verdict, check: Outcome) -> str:
     """What one of the verdict's checks makes of the bend."""
     of_bend = next((each for each in verdict.bend_checks or () if each.name == check.name), None)
     if of_bend is None or of_bend.obstacle:
@@ -68,7 +66,7 @@ def outcome(verdict: Verdict, check: Judged) -> str:
     return AGREES if of_bend.agrees else DISAGREES
 
 
-def left(verdict: Verdict, check: Judged) -> str:
+def left(verdict: Verdict, check: Outcome) -> str:
     """Of the bend, under a check that it fails."""
     if check.obstacle:
         return "the bend could not be checked"
@@ -78,9 +76,9 @@ def left(verdict: Verdict, check: Judged) -> str:
     return "the bend shrinks by over half" if share < SHARE_OF_SLOPE else "the bend could be chance"
 
 
-def _share(verdict: Verdict, check: Judged) -> float:
+def _share(verdict: Verdict, check: Outcome) -> float:
     assert verdict.course is not None
-    return check.row.get("slope", 0) / verdict.course.bend["slope"]
+    return check.row.slope / verdict.course.bend.slope if check.row.ok else 0.0
 
 
 def _turn(verdict: Verdict) -> Turn:

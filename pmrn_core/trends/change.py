@@ -1,51 +1,83 @@
-"""The three questions put to a series: a trend, two periods, and a difference between groups.
+"""The three questions put to a series: a trend, two periods, and a difference between groups."""
 
-Each answer is one row of a table, whose `status` is `ok` or the reason why there is no number.
-"""
-
-from typing import Any
+from dataclasses import dataclass, replace
+from math import nan
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.options import Range
 from pmrn_core.model.norm import OK
+from pmrn_core.model.periods import Periods
 from pmrn_core.numerics.serial import Effect, SerialFit
 from pmrn_core.trends.series import Series
 
 FEWEST_COHORTS = 5
 FEWEST_IN_PERIOD = 3
+LEVEL = 0.05
 _BAND_POINTS = 9
 
-LEVEL = 0.05
-
-Row = dict[str, Any]
-# A slope's row also keeps what it was fitted to, so that a bend can be tested in the same way.
-SERIES, BESIDES = "series", "besides"
+TableRow = dict[str, object]
 
 
-def moved(row: Row | None) -> bool:
-    return row is not None and row["status"] == OK and bool(row["p_value"] < LEVEL)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SlopeTest:
+    """The test of a change per year, with its 95% interval.
+
+    Attributes:
+        status: `ok`, or the reason why there is no number.
+        series, other_predictors: What was fitted, so that a bend can be tested in the same way.
+        scatter, autocorrelation: Of the cohorts' true values about the line.
+        mean: The line's height at its middle.
+        note: A sentence on what a refit showed besides the trend.
+    """
+
+    status: str = OK
+    slope: float = nan
+    slope_low: float = nan
+    slope_high: float = nan
+    p_value: float = nan
+    series: Series | None = None
+    other_predictors: tuple[Floats, ...] = ()
+    scatter: float = nan
+    autocorrelation: float = nan
+    mean: float = nan
+    note: str = ""
+
+    @property
+    def ok(self) -> bool:
+        return self.status == OK
+
+    @property
+    def significant(self) -> bool:
+        return bool(self.p_value < LEVEL)
+
+    @property
+    def interval_width(self) -> float:
+        return self.slope_high - self.slope_low
+
+    @property
+    def cohort_span(self) -> tuple[int, int]:
+        assert self.series is not None
+        return int(self.series.cohort.min()), int(self.series.last_cohort.max())
+
+    def columns(self) -> TableRow:
+        """The test as a row of a table."""
+        row: TableRow = {
+            name: value for name, value in vars(self).items() if isinstance(value, str | float)
+        }
+        if self.series is not None:
+            row["cohorts"] = len(self.series)
+        if self.series:
+            row["first_cohort"], row["last_cohort"] = self.cohort_span
+        return row
+
+    def __getitem__(self, column: str) -> object:
+        return self.columns()[column]
 
 
-def _named(name: str, effect: Effect, p_name: str = "p_value") -> Row:
-    return {
-        name: effect.estimate,
-        f"{name}_low": effect.low,
-        f"{name}_high": effect.high,
-        p_name: effect.p_value,
-    }
-
-
-def _extent(series: Series) -> Row:
-    if not len(series):
-        return {"cohorts": 0}
-    return {
-        "cohorts": len(series),
-        "first_cohort": series.cohort.min(),
-        "last_cohort": series.last_cohort.max(),
-    }
+def effect_columns(name: str, effect: Effect) -> TableRow:
+    return {name: effect.estimate, f"{name}_low": effect.low, f"{name}_high": effect.high}
 
 
 def _too_few(count: int, what: str) -> str:
@@ -53,72 +85,86 @@ def _too_few(count: int, what: str) -> str:
     return f"{have} {what}; the test needs {FEWEST_COHORTS}"
 
 
-def slope(series: Series, *besides: Floats) -> Row:
-    """The change per year, after any other predictors."""
+def slope(series: Series, *other_predictors: Floats) -> SlopeTest:
+    """Test the change per year, after any other predictors."""
     if len(series) < FEWEST_COHORTS:
-        return _extent(series) | {"status": _too_few(len(series), "a usable estimate")}
-    return coefficient(series, _from_centre(series), *besides) | {BESIDES: besides}
+        return SlopeTest(status=_too_few(len(series), "a usable estimate"), series=series)
+    test = coefficient(series, _from_centre(series), *other_predictors)
+    return replace(test, other_predictors=other_predictors)
 
 
-def coefficient(series: Series, *predictors: Floats) -> Row:
-    """That of the first predictor, under the name `slope`."""
+def coefficient(series: Series, *predictors: Floats) -> SlopeTest:
+    """Test the coefficient of the first predictor, which the result calls its `slope`."""
     design = np.column_stack([np.ones(len(series)), *predictors])
     if np.linalg.matrix_rank(design) <= len(predictors):
-        return _extent(series) | {"status": "the trend cannot be told from the other change"}
-    return _slope_row(series, series.regress(*predictors))
+        return SlopeTest(status="the trend cannot be told from the other change", series=series)
+    return _slope_test(series, series.regress(*predictors))
 
 
-def slope_and_line(series: Series) -> tuple[Row, pd.DataFrame]:
-    """The change per year, and the fitted line with its band."""
+def slope_and_line(series: Series) -> tuple[SlopeTest, pd.DataFrame]:
+    """The test of the change per year, and the fitted line with its band."""
     if len(series) < FEWEST_COHORTS:
         return slope(series), pd.DataFrame()
-    fit, row = series.regress(_from_centre(series)), {"years": np.ptp(series.middle)}
+    fit = series.regress(_from_centre(series))
     cohorts = np.linspace(series.middle.min(), series.middle.max(), _BAND_POINTS)
     band = [fit.effect(1, cohort - cohorts.mean()) for cohort in cohorts]
     line = pd.DataFrame(
         [(cohort, at.estimate, at.low, at.high) for cohort, at in zip(cohorts, band, strict=True)],
         columns=["cohort", "value", "low", "high"],
     )
-    return _slope_row(series, fit) | row | {"mean": band[_BAND_POINTS // 2].estimate}, line
+    return replace(_slope_test(series, fit), mean=band[_BAND_POINTS // 2].estimate), line
 
 
 def _from_centre(series: Series) -> Floats:
     return series.middle - (series.middle.min() + series.middle.max()) / 2
 
 
-def _slope_row(series: Series, fit: SerialFit) -> Row:
-    spread = {"scatter": fit.scatter, "autocorrelation": fit.autocorrelation}
+def _slope_test(series: Series, fit: SerialFit) -> SlopeTest:
     effect = fit.effect(*np.eye(fit.mean.shape[1])[1])
-    fitted_to = {SERIES: series, BESIDES: ()}
-    return _named("slope", effect) | {"status": OK} | spread | _extent(series) | fitted_to
+    return SlopeTest(
+        slope=effect.estimate,
+        slope_low=effect.low,
+        slope_high=effect.high,
+        p_value=effect.p_value,
+        series=series,
+        scatter=fit.scatter,
+        autocorrelation=fit.autocorrelation,
+    )
 
 
-def between_periods(series: Series, first: Range, second: Range) -> Row:
-    """The mean of the second period less that of the first."""
-    early, late = series.within(first), series.within(second)
-    row: Row = {"first_cohorts": early.sum(), "second_cohorts": late.sum()}
-    if min(early.sum(), late.sum()) < FEWEST_IN_PERIOD:
+def can_compare(series: Series, periods: Periods) -> bool:
+    return min(series.within(period).sum() for period in periods) >= FEWEST_IN_PERIOD
+
+
+def between_periods(series: Series, periods: Periods) -> TableRow:
+    """Each period's mean, and the second less the first, as a row of the table `periods`."""
+    early, late = (series.within(period).sum() for period in periods)
+    row: TableRow = {"first_cohorts": early, "second_cohorts": late}
+    if not can_compare(series, periods):
         return row | {
-            "status": f"the periods have {early.sum()} and {late.sum()} cohorts with a usable "
-            f"estimate; the test needs {FEWEST_IN_PERIOD} in each"
+            "status": f"the periods have {early} and {late} cohorts with a usable estimate; the "
+            f"test needs {FEWEST_IN_PERIOD} in each"
         }
-    means = series.period_means((first, second))
-    row |= _named("first_mean", means.effect(1, 0)) | _named("second_mean", means.effect(0, 1))
-    return row | _named("difference", means.effect(-1, 1)) | {"status": OK}
+    means = series.period_means(periods)
+    difference = means.effect(-1, 1)
+    row |= effect_columns("first_mean", means.effect(1, 0))
+    row |= effect_columns("second_mean", means.effect(0, 1))
+    return row | effect_columns("difference", difference) | _tested(difference)
 
 
-def between_groups(differences: Series) -> Row:
-    """The mean and the trend of two groups' differences, cohort by cohort.
+def between_groups(differences: Series) -> TableRow:
+    """The mean and the trend of two groups' differences, as a row of the table `groups`.
 
     Pairing by cohort removes the good and bad years that both groups lived through.
     """
+    row: TableRow = {"cohorts": len(differences)}
     if len(differences) < FEWEST_COHORTS:
-        status = _too_few(len(differences), "a usable estimate in both groups")
-        return _extent(differences) | {"status": status}
+        return row | {"status": _too_few(len(differences), "a usable estimate in both groups")}
     fit = differences.regress(differences.middle - differences.middle.mean())
-    return (
-        _extent(differences)
-        | _named("difference", fit.effect(1, 0))
-        | _named("slope_difference", fit.effect(0, 1), "slope_p_value")
-        | {"status": OK}
-    )
+    level, trend = fit.effect(1, 0), fit.effect(0, 1)
+    row |= effect_columns("slope_difference", trend) | {"slope_p_value": trend.p_value}
+    return row | effect_columns("difference", level) | _tested(level)
+
+
+def _tested(effect: Effect) -> TableRow:
+    return {"p_value": effect.p_value, "status": OK}

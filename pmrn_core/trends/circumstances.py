@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 
 from pmrn_core.data import Survey
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.records import FileRecords, file_of
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind
 from pmrn_core.trends.drifts.words import from_to
 from pmrn_core.trends.drifts.yearly import Yearly
@@ -21,6 +23,7 @@ _SURVEYS_EACH_SIDE = 3
 _LEAST_SDS, _TIMES_USUAL, _LEAST_DAYS = 1.0, 5.0, 20
 # A column that changes outright more often than this is drifting by small steps.
 _MOST_CHANGES = 3
+_MOST_CODES = 60
 
 
 @dataclass(frozen=True)
@@ -57,10 +60,10 @@ def _by_year(survey: Survey, columns: Sequence[Yearly], maturity: str) -> dict[i
 
 
 def _of_codes(survey: Survey, suspects: set[str]) -> Iterator[tuple[int, Change]]:
-    if survey.row is None or survey.origin is None or survey.origin.records is None:
+    if (records := file_of(survey)) is None:
         return
     years, place = np.unique(survey.year, return_inverse=True)
-    for name, values in survey.origin.records.circumstances(survey.row).items():
+    for name, values in _coded_columns(records, survey):
         labels = [*map(quoted, values.categories), EMPTY]
         shares = np.zeros((len(years), len(labels)))
         np.add.at(shares, (place, values.codes), survey.count)  # a missing value's code is −1
@@ -72,13 +75,27 @@ def _of_codes(survey: Survey, suspects: set[str]) -> Iterator[tuple[int, Change]
             before = shares[max(0, at - _SURVEYS_EACH_SIDE) : at].mean(axis=0)
             after = shares[at : at + _SURVEYS_EACH_SIDE].mean(axis=0)
             lasting = np.abs(after - before).sum() / 2
-            if name == survey.origin.options.get("maturity"):
+            if name == records.reading.maturity:
                 lasting = after[before < 0.01].sum()  # only new codes, not more fish of one stage
             if lasting >= _CHANGED:
                 old, new = labels[np.argmax(before - after)], labels[np.argmax(after - before)]
                 words = f"{quoted(name)} goes from {old} to {new}"
                 is_suspect = name in suspects and EMPTY not in (old, new)
                 yield int(years[at]), Change(name, words, is_suspect)
+
+
+def _coded_columns(records: FileRecords, survey: Survey) -> Iterator[tuple[str, pd.Categorical]]:
+    """The columns of few values that may say how these fish were sampled, and the month."""
+    assert survey.row is not None
+    roles, table = records.roles, records.table
+    used = roles.fitted - {records.reading.maturity}
+    used.update(name for role in ("year", "cohort", "age", "reading") for name in roles[role])
+    for name in sorted(set(table.names) - used):
+        if len(np.unique(table[name].index[survey.row])) <= _MOST_CODES:
+            yield name, records.codes(name, survey.row)
+    name, month = roles.months
+    if name in roles["date"]:
+        yield name, pd.Categorical(month[survey.row]).rename_categories("month {:.0f}".format)
 
 
 def _of_a_number(yearly: Yearly) -> list[tuple[int, Change]]:

@@ -10,10 +10,9 @@ import pandas as pd
 from scipy import linalg, special
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.model.norm import OK
 from pmrn_core.numerics.serial import Effect, SerialFit
 from pmrn_core.trends import change
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.series import Series
 
 FLAT, STEADY, BENT = "flat", "steady", "bent"
@@ -46,33 +45,33 @@ class Course:
     """
 
     shape: str
-    bend: Row
+    bend: SlopeTest
     turn: Turn | None
     curve: pd.DataFrame
 
 
-def course_of(trend: Row) -> Course:
+def course_of(trend: SlopeTest) -> Course:
     """From the test of the slope."""
     series, test = _series_of(trend), bend(trend)
-    if change.moved(test):
+    if test.significant:
         return Course(BENT, test, _turn(series), _curve(series))
-    return Course(STEADY if change.moved(trend) else FLAT, test, None, _curve(series))
+    return Course(STEADY if trend.significant else FLAT, test, None, _curve(series))
 
 
-def bend(trend: Row) -> Row:
+def bend(trend: SlopeTest) -> SlopeTest:
     """The same test as that of this slope, with a quadratic term added and tested."""
-    if trend["status"] != OK:
+    if not trend.ok:
         return trend
     series = _series_of(trend)
     if len(series) < FEWEST_FOR_A_BEND:
-        return {"status": f"a bend needs {FEWEST_FOR_A_BEND} cohorts with an estimate"}
+        return SlopeTest(status=f"a bend needs {FEWEST_FOR_A_BEND} cohorts with an estimate")
     time = series.middle - series.middle.mean()
-    return change.coefficient(series, time**2, time, *trend[change.BESIDES])
+    return change.coefficient(series, time**2, time, *trend.other_predictors)
 
 
-def _series_of(trend: Row) -> Series:
-    series: Series = trend[change.SERIES]
-    return series if series.untilted is None else series.untilted
+def _series_of(trend: SlopeTest) -> Series:
+    assert trend.series is not None
+    return trend.series.untilted or trend.series
 
 
 def _hinge(series: Series, knot: float, at: Floats | None = None) -> list[Floats]:

@@ -1,7 +1,7 @@
 """A verdict that can put itself into words."""
 
 from pmrn_core.trends import wording
-from pmrn_core.trends.verdict import FRAGILE, NONE, ROBUST, Verdict, moved
+from pmrn_core.trends.verdict import FRAGILE, NONE, ROBUST, Verdict
 
 
 class Finding(Verdict):
@@ -10,7 +10,7 @@ class Finding(Verdict):
         if not self.tested:
             return "No test"
         if self.support == FRAGILE:
-            return "A fragile trend" if moved(self.test) else "No trend, but that is fragile"
+            return "A fragile trend" if self.test.significant else "No trend, but that is fragile"
         if self.support == ROBUST:
             return "A robust trend"
         return "No trend" if self.support == NONE else "Not yet checked"

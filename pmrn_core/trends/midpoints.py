@@ -5,19 +5,18 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs
 from pmrn_core.data.notices import Notice, caution
-from pmrn_core.methods.base import Progress
+from pmrn_core.methods.base import Progress, method_of
 from pmrn_core.methods.fitting import fit_inputs
-from pmrn_core.methods.of_fit import method_of
-from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.model.norm import OK, NormTables
 from pmrn_core.trends import change
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.series import Cells
 
 FEWEST_DRAWS = 20
 """With fewer draws than this, a cell's sampling error is too poorly known to weigh it by."""
 
 
-def unsmoothed(norm: ReactionNorm, progress: Progress | None = None) -> ReactionNorm:
+def unsmoothed(norm: NormTables, progress: Progress | None = None) -> NormTables:
     """The fit itself, or if it ties cohorts together its refit with a midpoint for each."""
     settings, data = method_of(norm).unsmoothed(), norm.inputs.data
     cohorts_at_age = pd.Series(data.cohort).groupby(data.age).nunique().max()
@@ -31,7 +30,7 @@ def unsmoothed(norm: ReactionNorm, progress: Progress | None = None) -> Reaction
         ) from error
 
 
-def usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[Notice]]:
+def usable_midpoints(norm: NormTables, group: str) -> tuple[Cells, list[Notice]]:
     """The midpoints that can be weighed, and a note on those that cannot."""
     rows = norm.rows(group=group).dropna(subset="midpoint").rename(columns={"midpoint": "value"})
     table = rows[["cohort", "last_cohort", "age", "value", "width"]]
@@ -42,7 +41,7 @@ def usable_midpoints(norm: ReactionNorm, group: str) -> tuple[Cells, list[Notice
         usable, why = rows["midpoint_low"].notna(), "have no interval"
         cells = Cells.from_draws(table[usable], norm.midpoint_draws[:, rows.index[usable]])
     note = f"The test leaves out {(~usable).sum()} of {len(rows)} midpoints, which {why}."
-    return cells, [] if usable.all() else [caution("estimates", note)]
+    return cells, [] if usable.all() else [caution("estimates.left_out_of_test", note)]
 
 
 def why_untestable(inputs: Inputs) -> str:
@@ -54,6 +53,6 @@ def why_untestable(inputs: Inputs) -> str:
     return ""
 
 
-def midpoint_trend(tested: ReactionNorm) -> Row:
+def midpoint_trend(tested: NormTables) -> SlopeTest:
     """The one test behind the verdict, for the first group of an unsmoothed fit."""
     return change.slope(usable_midpoints(tested, tested.groups[0])[0].across_ages())

@@ -6,19 +6,18 @@ import numpy as np
 from scipy import special
 
 from pmrn_core.data.words import rounded
-from pmrn_core.model.norm import OK
-from pmrn_core.trends.change import FEWEST_COHORTS, LEVEL, Row
+from pmrn_core.trends.change import FEWEST_COHORTS, LEVEL, SlopeTest
 
 POWER = 0.8
 
 
-def smallest_trend(tests: Sequence[Row]) -> float:
+def smallest_trend(tests: Sequence[SlopeTest]) -> float:
     """The slope that a test with these intervals finds in `POWER` of series; NaN if none was made.
 
     It is (z(1 − `LEVEL`/2) + z(`POWER`)) standard errors. The test's intervals are a little wide,
     so its true power at that slope is a little higher.
     """
-    reach = [(test["slope_high"] - test["slope_low"]) / 2 for test in tests if test["status"] == OK]
+    reach = [test.interval_width / 2 for test in tests if test.ok]
     if 2 * len(reach) <= len(tests):
         return np.nan
     return float(np.median(reach) * (1 + special.ndtri(POWER) / special.ndtri(1 - LEVEL / 2)))
@@ -34,5 +33,5 @@ def trend_sentence(smallest: float, unit: str) -> str:
     )
 
 
-def sentence_of_test(test: Row, unit: str) -> str:
+def sentence_of_test(test: SlopeTest, unit: str) -> str:
     return trend_sentence(smallest_trend([test]), unit)

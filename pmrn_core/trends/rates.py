@@ -3,6 +3,7 @@
 import numpy as np
 
 from pmrn_core.data import Inputs, Survey
+from pmrn_core.trends.change import SlopeTest, TableRow
 from pmrn_core.trends.series import Cells
 
 # A logistic norm is the distribution of the fish's own thresholds: its s.d. is π/√3 scale units,
@@ -21,12 +22,15 @@ def haldanes(slope: float, generation_time: float, phenotypic_sd: float) -> floa
     return slope * generation_time / phenotypic_sd
 
 
-def of_all_ages(inputs: Inputs) -> dict[str, Inputs]:
-    """Each group's fish without the user's age range, which must not shorten a generation."""
-    data = inputs.data
-    if isinstance(data, Survey) and data.row is not None and data.origin and data.origin.records:
-        return dict(Inputs(data.origin.records.of_all_ages(data)).split())
-    return {}
+def rate_columns(test: SlopeTest, generation_time: float, phenotypic_sd: float) -> TableRow:
+    """A trend in darwins and haldanes, each with its interval, as columns of a table."""
+    assert test.series is not None
+    years = float(np.ptp(test.series.middle))
+    row: TableRow = {"generation_time": generation_time, "phenotypic_sd": phenotypic_sd}
+    for end, slope in ("", test.slope), ("_low", test.slope_low), ("_high", test.slope_high):
+        row[f"darwins{end}"] = darwins(slope, test.mean, years)
+        row[f"haldanes{end}"] = haldanes(slope, generation_time, phenotypic_sd)
+    return row
 
 
 def default_generation_time(inputs: Inputs, a50: Cells | None) -> tuple[float, str]:

@@ -1,15 +1,18 @@
 """The settings and the result of a test for change across cohorts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import pandas as pd
 
 from pmrn_core.data import SettingsError
-from pmrn_core.data.notices import Notice
+from pmrn_core.data.notices import Notice, gravest_first
 from pmrn_core.data.options import Range, Settings, option
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
+from pmrn_core.trends.change import TableRow, effect_columns
 from pmrn_core.trends.finding import Finding
+from pmrn_core.trends.verdict import MIDPOINT
 
 SLOPES = "slopes"
 TABLE_NAMES = (
@@ -23,7 +26,7 @@ TABLE_NAMES = (
     "points",
     "course",
 )
-CHECK_COLUMNS = ["group", "check", "slope", "slope_low", "slope_high", "p_value", "agrees"]
+_CHECK_COLUMNS = ["group", "check", "slope", "slope_low", "slope_high", "p_value", "agrees"]
 _COURSE_COLUMNS = [
     *("group", "shape", "turning_cohort", "p_value", "support"),
     *("turning_cohort_low", "turning_cohort_high"),
@@ -80,34 +83,25 @@ class TrendSettings(Settings):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Trend:
-    """How the norm changed across cohorts, beside the changes in growth and in the ogives.
-
-    Attributes:
-        settings: As they were given.
-        norm: The fit that was tested: the one given, or its refit without smoothing.
-        verdicts: For each group, what the test and its checks support, in plain sentences.
-        notes: What was refitted, left out and assumed.
-        findings: For each group, the verdict in parts.
-
-    Examples:
-        >>> import pmrn_core as pmrn
-        >>> stock = pmrn.Scenario(cohorts=6, oldest_age=4, sample_size=150, size_class=2)
-        >>> norm = pmrn.fit(pmrn.simulate(stock).data, pmrn.Barot(bootstrap=0))
-        >>> pmrn.trend(norm).table("overall")["quantity"].tolist()
-        ['midpoint', 'size at age', 'L50', 'A50']
-    """
+class TrendTables:
+    """The numbers of a trend. `Trend` adds its answer and figures, and explains the fields."""
 
     settings: TrendSettings
-    norm: ReactionNorm
+    norm: NormTables
     verdicts: Mapping[str, str]
     notes: tuple[Notice, ...]
     _tables: Mapping[str, pd.DataFrame]
     findings: Mapping[str, Finding] = field(default_factory=dict)
+    given: NormTables | None = None
 
-    def __repr__(self) -> str:
-        lines = (f"  {group}: {verdict}" for group, verdict in self.verdicts.items())
-        return "\n".join(["Trend", *lines, *(f"  Note: {note}" for note in self.notes)])
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return self.norm.groups
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        """Those of the reading, of the fit and of the test, the gravest first."""
+        return gravest_first([*(self.given or self.norm).warnings, *self.notes])
 
     def table_names(self) -> tuple[str, ...]:
         return TABLE_NAMES
@@ -125,34 +119,54 @@ class Trend:
         - `groups`: the midpoint in each group less that in the reference group.
         - `course`: whether the midpoint was `flat`, `steady` or `bent`, with the `p_value` and
           `support` of that shape; for a bend, the turning cohort and the rate on each side.
-        - `points`: every series that was tested, by cohort.
+        - `points`: every series that was tested, by cohort. The midpoints of all ages combined
+          are at the level of the age that the answer is about, as in the figure.
         - `lines`: the fitted line and its 95% band through each series.
         """
-        if name not in self._tables:
+        if name not in TABLE_NAMES:
             raise SettingsError(
                 f"A trend has no table `{name}`. Choose from {', '.join(TABLE_NAMES)}."
             )
         return self._tables[name].copy()
 
+    def with_findings(self, findings: Mapping[str, Finding]) -> Self:
+        """With these findings, and the verdicts and tables that follow from them."""
+        overall = self._tables["overall"]
+        support = overall["group"].map({group: each.support for group, each in findings.items()})
+        tables = {
+            "overall": overall.assign(support=support.where(overall["quantity"] == MIDPOINT, "")),
+            "checks": _check_table(findings),
+            "course": _course_table(findings),
+        }
+        verdicts = {group: " ".join(each.sentences) for group, each in findings.items()}
+        return replace(
+            self, findings=findings, verdicts=verdicts, _tables={**self._tables, **tables}
+        )
 
-def course_table(findings: Mapping[str, Finding]) -> pd.DataFrame:
+
+def _check_table(findings: Mapping[str, Finding]) -> pd.DataFrame:
+    rows = [
+        {"group": group, "check": check.name, "agrees": check.agrees} | check.row.columns()
+        for group, finding in findings.items()
+        for check in finding.checks or ()
+    ]
+    return pd.DataFrame(rows, columns=_CHECK_COLUMNS)
+
+
+def _course_table(findings: Mapping[str, Finding]) -> pd.DataFrame:
     rows = []
     for group, finding in findings.items():
-        row = {"group": group, "support": finding.course_support, "status": finding.test["status"]}
+        row: TableRow = {"group": group, "support": finding.course_support}
+        row["status"] = finding.test.status
         if (course := finding.course) is not None:
             test = course.bend if finding.is_bent else finding.test
-            row |= {"shape": course.shape, "p_value": test["p_value"]}
-            row |= {"bend_p_value": course.bend.get("p_value"), "status": course.bend["status"]}
+            row |= {"shape": course.shape, "p_value": test.p_value}
+            row |= {"bend_p_value": course.bend.p_value, "status": course.bend.status}
         if course is not None and (turn := course.turn) is not None:
-            for name, values in (
-                ("turning_cohort", (turn.cohort, turn.earliest, turn.latest)),
-                ("slope_before", (turn.before.estimate, turn.before.low, turn.before.high)),
-                ("slope_after", (turn.after.estimate, turn.after.low, turn.after.high)),
-            ):
-                row |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))
+            row |= {"turning_cohort": turn.cohort, "turning_cohort_low": turn.earliest}
+            row |= {"turning_cohort_high": turn.latest} | effect_columns(
+                "slope_before", turn.before
+            )
+            row |= effect_columns("slope_after", turn.after)
         rows.append(row)
     return pd.DataFrame(rows, columns=_COURSE_COLUMNS)
-
-
-def verdicts_of(findings: Mapping[str, Finding]) -> dict[str, str]:
-    return {group: " ".join(finding.sentences) for group, finding in findings.items()}

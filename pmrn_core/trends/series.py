@@ -148,6 +148,17 @@ class Cells:
         part = self.select((self.table["age"] == age).to_numpy())
         return part._mapped(part.table, np.eye(len(part.table)), part.unshared)
 
+    def combined_at(self, age: int) -> Series:
+        """The series of all ages, raised or lowered to the level of one age."""
+        series, cells = self.across_ages(), self.table[self.table["age"] == age]
+        above = cells["value"] - cells["cohort"].map(pd.Series(series.value, series.cohort))
+        return series.shifted(above.median()) if above.notna().any() else series
+
+    @property
+    def is_additive(self) -> bool:
+        """Whether the values are exactly the sum of a term for age and a term for cohort."""
+        return len(self.ages) > 1 and self.across_ages().untilted is None
+
     def across_ages(self) -> Series:
         """Each cohort's value at the average age, from a weighted fit of age plus cohort.
 

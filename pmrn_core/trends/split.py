@@ -12,11 +12,9 @@ import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.data.options import Range
 from pmrn_core.model.maturation import norm_probability
-from pmrn_core.model.norm import OK
+from pmrn_core.model.periods import Periods
 from pmrn_core.trends import change, indicators
-from pmrn_core.trends.change import Row
 from pmrn_core.trends.series import Cells
 
 AGE, SIZE = "age at maturation", "size at maturation"
@@ -25,6 +23,19 @@ _SCORES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
 _NORMAL_95 = 1.959964
 # Ages past the last with an estimate that fish are followed for; the rest then count as maturing.
 _AGES_BEYOND = 3
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change from the first period to the second, with its 95% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+Split = dict[tuple[str, str], Change]
+"""The change in each quantity, for each part."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +50,8 @@ class _Profiles:
         return np.array([np.interp(ages, self.ages, values) for values in self.values])
 
 
-def split(midpoints: Cells, inputs: Inputs, periods: tuple[Range, Range]) -> list[Row] | str:
-    """The rows of the table, or why there are none."""
+def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
+    """Part the change between two periods into growth and norm, or say why that cannot be done."""
     data = inputs.data
     if isinstance(data, Survey) and data.mature.all():
         return "only spawners were sampled, so the growth of immature fish is unknown"
@@ -82,17 +93,12 @@ def split(midpoints: Cells, inputs: Inputs, periods: tuple[Range, Range]) -> lis
     # The errors are those of the tests between periods, so they hold the scatter between cohorts.
     value = parts(0, 0)
     reach = np.hypot(*((parts(*ends) - parts(*-ends)) / 2 for ends in _NORMAL_95 * np.eye(2)))
-    return [
-        {
-            "quantity": quantity,
-            "part": part,
-            "change": value[row, column],
-            "change_low": value[row, column] - reach[row, column],
-            "change_high": value[row, column] + reach[row, column],
-        }
+    ends = np.stack([value, value - reach, value + reach], axis=-1)
+    return {
+        (quantity, part): Change(*ends[row, column].tolist())
         for column, quantity in enumerate((AGE, SIZE))
         for row, part in enumerate(PARTS)
-    ]
+    }
 
 
 def _maturation(ages: Ints, size: Floats, midpoint: Floats, width: float) -> Floats:
@@ -109,16 +115,16 @@ def _in_logs(sizes: Cells) -> Cells:
     return Cells.independent(sizes.table.assign(value=np.log(value)), sizes.variance / value**2)
 
 
-def _profiles(cells: Cells, periods: tuple[Range, Range]) -> _Profiles | None:
+def _profiles(cells: Cells, periods: Periods) -> _Profiles | None:
     """Each period's level, plus how its ages stand apart from their own cohorts' levels."""
     series = cells.across_ages()
-    test = change.between_periods(series, *periods)
-    if test["status"] != OK:
+    if not change.can_compare(series, periods):
         return None
+    means = series.period_means(periods)
     table = cells.table.assign(weight=1 / (cells.variance + (np.median(cells.variance) or 1.0)))
     table["apart"] = table["value"] - table["cohort"].map(pd.Series(series.value, series.cohort))
     by_age = []
-    for period, level in zip(periods, (test["first_mean"], test["second_mean"]), strict=True):
+    for period, level in zip(periods, means.mean[0], strict=True):
         within = table[table["cohort"].between(*period)].dropna(subset="apart")
         sums = (
             within[["weight"]]
@@ -128,5 +134,6 @@ def _profiles(cells: Cells, periods: tuple[Range, Range]) -> _Profiles | None:
         )
         by_age.append(level + sums["apart"] / sums["weight"])
     both = pd.concat(by_age, axis=1).sort_index().dropna()
-    error = (test["difference_high"] - test["difference_low"]) / (2 * _NORMAL_95)
+    difference = means.effect(-1, 1)
+    error = (difference.high - difference.low) / (2 * _NORMAL_95)
     return _Profiles(both.index.to_numpy(), both.to_numpy().T, error) if len(both) else None

@@ -1,14 +1,12 @@
 """What a trend test and its checks support."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from pmrn_core.data.options import Range
-from pmrn_core.model.norm import OK
-from pmrn_core.trends.change import LEVEL as LEVEL
-from pmrn_core.trends.change import Row
-from pmrn_core.trends.change import moved as moved
+from pmrn_core.model.periods import Periods
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.course import BENT, Course
+from pmrn_core.trends.split import Split
 
 MIDPOINT, SIZE, L50, A50 = "midpoint", "size at age", "L50", "A50"
 UNADJUSTED = "midpoint without covariates"
@@ -18,24 +16,60 @@ SHARE_OF_SLOPE = 0.5
 """Under a check, a trend must keep this much of its slope."""
 
 
-@dataclass(frozen=True, eq=False)
-class Judged:
-    """A check, its test, and whether the main conclusion holds under it.
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CheckInfo:
+    """What a check is called, and how it is judged.
 
     Attributes:
-        name, look_up, phrase, meaning, only_a_hint, footnote: As in `Check`.
-        obstacle: Why the check could not be made, if it could not.
+        name: For the table of checks, which programs read, so it never changes.
+        phrase: For people. It completes "The trend was checked …", and can open a sentence:
+            `allowing for condition`. By default the name, if that reads so.
+        meaning: A sentence on what it means for the fish if a trend does not survive it.
+        look_up: What the user should find out if the verdict does not survive it.
+        keeps_power: Whether it uses all the fish, so that a trend must stay significant.
+        essential: Whether no trend is robust unless this check could be made.
+        only_a_hint: If a trend that appears under this check alone cannot overturn "no trend",
+            a sentence on why not.
+        footnote: A sentence for the full account, which the answer has no room for.
     """
 
+    group: str
     name: str
     look_up: str
-    row: Row
-    agrees: bool
+    keeps_power: bool = False
+    essential: bool = False
     phrase: str = ""
     meaning: str = ""
-    obstacle: str = ""
     only_a_hint: str = ""
     footnote: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.phrase:
+            plain = self.name if self.name.startswith("with") else f"with {self.name}"
+            object.__setattr__(self, "phrase", plain)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Outcome(CheckInfo):
+    """A check that has been run.
+
+    Attributes:
+        row: The trend under the check.
+        agrees: Whether the main conclusion holds under it, once that has been judged.
+        obstacle: Why it gave no usable result, if it did not.
+    """
+
+    row: SlopeTest
+    agrees: bool = True
+    obstacle: str = ""
+
+
+@dataclass(frozen=True)
+class TippingPoint:
+    """The share of first-time spawners that a drift in staging must miss to explain a trend."""
+
+    group: str
+    missed: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,33 +79,37 @@ class Verdict:
     Attributes:
         overall: The tests of the midpoint, size at age, L50 and A50.
         extrapolated: Whether most midpoints lie outside the sizes seen.
-        split: The rows of the table that parts growth from norm, or why there are none.
+        split: The parts that growth and the norm have in the change, or why they are unknown.
         checks: Those that bear on the verdict; None until they have been made.
         unmade: The checks that were tried and gave no usable result.
         periods: The cohorts that the split compares.
         bend_checks: Where the course is bent, the same checks put to the bend.
         tipping: The drift in staging that would explain the trend, where it is known.
+        age: The age at whose level the midpoints of all ages combined are given.
+        one_slope: Whether the model moves all ages exactly together, so that they share one trend.
     """
 
-    overall: Mapping[str, Row]
+    overall: Mapping[str, SlopeTest]
     unit: str
     extrapolated: bool = False
-    split: Sequence[Row] | str = ""
-    checks: tuple[Judged, ...] | None = None
-    unmade: tuple[Judged, ...] = ()
-    periods: tuple[Range, Range] | None = None
+    split: Split | str = ""
+    checks: tuple[Outcome, ...] | None = None
+    unmade: tuple[Outcome, ...] = ()
+    periods: Periods | None = None
     size_name: str = "Length"
     course: Course | None = None
-    bend_checks: tuple[Judged, ...] | None = None
-    tipping: Row | None = None
+    bend_checks: tuple[Outcome, ...] | None = None
+    tipping: float | None = None
+    age: int | None = None
+    one_slope: bool = False
 
     @property
-    def test(self) -> Row:
+    def test(self) -> SlopeTest:
         return self.overall[MIDPOINT]
 
     @property
     def tested(self) -> bool:
-        return bool(self.test["status"] == OK)
+        return self.test.ok
 
     @property
     def support(self) -> str:
@@ -80,7 +118,7 @@ class Verdict:
             return ""
         if not all(check.agrees for check in self.checks):
             return FRAGILE
-        return ROBUST if moved(self.test) else NONE
+        return ROBUST if self.test.significant else NONE
 
     @property
     def is_bent(self) -> bool:
@@ -98,22 +136,27 @@ class Verdict:
     @property
     def leads_with_bend(self) -> bool:
         """A bend that fails a check is the main result only where the slope shows nothing."""
-        slope_shows_nothing = not moved(self.test) and self.support != FRAGILE
+        slope_shows_nothing = not self.test.significant and self.support != FRAGILE
         return self.is_bent and (self.course_support == ROBUST or slope_shows_nothing)
 
     @property
-    def all_checks(self) -> tuple[Judged, ...]:
+    def all_checks(self) -> tuple[Outcome, ...]:
         return *(self.checks or ()), *self.unmade
 
-    def outcome(self, check: Judged) -> str:
+    def outcome(self, check: Outcome) -> str:
         """An interval that excludes zero never backs "no trend", even if it cannot overturn it."""
         if check.obstacle or self.hints_at_trend(check):
             return COULD_NOT_TELL
         return AGREES if check.agrees else DISAGREES
 
-    def hints_at_trend(self, check: Judged) -> bool:
-        return check.agrees and not check.obstacle and moved(check.row) and not moved(self.test)
+    def hints_at_trend(self, check: Outcome) -> bool:
+        return (
+            check.agrees
+            and not check.obstacle
+            and check.row.significant
+            and not self.test.significant
+        )
 
-    def share_left(self, check: Judged) -> float:
+    def share_left(self, check: Outcome) -> float:
         """Of the main slope, what is left under the check."""
-        return check.row.get("slope", 0) / self.test["slope"]
+        return check.row.slope / self.test.slope if check.row.ok else 0.0

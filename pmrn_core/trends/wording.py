@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from pmrn_core.data.options import Range
-from pmrn_core.data.words import p_phrase, rounded
-from pmrn_core.model.norm import OK
+from pmrn_core.data.words import beside, capitalised, p_phrase, rounded, span
 from pmrn_core.reading.choices import listed
 from pmrn_core.trends import bends
-from pmrn_core.trends.change import Row
-from pmrn_core.trends.decimals import beside
+from pmrn_core.trends.change import LEVEL, SlopeTest
+from pmrn_core.trends.split import AGE, PARTS, Change
 from pmrn_core.trends.verdict import (
     A50,
     AGREES,
@@ -18,22 +17,19 @@ from pmrn_core.trends.verdict import (
     DISAGREES,
     FRAGILE,
     L50,
-    LEVEL,
     NONE,
     ROBUST,
     SHARE_OF_SLOPE,
     SIZE,
     UNADJUSTED,
-    Judged,
+    Outcome,
     Verdict,
-    moved,
 )
 
 NO_TREND_SHOWN, NOT_TESTED, NOT_YET_CHECKED = "no trend shown", "not tested", "not yet checked"
 _NOTABLY_LESS, _NOTABLY_MORE = 0.75, 1.5
 _BEYOND_GROWTH = "Growth does not explain the trend, which suggests evolution but does not prove it"
 _DRIFT = "a steady drift in staging, ageing, food or temperature would look the same."
-_WITH_ENDS = "slope", "slope_low", "slope_high"
 _OGIVES = {A50: "age at 50% maturity", L50: "size at 50% maturity"}
 
 
@@ -59,9 +55,15 @@ class Statement:
 
 
 def word(verdict: Verdict) -> str:
-    if not verdict.tested:
-        return NOT_TESTED
-    support = verdict.course_support if verdict.leads_with_bend else verdict.support
+    """The answer in a word, which is about the bend where the answer is."""
+    return _in_words(verdict.course_support) if verdict.leads_with_bend else slope_word(verdict)
+
+
+def slope_word(verdict: Verdict) -> str:
+    return _in_words(verdict.support) if verdict.tested else NOT_TESTED
+
+
+def _in_words(support: str) -> str:
     return {NONE: NO_TREND_SHOWN, "": NOT_YET_CHECKED}.get(support, support)
 
 
@@ -69,7 +71,7 @@ def sentence(verdict: Verdict) -> str:
     """The rate and its interval."""
     row = verdict.test
     if not verdict.tested:
-        return f"Whether the norm has moved cannot be tested: {row['status']}."
+        return f"Whether the norm has moved cannot be tested: {row.status}."
     held = (
         "allowing for age and the covariates"
         if UNADJUSTED in verdict.overall
@@ -78,25 +80,27 @@ def sentence(verdict: Verdict) -> str:
     subject = f"{verdict.size_name} at maturation, {held},"
     if verdict.leads_with_bend:
         return f"{subject} {bends.described(verdict)}."
-    if not moved(row):
-        slope, low, high = (_number(verdict, row[name], "+") for name in _WITH_ENDS)
+    if not row.significant:
+        slope, low, high = _signed(verdict)
         return (
             f"{subject} shows no clear trend: {slope} {_rate(verdict)} (95% interval {low} to "
             f"{high})."
         )
-    least, most = (_number(verdict, end) for end in sorted(abs(row[n]) for n in _WITH_ENDS[1:]))
+    least, most = (
+        _number(verdict, abs(x)) for x in sorted([row.slope_low, row.slope_high], key=abs)
+    )
     verb = _verb(row)
     if verdict.support != ROBUST:
-        verb = f"seems to have {'fallen' if row['slope'] < 0 else 'risen'}"
+        verb = f"seems to have {'fallen' if row.slope < 0 else 'risen'}"
     return f"{subject} {verb} by {_amount(verdict, row)} (95% interval {least} to {most})."
 
 
 def basis(verdict: Verdict) -> str:
     row = verdict.test
     test = "The test of one straight line" if verdict.leads_with_bend else "The test"
+    first, last = row.cohort_span
     return (
-        f"{test} uses {row['cohorts']} cohorts, from {row['first_cohort']} to "
-        f"{row['last_cohort']} ({p_phrase(row['p_value'])})."
+        f"{test} uses {row['cohorts']} cohorts, from {first} to {last} ({p_phrase(row.p_value)})."
     )
 
 
@@ -141,14 +145,22 @@ def statements(verdict: Verdict) -> list[Statement]:
     return sorted(found, key=lambda statement: statement.topic.value)
 
 
-def result_of(verdict: Verdict, check: Judged) -> str:
+def check_results(verdict: Verdict) -> list[tuple[str, str, str]]:
+    """For each check: what was changed, its outcome, and what it found."""
+    return [
+        (capitalised(check.phrase), verdict.outcome(check), _result_of(verdict, check))
+        for check in verdict.all_checks
+    ]
+
+
+def _result_of(verdict: Verdict, check: Outcome) -> str:
     """What one check found, and why that counts as it does."""
     if check.obstacle:
         return f"{capitalised(check.obstacle)}."
     row, outcome = check.row, verdict.outcome(check)
-    if moved(verdict.test):
+    if verdict.test.significant:
         text = capitalised(_what_is_left(verdict, check))
-        if outcome == AGREES and not moved(row):
+        if outcome == AGREES and not row.significant:
             text += (
                 ". Its interval includes zero, but this check is less precise, so only the "
                 "direction and size count"
@@ -156,7 +168,7 @@ def result_of(verdict: Verdict, check: Judged) -> str:
         return f"{text}."
     if outcome == AGREES:
         return "No trend appears."
-    text = f"A {_noun(row)} of {_amount(verdict, row)} appears ({p_phrase(row['p_value'])})."
+    text = f"A {_noun(row)} of {_amount(verdict, row)} appears ({p_phrase(row.p_value)})."
     if outcome == DISAGREES:
         return text
     if check.only_a_hint:
@@ -187,9 +199,9 @@ def tipping_sentence(verdict: Verdict) -> str:
     """How large a drift in staging would have to be, where no column records one."""
     if verdict.tipping is None:
         return ""
-    when = ("start", "end") if verdict.test["slope"] < 0 else ("end", "start")
+    when = ("start", "end") if verdict.test.slope < 0 else ("end", "start")
     missed = "first-time spawners at the {}, and none at the {}".format(*when)
-    if (share := verdict.tipping["missed"]) > 1:
+    if (share := verdict.tipping) > 1:
         return (
             "The change is too large to come from overlooked first-time spawners, but another "
             "steady drift in staging or ageing could cause it."
@@ -204,14 +216,13 @@ def split_sentence(verdict: Verdict) -> str:
     """How much of the change in age at maturation is growth, as far as the verdict allows."""
     if isinstance(verdict.split, str):
         return f"Growth and the norm cannot be told apart: {verdict.split}."
-    growth, norm, total = verdict.split[:3]
+    growth, norm, total = (verdict.split[AGE, part] for part in PARTS)
 
-    def shift(row: Row) -> str:
-        way, sign = ("earlier", -1) if row["change"] < 0 else ("later", 1)
-        least, most = sorted(sign * row[f"change_{end}"] for end in ("low", "high"))
+    def shift(change: Change) -> str:
+        way, sign = ("earlier", -1) if change.estimate < 0 else ("later", 1)
+        least, most = sorted([sign * change.low, sign * change.high])
         years, low, high = (
-            beside(abs(value), total["change_low"], total["change_high"])
-            for value in (row["change"], least, most)
+            beside(abs(value), total.low, total.high) for value in (change.estimate, least, most)
         )
         if least < 0:
             low, high = f"{low} {'later' if sign < 0 else 'earlier'}", f"{high} {way}"
@@ -236,15 +247,11 @@ def split_sentence(verdict: Verdict) -> str:
     )
 
 
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def name_period(period: Range) -> str:
-    return f"cohorts {period[0]:g}–{period[1]:g}"
+    return f"cohorts {span(*period)}"
 
 
-def _about_checks(verdict: Verdict, checks: tuple[Judged, ...]) -> Iterator[Statement]:
+def _about_checks(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Statement]:
     for place, check in enumerate(_overturning(verdict)):
         topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
         yield Statement(topic, _overturned(verdict, check))
@@ -269,7 +276,7 @@ def _about_bend(verdict: Verdict) -> Iterator[Statement]:
     for place, check in enumerate(failed):
         topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
         yield Statement(topic, f"{capitalised(check.phrase)}, {bends.left(verdict, check)}.")
-    slope, low, high = (_number(verdict, verdict.test[name], "+") for name in _WITH_ENDS)
+    slope, low, high = _signed(verdict)
     line = f"One straight line through all cohorts gives {slope} {_rate(verdict)} ({low} to {high})"
     if verdict.support == FRAGILE:
         check = _overturning(verdict)[0]
@@ -292,34 +299,34 @@ def _unmade(verdict: Verdict) -> Iterator[Statement]:
         )
 
 
-def _overturning(verdict: Verdict) -> list[Judged]:
+def _overturning(verdict: Verdict) -> list[Outcome]:
     """The most damaging first."""
     failed = [check for check in verdict.checks or () if not check.agrees]
-    if moved(verdict.test):
+    if verdict.test.significant:
         return sorted(failed, key=lambda check: (bool(check.obstacle), verdict.share_left(check)))
-    return sorted(failed, key=lambda check: check.row["p_value"])
+    return sorted(failed, key=lambda check: check.row.p_value)
 
 
-def _overturned(verdict: Verdict, check: Judged) -> str:
+def _overturned(verdict: Verdict, check: Outcome) -> str:
     if check.obstacle:
         return f"{_unchecked(check)} No trend is called robust without this check."
-    if moved(verdict.test):
-        return f"{_under(verdict, check)} {check.row.get('note') or check.meaning}".strip()
-    return f"{_appears(verdict, check)} {check.row.get('note', '')}".strip()
+    if verdict.test.significant:
+        return f"{_under(verdict, check)} {check.row.note or check.meaning}".strip()
+    return f"{_appears(verdict, check)} {check.row.note}".strip()
 
 
-def _appears(verdict: Verdict, check: Judged) -> str:
+def _appears(verdict: Verdict, check: Outcome) -> str:
     row = check.row
     return f"{capitalised(check.phrase)}, a {_noun(row)} of {_amount(verdict, row)} appears."
 
 
-def _unchecked(check: Judged) -> str:
+def _unchecked(check: Outcome) -> str:
     return f"The trend could not be checked {check.phrase}: {check.obstacle}."
 
 
-def _hinted(verdict: Verdict, hints: list[Judged]) -> str:
+def _hinted(verdict: Verdict, hints: list[Outcome]) -> str:
     kinds = " or a ".join(sorted({_noun(check.row) for check in hints}))
-    largest = max((check.row for check in hints), key=lambda row: abs(row["slope"]))
+    largest = max((check.row for check in hints), key=lambda row: abs(row.slope))
     if len(hints) == 1:
         return f"{_appears(verdict, hints[0])} That is only a hint: it could be a false alarm."
     return (
@@ -328,23 +335,23 @@ def _hinted(verdict: Verdict, hints: list[Judged]) -> str:
     )
 
 
-def _under(verdict: Verdict, check: Judged) -> str:
+def _under(verdict: Verdict, check: Outcome) -> str:
     return f"{capitalised(check.phrase)}, {_what_is_left(verdict, check)}."
 
 
-def _what_is_left(verdict: Verdict, check: Judged) -> str:
+def _what_is_left(verdict: Verdict, check: Outcome) -> str:
     """Of a trend."""
     row, share = check.row, verdict.share_left(check)
     trend, amount = f"the {_noun(verdict.test)}", _amount(verdict, row)
-    if share < 0 and moved(row):
+    if share < 0 and row.significant:
         return f"{trend} turns into a {_noun(row)} of {amount}"
-    if share < SHARE_OF_SLOPE / 2 and not moved(row):
+    if share < SHARE_OF_SLOPE / 2 and not row.significant:
         return (
-            f"{trend} disappears (the rate becomes {_number(verdict, row['slope'], '+')} "
+            f"{trend} disappears (the rate becomes {_number(verdict, row.slope, '+')} "
             f"{_rate(verdict)})"
         )
     verb = "shrinks to" if share < _NOTABLY_LESS else "grows to" if share > _NOTABLY_MORE else "is"
-    chance = ", which could be chance" if not check.agrees and not moved(row) else ""
+    chance = ", which could be chance" if not check.agrees and not row.significant else ""
     return f"{trend} {verb} {amount}{chance}"
 
 
@@ -352,8 +359,8 @@ def _context(verdict: Verdict) -> Iterator[Statement]:
     overall = verdict.overall
     for check in verdict.checks or ():
         told = not check.agrees and not verdict.leads_with_bend
-        if check.row.get("note") and not told:
-            yield Statement(Topic.ALSO_CHANGED, check.row["note"])
+        if check.row.note and not told:
+            yield Statement(Topic.ALSO_CHANGED, check.row.note)
     if verdict.extrapolated:
         yield Statement(
             Topic.DIFFERS,
@@ -362,18 +369,17 @@ def _context(verdict: Verdict) -> Iterator[Statement]:
         )
     if (plain := overall.get(UNADJUSTED)) is not None:
         found = "the trend cannot be estimated"
-        if plain["status"] == OK:
+        if plain.ok:
             found = f"there is a {_noun(plain)} of {_amount(verdict, plain)}"
-            found += "" if moved(plain) else ", which could be chance"
+            found += "" if plain.significant else ", which could be chance"
         yield Statement(Topic.CONTEXT, f"Without the covariates, {found}.")
-    ogives = [f"{_OGIVES[n]} {_verb(overall[n])}" for n in _OGIVES if moved(overall.get(n))]
+    moved = {name for name, test in overall.items() if test.significant}
+    ogives = [f"{_OGIVES[n]} {_verb(overall[n])}" for n in _OGIVES if n in moved]
     if not ogives or verdict.support != NONE:
         return
-    grew = moved(overall.get(SIZE))
+    grew = SIZE in moved
     # Faster growth brings maturation forward; A50 moving with size cannot be put down to it.
-    at_odds = (
-        grew and moved(overall.get(A50)) and overall[A50]["slope"] * overall[SIZE]["slope"] > 0
-    )
+    at_odds = grew and A50 in moved and overall[A50].slope * overall[SIZE].slope > 0
     cause = ", but the data cannot say whether growth or the norm was the cause"
     if grew and not at_odds:
         cause = f" while size at age {_verb(overall[SIZE])}, so growth may be the cause"
@@ -395,25 +401,31 @@ def _next_step(verdict: Verdict) -> Statement:
     return Statement(Topic.NEXT_STEP, text)
 
 
-def _look_up(check: Judged) -> str:
+def _look_up(check: Outcome) -> str:
     return f"Before you draw a conclusion, look up {check.look_up}."
 
 
-def _noun(row: Row) -> str:
-    return "fall" if row["slope"] < 0 else "rise"
+def _noun(row: SlopeTest) -> str:
+    return "fall" if row.slope < 0 else "rise"
 
 
-def _verb(row: Row) -> str:
-    return "fell" if row["slope"] < 0 else "rose"
+def _verb(row: SlopeTest) -> str:
+    return "fell" if row.slope < 0 else "rose"
 
 
 def _rate(verdict: Verdict) -> str:
     return f"{verdict.unit} a year".strip()
 
 
-def _amount(verdict: Verdict, row: Row) -> str:
-    return f"{_number(verdict, abs(row['slope']))} {_rate(verdict)}"
+def _amount(verdict: Verdict, row: SlopeTest) -> str:
+    return f"{_number(verdict, abs(row.slope))} {_rate(verdict)}"
+
+
+def _signed(verdict: Verdict) -> Iterator[str]:
+    """The main slope and the ends of its interval, each with its sign."""
+    test = verdict.test
+    return (_number(verdict, x, "+") for x in (test.slope, test.slope_low, test.slope_high))
 
 
 def _number(verdict: Verdict, value: float, sign: str = "") -> str:
-    return beside(value, verdict.test["slope_low"], verdict.test["slope_high"], sign)
+    return beside(value, verdict.test.slope_low, verdict.test.slope_high, sign)

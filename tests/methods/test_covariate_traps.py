@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import pmrn_core as pmrn
-from pmrn_core.answer.notices import all_warnings
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.data.notices import Rank
 from pmrn_core.trends.analysis import analyse
@@ -23,7 +22,7 @@ def fish():
 
 
 def gravest(norm):
-    return " ".join(notice for notice in all_warnings(norm) if notice.rank == Rank.CONCLUSION)
+    return " ".join(notice for notice in norm.warnings if notice.rank == Rank.CONCLUSION)
 
 
 def test_a_small_sample_keeps_its_width_and_invents_no_effect(fish):
@@ -46,7 +45,7 @@ def test_fish_without_a_value_are_compared_with_the_rest(fish, only_immature, wa
     survey = pmrn.read_survey(fish.assign(sex=fish["sex"].mask(lost)))
     norm = pmrn.fit(survey, pmrn.Likelihood(factor="sex", bootstrap=0))
     assert ("midpoints come out too low" in gravest(norm)) == warned
-    assert "sexes are pooled" not in " ".join(all_warnings(norm))
+    assert "sexes are pooled" not in " ".join(norm.warnings)
 
 
 def test_one_series_at_two_lags_gets_two_effects():

@@ -10,7 +10,6 @@ from pmrn_core.methods import METHODS
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.plots.catalogue import panels
 from pmrn_core.plots.panel import default_view
-from pmrn_core.report.html import methods_text
 from pmrn_core.simulation.sampling import kind_for
 
 STAGED = [pmrn.Barot, pmrn.BarotPooled, pmrn.Likelihood]
@@ -40,7 +39,7 @@ def test_every_method_recovers_the_truth_in_the_common_result(name):
     assert row["midpoint_low"] < row["midpoint"] < row["midpoint_high"]
     assert norm.probability(3, [row["s25"], row["s75"]], cohort=1990) == pytest.approx([0.25, 0.75])
     assert len(norm.draws()) == 200 * table["midpoint"].count()
-    assert "seed 1" in methods_text(norm)
+    assert "seed 1" in norm.describe()
     assert all(len(norm.table(each)) for each in norm.table_names())
     assert all(panel.draw(norm, default_view(norm)).data for panel in panels(norm, "all"))
     pd.testing.assert_frame_equal(

@@ -12,7 +12,7 @@ from pmrn_core.methods import METHODS
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.paths import plot_paths
-from pmrn_core.report.html import methods_text, report_html
+from pmrn_core.report.html import report_html
 
 STOCK = replace(COD, scatter=0, mortality=0.1, uneven_growth=0.3, adult_growth=1)
 DAYS = np.array([0, 30, 60, 75, 120, 200, 365, 400, 550, 600, 700, 800, 900])
@@ -49,7 +49,7 @@ def test_missed_sightings_leave_the_midpoints_unbiased(seen):
     gradient = np.array([1, -level / slope]) / slope
     error = np.sqrt(gradient @ glm.cov_params() @ gradient)
     assert row["midpoint_high"] - row["midpoint_low"] == pytest.approx(3.92 * error, rel=0.25)
-    assert "resampling whole animals" in methods_text(norm)
+    assert "resampling whole animals" in norm.describe()
 
 
 @pytest.mark.parametrize("name", [name for name in METHODS if name != "direct"])

@@ -53,7 +53,7 @@ def test_a_file_with_no_ages_needs_no_flag(tmp_path):
     stock().drop(columns="age").to_csv(file := tmp_path / "fish.csv", index=False)
     result = run("ogive", file)
     assert printed(result)["l50"].iloc[-1] == pytest.approx(40, abs=1)
-    assert "not aged" in result.stderr
+    assert "years" not in result.stderr.partition("over all")[0]
     refused = run("ogive", file, "--lowestoft", tmp_path / "mo.dat", status=2)
     assert "no ages" in refused.stderr
     assert not (tmp_path / "mo.dat").exists()
@@ -68,7 +68,7 @@ def test_an_export_never_replaces_the_data(survey_file):
 def test_the_figures_show_the_tables_numbers():
     found = ogives(stock())
     cells = found.table()
-    circles = found.plot(year=2002).data[-1]
+    circles = [trace for trace in found.plot(year=2002).data if trace.marker.sizemode][-1]
     assert list(circles.marker.size) == cells.loc[cells["year"] == 2002, "n"].tolist()
     assert np.allclose(found.plot("l50").data[1].y, found.table("l50")["a50"][:-1])
     assert np.allclose(np.ravel(found.plot("heatmap").data[0].z, "F"), cells["mature"])

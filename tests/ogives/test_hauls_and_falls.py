@@ -45,7 +45,7 @@ def test_each_trip_numbers_its_own_hauls():
     "column",
     [
         {"sample_id": range(1800)},
-        {"station": ["A", "B", "C"] * 600},
+        {"station": ["A", "B"] * 900},
         {"haul_depth": [*range(9)] * 200},
     ],
     ids=["one for each fish", "too few", "not a name"],

@@ -31,9 +31,8 @@ def test_filters_and_unmarked_codes_apply_to_unaged_fish_too():
 
 @pytest.mark.parametrize("lose", [lambda f: f.drop(columns="age"), lambda f: f.assign(age=np.nan)])
 def test_a_file_with_no_ages_gives_lengths_and_no_norm(lose):
-    with pytest.raises(pmrn.DataError, match="`--age none`"):
-        read(lose(stock()))
-    survey = read(lose(stock()), age="none")
+    survey = read(lose(stock()))
+    assert not read(stock(), age="none").has_ages
     found = pmrn.fit_ogives(survey, bootstrap=0)
     assert found.table()[L50].equals(ogives(stock()).table("l50")[L50])
     assert found.table()["a50"].isna().all()

@@ -9,13 +9,13 @@ from tests.reading.fish import as_file
 
 def words(app):
     shown(app)
-    return " ".join(each.value for each in app.markdown).replace("\\", "")
+    return " ".join(each.value for each in (*app.markdown, *app.caption)).replace("\\", "")
 
 
-def test_it_opens_with_the_answer_and_parts_growth_from_the_norm(series_file):
+def test_it_opens_with_the_answer_and_runs_no_trend_analysis(series_file):
     app = upload(opened("upload"), series_file.read_bytes()).switch_page("pages/ogives.py").run()
     assert "Half of the fish are mature at" in app.main.markdown[0].value
-    assert "Growth alone would" in words(app) and "not yet checked" not in words(app)
+    assert app.session_state["work"].dataset.fits == {}
     assert blue(app) == ["Estimate the reaction norm"]
     widget(app.number_input, "Plus group").set_value(0).run()
     assert "youngest fish are of age" in shown(app)
@@ -25,7 +25,6 @@ def test_it_opens_with_the_answer_and_parts_growth_from_the_norm(series_file):
 
 def test_a_file_with_no_ages_leads_to_its_lengths():
     app = upload(opened("upload"), as_file(stock().drop(columns="age")).content)
-    widget(app.button, "These fish were not aged").click().run()
     widget(app.button, "Go on").click().run()
     assert "Half of the fish are mature at" in words(app)
     assert "needs ages" in shown(app.switch_page("pages/estimate.py").run())
@@ -33,12 +32,7 @@ def test_a_file_with_no_ages_leads_to_its_lengths():
 
 def test_guessed_hauls_can_be_undone_and_stay_so_on_the_upload_page():
     app = upload(opened("upload"), as_file(in_hauls()).content)
-    assert "Hauls were taken from" in _notes(app.switch_page("pages/ogives.py").run())
+    assert "hauls" in words(app.switch_page("pages/ogives.py").run())
     widget(app.button, "Take the fish as independent").click().run()
     app.switch_page("pages/upload.py").run()
-    assert "Hauls were taken from" not in _notes(app.switch_page("pages/ogives.py").run())
-    assert "fish were independent" in words(app)
-
-
-def _notes(app):
-    return " ".join([words(app), shown(app), *(each.value for each in app.caption)])
+    assert "do not allow for hauls" in words(app.switch_page("pages/ogives.py").run())

@@ -86,7 +86,6 @@ def test_a_reversed_age_range_or_a_column_used_twice_can_be_put_right(loaded):
     loaded.switch_page("pages/upload.py").run()
     widget(loaded.number_input, "Youngest age").set_value(1).run()
     assert loaded.session_state["work"].dataset.inputs.data.age.max() == 2
-    assert "No column was found for age" in shown(
-        widget(loaded.selectbox, "Size").set_value("age").run()
-    )
+    widget(loaded.selectbox, "Size").set_value("age").run()
+    assert not loaded.session_state["work"].dataset.inputs.data.has_ages
     assert widget(loaded.selectbox, "Age").value == ""

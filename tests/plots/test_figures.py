@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plotly.colors import hex_to_rgb
 
 import pmrn_core as pmrn
 from pmrn_core.model.periods import compared_periods
 from pmrn_core.plots.effects import plot_effects
 from pmrn_core.plots.panel import default_view
-from pmrn_core.plots.periods import plot_periods
+from pmrn_core.plots.trend import plot_periods
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.midpoints import unsmoothed
 from pmrn_core.trends.result import TrendSettings
@@ -32,25 +31,17 @@ def test_a_period_that_is_not_given_takes_the_other_cohorts():
 @pytest.mark.parametrize("periods", [None, ((1990, 1992), (1995, 1997))])
 def test_the_periods_drawn_are_those_of_the_trends_table(norm, periods):
     given = dict(zip(("first_period", "second_period"), periods or (), strict=False))
-    table = analyse(norm, unsmoothed(norm), TrendSettings(**given)).table("periods")
-    table = table.dropna(subset=["age", "difference"])
-    for trace, which in zip(
-        plot_periods(norm, "all", periods).data, ("first", "second"), strict=True
-    ):
-        assert trace.name == "Cohorts " + table[f"{which}_period"].iloc[0].replace(" to ", "–")
-        assert trace.y == pytest.approx(table[f"{which}_mean"].to_numpy())
-
-
-def test_the_periods_differ_in_more_than_hue(norm):
-    first, second = plot_periods(norm, "all").data
-    light, dark = (np.dot(hex_to_rgb(t.line.color), [0.3, 0.59, 0.11]) for t in (first, second))
-    assert light - dark > 60
-    assert first.line.dash != second.line.dash and first.marker.symbol != second.marker.symbol
+    trend = analyse(norm, unsmoothed(norm), TrendSettings(**given))
+    row, (*_, first, second) = trend.table("periods").iloc[0], plot_periods(trend, "all").data
+    for trace, which in (first, "first"), (second, "second"):
+        assert trace.name.startswith("Mean of " + row[f"{which}_period"].replace(" to ", "–"))
+        assert trace.y == pytest.approx([row[f"{which}_mean"]] * 2)
 
 
 def test_periods_without_cohorts_say_so(norm):
-    with pytest.raises(pmrn.DataError, match="1950–1960 cannot be compared"):
-        plot_periods(norm, "all", ((1950, 1960), (1990, 1997)))
+    trend = analyse(norm, unsmoothed(norm), TrendSettings(first_period=(1950, 1960)))
+    assert trend.table("periods")["status"][0].startswith("the periods have 0 and")
+    assert not any("Mean of" in (trace.name or "") for trace in plot_periods(trend, "all").data)
 
 
 def test_a_covariate_with_two_values_is_drawn_as_two_levels(series):

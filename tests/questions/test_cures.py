@@ -21,8 +21,8 @@ QUICK = ["--method", "barot-pooled", "--bootstrap", "0"]
 
 def test_a_cure_survives_pickling_and_a_prefix():
     cure = Cure("Apart", {"by": "Sex"}, {"age_shape": "smooth"})
-    notice = pickle.loads(pickle.dumps(grave("sexes", "Pooled.", cure).after("Cod: ")))
-    assert (notice, notice.cure) == ("Cod: Pooled.", cure)
+    notice = pickle.loads(pickle.dumps(grave("sexes", "Pooled.", cure).about_group("cod")))
+    assert (notice, notice.group, notice.cure) == ("Group `cod`: Pooled.", "cod", cure)
     error = pickle.loads(pickle.dumps(ChoiceNeeded("Which?", {"Apart": {"by": "Sex"}})))
     assert error.cures == (Cure("Apart", {"by": "Sex"}),)
 

@@ -15,7 +15,7 @@ from tests.reading.fish import as_file
 
 
 def test_a_plain_file_raises_no_question():
-    found = asked(one_sex())
+    found = asked(one_sex().rename(columns={"length": "length_cm"}))
     assert (found.to_show, found.options, found.data.fish) == ([], {}, 1500)
 
 
@@ -81,10 +81,11 @@ def test_sexes_are_parted_from_the_age_at_which_they_can_be_told():
 
 def test_advice_never_overrules_the_user_or_a_saved_analysis():
     fish = two_sexes().assign(area=np.resize(["north", "south"], 1500))
+    fish = fish.rename(columns={"length": "length_cm"})
     assert asked(fish, by="").data.group is None
     assert asked(fish, Answers(advised=False)).options == {}
     assert asked(fish, Answers(picks={"sexes": Cure("Together")})).options == {}
-    assert asked(fish, by="area").options == {"by": "area", "where": {"sex": ["F"]}}
+    assert asked(fish, by="area").options == {"by": "sex,area"}
     assert asked(fish, where={"sex": ["M"]}).to_show == []
 
 

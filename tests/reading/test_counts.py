@@ -41,7 +41,7 @@ def test_the_same_fish_as_rows_or_as_counts_give_the_same_survey(seed):
     assert tally(pmrn.read_survey(table, **survey.origin.options)) == tally(survey)
     records = survey.origin.records
     assert list(records.codes("age", survey.row)) == [str(age) for age in survey.age]
-    assert list(records.circumstances(survey.row))[:2] == ["sex", "haul"]
+    assert list(records.columns_for("sex")) == ["sex"]
     assert records.of_all_ages(survey).fish == (
         fish["sex"].eq("F").sum() if "ages" in shared else 400
     )

@@ -180,7 +180,7 @@ def test_row_names_without_a_header_and_repeated_columns():
     [
         (b"", "is empty"),
         (b"year,age,length,mature\n", "no rows"),
-        (b"year,age,mature\n2000,1,0\n", "No column was found for size"),
+        (b"year,age,length\n2000,1,20\n", "No column was found for maturity"),
         (b"1,2,3\n4,5,6\n", "No table was found"),
         (b"%PDF-1.4 x", "neither text nor a workbook"),
         (b'year,age,length,mature\n2000,1,"20,0\n2000,1,21,1\n', "never closed"),

@@ -4,7 +4,6 @@ import pytest
 from scipy import special
 
 import pmrn_core as pmrn
-from pmrn_core.answer import estimate_answer
 from pmrn_core.reading.jumps import find_jump
 
 YEARS = np.arange(1990, 2014)
@@ -60,5 +59,5 @@ def test_a_jump_heads_the_notes_and_the_answer_of_its_own_group_only():
     assert note.rank == "changes the conclusion"
     assert note.startswith("Group `F`: Length at 50% maturity jumps from about 50 to 30 cm between")
     norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
-    assert "2002 and 2003" in estimate_answer(norm, "F").points[0].text
-    assert not any("jump" in point.text for point in estimate_answer(norm, "M").points)
+    assert "2002 and 2003" in norm.summary()["F"].points[0].text
+    assert not any("jump" in point.text for point in norm.summary()["M"].points)

@@ -145,4 +145,4 @@ def test_the_first_sentence_of_a_ranked_notice_is_short():
     )
     survey = pmrn.read_survey(table, odd_sizes="leave-out", mature=[1, 2], immature=[0])
     first = [re.split(r"(?<=\.) ", note)[0] for note in ranked(survey)]
-    assert len(first) >= 8 and max(len(sentence.split()) for sentence in first) <= 30
+    assert len(first) >= 7 and max(len(sentence.split()) for sentence in first) <= 30

@@ -37,8 +37,9 @@ def test_names_are_matched_by_their_words(header):
 
 
 def test_a_name_whose_values_do_not_fit_is_not_taken_and_two_that_do_are_a_question():
+    undated = pmrn.read_survey(FISH.drop(columns="year").assign(project_year=FISH["year"] - 2000))
     with pytest.raises(pmrn.DataError, match="No column was found for year"):
-        pmrn.read_survey(FISH.drop(columns="year").assign(project_year=FISH["year"] - 2000))
+        pmrn.fit(undated, pmrn.Likelihood())
     both = FISH.drop(columns="length").assign(
         len_fresh=FISH["length"], len_thawed=FISH["length"] - 1
     )

@@ -8,7 +8,7 @@ import pmrn_core as pmrn
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.methods import METHODS
 from pmrn_core.report.csv import to_csv
-from pmrn_core.report.html import methods_text, report_html
+from pmrn_core.report.html import report_html
 from pmrn_core.report.script import python_lines
 
 HOSTILE = '=1+1 <img src="x.png"> **b** \'"'
@@ -38,12 +38,12 @@ def test_the_report_holds_everything_and_users_text_stays_text(series, tmp_path)
         "No trend shown",
     ):
         assert text in page
-    assert page.count("Plotly.newPlot") == page.count("<figure>") >= 13
+    assert page.count("Plotly.newPlot") == page.count("<figure>") >= 5
 
 
 def test_the_methods_paragraph_follows_the_settings_really_used(series):
     one_year = series.data.select(series.data.year == 1997)
-    text = methods_text(pmrn.fit(one_year, pmrn.Likelihood(age_shape="linear", bootstrap=0)))
+    text = pmrn.fit(one_year, pmrn.Likelihood(age_shape="linear", bootstrap=0)).describe()
     assert "was linear across ages and constant across cohorts" in text
     assert "intervals" not in text
 

@@ -45,5 +45,7 @@ def test_sixty_cohorts_travel_light_and_leave_the_axes_alone():
     scenario = pmrn.Scenario(cohorts=60, oldest_age=6, sample_size=100, size_class=1)
     norm = pmrn.fit(pmrn.simulate(scenario).data, pmrn.Likelihood(bootstrap=100))
     figure = plot_cohorts(norm, "all")
-    assert [list(frame["layout"]) for frame in figure["frames"]] == [["title"]] * 60
+    assert [list(frame["layout"]) for frame in figure["frames"]] == [
+        ["title"]
+    ] * 61  # with the mean
     assert len(plotly.io.to_json(figure, validate=False)) < 200_000

@@ -8,14 +8,15 @@ from scipy import stats
 import pmrn_core as pmrn
 from pmrn_core.simulation import stock, trust
 from pmrn_core.trends import power
+from pmrn_core.trends.change import SlopeTest
 from tests.pages.test_pages import opened, shown, upload
 
 
 def test_the_smallest_trend_is_found_four_times_in_five():
-    slope = power.smallest_trend([{"status": "ok", "slope_low": 1 - 0.196, "slope_high": 1.196}])
+    slope = power.smallest_trend([SlopeTest(slope_low=1 - 0.196, slope_high=1.196)])
     assert stats.norm.sf(0.196, loc=slope, scale=0.1) == pytest.approx(0.8, abs=1e-3)
     assert "No trend could be seen" in power.trend_sentence(
-        power.smallest_trend([{"status": "few"}]), ""
+        power.smallest_trend([SlopeTest(status="few")]), ""
     )
 
 

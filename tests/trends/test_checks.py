@@ -7,8 +7,8 @@ import pytest
 
 import pmrn_core as pmrn
 from pmrn_core.plots.checks import plot_checks
-from pmrn_core.trends.checks.base import Check, Outcome
 from pmrn_core.trends.support import agrees
+from tests.trends.made_up import outcome, slope_test
 
 SERIES = pmrn.Scenario(cohorts=20, oldest_age=6, scatter=0.5, sample_size=150, size_class=2)
 METHOD = pmrn.Likelihood(bootstrap=100)
@@ -34,7 +34,7 @@ def test_a_true_fall_is_robust_and_says_what_it_cannot_rule_out():
     for words in "step in", "first five", "last five", "younger", "older", "growth rule", "method":
         assert checks["check"].str.contains(words).sum() == 1
     assert checks["slope"].to_numpy() == pytest.approx(-0.4, abs=0.15)
-    assert len(plot_checks(found).layout.annotations) == len(checks) + 1
+    assert len(plot_checks(found, group="all").layout.annotations) == len(checks) + 1
 
 
 def test_a_constant_norm_has_no_support():
@@ -108,15 +108,13 @@ def test_spawners_alone_get_the_checks_that_apply():
     ],
 )
 def test_how_one_of_ten_checks_is_judged(main, check, keeps_power, expected):
-    main, row = ({"status": "ok", "slope": slope, "p_value": p} for slope, p in (main, check))
-    made = Check(group="all", name="", look_up="", test=dict, keeps_power=keeps_power)
-    assert agrees(main, Outcome(made, row), 10) == expected
+    made = outcome("", slope_test(*check), keeps_power=keeps_power)
+    assert agrees(slope_test(*main), made, 10) == expected
 
 
 def test_a_trend_that_needs_slow_adults_to_appear_is_only_a_hint():
-    main, row = ({"status": "ok", "slope": s, "p_value": p} for s, p in ((0, 0.9), (1, 1e-6)))
-    made = Check(group="all", name="", look_up="", test=dict, only_a_hint="It over-corrects.")
-    assert agrees(main, Outcome(made, row), 10)
+    made = outcome("", slope_test(1, 1e-6), only_a_hint="It over-corrects.")
+    assert agrees(slope_test(0, 0.9), made, 10)
 
 
 def test_generation_time_does_not_depend_on_the_age_range():
@@ -141,7 +139,7 @@ def test_panels_by_age_show_a_shared_slope_once_and_whole_intervals():
 @pytest.mark.parametrize(
     ("name", "support", "words"),
     [
-        ("perch", None, "2011"),
+        ("perch", "robust", "2011"),
         ("cod", "fragile", "code `5`"),
         ("sablefish", "fragile", "last five"),
     ],
@@ -149,4 +147,4 @@ def test_panels_by_age_show_a_shared_slope_once_and_whole_intervals():
 def test_real_surveys_get_verdicts_that_name_their_weak_points(real_survey, name, support, words):
     found = pmrn.trend(pmrn.fit(real_survey(name), pmrn.Likelihood()))
     assert words in found.verdicts["all"]
-    assert support in (None, found.table("overall")["support"][0])
+    assert found.table("overall")["support"][0] == support

@@ -5,9 +5,8 @@ import statsmodels.api as sm
 from scipy import special
 
 import pmrn_core as pmrn
-from pmrn_core.answer import trend_answer
 from pmrn_core.plots.trend import plot_midpoint_trend
-from pmrn_core.trends import change, checked_trend, cores, wording
+from pmrn_core.trends import change, wording
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.course import course_of
 from pmrn_core.trends.result import TrendSettings
@@ -83,7 +82,7 @@ def test_a_fall_and_a_recovery_lead_the_answer_and_the_old_tables_keep_their_mea
     assert row["turning_cohort"] == pytest.approx(1999, abs=1)
     assert [row["slope_before"], row["slope_after"]] == pytest.approx([-0.7, 0.7], abs=0.2)
     assert found.table("overall")["support"][0] != "robust"
-    answer = trend_answer(norm, found, "all")
+    answer = found.summary()["all"]
     assert answer.word == "robust" and "turned back near cohort" in answer.sentence
     dotted = plot_midpoint_trend(found, {"all": "All"}).data[0]
     assert dotted.x[1] == row["turning_cohort"]
@@ -99,13 +98,10 @@ def test_a_bend_made_by_a_change_in_the_survey_is_not_robust():
 @pytest.mark.parametrize("method", [QUICK, pmrn.BarotPooled(bootstrap=20)], ids=lambda m: m.name)
 def test_the_result_does_not_depend_on_the_number_of_cores(series, method, monkeypatch):
     norm = pmrn.fit(series.data, method)
-    monkeypatch.setenv("PMRN_WORKERS", "2")
-    with cores.spare_cores() as helpers:
-        shared = checked_trend(norm, TrendSettings(), None, helpers)
-        by_helper = helpers[0].submit(cores._make, 0).result()
     alone = pmrn.trend(norm)
+    monkeypatch.setenv("PMRN_WORKERS", "3")
+    shared = pmrn.trend(norm)
     pd.testing.assert_frame_equal(shared.table("checks"), alone.table("checks"), check_exact=True)
-    assert by_helper["slope"] == alone.table("checks")["slope"][0]
     assert shared.verdicts == alone.verdicts
 
 
@@ -113,5 +109,5 @@ def test_the_figure_is_drawn_at_the_age_that_the_estimate_quotes():
     fish = survey(lambda cohort: 44, tilt_of=lambda cohort: 5)
     tested = pmrn.fit(fish, pmrn.Likelihood(cohort_shape="free", bootstrap=50))
     marks = plot_midpoint_trend(analyse(tested, tested, TrendSettings()), {"all": "All"}).data[1]
-    age = int(marks.name.removeprefix("All, at age "))
+    age = int(marks.name.removeprefix("All, at age ").partition(":")[0])
     assert np.median(marks.y) == pytest.approx(44 + 5 * (age - 3), abs=1)

@@ -53,7 +53,7 @@ def test_the_answer_names_the_drift_and_the_figure_shows_it_first():
     found = pmrn.trend(pmrn.fit(pmrn.read_survey(table), METHOD))
     assert found.table("overall")["support"][0] == "fragile"
     assert "At a fixed `latitude`" in found.verdicts["all"] and "idle" not in found.verdicts["all"]
-    figure = plot_drifts(found)
+    figure = plot_drifts(found, group="all")
     titles = [title.text for title in figure.layout.annotations]
     assert len(titles) == 3 and "latitude" in titles[0] and "&lt;b&gt;net" in "".join(titles)
     means = table.groupby("year")["latitude"].mean()

@@ -36,13 +36,13 @@ def test_a_norm_that_only_moves_needs_no_check_of_its_shape():
 
 def test_a_norm_that_tilts_is_said_to():
     fish = survey(lambda cohort: 50, tilt_of=lambda cohort: 0.25 * (cohort - 2000))
-    (note,) = (outcome.row["note"] for outcome in shape_checks(fish) if "age" in outcome.check.name)
+    (note,) = (outcome.row["note"] for outcome in shape_checks(fish) if "age" in outcome.name)
     assert "slope across ages changed: the midpoint moved by about −" in note and "by +" in note
 
 
 def test_a_norm_that_tilts_steeply_is_not_said_to_change_its_width():
     of_width, of_tilt = shape_checks(pmrn.read_survey(moving_stock(1, tilt=-0.2)))
-    assert "width" in of_width.check.name and not of_width.row.get("note")
+    assert "width" in of_width.name and not of_width.row.note
     assert "slope across ages" in of_tilt.row["note"] and "wide" not in of_tilt.row["note"]
 
 

@@ -7,6 +7,7 @@ import pytest
 import pmrn_core as pmrn
 from pmrn_core.numerics.serial import SerialNoise
 from pmrn_core.trends.finding import Finding
+from tests.trends.made_up import slope_test
 
 SERIES = pmrn.Scenario(cohorts=20, scatter=1, size_class=1)
 METHOD = pmrn.Likelihood(bootstrap=200)
@@ -75,11 +76,11 @@ def test_too_few_cohorts_say_so():
 
 
 def test_slower_growth_is_not_blamed_for_earlier_maturation():
-    def row(slope, p_value):
-        ends = {"slope_low": -1, "slope_high": 1, "first_cohort": 1, "last_cohort": 9, "cohorts": 9}
-        return {"status": "ok", "slope": slope, "p_value": p_value, **ends}
-
-    tests = {"midpoint": row(0, 0.9), "A50": row(-1, 0.01), "size at age": row(-1, 0.01)}
+    tests = {
+        "midpoint": slope_test(0, 0.9),
+        "A50": slope_test(-1, 0.01),
+        "size at age": slope_test(-1, 0.01),
+    }
     assert "cannot say whether growth" in " ".join(Finding(tests, "cm", checks=()).sentences)
 
 

@@ -67,9 +67,10 @@ def _change(cure: Cure) -> Cure | None:
     except PmrnError as error:
         st.session_state[_FAILED] = f"{error} Nothing was changed."
         return None
-    changed.trend_preset = data.trend_preset
+    changed.trend_preset, changed.ogive_preset = data.trend_preset, data.ogive_preset
     if cure.reading.keys() & {"by", "where"}:
         changed.trend_preset = replace(data.trend_preset, reference_group=None)
+        changed.ogive_preset = replace(data.ogive_preset, reference_group=None)
     state.work().draft = draft
     state.use(changed)
     return inverse

@@ -7,8 +7,8 @@ from pages.ui.asked import history_form, join_form, reading_form, scale_form, st
 from pages.ui.frame import text
 from pages.ui.kept.upload import Upload
 from pmrn_core.reading import lengths, ogive
-from pmrn_core.reading.columns import roles, survey_roles
-from pmrn_core.reading.columns.roles import AnyReading
+from pmrn_core.reading.columns import assignment, survey_roles
+from pmrn_core.reading.columns.assignment import AnyReading
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.files.wide import as_long
 from pmrn_core.reading.kinds import LENGTHS, READINGS, SURVEY
@@ -16,7 +16,7 @@ from pmrn_core.reading.settings import LengthsReading, OgiveReading, Reading, Su
 
 _KINDS = {SURVEY: "Individual fish", LENGTHS: "Lengths at age, with no maturity"}
 _MAIN_ROLES = ("year", "cohort", "age", "size", "maturity", "count", "by")
-_COUNTED_ROLES = ("year", "cohort", "age", "size", *roles.COUNTS, "count", "by")
+_COUNTED_ROLES = ("year", "cohort", "age", "size", *assignment.COUNTS, "count", "by")
 _WIDE_ROLES = ("cohort", "spawning_age", "by")
 _FILE_OPTIONS = ("sheet", "encoding", "delimiter", "decimal", "date_order")
 _ODD_ROWS = ("spawners_only", "odd_sizes", "round_ages", "same_fish", "age_readings")
@@ -92,11 +92,12 @@ def _other_survey_widgets(
     upload: Upload, table: Table, guessed: SurveyReading, shown: tuple[str, ...]
 ) -> None:
     with st.expander(
-        "More columns: counts of mature fish, first-time spawners, raising factors, hauls, species"
+        "More columns: counts, first-time spawners, raising factors, hauls, month, body mass"
     ):
         others = [role for role in survey_roles.ROLES if role not in (*shown, "id", *_ODD_ROWS)]
         reading_form.column_widgets(upload, table, guessed, others)
         scale_form.scale_widgets(upload, table, guessed)
+        reading_form.role_widgets(upload, table, guessed)
         reading_form.other_options(upload, SurveyReading, _ODD_ROWS)
     if (codes := upload.interview().codes) and codes.is_plain:
         with st.expander("Maturity codes"):
@@ -108,6 +109,6 @@ def ogive_widgets(upload: Upload, by: str | None) -> None:
     split = {"by": by} if by and upload.table.find(by) else {}
     reading = OgiveReading.from_dict(split | upload.options | {"ages": None})
     table = as_long(upload.table, ogive.VALUE, reading)
-    guessed = roles.assign(table, reading, ogive.ROLES)
+    guessed = assignment.assign(table, reading, ogive.ROLES)
     reading_form.column_widgets(upload, table, guessed, ogive.ROLES[:-1])
     reading_form.filter_widgets(upload, table, with_ages=False)

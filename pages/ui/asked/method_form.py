@@ -18,7 +18,7 @@ from pmrn_core.methods.base import COVARIATE_SETTINGS
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.recommend import recommend, starting_settings
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.results.norm import ReactionNorm
 
 
 class Unsuited(DataError):
@@ -86,7 +86,7 @@ def fitted(data: Dataset, method: Method) -> Fit:
 
     def work() -> ReactionNorm:
         with layout.progress_bar("Fitting") as progress:
-            return fit_inputs(inputs, method, progress)
+            return ReactionNorm.from_tables(fit_inputs(inputs, method, progress))
 
     return data.fit(method, work)
 

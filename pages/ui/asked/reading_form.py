@@ -11,11 +11,13 @@ from pages.ui.frame import text
 from pages.ui.kept.upload import Upload
 from pmrn_core.data import limits
 from pmrn_core.data.options import options_of
+from pmrn_core.data.roles import ASSIGNABLE, ROLES
 from pmrn_core.data.rows import YEARS
-from pmrn_core.reading.columns import roles
+from pmrn_core.reading.columns import assignment
+from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import FROM_HL, Reading
+from pmrn_core.reading.settings import FROM_HL, Reading, SurveyReading
 
 _UNITS = ("mm", "cm", "m", "in", "g", "kg")
 _MOST_VALUES_LISTED = 200
@@ -70,8 +72,25 @@ def column_widgets(
                 **shared,
             )
             if value != now:
-                upload.redraw(**roles.choose(guessed, role, value or ""))
+                upload.redraw(**assignment.choose(guessed, role, value or ""))
                 st.rerun()
+
+
+def role_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
+    """What the checks of a trend take any other column to be, which the user can correct."""
+    roles, (left, right) = ColumnRoles(table, guessed), st.columns(2)
+    others = [name for name in table.names if name not in roles.fitted]
+    column = left.selectbox(
+        "Other columns", others, None, key=upload.key("role column"), placeholder="choose one"
+    )
+    if column is not None:
+        now = roles.assignable().get(column, "other")
+        label, key = "It holds", upload.key(f"role:{column}")
+        role = right.selectbox(
+            label, ASSIGNABLE, ASSIGNABLE.index(now), lambda name: ROLES[name].label, key
+        )
+        if role != now:
+            upload.options["roles"] = {**roles.assigned, column: role}
 
 
 def other_options(

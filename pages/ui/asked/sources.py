@@ -1,34 +1,25 @@
 """The ways to get data in: uploads, examples and a saved analysis."""
 
 from functools import partial
-from pathlib import PurePath
-from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from pages.ui.asked import saved_form
 from pages.ui.frame import layout, text
 from pages.ui.kept import session, state
 from pages.ui.kept.draft import Draft
 from pages.ui.kept.upload import Upload
 from pmrn_core.data import PmrnError
 from pmrn_core.questions.question import Answers
-from pmrn_core.reading import Source
 from pmrn_core.reading.choices import ChoiceNeeded, listed
-from pmrn_core.report.settings_file import parse_settings, version_note
 from pmrn_core.simulation.examples import EXAMPLES
 
 _FAILED = "upload_failed"
 
 
-def _sources(files: Any) -> list[Source]:
-    """A file that was taken and dropped comes back as a stub, if the page reruns meanwhile."""
-    return [Source(f.name, f.getvalue()) for f in files if isinstance(f, UploadedFile)]
-
-
 def _take(role: str, key: str) -> None:
     """Replace the draft's files, unless the new ones cannot even be opened."""
-    sources = _sources(st.session_state[key] or [])
+    sources = session.sources_of(st.session_state[key] or [])
     if not sources:
         return
     session.drop_uploaded_files()  # so the next file replaces these, and does not join them
@@ -66,7 +57,7 @@ def ways_in(has_data: bool) -> None:
     with st.expander("Examples and templates", expanded=not has_data):
         _examples()
     with st.expander("Repeat a saved analysis"), layout.guarded():
-        _saved_analysis()
+        saved_form.saved_analysis()
 
 
 def _uploaders() -> None:
@@ -106,42 +97,3 @@ def _examples() -> None:
                     icon=":material/download:",
                     help="Also a template for your own file.",
                 )
-
-
-def _saved_analysis() -> None:
-    files = st.file_uploader(
-        "The settings file, together with its data unless they are already loaded",
-        accept_multiple_files=True,
-        key=session.uploader_key("settings"),
-    )
-    sources = _sources(files)
-    settings = [
-        source for source in sources if source.content.lstrip(b"\xef\xbb\xbf \r\n")[:1] == b"{"
-    ]
-    if not sources:
-        return
-    saved = parse_settings((settings or sources)[0])
-    now = state.draft()
-    for upload in now.uploads:
-        sources += [*upload.sources, *upload.stations]
-    sources += [source for example in EXAMPLES.values() for source in example.sources()]
-    stations = saved.stations.among(sources) if saved.stations else []
-    data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind, stations)
-    ogive, yearly = (
-        Upload(part.among(sources), dict(part.options)) if part else None
-        for part in (saved.ogive, saved.yearly)
-    )
-    text.show_warnings(version_note(saved))
-    if st.button("Repeat this analysis", type="secondary" if now.data else "primary"):
-        label = listed((PurePath(source.name).name for source in data.sources), 3)
-        state.start(
-            Draft(
-                data=data,
-                ogive=ogive,
-                yearly=yearly,
-                label=label,
-                preset=saved.method,
-                trend_preset=saved.trend,
-            )
-        )
-        st.switch_page(layout.ESTIMATE)

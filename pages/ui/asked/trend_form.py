@@ -9,16 +9,17 @@ from pages.ui.frame import layout
 from pages.ui.kept import state
 from pages.ui.kept.dataset import Dataset
 from pmrn_core.data.options import options_of
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.trends.analysis import periods_of
 from pmrn_core.trends.result import TrendSettings
 
 _OPTIONS = {item.name: item for item in options_of(TrendSettings)}
 
 
-def ask_periods(data: Dataset, tested: ReactionNorm) -> None:
+def ask_periods(data: Dataset, tested: NormTables) -> None:
     first, second = periods_of(tested, TrendSettings())
-    _ask(data, {"first_period": first, "second_period": second})
+    with st.expander("Choose the two periods"):
+        _ask(data, {"first_period": first, "second_period": second})
 
 
 def ask_rates(data: Dataset) -> None:

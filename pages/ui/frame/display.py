@@ -1,7 +1,9 @@
 """Figures and tables on a page, with their downloads."""
 
 import json
-from collections.abc import Callable, Hashable
+import mimetypes
+import re
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,13 +13,12 @@ import pyarrow as pa
 import streamlit as st
 
 from pages.ui.frame import text
-from pages.ui.kept import state
 from pages.ui.kept.memo import Memo
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.summary import readable
+from pmrn_core.results.blocks import Download
 
-_IMAGE_FORMAT = state.kept("image_format")
 Spec = dict[str, Any]
 
 
@@ -41,9 +42,11 @@ def remembered(memo: Memo, key: Hashable, draw: Callable[[], go.Figure | Spec]) 
 
 
 def show_figure(
-    figure: go.Figure | Spec, name: str, caption: str = "", height: int | None = None
+    figure: go.Figure | Spec, name: str, caption: str = "", height: int | None = None, key: str = ""
 ) -> None:
-    """`name` is the saved image's, and must be unique on the page. `caption` is plain text.
+    """`name` is the saved image's, and must be unique on the page unless `key` is.
+
+    `caption` is plain text.
 
     `height` is the most that it may take on the page.
     """
@@ -52,10 +55,31 @@ def show_figure(
     if spec["layout"].get("meta", {}).get("keepHeight"):
         height = None
     spec = spec | {"layout": spec["layout"] | {"height": min(full, height or full)}}
-    config = toolbar(name, st.session_state.get(_IMAGE_FORMAT, "SVG").lower(), full)
-    st.plotly_chart(_Ready(spec), theme=None, config=config, key=f"figure:{name}")
+    config = toolbar(_file_name(name), full)
+    st.plotly_chart(_Ready(spec), theme=None, config=config, key=f"figure:{key or name}")
     if caption:
         st.caption(text.message(caption))
+
+
+def show_journal_figure(spec: Spec) -> None:
+    """A figure at its printed size, which the buttons of `save_buttons` save."""
+    with st.container(key="journal"):
+        width, config = spec["layout"]["width"], {"staticPlot": True, "responsive": False}
+        st.plotly_chart(_Ready(spec), width=width, theme=None, config=config, key="figure:journal")
+
+
+def save_buttons(name: str) -> None:
+    """The browser draws the file, in `page.js`, since the server has no browser to draw it with."""
+    buttons = (
+        f'<button class="pmrn-save" data-format="{form}" data-name="{_file_name(name)}">'
+        f"{label}</button>"
+        for form, label in (("svg", "Save as SVG"), ("png", "Save as PNG, 600 dpi"))
+    )
+    st.html(" ".join(buttons))
+
+
+def _file_name(title: str) -> str:
+    return "_".join(re.findall(r"\w+", title.lower()))
 
 
 def as_grid(table: pd.DataFrame) -> pa.Table:
@@ -67,32 +91,27 @@ def show_table(table: pd.DataFrame) -> None:
     st.dataframe(as_grid(table), hide_index=True)
 
 
-def image_format_choice() -> None:
-    st.radio(
-        "The camera button on each figure saves",
-        ("SVG", "PNG"),
-        horizontal=True,
-        key=_IMAGE_FORMAT,
-        persist_state="session",
-        help="Both are 180 mm wide, a journal's full width; the PNG has over 300 dots per inch.",
-    )
-
-
 def _for_excel(text: str) -> bytes:
     """Without its mark, Excel on Windows takes UTF-8 for another code page."""
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
+def download(label: str, content: Callable[[], str | bytes], file_name: str, key: str = "") -> None:
+    """A file that is written only when it is asked for."""
+    kind = mimetypes.guess_type(file_name)[0] or "application/octet-stream"
+    icon, key = ":material/download:", f"download:{key or file_name}"
+    st.download_button(label, content, file_name, kind, on_click="ignore", icon=icon, key=key)
+
+
+def show_exports(exports: Sequence[Download]) -> None:
+    with st.container(horizontal=True):
+        for index, each in enumerate(exports):
+            download(text.message(each.label), each.content, each.file_name, f"export:{index}")
+    for warning in dict.fromkeys(each.warning for each in exports if each.warning):
+        st.caption(text.message(warning))
+
+
 def download_table(
     table: pd.DataFrame | Callable[[], pd.DataFrame], label: str, file_name: str
 ) -> None:
-    """A CSV download, written only when it is asked for."""
-    st.download_button(
-        label,
-        lambda: _for_excel(to_csv(table() if callable(table) else table)),
-        file_name,
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-        key=f"download:{file_name}",
-    )
+    download(label, lambda: _for_excel(to_csv(table() if callable(table) else table)), file_name)

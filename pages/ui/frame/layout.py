@@ -21,6 +21,7 @@ UPLOAD = "pages/upload.py"
 OGIVES = "pages/ogives.py"
 ESTIMATE = "pages/estimate.py"
 TRENDS = "pages/trends.py"
+PUBLISH = "pages/publish.py"
 ROBUSTNESS = "pages/robustness.py"
 LEARN = "pages/learn.py"
 
@@ -30,6 +31,7 @@ _LINKS = (
     (OGIVES, "Ogives", ":material/ssid_chart:"),
     (ESTIMATE, "2. Estimate", ":material/show_chart:"),
     (TRENDS, "3. Trends", ":material/trending_down:"),
+    (PUBLISH, "4. Publish", ":material/article:"),
     (ROBUSTNESS, "Robustness", ":material/science:"),
     (LEARN, "Learn", ":material/school:"),
 )
@@ -89,6 +91,12 @@ def result_and_controls() -> tuple[DeltaGenerator, DeltaGenerator]:
     return result, controls.container(key="controls")
 
 
+def answer_and_figure() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """Two columns, which together fill the first screen of a laptop."""
+    words, figure = st.columns([38, 62], gap="medium")
+    return words, figure
+
+
 def beside_title() -> DeltaGenerator:
     """For the page's one blue button. Call it before anything else is drawn."""
     return st.container(
@@ -121,7 +129,7 @@ def guarded() -> Iterator[None]:
         )
 
 
-def need_data(*, with_ages: bool = True) -> Dataset:
+def need_data(*, for_a_norm: bool = True) -> Dataset:
     """The data in use. Without any, say what to do and end the page."""
     data = state.dataset()
     if data is None:
@@ -134,9 +142,12 @@ def need_data(*, with_ages: bool = True) -> Dataset:
         st.warning(
             "Your latest file or change on the upload page is unfinished, and is not used here."
         )
-    if with_ages and not data.inputs.has_ages:
-        st.info("A reaction norm needs ages, and these fish have none. They do give ogives.")
-        st.page_link(OGIVES, label="See their length at 50% maturity", icon=":material/ssid_chart:")
+    if for_a_norm and data.inputs.gives_only_ogives:
+        st.info(
+            "A reaction norm needs ages, sizes and years, and not all of these were read from your "
+            "file. If it has them, choose their columns on the upload page."
+        )
+        st.page_link(OGIVES, label="See the ogives of these fish", icon=":material/ssid_chart:")
         st.stop()
     return data
 
@@ -145,6 +156,14 @@ def next_step(target: str, label: str, width: Literal["content", "stretch"] = "c
     icon = ":material/arrow_forward:"
     if st.button(label, f"next:{label}", type="primary", icon=icon, width=width):
         st.switch_page(target)
+
+
+def publish_button(result: str, *, primary: bool = False) -> None:
+    """Leads to the Publish page, opened on this kind of result."""
+    kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
+    if st.button("Publish", type=kind, icon=":material/article:"):
+        st.session_state[state.key("published")] = result
+        st.switch_page(PUBLISH)
 
 
 @contextmanager

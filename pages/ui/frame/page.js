@@ -21,4 +21,45 @@ if (!window.pmrnStarted) {
     setTimeout(() => { figure.layout = shown; });
   };
   document.addEventListener("click", saveWithoutControls, true);
+
+  // The Publish page saves its figure at the size in millimetres that the layout stands for.
+  const [SCREEN_DPI, PRINT_DPI, MM_IN_INCH] = [96, 600, 25.4];
+  const crc32 = (bytes) => ~bytes.reduce((crc, byte) => {
+    crc ^= byte;
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    return crc;
+  }, ~0) >>> 0;
+
+  // A canvas writes no resolution, and a journal's checks read it from the pHYs chunk.
+  const withResolution = (png) => {
+    const chunk = new Uint8Array(21);
+    const view = new DataView(chunk.buffer);
+    view.setUint32(0, 9);
+    chunk.set(new TextEncoder().encode("pHYs"), 4);
+    for (const offset of [8, 12]) view.setUint32(offset, Math.round(1000 * PRINT_DPI / MM_IN_INCH));
+    chunk[16] = 1;
+    view.setUint32(17, crc32(chunk.subarray(4, 17)));
+    const afterHeader = 33;
+    return new Blob([png.subarray(0, afterHeader), chunk, png.subarray(afterHeader)]);
+  };
+
+  const saveForJournal = async (event) => {
+    const { format, name } = event.target.closest?.(".pmrn-save")?.dataset ?? {};
+    const figure = document.querySelector(".st-key-journal .js-plotly-plot");
+    if (!format || !figure) return;
+    const { width, height } = figure.layout.meta.printed;
+    const scale = format === "png" ? PRINT_DPI / SCREEN_DPI : 1;
+    const image = await window.Plotly.toImage(figure, { format, width, height, scale, imageDataOnly: true });
+    const inMm = (_, side, pixels) => `${side}="${(pixels * MM_IN_INCH / SCREEN_DPI).toFixed(1)}mm"`;
+    const file = format === "png"
+      ? withResolution(Uint8Array.from(atob(image), (letter) => letter.charCodeAt(0)))
+      : new Blob([image.replace(/<svg[^>]*>/, (tag) => tag.replace(/(width|height)="([\d.]+)"/g, inMm))]);
+    const link = Object.assign(document.createElement("a"), {
+      href: URL.createObjectURL(file),
+      download: `${name}.${format}`,
+    });
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  };
+  document.addEventListener("click", saveForJournal);
 }

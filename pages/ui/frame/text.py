@@ -52,6 +52,11 @@ def show_warnings(warnings: Sequence[str]) -> None:
         st.warning(_bullets(warnings))
 
 
+def show_notes(notes: Sequence[str]) -> None:
+    if notes := list(filter(None, notes)):
+        st.info(_bullets(notes))
+
+
 def show_by_rank(notices: Sequence[Notice]) -> None:
     for rank in Rank:
         if ranked := [notice for notice in notices if notice.rank == rank]:

@@ -10,6 +10,7 @@ from pages.ui.kept.upload import Upload
 from pmrn_core.data import Inputs, PmrnError
 from pmrn_core.data.cures import Cure
 from pmrn_core.methods import METHODS, Method
+from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.simulation.examples import EXAMPLES
 from pmrn_core.trends.result import TrendSettings
 
@@ -29,6 +30,7 @@ class Draft:
     true_norm: pd.DataFrame | None = None
     preset: Method | None = None
     trend_preset: TrendSettings = field(default_factory=TrendSettings)
+    ogive_preset: OgiveSettings = field(default_factory=OgiveSettings)
     unfinished: bool = False
     undoing: tuple[Cure, ...] = ()
 
@@ -53,7 +55,13 @@ class Draft:
 
     def dataset(self, inputs: Inputs) -> Dataset:
         return Dataset(
-            self.label, inputs, self.truth, self.true_norm, self.preset, self.trend_preset
+            self.label,
+            inputs,
+            self.truth,
+            self.true_norm,
+            self.preset,
+            self.trend_preset,
+            self.ogive_preset,
         )
 
 

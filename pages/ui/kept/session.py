@@ -1,16 +1,19 @@
 """Ties a page to its work: a cookie names the browser, and the tab remembers its own name."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.ui.kept import state
 from pages.ui.kept.connection import Connection, drop_callbacks
 from pages.ui.kept.dataset import NUMBERS
 from pages.ui.kept.store import STORE, Tab
+from pmrn_core.reading import Source
 
 _TAB, _SEEN, _MESSENGER, _UPLOADERS = "tab", "seen", "messenger", "generation"
 _SCRIPT = Path(__file__).with_name("cookie.js").read_text(encoding="utf-8")
@@ -131,3 +134,8 @@ def drop_uploaded_files() -> None:
 def forget() -> None:
     STORE.forget(st.session_state[_TAB].token)
     st.toast("Your data and results are forgotten, in every tab of this browser.")
+
+
+def sources_of(files: Iterable[object]) -> list[Source]:
+    """The uploaded files. One that was taken and dropped comes back as a stub, on a rerun."""
+    return [Source(f.name, f.getvalue()) for f in files if isinstance(f, UploadedFile)]

@@ -39,6 +39,8 @@ class Work:
         return Work(self.draft and self.draft.copy(), data, dict(self.choices), dict(self.studies))
 
     def clear(self, *, lost: bool) -> None:
+        if self.dataset is not None:
+            self.dataset.stop_work()
         self.draft, self.dataset, self.choices, self.studies, self.lost = None, None, {}, {}, lost
 
 
@@ -52,6 +54,8 @@ def dataset() -> Dataset | None:
 
 def use(new: Dataset) -> None:
     """Replace the data, and with them the results. Call it only once reading has succeeded."""
+    if (old := dataset()) is not None:
+        old.stop_work()
     work().dataset = new
 
 
@@ -95,9 +99,9 @@ def draft() -> Draft:
     return kept.draft
 
 
-def start(new: Draft) -> None:
+def start(new: Draft, update: tuple[str, ...] = ()) -> None:
     """Read a draft that needs nothing from the user, and put it in use."""
-    use(new.dataset(new.read()))
+    use(replace(new.dataset(new.read()), update=update))
     work().draft = new
 
 

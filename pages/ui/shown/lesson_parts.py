@@ -11,9 +11,9 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.ui.frame import display, layout
 from pages.ui.kept.memo import LESSON_RESULTS
 from pages.ui.shown import answers
-from pmrn_core.answer import trend_answer
+from pmrn_core.answer.trend import trend_summary
 from pmrn_core.data import ALL
-from pmrn_core.trends import Trend
+from pmrn_core.trends.result import TrendTables
 
 IN_URL: dict[str, Any] = {"bind": "query-params"}
 _QUESTION_HEIGHT = 60
@@ -68,8 +68,9 @@ class Lesson:
     meanwhile: Callable[[Room], object] | None = None
 
 
-def show_verdict(trend: Trend) -> str:
+def show_verdict(trend: TrendTables) -> str:
     """The trends page's answer, with its first point only. Returns what it wrote."""
-    answer = replace(trend_answer(trend.norm, trend, ALL).with_at_most(1), footing="")
-    answers.show_answers([answer], ALL)
+    answer = replace(trend_summary(trend)[ALL].with_at_most(1), footing="")
+    with st.container(key="answers"):
+        answers.show_answer(answer)
     return " ".join([answer.sentence, *(point.text for point in answer.points)])

@@ -9,7 +9,7 @@ from pages.ui.asked import method_form
 from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
 from pages.ui.kept.dataset import Dataset
-from pages.ui.shown import results, studies, verdict
+from pages.ui.shown import results, studies
 from pmrn_core.answer.whose import name_of
 from pmrn_core.data import DataError
 from pmrn_core.data.words import rounded
@@ -18,22 +18,22 @@ from pmrn_core.simulation import stock, trust
 from pmrn_core.simulation.examples import state_truth
 from pmrn_core.simulation.stock_copy import NOT_INCLUDED, Copy
 from pmrn_core.simulation.study import Study
-from pmrn_core.trends.change import slope
+from pmrn_core.trends.change import SlopeTest, slope
 from pmrn_core.trends.midpoints import usable_midpoints
 
 
 def copy_of(data: Dataset) -> Copy:
     """It asks which group, if there are several."""
     fit = method_form.current_fit(data)
-    norm, group = fit.norm, results.choose_group(fit)
+    norm, group = fit.norm, results.choose_group(fit.norm.summary())
 
     def work() -> Copy:
         try:
-            with layout.progress_bar("Measuring how your cohorts differ") as progress:
-                tested = verdict.tested(fit, progress)
+            with st.spinner("Measuring how your cohorts differ"):
+                tested = fit.checking.tested()
             test = slope(usable_midpoints(tested, group)[0].across_ages())
         except DataError as error:
-            test = {"status": str(error)}
+            test = SlopeTest(status=str(error))
         return Copy.of(norm, group, test)
 
     return fit.lasting.get(("copy", group), work)

@@ -31,10 +31,8 @@ def show_summary(found: Interview, rows: int, truth: str) -> None:
         return
     st.markdown(text.literal(" · ".join(_facts(data))))
     origin = data.origin
-    guessed = "guessed" in dict(origin.summary)["Unit"].split(";")[0]
-    unit = f" The unit, {text.literal(data.unit)}, is guessed from the sizes." if guessed else ""
     kept = f"{origin.rows_kept:,} of {origin.rows_read:,} rows are kept."
-    st.caption(f"{kept} {columns}{unit} {text.literal(truth)}")
+    st.caption(f"{kept} {columns} {text.literal(truth)}")
 
 
 def _facts(data: Survey | LengthsAtAge) -> Iterator[str]:
@@ -51,9 +49,10 @@ def _facts(data: Survey | LengthsAtAge) -> Iterator[str]:
         yield f"{data.fish:,} fish, {data.count[data.mature].sum() / data.fish:.0%} mature"
     if data.in_years and data.has_cohorts:
         yield f"sampled in {span(data.year)}"
-    ages = f"ages {span(data.age)}" + ("" if data.in_years else f" {data.age_unit}")
-    yield ages if Inputs(data).has_ages else "no ages"
-    yield f"{span(data.size if isinstance(data, Survey) else data.length)} {data.unit}".strip()
+    if not isinstance(data, Survey) or data.has_ages:
+        yield f"ages {span(data.age)}" + ("" if data.in_years else f" {data.age_unit}")
+    if not isinstance(data, Survey) or data.has_sizes:
+        yield f"{span(data.size if isinstance(data, Survey) else data.length)} {data.unit}".strip()
 
 
 def gravest_notes(inputs: Inputs, found: Interview) -> list[Notice]:
@@ -78,10 +77,12 @@ def show_overview(dataset: Dataset) -> None:
         ["Your data", f"Rows left out ({left_out:,})", f"Notes ({notes})", "How it was read"]
     )
     with figures:
-        if inputs.has_ages:
-            _show_figures(dataset)
+        if inputs.gives_only_ogives:
+            st.markdown(
+                "These fish give maturity ogives. A reaction norm needs year, age and size."
+            )
         else:
-            st.markdown("With no ages, these fish give ogives by length, but no reaction norm.")
+            _show_figures(dataset)
     for name, origin in origins.items():
         for tab in (rows, noted, reading) if name == "ogive" else ():
             tab.markdown("**The ogive**")

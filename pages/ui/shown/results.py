@@ -1,6 +1,5 @@
 """A fit's answers and figures."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,39 +9,33 @@ from pages.ui.asked import method_form
 from pages.ui.frame import display, layout, text
 from pages.ui.kept import state
 from pages.ui.kept.dataset import Dataset, Fit
-from pages.ui.shown import answers, verdict
-from pmrn_core.answer import Answer, estimate_answer
-from pmrn_core.answer.whose import name_of
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.periods import Periods
+from pages.ui.shown import answers, sections, tables
+from pmrn_core.answer.parts import NO_ESTIMATE, Summary
+from pmrn_core.data.words import span
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import marks
 from pmrn_core.plots.catalogue import panels
 from pmrn_core.plots.cohorts import COHORTS_CAPTION, plot_cohorts
 from pmrn_core.plots.midpoints import plot_age_profiles, plot_midpoints
+from pmrn_core.plots.norm import norm_caption
 from pmrn_core.plots.panel import View, default_view
-from pmrn_core.trends.analysis import periods_of
+from pmrn_core.results.blocks import Figure
+from pmrn_core.results.norm_details import EFFECTS
 
-_COMPARE = "Compare"
-_MOST_BUTTONS = 4
+_TABLE, _COMPARE = "Table", "Compare fits"
+_MOST_BUTTONS = 3
 
 
-def choose_group(fit: Fit) -> str:
+def choose_group(summary: Summary) -> str:
     """Which group is open. Every page shares the choice."""
-    norm, groups = fit.norm, fit.norm.groups
-    names = fit.memo.get("names", lambda: {g: name_of(norm, g).replace("`", "") for g in groups})
-    estimated = norm.cells.dropna(subset="midpoint")["group"]
-    return choose_among(names, next(iter(estimated), groups[0]))
-
-
-def choose_among(names: dict[str, str], at_first: str) -> str:
-    groups = list(names)
+    names = {group: name.replace("`", "") for group, name in summary.names.items()}
+    groups, key = list(names), state.key("group")
     if len(groups) == 1:
         return groups[0]
-    first, key = groups.index(at_first), state.key("group")
+    first = groups.index(_first_with_an_estimate(summary))
     if len(groups) > _MOST_BUTTONS:
-        return st.selectbox(
-            "Group", groups, first, names.__getitem__, key, persist_state="session", width=320
-        )
+        shared: dict[str, Any] = {"persist_state": "session", "label_visibility": "collapsed"}
+        return st.selectbox("Group", groups, first, names.__getitem__, key, width=320, **shared)
     return st.radio(
         "Group",
         groups,
@@ -55,54 +48,62 @@ def choose_among(names: dict[str, str], at_first: str) -> str:
     )
 
 
-def show_result(data: Dataset, fit: Fit) -> Answer:
-    """Every group's answer, and the figures of the one that is open, whose answer is returned."""
-    norm, top = fit.norm, st.container()
-    group = choose_group(fit)
-    found = fit.memo.get("answers", lambda: [estimate_answer(norm, each) for each in norm.groups])
-    with top:
-        answers.show_answers(found, group)
-        answers.show_cures(found)
-    if norm.rows(group=group)["midpoint"].notna().any():
-        _figures(data, fit, group)
-    answer = found[norm.groups.index(group)]
-    answers.show_gravest(answer)
-    if data.truth:
-        st.info(text.literal(data.truth))
-    return answer
+def opened_group(summary: Summary) -> str:
+    """The group that `choose_group` will give, further down the page."""
+    chosen = st.session_state.get(state.key("group"))
+    return chosen if chosen in summary.names else _first_with_an_estimate(summary)
 
 
-def _figures(data: Dataset, fit: Fit, group: str) -> None:
-    norm = fit.norm
-    face, *others = fit.memo.get(("panels", group), lambda: panels(norm, group))
-    titles = [face.title, *(panel.title for panel in others), _COMPARE]
-    first, *tabs, last = st.tabs(titles, key=state.key(f"tabs:{titles}"), on_change="rerun")
-    if first.open:
-        with first:
+def _first_with_an_estimate(summary: Summary) -> str:
+    return min(summary.answers, key=lambda answer: answer.word == NO_ESTIMATE).group
+
+
+def show_norm(data: Dataset, fit: Fit) -> None:
+    """The answers beside the figure of the norm, and under them all that lies behind it."""
+    norm, summary = fit.norm, fit.norm.summary()
+    words, figure = layout.answer_and_figure()
+    with figure, st.container(horizontal=True, vertical_alignment="center"):
+        group = choose_group(summary)
+        key = state.key("overlay")
+        overlaid = len(norm.groups) > 1 and st.toggle("Overlay", key=key, persist_state="session")
+    with words:
+        answers.show_summary(summary, group)
+        answers.show_cures(summary)
+    with figure:
+        if overlaid:
+            sections.show_figure(norm.figures()[0], fit.memo, None)
+        elif norm.rows(group=group)["midpoint"].notna().any():
             draw = partial(plot_cohorts, norm, group, data.true_norm)
             spec = display.remembered(fit.memo, ("cohorts", group), draw)
-            caption = f"{face.caption} {COHORTS_CAPTION}" if "frames" in spec else face.caption
-            display.show_figure(spec, "reaction_norm", caption, layout.MAIN_HEIGHT)
-    for panel, tab in zip(others, tabs, strict=True):
-        if tab.open:
-            with tab, layout.guarded():
-                view = replace(_view(norm, group, panel.picks), periods=_periods(data, fit))
-                with st.spinner("Drawing"):
-                    draw_panel = partial(panel.draw, norm, view)
-                    spec = display.remembered(fit.memo, (panel.title, view), draw_panel)
-                name = panel.title.lower().replace(" ", "_")
-                display.show_figure(spec, name, panel.caption)
-    if last.open:
-        with last, layout.guarded():
+            caption = f"{norm_caption(norm, group)} {COHORTS_CAPTION if 'frames' in spec else ''}"
+            display.show_figure(spec, "Reaction norm", caption)
+    answers.show_gravest(summary)
+    text.show_notes([data.truth, *data.update])
+    _show_details(data, fit, group)
+
+
+def _show_details(data: Dataset, fit: Fit, group: str) -> None:
+    norm = fit.norm
+    estimated = norm.rows(group=group)["midpoint"].notna().any()
+    drawn = fit.memo.get(("panels", group), lambda: panels(norm, group)) if estimated else []
+    figures = {panel.title: panel for panel in drawn}
+    effects = {each.title: each for each in norm.sections(group) if each.title == EFFECTS}
+    title, tab = sections.open_tab([_TABLE, *effects, *figures, _COMPARE, sections.NOTES])
+    with tab, layout.guarded():
+        if title == _TABLE:
+            tables.show_midpoints(fit)
+        elif title in effects:
+            sections.show_section(norm, effects[title], fit.memo, group)
+        elif title in figures:
+            panel = figures[title]
+            view = _view(norm, group, panel.picks)
+            with st.spinner("Drawing"):
+                block = Figure(panel.title, panel.caption, partial(panel.draw, norm, view))
+                sections.show_figure(block, fit.memo, view)
+        elif title == _COMPARE:
             _compare(data, norm, group)
-
-
-def _periods(data: Dataset, fit: Fit) -> Periods | None:
-    """Those set on the trends page, if any were."""
-    settings = data.trend_preset
-    if settings.first_period is None and settings.second_period is None:
-        return None
-    return periods_of(verdict.tested(fit), settings)
+        else:
+            answers.show_notices(norm.summary())
 
 
 def _slider(label: str, values: list[int], default: int, **details: Any) -> int:
@@ -113,11 +114,11 @@ def _slider(label: str, values: list[int], default: int, **details: Any) -> int:
     return st.select_slider(label, values, default, key=key, persist_state="session", **details)
 
 
-def _view(norm: ReactionNorm, group: str, picks: tuple[str, ...]) -> View:
+def _view(norm: NormTables, group: str, picks: tuple[str, ...]) -> View:
     view, rows = default_view(norm, group=group), norm.rows(group=group)
     estimated = rows[rows["midpoint"].notna()]
     rows = estimated if len(estimated) else rows
-    names = {r.cohort: marks.cohort_name(r.cohort, r.last_cohort) for r in rows.itertuples()}
+    names = {r.cohort: span(r.cohort, r.last_cohort) for r in rows.itertuples()}
     cohort, age, step, cohorts = view.cohort, view.age, None, view.cohorts
     one_year = marks.single_year(norm)
     places = iter(st.columns(len(picks), gap="large") if picks else [])
@@ -141,7 +142,7 @@ def _view(norm: ReactionNorm, group: str, picks: tuple[str, ...]) -> View:
     return View(group, cohort, age, cohorts, step)
 
 
-def _compare(data: Dataset, norm: ReactionNorm, group: str) -> None:
+def _compare(data: Dataset, norm: NormTables, group: str) -> None:
     fits = {method_form.label(asked): fit.norm for asked, fit in data.fits.items()}
     if len(fits) == 1 and len(norm.groups) == 1:
         st.info(

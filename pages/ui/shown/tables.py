@@ -6,10 +6,9 @@ import pyarrow as pa
 import streamlit as st
 
 from pages.ui.frame import display, text
-from pages.ui.kept import state
 from pages.ui.kept.dataset import Fit
-from pmrn_core.model.norm import MIDPOINTS, ReactionNorm
-from pmrn_core.report.summary import MAIN_COLUMNS, MODELS_CAPTION, effect_sentences
+from pmrn_core.model.norm import MIDPOINTS, NormTables
+from pmrn_core.report.summary import MAIN_COLUMNS
 
 _SHOWN_AT_ONCE = {
     "summary": "",
@@ -18,24 +17,6 @@ _SHOWN_AT_ONCE = {
     "should have one mode.",
 }
 _MOST_ROWS_SHOWN = 2000
-
-
-def show_effects(fit: Fit) -> None:
-    norm = fit.norm
-    if "effects" not in norm.table_names():
-        return
-    st.markdown("\n".join(f"- {text.message(sentence)}" for sentence in effect_sentences(norm)))
-    display.show_table(norm.table("effects"))
-    unit = text.literal(norm.inputs.unit or "the unit of size")
-    st.caption(
-        f"Each is a shift of the midpoint in {unit}: against the reference level, for one unit of "
-        "a number, or for a fish 10% heavier."
-    )
-    display.download_table(lambda: norm.table("effects"), "The effects (CSV)", "term_effects.csv")
-    if st.toggle("Compare the fit with and without each term", key=state.key("models")):
-        with st.spinner("Fitting without each term"):
-            display.show_table(norm.table("models"))
-        st.caption(MODELS_CAPTION)
 
 
 def show_midpoints(fit: Fit) -> None:
@@ -73,5 +54,5 @@ def show_midpoints(fit: Fit) -> None:
                 display.download_table(table, "Download all of it (CSV)", f"{chosen}.csv")
 
 
-def _grid(norm: ReactionNorm, name: str) -> pa.Table:
+def _grid(norm: NormTables, name: str) -> pa.Table:
     return display.as_grid(norm.table(name))

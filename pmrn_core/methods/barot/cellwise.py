@@ -9,13 +9,12 @@ import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import Notice, caution, grave, remark
+from pmrn_core.data.notices import Notice, caution, grave, rank_by_share, remark
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan
 from pmrn_core.methods.base import Estimate, Progress, name_cells, too_few
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.ranks import by_share
+from pmrn_core.model.norm import NormTables
 from pmrn_core.model.tally import Counts, Tally
 from pmrn_core.numerics.logistic import Lines, fit_lines
 
@@ -64,7 +63,7 @@ class Barot(BarotBase):
         warnings = _sample_warnings(estimate.cells, estimate.diagnostics, inputs.survey)
         return replace(estimate, warnings=(*warnings, *estimate.warnings))
 
-    def describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: NormTables) -> str:
         return (
             "Probabilistic maturation reaction norms were estimated by the method of Barot et al. "
             "(2004). A logistic ogive in size was fitted to each cohort and age, with Firth's "
@@ -136,7 +135,7 @@ def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Surve
     if survey.single_year:
         warnings.append(
             grave(
-                "sampling",
+                "sampling.single_year",
                 "The data are from a single year, so no cohort was seen at two ages. The pooled "
                 "Barot and likelihood methods can use one year, assuming that cohorts are alike.",
             )
@@ -144,7 +143,7 @@ def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Surve
     elif len(estimated) < len(cells) / 2:
         warnings.append(
             caution(
-                "estimates",
+                "estimates.few_cells",
                 f"Only {len(estimated)} of {len(cells)} combinations of cohort and age have an "
                 "estimate. The likelihood method shares information across ages and cohorts and "
                 "may give more.",
@@ -156,10 +155,8 @@ def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Surve
     thin = estimated[np.fmin(estimated["n"], last_year.to_numpy(float)) < ENOUGH_FISH]
     if len(thin):
         warnings.append(
-            by_share(
-                len(thin),
-                len(estimated),
-                "sampling",
+            rank_by_share(len(thin), len(estimated), 0.05)(
+                "sampling.few_fish",
                 f"{len(thin)} of {len(estimated)} midpoints are unreliable, since they rest on "
                 f"fewer than {ENOUGH_FISH} fish at that age or at the one before it. They are "
                 f"those of {name_cells(thin)}.",
@@ -170,7 +167,7 @@ def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Surve
     if any(firth):
         warnings.append(
             remark(
-                "fit",
+                "fit.separation",
                 "Mature and immature fish do not overlap in size in this year's or last year's "
                 f"sample, so Firth's penalty was used for {name_cells(estimated[firth])}.",
             )

@@ -17,7 +17,7 @@ from pmrn_core.methods.barot.pooled_ogive import PooledOgive, compare_terms
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, OgiveFitter, Plan
 from pmrn_core.methods.barot.terms import TERM_NAMES, Term, parse_terms, uses, write_terms
 from pmrn_core.methods.base import LEAST_AT_RISK, too_few
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.model.periods import periods
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
 from pmrn_core.model.tally import Counts, Tally
@@ -133,7 +133,7 @@ class BarotPooled(BarotBase):
             tables={"candidates": compare},
         )
 
-    def describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: NormTables) -> str:
         merged = f" Cohorts were merged into periods of {self.period_length} years."
         alike = " The ogive was assumed to be the same for all cohorts."
         return (
@@ -231,7 +231,7 @@ def _model_warnings(
     if cells["cohort"].nunique() > 1 and not uses(terms, "cohort", "cohort_linear"):
         warnings.append(
             caution(
-                "settings",
+                "settings.no_cohort_term",
                 "The ogive model has no cohort term, so the estimates assume that cohorts are "
                 "alike in how they mature.",
             )
@@ -239,7 +239,7 @@ def _model_warnings(
     if ogive.separated:
         warnings.append(
             remark(
-                "fit",
+                "fit.separation",
                 "In some cohorts or ages all fish are of one state, or the states do not overlap "
                 "in size, so the ogive model was fitted with Firth's penalty.",
             )
@@ -249,7 +249,7 @@ def _model_warnings(
         ages = ", ".join(map(str, np.unique(cells.loc[unseen, "age"] - 1)))
         warnings.append(
             caution(
-                "ages",
+                "ages.unsampled",
                 f"No fish of age {ages} were sampled: that ogive comes from the model alone.",
             )
         )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, Survey
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.data.notices import Notice, caution
+from pmrn_core.data.notices import Notice, caution, rank_by_share
 from pmrn_core.methods.assumptions import (
     adult_growth_option,
     describe_adult_growth,
@@ -35,8 +35,7 @@ from pmrn_core.methods.base import (
 from pmrn_core.methods.references import BAROT_2004
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.maturation import midpoint_and_width
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.ranks import by_share
+from pmrn_core.model.norm import NormTables
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines
 from pmrn_core.numerics.resampling import chunks
@@ -195,10 +194,8 @@ class BarotBase(Method):
         negative = estimated[estimated["negative_share"] > _NEGATIVE_SHARE_TO_WARN]
         if len(negative):
             warnings.append(
-                by_share(
-                    len(negative),
-                    len(estimated),
-                    "fit",
+                rank_by_share(len(negative), len(estimated), 0.05)(
+                    "fit.falling_ogive",
                     f"{len(negative)} of {len(estimated)} midpoints are doubtful, since at many "
                     "sizes fewer fish were mature than a year before. The raw probability of "
                     f"maturing is negative for over {_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in "
@@ -211,7 +208,7 @@ class BarotBase(Method):
             if early:
                 warnings.append(
                     caution(
-                        "settings",
+                        "settings.first_age",
                         f"Age {self.first_age} is declared the first age of maturation, but "
                         f"{early:,} younger fish are mature. Where the year before was sampled, it "
                         "is used.",
@@ -219,7 +216,7 @@ class BarotBase(Method):
                 )
         return warnings
 
-    def _describe_later_steps(self, norm: ReactionNorm) -> str:
+    def _describe_later_steps(self, norm: NormTables) -> str:
         survey = norm.inputs.survey
         growth = f"worked out by assuming that {GROWTH_RULES[self.growth]}"
         if survey.previous_size is not None and self.adult_growth == 1:

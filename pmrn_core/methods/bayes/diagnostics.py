@@ -108,7 +108,7 @@ class BayesDiagnostics:
         if (poor := table["fit_p_value"] < _NO_FIT).any():
             yield (
                 grave(
-                    "fit",
+                    "fit.poor",
                     f"No norm within the priors fits the ogive of {name(poor)}, so those intervals "
                     "are too narrow. The priors may be too tight, the norm may not be straight, or "
                     "the ogive may be worth fewer fish than it is given (`--ogive-fish`).",
@@ -119,7 +119,7 @@ class BayesDiagnostics:
             if (vague := reach > _LITTLE_LEARNT * 0.95 * np.ptp(self.box[k])).any():
                 yield (
                     caution(
-                        "priors",
+                        "priors.uninformative_data",
                         f"The prior decides the {parameter} for {name(vague)}: the posterior is "
                         f"nearly as wide as the prior. Try another `--prior-{parameter}` to see "
                         "what rests on it.",
@@ -129,7 +129,7 @@ class BayesDiagnostics:
             pressed = pd.Series({c: edge in found.pressing for c, found in self.posteriors.items()})
             yield (
                 caution(
-                    "priors",
+                    "priors.at_edge",
                     f"The {edge[0]} is held back by the {edge[1]} edge of its prior for "
                     f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be "
                     "right.",
@@ -138,7 +138,7 @@ class BayesDiagnostics:
         if (rough := table["effective_sample"] < _FEW_EFFECTIVE).any():
             yield (
                 caution(
-                    "intervals",
+                    "intervals.effective_sample",
                     f"The posterior of {name(rough)} rests on an effective sample as small as "
                     f"{table['effective_sample'].min():.0f}, so its median and interval are rough.",
                 )

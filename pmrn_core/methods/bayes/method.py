@@ -18,7 +18,7 @@ from pmrn_core.methods.bayes.lengths import WEIGHTS, Distributions, distribution
 from pmrn_core.methods.bayes.priors import PARAMETERS, PRESETS, default_priors
 from pmrn_core.methods.references import BAYESIAN
 from pmrn_core.model.growth import GROWTH_RULES
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.model.ogives import lineage, ogive_at, staged_ogive
 from pmrn_core.numerics.importance import Sample, sample_cube, weighted
 
@@ -179,7 +179,7 @@ class Bayes(Method):
         unused = []
         if self.cv and inputs.data.cells()["sd_size"].notna().all():
             text = "The lengths have a spread of their own, so the CV is not used."
-            unused.append(remark("settings", text))
+            unused.append(remark("settings.cv_unused", text))
         diagnostics = BayesDiagnostics(posteriors, box, reference)
         table = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "reason"]].copy()
         table[["midpoint", "midpoint_low", "midpoint_high", "width"]] = found
@@ -259,7 +259,7 @@ class Bayes(Method):
         change = used.groupby(used["cohort"] * (not single_year))[["observed", "mean_size"]].diff()
         notes = [
             remark(
-                "ogive",
+                "ogive.falls",
                 f"{what} from the age before for {name_cells(used[change[column] < -1e-9])}. The "
                 "data are used unchanged.",
             )
@@ -269,7 +269,7 @@ class Bayes(Method):
         if self.ogive_fish is None and used["n"].isna().any():
             notes.append(
                 caution(
-                    "intervals",
+                    "intervals.no_sample_sizes",
                     f"The ogive gives no sample sizes, so the intervals assume that each "
                     f"proportion comes from {PAPER_FISH} fish. The method's authors did the same "
                     "(`--ogive-fish`).",
@@ -278,7 +278,7 @@ class Bayes(Method):
         if (early := cells.loc[cells["age"] == 0, "observed"].mean()) > _MATURE_AT_0_TO_WARN:
             notes.append(
                 grave(
-                    "settings",
+                    "settings.first_age",
                     f"{early:.0%} of the fish of age 0 are mature, but this method takes none to "
                     "be. The midpoints at the next ages come out too low: use another method.",
                 )
@@ -286,13 +286,13 @@ class Bayes(Method):
         if single_year:
             notes.append(
                 caution(
-                    "sampling",
+                    "sampling.single_year",
                     "The data are from a single year, which is taken to stand for one cohort.",
                 )
             )
         return notes
 
-    def describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: NormTables) -> str:
         def span(ends: Range | None) -> str:
             return " to ".join(f"{end:g}" for end in ends or ())
 

@@ -10,11 +10,10 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import Notice, caution, grave
+from pmrn_core.data.notices import Notice, caution, grave, rank_by_share
 from pmrn_core.data.origin import Records
 from pmrn_core.methods.covariates.losses import bias_of_loss
 from pmrn_core.methods.covariates.settings import WithCovariates
-from pmrn_core.model.ranks import by_share
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import code_key
@@ -186,7 +185,7 @@ class _Reader:
                 "single fish is far too narrow. It also acts in the year of capture, not of "
                 "maturing. Give it as a yearly series (`--yearly`)."
             )
-            self.notes.append(grave("covariates", text))
+            self.notes.append(grave("covariates.yearly_values", text))
         return name, values
 
     def condition(self, given: str) -> Floats:
@@ -209,12 +208,12 @@ class _Reader:
                 f"Column {quoted(name)} grows with length to the power {fitted[1]:.1f}, where "
                 "body mass grows with about 3. Choose the column of body mass (`--condition`)."
             )
-        if not any(word in names.key(name) for word in ("gutted", "somatic", "evisc")):
+        if not names.is_preferred("mass", name):
             text = (
                 f"If {quoted(name)} includes the gonads, ripe fish are heavier because they are "
                 "mature, and the effect of condition comes out too strong. Prefer gutted weight."
             )
-            self.notes.append(caution("covariates", text))
+            self.notes.append(caution("covariates.gonads_in_mass", text))
         return residual / np.log(HEAVIER)
 
     def leave_out_thin_levels(self, name: str, values: pd.Categorical) -> None:
@@ -235,7 +234,9 @@ class _Reader:
             link = ":" if len(self._lost) == 1 else " that lack a usable covariate. They are"
             text = f"The fit leaves out {lost:,} of {fish:,} fish{link} {reasons}."
             biased = bias_of_loss(self._survey, self._kept, reasons)
-            self.notes.append(biased or by_share(lost, fish, "covariates", text))
+            self.notes.append(
+                biased or rank_by_share(lost, fish, 0.05)("covariates.left_out", text)
+            )
         return self._kept
 
 

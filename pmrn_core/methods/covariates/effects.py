@@ -10,19 +10,17 @@ import pandas as pd
 from scipy import special
 
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.data.notices import Notice, caution, grave, remark
+from pmrn_core.data.notices import Notice, caution, grave, rank_by_share, remark
+from pmrn_core.data.roles import FEMALES, MALES, sex_of
 from pmrn_core.data.words import rounded
 from pmrn_core.methods.base import name_years
 from pmrn_core.methods.covariates.design import CONDITION, FACTOR, YEARLY, Shift
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.model.ranks import by_share
-from pmrn_core.reading import names
+from pmrn_core.model.norm import NormTables
 from pmrn_core.reading.choices import listed, quoted
 
 TABLES = "effects", "models"
 _CONFOUNDED = 0.7
 _TRENDING = 0.5
-_SEXES = {"f": "females", "female": "females", "m": "males", "male": "males"}
 
 
 @dataclass(frozen=True)
@@ -130,7 +128,7 @@ class Effects:
     def warnings(self) -> Iterator[Notice]:
         if baseline := self.baseline():
             for_one_level = any(s.kind == FACTOR and not s.in_table for s in self.shifts)
-            yield (caution if for_one_level else remark)("covariates", baseline)
+            yield (caution if for_one_level else remark)("covariates.baseline", baseline)
         error = np.sqrt(np.diag(self.covariance))
         with np.errstate(invalid="ignore"):
             alike = np.abs(self.covariance / np.outer(error, error)) > _CONFOUNDED
@@ -138,7 +136,7 @@ class Effects:
         for first, second in sorted({(a.term, b.term) for (i, a), (j, b) in pairs if alike[i, j]}):
             if first != second:
                 yield grave(
-                    "covariates",
+                    "covariates.collinear",
                     f"{quoted(first)} and {quoted(second)} vary together, so the fit can hardly "
                     "tell their effects apart. Fit one at a time, and do not report either alone.",
                 )
@@ -146,7 +144,7 @@ class Effects:
             levels = [(k, s) for k, s in enumerate(self.shifts) if s.term == term]
             if error[-1] > 0 and any(alike[k, -1] or self._trends(shift) for k, shift in levels):
                 yield grave(
-                    "covariates",
+                    "covariates.confounded",
                     f"{quoted(term)} itself changes over the years, so its effect is confounded "
                     "with the trend across cohorts. Either can stand in for the other. The "
                     "`models` table has the trend with and without it.",
@@ -159,7 +157,7 @@ class Effects:
         return bool(abs(np.corrcoef(seen.index, seen)[0, 1]) > _TRENDING)
 
 
-def effects_of(norm: ReactionNorm, group: str) -> Effects | None:
+def effects_of(norm: NormTables, group: str) -> Effects | None:
     found = norm.diagnostics.get(group)
     return found if isinstance(found, Effects) else getattr(found, "effects", None)
 
@@ -169,7 +167,9 @@ def lacking_years(shift: Shift, years: Ints, outcome: str) -> list[Notice]:
     lacking = np.setdiff1d(years, shift.values.index) - shift.lag
     text = f"The series {quoted(shift.term)} lacks {name_years(lacking)}. {outcome}"
     return (
-        [by_share(len(lacking), len(np.unique(years)), "covariates", text)] if len(lacking) else []
+        [rank_by_share(len(lacking), len(np.unique(years)), 0.05)("covariates.missing_years", text)]
+        if len(lacking)
+        else []
     )
 
 
@@ -207,8 +207,8 @@ def _sentence(shift: Shift, row: dict[str, float], unit: str) -> str:
     if shift.kind == FACTOR:
         subject = f"Fish with {quoted(shift.term)} {quoted(shift.level)}"
         than = f" than those with {quoted(shift.reference)}"
-        sexes = [_SEXES.get(level.casefold()) for level in (shift.level, shift.reference)]
-        if names.candidates("sex", [shift.term]) and all(sexes):
+        sexes = [sex_of(level) for level in (shift.level, shift.reference)]
+        if {*sexes} == {FEMALES, MALES}:
             subject, than = str(sexes[0]).capitalize(), f" than {sexes[1]}"
     elif shift.kind == CONDITION:
         subject = "Fish that are 10% heavier at their length"

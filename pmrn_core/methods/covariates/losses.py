@@ -30,7 +30,7 @@ def bias_of_loss(survey: Survey, kept: Bools, reasons: str) -> Notice | None:
         return None
     state, way = ("immature", "low") if excess > 0 else ("mature", "high")
     return grave(
-        "covariates",
+        "covariates.biased_loss",
         f"The fit leaves out {survey.count[~kept].sum():,} of {survey.fish:,} fish that are more "
         f"often {state} than others of their age and size, so the midpoints come out too {way}. "
         f"They are {reasons}. The effects may be false: compare with the fit without the term.",

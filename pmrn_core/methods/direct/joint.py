@@ -10,14 +10,13 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.data.notices import Notice, grave
+from pmrn_core.data.notices import Notice, grave, rank_by_share
 from pmrn_core.methods.base import Estimate, too_few
 from pmrn_core.methods.covariates.design import FACTOR, YEARLY, Design, Shift
 from pmrn_core.methods.covariates.effects import Effects, Rival, lacking_years
 from pmrn_core.methods.direct.cells import NOT_RISING, too_few_at_risk
 from pmrn_core.methods.direct.uncertainty import FEWEST_CLUSTERS, Regression, draw_coefficients
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
-from pmrn_core.model.ranks import by_share
 
 _FEWEST_IN_COHORT = 3
 _MOST_VALUES = 100_000_000
@@ -91,7 +90,7 @@ def estimate_jointly(
             f"Under {FEWEST_CLUSTERS} hauls or animals cannot be resampled, so each record counts "
             "as independent, and the intervals may be much too narrow."
         )
-        notes.append(grave("intervals", text))
+        notes.append(grave("intervals.few_hauls", text))
     table = cells.drop(columns=["sd_size", "proportion_mature", "n_effective"])
     return Estimate(
         cells=table.assign(midpoint=midpoint, width=width, reason=reason),
@@ -220,10 +219,8 @@ def _left_out(design: Design, rows: Bools, known: Bools) -> Iterator[Notice]:
     for shift in design.yearly:
         yield from lacking_years(shift, survey.year, "The fish of those years are left out.")
     if thin := survey.count[known & ~rows].sum():
-        yield by_share(
-            thin,
-            survey.fish,
-            "estimates",
+        yield rank_by_share(thin, survey.fish, 0.05)(
+            "estimates.left_out",
             f"The fit leaves out {thin:,} fish, of ages or cohorts with too few first-time "
             "spawners or immature fish.",
         )

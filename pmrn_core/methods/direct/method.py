@@ -22,7 +22,7 @@ from pmrn_core.methods.direct.records import UNKNOWN_START, records_of
 from pmrn_core.methods.direct.settings import DirectSettings
 from pmrn_core.methods.references import HEINO_2002
 from pmrn_core.model.histories import has_past
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines, fit_lines
 
@@ -128,7 +128,7 @@ class Direct(DirectSettings):
             warnings=(*_firth_warning(firth), *exact.notes),
         )
 
-    def describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: NormTables) -> str:
         return methods_paragraph(self, norm)
 
 
@@ -147,7 +147,7 @@ def _firth_warning(cells: pd.DataFrame) -> list[Notice]:
         return []
     return [
         remark(
-            "fit",
+            "fit.separation",
             "First-time spawners and immature fish do not overlap in size, so Firth's penalty was "
             f"used for {name_cells(cells)}.",
         )

@@ -7,10 +7,10 @@ from pmrn_core.methods.covariates.effects import describe_terms, effects_of
 from pmrn_core.methods.direct.cells import MIN_IMMATURE, MIN_MATURING
 from pmrn_core.methods.direct.settings import DirectSettings
 from pmrn_core.model.histories import has_past
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 
 
-def methods_paragraph(settings: DirectSettings, norm: ReactionNorm) -> str:
+def methods_paragraph(settings: DirectSettings, norm: NormTables) -> str:
     survey = norm.inputs.survey
     fit = _jointly(settings, norm) if settings.has_covariates() else _by_cell(settings, survey)
     sentences = [*fit, *_records(survey)]
@@ -35,7 +35,7 @@ def _by_cell(settings: DirectSettings, survey: Survey) -> Iterator[str]:
     )
 
 
-def _jointly(settings: DirectSettings, norm: ReactionNorm) -> Iterator[str]:
+def _jointly(settings: DirectSettings, norm: NormTables) -> Iterator[str]:
     data = norm.inputs.data
     by_cohort = data.has_cohorts and not (settings.joint or data.single_year)
     yield (

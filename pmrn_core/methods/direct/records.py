@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
-from pmrn_core.data.notices import Notice, caution, grave
+from pmrn_core.data.notices import Notice, caution, grave, rank_by_share
 from pmrn_core.methods.covariates.design import Design, design_of
 from pmrn_core.methods.direct.settings import DirectSettings
 from pmrn_core.model.histories import at_every_age, at_risk, has_past
-from pmrn_core.model.ranks import by_share
 from pmrn_core.reading import names
 
 UNKNOWN_START = "the youngest age seen: its mature animals may have matured earlier"
@@ -64,7 +63,9 @@ def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
             "and not hauls (`--haul`). That matters most for a treatment given to whole tanks. Fit "
             "the tank as a factor to see how far they differ."
         )
-        notes.append((grave if settings.has_covariates() else caution)("intervals", text))
+        notes.append(
+            (grave if settings.has_covariates() else caution)("intervals.hauls_ignored", text)
+        )
     design = design_of(settings, inputs, survey.select(at_risk(survey)))
     return Records(survey, design, age_term, unknown_age, notes)
 
@@ -82,7 +83,7 @@ def _without_age(settings: DirectSettings, survey: Survey) -> tuple[DirectSettin
 
 def _unknown_start(age: int) -> Notice:
     return caution(
-        "ages",
+        "ages.unknown_start",
         f"Animals that were mature when first seen, at age {age}, may have matured earlier, so "
         f"that age has no estimate. If none matures younger, say so (`--first-age {age}`).",
     )
@@ -92,7 +93,7 @@ def _past_notes(survey: Survey) -> Iterator[Notice]:
     assert survey.spawning_age is not None
     yield from _unknown_history(survey, survey.mature & np.isnan(survey.spawning_age))
     yield caution(
-        "sampling",
+        "sampling.survivors",
         "The midpoints assume that fish which matured early were as likely to survive and be "
         "caught as the others. Each fish gives a record for every age up to its first spawning.",
     )
@@ -103,10 +104,8 @@ def _unknown_history(survey: Survey, rows: np.ndarray) -> list[Notice]:
         return []
     unknown, mature = survey.count[rows].sum(), survey.count[survey.mature].sum()
     return [
-        by_share(
-            unknown,
-            mature,
-            "staging",
+        rank_by_share(unknown, mature, 0.05)(
+            "staging.unknown_history",
             f"{unknown:,} of {mature:,} mature fish are not known to be first-time or repeat "
             "spawners, and are not used as either. If many were maturing, the midpoints are too "
             "high.",

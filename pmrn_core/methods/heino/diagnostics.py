@@ -67,7 +67,7 @@ class HeinoDiagnostics:
             return []
         return [
             caution(
-                "fit",
+                "fit.rebuilt_sizes",
                 "The rebuilt immature fish differ in mean size from those sampled, so some "
                 f"midpoints are in doubt. The gaps are {', '.join(gaps)}. Try another growth "
                 "rule, or the direct method.",

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from pmrn_core.data import AgeOgive, DataError, Inputs, Survey
-from pmrn_core.data.notices import Notice, caution
+from pmrn_core.data.notices import Notice, caution, rank_by_share
 from pmrn_core.data.options import option
 from pmrn_core.methods.assumptions import (
     describe_survival,
@@ -21,9 +21,8 @@ from pmrn_core.methods.heino.diagnostics import HeinoDiagnostics
 from pmrn_core.methods.heino.lineage import follow
 from pmrn_core.methods.heino.reconstruction import Reconstruction
 from pmrn_core.methods.references import HEINO_2002
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.model.ogives import staged_ogive
-from pmrn_core.model.ranks import by_share
 
 _SOURCES = {
     "table": "was taken from an independent table",
@@ -185,16 +184,14 @@ class Heino(Method):
         if survey.first_time is None:
             warnings.append(
                 caution(
-                    "staging",
+                    "staging.all_first_time",
                     "No column marks first-time spawners, so all the fish are taken as such.",
                 )
             )
         elif self.ogive_from == "staged" and (unknown := np.isnan(survey.first_time)).any():
             warnings.append(
-                by_share(
-                    survey.count[unknown].sum(),
-                    survey.count[survey.mature].sum(),
-                    "staging",
+                rank_by_share(survey.count[unknown].sum(), survey.count[survey.mature].sum(), 0.05)(
+                    "staging.unknown_history",
                     f"{survey.count[unknown].sum():,} mature fish are not known to be first-time "
                     "or repeat spawners. They count as mature in the ogive; if their stage is in "
                     "doubt, leave that code out.",
@@ -203,7 +200,7 @@ class Heino(Method):
         if survey.single_year:
             warnings.append(
                 caution(
-                    "sampling",
+                    "sampling.single_year",
                     "The data are from a single year, so the estimates assume "
                     "that cohorts are alike in how they grow and mature.",
                 )
@@ -211,7 +208,7 @@ class Heino(Method):
         if self.bootstrap and (table.n is None or np.isnan(table.n).any()):
             warnings.append(
                 caution(
-                    "intervals",
+                    "intervals.no_sample_sizes",
                     "The ogive gives no sample sizes (`n`), so the intervals take it as exact. A "
                     "biased ogive is this method's main risk: see the `ogive_bias` table and "
                     "figure.",
@@ -219,7 +216,7 @@ class Heino(Method):
             )
         return warnings
 
-    def describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: NormTables) -> str:
         growth = RULES[self.growth]
         if self.growth == "bertalanffy":
             growth += f" (K = {self.growth_k:g}, t0 = {self.growth_t0:g})"

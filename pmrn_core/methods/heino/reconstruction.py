@@ -9,7 +9,7 @@ import pandas as pd
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.notices import Notice, caution
+from pmrn_core.data.notices import Notice, caution, rank_by_share
 from pmrn_core.methods.base import Estimate, Progress, name_cells
 from pmrn_core.methods.direct import cells as direct
 from pmrn_core.methods.heino.backwards import Backwards
@@ -17,7 +17,6 @@ from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics, biased
 from pmrn_core.methods.heino.lineage import Lineage
 from pmrn_core.methods.heino.rebuild import Step, pooled, rebuild, regress
 from pmrn_core.model.maturation import midpoint_and_width
-from pmrn_core.model.ranks import by_share
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines
 
@@ -176,7 +175,7 @@ class Reconstruction:
         more = f"; and it has faults for {len(faults) - 4} more cohorts" if len(faults) > 4 else ""
         return [
             caution(
-                "ogive",
+                "ogive.faults",
                 "The ogive has faults, so some ages have no estimate or rest on fewer fish. "
                 f"The ogive {'; that '.join(faults[:4])}{more}. Nothing is repaired: the "
                 "reconstruction starts below a fault at the oldest ages, and stops at any other. "
@@ -210,4 +209,4 @@ def _check_warnings(checks: pd.DataFrame) -> Iterator[Notice]:
     for text, cells in doubts.items():
         if cells.any():
             named = f"{text} This concerns {name_cells(checks[cells])}."
-            yield by_share(cells.sum(), len(cells), "fit", named)
+            yield rank_by_share(cells.sum(), len(cells), 0.05)("fit.reconstruction", named)

@@ -119,7 +119,7 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
         yield from lacking_years(shift, solution.sample.years_lived, outcome)
     if solution.survey.single_year:
         yield caution(
-            "sampling",
+            "sampling.single_year",
             "The data are from a single year, so the estimates assume that cohorts are alike in "
             "how they grow and mature.",
         )
@@ -128,13 +128,13 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
         and not solution.settings.uses_back_calculated_sizes
     ):
         yield remark(
-            "settings",
+            "settings.back_calculation_unused",
             "The back-calculated sizes are not used, since they hold the adults' slower growth and "
             "are counted from the age as read. Earlier sizes come from mean growth.",
         )
     if solution.overfitted and not solution.settings.corrects_width:
         yield grave(
-            "fit",
+            "fit.overfitted",
             "There are too few fish for this model, so the width and the intervals come out too "
             "narrow.",
             Cure("Correct the width", method={"width_correction": "on"}),
@@ -146,19 +146,25 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
             "differed."
         )
         if solution.has_year_effects:
-            yield caution("years", f"{text} The fit allows for it with year effects.")
+            yield caution(
+                "years.odd", f"{text} The fit allows for it with year effects.", years=tuple(odd)
+            )
         else:
-            yield grave("years", f"{text} Without year effects, such years can fake a trend.")
+            yield grave(
+                "years.odd",
+                f"{text} Without year effects, such years can fake a trend.",
+                years=tuple(odd),
+            )
     if places := found.misfits():
         yield caution(
-            "fit",
+            "fit.poor",
             "The model misses the proportion mature in parts of the data, so the midpoints there "
             f"may be off. It fits poorly at {'; '.join(places)}. Try freer shapes or a width that "
             "varies with age, and compare with Barot's method.",
         )
     if scatter.inflation > 1:
         yield remark(
-            "fit",
+            "fit.overdispersed",
             "The intervals are widened, because the proportions mature scatter more than "
             f"sampling explains (dispersion {scatter.dispersion:.1f}). That happens when hauls or "
             "ships differ in staging.",
@@ -166,7 +172,7 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
     epsilon = found.summary["epsilon"].item()
     if solution.settings.epsilon is None and epsilon > _EPSILON_TO_WARN:
         yield caution(
-            "staging",
+            "staging.epsilon",
             f"The fit takes {epsilon:.0%} of adults to look immature (ε), which is many. Check "
             "whether resting fish are coded as immature.",
         )

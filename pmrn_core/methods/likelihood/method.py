@@ -15,7 +15,7 @@ from pmrn_core.methods.likelihood.prose import methods_paragraph
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.methods.likelihood.solution import midpoints_under, solve
 from pmrn_core.methods.references import BAROT_2004, HEINO_2002
-from pmrn_core.model.norm import Diagnostics, ReactionNorm
+from pmrn_core.model.norm import Diagnostics, NormTables
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +42,7 @@ class Likelihood(LikelihoodSettings):
     )
     references: ClassVar[tuple[str, ...]] = (BAROT_2004, HEINO_2002)
     interval_name: ClassVar[str] = "95% interval"
+    peer_reviewed: ClassVar[bool] = False
 
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         solution = solve(self, inputs)
@@ -61,7 +62,7 @@ class Likelihood(LikelihoodSettings):
             return super().midpoints_again(inputs, earlier)
         return midpoints_under(self, earlier.solution)
 
-    def describe(self, norm: ReactionNorm) -> str:
+    def describe(self, norm: NormTables) -> str:
         return methods_paragraph(self, norm)
 
 

@@ -6,12 +6,12 @@ from pmrn_core.methods.covariates.effects import describe_terms, effects_of
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.model.growth import GROWTH_RULES
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 
 _FORMS = {"constant": "constant", "linear": "linear", "smooth": "smooth", "free": "unconstrained"}
 
 
-def methods_paragraph(settings: LikelihoodSettings, norm: ReactionNorm) -> str:
+def methods_paragraph(settings: LikelihoodSettings, norm: NormTables) -> str:
     survey = norm.inputs.survey
     solutions = [
         d.solution for d in norm.diagnostics.values() if isinstance(d, LikelihoodDiagnostics)

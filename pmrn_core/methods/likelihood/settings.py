@@ -42,7 +42,9 @@ class LikelihoodSettings(WithCovariates):
         False, "Width varies with age", "Lets the norm widen or narrow steadily with age."
     )
     trend_by_age: bool = option(
-        False, "Trend differs by age", "Lets the change across cohorts be steeper at some ages."
+        False,
+        "Trend differs by age",
+        "Lets the change across cohorts be steeper at some ages.",
     )
     growth: str = growth_option("proportional")
     adult_growth: float = adult_growth_option()

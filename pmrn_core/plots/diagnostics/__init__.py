@@ -6,11 +6,11 @@ A module here names the diagnostics class that it draws, `DIAGNOSTICS`, and its 
 import importlib
 import pkgutil
 
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots.panel import Panel
 
 
-def diagnostic_panels(norm: ReactionNorm, group: str) -> list[Panel]:
+def diagnostic_panels(norm: NormTables, group: str) -> list[Panel]:
     found = norm.diagnostics.get(group)
     modules = (
         importlib.import_module(f"{__name__}.{module.name}")

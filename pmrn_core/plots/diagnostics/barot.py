@@ -7,11 +7,12 @@ from plotly.subplots import make_subplots
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.words import span
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
 from pmrn_core.model.maturation import norm_probability
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots.layers import size_edges
-from pmrn_core.plots.marks import cohort_name, single_year
+from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import GREY, INK, LEGEND_BELOW, PALETTE, faded, heading, styled
 
@@ -19,7 +20,7 @@ _THIS_YEAR, _LAST_YEAR = PALETTE[1], PALETTE[0]
 _LOWEST_SHOWN = -0.25
 
 
-def plot_cell(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_cell(norm: NormTables, view: View) -> go.Figure:
     """Both years' ogives over the observed proportions; raw m with its fitted curve."""
     found = norm.diagnostics[view.group]
     assert isinstance(found, BarotDiagnostics)
@@ -27,7 +28,7 @@ def plot_cell(norm: ReactionNorm, view: View) -> go.Figure:
     if view.age not in rows.index:
         raise DataError(f"Cohort {view.cohort} was not sampled at age {view.age}.")
     row = rows.loc[view.age]
-    name = f"Cohort {cohort_name(row['cohort'], row['last_cohort'])}, age {view.age}"
+    name = f"Cohort {span(row['cohort'], row['last_cohort'])}, age {view.age}"
     fit = found.fits.get(found.cells[row["cohort"], view.age])
     if fit is None:
         raise DataError(f"{name} has no estimate: {row['status']}.")
@@ -145,6 +146,7 @@ DIAGNOSTICS = BarotDiagnostics
 PANELS = (
     Panel(
         title="One cell",
+        in_report=True,
         caption=(
             "Left: the proportion mature at this age and the year before, with points sized by the "
             "number of fish. The fish that matured this year are the gap between this age's curve "

@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.bayes.diagnostics import BayesDiagnostics, Posterior
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import marks
 from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import (
@@ -32,7 +32,7 @@ _LINES = 120
 _BINS = 30
 
 
-def _found(norm: ReactionNorm, view: View) -> BayesDiagnostics:
+def _found(norm: NormTables, view: View) -> BayesDiagnostics:
     found = norm.diagnostics[view.group]
     assert isinstance(found, BayesDiagnostics)
     if not found.posteriors:
@@ -40,7 +40,7 @@ def _found(norm: ReactionNorm, view: View) -> BayesDiagnostics:
     return found
 
 
-def _cohort(norm: ReactionNorm, view: View) -> tuple[Posterior, pd.DataFrame, str]:
+def _cohort(norm: NormTables, view: View) -> tuple[Posterior, pd.DataFrame, str]:
     rows, name = marks.age_profile(norm, view.group, view.cohort)
     posterior = _found(norm, view).posteriors.get(rows["cohort"].min())
     if posterior is None:
@@ -53,13 +53,13 @@ def _credible(posterior: Posterior) -> Floats:
     return posterior.draws[: round(0.95 * len(posterior.draws))]
 
 
-def _labels(norm: ReactionNorm, age: int) -> list[str]:
+def _labels(norm: NormTables, age: int) -> list[str]:
     unit = norm.inputs.unit
     size, rate = (f" ({unit})", f" ({unit} a year)") if unit else ("", "")
     return [f"Midpoint at age {age}{size}", f"Slope{rate}", f"Width{size}"]
 
 
-def _over_lengths(norm: ReactionNorm, view: View) -> tuple[go.Figure, Posterior, Floats]:
+def _over_lengths(norm: NormTables, view: View) -> tuple[go.Figure, Posterior, Floats]:
     """The lengths above and the ogive below; also the ends of the age axis, from the reference."""
     posterior, rows, name = _cohort(norm, view)
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.68, 0.32], vertical_spacing=0.05)
@@ -101,7 +101,7 @@ def _over_lengths(norm: ReactionNorm, view: View) -> tuple[go.Figure, Posterior,
     return figure, posterior, ends
 
 
-def plot_best(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_best(norm: NormTables, view: View) -> go.Figure:
     figure, posterior, ends = _over_lengths(norm, view)
     midpoint, slope, width = posterior.best
     line = midpoint + slope * (ends - _found(norm, view).reference_age)
@@ -117,12 +117,12 @@ def plot_best(norm: ReactionNorm, view: View) -> go.Figure:
     return figure
 
 
-def plot_credible_set(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_credible_set(norm: NormTables, view: View) -> go.Figure:
     draws = _credible(_cohort(norm, view)[0])
     return _with_lines(norm, view, draws[:: len(draws) // _LINES], "Credible norms")
 
 
-def plot_prior_lines(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_prior_lines(norm: NormTables, view: View) -> go.Figure:
     """The data with norms from the prior, as the last trace, and nothing of the posterior."""
     low, high = _found(norm, view).box.T
     draws = np.random.default_rng(1).uniform(low, high, (_LINES, 3))
@@ -131,7 +131,7 @@ def plot_prior_lines(norm: ReactionNorm, view: View) -> go.Figure:
     return figure
 
 
-def _with_lines(norm: ReactionNorm, view: View, draws: Floats, name: str) -> go.Figure:
+def _with_lines(norm: NormTables, view: View, draws: Floats, name: str) -> go.Figure:
     figure, _, ends = _over_lengths(norm, view)
     ages = np.append(ends, np.nan)
     lines = draws[:, :1] + draws[:, 1:2] * (ages - _found(norm, view).reference_age)
@@ -145,7 +145,7 @@ def _with_lines(norm: ReactionNorm, view: View, draws: Floats, name: str) -> go.
     )
 
 
-def plot_parameters(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_parameters(norm: NormTables, view: View) -> go.Figure:
     found = _found(norm, view)
     cohorts = [cohort for cohort in view.cohorts if cohort in found.posteriors]
     cohorts = sorted(cohorts or list(found.posteriors)[:1])
@@ -177,7 +177,7 @@ def plot_parameters(norm: ReactionNorm, view: View) -> go.Figure:
     )
 
 
-def plot_prior_and_posterior(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_prior_and_posterior(norm: NormTables, view: View) -> go.Figure:
     found, (posterior, _, name) = _found(norm, view), _cohort(norm, view)
     figure = grid([name, "", ""], 1, row_height=140, vertical_spacing=0.16)
     for k, label in enumerate(_labels(norm, found.reference_age)):
@@ -196,7 +196,7 @@ def plot_prior_and_posterior(norm: ReactionNorm, view: View) -> go.Figure:
     return figure.update_layout(bargap=0.05)
 
 
-def plot_reference_age(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_reference_age(norm: NormTables, view: View) -> go.Figure:
     found = _found(norm, view)
     table = found.table("summary")
     figure = styled(x="Cohort", y=_labels(norm, found.reference_age)[0])
@@ -224,6 +224,7 @@ PANELS = (
     ),
     Panel(
         title="Best norm",
+        in_report=True,
         caption=(
             "The likeliest norm over the cohort's lengths. Beneath, the ogive that it predicts, "
             "with the 95% band of all credible norms, and the observed one."

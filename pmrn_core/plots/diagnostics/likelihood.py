@@ -4,13 +4,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
-from pmrn_core.model.norm import ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import GREY, INK, MATURE, PALETTE, faded, grid, literal, whole_ticks
 
 
-def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_fit(norm: NormTables, view: View) -> go.Figure:
     found = norm.diagnostics[view.group]
     assert isinstance(found, LikelihoodDiagnostics)
     axes = {"age": norm.inputs.data.age_label, "size": norm.inputs.size_label, "cohort": "Cohort"}
@@ -52,7 +52,7 @@ def plot_fit(norm: ReactionNorm, view: View) -> go.Figure:
     return figure.update_yaxes(title_text="Proportion mature", col=1)
 
 
-def plot_years(norm: ReactionNorm, view: View) -> go.Figure:
+def plot_years(norm: NormTables, view: View) -> go.Figure:
     found = norm.diagnostics[view.group]
     assert isinstance(found, LikelihoodDiagnostics)
     table, has_effects = found.years, found.solution.has_year_effects
@@ -102,6 +102,7 @@ DIAGNOSTICS = LikelihoodDiagnostics
 PANELS = (
     Panel(
         title="Model fit",
+        in_report=True,
         caption=(
             "The proportion mature among the sampled fish, and what the model predicts for those "
             "same fish. Points are sized by the number of fish. Large points far from the line "

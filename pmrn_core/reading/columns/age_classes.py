@@ -41,7 +41,7 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
             )
             young, old = np.quantile(kept, [0.05, 0.95])
             rank = caution if ((empty > young) & (empty < old)).any() else remark
-            sieve.note(rank("ages", text))
+            sieve.note(rank("ages.empty_class", text))
         return
     many = len(ages) > _MANY_AGES and unit in _WIDTHS
     proposal = {"age_class": _propose(kept, unit)} if many else {}
@@ -51,7 +51,7 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
             f"{ages[-1]:g}, as ages in days would."
         )
         cure = Cure("Ages are in days", {"age_unit": unit, "year": "", **proposal})
-        sieve.note(grave("ages", text, cure))
+        sieve.note(grave("ages.look_like_days", text, cure))
     elif (
         many and not reading.in_years and not (reading.id and np.median(rows) >= _FEWEST_AT_A_CHECK)
     ):
@@ -61,7 +61,7 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
             "probability of maturing is then that of maturing within one class."
         )
         cure = Cure(f"Use classes of {proposal['age_class']} {unit}", proposal)
-        sieve.note(grave("ages", text, cure))
+        sieve.note(grave("ages.many_steps", text, cure))
 
 
 def _propose(age: Floats, unit: str) -> int:

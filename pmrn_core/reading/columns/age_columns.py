@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.reading import name_words, names
+from pmrn_core.reading import names
 from pmrn_core.reading.columns import meanings
 from pmrn_core.reading.files.table import Table
 
@@ -42,7 +42,7 @@ def ages_in(table: Table, name: str) -> Floats:
 
 
 def _is_agreed(name: str) -> bool:
-    return bool(name_words.words_in(name) & AGREED)
+    return bool(names.words_in(name) & AGREED)
 
 
 def _is_first(name: str) -> bool:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import grave, remark
-from pmrn_core.reading import name_words, names
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.columns import age_columns, meanings
 from pmrn_core.reading.files.column import code_key
@@ -55,7 +55,7 @@ def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
             f"The columns {listed(map(quoted, columns))} are taken as separate readings of the age"
             f"{_agreement(ages[sieve.kept])}. The fit uses {quoted(reading.age)}."
         )
-        sieve.note(remark("ages", text))
+        sieve.note(remark("ages.several_readings", text))
     readers = [name for name in meanings.by_words(table, "reader") if name not in columns]
     reader = next((name for name in readers if len(table[name].values) > 1), None)
     key = _listed(table, reading.same_fish, "--same-fish")
@@ -107,7 +107,7 @@ def _repeats(number: Ints) -> int:
 
 def _named_rows(sieve: Sieve, key: list[str]) -> Ints:
     """A row with no id is a fish by itself."""
-    ids = [name for name in key if name_words.suggests("fish", name)] or key
+    ids = [name for name in key if names.suggests("fish", name)] or key
     return np.flatnonzero(sieve.kept & ~np.all([sieve.table[n].missing for n in ids], axis=0))
 
 
@@ -121,9 +121,9 @@ def _guess_key(sieve: Sieve, reading: SurveyReading, reader: str | None) -> list
         or (reading.id and not reader)
     ):
         return []
-    named = [name for name in table.fish_names if name_words.suggests("fish", name)]
+    named = [name for name in table.fish_names if names.suggests("fish", name)]
     ids = [name for name in named if table.has_repeats(name)]
-    sure = [name for name in named if name_words.words_in(name) & _OF_A_FISH]
+    sure = [name for name in named if names.words_in(name) & _OF_A_FISH]
     if (not ids and not reader) or (sure and not set(sure) & set(ids)):
         return []
     keys = [[name] for name in sorted(ids, key=lambda name: name not in sure)]
@@ -137,7 +137,9 @@ def _guess_key(sieve: Sieve, reading: SurveyReading, reader: str | None) -> list
             "have the same size. If these are repeated readings of one fish's age, the intervals "
             "are too narrow."
         )
-        sieve.offer(grave("ages", text), "Count each of these fish once", same_fish=key[0])
+        sieve.offer(
+            grave("ages.counted_twice", text), "Count each of these fish once", same_fish=key[0]
+        )
         break
     return []
 
@@ -149,8 +151,8 @@ def _describing_the_fish(table: Table, reading: SurveyReading) -> list[str]:
         name
         for name in table.names
         if name not in apart
-        and not name_words.words_in(name) & _OF_A_READING
-        and not (name_words.suggests("reader", name) or name_words.suggests("mass", name))
+        and not names.words_in(name) & _OF_A_READING
+        and not (names.suggests("reader", name) or names.suggests("mass", name))
         and not names.is_length(name)
         and table.has_repeats(name)
     ]
@@ -165,7 +167,7 @@ def _is_one_fish(sieve: Sieve, reading: SurveyReading, key: list[str], reader: s
     fish = _with_size(table, reading, rows, named)
     sizes = np.bincount(named[np.unique(fish, return_index=True)[1]])
     of_one_size = np.mean(sizes[np.bincount(named) > 1] == 1)
-    has_id = any(name_words.suggests("fish", name) for name in key)
+    has_id = any(names.suggests("fish", name) for name in key)
     again = _repeats(fish)
     by_one_reader = _repeats(_numbered(table, [reader], rows, fish))
     readers_differ = reader is not None and by_one_reader <= _HARDLY_ANY * again
@@ -219,7 +221,7 @@ def _merge(
         f"{'its agreed age, or else ' if agreed.any() else ''}{rule}. `--same-fish {NONE}` counts "
         "every row."
     )
-    sieve.note(sieve.rank_of(extra)("ages", text), repeated)
+    sieve.note(sieve.rank_of(extra)("ages.counted_once", text), repeated)
     return ages
 
 

@@ -102,7 +102,7 @@ def _drop_plus_group(sieve: Sieve, reading: Reading, column: Column, age: Floats
         return
     if (plus & sieve.kept).sum() > 0.9 * sieve.kept.sum() and np.ptp(age[sieve.kept]) > 0:
         text = "Nearly every age ends in +, so `2+` is read as age 2, not as a plus group."
-        sieve.note(remark("ages", text))
+        sieve.note(remark("ages.plus_sign", text))
     else:
         sieve.drop(plus, PLUS_GROUP)
 
@@ -124,9 +124,16 @@ def _settle_fractions(sieve: Sieve, reading: Reading, column: Column, part: Floa
     example = f"such as {quoted(column.text(row))} in {sieve.table.place(row)}"
     if reading.round_ages:
         way = "down" if reading.round_ages == "down" else "to the nearest year, with halves up"
-        sieve.note(remark("ages", f"The ages of {rows_text(fractional.sum())} are rounded {way}."))
+        sieve.note(
+            remark("ages.rounded", f"The ages of {rows_text(fractional.sum())} are rounded {way}.")
+        )
     elif np.ptp(part[sieve.kept]) == 0:
-        sieve.note(remark("ages", f"Every age has the fraction {part[row]:g}, which is dropped."))
+        sieve.note(
+            remark(
+                "ages.fraction_dropped",
+                f"Every age has the fraction {part[row]:g}, which is dropped.",
+            )
+        )
     elif fractional.sum() > max(2, MANY * sieve.kept.sum()):
         raise ChoiceNeeded(
             f"Column {quoted(column.name)} holds {fractional.sum():,} ages that are not whole, "
@@ -141,5 +148,5 @@ def _settle_fractions(sieve: Sieve, reading: Reading, column: Column, part: Floa
     else:
         text = f"Left out: {rows_text(fractional.sum())} whose age is not whole, {example}."
         cure = Cure("Keep them, with ages rounded down", {"round_ages": "down"})
-        notice = sieve.rank_of(fractional)("ages", text, cure)
+        notice = sieve.rank_of(fractional)("ages.not_whole", text, cure)
         sieve.leave_out(fractional, "age is not a whole number", notice)

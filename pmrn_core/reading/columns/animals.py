@@ -13,11 +13,10 @@ import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import caution, grave
+from pmrn_core.data.notices import caution, grave, rank_by_share
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.ranks import rank_of_share
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -119,8 +118,8 @@ def read_animals(
             named = listed(ids) if len(ids) <= _IDS_NAMED else f"{', '.join(ids[:-1])} and more"
             count = f"{len(animals):,} animal{'' if len(animals) == 1 else 's'}"
             text = f"{count} {fault}: {named}. {outcome}"
-            rank = rank_of_share(len(animals), lives.starts.sum())
-            sieve.note(rank("animals", text), in_table(np.isin(lives.animal, animals)))
+            rank = rank_by_share(len(animals), lives.starts.sum())
+            sieve.note(rank("animals.inconsistent", text), in_table(np.isin(lives.animal, animals)))
 
     again = lives.steps_on == 0
     visit = np.cumsum(~again) - 1
@@ -162,7 +161,7 @@ def read_animals(
             "years, say so (`--age-unit`). If animals were checked on different days, give each "
             "round of checks one age (`--age-class`)."
         )
-        sieve.leave_out(in_table(gap), _AFTER_A_GAP, grave("animals", text))
+        sieve.leave_out(in_table(gap), _AFTER_A_GAP, grave("animals.gaps", text))
     sieve.drop(in_table(gap), _AFTER_A_GAP)
     youngest = lives.age == lives.age.min()
     unseen_start = reading.in_years and onset > 1 and lives.mature[youngest].mean() > _HARDLY_ANY
@@ -177,7 +176,11 @@ def _note_filled_gaps(sieve: Sieve, lives: _Lives, gap: Bools) -> None:
             "They count since a column marks the first-time spawners. That is a bias if such "
             "animals were recorded only where they were still immature."
         )
-        sieve.note(caution("animals", text, Cure("Leave out these records", {"first_time": ""})))
+        sieve.note(
+            caution(
+                "animals.gaps_counted", text, Cure("Leave out these records", {"first_time": ""})
+            )
+        )
 
 
 def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
@@ -199,7 +202,7 @@ def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
             "animal's id, the rows are not independent, and must be fitted as histories."
         )
         rank = caution if reading.first_time else grave
-        sieve.offer(rank("animals", text), "Yes, these rows follow animals", id=name)
+        sieve.offer(rank("animals.repeated", text), "Yes, these rows follow animals", id=name)
         return
 
 

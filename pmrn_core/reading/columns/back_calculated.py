@@ -64,7 +64,9 @@ def offer_sizes_at_age(sieve: Sieve) -> None:
             f"The columns {first}, {second} and so on look like each fish's sizes at earlier ages. "
             "They can replace the growth rule."
         )
-        sieve.offer(remark("sizes", text), "Use the fish's own sizes", sizes_at_age=prefix)
+        sieve.offer(
+            remark("sizes.back_calculated", text), "Use the fish's own sizes", sizes_at_age=prefix
+        )
 
 
 def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats) -> Floats:
@@ -96,7 +98,7 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
             f"In {rows_text(faulty.sum())} the back-calculated sizes fall, or pass the size at "
             "capture. They are set aside, and the growth rule stands in."
         )
-        sieve.note(sieve.rank_of(faulty)("sizes", text), faulty)
+        sieve.note(sieve.rank_of(faulty)("sizes.falling_path", text), faulty)
     paths[faulty] = np.nan
     needed = np.isin(ages, list(columns)) if not reading.in_years else ages >= 1
     lacking = kept & ~faulty & (np.isnan(paths) & needed & (ages < age[:, None])).any(axis=1)
@@ -105,12 +107,12 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
             f"In {rows_text(lacking.sum())} a back-calculated size is missing. The growth rule "
             "stands in."
         )
-        sieve.note(sieve.rank_of(lacking)("sizes", text), lacking)
+        sieve.note(sieve.rank_of(lacking)("sizes.missing_in_path", text), lacking)
     text = (
         "Back-calculated sizes at young ages come mostly from fish that lived to be old, which "
         "are often the slow growers. Compare with a fit that does not use them."
     )
-    sieve.note(remark("sampling", text))
+    sieve.note(remark("sampling.survivors", text))
     return paths
 
 
@@ -132,7 +134,7 @@ def _unit_factor(sieve: Sieve, paths: Floats, size: Floats, named: str) -> float
         )
     if factor != 1:
         text = f"{found}, so the units differ. They are multiplied by {1 / factor:g}."
-        sieve.note(caution("sizes", text))
+        sieve.note(caution("sizes.path_unit", text))
     return float(factor)
 
 
@@ -148,7 +150,10 @@ def _note_last_age(sieve: Sieve, paths: Floats, size: Floats, age: Floats, extra
             "season."
         )
         sieve.note(
-            (grave if extra.sum() > _MANY * fish else sieve.rank_of(extra))("ages", text), extra
+            (grave if extra.sum() > _MANY * fish else sieve.rank_of(extra))(
+                "ages.path_too_long", text
+            ),
+            extra,
         )
     last_year = np.clip(np.nan_to_num(age) - 1, 0, paths.shape[1] - 1).astype(np.int64)
     early = np.isclose(paths[np.arange(len(paths)), last_year], size, rtol=0.002) & (age > 0)
@@ -157,4 +162,4 @@ def _note_last_age(sieve: Sieve, paths: Floats, size: Floats, age: Floats, extra
             f"In {rows_text(early.sum())} the size a year before capture equals the size at "
             "capture, as if they had not grown. Check that the columns' numbers are the ages."
         )
-        sieve.note(grave("ages", text), early)
+        sieve.note(grave("ages.path_shifted", text), early)

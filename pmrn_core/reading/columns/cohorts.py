@@ -50,7 +50,7 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
     if differ.any():
         text = f"Left out: {rows_text(differ.sum())} where year less age is not the cohort."
         cure = Cure("Keep them, and go by year and age", {"year": reading.year, "cohort": ""})
-        notice = sieve.rank_of(differ)("ages", text, cure)
+        notice = sieve.rank_of(differ)("ages.cohort_mismatch", text, cure)
         sieve.leave_out(differ, "year, age and cohort disagree", notice)
     return cohort
 
@@ -90,12 +90,14 @@ def _drop_stray_years(
         where = {"where": {name: f"{span.min():.0f}..{span.max():.0f}"}}
         if is_slip:
             cure = Cure(f"Keep them: the {what} is right", where) if can_filter else None
-            notice = caution("years", f"Left out: {found}. Correct it in the file.", cure)
+            notice = caution(
+                "years.impossible", f"Left out: {found}. Correct it in the file.", cure
+            )
             sieve.leave_out(stray, f"{what} is far from the rest", notice)
         else:
             cure = Cure("Leave them out", where) if can_filter else None
             text = f"The data have {found}. They are kept, and would weigh heavily on a trend."
-            sieve.note(grave("years", text, cure), stray)
+            sieve.note(grave("years.outlying", text, cure), stray)
 
 
 def _years(sieve: Sieve, reading: Reading, name: str, what: str) -> Floats:
@@ -104,7 +106,7 @@ def _years(sieve: Sieve, reading: Reading, name: str, what: str) -> Floats:
     column = sieve.table[name]
     dates = read_dates(column, reading.date_order, names.is_date(name))
     if dates.note:
-        sieve.note(caution("reading", dates.note))
+        sieve.note(caution("reading.dates", dates.note))
     year = dates.year
     sieve.drop_unreadable(column, year, what)
     calendar = (year >= _FIRST_YEAR) & (year < _LAST_YEAR)

@@ -30,7 +30,7 @@ def guess_count(table: Table, reading: SizeReading) -> str:
         getattr(reading, role, "") for role in ("year", "cohort", "age", "size", "maturity")
     ]
     keys = [name for name in assigned if name in table.names]
-    if not reading.age or reading.size not in keys:
+    if not (reading.age or reading.size) or (reading.size and reading.size not in keys):
         return ""
     taken = {value for value in reading.to_dict().values() if isinstance(value, str)}
     unused = [name for name in table.fish_names if name not in taken]
@@ -41,7 +41,11 @@ def guess_count(table: Table, reading: SizeReading) -> str:
     for name in unused:
         if names.is_known(name) or len(table) < _ROWS_TO_JUDGE or not _whole(table, name, 0.05):
             continue
-        if _full_classes(table, keys, str(reading.size)) and _tallies(table, name, keys):
+        if (
+            reading.size
+            and _full_classes(table, keys, str(reading.size))
+            and _tallies(table, name, keys)
+        ):
             raise ChoiceNeeded(
                 f"No two rows have the same year, age, size and state, as in a table of counts. If "
                 f"{quoted(name)} counts the fish in each row, say so (`--count {name}`); if each "
@@ -90,7 +94,7 @@ def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
         if guessed and (vague := names.all_candidates("vague_count", sieve.table.fish_names)):
             text = f"Each row is taken as one fish, though {quoted(vague[0])} may count several."
             cure = Cure(f"{vague[0]} counts the fish", {"count": vague[0]})
-            sieve.note(caution("reading", text, cure))
+            sieve.note(caution("reading.count_unused", text, cure))
         return np.ones(len(sieve.table))
     column = sieve.table[reading.count]
     count = column.numbers(reading.decimal, whole=True)
@@ -129,11 +133,11 @@ def check_large_counts(sieve: Sieve, column: Column, count: Floats, cure: Cure |
         )
     if vast.any():
         text = f"Left out: {rows_text(vast.sum())} with an impossible count: {found}."
-        sieve.leave_out(vast, "impossible count", caution("reading", text))
+        sieve.leave_out(vast, "impossible count", caution("reading.impossible_counts", text))
         check_large_counts(sieve, column, count, cure)
         return
     text = (
         f"Column {found}, more than can have been staged, so the intervals are probably far too "
         "narrow. Give the numbers that were sampled, not raised numbers."
     )
-    sieve.note(grave("reading", text, cure), large)
+    sieve.note(grave("reading.raised_counts", text, cure), large)

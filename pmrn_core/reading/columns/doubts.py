@@ -73,9 +73,13 @@ def doubtful_codes(
             cure = Cure(
                 f"Leave out code {code}", stages.as_options(states | {code: stages.LEFT_OUT})
             )
-            sieve.note(grave("staging", text, cure), sieve.kept & codes.rows_with([code]))
+            sieve.note(
+                grave("staging.doubtful_code", text, cure), sieve.kept & codes.rows_with([code])
+            )
         elif known:
-            sieve.note(remark("staging", f"{text} Too few fish have it to matter much."))
+            sieve.note(
+                remark("staging.doubtful_code", f"{text} Too few fish have it to matter much.")
+            )
     return doubtful
 
 

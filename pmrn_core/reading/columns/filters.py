@@ -1,15 +1,15 @@
 """The user's filters, the one species, and the groups to split by."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from pmrn_core.data import DataError, SettingsError, limits
-from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.arrays import Bools, Floats, sums
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import grave
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.columns import meanings
-from pmrn_core.reading.files.column import MISSING, Column, code_key
+from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading
 from pmrn_core.reading.sieve import Sieve
@@ -57,6 +57,13 @@ def passing(table: Table, name: str, wanted: list[str] | str, decimal: str | Non
     return codes.rows_with(wanted)
 
 
+class SeveralSpecies(ChoiceNeeded):
+    """The fish in a file are of more than one species."""
+
+    column: str
+    species: int
+
+
 def apply_filters(sieve: Sieve, reading: Reading) -> dict[str, Bools]:
     """Leave out what the filters refuse, and return those rows for each filtered column."""
     refused = {}
@@ -73,19 +80,19 @@ def apply_filters(sieve: Sieve, reading: Reading) -> dict[str, Bools]:
 
 def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, Bools]) -> None:
     table = sieve.table
-    codes, related = table[name].codes, meanings.columns_for(table, "species")
+    codes, related = table[name].codes, sieve.roles["species"]
     rows = {code: n for code, n in codes.counts(sieve.kept).items() if code != MISSING}
     kinds: dict[str, list[str]] = {}
     for code in sorted(rows, key=lambda code: -rows[code]):
         kinds.setdefault(_SPECIES_OF.get(code, code), []).append(code)
-    if len(kinds) > 1 and reading.by not in (name, *related):
+    if len(kinds) > 1 and not {name, *related} & {*sieve.roles.by}:
         labels = {
             kind: " ".join(spellings) + (f" ({kind})" if kind not in spellings else "")
             for kind, spellings in kinds.items()
         }
         totals = {kind: sum(rows[code] for code in spellings) for kind, spellings in kinds.items()}
         where = {k: v for k, v in (reading.where or {}).items() if table.find(k) != name}
-        raise ChoiceNeeded(
+        error = SeveralSpecies(
             f"Column {quoted(name)} holds {len(kinds)} species: "
             f"{listed(f'{quoted(labels[kind])} in {rows_text(totals[kind])}' for kind in kinds)}. "
             f"Pick one (`--where {name}={next(iter(kinds.values()))[0]}`), or split by it (`--by "
@@ -97,6 +104,8 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
             | {"Split by species": {"by": name}},
             table.first(sieve.kept & ~codes.rows_with(next(iter(kinds.values())))),
         )
+        error.column, error.species = name, len(kinds)
+        raise error
     for other in refused.keys() & set(related) - {name}:
         lost = refused[other] & codes.rows_with(list(rows))
         if lost.any():
@@ -105,7 +114,7 @@ def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, B
                 f"species under another code. Filter on {quoted(name)} to keep them."
             )
             cure = Cure(f"Filter on {name} instead", {"where": {other: None, name: list(rows)}})
-            sieve.note(sieve.rank_of(lost)("sampling", text, cure), lost)
+            sieve.note(sieve.rank_of(lost)("sampling.species_codes", text, cure), lost)
 
 
 def read_groups(
@@ -114,29 +123,36 @@ def read_groups(
     """Each row's group. Codes are kept as they are, so a sex of `1` stays `1`."""
     if not reading.by:
         return None
-    column = sieve.table[reading.by]
-    sieve.drop(column.missing, f"no value in {reading.by}")
-    if np.count_nonzero(np.bincount(column.index[sieve.kept])) > 10 * limits.MAX_GROUPS:
-        raise Refusal(
-            f"Column {quoted(reading.by)} has too many values to split by; the limit is "
-            f"{limits.MAX_GROUPS:,}. Choose a column such as sex or area.",
-            _TOGETHER,
-        )
+    columns = [sieve.table[name] for name in sieve.roles.by]
+    group = np.zeros(len(sieve.table), dtype=np.int64)
+    for column in columns:
+        sieve.drop(column.missing, f"no value in {column.name}")
+        if np.count_nonzero(np.bincount(column.index[sieve.kept])) > 10 * limits.MAX_GROUPS:
+            raise Refusal(
+                f"Column {quoted(column.name)} has too many values to split by; the limit is "
+                f"{limits.MAX_GROUPS:,}. Choose a column such as sex or area.",
+                _TOGETHER,
+            )
+        group = pd.factorize(group * len(column.codes.labels) + column.codes.index)[0]
+    first_rows = np.unique(group, return_index=True)[1]
+    levels = [{c.name: c.codes.labels[c.codes.index[row]] for c in columns} for row in first_rows]
+    labels = [", ".join(each.values()) for each in levels]
+    sieve.groups = dict(zip(labels, levels, strict=True))
     if fish is not None:
-        _check_group_sizes(sieve, column, fish)
-    return np.array(column.codes.labels, dtype=object)[column.codes.index]
+        _check_group_sizes(sieve, reading.by, sums(group, np.where(sieve.kept, fish, 0)))
+    return np.array(labels, dtype=object)[group]
 
 
-def _check_group_sizes(sieve: Sieve, column: Column, fish: Floats) -> None:
-    """As after a split by station, or by the fish's own number."""
-    sizes = np.array(list(column.codes.counts(np.where(sieve.kept, fish, 0)).values()))
+def _check_group_sizes(sieve: Sieve, by: str, sizes: Floats) -> None:
+    """Warn of tiny groups, as after a split by station or by the fish's own number."""
+    sizes = sizes[sizes > 0]
     if len(sizes) <= _MANY_GROUPS or np.median(sizes) >= _FEWEST_FISH:
         return
     text = (
-        f"Splitting by {quoted(column.name)} makes {len(sizes):,} groups of about "
+        f"Splitting by {quoted(by)} makes {len(sizes):,} groups of about "
         f"{np.median(sizes):.0f} fish, too few to fit each by itself. Split by a column such as "
         "sex or area. A column of hauls or stations belongs under `--haul`."
     )
     if sizes.max() < _TOO_FEW_TO_FIT:
         raise Refusal(text, _TOGETHER)
-    sieve.note(grave("groups", text, _TOGETHER))
+    sieve.note(grave("groups.too_small", text, _TOGETHER))

@@ -1,6 +1,5 @@
 """Each fish's haul, which one column or several may name."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,21 +8,13 @@ import pandas as pd
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import remark
-from pmrn_core.reading import datras, names
+from pmrn_core.reading import datras
 from pmrn_core.reading.choices import quoted, rows_text
-from pmrn_core.reading.columns.meanings import columns_for
+from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
 
 _CRUISE_FIELDS, _STATION_FIELDS = datras.HAUL_FIELDS[:6], datras.HAUL_FIELDS[6:]
-_NUMBER = "(id|no|nr|num|number|code|key|name)?"
-# The likeliest first: a station may be fished more than once, and a sample may be one fish.
-_HAUL_NAMES = (
-    f"(haul|tow|trawl|set|lance|trait|(fishing)?event){_NUMBER}",
-    f"(catch)?sample{_NUMBER}|serial{_NUMBER}",
-    f"(station|stn|stasjon){_NUMBER}",
-)
-_TRIP_NAME = f"(trip|cruise|voyage){_NUMBER}"
 _LEAST_FISH_IN_A_HAUL, _LEAST_NAMED = 2, 0.5
 
 
@@ -35,7 +26,7 @@ def read_hauls(sieve: Sieve, given: str, year: Floats) -> Ints:
     if (unknown & sieve.kept).any():
         sieve.note(
             remark(
-                "intervals",
+                "intervals.no_haul",
                 f"With no haul, and resampled singly: {rows_text((unknown & sieve.kept).sum())}.",
             ),
             unknown & sieve.kept,
@@ -45,19 +36,16 @@ def read_hauls(sieve: Sieve, given: str, year: Floats) -> Ints:
 
 
 def likely_hauls(
-    table: Table, rows: Ints, year: Ints, count: Ints, fewest: int
+    roles: ColumnRoles, rows: Ints, year: Ints, count: Ints, fewest: int
 ) -> tuple[list[str], Ints] | None:
     """The columns that seem to name the hauls of these fish, and a number for every row's haul.
 
     Most fish must have a haul, some year `fewest` hauls, and a haul several fish.
     """
     # Each trip, ship or country may number its hauls afresh.
-    owners = [
-        *_named(table, _TRIP_NAME),
-        *(name for role in ("ship", "country") for name in columns_for(table, role)[:1]),
-    ]
-    for name in (name for pattern in _HAUL_NAMES for name in _named(table, pattern)):
-        key, haul, unknown = _numbered(table, [name], owners)
+    owners = [*roles["trip"], *roles["ship"][:1], *roles["country"][:1]]
+    for name in (name for name in (*roles["haul"], *roles["station"]) if name not in roles.by):
+        key, haul, unknown = _numbered(roles.table, [name], owners)
         known = ~unknown[rows]
         hauls = pd.Series(haul[rows][known]).groupby(year[known]).nunique()
         if (
@@ -67,10 +55,6 @@ def likely_hauls(
         ):
             return [name, *(each for each in key if each != name)], haul
     return None
-
-
-def _named(table: Table, pattern: str) -> list[str]:
-    return [name for name in table.names if re.fullmatch(pattern, "".join(names.words(name)))]
 
 
 def _numbered(
@@ -98,7 +82,7 @@ def _note_shared_numbers(
 ) -> None:
     table = sieve.table
     for role in "country", "ship":
-        for name in set(columns_for(table, role)[:1]) - set(key):
+        for name in set(sieve.roles[role][:1]) - set(key):
             known = rows & ~table[name].missing
             owner = pd.Series(table[name].codes.index[known]).groupby([year[known], haul[known]])
             shared = known.copy()
@@ -110,5 +94,7 @@ def _note_shared_numbers(
                     "hauls are resampled as one."
                 )
                 cure = Cure(f"Name hauls by {name} too", {"haul": f"{name},{given}"})
-                sieve.note(sieve.rank_of(shared)("intervals", text, cure), shared)
+                sieve.note(
+                    sieve.rank_of(shared)("intervals.shared_haul_numbers", text, cure), shared
+                )
                 return

@@ -9,17 +9,21 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
-from pmrn_core.reading.columns import roles
+from pmrn_core.reading.columns import assignment
+from pmrn_core.reading.columns.assignment import COUNTS
 from pmrn_core.reading.columns.counts import check_large_counts
-from pmrn_core.reading.columns.roles import COUNTS
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.settings import NONE, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
 
 def with_count_columns(table: Table, given: SurveyReading) -> SurveyReading:
     """The reading with its columns of counts filled in; if it has any, with no maturity codes."""
-    reading = roles.assign(table, given, [role for role in COUNTS if getattr(given, role)])
+    if share := _share_column(table, given):
+        total = given.count or assignment.guess(table, "count", "n")
+        others = dict.fromkeys(("maturity", *COUNTS, *assignment.HISTORY), "")
+        return given.with_values({"share_mature": share, "count": total, **others})
+    reading = assignment.assign(table, given, [role for role in COUNTS if getattr(given, role)])
     reading = reading.with_values({r: "" for r in COUNTS if getattr(reading, r) is None})
     first_time = table.find(given.first_time) if given.first_time else None
     # As with codes, the column of maturity may also be that of first-time spawners.
@@ -44,10 +48,45 @@ def with_count_columns(table: Table, given: SurveyReading) -> SurveyReading:
         reading = replace(reading, mature_count=_first(table, "n_mature") or _bare_mature(table))
     if given.count is None:
         both = reading.mature_count and reading.immature_count
-        total = "" if both else roles.guess(table, "count", "n")
+        total = "" if both else assignment.guess(table, "count", "n")
         reading = replace(reading, count=total)
     reading = replace(reading, maturity="", spawning_zones="", spawning_age="")
     return replace(reading, first_time=first_time or "")
+
+
+def _share_column(table: Table, given: SurveyReading) -> str:
+    """The column of shares mature, which is guessed only where no codes or counts are to be had."""
+    if given.share_mature is not None:
+        return "" if given.share_mature.casefold() == NONE else given.share_mature
+    if given.maturity or given.spawners_only or any(getattr(given, role) for role in COUNTS):
+        return ""
+    if any(names.candidates(role, table.fish_names) for role in ("n_mature", "n_immature")):
+        return ""
+    coded = names.all_candidates("maturity", table.fish_names)
+    for name in names.all_candidates("proportion", table.fish_names):
+        values = table[name].without(r"\s*%$").numbers(table[name].likely_decimal)
+        fractions = bool(((values > 0) & (values < 1)).any()) and not (values > 1).any()
+        if (name in coded and fractions) or (not coded and "mat" in names.key(name)):
+            return name
+    return ""
+
+
+def _read_shares(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Floats]:
+    column = sieve.table[str(reading.share_mature)]
+    if not reading.count:
+        raise DataError(
+            f"Column {quoted(column.name)} gives shares mature, but no column says of how many "
+            "fish, and the intervals need that. Choose that column (`--count`), or add one."
+        )
+    fish = _read_column(sieve, reading, reading.count, is_part=False)
+    sieve.exclude(fish == 0, "count is 0")
+    share = column.without(r"\s*%$").numbers(reading.decimal)
+    sieve.drop_unreadable(column, share, "share mature")
+    if np.mean(share[sieve.kept] > 1) > 0.2 or column.matches("%$").any():
+        sieve.note(remark("reading.percentages", f"{quoted(column.name)} is read as percentages."))
+        share = share / 100
+    sieve.drop((share < 0) | (share > 1), "impossible share mature")
+    return fish, np.round(fish * share)
 
 
 def _first(table: Table, vocabulary: str) -> str:
@@ -106,6 +145,8 @@ def read_mature_counts(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Fl
             "These rows count their mature fish, so they have no codes to mark. Leave out "
             "`--mature` and `--immature`, or choose the column of codes (`--maturity`)."
         )
+    if reading.share_mature:
+        return _read_shares(sieve, reading)
     named = {role: getattr(reading, role) for role in (*COUNTS, "count") if getattr(reading, role)}
     if len(named) < 2:
         raise DataError(
@@ -134,7 +175,7 @@ def read_mature_counts(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Fl
                 "all of them (`--count`). Percentages will not do.",
                 rows=sieve.table.first(wrong),
             )
-        notice = sieve.rank_of(wrong)("reading", f"{text} They are left out.")
+        notice = sieve.rank_of(wrong)("reading.impossible_counts", f"{text} They are left out.")
         sieve.leave_out(wrong, "the counts do not add up", notice)
     sieve.exclude(fish == 0, "count is 0")
     return fish, mature
@@ -147,7 +188,7 @@ def _read_column(sieve: Sieve, reading: SurveyReading, name: str, is_part: bool)
     # To leave these out would take the smallest immature and the largest mature fish.
     if is_part and empty.any() and not (count == 0).any():
         text = f"{quoted(name)} is never 0, so its {empty.sum():,} empty cells are read as 0."
-        sieve.note(remark("reading", text))
+        sieve.note(remark("reading.empty_as_zero", text))
         count = np.where(empty, 0, count)
     else:
         if is_part and empty.any():
@@ -155,7 +196,7 @@ def _read_column(sieve: Sieve, reading: SurveyReading, name: str, is_part: bool)
                 f"Left out: {rows_text(empty.sum())} with nothing in {quoted(name)}. If that means "
                 "no fish, write 0 there: without these rows the norm is biased."
             )
-            sieve.leave_out(empty, "no count", caution("reading", text))
+            sieve.leave_out(empty, "no count", caution("reading.empty_counts", text))
         sieve.drop_unreadable(column, count, "count")
     sieve.drop(np.isnan(count), "count cannot be read")
     sieve.drop(count < 0, "impossible count")

@@ -101,7 +101,7 @@ def _note_codes(
     if is_datras and (reading.mature is None or reading.immature is None):
         sieve.note(
             caution(
-                "staging",
+                "staging.ices_proposal",
                 "The split of the ICES stages into mature and immature is a proposal, "
                 "model-labelled from the stages' names. ICES makes no such split, so check it.",
             )
@@ -112,12 +112,12 @@ def _note_codes(
             f"Fish staged {stages.with_fish(developing, fish)} count as mature, as in the standard "
             "reproductive phases. If such fish may not spawn this season, mark them otherwise."
         )
-        sieve.note(remark("staging", text))
+        sieve.note(remark("staging.developing", text))
     resting = [code for code in of[MATURE] if code_key(code) in stages.RESTING]
     if is_datras and resting:
         sieve.note(
             remark(
-                "staging",
+                "staging.resting",
                 f"Resting or skipping fish, {stages.with_fish(resting, fish)}, count as mature, "
                 "since they have matured before.",
             )
@@ -127,7 +127,7 @@ def _note_codes(
     if unlisted and reading.mature is not None and reading.immature is not None:
         sieve.note(
             sieve.rank_of(sieve.kept & codes.rows_with(unlisted))(
-                "staging",
+                "staging.unmarked_codes",
                 f"Codes marked neither mature nor immature are left out: "
                 f"{stages.with_fish(unlisted, fish)}.",
             )
@@ -141,7 +141,7 @@ def _note_codes(
         }
         sieve.note(
             grave(
-                "staging",
+                "staging.partial_scale",
                 "Stage `I` is kept while the rest of the Roman scale is left out, which keeps only "
                 "the immature fish of those samples and biases the norm. Leave out all of it, or "
                 "none.",
@@ -153,7 +153,10 @@ def _note_codes(
     given = (*(reading.mature or ()), *(reading.immature or ()))
     if absent := [code for code in given if code_key(code) not in present]:
         sieve.note(
-            caution("staging", f"No fish has the maturity code {listed(map(quoted, absent))}.")
+            caution(
+                "staging.unused_code",
+                f"No fish has the maturity code {listed(map(quoted, absent))}.",
+            )
         )
 
 
@@ -173,7 +176,7 @@ def read_history(
     if resting.any():
         sieve.note(
             remark(
-                "staging",
+                "staging.spawned_before",
                 "Fish staged as immature that have spawned before count as mature "
                 f"({rows_text(resting.sum())}).",
             ),
@@ -204,7 +207,9 @@ def spawning_ages(
 def _marked_first(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
     if reading.first_time in (reading.maturity, reading.mature_count):
         rank = remark if reading.id else caution  # an animal's later rows are left out anyway
-        sieve.note(rank("staging", "Every mature fish is taken as a first-time spawner."))
+        sieve.note(
+            rank("staging.all_first_time", "Every mature fish is taken as a first-time spawner.")
+        )
         return state
     codes = sieve.table[str(reading.first_time)].codes
     used = [code for code in codes.counts(sieve.kept) if code != MISSING]

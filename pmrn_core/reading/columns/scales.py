@@ -1,6 +1,5 @@
 """Two maturity scales in one file, on which one code may mean different things."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,7 +10,6 @@ from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.arrays import Bools, Floats, Ints, sums
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import grave
-from pmrn_core.reading import name_words
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.stages import IMMATURE, MATURE
 from pmrn_core.reading.files.column import MISSING, Codes
@@ -20,7 +18,6 @@ from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
 OPTION_ON_SCALE = {IMMATURE: "immature_on", MATURE: "mature_on"}
-_NAMES_A_SCALE = re.compile(r"scale|skala|echelle|escala|convention|protocol|system|key$")
 _MOST_SCALES, _MOST_PAIRS, _FEWEST_FISH, _SIZE_CLASSES = 8, 5_000, 30, 20
 # A code's fish differ between scales past both: in their mean rank by size, and in standard errors.
 _LEAST_RANKS, _CLEAR_Z = 0.05, 4.0
@@ -81,7 +78,7 @@ def note_clashing_scales(
 ) -> None:
     """A code whose fish differ in size between scales, and that would make the scales agree."""
     table = sieve.table
-    named = [n for n in table.names if any(map(_NAMES_A_SCALE.search, name_words.words_in(n)))]
+    named = sieve.roles["maturity_scale"]
     if reading.maturity_scale:
         named = [table.need(reading.maturity_scale, "--maturity-scale")]
     few = (name for name in named if len(table[name].values) <= 10 * _MOST_SCALES)
@@ -110,7 +107,7 @@ def note_clashing_scales(
     label = f"Count code {clash.code} as {clash.meaning} on scale {clash.scale}"
     cure = Cure(label, {"maturity_scale": clash.column, **pairs})
     suspect = table[clash.column].codes.rows_with([clash.scale]) & codes.rows_with([clash.code])
-    sieve.note(grave("staging", text, cure), sieve.kept & suspect)
+    sieve.note(grave("staging.clashing_scales", text, cure), sieve.kept & suspect)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,6 @@ from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.reading.columns.meanings import columns_for
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -46,7 +45,7 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
         )
         sieve.note(
             caution(
-                "staging",
+                "staging.scale_changes",
                 "The maturity scale seems to change between years, which can look like a change "
                 f"in maturation. The codes: {'; '.join(spans)}. Check that they are marked alike "
                 "on every scale.",
@@ -77,11 +76,10 @@ def note_lost_immature(
     def share_immature(rows: Bools) -> float:
         return immature[rows].sum() / fish[rows].sum()
 
-    if reading.by:
-        refused = refused | {reading.by: refused.get(reading.by, False) | table[reading.by].missing}
+    refused = refused | {by: refused.get(by, False) | table[by].missing for by in sieve.roles.by}
     harmless = {reading.year, reading.cohort, reading.age}
     for role in "species", "season", "month":
-        harmless |= set(columns_for(table, role))
+        harmless |= set(sieve.roles[role])
     for name in sorted(refused.keys() - harmless):
         lost = refused[name] & (fish > 0) & (size > 0)
         for other in refused.keys() - {name}:
@@ -90,7 +88,7 @@ def note_lost_immature(
         threshold = max(0.7, share_immature(rest) + 0.2)
         if len(table[name].values) <= 50:
             codes = table[name].codes
-            if name == reading.by and name in columns_for(table, "sex"):
+            if name in sieve.roles.by and name in sieve.roles["sex"]:
                 lost = lost | sieve.kept  # a group of unsexed fish is lost to the others
             of_code, immature_of = codes.counts(lost * fish), codes.counts(lost * immature)
             young = [code for code, n in immature_of.items() if n > threshold * of_code[code]]
@@ -112,12 +110,12 @@ def note_lost_immature(
             # They matter by their share of the immature fish, among which they are missed.
             part = fish[lost].sum() / max(1, immature[rest].sum())
             if part <= _SLIGHT_LOSS:
-                sieve.note(remark("sampling", text), lost)
+                sieve.note(remark("sampling.lost_immature", text), lost)
                 continue
             sieve.told(f"no value in {name}")
             rank = grave if part > _GRAVE_LOSS else caution
             cure = _start_older(reading, age, lost, np.where(rest, immature, 0), fish)
-            sieve.note(rank("sampling", text, cure), lost)
+            sieve.note(rank("sampling.lost_immature", text, cure), lost)
 
 
 def _start_older(

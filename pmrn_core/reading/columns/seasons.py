@@ -1,86 +1,126 @@
-"""The time of year at which each fish was caught, and a warning where seasons are mixed."""
+"""Whether a file's fish were caught in several seasons, and whether those seasons differ."""
 
-from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data.arrays import Bools
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import caution
-from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.columns import meanings
-from pmrn_core.reading.columns.dates import month_numbers, read_dates
+from pmrn_core.data.notices import remark
+from pmrn_core.data.words import name_months
+from pmrn_core.reading.choices import quoted
+from pmrn_core.reading.columns.meanings import ColumnRoles
+from pmrn_core.reading.columns.sexes import StagedFish, odds_differ, size_classes
 from pmrn_core.reading.files.column import MISSING
-from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
-_MINOR_SHARE = 0.05
-_MONTHS_IN_SEASON = 4
-_WHY = "Fish grow and change stage through the year, so filter on one season or split by it."
+_MINOR_SHARE, _MONTHS_IN_SEASON = 0.05, 4
+# Sizes at age differ between seasons past both: in standard errors, and as a share of the size.
+_CLEAR_Z, _LEAST_GROWTH = 2.58, 0.02
 
 
-def months(table: Table, date_order: str | None) -> tuple[str, Floats]:
-    """The column of months or dates, and each row's month. "" and NaN where there is none."""
-    for name in names.candidates("month", table.names):
-        return name, month_numbers(table[name])
-    for name in names.dates(table.names):
-        with suppress(ChoiceNeeded):  # not worth a question, where the date does not give the year
-            return name, read_dates(table[name], date_order, True).month
-    for name in meanings.by_words(table, "month"):
-        return name, month_numbers(table[name])
-    for name in filter(names.is_date, meanings.by_words(table, "year")):
-        with suppress(ChoiceNeeded):
-            return name, read_dates(table[name], date_order, True).month
-    return "", np.broadcast_to(np.nan, len(table))
+@dataclass(frozen=True, eq=False)
+class Seasons:
+    """The seasons among some fish. The warning and the question on the upload page both use this.
+
+    Attributes:
+        rows: For each season's name, its rows among the fish.
+        filters: For each season, the column's values in it. Dates cannot be filtered on.
+        main: The season with the most mature fish: out of season, adults look immature.
+        share: The main season's share of the fish.
+        differ: Whether the other seasons differ from it in maturity or in size at age.
+    """
+
+    column: str
+    rows: dict[str, Bools]
+    filters: dict[str, list[str]]
+    main: str
+    share: float
+    differ: bool
+
+    def only(self, season: str, label: str) -> Cure:
+        return Cure(label, {"where": {self.column: self.filters[season]}})
 
 
-def note_seasons(sieve: Sieve, reading: SurveyReading, state: Floats) -> None:
-    """The cure keeps the season with the most mature fish: out of season, adults look immature."""
-    table = sieve.table
-    for name in meanings.columns_for(table, "season")[:1]:
-        _note_named_seasons(sieve, reading, name, state)
-        return
-    name, month = months(table, reading.date_order)
-    if not name or name == reading.by:
-        return
-    known = sieve.kept & (month >= 1) & (month <= 12)
-    place = month[known].astype(np.int64) - 1
+def compare_seasons(roles: ColumnRoles, fish: StagedFish) -> Seasons | None:
+    """None unless a column shows that a fair share of these fish are of another season."""
+    named = roles.first("season")
+    column = named or roles.months[0]
+    if not column:
+        return None
+    rows = _by_name(roles, column, fish) if named else _by_month(roles, fish)
+    if len(rows) < 2:
+        return None
+    mature = fish.count * fish.mature
+    main = max(rows, key=lambda name: (mature[rows[name]].sum(), fish.count[rows[name]].sum()))
+    others = np.any([chosen for name, chosen in rows.items() if name != main], axis=0)
+    share = 1 - fish.count[others].sum() / fish.count.sum()
+    if share > 1 - _MINOR_SHARE and not named:
+        return None
+    filters = {}
+    if named or column in roles["month"]:
+        codes = roles.table[column].codes
+        for name, chosen in rows.items():
+            filters[name] = [codes.labels[k] for k in np.unique(codes.index[fish.row[chosen]])]
+    return Seasons(column, rows, filters, main, share, _differ(fish, rows[main], others))
+
+
+def _by_name(roles: ColumnRoles, column: str, fish: StagedFish) -> dict[str, Bools]:
+    codes = roles.table[column].codes
+    index = codes.index[fish.row]
+    used = (k for k in np.flatnonzero(np.bincount(index)) if codes.labels[k] != MISSING)
+    return {f"{column} {codes.labels[k]}": index == k for k in used}
+
+
+def _by_month(roles: ColumnRoles, fish: StagedFish) -> dict[str, Bools]:
+    """Windows of a few months, the fullest first."""
+    month = roles.months[1][fish.row]
+    known = (month >= 1) & (month <= 12)
+    left = np.bincount(month[known].astype(int) - 1, fish.count[known], 12)
     windows = (np.arange(12)[:, None] + np.arange(_MONTHS_IN_SEASON)) % 12
-    rows, mature = (
-        np.bincount(place, each, 12)[windows].sum(axis=1) for each in (None, state[known])
-    )
-    if rows.max() >= (1 - _MINOR_SHARE) * known.sum():
-        return
-    best = windows[np.lexsort((-rows, -mature))[0]] + 1
-    inside = known & np.isin(month, best)
-    first, *_, last = [*best[np.isin(best, month[inside])]] * 2
-    season = f"month {first}" if first == last else f"months {first} to {last}"
-    text = (
-        f"Seasons are mixed: by {quoted(name)}, {rows_text((known & ~inside).sum())} lie outside "
-        f"{season}, when most mature fish were caught. {_WHY}"
-    )
-    cure = None
-    if name in meanings.columns_for(table, "month"):
-        cure = Cure(
-            f"Keep only {season}", {"where": {name: list(table[name].codes.counts(inside))}}
-        )
-    sieve.note(caution("seasons", text, cure), known & ~inside)
+    seasons = {}
+    while left.any():
+        window = windows[left[windows].sum(axis=1).argmax()]
+        months = window[left[window] > 0] + 1
+        seasons[name_months(months)] = np.isin(month, months)
+        left[window] = 0
+    return seasons
 
 
-def _note_named_seasons(sieve: Sieve, reading: SurveyReading, name: str, state: Floats) -> None:
-    codes = sieve.table[name].codes
-    rows = {code: n for code, n in codes.counts(sieve.kept).items() if code != MISSING}
-    if len(rows) < 2 or reading.by == name:
+def _differ(every: StagedFish, main: Bools, others: Bools) -> bool:
+    """Whether seasons differ in the share mature at a given age and size, or in size at age."""
+    fish, chosen = every.sample()
+    main, others, size_class = main[chosen], others[chosen], size_classes(fish.size)
+    if not (main.any() and others.any()):
+        return False
+    age = pd.factorize(fish.age)[0]
+    if odds_differ(fish, main, others, pd.factorize(age * (size_class.max() + 1) + size_class)[0]):
+        return True
+    log_size, count = np.log(fish.size), fish.count
+    beyond = log_size - (np.bincount(age, count * log_size) / np.bincount(age, count))[age]
+    first, second = (np.average(beyond[rows], weights=count[rows]) for rows in (main, others))
+    variance = np.average(beyond**2, weights=count)
+    variance *= 1 / count[main].sum() + 1 / count[others].sum()
+    return bool(abs(first - second) > max(_LEAST_GROWTH, _CLEAR_Z * np.sqrt(variance)))
+
+
+def note_mixed_seasons(sieve: Sieve, fish: StagedFish) -> None:
+    """Warn where seasons that differ are fitted as one."""
+    seasons = compare_seasons(sieve.roles, fish)
+    if seasons is None or seasons.column in sieve.roles.by:
         return
-    mature = codes.counts(np.where(sieve.kept, state, 0))
-    main = max(rows, key=lambda code: (mature.get(code, 0), rows[code]))
-    outside = sieve.kept & ~codes.rows_with([main])
-    counts = listed(f"{quoted(code)} ({rows_text(n)})" for code, n in rows.items())
+    outside = np.zeros(len(sieve.table), dtype=bool)
+    for name, rows in seasons.rows.items():
+        outside[fish.row[rows]] = name != seasons.main
     text = (
-        f"Seasons are mixed: {rows_text(outside.sum())} lie outside {quoted(name)} {quoted(main)}, "
-        f"when most mature fish were caught. The column holds {counts}. {_WHY}"
+        f"Seasons are mixed: by {quoted(seasons.column)}, {1 - seasons.share:.0%} of the fish are "
+        f"from outside {quoted(seasons.main)}, when most mature fish were caught."
     )
-    cure = Cure(f"Keep only {name} {main}", {"where": {name: [main]}})
-    sieve.note(sieve.rank_of(outside)("seasons", text, cure), outside)
+    cure = seasons.only(seasons.main, f"Keep only {seasons.main}") if seasons.filters else None
+    if not seasons.differ:
+        text += " The seasons show no clear difference in size at age or maturity."
+        sieve.note(remark("seasons.alike", text, cure), outside)
+        return
+    text += " Fish grow and change stage through the year, so filter on one season or split by it."
+    sieve.note(sieve.rank_of(outside)("seasons.mixed", text, cure), outside)

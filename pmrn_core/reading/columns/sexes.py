@@ -1,9 +1,6 @@
 """Whether the sexes among a file's fish mature differently, and can be fitted apart."""
 
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -11,19 +8,14 @@ import pandas as pd
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, remark
+from pmrn_core.data.roles import FEMALES, MALES, sex_of
 from pmrn_core.data.words import rounded
-from pmrn_core.reading import names
 from pmrn_core.reading.choices import quoted
-from pmrn_core.reading.columns.meanings import columns_for
+from pmrn_core.reading.columns.meanings import UNSEXED, ColumnRoles
 from pmrn_core.reading.files.column import MISSING, code_key
-from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve
 
-FEMALES, MALES = "females", "males"
-_SEX_OF = dict.fromkeys(("f", "female", "females", "fem", "♀"), FEMALES)
-_SEX_OF |= dict.fromkeys(("m", "male", "males", "♂"), MALES)
-_UNSEXED = re.compile(r"[uijx]|9+|-\d+|.*\?|(un|ind|imm|juv|not).*")
-_MOST_CODES, _ROWS_TO_GLANCE = 50, 40
+_MOST_CODES, _ROWS_TO_COMPARE = 50, 60_000
 _FEWEST_FISH, _LEAST_SHARE = 10, 0.02
 _SIZE_CLASSES, _ROWS_IN_CLASS = 30, 25
 # The sexes differ past both: two-sided 1%, and odds of being mature that differ by over a quarter.
@@ -44,6 +36,14 @@ class StagedFish:
     mature: Floats
     unit: str
 
+    def sample(self) -> tuple["StagedFish", Ints | slice]:
+        """Of a large file, a fixed random sample, which will do for a comparison; and its rows."""
+        if len(self.row) <= _ROWS_TO_COMPARE:
+            return self, slice(None)
+        rows = np.sort(np.random.default_rng(0).choice(len(self.row), _ROWS_TO_COMPARE, False))
+        columns = self.age[rows], self.size[rows], self.count[rows], self.mature[rows]
+        return StagedFish(self.row[rows], *columns, self.unit), rows
+
 
 @dataclass(frozen=True, eq=False)
 class Sex:
@@ -57,12 +57,16 @@ class Sex:
 
 @dataclass(frozen=True, eq=False)
 class Sexes:
-    """Both sexes among some fish, the females first where that is known."""
+    """Both sexes among some fish, the females first where that is known.
+
+    `by` has the other columns that the fish are split by.
+    """
 
     column: str
     fish: StagedFish
     pair: tuple[Sex, Sex]
     differ: bool
+    by: list[str]
 
     @property
     def unsexed(self) -> Bools:
@@ -93,7 +97,7 @@ class Sexes:
             return None
         sexed = {self.column: [sex.codes[0] for sex in self.pair]}
         others = {"where": sexed} if self.unsexed.any() else {}
-        return Cure("Fit the sexes apart", {"by": self.column, **others})
+        return Cure("Fit the sexes apart", {"by": ",".join([self.column, *self.by]), **others})
 
     def only(self, sex: Sex) -> Cure:
         return Cure(
@@ -120,15 +124,10 @@ class Sexes:
         )
 
 
-def sex_column(table: Table) -> str | None:
-    """By its name, or else by its values."""
-    return next(chain(columns_for(table, "sex"), _holding_sexes(table)), None)
-
-
-def compare_sexes(table: Table, fish: StagedFish) -> Sexes | None:
-    """None unless a column shows that both sexes are among these fish."""
-    column = sex_column(table)
-    if column is None or len(table[column].values) > _MOST_CODES:
+def compare_sexes(roles: ColumnRoles, fish: StagedFish) -> Sexes | None:
+    """None unless a column shows that both sexes are among these fish, and are pooled."""
+    table, column = roles.table, roles.first("sex")
+    if column is None or column in roles.by or len(table[column].values) > _MOST_CODES:
         return None
     codes = table[column].codes
     index = codes.index[fish.row]
@@ -145,30 +144,14 @@ def compare_sexes(table: Table, fish: StagedFish) -> Sexes | None:
     size_class = size_classes(fish.size)
     and_age = pd.factorize(fish.age * (_SIZE_CLASSES + 1) + size_class)[0]
     differ = any(odds_differ(fish, pair[0].rows, pair[1].rows, s) for s in (size_class, and_age))
-    return Sexes(column, fish, (pair[0], pair[1]), differ)
-
-
-def _holding_sexes(table: Table) -> Iterator[str]:
-    """Columns of any name that hold F and M, and otherwise only codes for unsexed fish."""
-    # A look at a few rows first spares reading every column of a large file.
-    sample = table.cells.take(np.linspace(0, len(table) - 1, _ROWS_TO_GLANCE).astype(np.int64))
-    for name in table.names:
-        seen = any(str(cell).strip().casefold() in _SEX_OF for cell in sample[name].to_pylist())
-        if seen and len(table[name].values) <= _MOST_CODES:
-            keys = {code_key(label) for label in table[name].codes.labels} - {MISSING}
-            sexes = {_SEX_OF.get(key) for key in keys if not _UNSEXED.fullmatch(key)}
-            if sexes == {FEMALES, MALES} and not names.candidates("maturity", [name]):
-                yield name
+    return Sexes(column, fish, (pair[0], pair[1]), differ, roles.by)
 
 
 def _two_sexes(numbers: dict[str, float]) -> dict[str, list[str]]:
-    worded = {
-        sex: [code for code in numbers if _SEX_OF.get(code_key(code)) == sex]
-        for sex in (FEMALES, MALES)
-    }
+    worded = {sex: [code for code in numbers if sex_of(code) == sex] for sex in (FEMALES, MALES)}
     if all(worded.values()):
         return worded
-    sexed = [c for c in numbers if c != MISSING and not _UNSEXED.fullmatch(code_key(c))]
+    sexed = [c for c in numbers if c != MISSING and not UNSEXED.fullmatch(code_key(c))]
     usual = [code for code in sexed if code_key(code) in ("1", "2")]
     commonest = usual if len(usual) == 2 else sorted(sexed, key=lambda code: -numbers[code])[:2]
     return {f"fish of sex {quoted(code)}": [code] for code in sorted(commonest)}
@@ -208,31 +191,33 @@ def odds_differ(fish: StagedFish, first: Bools, second: Bools, stratum: Ints) ->
     )
 
 
-def note_pooled_sexes(sieve: Sieve, by: str | None, fish: StagedFish) -> None:
+def note_pooled_sexes(sieve: Sieve, fish: StagedFish) -> None:
     """Warn where fish of both sexes are fitted as one."""
-    sexes = compare_sexes(sieve.table, fish)
-    if sexes is not None and sexes.column != by:
-        sieve.note(_pooling(sexes, by))
+    sexes = compare_sexes(sieve.roles, fish.sample()[0])
+    if sexes is not None:
+        sieve.note(_pooling(sexes))
 
 
-def _pooling(sexes: Sexes, by: str | None) -> Notice:
+def _pooling(sexes: Sexes) -> Notice:
     column = sexes.column
-    cure = sexes.apart if not by and sexes.apart else sexes.only(sexes.pair[0])
+    cure = sexes.apart or sexes.only(sexes.pair[0])
     pooled = f"The sexes are pooled (column {quoted(column)})"
     if not sexes.can_be_parted():
         rank = grave if sexes.differ else caution
         return rank(
-            "sexes",
+            "sexes.unsexed",
             f"{pooled}, since {sexes.unsexed_share():.0%} of the immature fish of maturing size "
             f"were not sexed. Among the rest, {sexes.difference}. Fitted alone, the sexed fish may "
             "look too mature.",
         )
     if not sexes.can_be_compared:
-        return caution("sexes", f"{pooled}, though they often mature at different sizes.", cure)
+        return caution(
+            "sexes.pooled", f"{pooled}, though they often mature at different sizes.", cure
+        )
     if not sexes.differ:
-        return remark("sexes", f"{pooled}; {sexes.difference}.", cure)
+        return remark("sexes.pooled", f"{pooled}; {sexes.difference}.", cure)
     return grave(
-        "sexes",
+        "sexes.pooled",
         f"The sexes are pooled, but they mature differently: {sexes.difference}. One norm fits "
         f"neither, and a change in the sex ratio (column {quoted(column)}) can look like a trend.",
         cure,

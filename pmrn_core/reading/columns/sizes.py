@@ -7,9 +7,11 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import caution, remark
+from pmrn_core.data.notices import caution, grave, remark
+from pmrn_core.data.words import capitalised
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.files.column import Column
 from pmrn_core.reading.settings import SizeReading, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -19,6 +21,12 @@ _ODD_RATIO = 5
 _FISH_FOR_MEDIAN = 5
 _LARGEST_YEARLING_CM = 100
 _ROWS_FOR_MEDIANS = 20_000
+_DASH = "(?:[-–—]|to)"
+_RANGE = rf"^[\d.,]+\s*{_DASH}\s*[\d.,]+$"
+# Classes are wide past this share of the median size.
+_FEWEST_CLASSES, _MOST_CLASSES, _WIDE_CLASS = 4, 60, 0.07
+# With no ages to judge by: young fish are truly far smaller than the rest, but they are few.
+_FEW_SMALL = 0.1
 
 
 def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
@@ -31,9 +39,12 @@ def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
         column = column.without(_SUFFIX)
     elif unit_columns:
         stated = {unit: table[unit_columns[0]].matches(f"^{unit}$") for unit in names.MM_PER_UNIT}
-    size = column.numbers(reading.decimal)
-    sieve.drop_unreadable(column, size, "size")
-    sieve.drop(size <= 0, "impossible size")
+    if reading.lower_edges or column.matches(_RANGE).mean() > 0.5:
+        size = _class_centres(sieve, column, reading.decimal)
+    else:
+        size = column.numbers(reading.decimal)
+        sieve.drop_unreadable(column, size, "size")
+        sieve.drop(size <= 0, "impossible size")
 
     stated = {unit: rows for unit, rows in stated.items() if (rows & sieve.kept).any()}
     if not stated:
@@ -45,11 +56,49 @@ def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
     if len(stated) > 1:
         sieve.note(
             remark(
-                "sizes",
+                "sizes.converted",
                 f"The file gives lengths in {' and '.join(stated)}; all are converted to {unit}.",
             )
         )
     return size, str(unit)
+
+
+def _class_centres(sieve: Sieve, column: Column, decimal: str | None) -> Floats:
+    """Of classes that are written as ranges, such as `20-25`, `<20` or `60+`, or by lower edges."""
+    edge = column.without(rf"^[<>≤≥]=?\s*|\s*({_DASH}\s*[\d.,]+|\+)$").numbers(decimal)
+    sieve.drop_unreadable(column, edge, "size")
+    sieve.drop(edge < 0, "impossible size")
+    steps = np.diff(np.unique(edge[sieve.kept]))
+    step = float(np.median(steps)) if len(steps) else 0.0
+    # `20-24` is followed by `25-29`, so a class reaches to where the next one starts.
+    top = column.without(rf"^[\d.,]+\s*{_DASH}\s*").numbers(decimal)
+    ranges = column.matches(_RANGE)
+    gap = max(0.0, step - np.nanmedian((top - edge)[ranges])) if ranges.any() else 0.0
+    sieve.summary.append(("Classes", "each is taken at its centre"))
+    open_ended = np.where(
+        column.matches("^[<≤]"), np.fmax(edge - step / 2, edge / 2), edge + step / 2
+    )
+    return np.where(ranges, (edge + top + gap) / 2, open_ended)
+
+
+def ask_about_classes(sieve: Sieve, reading: SizeReading, size: Floats) -> None:
+    """Wide classes that are named by round numbers may be named by their lower edges."""
+    column = sieve.table[str(reading.size)]
+    if reading.lower_edges is not None or len(column.values) > _MOST_CLASSES:
+        return
+    values = np.unique(size[sieve.kept])
+    if len(values) < _FEWEST_CLASSES or column.matches(_RANGE).any():
+        return
+    width, median = float(np.diff(values).min()), np.median(size[sieve.kept])
+    is_wide = width >= _WIDE_CLASS * median and (width > 1 or bool(reading.count))
+    if is_wide and np.allclose(values / width, np.round(values / width)):
+        example = values[len(values) // 2]
+        text = (
+            f"Sizes are in classes {width:g} wide, and each number is taken as the centre of its "
+            f"class. If {example:g} means {example:g} to {example + width:g}, all sizes are "
+            f"{width / 2:g} too small."
+        )
+        sieve.offer(grave("sizes.class_edges", text), "They are the lower edges", lower_edges=True)
 
 
 def settle_unit(
@@ -66,22 +115,31 @@ def settle_unit(
         in_mm = over_220 or (len(yearlings) > rare and np.mean(yearlings) > _LARGEST_YEARLING_CM)
         unit = "mm" if in_mm else "cm" if over_3 else "m"
         source = "guessed from the sizes; it is only a label, and `--unit` sets it"
+        sieve.unit_is_guess = True
     if reading.unit and stated and reading.unit != stated:
         text = f"The sizes are in {stated} but are labelled {quoted(unit)}; none is converted."
-        sieve.note(caution("sizes", text, Cure(f"Label them {stated}", {"unit": stated})))
+        sieve.note(
+            caution("sizes.mislabelled", text, Cure(f"Label them {stated}", {"unit": stated}))
+        )
     sieve.summary.append(("Unit", f"{quoted(unit)} ({source})" if unit else "not stated"))
     return unit
 
 
 def size_name(column: str) -> str:
-    if names.is_length(column):
-        return "Length"
-    name = re.sub(r"\s*[(\[].*?[)\]]", "", column) if names.unit_in(column) else column
-    return name[:1].upper() + name[1:]
+    """Such as `Length`, `Carapace width` or `Weight`, from the name of the column."""
+    parts = names.words(column)
+    if names.is_length(column) and not (names.suggests("shell_size", column) or "width" in parts):
+        return {"cw": "Carapace width", "cl": "Carapace length"}.get(names.stem(column), "Length")
+    if re.fullmatch(r"[\w .()\[\]-]+", column):
+        column = " ".join(word for word in parts if word not in names.UNITS) or column
+    return capitalised(column)
 
 
 def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats) -> Floats:
-    """Deal with lengths that no fish of that age could have, such as those in another unit."""
+    """Deal with lengths that no fish of that age could have, such as those in another unit.
+
+    Fish that were not aged are all of age 0, and are judged against each other.
+    """
     kept = sieve.kept
     if reading.odd_sizes == "keep" or not kept.any() or not names.is_length(str(reading.size)):
         return size
@@ -96,19 +154,32 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     low = np.where(known, typical / _ODD_RATIO, 0)
     high = _ODD_RATIO * np.where(known, typical, medians.max())
     odd = kept & ((size < low[years]) | (size > high[years]))
+    if not reading.age:
+        small = kept & (size < typical[0] / _ODD_RATIO)
+        odd = odd | small if small.sum() > _FEW_SMALL * kept.sum() else odd
     if not odd.any():
         return size
     if reading.odd_sizes == "convert":
         converted = size / 10.0 ** _decades(size, age, kept)
         moved = kept & (converted != size)
         text = f"{moved.sum():,} lengths in another unit are converted to the unit of the rest."
-        sieve.note(sieve.rank_of(moved)("sizes", text), moved)
+        sieve.note(sieve.rank_of(moved)("sizes.outliers_converted", text), moved)
         return converted
     row = int(odd.argmax())
+    at_age = f" at age {age[row]:.0f}" if reading.age else ""
     example = (
-        f"{sieve.table.place(row)} has {size[row]:g} at age {age[row]:.0f}, where the median is "
+        f"{sieve.table.place(row)} has {size[row]:g}{at_age}, where the median is "
         f"{typical[years[row]]:.4g}"
     )
+    if reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100) and not reading.age:
+        text = (
+            f"Column {quoted(reading.size)} may mix units, such as mm and cm: in "
+            f"{rows_text(odd.sum())} the length is far from the median of {typical[0]:g}. They are "
+            "kept. Correct them in the file, or filter on the column (`--where`)."
+        )
+        cure = Cure("Convert them to the unit of the rest", {"odd_sizes": "convert"})
+        sieve.note(caution("sizes.mixed_units", text, cure), odd)
+        return size
     if reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100):
         raise ChoiceNeeded(
             f"Column {quoted(reading.size)} seems to mix units, such as mm and cm. {odd.sum():,} "
@@ -122,12 +193,13 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
             sieve.table.first(odd),
         )
     text = (
-        f"Left out: {rows_text(odd.sum())} whose length is far from the rest at that age, as after "
-        f"a slip or in another unit. For one, {example}."
+        f"Left out: {rows_text(odd.sum())} whose length is far from the rest"
+        f"{' at that age' if reading.age else ''}, as after a slip or in another unit. For one, "
+        f"{example}."
     )
     cure = Cure("Convert them to the unit of the rest", {"odd_sizes": "convert"})
-    notice = sieve.rank_of(odd)("sizes", text, None if reading.odd_sizes else cure)
-    sieve.leave_out(odd, "length is implausible for the age", notice)
+    notice = sieve.rank_of(odd)("sizes.outliers", text, None if reading.odd_sizes else cure)
+    sieve.leave_out(odd, f"length is implausible{' for the age' if reading.age else ''}", notice)
     return size
 
 

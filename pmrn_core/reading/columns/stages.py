@@ -31,6 +31,7 @@ _WORDS = _meaning(
 # word may mean less, so it is proposed only beside one of these.
 _PHASES = ("spawning capable", "regressing", "regenerating")
 _SUBPHASES = ("developing", "early developing", "actively spawning")
+_NOT_STAGED = re.compile(r"(not|non|un)[ _-]?(observed|staged|examined|assessed|recorded|checked)")
 _YES_NO = (("1", "0"), ("true", "false"), ("t", "f"), ("yes", "no"), ("y", "n"))
 # Model-labelled from the names that ICES gives the stages; ICES itself makes no such split.
 _DATRAS = _meaning(
@@ -64,6 +65,7 @@ def propose(column: str, codes: Iterable[str], is_datras: bool) -> dict[str, str
             known |= {"i": IMMATURE, "m": MATURE}
         elif keys == {"m"}:
             known["m"] = MATURE
+        known |= {key: LEFT_OUT for key in keys if _NOT_STAGED.fullmatch(key)}
         phases = {key: re.sub("[_.-]", " ", key) for key in keys}
         if set(phases.values()) & set(_PHASES):
             known |= {key: MATURE for key in keys if phases[key] in (*_PHASES, *_SUBPHASES)}

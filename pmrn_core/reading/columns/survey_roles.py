@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.columns import mature_counts, roles
+from pmrn_core.reading.columns import assignment, mature_counts
+from pmrn_core.reading.columns.assignment import COUNTS, HISTORY
 from pmrn_core.reading.columns.back_calculated import likely_prefix, size_columns
 from pmrn_core.reading.columns.counts import guess_count
-from pmrn_core.reading.columns.roles import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import FROM_HL, SurveyReading
 
 ROLES = (
-    *("year", "cohort", "age", "size", "maturity", "count", *COUNTS, "by", "species"),
-    *("raising", "haul", *HISTORY, "previous_size", "id"),
+    *("year", "cohort", "age", "size", "maturity", "count", *COUNTS, "share_mature", "by"),
+    *("species", "raising", "haul", *HISTORY, "previous_size", "id"),
 )
 
 
@@ -31,12 +31,24 @@ def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
     if any(getattr(given, role) for role in HISTORY):
         reading = reading.with_values({role: getattr(reading, role) or "" for role in HISTORY})
     vocabulary = {"spawning_age": "age_at_maturation"} if given.sizes_at_age else {}
-    reading = roles.assign(table, reading, ROLES, _by_words(reading), **vocabulary)
+    reading = assignment.assign(table, reading, ROLES, _by_words(reading), **vocabulary)
+    reading = reading.with_values(dict.fromkeys(empty_columns(table, given), ""))
     marks = [role for role in HISTORY if getattr(reading, role)]
     reading = reading.with_values(dict.fromkeys(marks[1:], ""))
     if given.count is None and not (reading.count or reading.id or is_counted(reading)):
         reading = replace(reading, count=guess_count(table, reading))
     return reading
+
+
+def empty_columns(table: Table, given: SurveyReading) -> dict[str, str]:
+    """For each role that would be guessed for a column with nothing in it, that column."""
+    guessed = ("year", "age", "size", "count", "raising", "previous_size")
+    named = {r: names.candidates(r, table.names) for r in guessed if getattr(given, r) is None}
+    return {
+        role: columns[0]
+        for role, columns in named.items()
+        if columns and all(table[name].missing_values.all() for name in columns)
+    }
 
 
 def _by_words(reading: SurveyReading) -> set[str]:
@@ -45,12 +57,12 @@ def _by_words(reading: SurveyReading) -> set[str]:
     if reading.spawners_only:
         spared |= {"maturity"}
     if reading.sizes_at_age and not (reading.age or reading.size or reading.maturity):
-        spared |= set(roles.BY_WORDS)
-    return set(roles.BY_WORDS) - spared
+        spared |= set(assignment.BY_WORDS)
+    return set(assignment.BY_WORDS) - spared
 
 
 def is_counted(reading: SurveyReading) -> bool:
-    return bool(reading.mature_count or reading.immature_count)
+    return bool(reading.mature_count or reading.immature_count or reading.share_mature)
 
 
 def is_one_row_per_animal(reading: SurveyReading) -> bool:

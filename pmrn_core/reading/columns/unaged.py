@@ -24,7 +24,7 @@ def drop_unaged(
     if reading.odd_sizes == "keep" or not zero.any():
         return
     rows = np.flatnonzero(sieve.kept)
-    group = sieve.table[reading.by].codes.index[rows] if reading.by else np.zeros(len(rows))
+    group = sieve.table[sieve.roles.by[0]].codes.index[rows] if reading.by else np.zeros(len(rows))
     unaged = np.zeros(len(age), dtype=bool)
     for places in pd.Series(rows).groupby(group).indices.values():
         in_group = rows[places]
@@ -38,7 +38,7 @@ def drop_unaged(
         "age."
     )
     cure = Cure("Keep them: they are of age 0", {"odd_sizes": "keep"})
-    notice = sieve.rank_of(unaged)("ages", text, cure)
+    notice = sieve.rank_of(unaged)("ages.zero_as_unaged", text, cure)
     sieve.leave_out(unaged, "age 0 seems to mean not aged", notice)
 
 

@@ -65,7 +65,7 @@ def to_utf8(name: str, content: bytes, encoding: str | None) -> Decoded:
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     note = f"In {quoted(name)}, NUL characters at the end of {padded:,} of the cells are ignored."
-    return Decoded(content, guessed, (remark("reading", note),) if padded else ())
+    return Decoded(content, guessed, (remark("reading.nul", note),) if padded else ())
 
 
 def _marked(content: bytes) -> str | None:

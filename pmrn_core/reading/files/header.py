@@ -57,7 +57,11 @@ def header_of(titles: list[str]) -> Header:
 
 
 def _known(row: list[str]) -> int:
-    return len({names.stem(cell) for cell in row if names.is_known(cell)})
+    """How many names are familiar. Those of hauls are in a table of stations too."""
+    familiar = {cell for cell in row if names.is_known(cell)}
+    for role in "haul", "station", "trip":
+        familiar -= set(names.all_candidates(role, row))
+    return len(set(map(names.stem, familiar)))
 
 
 def first_lines(text: bytes, count: int) -> list[str]:

@@ -13,14 +13,13 @@ import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, PmrnError, SettingsError, limits
 from pmrn_core.data.arrays import Bools, Ints
-from pmrn_core.data.notices import Notice
+from pmrn_core.data.notices import Notice, rank_by_share
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.containers import Files, as_sources, too_large
 from pmrn_core.reading.files.loading import UNREAD, load_table
 from pmrn_core.reading.files.table import FILE_COLUMN, NO_STATION, Table
-from pmrn_core.reading.ranks import rank_of_share
 from pmrn_core.reading.settings import Reading, SizeReading, file_options
 
 _MOST_SHARED, _MOST_IN_KEY, _FISH_TRIED = 10, 3, 5_000
@@ -140,7 +139,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
                 "columns to join on (`--on`), and that both files write their values alike."
             )
         text = f"Left out: {rows_text(lost.sum())} with no station in {label}. One is {example}."
-        notes.append(rank_of_share(lost.sum(), sound.sum())("reading", text))
+        notes.append(rank_by_share(lost.sum(), sound.sum())("reading.no_station", text))
 
     cells, added = fish.cells, []
     rows = pa.array(place, mask=~found)
@@ -213,4 +212,8 @@ def _disagreement(
         f"In {rows_text(differ.sum())}, {quoted(of_fish)} is not that of the fish's station. The "
         "fish's own is used. If station numbers start again, join on that column too (`--on`)."
     )
-    return [rank_of_share(differ.sum(), len(fish))("reading", text)] if differ.any() else []
+    return (
+        [rank_by_share(differ.sum(), len(fish))("reading.station_mismatch", text)]
+        if differ.any()
+        else []
+    )

@@ -170,7 +170,7 @@ def _overlap(cells: pa.Table, lengths: list[int]) -> tuple[Notice, ...]:
         return ()
     return (
         caution(
-            "reading",
+            "reading.duplicate_rows",
             f"{within - across:,} rows are the same in every column as rows of another file. If "
             "the files overlap, those fish count twice, and the intervals are too narrow.",
         ),

@@ -64,7 +64,7 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
             f"values. The first {len(ages)} are read, as assessment programs do. Check that the "
             f"first is for age {first_age}."
         )
-        notes = (caution("reading", text_of_note),)
+        notes = (caution("reading.extra_values", text_of_note),)
     values = [value for row in rows for value in row]
     if (layout, len(values)) in ((_ONE_ROW, len(ages)), (_ONE_VALUE, 1)):
         values *= len(years) * len(ages) // len(values)
@@ -115,5 +115,11 @@ def _type_notes(name: str, title: str, kind: int) -> tuple[Notice, ...]:
     )
     # Programs that ignore the number leave it wrong in many real maturity files.
     if re.search(r"matur|ogive|\bmat\b", title, re.I):
-        return (remark("ogive", f"{text} Its title, {quoted(title)}, is taken to be right."),)
-    return (grave("ogive", f"{text} It is read as an ogive all the same: check the file."),)
+        return (
+            remark(
+                "ogive.other_index", f"{text} Its title, {quoted(title)}, is taken to be right."
+            ),
+        )
+    return (
+        grave("ogive.other_index", f"{text} It is read as an ogive all the same: check the file."),
+    )

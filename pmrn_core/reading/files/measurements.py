@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Bools, Ints
-from pmrn_core.reading import name_words, names
+from pmrn_core.reading import names
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.delimited import distinct
 from pmrn_core.reading.files.table import Table
@@ -25,7 +25,7 @@ def one_row_per_fish(table: Table) -> Table:
         return table
     sound = ~np.any([table[label].missing, *table.flaws.values()], axis=0)
     values = _value_columns(table, label)
-    units = [name for name in table.names if name_words.words_in(name) & {"unit", "units"}][:1]
+    units = [name for name in table.names if names.words_in(name) & {"unit", "units"}][:1]
     kind, kinds = table[label].codes.index, table[label].codes.labels
     others = [name for name in table.names if name not in (label, *values, *units)]
     fish, shared = _fish_of_rows(table, others, kind, sound)
@@ -75,7 +75,7 @@ def one_row_per_fish(table: Table) -> Table:
 
 
 def _names_a(text: str, role: str) -> bool:
-    return bool(names.candidates(role, [text]) or name_words.suggested(role, [text]))
+    return bool(names.candidates(role, [text]) or names.suggested(role, [text]))
 
 
 def _label_column(table: Table) -> str | None:
@@ -97,7 +97,7 @@ def _label_column(table: Table) -> str | None:
 
 def _value_columns(table: Table, label: str) -> list[str]:
     """Those named as values, such as `value_number` and `value_text`; or the one after `label`."""
-    words = {name: name_words.words_in(name) for name in table.names if name != label}
+    words = {name: names.words_in(name) for name in table.names if name != label}
     named = [n for n in words if words[n] & _VALUE_WORDS and not words[n] & {"id", "unit", "type"}]
     return named or table.names[table.names.index(label) + 1 :][:1]
 
@@ -116,7 +116,7 @@ def _fish_of_rows(
         == 1
         < codes[name][sound].nunique()
     ]
-    ids = [name for name in of_fish if name_words.suggests("fish", name)]
+    ids = [name for name in of_fish if names.suggests("fish", name)]
     years = [name for name in of_fish if _names_a(name, "year")]
     for key in [*ids, *years] if ids else [], of_fish:
         fish = codes.groupby(key).ngroup().to_numpy() if key else np.zeros(len(table), np.int64)

@@ -160,7 +160,9 @@ def _stored_part(file: Source, stored: TypedTable, form: str, unpacker: Unpacker
         if not len(cells):
             raise DataError(f"{quoted(stored.name)} has no rows. Check that it was saved whole.")
         unread = listed(quoted(name) for name in names if name not in cells.column_names)
-        note = remark("reading", f"Not read, as they hold no plain values: columns {unread}.")
+        note = remark(
+            "reading.nested_columns", f"Not read, as they hold no plain values: columns {unread}."
+        )
         row = np.arange(1, len(cells) + 1)
         notes = (*stored.notes, note) if unread else tuple(stored.notes)
         return Table(cells=cells, row=row, form=form, notes=notes)

@@ -51,7 +51,7 @@ def from_seconds(
                 f"they are read as local midnight, which puts {rows_text(moved.sum())} on 1 "
                 "January and not in the year before."
             )
-            notes.append(remark("reading", text))
+            notes.append(remark("reading.time_zone", text))
         return pa.array(local, pa.timestamp("s"), mask=missing)
     if (unsure := ~missing & (_year(seconds + _AHEAD) != _year(seconds - _BEHIND))).any():
         text = (
@@ -59,7 +59,7 @@ def from_seconds(
             f"{quoted(column)} records no time zone. Its times are read as UTC. To be sure, add a "
             "column of years in R."
         )
-        notes.append((caution if unsure.mean() > 0.01 else remark)("reading", text))
+        notes.append((caution if unsure.mean() > 0.01 else remark)("reading.time_zone", text))
     return pa.array(seconds, pa.timestamp("s"), mask=missing)
 
 

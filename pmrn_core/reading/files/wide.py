@@ -49,10 +49,16 @@ def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
         other = "year" if year == "cohort" else "cohort"
         text = f"The table's years are taken as {_MEANINGS[year]}, not as {_MEANINGS[other]}."
         if isinstance(given, OgiveReading):  # a cure would change the reading of the fish
-            notes += (caution("reading", f"{text} `--ogive-{other} {year}` changes this."),)
+            notes += (
+                caution("reading.orientation", f"{text} `--ogive-{other} {year}` changes this."),
+            )
         else:
             notes += (
-                caution("reading", text, Cure(f"They are {_MEANINGS[other]}", {other: year})),
+                caution(
+                    "reading.years_or_cohorts",
+                    text,
+                    Cure(f"They are {_MEANINGS[other]}", {other: year}),
+                ),
             )
     if value == "mean length" and names.candidates("size", [top, *labels.values()]):
         value = "count"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from pmrn_core.model.norm import OK, ReactionNorm
+from pmrn_core.model.norm import NormTables
 from pmrn_core.trends.checks import (
     adult_growth,
     ages,
@@ -16,10 +16,11 @@ from pmrn_core.trends.checks import (
     shape,
     step,
     strata,
-    tipping,
 )
 from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.checks.tipping import TippingSearch
 from pmrn_core.trends.midpoints import why_untestable
+from pmrn_core.trends.verdict import Outcome, TippingPoint
 
 CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     codes.checks,
@@ -31,15 +32,22 @@ CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     covariates.checks,
     ages.checks,
     shape.checks,
-    tipping.checks,
     growth.checks,
     adult_growth.checks,
     second_method.checks,
 )
+Job = Check | TippingSearch
+JobResult = Outcome | TippingPoint | None
 
 
-def planned_checks(norm: ReactionNorm, tested: ReactionNorm) -> list[Check]:
-    """All that the data allow, for each group whose trend can be tested."""
-    subjects = (Subject(norm, tested, group, inputs) for group, inputs in tested.inputs.split())
-    testable = (s for s in subjects if not why_untestable(s.inputs) and s.test["status"] == OK)
-    return [check for subject in testable for plan in CHECKS for check in plan(subject)]
+def planned_checks(norm: NormTables, tested: NormTables) -> list[Job]:
+    """All the checks that the data allow, for each group whose trend can be tested."""
+    jobs: list[Job] = []
+    for group, inputs in tested.inputs.split():
+        subject = Subject(norm, tested, group, inputs)
+        if why_untestable(inputs) or not subject.test.ok:
+            continue
+        jobs += [check for plan in CHECKS for check in plan(subject)]
+        if subject.test.significant and subject.likelihood is not None:
+            jobs.append(TippingSearch(group, subject.likelihood.solution))
+    return jobs

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pmrn_core.trends import change
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.midpoints import usable_midpoints
 
@@ -21,7 +21,7 @@ def checks(subject: Subject) -> Iterator[Check]:
     # show how much growth they have lost. Each age is then given a trend of its own.
     slowed = subject.method.to_dict().get("adult_growth", 1) != 1
 
-    def test(older: bool) -> Row:
+    def test(older: bool) -> SlopeTest:
         tested = cells
         if subject.method.shares_trend_across_ages():
             if not (older and slowed):

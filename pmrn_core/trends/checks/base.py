@@ -1,7 +1,7 @@
 """What a check is: the trend test repeated with one thing changed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,79 +10,42 @@ from pmrn_core.data import Inputs, PmrnError, Survey
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.data.origin import Records
 from pmrn_core.methods import Likelihood, Method
+from pmrn_core.methods.base import method_of
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
-from pmrn_core.methods.of_fit import method_of
-from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.trends import change, course
-from pmrn_core.trends.change import Row
+from pmrn_core.model.norm import NormTables
+from pmrn_core.trends import change
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.midpoints import midpoint_trend, usable_midpoints
 from pmrn_core.trends.series import Cells
+from pmrn_core.trends.verdict import CheckInfo, Outcome
 
 # A check is judged mostly by its slope, which needs fewer draws than an interval for a paper.
 _DRAWS = 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Check:
-    """One way to break a verdict.
+class Check(CheckInfo):
+    """One way to break a verdict, with the `test` that tries it."""
 
-    Attributes:
-        name: For the table of checks, which programs read, so it never changes.
-        phrase: For people. It completes "The trend was checked …", and can open a sentence:
-            `allowing for condition`. By default the name, if that reads so.
-        meaning: A sentence on what it means for the fish if a trend does not survive it.
-        look_up: What the user should find out if the verdict does not survive it.
-        keeps_power: Whether it uses all the fish, so that a trend must stay significant.
-        essential: Whether no trend is robust unless this check could be made.
-        only_a_hint: If a trend that appears under this check alone cannot overturn "no trend",
-            a sentence on why not.
-        footnote: A sentence for the full account, which the answer has no room for.
-        aside: Whether it only adds to the answer, and cannot change the verdict.
+    test: Callable[[], SlopeTest]
 
-    The test's row may have a `note`: a sentence on what the refit showed besides the trend.
-    """
-
-    group: str
-    name: str
-    look_up: str
-    test: Callable[[], Row]
-    keeps_power: bool = False
-    essential: bool = False
-    phrase: str = ""
-    meaning: str = ""
-    only_a_hint: str = ""
-    footnote: str = ""
-    aside: bool = False
-
-    def __post_init__(self) -> None:
-        if not self.phrase:
-            plain = self.name if self.name.startswith("with") else f"with {self.name}"
-            object.__setattr__(self, "phrase", plain)
-
-    def run(self) -> "Outcome":
+    def run(self) -> Outcome:
         try:
-            return Outcome(self, self.test())
+            row = self.test()
         except PmrnError as error:
-            return Outcome(self, {"status": str(error).rstrip(".")})
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    check: Check
-    row: Row
-
-    @cached_property
-    def bend(self) -> Row:
-        return course.bend(self.row)
+            row = SlopeTest(status=str(error).rstrip("."))
+        return Outcome(
+            **{item.name: getattr(self, item.name) for item in fields(CheckInfo)}, row=row
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Subject:
     """One group of the fit that was `given`, and of its refit that was `tested`."""
 
-    given: ReactionNorm
-    tested: ReactionNorm
+    given: NormTables
+    tested: NormTables
     group: str
     inputs: Inputs
 
@@ -95,7 +58,7 @@ class Subject:
         return usable_midpoints(self.tested, self.group)[0]
 
     @cached_property
-    def test(self) -> Row:
+    def test(self) -> SlopeTest:
         """The main test."""
         return change.slope(self.midpoints.across_ages())
 
@@ -123,18 +86,18 @@ class Subject:
             found = norm.diagnostics.get(self.group)
         return found if isinstance(found, LikelihoodDiagnostics) else None
 
-    def refit(self, inputs: Inputs | None = None, method: Method | None = None) -> Row:
+    def refit(self, inputs: Inputs | None = None, method: Method | None = None) -> SlopeTest:
         return midpoint_trend(self.refitted(inputs, method))
 
-    def refitted(self, inputs: Inputs | None = None, method: Method | None = None) -> ReactionNorm:
+    def refitted(self, inputs: Inputs | None = None, method: Method | None = None) -> NormTables:
         method = method or self.method
         method = replace(method, bootstrap=min(self.method.bootstrap, method.bootstrap, _DRAWS))
         return fit_inputs(inputs or self.inputs, method, None, self.tested.diagnostics)
 
-    def refit_on(self, rows: Bools) -> Row:
+    def refit_on(self, rows: Bools) -> SlopeTest:
         return self.refit(replace(self.inputs, data=self.inputs.data.select(rows)))
 
-    def refit_without(self, years: Ints) -> Row:
+    def refit_without(self, years: Ints) -> SlopeTest:
         data, ogive = self.inputs.data, self.inputs.ogive
         if ogive is not None and not ogive.every_cohort:
             ogive = ogive.select(~np.isin(ogive.year, years))

@@ -6,7 +6,7 @@ from functools import partial
 
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 
 
@@ -15,7 +15,7 @@ def checks(subject: Subject) -> Iterator[Check]:
     if origin is None or records is None:
         return
 
-    def test(code: str, state: str) -> Row:
+    def test(code: str, state: str) -> SlopeTest:
         survey = records.recoded(subject.inputs.survey, [code], state)
         return subject.refit(replace(subject.inputs, data=survey))
 

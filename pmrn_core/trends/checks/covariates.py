@@ -13,7 +13,7 @@ from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.reading.choices import quoted
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.drifts.columns import Kind
 from pmrn_core.trends.drifts.words import what_drifted
@@ -75,7 +75,7 @@ def _meaning_of_condition(subject: Subject) -> str:
     return "So a change in how fat the fish are may explain it."
 
 
-def _allow_for_condition(subject: Subject, method: Method) -> Row:
+def _allow_for_condition(subject: Subject, method: Method) -> SlopeTest:
     """The refit takes out the measured effect, and the rest is taken off each cohort after it."""
     norm = subject.refitted(method=method)
     found, effects = norm.diagnostics.get(subject.group), effects_of(norm, subject.group)

@@ -1,5 +1,6 @@
 """Could a column that drifts over the years have made the trend, or hidden one?"""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,7 +11,7 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.covariates.design import split_factor
 from pmrn_core.methods.likelihood.solution import Solution
 from pmrn_core.reading.choices import listed, quoted
-from pmrn_core.trends.change import Row
+from pmrn_core.trends.change import LEVEL, SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import outright_changes
 from pmrn_core.trends.drifts.association import Association, Residuals
@@ -18,9 +19,8 @@ from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
 from pmrn_core.trends.drifts.held import growth_since_usual_date, with_covariate
 from pmrn_core.trends.drifts.words import way_moved, what_drifted
 from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
-from pmrn_core.trends.verdict import LEVEL
 
-_MOST_REFITS, _TWINS = 3, 0.9
+_MOST_REFITS, _MOST_JUMPS, _TWINS = 3, 2, 0.9
 # A refit is worth its time if the drift could shift the midpoint by this share of the mean size,
 # and by this share of the largest change that the main test allows.
 _LEAST_SHIFT, _LEAST_OF_TREND = 0.005, 0.1
@@ -38,6 +38,7 @@ class _Suspect:
         covariate: The shift of each row's midpoint, up to a factor that the refit estimates.
         grown: For a date, each row's size over its size on the usual date.
         made: The shift that the drift could make over the series, as a share of the mean size.
+        most: The largest shift that the fish leave possible.
     """
 
     yearly: Yearly
@@ -45,6 +46,7 @@ class _Suspect:
     covariate: Floats | None
     grown: Floats | None
     made: float
+    most: float
 
 
 def name_of_check(column: Recorded) -> str:
@@ -62,21 +64,29 @@ def checks(subject: Subject) -> Iterator[Check]:
     if not drifting:
         return
     residuals = Residuals(solution)
-    suspects = [_screened(each, solution, residuals, LEVEL / len(drifting)) for each in drifting]
-    steepest = max(abs(subject.test[end]) for end in ("slope_low", "slope_high"))
-    least = _LEAST_OF_TREND * steepest * np.ptp(solution.years) / solution.sample.scale
-    suspects = [each for each in suspects if each.made >= max(least, _LEAST_SHIFT)]
+    screened = [_screened(each, solution, residuals, LEVEL / len(drifting)) for each in drifting]
+    steepest = max(abs(subject.test.slope_low), abs(subject.test.slope_high))
+    largest_change = steepest * np.ptp(solution.years) / solution.sample.scale
+    least = max(_LEAST_OF_TREND * largest_change, _LEAST_SHIFT)
+    suspects = [each for each in screened if each.made >= least]
     suspects = _without_twins(sorted(suspects, key=lambda each: -each.made))
     for suspect in suspects[:_MOST_REFITS]:
         yield _held_fixed(subject, solution, suspect)
     if len(suspects) > 1:
         yield _all_held_fixed(subject, solution, suspects)
 
+    # A column that changes outright once or twice has the check for a jump, and one that has an
+    # effect has been held fixed. Any other stays a doubt, unless the fish can clear it.
     changes = outright_changes(subject.inputs.data, columns).values()
-    settled = {change.column for of_year in changes for change in of_year if change.is_suspect}
-    settled |= {suspect.yearly.column.name for suspect in suspects if suspect.effect}
-    if hidden := [y for y in drifting if y.column.name not in settled and _hides_in_trend(y)]:
-        yield _cannot_be_told(subject, hidden)
+    jumps = Counter(change.column for of_year in changes for change in of_year if change.is_suspect)
+    doubts = [
+        each.yearly
+        for each in screened
+        if not (0 < jumps[each.yearly.column.name] <= _MOST_JUMPS or each.effect)
+        and _hides_in_trend(each, largest_change)
+    ]
+    if doubts:
+        yield _cannot_be_told(subject, doubts)
 
 
 def _dealt_with(subject: Subject, yearly: Yearly) -> bool:
@@ -93,12 +103,12 @@ def _screened(yearly: Yearly, solution: Solution, residuals: Residuals, level: f
     effect = found if found.p_value < level else None
     made = abs(effect.made) if effect else 0.0
     if yearly.column.kind is not Kind.DATE:
-        return _Suspect(yearly, effect, found.of_rows, None, made)
+        return _Suspect(yearly, effect, found.of_rows, None, made, found.most)
     grown = growth_since_usual_date(solution.survey, yearly.filled)
     by_growth = residuals.weighted_slope(np.log(grown)) * np.ptp(yearly.years)
     # Fish may not grow evenly through the year. Dates that vary within a survey can show that.
     covariate = found.of_rows if effect or yearly.share_within_years >= _VARIES else None
-    return _Suspect(yearly, effect, covariate, grown, max(made, abs(by_growth)))
+    return _Suspect(yearly, effect, covariate, grown, max(made, abs(by_growth)), found.most)
 
 
 def _without_twins(suspects: Sequence[_Suspect]) -> list[_Suspect]:
@@ -112,10 +122,13 @@ def _without_twins(suspects: Sequence[_Suspect]) -> list[_Suspect]:
     return kept
 
 
-def _hides_in_trend(yearly: Yearly) -> bool:
+def _hides_in_trend(suspect: _Suspect, largest_change: float) -> bool:
+    """Whether a column varies too little within surveys for the fish to clear it."""
+    yearly = suspect.yearly
     days = abs(yearly.change[0]) * DAYS_IN_YEAR
-    slight = yearly.column.kind is Kind.DATE and days < _DAYS_THAT_CHANGE_STAGES
-    return yearly.share_within_years < _HARDLY_VARIES and not slight
+    if yearly.column.kind is Kind.DATE and days < _DAYS_THAT_CHANGE_STAGES:
+        return False
+    return yearly.share_within_years < _HARDLY_VARIES or suspect.most > largest_change / 2
 
 
 def _held_fixed(subject: Subject, solution: Solution, suspect: _Suspect) -> Check:
@@ -153,6 +166,9 @@ def _look_up(suspect: _Suspect, drift: str) -> str:
         name = quoted(suspect.yearly.column.name)
         return f"whether fish of each {name} were sampled and staged alike"
     if suspect.yearly.column.kind is Kind.DATE:
+        if not suspect.yearly.column.roles:
+            name = quoted(suspect.yearly.column.name)
+            return f"whether {name} is the month. If it is not, say what it is (`--roles`)"
         return f"how fish grow and change stage through the year, since {drift}"
     # Where a fish is caught can be a result of its maturity, since spawners move.
     return f"why {drift}: the sampling may have changed, or the fish themselves"
@@ -182,11 +198,11 @@ def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
         name=f"the drift in {names}",
         phrase=f"for an effect of {names}{on}",
         look_up=f"whether {names} could bear on maturity or on staging",
-        test=partial(dict, status=f"{why} cannot be told from the trend"),
+        test=partial(SlopeTest, status=f"{why} cannot be told from the trend"),
     )
 
 
-def _refit(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -> Row:
+def _refit(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -> SlopeTest:
     """Several columns make one covariate, as each one more would multiply the classes of fish."""
     fish, method = replace(solution.survey, ages_chosen=True), solution.settings
     for grown in (each.grown for each in suspects if each.grown is not None):

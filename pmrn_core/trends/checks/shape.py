@@ -10,6 +10,7 @@ from functools import partial
 
 import pandas as pd
 
+from pmrn_core.data.words import beside
 from pmrn_core.methods import Likelihood
 from pmrn_core.methods.likelihood.changes import (
     extra_trend_by_age,
@@ -20,10 +21,9 @@ from pmrn_core.methods.likelihood.changes import (
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.method import WithChangingWidth
 from pmrn_core.methods.likelihood.solution import Solution
-from pmrn_core.model.norm import OK, ReactionNorm
-from pmrn_core.trends.change import Row
+from pmrn_core.model.norm import OK, NormTables
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
-from pmrn_core.trends.decimals import beside
 from pmrn_core.trends.midpoints import midpoint_trend
 
 # The answer reports the change as a finding, and the test ignores the scatter between cohorts.
@@ -59,38 +59,38 @@ def checks(subject: Subject) -> Iterator[Check]:
         )
 
 
-def _with_changing_width(subject: Subject, method: Likelihood) -> Row:
+def _with_changing_width(subject: Subject, method: Likelihood) -> SlopeTest:
     refit = subject.refitted(method=method)
     row, solution = midpoint_trend(refit), _solution(subject, refit)
     # A norm that tilts passes for one that widens. Only a fit with both can tell them apart.
-    if row["status"] != OK or p_of_changing_age_slope(solution) < _LEVEL:
+    if not row.ok or p_of_changing_age_slope(solution) < _LEVEL:
         return row
-    return row | {"note": _of_width(solution, row)}
+    return replace(row, note=_of_width(solution, row))
 
 
-def _with_trend_by_age(subject: Subject, method: Likelihood) -> Row:
+def _with_trend_by_age(subject: Subject, method: Likelihood) -> SlopeTest:
     refit = subject.refitted(method=method)
     row, solution = midpoint_trend(refit), _solution(subject, refit)
     extra, p_value = extra_trend_by_age(solution)
-    if row["status"] != OK or p_value >= _LEVEL:
+    if not row.ok or p_value >= _LEVEL:
         return row
     # The ages at which most cohorts have a midpoint inside the sizes seen.
     inside = (refit.cells["status"] == OK).groupby(refit.cells["age"]).mean()
     extra = extra[extra.index.isin(inside.index[inside > 0.5])]
     notes = [_of_tilt(extra, row, subject.inputs.unit)] if len(extra) > 1 else []
     notes += [_of_width(solution, row)] if isinstance(method, WithChangingWidth) else []
-    return row | {"note": " ".join(notes).strip()}
+    return replace(row, note=" ".join(notes).strip())
 
 
-def _solution(subject: Subject, refit: ReactionNorm) -> Solution:
+def _solution(subject: Subject, refit: NormTables) -> Solution:
     found = refit.diagnostics[subject.group]
     assert isinstance(found, LikelihoodDiagnostics)
     return found.solution
 
 
-def _of_width(solution: Solution, row: Row) -> str:
+def _of_width(solution: Solution, row: SlopeTest) -> str:
     """As a ratio, since uneven growth and misread ages inflate the widths themselves."""
-    first, last = row["first_cohort"], row["last_cohort"]
+    first, last = row.cohort_span
     if (grown := widening(solution, last - first)).p_value >= _LEVEL:
         return ""
     times, least, most = (
@@ -103,11 +103,9 @@ def _of_width(solution: Solution, row: Row) -> str:
     )
 
 
-def _of_tilt(extra: pd.Series, row: Row, unit: str) -> str:
-    slopes = row["slope"] + extra - extra.mean()
-    young, old = (
-        beside(slopes.iloc[end], row["slope_low"], row["slope_high"], "+") for end in (0, -1)
-    )
+def _of_tilt(extra: pd.Series, row: SlopeTest, unit: str) -> str:
+    slopes = row.slope + extra - extra.mean()
+    young, old = (beside(slopes.iloc[end], row.slope_low, row.slope_high, "+") for end in (0, -1))
     rate = f"{unit} a year".strip()
     return (
         f"The norm's slope across ages changed: the midpoint moved by about {young} {rate} "

@@ -19,7 +19,7 @@ from pmrn_core.methods.likelihood.years import best_step, step_places
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.jumps import find_jump
 from pmrn_core.trends import change
-from pmrn_core.trends.change import Row, moved
+from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import Change, outright_changes
 from pmrn_core.trends.drifts.steps import slope_changes
@@ -63,16 +63,16 @@ def _worth_a_refit(subject: Subject, years: list[int]) -> list[int]:
         return years
     test, found = subject.test, subject.likelihood
     if found is None:
-        slopes = [_regress(subject, year).get("slope", test["slope"]) for year in years]
-        changes = np.array(slopes) - test["slope"]
+        slopes = [_regress(subject, year).slope for year in years]
+        changes = np.nan_to_num(np.array(slopes) - test.slope)
     else:
-        series, cohorts = test[change.SERIES], found.solution.sample.grid.cohorts
+        series, cohorts = subject.midpoints.across_ages(), found.solution.sample.grid.cohorts
         weight = np.interp(cohorts, series.middle, _weights(series) ** 2, left=0, right=0)
         changes = slope_changes(found.solution, years, weight)
     # A trend is at risk from what takes it away, and the lack of one from a change either way.
-    share = -changes / test["slope"]
-    if not moved(test):
-        share = 2 * np.abs(changes) / (test["slope_high"] - test["slope_low"])
+    share = -changes / test.slope
+    if not test.significant:
+        share = 2 * np.abs(changes) / (test.slope_high - test.slope_low)
     most = np.argsort(-share, kind="stable")[:_MOST_OTHER_STEPS]
     return sorted(years[place] for place in most if share[place] >= _GOOD_PART)
 
@@ -112,7 +112,7 @@ def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool)
     )
 
 
-def _refit(subject: Subject, found: LikelihoodDiagnostics, year: int, draws: int) -> Row:
+def _refit(subject: Subject, found: LikelihoodDiagnostics, year: int, draws: int) -> SlopeTest:
     method = replace(WithStep(**found.solution.settings.to_dict()), bootstrap=draws, step_year=year)
     return midpoint_trend(fit_inputs(subject.inputs, method, None, {subject.group: found}))
 
@@ -124,7 +124,7 @@ def _exposure(subject: Subject, year: int) -> Floats:
     return after[subject.midpoints.across_ages().cohort].to_numpy()
 
 
-def _regress(subject: Subject, year: int) -> Row:
+def _regress(subject: Subject, year: int) -> SlopeTest:
     """Without staged fish, the step can be sought only in the midpoints themselves."""
     return change.slope(subject.midpoints.across_ages(), _exposure(subject, year))
 

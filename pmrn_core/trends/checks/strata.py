@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools
+from pmrn_core.data.roles import ROLES
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.checks.base import Check, Subject
 
@@ -21,7 +22,7 @@ def checks(subject: Subject) -> Iterator[Check]:
         return
     survey, done = subject.inputs.survey, list[Bools]()
     assert survey.row is not None
-    for role in "country", "ship", "area":
+    for role in (name for name, role in ROLES.items() if role.stratum):
         for column in records.columns_for(role)[:1]:
             values = records.codes(column, survey.row)
             share = pd.Series(survey.count).groupby(values, observed=True).sum() / survey.fish

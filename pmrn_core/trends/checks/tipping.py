@@ -1,20 +1,24 @@
 """A steady drift in staging that no column records cannot be excluded. How large must it be?"""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
 
+from pmrn_core.data import PmrnError
+from pmrn_core.methods.likelihood.solution import Solution
 from pmrn_core.methods.likelihood.tipping import share_missed
-from pmrn_core.model.norm import OK
-from pmrn_core.trends.change import moved
-from pmrn_core.trends.checks.base import Check, Subject
+from pmrn_core.trends.verdict import TippingPoint
 
 
-def checks(subject: Subject) -> Iterator[Check]:
-    if moved(subject.test) and (found := subject.likelihood) is not None:
-        yield Check(
-            group=subject.group,
-            name="the tipping point",
-            phrase="against a steady drift in staging",
-            look_up="",
-            test=lambda: {"status": OK, "missed": share_missed(found.solution)},
-            aside=True,
-        )
+@dataclass(frozen=True, eq=False)
+class TippingSearch:
+    """It is run beside the checks, but only adds to the answer and cannot change the verdict."""
+
+    phrase: ClassVar[str] = "against a steady drift in staging"
+    group: str
+    solution: Solution
+
+    def run(self) -> TippingPoint | None:
+        try:
+            return TippingPoint(self.group, share_missed(self.solution))
+        except PmrnError:
+            return None

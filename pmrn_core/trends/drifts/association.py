@@ -27,12 +27,14 @@ class Association:
         effects: The shift for each code, or for one unit of a number.
         of_rows: The shift for each row of the survey.
         made: The shift that the column's drift would make over the series.
+        most: The largest such shift, either way, that the fish leave possible.
         p_value: Of no such shift.
     """
 
     effects: Floats
     of_rows: Floats
     made: float
+    most: float
     p_value: float
 
 
@@ -91,4 +93,5 @@ class Residuals:
         by_year = sums(self._year, self._among_like_fish(design @ contrast) * left)
         variance = max(contrast @ information @ contrast, by_year @ by_year, 1e-18)
         p_value = 2 * special.stdtr(len(by_year) - 1, -abs(made) / np.sqrt(variance))
-        return Association(effects / unit, of_rows, made, float(p_value))
+        most = abs(made) + 2 * float(np.sqrt(contrast @ yearly.change / unit))
+        return Association(effects / unit, of_rows, made, most, float(p_value))

@@ -1,7 +1,5 @@
 """The columns that may say how, where and when the fish were sampled, each as what it holds."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -11,10 +9,10 @@ import pandas as pd
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints, sums
-from pmrn_core.reading import name_words, names
-from pmrn_core.reading.columns.seasons import months
-from pmrn_core.reading.files.column import MISSING
-from pmrn_core.reading.records import FileRecords
+from pmrn_core.data.roles import ROLES
+from pmrn_core.reading.columns.back_calculated import likely_prefix, size_columns
+from pmrn_core.reading.files.column import MISSING, Column
+from pmrn_core.reading.records import FileRecords, file_of
 
 EMPTY, OTHERS = "empty", "others"
 DAYS_IN_YEAR = 365.25
@@ -24,26 +22,7 @@ _FEW_VALUES, _FEW_IDS, _LONG_CODE = 12, 25, 10_000
 _MOST_FISH, _NEARLY_ALL, _TAILS = 0.5, 0.9, 0.005
 _FOLLOWS_SIZE, _TELLS_MATURITY = 0.8, 0.7
 _SIZE_CLASSES, _FEWEST_TO_JUDGE = 20, 50
-_USED = (
-    "year cohort age size count mature_count immature_count maturity raising first_time "
-    "spawning_zones spawning_age previous_size by"
-)
-_USED_ROLES = "year cohort age size mass count month species unit plus_group"
-_OUTCOME = re.compile(
-    r"gonad|ovar|testis|testes|oocyte|egg|fecund|liver|hepat|spawn|matur|^(gsi|hsi|roe|mat|stage)$"
-)
-_HOW_STAGED = re.compile(
-    r"^(meth|scale|key|protocol|convention|by$|stager|reader|observer|staff|source|type|system)"
-)
-_BOOKKEEPING = re.compile(
-    r"calculat|updated|modified|created|entered|comment|remark|^(notes?|spec|species|record)$"
-)
-_IDENTIFIER = re.compile(r"^(id|no|nr|num|number|key|index|row|serial|tag|set|tow|haul|station)$")
-_NUMBERS_SAMPLES = re.compile(
-    r"(scale|fish|haul|tow|set|st|sample|serial|trip|cruise)(id|no|nr|number)"
-)
-_CODE = re.compile(r"^(code|cde|cd|stat|rect|rectangle|square|gear|type)$")
-_DAY_OF_YEAR = {"julianday", "julian", "jday", "doy", "dayofyear", "yday", "yearday"}
+_FEWEST_MONTHS, _MONTHS_IN_A_SURVEY = 3, 3
 
 
 class Kind(Enum):
@@ -60,17 +39,14 @@ class Recorded:
     Attributes:
         values: NaN where missing. A code is its place in `labels`, a date the part of the year
             that has passed, and condition the log of mass over the usual mass at that length.
+        roles: Those of `ROLES` that it has; none if its meaning is unknown.
     """
 
     name: str
     kind: Kind
     values: Floats
     labels: tuple[str, ...] = ()
-
-
-def file_of(survey: Survey) -> FileRecords | None:
-    records = survey.origin.records if survey.origin and survey.row is not None else None
-    return records if isinstance(records, FileRecords) else None
+    roles: tuple[str, ...] = ()
 
 
 def recorded_in(survey: Survey) -> Iterator[Recorded]:
@@ -78,73 +54,61 @@ def recorded_in(survey: Survey) -> Iterator[Recorded]:
     if (records := file_of(survey)) is None:
         return
     assert survey.row is not None
-    yield from _time_of_year(records, survey)
+    date = _time_of_year(records, survey)
+    yield from [date] if date else []
     yield from _condition(records, survey)
     like_fish = _like_fish(survey)
     for name in _candidates(records):
+        if date and (name == date.name or name in records.roles["season"]):
+            continue
         column = _as_held(records, name, survey)
         if column is not None and not _is_outcome(column, survey, like_fish):
             yield column
 
 
 def _candidates(records: FileRecords) -> Iterator[str]:
-    table, reading = records.table, records.reading
-    used = {getattr(reading, role) for role in _USED.split()}
-    used.update(name for role in _USED_ROLES.split() for name in records.columns_for(role))
+    roles = records.roles
     # Such as `L1`, `L2`, `L3`: the sizes of one fish at each age.
-    numbered = Counter(name.rstrip("0123456789") for name in table.names)
-    for name in table.names:
-        words, key = name_words.words_in(name), names.key(name)
-        outcome = _any(_OUTCOME, words) and not _any(_HOW_STAGED, words)
-        of_time = names.is_date(name) or key in {*_DAY_OF_YEAR, "day", "quarter", "qtr"}
-        of_fish = numbered[name.rstrip("0123456789")] > 3 or key in ("lngtcode", "areatype")
-        if not (name in used or outcome or of_time or of_fish or _any(_BOOKKEEPING, words)):
+    prefix = records.reading.sizes_at_age or likely_prefix(records.table)
+    earlier_sizes = size_columns(records.table, prefix).values() if prefix else ()
+    for name in sorted(set(records.table.names) - {*roles.fitted, *roles.by}):
+        if name not in earlier_sizes and all(ROLES[role].screened for role in roles.of(name)):
             yield name
 
 
-def _any(pattern: re.Pattern[str], words: frozenset[str]) -> bool:
-    return any(map(pattern.search, words))
-
-
 def _as_held(records: FileRecords, name: str, survey: Survey) -> Recorded | None:
-    column, words = records.table[name], name_words.words_in(name)
+    """A column as numbers or as codes; None if it only numbers the fish, hauls or cruises."""
+    column, roles = records.table[name], tuple(records.roles.of(name))
     present = ~column.missing[survey.row]
     cells = column.index[survey.row][present]
     distinct = len(np.unique(cells))
-    is_id = _any(_IDENTIFIER, words)
-    if (
-        distinct < 2
-        or _NUMBERS_SAMPLES.fullmatch(names.key(name))
-        or (is_id and distinct > _FEW_IDS)
-    ):
-        return None
     numbers = column.numbers(records.reading.decimal or column.likely_decimal)[survey.row]
     known = numbers[np.isfinite(numbers)]
     whole = bool((known == np.round(known)).all())
-    named = any(name in records.columns_for(role) for role in ("country", "ship", "area"))
+    numeric = len(known) >= _NEARLY_ALL * len(cells)
     # Such as a vessel's registration: a measurement this large would have more values.
-    named |= distinct <= _MOST_LEVELS and bool((known >= _LONG_CODE).all())
-    coded = whole and (distinct <= _FEW_VALUES or is_id or named or _any(_CODE, words))
-    if len(known) >= _NEARLY_ALL * len(cells) and not coded:
-        serial = whole and distinct > _NEARLY_ALL * len(cells)
-        if serial or len(known) < _MOST_FISH * len(survey):
-            return None
-        values = np.clip(numbers, *np.quantile(known, [_TAILS, 1 - _TAILS]))
-        return Recorded(name, Kind.NUMBER, values) if np.nanstd(values) > 0 else None
-    if distinct > _MOST_CODES:
+    long_codes = distinct <= _MOST_LEVELS and bool((known >= _LONG_CODE).all())
+    named_codes = any(ROLES[role].coded for role in roles)
+    coded = not numeric or (whole and (distinct <= _FEW_VALUES or long_codes or named_codes))
+    # The name of a cruise, or the number of a haul, says no more than its year does.
+    of_one_year = (pd.Series(survey.year[present]).groupby(cells).nunique() == 1).mean()
+    fewest_names = _FEW_VALUES / 2 if coded else 2 * len(np.unique(survey.year))
+    if distinct < 2 or (whole and distinct > fewest_names and of_one_year >= _NEARLY_ALL):
         return None
-    # The name of a cruise says no more than its year does.
-    years = pd.Series(survey.year[present]).groupby(cells).nunique()
-    if distinct > _FEW_VALUES / 2 and (years == 1).mean() >= _NEARLY_ALL:
+    if not coded:
+        values = np.clip(numbers, *np.quantile(known, [_TAILS, 1 - _TAILS]))
+        usable = len(known) >= _MOST_FISH * len(survey) and np.nanstd(values) > 0
+        return Recorded(name, Kind.NUMBER, values, roles=roles) if usable else None
+    if distinct > (_FEW_IDS if {"station", "identifier"} & {*roles} else _MOST_CODES):
         return None
     codes = column.codes
     fish = sums(codes.index[survey.row], survey.count, len(codes.labels))
     common = np.sort(np.argsort(-fish, kind="stable")[: min(_MOST_LEVELS, (fish > 0).sum())])
-    place = np.full(len(fish), float(len(common)))
-    place[common] = np.arange(len(common))
+    level = np.full(len(fish), float(len(common)))
+    level[common] = np.arange(len(common))
     labels = [EMPTY if codes.labels[k] == MISSING else codes.labels[k] for k in common]
     labels += [OTHERS] if len(common) < (fish > 0).sum() else []
-    return Recorded(name, Kind.CODE, place[codes.index[survey.row]], tuple(labels))
+    return Recorded(name, Kind.CODE, level[codes.index[survey.row]], tuple(labels), roles)
 
 
 def _like_fish(survey: Survey) -> Ints:
@@ -178,28 +142,48 @@ def _is_outcome(column: Recorded, survey: Survey, like_fish: Ints) -> bool:
     return bool(enough and weight @ (told * surprise) > _TELLS_MATURITY * spread)
 
 
-def _time_of_year(records: FileRecords, survey: Survey) -> Iterator[Recorded]:
-    """From the finest of a day of the year, a month with its day, and a quarter."""
-    table = records.table
+def _time_of_year(records: FileRecords, survey: Survey) -> Recorded | None:
+    """When fish were caught, from the finest column that shows it."""
+    for name, passed in _parts_of_the_year(records, survey):
+        if np.isfinite(passed).mean() >= _MOST_FISH and np.nanstd(passed) > 1e-9:
+            values = _in_order_of_growth(passed, survey)
+            return Recorded(name, Kind.DATE, values, roles=tuple(records.roles.of(name)))
+    return None
+
+
+def _parts_of_the_year(records: FileRecords, survey: Survey) -> Iterator[tuple[str, Floats]]:
+    roles = records.roles
 
     def within(name: str, last: int) -> Floats:
-        numbers = table[name].numbers("point")[survey.row]
+        numbers = records.table[name].numbers("point")[survey.row]
         return np.where((numbers >= 1) & (numbers <= last), numbers, np.nan)
 
-    days = [name for name in table.names if names.key(name) in _DAY_OF_YEAR]
-    found = [(name, (within(name, 366) - 0.5) / DAYS_IN_YEAR) for name in days]
-    name, month = months(table, records.reading.date_order)
+    for name in roles["day_of_year"]:
+        yield name, (within(name, 366) - 0.5) / DAYS_IN_YEAR
+    name, month = roles.months
     if name:
         month = month[survey.row]
-        day = np.nan_to_num(within(of_month, 31), nan=16) if (of_month := table.find("day")) else 16
+        day = np.nan_to_num(within(roles["day"][0], 31), nan=16) if roles["day"] else 16
         passed = (month - 1) / 12 + (day - 0.5) / DAYS_IN_YEAR
-        found.append((name, np.where((month >= 1) & (month <= 12), passed, np.nan)))
-    quarters = [name for name in records.columns_for("season") if "season" not in names.key(name)]
-    found += [(name, (within(name, 4) - 0.5) / 4) for name in quarters]
-    for name, passed in found:
-        if np.isfinite(passed).mean() >= _MOST_FISH and np.nanstd(passed) > 1e-9:
-            yield Recorded(name, Kind.DATE, _in_order_of_growth(passed, survey))
-            return
+        yield name, np.where((month >= 1) & (month <= 12), passed, np.nan)
+    for quarter in roles["season"]:
+        yield quarter, (within(quarter, 4) - 0.5) / 4
+    for unknown in [] if name else _candidates(records):
+        if not roles.of(unknown) and _could_be_months(records.table[unknown], survey):
+            yield unknown, (within(unknown, 12) - 1) / 12 + 15.5 / DAYS_IN_YEAR
+
+
+def _could_be_months(column: Column, survey: Survey) -> bool:
+    """Whether it holds whole numbers from 1 to 12, of which a survey spans only a few."""
+    if len(column.values) > 2 * _FEW_VALUES:
+        return False
+    values = pd.Series(column.numbers("point")[survey.row])
+    months = values.dropna().unique()
+    if len(months) < _FEWEST_MONTHS or not np.isin(months, range(1, 13)).all():
+        return False
+    by_survey = values.groupby(survey.year)
+    spread = (by_survey.max() - by_survey.min()).median()
+    return bool(spread <= _MONTHS_IN_A_SURVEY and spread < np.ptp(months))
 
 
 def _in_order_of_growth(passed: Floats, survey: Survey) -> Floats:
@@ -224,5 +208,8 @@ def _condition(records: FileRecords, survey: Survey) -> Iterator[Recorded]:
         logs = np.log(np.where(weighed, mass, np.nan))
         apart = logs - np.polyval(np.polyfit(length[weighed], logs[weighed], 1), length)
         yield Recorded(
-            name, Kind.CONDITION, np.clip(apart, *np.nanquantile(apart, [_TAILS, 1 - _TAILS]))
+            name,
+            Kind.CONDITION,
+            np.clip(apart, *np.nanquantile(apart, [_TAILS, 1 - _TAILS])),
+            roles=("mass",),
         )

@@ -8,7 +8,8 @@ from scipy.optimize import isotonic_regression
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, sums
-from pmrn_core.trends.drifts.columns import file_of
+from pmrn_core.reading.columns.meanings import ColumnRoles
+from pmrn_core.reading.records import file_of
 
 _STEPS = 10_000
 # However fast the youngest fish grow, none is made less than this share of its length.
@@ -26,7 +27,8 @@ def with_covariate(survey: Survey, values: Floats) -> tuple[Survey, str]:
     cells = np.zeros(len(records.table), dtype=np.int64)
     cells[survey.row] = np.round(_STEPS * (values - values.min()) / (np.ptp(values) or 1))
     text = records.table.cells.append_column(name, pa.array(cells).cast(pa.string()))
-    records = replace(records, table=replace(records.table, cells=text))
+    roles = ColumnRoles(replace(records.table, cells=text), records.reading)
+    records = replace(records, roles=roles)
     return replace(survey, origin=replace(survey.origin, records=records)), name
 
 

@@ -6,15 +6,11 @@ from datetime import date, timedelta
 import numpy as np
 
 from pmrn_core.data.words import rounded
-from pmrn_core.reading import name_words
 from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
 from pmrn_core.trends.drifts.yearly import Yearly
 
-_COMPASS = (
-    ({"lat", "latitude"}, 90, ("south", "north")),
-    ({"lon", "long", "longitude"}, 360, ("west", "east")),
-)
+_COMPASS = {"latitude": ("south", "north"), "longitude": ("west", "east")}
 _DAYS_TOLD_AS_MONTHS = 45
 
 
@@ -32,19 +28,16 @@ def what_drifted(yearly: Yearly) -> str:
     if way := way_moved(yearly):
         return f"the survey moved {rounded(abs(last - first))}° {way}"
     if column.kind is Kind.DATE:
-        return f"the survey moved {from_to(column, first, last)}"
+        guess = "" if column.roles else f", if {quoted(column.name)} is the month"
+        return f"the survey moved {from_to(column, first, last)}{guess}"
     return f"the mean of {quoted(column.name)} went {from_to(column, first, last)}"
 
 
 def way_moved(yearly: Yearly) -> str:
     """Such as `south`, for a latitude or a longitude in degrees; otherwise empty."""
-    words, (first, last) = name_words.words_in(yearly.column.name), yearly.ends
-    # Some files write degrees west and south without their sign, which only the name can show.
-    if yearly.column.kind is Kind.NUMBER and not words & {"w", "west", "s", "south"}:
-        for wanted, largest, ways in _COMPASS:
-            if words & wanted and abs(last) <= largest:
-                return ways[last > first]
-    return ""
+    first, last = yearly.ends
+    roles = yearly.column.roles if yearly.column.kind is Kind.NUMBER else ()
+    return next((_COMPASS[role][last > first] for role in roles if role in _COMPASS), "")
 
 
 def from_to(column: Recorded, first: float, last: float) -> str:

@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, TypeVar
 
 from pmrn_core.data import DataError, SettingsError
+from pmrn_core.data.cures import Refusal
 from pmrn_core.data.options import options_of
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
@@ -16,11 +17,16 @@ from pmrn_core.reading.settings import FROM_HL, OgiveReading, Reading, SurveyRea
 AnyReading = TypeVar("AnyReading", bound=Reading)
 HISTORY = ("first_time", "spawning_zones", "spawning_age")
 COUNTS = ("mature_count", "immature_count")
-_EXCLUSIVE = (("year", "cohort"), HISTORY, *product(("maturity", *HISTORY[1:]), COUNTS))
+_EXCLUSIVE = (
+    ("year", "cohort"),
+    HISTORY,
+    *product(("maturity", *HISTORY[1:]), COUNTS),
+    ("maturity", "share_mature", "mature_count"),
+)
 _DISTINCT = ("year", "cohort", "age", "size", "count", *COUNTS)
 BY_WORDS = ("size", "age", "maturity", "year", "cohort", "species")
 """In the order in which they are guessed: the size helps to judge the age and the maturity."""
-_NEVER_GUESSED = ("by", "haul", "id", *COUNTS)
+_NEVER_GUESSED = ("by", "haul", "id", "share_mature", *COUNTS)
 
 
 def _flag(role: str) -> str:
@@ -54,6 +60,8 @@ def _guess_by_words(table: Table, role: str, chosen: dict[str, Any], is_ogive: b
     found = meanings.by_words(table, role, chosen.get("size"))
     if role == "age" and not found and chosen.get("size"):  # as `reader1` and `reader2`
         found = meanings.by_words(table, "reading", chosen["size"])
+    if role == "size" and not found:
+        found = meanings.by_words(table, "shell_size")
     found = [name for name in found if name not in chosen.values()]
     if role in ("age", "size", "maturity"):
         found = [name for name in found if name in table.fish_names]
@@ -89,7 +97,7 @@ def assign(
             chosen[role] = ""
         elif table.find(given) is None and _is_no_column(role, given):
             chosen[role] = given
-        elif role in ("haul", "id") and "," in given:
+        elif role in ("haul", "id", "by") and "," in given:
             chosen[role] = ",".join(table.need_all(given, _flag(role)))
         else:
             chosen[role] = table.need(given, _flag(role))
@@ -138,38 +146,47 @@ def _is_no_column(role: str, given: str) -> bool:
 
 def require(table: Table, reading: Reading, *roles: str) -> None:
     """Each of `roles` needs a column; for `year`, a cohort will do."""
+    if refusal := missing_columns(table, reading, *roles):
+        raise refusal
+
+
+def missing_columns(table: Table, reading: Reading, *roles: str) -> Refusal | None:
+    """The error that names those of `roles` that have no column, and the ways to supply them."""
     lacking = [r for r in roles if not getattr(reading, r) and not (r == "year" and reading.cohort)]
-    if lacking:
-        words = {"year": "year or cohort", "proportion": "proportion mature"}
-        message = (
-            f"No column was found for {listed(words.get(role, role) for role in lacking)}. Choose "
-            f"from {table.listing()} ({listed(f'`{_flag(role)}`' for role in lacking)})."
+    if not lacking:
+        return None
+    words = {"year": "year or cohort", "proportion": "proportion mature"}
+    message = (
+        f"No column was found for {listed(words.get(role, role) for role in lacking)}. Choose "
+        f"from {table.listing()} ({listed(f'`{_flag(role)}`' for role in lacking)})."
+    )
+    if "year" in lacking:
+        message += " If all rows are from one year, give that year, as in `--year 2020`."
+    if "year" in lacking and not table.station_files:
+        message += " If the year is in a station table, join that (`--join`)."
+    if "year" in lacking and (choices := _as_an_experiment(table, reading)):
+        return ChoiceNeeded(f"{message} An experiment needs no year (`--age-unit`).", choices)
+    if "age" in lacking:
+        message += " If all fish are of one age, give that age, as in `--age 3`."
+    if lacking == ["maturity"]:
+        return ChoiceNeeded(
+            message + " If the fish are all first-time spawners, use `--spawners-only`.",
+            {"All these fish are first-time spawners": {"spawners_only": True}},
         )
-        if "year" in lacking:
-            message += " If all rows are from one year, give that year, as in `--year 2020`."
-        if "year" in lacking and not table.station_files:
-            message += " If the year is in a station table, join that (`--join`)."
-        if "year" in lacking and (choices := _as_an_experiment(table, reading)):
-            raise ChoiceNeeded(f"{message} An experiment needs no year (`--age-unit`).", choices)
-        if "age" in lacking:
-            message += " If all fish are of one age, give that age, as in `--age 3`."
-        if lacking == ["maturity"]:
-            raise ChoiceNeeded(
-                message + " If the fish are all first-time spawners, use `--spawners-only`.",
-                {"All these fish are first-time spawners": {"spawners_only": True}},
-            )
-        raise DataError(message)
+    return Refusal(message)
 
 
 def _as_an_experiment(table: Table, reading: Reading) -> dict[str, dict[str, str]]:
-    """A way on for each column that is named like a time, such as `day`."""
+    """A way on for each column that is named like a time, such as `day`, and is no date."""
     if not isinstance(reading, SurveyReading):
         return {}
+    roles = meanings.ColumnRoles(table, reading)
+    dates = [n for r in ("day", "month", "season") for n in roles[r] if meanings.holds(table[n], r)]
     timed = {name: names.time_unit_in(name) for name in table.names}
     return {
         f"It is an experiment, and {name} is the age": {"age": name, "age_unit": unit}
         for name, unit in timed.items()
-        if unit and reading.age in ("", name)
+        if unit and (reading.age == name or not (reading.age or name in dates))
     }
 
 

@@ -1,0 +1,133 @@
+"""Publish: a result's figures, table, methods paragraph and citations, fit for a journal."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+import streamlit as st
+
+from pages.ui.asked import method_form, ogive_form
+from pages.ui.frame import display, layout, text
+from pages.ui.kept import state
+from pages.ui.kept.dataset import Dataset
+from pmrn_core.data import PmrnError
+from pmrn_core.data.notices import Rank
+from pmrn_core.data.version import CITATION
+from pmrn_core.plots.journal import COLUMN_WIDTHS_MM, JournalStyle, for_journal, labels_of
+from pmrn_core.report.csv import to_csv
+from pmrn_core.report.html import report_html
+from pmrn_core.report.script import python_lines
+from pmrn_core.report.settings_file import NORM, OGIVES, TREND, settings_text
+from pmrn_core.results.base import Result
+from pmrn_core.results.norm import ReactionNorm
+
+KINDS = {TREND: "The trend", NORM: "The reaction norm", OGIVES: "The ogives"}
+LABELS = {"title": "Title", "x_label": "Horizontal axis", "y_label": "Vertical axis"}
+
+
+def choose_result(data: Dataset) -> tuple[str, Result]:
+    kind = OGIVES
+    if not data.inputs.gives_only_ogives:
+        key = state.key("published")
+        st.session_state.setdefault(key, NORM)
+        kind = st.radio(
+            "Result",
+            list(KINDS),
+            format_func=KINDS.__getitem__,
+            key=key,
+            horizontal=True,
+            label_visibility="collapsed",
+            persist_state="session",
+        )
+    if kind == OGIVES:
+        return kind, ogive_form.estimated(data)
+    fit = method_form.current_fit(data)
+    if kind == NORM:
+        return kind, fit.norm
+    with st.spinner("Checking the trend"):
+        return kind, fit.checking.checked(data.trend_preset)
+
+
+def copyable(words: str) -> None:
+    """Plain text, with a button that copies it."""
+    st.code(words.replace("`", ""), None, wrap_lines=True)
+
+
+def show_figure(data: Dataset, kind: str, result: Result) -> None:
+    preview, controls = st.columns([64, 36], gap="medium")
+    figures = {figure.title.replace("`", ""): figure for figure in result.figures()}
+    with controls:
+        title = st.selectbox("Figure", list(figures), key=state.key(f"figure:{list(figures)}"))
+        left, right = st.columns([3, 2])
+        keys = {name: state.kept(f"journal {name}") for name in ("width", "font")}
+        width = left.selectbox(
+            "Width",
+            list(COLUMN_WIDTHS_MM),
+            1,
+            lambda name: f"{name}, {COLUMN_WIDTHS_MM[name]} mm",
+            keys["width"],
+            persist_state="session",
+        )
+        font = right.number_input("Font (pt)", 5, 14, 8, key=keys["font"], persist_state="session")
+        spec = display.remembered(data.memo, (result, title), figures[title].draw)
+        labels = {}
+        for name, own in labels_of(spec).items():
+            if own or name == "title":
+                key = state.key(f"label:{kind}:{title}:{name}:{own}")
+                labels[name] = st.text_input(LABELS[name], own, key=key, persist_state="session")
+        display.save_buttons(title)
+        st.caption("Caption")
+        copyable(f"{title}. {figures[title].caption}")
+    with preview:
+        style = JournalStyle(width_mm=COLUMN_WIDTHS_MM[width], font_points=font, **labels)
+        display.show_journal_figure(for_journal(spec, style))
+
+
+def show_tables(result: Result) -> None:
+    st.subheader("Table", anchor=False)
+    rounded = result.paper_table()
+    st.dataframe(rounded, hide_index=True)
+    if len(rounded):
+        with st.expander("The same, ready to paste into a document or a spreadsheet"):
+            st.code(to_csv(rounded, separator="\t"), None)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        display.download_table(rounded, "Rounded table (CSV)", "table.csv")
+        name = st.selectbox("Full table", result.table_names(), width=200)
+        display.download_table(partial(result.table, name), "Full table (CSV)", f"{name}.csv")
+        if isinstance(result, ReactionNorm) and len(result.midpoint_draws):
+            display.download_table(result.draws, "Every replicate (CSV)", "draws.csv")
+    display.show_exports(result.exports())
+
+
+def report_of(data: Dataset, result: Result) -> Callable[[], str]:
+    """A norm's report is about its trend, whose checks are not made a second time."""
+    fit = data.current_fit
+
+    def write() -> str:
+        if fit is not None and result is fit.norm:
+            with suppress(PmrnError):  # the report then says why there is no trend
+                return report_html(fit.checking.checked(data.trend_preset))
+        return report_html(result, data.trend_preset)
+
+    return write
+
+
+with layout.page("Publish"):
+    top = layout.beside_title()
+    data = layout.need_data(for_a_norm=False)
+    kind, result = choose_result(data)
+    with top:
+        display.download("Report (HTML)", report_of(data, result), "report.html")
+        save = partial(settings_text, result, data.trend_preset)
+        display.download("Settings (JSON)", save, "settings.json")
+    with layout.guarded():
+        show_figure(data, kind, result)
+    text.show_warnings([each for each in result.warnings if each.rank == Rank.CONCLUSION])
+    st.caption(text.message(result.summary().reading))
+    show_tables(result)
+    st.subheader("Methods", anchor=False)
+    copyable(result.describe())
+    st.subheader("How to cite", anchor=False)
+    copyable("\n\n".join([CITATION, *result.references()]))
+    with st.expander("Python lines that repeat this analysis"):
+        st.code(python_lines(result), "python")

@@ -1,0 +1,82 @@
+"""Do groups differ in size or age at 50% maturity? Their fish are independent samples."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pmrn_core.data import SettingsError
+from pmrn_core.ogives.curve import A50, L50
+
+COLUMNS = [
+    *("group", "reference_group", "quantity"),
+    *("difference", "difference_low", "difference_high", "p_value"),
+]
+_NORMAL_95 = 1.959964
+
+Levels = Mapping[str, Mapping[str, str]]
+"""For each group, its value in each of the columns that the fish were split by."""
+
+
+def differences(overall: pd.DataFrame, levels: Levels, reference: str | None) -> pd.DataFrame:
+    """Each group less its reference, from the rows of all years, indexed by group.
+
+    The interval joins the two groups' own (Zou and Donner's MOVER), so that it is as lopsided as
+    they are. The p-value is under 0.05 exactly where that interval excludes 0.
+    """
+    rows = []
+    for group, other in _pairs(levels, reference):
+        for name in (
+            name for name in (L50, A50) if overall.loc[[group, other], name].notna().all()
+        ):
+            (value, low, high), (base, base_low, base_high) = (
+                overall.loc[each, [name, f"{name}_low", f"{name}_high"]].astype(float)
+                for each in (group, other)
+            )
+            difference = value - base
+            below = np.hypot(value - low, base_high - base)
+            above = np.hypot(high - value, base - base_low)
+            error = (below if difference > 0 else above) / _NORMAL_95
+            p_value = 2 * special.ndtr(-abs(difference) / error) if error > 0 else np.nan
+            ends = difference - below, difference + above
+            rows.append((group, other, name, difference, *ends, p_value))
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def heterogeneity(overall: pd.DataFrame, levels: Levels, name: str) -> dict[str, float]:
+    """For each column, the p-value of Cochran's Q among groups that differ in that column alone."""
+    error = (overall[f"{name}_high"] - overall[f"{name}_low"]) / (2 * _NORMAL_95)
+    p_values = {}
+    for column in next(iter(levels.values())):
+        statistic = freedom = 0.0
+        for groups in _sets_along(levels, column):
+            known = [group for group in groups if error[group] > 0]
+            if len(known) > 1:
+                value, weight = overall.loc[known, name], error[known] ** -2
+                statistic += weight @ (value - np.average(value, weights=weight)) ** 2
+                freedom += len(known) - 1
+        if freedom:
+            p_values[column] = float(special.chdtrc(freedom, statistic))
+    return p_values
+
+
+def _sets_along(levels: Levels, column: str) -> list[list[str]]:
+    sets: dict[tuple[str, ...], list[str]] = {}
+    for group, values in levels.items():
+        sets.setdefault(tuple(v for name, v in values.items() if name != column), []).append(group)
+    return list(sets.values())
+
+
+def _pairs(levels: Levels, reference: str | None) -> Iterator[tuple[str, str]]:
+    """Split by sex and site, the sexes are compared within each site, and sites within each sex."""
+    if reference is not None and reference not in levels:
+        raise SettingsError(
+            f"There is no group `{reference}` to compare with (`--reference-group`). Choose from "
+            f"{', '.join(f'`{name}`' for name in levels)}."
+        )
+    wanted = levels[reference or next(iter(levels))]
+    for column in wanted:
+        for groups in _sets_along(levels, column):
+            first = next((g for g in groups if levels[g][column] == wanted[column]), groups[0])
+            yield from ((group, first) for group in groups if group != first)

@@ -1,0 +1,71 @@
+"""Does a logistic curve fit? It may not, if the ogive is lopsided or levels off below 1."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from pmrn_core.data.arrays import Floats
+from pmrn_core.numerics.logistic import fit_lines
+from pmrn_core.ogives.grid import Grid
+from pmrn_core.ogives.sampling import Counts
+
+# Two tests, each at half of 1%.
+_LEVEL = 0.005
+# A ceiling must be seen in this many fish beyond the rise, and lie clearly under this share.
+_FEWEST_ON_TOP, _HIGHEST_CEILING, _RISEN = 15, 0.95, 3.0
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What the fish of all years together say of the logistic curve.
+
+    Attributes:
+        ceiling: The share at which maturity levels off, where that is clearly below 1.
+        half_ceiling: The `x` at which half of that share is reached.
+    """
+
+    is_logistic: bool = True
+    ceiling: float = np.nan
+    half_ceiling: float = np.nan
+
+
+def shape_of(grid: Grid) -> Shape:
+    """Test the logistic curve against a cubic logit, and against a curve with a ceiling."""
+    counts = Counts(grid.fish, grid.column, grid.fish.effective_weights(grid.column), len(grid.x))
+    seen = counts.sum() > 0
+    x, mature, fish = grid.x[seen], counts.sum(grid.fish.mature)[seen], counts.sum()[seen]
+    centre = np.average(x, weights=fish)
+    scale = np.sqrt(np.average((x - centre) ** 2, weights=fish)) or 1.0
+    z = (x - centre) / scale
+    line = fit_lines(z, mature, fish)
+    if len(x) < 4 or line.separated[0] or not line.slope[0] > 0:
+        return Shape()
+    start = [line.intercept[0], line.slope[0]]
+
+    def deviance(share: Floats) -> float:
+        share = np.clip(share, 1e-12, 1 - 1e-12)
+        return float(-2 * (mature @ np.log(share) + (fish - mature) @ np.log1p(-share)))
+
+    # Fish of one haul are alike, so they count for less.
+    effect = counts.design_effect(line.predict((grid.x - centre) / scale)[0])
+
+    def gain(curve: Callable[[Floats], Floats], first: list[float]) -> tuple[float, Floats]:
+        best = optimize.minimize(lambda p: deviance(curve(p)) / fish.sum(), first)
+        return max(0, deviance(line.predict(z)[0]) - best.fun * fish.sum()) / effect, best.x
+
+    bent = gain(lambda p: special.expit(np.polyval(p[::-1], z)), [*start, 0, 0])[0]
+    capped, (level, slope, top) = gain(
+        lambda p: special.expit(p[2]) * special.expit(p[0] + p[1] * z), [*start, 2]
+    )
+    # A ceiling of 1 is at the edge of its range, which halves the p-value.
+    has_ceiling = special.chdtrc(1, capped) / 2 < _LEVEL
+    is_logistic = not has_ceiling and special.chdtrc(2, bent) >= _LEVEL
+    on_top = level + slope * z > _RISEN
+    adults, all_fish = mature[on_top].sum() / effect, fish[on_top].sum() / effect
+    if has_ceiling and all_fish >= _FEWEST_ON_TOP and slope > 0:
+        highest = special.betaincinv(adults + 0.5, all_fish - adults + 0.5, 0.95)
+        if highest < _HIGHEST_CEILING:
+            return Shape(False, float(special.expit(top)), centre - scale * level / slope)
+    return Shape(bool(is_logistic))

@@ -1,0 +1,97 @@
+"""The ogives in the forms that Stock Synthesis takes, wherever those would not mislead."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pmrn_core.data import Inputs
+from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.ogives.curve import A50, L50, AxisFit
+from pmrn_core.reading.names import MM_PER_UNIT
+
+# The most by which its logistic curve may differ from our ogive, at a size or age that has fish.
+_LARGEST_GAP, _FEWEST_FISH = 0.08, 5
+_HARDLY_ANY = 0.05
+_OTHER_FORM = " Its shares at age need no curve: use the table `ss`."
+
+
+def logistic_values(
+    name: str, points: pd.DataFrame, shares: pd.DataFrame, fit: AxisFit, inputs: Inputs
+) -> tuple[pd.DataFrame, list[Notice]]:
+    """One group's 50% points with the columns for 1 / (1 + exp(slope · (x − x50))), x in cm."""
+    if name == A50:
+        factor = 1.0 if inputs.data.in_years else np.nan
+    else:
+        factor = np.nan if inputs.unit_is_guess else MM_PER_UNIT.get(inputs.unit, np.nan) / 10
+    gaps = _gaps(name, points, shares)
+    # A logistic fit agrees with itself, so there it is the fish that must not contradict it.
+    rejected = fit.curves is not None and not fit.shape.is_logistic
+    misleads = (gaps["gap"] > _LARGEST_GAP) | rejected | np.isfinite(fit.shape.ceiling)
+    factors = np.where(misleads, np.nan, factor)
+    columns = {f"ss_{name}_slope": -points[f"{name}_slope"] / factors}
+    columns |= {"ss_l50": points[L50] * factors} if name == L50 else {}
+    notices = [] if np.isnan(factor) else _why_blank(name, misleads, gaps, fit, inputs)
+    return points.assign(**columns), list(notices)
+
+
+def _gaps(name: str, points: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
+    """For each row of `points`, where its logistic curve is farthest from the ogive."""
+    along, rows = "length" if name == L50 else "age", []
+    sampled = shares.groupby(along)["n"].transform("max") >= _FEWEST_FISH
+    by_year = dict(list(shares[sampled].groupby(shares["year"].fillna(-1))))
+    for year, point, slope in points[["year", name, f"{name}_slope"]].fillna({"year": -1}).values:
+        cells = by_year.get(year, shares[:0])
+        x, ours = cells[along].to_numpy(float), cells["mature"].to_numpy(float)
+        theirs = special.expit(slope * (x - point))
+        gap = np.nan_to_num(np.abs(theirs - ours))
+        rows.append(max(zip(gap, x, theirs, ours, strict=True), default=(0, 0, 0, 0)))
+    return pd.DataFrame(rows, index=points.index, columns=["gap", "x", "theirs", "ours"])
+
+
+def _why_blank(
+    name: str, misleads: pd.Series, gaps: pd.DataFrame, fit: AxisFit, inputs: Inputs
+) -> Iterator[Notice]:
+    if not misleads.any():
+        return
+    what, worst = "size" if name == L50 else "age", gaps.iloc[-1]
+    text = f"The logistic values by {what} for Stock Synthesis are left blank"
+    if not misleads.iloc[-1]:
+        text += f" in {misleads.sum()} of {len(misleads) - 1} years, whose ogives are not logistic."
+        yield remark("exports.not_logistic", text)
+        return
+    if np.isfinite(fit.shape.ceiling):
+        text += ", since its curve must rise to 100%."
+    elif worst["gap"] > _LARGEST_GAP:
+        at = f"age {worst['x']:g}" if name == A50 else f"{worst['x']:.3g} {inputs.unit}"
+        text += (
+            f": its curve would make {worst['theirs']:.0%} mature at {at}, where the ogive has "
+            f"{worst['ours']:.0%}."
+        )
+    else:
+        text += ", since the fish reject a logistic curve."
+    yield caution("exports.not_logistic", text + (_OTHER_FORM if inputs.survey.has_ages else ""))
+
+
+def unit_notice(inputs: Inputs) -> list[Notice]:
+    """Why no size is converted to cm, if none is."""
+    if not inputs.survey.has_sizes or (inputs.unit in MM_PER_UNIT and not inputs.unit_is_guess):
+        return []
+    text = (
+        "The values by size for Stock Synthesis are left blank, since it takes lengths in cm and "
+    )
+    if inputs.unit_is_guess:
+        return [remark("exports.unit", f"{text}the unit here is a guess. Set it (`--unit`).")]
+    return [remark("exports.unit", f"{text}these sizes are not known to be lengths (`--unit`).")]
+
+
+def shares_from_age_0(overall: pd.DataFrame) -> pd.DataFrame:
+    """A row for each group, with one share for each age from 0, as maturity option 3 takes them.
+
+    Ages below those sampled get 0 if hardly any of the youngest fish are mature, or else no value.
+    """
+    wide = overall.pivot(index="group", columns="age", values="mature")
+    for age in range(wide.columns[0]):
+        wide[age] = np.where(wide.iloc[:, 0] <= _HARDLY_ANY, 0.0, np.nan)
+    return wide.sort_index(axis=1).add_prefix("age_").rename_axis(columns=None).reset_index()

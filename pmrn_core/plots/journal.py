@@ -1,0 +1,73 @@
+"""A figure at the size and in the type of a journal's page."""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+from pmrn_core.plots.theme import heading, literal
+
+COLUMN_WIDTHS_MM = {"Single column": 85, "Double column": 180}
+_PIXELS_IN_MM, _PIXELS_IN_POINT = 96 / 25.4, 96 / 72
+# The font size and the width for which the figures are designed, in pixels.
+_DESIGN_FONT, _DESIGN_WIDTH = 14, 680
+_LENGTHS = {"size", "width", "thickness", "ticklen", "standoff", "len", "xpad", "ypad", "yshift"}
+
+Spec = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class JournalStyle:
+    """A label that is None stays as the figure has it."""
+
+    width_mm: float
+    font_points: float
+    title: str | None = None
+    x_label: str | None = None
+    y_label: str | None = None
+
+
+def labels_of(spec: Spec) -> dict[str, str]:
+    """The figure's title and the labels of its first panel, under the names of `JournalStyle`."""
+    layout = spec["layout"]
+    parts = {"title": layout, "x_label": _labelled(layout, "x"), "y_label": _labelled(layout, "y")}
+    return {
+        name: html.unescape(part.get("title", {}).get("text", "")) for name, part in parts.items()
+    }
+
+
+def _labelled(layout: Spec, letter: str) -> Spec:
+    axes = (layout[name] for name in sorted(layout) if name.startswith(f"{letter}axis"))
+    return next((axis for axis in axes if axis.get("title", {}).get("text")), {})
+
+
+def for_journal(spec: Spec, style: JournalStyle) -> Spec:
+    """A copy of a figure, given as plain JSON values. Type, marks and margins shrink together."""
+    scale = style.font_points * _PIXELS_IN_POINT / _DESIGN_FONT
+    data, layout = (_scaled(spec[part], scale) for part in ("data", "layout"))
+    width = round(style.width_mm * _PIXELS_IN_MM)
+    layout["margin"] = {side: scale * gap for side, gap in layout["margin"].items()}
+    height = layout["height"] * max(scale, width / _DESIGN_WIDTH * 0.8)
+    size = {"width": width, "height": round(height)}
+    layout |= size | {"autosize": False, "meta": {"printed": size}}
+    places = layout, _labelled(layout, "x"), _labelled(layout, "y")
+    for place, text in zip(places, (style.title, style.x_label, style.y_label), strict=True):
+        if text is not None:
+            default = heading("") if place is layout else {}
+            place["title"] = place.get("title", _scaled(default, scale)) | {"text": literal(text)}
+    return {"data": data, "layout": layout}
+
+
+def _scaled(part: Any, scale: float, name: str = "") -> Any:
+    """Copy a part of a figure, with every length in pixels multiplied by the scale."""
+    if isinstance(part, list):
+        return [_scaled(each, scale) for each in part]
+    if not isinstance(part, dict):
+        return part
+    copy = {key: _scaled(value, scale, key) for key, value in part.items()}
+    # A trace's own `width` is that of its bars, on the axis.
+    for key in _LENGTHS & copy.keys() if name or "type" not in copy else ():
+        if isinstance(copy[key], int | float):
+            copy[key] *= scale
+    if "sizeref" in copy:
+        copy["sizeref"] /= scale**2
+    return copy

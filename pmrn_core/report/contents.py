@@ -1,0 +1,106 @@
+"""What a file held, in brief. A settings file keeps this, to say next year what has changed."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pmrn_core.data import LengthsAtAge, SettingsError, Survey
+from pmrn_core.data.words import runs, span
+from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.files.column import MISSING, code_key
+from pmrn_core.reading.records import file_of
+
+_MOST_VALUES, _MOST_NAMED = 500, 6
+
+
+@dataclass(frozen=True)
+class Contents:
+    """It holds no fish, only these totals and names.
+
+    Attributes:
+        values: The values in each column that the fish were split or chosen by.
+        years: For each year: its fish, the mature ones, and the sums of their ages and sizes.
+    """
+
+    columns: list[str]
+    unit: str
+    values: dict[str, list[str]]
+    years: dict[str, list[float]]
+
+    @classmethod
+    def of(cls, data: Survey | LengthsAtAge) -> Self:
+        count = np.ones(len(data)) if data.count is None else data.count
+        mature, size = (data.mature, data.size) if isinstance(data, Survey) else (0, data.length)
+        terms = {"fish": 1, "mature": mature, "age": data.age, "size": size}
+        sums = pd.DataFrame({name: count * term for name, term in terms.items()})
+        years = sums.groupby(data.year if data.in_years else data.cohort).sum().round(3)
+        columns, values = [], {}
+        if isinstance(data, Survey) and (records := file_of(data)):
+            table, where = records.table, records.reading.where or {}
+            chosen = {
+                table.need(name, "--where") for name in where if isinstance(where[name], list)
+            }
+            for name in sorted({*records.roles.by, *chosen} - records.roles.fitted):
+                if len(table[name].values) <= _MOST_VALUES:
+                    values[name] = [code for code in table[name].codes.labels if code != MISSING]
+            columns = list(table.names)
+        return cls(columns, data.unit, values, {str(k): list(v) for k, *v in years.itertuples()})
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Self:
+        try:
+            values = {str(k): list(map(str, each)) for k, each in saved["values"].items()}
+            years = {
+                str(int(k)): [float(v[i]) for i in range(4)] for k, v in saved["years"].items()
+            }
+            return cls(list(map(str, saved["columns"])), str(saved["unit"]), values, years)
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise SettingsError(
+                "In the settings, `data` lacks valid `contents`. Save the settings again."
+            ) from error
+
+    def surprises(self, old: "Contents") -> Iterator[str]:
+        """What is new here, and might be a slip that the old choices would handle wrongly."""
+        for name in self.values.keys() & old.values.keys():
+            known = set(map(code_key, old.values[name]))
+            if new := [quoted(code) for code in self.values[name] if code_key(code) not in known]:
+                yield f"Column {quoted(name)} has new values: {listed(new, _MOST_NAMED)}."
+        if self.unit != old.unit:
+            yield f"The unit of size was {quoted(old.unit)}, and is now {quoted(self.unit)}."
+
+    def changes(self, old: "Contents") -> Iterator[str]:
+        """How these data differ from the old ones, in sentences."""
+        added, gone = self.years.keys() - old.years.keys(), old.years.keys() - self.years.keys()
+        both = self.years.keys() & old.years.keys()
+        edited = {
+            year for year in both if not np.allclose(self.years[year], old.years[year], 1e-9, 0.01)
+        }
+        if added:
+            yield f"New: {self._fish(added):,.0f} fish of {_years(added)}."
+        else:
+            yield "No year has been added to the fish that are used. Check any filter on the years."
+        if gone:
+            yield f"No longer there: the {old._fish(gone):,.0f} fish of {_years(gone)}."
+        if edited:
+            yield (
+                f"Changed: the records of {_years(edited)}, which had {old._fish(edited):,.0f} "
+                "fish "
+                f"and now have {self._fish(edited):,.0f}."
+            )
+        elif both:
+            yield f"The totals of {_years(both)} are as they were."
+        for what, one, other in ("New", self, old), ("Missing", old, self):
+            if names := [quoted(name) for name in one.columns if name not in other.columns]:
+                yield f"{what} columns: {listed(names, _MOST_NAMED)}."
+
+    def _fish(self, years: set[str]) -> float:
+        return sum(self.years[year][0] for year in years)
+
+
+def _years(years: set[str]) -> str:
+    if years == {"0"}:
+        return "the sample"
+    return listed((span(*ends) for ends in runs(map(int, years))), _MOST_NAMED)

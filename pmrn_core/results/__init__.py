@@ -1,0 +1,1 @@
+"""The three results as users meet them: with their answers, words, figures and files."""

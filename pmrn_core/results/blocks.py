@@ -1,0 +1,57 @@
+"""What lies behind an answer, as data. A page shows a section as a tab, and the report in full."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A figure that is drawn when it is needed. `draw` may raise a `PmrnError` that says why not.
+
+    The report leaves out one that is not `essential`.
+    """
+
+    title: str
+    caption: str
+    draw: "Callable[[], go.Figure]"
+    essential: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Numbers, which are rounded when they are shown. `source` names the full table."""
+
+    frame: pd.DataFrame
+    caption: str = ""
+    source: str | None = None
+
+
+@dataclass(frozen=True)
+class Checks:
+    """For each check of a verdict: what was changed, its outcome in a word, and what it found."""
+
+    rows: Sequence[tuple[str, str, str]]
+
+
+Block = str | Figure | Table | Checks
+"""A string is a paragraph, in the markup of messages."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Callable[[], Iterable[Block]]
+
+
+@dataclass(frozen=True)
+class Download:
+    label: str
+    file_name: str
+    content: Callable[[], str | bytes]
+    warning: str = ""

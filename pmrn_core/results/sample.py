@@ -1,0 +1,49 @@
+"""The part of a methods paragraph that says which fish were used, and which counted as mature."""
+
+from collections.abc import Iterator
+
+from pmrn_core.data import LengthsAtAge, Survey
+from pmrn_core.reading.choices import listed
+from pmrn_core.reading.files.column import code_key
+from pmrn_core.reading.records import FileRecords, file_of
+
+
+def describe_sample(data: Survey | LengthsAtAge) -> str:
+    records = file_of(data) if isinstance(data, Survey) else None
+    return "" if records is None else " ".join([*_filters(records), *_staging(records)])
+
+
+def _filters(records: FileRecords) -> Iterator[str]:
+    wanted = []
+    for column, values in (records.reading.where or {}).items():
+        text = values.replace("..", " to ") if isinstance(values, str) else " or ".join(values)
+        wanted.append(f"{column} {text}")
+    if wanted:
+        yield f"Only records with {listed(wanted)} were used."
+
+
+def _staging(records: FileRecords) -> Iterator[str]:
+    reading = records.reading
+    if not reading.maturity:
+        return
+    used = {
+        code_key(code) for code in map(str, records.codes(reading.maturity, records.kept).unique())
+    }
+    mature, immature = (
+        [code for code in marked or () if code_key(code) in used] + list(on_scale or ())
+        for marked, on_scale in (
+            (reading.mature, reading.mature_on),
+            (reading.immature, reading.immature_on),
+        )
+    )
+    if mature and immature:
+        yield (
+            f"Fish with maturity {_stages(mature)} were counted as mature, and those with "
+            f"{_stages(immature)} as immature."
+        )
+    if reading.leave_out:
+        yield f"Fish with {_stages(reading.leave_out)} were left out."
+
+
+def _stages(codes: list[str]) -> str:
+    return f"stage{'s' if len(codes) > 1 else ''} {listed(codes, most=len(codes))}"

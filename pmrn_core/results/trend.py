@@ -1,0 +1,180 @@
+"""A trend across cohorts, and `trend`, which tests one."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import pandas as pd
+
+from pmrn_core.answer.parts import Summary
+from pmrn_core.answer.trend import trend_summary
+from pmrn_core.data import Inputs, SettingsError
+from pmrn_core.data.options import Range
+from pmrn_core.data.words import beside, p_text, span, with_interval
+from pmrn_core.methods.base import Progress
+from pmrn_core.model.norm import NormTables
+from pmrn_core.results.base import Result
+from pmrn_core.results.blocks import Figure, Section
+from pmrn_core.results.norm import ReactionNorm
+from pmrn_core.trends import checked_trend, wording
+from pmrn_core.trends.result import TrendSettings, TrendTables
+from pmrn_core.trends.verdict import MIDPOINT
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Trend(TrendTables, Result):
+    """How the norm changed across cohorts, beside the changes in growth and in the ogives.
+
+    Printing it gives the verdict. `table()`, `plot()` and `describe()` give the numbers, the
+    figure and the methods paragraph, and `warnings` all that a reader must be told.
+
+    Attributes:
+        settings: As they were given.
+        norm: The fit that was tested: the one given, or its refit without smoothing.
+        verdicts: For each group, what the test and its checks support, in plain sentences.
+        notes: What was refitted, left out and assumed.
+        findings: For each group, the verdict in parts.
+        given: The fit that `trend` was given.
+
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> stock = pmrn.Scenario(cohorts=6, oldest_age=4, sample_size=150, size_class=2)
+        >>> norm = pmrn.fit(pmrn.simulate(stock).data, pmrn.Barot(bootstrap=0))
+        >>> pmrn.trend(norm).table("overall")["quantity"].tolist()
+        ['midpoint', 'size at age', 'L50', 'A50']
+    """
+
+    question: ClassVar[str] = "Has size at maturation changed?"
+
+    @classmethod
+    def from_tables(cls, tables: Any) -> Self:
+        trend = super().from_tables(tables)
+        given = trend.estimate
+        tested = given if trend.given is trend.norm else ReactionNorm.from_tables(trend.norm)
+        return replace(trend, norm=tested, given=given)
+
+    def __repr__(self) -> str:
+        if self.findings:
+            return super().__repr__()
+        return "\n".join(f"{group}: {verdict}" for group, verdict in self.verdicts.items())
+
+    @property
+    def estimate(self) -> ReactionNorm:
+        """The fit whose trend this is."""
+        return ReactionNorm.from_tables(self.given or self.norm)
+
+    @property
+    def inputs(self) -> Inputs:
+        return self.norm.inputs
+
+    @property
+    def tested(self) -> bool:
+        """Whether any group has enough cohorts for a test."""
+        return any(finding.tested for finding in self.findings.values())
+
+    def _summarise(self) -> Summary:
+        return trend_summary(self)
+
+    def _describe_method(self) -> str:
+        text = self.estimate._describe_method()
+        if not self.tested:
+            return text
+        smoothed = self.given is not None and self.given.settings != self.norm.settings
+        refit = ", refitted without smoothing across cohorts," if smoothed else ""
+        text += (
+            f" Trends were tested by regressing each cohort's midpoint{refit} on cohort, allowing "
+            "for its sampling error and for autocorrelated scatter between cohorts."
+        )
+        if any(each.course and each.course.bend.ok for each in self.findings.values()):
+            text += (
+                " A bend was tested as a quadratic term in the same regression, and any that was "
+                "found was described by two joined lines."
+            )
+        made = (check for finding in self.findings.values() for check in finding.checks or ())
+        if checks := list(dict.fromkeys(check.phrase for check in made if not check.obstacle)):
+            text += (
+                f" The test was repeated {'; '.join(checks).replace('`', '')}. A trend was called "
+                "robust if it kept its direction and at least half its size under every check."
+            )
+        return text
+
+    def references(self) -> tuple[str, ...]:
+        return self.norm.settings.references
+
+    def paper_table(self) -> pd.DataFrame:
+        overall = self.table("overall")
+        overall = overall[overall["quantity"] == MIDPOINT].dropna(subset="slope")
+        rate = f"{self.inputs.unit} a year".strip()
+
+        def slope(value: float, low: float, high: float) -> str:
+            return "{} ({} to {})".format(*(beside(each, low, high) for each in (value, low, high)))
+
+        rows = [
+            {
+                "Fish": self.summary()[row.group].name.replace("`", ""),
+                "Cohorts": span(row.first_cohort, row.last_cohort),
+                f"Rate, {rate} (95% interval)": slope(row.slope, row.slope_low, row.slope_high),
+                "p": p_text(row.p_value),
+                "Darwins": with_interval(row.darwins, row.darwins_low, row.darwins_high, 2),
+                "Haldanes": with_interval(row.haldanes, row.haldanes_low, row.haldanes_high, 2),
+                "Verdict": wording.slope_word(self.findings[row.group]),
+            }
+            for row in overall.itertuples()
+        ]
+        return pd.DataFrame(rows)
+
+    def figures(self) -> list[Figure]:
+        from pmrn_core.results import trend_details  # Plotly is slow to import
+
+        return trend_details.figures(self, self.summary())
+
+    def sections(self, group: str | None) -> list[Section]:
+        from pmrn_core.results import trend_details
+
+        return trend_details.sections(self, self.summary(), group)
+
+
+def trend(
+    norm: ReactionNorm,
+    *,
+    generation_time: float | None = None,
+    phenotypic_sd: float | None = None,
+    first_period: Range | None = None,
+    second_period: Range | None = None,
+    reference_group: str | None = None,
+    progress: Progress | None = None,
+) -> Trend:
+    """Test whether the midpoints of any method's fit change across cohorts, and check the verdict.
+
+    Cohorts, not fish, are the units of the test, and neighbouring cohorts may be alike. A fit
+    that ties cohorts together is first repeated with a midpoint for each. The test is then
+    repeated under every check that the data allow, such as a step between two surveys.
+
+    Args:
+        norm: From `fit`.
+        generation_time: Years, for haldanes. By default the mean age of the mature fish.
+        phenotypic_sd: For haldanes. By default 0.83 × the norm's width at that age.
+        first_period: The first and last cohort of a period. By default the earlier half.
+        second_period: The period to compare with it. By default all later cohorts.
+        reference_group: The group that the others are compared with. By default the first.
+        progress: Called during the refits with the share of the work that is done.
+
+    Examples:
+        A simulated stock whose midpoint falls by 1 cm a year:
+
+        >>> import pmrn_core as pmrn
+        >>> stock = pmrn.Scenario(cohorts=12, oldest_age=5, sample_size=200, size_class=2, trend=-1)
+        >>> norm = pmrn.fit(pmrn.simulate(stock).data, pmrn.Likelihood(bootstrap=100))
+        >>> midpoint = pmrn.trend(norm).table("overall").iloc[0]
+        >>> round(midpoint["slope"]), midpoint["support"]
+        (-1, 'robust')
+    """
+    settings = TrendSettings(
+        generation_time=generation_time,
+        phenotypic_sd=phenotypic_sd,
+        first_period=first_period,
+        second_period=second_period,
+        reference_group=reference_group,
+    )
+    if not isinstance(norm, NormTables):
+        raise SettingsError("Give `trend` the result of `fit`.")
+    return Trend.from_tables(checked_trend(norm, settings, progress)).warn()
