@@ -15,8 +15,9 @@ from benchmarks.growth_and_ageing import (
 )
 from benchmarks.histories import histories
 from benchmarks.markdown import fill, number, table
-from benchmarks.support import bends, drifts, tipping, verdicts
-from benchmarks.verdicts import year_effects
+from benchmarks.periods import periods
+from benchmarks.support import bends, drifts, tipping, usual_verdicts, verdicts
+from benchmarks.verdicts import usual_midpoints, year_effects
 from pmrn_core.simulation.presets import BAROT_COD, BAYES_COD, HEINO_COD, PRESETS
 from pmrn_core.simulation.stock import trend_replicate
 from pmrn_core.simulation.study import Case, replicate_seed
@@ -195,6 +196,9 @@ def bayes_slope():
 
 
 PARTS = (
+    usual_verdicts,
+    usual_midpoints,
+    periods,
     sample_size,
     assumptions,
     trends,

@@ -1,12 +1,14 @@
 """The wall time of `pmrn trend` against that of an earlier commit, on a machine that is idle.
 
-    python -m benchmarks.against_commit 5ae3016 SURVEY.csv [--runs 5] [flags of pmrn trend]
+    python -m benchmarks.against_commit 5ae3016 SURVEY.csv [--runs 5] [--page | flags of pmrn trend]
 
-The two commands take turns, so that both meet the same machine.
+With `--page` it is the wait in Chromium from "Go on" to every group's verdict, for a user who does
+not stop to read the estimate. The two versions take turns, so that both meet the same machine.
 """
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import time
@@ -14,12 +16,14 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
+from tests.browser import driver
+
 ROOT = Path(__file__).parents[1]
 COMMAND = sys.executable, "-P", "-c", "from pmrn_core.cli import main; main()", "trend"
 
 
 def unpack(commit, folder):
-    archive = subprocess.check_output(["git", "archive", commit, "pmrn_core"], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
 
 
@@ -33,16 +37,34 @@ def seconds(source, words):
     return time.perf_counter() - begun
 
 
+def page_seconds(source, words):
+    """On a server that has already drawn an example, so that its libraries are loaded."""
+    with driver.serve(cwd=source) as address, driver.chromium() as browser:
+        page = driver.new_visitor(browser, address)
+        driver.start(page, "/learn")
+        driver.start(page)
+        driver.upload(page, words[0])
+        begun = time.perf_counter()
+        page.get_by_role("button", name="Go on").click()
+        page.get_by_text("half of the immature fish").first.wait_for()
+        page.get_by_role("button", name="Has the norm moved?").click()
+        page.get_by_text(re.compile("^(ROBUST|FRAGILE|NO TREND SHOWN)$")).first.wait_for()
+        page.get_by_text("NOT YET CHECKED").first.wait_for(state="detached")
+        return time.perf_counter() - begun
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("commit")
     parser.add_argument("survey")
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--page", action="store_true")
     given, flags = parser.parse_known_args()
+    timer = page_seconds if given.page else seconds
     with TemporaryDirectory() as earlier:
         unpack(given.commit, earlier)
         turns = [
-            [seconds(source, [given.survey, *flags]) for source in (earlier, ROOT)]
+            [timer(source, [given.survey, *flags]) for source in (earlier, ROOT)]
             for _ in range(1 + given.runs)
         ]
     then, now = zip(*turns[1:], strict=True)  # the first turn compiles the modules

@@ -23,7 +23,7 @@ def _fit(stock, seed, method=pmrn.Likelihood, **settings):
 def _condition(seed):
     stock = replace(COD, condition=(1.05, 0.9))
     norms = [_fit(stock, seed, cohort_shape="free", condition=name) for name in (None, "weight")]
-    without, with_it = (midpoint_trend(norm)["p_value"] < 0.05 for norm in norms)
+    without, with_it = (midpoint_trend(norm).significant for norm in norms)
     return {"without": without, "with": with_it, "effect": norms[1].table("effects")["effect"][0]}
 
 

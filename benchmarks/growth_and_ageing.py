@@ -39,8 +39,8 @@ def _scores(stock, method, stratified, seed):
     return {
         "error": np.mean(np.abs(cells["midpoint"] - truth)),
         "covered": truth.between(cells["midpoint_low"], cells["midpoint_high"]).mean(),
-        "slope": test.get("slope", np.nan),
-        "fired": test.get("p_value", 1) < 0.05,
+        "slope": test.slope,
+        "fired": test.significant,
     }
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 import pmrn_core as pmrn
 from benchmarks.markdown import fill, number, table
-from pmrn_core.answer import trend_answer
 
 ROMAN = ["II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"]
 _ICELAND = {"where": {"sex": "F"}, "mature": 2, "immature": 1}
@@ -91,7 +90,7 @@ def arctic(folder):
 def verdicts(folder):
     for name, (file, options) in FEMALES.items():
         norm = pmrn.fit(pmrn.read_survey(folder / file, **options), pmrn.Likelihood())
-        answer = trend_answer(norm, pmrn.trend(norm), "all")
+        answer = pmrn.trend(norm).summary()["all"]
         result = answer.sentence.split("for a given age, ")[1]
         print(name, *(point.text for point in answer.points), sep="\n  ", flush=True)
         yield name, answer.word, f"It {result}", f"{answer.points[0].text} {answer.footing}"

@@ -14,18 +14,18 @@ from benchmarks import course
 from benchmarks import drifts as drifting
 from benchmarks.markdown import table
 from benchmarks.stocks import COD, LONG_LIVED, PERCH, survey_series
+from benchmarks.usual import Truth, usual_series
 from benchmarks.verdicts import SERIES
 from pmrn_core.data import Inputs
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.tipping import share_missed
 from pmrn_core.simulation.workers import run_all
-from pmrn_core.trends.change import moved
-from pmrn_core.trends.checks import planned_checks
-from pmrn_core.trends.checks.base import Outcome
+from pmrn_core.trends.checks import Check, planned_checks
 from pmrn_core.trends.course import BENT, course_of
+from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.midpoints import midpoint_trend, unsmoothed
-from pmrn_core.trends.support import judge
-from pmrn_core.trends.verdict import MIDPOINT, ROBUST, Verdict
+from pmrn_core.trends.support import judged
+from pmrn_core.trends.verdict import MIDPOINT, ROBUST
 
 NO_FAULT, STEP = "Constant norm, no fault", "30% of first-time spawners missed from one year on"
 FALL, LONG = "A true fall of 0.3 cm a year", "Constant norm, long-lived"
@@ -51,11 +51,24 @@ _COURSES = {
     LEVELS_OFF: "levels off",
     UNRECORDED: "staging drifts",
 }
+USUAL = {
+    "A true fall of 0.5% a year": Truth(fall=0.005),
+    "A constant norm": Truth(),
+    "Missed first-time spawners drop from 50% to 8% in one year": Truth(spawners_missed_before=0.5),
+    "Adults become twice as catchable in one year": Truth(adults_caught_after=2),
+}
+LONGER, LONGER_FROM = "Fish measure 8% longer from one year on", 2005
 _ALWAYS_CHECKED, _NEVER_CHECKED = (NO_FAULT, LONG), (LEVELS_OFF, UNRECORDED)
 
 
 def _survey(truth, seed):
     """The fish, and the cause that the answer should name."""
+    if truth in USUAL:
+        return pmrn.read_survey(usual_series(USUAL[truth], seed)), ""
+    if truth == LONGER:
+        fish = survey_series(COD, seed).fish.drop(columns="first_time")
+        fish.loc[fish["year"] >= LONGER_FROM, "length_cm"] *= 1.08
+        return pmrn.read_survey(fish.round(1)), f"length in {LONGER_FROM}"
     if truth in STOCKS:
         fish = survey_series(STOCKS[truth], seed).fish.drop(columns="first_time")
         return pmrn.read_survey(fish), "adults grow" if STOCKS[truth].adult_growth == 0.5 else ""
@@ -72,9 +85,9 @@ def one_series(truth, seed):
     norm = fit_inputs(Inputs(survey), pmrn.Likelihood(), for_reader=False)
     tested = unsmoothed(norm)
     main = midpoint_trend(tested)
-    shape = course_of(main) if "slope" in main else None
-    found = {"fired": moved(main), "bent": shape is not None and shape.shape == BENT}
-    found |= {"slope": main.get("slope"), "support": "", "bend_support": "", "unmade": not shape}
+    shape = course_of(main) if main.ok else None
+    found = {"fired": main.significant, "bent": shape is not None and shape.shape == BENT}
+    found |= {"slope": main.slope, "support": "", "bend_support": "", "unmade": not shape}
     if found["bent"]:
         found["turn_held"] = shape.turn.earliest <= course.MIDDLE <= shape.turn.latest
     if truth in (UNRECORDED, FALL):
@@ -87,15 +100,11 @@ def one_series(truth, seed):
     def names_cause(check):
         return bool(cause) and cause in check.phrase + check.meaning
 
-    checks = [check for check in planned_checks(norm, tested) if not check.aside]
+    checks = [check for check in planned_checks(norm, tested) if isinstance(check, Check)]
     outcomes, to_name = [], sum(map(names_cause, checks))
     for check in sorted(checks, key=lambda check: not names_cause(check)):
         outcomes.append(check.run())
-        judged, unmade = judge(main, outcomes)
-        verdict = Verdict({MIDPOINT: main}, "", checks=judged, unmade=unmade, course=shape)
-        if asks_of_bend:
-            bends = judge(shape.bend, [Outcome(each.check, each.bend) for each in outcomes])[0]
-            verdict = replace(verdict, bend_checks=bends)
+        verdict = judged(Finding({MIDPOINT: main}, "", course=shape), outcomes)
         # One check that a trend or a bend fails settles its support, whatever the others find.
         is_open = (asks_of_trend and verdict.support == ROBUST) or (
             asks_of_bend and verdict.course_support == ROBUST
@@ -107,9 +116,13 @@ def one_series(truth, seed):
         "support": verdict.support,
         "bend_support": verdict.course_support if asks_of_bend else "",
         "named": any(not check.agrees for check in of_cause),
-        "adjusted": next((c.row["slope"] for c in of_cause if "allowed" in c.name), main["slope"]),
+        "adjusted": next((c.row.slope for c in of_cause if _takes_out(c)), main.slope),
         "unmade": any(check.obstacle for check in verdict.all_checks),
     }
+
+
+def _takes_out(check):
+    return "allowed" in check.name or "taken out" in check.name
 
 
 @cache
@@ -119,6 +132,14 @@ def all_series(truth):
 
 def _share(flags):
     return f"{np.mean(flags):.0%}" if len(flags) else ""
+
+
+def usual_verdicts():
+    rows = []
+    for truth in USUAL:
+        series = all_series(truth)
+        rows.append([truth, _share(series["fired"]), _share(series["support"] == "robust")])
+    return table(["Truth", "Main test finds a trend", "Robust"], rows)
 
 
 def verdicts():
@@ -135,9 +156,12 @@ def verdicts():
 
 def drifts():
     rows = []
-    for truth in (*list(drifting.TRUTHS)[:5], WIDENS, *list(drifting.TRUTHS)[5:]):
+    for truth in (*list(drifting.TRUTHS)[:5], WIDENS, LONGER, *list(drifting.TRUTHS)[5:]):
         found = all_series(truth)
-        fired, has_cause = found[found["fired"]], truth == WIDENS or drifting.TRUTHS[truth][2]
+        fired, has_cause = (
+            found[found["fired"]],
+            truth in (WIDENS, LONGER) or drifting.TRUTHS[truth][2],
+        )
         shares = found["fired"], found["support"] == "robust", fired["named"] if has_cause else ()
         means = [f"{fired[name].mean():+.2f}".replace("-", "−") for name in ("slope", "adjusted")]
         rows.append([truth, *map(_share, shares), means[0], means[1] if has_cause else ""])

@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 import pmrn_core as pmrn
-from benchmarks.markdown import table
+from benchmarks.markdown import number, table
 from benchmarks.stocks import COD, LONG_LIVED, survey_series
+from benchmarks.usual import Truth, cohort_shifts, usual_series
+from pmrn_core.data import Inputs
+from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.simulation.workers import run_all
 from pmrn_core.trends.midpoints import midpoint_trend, unsmoothed
 
@@ -28,8 +31,37 @@ def _scores(stock, year_effects, seed):
     return {
         "error": np.mean(np.abs(cells["midpoint"] - truth)),
         "covered": truth.between(cells["midpoint_low"], cells["midpoint_high"]).mean(),
-        "fired": midpoint_trend(tested)["p_value"] < 0.05,
+        "fired": midpoint_trend(tested).significant,
     }
+
+
+def _usual_scores(stock, truth, method, seed):
+    norm = fit_inputs(Inputs(pmrn.read_survey(usual_series(truth, seed, stock))), method)
+    cells = norm.table().query("status == 'ok'")
+    true = stock.norm(cells["age"]) + cells["cohort"].map(cohort_shifts(stock, truth, seed))
+    cells, true = cells[true.notna()], true.dropna()  # misread ages make up cohorts
+    return {
+        "error": np.mean(np.abs(cells["midpoint"] - true)),
+        "bias": np.mean(cells["midpoint"] - true),
+        "covered": true.between(cells["midpoint_low"], cells["midpoint_high"]).mean(),
+        "warned": any(notice.code == "ageing.long_lived" for notice in norm.warnings),
+    }
+
+
+def usual_midpoints():
+    plain, told = pmrn.Likelihood(bootstrap=400), pmrn.Likelihood(bootstrap=400, age_error=0.06)
+    cases = {
+        "Cod-like": (COD, Truth(), plain),
+        "Long-lived": (LONG_LIVED, Truth(), plain),
+        "Long-lived, with no ageing error": (LONG_LIVED, Truth(ageing_cv=0), plain),
+        "Long-lived, with `--age-error 0.06`": (LONG_LIVED, Truth(), told),
+    }
+    rows = []
+    for name, case in cases.items():
+        mean = over_series(_usual_scores, *case).mean()
+        errors = f"{mean.error:.2f} cm", f"{number(mean.bias)} cm"
+        rows.append([name, *errors, f"{mean.covered:.0%}", f"{mean.warned:.0%}"])
+    return table(["Stock", "Error", "Bias", "Coverage", "Warned of ageing error"], rows)
 
 
 def year_effects():

@@ -7,7 +7,7 @@ from pages.ui.frame import layout, text
 from pages.ui.kept import state
 from pages.ui.shown import results
 from pmrn_core.data import PmrnError
-from pmrn_core.numerics.parallel import thread_count
+from pmrn_core.numerics.parallel import spare_cores
 from pmrn_core.report.settings_file import NORM
 
 with layout.page("Estimate"):
@@ -40,7 +40,7 @@ with layout.page("Estimate"):
     if not unfolded:
         controls.container(key="folded").html("<span></span>")
     # With a core to spare, the trend is checked while the user reads the estimate.
-    if thread_count() > 1:
+    if spare_cores():
         fit.checking.start(data.trend_preset)
     with result, layout.guarded():
         results.show_norm(data, fit)

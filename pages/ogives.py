@@ -37,11 +37,11 @@ def further_splits(ogives: Ogives) -> list[Cure]:
 
 def show_downloads(ogives: Ogives) -> None:
     exports = ogives.exports()[:MOST_EXPORTS]
-    with st.container(horizontal=True, key="downloads"):
+    with (row := st.container(horizontal=True, gap="xsmall", key="downloads")):
         display.download_table(partial(ogives.table, L50), "50% maturity (CSV)", "maturity_50.csv")
         if AGES in ogives.table_names():
             display.download_table(partial(ogives.table, AGES), "Shares at age (CSV)", "ogive.csv")
-        display.show_exports(exports)
+    display.show_exports(exports, row)
 
 
 def show_ogives(data: Dataset, ogives: Ogives, year: int | None) -> None:

@@ -48,9 +48,10 @@ def choose_result(data: Dataset) -> tuple[str, Result]:
         return kind, fit.checking.checked(data.trend_preset)
 
 
-def copyable(words: str) -> None:
-    """Plain text, with a button that copies it."""
-    st.code(words.replace("`", ""), None, wrap_lines=True)
+def copyable(title: str, words: str) -> None:
+    """Plain text under a heading, with a button that copies it."""
+    st.subheader(title, anchor=False)
+    st.container(key=f"prose {title}").code(words.replace("`", ""), None, wrap_lines=True)
 
 
 def show_figure(data: Dataset, kind: str, result: Result) -> None:
@@ -76,11 +77,10 @@ def show_figure(data: Dataset, kind: str, result: Result) -> None:
                 key = state.key(f"label:{kind}:{title}:{name}:{own}")
                 labels[name] = st.text_input(LABELS[name], own, key=key, persist_state="session")
         display.save_buttons(title)
-        st.caption("Caption")
-        copyable(f"{title}. {figures[title].caption}")
     with preview:
         style = JournalStyle(width_mm=COLUMN_WIDTHS_MM[width], font_points=font, **labels)
         display.show_journal_figure(for_journal(spec, style))
+        copyable("Caption", f"{title}. {figures[title].caption}")
 
 
 def show_tables(result: Result) -> None:
@@ -90,13 +90,13 @@ def show_tables(result: Result) -> None:
     if len(rounded):
         with st.expander("The same, ready to paste into a document or a spreadsheet"):
             st.code(to_csv(rounded, separator="\t"), None)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with (row := st.container(horizontal=True, vertical_alignment="bottom")):
         display.download_table(rounded, "Rounded table (CSV)", "table.csv")
         name = st.selectbox("Full table", result.table_names(), width=200)
         display.download_table(partial(result.table, name), "Full table (CSV)", f"{name}.csv")
         if isinstance(result, ReactionNorm) and len(result.midpoint_draws):
             display.download_table(result.draws, "Every replicate (CSV)", "draws.csv")
-    display.show_exports(result.exports())
+    display.show_exports(result.exports(), row)
 
 
 def report_of(data: Dataset, result: Result) -> Callable[[], str]:
@@ -125,9 +125,7 @@ with layout.page("Publish"):
     text.show_warnings([each for each in result.warnings if each.rank == Rank.CONCLUSION])
     st.caption(text.message(result.summary().reading))
     show_tables(result)
-    st.subheader("Methods", anchor=False)
-    copyable(result.describe())
-    st.subheader("How to cite", anchor=False)
-    copyable("\n\n".join([CITATION, *result.references()]))
+    copyable("Methods", result.describe())
+    copyable("How to cite", "\n\n".join([CITATION, *result.references()]))
     with st.expander("Python lines that repeat this analysis"):
         st.code(python_lines(result), "python")

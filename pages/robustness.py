@@ -31,7 +31,9 @@ FAULTS = "adult_growth", "ageing_cv"
 TELL = {faults.BOTH: "Compare told and not told", faults.TOLD: "Told", faults.NOT_TOLD: "Not told"}
 INTERVAL_REPLICATES = 200
 USUAL: list[Method] = [each(bootstrap=INTERVAL_REPLICATES) for each in (Likelihood, Barot)]
-OPENING = studies.Asked((Case("Your scenario", STOCKS["barot"]),), tuple(USUAL), 20)
+# The papers follow one cohort, in which no trend could be seen.
+STARTS = STOCKS | {"barot": replace(STOCKS["barot"], cohorts=10, size_class=1)}
+OPENING = studies.Asked((Case("Your scenario", STARTS["barot"]),), tuple(USUAL), 6)
 
 
 def ask_scenario(start: Scenario, name: str, more: DeltaGenerator) -> tuple[Scenario, str]:
@@ -70,7 +72,7 @@ def ask_built_study(more: DeltaGenerator) -> studies.Asked:
         **studies.kept("stock"),
     )
     if data is None or stock != MY_STOCK:
-        scenario, tell = ask_scenario(STOCKS[stock], stock, more)
+        scenario, tell = ask_scenario(STARTS[stock], stock, more)
         asked = ask_study([Case("Your scenario", scenario)], USUAL, BUILT, OPENING.replicates)
     else:
         copy = my_stock.copy_of(data)
@@ -163,6 +165,7 @@ with layout.page("How far can I trust this?", needs_no_data=True):
                 format_func=lambda n: PRESETS[n].title,
                 **studies.kept("preset"),
             )
+            picture.markdown(PRESETS[name].note)
             asked = ask_study(list(PRESETS[name].cases), [PRESETS[name].method], name, 10)
         else:
             asked = ask_built_study(more)

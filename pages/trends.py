@@ -14,7 +14,7 @@ from pmrn_core.report.settings_file import NORM, TREND
 from pmrn_core.results.trend import Trend
 from pmrn_core.results.trend_details import COURSE, GROUPS, RATES
 
-POLL_SECONDS = 0.2
+POLL_SECONDS = 0.25
 
 
 def why_no_trend(norm: NormTables) -> str:
@@ -40,8 +40,7 @@ def show_main_figure(fit: Fit, trend: Trend, place: DeltaGenerator) -> tuple[boo
 
 def wait_for_checks(data: Dataset, fit: Fit, bar: DeltaGenerator) -> Trend:
     while fit.checking.is_running:
-        share, phrase = fit.checking.progress
-        bar.progress(share, text.message(f"Checking the trend {phrase}"))
+        bar.progress(fit.checking.progress, "Checking the trend")
         time.sleep(POLL_SECONDS)
     trend = fit.checking.checked(data.trend_preset)
     bar.empty()

@@ -14,8 +14,8 @@ _WEIGHTS = {
     Topic.UNCHECKED: 8,
     Topic.NEXT_STEP: 6,
     Topic.ALSO_OVERTURNS: 5,
-    Topic.ENLARGES: 5,
     Topic.ALSO_CHANGED: 4,
+    Topic.TIPPING: 4,
     Topic.CONTEXT: 3,
     Topic.DIFFERS: 2,
 }
@@ -49,9 +49,9 @@ def _answer(trend: TrendTables, group: str) -> Answer:
         points=(
             *points(Topic.OVERTURNS, Topic.ALSO_OVERTURNS),
             *(Point.from_notice(notice, GRAVE) for notice in grave),
-            *points(Topic.WEAKENS, Topic.ENLARGES, Topic.DIFFERS, Topic.ALSO_CHANGED),
+            *points(Topic.WEAKENS, Topic.DIFFERS, Topic.ALSO_CHANGED),
             *(Point.from_notice(notice, _OF_READING) for notice in lesser),
-            *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP),
+            *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP, Topic.TIPPING),
         ),
         spare=tuple(each.text for each in statements if each.topic is Topic.ASIDE),
         footing=wording.tally(finding),

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import sys
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -44,11 +45,13 @@ def _with_ways_on(error: PmrnError, ctx: click.Context) -> str:
 
 def _imported(name: str) -> ModuleType:
     """The libraries leave no garbage, and looking for some takes a tenth of their start."""
-    was_collecting = gc.isenabled()
+    was_collecting, is_first = gc.isenabled(), name not in sys.modules
     gc.disable()
     try:
         return import_module(name)
     finally:
+        if is_first:
+            gc.freeze()
         if was_collecting:
             gc.enable()
 

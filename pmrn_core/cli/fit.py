@@ -14,6 +14,7 @@ from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS
 from pmrn_core.methods.fitting import fit_inputs, refuse_incomplete
 from pmrn_core.methods.recommend import recommend, starting_settings
+from pmrn_core.numerics.parallel import Workers, spare_cores
 from pmrn_core.ogives import result as ogive_tables
 from pmrn_core.ogives.estimate import estimate_ogives
 from pmrn_core.ogives.settings import OgiveSettings
@@ -78,10 +79,10 @@ def trend(robustness: bool, **flags: Any) -> None:
     output = Output.take(flags, [*files_named(flags), flags["age_error"]])
     settings = TrendSettings(**take_given(flags, options_of(TrendSettings)))
     # On matrices this small, a second thread for linear algebra gains nothing.
-    with threadpool_limits(1):
+    with threadpool_limits(1), Workers(spare_cores()) as workers:
         norm, why = _fit_by_flags(flags)
         with progress_bar("Checking the trend") as progress:
-            result = Trend.from_tables(checked_trend(norm, settings, progress))
+            result = Trend.from_tables(checked_trend(norm, settings, progress, workers))
     output.tell(result, why=why)
     errors = []
     if robustness:

@@ -1,17 +1,31 @@
-"""Independent tasks on all the cores. The pages and the terminal both run their checks here."""
+"""Tasks shared between this process and workers on the spare cores, for pages and terminal alike.
 
+`joblib.Parallel` would send the fit with every task, which takes longer than most tasks do, and
+threads would wait for each other. So each of joblib's worker processes is sent all the tasks once.
+"""
+
+import logging
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from typing import TypeVar
+import pickle
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from importlib import import_module
+from queue import SimpleQueue
+from typing import Any, Self, TypeVar
 
+import cloudpickle
+import joblib
+from joblib.externals.loky import ProcessPoolExecutor
 from threadpoolctl import threadpool_limits
 
 Result = TypeVar("Result")
 
 WORKERS_VARIABLE = "PMRN_WORKERS"
-# Python runs one thread at a time, and only NumPy's part of the work goes on beside it.
-_MOST_THREADS = 3
+_MOST_WORKERS = 3
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_LOG = logging.getLogger("pmrn")
 
 
 def configured_workers() -> int | None:
@@ -20,25 +34,98 @@ def configured_workers() -> int | None:
     return int(value) if value.isdigit() and int(value) else None
 
 
-def thread_count() -> int:
-    return min(configured_workers() or os.cpu_count() or 1, _MOST_THREADS)
+def spare_cores() -> int:
+    return min((configured_workers() or joblib.cpu_count()) - 1, _MOST_WORKERS)
 
 
-def run_in_threads(
-    tasks: Sequence[Callable[[], Result]], progress: Callable[[float], None] | None = None
-) -> list[Result]:
-    """The result of each task, in order. An exception from one, or from `progress`, stops the rest.
+class Workers:
+    """Processes that start at once, so that they load the libraries while this one works on."""
 
-    Threads share the fit, which is too large to send to other processes quickly. Linear algebra
-    keeps to one thread in each, so that results do not depend on the number of cores.
-    """
-    with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as pool:
-        futures = [pool.submit(task) for task in tasks]
+    def __init__(self, count: int) -> None:
+        self._pools: list[ProcessPoolExecutor] = []
         try:
-            for done, future in enumerate(as_completed(futures), 1):
-                future.result()
-                if progress is not None:
-                    progress(done / len(tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
-    return [future.result() for future in futures]
+            for _ in range(count):
+                self._pools.append(ProcessPoolExecutor(1, env=_ONE_THREAD))
+                self._pools[-1].submit(_load_libraries)
+        except (OSError, NotImplementedError):
+            _LOG.info("No worker process could start", exc_info=True)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for pool in self._pools:
+            pool.shutdown(kill_workers=True)
+
+    def run(
+        self, tasks: Sequence[Callable[[], Result]], meanwhile: Callable[[], object]
+    ) -> Iterator[tuple[int, Result]]:
+        """Yield each task's index and result, once `meanwhile` has run in this process.
+
+        Workers take tasks from the end. Linear algebra keeps to one thread everywhere, so results
+        do not depend on the number of workers. An exception in any task is raised here.
+        """
+        waiting, sent = deque(range(len(tasks))), SimpleQueue[tuple[int, Future[Result]]]()
+        if self._pools and (packed := _packed(tasks)):
+            for pool in self._pools:
+                details = pool, packed, waiting, sent
+                threading.Thread(target=_feed, args=details, daemon=True).start()
+        with threadpool_limits(1):
+            meanwhile()
+            for _ in tasks:
+                index = _take(waiting.popleft) if sent.empty() else None
+                index, future = sent.get() if index is None else (index, None)
+                if future is None or isinstance(future.exception(), BrokenExecutor):
+                    yield index, tasks[index]()
+                else:
+                    yield index, future.result()
+
+
+def _packed(tasks: Sequence[Callable[[], Any]]) -> bytes | None:
+    """None if the tasks cannot be sent, as when another thread changes what they hold."""
+    try:
+        return cloudpickle.dumps(tasks)
+    except (pickle.PicklingError, RuntimeError, TypeError):
+        _LOG.info("The tasks could not be sent to the workers", exc_info=True)
+        return None
+
+
+def _take(pop: Callable[[], int]) -> int | None:
+    try:
+        return pop()
+    except IndexError:
+        return None
+
+
+def _feed(pool: ProcessPoolExecutor, packed: bytes, waiting: deque[int], done: SimpleQueue) -> None:
+    """Keep one worker busy. If it dies or is shut down, its task goes back to the caller."""
+
+    def finished(work: Callable[..., Any], argument: object) -> Future:
+        try:
+            future = pool.submit(work, argument)
+            future.exception()
+        except (RuntimeError, CancelledError) as error:
+            future = Future()
+            future.set_exception(BrokenExecutor(error))
+        return future
+
+    future = finished(_receive, packed)
+    while future.exception() is None and (index := _take(waiting.pop)) is not None:
+        future = finished(_run_received, index)
+        done.put((index, future))
+
+
+# What follows runs in a worker.
+_RECEIVED: list[Callable[[], Any]] = []
+
+
+def _load_libraries() -> None:
+    import_module("pmrn_core.trends")
+
+
+def _receive(packed: bytes) -> None:
+    _RECEIVED[:] = cloudpickle.loads(packed)
+
+
+def _run_received(index: int) -> Any:
+    return _RECEIVED[index]()

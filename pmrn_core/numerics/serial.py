@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-from scipy import linalg, optimize, special
+from scipy import optimize, special
 
 from pmrn_core.data.arrays import Floats
 
@@ -96,10 +96,12 @@ class SerialNoise:
         matrices = correlations[:, None, None] ** np.abs(time[:, None] - time)
         self._error, self._matrices = error, matrices
         # In each ρ's basis both covariances are diagonal, so that every τ costs next to nothing.
-        known, bases = zip(*(linalg.eigh(error, each) for each in matrices), strict=True)
+        roots = np.linalg.cholesky(matrices)
+        whiten = np.linalg.inv(roots)
+        known, bases = np.linalg.eigh(whiten @ error @ np.swapaxes(whiten, 1, 2))
         self._known = np.maximum(known, 0)[:, None]  # (ρ, 1, row)
-        self._to_basis = np.swapaxes(bases, 1, 2)
-        self._log_determinant = np.linalg.slogdet(matrices)[1][:, None]
+        self._to_basis = np.swapaxes(bases, 1, 2) @ whiten
+        self._log_determinant = 2 * np.log(np.diagonal(roots, 0, 1, 2)).sum(axis=1)[:, None]
 
     def fit(self, design: Floats, y: Floats) -> SerialFit:
         """`design` needs full rank, and at least two more rows than columns."""
@@ -108,7 +110,7 @@ class SerialNoise:
         scatters = max(spread, 1e-9 * np.abs(y).max(), 1e-12) * _SCATTERS
         log_weight, mean, covariance = self._on_grid(design, y, scatters)
         weight = special.softmax(log_weight)
-        kept = weight > 1e-16
+        kept = weight > 1e-10
         correlation, scatter = np.nonzero(kept)
         return SerialFit(
             weight[kept],

@@ -15,8 +15,8 @@ from pmrn_core.trends.verdict import AGREES, COULD_NOT_TELL, DISAGREES, UNADJUST
 
 CHECKS_CAPTION = (
     "The trend with its 95% interval, as first tested (the grey band) and under each check. A "
-    "check agrees with a trend if the trend keeps its direction and at least half its size. If the "
-    "check uses all the fish, the trend must also stay significant."
+    "check agrees with a trend if the trend keeps its direction and over half its size. Under "
+    "most checks that use all the fish, the trend must also stay significant."
 )
 _MAIN, _BESIDE = "main test", "for comparison"
 _MARKS = {

@@ -107,7 +107,9 @@ def plot_midpoint_trend(
         raise DataError("Too few cohorts have an estimate to draw a trend.")
     data = trend.norm.inputs.data
     unit = f" ({data.unit})" if data.unit else ""
-    figure = styled(x="Cohort (year of birth)", y=f"{data.size_name} at maturation{unit}")
+    figure = styled(
+        x="Cohort (year of birth)", y=f"{data.size_name} at maturation{unit}", height=560
+    )
     sizes, cohorts = list[float](), list[float]()
     for place, group in enumerate(drawn):
         test = tests.loc[group]

@@ -16,6 +16,7 @@ from pmrn_core.results.base import Result
 from pmrn_core.results.blocks import Figure, Section
 from pmrn_core.results.norm import ReactionNorm
 from pmrn_core.trends import checked_trend, wording
+from pmrn_core.trends.checks.step import SHARE_UNDER_ANY_JUMP
 from pmrn_core.trends.result import TrendSettings, TrendTables
 from pmrn_core.trends.verdict import MIDPOINT
 
@@ -93,7 +94,9 @@ class Trend(TrendTables, Result):
         if checks := list(dict.fromkeys(check.phrase for check in made if not check.obstacle)):
             text += (
                 f" The test was repeated {'; '.join(checks).replace('`', '')}. A trend was called "
-                "robust if it kept its direction and at least half its size under every check."
+                "robust if it kept its direction and at least half its size under every check "
+                f"({SHARE_UNDER_ANY_JUMP:.0%} under a jump), and stayed significant under those "
+                "that used all the fish, other than a jump for which there was no evidence."
             )
         return text
 

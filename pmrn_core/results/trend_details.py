@@ -23,6 +23,7 @@ from pmrn_core.results.blocks import Block, Checks, Figure, Section, Table
 from pmrn_core.results.norm_details import MOST_GROUPS_DRAWN
 from pmrn_core.trends import bends, power, wording
 from pmrn_core.trends.result import SLOPES, TrendTables
+from pmrn_core.trends.verdict import AGREES
 
 CHECKS, COURSE, GROWTH = "The checks", "Course and periods", "Growth or norm?"
 RATES, GROUPS = "Rates", "Groups compared"
@@ -59,8 +60,8 @@ def _checks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     if finding.leads_with_bend:
         straight = "What follows is about one straight line through all the cohorts."
         yield f"{wording.bend_checked(finding)} {straight}"
-    yield f"{wording.basis(finding)} It was then repeated:"
-    yield Checks(wording.check_results(finding))
+    yield f"{wording.basis(finding)} {'' if finding.leads_with_bend else wording.tally(finding)}"
+    yield Checks([row for row in wording.check_results(finding) if row[1] != AGREES])
     yield " ".join(answer.spare)
     if drifting_columns(trend, answer.group):
         draw = partial(plot_drifts, trend, group=answer.group)

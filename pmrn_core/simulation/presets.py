@@ -53,6 +53,8 @@ class Preset:
     title: str
     cases: tuple[Case, ...]
     method: Method
+    note: str = ""
+    """Why our figures differ from the published ones."""
 
 
 def _barot(name: str, figures: tuple[float, ...], **changes: Any) -> Case:
@@ -110,6 +112,16 @@ _HEINO_1 = (
            ogive_source="gulland", size_mortality=0.01, adult_survival=0.9, year_variation=0.2),
 )  # fmt: skip
 
+_SMALLER_ERRORS = (
+    "Expect our errors to be smaller than the published ones. We weigh each size by the number of "
+    "fish that were still immature, and the paper does not say how it weighs them. If all sizes "
+    "weigh the same, we get errors like the paper's."
+)
+_OTHER_AGES = (
+    "Expect the same direction as published, but not always the same amount. A fault in the ogive "
+    "bends the norm, so its mean and slope depend on the ages averaged, which the paper does not "
+    "list."
+)
 PRESETS = {
     "barot-table-1": Preset(
         "Barot et al., Table 1: sample size",
@@ -118,6 +130,7 @@ PRESETS = {
             for (row, fish), figures in _BAROT_1.items()
         ),
         Barot(),
+        _SMALLER_ERRORS,
     ),
     "barot-table-2": Preset(
         "Barot et al., Table 2: growth and survival that change at maturation",
@@ -127,8 +140,11 @@ PRESETS = {
             for fish, figures in zip((500, 100), rows, strict=True)
         ),
         Barot(),
+        _SMALLER_ERRORS,
     ),
-    "heino-table-1": Preset("Heino et al., Table 1: errors in data and ogive", _HEINO_1, Heino()),
+    "heino-table-1": Preset(
+        "Heino et al., Table 1: errors in data and ogive", _HEINO_1, Heino(), _OTHER_AGES
+    ),
     "bayes-slope": Preset(
         "The Bayesian paper's slope test",
         tuple(

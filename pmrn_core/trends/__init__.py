@@ -1,12 +1,12 @@
 """Has the reaction norm changed across cohorts, and does that verdict survive its checks?"""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import NormTables
-from pmrn_core.numerics.parallel import run_in_threads
+from pmrn_core.numerics.parallel import Workers
 from pmrn_core.trends.analysis import analyse, reference_group_of
 from pmrn_core.trends.checks import planned_checks
 from pmrn_core.trends.midpoints import unsmoothed
@@ -15,12 +15,18 @@ from pmrn_core.trends.support import with_checks
 
 
 def checked_trend(
-    norm: NormTables, settings: TrendSettings, progress: Progress | None = None
+    norm: NormTables,
+    settings: TrendSettings,
+    progress: Progress | None = None,
+    workers: Workers | None = None,
 ) -> TrendTables:
     """Test the trend of a fit, and make all its checks."""
     reference_group_of(norm, settings)
     tested = unsmoothed(norm)
-    tasks: list[Callable[[], Any]] = [partial(analyse, norm, tested, settings)]
-    tasks += [job.run for job in planned_checks(norm, tested)]
-    trend, *results = run_in_threads(tasks, progress)
-    return with_checks(trend, results)
+    unchecked = cache(partial(analyse, norm, tested, settings))
+    jobs, results = planned_checks(norm, tested), {}
+    for index, result in (workers or Workers(0)).run([job.run for job in jobs], unchecked):
+        results[index] = result
+        if progress is not None:
+            progress(len(results) / len(jobs))
+    return with_checks(unchecked(), [results[index] for index in sorted(results)])

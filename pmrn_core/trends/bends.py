@@ -73,7 +73,7 @@ def left(verdict: Verdict, check: Outcome) -> str:
     share = _share(verdict, check)
     if share < SHARE_OF_SLOPE / 2:
         return "the bend disappears"
-    return "the bend shrinks by over half" if share < SHARE_OF_SLOPE else "the bend could be chance"
+    return "the bend shrinks by half" if share < check.least_share else "the bend could be chance"
 
 
 def _share(verdict: Verdict, check: Outcome) -> float:

@@ -106,9 +106,7 @@ def _turn(series: Series) -> Turn:
 
 def _weights(series: Series, knots: Floats, like: SerialFit) -> Floats:
     """How probable each knot is, if cohorts scatter as they do about another fit."""
-    lag = np.abs(series.steps[:, None] - series.steps)
-    covariance = series.error + like.scatter**2 * like.autocorrelation**lag
-    root = linalg.cholesky(covariance + 1e-12 * np.trace(covariance) * np.eye(len(lag)), lower=True)
+    root = linalg.cholesky(series.covariance(like.scatter, like.autocorrelation), lower=True)
 
     def misfit(knot: float) -> float:
         columns = np.column_stack([np.ones(len(series)), *_hinge(series, knot), series.value])

@@ -54,6 +54,19 @@ class Series:
         design = np.column_stack([np.ones(len(self)), *predictors])
         return self._noise.fit(design, self.value)
 
+    def covariance(self, scatter: float, autocorrelation: float) -> Floats:
+        """That of the values, from their sampling error and the scatter between cohorts."""
+        total = self.error + scatter**2 * autocorrelation ** np.abs(
+            self.steps[:, None] - self.steps
+        )
+        return total + 1e-12 * np.trace(total) * np.eye(len(self))
+
+    def slope_given(self, scatter: float, autocorrelation: float) -> float:
+        """The slope by generalised least squares, which is quick where no interval is needed."""
+        design = np.column_stack([np.ones(len(self)), self.middle - self.middle.mean()])
+        weights = np.linalg.solve(self.covariance(scatter, autocorrelation), design).T
+        return float(np.linalg.solve(weights @ design, weights @ self.value)[1])
+
     def within(self, period: Range) -> Bools:
         return (self.cohort >= period[0]) & (self.last_cohort <= period[1])
 
@@ -75,7 +88,9 @@ class Series:
 
     def shifted(self, amount: float) -> "Series":
         untilted = self.untilted and self.untilted.shifted(amount)
-        return replace(self, value=self.value + amount, untilted=untilted)
+        moved = replace(self, value=self.value + amount, untilted=untilted)
+        vars(moved)["_noise"] = self._noise  # which is slow to work out, and the same
+        return moved
 
     @cached_property
     def _noise(self) -> SerialNoise:

@@ -9,7 +9,7 @@ from pmrn_core.trends.change import FEWEST_COHORTS, LEVEL, SlopeTest
 from pmrn_core.trends.checks import JobResult
 from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.result import TrendTables
-from pmrn_core.trends.verdict import SHARE_OF_SLOPE, Outcome, TippingPoint
+from pmrn_core.trends.verdict import Outcome, TippingPoint
 
 # A check this much vaguer than the main test would agree or disagree by chance.
 _TOO_VAGUE = 3.0
@@ -46,7 +46,7 @@ def agrees(main: SlopeTest, outcome: Outcome, checks: int) -> bool:
         # Every check is one more chance of a false alarm, so each must pass a stricter test.
         appears = row.p_value < LEVEL / checks
         return not appears or bool(outcome.only_a_hint)
-    if not row.ok or row.slope / main.slope < SHARE_OF_SLOPE:
+    if not row.ok or row.slope / main.slope < outcome.least_share:
         return False
     return row.significant or not outcome.keeps_power
 

@@ -28,9 +28,10 @@ class CheckInfo:
         look_up: What the user should find out if the verdict does not survive it.
         keeps_power: Whether it uses all the fish, so that a trend must stay significant.
         essential: Whether no trend is robust unless this check could be made.
+        seen_in_file: Whether the file itself shows the fault, which is then the first to be named.
         only_a_hint: If a trend that appears under this check alone cannot overturn "no trend",
             a sentence on why not.
-        footnote: A sentence for the full account, which the answer has no room for.
+        least_share: Of its slope, what a trend must keep under it.
     """
 
     group: str
@@ -38,10 +39,11 @@ class CheckInfo:
     look_up: str
     keeps_power: bool = False
     essential: bool = False
+    seen_in_file: bool = False
     phrase: str = ""
     meaning: str = ""
     only_a_hint: str = ""
-    footnote: str = ""
+    least_share: float = SHARE_OF_SLOPE
 
     def __post_init__(self) -> None:
         if not self.phrase:

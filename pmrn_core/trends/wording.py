@@ -1,13 +1,13 @@
 """A verdict in a biologist's words. Every page, report and terminal takes them from here."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from pmrn_core.data.options import Range
 from pmrn_core.data.words import beside, capitalised, p_phrase, rounded, span
 from pmrn_core.reading.choices import listed
-from pmrn_core.trends import bends
+from pmrn_core.trends import bends, power
 from pmrn_core.trends.change import LEVEL, SlopeTest
 from pmrn_core.trends.split import AGE, PARTS, Change
 from pmrn_core.trends.verdict import (
@@ -29,7 +29,10 @@ from pmrn_core.trends.verdict import (
 NO_TREND_SHOWN, NOT_TESTED, NOT_YET_CHECKED = "no trend shown", "not tested", "not yet checked"
 _NOTABLY_LESS, _NOTABLY_MORE = 0.75, 1.5
 _BEYOND_GROWTH = "Growth does not explain the trend, which suggests evolution but does not prove it"
-_DRIFT = "a steady drift in staging, ageing, food or temperature would look the same."
+_DRIFT = (
+    "a steady drift in staging, ageing, food, temperature or the mix of stocks would look the same."
+)
+_FEW_COHORTS, _LARGE_RATE = 15, 0.01
 _OGIVES = {A50: "age at 50% maturity", L50: "size at 50% maturity"}
 
 
@@ -39,12 +42,12 @@ class Topic(Enum):
     OVERTURNS = auto()
     ALSO_OVERTURNS = auto()
     WEAKENS = auto()
-    ENLARGES = auto()
     DIFFERS = auto()
     ALSO_CHANGED = auto()
     UNCHECKED = auto()
     CONTEXT = auto()
     NEXT_STEP = auto()
+    TIPPING = auto()
     ASIDE = auto()
 
 
@@ -116,10 +119,11 @@ def tally(verdict: Verdict) -> str:
     of = " of the bend" if verdict.leads_with_bend else ""
     if not checks:
         return "These data are too few for any check."
+    if len(checks) == 1 and outcomes == [AGREES]:
+        return "The one check agrees."
+    rates = "" if verdict.leads_with_bend else _range_of_rates(verdict)
     if set(outcomes) == {AGREES}:
-        return (
-            "The one check agrees." if len(checks) == 1 else f"All {len(checks)} checks{of} agree."
-        )
+        return f"All {len(checks)} checks{of} agree{rates}."
     counts = (
         (outcomes.count(AGREES), "agrees", "agree"),
         (outcomes.count(DISAGREES), "disagrees", "disagree"),
@@ -127,7 +131,19 @@ def tally(verdict: Verdict) -> str:
         (outcomes.count(COULD_NOT_TELL) - hints, "could not be made", "could not be made"),
     )
     parts = (f"{count} {one if count == 1 else many}" for count, one, many in counts if count)
-    return f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}{of}, {listed(parts)}."
+    return f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}{of}, {listed(parts)}{rates}."
+
+
+def _range_of_rates(verdict: Verdict) -> str:
+    """The least and the greatest slope under the checks, as the end of a sentence."""
+    slopes = [check.row.slope for check in verdict.checks or () if not check.obstacle]
+    if len(slopes) < 2:
+        return ""
+    if verdict.test.significant and all(slope * verdict.test.slope > 0 for slope in slopes):
+        least, most = (_number(verdict, pick(map(abs, slopes))) for pick in (min, max))
+        return f"; they put the {_noun(verdict.test)} at {least} to {most} {_rate(verdict)}"
+    least, most = (_number(verdict, pick(slopes), "+") for pick in (min, max))
+    return f"; they put the rate at {least} to {most} {_rate(verdict)}"
 
 
 def statements(verdict: Verdict) -> list[Statement]:
@@ -139,9 +155,10 @@ def statements(verdict: Verdict) -> list[Statement]:
     else:
         found = [*_about_checks(verdict, verdict.checks), *_unmade(verdict), _next_step(verdict)]
     found += _context(verdict)
-    found += [Statement(Topic.ASIDE, c.footnote) for c in verdict.all_checks if c.footnote]
-    if verdict.tipping is not None and (verdict.leads_with_bend or verdict.support != ROBUST):
-        found.append(Statement(Topic.ASIDE, tipping_sentence(verdict)))
+    if verdict.tipping is not None:
+        is_robust = verdict.support == ROBUST and not verdict.leads_with_bend
+        topic = Topic.TIPPING if is_robust else Topic.ASIDE
+        found.append(Statement(topic, tipping_sentence(verdict)))
     return sorted(found, key=lambda statement: statement.topic.value)
 
 
@@ -252,23 +269,49 @@ def name_period(period: Range) -> str:
 
 
 def _about_checks(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Statement]:
-    for place, check in enumerate(_overturning(verdict)):
-        topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
+    failed = _overturning(verdict)
+    for index, check in enumerate(failed):
+        topic = Topic.ALSO_OVERTURNS if index else Topic.OVERTURNS
+        if index and failed[0].seen_in_file:  # which then explains what the others find
+            check = replace(check, meaning="")
         yield Statement(topic, _overturned(verdict, check))
     hints = [check for check in checks if verdict.hints_at_trend(check)]
     if len(hints) == 1 and hints[0].only_a_hint:
         yield Statement(Topic.DIFFERS, f"{_appears(verdict, hints[0])} {hints[0].only_a_hint}")
     elif hints:
         yield Statement(Topic.WEAKENS, _hinted(verdict, hints))
+    if verdict.support == NONE:
+        yield from _low_power(verdict)
     if verdict.support == ROBUST and checks:
-        weakest, strongest = (pick(checks, key=verdict.share_left) for pick in (min, max))
-        if verdict.share_left(weakest) < _NOTABLY_LESS:
-            yield Statement(Topic.WEAKENS, f"{_under(verdict, weakest)} Look up {weakest.look_up}.")
-        if verdict.share_left(strongest) > _NOTABLY_MORE:
-            text = f"{_under(verdict, strongest)} So its size is less sure than the interval says."
-            yield Statement(Topic.ENLARGES, text)
+        yield from _extremes(verdict, checks)
     if verdict.is_bent:
         yield Statement(Topic.DIFFERS, bends.doubted(verdict))
+
+
+def _low_power(verdict: Verdict) -> Iterator[Statement]:
+    """That “no trend shown” means little, where only a large trend could have been seen."""
+    test, smallest = verdict.test, power.smallest_trend([verdict.test])
+    cohorts = len(test.series or ())
+    if cohorts < _FEW_COHORTS or smallest > _LARGE_RATE * test.mean:
+        why = f"only {cohorts} cohorts" if cohorts < _FEW_COHORTS else "so noisy a series"
+        yield Statement(
+            Topic.WEAKENS,
+            f"With {why}, “{NO_TREND_SHOWN}” means little: a trend under "
+            f"{_number(verdict, smallest)} {_rate(verdict)} could well be missed.",
+        )
+
+
+def _extremes(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Statement]:
+    """Which checks change a robust trend most, if any changes it much."""
+    weakest, strongest = (pick(checks, key=verdict.share_left) for pick in (min, max))
+    ends = [f"smallest {weakest.phrase}"] if verdict.share_left(weakest) < _NOTABLY_LESS else []
+    ends += [f"largest {strongest.phrase}"] if verdict.share_left(strongest) > _NOTABLY_MORE else []
+    if ends:
+        yield Statement(
+            Topic.WEAKENS,
+            f"The size of the {_noun(verdict.test)} is less sure than its interval says. It is "
+            f"{', and '.join(ends)}.",
+        )
 
 
 def _about_bend(verdict: Verdict) -> Iterator[Statement]:
@@ -300,10 +343,12 @@ def _unmade(verdict: Verdict) -> Iterator[Statement]:
 
 
 def _overturning(verdict: Verdict) -> list[Outcome]:
-    """The most damaging first."""
+    """The checks that disagree: first those whose fault the file shows, then the most damaging."""
     failed = [check for check in verdict.checks or () if not check.agrees]
     if verdict.test.significant:
-        return sorted(failed, key=lambda check: (bool(check.obstacle), verdict.share_left(check)))
+        return sorted(
+            failed, key=lambda c: (bool(c.obstacle), not c.seen_in_file, verdict.share_left(c))
+        )
     return sorted(failed, key=lambda check: check.row.p_value)
 
 
@@ -389,8 +434,6 @@ def _context(verdict: Verdict) -> Iterator[Statement]:
 def _next_step(verdict: Verdict) -> Statement:
     if verdict.support == FRAGILE:
         text = _look_up(_overturning(verdict)[0])
-    elif verdict.support == ROBUST and verdict.tipping is not None:
-        text = f"{_BEYOND_GROWTH}. {tipping_sentence(verdict)}"
     elif verdict.support == ROBUST:
         text = f"{_BEYOND_GROWTH}: {_DRIFT}"
     else:

@@ -40,7 +40,7 @@ def serve(command=None, cwd=ROOT):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    env = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"}
+    env = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true", "PYTHONPATH": str(cwd)}
     command = command or streamlit("app.py")
     server = subprocess.Popen([*command, str(port)], cwd=cwd, env=env, stdout=subprocess.DEVNULL)
     try:

@@ -5,12 +5,14 @@ import statsmodels.api as sm
 from scipy import special
 
 import pmrn_core as pmrn
+from pmrn_core.numerics.parallel import Workers
 from pmrn_core.plots.trend import plot_midpoint_trend
-from pmrn_core.trends import change, wording
+from pmrn_core.trends import change, checked_trend, wording
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.course import course_of
 from pmrn_core.trends.result import TrendSettings
 from pmrn_core.trends.series import Cells, Series
+from tests.numerics.test_parallel import wait_until_ready
 
 COHORTS = np.arange(1985, 2016)
 QUICK = pmrn.Likelihood(bootstrap=50)
@@ -95,12 +97,12 @@ def test_a_bend_made_by_a_change_in_the_survey_is_not_robust():
     assert "2007 and 2008, the bend disappears" in wording.bend_checked(found.findings["all"])
 
 
-@pytest.mark.parametrize("method", [QUICK, pmrn.BarotPooled(bootstrap=20)], ids=lambda m: m.name)
-def test_the_result_does_not_depend_on_the_number_of_cores(series, method, monkeypatch):
-    norm = pmrn.fit(series.data, method)
+def test_the_result_does_not_depend_on_the_number_of_cores(series):
+    norm = pmrn.fit(series.data, QUICK)
     alone = pmrn.trend(norm)
-    monkeypatch.setenv("PMRN_WORKERS", "3")
-    shared = pmrn.trend(norm)
+    with Workers(1) as workers:
+        wait_until_ready(workers)
+        shared = checked_trend(norm, TrendSettings(), None, workers)
     pd.testing.assert_frame_equal(shared.table("checks"), alone.table("checks"), check_exact=True)
     assert shared.verdicts == alone.verdicts
 

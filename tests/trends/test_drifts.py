@@ -114,12 +114,10 @@ def test_condition_is_allowed_for_with_half_as_much_again_as_its_measured_effect
     assert "lighter for their length" in check.meaning
 
 
-def test_of_many_steps_the_one_that_made_the_trend_is_refitted(monkeypatch):
+def test_of_many_steps_the_one_that_made_the_trend_is_named():
     table = fish().assign(
         ship=lambda t: np.searchsorted([1994, 1997, 2000, 2003], t["year"], "right")
     )
     table["length_cm"] *= np.where(table["year"] < 1997, 1, 0.9)
-    monkeypatch.setattr(step, "best_step", lambda solution: 1993)
     steps = planned(step, subject_of(table))
     assert "a step in 1997 (a change in `ship`)" in steps and len(steps) <= 3
-    assert "were not refitted" in steps["a step in 1993"].footnote

@@ -48,10 +48,13 @@ def _shortcuts(upload: Upload, question: CodesQuestion) -> None:
 def _rows(upload: Upload, question: CodesQuestion, codes: Sequence[Code]) -> None:
     if not codes:
         return
-    _, sizes, use, _ = st.columns(_WIDTHS, vertical_alignment="bottom")
-    unit = f" ({text.literal(question.unit)})" if question.unit else ""
-    sizes.caption(f"% of fish with the code, by size{unit}")
-    sizes.html(_strip(question.size_classes))
+    headings = st.container(key=f"code-headings-{codes[0].proposal.basis == Basis.ICES}")
+    _, sizes, use, _ = headings.columns(_WIDTHS, vertical_alignment="bottom")
+    title = "% of fish with the code, by size" + (f" ({question.unit})" if question.unit else "")
+    classes = _strip(question.size_classes)
+    sizes.caption(text.literal(title))
+    sizes.html(classes)
+    on_a_phone = f'<div class="pmrn-phone"><small>{html.escape(title)}</small>{classes}</div>'
     by_country = any(code.countries for code in codes)
     use.caption(
         "When it is used" + (", and for what % of each country's fish" if by_country else "")
@@ -61,7 +64,7 @@ def _rows(upload: Upload, question: CodesQuestion, codes: Sequence[Code]) -> Non
         name.markdown(
             f"**{text.literal(code.code)}** {text.literal(code.name.lower())}  \n{code.fish:,} fish"
         )
-        sizes.html(_strip(code.percents, code.shares))
+        sizes.html(on_a_phone + _strip(code.percents, code.shares))
         use.caption(f"{text.literal(code.use)}  \n{text.literal(code.advice)}")
         key = upload.key(f"code:{question.column}:{code.code}:{code.meaning}")
         meaning.segmented_control(

@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 import plotly.io
 import pyarrow as pa
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.frame import text
 from pages.ui.kept.memo import Memo
@@ -103,8 +104,9 @@ def download(label: str, content: Callable[[], str | bytes], file_name: str, key
     st.download_button(label, content, file_name, kind, on_click="ignore", icon=icon, key=key)
 
 
-def show_exports(exports: Sequence[Download]) -> None:
-    with st.container(horizontal=True):
+def show_exports(exports: Sequence[Download], row: DeltaGenerator) -> None:
+    """The buttons go in the `row`, and any warnings on them where this is called."""
+    with row:
         for index, each in enumerate(exports):
             download(text.message(each.label), each.content, each.file_name, f"export:{index}")
     for warning in dict.fromkeys(each.warning for each in exports if each.warning):

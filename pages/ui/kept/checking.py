@@ -8,7 +8,7 @@ from functools import partial
 from pages.ui.kept.memo import Memo
 from pmrn_core.data import PmrnError
 from pmrn_core.model.norm import NormTables
-from pmrn_core.numerics.parallel import run_in_threads
+from pmrn_core.numerics.parallel import Workers, spare_cores
 from pmrn_core.results.trend import Trend
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.checks import Job, JobResult, planned_checks
@@ -42,7 +42,8 @@ class Checking:
             while not self.is_done:
                 self._wanted.set()
                 with self._running:
-                    self._work(settings)
+                    if not self.is_done:
+                        self._work(settings)
             return self._judged(self.unchecked(settings))
 
         return self._trends.get(("checked", settings), work)
@@ -65,11 +66,9 @@ class Checking:
         return "jobs" in self._steps and len(self._results) == len(self._jobs())
 
     @property
-    def progress(self) -> tuple[float, str]:
-        """The share of the checks that are done, and the phrase of the next."""
-        jobs = self._jobs() if "jobs" in self._steps else []
-        waiting = [job.phrase for index, job in enumerate(jobs) if index not in self._results]
-        return len(self._results) / max(1, len(jobs)), next(iter(waiting), "")
+    def progress(self) -> float:
+        """The share of the checks that are done."""
+        return len(self._results) / max(1, len(self._jobs())) if "jobs" in self._steps else 0.0
 
     def _jobs(self) -> list[Job]:
         return self._steps.get("jobs", lambda: planned_checks(self._norm, self.tested()))
@@ -88,15 +87,12 @@ class Checking:
             self._running.release()
 
     def _work(self, settings: TrendSettings) -> None:
-        def run(index: int | None) -> None:
+        with Workers(spare_cores()) as workers:
+            waiting = [index for index in range(len(self._jobs())) if index not in self._results]
             if not self._wanted.is_set():
                 return
-            if index is None:
-                self.unchecked(settings)
-            else:
-                self._results[index] = self._jobs()[index].run()
-
-        self.tested()
-        if self._wanted.is_set():
-            waiting = [index for index in range(len(self._jobs())) if index not in self._results]
-            run_in_threads([partial(run, index) for index in (None, *waiting)])
+            tasks = [self._jobs()[index].run for index in waiting]
+            for index, result in workers.run(tasks, partial(self.unchecked, settings)):
+                self._results[waiting[index]] = result
+                if not self._wanted.is_set():
+                    return

@@ -1,4 +1,6 @@
-"""Each survey year against the norm: its effect, the odd years, and the best lasting step."""
+"""Each survey year against the norm: its effect, the odd years, and a lasting step."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -48,28 +50,46 @@ def year_table(solution: Solution, betas: Floats) -> pd.DataFrame:
     return table
 
 
-def step_places(years: int) -> range:
-    """The places among the survey years at which a step may start."""
+def step_indices(years: int) -> range:
+    """The indices of the survey years in which a step may start."""
     margin = max(1, min(_YEARS_BESIDE_STEP, years // 2))
     return range(margin, years - margin + 1)
 
 
-def best_step(solution: Solution) -> int:
-    """The survey from which a change in the shift and in ε would do most, by the score test."""
-    model, years, places = solution.model, solution.years, step_places(len(solution.years))
+@dataclass(frozen=True, eq=False)
+class StepEffect:
+    """What a lasting change in the shift and in ε would do to a fit, by one Newton step.
+
+    Attributes:
+        p_value: That of the score test for the step.
+        shift: By cohort, the change in the midpoint.
+        error_root: (cohort, 2). Times its transpose, the covariance that the midpoints gain.
+    """
+
+    p_value: float
+    shift: pd.Series
+    error_root: pd.DataFrame
+
+
+def step_effects(solution: Solution) -> dict[int, StepEffect]:
+    """For each survey year in which a step may start."""
+    model, years, grid = solution.model, solution.years, solution.sample.grid
     residual, factor = model.standardised(solution.state)
     slopes = model.slopes(solution.state, factor)
     of_years = slopes[:, model.shapes.layout.places(*STEP_SDS)].T.tocsr()
     cross = of_years @ slopes @ model.shapes.quantities
-    precision = linalg.cho_factor(solution.mode.precision)
+    taken_up = linalg.cho_solve(linalg.cho_factor(solution.mode.precision), cross.T)
     # What the coefficients already in the model cannot take up.
-    variance = (of_years @ of_years.T).toarray() - cross @ linalg.cho_solve(precision, cross.T)
-    score = of_years @ residual
-    statistics = []
-    for place in places:
-        after = np.arange(len(years)) >= place
+    information, score = (of_years @ of_years.T).toarray() - cross @ taken_up, of_years @ residual
+    by_cell = model.shapes.reported_midpoint.reshape(len(grid.cohorts), len(grid.ages), -1)
+    response = -solution.sample.scale * by_cell.mean(axis=1) @ taken_up  # (cohort, year's effect)
+    prior_precision = np.diag(np.power(list(STEP_SDS.values()), -2))
+    effects = {}
+    for year in years[step_indices(len(years))].tolist():
+        after = years >= year
         step = np.kron(np.eye(len(STEP_SDS)), after - after.mean())
-        moved = step @ score
-        spread = step @ variance @ step.T + np.diag(np.power(list(STEP_SDS.values()), -2))
-        statistics.append(moved @ np.linalg.solve(spread, moved))
-    return int(years[places[np.argmax(statistics)]])
+        root = np.linalg.cholesky(np.linalg.inv(step @ information @ step.T + prior_precision))
+        z = root.T @ step @ score
+        error_root = pd.DataFrame(response @ step.T @ root, grid.cohorts)
+        effects[year] = StepEffect(special.chdtrc(len(z), z @ z), error_root @ z, error_root)
+    return effects

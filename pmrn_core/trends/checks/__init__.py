@@ -11,6 +11,7 @@ from pmrn_core.trends.checks import (
     drifts,
     ends,
     growth,
+    length_jump,
     odd_years,
     second_method,
     shape,
@@ -25,6 +26,7 @@ from pmrn_core.trends.verdict import Outcome, TippingPoint
 CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
     codes.checks,
     step.checks,
+    length_jump.checks,
     drifts.checks,
     odd_years.checks,
     ends.checks,
@@ -41,7 +43,10 @@ JobResult = Outcome | TippingPoint | None
 
 
 def planned_checks(norm: NormTables, tested: NormTables) -> list[Job]:
-    """All the checks that the data allow, for each group whose trend can be tested."""
+    """All the checks that the data allow, for each group whose trend can be tested.
+
+    The slowest come last, which is where workers begin.
+    """
     jobs: list[Job] = []
     for group, inputs in tested.inputs.split():
         subject = Subject(norm, tested, group, inputs)

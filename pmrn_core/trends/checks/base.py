@@ -49,6 +49,10 @@ class Subject:
     group: str
     inputs: Inputs
 
+    def __getstate__(self) -> dict[str, object]:
+        """The given fit is needed only to plan the checks, so it is not sent to the workers."""
+        return vars(self) | {"given": None}
+
     @property
     def method(self) -> Method:
         return method_of(self.tested)

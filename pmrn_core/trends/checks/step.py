@@ -1,11 +1,11 @@
 """Could one lasting change in the survey have made the trend, or hidden one?
 
-The best step is always fitted, significant or not: a step too small to prove can still make a
-trend. So is a step where the size at 50% maturity jumps, or a column of the file changes outright.
+A short series seldom shows the year of a jump, so a trend must survive one in any year. A year is
+named only where the fish, the size at 50% maturity or a column of the file point to it.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,91 +15,148 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.method import WithStep
-from pmrn_core.methods.likelihood.years import best_step, step_places
+from pmrn_core.methods.likelihood.years import StepEffect, step_effects, step_indices
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.jumps import find_jump
-from pmrn_core.trends import change
+from pmrn_core.trends import change, course
 from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import Change, outright_changes
-from pmrn_core.trends.drifts.steps import slope_changes
 from pmrn_core.trends.drifts.yearly import yearly_columns
 from pmrn_core.trends.midpoints import midpoint_trend
 from pmrn_core.trends.series import Series
 
-_MOST_OTHER_STEPS, _GOOD_PART, _DRAWS_FOR_A_SLOPE = 2, 0.1, 200
+SHARE_UNDER_ANY_JUMP = 0.55
+"""Of its slope, what a trend must keep. With half, one in twelve simulated jumps would pass."""
+# The best of many years is tested, so this stands for about 5% in all.
+_EVIDENT = 0.005
+_MOST_RECORDED_STEPS, _GOOD_PART = 2, 0.1
+_CAUSES = "stagers, maturity scale, dates, gear or how fish were measured"
 
 
 def checks(subject: Subject) -> Iterator[Check]:
-    found, data, years = subject.likelihood, subject.inputs.data, subject.years
-    best = _best_for_midpoints(subject) if found is None else best_step(found.solution)
-    changes = outright_changes(data, yearly_columns(data, found))
-    suspects = {
-        year: those
-        for year in years[step_places(len(years))].tolist()
-        if year != best and (those := [each for each in changes.get(year, []) if each.is_suspect])
-    }
-    chosen = _worth_a_refit(subject, list(suspects))
-    check = _check(subject, best, changes.get(best, []), is_best=True)
-    if passed := [year for year in suspects if year not in chosen]:
-        columns = listed(dict.fromkeys(quoted(c.column) for y in passed for c in suspects[y]), 3)
-        footnote = (
-            f"The file also records sudden changes in {listed(passed, 4)}, in {columns}. A quick "
-            "estimate shows a jump there to matter less, so those years were not refitted."
-        )
-        check = replace(check, footnote=footnote)
-    yield check
+    diagnostics, data, main = subject.likelihood, subject.inputs.data, subject.test
+    scan = _scan_midpoints(subject) if diagnostics is None else _scan_fish(subject, diagnostics)
+    changes = outright_changes(data, yearly_columns(data, diagnostics))
+    best = min(scan.p_values, key=scan.p_values.__getitem__)
+    seen = [best] if scan.p_values[best] < _EVIDENT else []
     # The scan can miss a jump that is plain in the ogives, once the cohorts have taken it up.
-    jump = find_jump(data) if isinstance(data, Survey) else None
-    if jump is not None and jump.year != best:
-        yield _check(subject, jump.year, changes.get(jump.year, []), is_best=True)
-        chosen = [year for year in chosen if year != jump.year]
-    yield from (_check(subject, year, suspects[year], is_best=False) for year in chosen)
+    if isinstance(data, Survey) and (jump := find_jump(data)) and jump.year not in seen:
+        seen.append(jump.year)
+    for year in seen:
+        test = scan.test if diagnostics is None else partial(_refit, subject, diagnostics)
+        check = _named_check(subject, year, changes.get(year, []), partial(test, year))
+        yield replace(check, keeps_power=True, essential=True)
+
+    suspect = {year for year in changes if any(each.is_suspect for each in changes[year])}
+    recorded = _most_telling(main, {y: s for y, s in scan.slopes.items() if y in suspect - {*seen}})
+    for year in recorded:
+        yield _named_check(subject, year, changes[year], partial(scan.test, year))
+
+    # The year that fits best is the one that could hide a trend, or make a bend.
+    unnamed = [best] if not main.significant or course.bend(main).significant else []
+    if main.significant:
+        worst = min(scan.slopes, key=lambda year: scan.slopes[year] / main.slope)
+        if not (seen or unnamed) or _only_other_years_fail(main, scan, worst, [*seen, *recorded]):
+            unnamed = [worst]
+    for year in (year for year in unnamed if year not in (*seen, *recorded)):
+        yield _any_year_check(subject, year, partial(scan.test, year))
 
 
-def _worth_a_refit(subject: Subject, years: list[int]) -> list[int]:
-    """Of many steps, those that would change the slope most, if that is a good part of it."""
-    if len(years) <= _MOST_OTHER_STEPS:
-        return years
-    test, found = subject.test, subject.likelihood
-    if found is None:
-        slopes = [_regress(subject, year).slope for year in years]
-        changes = np.nan_to_num(np.array(slopes) - test.slope)
-    else:
-        series, cohorts = subject.midpoints.across_ages(), found.solution.sample.grid.cohorts
-        weight = np.interp(cohorts, series.middle, _weights(series) ** 2, left=0, right=0)
-        changes = slope_changes(found.solution, years, weight)
-    # A trend is at risk from what takes it away, and the lack of one from a change either way.
-    share = -changes / test.slope
-    if not test.significant:
-        share = 2 * np.abs(changes) / (test.slope_high - test.slope_low)
-    most = np.argsort(-share, kind="stable")[:_MOST_OTHER_STEPS]
-    return sorted(years[place] for place in most if share[place] >= _GOOD_PART)
+@dataclass(frozen=True)
+class _Scan:
+    """A step in each year in which one may start.
+
+    Attributes:
+        slopes: The trend that is left, if cohorts scatter as they do in the main test.
+        p_values: Those of the steps themselves.
+        test: The whole test of the trend that is left.
+    """
+
+    slopes: dict[int, float]
+    p_values: dict[int, float]
+    test: Callable[[int], SlopeTest]
 
 
-def _weights(series: Series) -> Floats:
-    """Of each cohort's residual, were cohorts to scatter as much as they are in error."""
-    variance = np.diag(series.error)
-    return 1 / np.sqrt(variance + (np.median(variance) or 1.0))
+def _only_other_years_fail(main: SlopeTest, scan: _Scan, worst: int, named: list[int]) -> bool:
+    def fails(year: int) -> bool:
+        return scan.test(year).slope / main.slope < SHARE_UNDER_ANY_JUMP
+
+    return fails(worst) and not any(fails(year) for year in named if year in scan.slopes)
 
 
-def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool) -> Check:
-    """A step that a column suggests is judged by its slope alone, as there may be several."""
+def _scan_fish(subject: Subject, diagnostics: LikelihoodDiagnostics) -> _Scan:
+    effects, main = step_effects(diagnostics.solution), subject.test
+    series = {y: _with_step(subject.midpoints.across_ages(), each) for y, each in effects.items()}
+    return _Scan(
+        {y: each.slope_given(main.scatter, main.autocorrelation) for y, each in series.items()},
+        {year: effect.p_value for year, effect in effects.items()},
+        lambda year: change.slope(series[year]),
+    )
+
+
+def _scan_midpoints(subject: Subject) -> _Scan:
+    """Without staged fish, the step can be sought only in the midpoints themselves."""
+    cells, series = subject.midpoints.table, subject.midpoints.across_ages()
+    years = np.unique(cells["cohort"] + cells["age"])
+
+    def exposure(year: int) -> Floats:
+        """For each cohort, the share of its midpoints that come after the step."""
+        after = (cells["cohort"] + cells["age"] >= year).groupby(cells["cohort"]).mean()
+        return after[series.cohort].to_numpy()
+
+    def test(year: int) -> SlopeTest:
+        return change.slope(series, exposure(year))
+
+    candidates = years[step_indices(len(years))].tolist()
+    steps = {y: change.coefficient(series, exposure(y), series.middle) for y in candidates}
+    return _Scan(
+        {year: test(year).slope if steps[year].ok else subject.test.slope for year in steps},
+        {year: step.p_value if step.ok else 1.0 for year, step in steps.items()},
+        test,
+    )
+
+
+def _with_step(series: Series, step: StepEffect) -> Series:
+    root = step.error_root.reindex(series.cohort, method="nearest").to_numpy()
+    return replace(
+        series,
+        value=series.value + step.shift.reindex(series.cohort, method="nearest").to_numpy(),
+        error=series.error + root @ root.T,
+        untilted=series.untilted and _with_step(series.untilted, step),
+    )
+
+
+def _refit(subject: Subject, diagnostics: LikelihoodDiagnostics, year: int) -> SlopeTest:
+    method = replace(WithStep(**diagnostics.solution.settings.to_dict()), step_year=year)
+    return midpoint_trend(fit_inputs(subject.inputs, method, None, {subject.group: diagnostics}))
+
+
+def _most_telling(main: SlopeTest, slopes: dict[int, float]) -> list[int]:
+    """Of many years, those whose steps change the slope most, if that is a good part of it."""
+    if len(slopes) <= _MOST_RECORDED_STEPS:
+        return list(slopes)
+
+    def effect(year: int) -> float:
+        # A trend is at risk from what takes it away, and the lack of one from a change either way.
+        moved = main.slope - slopes[year]
+        return moved / main.slope if main.significant else 2 * abs(moved) / main.interval_width
+
+    most = sorted(slopes, key=effect, reverse=True)[:_MOST_RECORDED_STEPS]
+    return sorted(year for year in most if effect(year) >= _GOOD_PART)
+
+
+def _named_check(
+    subject: Subject, year: int, changes: list[Change], test: Callable[[], SlopeTest]
+) -> Check:
     name, look_up = f"a step in {year}", f"what changed in the survey in {year}: "
     changed, meaning = {each.column: each.words for each in changes}, ""
     if changed:
         name += f" (a change in {listed(map(quoted, changed), 3)})"
-        look_up += f"in the file, {listed(changed.values(), 3)}"
-    else:
-        look_up += "stagers, maturity scale, dates, gear or how fish were measured"
+    look_up += f"in the file, {listed(changed.values(), 3)}" if changed else _CAUSES
     if suspects := [each.words for each in changes if each.is_suspect]:
         meaning = f"That is when {suspects[0]}, which may be the cause."
     before = subject.years[subject.years < year].max(initial=subject.years[0])
-    test = partial(_regress, subject, year)
-    if (found := subject.likelihood) is not None:
-        draws = found.solution.settings.bootstrap
-        draws = draws if is_best else min(draws, _DRAWS_FOR_A_SLOPE)
-        test = partial(_refit, subject, found, year, draws)
     return Check(
         group=subject.group,
         name=name,
@@ -107,36 +164,19 @@ def _check(subject: Subject, year: int, changes: list[Change], *, is_best: bool)
         meaning=meaning,
         look_up=look_up,
         test=test,
-        keeps_power=is_best,
-        essential=is_best,
+        least_share=SHARE_UNDER_ANY_JUMP,
     )
 
 
-def _refit(subject: Subject, found: LikelihoodDiagnostics, year: int, draws: int) -> SlopeTest:
-    method = replace(WithStep(**found.solution.settings.to_dict()), bootstrap=draws, step_year=year)
-    return midpoint_trend(fit_inputs(subject.inputs, method, None, {subject.group: found}))
-
-
-def _exposure(subject: Subject, year: int) -> Floats:
-    """For each cohort of the series, the share of its midpoints that come after the step."""
-    cells = subject.midpoints.table
-    after = (cells["cohort"] + cells["age"] >= year).groupby(cells["cohort"]).mean()
-    return after[subject.midpoints.across_ages().cohort].to_numpy()
-
-
-def _regress(subject: Subject, year: int) -> SlopeTest:
-    """Without staged fish, the step can be sought only in the midpoints themselves."""
-    return change.slope(subject.midpoints.across_ages(), _exposure(subject, year))
-
-
-def _best_for_midpoints(subject: Subject) -> int:
-    series, cells = subject.midpoints.across_ages(), subject.midpoints.table
-    years = np.unique(cells["cohort"] + cells["age"])
-    weight = _weights(series)
-
-    def misfit(year: int) -> float:
-        design = np.column_stack([np.ones(len(series)), series.middle, _exposure(subject, year)])
-        design, value = design * weight[:, None], series.value * weight
-        return float(np.sum((value - design @ np.linalg.lstsq(design, value)[0]) ** 2))
-
-    return int(min(years[step_places(len(years))], key=misfit))
+def _any_year_check(subject: Subject, year: int, test: Callable[[], SlopeTest]) -> Check:
+    """The table of checks has the year, but the reader is not sent to one that may be noise."""
+    return Check(
+        group=subject.group,
+        name=f"a step in {year}",
+        phrase="allowing for a jump in any one year",
+        meaning="This series is too short or too noisy to tell a trend from a jump in the survey.",
+        look_up=f"whether {_CAUSES} changed at any time in the series",
+        test=test,
+        least_share=SHARE_UNDER_ANY_JUMP,
+        essential=True,
+    )

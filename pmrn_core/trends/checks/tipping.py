@@ -1,7 +1,6 @@
 """A steady drift in staging that no column records cannot be excluded. How large must it be?"""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from pmrn_core.data import PmrnError
 from pmrn_core.methods.likelihood.solution import Solution
@@ -13,7 +12,6 @@ from pmrn_core.trends.verdict import TippingPoint
 class TippingSearch:
     """It is run beside the checks, but only adds to the answer and cannot change the verdict."""
 
-    phrase: ClassVar[str] = "against a steady drift in staging"
     group: str
     solution: Solution
 

@@ -1,0 +1,41 @@
+import os
+import time
+
+import pytest
+
+from pmrn_core.numerics.parallel import Workers, spare_cores
+
+
+def process_id():
+    time.sleep(0.02)
+    return os.getpid()
+
+
+def wait_until_ready(workers):
+    """Return once a worker has made a task."""
+    for _ in range(100):
+        if {pid for _, pid in workers.run([process_id] * 20, int)} != {os.getpid()}:
+            return
+    pytest.fail("no worker took a task")
+
+
+def test_an_error_in_a_worker_is_raised_and_a_dead_workers_task_is_made_here():
+    here = os.getpid()
+
+    def fail_elsewhere():
+        return 1 / (process_id() == here)
+
+    def die_elsewhere():
+        return process_id() == here or os._exit(1)
+
+    with Workers(1) as workers:
+        wait_until_ready(workers)
+        with pytest.raises(ZeroDivisionError):
+            list(workers.run([fail_elsewhere] * 200, int))
+        assert dict(workers.run([die_elsewhere] * 20, int)) == dict.fromkeys(range(20), True)
+
+
+def test_one_worker_means_no_other_process(monkeypatch):
+    monkeypatch.setenv("PMRN_WORKERS", "1")
+    with Workers(spare_cores()) as workers:
+        assert {pid for _, pid in workers.run([process_id] * 3, int)} == {os.getpid()}
