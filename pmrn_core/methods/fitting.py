@@ -22,7 +22,12 @@ from pmrn_core.data.notices import Notice, caution, grave, gravest_first, rank_b
 from pmrn_core.methods.age_error import how_read, youngest_age
 from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
 from pmrn_core.methods.covariates.design import split_factor
-from pmrn_core.methods.sensitivity import if_adults_grow_slowly, measured_in_file, unseen_growth
+from pmrn_core.methods.sensitivity import (
+    if_adults_grow_slowly,
+    if_ages_are_misread,
+    measured_in_file,
+    unseen_growth,
+)
 from pmrn_core.model.ages import describe_steps, maturing_ages, plateau_age, share_mature
 from pmrn_core.model.norm import EXTRAPOLATED, OK, Diagnostics, NormTables
 from pmrn_core.numerics.resampling import percentile_interval
@@ -103,7 +108,7 @@ def fit_inputs(
         notes = [*estimate.warnings, *_table_warnings(tables[-1], method)]
         if for_reader:
             notes += if_adults_grow_slowly(method, part, tables[-1], estimate.diagnostics)
-            notes += unseen_growth(method, part)
+            notes += [*unseen_growth(method, part), *if_ages_are_misread(method, part)]
         warnings += [note.about_group(group) for note in notes]
         report(1.0)
 

@@ -20,6 +20,8 @@ from pmrn_core.model.norm import Diagnostics
 # Under this CV hardly a fish of the ages at which most stocks mature is misread.
 _CV_THAT_MATTERS = 0.04
 _MANY_MATURE = 0.2
+# From this age on, a usual CV of 6% misreads a third of the fish.
+_OLD_AT_MATURITY = 9
 
 
 def if_adults_grow_slowly(
@@ -74,6 +76,21 @@ def unseen_growth(method: Method, inputs: Inputs) -> Iterator[Notice]:
             f"Adult growth is only partly allowed for, because {share:.0%} of the youngest fish "
             f"(age {age}) are already mature. The growth that they lost earlier is unknown, and "
             "can still make a false trend. Add younger fish if you have them.",
+        )
+
+
+def if_ages_are_misread(method: Method, inputs: Inputs) -> Iterator[Notice]:
+    """Old fish are often misread by a year, which mixes cohorts and makes them look too alike."""
+    survey = inputs.data
+    if method.age_error or not isinstance(survey, Survey) or survey.age_readings is not None:
+        return
+    half = int(np.argmax(share_mature(survey) >= 0.5))
+    if half >= _OLD_AT_MATURITY and survey.in_years and not survey.mature.all():
+        yield caution(
+            "ageing.long_lived",
+            f"These fish mature at about age {half}, when ages are often misread, so the intervals "
+            "are likely to be too narrow. If you know the error in ageing, give it to the "
+            "likelihood method (`--age-error`).",
         )
 
 

@@ -71,16 +71,12 @@ class Fish:
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """`cell` and `weight` are those of each row of the `fish`; there are `size` cells.
-
-    `pooled` says that the fit shares information between years, and so do their hauls.
-    """
+    """`cell` and `weight` are those of each row of the `fish`; there are `size` cells."""
 
     fish: Fish
     cell: Ints
     weight: Floats
     size: int
-    pooled: bool = False
 
     def sum(self, values: Floats | Bools | float = 1.0) -> Floats:
         return np.bincount(self.cell, self.fish.count * self.weight * values, self.size).astype(
@@ -129,10 +125,12 @@ class Counts:
         return between + vectors * np.maximum(values, 0) @ vectors.T
 
     def _widening(self, hauls: Ints) -> Floats:
-        """The factor for each year's variance that makes its interval as wide as Student's."""
-        freedom = hauls - 1
-        if self.pooled:
-            freedom = np.maximum(freedom, min(freedom.sum(), _FEW_HAULS - 1))
+        """The factor for each year's variance that makes its interval as wide as Student's.
+
+        A year with very few hauls borrows degrees of freedom from the others, since two or three
+        hauls by themselves would leave most intervals without ends.
+        """
+        freedom = np.maximum(hauls - 1, min((hauls - 1).sum(), _FEW_HAULS - 1))
         return hauls / (hauls - 1) * (special.stdtrit(freedom, 0.975) / special.ndtri(0.975)) ** 2
 
     def _binomial_variance(self, share: Floats) -> Floats:

@@ -31,7 +31,7 @@ def smooth_logits(
     """
     fish, cell = grid.fish, grid.cell
     model = _model(grid, jump, in_age)
-    counts = Counts(fish, cell, fish.effective_weights(cell), model.design.shape[0], pooled=True)
+    counts = Counts(fish, cell, fish.effective_weights(cell), model.design.shape[0])
     solution = mixed.solve(model, counts.sum(fish.mature), counts.sum())
     # Fish from one haul are alike, so they count for less when the smoothing is chosen.
     if (effect := counts.design_effect(expit(solution.logit))) > 1:

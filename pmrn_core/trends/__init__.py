@@ -1,8 +1,6 @@
 """Has the reaction norm changed across cohorts, and does that verdict survive its checks?"""
 
-from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import NormTables
