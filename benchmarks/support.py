@@ -57,6 +57,7 @@ USUAL = {
     "Missed first-time spawners drop from 50% to 8% in one year": Truth(spawners_missed_before=0.5),
     "Adults become twice as catchable in one year": Truth(adults_caught_after=2),
 }
+USUAL_SERIES = 400
 LONGER, LONGER_FROM = "Fish measure 8% longer from one year on", 2005
 _ALWAYS_CHECKED, _NEVER_CHECKED = (NO_FAULT, LONG), (LEVELS_OFF, UNRECORDED)
 
@@ -127,7 +128,8 @@ def _takes_out(check):
 
 @cache
 def all_series(truth):
-    return pd.DataFrame(run_all(one_series, [(truth, seed) for seed in range(1, SERIES + 1)]))
+    seeds = range(1, 1 + (USUAL_SERIES if truth in USUAL else SERIES))
+    return pd.DataFrame(run_all(one_series, [(truth, seed) for seed in seeds]))
 
 
 def _share(flags):

@@ -37,6 +37,7 @@ REAL_SURVEYS = {
     "cod": ("cod_baltic.csv.gz", {"where": {"Sex": "F"}, "leave_out": ROMAN}),
     "haddock": ("haddock_west_scotland.csv", {"where": {"Sex": "F"}}),
     "sablefish": ("sablefish_chatham_strait.csv", {"where": {"Sex": "Female"}}),
+    "wolffish": ("wolffish_iceland.csv.gz", {"where": {"sex": "F"}, "mature": 2, "immature": 1}),
     "barents": ("cod_barents_sea_2020.csv", {"mature": [2, 3, 4, 5], "immature": [1]}),
     "forsmark": ("perch_forsmark.csv", {}),
 }

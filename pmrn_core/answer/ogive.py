@@ -33,9 +33,7 @@ _MOST_AT_EACH_END, _LEVEL = 5, 0.05
 def ogive_summary(ogives: OgiveTables) -> Summary:
     answers = [_answer(ogives, group) for group in ogives.groups]
     summary = Summary.of(answers, ogives.inputs, same_method=True)
-    without_ogive = (n for n in ogives.warnings if n.group not in (None, *ogives.groups))
-    shared = (*(Point(notice.text, GRAVE, notice) for notice in without_ogive), *summary.shared)
-    return replace(summary, shared=shared, comparison=_comparison(ogives, summary.names))
+    return replace(summary, comparison=_comparison(ogives, summary.names))
 
 
 def _answer(ogives: OgiveTables, group: str) -> Answer:

@@ -272,7 +272,7 @@ def _about_checks(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Sta
     failed = _overturning(verdict)
     for index, check in enumerate(failed):
         topic = Topic.ALSO_OVERTURNS if index else Topic.OVERTURNS
-        if index and failed[0].seen_in_file:  # which then explains what the others find
+        if failed[0].seen_in_file and not check.seen_in_file:  # the cause is then known
             check = replace(check, meaning="")
         yield Statement(topic, _overturned(verdict, check))
     hints = [check for check in checks if verdict.hints_at_trend(check)]

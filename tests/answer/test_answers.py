@@ -41,12 +41,12 @@ def test_a_robust_answer_says_what_shrinks_it_and_what_enlarges_it(fitted):
     step, other = check("with a step", row(1.3, 0.9, 0.01)), check("by Barot", row(3.8, 1.4, 0.001))
     summary, _ = answer_to(fitted, row(1.93, 0.7, 0.001), other, step)
     answer = summary["all"]
-    assert answer.word == "robust" and answer.footing == "All 2 checks agree."
+    assert answer.word == "robust" and answer.footing.startswith("All 2 checks agree")
+    assert "1.3 to 3.8 mm a year" in answer.footing
     assert "rose by 1.9 mm a year (95% interval 1.2 to 2.6)" in answer.sentence
-    first, second, third = (point.text for point in answer.points)
-    assert first.startswith("With a step, the rise shrinks to 1.3 mm a year.")
-    assert second.startswith("By Barot, the rise grows to 3.8 mm a year.")
-    assert "does not prove" in third
+    first, second = (point.text for point in answer.points)
+    assert first.endswith("smallest with a step, and largest by Barot.")
+    assert "does not prove" in second and "mix of stocks" in second
 
 
 def test_an_interval_that_excludes_zero_never_agrees_with_no_trend(fitted):
@@ -61,7 +61,7 @@ def test_an_interval_that_excludes_zero_never_agrees_with_no_trend(fitted):
     assert [finding.outcome(each) for each in (hint, calm)] == ["could not tell", "agrees"]
     assert "a fall of 0.46 mm a year appears. That is only a hint" in answer.points[0].text
     assert "false alarm" in wording.check_results(finding)[0][2]
-    assert answer.footing == "Of 2 checks, 1 agrees and 1 hints at a trend."
+    assert answer.footing.startswith("Of 2 checks, 1 agrees and 1 hints at a trend")
 
 
 def test_three_points_are_chosen_by_rank_and_nothing_else_is_lost(fitted):

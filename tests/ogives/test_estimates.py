@@ -176,7 +176,7 @@ def test_a_group_with_no_ogive_does_not_take_the_others_with_it():
     fish = pd.concat([stock().assign(area="north"), stock().assign(area="south", mature=0)])
     found = ogives(fish, {"by": "area"})
     assert set(found.table()["group"]) == {"north"}
-    assert "None of the 1,800 fish is mature" in repr(found) and "`south`" in repr(found)
+    assert "None of the 1,800 fish is mature" in repr(found) and found.warnings[0].group == "south"
 
 
 @pytest.mark.parametrize(

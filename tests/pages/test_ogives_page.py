@@ -20,7 +20,16 @@ def test_it_opens_with_the_answer_and_runs_no_trend_analysis(series_file):
     widget(app.number_input, "Plus group").set_value(0).run()
     assert "youngest fish are of age" in shown(app)
     widget(app.number_input, "Plus group").set_value(4).run()
-    assert "Ages 4 and older were pooled" in words(app)
+    assert (
+        "Ages 4 and older were pooled"
+        in app.switch_page("pages/publish.py")
+        .run()
+        .radio[0]
+        .set_value("ogives")
+        .run()
+        .code[2]
+        .value
+    )
 
 
 def test_a_file_with_no_ages_leads_to_its_lengths():

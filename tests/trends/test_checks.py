@@ -6,7 +6,13 @@ import pandas as pd
 import pytest
 
 import pmrn_core as pmrn
+from benchmarks.stocks import COD, LONG_LIVED, survey_series
+from benchmarks.usual import Truth, usual_series
 from pmrn_core.plots.checks import plot_checks
+from pmrn_core.trends.checks import step
+from pmrn_core.trends.checks.base import Subject
+from pmrn_core.trends.length_jump import find_length_jump
+from pmrn_core.trends.midpoints import unsmoothed
 from pmrn_core.trends.support import agrees
 from tests.trends.made_up import outcome, slope_test
 
@@ -148,3 +154,59 @@ def test_real_surveys_get_verdicts_that_name_their_weak_points(real_survey, name
     found = pmrn.trend(pmrn.fit(real_survey(name), pmrn.Likelihood()))
     assert words in found.verdicts["all"]
     assert found.table("overall")["support"][0] == support
+
+
+def test_a_jump_in_a_short_series_is_not_robust_and_no_year_is_picked_from_noise():
+    for seed in 1, 2, 3:
+        survey = pmrn.read_survey(usual_series(Truth(spawners_missed_before=0.7), seed))
+        trend = pmrn.trend(pmrn.fit(survey, METHOD))
+        assert trend.table("overall")["support"][0] != "robust"
+    answer = str(trend.summary())
+    assert "too short" in answer and "between the surveys" not in answer
+
+
+def test_the_quick_estimate_of_a_step_is_close_to_its_refit():
+    tested = unsmoothed(pmrn.fit(pmrn.read_survey(fish(trend=-0.4)), METHOD))
+    subject = Subject(tested, tested, "all", tested.inputs)
+    scan = step._scan_fish(subject, subject.likelihood)
+    for year in 1996, 2001, 2007:
+        refit = step._refit(subject, subject.likelihood, year)
+        assert [scan.slopes[year], scan.test(year).slope] == pytest.approx(
+            [refit.slope] * 2, abs=0.05
+        )
+
+
+@pytest.mark.parametrize(("ratio", "amount"), [(1.08, 0), (1, -3)])
+def test_a_change_in_how_fish_were_measured_is_found_with_its_year_and_size(ratio, amount):
+    table = survey_series(COD, 1).fish
+    assert find_length_jump(pmrn.read_survey(table)) is None
+    later = table["length_cm"] * ratio + amount
+    table = table.assign(length_cm=table["length_cm"].mask(table["year"] >= 2004, later))
+    survey = pmrn.read_survey(table, odd_sizes="keep")
+    jump = find_length_jump(survey)
+    assert jump.year == 2004
+    assert (jump.ratio, jump.amount) == (pytest.approx(ratio, 0.015), pytest.approx(amount, 0.2))
+    original = survey_series(COD, 1).fish["length_cm"].mean()
+    assert jump.removed_from(survey).size.mean() == pytest.approx(original, rel=0.01)
+
+
+def test_a_jump_in_length_is_the_first_cause_named():
+    table = fish().assign(length=lambda t: t["length"] * np.where(t["year"] < 2002, 1, 1.1))
+    support, _, trend = checked(table)
+    assert support == "fragile" and "length in 2002" in trend.summary()["all"].points[0].text
+    assert trend.table("checks")["check"].str.contains("length in 2002").sum() == 1
+
+
+def test_few_cohorts_are_said_to_make_no_trend_mean_little():
+    support, verdict, _ = checked(fish(cohorts=8))
+    assert support == "none" and "only 8 cohorts" in verdict
+
+
+def test_old_ages_at_maturity_bring_a_warning_on_ageing_error():
+    def codes(stock, **settings):
+        survey = pmrn.read_survey(usual_series(Truth(), 1, stock).query("year < 1996"))
+        norm = pmrn.fit(survey, pmrn.Likelihood(bootstrap=0, **settings))
+        return [notice.code for notice in norm.warnings]
+
+    assert "ageing.long_lived" in codes(LONG_LIVED)
+    assert "ageing.long_lived" not in codes(LONG_LIVED, age_error=0.06) + codes(COD)

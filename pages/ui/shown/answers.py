@@ -1,7 +1,6 @@
 """Answers on a page, in a column beside their figure."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import streamlit as st
 
@@ -41,7 +40,7 @@ def show_summary(summary: Summary, opened: str, key: str = "answers") -> None:
     answers = summary.answers
     with st.container(key=key):
         if len(answers) == 1:
-            show_answer(replace(answers[0], points=(*summary.shared, *answers[0].points)))
+            show_answer(answers[0])
         else:
             _show_groups(summary, opened)
         if summary.closing:

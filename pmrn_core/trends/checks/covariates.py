@@ -46,7 +46,9 @@ def checks(subject: Subject) -> Iterator[Check]:
                 group=subject.group,
                 name="condition allowed for",
                 phrase="allowing for condition",
-                meaning=_meaning_of_condition(subject),
+                meaning=(drift := _drift_in_condition(subject))
+                or "So a change in how fat the fish are may explain it.",
+                seen_in_file=bool(drift),
                 look_up=f"whether fish grew fatter or thinner, by {quoted(mass)}",
                 test=partial(
                     _allow_for_condition, subject, method.with_values({"condition": mass})
@@ -68,11 +70,11 @@ def checks(subject: Subject) -> Iterator[Check]:
             )
 
 
-def _meaning_of_condition(subject: Subject) -> str:
+def _drift_in_condition(subject: Subject) -> str:
     for yearly in yearly_columns(subject.inputs.data, subject.likelihood):
         if yearly.column.kind is Kind.CONDITION and yearly.drifts:
             return f"Over the years {what_drifted(yearly)}, which may be the cause."
-    return "So a change in how fat the fish are may explain it."
+    return ""
 
 
 def _allow_for_condition(subject: Subject, method: Method) -> SlopeTest:

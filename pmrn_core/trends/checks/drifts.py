@@ -141,6 +141,7 @@ def _held_fixed(subject: Subject, solution: Solution, suspect: _Suspect) -> Chec
         meaning=f"Over the years {drift}, {_why_it_matters(suspect)}. That may be the cause.",
         look_up=_look_up(suspect, drift),
         test=partial(_refit, subject, solution, [suspect]),
+        seen_in_file=True,
     )
 
 

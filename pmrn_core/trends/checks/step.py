@@ -165,6 +165,7 @@ def _named_check(
         look_up=look_up,
         test=test,
         least_share=SHARE_UNDER_ANY_JUMP,
+        seen_in_file=True,
     )
 
 

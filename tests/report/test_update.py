@@ -1,0 +1,89 @@
+"""Next year's analysis: the saved choices on a longer file."""
+
+import io
+import json
+
+import pandas as pd
+import pytest
+
+import pmrn_core as pmrn
+from tests.cli.test_commands import run, table
+from tests.ogives.fish import stock
+
+CHOICES = "--mature", "2,3", "--immature", "1", "--by", "sex"
+
+
+def fish(last_year):
+    every = stock(years=range(2001, 2011), fish=400)
+    stage = 1 + every.pop("mature") * (1 + every.index % 2)
+    every = every.assign(maturity=stage, sex=["F", "F", "M", "M"] * 1000)
+    return every[every["year"] <= last_year]
+
+
+@pytest.fixture
+def files(tmp_path):
+    old, new = tmp_path / "old.csv", tmp_path / "new.csv"
+    fish(2009).to_csv(old, index=False)
+    fish(2010).to_csv(new, index=False)
+    return old, new, tmp_path / "settings.json"
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("ogive", "--plus-group", 6, "--bootstrap", 50),
+        ("fit", "--bootstrap", 50),
+        ("trend", "--method", "barot", "--bootstrap", 0, "--generation-time", 4),
+    ],
+    ids=lambda words: words[0],
+)
+def test_an_update_is_the_same_command_on_the_new_file_and_a_replay_stays_exact(files, words):
+    (old, new, saved), (command, *flags) = files, words
+    before = run(command, old, *CHOICES, *flags, "--save-settings", saved)
+    assert run("run", saved).stdout == before.stdout
+    assert "--update" in run("run", saved, "--data", new, status=2).stderr
+    updated = run("run", saved, "--update", new)
+    assert updated.stdout == run(command, new, *CHOICES, *flags).stdout
+    assert "New: 400 fish of 2010" in updated.stderr and "were revised" in updated.stderr
+
+
+def test_revisions_are_the_differences_between_the_two_tables(files):
+    old, new, saved = files
+    then = table("ogive", old, *CHOICES, "--table", "l50", "--save-settings", saved)
+    now = table("ogive", new, *CHOICES, "--table", "l50")
+    both = then.merge(now, on=["group", "year"]).dropna(subset="year")
+    revised = table("run", saved, "--update", new, "--table", "revisions")
+    revised = revised.query("quantity == 'l50'")["revision"]
+    assert revised.tolist() == pytest.approx((both["l50_y"] - both["l50_x"]).tolist(), abs=1e-6)
+
+
+def test_without_the_old_file_it_still_says_what_changed(files):
+    old, new, saved = files
+    run("ogive", old, *CHOICES, "--save-settings", saved)
+    fish(2010)[5:].to_csv(old, index=False)
+    said = run("run", saved, "--update", old).stderr
+    assert "Changed: the records of 2001, which had 400 fish and now have 395" in said
+    assert "give the old file too" in said
+    assert pmrn.run_settings(saved, update=new).years[-1] == 2010
+
+
+def test_an_update_stops_at_a_new_code_or_group_until_it_is_answered(files):
+    old, new, saved = files
+    run("ogive", old, *CHOICES, "--save-settings", saved)
+    newest = fish(2010)["year"] == 2010
+    fish(2010).assign(maturity=lambda f: f["maturity"].mask(newest & (f.maturity == 3), 7)).to_csv(
+        new, index=False
+    )
+    assert "`7`" in run("run", saved, "--update", new, status=2).stderr
+    counted = pd.read_csv(io.StringIO(run("run", saved, "--update", new, "--mature", 7).stdout))
+    assert counted["n_mature"].sum() == (fish(2010)["maturity"] > 1).sum()
+    fish(2010).assign(sex=lambda f: f["sex"].mask(newest, "female")).to_csv(new, index=False)
+    assert "`female`" in run("run", saved, "--update", new, status=2).stderr
+
+
+def test_what_was_only_guessed_from_the_old_data_is_worked_out_afresh(files):
+    old, new, saved = files
+    fish(2001).to_csv(old, index=False)
+    run("fit", old, *CHOICES, "--bootstrap", 0, "--save-settings", saved)
+    assert json.loads(saved.read_text())["method"]["settings"]["cohort_shape"] == "constant"
+    assert pmrn.run_settings(saved, update=new).settings.cohort_shape == "smooth"
