@@ -1,22 +1,26 @@
 """Fields of frozen settings classes that describe themselves.
 
-The command's flags, the page's widgets and the settings file are all made from these
-descriptions, so they cannot disagree.
+The command's flags, `help()`, the settings file and most of the pages' widgets are made from these
+descriptions.
 """
 
+import inspect
 import math
 import numbers
+import re
+import textwrap
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from functools import cache
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from pmrn_core.data.errors import SettingsError
 
 Range = tuple[float, float]
+Public = TypeVar("Public", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +47,15 @@ class Option:
     @property
     def flag(self) -> str:
         return "--" + self.name.replace("_", "-")
+
+    @property
+    def documentation(self) -> str:
+        """Its entry in a docstring."""
+        choices = f" One of {', '.join(self.choices)}." if self.choices else ""
+        text = f"{self.name}: {self.help}{choices}"
+        return textwrap.fill(
+            text, 96, initial_indent=" " * 4, subsequent_indent=" " * 8, break_on_hyphens=False
+        )
 
     def check(self, value: Any) -> Any:
         """The value in its plain Python type, or a `SettingsError`."""
@@ -114,7 +127,7 @@ def option(default: Any, label: str, help: str, **details: Any) -> Any:
     return field(default=default, metadata={"label": label, "help": help, **details})
 
 
-def options_of(settings: type) -> tuple[Option, ...]:
+def options_of(settings: Any) -> tuple[Option, ...]:
     return _described(settings)
 
 
@@ -136,6 +149,24 @@ def _described(settings: type) -> tuple[Option, ...]:
             )
         )
     return tuple(described)
+
+
+def documenting(settings: type | None = None) -> Callable[[Public], Public]:
+    """Decorate a public function or class, so that `help()` explains these settings as flags do.
+
+    Without `settings`, they are the decorated class's own.
+    """
+
+    def decorate(public: Public) -> Public:
+        text = inspect.cleandoc(public.__doc__ or "")
+        entries = "".join(f"\n{item.documentation}" for item in options_of(settings or public))
+        later = re.search(r"\n\n(Raises|Examples?):|$", text)
+        assert later is not None
+        heading = "" if "\nArgs:" in text else "\n\nArgs:"
+        public.__doc__ = text[: later.start()] + heading + entries + text[later.start() :]
+        return public
+
+    return decorate
 
 
 @dataclass(frozen=True, kw_only=True)

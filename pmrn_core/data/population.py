@@ -26,6 +26,11 @@ class AgeOgive(CohortRows):
     """The proportion mature at each cohort and age, exactly as given: it may dip.
 
     Attributes:
+        cohort, age: Each row's year of birth, and its age.
+        group: Each row's group, if the data are split.
+        origin: How the file was read and what was left out; None for data that were not read.
+        age_unit: `years`, or the step of an experiment, such as `days`.
+        proportion_mature: From 0 to 1.
         n: The fish behind each proportion, NaN where unknown.
         every_cohort: The table names no year or cohort, so it stands for all of them, and
             `cohort` is 0 throughout.
@@ -65,9 +70,17 @@ class AgeOgive(CohortRows):
 class LengthsAtAge(CohortRows):
     """Length distributions by cohort and age, in one of two forms.
 
-    With `count`, each row is a length class: `length` is its centre and `count` its fish, or its
-    fraction. Without, each row is a cohort and age: `length` is the mean, and `sd` the standard
-    deviation (NaN, or None, where unknown).
+    With `count`, each row is a length class. Without, each row is a cohort and age.
+
+    Attributes:
+        cohort, age: Each row's year of birth, and its age.
+        group: Each row's group, if the data are split.
+        origin: How the file was read and what was left out; None for data that were not read.
+        age_unit: `years`, or the step of an experiment, such as `days`.
+        unit, size_name: For labels, such as `cm` and `Length`.
+        length: The centre of the class, or the mean.
+        count: The fish in the class, or its fraction of them.
+        sd: The standard deviation about a mean; NaN, or None, where unknown.
 
     Example:
         >>> import pmrn_core as pmrn

@@ -16,6 +16,12 @@ class Survey(CohortRows):
     """One row for each fish, or for each set of like fish.
 
     Attributes:
+        cohort, age: Each row's year of birth, and its age.
+        group: Each row's group, if the data are split.
+        origin: How the file was read and what was left out; None for data that were not read.
+        age_unit: `years`, or the step of an experiment, such as `days`.
+        size, mature: Each row's size, and whether its fish are mature.
+        unit, size_name: For labels, such as `cm` and `Length`.
         count: Fish in the row; 1 where not given.
         raising: Fish in the catch that each sampled fish stands for. It corrects mean sizes and
             age-only ogives for length-stratified sampling, and never adds to the sample size.

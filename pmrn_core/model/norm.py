@@ -166,7 +166,8 @@ class NormTables:
         """The probability that an immature fish of this age and size matures.
 
         Ages and sizes broadcast. Between two ages with an estimate, midpoint and width are
-        interpolated; at any other age without one, the result is NaN.
+        interpolated; at any other age without one, the result is NaN. `cohort` and `group` must be
+        given where the fit has several.
         """
         rows = self.rows(group=group, cohort=cohort)
         if rows["age"].duplicated().any():

@@ -24,19 +24,7 @@ _WHY_NOT = {
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class OgiveTables:
-    """In each table, a row with no year is of all the years together.
-
-    Attributes:
-        survey: The fish with an age, if any have one. Its `origin` accounts for the others too.
-        settings: With the plus group that the file itself has, if none was chosen.
-        asked: The settings as they were given.
-        warnings: Those of the reading and of the estimate, the gravest first.
-        by_age, by_length: Empty where there are no ages, or no sizes.
-        fits: For each group, what was fitted for `l50` and for `a50`.
-        jumps: For a group with a jump in staging, the first year after it.
-        hauled: The groups in which hauls were resampled.
-        guessed_haul: The column that was taken to name the hauls, if the user named none.
-    """
+    """The numbers of ogives. `Ogives` adds their answer and figures, and explains the fields."""
 
     survey: Survey
     settings: OgiveSettings

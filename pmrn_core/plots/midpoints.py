@@ -36,8 +36,11 @@ _ROW_HEIGHT, _ROW_GAP = 200, 58
 def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) -> go.Figure:
     """Midpoint against cohort, one panel for each age, with intervals and quartiles.
 
-    `fits` is a reaction norm, or several by name, which are then overlaid. So are groups, unless
-    `group` names one or some. Past twelve ages, the best supported are drawn.
+    Past twelve ages, the best supported are drawn.
+
+    Args:
+        fits: A reaction norm, or a dictionary of several by name, which are then overlaid.
+        group: One group or several. Without it, all are overlaid.
 
     Example:
         >>> import pmrn_core as pmrn

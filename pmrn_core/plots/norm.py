@@ -27,7 +27,9 @@ def plot_norm(
 ) -> go.Figure:
     """Shaded probability, quartile contours, midpoints with intervals, growth and sizes seen.
 
-    The best-supported cohort and group are drawn where none is named.
+    Args:
+        norm: From `fit`. Its own `plot()` draws the mean of all cohorts.
+        cohort, group: Those to draw. By default the best supported.
 
     Example:
         >>> import pmrn_core as pmrn

@@ -50,6 +50,11 @@ _WILD = 6  # times the median standard error
 def plot_trend(trend: TrendTables, *, group: str | None = None, by_age: bool = False) -> go.Figure:
     """The midpoint's trend beside those in size at age, L50 and A50; or at each age.
 
+    Args:
+        trend: From `trend`. Its own `plot()` draws the midpoints of every group.
+        group: The group to draw, where there are several.
+        by_age: Draw the midpoint's trend at each age instead.
+
     Examples:
         >>> import pmrn_core as pmrn
         >>> stock = pmrn.Scenario(cohorts=6, oldest_age=4, sample_size=150, size_class=2)

@@ -9,7 +9,7 @@ import pandas as pd
 from pmrn_core.data import LengthsAtAge
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution
-from pmrn_core.data.options import Range
+from pmrn_core.data.options import Range, documenting
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import assignment, sizes
@@ -29,6 +29,7 @@ VALUE = "mean length"
 _FEW_PARTS = 8
 
 
+@documenting(LengthsReading)
 def read_lengths(
     files: Files,
     *,
@@ -57,7 +58,9 @@ def read_lengths(
 ) -> LengthsAtAge:
     """Read lengths at age, long or wide: length classes with counts, or means with or without s.d.
 
-    `size`, `count` and `sd` name columns. The other options are as in `read_survey`.
+    Args:
+        files: A path, a list of paths that are read as one table, or a DataFrame.
+        join: A table of stations, whose columns are added to the fish's.
 
     Example:
         >>> import pmrn_core as pmrn

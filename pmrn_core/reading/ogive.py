@@ -10,7 +10,7 @@ from pmrn_core.data import AgeOgive, DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import caution, remark
-from pmrn_core.data.options import Range
+from pmrn_core.data.options import Range, documenting
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
 from pmrn_core.reading.columns import assignment
@@ -29,6 +29,7 @@ VALUE = "proportion mature"
 _MOSTLY_MATURE = 0.5
 
 
+@documenting(OgiveReading)
 def read_ogive(
     files: Files,
     *,
@@ -54,7 +55,10 @@ def read_ogive(
 
     A table by year is followed along each cohort's diagonal; one with no year or cohort stands
     for every cohort. Percentages become proportions, and zeros that pad the old ages are left
-    out. `proportion` and `n` name columns. The other options are as in `read_survey`.
+    out.
+
+    Args:
+        files: A path, a list of paths that are read as one table, or a DataFrame.
 
     Example:
         >>> import pmrn_core as pmrn

@@ -10,7 +10,7 @@ from pmrn_core.data import SettingsError, Survey, limits
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import caution, remark
-from pmrn_core.data.options import Range
+from pmrn_core.data.options import Range, documenting
 from pmrn_core.data.rows import YEARS
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
@@ -53,6 +53,7 @@ from pmrn_core.reading.sieve import Sieve
 from pmrn_core.reading.wide_histories import as_sightings
 
 
+@documenting(SurveyReading)
 def read_survey(
     files: Files,
     *,
@@ -109,6 +110,10 @@ def read_survey(
     as `size="TL"`, `mature=["M", "S"]`, `where={"Sex": "F", "Year": (1990, 2005)}` and
     `by="Sex"`. `join="stations.csv", on="station"` adds a station table's columns. The result's
     `origin` says what was read and left out.
+
+    Args:
+        files: A path, a list of paths that are read as one table, or a DataFrame.
+        join: A table of stations, whose columns are added to the fish's.
 
     Raises:
         DataError: The file cannot be read, or could be read in more than one way.

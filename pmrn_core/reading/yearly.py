@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError
+from pmrn_core.data.options import documenting
 from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
@@ -18,6 +19,7 @@ from pmrn_core.reading.sieve import Sieve
 _LATEST_YEAR = 9999
 
 
+@documenting(YearlyReading)
 def read_yearly(
     files: Files,
     *,
@@ -30,8 +32,10 @@ def read_yearly(
 ) -> YearlySeries:
     """Read series by year, such as temperature: a row for each year, a column for each series.
 
-    `year` names its column, if that cannot be guessed. An empty cell is a year that the series
-    lacks; none is filled in.
+    An empty cell is a year that the series lacks; none is filled in.
+
+    Args:
+        files: A path, a list of paths that are read as one table, or a DataFrame.
 
     Example:
         >>> import pmrn_core as pmrn

@@ -176,12 +176,13 @@ def save_settings(norm: Result, path: str | os.PathLike[str]) -> None:
         norm: From `fit`, `trend` or `fit_ogives`, on data that were read from a file.
         path: The file to write.
 
-    >>> import pmrn_core as pmrn
-    >>> from tempfile import TemporaryDirectory
-    >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", ages=(2, 4))
-    >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
-    >>> with TemporaryDirectory(dir=".") as folder:
-    ...     pmrn.save_settings(norm, f"{folder}/settings.json")
+    Example:
+        >>> import pmrn_core as pmrn
+        >>> from tempfile import TemporaryDirectory
+        >>> survey = pmrn.read_survey("sample_data/cod_survey.csv", ages=(2, 4))
+        >>> norm = pmrn.fit(survey, pmrn.Barot(bootstrap=0))
+        >>> with TemporaryDirectory(dir=".") as folder:
+        ...     pmrn.save_settings(norm, f"{folder}/settings.json")
     """
     Path(path).write_bytes(settings_text(norm, folder=Path(path).parent).encode())
 

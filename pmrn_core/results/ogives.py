@@ -13,6 +13,7 @@ from pmrn_core.answer.ogive import ogive_summary
 from pmrn_core.answer.parts import Summary
 from pmrn_core.data import PmrnWarning, Survey
 from pmrn_core.data.notices import caution
+from pmrn_core.data.options import documenting
 from pmrn_core.data.words import with_interval
 from pmrn_core.methods.references import FIELLER_1954, ZOU_2008
 from pmrn_core.ogives import export, prose
@@ -32,7 +33,20 @@ class Ogives(OgiveTables, Result):
 
     Printing it gives the answer. `table()` has the share mature in each group, year and age, and
     `table("l50")` the size and age at 50% and 95% maturity; `table_names()` lists the others.
-    `plot()` and `describe()` give the figure and the methods paragraph.
+    `plot()` and `describe()` give the figure and the methods paragraph. In each table, a row with
+    no year is of all the years together.
+
+    Attributes:
+        survey: The fish with an age, if any have one. Its `origin` accounts for the others too.
+        settings: With the plus group that the file itself has, if none was chosen.
+        asked: The settings as they were given.
+        warnings: Those of the reading and of the estimate, the gravest first.
+        by_age, by_length: Empty where there are no ages, or no sizes.
+        halfway: The table `l50`.
+        fits: For each group, what was fitted for `l50` and for `a50`.
+        jumps: For a group with a jump in staging, the first year after it.
+        hauled: The groups in which hauls were resampled.
+        guessed_haul: The column that was taken to name the hauls, if the user named none.
 
     Example:
         >>> import pmrn_core as pmrn
@@ -116,6 +130,7 @@ class Ogives(OgiveTables, Result):
         return export.workbook_bytes(self, self.describe())
 
 
+@documenting(OgiveSettings)
 def fit_ogives(
     survey: Survey,
     *,

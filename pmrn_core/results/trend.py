@@ -8,7 +8,7 @@ import pandas as pd
 from pmrn_core.answer.parts import Summary
 from pmrn_core.answer.trend import trend_summary
 from pmrn_core.data import Inputs, SettingsError
-from pmrn_core.data.options import Range
+from pmrn_core.data.options import Range, documenting
 from pmrn_core.data.words import beside, p_text, span, with_interval
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import NormTables
@@ -136,6 +136,7 @@ class Trend(TrendTables, Result):
         return trend_details.sections(self, self.summary(), group)
 
 
+@documenting(TrendSettings)
 def trend(
     norm: ReactionNorm,
     *,
@@ -154,11 +155,6 @@ def trend(
 
     Args:
         norm: From `fit`.
-        generation_time: Years, for haldanes. By default the mean age of the mature fish.
-        phenotypic_sd: For haldanes. By default 0.83 × the norm's width at that age.
-        first_period: The first and last cohort of a period. By default the earlier half.
-        second_period: The period to compare with it. By default all later cohorts.
-        reference_group: The group that the others are compared with. By default the first.
         progress: Called during the refits with the share of the work that is done.
 
     Examples:

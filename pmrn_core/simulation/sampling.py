@@ -130,8 +130,11 @@ class _Catchable:
 def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: int = 1) -> Simulated:
     """Sample a stock with a known norm.
 
-    `kind` is `survey`; `history` or `tagged`, for `Direct`; `spawners`, for `Heino`; or `tables`,
-    for `Bayes`.
+    Args:
+        scenario: The stock, and how it is sampled.
+        kind: `survey`; `history` or `tagged`, for `Direct`; `spawners`, for `Heino`; or `tables`,
+            for `Bayes`.
+        seed: The same seed gives the same fish.
 
     Example:
         >>> import pmrn_core as pmrn

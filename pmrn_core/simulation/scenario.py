@@ -9,7 +9,7 @@ import numpy as np
 
 from pmrn_core.data import SettingsError, limits
 from pmrn_core.data.arrays import Floats, Ints, read_only
-from pmrn_core.data.options import Settings, option
+from pmrn_core.data.options import Settings, documenting, option
 
 _MAX_AGES = 40
 
@@ -22,6 +22,7 @@ def _more(default: Any, label: str, help: str, low: float, high: float) -> Any:
     return option(default, label, help, low=low, high=high)
 
 
+@documenting()
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Settings):
     """The defaults are the simulated cod of Barot et al. (2004), in cm.

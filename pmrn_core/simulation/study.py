@@ -67,7 +67,15 @@ def run_study(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Study:
-    """Simulate, fit and score. The result depends on `seed`, and not on `workers`.
+    """Simulate stocks, fit them by each method, and score the fits against the truth.
+
+    Args:
+        cases: A `Scenario`, or several.
+        methods: The settings of each method to try.
+        replicates: The number of surveys that are simulated of each scenario.
+        seed: The same seed gives the same result.
+        workers: The number of processes, which never changes the result. By default all cores.
+        progress: Called now and then with the share of the work that is done.
 
     Example:
         >>> import pmrn_core as pmrn

@@ -10,6 +10,7 @@ import pandas as pd
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, rank_by_share, remark
+from pmrn_core.data.options import documenting
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan
@@ -24,6 +25,7 @@ ENOUGH_FISH = 100
 MIN_LAST_YEAR = 10
 
 
+@documenting()
 @dataclass(frozen=True, kw_only=True)
 class Barot(BarotBase):
     """Barot et al.'s (2004) method, cohort by cohort and age by age.

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from pmrn_core.data import Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice, caution, remark
-from pmrn_core.data.options import option
+from pmrn_core.data.options import documenting, option
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.pooled_ogive import PooledOgive, compare_terms
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, OgiveFitter, Plan
@@ -31,6 +31,7 @@ _TOPPED_UP_TO = 30
 _NORMAL_SCORES = ndtri((np.arange(15) + 0.5) / 15)
 
 
+@documenting()
 @dataclass(frozen=True, kw_only=True)
 class BarotPooled(BarotBase):
     """Barot et al.'s (2004) method with one ogive model across ages and cohorts.

@@ -9,7 +9,7 @@ import pandas as pd
 from pmrn_core.data import AgeOgive, DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.data.notices import Notice, caution, grave, remark
-from pmrn_core.data.options import Range, option
+from pmrn_core.data.options import Range, documenting, option
 from pmrn_core.methods.assumptions import growth_option
 from pmrn_core.methods.base import Estimate, Method, Progress, lacks_samples, name_cells
 from pmrn_core.methods.bayes.cohort import Cohort, Paths
@@ -30,6 +30,7 @@ _MOST_SIMULATED_FISH = 2_500_000_000
 _MOST_CLASSES = 40
 
 
+@documenting()
 @dataclass(frozen=True, kw_only=True)
 class Bayes(Method):
     """A straight-line norm for each cohort, from its lengths at age and its ogive.

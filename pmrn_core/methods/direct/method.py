@@ -9,6 +9,7 @@ import pandas as pd
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, remark
+from pmrn_core.data.options import documenting
 from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages, name_cells
 from pmrn_core.methods.direct.cells import (
     NOT_RISING,
@@ -27,6 +28,7 @@ from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines, fit_lines
 
 
+@documenting()
 @dataclass(frozen=True, kw_only=True)
 class Direct(DirectSettings):
     """Logistic regression of first-time spawners against immature fish, at each cohort and age.

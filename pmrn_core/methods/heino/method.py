@@ -7,7 +7,7 @@ import numpy as np
 
 from pmrn_core.data import AgeOgive, DataError, Inputs, Survey
 from pmrn_core.data.notices import Notice, caution, rank_by_share
-from pmrn_core.data.options import option
+from pmrn_core.data.options import documenting, option
 from pmrn_core.methods.assumptions import (
     describe_survival,
     first_age_option,
@@ -31,6 +31,7 @@ _SOURCES = {
 }
 
 
+@documenting()
 @dataclass(frozen=True, kw_only=True)
 class Heino(Method):
     """Heino et al.'s (2002) reconstruction of the immature fish from first-time spawners.

@@ -7,7 +7,7 @@ import numpy as np
 
 from pmrn_core.data import Inputs
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.options import option
+from pmrn_core.data.options import documenting, option
 from pmrn_core.methods.base import Estimate, Progress
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.estimate import estimate_from
@@ -18,6 +18,7 @@ from pmrn_core.methods.references import BAROT_2004, HEINO_2002
 from pmrn_core.model.norm import Diagnostics, NormTables
 
 
+@documenting()
 @dataclass(frozen=True, kw_only=True)
 class Likelihood(LikelihoodSettings):
     """The reaction norm fitted directly to all fish.
