@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test quick lint
 
 run: .venv/app-installed
 	$(BIN)/streamlit run app.py
@@ -9,6 +9,9 @@ run: .venv/app-installed
 # Files run in the order of their names. Left to itself, xdist keeps the slow browser tests for last.
 test: .venv/dev-installed
 	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder --durations 15
+
+quick: .venv/dev-installed
+	$(BIN)/pytest -n auto -q -m "not slow"
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -4,8 +4,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.ui.frame import display, layout
-from pages.ui.kept import session, state
-from pages.ui.kept.memo import LESSON_RESULTS
+from pages.ui.state import session, state
+from pages.ui.state.memo import LESSON_RESULTS
 from pmrn_core.plots.lessons import plot_lives
 from pmrn_core.simulation.lessons import lives
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from pages.ui.asked import cure_form, method_form
+from pages.ui.forms import cure_form, method_form
 from pages.ui.frame import layout, text
-from pages.ui.kept import state
-from pages.ui.shown import results
+from pages.ui.state import state
+from pages.ui.views import results
 from pmrn_core.data import PmrnError
 from pmrn_core.numerics.parallel import spare_cores
 from pmrn_core.report.settings_file import NORM

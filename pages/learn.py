@@ -3,8 +3,8 @@
 import streamlit as st
 
 from pages.ui.frame import layout
-from pages.ui.shown.lesson_parts import IN_URL, Lesson, Room
-from pages.ui.shown.lessons import LESSONS
+from pages.ui.views.lesson_parts import IN_URL, Lesson, Room
+from pages.ui.views.lessons import LESSONS
 
 NO_IDEA = "I have no idea"
 

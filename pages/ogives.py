@@ -5,11 +5,11 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.asked import cure_form, ogive_form
+from pages.ui.forms import cure_form, ogive_form
 from pages.ui.frame import display, layout, text
-from pages.ui.kept import state
-from pages.ui.kept.dataset import Dataset
-from pages.ui.shown import answers, results, sections
+from pages.ui.state import state
+from pages.ui.state.dataset import Dataset
+from pages.ui.views import answers, results, sections
 from pmrn_core.data import PmrnError
 from pmrn_core.data.cures import Cure
 from pmrn_core.ogives.hauls import HAULS_GUESSED

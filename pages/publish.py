@@ -6,10 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from pages.ui.asked import method_form, ogive_form
+from pages.ui.forms import method_form, ogive_form
 from pages.ui.frame import display, layout, text
-from pages.ui.kept import state
-from pages.ui.kept.dataset import Dataset
+from pages.ui.state import state
+from pages.ui.state.dataset import Dataset
 from pmrn_core.data import PmrnError
 from pmrn_core.data.notices import Rank
 from pmrn_core.data.version import CITATION

@@ -7,12 +7,12 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.asked.settings_form import option_widgets
+from pages.ui.forms.settings_form import option_widgets
 from pages.ui.frame import display, layout
-from pages.ui.kept import state
-from pages.ui.kept.draft import Draft
-from pages.ui.kept.upload import Upload
-from pages.ui.shown import my_stock, studies
+from pages.ui.state import state
+from pages.ui.state.draft import Draft
+from pages.ui.state.upload import Upload
+from pages.ui.views import my_stock, studies
 from pmrn_core.data.options import Option, options_of
 from pmrn_core.methods import METHODS, Barot, Likelihood, Method
 from pmrn_core.reading import Source

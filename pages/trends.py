@@ -5,10 +5,10 @@ import time
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.asked import method_form, trend_form
+from pages.ui.forms import method_form, trend_form
 from pages.ui.frame import layout, text
-from pages.ui.kept.dataset import Dataset, Fit
-from pages.ui.shown import answers, results, sections
+from pages.ui.state.dataset import Dataset, Fit
+from pages.ui.views import answers, results, sections
 from pmrn_core.model.norm import NormTables
 from pmrn_core.report.settings_file import NORM, TREND
 from pmrn_core.results.trend import Trend

@@ -6,14 +6,14 @@ from contextlib import suppress
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.asked import covariate_form, cure_form, file_form, join_form, question_form, sources
-from pages.ui.asked.method_form import recommended
+from pages.ui.forms import covariate_form, cure_form, file_form, join_form, question_form, sources
+from pages.ui.forms.method_form import recommended
 from pages.ui.frame import layout, text
-from pages.ui.kept import session, state
-from pages.ui.kept.dataset import Dataset
-from pages.ui.kept.draft import Draft
-from pages.ui.kept.upload import Upload
-from pages.ui.shown import overview
+from pages.ui.state import session, state
+from pages.ui.state.dataset import Dataset
+from pages.ui.state.draft import Draft
+from pages.ui.state.upload import Upload
+from pages.ui.views import overview
 from pmrn_core.data import Inputs, PmrnError, Survey
 from pmrn_core.questions.interview import Interview
 

@@ -13,6 +13,21 @@ os.environ.setdefault("PMRN_WORKERS", "1")
 SURVEYS = Path(__file__).resolve().parents[2] / "shared" / "surveys"
 
 
+# These drive pages, run whole analyses or fit many simulated surveys.
+SLOW = (
+    "browser/ cli/ pages/ report/ simulation/ test_agreement test_docs test_examples "
+    "test_invariance numerics/test_parallel trends/test_checks trends/test_course "
+    "trends/test_shape trends/test_trends methods/test_barot methods/test_covariate "
+    "methods/test_fitting methods/test_adult trends/test_drifts methods/test_likelihood"
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(tuple(SLOW.split())):
+            item.add_marker("slow")
+
+
 @pytest.fixture(scope="session")
 def real_file():
     """The path of a real data file, by name. The test is skipped where the file is absent."""

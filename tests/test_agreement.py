@@ -124,22 +124,23 @@ def test_size_at_age_and_l50_are_those_of_the_raw_fish(analysed):
         assert value == pytest.approx(-intercept / slope, rel=0.01)
 
 
-def test_the_page_the_report_the_terminal_and_python_give_one_answer(series, tmp_path):
-    fish = series.table()
+def test_the_page_the_report_the_terminal_and_python_give_one_answer(tmp_path):
+    fish = pmrn.simulate(pmrn.Scenario(cohorts=6, oldest_age=4, size_class=1)).table()
     fish = pd.concat([fish.assign(sex="F"), fish.assign(sex="M", length=0.8 * fish["length"])])
     fish.to_csv(file := tmp_path / "fish.csv", index=False)
     app = upload(opened("upload"), file.read_bytes())
     survey = pmrn.read_survey(file, by="sex")
     norm = pmrn.fit(survey, pmrn.Likelihood())
+    trend = pmrn.trend(norm)
     for page, command, result in (
         ("ogives", "ogive", pmrn.fit_ogives(survey)),
         ("estimate", "fit", norm),
-        ("trends", "trend", pmrn.trend(norm)),
+        ("trends", "trend", trend),
     ):
         terminal = run(command, file, "--by", "sex")
         app.switch_page(f"pages/{page}.py").run()
         on_page = " ".join(each.value for each in app.markdown).replace("\\", "")
-        report = unescape(report_html(result))
+        report = unescape(report_html(trend if result is norm else result))
         for answer in result.summary().answers:
             assert all(answer.sentence in text for text in (terminal.stderr, on_page, report))
             assert answer.sentence in repr(result)

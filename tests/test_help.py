@@ -1,5 +1,6 @@
 """`help()` explains every argument, and the manual lists every flag."""
 
+import ast
 import inspect
 import re
 from pathlib import Path
@@ -11,6 +12,7 @@ from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS
 from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.report.wording import LABELS
 from pmrn_core.trends.result import TrendSettings
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -46,3 +48,21 @@ def test_the_manual_names_every_other_flag(settings):
     manual = " ".join(page.read_text(encoding="utf-8") for page in DOCS.glob("*.md"))
     named = set(re.findall(r"--[\w-]+", manual))
     assert {each.flag for each in options_of(settings)} - named == set()
+
+
+def test_every_flag_that_a_message_can_name_on_a_page_has_a_label():
+    source = Path(pmrn.__file__).parent
+    texts = (
+        node.value
+        for path in source.rglob("*.py")
+        if "cli" not in path.parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    )
+    flags = {name for text in texts for name in re.findall(r"`--([a-z][a-z-]*[a-z])[` ]", text)}
+    flags -= {"data", "save-settings"}  # in messages about the terminal itself
+    assert {flag for flag in flags if flag.replace("-", "_") not in LABELS} == set()
+
+
+def test_the_citation_file_is_of_this_version():
+    assert f"\nversion: {pmrn.__version__}\n" in (DOCS.parent / "CITATION.cff").read_text("utf-8")

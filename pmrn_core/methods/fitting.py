@@ -90,11 +90,11 @@ def fit_inputs(
         )
 
     tables, estimates = [], {}
-    for place, (group, part) in enumerate(groups.items()):
+    for index, (group, part) in enumerate(groups.items()):
 
-        def report(share: float, place: int = place) -> None:
+        def report(share: float, index: int = index) -> None:
             if progress is not None:
-                progress((place + share) / len(groups))
+                progress((index + share) / len(groups))
 
         try:
             estimate = estimates[group] = _estimate_group(

@@ -9,9 +9,9 @@ from pmrn_core.data.arrays import Floats, Ints
 
 def ogive_at(ogive: AgeOgive, cohort: Ints, age: Ints) -> tuple[Floats, Floats]:
     """The proportion mature and the fish behind it; NaN where the table has none."""
-    places = pd.MultiIndex.from_arrays([ogive.cohort, ogive.age])
+    indices = pd.MultiIndex.from_arrays([ogive.cohort, ogive.age])
     wanted = pd.MultiIndex.from_arrays([cohort * (not ogive.every_cohort), age])
-    row = places.get_indexer(wanted)
+    row = indices.get_indexer(wanted)
     n = np.full(len(ogive), np.nan) if ogive.n is None else ogive.n
     return np.where(row < 0, np.nan, ogive.proportion_mature[row]), np.where(
         row < 0, np.nan, n[row]

@@ -49,7 +49,7 @@ class SizeAtAge:
     def sd(self) -> Floats:
         return self.mean * self.cv
 
-    def place(self, cohort: Ints, age: Ints) -> Ints:
+    def grid_index(self, cohort: Ints, age: Ints) -> Ints:
         """On the flattened grid."""
         row, column = np.searchsorted(self.cohorts, cohort), np.searchsorted(self.ages, age)
         return row * len(self.ages) + column
@@ -128,16 +128,16 @@ def fit_cells(
     logs = np.log(cells["mean_size"].to_numpy())
     level = float(logs.mean())
     noise = cell_cv**2 / cells["n_effective"].to_numpy() + 1e-8
-    places = cells[["cohort", "age"]].to_numpy()
+    sampled = cells[["cohort", "age"]].to_numpy()
     if variances is None:
         best = np.argsort(-cells["n"].to_numpy(), kind="stable")[:_CELLS_FOR_VARIANCES]
-        variances = _estimate_variances(places[best], logs[best] - level, noise[best])
+        variances = _estimate_variances(sampled[best], logs[best] - level, noise[best])
 
-    factor = linalg.cho_factor(_covariance(places, places, variances) + np.diag(noise))
-    smoother = linalg.cho_solve(factor, _covariance(places, _grid(cohorts, ages), variances)).T
+    factor = linalg.cho_factor(_covariance(sampled, sampled, variances) + np.diag(noise))
+    smoother = linalg.cho_solve(factor, _covariance(sampled, _grid(cohorts, ages), variances)).T
     cv = np.tile(age_cv, (len(cohorts), 1))
-    cv[np.searchsorted(cohorts, places[:, 0]), np.searchsorted(ages, places[:, 1])] = cell_cv
-    return SizeAtAge(cohorts, ages, cv, level, places, logs - level, smoother, variances)
+    cv[np.searchsorted(cohorts, sampled[:, 0]), np.searchsorted(ages, sampled[:, 1])] = cell_cv
+    return SizeAtAge(cohorts, ages, cv, level, sampled, logs - level, smoother, variances)
 
 
 def _grid(cohorts: Ints, ages: Ints) -> Ints:
@@ -184,8 +184,8 @@ def _covariance(first: Ints, second: Ints, variances: Floats) -> Floats:
     return total.take(by_cohort[cohort] + age[:, None] * total[0].size)
 
 
-def _estimate_variances(places: Ints, logs: Floats, noise: Floats) -> Floats:
-    curve, effects = _kernels(places[:, :1] - places[:, 0], places[:, 1:], places[:, 1])
+def _estimate_variances(sampled: Ints, logs: Floats, noise: Floats) -> Floats:
+    curve, effects = _kernels(sampled[:, :1] - sampled[:, 0], sampled[:, 1:], sampled[:, 1])
     fixed, kernels = curve + np.diag(noise), np.array(effects).reshape(len(effects), -1)
 
     def objective(log_variances: Floats) -> tuple[float, Floats]:

@@ -29,7 +29,7 @@ class Readings:
     Attributes:
         survey: (lot,) the survey's row in `place`.
         fish, raised: (lot, read age) the fish sampled, and those that they stand for.
-        place: (survey, true age) on the growth model's flattened grid.
+        grid_index: (survey, true age) on the growth model's flattened grid.
         chances: P(read age | true age), (true, read); 0 for ages that were left out.
     """
 
@@ -37,7 +37,7 @@ class Readings:
     size: Floats
     fish: Floats
     raised: Floats
-    place: Ints
+    grid_index: Ints
     chances: Floats
 
 
@@ -57,21 +57,21 @@ class TrueAges:
 
 def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
     """`start` is the growth by read age, on the grid of true cohorts and ages."""
-    size, place, chances = readings.size[:, None], readings.place, readings.chances
-    ages = place.shape[1]
+    size, grid_index, chances = readings.size[:, None], readings.grid_index, readings.chances
+    ages = grid_index.shape[1]
     cell = (readings.survey[:, None] * ages + np.arange(ages)).ravel()
     seen = np.maximum(chances.sum(axis=1), 1e-6)
 
     def by_cell(values: Floats) -> Floats:
-        return sums(cell, values.ravel(), place.size).reshape(place.shape)
+        return sums(cell, values.ravel(), grid_index.size).reshape(grid_index.shape)
 
     # Raised numbers in units of sampled fish, so that the priors weigh the same in every survey.
     sampled = by_cell(readings.fish).sum(axis=1)
     raising = by_cell(readings.raised).sum(axis=1) / np.maximum(sampled, 1e-9)
     raised = readings.raised / raising[readings.survey, None]
     usual = (chances @ raised.sum(axis=0) + 0.5) / seen
-    numbers = _Numbers(np.outer(sampled + 1e-9, usual / (usual @ seen)), place // ages, seen)
-    growth, mean, cv = start, start.mean.ravel()[place], start.cv.mean(axis=0)
+    numbers = _Numbers(np.outer(sampled + 1e-9, usual / (usual @ seen)), grid_index // ages, seen)
+    growth, mean, cv = start, start.mean.ravel()[grid_index], start.cv.mean(axis=0)
 
     def weigh() -> tuple[Floats, Floats]:
         sd = (mean * cv)[readings.survey]
@@ -91,9 +91,9 @@ def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
         if step % _STEPS_IN_A_ROUND == 0:
             counted = by_cell(weight * (readings.fish / read @ chances.T))
             used = counted > _LEAST_FISH_IN_CELL
-            growth = _growth(start, place[used], counted[used], cell_mean[used], cv)
+            growth = _growth(start, grid_index[used], counted[used], cell_mean[used], cv)
         growth = growth.with_means(cell_mean[used])
-        mean = growth.mean.ravel()[place]
+        mean = growth.mean.ravel()[grid_index]
         squares = (expected * (size / mean[readings.survey] - 1) ** 2).sum(axis=0)
         overall = squares.sum() / fish.sum()
         cv = np.sqrt((squares + _PRIOR_FOR_CV * overall) / (fish.sum(axis=0) + _PRIOR_FOR_CV))
@@ -101,8 +101,8 @@ def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
     return TrueAges(growth.with_cv(cv), *weigh())
 
 
-def _growth(like: SizeAtAge, place: Ints, fish: Floats, mean: Floats, cv: Floats) -> SizeAtAge:
-    row, column = np.divmod(place, len(like.ages))
+def _growth(like: SizeAtAge, grid_index: Ints, fish: Floats, mean: Floats, cv: Floats) -> SizeAtAge:
+    row, column = np.divmod(grid_index, len(like.ages))
     cells = pd.DataFrame(
         {
             "cohort": like.cohorts[row],

@@ -24,7 +24,7 @@ _CACHE_VALUES = 150_000
 
 
 @dataclass(frozen=True)
-class Solution:
+class LineModelFit:
     """A fit, with the pseudo-counts, (point,), that carry its penalty over to replicates."""
 
     beta: Floats
@@ -84,12 +84,12 @@ class LineModel:
         value = successes @ logit - trials @ np.logaddexp(0, logit)
         return float(value), np.where(done, beta[0], np.nan)
 
-    def fit(self, successes: Floats, trials: Floats) -> Solution:
+    def fit(self, successes: Floats, trials: Floats) -> LineModelFit:
         """Maximum likelihood, or Firth's penalised fit where that has no finite maximum."""
         value, best = self.maximum_log_likelihood(successes, trials)
         if np.isfinite(best).all():
             p, leverage = self._leverage(best, trials)
-            return Solution(best, value, False, _ANCHOR * leverage * p, _ANCHOR * leverage)
+            return LineModelFit(best, value, False, _ANCHOR * leverage * p, _ANCHOR * leverage)
         beta = np.zeros((1, self.parameters))
         for _ in range(10 * _MAX_ITERATIONS):
             # Firth's score is the plain one with half of each leverage added to either outcome.
@@ -104,9 +104,9 @@ class LineModel:
                 break
         else:
             beta[:] = np.nan
-        return Solution(beta[0], value, True, leverage / 2, leverage)
+        return LineModelFit(beta[0], value, True, leverage / 2, leverage)
 
-    def refit(self, successes: Floats, trials: Floats, near: Solution) -> Floats:
+    def refit(self, successes: Floats, trials: Floats, near: LineModelFit) -> Floats:
         """(fit, parameter) for counts of shape (fit, point); NaN where a fit did not converge."""
         result = np.empty((len(trials), self.parameters))
         values_each = max(len(self._x), self.parameters**2 // 10)

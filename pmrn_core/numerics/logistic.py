@@ -18,7 +18,7 @@ _MAX_STEP = 2.0
 
 
 def expit(logit: Floats) -> Floats:
-    """The logistic function, kept strictly above 0, and in the precision of its argument."""
+    """The logistic function. Unlike SciPy's, it never underflows to 0."""
     value = np.negative(logit)
     farthest = 700 if value.dtype == np.float64 else 40
     value.clip(-farthest, farthest, out=value)

@@ -63,7 +63,7 @@ def percentiles(draws: Floats, shares: list[float]) -> Floats:
     """`np.nanpercentile` of each column, which is slow where NumPy loops over the columns."""
     ordered = np.sort(draws, axis=0)
     last = np.maximum((~np.isnan(ordered)).sum(axis=0) - 1, 0)
-    place = np.multiply.outer(np.divide(shares, 100), last)
-    below = place.astype(np.int64)
+    index = np.multiply.outer(np.divide(shares, 100), last)
+    below = index.astype(np.int64)
     low, high = (np.take_along_axis(ordered, k, 0) for k in (below, np.minimum(below + 1, last)))
-    return low + (place - below) * (high - low)
+    return low + (index - below) * (high - low)

@@ -60,9 +60,9 @@ def crossing(logit: Floats, x: Floats, level: float = 0.0) -> tuple[Floats, Floa
         return np.full_like(logit[:, 0], np.nan), np.full_like(logit[:, 0], np.nan)
     total, least = np.zeros_like(logit[:, 0]), np.full_like(logit[:, 0], np.inf)
     before = np.zeros(total.shape, dtype=np.int64)
-    for place in range(len(x) - 1):
-        total += np.clip(logit[:, place] - level, -1, 1)
-        np.putmask(before, total < least, place)
+    for index in range(len(x) - 1):
+        total += np.clip(logit[:, index] - level, -1, 1)
+        np.putmask(before, total < least, index)
         np.minimum(least, total, out=least)
     first, second = (np.take_along_axis(logit, before[:, None] + k, 1)[:, 0] for k in (0, 1))
     rise, gap = np.where(second > first, second - first, np.nan), np.diff(x)[before]

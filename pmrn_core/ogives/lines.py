@@ -92,14 +92,14 @@ def _fitted(
     curve, z = cells // len(values), values[cells % len(values)]
     mature, trials = counts.sum(fish.mature), counts.sum()
     estimate, separated = np.full((2, count), np.nan), np.zeros(count, dtype=bool)
-    for place in np.unique(curve):
-        line = fit_lines(z[curve == place], mature[curve == place], trials[curve == place])
-        estimate[:, place] = line.intercept[0], line.slope[0]
-        separated[place] = line.separated[0]
+    for index in np.unique(curve):
+        line = fit_lines(z[curve == index], mature[curve == index], trials[curve == index])
+        estimate[:, index] = line.intercept[0], line.slope[0]
+        separated[index] = line.separated[0]
 
     share = np.nan_to_num(expit(estimate[0, curve] + estimate[1, curve] * z), nan=0.5)
-    places = np.tile(np.arange(len(z)), 2), np.r_[curve, count + curve]
-    design = sparse.csr_array((np.r_[np.ones(len(z)), z], places), (len(z), 2 * count))
+    indices = np.tile(np.arange(len(z)), 2), np.r_[curve, count + curve]
+    design = sparse.csr_array((np.r_[np.ones(len(z)), z], indices), (len(z), 2 * count))
     scores, weight = counts.score_covariance(share, design), trials * share * (1 - share)
     h0, h1, h2 = (np.bincount(curve, weight * z**power, count) for power in range(3))
     determinant = np.where(h0 * h2 > h1**2, h0 * h2 - h1**2, np.nan)

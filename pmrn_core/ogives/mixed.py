@@ -34,7 +34,7 @@ class Term:
     fixed: bool = False
 
     @property
-    def places(self) -> slice:
+    def indices(self) -> slice:
         return slice(self.first, self.first + len(self.root))
 
 
@@ -65,7 +65,7 @@ class Model:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class MixedModelFit:
     """The posterior mode.
 
     Attributes:
@@ -87,7 +87,9 @@ class Solution:
         return 1 / (1 + self.sd[-1] ** 2 * self.weight)
 
 
-def solve(model: Model, mature: Floats, fish: Floats, start: Solution | None = None) -> Solution:
+def solve(
+    model: Model, mature: Floats, fish: Floats, start: MixedModelFit | None = None
+) -> MixedModelFit:
     """Newton's steps for the effects alternate with Fellner and Schall's for the variances."""
     design, terms = model.design, model.terms
     size = design.shape[1]
@@ -103,7 +105,7 @@ def solve(model: Model, mature: Floats, fish: Floats, start: Solution | None = N
         damped, response = weight * damping, (weight * logit + mature - fish * share) * damping
         prior = np.zeros((size, size))
         for term, kernel, each in zip(terms, kernels, sd, strict=False):
-            prior[term.places, term.places] += each**2 * kernel
+            prior[term.indices, term.indices] += each**2 * kernel
         information = model.crossed(damped)
         inverse = linalg.inv(np.eye(size) + information @ prior, check_finite=False)
         pull = inverse @ (design.T @ response)
@@ -111,13 +113,13 @@ def solve(model: Model, mature: Floats, fish: Floats, start: Solution | None = N
         shared = design @ effects
         cell_pull = response - damped * shared
         mode = shared + sd[-1] ** 2 * cell_pull
-        solution = Solution(effects, mode, sd, weight, covariance)
+        solution = MixedModelFit(effects, mode, sd, weight, covariance)
 
         # The slope of the log marginal likelihood in a variance is (seen − expected) / 2.
         precision = inverse @ information
-        seen = [np.sum((pull[term.places] @ term.root) ** 2) for term in terms]
+        seen = [np.sum((pull[term.indices] @ term.root) ** 2) for term in terms]
         expected = [
-            np.vdot(precision[term.places, term.places], kernel)
+            np.vdot(precision[term.indices, term.indices], kernel)
             for term, kernel in zip(terms, kernels, strict=True)
         ]
         seen.append(cell_pull @ cell_pull)
@@ -137,17 +139,19 @@ def solve(model: Model, mature: Floats, fish: Floats, start: Solution | None = N
 
 
 def _prior_draws(
-    model: Model, solution: Solution, replicates: int, rng: np.random.Generator
+    model: Model, solution: MixedModelFit, replicates: int, rng: np.random.Generator
 ) -> Floats:
     """(effect, replicate)."""
     drawn = np.zeros((model.design.shape[1], replicates))
     for term, sd in zip(model.terms, solution.sd, strict=False):
-        drawn[term.places] += sd * term.root @ rng.standard_normal((term.root.shape[1], replicates))
+        drawn[term.indices] += (
+            sd * term.root @ rng.standard_normal((term.root.shape[1], replicates))
+        )
     return drawn
 
 
 def effect_errors(
-    model: Model, solution: Solution, scores: Floats, rng: np.random.Generator
+    model: Model, solution: MixedModelFit, scores: Floats, rng: np.random.Generator
 ) -> Floats:
     """Draws of the true effects less the estimated ones, (effect, replicate).
 
@@ -160,7 +164,7 @@ def effect_errors(
 
 
 def logit_errors(
-    model: Model, solution: Solution, scores: Floats, rng: np.random.Generator
+    model: Model, solution: MixedModelFit, scores: Floats, rng: np.random.Generator
 ) -> Floats:
     """The same for the cells' logits, from the noise in each cell's count, (cell, replicate)."""
     variance, weight = solution.sd[-1] ** 2, solution.weight[:, None]

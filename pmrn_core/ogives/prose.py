@@ -109,8 +109,8 @@ def _at_age(ogives: OgiveTables) -> Iterator[str]:
 
 def _intervals(ogives: OgiveTables, fits: list[AxisFit]) -> Iterator[str]:
     draws = f"percentiles of {ogives.settings.bootstrap:,} draws from a linear approximation"
-    ways = dict.fromkeys("Fieller's" if fit.curves is not None else draws for fit in fits)
-    basis = "fish were independent"
+    ways = dict.fromkeys("Fieller's (1954)" if fit.curves is not None else draws for fit in fits)
+    basis = "fish were taken as independent"
     if ogives.hauled:
         basis = "the variance was that between hauls, with Student's correction for their number"
     yield f"The 95% intervals of the 50% points are {' or '.join(ways)}; {basis}."

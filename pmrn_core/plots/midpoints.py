@@ -141,7 +141,7 @@ def plot_overlaid_norms(norm: NormTables, names: Mapping[str, str]) -> go.Figure
     """The mean norm of each of these groups, under these names."""
     means = {g: marks.mean_profile(norm, norm.rows(group=g))[0] for g in names}
     estimated = _estimated(list(means.values()))
-    limits = marks.size_range(estimated, with_sizes=False)
+    limits = marks.size_range(estimated.assign(status=OK), with_sizes=False)
     canvas = layers.Canvas(np.unique(estimated["age"]), limits)
     figure = styled(x=norm.inputs.data.age_label, y=norm.inputs.size_label, height=560)
     for index, (group, rows) in enumerate(means.items()):

@@ -269,13 +269,15 @@ def _half_marks(
     """A line down from the 50% point, and its value. Each group's label has a height of its own."""
     name = L50 if along == "length" else A50
     points = _of_year(_of(ogives.halfway, group), year)[name].dropna()
-    height, ink = 0.4 - 0.36 * index / max(groups, 4), colour(index)
+    # To the right of every group's 50% point, no curve crosses a label.
+    height, ink = 0.42 - 0.36 * index / max(groups, 5), colour(index)
+    rightmost = _of_year(ogives.halfway, year)[name].max()
     return [
         go.Scatter(
-            x=[point] * 3,
-            y=[0.5, height, -0.05],
+            x=[point, point, None, rightmost],
+            y=[0.5, -0.05, None, height],
             mode="lines+text",
-            text=["", f" {name.upper()} {rounded(point, 3)}", ""],
+            text=["", "", "", f"  {name.upper()} {rounded(point, 3)}"],
             textposition="middle right",
             textfont={"color": ink, "weight": "bold", "shadow": HALO},
             line={"color": ink, "width": 1.5, "dash": "dot"},

@@ -132,8 +132,8 @@ def _synthesis(name: str, grid: _Grid) -> AgeErrorTable | None:
     for each in grid, grid.turned():
         rows, first = each.values, (_ages(each.column_labels) or [0])[0]
         named = {
-            role: rows[place]
-            for place, label in enumerate(each.row_labels)
+            role: rows[index]
+            for index, label in enumerate(each.row_labels)
             for role, words in (("mean", "mean|expect"), ("sd", r"^s\.?d|st.*dev"), ("age", "true"))
             if re.search(words, label, re.I)
         }

@@ -56,10 +56,10 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
         tolerance=_NEAREST_CLASSES,
     )
     caught = nearest.groupby(["sample", "to"])["fish"].sum()
-    place = pd.MultiIndex.from_frame(aged[["sample", "class"]])
+    index = pd.MultiIndex.from_frame(aged[["sample", "class"]])
     sampled = classes.set_index(["sample", "class"])["fish"]
     raising = np.full(len(table), np.nan)
-    raising[aged.index] = caught.reindex(place).to_numpy() / sampled.reindex(place).to_numpy()
+    raising[aged.index] = caught.reindex(index).to_numpy() / sampled.reindex(index).to_numpy()
 
     unmatched = sieve.kept & np.isnan(raising)
     if unmatched.any():

@@ -68,12 +68,12 @@ def find_jump(survey: Survey) -> Jump | None:
         return None
     years, sizes = _yearly_l50(survey)
     logs = np.log(sizes)
-    places = range(_FEWEST_SURVEYS, len(years) - _FEWEST_SURVEYS + 1)
-    clearness = {place: _clearness(years, logs, place) for place in places}
-    place = max(clearness, key=lambda place: clearness[place], default=0)
-    if clearness.get(place, 0) < _LEAST_Z:
+    indices = range(_FEWEST_SURVEYS, len(years) - _FEWEST_SURVEYS + 1)
+    clearness = {index: _clearness(years, logs, index) for index in indices}
+    index = max(clearness, key=lambda index: clearness[index], default=0)
+    if clearness.get(index, 0) < _LEAST_Z:
         return None
-    return Jump(int(years[place - 1]), int(years[place]), sizes[place - 1], sizes[place])
+    return Jump(int(years[index - 1]), int(years[index]), sizes[index - 1], sizes[index])
 
 
 def _yearly_l50(survey: Survey) -> tuple[Ints, Floats]:
@@ -98,23 +98,23 @@ def _yearly_l50(survey: Survey) -> tuple[Ints, Floats]:
     return years[usable], l50[usable]
 
 
-def _clearness(years: Ints, logs: Floats, place: int) -> float:
+def _clearness(years: Ints, logs: Floats, index: int) -> float:
     """The jump at this place in standard errors; 0 if it is small, gradual or brief."""
-    if years[place] - years[place - 1] > _LONGEST_GAP:
+    if years[index] - years[index - 1] > _LONGEST_GAP:
         return 0.0
-    later = np.arange(len(years)) >= place
+    later = np.arange(len(years)) >= index
     pairs = (later[:, None] == later) & (years[:, None] > years)
     trend = np.median((logs[:, None] - logs)[pairs] / (years[:, None] - years)[pairs])
     level = logs - trend * years
-    first = max(0, place - _MOST_SURVEYS)
-    before, after = level[first:place], level[place : place + _MOST_SURVEYS]
+    first = max(0, index - _MOST_SURVEYS)
+    before, after = level[first:index], level[index : index + _MOST_SURVEYS]
     step = after.mean() - before.mean()
     way = np.sign(step)
-    at_once = way * (logs[place] - logs[place - 1])
+    at_once = way * (logs[index] - logs[index - 1])
     apart = (way * after).min() > (way * before).max()
     if not apart or min(abs(step), at_once) < np.log(_LEAST_RATIO) or at_once < abs(step) / 2:
         return 0.0
     nearby = np.r_[before - before.mean(), after - after.mean()]
-    yearly = np.median(np.abs(np.delete(np.diff(level), place - 1))) / special.ndtri(0.75)
+    yearly = np.median(np.abs(np.delete(np.diff(level), index - 1))) / special.ndtri(0.75)
     scatter = max(yearly / np.sqrt(2), np.sqrt(nearby @ nearby / (len(nearby) - 2)), 1e-6)
     return float(abs(step) / (scatter * np.sqrt(1 / len(before) + 1 / len(after))))

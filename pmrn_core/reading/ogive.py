@@ -135,7 +135,8 @@ def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Flo
     if wrong.any():
         row = int(wrong.argmax())
         raise DataError(
-            f"The ogive has {quoted(column.text(row))} in {table.place(row)}. Give all values as "
+            f"The ogive has {quoted(column.text(row))} in {table.location(row)}. Give all values "
+            "as "
             "proportions from 0 to 1, or all as percentages."
         )
     return np.minimum(value, 1), n

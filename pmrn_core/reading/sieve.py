@@ -82,7 +82,8 @@ class Sieve:
             row = int(unreadable.argmax())
             text = (
                 f"{unreadable.sum():,} rows are left out because {quoted(column.name)} cannot be "
-                f"read, as with {quoted(column.text(row))} in {self.table.place(row)}. Check that "
+                f"read, as with {quoted(column.text(row))} in {self.table.location(row)}. Check "
+                "that "
                 "it is the right column."
             )
             self.leave_out(unreadable, reason, caution("reading.unreadable", text))

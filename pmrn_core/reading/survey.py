@@ -367,8 +367,8 @@ def _life_histories(rows: Rows, state: Floats, first_time: Floats | None) -> dic
 def _by_state(row: Ints, count: Floats, mature: Floats) -> tuple[Ints, dict[str, Any]]:
     """Each row once for its immature fish and once for its mature ones, where it has any."""
     fish = np.column_stack([count[row] - mature[row], mature[row]])
-    place, state = np.nonzero(fish)
-    return row[place], {"count": fish[place, state], "mature": state}
+    index, state = np.nonzero(fish)
+    return row[index], {"count": fish[index, state], "mature": state}
 
 
 def _screen(rows: Rows, state: Floats) -> None:

@@ -38,13 +38,13 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
     filled = np.column_stack([~table[name].missing for name in columns.values()])
     unseen = ~filled.any(axis=1)
     filled[unseen, 0] = True  # so that the row is reported
-    row, place = np.nonzero(filled)
+    row, index = np.nonzero(filled)
     sizes = pa.chunked_array([c for name in columns.values() for c in table.cells[name].chunks])
 
     column = table[reading.spawning_age]
     matured = column.numbers(reading.decimal)
     never = column.missing | column.matches(_NEVER)
-    age = np.array(list(columns))[place]
+    age = np.array(list(columns))[index]
     mature = (~never)[row] & (age >= matured[row])
     flaws = {why: flawed[row] for why, flawed in table.flaws.items()}
     flaws["age at maturation cannot be read"] = (~never & ~(matured > 0))[row]
@@ -55,7 +55,7 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
         "age": ("age", age),
         "size": (
             "length" if names.key(measure) == "l" else measure,
-            sizes.take(place * len(table) + row),
+            sizes.take(index * len(table) + row),
         ),
         "maturity": ("mature", mature * 1),
     } | ({} if reading.id else {"id": ("row of the animal", row + 1)})

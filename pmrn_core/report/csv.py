@@ -17,9 +17,9 @@ def _inert(value: object) -> object:
 def to_csv(table: pd.DataFrame, separator: str = ",") -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe; numbers do not."""
     safe = table.copy()
-    for place in range(table.shape[1]):
-        column = table.iloc[:, place]
+    for index in range(table.shape[1]):
+        column = table.iloc[:, index]
         if not pd.api.types.is_numeric_dtype(column):
-            safe.isetitem(place, column.astype(object).map(_inert))
+            safe.isetitem(index, column.astype(object).map(_inert))
     safe.columns = [_inert(name) for name in table.columns]
     return safe.to_csv(sep=separator, index=False, lineterminator="\n", float_format="%.10g")

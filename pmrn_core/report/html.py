@@ -3,16 +3,17 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import jinja2
 from markupsafe import Markup, escape
 from plotly.offline import get_plotlyjs
 
+from pmrn_core.answer.parts import Answer, Summary
 from pmrn_core.data import PmrnError, SettingsError
 from pmrn_core.data.version import CITATION, __version__
 from pmrn_core.plots.theme import toolbar
-from pmrn_core.report.first_page import first_page
 from pmrn_core.report.script import python_lines
 from pmrn_core.report.summary import readable, reading_summary
 from pmrn_core.report.wording import without_flags
@@ -24,6 +25,8 @@ from pmrn_core.results.trend import Trend
 from pmrn_core.trends import checked_trend
 from pmrn_core.trends.result import TrendSettings
 
+# The rest of the 300 go to the title, the figure and its caption.
+_MOST_WORDS = 200
 _MOST_HEIGHT, _FIRST_HEIGHT = 620, 420
 
 
@@ -115,3 +118,39 @@ def _drawn(block: Figure, most: int = _MOST_HEIGHT) -> Markup:
 def _message(text: str) -> Markup:
     """One of the core's messages, with its `names` as code."""
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(without_flags(text)))))
+
+
+def first_page(whole: Summary) -> tuple[Summary, str]:
+    """As many answers and points as the page has room for, and a line on what the appendix has."""
+    page = whole
+
+    def is_full() -> bool:
+        return len(f"{page} {_closing(page, whole)}".split()) > _MOST_WORDS
+
+    while is_full() and (shorter := _without_lightest_point(page.answers)):
+        page = replace(page, answers=shorter)
+    while is_full() and len(page.answers) > 1:
+        page = replace(page, answers=page.answers[:-1])
+    return page, _closing(page, whole)
+
+
+def _closing(page: Summary, whole: Summary) -> str:
+    groups, grave = len(whole.answers) - len(page.answers), len(page.unmentioned_grave)
+    parts = [f"The appendix has {_count(groups, 'more group')}."] if groups else []
+    if grave:
+        warnings = _count(grave, "more warning")
+        parts.append(f"Read {warnings} in the appendix that can change the conclusion.")
+    return " ".join(parts)
+
+
+def _without_lightest_point(answers: tuple[Answer, ...]) -> tuple[Answer, ...]:
+    """Empty once every answer is down to one point."""
+    several = [answer for answer in answers if len(answer.points) > 1]
+    if not several:
+        return ()
+    cut = min(several, key=lambda answer: min(point.weight for point in answer.points))
+    return tuple(cut.with_at_most(len(cut.points) - 1) if a is cut else a for a in answers)
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number} {thing}{'' if number == 1 else 's'}"

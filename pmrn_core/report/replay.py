@@ -24,23 +24,23 @@ from pmrn_core.results.trend import Trend
 from pmrn_core.trends import checked_trend
 
 
-def _places(stamp: FileStamp, folder: Path) -> list[Path]:
+def _likely_paths(stamp: FileStamp, folder: Path) -> list[Path]:
     """Look beside the settings file, in the working folder, and among the examples."""
     bare = PureWindowsPath(stamp.name).name  # which parts folders at either kind of slash
-    places = folder / stamp.name, folder / bare, Path(bare), SAMPLE_DATA / bare
-    return [place for place in dict.fromkeys(places) if os.path.isfile(place)]  # noqa: PTH113
+    paths = folder / stamp.name, folder / bare, Path(bare), SAMPLE_DATA / bare
+    return [path for path in dict.fromkeys(paths) if os.path.isfile(path)]  # noqa: PTH113
 
 
 def data_paths(saved: Saved, folder: Path) -> list[str]:
     """Every file that may hold the data of a settings file in `folder`."""
-    return [str(place) for stamp in saved.stamps for place in _places(stamp, folder)]
+    return [str(path) for stamp in saved.stamps for path in _likely_paths(stamp, folder)]
 
 
 def find_files(saved: Saved, folder: Path) -> list[Source]:
     """The files of a saved analysis, all of which must be there."""
     sources = []
     for stamp in saved.stamps:
-        found = [as_sources(place)[0] for place in _places(stamp, folder)]
+        found = [as_sources(path)[0] for path in _likely_paths(stamp, folder)]
         if not found:
             raise DataError(
                 f"The data file {quoted(stamp.name)} was not found. Put it beside the settings "

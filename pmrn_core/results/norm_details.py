@@ -28,7 +28,7 @@ def figures(norm: NormTables, names: Mapping[str, str]) -> list[Figure]:
             "Reaction norm" if len(names) == 1 else f"Reaction norm: {name}",
             norm_caption(norm, group),
             partial(plot_mean_norm, norm, group),
-            essential=len(names) == 1,
+            essential=len(names) <= 2,
         )
         for group, name in drawn.items()
     ]

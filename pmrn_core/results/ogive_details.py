@@ -31,7 +31,12 @@ def figures(ogives: OgiveTables, names: Mapping[str, str]) -> list[Figure]:
     for group, name in names.items() if len(ogives.years) > 1 else ():
         title = "50% maturity by year" + (f": {name}" if len(names) > 1 else "")
         every.append(
-            Figure(title, plots.HALFWAY_CAPTION, partial(plots.plot_halfway, ogives, group))
+            Figure(
+                title,
+                plots.HALFWAY_CAPTION,
+                partial(plots.plot_halfway, ogives, group),
+                essential=False,
+            )
         )
     return every
 

@@ -16,7 +16,7 @@ from pmrn_core.simulation import faults
 from pmrn_core.simulation.presets import BAYES_COD, HEINO_COD
 from pmrn_core.simulation.sampling import kind_for, simulate
 from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.trends.checks import adult_growth, step
+from pmrn_core.trends.checks import assumptions, step
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.midpoints import midpoint_trend
@@ -183,4 +183,4 @@ def growing_faster(adults: float, ageing_cv: float, change: float, told: bool) -
     scenario = replace(GROWING, adult_growth=adults, ageing_cv=ageing_cv, trend=trend)
     if told:
         return _tested(scenario, faults.told(_QUICK_FIT, scenario))
-    return _tested(scenario, _QUICK_FIT, adult_growth.checks)
+    return _tested(scenario, _QUICK_FIT, assumptions.slow_adults)

@@ -122,8 +122,8 @@ class _Catchable:
         else:
             there = wanted if high - low > 4 * wanted + 50 else min(wanted, rng.poisson(high - low))
             # In order, the search is quicker; and the order of the fish means nothing.
-            places = np.sort(rng.uniform(low, high, there))
-            picked = np.minimum(np.searchsorted(self._below, places, "right"), end) - 1
+            indices = np.sort(rng.uniform(low, high, there))
+            picked = np.minimum(np.searchsorted(self._below, indices, "right"), end) - 1
         return self._size[picked], picked // self._paths, self._condition[picked % self._paths]
 
 
@@ -163,19 +163,19 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
     fortunes = [
         Fortune(
             tuple(shift),
-            (1 + scenario.growth_trend) ** place,
-            tuple(years[place:][: len(ages)]),
-            (1 + scenario.condition_trend) ** place,
+            (1 + scenario.growth_trend) ** index,
+            tuple(years[index:][: len(ages)]),
+            (1 + scenario.condition_trend) ** index,
         )
-        for place, shift in enumerate(shifts)
+        for index, shift in enumerate(shifts)
     ]
     drawn, totals = [], np.empty((len(cohorts), len(ages), 3))
-    for place, fortune in enumerate(fortunes):
+    for index, fortune in enumerate(fortunes):
         if scenario.cohort_size <= _SMALL_COHORT:
             classes = [_Catchable(scenario, each) for each in follow(scenario, fortune, stock)]
         else:
             classes = _expected(scenario, fortune)
-        totals[place] = [each.totals for each in classes]
+        totals[index] = [each.totals for each in classes]
         for each, fish in zip(classes, wanted, strict=True):
             drawn.append(each.draw(fish, kind == "spawners", catch))
     cell = np.repeat(np.arange(len(drawn)), [len(size) for size, _, _ in drawn])
@@ -205,8 +205,8 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
 
 def _scatter(scenario: Scenario, rng: np.random.Generator) -> Floats:
     values, rho = rng.standard_normal(scenario.cohorts), scenario.autocorrelation
-    for place in range(1, len(values)):
-        values[place] = rho * values[place - 1] + np.sqrt(1 - rho**2) * values[place]
+    for index in range(1, len(values)):
+        values[index] = rho * values[index - 1] + np.sqrt(1 - rho**2) * values[index]
     return scenario.scatter * values
 
 
@@ -215,10 +215,10 @@ def _refuse_too_few(scenario: Scenario, totals: Floats, kind: str, caught: int) 
     # Spawners are taken as they come, so only a cohort that dies before any mature is refused.
     short = (alive < 1) & (caught == 0) if kind == "spawners" else alive < scenario.samples
     if short.any():
-        place = int(short.argmax())
-        fate = "dies out" if alive[place] < 1 else f"has only {alive[place]:,.0f} fish left"
+        index = int(short.argmax())
+        fate = "dies out" if alive[index] < 1 else f"has only {alive[index]:,.0f} fish left"
         raise SettingsError(
-            f"The cohort {fate} by age {scenario.ages[place]}, where {scenario.samples[place]:,} "
+            f"The cohort {fate} by age {scenario.ages[index]}, where {scenario.samples[index]:,} "
             "are to be sampled. Raise the survival or the cohort size, or lower the oldest age."
         )
     if not caught:

@@ -89,19 +89,19 @@ def run_study(
     refuse_oversized(listed, methods, replicates)
     names = [method.name for method in methods]
     labels = _labels(methods)
-    keys = [(run, place) for run in range(replicates) for place in range(len(listed))]
+    keys = [(run, index) for run in range(replicates) for index in range(len(listed))]
     for case in listed:
         for kind in {kind_for(name, case.scenario) for name in names}:
             simulate(case.scenario, kind=kind)  # an impossible scenario is refused before any work
-    tasks = [(listed[place], methods, replicate_seed(seed, place, run)) for run, place in keys]
+    tasks = [(listed[index], methods, replicate_seed(seed, index, run)) for run, index in keys]
     found = run_all(_replicate, tasks, workers, progress)
     rows = [each.shape[1] for each in found]
     cells = pd.DataFrame(
         np.vstack([each.reshape(-1, len(CELL_COLUMNS)) for each in found]), columns=CELL_COLUMNS
     )
-    run, place = np.repeat(keys, np.multiply(rows, len(methods)), axis=0).T
+    run, index = np.repeat(keys, np.multiply(rows, len(methods)), axis=0).T
     method = np.concatenate([np.repeat(np.arange(len(methods)), count) for count in rows])
-    cells.insert(0, "scenario", pd.Categorical.from_codes(place, [case.name for case in listed]))
+    cells.insert(0, "scenario", pd.Categorical.from_codes(index, [case.name for case in listed]))
     cells.insert(1, "method", pd.Categorical.from_codes(method, labels))
     cells.insert(2, "replicate", run + 1)
     return Study(tuple(listed), cells.astype({"cohort": int, "age": int}))
@@ -118,8 +118,8 @@ def _labels(methods: Sequence[Method]) -> list[str]:
         for method in methods
     ]
     return [
-        name if names.count(name) == 1 else f"{name} ({names[: place + 1].count(name)})"
-        for place, name in enumerate(names)
+        name if names.count(name) == 1 else f"{name} ({names[: index + 1].count(name)})"
+        for index, name in enumerate(names)
     ]
 
 

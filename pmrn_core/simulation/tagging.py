@@ -23,14 +23,14 @@ def sightings(
         stratified=False,
     )
     parts = []
-    for place, fortune in enumerate(fortunes):
+    for index, fortune in enumerate(fortunes):
         for age, each in zip(tagging.ages, follow(tagging, fortune, rng), strict=True):
             alive = each.fish.any(axis=0)
             seen = np.flatnonzero(alive & (rng.random(tagged) >= tagging.missed_sightings))
             state = each.fish.argmax(axis=0)[seen]
-            when = np.full((2, len(seen)), [[tagging.first_cohort + place], [age]])
+            when = np.full((2, len(seen)), [[tagging.first_cohort + index], [age]])
             size, condition = each.size[state, seen], each.condition[seen]
-            parts.append((place * tagged + seen + 1, *when, size, state, condition))
+            parts.append((index * tagged + seen + 1, *when, size, state, condition))
     tag, *columns = map(np.concatenate, zip(*parts, strict=True))
     survey, weight = observe(tagging, Catch(*columns), "survey", rng)
     table = pd.DataFrame(

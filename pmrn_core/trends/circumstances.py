@@ -62,11 +62,11 @@ def _by_year(survey: Survey, columns: Sequence[Yearly], maturity: str) -> dict[i
 def _of_codes(survey: Survey, suspects: set[str]) -> Iterator[tuple[int, Change]]:
     if (records := file_of(survey)) is None:
         return
-    years, place = np.unique(survey.year, return_inverse=True)
+    years, index = np.unique(survey.year, return_inverse=True)
     for name, values in _coded_columns(records, survey):
         labels = [*map(quoted, values.categories), EMPTY]
         shares = np.zeros((len(years), len(labels)))
-        np.add.at(shares, (place, values.codes), survey.count)  # a missing value's code is −1
+        np.add.at(shares, (index, values.codes), survey.count)  # a missing value's code is −1
         shares /= shares.sum(axis=1, keepdims=True)
         yearly = np.abs(np.diff(shares, axis=0)).sum(axis=1) / 2
         if not len(yearly) or np.median(yearly) > _USUAL:

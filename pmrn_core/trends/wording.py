@@ -316,8 +316,8 @@ def _extremes(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Stateme
 
 def _about_bend(verdict: Verdict) -> Iterator[Statement]:
     failed = bends.overturning(verdict)
-    for place, check in enumerate(failed):
-        topic = Topic.ALSO_OVERTURNS if place else Topic.OVERTURNS
+    for index, check in enumerate(failed):
+        topic = Topic.ALSO_OVERTURNS if index else Topic.OVERTURNS
         yield Statement(topic, f"{capitalised(check.phrase)}, {bends.left(verdict, check)}.")
     slope, low, high = _signed(verdict)
     line = f"One straight line through all cohorts gives {slope} {_rate(verdict)} ({low} to {high})"

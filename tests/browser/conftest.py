@@ -23,9 +23,10 @@ def address(browser):
 
 
 @pytest.fixture
-def page(browser, address):
+def page(browser, address, request):
     """A new visitor. Any request beyond the local server fails the test."""
-    page = driver.new_visitor(browser, address)
+    figures = request.node.get_closest_marker("no_figures") is None
+    page = driver.new_visitor(browser, address, figures=figures)
     yield page
     page.context.close()
     assert page.outside == []

@@ -1,6 +1,7 @@
 """A dashboard on loopback and a Chromium to drive it, for tests and benchmarks."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -22,6 +23,25 @@ QUIET = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+DRAWING_SCRIPTS = re.compile(r"/(PlotlyChart|DataFrame)\.[\w-]+\.js")
+# A message to the server usually starts a run. One that does not is given up on after a while.
+WATCH_RUNS = """
+let sent = null;
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (message) {
+  sent = performance.now();
+  return send.call(this, message);
+};
+const idle = () => document.querySelector('[data-test-script-state="notRunning"]');
+new MutationObserver(() => {
+  window.pmrnBusy = performance.now();
+  if (idle()) sent = null;
+}).observe(document, { subtree: true, attributeFilter: ["data-test-script-state"] });
+window.pmrnSettled = () => {
+  const now = performance.now();
+  return idle() && now - window.pmrnBusy > 200 && (sent === null || now - sent > 2000);
+};
+"""
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -67,14 +87,22 @@ def chromium():
         browser.close()
 
 
-def new_visitor(browser, address, *, dark=False, width=1366, height=768):
-    """A page with its own session. Outside requests are blocked and listed in `.outside`."""
+def new_visitor(browser, address, *, dark=False, width=1366, height=768, figures=True):
+    """A page with its own session. Outside requests are blocked and listed in `.outside`.
+
+    Without `figures`, the browser draws no figure or grid, which spares half of its work.
+    """
     context = browser.new_context(
         base_url=address,
         viewport={"width": width, "height": height},
         color_scheme="dark" if dark else "light",
+        reduced_motion="reduce",
     )
     context.set_default_timeout(PATIENCE_MS)
+    context.add_init_script(WATCH_RUNS)
+    if not figures:
+        blank = {"body": "export default () => null", "content_type": "text/javascript"}
+        context.route(DRAWING_SCRIPTS, lambda route: route.fulfill(**blank))
     page = context.new_page()
     page.outside = []
 
@@ -87,13 +115,9 @@ def new_visitor(browser, address, *, dark=False, width=1366, height=768):
 
 
 def settle(page):
-    """Wait until the script has run to its end and stayed there."""
-    idle = page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]')
-    calm = 0
-    while calm < 3:
-        page.wait_for_timeout(200)
-        calm = calm + 1 if idle.count() else 0
-        idle.wait_for(state="attached")
+    """Wait until the server has answered all that was sent, and the script has run to its end."""
+    page.evaluate("window.pmrnBusy = performance.now()")
+    page.wait_for_function("window.pmrnSettled()", polling=30)
     expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
     expect(page.get_by_test_id("stException")).to_have_count(0, timeout=1)
     expect(page.get_by_text("a fault of its own")).to_have_count(0, timeout=1)
@@ -159,7 +183,6 @@ def upload(page, files, box="data"):
     """The other boxes are "ogive", "yearly" and "settings"."""
     with page.expect_response(lambda response: "upload_file" in response.url):
         page.locator(f'[class*="st-key-upload-{box}"] input[type=file]').set_input_files(files)
-    page.wait_for_timeout(500)
     settle(page)
 
 

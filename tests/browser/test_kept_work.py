@@ -8,7 +8,9 @@ from playwright.sync_api import expect
 
 import pmrn_core as pmrn
 from tests.browser import driver
-from tests.browser.driver import choose, click, download, figure, go_to, settle, start, upload
+from tests.browser.driver import choose, click, download, go_to, settle, start, upload
+
+pytestmark = pytest.mark.no_figures
 
 
 def survey(folder, midpoint):
@@ -31,12 +33,12 @@ def reload(page):
 
 @pytest.fixture
 def other(browser, address):
-    other = driver.new_visitor(browser, address)
+    other = driver.new_visitor(browser, address, figures=False)
     yield other
     other.context.close()
 
 
-def test_a_reload_brings_back_each_browsers_own_file_choices_and_result(page, other, tmp_path):
+def test_a_reload_brings_back_each_browsers_own_work_until_it_is_forgotten(page, other, tmp_path):
     fit(page, survey(tmp_path, 44))
     choose(page, "Barot")
     before = download(page, "Download the table")
@@ -54,9 +56,7 @@ def test_a_reload_brings_back_each_browsers_own_file_choices_and_result(page, ot
     expect(page.get_by_role("radio", name="Barot", exact=True)).to_be_checked()
     assert download(page, "Download the table") == before
 
-
-def test_forgotten_work_is_gone_and_an_old_token_is_told_that_it_expired(page, tmp_path):
-    fit(page, survey(tmp_path, 50))
+    # Forgotten work is gone, and an old token is told that it has expired.
     cookies = page.context.cookies()
     click(page, "Forget my data")
     expect(page.get_by_text("There are no data yet")).to_be_visible()
@@ -69,13 +69,15 @@ def test_forgotten_work_is_gone_and_an_old_token_is_told_that_it_expired(page, t
     expect(page.get_by_text("Your earlier work has expired")).to_be_visible()
     go_to(page, "Start")
     click(page, "With tagged fish")
-    expect(figure(page, "Probability of maturing")).to_be_visible()
+    expect(page.get_by_text("half of the immature fish").first).to_be_visible()
     expect(page.get_by_text("has expired")).to_have_count(0)
 
 
 def test_the_classroom_server_keeps_each_browsers_work_apart(browser, tmp_path):
     with driver.serve(driver.streamlit("classroom.py")) as address:
-        pages = {midpoint: driver.new_visitor(browser, address) for midpoint in (44, 58)}
+        pages = {
+            midpoint: driver.new_visitor(browser, address, figures=False) for midpoint in (44, 58)
+        }
         for midpoint, page in pages.items():
             fit(page, survey(tmp_path, midpoint))
         for midpoint, page in pages.items():

@@ -1,9 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
 from tests.reading.fish import invented
 
 
+@pytest.mark.no_figures
 def test_fish_and_stations_uploaded_together_are_joined(page, tmp_path):
     flat = invented(rows=900).assign(station=lambda fish: fish["year"] - 1990)
     files = [tmp_path / "fish.csv", tmp_path / "stations.csv"]

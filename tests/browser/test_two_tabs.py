@@ -1,5 +1,6 @@
 """Two tabs of one browser, both opened before it had any cookie."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import click, download, go_to, start, upload
@@ -14,6 +15,7 @@ def tokens(page):
     return [each["value"] for each in page.context.cookies() if "pmrn_work" in each["name"]]
 
 
+@pytest.mark.no_figures
 def test_each_tab_keeps_its_own_work_until_forget_empties_both(page, tmp_path):
     one, two = page, page.context.new_page()
     start(one)

@@ -142,7 +142,11 @@ def test_a_settings_file_of_any_version_opens_whole(name):
     assert saved["method"]["settings"].items() <= again["method"]["settings"].items()
     assert saved["data"]["options"].items() <= again["data"]["options"].items()
     expected = pd.read_csv(FIXTURES / f"{name}_table.csv")
-    pd.testing.assert_series_equal(norm.table()["midpoint"], expected["midpoint"], rtol=1e-6)
+    # A trend's slope rests on random draws, which another NumPy may draw otherwise.
+    (column,) = {"midpoint", "slope", "mature"} & set(expected)
+    pd.testing.assert_series_equal(
+        norm.table()[column], expected[column], rtol=0.1 if column == "slope" else 1e-6
+    )
     assert norm.table()["group"].tolist() == expected["group"].tolist()
 
 

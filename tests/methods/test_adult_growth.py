@@ -98,8 +98,8 @@ def test_the_slopes_equal_finite_differences(settings):
     state, paths = model.state(beta), model.lives.paths
     at_capture, earlier = model.lives.growth_slopes(state.midpoint, state.steepness)
     nudge = nudge.ravel()
-    change = paths.total(at_capture) * nudge[sample.classes.cases.place]
-    change += paths.total(earlier * nudge[paths.place])
+    change = paths.total(at_capture) * nudge[sample.classes.cases.grid_index]
+    change += paths.total(earlier * nudge[paths.grid_index])
     assert after - state.truly.mature == pytest.approx(change, abs=1e-9)
 
 

@@ -1,8 +1,11 @@
 import os
 import time
+from functools import partial
 
+import pandas as pd
 import pytest
 
+import pmrn_core as pmrn
 from pmrn_core.numerics.parallel import Workers, spare_cores
 
 
@@ -39,3 +42,14 @@ def test_one_worker_means_no_other_process(monkeypatch):
     monkeypatch.setenv("PMRN_WORKERS", "1")
     with Workers(spare_cores()) as workers:
         assert {pid for _, pid in workers.run([process_id] * 3, int)} == {os.getpid()}
+
+
+def test_a_study_on_a_dask_cluster_gives_the_same_table(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    study = partial(pmrn.run_study, pmrn.Scenario(), [pmrn.Barot(bootstrap=0)], replicates=6)
+    here = study().table()
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        monkeypatch.setenv("PMRN_DASK_SCHEDULER", cluster.scheduler_address)
+        pd.testing.assert_frame_equal(study().table(), here)
+        assert sum(worker.state.executed_count for worker in cluster.workers.values()) > 0

@@ -31,7 +31,7 @@ def test_the_guess_can_be_undone_and_the_intervals_then_halve():
     (cure,) = (note.cure for note in guessed.warnings if note.kind == "intervals")
     undone = ogives(in_hauls(), dict(cure.reading), smooth="none")
     assert width(undone) / width(guessed) == pytest.approx(0.5, rel=0.15)
-    assert "fish were independent" in undone.describe()
+    assert "taken as independent" in undone.describe()
 
 
 def test_each_trip_numbers_its_own_hauls():

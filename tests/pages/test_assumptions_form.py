@@ -7,9 +7,9 @@ def form(fish):
     import streamlit as st
 
     import pmrn_core as pmrn
-    from pages.ui.asked import method_form
-    from pages.ui.kept import state
-    from pages.ui.kept.dataset import Dataset
+    from pages.ui.forms import method_form
+    from pages.ui.state import state
+    from pages.ui.state.dataset import Dataset
     from pmrn_core.data import Inputs
 
     if state.dataset() is None:

@@ -3,7 +3,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.ui.shown.lessons import LESSONS, METHODS
+from pages.ui.views.lessons import LESSONS, METHODS
 from pmrn_core.data.folders import DASHBOARD
 from pmrn_core.simulation import lessons
 from pmrn_core.trends import wording

@@ -3,7 +3,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.ui.asked import method_form
+from pages.ui.forms import method_form
 from pmrn_core.data.folders import DASHBOARD
 
 

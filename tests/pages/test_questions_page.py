@@ -60,7 +60,7 @@ def test_a_saved_analysis_of_pooled_sexes_stays_pooled():
 def cure_page():
     import streamlit as st
 
-    from pages.ui.asked import cure_form
+    from pages.ui.forms import cure_form
 
     cure_form.show_cures(st.session_state["cure"])
 

@@ -6,13 +6,13 @@ import weakref
 
 import pytest
 
-from pages.ui.asked import method_form
-from pages.ui.kept.connection import Connection
-from pages.ui.kept.draft import Draft
-from pages.ui.kept.memo import EXAMPLE_RESULTS, LESSON_RESULTS, Memo
-from pages.ui.kept.state import Work
-from pages.ui.kept.store import Store, Tab
-from pages.ui.kept.upload import Upload
+from pages.ui.forms import method_form
+from pages.ui.state.connection import Connection
+from pages.ui.state.draft import Draft
+from pages.ui.state.memo import EXAMPLE_RESULTS, LESSON_RESULTS, Memo
+from pages.ui.state.state import Work
+from pages.ui.state.store import Store, Tab
+from pages.ui.state.upload import Upload
 from pmrn_core.reading import Source
 from tests.pages.test_pages import opened, shown, upload, widget
 

@@ -10,10 +10,10 @@ import pytest
 
 import pmrn_core as pmrn
 from pages.ui.frame import display
-from pages.ui.kept.draft import Draft
-from pages.ui.kept.state import Work
-from pages.ui.kept.upload import Upload
-from pages.ui.kept.weighing import weigh
+from pages.ui.state.draft import Draft
+from pages.ui.state.state import Work
+from pages.ui.state.upload import Upload
+from pages.ui.state.weighing import weigh
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.reading import Source
 

@@ -6,6 +6,7 @@ import pytest
 
 import pmrn_core as pmrn
 from pmrn_core.model.periods import compared_periods
+from pmrn_core.plots.data import plot_sizes
 from pmrn_core.plots.effects import plot_effects
 from pmrn_core.plots.panel import default_view
 from pmrn_core.plots.trend import plot_periods
@@ -58,3 +59,11 @@ def test_a_covariate_with_two_values_is_drawn_as_two_levels(series):
     assert drawn.x[0] + drawn.error_x.array[0] == pytest.approx(3 * row["effect_high"])
     assert drawn.x[0] == pytest.approx(4, abs=1.5)
     assert not figure.layout.sliders and figure.layout.height >= 300
+
+
+def test_the_boxes_on_the_upload_page_are_the_quantiles_of_the_fish(series):
+    fish = series.table().query("mature == 1")
+    box = plot_sizes(series.data, "Length").data[1]
+    for name, share in ("lowerfence", 0.025), ("q1", 0.25), ("median", 0.5), ("upperfence", 0.975):
+        plain = fish.groupby("age")["length"].agg(np.quantile, share, method="inverted_cdf")
+        assert box[name] == pytest.approx(plain.to_numpy())

@@ -1,7 +1,9 @@
 """What differs on Windows, as far as it can be simulated elsewhere."""
 
 import io
+import os
 import subprocess
+import sys
 import zipfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -84,3 +86,26 @@ def test_memory_that_was_paged_out_counts_toward_the_workers_limit(monkeypatch):
     monkeypatch.setattr(psutil.Process, "memory_info", lambda _: paged_out)
     with pytest.raises(pmrn.DataError, match="limit of memory"):
         pmrn.read_survey(book(fish=FISH))
+
+
+@pytest.mark.parametrize("counters", [{"private": 2**62}, {"private": 3 * 10**9, "vms": 10**7}])
+def test_a_counter_of_memory_that_was_left_unfilled_refuses_no_workbook(monkeypatch, counters):
+    monkeypatch.setattr(workbook, "_WATCH_SECONDS", 0)
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(rss=0, **counters))
+    assert pmrn.read_survey(book(fish=FISH)).fish == len(FISH)
+
+
+def test_a_csv_is_read_where_the_workbook_library_cannot_load(tmp_path):
+    (tmp_path / "python_calamine").mkdir()
+    (tmp_path / "python_calamine" / "__init__.py").write_text("raise ImportError('no DLL')")
+    FISH.to_csv(tmp_path / "fish.csv", index=False)
+    (tmp_path / "fish.xlsx").write_bytes(book(fish=FISH).content)
+    script = (
+        "import pmrn_core as p; print(p.read_survey('fish.csv').fish); p.read_survey('fish.xlsx')"
+    )
+    env = os.environ | {"PYTHONPATH": str(Path(pmrn.__file__).parents[1])}
+    command = [sys.executable, "-c", script]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=env, capture_output=True, text=True, check=False
+    )
+    assert int(done.stdout) == len(FISH) and "save the sheet as CSV" in done.stderr

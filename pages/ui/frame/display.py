@@ -14,7 +14,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.frame import text
-from pages.ui.kept.memo import Memo
+from pages.ui.state.memo import Memo
 from pmrn_core.plots.theme import toolbar
 from pmrn_core.report.csv import to_csv
 from pmrn_core.report.summary import readable

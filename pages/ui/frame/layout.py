@@ -11,9 +11,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.ui.frame import text
-from pages.ui.kept import session, state
-from pages.ui.kept.dataset import Dataset
-from pages.ui.kept.store import STORE
+from pages.ui.state import session, state
+from pages.ui.state.dataset import Dataset
+from pages.ui.state.store import STORE
 from pmrn_core.data import PmrnError
 
 START = "app.py"

@@ -1,3 +1,4 @@
+// Streamlit drops a script that holds anything like an HTML tag, so write none here.
 if (!window.pmrnStarted) {
   window.pmrnStarted = true;
 
@@ -53,7 +54,7 @@ if (!window.pmrnStarted) {
     const inMm = (_, side, pixels) => `${side}="${(pixels * MM_IN_INCH / SCREEN_DPI).toFixed(1)}mm"`;
     const file = format === "png"
       ? withResolution(Uint8Array.from(atob(image), (letter) => letter.charCodeAt(0)))
-      : new Blob([image.replace(/<svg[^>]*>/, (tag) => tag.replace(/(width|height)="([\d.]+)"/g, inMm))]);
+      : new Blob([image.replace(/^[^>]*>/, (tag) => tag.replace(/(width|height)="([\d.]+)"/g, inMm))]);
     const link = Object.assign(document.createElement("a"), {
       href: URL.createObjectURL(file),
       download: `${name}.${format}`,

@@ -80,11 +80,11 @@ def usable_cells(cells: pd.DataFrame, first_age: int | None = None) -> pd.DataFr
 
     `previous` is −1 where last year's ogive is declared to be zero, or cannot be had.
     """
-    places = {key: row for row, key in enumerate(zip(cells["cohort"], cells["age"], strict=True))}
+    indices = {key: row for row, key in enumerate(zip(cells["cohort"], cells["age"], strict=True))}
     total, mature = cells["n"].to_list(), cells["n_mature"].to_list()
     reasons, previous = [], []
-    for (cohort, age), row in places.items():
-        last = places.get((cohort, age - 1), -1)
+    for (cohort, age), row in indices.items():
+        last = indices.get((cohort, age - 1), -1)
         against = ""
         if last < 0:
             against = f"this cohort was not sampled a year earlier, at age {age - 1}"

@@ -48,10 +48,10 @@ class EvenSizes:
         """With each `share` of a class's adults at a regrown `size`, (replicate or 1, history)."""
         below, above = self._neighbours(size, self.source.cell[of_class])
         fish = measured.mature[:, of_class] * share
-        places = (below + len(self.size) * np.arange(len(fish))[:, None]).ravel()
+        indices = (below + len(self.size) * np.arange(len(fish))[:, None]).ravel()
         length, moved_up = len(self.size) * len(fish), fish * above
-        mature = sums(places, (fish - moved_up).ravel(), length)
-        mature[1:] += sums(places, moved_up.ravel(), length)[:-1]
+        mature = sums(indices, (fish - moved_up).ravel(), length)
+        mature[1:] += sums(indices, moved_up.ravel(), length)[:-1]
         mature = mature.reshape(len(fish), -1)
         return Counts(mature, mature + (measured.total - measured.mature) @ self._unmoved)
 

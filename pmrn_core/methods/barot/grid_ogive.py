@@ -25,7 +25,7 @@ class GridOgive:
     def __init__(
         self,
         growth: SizeAtAge,
-        place: Ints,
+        grid_index: Ints,
         sizes: EvenSizes,
         counts: Counts,
         by_cohort: bool,
@@ -40,7 +40,7 @@ class GridOgive:
         centre = growth.mean.mean(axis=0)[age, None]
         self._level = sparse.csr_array(np.hstack([levels, -centre * slopes]))
         self._slope = sparse.csr_array(np.hstack([0 * levels, slopes]))
-        at = place[sizes.cell]
+        at = grid_index[sizes.cell]
         self._design = self._level[at] + sparse.diags_array(sizes.size) @ self._slope[at]
         self._counts = counts
 
@@ -74,4 +74,4 @@ class GridOgive:
         score = (more_mature - more_fish * self._fitted) @ self._design
         beta = self.beta + linalg.cho_solve(self._precision, score.T).T
         level, slope = beta @ self._level.T, beta @ self._slope.T
-        return lambda place, size: expit(level[:, place] + slope[:, place] * size)
+        return lambda grid_index, size: expit(level[:, grid_index] + slope[:, grid_index] * size)

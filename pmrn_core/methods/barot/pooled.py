@@ -149,7 +149,7 @@ class BarotPooled(BarotBase):
         )
 
 
-def _places(cells: pd.DataFrame, growth: SizeAtAge) -> tuple[np.ndarray, np.ndarray]:
+def _grid_indices(cells: pd.DataFrame, growth: SizeAtAge) -> tuple[np.ndarray, np.ndarray]:
     """Each cell's cohort and age on the growth model's grid."""
     column = cells["age"].to_numpy() - growth.ages[0]
     return np.searchsorted(growth.cohorts, cells["cohort"]), column
@@ -166,13 +166,13 @@ def _two_years(
     lines = ogive.lines(counts)
     mean = growth.refit(counted.moments(counts)[0])  # (replicate, cohort, age)
     sd = mean * growth.cv
-    row, column = _places(cells, growth)
+    row, column = _grid_indices(cells, growth)
 
     def year(cell: int, back: int) -> Year:
         if back and declared[cell]:
             return Year.without_adults(len(mean))
-        place = np.s_[:, row[cell], column[cell] - back]
-        return Year(lines[cell + back * len(cells)], mean[place], sd[place])
+        index = np.s_[:, row[cell], column[cell] - back]
+        return Year(lines[cell + back * len(cells)], mean[index], sd[index])
 
     usable = np.flatnonzero(cells["reason"] == "").tolist()
     return {cell: TwoYears(year(cell, 0), year(cell, 1)) for cell in usable}
@@ -216,8 +216,8 @@ def _reasons(
 
 
 def _borrowed_sizes(cells: pd.DataFrame, growth: SizeAtAge) -> dict[int, tuple[Floats, Floats]]:
-    places = _places(cells, growth)
-    sizes = growth.mean[places][:, None] * np.exp(growth.cv[places][:, None] * _NORMAL_SCORES)
+    indices = _grid_indices(cells, growth)
+    sizes = growth.mean[indices][:, None] * np.exp(growth.cv[indices][:, None] * _NORMAL_SCORES)
     return {
         cell: (sizes[cell], np.full(sizes.shape[1], (_TOPPED_UP_TO - fish) / sizes.shape[1]))
         for cell, fish in enumerate(cells["n"])

@@ -60,9 +60,9 @@ class _Histories:
     def weigh(self, mean: Floats, ogive: Callable[[Ints, Floats], Floats]) -> tuple[Floats, Floats]:
         """Regrown sizes, and shares of the class; `mean` is (replicate, place)."""
 
-        def moments(place: Ints) -> Moments:
-            at_place = mean[:, place]
-            return Moments(at_place, at_place * self.cv[place % len(self.cv)])
+        def moments(grid_index: Ints) -> Moments:
+            at_place = mean[:, grid_index]
+            return Moments(at_place, at_place * self.cv[grid_index % len(self.cv)])
 
         has_year_before = self.matured % len(self.cv) > 0
         now, before = moments(self.capture), self.matured - has_year_before
@@ -110,8 +110,8 @@ def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = N
     """As `tally`, of the regrown fish. `ratio` is the adults' growth over the immature fish's."""
     source, growth = tally(survey, coarse=True, year=year), fit_size_at_age(survey)
     cells, seen = survey.cells(), source.observed
-    place = growth.place(cells["cohort"].to_numpy(), cells["age"].to_numpy())
-    histories = _histories(source, place, growth, ratio, rule)
+    grid_index = growth.grid_index(cells["cohort"].to_numpy(), cells["age"].to_numpy())
+    histories = _histories(source, grid_index, growth, ratio, rule)
     size, weight = histories.size[None], (histories.matured == histories.capture)[None] * 1.0
     means, ogive = _Means(growth, np.log(cells["mean_size"].to_numpy())[None], None), None
     for done in range(_MOST_ROUNDS + 1):
@@ -119,14 +119,14 @@ def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = N
         sizes = EvenSizes.covering(source, histories.of_class[likely], size[0, likely])
         counts = sizes.counts(seen, histories.of_class, size, weight)
         raising = sizes.raising(histories.of_class, size, weight)
-        ogive = GridOgive(growth, place, sizes, counts, not survey.single_year, ogive)
+        ogive = GridOgive(growth, grid_index, sizes, counts, not survey.single_year, ogive)
         if done == 1:
             means = replace(means, gain=_gain(histories, weight[0], source, means))
         before, means = means, means.toward(sizes, raising, counts)
         change = np.average(np.abs(means.logs - before.logs)[0], weights=cells["n"])
         if done == _MOST_ROUNDS or (done and change < _SETTLED):
             break
-        cv = _cv_by_age(growth, place, sizes, raising, counts, means.on_grid)
+        cv = _cv_by_age(growth, grid_index, sizes, raising, counts, means.on_grid)
         histories = replace(histories, cv=cv)
         size, weight = histories.weigh(means.on_grid, ogive.refit(counts))
 
@@ -151,13 +151,13 @@ def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = N
 
 
 def _histories(
-    source: Tally, place: Ints, growth: SizeAtAge, ratio: float, rule: str
+    source: Tally, grid_index: Ints, growth: SizeAtAge, ratio: float, rule: str
 ) -> _Histories:
     adults = np.flatnonzero(source.observed.mature[0])
-    ages = place[source.cell[adults]] % len(growth.ages) + 1
+    ages = grid_index[source.cell[adults]] % len(growth.ages) + 1
     of_class = np.repeat(adults, ages)
     years_ago = np.repeat(np.cumsum(ages), ages) - 1 - np.arange(ages.sum())
-    capture, cv = place[source.cell[of_class]], growth.cv.mean(axis=0)
+    capture, cv = grid_index[source.cell[of_class]], growth.cv.mean(axis=0)
     return _Histories(
         of_class, source.size[of_class], capture, capture - years_ago, cv, ratio, rule
     )
@@ -171,16 +171,21 @@ def _gain(histories: _Histories, share: Floats, source: Tally, means: _Means) ->
     mean, ratio = means.on_grid[0], histories.ratio
     lagging = (1 - ratio) * mean[histories.matured]
     slope = fish * lagging / (ratio * mean[histories.capture] + lagging)
-    places = np.tile(cell, 2), np.r_[histories.capture, histories.matured]
-    by_mean = sparse.csr_array((np.r_[slope, -slope], places), (means.logs.size, len(mean)))
+    indices = np.tile(cell, 2), np.r_[histories.capture, histories.matured]
+    by_mean = sparse.csr_array((np.r_[slope, -slope], indices), (means.logs.size, len(mean)))
     return np.linalg.inv(np.eye(means.logs.size) - by_mean @ means.growth.smoother).T
 
 
 def _cv_by_age(
-    growth: SizeAtAge, place: Ints, sizes: EvenSizes, raising: Floats, counts: Counts, mean: Floats
+    growth: SizeAtAge,
+    grid_index: Ints,
+    sizes: EvenSizes,
+    raising: Floats,
+    counts: Counts,
+    mean: Floats,
 ) -> Floats:
     """Of the regrown fish; that of the measured ones counts as twenty fish."""
-    at, ages = place[sizes.cell], len(growth.ages)
+    at, ages = grid_index[sizes.cell], len(growth.ages)
     fish = counts.total[0] * raising / np.average(raising, weights=counts.total[0])
     squares = sums(at % ages, fish * (sizes.size / mean[0, at] - 1) ** 2, ages)
     return np.sqrt(

@@ -59,10 +59,10 @@ class Cohort:
         line = np.array([steepness, *(-steepness * norms.T[:2])], dtype=np.float32)
         for paths in self.paths:
             odds = np.zeros((paths.size.shape[1], len(norms)), np.float32)
-            places = np.ones((len(odds), 3), np.float32)
+            indices = np.ones((len(odds), 3), np.float32)
             for age, size in enumerate(paths.size, 1):
-                places[:, 0], places[:, 2] = size, age - self.reference_age
-                step = places @ line
+                indices[:, 0], indices[:, 2] = size, age - self.reference_age
+                step = indices @ line
                 np.exp(np.clip(step, -_FARTHEST, _FARTHEST, out=step), out=step)
                 step *= odds + 1
                 odds = np.minimum(odds + step, _LONGEST_ODDS, out=step)

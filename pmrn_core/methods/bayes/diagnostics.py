@@ -45,8 +45,8 @@ class Posterior:
         """`sample` lies in the unit cube, which `box`, (parameter, end), stretches to the prior."""
         norms = box[:, 0] + sample.points * np.ptp(box, axis=1)
         order = np.argsort(-sample.log_likelihood)
-        places = (np.arange(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS
-        draws = norms[order[np.searchsorted(np.cumsum(sample.weight[order]), places)]]
+        indices = (np.arange(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS
+        draws = norms[order[np.searchsorted(np.cumsum(sample.weight[order]), indices)]]
         summary, pressing = dict[str, float](), []
         for k, name in enumerate(PARAMETERS):
             keys = name, f"{name}_low", f"{name}_high"

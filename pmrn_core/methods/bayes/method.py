@@ -156,7 +156,7 @@ class Bayes(Method):
         posteriors = {}
         labels = pd.Series(lineage(cells["cohort"].to_numpy(), cells["age"].to_numpy()))
         lineages = cells.sort_values("age", kind="stable").groupby(labels)
-        for place, (_, rows) in enumerate(lineages):
+        for index, (_, rows) in enumerate(lineages):
             used = rows[rows["reason"] == ""]
             if lack := _too_little(used):
                 cells.loc[rows.index, "reason"] = lack
@@ -175,7 +175,7 @@ class Bayes(Method):
                 draws[:, :, row] = midpoint[picked], norms[picked, 2]
             observed = used["observed"].to_numpy()
             posteriors[int(rows["cohort"].min())] = Posterior.of(cohort, sample, box, observed)
-            progress((place + 1) / lineages.ngroups)
+            progress((index + 1) / lineages.ngroups)
 
         unused = []
         if self.cv and inputs.data.cells()["sd_size"].notna().all():

@@ -120,7 +120,7 @@ def _refuse_repeats(terms: list[str]) -> None:
 
 def split_factor(records: Records, text: str) -> tuple[str, str]:
     """The column and the reference in `COLUMN[=REFERENCE]`, where either may hold a `=`."""
-    ends = [len(text), *(place for place, letter in enumerate(text) if letter == "=")]
+    ends = [len(text), *(index for index, letter in enumerate(text) if letter == "=")]
     for end in ends:
         with suppress(DataError):
             return records.column_named(text[:end].strip(), ""), text[end + 1 :].strip()

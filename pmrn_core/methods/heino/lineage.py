@@ -116,24 +116,24 @@ def _within_faults(lineage: Lineage) -> Lineage:
             lineage, youngest=len(ages), blocked=why, fault=f"for {lineage.name} is missing"
         )
     faults = []
-    for place in range(1, len(ages)):
-        before, now, age = ogive[place - 1], ogive[place], ages[place]
+    for index in range(1, len(ages)):
+        before, now, age = ogive[index - 1], ogive[index], ages[index]
         if np.isnan(before) or np.isnan(now):
             fault = f"has no value at age {age - np.isnan(before)}"
         elif before == 1:
             fault = f"reaches 1 at age {age - 1}, though older fish still spawn for the first time"
         elif now < before - _ROUNDING:
             fault = f"falls from {before:.3g} at age {age - 1} to {now:.3g} at age {age}"
-        elif not -_ROUNDING <= m[place] <= 1 + _ROUNDING:
+        elif not -_ROUNDING <= m[index] <= 1 + _ROUNDING:
             fault = f"rises too little from age {age - 1} to {age} for this survival ratio"
         else:
             continue
         faults.append(fault)
-        if before >= _NEARLY_ALL or np.isnan(ogive[place:]).all():
-            while lineage.cell[place - 1] < 0 and place > 1:
-                place -= 1
-            lineage = replace(lineage, oldest=place - 1)
+        if before >= _NEARLY_ALL or np.isnan(ogive[index:]).all():
+            while lineage.cell[index - 1] < 0 and index > 1:
+                index -= 1
+            lineage = replace(lineage, oldest=index - 1)
             break
-        lineage = replace(lineage, youngest=place + 1, blocked=f"the ogive {fault}")
+        lineage = replace(lineage, youngest=index + 1, blocked=f"the ogive {fault}")
     named = f"for {lineage.name} " + " and ".join(dict.fromkeys(faults)) if faults else ""
     return replace(lineage, fault=named)

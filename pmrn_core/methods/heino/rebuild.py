@@ -36,21 +36,21 @@ def rebuild(
     carried = np.where(np.isneginf(m), 1, np.clip(m, 0, 1))
     size, share, unseen = np.empty(0), np.empty((len(ogive), 0)), 1.0
     steps = {}
-    for place in range(lineage.oldest, lineage.youngest - 1, -1):
-        cell, now = lineage.cell[place], carried[:, place, None]
+    for index in range(lineage.oldest, lineage.youngest - 1, -1):
+        cell, now = lineage.cell[index], carried[:, index, None]
         if cell >= 0:
             at = counted.classes(cell)
             fish = counts.total[:, at].sum(axis=1, keepdims=True)
             spawners = _shares(counts.total[:, at] * counted.raising[at])
-            odds = (1 - now) / np.where(m[:, place, None] > 0, now, np.nan)
+            odds = (1 - now) / np.where(m[:, index, None] > 0, now, np.nan)
             steps[int(cell)] = Step(
                 counted.size[at], spawners * fish, size, share * fish * odds, unseen
             )
             size = np.append(counted.size[at], size)
             share = _shares(np.hstack([spawners * now, share * (1 - now)]))
         unseen = float(now[0, 0] * (cell < 0) + (1 - now[0, 0]) * unseen)
-        if place > lineage.youngest:
-            size = backwards(size, int(lineage.ages[place]))
+        if index > lineage.youngest:
+            size = backwards(size, int(lineage.ages[index]))
     return steps
 
 

@@ -73,16 +73,16 @@ class Reconstruction:
     def _against(self, steps: dict[int, Step], cells: int) -> list[str]:
         against = ["older than the last age of maturation that is used"] * cells
         for lineage in self._lineages:
-            for place, cell in enumerate(lineage.cell.tolist()):
+            for index, cell in enumerate(lineage.cell.tolist()):
                 if cell < 0:
                     continue
-                if place < lineage.youngest:
+                if index < lineage.youngest:
                     against[cell] = lineage.blocked
-                elif place == lineage.oldest:
+                elif index == lineage.oldest:
                     against[cell] = "the last age: no older spawners to rebuild immature fish from"
-                elif lineage.ages[place] == 0 and self._backwards.rule == "origin":
+                elif lineage.ages[index] == 0 and self._backwards.rule == "origin":
                     against[cell] = "growth through the origin gives no size at age 0"
-                elif place < lineage.oldest:
+                elif index < lineage.oldest:
                     against[cell] = _unsound(steps[cell])
         return against
 

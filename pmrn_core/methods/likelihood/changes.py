@@ -12,51 +12,51 @@ from pmrn_core.methods.likelihood.shapes import (
     trend_by_age_term,
     width_trend_term,
 )
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.methods.likelihood.uncertainty import scatter_of
 from pmrn_core.numerics.serial import Effect
 
 
-def p_of_changing_width(solution: Solution) -> float:
+def p_of_changing_width(solution: LikelihoodFit) -> float:
     grid = solution.sample.grid
     return _score_test(solution, width_trend_term(grid.cohorts, grid.ages))
 
 
-def p_of_changing_age_slope(solution: Solution) -> float:
+def p_of_changing_age_slope(solution: LikelihoodFit) -> float:
     grid, sample = solution.sample.grid, solution.sample
     return _score_test(solution, trend_by_age_term(grid.cohorts, grid.ages, sample.starting_state))
 
 
-def extra_trend_by_age(solution: Solution) -> tuple[pd.Series, float]:
+def extra_trend_by_age(solution: LikelihoodFit) -> tuple[pd.Series, float]:
     """Of a fit with a trend by age: what each age adds to the slope, and that term's p-value."""
     shapes, grid, mode = solution.model.shapes, solution.sample.grid, solution.mode
-    place, _, p_value = _fitted_term(solution, TREND_BY_AGE)
-    shift = (shapes.reported_midpoint[:, place] * mode.beta[place]).reshape(len(grid.cohorts), -1)
+    index, _, p_value = _fitted_term(solution, TREND_BY_AGE)
+    shift = (shapes.reported_midpoint[:, index] * mode.beta[index]).reshape(len(grid.cohorts), -1)
     slopes = solution.sample.scale * (shift[-1] - shift[0]) / np.ptp(grid.cohorts)
     return pd.Series(slopes, grid.ages), p_value
 
 
-def widening(solution: Solution, years: float) -> Effect:
+def widening(solution: LikelihoodFit, years: float) -> Effect:
     """Of a fit with a trend in width: the factor by which it grows over so many cohorts."""
-    place, variance, p_value = _fitted_term(solution, TREND_IN_WIDTH)
-    logs = solution.mode.beta[place] + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
+    index, variance, p_value = _fitted_term(solution, TREND_IN_WIDTH)
+    logs = solution.mode.beta[index] + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
     factor, low, high = np.exp(logs * 2 * years / np.ptp(solution.sample.grid.cohorts))
     return Effect(factor, low, high, p_value)
 
 
-def _fitted_term(solution: Solution, name: str) -> tuple[int, float, float]:
+def _fitted_term(solution: LikelihoodFit, name: str) -> tuple[int, float, float]:
     """Of a term with one coefficient: its place, its variance, and the p-value of Wald's test."""
-    mode, place = solution.mode, int(np.argmax(solution.model.shapes.named(name)))
-    variance = np.linalg.inv(mode.precision)[place, place] * scatter_of(solution).inflation
-    return place, variance, float(special.chdtrc(1, mode.beta[place] ** 2 / variance))
+    mode, index = solution.mode, int(np.argmax(solution.model.shapes.named(name)))
+    variance = np.linalg.inv(mode.precision)[index, index] * scatter_of(solution).inflation
+    return index, variance, float(special.chdtrc(1, mode.beta[index] ** 2 / variance))
 
 
-def _score_test(solution: Solution, term: Term) -> float:
+def _score_test(solution: LikelihoodFit, term: Term) -> float:
     """The p-value of one more coefficient, given all that the model already has."""
     model, mode = solution.model, solution.mode
     residual, factor = model.standardised(solution.state)
     slopes = model.slopes(solution.state, factor)
-    new = slopes[:, model.shapes.layout.places(term.quantity)] @ term.columns[:, 0]
+    new = slopes[:, model.shapes.layout.indices(term.quantity)] @ term.columns[:, 0]
     cross = new @ slopes @ model.shapes.quantities
     taken_up = linalg.cho_solve(linalg.cho_factor(mode.precision), cross)
     # The fit stops a little short of the mode, or is held off it by the width's correction.

@@ -18,7 +18,7 @@ class Cases:
     """A case is a class at one true age. Where ages are read right, the two are the same.
 
     Attributes:
-        place: On the flattened cohort × age grid.
+        grid_index: On the flattened cohort × age grid.
         year: The survey's place among the years.
         covariates: (case, covariate).
         mixture: (class, case) the chance of each case; None where ages are read right.
@@ -27,7 +27,7 @@ class Cases:
     """
 
     size: Floats
-    place: Ints
+    grid_index: Ints
     stratum: Ints
     year: Ints
     covariates: Floats

@@ -17,8 +17,8 @@ _NEIGHBOURS_ALIKE, _SLOW_SWINGS = 0.8, 12
 
 def covariate_terms(design: Design, grid_year: Ints, years: Ints) -> Iterator[Term]:
     """`grid_year` is each grid cell's year, and `years` those in which sampled fish were alive."""
-    for place, shift in enumerate(design.of_fish):
-        column = np.eye(len(design.of_fish))[:, [place]]
+    for index, shift in enumerate(design.of_fish):
+        column = np.eye(len(design.of_fish))[:, [index]]
         yield Term(shift.label, Quantity.COVARIATE, column, _EFFECT_SD / shift.spread)
     if not design.yearly:
         return

@@ -11,13 +11,13 @@ from pmrn_core.methods.covariates.effects import Effects, Rival
 from pmrn_core.methods.likelihood.covariate_terms import RUNS_OF_YEARS, SINGLE_YEARS
 from pmrn_core.methods.likelihood.model import Model
 from pmrn_core.methods.likelihood.overfit import with_corrected_width
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.numerics.penalised import USUAL, Mode, maximise
 
 _YEAR_SDS, _YEAR_SD_PRIOR = np.geomspace(0.002, 0.4, 18), 0.15
 
 
-def effects_from(solution: Solution, covariance: Floats) -> Effects:
+def effects_from(solution: LikelihoodFit, covariance: Floats) -> Effects:
     """`covariance` is that of the coefficients."""
     form, shifts = solution.model.shapes, solution.sample.design.shifts
     picked = np.array([form.names == shift.label for shift in shifts], dtype=float)
@@ -37,7 +37,7 @@ def effects_from(solution: Solution, covariance: Floats) -> Effects:
     )
 
 
-def _variance_from_years(solution: Solution) -> Floats:
+def _variance_from_years(solution: LikelihoodFit) -> Floats:
     """What each yearly effect's variance gains, since the years' yearly scatter is not known.
 
     A few decades cannot pin down its two s.d.s, so the effects are averaged over both, in the
@@ -70,7 +70,7 @@ def _variance_from_years(solution: Solution) -> Floats:
     return extra
 
 
-def _trend_weights(solution: Solution) -> Floats:
+def _trend_weights(solution: LikelihoodFit) -> Floats:
     """On the grid: the slope of midpoint on cohort, with cohorts weighted by their fish."""
     cohorts, ages = solution.sample.grid.cohorts, len(solution.sample.grid.ages)
     if solution.settings.cohort_shape == "constant" or len(cohorts) < 2:
@@ -82,7 +82,7 @@ def _trend_weights(solution: Solution) -> Floats:
     return np.repeat(fish * apart / (fish @ apart**2) / ages, ages)
 
 
-def _without(solution: Solution, term: str) -> Rival:
+def _without(solution: LikelihoodFit, term: str) -> Rival:
     """The fish, their classes and their growth stay as they are, so the likelihoods compare."""
     model, mode, shifts = solution.model, solution.mode, solution.sample.design.shifts
     if term:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pmrn_core.data.arrays import sums
 from pmrn_core.methods.covariates.effects import Effects
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 
 _SIZE_BINS = 12
 # A misfit is told when it is both beyond chance and large enough to matter.
@@ -21,7 +21,7 @@ class LikelihoodDiagnostics:
     classes: pd.DataFrame
     summary: pd.DataFrame
     years: pd.DataFrame
-    solution: Solution
+    solution: LikelihoodFit
     effects: Effects | None
 
     def table_names(self) -> tuple[str, ...]:
@@ -59,7 +59,7 @@ class LikelihoodDiagnostics:
 
     def misfits(self) -> list[str]:
         """The ages, sizes and cohorts that the model fits poorly."""
-        places = []
+        indices = []
         for what in "age", "size", "cohort":
             table = self._fit_by(what)
             gap = np.abs(table["observed"] - table["predicted"])
@@ -67,5 +67,5 @@ class LikelihoodDiagnostics:
             if len(poor):
                 values = ", ".join(f"{value:.4g}" for value in poor[:6])
                 more = " and others" if len(poor) > 6 else ""
-                places.append(f"{'sizes near' if what == 'size' else what} {values}{more}")
-        return places
+                indices.append(f"{'sizes near' if what == 'size' else what} {values}{more}")
+        return indices

@@ -12,7 +12,7 @@ from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK, Estimate, name_ye
 from pmrn_core.methods.covariates.effects import lacking_years
 from pmrn_core.methods.likelihood.covariates import effects_from
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.methods.likelihood.uncertainty import Scatter, draw_coefficients, scatter_of
 from pmrn_core.methods.likelihood.years import year_table
 
@@ -23,7 +23,7 @@ _DRAWS_FOR_EFFECTS = 100
 _EPSILON_TO_WARN = 0.1
 
 
-def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
+def estimate_from(solution: LikelihoodFit, rng: np.random.Generator) -> Estimate:
     model, beta, counted = solution.model, solution.mode.beta, solution.sample.counted
     scatter, betas = scatter_of(solution), np.empty((0, len(beta)))
     design, draws, effects = solution.sample.design, solution.settings.bootstrap, None
@@ -50,10 +50,11 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
     summary = _summary(float(model.epsilon(beta)), model.epsilon(betas), scatter)
     found = LikelihoodDiagnostics(classes, summary, year_table(solution, betas), solution, effects)
     midpoint, width = (
-        solution.sample.scale * each[solution.sample.place] for each in model.shapes.reported(beta)
+        solution.sample.scale * each[solution.sample.grid_index]
+        for each in model.shapes.reported(beta)
     )
     midpoints, widths = (
-        solution.sample.scale * each[:, solution.sample.place]
+        solution.sample.scale * each[:, solution.sample.grid_index]
         for each in model.shapes.reported(betas)
     )
     kept = solution.sample.cells[
@@ -68,11 +69,11 @@ def estimate_from(solution: Solution, rng: np.random.Generator) -> Estimate:
     )
 
 
-def _reasons(solution: Solution) -> list[str]:
+def _reasons(solution: LikelihoodFit) -> list[str]:
     cells, settings, truly = solution.sample.cells, solution.settings, solution.state.truly
     grid, classes = solution.sample.grid, solution.model.classes
     ages, age = np.unique(cells["age"], return_inverse=True)
-    true_age = grid.ages[classes.cases.place % len(grid.ages)]
+    true_age = grid.ages[classes.cases.grid_index % len(grid.ages)]
     fish, at_risk, maturing = (
         sums(true_age, classes.fish_in_cases * share, ages[-1] + 1)[ages]
         for share in (1, truly.at_risk, truly.at_risk - truly.immature)
@@ -83,18 +84,18 @@ def _reasons(solution: Solution) -> list[str]:
     nearby = np.minimum(near @ maturing, near @ mature)
     maturing = np.where(fish < _THIN_AGE, nearby, np.minimum(maturing, mature))
 
-    def of_age(place: int) -> str:
-        if solution.sample.starting_state and place == 0:
+    def of_age(index: int) -> str:
+        if solution.sample.starting_state and index == 0:
             return "the youngest age sampled: its mature fish may have matured earlier"
-        if at_risk[place] < LEAST_AT_RISK * fish[place]:
+        if at_risk[index] < LEAST_AT_RISK * fish[index]:
             return FEW_AT_RISK
-        if maturing[place] < _FEWEST_MATURING:
+        if maturing[index] < _FEWEST_MATURING:
             return "hardly any fish mature at this age"
         if settings.age_shape == "free":
-            return too_few(mature[place], total[place], _MIN_OF_EACH_IN_COHORT, " of this age")
+            return too_few(mature[index], total[index], _MIN_OF_EACH_IN_COHORT, " of this age")
         return ""
 
-    reasons = [of_age(place) for place in age]
+    reasons = [of_age(index) for index in age]
     if settings.cohort_shape != "free":
         return reasons
     cohort = np.unique(cells["cohort"], return_inverse=True)[1]
@@ -102,7 +103,7 @@ def _reasons(solution: Solution) -> list[str]:
         too_few(k, n, _MIN_OF_EACH_IN_COHORT, " of this cohort")
         for k, n in zip(*_mature_and_total(cells, cohort), strict=True)
     ]
-    return [reason or few[place] for reason, place in zip(reasons, cohort, strict=True)]
+    return [reason or few[index] for reason, index in zip(reasons, cohort, strict=True)]
 
 
 def _mature_and_total(cells: pd.DataFrame, index: Ints) -> Ints:
@@ -155,11 +156,11 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
                 f"{text} Without year effects, such years can fake a trend.",
                 years=tuple(odd),
             )
-    if places := found.misfits():
+    if indices := found.misfits():
         yield caution(
             "fit.poor",
             "The model misses the proportion mature in parts of the data, so the midpoints there "
-            f"may be off. It fits poorly at {'; '.join(places)}. Try freer shapes or a width that "
+            f"may be off. It fits poorly at {'; '.join(indices)}. Try freer shapes or a width that "
             "varies with age, and compare with Barot's method.",
         )
     if scatter.inflation > 1:

@@ -75,7 +75,7 @@ def _regrown(
     shift = cases.covariates @ (form.of(Quantity.COVARIATE) @ beta)
     shift += (form.of(Quantity.YEAR_SHIFT) @ beta)[cases.year]
     shifts = sums(cases.stratum, fish * shift) / sums(cases.stratum, fish)
-    midpoint, width = (each.reshape(sample.grid.cv.shape) for each in form.met(beta))
+    midpoint, width = (each.reshape(sample.grid.cv.shape) for each in form.midpoint_and_width(beta))
     survival = _survival(settings).weight(np.arange(len(sample.grid.ages)))
     return [
         immature_growth(
@@ -96,15 +96,15 @@ def _largest_change(before: Strata, after: Strata, sample: Sample) -> float:
     """Of the log mean size at any one age, as a mean over its fish."""
     cases, fish, ages = sample.classes.cases, sample.classes.fish_in_cases, len(sample.grid.ages)
     change = np.array([np.log(b.mean / a.mean).ravel() for a, b in zip(before, after, strict=True)])
-    moved = sums(cases.place % ages, fish * np.abs(change[cases.stratum, cases.place]))
-    return float(np.max(moved / (sums(cases.place % ages, fish) + 1)))
+    moved = sums(cases.grid_index % ages, fish * np.abs(change[cases.stratum, cases.grid_index]))
+    return float(np.max(moved / (sums(cases.grid_index % ages, fish) + 1)))
 
 
 def model_of(settings: LikelihoodSettings, sample: Sample, strata: Strata, form: Shapes) -> Model:
     cases = sample.classes.cases
     mean, cv = np.array([each.mean for each in strata]), np.array([each.cv for each in strata])
     growth = Growth(settings.growth, mean, cv)
-    paths = trace_back(cases.size / sample.scale, cases.place, cases.stratum, growth)
+    paths = trace_back(cases.size / sample.scale, cases.grid_index, cases.stratum, growth)
     if cases.known_sizes is not None:
         paths = paths.with_known(cases.known_sizes / sample.scale)
     lives = Lives(paths, _survival(settings))

@@ -38,7 +38,7 @@ class Layout:
     def start(self, quantity: Quantity) -> int:
         return sum(self.length(other) for other in Quantity if other.value < quantity.value)
 
-    def places(self, *quantities: Quantity) -> np.ndarray:
+    def indices(self, *quantities: Quantity) -> np.ndarray:
         return np.concatenate([self.start(q) + np.arange(self.length(q)) for q in quantities])
 
 

@@ -37,7 +37,7 @@ def mixture_of(
     # Without years, all fish are of one survey and one cohort, whatever their age.
     years, year = np.unique(survey.year * survey.has_cohorts, return_inverse=True)
     cohorts, row = np.unique((years[:, None] - ages) * survey.has_cohorts, return_inverse=True)
-    place = row.reshape(len(years), len(ages)) * len(ages) + np.arange(len(ages))
+    grid_index = row.reshape(len(years), len(ages)) * len(ages) + np.arange(len(ages))
 
     step = max(float(np.median(by_read_age.cv)), 0.02) / _STEPS_IN_AN_SD
     labels = [year, np.floor(np.log(survey.size) / step), *covariate_labels(design)]
@@ -57,7 +57,9 @@ def mixture_of(
     strata, (weight, by_mean) = [], np.zeros((2, *fish.shape))
     for level in range(stratum.max() + 1):
         lots, cells = stratum == level, survey.select(design.stratum == level).cells()
-        readings = Readings(lot_year[lots], size[lots], fish[lots], raised[lots], place, chances)
+        readings = Readings(
+            lot_year[lots], size[lots], fish[lots], raised[lots], grid_index, chances
+        )
         found = true_ages(readings, fit_cells(cells, cohorts, ages, by_read_age.variances))
         strata.append(found.growth)
         weight[lots], by_mean[lots] = found.weight, found.by_mean
@@ -69,7 +71,7 @@ def mixture_of(
     mixture, of_lot, age = _mix(weight[lot[example]] * chances.T[read[example]], lot[example])
     cases = Cases(
         size=size[of_lot],
-        place=place[lot_year[of_lot], age],
+        grid_index=grid_index[lot_year[of_lot], age],
         stratum=stratum[of_lot],
         year=lot_year[of_lot],
         covariates=covariates[of_lot],

@@ -14,9 +14,9 @@ from pmrn_core.methods.likelihood.shapes import EPSILON, Shapes
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
 from pmrn_core.numerics.penalised import Local
 
-# The pull on ε, as if this many more adults had been seen to look immature, and this many mature.
-_PULL = 0.25, 25.0
-_EPSILON_CENTRE = special.logit(_PULL[0] / sum(_PULL))
+# The prior on ε: as if this many more adults had been seen to look immature, and this many mature.
+EPSILON_PRIOR_COUNTS = 0.25, 25.0
+_EPSILON_CENTRE = special.logit(EPSILON_PRIOR_COUNTS[0] / sum(EPSILON_PRIOR_COUNTS))
 _TINY = 1e-12
 
 
@@ -63,11 +63,11 @@ class Model:
         if self._latest is not None and np.array_equal(self._latest[0], beta):
             return self._latest[1]
         paths, cases = self.lives.paths, self.classes.cases
-        midpoint, width = self.shapes.met(beta)
+        midpoint, width = self.shapes.midpoint_and_width(beta)
         shift = (self.shapes.of(Quantity.YEAR_SHIFT) @ beta)[cases.year]
         shift += cases.covariates @ (self.shapes.of(Quantity.COVARIATE) @ beta)
-        midpoint = midpoint[paths.place] + shift[paths.of_case]
-        steepness = (LOGITS_PER_WIDTH / width)[paths.place]
+        midpoint = midpoint[paths.grid_index] + shift[paths.of_case]
+        steepness = (LOGITS_PER_WIDTH / width)[paths.grid_index]
         truly = self.lives.survivors(midpoint, steepness)
         epsilon = self.epsilon_by_year(beta)[cases.year]
         mature = np.clip(self.classes.mixed((1 - epsilon) * truly.mature), _TINY, 1 - _TINY)
@@ -80,7 +80,9 @@ class Model:
         value = mature @ np.log(p) + (self.classes.total - mature) @ np.log1p(-p)
         if self._fixed_epsilon is None:
             epsilon = self.epsilon(beta)
-            value += special.xlogy(_PULL[0], epsilon) + special.xlog1py(_PULL[1], -epsilon)
+            value += special.xlogy(EPSILON_PRIOR_COUNTS[0], epsilon) + special.xlog1py(
+                EPSILON_PRIOR_COUNTS[1], -epsilon
+            )
         return float(value)
 
     def local(self, beta: Floats) -> Local:
@@ -103,9 +105,9 @@ class Model:
             score, information = residual @ dense, dense.T @ dense
         if self._fixed_epsilon is None:
             epsilon = float(self.epsilon(beta))
-            score[self._is_epsilon] += _PULL[0] - sum(_PULL) * epsilon
+            score[self._is_epsilon] += EPSILON_PRIOR_COUNTS[0] - sum(EPSILON_PRIOR_COUNTS) * epsilon
             information[self._is_epsilon, self._is_epsilon] += max(
-                _PULL[0], sum(_PULL) * epsilon * (1 - epsilon)
+                EPSILON_PRIOR_COUNTS[0], sum(EPSILON_PRIOR_COUNTS) * epsilon * (1 - epsilon)
             )
         return Local(self.value(beta), score, information)
 
@@ -150,9 +152,9 @@ class Model:
         first = self.shapes.layout.cells * cases.stratum
         values = np.r_[self.lives.growth_slopes(state.midpoint, state.steepness)]
         rows = np.tile(paths.of_case, 2)
-        places = np.r_[cases.place[paths.of_case], paths.place] + first[rows]
+        indices = np.r_[cases.grid_index[paths.of_case], paths.grid_index] + first[rows]
         shape = len(first), response.shape[0]
-        by_case = sparse.csr_array((values * (1 - state.epsilon)[rows], (rows, places)), shape)
+        by_case = sparse.csr_array((values * (1 - state.epsilon)[rows], (rows, indices)), shape)
         slopes = self.classes.mixed(by_case @ response)
         if cases.mixture is not None and cases.weight_by_mean is not None:
             # Growth also decides which true ages a size points to.
@@ -160,7 +162,7 @@ class Model:
             moved = mix.data * (mature[mix.col] - state.mature[mix.row])
             entries = (
                 moved * cases.weight_by_mean[mix.col],
-                (mix.row, (first + cases.place)[mix.col]),
+                (mix.row, (first + cases.grid_index)[mix.col]),
             )
             slopes += sparse.csr_array(entries, slopes.shape)
         return sparse.diags_array(self.classes.total) @ slopes
@@ -172,8 +174,8 @@ def _pattern(
     """For the values of the cases' slopes: their order by case, columns, and the rows' starts."""
     every = np.arange(len(cases.size))
     entries = {
-        Quantity.MIDPOINT: (paths.of_case, paths.place),
-        Quantity.LOG_WIDTH: (paths.of_case, paths.place),
+        Quantity.MIDPOINT: (paths.of_case, paths.grid_index),
+        Quantity.LOG_WIDTH: (paths.of_case, paths.grid_index),
         Quantity.COVARIATE: (
             np.tile(every, layout.covariates),
             np.repeat(np.arange(layout.covariates), len(every)),
@@ -182,7 +184,7 @@ def _pattern(
         Quantity.YEAR_EPSILON: (every, cases.year),
     }
     rows = stack({quantity: row for quantity, (row, _) in entries.items()})
-    columns = stack({q: layout.start(q) + place for q, (_, place) in entries.items()})
+    columns = stack({q: layout.start(q) + index for q, (_, index) in entries.items()})
     order = np.argsort(rows, kind="stable")
     starts = np.searchsorted(rows[order], np.arange(len(every) + 1))
     return order, columns[order].astype(np.int32), starts.astype(np.int32)

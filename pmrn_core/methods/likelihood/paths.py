@@ -26,19 +26,14 @@ class Paths:
     starts: Ints
     stratum: Ints  # (case,) whose growth it follows
     of_case: Ints  # (step,)
-    place: Ints  # (step,)
+    grid_index: Ints  # (step,)
     size: Floats  # (step,)
     by_mean_at_capture: Floats  # (step,)
     by_earlier_mean: Floats  # (step,)
 
-    @property
-    def place_at_capture(self) -> Ints:
-        """(case,)."""
-        return self.place[self.starts[1:] - 1]
-
     def with_known(self, sizes: Floats) -> "Paths":
         """With the fish's own sizes, (case, age), wherever those are not NaN."""
-        known = sizes[self.of_case, self.place % sizes.shape[1]]
+        known = sizes[self.of_case, self.grid_index % sizes.shape[1]]
         ruled = np.isnan(known)
         return replace(
             self,
@@ -60,18 +55,18 @@ class Growth:
     mean: Floats
     cv: Floats
 
-    def moments(self, stratum: Ints, place: Ints, factor: float = 1) -> Moments:
+    def moments(self, stratum: Ints, grid_index: Ints, factor: float = 1) -> Moments:
         """At these places, with every size larger by a `factor`."""
-        mean = self.mean.reshape(len(self.mean), -1)[stratum, place] * factor
-        return Moments(mean, mean * self.cv.reshape(len(self.mean), -1)[stratum, place])
+        mean = self.mean.reshape(len(self.mean), -1)[stratum, grid_index] * factor
+        return Moments(mean, mean * self.cv.reshape(len(self.mean), -1)[stratum, grid_index])
 
 
-def trace_back(size: Floats, place: Ints, stratum: Ints, growth: Growth) -> Paths:
+def trace_back(size: Floats, grid_index: Ints, stratum: Ints, growth: Growth) -> Paths:
     """From each case's size and place at capture, by the growth rule."""
-    years = place % growth.mean.shape[2] + 1
+    years = grid_index % growth.mean.shape[2] + 1
     starts = np.r_[0, np.cumsum(years)]
-    of_case = np.repeat(np.arange(len(place)), years)
-    at_capture, strata = place[of_case], stratum[of_case]
+    of_case = np.repeat(np.arange(len(grid_index)), years)
+    at_capture, strata = grid_index[of_case], stratum[of_case]
     then = at_capture - (starts[1:][of_case] - 1 - np.arange(years.sum()))
 
     def earlier(capture_factor: float, earlier_factor: float) -> Floats:

@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import Inputs, Survey
+from pmrn_core.data import DataError, Inputs, Survey
 from pmrn_core.data.arrays import Ints
+from pmrn_core.methods.base import too_few
 from pmrn_core.methods.covariates.design import Design, design_of
 from pmrn_core.methods.likelihood.classes import (
     Cases,
@@ -17,11 +18,11 @@ from pmrn_core.methods.likelihood.classes import (
     strata_and_covariates,
 )
 from pmrn_core.methods.likelihood.misread import mixture_of
-from pmrn_core.methods.likelihood.refusals import refuse_unfit
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
 from pmrn_core.model.tally import Tally, tally
 
+MIN_OF_EACH = 10
 # With under this share mature at the youngest age, hardly any can have matured before it.
 _HARDLY_ANY = 0.03
 
@@ -66,9 +67,9 @@ class Sample:
         return np.arange(self.grid.cohorts[0] + self.grid.ages[0], self.years[-1] + 1)
 
     @cached_property
-    def place(self) -> Ints:
+    def grid_index(self) -> Ints:
         """Each cell's place on the grid."""
-        return _places(self.cells, self.grid)
+        return _grid_indices(self.cells, self.grid)
 
     @property
     def scale(self) -> float:
@@ -131,7 +132,7 @@ def _as_read(
     stratum, covariates = strata_and_covariates(design, counted.of_row)
     return counted, Cases(
         size=counted.size,
-        place=_places(survey.cells(), growth)[counted.cell],
+        grid_index=_grid_indices(survey.cells(), growth)[counted.cell],
         stratum=stratum,
         year=year[counted.cell],
         covariates=covariates,
@@ -139,8 +140,8 @@ def _as_read(
     )
 
 
-def _places(cells: pd.DataFrame, growth: SizeAtAge) -> Ints:
-    return growth.place(cells["cohort"].to_numpy(), cells["age"].to_numpy())
+def _grid_indices(cells: pd.DataFrame, growth: SizeAtAge) -> Ints:
+    return growth.grid_index(cells["cohort"].to_numpy(), cells["age"].to_numpy())
 
 
 def _has_starting_state(survey: Survey, first_age: int | None) -> bool:
@@ -162,3 +163,29 @@ def _same_fish(first: Survey, second: Survey) -> bool:
     if first is second:
         return True
     return len(first) == len(second) and first.to_frame().equals(second.to_frame())
+
+
+def refuse_unfit(survey: Survey, starting_state: bool) -> None:
+    if few := too_few(int(survey.count[survey.mature].sum()), survey.fish, MIN_OF_EACH):
+        raise DataError(f"There is too little to fit: {few}. Check the codes and the filters.")
+    if starting_state and np.ptp(survey.age) == 0:
+        raise DataError(
+            f"All the fish are of a single age, {survey.age[0]}, so those that matured this "
+            "year cannot be told from the rest. Widen the age range; or, if no fish matures "
+            f"younger, set the first age of maturation (`--first-age {survey.age[0]}`)."
+        )
+    if not _rises_with_size(survey):
+        raise DataError(
+            "Among fish of one age, the proportion mature does not rise with size, so there is "
+            "no reaction norm in size to fit. Check that the mature and immature codes are not "
+            "swapped, and that the size column is the right one."
+        )
+
+
+def _rises_with_size(survey: Survey) -> bool:
+    """Whether mature fish are on the whole the larger of their age."""
+    fish = np.maximum(np.bincount(survey.age, survey.count), 1)
+    mean = np.bincount(survey.age, survey.count * survey.size) / fish
+    mixed = np.bincount(survey.age, survey.count * survey.mature) % fish > 0
+    excess = survey.count * (survey.size / mean[survey.age] - 1)
+    return bool(excess[survey.mature & mixed[survey.age]].sum() > 1e-9)

@@ -99,10 +99,10 @@ class Shapes:
 
     def reported(self, beta: Floats) -> tuple[Floats, Floats]:
         """Midpoint and width in units of the mean size, (..., grid cell)."""
-        return self.met(beta * self.in_norm)
+        return self.midpoint_and_width(beta * self.in_norm)
 
-    def met(self, beta: Floats) -> tuple[Floats, Floats]:
-        """The same, with what the year of maturing adds."""
+    def midpoint_and_width(self, beta: Floats) -> tuple[Floats, Floats]:
+        """The norm that fish meet: as `reported`, but with the terms that are not `in_norm`."""
         logs = np.clip(beta @ self.of(Quantity.LOG_WIDTH).T, -8, 8)
         return 1 + beta @ self.of(Quantity.MIDPOINT).T, _TYPICAL_WIDTH * np.exp(logs)
 
@@ -119,8 +119,8 @@ def combine(terms: Sequence[Term], layout: Layout) -> Shapes:
         )
     quantities = np.zeros((len(layout), sum(sizes)))
     for term, size, end in zip(terms, sizes, np.cumsum(sizes), strict=True):
-        quantities[layout.places(term.quantity), end - size : end] = term.columns
-    blocks = [place if term.estimated_sd else -1 for place, term in enumerate(terms)]
+        quantities[layout.indices(term.quantity), end - size : end] = term.columns
+    blocks = [index if term.estimated_sd else -1 for index, term in enumerate(terms)]
     return Shapes(
         layout,
         quantities,

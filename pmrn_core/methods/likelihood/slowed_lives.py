@@ -63,8 +63,10 @@ class SlowedLives(Lives):
     def _trace(self, capture_factor: float, earlier_factor: float) -> _Histories:
         paths, growth = self.paths, self._growth
         stratum, capture = paths.stratum[paths.of_case], self.last[paths.of_case]
-        now = growth.moments(stratum, paths.place[capture], capture_factor)
-        line = earlier_line(growth.rule, now, growth.moments(stratum, paths.place, earlier_factor))
+        now = growth.moments(stratum, paths.grid_index[capture], capture_factor)
+        line = earlier_line(
+            growth.rule, now, growth.moments(stratum, paths.grid_index, earlier_factor)
+        )
         size = paths.size[capture]
         regrown, log_density = regrow(size, self._ratio, line, now)
         log_density -= regrow(size, 1.0, line, now)[1]

@@ -33,7 +33,7 @@ _FEWEST_YEARS, _MOST_YEARS = 5, 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Solution:
+class LikelihoodFit:
     """The mode of the posterior, and all that it was found from.
 
     Attributes:
@@ -70,8 +70,8 @@ class Solution:
     def growth_response(self) -> sparse.csr_array:
         """How the log means of `growth` move with those seen."""
         blocks = np.concatenate([each.response for each in self.growth])
-        places = np.arange(len(blocks) + 1)
-        response = sparse.csr_array(sparse.bsr_array((blocks, places[:-1], places)))
+        indices = np.arange(len(blocks) + 1)
+        response = sparse.csr_array(sparse.bsr_array((blocks, indices[:-1], indices)))
         response.eliminate_zeros()
         return response
 
@@ -87,9 +87,9 @@ class Solution:
 def solve(
     settings: LikelihoodSettings,
     inputs: Inputs,
-    earlier: Solution | None = None,
+    earlier: LikelihoodFit | None = None,
     step_year: int | None = None,
-) -> Solution:
+) -> LikelihoodFit:
     """`earlier` is a solution to set out from; `step_year` the first survey after a step."""
     sample = sample_of(settings, inputs, earlier.sample if earlier else None)
     form = _shapes(settings, sample, step_year)
@@ -104,7 +104,11 @@ def solve(
         )
     model = model_of(settings, sample, start.growth, form)
     beta = flat if start.beta is flat else max(flat, start.beta, key=model.value)
-    mode = None if earlier is None or tolerance is not ROUGH else _like(earlier, model, start)
+    mode = (
+        None
+        if earlier is None or tolerance is not ROUGH
+        else _reuse_width_correction(earlier, model, start)
+    )
     overfitted, fix = True, WidthFix.NONE if earlier is None else earlier.width_fix
     if mode is None:
         mode = maximise(model.value, model.local, beta, form.prior, start.sd, tolerance)
@@ -119,7 +123,7 @@ def solve(
         raise DataError(
             "The likelihood fit did not converge. Choose linear shapes, or a narrower age range."
         )
-    return Solution(
+    return LikelihoodFit(
         settings=settings,
         sample=sample,
         growth=start.growth,
@@ -130,7 +134,7 @@ def solve(
     )
 
 
-def _like(earlier: Solution, model: Model, start: Start) -> Mode | None:
+def _reuse_width_correction(earlier: LikelihoodFit, model: Model, start: Start) -> Mode | None:
     """A check changes little, so a width that needed help in the earlier fit needs it again."""
     if earlier.width_fix is WidthFix.NONE or start.sd is None:
         return None
@@ -140,13 +144,13 @@ def _like(earlier: Solution, model: Model, start: Start) -> Mode | None:
     return with_corrected_width(model, near, start.beta, ROUGH, is_near=True)
 
 
-def midpoints_under(settings: LikelihoodSettings, fitted: Solution) -> Floats:
+def midpoints_under(settings: LikelihoodSettings, fitted: LikelihoodFit) -> Floats:
     """Each cell's midpoint under another adult growth, roughly: all else stays as it was fitted."""
     sample, mode = fitted.sample, fitted.mode
     form = replace(fitted.model.shapes, prior=Prior(mode.sd, np.full(len(mode.sd), -1)))
     start = Start(fitted.growth, mode.beta, None)
     beta = with_slowed_adults(settings, sample, form, start, fitted.settings, rounds=2).beta
-    return sample.scale * form.reported(beta)[0][sample.place]
+    return sample.scale * form.reported(beta)[0][sample.grid_index]
 
 
 def _shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None) -> Shapes:
@@ -177,7 +181,9 @@ def _shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None)
     return shapes.combine(terms, layout)
 
 
-def _tolerance(settings: LikelihoodSettings, form: Shapes, earlier: Solution | None) -> Tolerance:
+def _tolerance(
+    settings: LikelihoodSettings, form: Shapes, earlier: LikelihoodFit | None
+) -> Tolerance:
     """Year effects make the last digits slow to settle, and a check needs fewer digits still."""
     if earlier is not None and earlier.settings.cohort_shape == settings.cohort_shape:
         return ROUGH

@@ -34,8 +34,8 @@ def warm_start(
     year = pd.Index(old_sample.years).get_indexer(sample.years)
     ratio = old_sample.scale / sample.scale
 
-    def was(quantity: Quantity, places: np.ndarray) -> Floats:
-        return np.where(places < 0, np.nan, (old_form.of(quantity) @ old.beta)[places])
+    def was(quantity: Quantity, indices: np.ndarray) -> Floats:
+        return np.where(indices < 0, np.nan, (old_form.of(quantity) @ old.beta)[indices])
 
     effects = np.array([old_effect.get(name, 0) for name in form.names])
     target = stack(

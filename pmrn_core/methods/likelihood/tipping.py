@@ -12,13 +12,13 @@ import numpy as np
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.likelihood.model import Model
 from pmrn_core.methods.likelihood.shapes import COHORT_LINE, LEVEL, START
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.numerics.penalised import ROUGH, Prior, maximise
 
 _SHARES = 0.25, 0.5, 0.75, 1.0
 
 
-def share_missed(solution: Solution) -> float:
+def share_missed(solution: LikelihoodFit) -> float:
     """At the end of the series where the midpoint is higher; infinite if all is not enough."""
     model, beta = solution.model, solution.mode.beta
     to_slope, line = _slope_contrast(solution), model.shapes.named(COHORT_LINE)
@@ -42,13 +42,13 @@ def share_missed(solution: Solution) -> float:
     return np.inf
 
 
-def _slope_contrast(solution: Solution) -> Floats:
+def _slope_contrast(solution: LikelihoodFit) -> Floats:
     """The weights on the coefficients that give the midpoints' slope across cohorts."""
     model, grid = solution.model, solution.sample.grid
     mature = solution.state.truly.mature
     told = model.classes.fish_in_cases * mature * (1 - mature)
     by_cohort = np.zeros(len(grid.cohorts))
-    np.add.at(by_cohort, model.classes.cases.place // len(grid.ages), told)
+    np.add.at(by_cohort, model.classes.cases.grid_index // len(grid.ages), told)
     # Cohorts scatter for reasons of their own, so the best sampled do not take all the weight.
     weight = by_cohort / (by_cohort + np.median(by_cohort[by_cohort > 0]) / 4)
     time = grid.cohorts - np.average(grid.cohorts, weights=weight)
@@ -56,10 +56,10 @@ def _slope_contrast(solution: Solution) -> Floats:
     return (weight * time) @ levels.mean(axis=1) / (weight @ time**2)
 
 
-def _levelled(solution: Solution, tilt: Floats, drift: Floats) -> Floats:
+def _levelled(solution: LikelihoodFit, tilt: Floats, drift: Floats) -> Floats:
     """The coefficients without the trend, at the level of the survey that missed no fish."""
     shapes, cases = solution.model.shapes, solution.model.classes.cases
     mature = solution.state.truly.mature
     told = solution.model.classes.fish_in_cases * mature * (1 - mature) * (drift == 0)
-    kept = np.average((shapes.reported_midpoint @ tilt)[cases.place], weights=told + 1e-12)
+    kept = np.average((shapes.reported_midpoint @ tilt)[cases.grid_index], weights=told + 1e-12)
     return solution.mode.beta - tilt + kept * shapes.named(LEVEL, START)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg, special
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.numerics.resampling import chunks
 
 _HAUL_REPLICATES = 400
@@ -28,7 +28,7 @@ class Scatter:
         return self.dispersion if self.p_value < 0.01 else 1.0
 
 
-def scatter_of(solution: Solution) -> Scatter:
+def scatter_of(solution: LikelihoodFit) -> Scatter:
     classes, mode = solution.model.classes, solution.mode
     p, cells = solution.state.mature, solution.sample.counted.starts[:-1]
     residual = np.add.reduceat(classes.mature - classes.total * p, cells)
@@ -46,7 +46,7 @@ def scatter_of(solution: Solution) -> Scatter:
 
 
 def draw_coefficients(
-    solution: Solution, scatter: Scatter, draws: int, rng: np.random.Generator
+    solution: LikelihoodFit, scatter: Scatter, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Draws, (draw, coefficient), and their covariance.
 

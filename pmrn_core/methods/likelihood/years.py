@@ -9,7 +9,7 @@ from scipy import linalg, special
 from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.shapes import STEP_SDS
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.numerics.resampling import percentile_interval
 
 _YEARS_BESIDE_STEP = 3
@@ -17,7 +17,7 @@ _YEARS_BESIDE_STEP = 3
 _ODD_Z, _ODD_GAP, _FEWEST_YEARS_TO_JUDGE = 3.5, 0.05, 5
 
 
-def year_table(solution: Solution, betas: Floats) -> pd.DataFrame:
+def year_table(solution: LikelihoodFit, betas: Floats) -> pd.DataFrame:
     """`fitted` is the proportion mature that the norm gives these fish in a usual year."""
     model, beta = solution.model, solution.mode.beta
     classes, form = model.classes, model.shapes
@@ -71,12 +71,12 @@ class StepEffect:
     error_root: pd.DataFrame
 
 
-def step_effects(solution: Solution) -> dict[int, StepEffect]:
+def step_effects(solution: LikelihoodFit) -> dict[int, StepEffect]:
     """For each survey year in which a step may start."""
     model, years, grid = solution.model, solution.years, solution.sample.grid
     residual, factor = model.standardised(solution.state)
     slopes = model.slopes(solution.state, factor)
-    of_years = slopes[:, model.shapes.layout.places(*STEP_SDS)].T.tocsr()
+    of_years = slopes[:, model.shapes.layout.indices(*STEP_SDS)].T.tocsr()
     cross = of_years @ slopes @ model.shapes.quantities
     taken_up = linalg.cho_solve(linalg.cho_factor(solution.mode.precision), cross.T)
     # What the coefficients already in the model cannot take up.

@@ -196,11 +196,11 @@ def _merge(
     row_of_fish = chosen.sort_values("fish").index.to_numpy()
 
     apart = read[~read["agreed"]].dropna().sort_values("standing", ascending=False, kind="stable")
-    place = apart.groupby("fish").cumcount().to_numpy()
-    apart, place = apart[place < _MOST_READINGS], place[place < _MOST_READINGS]
-    ages = np.full((len(table), place.max(initial=1) + 1), np.nan)
+    index = apart.groupby("fish").cumcount().to_numpy()
+    apart, index = apart[index < _MOST_READINGS], index[index < _MOST_READINGS]
+    ages = np.full((len(table), index.max(initial=1) + 1), np.nan)
     ages[:, 0] = age
-    ages[row_of_fish[apart["fish"]], place] = apart["age"]
+    ages[row_of_fish[apart["fish"]], index] = apart["age"]
 
     repeated, extra = np.zeros((2, len(table)), dtype=bool)
     repeated[rows] = np.bincount(fish)[fish] > 1

@@ -121,7 +121,7 @@ def _unnamed_plus(table: Table, name: str, age: Floats, kept: Bools) -> Bools:
 def _settle_fractions(sieve: Sieve, reading: Reading, column: Column, part: Floats) -> None:
     fractional = sieve.kept & (part > 0)
     row = int(fractional.argmax())
-    example = f"such as {quoted(column.text(row))} in {sieve.table.place(row)}"
+    example = f"such as {quoted(column.text(row))} in {sieve.table.location(row)}"
     if reading.round_ages:
         way = "down" if reading.round_ages == "down" else "to the nearest year, with halves up"
         sieve.note(

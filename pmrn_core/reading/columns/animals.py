@@ -80,10 +80,10 @@ class _Lives:
 def _tags(table: Table, columns: list[str]) -> Ints:
     """A number for each id, or −1 where it is missing."""
     tag = np.zeros(len(table), dtype=np.int64)
-    for place, name in enumerate(columns):
+    for index, name in enumerate(columns):
         column = table[name]
         part = pc.dictionary_encode(column.values).indices.to_numpy()[column.index]
-        tag = pd.factorize(tag * len(column.values) + part)[0] if place else part.astype(np.int64)
+        tag = pd.factorize(tag * len(column.values) + part)[0] if index else part.astype(np.int64)
     return np.where(np.any([table[name].missing for name in columns], axis=0), -1, tag)
 
 

@@ -119,8 +119,8 @@ def assign(
                 "same name, and the same unit, in every file."
             )
     distinct = [role for role in _DISTINCT if chosen.get(role)]
-    for place, role in enumerate(distinct):
-        for other in distinct[:place]:
+    for index, role in enumerate(distinct):
+        for other in distinct[:index]:
             if chosen[other] == chosen[role]:
                 raise SettingsError(
                     f"Column {quoted(chosen[role])} is given as both {other} and {role}. Choose "

@@ -36,7 +36,8 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
     if differ.sum() > max(2, MANY * sieve.kept.sum()) and not both_given:
         row = int(differ.argmax())
         raise ChoiceNeeded(
-            f"In {differ.sum():,} rows, year less age is not the cohort: {sieve.table.place(row)} "
+            f"In {differ.sum():,} rows, year less age is not the cohort: "
+            f"{sieve.table.location(row)} "
             f"has year {cohort[row] + age[row]:.0f}, age {age[row]:.0f} and cohort "
             f"{stated[row]:.0f}. Say which to go by: `--year {reading.year}` or "
             f"`--cohort {reading.cohort}`; both leave these rows out.",
@@ -81,7 +82,7 @@ def _drop_stray_years(
         row, rest = int(stray.argmax()), written[dated & (year >= main[0]) & (year <= main[-1])]
         found = (
             f"{rows_text(stray.sum())} whose {what} is far from the rest ({rest.min():.0f} to "
-            f"{rest.max():.0f}), as after a slip: {table.place(row)} has "
+            f"{rest.max():.0f}), as after a slip: {table.location(row)} has "
             f"{quoted(table[name].text(row))}"
         )
         # A filter on a range takes numbers, not dates.

@@ -108,7 +108,8 @@ def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
         row = int(fractional.argmax())
         raise ChoiceNeeded(
             f"Column {quoted(column.name)} is {quoted(column.text(row))} in "
-            f"{sieve.table.place(row)}, which is not a whole number of fish. Raised numbers would "
+            f"{sieve.table.location(row)}, which is not a whole number of fish. Raised numbers "
+            "would "
             "make the intervals too narrow. Correct it, or count each row as one fish and use the "
             f"column as a raising factor (`--count none --raising {column.name}`).",
             {as_raising.label: as_raising.reading},
@@ -123,7 +124,7 @@ def check_large_counts(sieve: Sieve, column: Column, count: Floats, cure: Cure |
         return
     vast = large & (count >= _IMPOSSIBLE)
     row = int(np.where(large, count, 0).argmax())
-    found = f"{quoted(column.name)} gives {count[row]:,.0f} fish in {sieve.table.place(row)}"
+    found = f"{quoted(column.name)} gives {count[row]:,.0f} fish in {sieve.table.location(row)}"
     if vast.sum() > max(2, sieve.kept.sum() / 100) or (vast == sieve.kept).all():
         raise ChoiceNeeded(
             f"Column {found}, far more than can have been staged. Give the numbers that were "

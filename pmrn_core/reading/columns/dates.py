@@ -125,8 +125,8 @@ def _one(text: str, fields: list[int], order: str, is_date: bool) -> tuple[float
     year = int(full[0]) if full else fields[0 if order == "ymd" else -1]
     if np.isfinite(named) or len(fields) < 3:
         return year, named
-    place = 1 if fields[0] > 100 else {"dmy": 1, "ymd": 1, "mdy": 0}.get(order)
-    return year, fields[place] if place is not None and 1 <= fields[place] <= 12 else np.nan
+    index = 1 if fields[0] > 100 else {"dmy": 1, "ymd": 1, "mdy": 0}.get(order)
+    return year, fields[index] if index is not None and 1 <= fields[index] <= 12 else np.nan
 
 
 def _from_number(number: float, is_date: bool) -> tuple[float, float]:

@@ -166,7 +166,8 @@ def read_mature_counts(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Fl
         row = int(wrong.argmax())
         cells = ", ".join(f"{quoted(name)} {read[role][row]:g}" for role, name in named.items())
         text = (
-            f"The counts do not add up in {rows_text(wrong.sum())}: {sieve.table.place(row)} has "
+            f"The counts do not add up in {rows_text(wrong.sum())}: {sieve.table.location(row)} "
+            "has "
             f"{cells}."
         )
         if wrong.sum() > max(2, sieve.kept.sum() / 20):
@@ -204,7 +205,7 @@ def _read_column(sieve: Sieve, reading: SurveyReading, name: str, is_part: bool)
     if (fractional := sieve.kept & (count != np.round(count))).any():
         row = int(fractional.argmax())
         raise DataError(
-            f"Column {quoted(name)} is {quoted(column.text(row))} in {sieve.table.place(row)}, "
+            f"Column {quoted(name)} is {quoted(column.text(row))} in {sieve.table.location(row)}, "
             "which is not a whole number of fish. Give the numbers that were sampled, not "
             "proportions or raised numbers."
         )

@@ -44,7 +44,7 @@ def stage_table(
         )
     fish = column.codes.counts(np.where(sieve.kept, count, 0))
     fish.pop(MISSING, None)
-    numerals = {code: place for place, code in enumerate(("i", *stages.ROMAN), 1)}
+    numerals = {code: index for index, code in enumerate(("i", *stages.ROMAN), 1)}
     if fish.keys() & {"II", "ii"}:
         fish = dict(sorted(fish.items(), key=lambda item: numerals.get(code_key(item[0]), 0)))
     # Proposed from the whole column, so that no filter changes what a code means.

@@ -30,8 +30,10 @@ def pairs_in(table: Table, scale: str, maturity: str) -> list[str]:
     if len(table[scale].values) * len(table[maturity].values) > _MOST_PAIRS:
         return []
     scales, codes = table[scale].codes, table[maturity].codes
-    places = np.divmod(np.unique(scales.index * len(codes.labels) + codes.index), len(codes.labels))
-    pairs = ((scales.labels[s], codes.labels[c]) for s, c in zip(*places, strict=True))
+    indices = np.divmod(
+        np.unique(scales.index * len(codes.labels) + codes.index), len(codes.labels)
+    )
+    pairs = ((scales.labels[s], codes.labels[c]) for s, c in zip(*indices, strict=True))
     return [":".join(pair) for pair in pairs if MISSING not in pair]
 
 
@@ -124,8 +126,8 @@ class _Staged:
             return
         rank = pd.Series(self.size).rank(pct=True).to_numpy()
         size_class = np.ceil(rank * _SIZE_CLASSES).astype(np.int64)
-        for place, scale in enumerate(scales.labels):
-            on = scales.index[rows] == place
+        for index, scale in enumerate(scales.labels):
+            on = scales.index[rows] == index
             for code in np.unique(self.code[on]) if scale != MISSING else ():
                 here, elsewhere = on & (self.code == code), ~on & (self.code == code)
                 if min(self.count[here].sum(), self.count[elsewhere].sum()) < _FEWEST_FISH:

@@ -23,9 +23,9 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
     codes, kept = sieve.table[str(reading.maturity)].codes, sieve.kept
     if len(codes.labels) <= 2:
         return
-    place, years = pd.factorize(year[kept], sort=True)
+    index, years = pd.factorize(year[kept], sort=True)
     shape = len(codes.labels), len(years)
-    rows = np.bincount(codes.index[kept] * shape[1] + place, minlength=shape[0] * shape[1])
+    rows = np.bincount(codes.index[kept] * shape[1] + index, minlength=shape[0] * shape[1])
     rows = rows.reshape(shape)
     used = np.flatnonzero(rows.any(axis=1))
     if len(used) <= 2:

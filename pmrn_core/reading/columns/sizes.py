@@ -168,7 +168,7 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     row = int(odd.argmax())
     at_age = f" at age {age[row]:.0f}" if reading.age else ""
     example = (
-        f"{sieve.table.place(row)} has {size[row]:g}{at_age}, where the median is "
+        f"{sieve.table.location(row)} has {size[row]:g}{at_age}, where the median is "
         f"{typical[years[row]]:.4g}"
     )
     if reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100) and not reading.age:

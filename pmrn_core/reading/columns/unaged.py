@@ -26,8 +26,8 @@ def drop_unaged(
     rows = np.flatnonzero(sieve.kept)
     group = sieve.table[sieve.roles.by[0]].codes.index[rows] if reading.by else np.zeros(len(rows))
     unaged = np.zeros(len(age), dtype=bool)
-    for places in pd.Series(rows).groupby(group).indices.values():
-        in_group = rows[places]
+    for indices in pd.Series(rows).groupby(group).indices.values():
+        in_group = rows[indices]
         unaged[in_group] = _unaged(size[in_group], age[in_group], count[in_group])
     if not unaged.any():
         return

@@ -59,8 +59,8 @@ def as_sources(files: Files) -> list[Source]:
     sources = [_source(file) for file in several]
     if sum(len(source.content) for source in sources) > limits.MAX_BYTES:
         raise too_large(sources[-1].name)
-    for place, source in enumerate(sources):
-        for earlier in sources[:place]:
+    for index, source in enumerate(sources):
+        for earlier in sources[:index]:
             if earlier.content == source.content:
                 raise DataError(
                     f"{quoted(earlier.name)} and {quoted(source.name)} are the same file, so its "

@@ -145,21 +145,21 @@ def _irregular(
             if ((inside > 0) & swallowed).any() and delimiter != " ":
                 raise _open_quote(name, lines, first_row)
             breaks += inside
-    place = np.arange(len(frame)) + np.cumsum(breaks) - breaks
+    index = np.arange(len(frame)) + np.cumsum(breaks) - breaks
     filled = ~_blank_rows(columns)
-    comment = pc.starts_with(columns[0], "#").to_numpy() & (fields[place] != width)
+    comment = pc.starts_with(columns[0], "#").to_numpy() & (fields[index] != width)
     misshapen = ~_blank_rows(columns[width:]) if len(columns) > width else np.zeros_like(filled)
     if delimiter == " ":
         misshapen |= filled & _blank(columns[width - 1])  # no telling which value is missing
     misshapen &= ~comment
     if misshapen.sum() > max(2, _FEW * len(frame)):
-        raise _misshapen(name, first_row + place[misshapen.argmax()], width)
+        raise _misshapen(name, first_row + index[misshapen.argmax()], width)
     flaws = {
         COMMENT: comment,
         "the values do not line up with the header": misshapen,
-        "short": filled & (fields[place] < width) & (breaks == 0),
+        "short": filled & (fields[index] < width) & (breaks == 0),
     }
-    return columns[:width], first_row + place, flaws
+    return columns[:width], first_row + index, flaws
 
 
 def _misshapen(name: str, row: int, width: int) -> DataError:
@@ -204,8 +204,8 @@ def _totals(columns: list[pa.ChunkedArray], filled: Bools) -> Bools:
 def distinct(titles: list[str], kept: list[int]) -> list[str]:
     """A name for each column: `column 3` where it had none, `age (2)` for a second `age`."""
     found: list[str] = []
-    for place in kept:
-        title = name = " ".join(titles[place].split()) or f"column {place + 1}"
+    for index in kept:
+        title = name = " ".join(titles[index].split()) or f"column {index + 1}"
         copy = 1
         while name in found:
             copy += 1

@@ -131,7 +131,7 @@ def _is_wide(row: list[str]) -> bool:
     if len(row) < 3 or level(row[0]):
         return False
     levels = [level(cell) for cell in row]
-    first = next((place for place, value in enumerate(levels) if value), 0)
+    first = next((index for index, value in enumerate(levels) if value), 0)
     rest = [value for cell, value in zip(row[first:], levels[first:], strict=True) if cell]
     values = [float(re.split(r"[-–+]", value)[0].replace(",", ".")) for value in rest if value]
     rising = sum(later > earlier for earlier, later in pairwise(values))

@@ -83,10 +83,10 @@ class _Keys:
         number = self.numbers.groupby(key).ngroup().to_numpy()
         unknown = self._missing[key].all(axis=1).to_numpy()
         usable = np.flatnonzero(self._sound & ~unknown[: self._stations])
-        place = np.full(len(number), -1)
-        place[number[usable]] = usable
+        index = np.full(len(number), -1)
+        index[number[usable]] = usable
         repeats = np.bincount(number[usable])[number[usable]] > 1
-        return place[number[self._stations :]], usable[repeats]
+        return index[number[self._stations :]], usable[repeats]
 
 
 def propose_key(fish: Table, stations: Table) -> list[str]:
@@ -100,9 +100,9 @@ def propose_key(fish: Table, stations: Table) -> list[str]:
     tried = [[*years, *some] for n in range(_MOST_IN_KEY + 1) for some in combinations(others, n)]
     best, most = list[str](), len(rows) // 2
     for key in filter(None, [*tried, list(pairs)]):
-        place, repeated = keys.match(key)
-        if not len(repeated) and (place >= 0).sum() > most:
-            best, most = key, int((place >= 0).sum())
+        index, repeated = keys.match(key)
+        if not len(repeated) and (index >= 0).sum() > most:
+            best, most = key, int((index >= 0).sum())
     return best
 
 
@@ -117,7 +117,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
     shared = shared_columns(fish, stations)
     key = _key(fish, stations, on, label)
     keys = _Keys(fish, stations, {name: shared[name] for name in key}, np.arange(len(fish)))
-    place, repeated = keys.match(key)
+    index, repeated = keys.match(key)
     if len(repeated):
         numbers = keys.numbers.iloc[repeated]
         same = repeated[(numbers == numbers.iloc[0]).all(axis=1)]
@@ -127,7 +127,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
             "for each station, or add the column that tells them apart, such as the year (`--on`).",
             rows=stations.frame(repeated[:200]),
         )
-    sound, found = _sound(fish), place >= 0
+    sound, found = _sound(fish), index >= 0
     lost, notes = sound & ~found, [*fish.notes, *stations.notes]
     if stations.files[0] in fish.files:
         notes = [note for note in notes if note.kind != UNREAD]
@@ -142,7 +142,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
         notes.append(rank_by_share(lost.sum(), sound.sum())("reading.no_station", text))
 
     cells, added = fish.cells, []
-    rows = pa.array(place, mask=~found)
+    rows = pa.array(index, mask=~found)
     taken = {shared[name] for name in key} | {FILE_COLUMN}
     fish_name = {of_station: of_fish for of_fish, of_station in shared.items()}
     room = limits.MAX_BYTES
@@ -152,7 +152,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
             raise too_large(stations.files[0].name)
         title = name
         if name in fish_name:
-            notes += _disagreement(fish, stations, fish_name[name], name, place)
+            notes += _disagreement(fish, stations, fish_name[name], name, index)
             title = f"station {name}"
         while title in cells.column_names:
             title = f"station {title}"
@@ -194,7 +194,7 @@ def _key_text(table: Table, key: list[str], row: int) -> str:
 
 
 def _disagreement(
-    fish: Table, stations: Table, of_fish: str, of_station: str, place: Ints
+    fish: Table, stations: Table, of_fish: str, of_station: str, index: Ints
 ) -> list[Notice]:
     """Where both files give the year, country or ship and differ, the key is probably too short."""
     if names.key(of_fish) != "year" and not any(
@@ -206,8 +206,8 @@ def _disagreement(
         .numbers[of_fish]
         .to_numpy()
     )
-    known = (place >= 0) & ~fish[of_fish].missing & ~stations[of_station].missing[place]
-    differ = known & (numbers[len(stations) :] != numbers[place])
+    known = (index >= 0) & ~fish[of_fish].missing & ~stations[of_station].missing[index]
+    differ = known & (numbers[len(stations) :] != numbers[index])
     text = (
         f"In {rows_text(differ.sum())}, {quoted(of_fish)} is not that of the fish's station. The "
         "fish's own is used. If station numbers start again, join on that column too (`--on`)."

@@ -36,8 +36,8 @@ class Rewritten:
 def _uncommented(text: bytes) -> dict[int, str]:
     """The lines after the title that hold anything, by their place."""
     lines = enumerate(text.decode(errors="replace").split("\n"))
-    bare = {place: line.partition("#")[0].strip(" \t,;") for place, line in lines if place}
-    return {place: line for place, line in bare.items() if line}
+    bare = {index: line.partition("#")[0].strip(" \t,;") for index, line in lines if index}
+    return {index: line for index, line in bare.items() if line}
 
 
 def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
@@ -74,11 +74,11 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
             f"ages, but holds {len(values)} values. It needs one for each year and age (format 1) "
             "or one for each age (format 2)."
         )
-    places = list(lines) if len(lines) == len(years) else range(5, 5 + len(years))
-    table = [""] * (places[-1] + 2)
-    table[places[0] - 1] = ",".join(["year", *map(str, ages)])
-    for row, (place, year) in enumerate(zip(places, years, strict=True)):
-        table[place] = ",".join([str(year), *values[row * len(ages) :][: len(ages)]])
+    indices = list(lines) if len(lines) == len(years) else range(5, 5 + len(years))
+    table = [""] * (indices[-1] + 2)
+    table[indices[0] - 1] = ",".join(["year", *map(str, ages)])
+    for row, (index, year) in enumerate(zip(indices, years, strict=True)):
+        table[index] = ",".join([str(year), *values[row * len(ages) :][: len(ages)]])
     title = text.partition(b"\n")[0].decode(errors="replace")
     return Rewritten("\n".join(table).encode(), notes, _type_notes(name, title, kind))
 

@@ -47,9 +47,9 @@ def one_row_per_fish(table: Table) -> Table:
     for code, copy in sorted(set(zip(kind[sound].tolist(), repeat[sound].tolist(), strict=True))):
         of_kind = sound & (kind == code)
         rows = np.flatnonzero(of_kind & (repeat == copy))
-        place = np.full(len(first), -1)
-        place[fish[rows]] = rows
-        taken = pa.array(place, mask=place < 0)
+        index = np.full(len(first), -1)
+        index[fish[rows]] = rows
+        taken = pa.array(index, mask=index < 0)
         title, cells = kinds[code] + (f" {copy + 1}" if copy else ""), text.take(taken)
         if units and _names_a(kinds[code], "size"):
             stated = set(table[units[0]].codes.counts(of_kind & ~table[units[0]].missing))

@@ -23,7 +23,7 @@ def table_in(source: Source) -> TypedTable:
 
     plain = parquet.ParquetFile(pa.BufferReader(source.content))
     about, fields = plain.metadata, list(plain.schema_arrow)
-    groups = (about.row_group(place) for place in range(about.num_row_groups))
+    groups = (about.row_group(index) for index in range(about.num_row_groups))
     stored = sum(
         column.length or 0 for column in map(plain.schema.column, range(about.num_columns))
     )
@@ -35,13 +35,13 @@ def table_in(source: Source) -> TypedTable:
     )
 
     def columns() -> Iterator[pa.ChunkedArray | None]:
-        for place, field in enumerate(fields):
+        for index, field in enumerate(fields):
             frequency = _period_frequency(field)
             binary = "binary" in str(field.type) or isinstance(field.type, pa.BaseExtensionType)
             if not frequency and (binary or pa.types.is_nested(field.type)):
                 yield None
                 continue
-            column = file.reader.read_column(place)  # by place, since names may repeat
+            column = file.reader.read_column(index)  # by place, since names may repeat
             yield _periods(column, frequency) if frequency else column
 
     return TypedTable(source.name, [field.name for field in fields], about.num_rows, columns)

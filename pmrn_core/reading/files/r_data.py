@@ -52,8 +52,8 @@ def _tables(
     elif item.info.type.name == "VEC" and depth < _MAX_DEPTH:
         names = _texts(about.get("names"))
         is_model = "class" in about and bool({"call", "terms"} & set(names))
-        for place, inner in enumerate(item.value):
-            element = names[place] if names and names[place] else str(place + 1)
+        for index, inner in enumerate(item.value):
+            element = names[index] if names and names[index] else str(index + 1)
             path = f"{name}${element}" if name else element
             for table, in_model in _tables(inner, path, source, depth + 1):
                 yield table, in_model or is_model
@@ -88,7 +88,7 @@ def _matrix(item: "RObject", about: dict[str, "RObject"], name: str) -> Iterator
     rows = int(about["dim"].value[0])
     values = _column(item, rows * len(across), name, [])
     if across and values is not None:
-        columns = [values.slice(place * rows, rows) for place in range(len(across))]
+        columns = [values.slice(index * rows, rows) for index in range(len(across))]
         if down:
             corner = _texts(_pairs(about["dimnames"].attributes).get("names"))[:1] or [""]
             across, columns = [*corner, *across], [pa.array(down), *columns]
@@ -126,9 +126,9 @@ def _column(item: "RObject", rows: int, name: str, notes: list[Notice]) -> pa.Ar
         return pa.array(item.value, pa.string())
     values, missing = np.ma.getdata(item.value), np.ma.getmaskarray(item.value)
     if "factor" in classes:
-        places = pa.array(values.astype(np.int64) - 1, mask=missing)
+        indices = pa.array(values.astype(np.int64) - 1, mask=missing)
         return pa.DictionaryArray.from_arrays(
-            places, pa.array(_texts(about["levels"]), pa.string())
+            indices, pa.array(_texts(about["levels"]), pa.string())
         )
     if "integer64" in classes:
         values = values.view(np.int64)

@@ -113,7 +113,7 @@ class Table:
     def listing(self) -> str:
         return listed(map(quoted, self.names), 40)
 
-    def place(self, row: int) -> str:
+    def location(self, row: int) -> str:
         """`row 12`, with its file where there are several."""
         file = f" of {quoted(self[FILE_COLUMN].text(row))}" if FILE_COLUMN in self.names else ""
         return f"row {self.row[row]:,}{file}"

@@ -11,10 +11,10 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 import psutil
-import python_calamine
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.reading.choices import quoted
@@ -56,7 +56,12 @@ def sheets(source: Source, room: int) -> dict[str, bytes]:
 
 
 def _run_worker(content: bytes, room: int) -> tuple[int, bytes]:
-    library_folder = Path(python_calamine.__file__).parents[1]
+    """Convert a workbook in a watched process. Returns its exit status and its output."""
+    # Only the worker loads the library, so that other files can be read where it is broken.
+    library = find_spec("python_calamine")
+    if library is None or library.origin is None:
+        return sheet_worker.NO_LIBRARY, b""
+    library_folder = Path(library.origin).parents[1]
     bounds = limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_CELLS, room
     command = [sys.executable, "-I", "-S", sheet_worker.__file__, library_folder, *bounds]
     deadline = time.monotonic() + limits.MAX_WORKBOOK_SECONDS
@@ -92,9 +97,15 @@ def _start(command: list[str]) -> psutil.Popen:
 
 
 def _memory(process: psutil.Process) -> int:
-    """Windows pages a growing process out, so there its private bytes count too."""
+    """The bytes in use. Windows pages a growing process out, so there private bytes count too.
+
+    Some systems leave that counter unfilled. It can never pass the process's virtual size, or
+    what the machine has.
+    """
     used = process.memory_info()
-    return max(used.rss, getattr(used, "private", 0))
+    private = getattr(used, "private", 0)
+    possible = getattr(used, "vms", 0) or psutil.virtual_memory().total + psutil.swap_memory().total
+    return max(used.rss, private if private <= possible else 0)
 
 
 def _with_children(worker: psutil.Process) -> list[psutil.Process]:

@@ -1,42 +1,35 @@
-"""The checks of a verdict. A new one is one file and one line in `CHECKS`."""
+"""The checks of a verdict. A new one is one function and one line in `CHECKS`."""
 
 from collections.abc import Callable, Iterator
 
 from pmrn_core.model.norm import NormTables
 from pmrn_core.trends.checks import (
-    adult_growth,
-    ages,
-    codes,
+    assumptions,
     covariates,
     drifts,
-    ends,
-    growth,
     length_jump,
-    odd_years,
-    second_method,
     shape,
     step,
-    strata,
+    subsets,
 )
-from pmrn_core.trends.checks.base import Check, Subject
-from pmrn_core.trends.checks.tipping import TippingSearch
+from pmrn_core.trends.checks.base import Check, Subject, TippingSearch
 from pmrn_core.trends.midpoints import why_untestable
 from pmrn_core.trends.verdict import Outcome, TippingPoint
 
 CHECKS: tuple[Callable[[Subject], Iterator[Check]], ...] = (
-    codes.checks,
+    assumptions.doubtful_codes,
     step.checks,
     length_jump.checks,
     drifts.checks,
-    odd_years.checks,
-    ends.checks,
-    strata.checks,
+    subsets.without_odd_years,
+    subsets.without_first_or_last_surveys,
+    subsets.without_each_stratum,
     covariates.checks,
-    ages.checks,
+    subsets.younger_and_older_fish,
     shape.checks,
-    growth.checks,
-    adult_growth.checks,
-    second_method.checks,
+    assumptions.another_growth_rule,
+    assumptions.slow_adults,
+    assumptions.second_method,
 )
 Job = Check | TippingSearch
 JobResult = Outcome | TippingPoint | None

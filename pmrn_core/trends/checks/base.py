@@ -13,12 +13,14 @@ from pmrn_core.methods import Likelihood, Method
 from pmrn_core.methods.base import method_of
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
+from pmrn_core.methods.likelihood.tipping import share_missed
 from pmrn_core.model.norm import NormTables
 from pmrn_core.trends import change
 from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.midpoints import midpoint_trend, usable_midpoints
 from pmrn_core.trends.series import Cells
-from pmrn_core.trends.verdict import CheckInfo, Outcome
+from pmrn_core.trends.verdict import CheckInfo, Outcome, TippingPoint
 
 # A check is judged mostly by its slope, which needs fewer draws than an interval for a paper.
 _DRAWS = 200
@@ -108,3 +110,17 @@ class Subject:
         return self.refit(
             replace(self.inputs, data=data.select(~np.isin(data.year, years)), ogive=ogive)
         )
+
+
+@dataclass(frozen=True, eq=False)
+class TippingSearch:
+    """The search for the drift in staging that would explain a trend. It changes no verdict."""
+
+    group: str
+    solution: LikelihoodFit
+
+    def run(self) -> TippingPoint | None:
+        try:
+            return TippingPoint(self.group, share_missed(self.solution))
+        except PmrnError:
+            return None

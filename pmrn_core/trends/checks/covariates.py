@@ -83,14 +83,14 @@ def _allow_for_condition(subject: Subject, method: Method) -> SlopeTest:
     found, effects = norm.diagnostics.get(subject.group), effects_of(norm, subject.group)
     if not isinstance(found, LikelihoodDiagnostics) or effects is None:
         return midpoint_trend(norm)
-    place = [shift.kind for shift in effects.shifts].index(CONDITION)
+    index = [shift.kind for shift in effects.shifts].index(CONDITION)
     fish, solution = found.solution.survey, found.solution
     chance = solution.state.mature[solution.sample.counted.of_row]
     # A cohort's midpoint rests on those of its fish that could be either mature or immature.
     weight = pd.Series(fish.count * chance * (1 - chance))
-    condition = (weight * effects.shifts[place].values.to_numpy()).groupby(fish.cohort).sum()
+    condition = (weight * effects.shifts[index].values.to_numpy()).groupby(fish.cohort).sum()
     condition /= weight.groupby(fish.cohort).sum()
-    rest = (_TIMES_MEASURED - 1) * effects.effect[place] * condition
+    rest = (_TIMES_MEASURED - 1) * effects.effect[index] * condition
     shift = norm.cells["cohort"].map(rest).fillna(0).to_numpy()
     cells = norm.cells.assign(midpoint=norm.cells["midpoint"] - shift)
     return midpoint_trend(replace(norm, cells=cells, midpoint_draws=norm.midpoint_draws - shift))

@@ -6,20 +6,27 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
+from scipy.optimize import isotonic_regression
 
-from pmrn_core.data.arrays import Floats
+from pmrn_core.data import Survey
+from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.methods.covariates.design import split_factor
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns.meanings import ColumnRoles
+from pmrn_core.reading.records import file_of
 from pmrn_core.trends.change import LEVEL, SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.circumstances import outright_changes
 from pmrn_core.trends.drifts.association import Association, Residuals
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
-from pmrn_core.trends.drifts.held import growth_since_usual_date, with_covariate
 from pmrn_core.trends.drifts.words import way_moved, what_drifted
 from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
 
+_STEPS = 10_000
+# However fast the youngest fish grow, none is made less than this share of its length.
+_LEAST_SHARE = 0.5
 _MOST_REFITS, _MOST_JUMPS, _TWINS = 3, 2, 0.9
 # A refit is worth its time if the drift could shift the midpoint by this share of the mean size,
 # and by this share of the largest change that the main test allows.
@@ -98,7 +105,9 @@ def _dealt_with(subject: Subject, yearly: Yearly) -> bool:
     return yearly.column.kind is Kind.CONDITION or yearly.column.name in used
 
 
-def _screened(yearly: Yearly, solution: Solution, residuals: Residuals, level: float) -> _Suspect:
+def _screened(
+    yearly: Yearly, solution: LikelihoodFit, residuals: Residuals, level: float
+) -> _Suspect:
     found = residuals.association(yearly)
     effect = found if found.p_value < level else None
     made = abs(effect.made) if effect else 0.0
@@ -131,7 +140,7 @@ def _hides_in_trend(suspect: _Suspect, largest_change: float) -> bool:
     return yearly.share_within_years < _HARDLY_VARIES or suspect.most > largest_change / 2
 
 
-def _held_fixed(subject: Subject, solution: Solution, suspect: _Suspect) -> Check:
+def _held_fixed(subject: Subject, solution: LikelihoodFit, suspect: _Suspect) -> Check:
     column, drift = suspect.yearly.column, what_drifted(suspect.yearly)
     name = quoted(column.name)
     return Check(
@@ -175,7 +184,9 @@ def _look_up(suspect: _Suspect, drift: str) -> str:
     return f"why {drift}: the sampling may have changed, or the fish themselves"
 
 
-def _all_held_fixed(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -> Check:
+def _all_held_fixed(
+    subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspect]
+) -> Check:
     names = listed((quoted(each.yearly.column.name) for each in suspects), _MOST_REFITS)
     return Check(
         group=subject.group,
@@ -203,7 +214,7 @@ def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
     )
 
 
-def _refit(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -> SlopeTest:
+def _refit(subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspect]) -> SlopeTest:
     """Several columns make one covariate, as each one more would multiply the classes of fish."""
     fish, method = replace(solution.survey, ages_chosen=True), solution.settings
     for grown in (each.grown for each in suspects if each.grown is not None):
@@ -212,3 +223,38 @@ def _refit(subject: Subject, solution: Solution, suspects: Sequence[_Suspect]) -
         fish, name = with_covariate(fish, np.sum(shifts, axis=0))
         method = method.with_values({"covariate": [*(method.covariate or ()), name]})
     return subject.refit(replace(subject.inputs, data=fish), method)
+
+
+def with_covariate(survey: Survey, values: Floats) -> tuple[Survey, str]:
+    """With these values as one more column of its file, for a covariate; and that column's name."""
+    records = file_of(survey)
+    assert records is not None and survey.origin is not None
+    name = "the drift held fixed"
+    while name in records.table.names:
+        name += "'"
+    # Cells are text, and whole numbers read the same under either decimal mark.
+    cells = np.zeros(len(records.table), dtype=np.int64)
+    cells[survey.row] = np.round(_STEPS * (values - values.min()) / (np.ptp(values) or 1))
+    text = records.table.cells.append_column(name, pa.array(cells).cast(pa.string()))
+    roles = ColumnRoles(replace(records.table, cells=text), records.reading)
+    records = replace(records, roles=roles)
+    return replace(survey, origin=replace(survey.origin, records=records)), name
+
+
+def growth_since_usual_date(survey: Survey, passed: Floats) -> Floats:
+    """Each fish's size over its size on the mean date, along the curve of mean size at age.
+
+    `passed` is the part of the year that had passed when it was caught.
+    """
+    ages, age = np.unique(survey.age, return_inverse=True)
+    if len(ages) < 2:
+        return np.ones(len(survey))
+    fish = sums(age, survey.raised_count)
+    means = isotonic_regression(sums(age, survey.raised_count * survey.size) / fish, weights=fish).x
+    late = passed - np.average(passed, weights=survey.count)
+    # The end pieces are continued, as `np.interp` would not do; SciPy's splines are slow to import.
+    when = survey.age + late
+    piece = np.clip(np.searchsorted(ages, when) - 1, 0, len(ages) - 2)
+    size = means[piece] + (when - ages[piece]) * (np.diff(means) / np.diff(ages))[piece]
+    ratio = size / means[age]
+    return np.clip(ratio, _LEAST_SHARE, 1 / _LEAST_SHARE)

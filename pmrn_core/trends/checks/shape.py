@@ -20,7 +20,7 @@ from pmrn_core.methods.likelihood.changes import (
 )
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.method import WithChangingWidth
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.model.norm import OK, NormTables
 from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
@@ -82,13 +82,13 @@ def _with_trend_by_age(subject: Subject, method: Likelihood) -> SlopeTest:
     return replace(row, note=" ".join(notes).strip())
 
 
-def _solution(subject: Subject, refit: NormTables) -> Solution:
+def _solution(subject: Subject, refit: NormTables) -> LikelihoodFit:
     found = refit.diagnostics[subject.group]
     assert isinstance(found, LikelihoodDiagnostics)
     return found.solution
 
 
-def _of_width(solution: Solution, row: SlopeTest) -> str:
+def _of_width(solution: LikelihoodFit, row: SlopeTest) -> str:
     """As a ratio, since uneven growth and misread ages inflate the widths themselves."""
     first, last = row.cohort_span
     if (grown := widening(solution, last - first)).p_value >= _LEVEL:

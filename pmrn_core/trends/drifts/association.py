@@ -11,7 +11,7 @@ from scipy import sparse, special
 
 from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.methods.likelihood.layout import Quantity
-from pmrn_core.methods.likelihood.solution import Solution
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.trends.drifts.columns import Kind
 from pmrn_core.trends.drifts.yearly import Yearly
 
@@ -41,10 +41,10 @@ class Association:
 class Residuals:
     """Each fish's score and information for a shift of its own midpoint."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: LikelihoodFit) -> None:
         survey, model, state = solution.survey, solution.model, solution.state
         slopes = model.slopes(state, np.ones(len(state.mature)))
-        by_shift = slopes[:, model.shapes.layout.places(Quantity.YEAR_SHIFT)].sum(axis=1)
+        by_shift = slopes[:, model.shapes.layout.indices(Quantity.YEAR_SHIFT)].sum(axis=1)
         of_row = solution.sample.counted.of_row
         p, by_shift = state.mature[of_row], np.asarray(by_shift)[of_row]
         self._score = survey.count * by_shift * (survey.mature - p) / (p * (1 - p))
@@ -82,9 +82,9 @@ class Residuals:
             design = sparse.csc_array((values[:, None] - values.mean()) / unit)
         levels = np.eye(design.shape[1])
         information, score = np.empty(levels.shape), np.empty(len(levels))
-        for place, level in enumerate(levels):
+        for index, level in enumerate(levels):
             apart = self._among_like_fish(design @ level)
-            information[place], score[place] = (self._weight * apart) @ design, self._score @ apart
+            information[index], score[index] = (self._weight * apart) @ design, self._score @ apart
         precision = information + levels / _EFFECT_SD**2
         effects, contrast = np.linalg.solve(precision, np.c_[score, yearly.change / unit]).T
         made, of_rows = float(contrast @ score), design @ effects

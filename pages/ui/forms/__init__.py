@@ -1,0 +1,1 @@
+"""The forms in which a user answers questions and changes settings."""

@@ -1,0 +1,147 @@
+"""The terms that shift the midpoint: factors, covariates, condition and yearly series."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from pages.ui.forms import sources
+from pages.ui.frame import text
+from pages.ui.state import state
+from pages.ui.state.dataset import Dataset
+from pmrn_core.data import PmrnError, Survey
+from pmrn_core.data.options import options_of
+from pmrn_core.methods.covariates.design import MOST_LEVELS, split_factor
+from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.reading import names
+from pmrn_core.reading.choices import ChoiceNeeded
+from pmrn_core.reading.records import FileRecords
+
+_OPTIONS = {item.name: item for item in options_of(WithCovariates)}
+_TAKEN = "size", "maturity", "cohort", "year", "by", "id", "count"
+
+
+def _shared(name: str) -> dict[str, Any]:
+    return {"key": state.key(f"term:{name}"), "persist_state": "session"}
+
+
+def _columns(survey: Survey, records: FileRecords) -> tuple[dict[str, list[str]], list[str]]:
+    """Those that could be factors, with their levels; and those that hold numbers."""
+    assert survey.row is not None
+    taken = {getattr(records.reading, role) for role in _TAKEN}
+    factors, numbers = {}, []
+    for name in (name for name in records.table.names if name not in taken):
+        column = records.table[name]
+        if len(np.unique(column.index[survey.row])) <= 3 * MOST_LEVELS:
+            levels = records.codes(name, survey.row).remove_unused_categories().categories
+            if 1 < len(levels) <= MOST_LEVELS:
+                factors[name] = list(levels)
+        values = column.value_numbers(column.likely_decimal)
+        if name != records.reading.age and np.isfinite(values).sum() > max(1, len(values) / 2):
+            numbers.append(name)
+    return factors, numbers
+
+
+def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) -> dict[str, Any]:
+    """`values` are the starting ones. Only the direct method takes age as a factor."""
+    survey = data.inputs.survey
+    records = survey.origin.records if survey.origin else None
+    assert isinstance(records, FileRecords)
+    factors, numbers = data.memo.get("columns", lambda: _columns(survey, records))
+    offered = [name for name in factors if with_age or name != records.reading.age]
+    start = dict(split_factor(records, each) for each in values.get("factor") or ())
+    tip = "A column such as sex, area or treatment. Each level gets a shift of the midpoint."
+    chosen = st.multiselect(
+        "Factors",
+        list(dict.fromkeys([*offered, *start])),
+        list(start),
+        help=tip,
+        placeholder="none",
+        **_shared("factor"),
+    )
+    entered: dict[str, Any] = {"factor": []}
+    for name in chosen:
+        reference = start.get(name, "")
+        if name != records.reading.age:
+            levels = list(dict.fromkeys([*factors.get(name, ()), *filter(None, [reference])]))
+            label, index = (
+                f"Reference level of {text.code(name)}",
+                levels.index(reference) if reference else None,
+            )
+            reference = (
+                st.selectbox(label, levels, index, placeholder="the first", **_shared(f"of:{name}"))
+                or ""
+            )
+        entered["factor"].append(f"{name}={reference}" if reference else name)
+
+    given = [records.column_named(name, "") for name in values.get("covariate") or ()]
+    item = _OPTIONS["covariate"]
+    entered["covariate"] = st.multiselect(
+        item.label,
+        list(dict.fromkeys([*numbers, *given])),
+        given,
+        help=item.help,
+        placeholder="none",
+        **_shared(item.name),
+    )
+    item = _OPTIONS["condition"]
+    mass = [records.column_named(name, "") for name in filter(None, [values.get("condition")])]
+    likely = [name for name in records.columns_for("mass") if name in numbers]
+    entered["condition"] = st.selectbox(
+        item.label,
+        ["", *dict.fromkeys([*mass, *likely, *numbers])],
+        len(mass),
+        format_func=lambda name: name or "none",
+        help=item.help,
+        **_shared(item.name),
+    )
+    yearly_file(data)
+    return entered | _yearly_terms(data, values)
+
+
+def yearly_file(data: Dataset) -> None:
+    """The file of the yearly series, which is put in use as soon as it can be read."""
+    now, series = state.draft(), None
+    if (upload := now.yearly) is None:
+        tip = "A row for each year, and a column for each series, such as temperature."
+        sources.uploader("yearly", "Yearly series", tip)
+    else:
+        st.caption(f"Yearly series: {text.code(upload.sources[0].name)}")
+        try:
+            series = upload.yearly()
+            assert series.origin is not None
+            for why, rows in series.origin.left_out_by_reason().items():
+                st.caption(text.literal(f"Rows left out: {rows:,}, {why}."))
+        except PmrnError as error:
+            text.show_error(error)
+            for label, options in error.choices.items() if isinstance(error, ChoiceNeeded) else ():
+                st.button(text.literal(label), on_click=upload.redraw, kwargs=dict(options))
+        st.button("Remove the series", on_click=setattr, args=(now, "yearly", None))
+    if not now.unfinished:
+        state.commit_yearly(data, series)
+
+
+def _yearly_terms(data: Dataset, values: Mapping[str, Any]) -> dict[str, Any]:
+    if data.inputs.yearly is None:
+        return {}
+    series, item = list(data.inputs.yearly.series), _OPTIONS["yearly_covariate"]
+    given = [names.key(name) for name in values.get(item.name) or ()]
+    lags = dict(zip(given, (values.get("lag") or ("0",)) * len(given), strict=False))
+    start = [name for key in given for name in series if names.key(name) == key]
+    chosen = st.multiselect(
+        item.label, series, start, help=item.help, placeholder="none", **_shared(f"yearly:{series}")
+    )
+    tip = "The series is taken this many years before each year of maturing."
+    entered = [
+        st.number_input(
+            f"Lag of {text.code(name)} (years)",
+            0,
+            50,
+            int(lags.get(names.key(name), 0)),
+            help=tip,
+            **_shared(f"lag:{name}"),
+        )
+        for name in chosen
+    ]
+    return {item.name: chosen, "lag": entered if any(entered) else None}

@@ -1,0 +1,125 @@
+"""The button that applies a cure to the visitor's work, from any page, and the one to undo it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.frame import text
+from pages.ui.state import state
+from pages.ui.state.dataset import NUMBERS, Dataset
+from pages.ui.state.draft import Draft
+from pages.ui.state.upload import Upload
+from pmrn_core.data import PmrnError
+from pmrn_core.data.cures import Cure
+from pmrn_core.methods import METHODS, Method
+from pmrn_core.methods.recommend import recommend, starting_settings
+from pmrn_core.reading.columns.stages import OPTION_OF
+
+_FAILED = "cure_failed"
+
+
+def show_cures(*cures: Cure | None, key: str = "cure") -> None:
+    """One row: a button for each cure, then one to undo the latest. Call it even with no cure."""
+    draft = state.draft()
+    offered = [] if draft.unfinished else list(dict.fromkeys(filter(None, cures)))
+    undoing = () if draft.unfinished else draft.undoing
+    if offered or undoing:
+        with st.container(horizontal=True):
+            for place, cure in enumerate(offered):
+                st.button(text.literal(cure.label), f"{key}:{place}", on_click=apply, args=(cure,))
+            if undoing:
+                label = f"Undo “{text.literal(undoing[-1].label)}”"
+                st.button(
+                    label, f"{key}:undo", on_click=_undo, type="tertiary", icon=":material/undo:"
+                )
+    if failure := st.session_state.pop(_FAILED, None):
+        text.show_error(failure)
+
+
+def apply(cure: Cure) -> None:
+    if (inverse := _change(cure)) is not None:
+        state.draft().undoing += (inverse,)
+
+
+def _undo() -> None:
+    """Only what the cure changed goes back, so that nothing entered since is lost."""
+    if state.draft().undoing and _change(state.draft().undoing[-1]) is not None:
+        state.draft().undoing = state.draft().undoing[:-1]
+
+
+def _change(cure: Cure) -> Cure | None:
+    """Returns the change that takes this one back. If it fails, the work stays as it was."""
+    draft, data = state.draft().copy(), state.dataset()
+    if draft.data is None or data is None:
+        return None
+    method = _method_in_use(data)
+    inverse = Cure(
+        cure.label, _reading_before(cure, draft.data, data), _settings_before(cure, method)
+    )
+    try:
+        if cure.method or method != _recommended(data):
+            draft.preset = _with_settings(method, cure.method, data)
+        else:
+            draft.preset = None  # another reading may suit another method
+        changed = _read_again(draft, cure) if cure.reading else _unfitted(data, draft)
+    except PmrnError as error:
+        st.session_state[_FAILED] = f"{error} Nothing was changed."
+        return None
+    changed.trend_preset, changed.ogive_preset = data.trend_preset, data.ogive_preset
+    if cure.reading.keys() & {"by", "where"}:
+        changed.trend_preset = replace(data.trend_preset, reference_group=None)
+        changed.ogive_preset = replace(data.ogive_preset, reference_group=None)
+    state.work().draft = draft
+    state.use(changed)
+    return inverse
+
+
+def _read_again(draft: Draft, cure: Cure) -> Dataset:
+    assert draft.data is not None
+    draft.data.apply(cure)
+    return draft.dataset(draft.read())
+
+
+def _unfitted(data: Dataset, draft: Draft) -> Dataset:
+    """With a new number, so that the method's widgets start afresh from the preset."""
+    return replace(data, preset=draft.preset, fits={}, number=next(NUMBERS))
+
+
+def _recommended(data: Dataset) -> Method:
+    return starting_settings(recommend(data.inputs)[0], data.inputs)
+
+
+def _method_in_use(data: Dataset) -> Method:
+    return next(reversed(data.fits), None) or data.preset or _recommended(data)
+
+
+def _with_settings(method: Method, changes: Mapping[str, Any], data: Dataset) -> Method:
+    if (name := changes.get("method", method.name)) != method.name:
+        method = starting_settings(METHODS[name], data.inputs)
+    defaults = type(method)().to_dict()
+    return method.with_values(
+        {k: defaults[k] if v is None else v for k, v in changes.items() if k in defaults}
+    )
+
+
+def _reading_before(cure: Cure, upload: Upload, data: Dataset) -> dict[str, Any]:
+    """What the user had entered or picked; a recommendation comes back by itself."""
+    picked = {k: v for pick in upload.answers.picks.values() for k, v in pick.reading.items()}
+    codes = {
+        k: v for k, v in data.inputs.origins["data"].options.items() if k in OPTION_OF.values()
+    }
+    before = {name: (upload.options | picked | codes).get(name) for name in cure.reading}
+    if cure.reading.get("where"):
+        filters = upload.options.get("where") or {}
+        before["where"] = {name: filters.get(name) for name in cure.reading["where"]}
+    elif "where" in before:
+        before["where"] = upload.options.get("where")
+    return before
+
+
+def _settings_before(cure: Cure, method: Method) -> dict[str, Any]:
+    if cure.method.get("method", method.name) != method.name:
+        return {"method": method.name, **method.to_dict()}
+    return {name: value for name, value in method.to_dict().items() if name in cure.method}

@@ -1,0 +1,63 @@
+"""The settings of the ogives, and getting them."""
+
+import streamlit as st
+
+from pages.ui.frame import layout
+from pages.ui.state import state
+from pages.ui.state.dataset import Dataset
+from pmrn_core.data import Survey
+from pmrn_core.data.options import options_of
+from pmrn_core.ogives.estimate import estimate_ogives
+from pmrn_core.ogives.settings import AUTO, NONE, OgiveSettings
+from pmrn_core.results.ogives import Ogives
+
+_OPTIONS = {item.name: item for item in options_of(OgiveSettings)}
+_SMOOTHING = {AUTO: "As far as the fish bear out", NONE: "None: logistic curves"}
+
+
+def ask_settings(data: Dataset) -> None:
+    """What is entered becomes the dataset's `ogive_preset`."""
+    now, survey, entered = data.ogive_preset, data.inputs.data, dict[str, object]()
+    smooth, plus = _OPTIONS["smooth"], _OPTIONS["plus_group"]
+    choices, key = list(_SMOOTHING), state.key("ogive smoothing")
+    entered["smooth"] = st.selectbox(
+        smooth.label,
+        choices,
+        choices.index(now.smooth),
+        _SMOOTHING.__getitem__,
+        key,
+        smooth.help,
+        persist_state="session",
+    )
+    if isinstance(survey, Survey) and survey.has_ages and survey.in_years:
+        entered["plus_group"] = st.number_input(
+            plus.label,
+            int(plus.low),
+            int(plus.high),
+            now.plus_group,
+            key=state.key("plus group"),
+            help=plus.help,
+            placeholder="none",
+            persist_state="session",
+        )
+    if (labels := survey.group) is not None:
+        groups = data.memo.get("group names", lambda: sorted(set(labels)))
+        entered["reference_group"] = st.selectbox(
+            "Compare the other groups with",
+            groups,
+            groups.index(now.reference_group) if now.reference_group in groups else None,
+            key=state.key("ogive reference"),
+            placeholder="the first",
+            persist_state="session",
+        )
+    data.ogive_preset = now.with_values(entered)
+
+
+def estimated(data: Dataset) -> Ogives:
+    settings = data.ogive_preset
+
+    def work() -> Ogives:
+        with layout.progress_bar("Fitting the ogives") as progress:
+            return Ogives.from_tables(estimate_ogives(data.inputs.data, settings, progress))
+
+    return data.memo.get(("ogives", settings), work)

@@ -1,0 +1,76 @@
+"""The questions that a file raises, each with its evidence and its choices."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.ui.forms import stage_form
+from pages.ui.frame import text
+from pages.ui.state.upload import Upload
+from pmrn_core.data import PmrnError
+from pmrn_core.data.cures import Cure, Refusal
+from pmrn_core.questions.codes import CodesQuestion
+from pmrn_core.questions.interview import Interview
+from pmrn_core.questions.question import Question
+from pmrn_core.reading.choices import ChoiceNeeded
+
+_MOST_IN_A_ROW = 6
+_MOST_ROWS_UNSCROLLED = 6
+
+
+def show_questions(upload: Upload, found: Interview) -> None:
+    for question in found.to_show:
+        with st.container(border=True):
+            badge = " :orange-badge[Needs your answer]" if question.chosen is None else ""
+            st.markdown(f"**{text.message(question.asked)}**{badge} {text.message(question.why)}")
+            if isinstance(question, CodesQuestion):
+                stage_form.code_table(upload, question)
+                continue
+            if (evidence := question.evidence) is not None:
+                height: Any = "content" if len(evidence) <= _MOST_ROWS_UNSCROLLED else 220
+                st.dataframe(evidence, hide_index=True, height=height, width="content")
+            _choices(upload, question)
+
+
+def _choices(upload: Upload, question: Question) -> None:
+    choices = {_label(choice, question): choice for choice in question.choices}
+    place = question.choices.index(question.chosen) if question.chosen else None
+    key = upload.key(f"question:{question.topic}:{list(choices)}:{place}")
+
+    def pick() -> None:
+        if st.session_state[key] in choices:
+            upload.answers.picks[question.topic] = choices[st.session_state[key]]
+
+    shared: dict[str, Any] = {"key": key, "on_change": pick, "label_visibility": "collapsed"}
+    label = text.message(question.asked)
+    if len(choices) > _MOST_IN_A_ROW:
+        st.selectbox(label, list(choices), place, placeholder="Choose one", width=400, **shared)
+    else:
+        st.radio(label, list(choices), place, text.literal, horizontal=True, **shared)
+
+
+def _label(choice: Cure, question: Question) -> str:
+    return choice.label + (" (recommended)" if choice == question.recommended else "")
+
+
+@contextmanager
+def refusals(upload: Upload, place: DeltaGenerator) -> Iterator[None]:
+    """Say why a file cannot be read, with a button for each way on, and end the page."""
+    try:
+        yield
+    except PmrnError as error:
+        cures = error.cures if isinstance(error, Refusal) else ()
+        (place.warning if isinstance(error, ChoiceNeeded) else place.error)(text.message(error))
+        with place.container(horizontal=True):
+            for number, cure in enumerate(cures):
+                key = upload.key(f"choice{number}")
+                st.button(text.literal(cure.label), key, on_click=upload.apply, args=(cure,))
+            if not cures and (upload.options or upload.answers.picks):
+                key = upload.key("reset")
+                st.button("Undo my choices for this file", key, on_click=upload.reset)
+        if isinstance(error, ChoiceNeeded) and error.rows is not None:
+            place.dataframe(error.rows, hide_index=True, height=220)
+        st.stop()

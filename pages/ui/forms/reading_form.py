@@ -1,0 +1,199 @@
+"""Widgets for how a file is read. Each writes its value into the upload's options."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from pages.ui.forms.settings_form import option_widgets
+from pages.ui.frame import text
+from pages.ui.state.upload import Upload
+from pmrn_core.data import limits
+from pmrn_core.data.options import options_of
+from pmrn_core.data.roles import ASSIGNABLE, ROLES
+from pmrn_core.data.rows import YEARS
+from pmrn_core.reading.columns import assignment
+from pmrn_core.reading.columns.meanings import ColumnRoles
+from pmrn_core.reading.files.column import code_key
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import FROM_HL, Reading, SurveyReading
+
+_UNITS = ("mm", "cm", "m", "in", "g", "kg")
+_MOST_VALUES_LISTED = 200
+_MOST_CODES = 12
+_COLUMNS = 4
+
+
+def set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
+    if value is None or (value == automatic and name not in upload.options):
+        upload.options.pop(name, None)
+    else:
+        upload.options[name] = value
+
+
+def column_widgets(
+    upload: Upload, table: Table, guessed: Reading, chosen: Iterable[str], unit: bool = False
+) -> None:
+    """A list of the columns for each role. Only what the user changes becomes an option."""
+    described = {item.name: item for item in options_of(type(guessed))}
+    for place, role in enumerate([*chosen, "unit"] if unit else chosen):
+        if place % _COLUMNS == 0:
+            row = st.columns(_COLUMNS)
+        item, now = described[role], getattr(guessed, role)
+        shared: dict[str, Any] = {"key": upload.key(role), "help": item.help}
+        with row[place % _COLUMNS]:
+            if role == "unit":
+                units = list(dict.fromkeys([*_UNITS, *filter(None, [now])]))
+                index = units.index(now) if now else None
+                set_option(
+                    upload,
+                    role,
+                    st.selectbox(item.label, units, index, placeholder="automatic", **shared),
+                )
+                continue
+            if item.several:
+                before = table.need_all(now, item.flag) if now else []
+                picked = st.multiselect(
+                    item.label, table.names, before, placeholder="(none)", **shared
+                )
+                if picked or before:  # otherwise an explicit "none" would be forgotten
+                    set_option(upload, role, ",".join(picked) or None)
+                continue
+            worked_out = [FROM_HL] if role == "raising" and "HL" in table.companions else []
+            names = list(dict.fromkeys(["", *table.names, *worked_out, now]))
+            shared["key"] = upload.key(f"{role}:{now}")  # an answer may change the column
+            value = st.selectbox(
+                item.label,
+                names,
+                names.index(now),
+                format_func=lambda name: name or "(none)",
+                accept_new_options=role in ("year", "age"),
+                **shared,
+            )
+            if value != now:
+                upload.redraw(**assignment.choose(guessed, role, value or ""))
+                st.rerun()
+
+
+def role_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
+    """What the checks of a trend take any other column to be, which the user can correct."""
+    roles, (left, right) = ColumnRoles(table, guessed), st.columns(2)
+    others = [name for name in table.names if name not in roles.fitted]
+    column = left.selectbox(
+        "Other columns", others, None, key=upload.key("role column"), placeholder="choose one"
+    )
+    if column is not None:
+        now = roles.assignable().get(column, "other")
+        label, key = "It holds", upload.key(f"role:{column}")
+        role = right.selectbox(
+            label, ASSIGNABLE, ASSIGNABLE.index(now), lambda name: ROLES[name].label, key
+        )
+        if role != now:
+            upload.options["roles"] = {**roles.assigned, column: role}
+
+
+def other_options(
+    upload: Upload, reading: type[Reading], chosen: Iterable[str], columns: int = _COLUMNS
+) -> None:
+    items = [item for item in options_of(reading) if item.name in chosen]
+    entered = option_widgets(items, upload.key("more"), values=upload.options, columns=columns)
+    for name, value in entered.items():
+        set_option(upload, name, value, False)
+
+
+def encoding_choice(upload: Upload, table: Table) -> None:
+    """Where the letters can be read in several ways, a sample of each."""
+    if len(table.encodings) > 1:
+        (_, sample), *others = table.encodings.items()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"Letters are read as in {text.code(sample)}. Or:", width="content")
+            for page, words in others:
+                st.button(
+                    f"{text.code(words)} ({text.literal(page)})",
+                    upload.key(f"encoding:{page}"),
+                    on_click=upload.redraw,
+                    kwargs={"encoding": page},
+                )
+
+
+def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None:
+    where = {table.find(name): wanted for name, wanted in upload.options.get("where", {}).items()}
+    left, *ends = st.columns([2, 1, 1])
+    names = left.multiselect(
+        "Filter on",
+        table.names,
+        [name for name in dict.fromkeys([*upload.filtered, *where]) if name in table.names],
+        key=upload.key("filters"),
+        placeholder="any columns, such as sex or area",
+    )
+    upload.filtered = names
+    if with_ages:
+        _age_range(upload, ends)
+    filters = {}
+    for place, name in enumerate(names):
+        if place % 2 == 0:
+            row = st.columns(2)
+        with row[place % 2]:
+            if wanted := _one_filter(upload, table, name, where.get(name)):
+                filters[name] = wanted
+    set_option(upload, "where", filters or None)
+
+
+def _age_range(upload: Upload, columns: list[Any]) -> None:
+    now = upload.options.get("ages") or (None, None)
+    in_years = upload.options.get("age_unit") in (None, YEARS)
+    oldest = limits.MAX_AGE if in_years else limits.MAX_OTHER_AGE
+    low, high = (
+        column.number_input(
+            label,
+            0,
+            limits.MAX_OTHER_AGE,
+            None if age is None or age == oldest else int(age),
+            key=upload.key(label),
+            placeholder="automatic",
+            help="Unless you set one, a fit keeps to the ages at which fish mature.",
+        )
+        for column, label, age in zip(columns, ("Youngest age", "Oldest age"), now, strict=True)
+    )
+    ages = low or 0, oldest if high is None else high
+    set_option(upload, "ages", None if low is None and high is None else ages)
+
+
+def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] | str | None:
+    column, label, key = table[name], text.literal(name), upload.key(f"filter:{name}")
+    numbers = column.numbers(column.likely_decimal)
+    numeric = np.isfinite(numbers[~column.missing]).all() and not column.missing.all()
+    # The kind of widget is settled when it is first drawn, and does not change under the hand.
+    as_range = isinstance(now, str) if now else numeric and len(column.values) > _MOST_CODES
+    if upload.remember(key, None, lambda: as_range):
+        given = (now or "..").split("..")
+        ends = [
+            part.number_input(
+                f"{label} {word}",
+                value=float(end) if end else None,
+                format="%g",
+                step=1.0,
+                placeholder=f"{np.nanmax(numbers) if word == 'to' else np.nanmin(numbers):g}",
+                key=f"{key}:{word}",
+            )
+            for part, word, end in zip(st.columns(2), ("from", "to"), given, strict=True)
+        ]
+        return (
+            "..".join("" if end is None else f"{end:.15g}" for end in ends)
+            if ends != [None, None]
+            else None
+        )
+    if len(column.values) > 50 * _MOST_VALUES_LISTED:
+        typed = st.text_input(f"{label} is one of", ",".join(now or []), key=key, placeholder="A,B")
+        return [value for value in typed.split(",") if value.strip()]
+    rows = column.codes.counts(np.ones(len(table)))
+    keys = {code_key(value) for value in now or []}
+    return st.multiselect(
+        f"Keep rows where {label} is",
+        list(rows),
+        [code for code in rows if code_key(code) in keys],
+        format_func=lambda code: f"{code} ({rows[code]:,} rows)",
+        key=key,
+        placeholder="anything",
+    )

@@ -1,0 +1,87 @@
+"""Repeating a saved analysis, on its own data or on newer ones."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any
+
+import streamlit as st
+
+from pages.ui.frame import layout, text
+from pages.ui.state import session, state
+from pages.ui.state.draft import Draft
+from pages.ui.state.upload import Upload
+from pmrn_core.data.cures import Refusal
+from pmrn_core.ogives.settings import OgiveSettings
+from pmrn_core.reading import Source
+from pmrn_core.reading.choices import listed
+from pmrn_core.report.settings_file import NORM, OGIVES, TREND, Saved, parse_settings, version_note
+from pmrn_core.report.update import ANSWERS, describe_revisions, updated
+from pmrn_core.simulation.examples import EXAMPLES
+
+_PAGES = {NORM: layout.ESTIMATE, TREND: layout.TRENDS, OGIVES: layout.OGIVES}
+
+
+def saved_analysis() -> None:
+    files = st.file_uploader(
+        "The settings file, with its data or with newer data, unless they are already loaded",
+        accept_multiple_files=True,
+        key=session.uploader_key("settings"),
+    )
+    if not (given := session.sources_of(files)):
+        return
+    settings = min(given, key=lambda each: each.content.lstrip(b"\xef\xbb\xbf \r\n")[:1] != b"{")
+    saved, now = parse_settings(settings), state.draft()
+    given.remove(settings)
+    loaded = [source for upload in now.uploads for source in (*upload.sources, *upload.stations)]
+    at_hand = [*given, *loaded, *(each for e in EXAMPLES.values() for each in e.sources())]
+    text.show_warnings(version_note(saved))
+    candidates = given or (now.data.sources if now.data else [])
+    newer = [source for source in candidates if not saved.names_file(source)]
+    is_whole = saved.data.is_among(at_hand)
+    if newer and (given or not is_whole):
+        _offer_update(saved, settings, newer, at_hand)
+    if is_whole or not newer:
+        draft = _draft(saved, at_hand)
+        if st.button("Repeat this analysis", type="secondary" if now.data or newer else "primary"):
+            state.start(draft)
+            st.switch_page(_PAGES[saved.analysis])
+
+
+def _offer_update(
+    saved: Saved, settings: Source, newer: Sequence[Source], at_hand: Sequence[Source]
+) -> None:
+    key = state.kept(f"update:{[each.stamp.sha256 for each in (settings, *newer)]}")
+    answers: dict[str, Any] = st.session_state.setdefault(key, {})
+    try:
+        update = updated(saved, newer, at_hand, answers)
+    except Refusal as error:
+        st.warning(text.message(error))
+        with st.container(horizontal=True):
+            for cure in (cure for cure in error.cures if cure.reading.keys() <= ANSWERS):
+                st.button(text.literal(cure.label), on_click=answers.update, args=(cure.reading,))
+        return
+    changes = " ".join(update.changes)
+    st.info(text.message(changes))
+    if st.button("Update this analysis with the newer data", type="primary"):
+        revised = "To see how far earlier values were revised, give the old file as well."
+        if update.old:
+            with st.spinner("Comparing with the old data"):
+                revised = describe_revisions(update.revisions(), update.inputs.unit)
+        state.start(_draft(update.saved, at_hand), update=(changes, revised))
+        st.switch_page(_PAGES[saved.analysis])
+
+
+def _draft(saved: Saved, sources: Sequence[Source]) -> Draft:
+    stations = saved.stations.among(sources) if saved.stations else []
+    data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind, stations)
+    ogive, yearly = (
+        Upload(part.among(sources), dict(part.options)) if part else None
+        for part in (saved.ogive, saved.yearly)
+    )
+    label = listed((PurePath(source.name).name for source in data.sources), 3)
+    draft = Draft(data=data, ogive=ogive, yearly=yearly, label=label, trend_preset=saved.trend)
+    if isinstance(saved.settings, OgiveSettings):
+        draft.ogive_preset = saved.settings
+    else:
+        draft.preset = saved.settings
+    return draft

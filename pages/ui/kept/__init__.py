@@ -1,1 +1,0 @@
-"""What is kept: each visitor's files, choices and results."""

@@ -1,1 +1,0 @@
-"""What is shown: the answers, and what lies behind them."""

@@ -1,0 +1,1 @@
+"""Each visitor's files, choices and results, kept on the server."""

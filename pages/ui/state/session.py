@@ -1,0 +1,141 @@
+"""Ties a page to its work: a cookie names the browser, and the tab remembers its own name."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from pages.ui.state import state
+from pages.ui.state.connection import Connection, drop_callbacks
+from pages.ui.state.dataset import NUMBERS
+from pages.ui.state.store import STORE, Tab
+from pmrn_core.reading import Source
+
+_TAB, _SEEN, _MESSENGER, _UPLOADERS = "tab", "seen", "messenger", "generation"
+_SCRIPT = Path(__file__).with_name("cookie.js").read_text(encoding="utf-8")
+# Longer than any work is kept, so that a visitor can be told that theirs has expired.
+_COOKIE_SECONDS = 30 * 24 * 3600
+PRIVACY = (
+    "Your data go only to the computer that runs this app. It keeps them in memory, so that a "
+    f"reload loses nothing, until {STORE.hours:g} hours after their last use or until you press "
+    "“Forget my data”, which clears them from all of this app's tabs. An upload over 1 MB "
+    "passes through "
+    "a temporary file there."
+)
+
+
+@dataclass(frozen=True)
+class _Seen:
+    """The cookie as the browser last reported it, and the name that the tab then had."""
+
+    cookie: str = ""
+    tab: str = ""
+
+
+def _cookie_name() -> str:
+    """Browsers share cookies between ports, and each port is another app."""
+    port = re.search(r":([0-9]+)$", st.context.headers.get("Host", ""))
+    return f"pmrn_work_{port[1] if port else 0}"
+
+
+def resume() -> None:
+    """Bring back or keep this tab's work."""
+    if _TAB not in st.session_state:
+        _restore()
+    tab: Tab = st.session_state[_TAB]
+    cookie, before = st.session_state.get(_SEEN, _Seen()).cookie, tab.token
+    if tab.ended:
+        _drop_remains()
+        # A new one, since a run that was under way may have written to the old.
+        st.session_state["work"] = state.Work(lost=tab.work.lost)
+        tab = st.session_state[_TAB] = Tab(state.work(), Connection.current())
+    drop_callbacks(of_widgets_in_view=False)
+    tab.work = state.work()
+    if tab.work.has_data:
+        tab.work.lost = False
+        _note_choices(tab.work)
+    if tab.work.has_data or tab.token or _uploaders_hold_files():
+        STORE.keep(tab, cookie)
+    _tell_browser(tab, dead=[each for each in (cookie, before) if each and not STORE.knows(each)])
+
+
+def _restore() -> None:
+    """A browser that comes with a cookie is first asked which of its tabs this is."""
+    has_cookie = isinstance(st.context.cookies.get(_cookie_name()), str)
+    if has_cookie and _SEEN not in st.session_state:
+        _tell_browser(None, dead=[])
+        st.stop()
+    seen, connection = st.session_state.get(_SEEN, _Seen()), Connection.current()
+    tab = STORE.restore(seen.cookie, seen.tab, connection)
+    if tab is None:
+        state.work().lost = bool(seen.cookie) and (bool(seen.tab) or not STORE.knows(seen.cookie))
+        tab = Tab(state.work(), connection)
+    st.session_state.update(tab.work.choices | {"work": tab.work, _TAB: tab})
+
+
+def _tell_browser(tab: Tab | None, dead: list[str]) -> None:
+    """Without a tab, it only asks. See cookie.js."""
+    data = {
+        "name": _cookie_name(),
+        "asking": tab is None,
+        "token": tab.token if tab else "",
+        "tab": tab.name if tab and tab.token else "",
+        "dead": dead,
+        "seconds": _COOKIE_SECONDS,
+        "run": next(NUMBERS),  # the script runs only when its data change
+    }
+    messenger = st.components.v2.component("pmrn_cookie", js=_SCRIPT)
+    messenger(key=_MESSENGER, data=data, on_seen_change=_hear_browser)
+
+
+def _hear_browser() -> None:
+    if isinstance(seen := st.session_state[_MESSENGER].get("seen"), dict):
+        st.session_state[_SEEN] = _Seen(str(seen.get("cookie", "")), str(seen.get("tab", "")))
+
+
+def _keys(*starts: str) -> list[str]:
+    return [str(key) for key in st.session_state if str(key).startswith(starts)]
+
+
+def _note_choices(work: state.Work) -> None:
+    ending = state.key("").removeprefix(state.KEPT)
+    values = work.choices | {key: st.session_state[key] for key in _keys(state.KEPT)}
+    work.choices = {k: v for k, v in values.items() if k.endswith(ending) or "@" not in k}
+
+
+def _uploaders_hold_files() -> bool:
+    """As when a saved analysis waits for its button. Forget must reach those files too."""
+    return any(st.session_state[key] for key in _keys("upload:"))
+
+
+def _drop_remains() -> None:
+    """What Streamlit still has of work that is gone: widgets, and uploaded files."""
+    for key in _keys(state.KEPT, "upload"):
+        del st.session_state[key]
+    drop_callbacks(of_widgets_in_view=True)
+    drop_uploaded_files()
+
+
+def uploader_key(name: str) -> str:
+    return f"upload:{name}:{st.session_state.get(_UPLOADERS, 0)}"
+
+
+def drop_uploaded_files() -> None:
+    """Empty the uploaders. Streamlit's own copy of a file would stay until the session ends."""
+    st.session_state[_UPLOADERS] = next(NUMBERS)
+    if context := get_script_run_ctx():
+        context.uploaded_file_mgr.remove_session_files(context.session_id)
+
+
+def forget() -> None:
+    STORE.forget(st.session_state[_TAB].token)
+    st.toast("Your data and results are forgotten, in every tab of this browser.")
+
+
+def sources_of(files: Iterable[object]) -> list[Source]:
+    """The uploaded files. One that was taken and dropped comes back as a stub, on a rerun."""
+    return [Source(f.name, f.getvalue()) for f in files if isinstance(f, UploadedFile)]

@@ -1,0 +1,145 @@
+"""Each tab's work, kept in memory under its browser's token, within bounds of size and time."""
+
+import gc
+import logging
+import os
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from pages.ui.state.connection import Connection, drop_closed_sessions
+from pages.ui.state.memo import EXAMPLE_RESULTS
+from pages.ui.state.state import Work
+from pages.ui.state.weighing import Weight, weigh
+
+_MOST_TABS = 1000
+_SWEEP_SECONDS, _SWEEPS_TO_A_COLLECTION = 5, 12
+
+
+@dataclass(eq=False)
+class Tab:
+    """One page of a browser.
+
+    Attributes:
+        name: What the tab remembers across a reload. It finds nothing without the token.
+        token: Its browser's, from the time that the store first keeps it.
+        ended: Whether it has left the store, which it then never enters again.
+    """
+
+    work: Work
+    connection: Connection = field(default_factory=Connection)
+    name: str = field(default_factory=lambda: secrets.token_urlsafe(9))
+    token: str = ""
+    ended: bool = False
+    used: float = 0
+    weighed: float = -float("inf")
+    weight: Weight = field(default_factory=Weight)
+
+
+class Store:
+    """What leaves the store is also cleared from its tab, and from Streamlit."""
+
+    def __init__(
+        self, hours: float, megabytes: float, clock: Callable[[], float] = time.time
+    ) -> None:
+        self.hours, self._bytes, self._clock = hours, 1e6 * megabytes, clock
+        self._tabs: dict[str, Tab] = {}  # the one last used comes last
+        self._lock = threading.RLock()
+
+    def _tabs_of(self, token: str) -> list[Tab]:
+        with self._lock:
+            return [tab for tab in self._tabs.values() if tab.token == token]
+
+    def knows(self, token: str) -> bool:
+        return bool(self._tabs_of(token))
+
+    def keep(self, tab: Tab, cookie: str = "") -> None:
+        """The tab joins its browser's others, unless the cookie is not one of the store's."""
+        with self._lock:
+            if tab.ended:
+                return
+            known = filter(self.knows, (cookie, tab.token))
+            token = next(known, None) or secrets.token_urlsafe(32)
+            for each in tab, *self._tabs_of(tab.token):
+                each.token = token
+            self._mark_used(tab)
+
+    def _mark_used(self, tab: Tab) -> None:
+        self._tabs.pop(tab.name, None)
+        self._tabs[tab.name], tab.used = tab, self._clock()
+
+    def restore(self, token: str, name: str, connection: Connection) -> Tab | None:
+        """The work of the tab of this name; for a new tab, a copy of the browser's latest."""
+        with self._lock:
+            self._expire()
+            tabs = self._tabs_of(token)
+            found = [tab for tab in tabs if (tab.name == name if name else tab.work.has_data)]
+            if not found:
+                return None
+            old = found[-1]
+            new = Tab(old.work.copy(), connection, token=token)
+            # A duplicated tab has the name too, but then the first is still open.
+            if name and not old.connection.is_open:
+                new.name = name
+                self._end(old, lost=False)
+            self._mark_used(new)
+            return new
+
+    def forget(self, token: str) -> None:
+        with self._lock:
+            for tab in self._tabs_of(token):
+                self._end(tab, lost=False)
+
+    def _end(self, tab: Tab, *, lost: bool) -> None:
+        del self._tabs[tab.name]
+        tab.work.clear(lost=lost)
+        tab.ended = True
+        tab.connection.release()
+
+    def _expire(self) -> None:
+        for tab in list(self._tabs.values()):
+            if self._clock() - tab.used > 3600 * self.hours:
+                self._end(tab, lost=True)
+
+    def sweep(self) -> None:
+        """Drop what is too old, and then the least recently used, but never the latest for size."""
+        with self._lock:
+            tabs = list(self._tabs.values())
+        for tab in tabs:
+            # A fit or a report ends after its click, so weigh again at ever longer intervals.
+            if (now := self._clock()) - tab.weighed >= tab.weighed - tab.used:
+                tab.weighed, tab.weight = now, weigh(tab.work, EXAMPLE_RESULTS.results())
+        with self._lock:
+            self._expire()
+            total, counted = 0, set[int]()
+            for place, tab in enumerate(reversed(list(self._tabs.values()))):
+                total += tab.weight.beside(counted)
+                counted |= tab.weight.blocks.keys()
+                if place > 0 and (total > self._bytes or place >= _MOST_TABS):
+                    self._end(tab, lost=True)
+
+
+def _setting(variable: str, default: float) -> float:
+    try:
+        value = float(os.environ.get(variable, default))
+    except ValueError:
+        return default
+    return value if value > 0 else default
+
+
+def _sweep_for_ever(store: Store) -> None:
+    while True:
+        for _ in range(_SWEEPS_TO_A_COLLECTION):
+            time.sleep(_SWEEP_SECONDS)
+            try:
+                store.sweep()
+            except Exception:  # one fault must not leave all data kept for good
+                logging.getLogger("pmrn").exception("Unexpected fault")
+        drop_closed_sessions()
+        gc.collect()
+
+
+STORE = Store(_setting("PMRN_KEEP_HOURS", 24), _setting("PMRN_KEEP_MB", 2000))
+threading.Thread(target=_sweep_for_ever, args=[STORE], name="pmrn-store", daemon=True).start()

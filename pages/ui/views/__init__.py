@@ -1,0 +1,1 @@
+"""Views of results: the answers, and what lies behind them."""

@@ -1,0 +1,187 @@
+"""How far to trust the user's own fit, and questions of survey design, from a copy of the stock."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from pages.ui.forms import method_form
+from pages.ui.frame import display, layout, text
+from pages.ui.state import state
+from pages.ui.state.dataset import Dataset
+from pages.ui.views import results, studies
+from pmrn_core.answer.whose import name_of
+from pmrn_core.data import DataError
+from pmrn_core.data.words import rounded
+from pmrn_core.plots.study import RECOVERED_CAPTION, plot_errors, plot_recovered
+from pmrn_core.simulation import stock, trust
+from pmrn_core.simulation.examples import state_truth
+from pmrn_core.simulation.stock_copy import NOT_INCLUDED, Copy
+from pmrn_core.simulation.study import Study
+from pmrn_core.trends.change import SlopeTest, slope
+from pmrn_core.trends.midpoints import usable_midpoints
+
+
+def copy_of(data: Dataset) -> Copy:
+    """It asks which group, if there are several."""
+    fit = method_form.current_fit(data)
+    norm, group = fit.norm, results.choose_group(fit.norm.summary())
+
+    def work() -> Copy:
+        try:
+            with st.spinner("Measuring how your cohorts differ"):
+                tested = fit.checking.tested()
+            test = slope(usable_midpoints(tested, group)[0].across_ages())
+        except DataError as error:
+            test = SlopeTest(status=str(error))
+        return Copy.of(norm, group, test)
+
+    return fit.lasting.get(("copy", group), work)
+
+
+def show() -> None:
+    data = layout.need_data()
+    result, controls = layout.result_and_controls()
+    with controls:
+        copy = copy_of(data)
+        st.caption(text.literal(_about(copy)))
+    with result:
+        _answer(data, copy)
+        _fish_needed(data, copy)
+        _power(data, copy)
+
+
+def _about(copy: Copy) -> str:
+    scenario = copy.case.scenario
+    return (
+        f"The simulated copy takes its growth, norm and samples from your {copy.method.title} fit: "
+        f"{scenario.cohorts} cohort{'' if scenario.cohorts == 1 else 's'}, with "
+        f"{scenario.sample_size:,} fish per age on average. "
+        f"{state_truth(scenario).removeprefix('Simulated. ')} {stock.faults_of(scenario)}"
+        + (f" Sizes are in {copy.unit}." if copy.unit else "")
+    )
+
+
+def _first_study(copy: Copy) -> Study:
+    with layout.progress_bar(f"Fitting {copy.replicates} simulated copies of your survey") as bar:
+        return copy.study(bar)
+
+
+def _answer(data: Dataset, copy: Copy) -> None:
+    fit, name = method_form.current_fit(data), text.message(name_of(copy.norm, copy.group))
+    st.caption(f"**{name}** · {text.literal(data.label)} · {copy.ages}")
+    with (place := st.empty()):  # this half need not wait for the simulation
+        studies.show_sentences(copy.trend_sentence)
+    study = fit.lasting.get(("copy's study", copy.group), lambda: _first_study(copy))
+    error, why = copy.error_sentences(study)
+    with place:
+        studies.show_sentences(error, copy.trend_sentence)
+    st.markdown(text.literal(f"{why} {NOT_INCLUDED} under “Method and settings”.".strip()))
+    if trust.misses(study, copy.method.name).notna().any():
+        spec = display.remembered(
+            fit.memo,
+            ("copy", copy.group),
+            lambda: plot_recovered(study, copy.case.name, copy.unit),
+        )
+        display.show_figure(
+            spec,
+            "my_stock_norms",
+            f"{RECOVERED_CAPTION} The error is that of {study.cells['replicate'].max()} simulated "
+            "surveys, so it is rough. The smallest trend that could be seen is worked out from "
+            "the 95% interval of your own trend.",
+        )
+
+
+def _with_unit(label: str, unit: str) -> str:
+    return f"{label} ({text.literal(unit)})" if unit else label
+
+
+def _fish_needed(data: Dataset, copy: Copy) -> None:
+    st.subheader("How many fish do I need?", anchor=False)
+    scenario = copy.case.scenario
+    usual = float(f"{0.03 * scenario.midpoint:.1g}")
+    left, right = st.columns(2, vertical_alignment="bottom")
+    within = left.number_input(
+        _with_unit("For 95% of midpoints to be within ±", copy.unit),
+        usual / 1000,
+        None,
+        usual,
+        usual / 2,
+        "%g",
+        key=state.key("within"),
+    )
+    replicates = right.number_input(
+        "Replicates", 5, 1000, copy.replicates, 5, key=state.key("runs")
+    )
+    study = studies.on_request(
+        data.studies,
+        "sample_sizes",
+        "Simulate my stock with more and fewer fish",
+        (copy.case, copy.method, replicates),
+        lambda progress: stock.sample_size_study(copy.case, copy.method, replicates, progress),
+    )
+    if study is None:
+        return
+    table = stock.precision(study)
+    fish, sizes = stock.fish_needed(table, within), table["sample_size"]
+    if np.isinf(fish):
+        found = f"More than {sizes.max():,} fish per age and cohort, the most that was tried."
+        if scenario.year_shift:
+            found += " Your surveys differ from year to year, and more fish do not mend that."
+    else:
+        found = (
+            f"About {rounded(fish) if fish >= 10 else round(fish)}"
+            if fish
+            else f"No more than {sizes.min():,}"
+        )
+        found += f" fish per age and cohort, where you have {scenario.sample_size:,}."
+    studies.show_sentences(found)
+    shown = {"Fish per age": sizes.map("{:,}".format)}
+    for name, label in (
+        ("midpoint_error", "Mean error"),
+        ("within", "95% are within ±"),
+        ("midpoint_bias", "Bias"),
+    ):
+        shown[_with_unit(label, copy.unit)] = table[name].map(rounded)
+    shown["Midpoints estimated"] = table["estimated_share"].map("{:.0%}".format)
+    st.table(shown, hide_index=True)
+    display.show_figure(
+        plot_errors(study.table(), copy.unit), "my_stock_errors", studies.ERRORS_CAPTION
+    )
+
+
+def _power(data: Dataset, copy: Copy) -> None:
+    st.subheader("Would a longer series show a trend?", anchor=False)
+    scenario = copy.case.scenario
+    left, right, last = st.columns(3, vertical_alignment="bottom")
+    usual = float(f"{-0.005 * scenario.midpoint:.1g}")
+    trend = left.number_input(
+        _with_unit("Change per cohort", copy.unit),
+        value=usual,
+        step=abs(usual) / 2,
+        format="%g",
+        key=state.key("power_trend"),
+    )
+    cohorts = right.number_input(
+        "Cohorts", 5, 100, max(20, scenario.cohorts), key=state.key("power_cohorts")
+    )
+    replicates = last.number_input("Simulated series", 5, 1000, 30, 10, key=state.key("series"))
+    series = replace(scenario, trend=trend, cohorts=cohorts)
+    tested = replace(copy.method, bootstrap=stock.DRAWS_FOR_A_TEST)
+    power = studies.on_request(
+        data.studies,
+        "power",
+        "Work out the power",
+        (series, tested, replicates),
+        lambda progress: stock.power(series, tested, replicates, progress),
+        primary=False,
+    )
+    if power is not None:
+        untested = (
+            f" In {power.untested}, too few cohorts had an estimate." if power.untested else ""
+        )
+        studies.show_sentences(
+            f"The test finds this trend in {power.share:.0%} of {replicates} simulated series (95% "
+            f"interval {power.low:.0%} to {power.high:.0%}).{untested} A design usually aims at "
+            "80%."
+        )

@@ -1,0 +1,198 @@
+"""Running a study from a page, and showing its results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.ui.frame import display, layout, text
+from pages.ui.state import state
+from pages.ui.state.memo import LESSON_RESULTS, Memo
+from pmrn_core.methods import Method
+from pmrn_core.methods.base import Progress
+from pmrn_core.plots.study import RECOVERED_CAPTION, plot_errors, plot_recovered
+from pmrn_core.simulation import faults, trust
+from pmrn_core.simulation.presets import PUBLISHED
+from pmrn_core.simulation.study import Case, Study, method_title, run_study
+from pmrn_core.trends.power import trend_sentence
+
+ERRORS_CAPTION = "Bars are 95% intervals, which narrow with more replicates."
+_SCORES = {
+    "midpoint_error": "Midpoint error",
+    "midpoint_bias": "Midpoint bias",
+    "shared_midpoint_error": "Error where all methods have an estimate",
+    "estimated_share": "Midpoints estimated",
+    "coverage": "Intervals that hold the truth",
+    "width_error": "Width error",
+    "width_bias": "Width bias",
+    "slope_error": "Slope error",
+    "slope_bias": "Slope bias",
+    "curvature_mean": "Curvature",
+}
+_CHANGED = "The settings have changed since the last run."
+
+
+@dataclass(frozen=True)
+class Asked:
+    """A study as the user set it up. `unit` is that of the sizes in its scenarios."""
+
+    cases: tuple[Case, ...]
+    methods: tuple[Method, ...]
+    replicates: int
+    unit: str = "cm"
+
+
+@dataclass(frozen=True, eq=False)
+class Finished:
+    """`smallest_trend` is for the first method. `memo` has room for the table and figures."""
+
+    study: Study
+    smallest_trend: float
+    memo: Memo = field(default_factory=Memo)
+
+
+def show_sentences(*sentences: str) -> None:
+    st.markdown(f"##### {text.literal(' '.join(sentences))}", anchors=False)
+
+
+def kept(name: str) -> dict[str, Any]:
+    return {"key": state.kept(name), "persist_state": "session"}
+
+
+def _stopped() -> None:
+    st.toast("Stopped.")
+
+
+def on_request(
+    store: Any,
+    name: str,
+    label: str,
+    asked: object,
+    work: Callable[[Progress], Any],
+    place: DeltaGenerator | None = None,
+    *,
+    primary: bool = True,
+) -> Any:
+    """The result of `work` for what is `asked` now, once its button has been pressed; else None."""
+    row = (place or st).container(horizontal=True, vertical_alignment="center")
+    if row.button(
+        label,
+        type="primary" if primary else "secondary",
+        icon=":material/play_arrow:",
+        key=f"run:{name}",
+    ):
+        # Pressing any button starts the page again, which ends the work at its next report.
+        stop = row.empty()
+        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=_stopped)
+        try:
+            with layout.progress_bar("Simulating and fitting") as progress:
+                store[name] = asked, work(progress)
+        finally:
+            stop.empty()
+    if name in store and store[name][0] != asked:
+        row.caption(_CHANGED)
+        return None
+    return store[name][1] if name in store else None
+
+
+def _run(asked: Asked, progress: Progress) -> Finished:
+    study = run_study(asked.cases, asked.methods, replicates=asked.replicates, progress=progress)
+    if len(asked.cases) > 1:
+        return Finished(study, np.nan)
+    return Finished(
+        study, trust.smallest_simulated_trend(asked.cases[0].scenario, asked.methods[0])
+    )
+
+
+def run_and_show(place: DeltaGenerator, name: str, asked: Asked, opening: Asked | None) -> None:
+    """The last study stays in view until the next has run. `opening` is shown before any has."""
+    store = state.work().studies
+    if opening is not None and name not in store:
+        with layout.progress_bar("Simulating and fitting") as progress:
+            store[name] = opening, LESSON_RESULTS.get("study", partial(_run, opening, progress))
+    on_request(store, name, "Run the study", asked, partial(_run, asked), place)
+    if name not in store:
+        st.info("Press “Run the study” to repeat this test, with the paper's figures beside ours.")
+        return
+    if store[name][0] != asked:
+        st.warning("This shows the earlier settings. Press “Run the study” for the new ones.")
+    _show(*store[name])
+
+
+def _show(asked: Asked, finished: Finished) -> None:
+    study, memo = finished.study, finished.memo
+    table = memo.get("table", study.table)
+    names = [case.name for case in study.cases]
+    if len(names) == 1:
+        _conclude(asked, finished, table)
+    else:
+        display.show_figure(plot_errors(table, asked.unit), "errors", ERRORS_CAPTION)
+    scenario = st.selectbox("Scenario to draw", names, width=460) if len(names) > 1 else names[0]
+    display.show_figure(
+        display.remembered(memo, scenario, partial(plot_recovered, study, scenario, asked.unit)),
+        "recovered_norms",
+        RECOVERED_CAPTION,
+    )
+    _show_scores(table)
+    if "published_midpoint_mean" in table:
+        st.markdown("**Ours, with the published figure in brackets**")
+        beside = {}
+        for score in PUBLISHED:
+            pairs = table[[score, f"published_{score}"]].to_numpy()
+            label = score.replace("_", " ").capitalize()
+            beside[label] = [f"{v:.2f} ({p:g})".replace("nan", "none") for v, p in pairs]
+        _show_whole(pd.DataFrame(beside, _row_names(table)))
+        st.caption("The papers used five replicates, so their own figures are rough.")
+    display.download_table(table, "Download the results (CSV)", "study.csv")
+
+
+def _conclude(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
+    first, *others = table["method"]
+    errors = [
+        f"{method_title(method)}: "
+        + trust.error_sentence(trust.misses(finished.study, method), asked.unit)
+        for method in (first, *others)
+    ]
+    show_sentences(errors[0], trend_sentence(finished.smallest_trend, asked.unit))
+    for sentence in errors[1:]:
+        st.markdown(text.literal(sentence))
+    if limits := faults.untellable(asked.methods, asked.cases[0].scenario):
+        st.caption(" ".join(limits))
+
+
+def _row_names(table: pd.DataFrame) -> list[str]:
+    titles = table["method"].map(method_title)
+    if table["scenario"].nunique() == 1:
+        return list(titles)
+    return list(table["scenario"] + (", " + titles if titles.nunique() > 1 else ""))
+
+
+def _show_scores(table: pd.DataFrame) -> None:
+    scores = {}
+    for score, label in _SCORES.items():
+        repeats = score == "shared_midpoint_error" and table["method"].nunique() == 1
+        if table[score].notna().any() and not repeats:
+            form = ".0%" if score in ("estimated_share", "coverage") else ".2f"
+            pairs = table[[score, f"{score}_se"]].fillna({f"{score}_se": 0}).to_numpy()
+            scores[label] = [f"{v:{form}} ± {e:{form}}" if np.isfinite(v) else "" for v, e in pairs]
+    shown = pd.DataFrame(scores, _row_names(table))
+    if table["scenario"].nunique() == 1:
+        _show_whole(shown.T)
+    else:  # side by side, all the scores would be wider than the page
+        of_midpoints = ~shown.columns.str.startswith(("Width", "Slope", "Curvature"))
+        _show_whole(shown.loc[:, of_midpoints])
+        _show_whole(shown.loc[:, ~of_midpoints])
+    st.caption(
+        "Error is the mean distance from the truth, and bias the mean of estimate less truth. "
+        "After ± is one standard error across the replicates. The slope is that across ages."
+    )
+
+
+def _show_whole(table: pd.DataFrame) -> None:
+    """Its cells wrap, where a grid's would be cut off. They hold none of the user's text."""
+    st.table(table.map(lambda cell: cell.replace("-", "−")))
