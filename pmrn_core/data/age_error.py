@@ -46,6 +46,7 @@ class AgeErrorTable:
 
     @property
     def ages(self) -> int:
+        """The number of true ages that the table covers."""
         return len(self.rows) if self.is_matrix else len(self.rows[0])
 
     @property
@@ -57,22 +58,22 @@ class AgeErrorTable:
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Self:
-        """From a settings file, which may have been edited."""
+        """Build a table from a settings file, checking it since it may have been edited."""
         try:
             rows = np.array(saved["rows"], dtype=float)
             table = cls(**{**saved, "rows": tuple(map(tuple, rows.tolist()))})
-            sound = isinstance(table.name, str) and table.layout in _LAYOUTS and rows.ndim == 2
-            sound = sound and 2 <= min(rows.shape) <= max(rows.shape) <= limits.MAX_AGE + 1
-            sound = sound and bool(np.isfinite(rows).all() and (rows >= 0).all())
+            valid = isinstance(table.name, str) and table.layout in _LAYOUTS and rows.ndim == 2
+            valid = valid and 2 <= min(rows.shape) <= max(rows.shape) <= limits.MAX_AGE + 1
+            valid = valid and bool(np.isfinite(rows).all() and (rows >= 0).all())
             if table.is_matrix:
-                sound = sound and bool(np.allclose(rows.sum(axis=1), 1, atol=0.1))
+                valid = valid and bool(np.allclose(rows.sum(axis=1), 1, atol=0.1))
             else:
-                sound = sound and len(rows) == 2 and table.first_age is not None
-            sound = sound and type(table.first_age) in (int, type(None))
-            sound = sound and 0 <= (table.first_age or 0) <= limits.MAX_AGE
+                valid = valid and len(rows) == 2 and table.first_age is not None
+            valid = valid and type(table.first_age) in (int, type(None))
+            valid = valid and 0 <= (table.first_age or 0) <= limits.MAX_AGE
         except (KeyError, TypeError, ValueError):
-            sound = False
-        if not sound:
+            valid = False
+        if not valid:
             raise SettingsError(
                 "In the settings, the table of ageing error is damaged. Save the settings again."
             )

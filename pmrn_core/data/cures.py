@@ -12,7 +12,7 @@ _CODE_LISTS = ("mature", "immature", "leave_out")
 
 @dataclass(frozen=True)
 class Cure:
-    """Each value replaces the setting's; None returns it to its default.
+    """A labelled change of settings: each value replaces the setting's, and None resets it.
 
     Attributes:
         label: The button's text, such as `Fit the sexes apart`. It may hold users' words.
@@ -26,16 +26,17 @@ class Cure:
 
     @property
     def words(self) -> list[str]:
+        """The command-line arguments that make this change, unquoted."""
         changes = {**self.reading, **self.method}
-        return [word for name, value in changes.items() for word in _words(name, value)]
+        return [word for name, value in changes.items() for word in _flag_arguments(name, value)]
 
     @property
     def flags(self) -> str:
-        """Ready to paste, such as `--by Sex --where "Sex=F,M"`."""
+        """The change as flags that can be pasted, such as `--by Sex --where "Sex=F,M"`."""
         return pasteable(self.words)
 
     def applied_to(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        """These reading options after the cure."""
+        """A copy of these reading options with the change made."""
         changed = {**options, **self.reading}
         if self.reading.get("where") is not None:
             named = {column.casefold() for column in self.reading["where"]}
@@ -47,7 +48,7 @@ class Cure:
         return {name: value for name, value in changed.items() if value is not None}
 
     def then(self, other: "Cure") -> "Cure":
-        """Both cures, the other one last."""
+        """Merge two cures into one. Where they change the same setting, `other` wins."""
         reading = {**self.reading, **other.reading}
         if self.reading.get("where") and other.reading.get("where"):
             reading["where"] = {**self.reading["where"], **other.reading["where"]}
@@ -55,7 +56,7 @@ class Cure:
         return Cure(label, reading, {**self.method, **other.method})
 
 
-def _words(name: str, value: Any) -> Iterator[str]:
+def _flag_arguments(name: str, value: Any) -> Iterator[str]:
     flag = "--" + name.replace("_", "-")
     if value is None:
         return
@@ -64,12 +65,12 @@ def _words(name: str, value: Any) -> Iterator[str]:
     elif isinstance(value, Mapping):
         for column, wanted in value.items():
             if wanted is not None:
-                yield from (flag, f"{column}={_text(wanted)}")
+                yield from (flag, f"{column}={_format_value(wanted)}")
     elif isinstance(value, list | tuple) and not _is_range(value) and name not in _CODE_LISTS:
         for item in value:
-            yield from (flag, _text(item))
+            yield from (flag, _format_value(item))
     elif value not in ([], ()):
-        yield from (flag, _text(value) or "none")
+        yield from (flag, _format_value(value) or "none")
 
 
 def _is_range(value: Any) -> bool:
@@ -77,9 +78,9 @@ def _is_range(value: Any) -> bool:
     return pair and not any(isinstance(end, str) for end in value)
 
 
-def _text(value: Any) -> str:
+def _format_value(value: Any) -> str:
     if isinstance(value, list | tuple):
-        return (".." if _is_range(value) else ",").join(map(_text, value))
+        return (".." if _is_range(value) else ",").join(map(_format_value, value))
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 

@@ -42,7 +42,7 @@ class Inputs:
 
     @property
     def origins(self) -> dict[str, Origin]:
-        """Of `data`, `ogive` and `yearly`, those that were read from files."""
+        """The origins of whichever of `data`, `ogive` and `yearly` were read from files."""
         parts = {"data": self.data, "ogive": self.ogive, "yearly": self.yearly}
         return {name: p.origin for name, p in parts.items() if p is not None and p.origin}
 

@@ -17,7 +17,7 @@ class Flag:
 
 
 def replace_flags(message: str, render: Callable[[Flag], str]) -> str:
-    """Put each flag in other words. One that is rendered as nothing takes its brackets with it."""
+    """Replace each flag in a message by `render(flag)`; an empty one loses its brackets too."""
     parts = message.split("`")
     if len(parts) % 2 == 0:  # a backtick in a user's words
         return message

@@ -11,7 +11,7 @@ ALL = "all"
 
 
 class Rank(StrEnum):
-    """From the gravest down."""
+    """How much a notice matters, from the most serious down."""
 
     CONCLUSION = "changes the conclusion"
     NUMBERS = "affects some numbers"
@@ -105,5 +105,5 @@ def rank_by_share(part: float, whole: float, negligible: float = 0.01) -> Notice
 
 
 def gravest_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:
-    """Within a rank, the order is kept."""
+    """Sort notices by rank, the most serious first, keeping their order within a rank."""
     return tuple(sorted(notices, key=lambda notice: list(Rank).index(notice.rank)))

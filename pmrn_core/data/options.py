@@ -50,7 +50,7 @@ class Option:
 
     @property
     def documentation(self) -> str:
-        """Its entry in a docstring."""
+        """The setting's entry for the `Args` section of a docstring."""
         choices = f" One of {', '.join(self.choices)}." if self.choices else ""
         text = f"{self.name}: {self.help}{choices}"
         return textwrap.fill(
@@ -64,46 +64,46 @@ class Option:
         if self.kind is tuple:
             if not isinstance(value, tuple | list) or len(value) != 2:
                 raise self._error(value, "a lower and an upper value")
-            low, high = (self._number(end, float) for end in value)
+            low, high = (self._check_number(end, float) for end in value)
             if low > high:
                 raise self._error(f"{low:g} to {high:g}", "a lower value and then a higher one")
             return low, high
         if self.kind is list:
-            return self._codes(value)
+            return self._check_codes(value)
         if self.kind is dict:
             if not isinstance(value, Mapping):
                 raise self._error(value, "a mapping from columns to values")
-            check = self._choice if self.choices else self._filter
+            check = self._check_choice if self.choices else self._check_filter
             return {str(column): check(wanted) for column, wanted in value.items()}
         if self.kind in (int, float):
-            return self._number(value, self.kind)
+            return self._check_number(value, self.kind)
         if self.several and isinstance(value, list | tuple):
-            return ",".join(self._codes(value))
+            return ",".join(self._check_codes(value))
         if self.kind is str and isinstance(value, numbers.Integral) and self.low > -math.inf:
-            return str(self._number(value, int))
+            return str(self._check_number(value, int))
         if not isinstance(value, self.kind):
             raise self._error(value, "true or false" if self.kind is bool else "text")
-        return self._choice(value) if self.choices else value
+        return self._check_choice(value) if self.choices else value
 
-    def _choice(self, value: Any) -> Any:
+    def _check_choice(self, value: Any) -> Any:
         if value not in self.choices:
             raise self._error(value, "one of " + ", ".join(self.choices))
         return value
 
-    def _codes(self, value: Any) -> list[str]:
+    def _check_codes(self, value: Any) -> list[str]:
         codes = list(value) if isinstance(value, list | tuple | set | range) else [value]
         if not all(isinstance(code, str | numbers.Real) for code in codes):
             raise self._error(value, "a code or a list of codes")
         return [str(code).strip() for code in codes]
 
-    def _filter(self, value: Any) -> list[str] | str:
-        """A list of values, or a range as `LOW..HIGH`."""
+    def _check_filter(self, value: Any) -> list[str] | str:
+        """Validate one column's filter, and return a list of values or a `LOW..HIGH` range."""
         pair = isinstance(value, tuple) and len(value) == 2
         if pair and all(isinstance(end, numbers.Real) for end in value):
             return f"{value[0]}..{value[1]}"
-        return value if isinstance(value, str) and ".." in value else self._codes(value)
+        return value if isinstance(value, str) and ".." in value else self._check_codes(value)
 
-    def _number(self, value: Any, kind: type) -> Any:
+    def _check_number(self, value: Any, kind: type) -> Any:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise self._error(value, "a number")
         number: Any = value
@@ -128,11 +128,12 @@ def option(default: Any, label: str, help: str, **details: Any) -> Any:
 
 
 def options_of(settings: Any) -> tuple[Option, ...]:
-    return _described(settings)
+    """The description of each field of a settings class."""
+    return _cached_options(settings)
 
 
 @cache
-def _described(settings: type) -> tuple[Option, ...]:
+def _cached_options(settings: type) -> tuple[Option, ...]:
     hints = typing.get_type_hints(settings)
     described = []
     for item in fields(settings):

@@ -39,7 +39,7 @@ class Records(Protocol):
         """The survey with these maturity codes `mature`, `immature` or `left out`."""
 
     def of_all_ages(self, survey: Fish) -> Fish:
-        """The survey as it would be with no age range."""
+        """The survey read again without its age range."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -29,8 +29,8 @@ _ABOUT_A_VALUE = (
 )
 
 
-def _numbered(things: str) -> str:
-    """Names such as `haul`, `haulid` and `haulno`."""
+def _with_id_suffixes(things: str) -> str:
+    """Each word with each usual suffix of an id, such as `haul`, `haulid` and `haulno`."""
     endings = "", "id", "no", "nr", "num", "number", "code", "key", "name"
     return " ".join(map("".join, product(things.split(), endings)))
 
@@ -215,13 +215,13 @@ ROLES = {
     # Hauls, the likeliest first: a sample may be one fish, and a station may be fished twice.
     "haul": Role(
         (
-            _numbered("haul tow trawl set lance trait event fishingevent"),
-            _numbered("sample catchsample serial"),
+            _with_id_suffixes("haul tow trawl set lance trait event fishingevent"),
+            _with_id_suffixes("sample catchsample serial"),
         ),
         screened=False,
     ),
-    "station": Role((_numbered("station stn stasjon"),), coded=True),
-    "trip": Role((_numbered("trip cruise voyage"),), screened=False),
+    "station": Role((_with_id_suffixes("station stn stasjon"),), coded=True),
+    "trip": Role((_with_id_suffixes("trip cruise voyage"),), screened=False),
     # Columns of tables that are not of single fish.
     "sd": Role(("sd sdlength lengthsd stdev std stddev standarddeviation sdsize",)),
     "proportion": Role(

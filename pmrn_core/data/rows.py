@@ -73,12 +73,12 @@ class CohortRows:
 
     @property
     def in_years(self) -> bool:
-        """If not, `year` means nothing, and each age that occurs is one step."""
+        """Whether ages are in years. If not, `year` means nothing and each age is one step."""
         return self.age_unit == YEARS
 
     @property
     def has_cohorts(self) -> bool:
-        """Data with no year or cohort are all of cohort 0."""
+        """Whether the rows have real cohorts. Data with no year or cohort are all cohort 0."""
         return bool(self.cohort.any())
 
     @property

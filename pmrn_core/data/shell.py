@@ -11,14 +11,14 @@ _SPECIAL_IN_DOUBLE_QUOTES = re.compile(r'["$`!%\\“”„]')
 
 
 def shell_in_use() -> str:
-    """`posix`, `cmd` or `powershell`. Of the two on Windows, only cmd sets PROMPT."""
+    """Guess the user's shell: `posix`, `cmd` or `powershell`. Only cmd sets PROMPT."""
     if os.name != "nt":
         return "posix"
     return "cmd" if "PROMPT" in os.environ else "powershell"
 
 
 def pasteable(words: Iterable[str], shell: str | None = None) -> str:
-    """The same text for every shell, except where a word has a sign such as `$` or `"`."""
+    """Quote and join arguments. The shells differ only where a word has a sign such as `$`."""
     return " ".join(_quote(word, shell or shell_in_use()) for word in words)
 
 

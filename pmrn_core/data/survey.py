@@ -35,7 +35,7 @@ class Survey(CohortRows):
             while at risk, so `mature` means that it matured since the step before.
         age_readings: (row, reading) the separate readings of a fish's age, NaN where it has fewer.
             `age` is the one that fits use.
-        row: Each row's place in `origin.records`.
+        row: Each row's index in `origin.records`.
         ages_chosen: Whether the user set the age range. If not, a fit keeps to the ages at which
             fish mature.
         has_ages: False for fish that were never aged, which give only ogives by length. Each
@@ -119,6 +119,7 @@ class Survey(CohortRows):
 
     @property
     def fish(self) -> int:
+        """The number of fish in all the rows."""
         return int(self.count.sum())
 
     @property

@@ -9,7 +9,7 @@ _MOST_DECIMALS = 8
 
 
 def rounded(value: float, digits: int = 2) -> str:
-    """To this many significant digits, without an exponent and with a true minus sign."""
+    """Format to this many significant digits, with no exponent and with a true minus sign."""
     if not np.isfinite(value) or value == 0:
         return "0" if value == 0 else ""
     value = float(f"{value:.{digits}g}")
@@ -43,7 +43,7 @@ def uncapitalised(text: str) -> str:
 
 
 def span(first: float, last: float) -> str:
-    """`1990–1995`, or one number where both ends are the same."""
+    """Format a range as `1990–1995`, or as one number where both ends are the same."""
     return f"{first:g}" if first == last else f"{first:g}–{last:g}"
 
 
@@ -55,7 +55,7 @@ def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def name_months(months: Iterable[int]) -> str:
-    """`Feb–Apr, Oct`. A stretch may run over New Year."""
+    """Format month numbers as `Feb–Apr, Oct`. A stretch may run over New Year."""
     spans = runs(months)
     if len(spans) > 1 and (spans[0][0], spans[-1][1]) == (1, 12):
         spans = [*spans[1:-1], (spans[-1][0], spans[0][1])]
@@ -63,7 +63,7 @@ def name_months(months: Iterable[int]) -> str:
 
 
 def with_interval(value: float, low: float = np.nan, high: float = np.nan, digits: int = 3) -> str:
-    """`55.2 (54.1 to 56.3)`, or the value alone where it has no interval."""
+    """Format an estimate as `55.2 (54.1 to 56.3)`, or alone where it has no interval."""
     if not np.isfinite(value) or not np.isfinite(low + high):
         return rounded(value, digits)
     return f"{rounded(value, digits)} ({rounded(low, digits)} to {rounded(high, digits)})"

@@ -10,7 +10,7 @@ from pmrn_core.data.origin import Origin
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class YearlySeries:
-    """Each series is indexed by the years that it has."""
+    """Named series of numbers, each indexed by the years for which it has a value."""
 
     series: Mapping[str, pd.Series]
     origin: Origin | None = None

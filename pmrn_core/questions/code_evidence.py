@@ -56,16 +56,17 @@ class CodedFish:
         return np.asarray(self._codes.isin(codes))
 
     def share(self, chosen: Bools, among: Bools) -> float:
+        """The share of the fish in the rows `among` that are also in the rows `chosen`."""
         return float(self.count[chosen & among].sum() / max(1, self.count[among].sum()))
 
     def size_at(self, share: float, among: Bools) -> float:
-        """The size below which this share of these fish lie."""
+        """The `share` quantile of size in the rows `among`, weighted by their counts."""
         weights = self.count[among]
         return float(np.quantile(self.size[among], share, weights=weights, method="inverted_cdf"))
 
     @cached_property
     def size_edges(self) -> Floats:
-        """Round sizes that part the fish into about eight classes."""
+        """Round sizes that divide the fish into about eight classes."""
         low, high = (self.size_at(share, self.count > 0) for share in (0.01, 0.99))
         rough = max(high - low, high / 100) / _SIZE_CLASSES
         steps = 10 ** np.floor(np.log10(rough)) * np.array([1, 2, 2.5, 4, 5, 10])
@@ -74,7 +75,7 @@ class CodedFish:
 
     @property
     def size_classes(self) -> tuple[str, ...]:
-        """Each class by its lower edge."""
+        """A label for each size class, made from its lower edge."""
         edges = [f"{edge:g}" for edge in self.size_edges]
         if not edges:
             return ("all",)
@@ -87,16 +88,16 @@ class CodedFish:
             return None
         return (self.rows.cohort + self.rows.age)[self.row].astype(np.int64)
 
-    def _first_column(self, role: str) -> pd.Categorical | None:
-        found = self.rows.sieve.roles[role]
-        return self._column(found[0]) if found else None
+    def _column_with_role(self, role: str) -> pd.Categorical | None:
+        columns = self.rows.sieve.roles[role]
+        return self._column(columns[0]) if columns else None
 
     @cached_property
     def _country(self) -> pd.Categorical | None:
-        return self._first_column("country")
+        return self._column_with_role("country")
 
     @cached_property
-    def _sample(self) -> Ints:
+    def _sample_id(self) -> Ints:
         """A number for each year and country, since each may have a scale of its own."""
         year = np.zeros(len(self.row), np.int64) if self._year is None else self._year
         if self._country is None:
@@ -104,9 +105,12 @@ class CodedFish:
         return year * len(self._country.categories) + self._country.codes
 
     def shares_by_size(self, code: str) -> tuple[float, ...]:
-        """Among the fish of the years and countries that use the code; NaN where there are none."""
+        """The share of the fish in each size class that have a code; NaN for an empty class.
+
+        Only the years and countries that use the code are counted.
+        """
         chosen = self.having(code)
-        count = self.count * np.isin(self._sample, np.unique(self._sample[chosen]))
+        count = self.count * np.isin(self._sample_id, np.unique(self._sample_id[chosen]))
         size_class = np.searchsorted(self.size_edges, np.round(self.size, 10), side="right")
         coded, every = (
             np.bincount(size_class, weights, len(self.size_edges) + 1)
@@ -120,7 +124,7 @@ class CodedFish:
         return years_text(np.unique(self._year[self.having(code)]).tolist())
 
     def countries(self, code: str) -> str:
-        """Where there are several, each with the share of its fish that have the code."""
+        """List the countries that use a code, with its share in each; "" for one country."""
         if self._country is None or len(self._country.unique()) < 2:
             return ""
         fish = pd.DataFrame({"coded": self.count * self.having(code), "all": self.count})
@@ -137,7 +141,7 @@ class CodedFish:
         return self.rows.sieve.roles.months[1][self.row]
 
     def months(self, code: str) -> str:
-        """Or the quarters, where the file has only those."""
+        """Name the months in which a code is used, or the quarters if there are no months."""
         chosen = self.having(code)
         if used := [int(m) for m in np.unique(self._month[chosen]) if 1 <= m <= 12]:
             return name_months(used)
@@ -146,8 +150,8 @@ class CodedFish:
         return ""
 
     @cached_property
-    def _names(self) -> pd.Categorical | None:
-        """A column such as `maturity_name` beside `maturity_code`."""
+    def _code_names(self) -> pd.Categorical | None:
+        """The column that names the codes, such as `maturity_name` beside `maturity_code`."""
         table, maturity = self.rows.sieve.table, str(self.rows.reading.maturity)
         for name in table.names:
             lower = name.casefold()
@@ -157,7 +161,7 @@ class CodedFish:
         return None
 
     def name(self, code: str) -> str:
-        if self._names is None:
+        if self._code_names is None:
             return ""
-        used = pd.Series(self._names[self.having(code)]).value_counts()
+        used = pd.Series(self._code_names[self.having(code)]).value_counts()
         return " / ".join([str(n) for n in used[used > 0].index if n != MISSING][:_MOST_NAMES])

@@ -32,7 +32,7 @@ class Basis(StrEnum):
 
 @dataclass(frozen=True)
 class Proposal:
-    """`meaning` and `basis` are None where only the user can say; `reason` is a short phrase."""
+    """A code's proposed meaning, with a short reason. None means that only the user can say."""
 
     meaning: str | None
     basis: Basis | None
@@ -42,17 +42,22 @@ class Proposal:
 def propose(
     fish: CodedFish, numbers: Mapping[str, int], known: Mapping[str, str | None]
 ) -> dict[str, Proposal]:
-    """`known` is each code's meaning by its name or its scale, where that gives one."""
+    """Propose a meaning for each code in `numbers`, which counts the fish that have it.
+
+    `known` is each code's meaning by its name or its scale, where that gives one.
+    """
     if fish.rows.is_datras:
         total = sum(numbers.values())
-        return {code: _of_ices(code, known[code], numbers[code] / total) for code in numbers}
+        return {
+            code: _propose_ices_code(code, known[code], numbers[code] / total) for code in numbers
+        }
     proposals = {code: Proposal(known[code], Basis.NAME) for code in numbers if known[code]}
     immature = [code for code in numbers if known[code] == IMMATURE]
     if len(proposals) < len(numbers) and fish.count.sum() >= _FEWEST_FISH:
-        if not immature and (found := _immature_by_size(fish, numbers)):
-            immature, proposals = list(found), proposals | found
+        if not immature and (inferred := _find_immature_code(fish, numbers)):
+            immature, proposals = list(inferred), proposals | inferred
         for code in numbers.keys() - proposals.keys() if immature else ():
-            proposals[code] = _by_size(fish, code, fish.having(*immature))
+            proposals[code] = _propose_by_size(fish, code, fish.having(*immature))
     unclear = Proposal(None, None, "the sizes do not show what it means")
     return {code: proposals.get(code, unclear) for code in numbers}
 
@@ -61,7 +66,7 @@ def looks_unstaged(code: str) -> bool:
     return bool(_NO_STAGE.fullmatch(code_key(code)))
 
 
-def _of_ices(code: str, meaning: str | None, share: float) -> Proposal:
+def _propose_ices_code(code: str, meaning: str | None, share: float) -> Proposal:
     key = code_key(code)
     if key in DOUBTFUL and share >= _RARE_IF_DOUBTFUL:
         return Proposal(None, None, "“resting” by name, but some countries give it to young fish")
@@ -72,7 +77,7 @@ def _of_ices(code: str, meaning: str | None, share: float) -> Proposal:
     return Proposal(None, None, "it can mean either")
 
 
-def _immature_by_size(fish: CodedFish, numbers: Mapping[str, int]) -> dict[str, Proposal]:
+def _find_immature_code(fish: CodedFish, numbers: Mapping[str, int]) -> dict[str, Proposal]:
     every = fish.count > 0
     ends = fish.size <= fish.size_at(_END, every), fish.size >= fish.size_at(1 - _END, every)
     for code in numbers:
@@ -83,7 +88,7 @@ def _immature_by_size(fish: CodedFish, numbers: Mapping[str, int]) -> dict[str, 
     return {}
 
 
-def _by_size(fish: CodedFish, code: str, immature: Bools) -> Proposal:
+def _propose_by_size(fish: CodedFish, code: str, immature: Bools) -> Proposal:
     chosen, key = fish.having(code), code_key(code)
     if not (chosen.any() and immature.any()):
         return Proposal(None, None, "the sizes do not show what it means")
@@ -111,7 +116,10 @@ def _by_size(fish: CodedFish, code: str, immature: Bools) -> Proposal:
 
 
 def _lies_in_between(fish: CodedFish, chosen: Bools, others: Bools) -> bool:
-    """Adults come back to every adult stage, but leave for good a stage of virgins."""
+    """Whether a code is clearly commoner among the small fish of `others` than the large.
+
+    Adults come back to every adult stage, but leave for good a stage of virgins.
+    """
     small = others & (fish.size <= fish.size_at(0.25, others))
     large = others & (fish.size > fish.size_at(0.5, others))
     if not (others & ~chosen).any():

@@ -25,7 +25,7 @@ class Code:
 
     Attributes:
         name: What another column of the file calls it.
-        shares: Of the fish in each size class, in the years and countries that use it.
+        shares: Its share of the fish in each size class, in the years and countries that use it.
     """
 
     code: str
@@ -47,6 +47,7 @@ class Code:
 
     @property
     def use(self) -> str:
+        """The years, months and countries in which the code is used, as one phrase."""
         return "; ".join(filter(None, [self.years, self.months, self.countries]))
 
     @property
@@ -60,7 +61,7 @@ class Code:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CodesQuestion(Question):
-    """It is answered code by code. `choices` are the likely ways to mark the open ones."""
+    """Which codes mean mature, asked code by code. `choices` are likely ways to mark the rest."""
 
     column: str
     codes: tuple[Code, ...]
@@ -94,7 +95,7 @@ def marks_in(options: Mapping[str, object]) -> dict[str, str]:
 
 
 def ask_codes(rows: Rows, answers: Answers) -> CodesQuestion | None:
-    """Codes that the reading options list count as marked by the user."""
+    """Ask which maturity codes mean mature. Those in the reading options count as answered."""
     reading, fish = rows.reading, CodedFish(rows)
     unlisted = replace(reading, mature=None, immature=None, leave_out=None)
     numbers, known = stage_table(rows.sieve, unlisted, rows.count, rows.is_datras)
@@ -129,14 +130,14 @@ def ask_codes(rows: Rows, answers: Answers) -> CodesQuestion | None:
     meanings = {code: meaning for code, meaning in marks.items() if code_key(code) == MISSING}
     meanings |= {code.code: code.meaning for code in codes if code.meaning}
     unmarked = [code.code for code in codes if code.meaning is None]
-    whole = None if unmarked else Cure(_split(meanings), stages.as_options(meanings))
+    complete = None if unmarked else Cure(_describe_meanings(meanings), stages.as_options(meanings))
     return CodesQuestion(
         topic=CODES,
         asked=f"Which codes in {quoted(column)} mean mature?",
-        why=_why(codes, rows.is_datras),
-        choices=(whole,) if whole else _completions(meanings, unmarked, fish),
-        recommended=whole,
-        chosen=whole,
+        why=_explanation(codes, rows.is_datras),
+        choices=(complete,) if complete else _completions(meanings, unmarked, fish),
+        recommended=complete,
+        chosen=complete,
         column=column,
         codes=codes,
         size_classes=fish.size_classes,
@@ -144,12 +145,12 @@ def ask_codes(rows: Rows, answers: Answers) -> CodesQuestion | None:
     )
 
 
-def _split(meanings: Mapping[str, str]) -> str:
+def _describe_meanings(meanings: Mapping[str, str]) -> str:
     of = {state: [code for code in meanings if meanings[code] == state] for state in OPTION_OF}
     return "; ".join(f"{listed(codes, 20)} {state}" for state, codes in of.items() if codes)
 
 
-def _why(codes: Iterable[Code], is_datras: bool) -> str:
+def _explanation(codes: Iterable[Code], is_datras: bool) -> str:
     if not is_datras:
         return _MEANING
     text = (
@@ -198,7 +199,7 @@ def _completions(
     splits += [dict.fromkeys(others, LEFT_OUT)] if others else []
     ways = [split | scale | unstaged for scale in roman.values() or [{}] for split in splits]
     return tuple(
-        Cure(_split(way), stages.as_options({**meanings, **way}))
+        Cure(_describe_meanings(way), stages.as_options({**meanings, **way}))
         for way in ways
         if {MATURE, IMMATURE} <= {*meanings.values(), *way.values()}
     )

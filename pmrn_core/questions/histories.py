@@ -16,7 +16,7 @@ _FEW_GAPS = 0.05
 
 
 def ask_first_time(survey: Survey, given: Mapping[str, Any]) -> Question | None:
-    """Where a column of spawning history was guessed, beside one of maturity."""
+    """Ask whether to use a guessed column of spawning history, if there are codes as well."""
     assert survey.origin is not None
     read = survey.origin.options
     column = next((read[role] for role in HISTORY if read.get(role)), None)
@@ -40,7 +40,7 @@ def ask_first_time(survey: Survey, given: Mapping[str, Any]) -> Question | None:
 
 
 def ask_gaps(followed: Survey, with_gaps: Survey, every_row: Survey, cure: Cure) -> Question | None:
-    """For a file of tagged animals that its maker has already cut to the records at risk.
+    """Ask whether to count records after a gap, in a file already cut to the records at risk.
 
     `with_gaps` is `followed` as `cure` reads it, and `every_row` the same file with no ids.
     """

@@ -9,7 +9,7 @@ from pmrn_core.data import LengthsAtAge, PmrnError, Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.questions.codes import CodesQuestion, ask_codes
 from pmrn_core.questions.histories import FIRST_TIME, ask_first_time, ask_gaps
-from pmrn_core.questions.of_reader import ask_unit, of_offers, of_refusal
+from pmrn_core.questions.of_reader import ask_unit, offer_questions, refusal_question
 from pmrn_core.questions.question import Answers, Question
 from pmrn_core.questions.seasons import ask_seasons
 from pmrn_core.questions.sexes import ask_sexes
@@ -53,7 +53,7 @@ class Interview:
 
     @property
     def to_show(self) -> list[Question]:
-        """All but that of codes which say what they mean; mere refinements last."""
+        """The questions, refinements last, without the one on codes if they are all plain."""
         shown = (q for q in self.questions if not (isinstance(q, CodesQuestion) and q.is_plain))
         return sorted(shown, key=lambda question: question.topic in _REFINEMENTS)
 
@@ -69,19 +69,19 @@ class Interview:
 def interview(
     table: Table, kind: str, options: Mapping[str, Any], answers: Answers | None = None
 ) -> Interview:
-    """With no answers, each question takes its recommended choice where it has one."""
-    asking = _Asking(table, kind, options, answers or Answers())
+    """Read a table, collecting its questions. One with no answer takes the recommended choice."""
+    interviewer = _Interviewer(table, kind, options, answers or Answers())
     data = refusal = None
     try:
-        data = asking.run()
+        data = interviewer.run()
     except _Unanswered:
         pass
     except PmrnError as error:
         refusal = error.with_traceback(None)
     return Interview(
-        questions=tuple(asking.questions),
-        options=asking.options,
-        columns=data.origin.options if data and data.origin else asking.columns,
+        questions=tuple(interviewer.questions),
+        options=interviewer.options,
+        columns=data.origin.options if data and data.origin else interviewer.columns,
         data=data,
         refusal=refusal,
     )
@@ -91,7 +91,7 @@ class _Unanswered(Exception):
     """The file cannot be read until the latest question is answered."""
 
 
-class _Asking:
+class _Interviewer:
     def __init__(self, table: Table, kind: str, given: Mapping[str, Any], answers: Answers) -> None:
         self.table, self.kind, self.given, self.answers = table, kind, given, answers
         self.options = dict(given)
@@ -101,8 +101,8 @@ class _Asking:
 
     def run(self) -> Data:
         if self.kind != SURVEY:
-            return self._insisting(self._read)
-        rows = self._insisting(self._rows)
+            return self._retry_with_answers(self._read)
+        rows = self._retry_with_answers(self._coded_rows)
         if rows is not None and (codes := ask_codes(rows, self.answers)):
             self.questions.append(codes)
             if codes.chosen is None:
@@ -111,15 +111,15 @@ class _Asking:
                 self.options = codes.chosen.applied_to(self.options)
         while offer := self._next_offer():
             self._ask(offer)
-        self._ask(self._gaps())
+        self._ask(self._gaps_question())
         self._ask(ask_seasons(self._survey(), self.options))
         self._ask(ask_sexes(self._survey()))
         self._ask(ask_first_time(self._survey(), self.options))
         self._ask(ask_unit(self._survey()))
         return self._survey()
 
-    def _rows(self, options: Mapping[str, Any]) -> Rows | None:
-        """None where the file has no maturity codes."""
+    def _coded_rows(self, options: Mapping[str, Any]) -> Rows | None:
+        """Read the rows up to their maturity codes; None where the file has no such codes."""
         reading = SurveyReading.from_dict(options)
         assigned = assign_columns(self.table, reading)
         self.columns = assigned.to_dict()
@@ -133,23 +133,23 @@ class _Asking:
         return self._readings[key]
 
     def _survey(self) -> Survey:
-        survey = self._insisting(self._read)
+        survey = self._retry_with_answers(self._read)
         assert isinstance(survey, Survey)
         return survey
 
-    def _tried(self, cure: Cure) -> Survey | None:
+    def _try_cure(self, cure: Cure) -> Survey | None:
         with suppress(PmrnError):
             survey = self._read(cure.applied_to(self.options))
             return survey if isinstance(survey, Survey) else None
         return None
 
-    def _insisting(self, work: Callable[[Mapping[str, Any]], Result]) -> Result:
-        """Put each of the reader's refusals as a question, and try again with its answer."""
+    def _retry_with_answers(self, work: Callable[[Mapping[str, Any]], Result]) -> Result:
+        """Run `work`, put each of its refusals as a question, and retry with the answer."""
         while True:
             try:
                 return work(self.options)
             except ChoiceNeeded as error:
-                question = of_refusal(error, self.options)
+                question = refusal_question(error, self.options)
                 # With one choice, the other ways on lie among the settings.
                 if len(question.choices) < 2 or self._was_asked(question):
                     raise
@@ -162,36 +162,36 @@ class _Asking:
     def _next_offer(self) -> Question | None:
         origin = self._survey().origin
         assert origin is not None
-        for question in of_offers(origin):
+        for question in offer_questions(origin):
             if not self._was_asked(question):
                 best = question.recommended
-                works = best is None or self._tried(best) is not None
+                works = best is None or self._try_cure(best) is not None
                 return question if works else replace(question, recommended=question.choices[-1])
         return None
 
-    def _gaps(self) -> Question | None:
+    def _gaps_question(self) -> Question | None:
         followed = self._survey()
         assert followed.origin is not None
         read = followed.origin.options
         if not (read.get("id") and read.get("maturity")) or any(map(read.get, HISTORY)):
             return None
         cure = Cure("Count them", {"first_time": read["maturity"]})
-        with_gaps, every_row = self._tried(cure), self._tried(Cure("", {"id": ""}))
+        with_gaps, every_row = self._try_cure(cure), self._try_cure(Cure("", {"id": ""}))
         if with_gaps is None or every_row is None:
             return None
         return ask_gaps(followed, with_gaps, every_row, cure)
 
     def _ask(self, question: Question | None) -> bool:
-        """Whether it has an answer, which is then applied."""
+        """Record a question and apply its answer. Returns False if it is left unanswered."""
         if question is None:
             return True
-        chosen = self._choice(question)
+        chosen = self._choose_answer(question)
         self.questions.append(replace(question, chosen=chosen))
         if chosen is not None:
             self.options = chosen.applied_to(self.options)
         return chosen is not None
 
-    def _choice(self, question: Question) -> Cure | None:
+    def _choose_answer(self, question: Question) -> Cure | None:
         if pick := self.answers.picks.get(question.topic):
             for choice in question.choices:
                 if choice.label == pick.label or choice.reading == pick.reading:
@@ -202,6 +202,9 @@ class _Asking:
         return next((choice for choice in question.choices if not choice.reading), None)
 
     def _overrules_the_user(self, cure: Cure) -> bool:
-        """Filters and ages only ever narrow what the user gave, and a split only divides it."""
+        """Whether a cure changes an option that the user set, other than by narrowing it.
+
+        Filters and ages only ever narrow what the user gave, and a split only divides it.
+        """
         changed = cure.reading.keys() - {"where", "ages", *(["by"] if self.given.get("by") else [])}
         return any(self.given.get(name) not in (None, cure.reading[name]) for name in changed)

@@ -30,8 +30,8 @@ _REFUSALS = {
 }
 
 
-def of_refusal(error: ChoiceNeeded, options: Mapping[str, Any]) -> Question:
-    choices = tuple(_without_filters_in_place(cure, options) for cure in error.cures)
+def refusal_question(error: ChoiceNeeded, options: Mapping[str, Any]) -> Question:
+    choices = tuple(_without_applied_filters(cure, options) for cure in error.cures)
     changed = sorted({name for cure in choices for name in cure.reading})
     asked = next((_REFUSALS[name] for name in changed if name in _REFUSALS), None)
     if isinstance(error, SeveralSpecies):
@@ -51,16 +51,16 @@ def of_refusal(error: ChoiceNeeded, options: Mapping[str, Any]) -> Question:
     )
 
 
-def _without_filters_in_place(cure: Cure, options: Mapping[str, Any]) -> Cure:
+def _without_applied_filters(cure: Cure, options: Mapping[str, Any]) -> Cure:
     if not cure.reading.get("where"):
         return cure
-    in_place = options.get("where") or {}
-    where = {k: v for k, v in cure.reading["where"].items() if in_place.get(k) != v}
+    applied = options.get("where") or {}
+    where = {k: v for k, v in cure.reading["where"].items() if applied.get(k) != v}
     return Cure(cure.label, {**cure.reading, "where": where})
 
 
-def of_offers(origin: Origin) -> Iterator[Question]:
-    """Other notices may have cures too, but those are never applied unasked."""
+def offer_questions(origin: Origin) -> Iterator[Question]:
+    """Yield a question for each note that offers another reading; other cures are not asked."""
     for note in origin.notes:
         cure = note.cure
         topic = next((name for name in _OFFERS if cure and name in cure.reading), None)
@@ -81,7 +81,7 @@ def of_offers(origin: Origin) -> Iterator[Question]:
 
 
 def ask_unit(survey: Survey) -> Question | None:
-    """Nothing is converted on a guess, so the guess may stand until the user knows better."""
+    """Ask for the unit of size if it was guessed. The guess may stand: it converts nothing."""
     if not Inputs(survey).unit_is_guess:
         return None
     unsure = Cure(f"Not sure; probably {survey.unit}")

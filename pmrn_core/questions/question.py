@@ -9,7 +9,7 @@ from pmrn_core.data.cures import Cure
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Question:
-    """Its texts are messages: users' words stand in them between backticks.
+    """One question about a file. Its texts are messages, with users' words between backticks.
 
     Attributes:
         topic: Names the question, whatever its evidence.

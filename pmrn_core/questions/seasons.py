@@ -48,12 +48,12 @@ def ask_seasons(survey: Survey, options: Mapping[str, Any]) -> Question | None:
         why=why,
         choices=(*only.values(), _ALL),
         recommended=best,
-        evidence=_evidence(survey, seasons.rows),
+        evidence=_season_table(survey, seasons.rows),
     )
 
 
-def _evidence(survey: Survey, seasons: Mapping[str, Bools]) -> pd.DataFrame:
-    """Compared at the age that has the most fish of the rarer maturity state."""
+def _season_table(survey: Survey, seasons: Mapping[str, Bools]) -> pd.DataFrame:
+    """Tabulate the seasons at the age that has the most fish of the rarer maturity state."""
     mature, every = (np.bincount(survey.age, survey.count * w) for w in (survey.mature, 1))
     age = int((np.minimum(mature, every - mature) + every / every.sum()).argmax())
 

@@ -35,7 +35,7 @@ def ask_sexes(survey: Survey) -> Question | None:
     if sexes is None:
         return None
     apart = Cure("Apart", sexes.apart.reading) if sexes.apart else None
-    alone = [Cure(_only(sex.name), sexes.only(sex).reading) for sex in sexes.pair]
+    alone = [Cure(_single_sex_label(sex.name), sexes.only(sex).reading) for sex in sexes.pair]
     worded = sexes.pair[0].name == FEMALES
     why = f"{capitalised(sexes.difference)} (column {quoted(sexes.column)})."
     best: Cure | None = apart or (alone[0] if worded else None)
@@ -44,7 +44,7 @@ def ask_sexes(survey: Survey) -> Question | None:
         best = None
         why += " Fit them apart only if you have an ogive for each."
     elif not sexes.can_be_parted():
-        later = _from_a_later_age(sexes, survey, best) if sexes.differ else None
+        later = _start_at_sexed_age(sexes, survey, best) if sexes.differ else None
         best = later or _TOGETHER
         why = (
             f"{sexes.unsexed_share():.0%} of the immature fish of maturing size have no sex in "
@@ -56,7 +56,7 @@ def ask_sexes(survey: Survey) -> Question | None:
     elif not sexes.differ:
         best = _TOGETHER
     else:
-        why += _ratio_change(sexes, survey)
+        why += _describe_ratio_change(sexes, survey)
         if unsexed := int(survey.count[sexes.unsexed].sum()):
             why += f" Separating them loses {unsexed:,} unsexed fish that are otherwise usable."
     return Question(
@@ -68,13 +68,13 @@ def ask_sexes(survey: Survey) -> Question | None:
     )
 
 
-def _only(name: str) -> str:
+def _single_sex_label(name: str) -> str:
     plain = name.replace("`", "").removeprefix("fish of ")
     return f"{capitalised(plain)} only"
 
 
-def _from_a_later_age(sexes: Sexes, survey: Survey, cure: Cure | None) -> Cure | None:
-    """From the first age at which nearly all are sexed, if most fish have yet to mature then."""
+def _start_at_sexed_age(sexes: Sexes, survey: Survey, cure: Cure | None) -> Cure | None:
+    """`cure` from the first age at which nearly all are sexed, if most are still immature then."""
     if cure is None or survey.animal is not None or not survey.in_years:
         return None
     oldest = int(survey.age.max()) if survey.ages_chosen else maturing_ages(survey)[1]
@@ -87,8 +87,8 @@ def _from_a_later_age(sexes: Sexes, survey: Survey, cure: Cure | None) -> Cure |
     return None
 
 
-def _ratio_change(sexes: Sexes, survey: Survey) -> str:
-    """Between the first and the last third of the years, if it is large."""
+def _describe_ratio_change(sexes: Sexes, survey: Survey) -> str:
+    """Describe a large change in sex ratio from the first third of the years to the last."""
     years = np.unique(survey.year)
     if len(years) < 6 or not survey.in_years:
         return ""

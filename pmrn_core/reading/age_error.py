@@ -27,7 +27,7 @@ _FORMS = (
 )
 
 
-class _Fault(Exception):
+class _BadTable(Exception):
     """Why the file is no table of ageing error, as the end of a sentence."""
 
 
@@ -37,7 +37,7 @@ class _Grid:
     row_labels: list[str]
     column_labels: list[str]
 
-    def turned(self) -> "_Grid":
+    def transposed(self) -> "_Grid":
         return _Grid(self.values.T, self.column_labels, self.row_labels)
 
 
@@ -45,27 +45,27 @@ def read_age_error(file: str | os.PathLike[str] | Source) -> AgeErrorTable:
     source = as_sources(file)[0]
     name = PurePath(source.name).name
     try:
-        grid = _grid(_cells(source))
+        grid = _parse_grid(_read_cells(source))
         if max(grid.values.shape) > limits.MAX_AGE + 1:
-            raise _Fault(f"it has more than {limits.MAX_AGE + 1} ages")
-        return _synthesis(name, grid) or _matrix(name, grid)
-    except _Fault as fault:
+            raise _BadTable(f"it has more than {limits.MAX_AGE + 1} ages")
+        return _parse_synthesis(name, grid) or _parse_matrix(name, grid)
+    except _BadTable as fault:
         raise DataError(
             f"{quoted(name)} cannot be read as a table of ageing error: {fault}. {_FORMS}"
         ) from None
 
 
-def _cells(source: Source) -> list[list[str]]:
-    """The lines' cells, without comments after a `#`, and with decimal points."""
+def _read_cells(source: Source) -> list[list[str]]:
+    """Split a file into rows of cells, dropping `#` comments and making decimal commas points."""
     content = source.content
     if len(content) > _MOST_BYTES:
-        raise _Fault("it is far too large")
+        raise _BadTable("it is far too large")
     if is_workbook(content):
         content = next(iter(workbook.sheets(source, _MOST_BYTES).values()), b"")
     text = to_utf8(source.name, content, None).text.decode(errors="replace").lstrip("\ufeff")
     lines = [kept for line in text.splitlines() if (kept := line.partition("#")[0]).strip()]
     if not lines:
-        raise _Fault("it is empty")
+        raise _BadTable("it is empty")
     mark = next((mark for mark in ";\t," if mark in lines[-1].strip()), " ")
     if mark == "," and re.fullmatch(r"\s*(-?\d+(,\d+)?\s+)+-?\d+(,\d+)?\s*", lines[-1]):
         mark = " "
@@ -75,14 +75,14 @@ def _cells(source: Source) -> list[list[str]]:
             for row in csv.reader(lines, delimiter=mark, skipinitialspace=True)
         ]
     except csv.Error:
-        raise _Fault("it is not a table of numbers") from None
+        raise _BadTable("it is not a table of numbers") from None
     if mark in " \t" and not any("" in row[1:-1] for row in rows):
         rows = [[cell for cell in row if cell] for row in rows]
     return [row for row in rows if any(row)]
 
 
-def _number(cell: str) -> float:
-    """NaN for a label. An empty cell is a chance of 0."""
+def _parse_number(cell: str) -> float:
+    """The number in a cell: NaN for a label, and 0 for an empty cell."""
     try:
         value = float(cell.removesuffix("%") or 0)
     except ValueError:
@@ -90,47 +90,49 @@ def _number(cell: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def _ages(labels: list[str]) -> list[int] | None:
+def _consecutive_ages(labels: list[str]) -> list[int] | None:
     """The ages that these labels name, if they are consecutive ones."""
-    found = [_AGE_LABEL.fullmatch(label) for label in labels]
-    ages = [int(match[1][:4]) for match in found if match]
+    matches = [_AGE_LABEL.fullmatch(label) for label in labels]
+    ages = [int(match[1][:4]) for match in matches if match]
     consecutive = len(ages) == len(labels) > 2 and set(np.diff(ages)) == {1}
     return ages if consecutive else None
 
 
-def _grid(rows: list[list[str]]) -> _Grid:
-    while len(rows) > 1 and all(math.isnan(_number(cell)) for cell in filter(None, rows[0])):
+def _parse_grid(rows: list[list[str]]) -> _Grid:
+    while len(rows) > 1 and all(math.isnan(_parse_number(cell)) for cell in filter(None, rows[0])):
         if sum(map(bool, rows[0])) > 2 or len(rows[0]) == len(rows[1]) <= 2:
             break
         rows = rows[1:]  # a title
-    flat = np.array([_number(cell) for row in rows for cell in row if cell])
+    flat = np.array([_parse_number(cell) for row in rows for cell in row if cell])
     side = math.isqrt(len(flat))
     one_run = len(rows) == 1 or len({len(row) for row in rows}) > 1 or len(rows[0]) == 1
     if one_run and side > 2 and side**2 == len(flat) and not np.isnan(flat).any():
         return _Grid(flat.reshape(side, side), [], [])
     header: list[str] = []
-    if len(rows) > 2 and (_ages(rows[0][1:]) or all(math.isnan(_number(c)) for c in rows[0][1:])):
+    if len(rows) > 2 and (
+        _consecutive_ages(rows[0][1:]) or all(math.isnan(_parse_number(c)) for c in rows[0][1:])
+    ):
         header, rows = rows[0], rows[1:]
     if len({len(row) for row in rows}) != 1:
-        raise _Fault("its rows are not all of the same length")
+        raise _BadTable("its rows are not all of the same length")
     labels = [row[0] for row in rows]
-    if _ages(labels) or all(math.isnan(_number(label)) for label in labels):
+    if _consecutive_ages(labels) or all(math.isnan(_parse_number(label)) for label in labels):
         rows = [row[1:] for row in rows]
     else:
         labels = []
-    values = np.array([[_number(cell) for cell in row] for row in rows])
+    values = np.array([[_parse_number(cell) for cell in row] for row in rows])
     if np.isnan(values).any():
         row, column = np.argwhere(np.isnan(values))[0]
-        raise _Fault(f"it has {quoted(rows[row][column])} where a number should be")
+        raise _BadTable(f"it has {quoted(rows[row][column])} where a number should be")
     if min(values.shape) < 2:
-        raise _Fault("its numbers make neither a square nor two rows")
+        raise _BadTable("its numbers make neither a square nor two rows")
     return _Grid(values, labels, header[-values.shape[1] :])
 
 
-def _synthesis(name: str, grid: _Grid) -> AgeErrorTable | None:
-    """None where the numbers are not means and standard deviations."""
-    for each in grid, grid.turned():
-        rows, first = each.values, (_ages(each.column_labels) or [0])[0]
+def _parse_synthesis(name: str, grid: _Grid) -> AgeErrorTable | None:
+    """Read a grid as Stock Synthesis's means and standard deviations; None if it is not those."""
+    for each in grid, grid.transposed():
+        rows, first = each.values, (_consecutive_ages(each.column_labels) or [0])[0]
         named = {
             role: rows[index]
             for index, label in enumerate(each.row_labels)
@@ -143,15 +145,15 @@ def _synthesis(name: str, grid: _Grid) -> AgeErrorTable | None:
         if len(mean) < 4 or not ((mean == -1).all() or _rises_like_age(mean)):
             continue
         if len(rows) > 2 and "sd" not in named:
-            raise _Fault("it has more than one pair of rows. Keep the pair for this survey")
+            raise _BadTable("it has more than one pair of rows. Keep the pair for this survey")
         ages = first + np.arange(len(mean))
         # Stock Synthesis writes −1 for "no bias". Whole ages mean the same.
         if (mean == -1).all() or (mean == ages).all():
             mean = ages + 0.5
         if (sd < 0).any() or (mean < 0).any():
-            raise _Fault("it has negative values, as where Stock Synthesis estimates the error")
+            raise _BadTable("it has negative values, as where Stock Synthesis estimates the error")
         if abs(mean[0] - 0.5 - first) > 0.75:
-            raise _Fault(f"its first mean is {mean[0]:g}, which cannot be that of age {first}")
+            raise _BadTable(f"its first mean is {mean[0]:g}, which cannot be that of age {first}")
         return AgeErrorTable(name, SYNTHESIS, (tuple(mean.tolist()), tuple(sd.tolist())), first)
     return None
 
@@ -160,25 +162,25 @@ def _rises_like_age(values: Floats) -> bool:
     return bool((np.diff(values) >= 0).all() and 0.5 < np.mean(np.diff(values)) < 1.5)
 
 
-def _matrix(name: str, grid: _Grid) -> AgeErrorTable:
-    """The chances for one true age add up to 1, which shows which way round the matrix is."""
+def _parse_matrix(name: str, grid: _Grid) -> AgeErrorTable:
+    """Read a grid as a matrix, turned so that the chances for each true age add up to 1."""
     if (grid.values < 0).any():
-        raise _Fault("it has negative values")
+        raise _BadTable("it has negative values")
     whole = 100 if abs(np.median(grid.values.sum(axis=1)) - 100) < 30 else 1
     by_row, by_column = (np.abs(grid.values.sum(axis) / whole - 1).max() for axis in (1, 0))
     if min(by_row, by_column) > _SUM_TOLERANCE:
-        raise _Fault(
+        raise _BadTable(
             "neither its rows nor its columns each add up to 1. If it counts fish, divide the "
             "counts of each true age by their total"
         )
-    layout, grid = (MATRIX, grid) if by_row <= by_column else (TURNED_MATRIX, grid.turned())
-    true, read = _ages(grid.row_labels), _ages(grid.column_labels)
+    layout, grid = (MATRIX, grid) if by_row <= by_column else (TURNED_MATRIX, grid.transposed())
+    true, read = _consecutive_ages(grid.row_labels), _consecutive_ages(grid.column_labels)
     if any(label.startswith("V") for label in [*grid.row_labels, *grid.column_labels]):
         true = read = None  # R's own names for rows and columns, which are not ages
     if true and read and true[0] != read[0]:
-        raise _Fault(f"its true ages start at {true[0]}, but its read ages at {read[0]}")
+        raise _BadTable(f"its true ages start at {true[0]}, but its read ages at {read[0]}")
     labelled = true or read
     if labelled and labelled[0] > limits.MAX_AGE:
-        raise _Fault(f"its ages start at {labelled[0]}")
+        raise _BadTable(f"its ages start at {labelled[0]}")
     rows = tuple(map(tuple, (grid.values / whole).tolist()))
     return AgeErrorTable(name, layout, rows, labelled[0] if labelled else None)

@@ -44,7 +44,7 @@ def rows_text(count: int) -> str:
 
 
 def listed(items: Iterable[object], most: int = 12) -> str:
-    """`a, b and c`, cut short where there are many."""
+    """Join items as `a, b and c`, cut short after `most` of them."""
     names = [str(item) for item in items]
     if len(names) > most:
         names = [*names[:most], f"{len(names) - most:,} more"]

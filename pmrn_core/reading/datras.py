@@ -34,7 +34,7 @@ def class_edges(table: Table) -> tuple[Floats, Floats]:
 
 
 def read_lengths(sieve: Sieve) -> Floats:
-    """In cm, at the centre of the class."""
+    """Each row's length in cm, at the centre of its DATRAS class."""
     edge, width = class_edges(sieve.table)
     sieve.drop(np.isnan(width), "unknown length code")
     sieve.drop_unreadable(sieve.table[str(length_class(sieve.table))], edge, "size")
@@ -55,9 +55,9 @@ def read_lengths(sieve: Sieve) -> Floats:
 def _in_whole_cm(table: Table, edge: Floats, width: Floats) -> Bools:
     """The rows of finer classes whose country, always or on that survey, wrote only whole cm."""
     fine = (width < 10) & (edge >= 0)
-    found = np.zeros(len(table), dtype=bool)
+    in_cm = np.zeros(len(table), dtype=bool)
     if not fine.any():
-        return found
+        return in_cm
     rows = pd.DataFrame({"width": width[fine], "edge": edge[fine], "whole": edge[fine] % 10 == 0})
     for field in *SAMPLE_FIELDS, "Ship", "SpecCode":
         rows[field] = table[name].codes.index[fine] if (name := table.find(field)) else 0
@@ -65,12 +65,12 @@ def _in_whole_cm(table: Table, edge: Floats, width: Floats) -> Bools:
         by_sample = rows.groupby([*sample, "SpecCode", "width"])
         chance = (rows["width"] / 10) ** by_sample["edge"].transform("nunique")
         share = by_sample["whole"].transform("mean")
-        found[fine] |= (rows["whole"] & (share >= _WHOLE_SHARE) & (chance <= _CHANCE)).to_numpy()
-    return found
+        in_cm[fine] |= (rows["whole"] & (share >= _WHOLE_SHARE) & (chance <= _CHANCE)).to_numpy()
+    return in_cm
 
 
 def fields(table: Table, wanted: tuple[str, ...]) -> pd.DataFrame:
-    """Those of the fields that the table has, as codes under their usual names."""
-    found = {field: table[name].codes for field in wanted if (name := table.find(field))}
-    labels = {field: np.array(c.labels, dtype=object)[c.index] for field, c in found.items()}
+    """A frame of the `wanted` fields that the table has, as codes under their usual names."""
+    codes = {field: table[name].codes for field in wanted if (name := table.find(field))}
+    labels = {field: np.array(c.labels, dtype=object)[c.index] for field, c in codes.items()}
     return pd.DataFrame(labels, index=range(len(table)))

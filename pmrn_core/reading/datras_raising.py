@@ -33,11 +33,11 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
         raise Refusal(
             "There is no HL block to work raising factors out from (`--raising`).", _UNRAISED
         )
-    catch = _catch(sieve)
+    catch = _catch_per_hour(sieve)
     species = "Valid_Aphia" if table.find("Valid_Aphia") and "Valid_Aphia" in catch else "SpecCode"
     aged = fields(table, (*SAMPLE_FIELDS, species))
     keys = [name for name in aged if name in catch]
-    catch = _only_valid(sieve, catch, aged.loc[sieve.kept, keys].drop_duplicates())
+    catch = _drop_faulty_catch(sieve, catch, aged.loc[sieve.kept, keys].drop_duplicates())
     aged["edge"], aged["width"] = class_edges(table)
     aged = aged.assign(fish=count)[usable & aged["edge"].notna()]
 
@@ -74,29 +74,26 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
     return np.nan_to_num(raising, nan=1.0)
 
 
-def _only_valid(sieve: Sieve, catch: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
-    """Without the rows that have a `fault`; those of these samples are reported."""
+def _drop_faulty_catch(sieve: Sieve, catch: pd.DataFrame, samples: pd.DataFrame) -> pd.DataFrame:
+    """Drop the catch rows that have a `fault`, and report those that are of these samples."""
     faulty = catch[catch["fault"] != ""]
     unused = faulty.merge(samples) if len(samples.columns) and len(faulty) else faulty
     if len(unused):
         counts = listed(f"{why} ({n:,})" for why, n in unused["fault"].value_counts().items())
         text = f"The raising factors pass over {rows_text(len(unused))} of HL. They have {counts}."
-        sieve.note(
-            (caution if (unused["fault"] == _NO_HAUL).any() else remark)(
-                "sampling.catch_skipped", text
-            )
-        )
+        rank = caution if (unused["fault"] == _NO_HAUL).any() else remark
+        sieve.note(rank("sampling.catch_skipped", text))
     return catch[catch["fault"] == ""].reset_index(drop=True)
 
 
-def _faults(rows: pd.DataFrame, field: str, valid: tuple[str, ...]) -> pd.Series:
+def _validity_faults(rows: pd.DataFrame, field: str, valid: tuple[str, ...]) -> pd.Series:
     codes = rows[field] if field in rows else pd.Series(MISSING, rows.index)
     return codes.map(
         {c: "" if code_key(c) in valid else f"{field} {quoted(c)}" for c in codes.unique()}
     )
 
 
-def _catch(sieve: Sieve) -> pd.DataFrame:
+def _catch_per_hour(sieve: Sieve) -> pd.DataFrame:
     """The HL block's rows, with `fish` per hour, and the `fault` of those that may not count."""
     table = sieve.table
     lengths = table.companions["HL"]
@@ -112,7 +109,7 @@ def _catch(sieve: Sieve) -> pd.DataFrame:
     catch["fish"] = lengths[number].numbers()
     if factor := lengths.find("SubFactor"):
         catch["fish"] *= np.nan_to_num(lengths[factor].numbers(), nan=1.0)
-    catch["fault"] = _faults(catch, "SpecVal", _WHOLE_CATCH)
+    catch["fault"] = _validity_faults(catch, "SpecVal", _WHOLE_CATCH)
     catch = catch[(catch["fish"] > 0) & catch["edge"].notna()]
     hauls = table.companions.get("HH")
     duration = hauls.find("HaulDur") if hauls is not None else None
@@ -129,7 +126,7 @@ def _catch(sieve: Sieve) -> pd.DataFrame:
     effort["per_hour"] = 60 / np.where(minutes > 0, minutes, np.nan)
     if "DataType" in effort:
         effort.loc[effort["DataType"] == "C", "per_hour"] = 1.0  # already per hour
-    effort["haul_fault"] = _faults(effort, "HaulVal", _VALID_HAULS)
+    effort["haul_fault"] = _validity_faults(effort, "HaulVal", _VALID_HAULS)
     effort = effort.sort_values("haul_fault", kind="stable").drop_duplicates(keys)
     catch = catch.merge(effort[[*keys, "per_hour", "haul_fault"]], on=keys, how="left")
     fault = catch["haul_fault"].fillna("").where(catch["fault"] == "", catch["fault"])

@@ -33,7 +33,7 @@ class _WithPlusGroup(SurveyReading):
 
 @dataclass(frozen=True, eq=False)
 class EveryFish:
-    """The `origin` of `survey` counts the `unaged` fish among the rows that are kept."""
+    """A survey and its unaged fish, which its `origin` counts among the rows that are kept."""
 
     survey: Survey
     unaged: Survey | None
@@ -45,9 +45,10 @@ class EveryFish:
 
 
 def every_fish(survey: Survey, plus_group: int | None) -> EveryFish:
-    """Fish marked as a plus group keep their age if it is within the plus group that is asked for.
+    """Take back, for an ogive, the fish that were left out as unaged or as a plus group.
 
-    If none is asked for and no other fish is older, theirs is the plus group.
+    Fish marked as a plus group keep their age if it is within the plus group that is asked for. If
+    none is asked for and no other fish is older, theirs is the plus group.
     """
     origin = survey.origin
     records = origin.records if origin else None
@@ -55,7 +56,7 @@ def every_fish(survey: Survey, plus_group: int | None) -> EveryFish:
         return EveryFish(survey, None, None)
     if origin is None or not isinstance(records, FileRecords) or survey.row is None:
         return EveryFish(survey, None, plus_group)
-    lost = _left_out(records)[origin.left_out.iloc[:, 0].isin(_NO_ONE_AGE).to_numpy()]
+    lost = _left_out_rows(records)[origin.left_out.iloc[:, 0].isin(_NO_ONE_AGE).to_numpy()]
     if not len(lost):
         return EveryFish(survey, None, plus_group)
     if not np.isin(records.kept, survey.row).all():
@@ -65,27 +66,27 @@ def every_fish(survey: Survey, plus_group: int | None) -> EveryFish:
     notes: list[Notice] = []
     if PLUS_GROUP in origin.left_out_by_reason():
         survey, plus_group, notes = _with_plus_group(survey, records, plus_group)
-    unaged = _unaged(survey, records, np.setdiff1d(lost, _rows(survey)))
-    used = _rows(survey) if unaged is None else np.append(_rows(survey), _rows(unaged))
+    unaged = _read_unaged(survey, records, np.setdiff1d(lost, _file_rows(survey)))
+    used = np.concatenate([_file_rows(fish) for fish in (survey, unaged) if fish is not None])
     account = replace(
         origin,
-        left_out=origin.left_out[~np.isin(_left_out(records), used)],
-        notes=(*_notes(origin, survey, unaged), *notes),
+        left_out=origin.left_out[~np.isin(_left_out_rows(records), used)],
+        notes=(*_merge_notes(origin, survey, unaged), *notes),
     )
     return EveryFish(replace(survey, origin=account), unaged, plus_group)
 
 
-def _left_out(records: FileRecords) -> Ints:
+def _left_out_rows(records: FileRecords) -> Ints:
     return np.setdiff1d(np.arange(len(records.table)), records.kept, assume_unique=True)
 
 
-def _rows(survey: Survey) -> Ints:
+def _file_rows(survey: Survey) -> Ints:
     assert survey.row is not None
     return survey.row
 
 
 def _read_again(records: FileRecords, reading: SurveyReading) -> Survey:
-    """The further rows may hold codes that were never marked; a second try leaves those out."""
+    """Read the table another way, leaving out any unmarked codes that the further rows hold."""
     with suppress(UnmarkedCodes):
         return records.read(records.table, reading)
     marks = {name: getattr(records.reading, name) for name in ("mature", "immature", "leave_out")}
@@ -96,7 +97,7 @@ def _with_plus_group(
     survey: Survey, records: FileRecords, plus_group: int | None
 ) -> tuple[Survey, int | None, list[Notice]]:
     whole = _read_again(records, _WithPlusGroup(**records.given.to_dict()))
-    marked = ~np.isin(_rows(whole), records.kept)
+    marked = ~np.isin(_file_rows(whole), records.kept)
     if not marked.any():
         return survey, plus_group, []
     first, notes = int(whole.age[marked].min()), []
@@ -113,8 +114,8 @@ def _with_plus_group(
     return whole.select(~too_young), plus_group, notes
 
 
-def _unaged(survey: Survey, records: FileRecords, rows: Ints) -> Survey | None:
-    """These rows, read as they would be in a file with no ages."""
+def _read_unaged(survey: Survey, records: FileRecords, rows: Ints) -> Survey | None:
+    """Read these rows as they would be read in a file with no ages; None if they cannot be."""
     reading = records.reading
     if not len(rows) or not reading.size or (reading.cohort and not reading.year):
         return None
@@ -125,7 +126,7 @@ def _unaged(survey: Survey, records: FileRecords, rows: Ints) -> Survey | None:
     changes |= {"age": NONE, "unit": survey.unit or None, "odd_sizes": "keep"}
     with suppress(DataError):  # as when none of them was staged
         fish = _read_again(records, records.given.with_values(changes))
-        wanted = np.isin(_rows(fish), rows) & (fish.size <= _ODD_RATIO * survey.size.max())
+        wanted = np.isin(_file_rows(fish), rows) & (fish.size <= _ODD_RATIO * survey.size.max())
         wanted &= fish.size >= survey.size.min() / _ODD_RATIO**2
         if fish.group is not None and survey.group is not None:
             wanted &= np.isin(fish.group, list(set(survey.group)))
@@ -133,7 +134,7 @@ def _unaged(survey: Survey, records: FileRecords, rows: Ints) -> Survey | None:
     return None
 
 
-def _notes(origin: Origin, survey: Survey, unaged: Survey | None) -> list[Notice]:
+def _merge_notes(origin: Origin, survey: Survey, unaged: Survey | None) -> list[Notice]:
     if unaged is None or unaged.origin is None:
         return list(origin.notes)
     text = (

@@ -41,7 +41,7 @@ def with_jumps_noted(survey: Survey) -> Survey:
 
 
 def jump_notices(survey: Survey) -> Iterator[Notice]:
-    """One for each group that has a jump."""
+    """Yield a warning for each group whose size at 50% maturity jumps."""
     for group, fish in survey.split():
         if (jump := find_jump(fish)) is not None:
             yield jump_notice(jump, fish, "about ").about_group(group)
@@ -69,15 +69,15 @@ def find_jump(survey: Survey) -> Jump | None:
     years, sizes = _yearly_l50(survey)
     logs = np.log(sizes)
     indices = range(_FEWEST_SURVEYS, len(years) - _FEWEST_SURVEYS + 1)
-    clearness = {index: _clearness(years, logs, index) for index in indices}
-    index = max(clearness, key=lambda index: clearness[index], default=0)
-    if clearness.get(index, 0) < _LEAST_Z:
+    z_scores = {index: _jump_z_score(years, logs, index) for index in indices}
+    index = max(z_scores, key=lambda index: z_scores[index], default=0)
+    if z_scores.get(index, 0) < _LEAST_Z:
         return None
     return Jump(int(years[index - 1]), int(years[index]), sizes[index - 1], sizes[index])
 
 
 def _yearly_l50(survey: Survey) -> tuple[Ints, Floats]:
-    """From a logistic curve for each survey with enough fish, where it is among their sizes."""
+    """The years and logistic L50s of surveys with enough fish and an L50 within their sizes."""
     year, years = pd.factorize(survey.year, sort=True)
     if len(years) < 2 * _FEWEST_SURVEYS:
         return years[:0], np.zeros(0)
@@ -98,8 +98,8 @@ def _yearly_l50(survey: Survey) -> tuple[Ints, Floats]:
     return years[usable], l50[usable]
 
 
-def _clearness(years: Ints, logs: Floats, index: int) -> float:
-    """The jump at this place in standard errors; 0 if it is small, gradual or brief."""
+def _jump_z_score(years: Ints, logs: Floats, index: int) -> float:
+    """The jump at this index in standard errors; 0 if it is small, gradual or brief."""
     if years[index] - years[index - 1] > _LONGEST_GAP:
         return 0.0
     later = np.arange(len(years)) >= index
@@ -109,9 +109,9 @@ def _clearness(years: Ints, logs: Floats, index: int) -> float:
     first = max(0, index - _MOST_SURVEYS)
     before, after = level[first:index], level[index : index + _MOST_SURVEYS]
     step = after.mean() - before.mean()
-    way = np.sign(step)
-    at_once = way * (logs[index] - logs[index - 1])
-    apart = (way * after).min() > (way * before).max()
+    direction = np.sign(step)
+    at_once = direction * (logs[index] - logs[index - 1])
+    apart = (direction * after).min() > (direction * before).max()
     if not apart or min(abs(step), at_once) < np.log(_LEAST_RATIO) or at_once < abs(step) / 2:
         return 0.0
     nearby = np.r_[before - before.mean(), after - after.mean()]

@@ -47,7 +47,7 @@ def _has_means(table: Table) -> bool:
 
 
 def guess_kind(table: Table, options: Mapping[str, Any]) -> str:
-    """Lengths at age only where the layout shows it: a survey may just name maturity oddly."""
+    """Guess `LENGTHS` only if the layout shows it, else `SURVEY`: maturity may be oddly named."""
     if has_maturity(table, options) or options.get("spawners_only"):
         return SURVEY
     counted = names.candidates("frequency", table.fish_names) and len(table.fish_names) <= 5

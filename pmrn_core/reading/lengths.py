@@ -87,7 +87,7 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
     age = read_ages(sieve, reading)
     cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     group = read_groups(sieve, reading)
-    length, unit = _lengths(sieve, reading)
+    length, unit = _read_length_column(sieve, reading)
 
     cells = pd.DataFrame({"cohort": cohort, "age": age, "group": group})[sieve.kept]
     named_mean = names.is_mean(str(reading.size))
@@ -125,7 +125,7 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
 
 
 def _refuse_mixed_means(sieve: Sieve, reading: LengthsReading, cells: pd.DataFrame) -> None:
-    """A mean for each sex or area must not pass for a distribution of two or three classes."""
+    """Refuse a mean for each sex or area, which would pass for two or three length classes."""
     if not cells.duplicated().any():
         return
     used = reading.to_dict().values()
@@ -142,8 +142,8 @@ def _refuse_mixed_means(sieve: Sieve, reading: LengthsReading, cells: pd.DataFra
             )
 
 
-def _lengths(sieve: Sieve, reading: LengthsReading) -> tuple[Floats, str]:
-    """Means, or the centres of the classes."""
+def _read_length_column(sieve: Sieve, reading: LengthsReading) -> tuple[Floats, str]:
+    """Each row's mean length or class centre, and the unit where the file states it."""
     if reading.size == datras.length_class(sieve.table):
         return datras.read_lengths(sieve), "cm"
     return sizes.read_sizes(sieve, reading)

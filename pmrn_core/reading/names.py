@@ -89,26 +89,27 @@ def stem(name: str) -> str:
 
 def unit_in(name: str) -> str:
     parts = words(name)
-    found = [UNITS[word] for word in parts[1:] if word in UNITS]
-    if not found and key(name)[-2:] in ("mm", "cm"):
+    units = [UNITS[word] for word in parts[1:] if word in UNITS]
+    if not units and key(name)[-2:] in ("mm", "cm"):
         return key(name)[-2:]
-    return found[-1] if found else ""
+    return units[-1] if units else ""
 
 
 def time_unit_in(name: str) -> str:
-    """A unit of age other than years."""
+    """The unit of age other than years that a name mentions, such as `days`; or ""."""
     units = (_TIME_UNITS.get(word.removesuffix("s")) for word in words(name))
     return next(filter(None, units), "")
 
 
 def ages_in_other_units(names: Sequence[str], unit: str | None) -> list[str]:
-    """Columns such as `age_days`; and where the unit is known, such as `day`."""
+    """The columns named like `age_days`; or else those named for the given unit, like `day`."""
     timed = [name for name in names if time_unit_in(name)]
-    found = [name for name in timed if words(name)[0] == "age"]
-    return found or [name for name in timed if time_unit_in(name) == unit]
+    ages = [name for name in timed if words(name)[0] == "age"]
+    return ages or [name for name in timed if time_unit_in(name) == unit]
 
 
 def is_known(name: str) -> bool:
+    """Whether a name, without its unit, is one of the familiar names of any role."""
     return stem(name) in _KNOWN
 
 
@@ -128,12 +129,13 @@ def is_length(name: str) -> bool:
 def candidates(role: str, names: Sequence[str]) -> list[str]:
     """The columns that have the best claim to a role; more than one leaves it open."""
     for rank in _RANKS.get(role, ()):
-        if found := [name for name in names if stem(name) in rank]:
-            return found
+        if matches := [name for name in names if stem(name) in rank]:
+            return matches
     return []
 
 
 def all_candidates(role: str, names: Sequence[str]) -> list[str]:
+    """Every column whose whole name is known for a role, the best claims first."""
     return [name for rank in _RANKS.get(role, ()) for name in names if stem(name) in rank]
 
 
@@ -143,29 +145,29 @@ def is_date(name: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def words_in(name: str) -> frozenset[str]:
-    """The name's words without numbers, and with words that were run together parted."""
+    """The name's words without numbers, and with words that were run together split."""
     runs = (run for word in words(name) for run in re.findall(r"\D+", word))
-    return frozenset(word for run in runs for word in _parted(run[:40]) or [run])
+    return frozenset(word for run in runs for word in _split_into_words(run[:40]) or [run])
 
 
 @lru_cache(maxsize=4096)
-def _parted(run: str) -> tuple[str, ...]:
-    """Known words that make up the whole of it, so that `stage` and `average` hold no `age`."""
+def _split_into_words(run: str) -> tuple[str, ...]:
+    """Split text wholly into known words, or give none: `stage` and `average` hold no `age`."""
     if run in _VOCABULARY:
         return (run,)
     for end in range(len(run) - 2, 1, -1):
-        if run[:end] in _VOCABULARY and (rest := _parted(run[end:])):
+        if run[:end] in _VOCABULARY and (rest := _split_into_words(run[end:])):
             return run[:end], *rest
     return ()
 
 
 @cache
-def _pattern(wanted: str) -> re.Pattern[str]:
+def _wildcard_pattern(wanted: str) -> re.Pattern[str]:
     return re.compile("|".join(map(fnmatch.translate, wanted.split())) or "(?!)")
 
 
 def _has_any(wanted: str, present: frozenset[str]) -> bool:
-    return any(map(_pattern(wanted).match, present))
+    return any(map(_wildcard_pattern(wanted).match, present))
 
 
 def suggests(role: str, name: str) -> bool:

@@ -93,8 +93,8 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     else:
         cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     group = read_groups(sieve, reading)
-    line = cohort + age * bool(reading.year)
-    proportion, n = _proportions(sieve, reading, line)
+    line = cohort + age if reading.year else cohort
+    proportion, n = _read_proportions(sieve, reading, line)
     _drop_padding(sieve, pd.DataFrame({"group": group, "line": line, "age": age}), proportion, n)
 
     origin = sieve.origin(reading.to_dict())
@@ -109,7 +109,9 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     return AgeOgive(**kept, every_cohort=every_cohort, origin=origin)
 
 
-def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Floats, Floats | None]:
+def _read_proportions(
+    sieve: Sieve, reading: OgiveReading, year: Floats
+) -> tuple[Floats, Floats | None]:
     """The proportions, and the fish behind them where known."""
     table, name = sieve.table, str(reading.proportion)
     column = table[name]
@@ -136,14 +138,13 @@ def _proportions(sieve: Sieve, reading: OgiveReading, year: Floats) -> tuple[Flo
         row = int(wrong.argmax())
         raise DataError(
             f"The ogive has {quoted(column.text(row))} in {table.location(row)}. Give all values "
-            "as "
-            "proportions from 0 to 1, or all as percentages."
+            "as proportions from 0 to 1, or all as percentages."
         )
     return np.minimum(value, 1), n
 
 
 def _drop_padding(sieve: Sieve, cells: pd.DataFrame, proportion: Floats, n: Floats | None) -> None:
-    """Assessment tables write 0 where no fish were caught. `line` is the year, or the cohort."""
+    """Drop the zeros that assessments write for no fish caught. `line` is the year or cohort."""
     sampled = np.zeros(len(cells), dtype=bool) if n is None else n > 0
     cells = cells.assign(group=cells["group"].fillna(""), share=proportion, sampled=sampled)
     cells = cells[sieve.kept].sort_values("age")

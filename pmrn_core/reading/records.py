@@ -11,18 +11,19 @@ import pandas as pd
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.origin import Fish
-from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.meanings import ColumnRoles
+from pmrn_core.reading.columns.stages import OPTION_OF
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading
 
-_OPTIONS = {stages.MATURE: "mature", stages.IMMATURE: "immature", stages.LEFT_OUT: "leave_out"}
-
 
 @dataclass(frozen=True, eq=False)
 class FileRecords:
-    """`reading` is `given` with every guess filled in, and `kept` the rows that it kept."""
+    """The table behind a survey, with the means to read it again.
+
+    `reading` is `given` with every guess filled in, and `kept` the rows that it kept.
+    """
 
     roles: ColumnRoles
     given: SurveyReading
@@ -52,23 +53,23 @@ class FileRecords:
     def recoded(self, survey: Fish, codes: Sequence[str], state: str) -> Fish:
         marks = {
             option: [code for code in getattr(self.reading, option) or () if code not in codes]
-            for option in _OPTIONS.values()
+            for option in OPTION_OF.values()
         }
-        marks[_OPTIONS[state]] += codes
-        return self._again(survey, self.given.with_values(marks))
+        marks[OPTION_OF[state]] += codes
+        return self._read_again(survey, self.given.with_values(marks))
 
     def of_all_ages(self, survey: Fish) -> Fish:
         if self.given.ages is None:
             return survey
         # Other ages may hold codes that were never marked; the second reading leaves those out.
-        marks = {option: getattr(self.reading, option) for option in _OPTIONS.values()}
+        marks = {option: getattr(self.reading, option) for option in OPTION_OF.values()}
         for reading in self.given, self.given.with_values(marks):
             with suppress(DataError):
-                return self._again(survey, replace(reading, ages=None))
+                return self._read_again(survey, replace(reading, ages=None))
         return survey
 
-    def _again(self, survey: Fish, reading: SurveyReading) -> Fish:
-        """Another reading, without the groups and rows that `survey` has shed since the first."""
+    def _read_again(self, survey: Fish, reading: SurveyReading) -> Fish:
+        """Read the table anew, without the groups and rows that `survey` has since shed."""
         new = self.read(self.table, reading)
         assert isinstance(survey, Survey) and new.row is not None and survey.row is not None
         wanted = ~np.isin(new.row, np.setdiff1d(self.kept, survey.row))

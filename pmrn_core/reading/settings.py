@@ -95,12 +95,12 @@ class Reading(Settings):
         return True
 
 
-def _as_in_reading(name: str) -> Any:
+def _copy_reading_option(name: str) -> Any:
     return option(None, **Reading.__dataclass_fields__[name].metadata)
 
 
 def file_options(options: Mapping[str, Any]) -> Reading:
-    """Those of a reader's options that decide how a file becomes a table of text."""
+    """Pick out the reading options that decide how a file becomes a table of text."""
     return Reading(**{name: options.get(name) for name in ("sheet", "encoding", "delimiter")})
 
 
@@ -271,7 +271,7 @@ class OgiveReading(Reading):
 @dataclass(frozen=True, kw_only=True)
 class YearlyReading(Settings):
     year: str | None = option(None, "Year of the series", "The column of years.")
-    sheet: str | None = _as_in_reading("sheet")
-    encoding: str | None = _as_in_reading("encoding")
-    delimiter: str | None = _as_in_reading("delimiter")
-    decimal: str | None = _as_in_reading("decimal")
+    sheet: str | None = _copy_reading_option("sheet")
+    encoding: str | None = _copy_reading_option("encoding")
+    delimiter: str | None = _copy_reading_option("delimiter")
+    decimal: str | None = _copy_reading_option("decimal")

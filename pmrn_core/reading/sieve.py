@@ -22,14 +22,14 @@ _LARGE_LOSS = 0.05
 
 @dataclass
 class _Loss:
-    """`among` counts the rows that the user's choices had left when the first of these went."""
+    """The rows lost for one reason, `among` those that the user's choices had left by then."""
 
     rows: int
     among: int
 
 
 class Sieve:
-    """A row that fails several tests is counted under the first.
+    """Tracks which rows are kept, and why others are not: each under the first test it fails.
 
     Attributes:
         sound: The rows that are rows of data at all, unlike totals or comments.
@@ -61,12 +61,12 @@ class Sieve:
             self.exclude(rows, reason)
 
     def leave_out(self, rows: Bools, reason: str, notice: Notice) -> None:
-        """With a notice of their own."""
+        """Leave out rows, and add a notice of their own that shows them."""
         self.note(notice, rows & self.kept)
         (self.drop if notice.rank == Rank.RECORD else self.exclude)(rows, reason)
 
     def exclude(self, rows: Bools, reason: str) -> None:
-        """Leave out rows that are no loss, as by a filter, or whose loss has been told."""
+        """Leave out rows that are no loss, as by a filter, or whose loss has been reported."""
         rows = rows & self.kept
         if rows.any():
             if reason not in self._reasons:
@@ -83,22 +83,21 @@ class Sieve:
             text = (
                 f"{unreadable.sum():,} rows are left out because {quoted(column.name)} cannot be "
                 f"read, as with {quoted(column.text(row))} in {self.table.location(row)}. Check "
-                "that "
-                "it is the right column."
+                "that it is the right column."
             )
             self.leave_out(unreadable, reason, caution("reading.unreadable", text))
         self.drop(unreadable, reason)
 
     def rank_of(self, rows: Bools) -> NoticeMaker:
-        """The rank for a fault in these rows, by their share of those kept so far."""
+        """`remark` or `caution`, for a fault in these rows, by their share of those kept."""
         return rank_by_share(int(np.count_nonzero(rows)), int(np.count_nonzero(self.kept)))
 
-    def told(self, reason: str) -> None:
-        """The rows that were dropped for this reason have since had a warning of their own."""
+    def mark_loss_reported(self, reason: str) -> None:
+        """Stop counting the rows dropped for this reason: they now have their own warning."""
         self._losses.pop(reason, None)
 
     def note_losses(self) -> None:
-        """One warning, if many rows were dropped without one."""
+        """Add one warning if many rows were dropped without one."""
         losses = sorted(self._losses.items(), key=lambda item: -item[1].rows)
         lost = sum(loss.rows for _, loss in losses)
         among = max(losses[0][1].among, lost + int(self.kept.sum())) if losses else 0
@@ -118,7 +117,7 @@ class Sieve:
             self._suspect[text] = self.table.first(rows)
 
     def offer(self, text: Notice, label: str, **options: Any) -> None:
-        """A note that these reading options would settle."""
+        """Add a notice whose cure is these reading options, to be put as a question."""
         text = text.replace_fields(cure=Cure(label, options))
         self.note(text)
         self._offers[text] = label, options

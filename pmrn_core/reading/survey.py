@@ -26,11 +26,7 @@ from pmrn_core.reading.columns.counts import read_counts
 from pmrn_core.reading.columns.doubts import Fish, doubtful_codes
 from pmrn_core.reading.columns.filters import apply_filters, read_groups
 from pmrn_core.reading.columns.hauls import read_hauls
-from pmrn_core.reading.columns.maturity import (
-    read_history,
-    read_maturity,
-    spawning_ages,
-)
+from pmrn_core.reading.columns.maturity import read_history, read_maturity, spawning_ages
 from pmrn_core.reading.columns.scales import marked_by_scale, note_clashing_scales
 from pmrn_core.reading.columns.seasons import note_mixed_seasons
 from pmrn_core.reading.columns.sexes import StagedFish, note_pooled_sexes
@@ -155,8 +151,7 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
     counted, dated = is_counted(reading), reading.in_years and not reading.id
     if dated and names.time_unit_in(str(reading.age)):
         check_age_unit(table, reading)  # before a year is asked for, which such ages do not need
-    # Staged fish with an age or a size give ogives. Whatever a norm lacks is told when it is
-    # fitted.
+    # Staged fish with an age or a size give ogives. What a norm lacks is reported when fitting it.
     for_a_norm = [*(["year"] if dated else []), "age", "size"]
     missing = assignment.missing_columns(table, reading, *for_a_norm)
     staged = counted or bool(reading.maturity)
@@ -274,7 +269,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     histories = _life_histories(rows, state, first_time) if reading.age else {}
     doubtful = {}
     if sieve.kept.any():
-        _screen(rows, state)
+        _note_sampling_problems(rows, state)
         if reading.maturity and not reading.id:
             note_clashing_scales(sieve, reading, state, rows.size, rows.count)
             # Without the age range, since the youngest fish show best what a code means.
@@ -286,9 +281,8 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
             doubtful = doubtful_codes(sieve, reading, codes, fish, rows.is_datras)
 
     options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
-    options |= {
-        role: getattr(reading, role) or None for role in (*COUNTS, "share_mature")
-    } | rows.readings.options
+    options |= {role: getattr(reading, role) or None for role in (*COUNTS, "share_mature")}
+    options |= rows.readings.options
     options["age"] = reading.age or NONE
     row = np.flatnonzero(sieve.kept)
     records = FileRecords(sieve.roles, given, reading.with_values(codes), row, survey_from)
@@ -314,7 +308,7 @@ def _survey_of_rows(table: Table, given: SurveyReading) -> Survey:
     }
     by_state: dict[str, Any] = {}
     if rows.mature_count is not None:
-        row, by_state = _by_state(row, rows.count, rows.mature_count)
+        row, by_state = _split_rows_by_state(row, rows.count, rows.mature_count)
     chosen = slice(None) if sieve.kept.all() and not by_state else row
     kept: dict[str, Any] = {k: v[chosen] for k, v in columns.items() if v is not None} | by_state
     return Survey(
@@ -341,7 +335,7 @@ def _state_by_spawning_age(rows: Rows) -> Floats:
 
 def _life_histories(rows: Rows, state: Floats, first_time: Floats | None) -> dict[str, Any]:
     """The survey's columns that follow each fish through its life."""
-    sieve, reading, found = rows.sieve, rows.reading, dict[str, Any]()
+    sieve, reading, columns = rows.sieve, rows.reading, dict[str, Any]()
     # A sighting that lacks only a size, or lies outside the age range, still shows a state.
     usable = sieve.sound & (rows.age >= 0) & (rows.age <= limits.MAX_OTHER_AGE)
     usable &= np.abs(rows.cohort) < 1e4
@@ -350,28 +344,28 @@ def _life_histories(rows: Rows, state: Floats, first_time: Floats | None) -> dic
     seen = Sightings(rows.cohort, rows.age, np.where(sieve.kept, rows.size, np.nan), state, usable)
     if reading.id:
         marked = first_time if reading.first_time else None
-        found["animal"], found["first_time"] = read_animals(sieve, reading, seen, marked)
+        columns["animal"], columns["first_time"] = read_animals(sieve, reading, seen, marked)
     elif rows.mature_count is None:
         offer_id(sieve, reading, seen)
     if not reading.sizes_at_age:
         if not (reading.id or reading.previous_size or reading.sizes_at_age == ""):
             offer_sizes_at_age(sieve)
     elif sieve.kept.any() and not reading.id:
-        paths = found["sizes_at_age"] = read_sizes_at_age(sieve, reading, rows.size, rows.age)
+        paths = columns["sizes_at_age"] = read_sizes_at_age(sieve, reading, rows.size, rows.age)
         last = np.where(sieve.kept, rows.age - 1, -1).astype(np.int64)
-        found["previous_size"] = np.where(last >= 0, paths[np.arange(len(last)), last], np.nan)
-        found["spawning_age"] = spawning_ages(sieve.table, reading, rows.age, state)
-    return found
+        columns["previous_size"] = np.where(last >= 0, paths[np.arange(len(last)), last], np.nan)
+        columns["spawning_age"] = spawning_ages(sieve.table, reading, rows.age, state)
+    return columns
 
 
-def _by_state(row: Ints, count: Floats, mature: Floats) -> tuple[Ints, dict[str, Any]]:
+def _split_rows_by_state(row: Ints, count: Floats, mature: Floats) -> tuple[Ints, dict[str, Any]]:
     """Each row once for its immature fish and once for its mature ones, where it has any."""
     fish = np.column_stack([count[row] - mature[row], mature[row]])
     index, state = np.nonzero(fish)
     return row[index], {"count": fish[index, state], "mature": state}
 
 
-def _screen(rows: Rows, state: Floats) -> None:
+def _note_sampling_problems(rows: Rows, state: Floats) -> None:
     sieve, reading = rows.sieve, rows.reading
     row = slice(None) if sieve.kept.all() else sieve.kept
     columns = rows.age[row], rows.size[row], rows.count[row], state[row]

@@ -20,7 +20,7 @@ _NEVER = r"^(0|no|never|immature|inf)$"
 
 
 def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyReading]:
-    """The long table, and the reading of it. `reading` has its columns assigned."""
+    """Unpivot to a row for each sighting, with its reading. `reading` has its columns assigned."""
     prefix = str(reading.sizes_at_age)
     columns = size_columns(table, prefix)
     if not reading.spawning_age:
@@ -57,7 +57,7 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
             "length" if names.key(measure) == "l" else measure,
             sizes.take(index * len(table) + row),
         ),
-        "maturity": ("mature", mature * 1),
+        "maturity": ("mature", mature.astype(int)),
     } | ({} if reading.id else {"id": ("row of the animal", row + 1)})
     roles = {}
     for role, (name, values) in added.items():

@@ -21,7 +21,7 @@ _FEWEST_AT_A_CHECK = 10
 
 
 def centres(age: Floats, width: int) -> Floats:
-    """Classes start at 0: with a width of 30, ages 30 to 59 become 45."""
+    """The centre of each age's class. Classes start at 0: at width 30, 30 to 59 become 45."""
     return np.floor(age / width) * width + width // 2
 
 
@@ -44,7 +44,7 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
             sieve.note(rank("ages.empty_class", text))
         return
     many = len(ages) > _MANY_AGES and unit in _WIDTHS
-    proposal = {"age_class": _propose(kept, unit)} if many else {}
+    proposal = {"age_class": _propose_width(kept, unit)} if many else {}
     if reading.in_years and np.median(kept) > _TOO_OLD:
         text = (
             f"The ages in {quoted(reading.age)} are read as years, but run from {ages[0]:g} to "
@@ -64,7 +64,7 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
         sieve.note(grave("ages.many_steps", text, cure))
 
 
-def _propose(age: Floats, unit: str) -> int:
+def _propose_width(age: Floats, unit: str) -> int:
     span = np.ptp(np.quantile(age, [0.01, 0.99]))
     return next(
         (width for width in _WIDTHS[unit] if span <= _MOST_CLASSES * width), _WIDTHS[unit][-1]

@@ -17,24 +17,27 @@ _EQUAL, _CLOSE = 0.15, 0.85
 
 
 def best_of(table: Table, columns: list[str]) -> list[str]:
-    """Of readings of one age, the agreed one, or else the fullest. Of other columns, all."""
+    """Keep the agreed or else the fullest column if all are readings of one age; or keep all."""
     ranked = sorted(columns, key=lambda name: (not _is_agreed(name), table[name].missing.sum()))
-    return ranked[:1] if all(_agree(table, ranked[0], name) for name in ranked[1:]) else columns
+    all_agree = all(_ages_agree(table, ranked[0], name) for name in ranked[1:])
+    return ranked[:1] if all_agree else columns
 
 
 def readings_beside(table: Table, age: str) -> list[str]:
     """The columns that are independent readings of the age in this one: two or more, or none."""
-    found = [*names.all_candidates("age", table.names), *meanings.by_words(table, "reading")]
-    others = [n for n in found if n != age and not _is_agreed(n) and _agree(table, age, n)]
+    candidates = [*names.all_candidates("age", table.names), *meanings.by_words(table, "reading")]
+    others = [
+        n for n in candidates if n != age and not _is_agreed(n) and _ages_agree(table, age, n)
+    ]
     # Beside `age1` and `age2`, a plain `age` is the one that was settled on.
-    settled = _is_agreed(age) or (len(others) > 1 and any(map(_is_first, others)))
+    settled = _is_agreed(age) or (len(others) > 1 and any(map(_is_first_reading, others)))
     if not settled:
         others = [age, *(n for n in others if not table.cells[n].equals(table.cells[age]))]
     return others if len(others) > 1 else []
 
 
 def ages_in(table: Table, name: str) -> Floats:
-    """NaN for whatever is no age."""
+    """A column's ages, with NaN for text, negative numbers and codes for "not aged"."""
     age = meanings.rough_numbers(table[name])
     usual = age[(age >= 0) & ~np.isin(age, names.AGE_CODES)].max(initial=0)
     codes = [code for code in names.AGE_CODES if code > 1.3 * usual]
@@ -45,11 +48,12 @@ def _is_agreed(name: str) -> bool:
     return bool(names.words_in(name) & AGREED)
 
 
-def _is_first(name: str) -> bool:
+def _is_first_reading(name: str) -> bool:
     return bool(re.search(r"(?<!\d)0?1(?!\d)| a$| first", " " + " ".join(names.words(name))))
 
 
-def _agree(table: Table, one: str, other: str) -> bool:
+def _ages_agree(table: Table, one: str, other: str) -> bool:
+    """Whether two columns agree closely enough to be readings of the same age."""
     first, second = ages_in(table, one), ages_in(table, other)
     both = np.isfinite(first + second)
     first, second = first[both], second[both]

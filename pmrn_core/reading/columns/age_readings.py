@@ -35,33 +35,36 @@ _MOST_READINGS = 30
 
 @dataclass(frozen=True, eq=False)
 class AgeReadings:
-    """`ages` is (row, reading), or None where no fish has two. `options` repeat the reading."""
+    """Each row's age readings, and the options that read them again in the same way.
+
+    `ages` is (row, reading), or None where no fish has two.
+    """
 
     ages: Floats | None
     options: dict[str, str | None]
 
 
 def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
-    """Leaves out all but one row of each fish."""
+    """Collect the repeated readings of each fish's age, and leave out all but one of its rows."""
     table, ages = sieve.table, None
     if reading.age not in table.names or not reading.in_years:
         return AgeReadings(None, {})
-    columns = _listed(table, reading.age_readings, "--age-readings")
+    columns = _given_columns(table, reading.age_readings, "--age-readings")
     if columns is None:
         columns = age_columns.readings_beside(table, str(reading.age))
     if columns:
         ages = np.column_stack([age_columns.ages_in(table, name) for name in columns])
         text = (
             f"The columns {listed(map(quoted, columns))} are taken as separate readings of the age"
-            f"{_agreement(ages[sieve.kept])}. The fit uses {quoted(reading.age)}."
+            f"{_describe_agreement(ages[sieve.kept])}. The fit uses {quoted(reading.age)}."
         )
         sieve.note(remark("ages.several_readings", text))
     readers = [name for name in meanings.by_words(table, "reader") if name not in columns]
     reader = next((name for name in readers if len(table[name].values) > 1), None)
-    key = _listed(table, reading.same_fish, "--same-fish")
+    key = _given_columns(table, reading.same_fish, "--same-fish")
     if key is None:
         key = _guess_key(sieve, reading, reader)
-    if key and (merged := _merge(sieve, reading, key, reader)) is not None:
+    if key and (merged := _merge_repeated_rows(sieve, reading, key, reader)) is not None:
         ages = merged if ages is None else ages
     if ages is not None:
         ages = np.floor(ages + 0.5 if reading.round_ages == "nearest" else ages)
@@ -69,20 +72,20 @@ def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
     return AgeReadings(
         ages,
         {
-            option: ",".join(found) or (None if getattr(reading, option) is None else NONE)
-            for option, found in chosen.items()
+            option: ",".join(used) or (None if getattr(reading, option) is None else NONE)
+            for option, used in chosen.items()
         },
     )
 
 
-def _listed(table: Table, given: str | None, flag: str) -> list[str] | None:
+def _given_columns(table: Table, given: str | None, flag: str) -> list[str] | None:
     if given is None:
         return None
     is_none = given.casefold() in ("", NONE) and table.find(given) is None
     return [] if is_none else table.need_all(given, flag)
 
 
-def _numbered(
+def _group_ids(
     table: Table, columns: list[str | None], rows: Ints, within: Ints | None = None
 ) -> Ints:
     """A number for each combination of these columns' values, and of `within`."""
@@ -95,24 +98,27 @@ def _numbered(
     return number
 
 
-def _with_size(table: Table, reading: SurveyReading, rows: Ints, within: Ints) -> Ints:
-    """By the number, since one reader may write 13.5 and another 13.50."""
+def _split_by_size(table: Table, reading: SurveyReading, rows: Ints, within: Ints) -> Ints:
+    """Split the group ids `within` by size, compared as numbers so that 13.5 equals 13.50."""
     size = pd.factorize(meanings.rough_numbers(table[str(reading.size)])[rows])[0] + 1
     return pd.factorize(within * (size.max(initial=0) + 1) + size)[0]
 
 
-def _repeats(number: Ints) -> int:
+def _count_repeats(number: Ints) -> int:
     return len(number) - int(number.max(initial=-1)) - 1
 
 
-def _named_rows(sieve: Sieve, key: list[str]) -> Ints:
-    """A row with no id is a fish by itself."""
+def _rows_with_id(sieve: Sieve, key: list[str]) -> Ints:
+    """The indices of the kept rows that have an id. A row with none is a fish by itself."""
     ids = [name for name in key if names.suggests("fish", name)] or key
     return np.flatnonzero(sieve.kept & ~np.all([sieve.table[n].missing for n in ids], axis=0))
 
 
 def _guess_key(sieve: Sieve, reading: SurveyReading, reader: str | None) -> list[str]:
-    """An id alone; or, where the fish of each haul are numbered from 1, an id with the rest."""
+    """Guess the columns that identify a fish: an id alone, or all those that describe it.
+
+    The second serves where the fish of each haul are numbered from 1.
+    """
     table = sieve.table
     if (
         reading.count
@@ -127,8 +133,8 @@ def _guess_key(sieve: Sieve, reading: SurveyReading, reader: str | None) -> list
     if (not ids and not reader) or (sure and not set(sure) & set(ids)):
         return []
     keys = [[name] for name in sorted(ids, key=lambda name: name not in sure)]
-    for key in [*keys, _describing_the_fish(table, reading)] if reader else keys:
-        if not key or not _is_one_fish(sieve, reading, key, reader):
+    for key in [*keys, _descriptive_columns(table, reading)] if reader else keys:
+        if not key or not _key_identifies_fish(sieve, reading, key, reader):
             continue
         if reader or key[0] in sure:
             return key
@@ -144,8 +150,8 @@ def _guess_key(sieve: Sieve, reading: SurveyReading, reader: str | None) -> list
     return []
 
 
-def _describing_the_fish(table: Table, reading: SurveyReading) -> list[str]:
-    """Without the size, and the weights that would stand in for it."""
+def _descriptive_columns(table: Table, reading: SurveyReading) -> list[str]:
+    """The columns that describe a fish, except its size and the weights that stand in for it."""
     apart = {reading.year, reading.age, reading.cohort, reading.size, reading.maturity}
     return [
         name
@@ -158,44 +164,46 @@ def _describing_the_fish(table: Table, reading: SurveyReading) -> list[str]:
     ]
 
 
-def _is_one_fish(sieve: Sieve, reading: SurveyReading, key: list[str], reader: str | None) -> bool:
-    """Rows that share the key and the year must share the size too, as two fish would not."""
-    table, rows = sieve.table, _named_rows(sieve, key)
-    named = _numbered(table, [*key, reading.year], rows)
-    if not _repeats(named):
+def _key_identifies_fish(
+    sieve: Sieve, reading: SurveyReading, key: list[str], reader: str | None
+) -> bool:
+    """Whether rows that share the key and the year share a size too, as two fish would not."""
+    table, rows = sieve.table, _rows_with_id(sieve, key)
+    named = _group_ids(table, [*key, reading.year], rows)
+    if not _count_repeats(named):
         return False
-    fish = _with_size(table, reading, rows, named)
+    fish = _split_by_size(table, reading, rows, named)
     sizes = np.bincount(named[np.unique(fish, return_index=True)[1]])
     of_one_size = np.mean(sizes[np.bincount(named) > 1] == 1)
     has_id = any(names.suggests("fish", name) for name in key)
-    again = _repeats(fish)
-    by_one_reader = _repeats(_numbered(table, [reader], rows, fish))
+    again = _count_repeats(fish)
+    by_one_reader = _count_repeats(_group_ids(table, [reader], rows, fish))
     readers_differ = reader is not None and by_one_reader <= _HARDLY_ANY * again
     if of_one_size >= _NEARLY_ALL and (has_id or readers_differ):
         return again >= (1 if has_id and readers_differ else _FEW_REPEATS)
     # A tagged fish may be caught twice in a year, but one reader does not age it twice at one size.
-    return has_id and readers_differ and again >= max(_MANY_REPEATS, _repeats(named) / 3)
+    return has_id and readers_differ and again >= max(_MANY_REPEATS, _count_repeats(named) / 3)
 
 
-def _merge(
+def _merge_repeated_rows(
     sieve: Sieve, reading: SurveyReading, key: list[str], reader: str | None
 ) -> Floats | None:
-    """Keeps the row of each fish's commonest age, and returns all its readings."""
-    table, rows = sieve.table, _named_rows(sieve, key)
-    fish = _with_size(table, reading, rows, _numbered(table, [*key, reading.year], rows))
-    if not _repeats(fish):
+    """Keep the row of each fish's agreed or commonest age, and return all its readings."""
+    table, rows = sieve.table, _rows_with_id(sieve, key)
+    fish = _split_by_size(table, reading, rows, _group_ids(table, [*key, reading.year], rows))
+    if not _count_repeats(fish):
         return None
     age = age_columns.ages_in(table, str(reading.age))
-    standing, agreed, main_reader = _readers(table, reader)
-    read = pd.DataFrame({"fish": fish, "age": age[rows], "standing": standing[rows]}, index=rows)
+    priority, agreed, main_reader = _rank_readers(table, reader)
+    read = pd.DataFrame({"fish": fish, "age": age[rows], "priority": priority[rows]}, index=rows)
     read["agreed"] = agreed[rows] & read["age"].notna()
     read["votes"] = read.groupby(["fish", "age"])["age"].transform("size").fillna(0)
     read["staged"] = ~table[reading.maturity].missing[rows] if reading.maturity else True
-    order = ["staged", "agreed", "votes", "standing"]
+    order = ["staged", "agreed", "votes", "priority"]
     chosen = read.sort_values(order, ascending=False, kind="stable").drop_duplicates("fish")
     row_of_fish = chosen.sort_values("fish").index.to_numpy()
 
-    apart = read[~read["agreed"]].dropna().sort_values("standing", ascending=False, kind="stable")
+    apart = read[~read["agreed"]].dropna().sort_values("priority", ascending=False, kind="stable")
     index = apart.groupby("fish").cumcount().to_numpy()
     apart, index = apart[index < _MOST_READINGS], index[index < _MOST_READINGS]
     ages = np.full((len(table), index.max(initial=1) + 1), np.nan)
@@ -217,7 +225,7 @@ def _merge(
         f"{(repeated & ~extra).sum():,} fish have a row for each reading of their age, and are "
         f"counted once: {rows_text(len(rows))} are {len(row_of_fish):,} fish. Rows with the same "
         f"{listed(map(quoted, key), 4)}, year and size are taken as one "
-        f"fish{_agreement(ages[sieve.kept])}. It gets "
+        f"fish{_describe_agreement(ages[sieve.kept])}. It gets "
         f"{'its agreed age, or else ' if agreed.any() else ''}{rule}. `--same-fish {NONE}` counts "
         "every row."
     )
@@ -225,8 +233,8 @@ def _merge(
     return ages
 
 
-def _readers(table: Table, reader: str | None) -> tuple[Ints, Bools, str]:
-    """Each row's reader's standing, by the fish aged; the rows of agreed ages; the main reader."""
+def _rank_readers(table: Table, reader: str | None) -> tuple[Ints, Bools, str]:
+    """Each row's reader's priority, by the fish aged; the rows of agreed ages; the main reader."""
     if reader is None:
         return np.zeros(len(table), dtype=np.int64), np.zeros(len(table), dtype=bool), ""
     codes = table[reader].codes
@@ -235,7 +243,7 @@ def _readers(table: Table, reader: str | None) -> tuple[Ints, Bools, str]:
     return -np.argsort(order)[codes.index], agreed[codes.index], codes.labels[order[0]]
 
 
-def _agreement(ages: Floats) -> str:
+def _describe_agreement(ages: Floats) -> str:
     twice = ages[np.isfinite(ages).sum(axis=1) > 1]
     if not len(twice):
         return ""

@@ -23,7 +23,7 @@ MANY = 0.05
 
 
 def read_ages(sieve: Sieve, reading: Reading) -> Floats:
-    column = _column(sieve.table, str(reading.age))
+    column = _age_column(sieve.table, str(reading.age))
     check_age_unit(sieve.table, reading)
     bare = column.without(r"\s*(\+|plus|years?|yrs?|y)$|^(>=?|≥)\s*")
     with np.errstate(over="ignore"):
@@ -53,7 +53,7 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
         )
     part = np.round(np.where(rows > 0, value, 0) % 1, 6)
     if part.any() and not width:
-        _settle_fractions(sieve, reading, column, part[column.index])
+        _handle_fractional_ages(sieve, reading, column, part[column.index])
     if reading.ages is not None:
         low, high = reading.ages
         outside = f"age under {low:g}" if high >= limit else f"age outside {low:g} to {high:g}"
@@ -76,13 +76,13 @@ def check_age_unit(table: Table, reading: Reading) -> None:
     )
 
 
-def _column(table: Table, name: str) -> Column:
+def _age_column(table: Table, name: str) -> Column:
     if name in table.names:
         return table[name]
-    for found in names.candidates("age", table.names):
-        if not (table[found].missing | table[found].codes.rows_with([name])).all():
+    for column in names.candidates("age", table.names):
+        if not (table[column].missing | table[column].codes.rows_with([name])).all():
             raise SettingsError(
-                f"`--age {name}` would give every fish that age, but column {quoted(found)} holds "
+                f"`--age {name}` would give every fish that age, but column {quoted(column)} holds "
                 f"others. To keep only the fish of that age, use `--ages {name}..{name}`."
             )
     return Column.constant(name, len(table))
@@ -97,7 +97,7 @@ def _drop_plus_group(sieve: Sieve, reading: Reading, column: Column, age: Floats
         plus = plus | table[name].matches(f"{_PLUS}|{_YES}")
     for name in table.names:
         if not names.is_known(name) and name not in reading.to_dict().values():
-            plus = plus | _unnamed_plus(table, name, age, sieve.kept)
+            plus = plus | _unnamed_plus_group(table, name, age, sieve.kept)
     if not plus.any():
         return
     if (plus & sieve.kept).sum() > 0.9 * sieve.kept.sum() and np.ptp(age[sieve.kept]) > 0:
@@ -107,8 +107,8 @@ def _drop_plus_group(sieve: Sieve, reading: Reading, column: Column, age: Floats
         sieve.drop(plus, PLUS_GROUP)
 
 
-def _unnamed_plus(table: Table, name: str, age: Floats, kept: Bools) -> Bools:
-    """Under any name, a column that is `+` for fish of the oldest age, and otherwise empty."""
+def _unnamed_plus_group(table: Table, name: str, age: Floats, kept: Bools) -> Bools:
+    """The rows marked `+`, if this column marks only the oldest age and is otherwise empty."""
     if pc.any(pc.equal(table.cells[name], "+")).as_py():
         plus = table[name].matches(r"^\+$")
         marked = age[plus & kept]
@@ -118,7 +118,7 @@ def _unnamed_plus(table: Table, name: str, age: Floats, kept: Bools) -> Bools:
     return np.zeros(len(table), dtype=bool)
 
 
-def _settle_fractions(sieve: Sieve, reading: Reading, column: Column, part: Floats) -> None:
+def _handle_fractional_ages(sieve: Sieve, reading: Reading, column: Column, part: Floats) -> None:
     fractional = sieve.kept & (part > 0)
     row = int(fractional.argmax())
     example = f"such as {quoted(column.text(row))} in {sieve.table.location(row)}"

@@ -32,7 +32,7 @@ _FEWEST_REPEATS = 5
 
 @dataclass(frozen=True, eq=False)
 class Sightings:
-    """For every row of the table. `usable` rows passed the filters, and have an age and cohort."""
+    """What each row of the table shows. `usable` rows passed the filters, with age and cohort."""
 
     cohort: Floats
     age: Floats
@@ -41,7 +41,7 @@ class Sightings:
     usable: Bools
 
 
-class _Lives:
+class _Histories:
     """The staged rows, sorted by animal and age. A tag used in another cohort is another animal."""
 
     def __init__(self, seen: Sightings, tag: Ints, in_years: bool) -> None:
@@ -61,11 +61,11 @@ class _Lives:
             self.step = np.unique(cohort[order] * ages + self.age, return_inverse=True)[1]
 
     def before(self, values: Bools) -> Bools:
-        """Those of the same animal's row before."""
+        """Each row's value in the same animal's previous row; False for its first row."""
         return np.roll(values, 1) & ~self.starts
 
     @cached_property
-    def steps_on(self) -> Ints:
+    def steps_since_previous(self) -> Ints:
         return np.where(self.starts, -1, np.diff(self.step, prepend=0))
 
     @cached_property
@@ -74,10 +74,10 @@ class _Lives:
         return so_far > so_far[self.starts][self.animal]
 
     def shrunk(self, loss: float) -> Bools:
-        return (self.steps_on > 0) & (self.size < (1 - loss) * np.roll(self.size, 1))
+        return (self.steps_since_previous > 0) & (self.size < (1 - loss) * np.roll(self.size, 1))
 
 
-def _tags(table: Table, columns: list[str]) -> Ints:
+def _tag_ids(table: Table, columns: list[str]) -> Ints:
     """A number for each id, or −1 where it is missing."""
     tag = np.zeros(len(table), dtype=np.int64)
     for index, name in enumerate(columns):
@@ -87,7 +87,7 @@ def _tags(table: Table, columns: list[str]) -> Ints:
     return np.where(np.any([table[name].missing for name in columns], axis=0), -1, tag)
 
 
-def _loss(reading: SurveyReading) -> float:
+def _allowed_shrinkage(reading: SurveyReading) -> float:
     return _LENGTH_LOSS if names.is_length(str(reading.size)) else _OTHER_LOSS
 
 
@@ -99,9 +99,9 @@ def read_animals(
     `marked` is what a column of first-time spawners says.
     """
     table, columns = sieve.table, sieve.table.need_all(str(reading.id), "--id")
-    tag = _tags(table, columns)
+    tag = _tag_ids(table, columns)
     sieve.drop(tag < 0, "no id")
-    lives = _Lives(seen, tag, reading.in_years)
+    lives = _Histories(seen, tag, reading.in_years)
     if not len(lives.rows):
         return tag, seen.state
 
@@ -121,7 +121,7 @@ def read_animals(
             rank = rank_by_share(len(animals), lives.starts.sum())
             sieve.note(rank("animals.inconsistent", text), in_table(np.isin(lives.animal, animals)))
 
-    again = lives.steps_on == 0
+    again = lives.steps_since_previous == 0
     visit = np.cumsum(~again) - 1
     at_odds = (np.bincount(visit, lives.mature) % np.bincount(visit) > 0)[visit]
     report(
@@ -135,10 +135,10 @@ def read_animals(
         "looked immature after being mature",
         "The first maturation counts. Check their staging and their tags.",
     )
-    shrunk = lives.shrunk(_loss(reading))
+    shrunk = lives.shrunk(_allowed_shrinkage(reading))
     report(
         shrunk,
-        f"shrank by over {_loss(reading):.0%}",
+        f"shrank by over {_allowed_shrinkage(reading):.0%}",
         "The rows before and after are left out. Check their sizes and their tags.",
     )
     sieve.drop(in_table(again | at_odds), "the animal has another row at this age")
@@ -146,7 +146,7 @@ def read_animals(
     sieve.drop(in_table(shrunk | np.roll(shrunk, -1)), "the animal shrank")
 
     onset = lives.age[lives.mature].min(initial=lives.age.max())
-    gap = (lives.steps_on != 1) & (lives.age > onset) & sieve.kept[lives.rows]
+    gap = (lives.steps_since_previous != 1) & (lives.age > onset) & sieve.kept[lives.rows]
     animal = np.zeros(len(table), dtype=np.int64)
     animal[lives.rows] = lives.animal
     if marked is not None:
@@ -168,7 +168,7 @@ def read_animals(
     return animal, np.where(in_table(youngest & unseen_start), np.nan, seen.state)
 
 
-def _note_filled_gaps(sieve: Sieve, lives: _Lives, gap: Bools) -> None:
+def _note_filled_gaps(sieve: Sieve, lives: _Histories, gap: Bools) -> None:
     if gap.any():
         text = (
             f"The midpoints may be too high, because {rows_text(gap.sum())} count although the "
@@ -189,12 +189,12 @@ def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
     for name in names.all_candidates("id", table.fish_names):
         if not table.has_repeats(name):
             continue
-        tag = _tags(table, [name])
-        lives = _Lives(seen, tag, reading.in_years)
-        later = lives.steps_on > 0
-        odd = (lives.steps_on == 0) | lives.shrunk(_loss(reading))
+        tag = _tag_ids(table, [name])
+        lives = _Histories(seen, tag, reading.in_years)
+        later = lives.steps_since_previous > 0
+        odd = (lives.steps_since_previous == 0) | lives.shrunk(_allowed_shrinkage(reading))
         odd |= lives.before(lives.mature) & ~lives.mature
-        if later.sum() < max(_FEWEST_REPEATS, 5 * odd.sum()) or _is_serial(lives, tag, seen):
+        if later.sum() < max(_FEWEST_REPEATS, 5 * odd.sum()) or _is_serial_number(lives, tag, seen):
             continue
         text = (
             f"The same animals seem to be counted at several ages, as if they were different fish: "
@@ -206,8 +206,8 @@ def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
         return
 
 
-def _is_serial(lives: _Lives, tag: Ints, seen: Sightings) -> bool:
-    """Whether it numbers the fish of each survey, and so meets a cohort again only by chance."""
+def _is_serial_number(lives: _Histories, tag: Ints, seen: Sightings) -> bool:
+    """Whether a tag only numbers each survey's fish, and so recurs in a cohort by chance."""
     sightings = pd.DataFrame({"tag": tag[lives.rows], "year": seen.cohort[lives.rows] + lives.age})
     reused = sightings["tag"].nunique() < 0.7 * lives.starts.sum()
     return bool(reused and sightings.duplicated().mean() < 0.05)

@@ -24,8 +24,9 @@ _EXCLUSIVE = (
     ("maturity", "share_mature", "mature_count"),
 )
 _DISTINCT = ("year", "cohort", "age", "size", "count", *COUNTS)
+_NEEDED_IN_EVERY_FILE = ("age", "size", "maturity", "count", "proportion", *COUNTS)
 BY_WORDS = ("size", "age", "maturity", "year", "cohort", "species")
-"""In the order in which they are guessed: the size helps to judge the age and the maturity."""
+"""Roles that an unfamiliar name may get, in order: the size helps to judge age and maturity."""
 _NEVER_GUESSED = ("by", "haul", "id", "share_mature", *COUNTS)
 
 
@@ -37,18 +38,18 @@ def guess(table: Table, role: str, vocabulary: str | None = None) -> str:
     """The column for a role, or "" where there is none. Two with an equal claim are a question."""
     if role in _NEVER_GUESSED:
         return ""
-    found = names.candidates(vocabulary or role, table.fish_names)
-    if not found and role != "count":  # a station's count is of its whole catch
-        found = names.candidates(vocabulary or role, table.station_columns)
-    found = [name for name in found if not table[name].missing_values.all()] or found[:1]
+    columns = names.candidates(vocabulary or role, table.fish_names)
+    if not columns and role != "count":  # a station's count is of its whole catch
+        columns = names.candidates(vocabulary or role, table.station_columns)
+    columns = [name for name in columns if not table[name].missing_values.all()] or columns[:1]
     if role != "species" and any(
-        not table.cells[name].equals(table.cells[found[0]]) for name in found[1:]
+        not table.cells[name].equals(table.cells[columns[0]]) for name in columns[1:]
     ):
-        raise _which_of(found, role)
-    return found[0] if found else ""
+        raise _ambiguous_column_error(columns, role)
+    return columns[0] if columns else ""
 
 
-def _which_of(columns: list[str], role: str) -> ChoiceNeeded:
+def _ambiguous_column_error(columns: list[str], role: str) -> ChoiceNeeded:
     return ChoiceNeeded(
         f"The {role.replace('_', ' ')} could be in column {' or '.join(map(quoted, columns))}. "
         f"Choose one (`{_flag(role)}`).",
@@ -57,23 +58,25 @@ def _which_of(columns: list[str], role: str) -> ChoiceNeeded:
 
 
 def _guess_by_words(table: Table, role: str, chosen: dict[str, Any], is_ogive: bool) -> str:
-    found = meanings.by_words(table, role, chosen.get("size"))
-    if role == "age" and not found and chosen.get("size"):  # as `reader1` and `reader2`
-        found = meanings.by_words(table, "reading", chosen["size"])
-    if role == "size" and not found:
-        found = meanings.by_words(table, "shell_size")
-    found = [name for name in found if name not in chosen.values()]
+    columns = meanings.by_words(table, role, chosen.get("size"))
+    if role == "age" and not columns and chosen.get("size"):  # as `reader1` and `reader2`
+        columns = meanings.by_words(table, "reading", chosen["size"])
+    if role == "size" and not columns:
+        columns = meanings.by_words(table, "shell_size")
+    columns = [name for name in columns if name not in chosen.values()]
     if role in ("age", "size", "maturity"):
-        found = [name for name in found if name in table.fish_names]
+        columns = [name for name in columns if name in table.fish_names]
     elif is_ogive:  # one of a single year stands for every cohort
-        found = [name for name in found if len(table[name].values) > 1]
+        columns = [name for name in columns if len(table[name].values) > 1]
     if role == "year":
-        found = [name for name in found if not names.is_date(name)] or found
-    if role == "age" and len(found) > 1:
-        found = age_columns.best_of(table, found)
-    if role != "species" and any(not table.cells[n].equals(table.cells[found[0]]) for n in found):
-        raise _which_of(found, role)
-    return found[0] if found else ""
+        columns = [name for name in columns if not names.is_date(name)] or columns
+    if role == "age" and len(columns) > 1:
+        columns = age_columns.best_of(table, columns)
+    if role != "species" and any(
+        not table.cells[n].equals(table.cells[columns[0]]) for n in columns
+    ):
+        raise _ambiguous_column_error(columns, role)
+    return columns[0] if columns else ""
 
 
 def assign(
@@ -95,7 +98,7 @@ def assign(
             chosen[role] = "" if rival else guess(table, role, vocabularies.get(role))
         elif table.find(given) is None and given.casefold() in ("", "none"):
             chosen[role] = ""
-        elif table.find(given) is None and _is_no_column(role, given):
+        elif table.find(given) is None and _is_literal_value(role, given):
             chosen[role] = given
         elif role in ("haul", "id", "by") and "," in given:
             chosen[role] = ",".join(table.need_all(given, _flag(role)))
@@ -106,14 +109,7 @@ def assign(
         if getattr(reading, role) is None and not dated:
             chosen[role] = _guess_by_words(table, role, chosen, isinstance(reading, OgiveReading))
     for role, name in chosen.items():
-        if name in table.absent and role in (
-            "age",
-            "size",
-            "maturity",
-            "count",
-            "proportion",
-            *COUNTS,
-        ):
+        if name in table.absent and role in _NEEDED_IN_EVERY_FILE:
             raise DataError(
                 f"{quoted(table.absent[name])} has no column {quoted(name)}. Give the column the "
                 "same name, and the same unit, in every file."
@@ -130,7 +126,7 @@ def assign(
 
 
 def choose(reading: Reading, role: str, column: str) -> dict[str, str]:
-    """The options that give a role to a column, and take it from those that exclude it."""
+    """The options that give a role to a column, and clear the roles that conflict with it."""
     groups = [group for group in _EXCLUSIVE if role in group and column]
     rivals = tuple(rival for group in groups for rival in group)
     if role in _DISTINCT:
@@ -138,14 +134,14 @@ def choose(reading: Reading, role: str, column: str) -> dict[str, str]:
     return dict.fromkeys(rivals, "") | {role: column}
 
 
-def _is_no_column(role: str, given: str) -> bool:
+def _is_literal_value(role: str, given: str) -> bool:
     if role == "raising":
         return given == FROM_HL
     return role in ("year", "cohort", "age") and given.isascii() and given.isdigit()
 
 
 def require(table: Table, reading: Reading, *roles: str) -> None:
-    """Each of `roles` needs a column; for `year`, a cohort will do."""
+    """Raise a refusal unless each of `roles` has a column; for `year`, a cohort will do."""
     if refusal := missing_columns(table, reading, *roles):
         raise refusal
 
@@ -164,7 +160,7 @@ def missing_columns(table: Table, reading: Reading, *roles: str) -> Refusal | No
         message += " If all rows are from one year, give that year, as in `--year 2020`."
     if "year" in lacking and not table.station_files:
         message += " If the year is in a station table, join that (`--join`)."
-    if "year" in lacking and (choices := _as_an_experiment(table, reading)):
+    if "year" in lacking and (choices := _experiment_choices(table, reading)):
         return ChoiceNeeded(f"{message} An experiment needs no year (`--age-unit`).", choices)
     if "age" in lacking:
         message += " If all fish are of one age, give that age, as in `--age 3`."
@@ -176,8 +172,8 @@ def missing_columns(table: Table, reading: Reading, *roles: str) -> Refusal | No
     return Refusal(message)
 
 
-def _as_an_experiment(table: Table, reading: Reading) -> dict[str, dict[str, str]]:
-    """A way on for each column that is named like a time, such as `day`, and is no date."""
+def _experiment_choices(table: Table, reading: Reading) -> dict[str, dict[str, str]]:
+    """A choice to take as the age each column that is named like a time and is no date."""
     if not isinstance(reading, SurveyReading):
         return {}
     roles = meanings.ColumnRoles(table, reading)
@@ -191,6 +187,7 @@ def _as_an_experiment(table: Table, reading: Reading) -> dict[str, dict[str, str
 
 
 def describe(reading: Reading, roles: Iterable[str]) -> list[tuple[str, str]]:
+    """A (label, column) line of the reading's summary for each role that has a column."""
     labels = {item.name: item.label for item in options_of(type(reading))}
     return [
         (labels[role], quoted(getattr(reading, role))) for role in roles if getattr(reading, role)

@@ -21,22 +21,22 @@ _MEASURING_ERROR = 0.05
 _MANY = 0.2
 
 
-def _runs(table: Table) -> dict[str, dict[int, str]]:
+def _numbered_columns(table: Table) -> dict[str, dict[int, str]]:
     """The columns whose names end in a number, by what stands before it."""
     runs: dict[str, dict[int, str]] = defaultdict(dict)
     for name in table.fish_names:
-        if found := _NUMBERED.fullmatch(name):
-            runs[found[1]][int(found[2])] = name
+        if match := _NUMBERED.fullmatch(name):
+            runs[match[1]][int(match[2])] = name
     return runs
 
 
 def prefixes(table: Table) -> list[str]:
-    return [prefix for prefix, run in _runs(table).items() if len(run) > 1]
+    return [prefix for prefix, run in _numbered_columns(table).items() if len(run) > 1]
 
 
 def size_columns(table: Table, prefix: str) -> dict[int, str]:
-    """By age, the youngest first."""
-    runs = _runs(table)
+    """The columns named by this prefix and an age, keyed by that age, the youngest first."""
+    runs = _numbered_columns(table)
     alike = [start for start in runs if names.key(start) == names.key(prefix)]
     if prefix not in runs and len(alike) != 1:
         raise DataError(
@@ -47,7 +47,7 @@ def size_columns(table: Table, prefix: str) -> dict[int, str]:
 
 
 def likely_prefix(table: Table) -> str:
-    """That of the first run of numbered columns whose values rise, as sizes do."""
+    """The prefix of the first run of numbered columns whose values rise, as sizes do; or ""."""
     for prefix in prefixes(table):
         columns = [table[name] for name in size_columns(table, prefix).values()][:2]
         first, second = (column.numbers(column.likely_decimal) for column in columns)
@@ -70,7 +70,7 @@ def offer_sizes_at_age(sieve: Sieve) -> None:
 
 
 def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats) -> Floats:
-    """(row, age from 0), in the unit of the size at capture. NaN where unknown or at fault."""
+    """Read earlier sizes as (row, age from 0), in the unit at capture; NaN if unknown or faulty."""
     table, kept = sieve.table, sieve.kept
     columns = size_columns(table, str(reading.sizes_at_age))
     ages = np.arange(max(*columns, int(age[kept].max(initial=0))) + 1)
@@ -90,8 +90,8 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
     extra = (np.isfinite(paths) & beyond).any(axis=1)
     paths[beyond] = np.nan
     paths /= _unit_factor(sieve, paths, size, named)
-    _note_last_age(sieve, paths, size, age, extra)
-    faulty = _latest(paths) > _MOST_SHARE * size
+    _note_age_mismatch(sieve, paths, size, age, extra)
+    faulty = _largest_size(paths) > _MOST_SHARE * size
     faulty |= (paths < (1 - _MEASURING_ERROR) * np.fmax.accumulate(paths, axis=1)).any(axis=1)
     if faulty.any():
         text = (
@@ -116,30 +116,32 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
     return paths
 
 
-def _latest(paths: Floats) -> Floats:
+def _largest_size(paths: Floats) -> Floats:
     return np.fmax.reduce(paths, axis=1)
 
 
 def _unit_factor(sieve: Sieve, paths: Floats, size: Floats, named: str) -> float:
-    share = (_latest(paths) / np.where(size > 0, size, np.nan))[sieve.kept]
+    share = (_largest_size(paths) / np.where(size > 0, size, np.nan))[sieve.kept]
     if np.isnan(share).all():
         raise DataError(f"The columns {named} hold no sizes for these fish (`--sizes-at-age`).")
     usual = float(np.nanquantile(share, 0.75))
     factor = 10.0 ** np.round(np.log10(usual / _USUAL_SHARE))
-    found = f"The latest size in {named} is about {usual:.3g} times the size at capture"
+    finding = f"The latest size in {named} is about {usual:.3g} times the size at capture"
     if not _LEAST_SHARE < usual / factor < _MOST_SHARE:
         raise DataError(
-            f"{found}, so they are not the same measure. Give back-calculated body sizes, in the "
+            f"{finding}, so they are not the same measure. Give back-calculated body sizes, in the "
             "unit of the size at capture (`--sizes-at-age`)."
         )
     if factor != 1:
-        text = f"{found}, so the units differ. They are multiplied by {1 / factor:g}."
+        text = f"{finding}, so the units differ. They are multiplied by {1 / factor:g}."
         sieve.note(caution("sizes.path_unit", text))
     return float(factor)
 
 
-def _note_last_age(sieve: Sieve, paths: Floats, size: Floats, age: Floats, extra: Bools) -> None:
-    """Whether the number of sizes agrees with the age."""
+def _note_age_mismatch(
+    sieve: Sieve, paths: Floats, size: Floats, age: Floats, extra: Bools
+) -> None:
+    """Warn where the number of back-calculated sizes disagrees with the fish's age."""
     fish = max(1, sieve.kept.sum())
     if extra.any():
         text = (
@@ -149,12 +151,8 @@ def _note_last_age(sieve: Sieve, paths: Floats, size: Floats, age: Floats, extra
             "such fish were staged for the coming spawning, correct their age, or filter on one "
             "season."
         )
-        sieve.note(
-            (grave if extra.sum() > _MANY * fish else sieve.rank_of(extra))(
-                "ages.path_too_long", text
-            ),
-            extra,
-        )
+        rank = grave if extra.sum() > _MANY * fish else sieve.rank_of(extra)
+        sieve.note(rank("ages.path_too_long", text), extra)
     last_year = np.clip(np.nan_to_num(age) - 1, 0, paths.shape[1] - 1).astype(np.int64)
     early = np.isclose(paths[np.arange(len(paths)), last_year], size, rtol=0.002) & (age > 0)
     if early.sum() > _MANY * fish:

@@ -19,14 +19,15 @@ _FEWEST_ROWS = 20
 
 
 def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) -> Floats:
-    """From the cohort column or from the year. Where there are both, they must agree."""
+    """Each row's cohort, from its column or as year minus age. Given both, they must agree."""
     if not reading.year and not reading.cohort:
         return np.zeros(len(age))
     if not reading.year:
-        cohort = _years(sieve, reading, str(reading.cohort), "cohort")
-        _drop_stray_years(sieve, reading, "cohort", cohort, cohort + age * reading.in_years)
+        cohort = _read_years(sieve, reading, str(reading.cohort), "cohort")
+        year = cohort + age if reading.in_years else cohort
+        _drop_stray_years(sieve, reading, "cohort", cohort, year)
         return cohort
-    year = _years(sieve, reading, reading.year, "year")
+    year = _read_years(sieve, reading, reading.year, "year")
     _drop_stray_years(sieve, reading, "year", year, year)
     cohort = year - age
     if not reading.cohort or reading.cohort not in sieve.table.names:
@@ -37,10 +38,9 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
         row = int(differ.argmax())
         raise ChoiceNeeded(
             f"In {differ.sum():,} rows, year less age is not the cohort: "
-            f"{sieve.table.location(row)} "
-            f"has year {cohort[row] + age[row]:.0f}, age {age[row]:.0f} and cohort "
-            f"{stated[row]:.0f}. Say which to go by: `--year {reading.year}` or "
-            f"`--cohort {reading.cohort}`; both leave these rows out.",
+            f"{sieve.table.location(row)} has year {cohort[row] + age[row]:.0f}, age "
+            f"{age[row]:.0f} and cohort {stated[row]:.0f}. Say which to go by: "
+            f"`--year {reading.year}` or `--cohort {reading.cohort}`; both leave these rows out.",
             {
                 "Go by year and age": {"year": reading.year, "cohort": ""},
                 "Go by the cohort column": {"year": "", "cohort": reading.cohort},
@@ -59,7 +59,7 @@ def read_cohorts(sieve: Sieve, reading: Reading, age: Floats, both_given: bool) 
 def _drop_stray_years(
     sieve: Sieve, reading: Reading, what: str, written: Floats, year: Floats
 ) -> None:
-    """A few rows decades from all others are slips. More may be an old sample, and are kept."""
+    """Drop a few rows decades from the rest as slips. Warn of more: they may be an old sample."""
     table, name = sieve.table, str(getattr(reading, what))
     dated = sieve.sound & (year >= _FIRST_YEAR) & (year < _LAST_YEAR)
     if name not in table.names or np.count_nonzero(dated) < _FEWEST_ROWS:
@@ -80,7 +80,7 @@ def _drop_stray_years(
         if not stray.any() or not (is_slip or is_remote):
             continue
         row, rest = int(stray.argmax()), written[dated & (year >= main[0]) & (year <= main[-1])]
-        found = (
+        finding = (
             f"{rows_text(stray.sum())} whose {what} is far from the rest ({rest.min():.0f} to "
             f"{rest.max():.0f}), as after a slip: {table.location(row)} has "
             f"{quoted(table[name].text(row))}"
@@ -92,16 +92,16 @@ def _drop_stray_years(
         if is_slip:
             cure = Cure(f"Keep them: the {what} is right", where) if can_filter else None
             notice = caution(
-                "years.impossible", f"Left out: {found}. Correct it in the file.", cure
+                "years.impossible", f"Left out: {finding}. Correct it in the file.", cure
             )
             sieve.leave_out(stray, f"{what} is far from the rest", notice)
         else:
             cure = Cure("Leave them out", where) if can_filter else None
-            text = f"The data have {found}. They are kept, and would weigh heavily on a trend."
+            text = f"The data have {finding}. They are kept, and would weigh heavily on a trend."
             sieve.note(grave("years.outlying", text, cure), stray)
 
 
-def _years(sieve: Sieve, reading: Reading, name: str, what: str) -> Floats:
+def _read_years(sieve: Sieve, reading: Reading, name: str, what: str) -> Floats:
     if name not in sieve.table.names:
         return np.full(len(sieve.table), float(name))
     column = sieve.table[name]

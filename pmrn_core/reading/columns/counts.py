@@ -22,7 +22,7 @@ _MOST_STAGED, _IMPOSSIBLE = 1e5, 999_999_999
 
 
 def guess_count(table: Table, reading: SizeReading) -> str:
-    """For a file in which no column is plainly named as a count.
+    """Guess the column of counts, or "", in a file where none is plainly named as one.
 
     A vague name such as `n` must also behave like a count. Any other that does is a question.
     """
@@ -34,17 +34,20 @@ def guess_count(table: Table, reading: SizeReading) -> str:
         return ""
     taken = {value for value in reading.to_dict().values() if isinstance(value, str)}
     unused = [name for name in table.fish_names if name not in taken]
-    vague = [name for name in names.all_candidates("vague_count", unused) if _whole(table, name, 0)]
-    for name in vague:
-        if _tallies(table, name, keys):
+    for name in names.all_candidates("vague_count", unused):
+        if _is_integer(table, name, 0) and _behaves_like_count(table, name, keys):
             return name
     for name in unused:
-        if names.is_known(name) or len(table) < _ROWS_TO_JUDGE or not _whole(table, name, 0.05):
+        if (
+            names.is_known(name)
+            or len(table) < _ROWS_TO_JUDGE
+            or not _is_integer(table, name, 0.05)
+        ):
             continue
         if (
             reading.size
-            and _full_classes(table, keys, str(reading.size))
-            and _tallies(table, name, keys)
+            and _sizes_are_coarse(table, keys, str(reading.size))
+            and _behaves_like_count(table, name, keys)
         ):
             raise ChoiceNeeded(
                 f"No two rows have the same year, age, size and state, as in a table of counts. If "
@@ -55,13 +58,13 @@ def guess_count(table: Table, reading: SizeReading) -> str:
     return ""
 
 
-def _whole(table: Table, name: str, share_of_ones: float) -> bool:
+def _is_integer(table: Table, name: str, share_of_ones: float) -> bool:
     first = pc.utf8_trim_whitespace(table.cells[name][:_FIRST_ROWS]).combine_chunks()
     ones = matches(first, r"^1([.,]0+)?$").mean()
     return bool(matches(first, r"^\d[\d, ]*(\.0+)?$").mean() > 0.9 and ones >= share_of_ones)
 
 
-def _tallies(table: Table, name: str, keys: list[str]) -> bool:
+def _behaves_like_count(table: Table, name: str, keys: list[str]) -> bool:
     """Whether rows never repeat, and this column is no serial number and no cell's total."""
     if len(table) >= _ROWS_TO_JUDGE and len(table[name].values) > 0.9 * len(table):
         return False
@@ -77,15 +80,13 @@ def _tallies(table: Table, name: str, keys: list[str]) -> bool:
     return len(table) == by_cell.ngroups or not totals.all()
 
 
-def _full_classes(table: Table, keys: list[str], size: str) -> bool:
+def _sizes_are_coarse(table: Table, keys: list[str], size: str) -> bool:
     """Whether sizes are so coarse that single fish would surely have shared some."""
     sizes = pd.Series(table[size].numbers(table[size].likely_decimal))
     steps = np.diff(np.unique(sizes.dropna()))
     by_cell = sizes.groupby([table[n].index for n in keys if n != size] or np.zeros(len(table)))
-    rows, classes = (
-        by_cell.count(),
-        (by_cell.max() - by_cell.min()) / np.median(steps if len(steps) else 1) + 1,
-    )
+    rows = by_cell.count()
+    classes = (by_cell.max() - by_cell.min()) / np.median(steps if len(steps) else 1) + 1
     return bool((rows * (rows - 1) / (2 * classes)).sum() > 10)
 
 
@@ -109,9 +110,8 @@ def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
         raise ChoiceNeeded(
             f"Column {quoted(column.name)} is {quoted(column.text(row))} in "
             f"{sieve.table.location(row)}, which is not a whole number of fish. Raised numbers "
-            "would "
-            "make the intervals too narrow. Correct it, or count each row as one fish and use the "
-            f"column as a raising factor (`--count none --raising {column.name}`).",
+            "would make the intervals too narrow. Correct it, or count each row as one fish and "
+            f"use the column as a raising factor (`--count none --raising {column.name}`).",
             {as_raising.label: as_raising.reading},
             sieve.table.first(fractional),
         )
@@ -119,26 +119,26 @@ def read_counts(sieve: Sieve, reading: SizeReading, guessed: bool) -> Floats:
 
 
 def check_large_counts(sieve: Sieve, column: Column, count: Floats, cure: Cure | None) -> None:
-    """Nobody stages that many fish of one age and size: it is a slip, a code or a raised number."""
+    """Refuse, drop or warn of counts too large to have been staged: slips, codes or raised ones."""
     if not (large := sieve.kept & (count > _MOST_STAGED)).any():
         return
     vast = large & (count >= _IMPOSSIBLE)
     row = int(np.where(large, count, 0).argmax())
-    found = f"{quoted(column.name)} gives {count[row]:,.0f} fish in {sieve.table.location(row)}"
+    finding = f"{quoted(column.name)} gives {count[row]:,.0f} fish in {sieve.table.location(row)}"
     if vast.sum() > max(2, sieve.kept.sum() / 100) or (vast == sieve.kept).all():
         raise ChoiceNeeded(
-            f"Column {found}, far more than can have been staged. Give the numbers that were "
+            f"Column {finding}, far more than can have been staged. Give the numbers that were "
             "sampled. Numbers raised to the catch or the stock can serve only as a raising factor.",
             {cure.label: cure.reading} if cure else {},
             sieve.table.first(vast),
         )
     if vast.any():
-        text = f"Left out: {rows_text(vast.sum())} with an impossible count: {found}."
+        text = f"Left out: {rows_text(vast.sum())} with an impossible count: {finding}."
         sieve.leave_out(vast, "impossible count", caution("reading.impossible_counts", text))
         check_large_counts(sieve, column, count, cure)
         return
     text = (
-        f"Column {found}, more than can have been staged, so the intervals are probably far too "
+        f"Column {finding}, more than can have been staged, so the intervals are probably far too "
         "narrow. Give the numbers that were sampled, not raised numbers."
     )
     sieve.note(grave("reading.raised_counts", text, cure), large)

@@ -38,13 +38,13 @@ def month_number(text: str) -> float:
 
 
 def month_numbers(column: Column) -> Floats:
-    """Of a column of months, by number or by name."""
+    """Each row's month as a number, from a column that gives months by number or by name."""
     named = np.array([month_number(text) for text in column.values.to_pylist()], dtype=float)
     return np.where(np.isnan(named), column.value_numbers("point"), named)[column.index]
 
 
 def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
-    """Years or dates. `is_date` says that the column's name calls it a date."""
+    """Parse a column of years or dates. `is_date` says that its name calls it a date."""
     bare = pc.dictionary_encode(pc.replace_substring_regex(column.values, _TIME, ""))
     texts, index = bare.dictionary.to_pylist(), bare.indices.to_numpy()
     if is_date and any(re.fullmatch(r"[0-9]{6}", text) for text in texts):
@@ -52,10 +52,10 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
     fields = [[int(n) for n in re.findall(r"[0-9]{1,15}", text)] for text in texts]
     short = [f for text, f in zip(texts, fields, strict=True) if _is_short_date(text, f)]
     if order is None:
-        order = _order(column.name, texts, fields, short)
+        order = _guess_order(column.name, texts, fields, short)
     pairs = zip(texts, fields, strict=True)
-    found = np.array([_one(text, numbers, order, is_date) for text, numbers in pairs], dtype=float)
-    year, month = found[index].T
+    parsed = np.array([_year_and_month(*pair, order, is_date) for pair in pairs], dtype=float)
+    year, month = parsed[index].T
     year[column.missing_values] = np.nan
     note = ""
     if (
@@ -68,7 +68,7 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
             f"{np.nanmin(year):.0f} to {np.nanmax(year):.0f}. If that is wrong, add a column of "
             "years."
         )
-    two_digit = np.unique(found[found[:, 0] < 100, 0])
+    two_digit = np.unique(parsed[parsed[:, 0] < 100, 0])
     wraps = len(two_digit) > 1 and np.diff(two_digit).max() > 30 and two_digit.max() >= _PIVOT
     if short or (wraps and not (year > 100).any()):
         year = np.where(year < 100, year + np.where(year < _PIVOT, 2000, 1900), year)
@@ -80,7 +80,7 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
 
 
 def _with_dashes(text: str) -> str:
-    """A date packed into six digits, of which a spreadsheet may have dropped a leading zero."""
+    """Turn a date packed into six digits into `nn-nn-nn`, restoring lost leading zeros."""
     return "-".join(re.findall("..", text.zfill(6))) if re.fullmatch(r"[0-9]{3,6}", text) else text
 
 
@@ -89,8 +89,10 @@ def _is_short_date(text: str, fields: list[int]) -> bool:
     return parts == 3 and max(fields) < 100
 
 
-def _order(name: str, texts: list[str], fields: list[list[int]], short: list[list[int]]) -> str:
-    """`dmy`, `mdy` or `ymd`; `?` where the year is last but day and month cannot be told apart."""
+def _guess_order(
+    name: str, texts: list[str], fields: list[list[int]], short: list[list[int]]
+) -> str:
+    """Guess `dmy`, `mdy` or `ymd`; `?` if the year is last but day and month are ambiguous."""
     if short and any(f[0] > 31 or f[0] == 0 for f in short):
         return "ymd"
     dashed = [text for text in texts if re.fullmatch(r"\d\d-\d\d-\d\d", text)]
@@ -110,7 +112,7 @@ def _order(name: str, texts: list[str], fields: list[list[int]], short: list[lis
     return "mdy" if any(f[1] > 12 for f in year_last) else "?"
 
 
-def _one(text: str, fields: list[int], order: str, is_date: bool) -> tuple[float, float]:
+def _year_and_month(text: str, fields: list[int], order: str, is_date: bool) -> tuple[float, float]:
     if packed := _PACKED.fullmatch(text):
         return int(packed[1]), int(packed[2])
     if is_date and re.fullmatch(r"[0-9]{7,8}", text) and _YEAR.fullmatch(text[-4:]):
@@ -118,7 +120,7 @@ def _one(text: str, fields: list[int], order: str, is_date: bool) -> tuple[float
     if re.fullmatch(r"[12][,\s][0-9]{3}|[12]\.[0-9]{3}", text):
         return int(text[0] + text[2:]), np.nan  # a year with a thousands separator
     if re.fullmatch(r"-?[0-9]{1,15}([.,][0-9]*)?", text):
-        return _from_number(float(text.replace(",", ".")), is_date)
+        return _year_and_month_of_number(float(text.replace(",", ".")), is_date)
     named, full = month_number(text), _YEAR.search(text)
     if not full and not _is_short_date(text, fields):
         return np.nan, np.nan
@@ -129,7 +131,7 @@ def _one(text: str, fields: list[int], order: str, is_date: bool) -> tuple[float
     return year, fields[index] if index is not None and 1 <= fields[index] <= 12 else np.nan
 
 
-def _from_number(number: float, is_date: bool) -> tuple[float, float]:
+def _year_and_month_of_number(number: float, is_date: bool) -> tuple[float, float]:
     if not is_date or 1700 <= number < 2200:
         return np.floor(number), np.nan
     if 10_000 < number < 80_000:

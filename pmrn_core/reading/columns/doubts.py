@@ -26,7 +26,7 @@ _RISE = 0.75
 
 @dataclass(frozen=True, eq=False)
 class Fish:
-    """Every row of the table; `count` is 0 for those that are not to be judged by."""
+    """Every row's age, size and count, with a count of 0 for rows that are not evidence."""
 
     age: Floats
     size: Floats
@@ -40,7 +40,7 @@ def doubtful_codes(
     fish: Fish,
     is_datras: bool,
 ) -> dict[str, str]:
-    """The codes that a trend should be checked against, each with its state; and a note on each.
+    """Warn of doubtful codes, and return those to check a trend against, each with its state.
 
     `marked` has the codes of each state, as reading options.
     """
@@ -48,7 +48,7 @@ def doubtful_codes(
     states = {code: _STATES[option] for option, listed in marked.items() for code in listed}
     numbers = codes.counts(fish.count)
     total = sum(numbers.get(code, 0) for code in states)
-    misplaced = _among_the_young(codes, states, fish)
+    misplaced = _mature_codes_among_young(codes, states, fish)
     doubtful = {}
     for code, state in states.items():
         key, number = code_key(code), numbers.get(code, 0)
@@ -83,8 +83,10 @@ def doubtful_codes(
     return doubtful
 
 
-def _among_the_young(codes: Codes, states: Mapping[str, str], fish: Fish) -> dict[str, str]:
-    """For each mature code that is common where no other is, those fish in words."""
+def _mature_codes_among_young(
+    codes: Codes, states: Mapping[str, str], fish: Fish
+) -> dict[str, str]:
+    """Find mature codes that alone are common in small or young fish, with that share in words."""
     mature = [code for code, state in states.items() if state == stages.MATURE]
     if len(mature) < 2:
         return {}
@@ -100,7 +102,7 @@ def _among_the_young(codes: Codes, states: Mapping[str, str], fish: Fish) -> dic
         )
 
     large = codes.counts(count * ~up_to(fish.size, 0.5))
-    found = {}
+    misplaced = {}
     for what, values in ("smallest", fish.size), ("youngest", fish.age):
         if not np.ptp(values[rows]):  # as with no ages
             continue
@@ -112,5 +114,5 @@ def _among_the_young(codes: Codes, states: Mapping[str, str], fish: Fish) -> dic
             later = large.get(code, 0) / max(1, sum(large.values()))
             alone = number > 0.75 * all_mature and all_mature < 0.9 * sum(young.values())
             if number >= _FEWEST_FISH and share >= max(_COMMON, _RISE * later) and alone:
-                found[code] = f"{share:.0%} of the {what} fish"
-    return found
+                misplaced[code] = f"{share:.0%} of the {what} fish"
+    return misplaced

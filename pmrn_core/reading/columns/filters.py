@@ -35,8 +35,8 @@ _SPECIES = {
 _SPECIES_OF = {code: name for name, codes in _SPECIES.items() for code in codes.split()}
 
 
-def passing(table: Table, name: str, wanted: list[str] | str, decimal: str | None) -> Bools:
-    """The rows that pass one filter."""
+def rows_passing(table: Table, name: str, wanted: list[str] | str, decimal: str | None) -> Bools:
+    """The rows whose value in a column is one of `wanted`, or lies in its `LOW..HIGH` range."""
     if isinstance(wanted, str):
         ends = [end.strip() for end in wanted.split("..")]
         try:
@@ -69,16 +69,18 @@ def apply_filters(sieve: Sieve, reading: Reading) -> dict[str, Bools]:
     refused = {}
     for given, wanted in (reading.where or {}).items():
         name = sieve.table.need(given, "--where")
-        refused[name] = ~passing(sieve.table, name, wanted, reading.decimal)
+        refused[name] = ~rows_passing(sieve.table, name, wanted, reading.decimal)
         values = wanted.replace("..", " to ") if isinstance(wanted, str) else ", ".join(wanted)
         sieve.summary.append(("Filter", f"{quoted(name)} is {quoted(values)}"))
         sieve.exclude(refused[name], f"filter on {name}")
     if reading.species:
-        _one_species(sieve, reading, reading.species, refused)
+        _require_one_species(sieve, reading, reading.species, refused)
     return refused
 
 
-def _one_species(sieve: Sieve, reading: Reading, name: str, refused: dict[str, Bools]) -> None:
+def _require_one_species(
+    sieve: Sieve, reading: Reading, name: str, refused: dict[str, Bools]
+) -> None:
     table = sieve.table
     codes, related = table[name].codes, sieve.roles["species"]
     rows = {code: n for code, n in codes.counts(sieve.kept).items() if code != MISSING}

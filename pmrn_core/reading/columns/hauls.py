@@ -22,7 +22,7 @@ def read_hauls(sieve: Sieve, given: str, year: Floats) -> Ints:
     """A number for each haul. A fish with none is a haul by itself."""
     table = sieve.table
     named = table.need_all(given, "--haul")
-    key, haul, unknown = _numbered(table, named)
+    key, haul, unknown = _number_hauls(table, named)
     if (unknown & sieve.kept).any():
         sieve.note(
             remark(
@@ -45,7 +45,7 @@ def likely_hauls(
     # Each trip, ship or country may number its hauls afresh.
     owners = [*roles["trip"], *roles["ship"][:1], *roles["country"][:1]]
     for name in (name for name in (*roles["haul"], *roles["station"]) if name not in roles.by):
-        key, haul, unknown = _numbered(roles.table, [name], owners)
+        key, haul, unknown = _number_hauls(roles.table, [name], owners)
         known = ~unknown[rows]
         hauls = pd.Series(haul[rows][known]).groupby(year[known]).nunique()
         if (
@@ -57,10 +57,10 @@ def likely_hauls(
     return None
 
 
-def _numbered(
+def _number_hauls(
     table: Table, named: list[str], owners: Sequence[str] = ()
 ) -> tuple[list[str], Ints, Bools]:
-    """The whole key; each row's haul; and the rows with none, each of which is a haul by itself."""
+    """The key's columns, each row's haul number, and the rows with no haul (numbered singly)."""
     key = _datras_key(table, named) if datras.length_class(table) else [*named, *owners]
     codes = pd.DataFrame({name: table[name].codes.index for name in key})
     haul = codes.groupby(list(codes)).ngroup().to_numpy()
@@ -69,7 +69,7 @@ def _numbered(
 
 
 def _datras_key(table: Table, named: list[str]) -> list[str]:
-    """Each ship numbers its own hauls, and may start again at each station."""
+    """The columns that identify a DATRAS haul, since each ship or station may number its own."""
     cruise, station = (
         [name for field in fields if (name := table.find(field))]
         for fields in (_CRUISE_FIELDS, _STATION_FIELDS)

@@ -27,13 +27,13 @@ def with_count_columns(table: Table, given: SurveyReading) -> SurveyReading:
     reading = reading.with_values({r: "" for r in COUNTS if getattr(reading, r) is None})
     first_time = table.find(given.first_time) if given.first_time else None
     # As with codes, the column of maturity may also be that of first-time spawners.
-    all_first = first_time == (reading.mature_count or _first(table, "n_mature"))
+    all_first = first_time == (reading.mature_count or _first_candidate(table, "n_mature"))
     history = given.spawning_zones or given.spawning_age or (given.first_time and not all_first)
     said = given.maturity or given.spawners_only or history
     if not (reading.mature_count or reading.immature_count):
         if said or given.mature_count is not None:
             return reading
-        reading = replace(reading, mature_count=_guess_mature(table, given))
+        reading = replace(reading, mature_count=_guess_mature_count_column(table, given))
         if not reading.mature_count:
             return reading
     elif said:
@@ -43,9 +43,10 @@ def with_count_columns(table: Table, given: SurveyReading) -> SurveyReading:
             "give their count as `--first-time` too."
         )
     if reading.mature_count and given.immature_count is None and not given.count:
-        reading = replace(reading, immature_count=_first(table, "n_immature"))
+        reading = replace(reading, immature_count=_first_candidate(table, "n_immature"))
     if not reading.mature_count and given.mature_count is None and not given.count:
-        reading = replace(reading, mature_count=_first(table, "n_mature") or _bare_mature(table))
+        column = _first_candidate(table, "n_mature") or _column_named_mature(table)
+        reading = replace(reading, mature_count=column)
     if given.count is None:
         both = reading.mature_count and reading.immature_count
         total = "" if both else assignment.guess(table, "count", "n")
@@ -78,7 +79,7 @@ def _read_shares(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Floats]:
             f"Column {quoted(column.name)} gives shares mature, but no column says of how many "
             "fish, and the intervals need that. Choose that column (`--count`), or add one."
         )
-    fish = _read_column(sieve, reading, reading.count, is_part=False)
+    fish = _read_count_column(sieve, reading, reading.count, is_part=False)
     sieve.exclude(fish == 0, "count is 0")
     share = column.without(r"\s*%$").numbers(reading.decimal)
     sieve.drop_unreadable(column, share, "share mature")
@@ -89,33 +90,33 @@ def _read_shares(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Floats]:
     return fish, np.round(fish * share)
 
 
-def _first(table: Table, vocabulary: str) -> str:
+def _first_candidate(table: Table, vocabulary: str) -> str:
     return next(iter(names.candidates(vocabulary, table.fish_names)), "")
 
 
-def _bare_mature(table: Table) -> str:
+def _column_named_mature(table: Table) -> str:
     return next((name for name in table.fish_names if names.stem(name) in ("mature", "mat")), "")
 
 
-def _numbers(table: Table, name: str) -> Floats:
-    """For a guess: NaN throughout, unless the column holds whole numbers."""
+def _rough_counts(table: Table, name: str) -> Floats:
+    """Read a column as counts for a guess; NaN throughout unless it holds whole numbers."""
     values = table[name].numbers("point")
     values = np.where(table[name].missing, 0, values)
     whole = np.mean(values == np.round(values)) > 0.9
     return values if whole else np.full(len(values), np.nan)
 
 
-def _guess_mature(table: Table, given: SurveyReading) -> str:
-    counted, bare = _first(table, "n_mature"), _bare_mature(table)
+def _guess_mature_count_column(table: Table, given: SurveyReading) -> str:
+    counted, bare = _first_candidate(table, "n_mature"), _column_named_mature(table)
     if counted and not names.candidates("maturity", table.fish_names):
         return counted
-    other = _first(table, "n_immature")
-    total = table.find(given.count or "") or _first(table, "n")
+    other = _first_candidate(table, "n_immature")
+    total = table.find(given.count or "") or _first_candidate(table, "n")
     if not bare or not (other or total) or given.mature or given.immature:
         return ""
-    mature = _numbers(table, bare)
+    mature = _rough_counts(table, bare)
     if other:
-        fish = mature + _numbers(table, other)
+        fish = mature + _rough_counts(table, other)
         # One 1 in each row marks single fish, and a sum of 100 throughout is percentages.
         if not (fish > 1).any():
             return ""
@@ -123,7 +124,7 @@ def _guess_mature(table: Table, given: SurveyReading) -> str:
             return bare
         question = f"{quoted(bare)} and {quoted(other)} add up to 100, as percentages would."
     else:
-        fish = _numbers(table, total)
+        fish = _rough_counts(table, total)
         if not ((mature == 0).any() and (mature > 1).any()) or not np.mean(mature <= fish) > 0.99:
             return ""
         question = f"{quoted(bare)} is never more than {quoted(total)}, as a count would be."
@@ -155,7 +156,8 @@ def read_mature_counts(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Fl
             "(`--mature-count` and `--immature-count`)."
         )
     read = {
-        role: _read_column(sieve, reading, name, role in COUNTS) for role, name in named.items()
+        role: _read_count_column(sieve, reading, name, role in COUNTS)
+        for role, name in named.items()
     }
     fish = read["count"] if "count" in read else read[COUNTS[0]] + read[COUNTS[1]]
     mature = read[COUNTS[0]] if COUNTS[0] in read else fish - read[COUNTS[1]]
@@ -167,8 +169,7 @@ def read_mature_counts(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Fl
         cells = ", ".join(f"{quoted(name)} {read[role][row]:g}" for role, name in named.items())
         text = (
             f"The counts do not add up in {rows_text(wrong.sum())}: {sieve.table.location(row)} "
-            "has "
-            f"{cells}."
+            f"has {cells}."
         )
         if wrong.sum() > max(2, sieve.kept.sum() / 20):
             raise ChoiceNeeded(
@@ -182,7 +183,7 @@ def read_mature_counts(sieve: Sieve, reading: SurveyReading) -> tuple[Floats, Fl
     return fish, mature
 
 
-def _read_column(sieve: Sieve, reading: SurveyReading, name: str, is_part: bool) -> Floats:
+def _read_count_column(sieve: Sieve, reading: SurveyReading, name: str, is_part: bool) -> Floats:
     column = sieve.table[name]
     count = column.numbers(reading.decimal, whole=True)
     empty = column.missing & sieve.kept

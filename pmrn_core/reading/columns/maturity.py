@@ -35,7 +35,7 @@ class UnmarkedCodes(ChoiceNeeded):
 def stage_table(
     sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool
 ) -> tuple[dict[str, int], dict[str, str | None]]:
-    """The fish of each code among the rows kept so far, and what each code means."""
+    """Count the fish of each code among the rows kept so far, and say what each code means."""
     column = sieve.table[str(reading.maturity)]
     if len(column.values) > 100 * MAX_CODES or len(column.codes.labels) > MAX_CODES + 1:
         raise DataError(
@@ -56,7 +56,7 @@ def stage_table(
 def read_maturity(
     sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool, by_scale: Floats
 ) -> tuple[Floats, dict[str, list[str]]]:
-    """1, 0 or NaN for every row, kept or not; and the codes of each state, as reading options.
+    """Every row's state (1, 0 or NaN), kept or not; and each state's codes, as reading options.
 
     `by_scale` is the state of the rows whose code is marked for their scale, and NaN elsewhere.
     """
@@ -166,11 +166,11 @@ def read_history(
     """The maturity, with earlier spawners counted as mature; and 1 for first-time spawners."""
     table = sieve.table
     if reading.first_time:
-        first = _marked_first(sieve, reading, state)
+        first = _read_first_time(sieve, reading, state)
         clash = sieve.kept & (first == 1) & (state == 0)
         sieve.drop(clash, "marked both immature and first-time spawner")
         return state, first
-    if (earlier := _years_since_first(table, reading, age)) is None:
+    if (earlier := _years_since_first_spawning(table, reading, age)) is None:
         return state, None
     resting = sieve.kept & (earlier > 0) & (state == 0)
     if resting.any():
@@ -185,7 +185,7 @@ def read_history(
     return np.where(resting, 1, state), np.where(earlier >= 0, earlier == 0, np.nan)
 
 
-def _years_since_first(table: Table, reading: SurveyReading, age: Floats) -> Floats | None:
+def _years_since_first_spawning(table: Table, reading: SurveyReading, age: Floats) -> Floats | None:
     if reading.spawning_zones:
         return table[reading.spawning_zones].numbers(reading.decimal)
     if not reading.spawning_age:
@@ -198,13 +198,13 @@ def spawning_ages(
     table: Table, reading: SurveyReading, age: Floats, state: Floats
 ) -> Floats | None:
     """Each mature fish's age at first spawning, where a column gives it."""
-    if (earlier := _years_since_first(table, reading, age)) is None:
+    if (earlier := _years_since_first_spawning(table, reading, age)) is None:
         return None
     known = (state == 1) & (earlier >= 0) & (earlier < age) & (earlier % 1 == 0)
     return np.where(known, age - earlier, np.nan)
 
 
-def _marked_first(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
+def _read_first_time(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
     if reading.first_time in (reading.maturity, reading.mature_count):
         rank = remark if reading.id else caution  # an animal's later rows are left out anyway
         sieve.note(

@@ -91,48 +91,48 @@ class ColumnRoles:
         # Sorted, so that the order of the file's columns decides nothing.
         familiar = names.all_candidates(role, sorted(self.table.names))
         columns = familiar + sorted(by_words(self.table, role))
-        by_values = {"sex": self._holding_sexes, "date": self._holding_dates}
-        by_values["mass"] = self._holding_masses
+        by_values = {"sex": self._sex_columns, "date": self._date_columns}
+        by_values["mass"] = self._mass_columns
         if not columns and role in by_values:
             columns = list(by_values[role]())
         return sorted(columns, key=lambda name: not names.is_preferred(role, name))
 
     @cached_property
-    def _glance(self) -> dict[str, list[str]]:
-        """A look at a few rows spares reading every column of a large file."""
+    def _sample_cells(self) -> dict[str, list[str]]:
+        """A few filled cells of each unused column, which spare reading all of a large file."""
         rows = np.linspace(0, len(self.table) - 1, _ROWS_TO_GLANCE).astype(np.int64)
         cells = self.table.cells.take(rows if len(self.table) else rows[:0]).to_pydict()
         free = sorted(cells.keys() - self.fitted)
         return {name: [str(cell).strip() for cell in cells[name] if cell] for name in free}
 
-    def _holding_sexes(self) -> Iterator[str]:
+    def _sex_columns(self) -> Iterator[str]:
         """Columns that hold F and M, and otherwise only codes for unsexed fish."""
-        for name, cells in self._glance.items():
+        for name, cells in self._sample_cells.items():
             if any(map(sex_of, cells)) and len(self.table[name].values) <= _MOST_SEX_CODES:
                 keys = {code_key(label) for label in self.table[name].codes.labels} - {MISSING}
                 sexes = {sex_of(key) for key in keys if not UNSEXED.fullmatch(key)}
                 if sexes == {FEMALES, MALES} and not names.candidates("maturity", [name]):
                     yield name
 
-    def _holding_dates(self) -> Iterator[str]:
+    def _date_columns(self) -> Iterator[str]:
         """Columns of dates that fall in the year of capture, unlike a date of data entry."""
         year = getattr(self._reading, "year", None)
         if year not in self.table.names:
             return
-        for name, cells in self._glance.items():
+        for name, cells in self._sample_cells.items():
             if cells and all(map(_WRITTEN_DATE.fullmatch, cells)):
-                same = _years(self.table[name]) == _years(self.table[str(year)])
+                same = _rough_years(self.table[name]) == _rough_years(self.table[str(year)])
                 if same[~self.table[name].missing].mean() >= _NEARLY_ALL:
                     yield name
 
-    def _holding_masses(self) -> Iterator[str]:
+    def _mass_columns(self) -> Iterator[str]:
         """Columns of unknown name that grow as body mass does, the closest fit first."""
         size = getattr(self._reading, "size", None)
         if size not in self.table.names:
             return
         rows = slice(None, None, len(self.table) // _ROWS_TO_JUDGE + 1)
         length, scatters = rough_numbers(self.table[str(size)])[rows], {}
-        for name in self._glance:
+        for name in self._sample_cells:
             if not names.is_known(name) and not names.suggests("outcome", name):
                 scatters[name] = _allometric_scatter(length, rough_numbers(self.table[name])[rows])
         yield from (n for n in sorted(scatters, key=scatters.__getitem__) if scatters[n] < np.inf)
@@ -145,7 +145,9 @@ def by_words(table: Table, role: str, size: str | None = None) -> list[str]:
     """
     columns = [name for name in names.suggested(role, table.names) if holds(table[name], role)]
     if size in table.names and role in ("age", "reading", "maturity"):
-        columns = [name for name in columns if _follows(table[name], role, table[str(size)])]
+        columns = [
+            name for name in columns if _correlates_with_size(table[name], role, table[str(size)])
+        ]
     return columns
 
 
@@ -165,13 +167,13 @@ def holds(column: Column, role: str) -> bool:
     if limits is None:
         return True
     readers: dict[str, Callable[[Column], Floats]] = {"month": month_numbers}
-    readers |= dict.fromkeys(("year", "cohort", "date"), _years)
+    readers |= dict.fromkeys(("year", "cohort", "date"), _rough_years)
     values = readers.get(role, rough_numbers)(column)[~column.missing]
     varied = role != "size" or len(column.values) > min(4, len(values) / 2)
     return bool(varied and np.mean((values >= limits[0]) & (values <= limits[1])) >= _NEARLY_ALL)
 
 
-def _years(column: Column) -> Floats:
+def _rough_years(column: Column) -> Floats:
     try:
         return read_dates(column, None, names.is_date(column.name)).year
     except ChoiceNeeded:  # they are dates, in an order that is asked about later
@@ -194,8 +196,8 @@ def _allometric_scatter(length: Floats, values: Floats) -> float:
     return scatter if like_mass else np.inf
 
 
-def _follows(column: Column, role: str, size: Column) -> bool:
-    """Older fish are larger, and so are those of some stages; a reader's number is neither."""
+def _correlates_with_size(column: Column, role: str, size: Column) -> bool:
+    """Whether a column goes with size, as ages and stages do and a reader's number does not."""
     rows = slice(None, None, len(size.index) // _ROWS_TO_JUDGE + 1)
     values = column.codes.index if role == "maturity" else rough_numbers(column)
     known = np.where(column.missing, np.nan, values)

@@ -26,7 +26,7 @@ _GAP_LEFT = 0.5
 
 
 def pairs_in(table: Table, scale: str, maturity: str) -> list[str]:
-    """Each scale with each code that it uses, as the options take them; none if too many."""
+    """List each `scale:code` pair that occurs, as the options take them; none if too many."""
     if len(table[scale].values) * len(table[maturity].values) > _MOST_PAIRS:
         return []
     scales, codes = table[scale].codes, table[maturity].codes
@@ -78,7 +78,7 @@ class _Clash:
 def note_clashing_scales(
     sieve: Sieve, reading: SurveyReading, state: Floats, size: Floats, count: Floats
 ) -> None:
-    """A code whose fish differ in size between scales, and that would make the scales agree."""
+    """Warn of a code whose fish differ in size by scale, if its other meaning reconciles them."""
     table = sieve.table
     named = sieve.roles["maturity_scale"]
     if reading.maturity_scale:
@@ -114,7 +114,7 @@ def note_clashing_scales(
 
 @dataclass(frozen=True, eq=False)
 class _Staged:
-    """The rows that are kept."""
+    """The maturity code, state, size and count of each row that is kept."""
 
     code: Ints
     state: Floats
@@ -133,17 +133,18 @@ class _Staged:
                 if min(self.count[here].sum(), self.count[elsewhere].sum()) < _FEWEST_FISH:
                     continue
                 is_mature = self.state[here][0]
-                apart, error = self._difference(rank, here, elsewhere)
+                apart, error = self._mean_difference(rank, here, elsewhere)
                 apart *= -1 if is_mature else 1
                 if apart < max(_LEAST_RANKS, _CLEAR_Z * error):
                     continue
-                gaps = (self._gap(s, size_class, on) for s in (self.state, abs(self.state - here)))
-                if _GAP_LEFT * next(gaps) > next(gaps):
+                gap = self._maturity_gap(self.state, size_class, on)
+                gap_if_flipped = self._maturity_gap(abs(self.state - here), size_class, on)
+                if gap_if_flipped < _GAP_LEFT * gap:
                     meaning = IMMATURE if is_mature else MATURE
                     yield _Clash(column, scale, codes.labels[code], meaning, apart)
 
-    def _difference(self, values: Floats, first: Bools, second: Bools) -> tuple[float, float]:
-        """Between two means, with its standard error."""
+    def _mean_difference(self, values: Floats, first: Bools, second: Bools) -> tuple[float, float]:
+        """The difference between two weighted means, and its standard error."""
         means, variance = [], 0.0
         for rows in first, second:
             means.append(np.average(values[rows], weights=self.count[rows]))
@@ -151,7 +152,7 @@ class _Staged:
             variance += squares / self.count[rows].sum() ** 2
         return float(means[0] - means[1]), float(np.sqrt(variance))
 
-    def _gap(self, state: Floats, size_class: Ints, on: Bools) -> float:
+    def _maturity_gap(self, state: Floats, size_class: Ints, on: Bools) -> float:
         """How far the share mature at size differs between one scale and the rest."""
         sides = [self.count * on, self.count * ~on]
         fish = np.array([sums(size_class, side) for side in sides])

@@ -19,7 +19,7 @@ _SMALLER_BY = 0.25  # standard deviations
 
 
 def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> None:
-    """A well-used code that starts or stops partway through the series."""
+    """Warn where a well-used maturity code starts or stops partway through the series."""
     codes, kept = sieve.table[str(reading.maturity)].codes, sieve.kept
     if len(codes.labels) <= 2:
         return
@@ -63,7 +63,7 @@ def note_lost_immature(
     fish: Floats,
     age: Floats,
 ) -> None:
-    """A filter, or a split, that takes mostly young, immature fish from the rest.
+    """Warn of a filter, or a split, that takes mostly young, immature fish from the rest.
 
     `state` is the share of a row's `fish` that is mature.
     """
@@ -112,16 +112,16 @@ def note_lost_immature(
             if part <= _SLIGHT_LOSS:
                 sieve.note(remark("sampling.lost_immature", text), lost)
                 continue
-            sieve.told(f"no value in {name}")
+            sieve.mark_loss_reported(f"no value in {name}")
             rank = grave if part > _GRAVE_LOSS else caution
-            cure = _start_older(reading, age, lost, np.where(rest, immature, 0), fish)
+            cure = _later_start_cure(reading, age, lost, np.where(rest, immature, 0), fish)
             sieve.note(rank("sampling.lost_immature", text, cure), lost)
 
 
-def _start_older(
+def _later_start_cure(
     reading: SurveyReading, age: Floats, lost: Bools, immature: Floats, fish: Floats
 ) -> Cure | None:
-    """From the first age at which few fish are lost, if enough immature ones are left by then."""
+    """A cure that starts at the first age with few lost fish, if enough immature ones remain."""
     _, high = reading.ages or (0, limits.MAX_AGE if reading.in_years else limits.MAX_OTHER_AGE)
     for start in np.unique(age[immature > 0])[1:]:
         left = immature[age >= start].sum()

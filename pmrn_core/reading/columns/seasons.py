@@ -44,12 +44,12 @@ class Seasons:
 
 
 def compare_seasons(roles: ColumnRoles, fish: StagedFish) -> Seasons | None:
-    """None unless a column shows that a fair share of these fish are of another season."""
+    """Compare the fish's seasons; None unless a fair share of them are of another season."""
     named = roles.first("season")
     column = named or roles.months[0]
     if not column:
         return None
-    rows = _by_name(roles, column, fish) if named else _by_month(roles, fish)
+    rows = _seasons_by_name(roles, column, fish) if named else _seasons_by_month(roles, fish)
     if len(rows) < 2:
         return None
     mature = fish.count * fish.mature
@@ -63,18 +63,18 @@ def compare_seasons(roles: ColumnRoles, fish: StagedFish) -> Seasons | None:
         codes = roles.table[column].codes
         for name, chosen in rows.items():
             filters[name] = [codes.labels[k] for k in np.unique(codes.index[fish.row[chosen]])]
-    return Seasons(column, rows, filters, main, share, _differ(fish, rows[main], others))
+    return Seasons(column, rows, filters, main, share, _seasons_differ(fish, rows[main], others))
 
 
-def _by_name(roles: ColumnRoles, column: str, fish: StagedFish) -> dict[str, Bools]:
+def _seasons_by_name(roles: ColumnRoles, column: str, fish: StagedFish) -> dict[str, Bools]:
     codes = roles.table[column].codes
     index = codes.index[fish.row]
     used = (k for k in np.flatnonzero(np.bincount(index)) if codes.labels[k] != MISSING)
     return {f"{column} {codes.labels[k]}": index == k for k in used}
 
 
-def _by_month(roles: ColumnRoles, fish: StagedFish) -> dict[str, Bools]:
-    """Windows of a few months, the fullest first."""
+def _seasons_by_month(roles: ColumnRoles, fish: StagedFish) -> dict[str, Bools]:
+    """Group the fish into windows of a few months, the fullest first."""
     month = roles.months[1][fish.row]
     known = (month >= 1) & (month <= 12)
     left = np.bincount(month[known].astype(int) - 1, fish.count[known], 12)
@@ -88,7 +88,7 @@ def _by_month(roles: ColumnRoles, fish: StagedFish) -> dict[str, Bools]:
     return seasons
 
 
-def _differ(every: StagedFish, main: Bools, others: Bools) -> bool:
+def _seasons_differ(every: StagedFish, main: Bools, others: Bools) -> bool:
     """Whether seasons differ in the share mature at a given age and size, or in size at age."""
     fish, chosen = every.sample()
     main, others, size_class = main[chosen], others[chosen], size_classes(fish.size)
@@ -98,9 +98,9 @@ def _differ(every: StagedFish, main: Bools, others: Bools) -> bool:
     if odds_differ(fish, main, others, pd.factorize(age * (size_class.max() + 1) + size_class)[0]):
         return True
     log_size, count = np.log(fish.size), fish.count
-    beyond = log_size - (np.bincount(age, count * log_size) / np.bincount(age, count))[age]
-    first, second = (np.average(beyond[rows], weights=count[rows]) for rows in (main, others))
-    variance = np.average(beyond**2, weights=count)
+    residual = log_size - (np.bincount(age, count * log_size) / np.bincount(age, count))[age]
+    first, second = (np.average(residual[rows], weights=count[rows]) for rows in (main, others))
+    variance = np.average(residual**2, weights=count)
     variance *= 1 / count[main].sum() + 1 / count[others].sum()
     return bool(abs(first - second) > max(_LEAST_GROWTH, _CLEAR_Z * np.sqrt(variance)))
 

@@ -37,7 +37,7 @@ class StagedFish:
     unit: str
 
     def sample(self) -> tuple["StagedFish", Ints | slice]:
-        """Of a large file, a fixed random sample, which will do for a comparison; and its rows."""
+        """A fixed random sample of a large file, or all of a small one; and its indices."""
         if len(self.row) <= _ROWS_TO_COMPARE:
             return self, slice(None)
         rows = np.sort(np.random.default_rng(0).choice(len(self.row), _ROWS_TO_COMPARE, False))
@@ -47,7 +47,7 @@ class StagedFish:
 
 @dataclass(frozen=True, eq=False)
 class Sex:
-    """`name` is `females` or `males` where the codes say which; `l50` is NaN where not reached."""
+    """One sex's rows, named `females` or `males` if the codes say; `l50` is NaN if not reached."""
 
     name: str
     codes: list[str]
@@ -73,7 +73,7 @@ class Sexes:
         return ~(self.pair[0].rows | self.pair[1].rows)
 
     def unsexed_share(self, from_age: float = 0) -> float:
-        """Of the immature fish that are large enough to mature. Smaller ones say nothing."""
+        """The share with no sex among the immature fish that are large enough to mature."""
         fish = self.fish
         mature = fish.count * fish.mature
         if not mature.any():
@@ -84,15 +84,16 @@ class Sexes:
 
     @property
     def can_be_compared(self) -> bool:
-        """Not where only spawners were sampled."""
+        """Whether maturity varies among the fish, as it does not if all are spawners."""
         return bool(np.ptp(self.fish.mature) > 0)
 
     def can_be_parted(self, from_age: float = 0) -> bool:
+        """Whether few enough fish are unsexed, from this age on, to fit the sexes apart."""
         return self.unsexed_share(from_age) <= _MOST_UNSEXED
 
     @property
     def apart(self) -> Cure | None:
-        """None where a sex has several spellings, each of which would become a group."""
+        """The cure that splits by sex; None if a sex has several spellings, each a group."""
         if any(len(sex.codes) > 1 for sex in self.pair):
             return None
         sexed = {self.column: [sex.codes[0] for sex in self.pair]}
@@ -106,7 +107,7 @@ class Sexes:
 
     @property
     def difference(self) -> str:
-        """In words that follow a comma or a colon."""
+        """How the sexes differ in maturity, in words that follow a comma or a colon."""
         first, second = self.pair
         if not self.can_be_compared:
             return "both sexes occur, and they often mature at different sizes"
@@ -125,7 +126,7 @@ class Sexes:
 
 
 def compare_sexes(roles: ColumnRoles, fish: StagedFish) -> Sexes | None:
-    """None unless a column shows that both sexes are among these fish, and are pooled."""
+    """Compare the maturity of the sexes; None unless a column shows both, and they are pooled."""
     table, column = roles.table, roles.first("sex")
     if column is None or column in roles.by or len(table[column].values) > _MOST_CODES:
         return None
@@ -135,7 +136,7 @@ def compare_sexes(roles: ColumnRoles, fish: StagedFish) -> Sexes | None:
         zip(codes.labels, np.bincount(index, fish.count, len(codes.labels)), strict=True)
     )
     pair = []
-    for name, labels in _two_sexes({code: n for code, n in numbers.items() if n}).items():
+    for name, labels in _codes_by_sex({code: n for code, n in numbers.items() if n}).items():
         rows = np.isin(index, [codes.labels.index(label) for label in labels])
         if fish.count[rows].sum() >= max(_FEWEST_FISH, _LEAST_SHARE * fish.count.sum()):
             pair.append(Sex(name, labels, rows, _l50(fish, rows)))
@@ -147,7 +148,7 @@ def compare_sexes(roles: ColumnRoles, fish: StagedFish) -> Sexes | None:
     return Sexes(column, fish, (pair[0], pair[1]), differ, roles.by)
 
 
-def _two_sexes(numbers: dict[str, float]) -> dict[str, list[str]]:
+def _codes_by_sex(numbers: dict[str, float]) -> dict[str, list[str]]:
     worded = {sex: [code for code in numbers if sex_of(code) == sex] for sex in (FEMALES, MALES)}
     if all(worded.values()):
         return worded
@@ -164,7 +165,7 @@ def size_classes(size: Floats) -> Ints:
 
 
 def _l50(fish: StagedFish, rows: Bools) -> float:
-    """Where the share mature, made to rise with size, passes one half."""
+    """The size at which the share mature, made to rise with size, passes one half."""
     size_class, count = size_classes(fish.size[rows]), fish.count[rows]
     number = np.bincount(size_class, count)
     size, share = (
@@ -176,7 +177,7 @@ def _l50(fish: StagedFish, rows: Bools) -> float:
 
 
 def odds_differ(fish: StagedFish, first: Bools, second: Bools, stratum: Ints) -> bool:
-    """Mantel and Haenszel's test and common odds ratio of being mature, within strata."""
+    """Whether two sets' odds of being mature differ, by Mantel and Haenszel's test and ratio."""
     a, b, c, d = (
         np.bincount(stratum, fish.count * rows * share)
         for rows in (first, second)
@@ -195,10 +196,10 @@ def note_pooled_sexes(sieve: Sieve, fish: StagedFish) -> None:
     """Warn where fish of both sexes are fitted as one."""
     sexes = compare_sexes(sieve.roles, fish.sample()[0])
     if sexes is not None:
-        sieve.note(_pooling(sexes))
+        sieve.note(_pooling_notice(sexes))
 
 
-def _pooling(sexes: Sexes) -> Notice:
+def _pooling_notice(sexes: Sexes) -> Notice:
     column = sexes.column
     cure = sexes.apart or sexes.only(sexes.pair[0])
     pooled = f"The sexes are pooled (column {quoted(column)})"

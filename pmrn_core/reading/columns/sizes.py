@@ -64,7 +64,7 @@ def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
 
 
 def _class_centres(sieve: Sieve, column: Column, decimal: str | None) -> Floats:
-    """Of classes that are written as ranges, such as `20-25`, `<20` or `60+`, or by lower edges."""
+    """The centres of classes written as ranges (`20-25`, `<20`, `60+`) or as lower edges."""
     edge = column.without(rf"^[<>≤≥]=?\s*|\s*({_DASH}\s*[\d.,]+|\+)$").numbers(decimal)
     sieve.drop_unreadable(column, edge, "size")
     sieve.drop(edge < 0, "impossible size")
@@ -82,7 +82,7 @@ def _class_centres(sieve: Sieve, column: Column, decimal: str | None) -> Floats:
 
 
 def ask_about_classes(sieve: Sieve, reading: SizeReading, size: Floats) -> None:
-    """Wide classes that are named by round numbers may be named by their lower edges."""
+    """Warn where wide classes are named by round numbers, which may be their lower edges."""
     column = sieve.table[str(reading.size)]
     if reading.lower_edges is not None or len(column.values) > _MOST_CLASSES:
         return
@@ -104,7 +104,7 @@ def ask_about_classes(sieve: Sieve, reading: SizeReading, size: Floats) -> None:
 def settle_unit(
     sieve: Sieve, reading: SizeReading, size: Floats, stated: str, age: Floats | None = None
 ) -> str:
-    """The unit to show. One that is guessed is said to be."""
+    """Choose the unit to show, as set, stated or guessed, and record which in the summary."""
     unit, source = stated, "as the file says"
     if reading.unit is not None:
         unit, source = reading.unit, "as set"
@@ -126,7 +126,7 @@ def settle_unit(
 
 
 def size_name(column: str) -> str:
-    """Such as `Length`, `Carapace width` or `Weight`, from the name of the column."""
+    """A label such as `Length`, `Carapace width` or `Weight`, from the name of the column."""
     parts = names.words(column)
     if names.is_length(column) and not (names.suggests("shell_size", column) or "width" in parts):
         return {"cw": "Carapace width", "cl": "Carapace length"}.get(names.stem(column), "Length")
@@ -144,7 +144,7 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     if reading.odd_sizes == "keep" or not kept.any() or not names.is_length(str(reading.size)):
         return size
     years = np.where(kept, age, 0).astype(np.int64)
-    medians = _medians(size[kept], years[kept])
+    medians = _median_size_by_age(size[kept], years[kept])
     if medians.empty:
         return size
     ages = np.arange(years.max() + 1)
@@ -160,7 +160,7 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     if not odd.any():
         return size
     if reading.odd_sizes == "convert":
-        converted = size / 10.0 ** _decades(size, age, kept)
+        converted = size / 10.0 ** _powers_of_ten_off(size, age, kept)
         moved = kept & (converted != size)
         text = f"{moved.sum():,} lengths in another unit are converted to the unit of the rest."
         sieve.note(sieve.rank_of(moved)("sizes.outliers_converted", text), moved)
@@ -203,8 +203,8 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
     return size
 
 
-def _medians(size: Floats, age: Ints) -> pd.Series:
-    """At the ages with enough fish. Of a large file, a fixed random sample will do."""
+def _median_size_by_age(size: Floats, age: Ints) -> pd.Series:
+    """The median size at each age with enough fish, from a fixed sample of a large file."""
     if len(size) > 2 * _ROWS_FOR_MEDIANS:
         rows = np.random.default_rng(0).integers(len(size), size=_ROWS_FOR_MEDIANS)
         size, age = size[rows], age[rows]
@@ -212,7 +212,7 @@ def _medians(size: Floats, age: Ints) -> pd.Series:
     return by_age.median()[by_age.size() >= _FISH_FOR_MEDIAN]
 
 
-def _decades(size: Floats, age: Floats, kept: Bools) -> Floats:
+def _powers_of_ten_off(size: Floats, age: Floats, kept: Bools) -> Floats:
     """The powers of ten by which each length stands off from those in the commonest unit."""
     logs = np.log10(np.where(kept, size, 1))
     # The fraction of log10 is the same in every metric unit: its circular mean locates an age.

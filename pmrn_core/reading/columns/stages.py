@@ -19,11 +19,11 @@ DOUBTFUL = ("5",)
 """Resting by its DATRAS name, but some countries give it to young fish."""
 
 
-def _meaning(**codes: str) -> dict[str, str]:
+def _meanings_by_code(**codes: str) -> dict[str, str]:
     return {code: state.replace("_", " ") for state, text in codes.items() for code in text.split()}
 
 
-_WORDS = _meaning(
+_WORDS = _meanings_by_code(
     immature="immature imm immat juvenile juv virgin",
     mature="mature mat adult ripe running spawning spent gravid",
 )
@@ -34,7 +34,7 @@ _SUBPHASES = ("developing", "early developing", "actively spawning")
 _NOT_STAGED = re.compile(r"(not|non|un)[ _-]?(observed|staged|examined|assessed|recorded|checked)")
 _YES_NO = (("1", "0"), ("true", "false"), ("t", "f"), ("yes", "no"), ("y", "n"))
 # Model-labelled from the names that ICES gives the stages; ICES itself makes no such split.
-_DATRAS = _meaning(
+_DATRAS = _meanings_by_code(
     immature="1 51 61 a ba i r1_1 r2_2 rf1 s1",
     mature="2 3 4 5 53 54 55 62 63 64 65 bb c ca cb d da db e m r1_2 r1_3 r1_4 r2_4 r2_6 r2_8 rf2 "
     "rf3 rf4 rf5 rf6 s2 s3 s4 s5 s6",
@@ -73,7 +73,7 @@ def propose(column: str, codes: Iterable[str], is_datras: bool) -> dict[str, str
 
 
 def decide(reading: SurveyReading, proposal: Mapping[str, str | None]) -> dict[str, str | None]:
-    """The user's word over the proposal."""
+    """Each code's meaning: the user's where the reading gives one, or else the proposed one."""
     said: dict[str, str] = {}
     lists = {MATURE: reading.mature, IMMATURE: reading.immature, LEFT_OUT: reading.leave_out}
     for state, codes in lists.items():
@@ -101,4 +101,5 @@ def as_options(meanings: Mapping[str, str]) -> dict[str, list[str]]:
 
 
 def with_fish(codes: Iterable[str], fish: Mapping[str, int], most: int = 30) -> str:
+    """List codes for a message, each with its number of fish."""
     return listed((f"{quoted(code)} ({fish[code]:,} fish)" for code in codes), most)

@@ -22,7 +22,7 @@ def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
     given = _with_sizes_at_age(table, given)
     if given.sizes_at_age:
         table = _without_sizes_at_age(table, given)
-    given = _of_an_experiment(table, given)
+    given = _resolve_age_unit(table, given)
     reading = mature_counts.with_count_columns(table, given)
     if (length := datras.length_class(table)) and given.size is None:
         reading = replace(reading, size=length)
@@ -31,7 +31,7 @@ def assign_columns(table: Table, given: SurveyReading) -> SurveyReading:
     if any(getattr(given, role) for role in HISTORY):
         reading = reading.with_values({role: getattr(reading, role) or "" for role in HISTORY})
     vocabulary = {"spawning_age": "age_at_maturation"} if given.sizes_at_age else {}
-    reading = assignment.assign(table, reading, ROLES, _by_words(reading), **vocabulary)
+    reading = assignment.assign(table, reading, ROLES, _guessable_roles(reading), **vocabulary)
     reading = reading.with_values(dict.fromkeys(empty_columns(table, given), ""))
     marks = [role for role in HISTORY if getattr(reading, role)]
     reading = reading.with_values(dict.fromkeys(marks[1:], ""))
@@ -51,8 +51,8 @@ def empty_columns(table: Table, given: SurveyReading) -> dict[str, str]:
     }
 
 
-def _by_words(reading: SurveyReading) -> set[str]:
-    """A column of unfamiliar name is not taken for what the reading can do without."""
+def _guessable_roles(reading: SurveyReading) -> set[str]:
+    """The roles that a column of unfamiliar name may get: none that the reading can do without."""
     spared = {"year", "cohort"} if reading.id or not reading.in_years else set()
     if reading.spawners_only:
         spared |= {"maturity"}
@@ -71,7 +71,7 @@ def is_one_row_per_animal(reading: SurveyReading) -> bool:
 
 
 def _with_sizes_at_age(table: Table, given: SurveyReading) -> SurveyReading:
-    """They are guessed only where the file cannot be read without them."""
+    """The reading with `sizes_at_age` guessed, but only if the file cannot be read without."""
     if given.sizes_at_age is not None or given.age or names.candidates("age", table.names):
         return given
     marked = given.spawning_age or names.candidates("age_at_maturation", table.names)
@@ -79,16 +79,17 @@ def _with_sizes_at_age(table: Table, given: SurveyReading) -> SurveyReading:
 
 
 def _without_sizes_at_age(table: Table, given: SurveyReading) -> Table:
-    """So that `length_1` is not guessed to be the size at capture."""
+    """Hide the columns of earlier sizes, so that `length_1` is not taken as the size at capture."""
     earlier_sizes = size_columns(table, str(given.sizes_at_age)).values()
     hidden = [name for name in earlier_sizes if name not in given.to_dict().values()]
     return replace(table, cells=table.cells.drop_columns(hidden))
 
 
-def _of_an_experiment(table: Table, given: SurveyReading) -> SurveyReading:
+def _resolve_age_unit(table: Table, given: SurveyReading) -> SurveyReading:
+    """Guess the column and unit of ages that are not in years, and drop the year for them."""
     if given.age is None and not names.candidates("age", table.names):
-        found = names.ages_in_other_units(table.names, given.age_unit)
-        given = replace(given, age=found[0]) if len(found) == 1 else given
+        columns = names.ages_in_other_units(table.names, given.age_unit)
+        given = replace(given, age=columns[0]) if len(columns) == 1 else given
     if given.age_class and given.age_unit is None:
         age = given.age or next(iter(names.candidates("age", table.names)), "")
         given = replace(given, age_unit=names.time_unit_in(age) or None)

@@ -19,7 +19,7 @@ _ALONE = 1.2
 def drop_unaged(
     sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats, count: Floats
 ) -> None:
-    """Fish of a true age 0 are smaller than most of those two years older, in any season."""
+    """Leave out fish of age 0 that are too large for it, since their 0 means "not aged"."""
     zero = sieve.kept & (age == 0)
     if reading.odd_sizes == "keep" or not zero.any():
         return
@@ -28,7 +28,7 @@ def drop_unaged(
     unaged = np.zeros(len(age), dtype=bool)
     for indices in pd.Series(rows).groupby(group).indices.values():
         in_group = rows[indices]
-        unaged[in_group] = _unaged(size[in_group], age[in_group], count[in_group])
+        unaged[in_group] = _too_large_for_age_zero(size[in_group], age[in_group], count[in_group])
     if not unaged.any():
         return
     which = "all" if (unaged == zero).all() else "some of the"
@@ -42,7 +42,8 @@ def drop_unaged(
     sieve.leave_out(unaged, "age 0 seems to mean not aged", notice)
 
 
-def _unaged(size: Floats, age: Floats, count: Floats) -> Bools:
+def _too_large_for_age_zero(size: Floats, age: Floats, count: Floats) -> Bools:
+    """Mark the unaged rows. A true age 0 is smaller than most fish two years older, all year."""
     zero = age == 0
     ages, rows = np.unique(age[~zero], return_counts=True)
     ages = ages[rows >= _FEWEST_ROWS]

@@ -24,15 +24,15 @@ _MOST_WORDS = 2_000
 _SAMPLE = 1 << 22
 
 
-def _words(content: bytes) -> list[bytes]:
+def _non_ascii_words(content: bytes) -> list[bytes]:
     lines = (line for line in content[:_SAMPLE].splitlines() if not line.isascii())
     text = b"\n".join(dict.fromkeys(lines))[: 1 << 18]
     runs = re.findall(rb"[A-Za-z\x80-\xff]+", text)
     return list(dict.fromkeys(run[:60] for run in runs if not run.isascii()))[:_MOST_WORDS]
 
 
-def _is_odd(word: str) -> bool:
-    """Whether it has a sign among its letters, a capital out of place, or no one language."""
+def _looks_misdecoded(word: str) -> bool:
+    """Whether a word has a sign among its letters, a stray capital, or no one language."""
     for part in re.split("[\xa0–—’´×]", word):
         letters = part.lstrip("°µ±‘“„«").rstrip(_SIGNS)
         foreign = {letter for letter in letters.lower() if not letter.isascii()}
@@ -50,13 +50,13 @@ def likely_pages(content: bytes) -> dict[str, str]:
 
     There are several where they give other words that are no less likely.
     """
-    words = _words(content)
+    words = _non_ascii_words(content)
     old_mac = b"\r" in content and b"\n" not in content
     pages = sorted(CODE_PAGES, key=lambda page: not (old_mac and page == "mac_roman"))
     readings: dict[tuple[str, ...], str] = {}
     for page in pages:
         readings.setdefault(tuple(word.decode(page, "replace") for word in words), page)
-    odd = {reading: sum(map(_is_odd, reading)) for reading in readings}
+    odd = {reading: sum(map(_looks_misdecoded, reading)) for reading in readings}
     best = [reading for reading in readings if odd[reading] == min(odd.values())]
     differing = [k for k in range(len(words)) if len({each[k] for each in best}) > 1] or [0, 1]
     return {
@@ -65,7 +65,7 @@ def likely_pages(content: bytes) -> dict[str, str]:
 
 
 def page_of_format_1(content: bytes) -> str:
-    """The guess under which settings of format 1 spelled their columns and codes."""
+    """Guess the code page in the way by which settings of format 1 spelled columns and codes."""
     lines = content[:_SAMPLE].splitlines()
     sample = b"\n".join(dict.fromkeys(line for line in lines if not line.isascii()))[: 1 << 16]
     old_mac = b"\r" in content and b"\n" not in content

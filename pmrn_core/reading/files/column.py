@@ -22,20 +22,20 @@ _WHOLE = re.compile(r"0*(\d+)(?:[.,]0*)?")
 
 
 def code_key(text: str) -> str:
-    """What is left of a code without its case, stray spaces and needless zeros."""
+    """Normalise a code for comparison: no case, stray spaces or needless zeros."""
     text = " ".join(unicodedata.normalize("NFKC", text).split()).casefold()
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else MISSING if re.match(_MISSING, text) else text
 
 
 def matches(values: pa.Array, pattern: str) -> Bools:
-    found = pc.match_substring_regex(values, pattern, ignore_case=True)
-    return found.to_numpy(zero_copy_only=False)
+    matched = pc.match_substring_regex(values, pattern, ignore_case=True)
+    return matched.to_numpy(zero_copy_only=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Codes:
-    """A column of categories: each row's place among the `labels`, which are sorted."""
+    """A column of categories: each row's index into the `labels`, which are sorted."""
 
     index: Ints
     labels: list[str]
@@ -52,7 +52,7 @@ class Codes:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`values` are the distinct cells, trimmed; `index` gives each row's."""
+    """A column of text: its distinct cells, trimmed, and each row's index into those `values`."""
 
     name: str
     values: pa.Array
@@ -83,30 +83,32 @@ class Column:
         return self.rows_where(matches(self.values, pattern))
 
     def rows_where(self, of_values: Bools) -> Bools:
+        """Expand a mask over the distinct values to a mask over the rows."""
         return of_values[self.index] if of_values.any() else np.zeros(len(self.index), dtype=bool)
 
     def text(self, row: int) -> str:
         return self.values[self.index[row]].as_py()
 
     def without(self, pattern: str) -> "Column":
+        """A copy of the column with this regular expression removed from every cell."""
         values = pc.replace_substring_regex(self.values, f"(?i){pattern}", "")
         return Column(self.name, values, self.index)
 
     @cached_property
     def codes(self) -> Codes:
-        """Values that differ only in case or spacing are one code, under its commonest spelling."""
+        """The column as categories, ignoring case and spacing, each in its commonest spelling."""
         texts = self.values.to_pylist()
         keys = [code_key(text) for text in texts]
         rows = np.bincount(self.index, minlength=len(texts))
         label: dict[str, str] = {}
-        for place in sorted(range(len(texts)), key=lambda k: (-rows[k], texts[k])):
-            plain = keys[place] == MISSING or keys[place].isdigit()
-            label.setdefault(keys[place], keys[place] if plain else " ".join(texts[place].split()))
+        for i in sorted(range(len(texts)), key=lambda k: (-rows[k], texts[k])):
+            plain = keys[i] == MISSING or keys[i].isdigit()
+            label.setdefault(keys[i], keys[i] if plain else " ".join(texts[i].split()))
         order = sorted(
-            label, key=lambda k: (k == MISSING, not k.isdigit(), k.isdigit() * len(k), k)
+            label, key=lambda k: (k == MISSING, not k.isdigit(), len(k) if k.isdigit() else 0, k)
         )
-        place_of = {key: place for place, key in enumerate(order)}
-        index = np.array([place_of[key] for key in keys], dtype=np.int64)[self.index]
+        index_of = {key: i for i, key in enumerate(order)}
+        index = np.array([index_of[key] for key in keys], dtype=np.int64)[self.index]
         return Codes(index, [label[key] for key in order])
 
     @property
@@ -119,16 +121,17 @@ class Column:
         return self.value_numbers(decimal, whole=whole)[self.index]
 
     def value_numbers(self, decimal: str | None, *, whole: bool = False) -> Floats:
+        """The number in each distinct value; NaN where it is missing or is no number."""
         values = self.values
         if not matches(values, r"^[0-9.]*$").all():
             values = pc.replace_substring(pc.utf8_normalize(values, "NFKC"), "−", "-")
             values = pc.replace_substring_regex(values, r"(\d)[ '’](\d{3})", r"\1\2")
         if (decimal or self._decimal_mark(values, whole)) == "comma":
-            grouped = matches(values, _grouped(r"\.", ","))
+            grouped = matches(values, _thousands_pattern(r"\.", ","))
             values = pc.if_else(grouped, pc.replace_substring(values, ".", ""), values)
             values = pc.replace_substring(values, ",", ".")
         else:
-            grouped = matches(values, _grouped(",", r"\."))
+            grouped = matches(values, _thousands_pattern(",", r"\."))
             values = pc.if_else(grouped, pc.replace_substring(values, ",", ""), values)
         numbers = _to_floats(values)
         return np.where(self.missing_values | np.isinf(numbers), np.nan, numbers)
@@ -137,9 +140,9 @@ class Column:
         comma = matches(values, r"^[+-]?[\d.]*,[\d,.]+(e[+-]?\d+)?$")
         point = matches(values, r"^[+-]?[\d,]*\.[\d,.]+$") & ~self.missing_values
         if not comma.any():
-            thousands = point.any() and matches(values, _grouped(r"\.", ","))[point].all()
+            thousands = point.any() and matches(values, _thousands_pattern(r"\.", ","))[point].all()
             return "comma" if thousands and self._far_below_the_rest(values, point) else "point"
-        if not matches(values, _grouped(",", r"\."))[comma].all():
+        if not matches(values, _thousands_pattern(",", r"\."))[comma].all():
             return "comma"
         if whole or point.any() or self._far_below_the_rest(values, comma):
             return "point"
@@ -163,7 +166,7 @@ class Column:
         return bool(len(plain) and np.median(plain) > 50 * np.median(np.nan_to_num(small)))
 
 
-def _grouped(thousands: str, decimal: str) -> str:
+def _thousands_pattern(thousands: str, decimal: str) -> str:
     return rf"^[1-9]\d{{0,2}}({thousands}\d{{3}})+({decimal}\d+)?$"
 
 

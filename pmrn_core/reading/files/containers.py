@@ -56,7 +56,7 @@ def as_sources(files: Files) -> list[Source]:
     several = list(files) if isinstance(files, list | tuple) else [files]
     if not several:
         raise DataError("No file was given.")
-    sources = [_source(file) for file in several]
+    sources = [_as_source(file) for file in several]
     if sum(len(source.content) for source in sources) > limits.MAX_BYTES:
         raise too_large(sources[-1].name)
     for index, source in enumerate(sources):
@@ -69,7 +69,7 @@ def as_sources(files: Files) -> list[Source]:
     return sources
 
 
-def _source(file: object) -> Source:
+def _as_source(file: object) -> Source:
     if isinstance(file, Source):
         return file
     if isinstance(file, pd.DataFrame):
@@ -83,15 +83,15 @@ def _source(file: object) -> Source:
         if path.stat().st_size > limits.MAX_BYTES:
             raise too_large(path.name)
         with path.open("rb") as stream:
-            return Source(str(path), _drain(stream, limits.MAX_BYTES, path.name))
+            return Source(str(path), _read_bounded(stream, limits.MAX_BYTES, path.name))
     except PmrnError:
         raise
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or "it is not a valid path"
-        raise DataError(f"Cannot open `{path}`: {cause}. {_way_in(path, error)}") from error
+        raise DataError(f"Cannot open `{path}`: {cause}. {_open_hint(path, error)}") from error
 
 
-def _way_in(path: Path, error: Exception) -> str:
+def _open_hint(path: Path, error: Exception) -> str:
     if isinstance(error, PermissionError):
         return "If another program, such as Excel, has it open, close it there."
     if not str(path).isprintable():  # as "C:\new\table.csv" becomes in a script
@@ -153,7 +153,7 @@ class Unpacker:
             )
         for magic, opener in _STREAMS.items():
             if content.startswith(magic):
-                inner = _drain(opener(io.BytesIO(content)), self._room, source.name)
+                inner = _read_bounded(opener(io.BytesIO(content)), self._room, source.name)
                 yield from self.unpack(Source(source.name, inner), depth + 1)
                 return
         if not content.startswith(_ZIP):
@@ -170,7 +170,7 @@ class Unpacker:
                 yield source
                 return
             for member in _data_members(archive, source.name):
-                inner = _drain(archive.open(member), self._room, source.name)
+                inner = _read_bounded(archive.open(member), self._room, source.name)
                 yield from self.unpack(Source(member.filename, inner), depth + 1)
 
     def _spend(self, size: int, name: str) -> None:
@@ -190,8 +190,8 @@ def _refuse_other_archives(source: Source) -> None:
         )
 
 
-def _drain(stream: IO[bytes], room: int, name: str) -> bytes:
-    """In pieces, since one read would set aside all of `room` at once."""
+def _read_bounded(stream: IO[bytes], room: int, name: str) -> bytes:
+    """Read a stream of up to `room` bytes, in pieces, since one read would reserve them all."""
     pieces = []
     while piece := stream.read(_PIECE):
         room -= len(piece)

@@ -10,7 +10,7 @@ from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.code_pages import CODE_PAGES, likely_pages, page_of_format_1
 
 AS_IN_FORMAT_1 = "as-in-format-1"
-"""In place of an encoding: guess it as it was guessed when settings had format 1."""
+"""A value for `encoding` that has it guessed as it was when settings had format 1."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,7 +26,7 @@ _SAMPLE = 1 << 16
 
 @dataclass(frozen=True)
 class Decoded:
-    """`guesses` has the likely encodings, the one used first, each with a sample; or none."""
+    """UTF-8 text. `guesses` has any guessed encodings, the one used first, each with a sample."""
 
     text: bytes
     guesses: dict[str, str]
@@ -36,7 +36,7 @@ class Decoded:
 def to_utf8(name: str, content: bytes, encoding: str | None) -> Decoded:
     guessed: dict[str, str] = {}
     as_before, padded = encoding == AS_IN_FORMAT_1, 0
-    encoding = (None if as_before else encoding) or _marked(content)
+    encoding = (None if as_before else encoding) or _detect_utf16_or_32(content)
     if encoding is None:
         content, padded = _without_padding(name, content.rstrip(b"\x00\x1a"))
         if not _is_utf8(content):
@@ -68,7 +68,7 @@ def to_utf8(name: str, content: bytes, encoding: str | None) -> Decoded:
     return Decoded(content, guessed, (remark("reading.nul", note),) if padded else ())
 
 
-def _marked(content: bytes) -> str | None:
+def _detect_utf16_or_32(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -80,7 +80,7 @@ def _marked(content: bytes) -> str | None:
 
 
 def _without_padding(name: str, content: bytes) -> tuple[bytes, int]:
-    """Also the number of cells that were padded. Anything that is not text is refused."""
+    """Strip the NULs that pad cells, and count those cells. Refuse anything that is not text."""
     content, padded = _PADDING.subn(b"", content) if b"\x00" in content else (content, 0)
     head = content[:_SAMPLE]
     if b"\x00" in content or len(_CONTROL.findall(head)) > len(head) / 100 or head[:4] == b"%PDF":
@@ -99,7 +99,7 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _mostly_utf8(content: bytes) -> bool:
-    """As when a line from another program was pasted in."""
+    """Whether most non-ASCII text is valid UTF-8, as when another program's line was pasted in."""
     text = content.decode(errors="replace")
     broken = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken

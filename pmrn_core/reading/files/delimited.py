@@ -64,16 +64,16 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
     refuse_columns(len(titles), name)
 
     flaws: dict[str, Bools] = {}
-    columns = _regular(body, header.delimiter, len(titles), lines)
+    columns = _parse_regular(body, header.delimiter, len(titles), lines)
     row = first_row + np.arange(lines)
     if columns is None:
-        columns, row, flaws = _irregular(name, body, header.delimiter, len(titles), first_row)
+        columns, row, flaws = _parse_irregular(name, body, header.delimiter, len(titles), first_row)
         if not text.endswith(b"\n") and "short" in flaws and flaws["short"][:-1].sum() == 0:
             flaws["the file ends in the middle of this row"] = flaws["short"]
         flaws.pop("short", None)
     filled = ~_blank_rows(columns)
-    flaws[TOTALS] = _totals(columns, filled)
-    kept = [k for k, title in enumerate(titles) if title or not _blank(columns[k]).all()]
+    flaws[TOTALS] = _totals_rows(columns, filled)
+    kept = [k for k, title in enumerate(titles) if title or not _blank_cells(columns[k]).all()]
     cells = pa.table([columns[k] for k in kept], names=distinct(titles, kept))
     if not filled.any():
         raise DataError(f"{quoted(name)} has a header but no rows. Check that it was saved whole.")
@@ -83,15 +83,17 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
 
 
 def _has_row_names(body: bytes, header: Header) -> bool:
-    """R's `write.table` starts each row with its name, and gives that column no header."""
+    """Whether each row starts with a name that has no header, as from R's `write.table`."""
     lines = first_lines(body, 50)
     rows = [split_line(line, header.delimiter) for line in lines[:-1] or lines if line]
     labels = [row[0] for row in rows if len(row) == len(header.names) + 1]
     return len(set(labels)) == len(rows)
 
 
-def _regular(body: bytes, delimiter: str, width: int, lines: int) -> list[pa.ChunkedArray] | None:
-    """The quick road, for a file with one full row on each line."""
+def _parse_regular(
+    body: bytes, delimiter: str, width: int, lines: int
+) -> list[pa.ChunkedArray] | None:
+    """Parse quickly a file with one full row on each line; None for any other file."""
     if delimiter == " " or f'{delimiter} "'.encode() in body[: 1 << 16]:
         return None
     keys = [str(k) for k in range(width)]
@@ -107,10 +109,10 @@ def _regular(body: bytes, delimiter: str, width: int, lines: int) -> list[pa.Chu
     return table.columns if len(table) == lines else None
 
 
-def _irregular(
+def _parse_irregular(
     name: str, body: bytes, delimiter: str, width: int, first_row: int
 ) -> tuple[list[pa.ChunkedArray], Ints, dict[str, Bools]]:
-    """Rows of unequal length, runs of spaces, and cells that hold line breaks."""
+    """Parse ragged rows, runs of spaces or multi-line cells to columns, row numbers and flaws."""
     lines = pc.split_pattern(pa.array([body], pa.large_binary()), b"\n").values
     if delimiter == " ":
         fields = pc.count_substring_regex(lines, r"[^ \t]+").to_numpy()
@@ -118,13 +120,13 @@ def _irregular(
         fields = pc.count_substring(lines, delimiter).to_numpy() + 1
     widest = max(width, int(fields.max()))
     if widest > limits.MAX_COLUMNS or widest * len(fields) > limits.MAX_BYTES:
-        raise _misshapen(name, first_row + int(fields.argmax()), width)
+        raise _misshapen_error(name, first_row + int(fields.argmax()), width)
     try:
         with warnings.catch_warnings(action="ignore"):
             frame = pd.read_csv(
                 io.BytesIO(body),
                 sep=r"\s+" if delimiter == " " else delimiter,
-                names=range(widest + (b'"' in body) * min(width, 50)),
+                names=range(widest + (min(width, 50) if b'"' in body else 0)),
                 index_col=False,
                 dtype=object,
                 na_filter=False,
@@ -133,7 +135,7 @@ def _irregular(
                 low_memory=False,
             )
     except ValueError as error:
-        raise _open_quote(name, lines, first_row) from error
+        raise _open_quote_error(name, lines, first_row) from error
     columns = [pa.chunked_array([pa.array(frame[k], pa.string(), from_pandas=True)]) for k in frame]
     columns = [column.fill_null("") for column in columns]
 
@@ -143,17 +145,17 @@ def _irregular(
             inside = pc.count_substring(column, "\n").to_numpy()
             swallowed = pc.count_substring(column, delimiter).to_numpy() >= width - 1
             if ((inside > 0) & swallowed).any() and delimiter != " ":
-                raise _open_quote(name, lines, first_row)
+                raise _open_quote_error(name, lines, first_row)
             breaks += inside
     index = np.arange(len(frame)) + np.cumsum(breaks) - breaks
     filled = ~_blank_rows(columns)
     comment = pc.starts_with(columns[0], "#").to_numpy() & (fields[index] != width)
     misshapen = ~_blank_rows(columns[width:]) if len(columns) > width else np.zeros_like(filled)
     if delimiter == " ":
-        misshapen |= filled & _blank(columns[width - 1])  # no telling which value is missing
+        misshapen |= filled & _blank_cells(columns[width - 1])  # no telling which value is missing
     misshapen &= ~comment
     if misshapen.sum() > max(2, _FEW * len(frame)):
-        raise _misshapen(name, first_row + index[misshapen.argmax()], width)
+        raise _misshapen_error(name, first_row + index[misshapen.argmax()], width)
     flaws = {
         COMMENT: comment,
         "the values do not line up with the header": misshapen,
@@ -162,7 +164,7 @@ def _irregular(
     return columns[:width], first_row + index, flaws
 
 
-def _misshapen(name: str, row: int, width: int) -> DataError:
+def _misshapen_error(name: str, row: int, width: int) -> DataError:
     return DataError(
         f"Row {row:,} of {quoted(name)} does not line up with the header's {width} columns. A "
         "decimal comma in a comma-separated file does this, and so does a gap in a space-separated "
@@ -170,7 +172,7 @@ def _misshapen(name: str, row: int, width: int) -> DataError:
     )
 
 
-def _open_quote(name: str, lines: pa.Array, first_row: int) -> DataError:
+def _open_quote_error(name: str, lines: pa.Array, first_row: int) -> DataError:
     odd = pc.count_substring(lines, '"').to_numpy() % 2
     return DataError(
         f"A quotation mark in {quoted(name)} is never closed, probably in row "
@@ -178,37 +180,37 @@ def _open_quote(name: str, lines: pa.Array, first_row: int) -> DataError:
     )
 
 
-def _blank(column: pa.ChunkedArray) -> Bools:
+def _blank_cells(column: pa.ChunkedArray) -> Bools:
     return (pc.binary_length(column).to_numpy() == 0) | pc.utf8_is_space(column).to_numpy()
 
 
 def _blank_rows(columns: list[pa.ChunkedArray]) -> Bools:
-    blank = _blank(columns[0])
+    blank = _blank_cells(columns[0])
     for column in columns[1:]:
         if blank.any():
-            blank[blank] = _blank(column.filter(blank))
+            blank[blank] = _blank_cells(column.filter(blank))
     return blank
 
 
-def _totals(columns: list[pa.ChunkedArray], filled: Bools) -> Bools:
+def _totals_rows(columns: list[pa.ChunkedArray], filled: Bools) -> Bools:
     """The last rows, where they are labelled as sums and those above them are not."""
-    found = np.zeros(len(filled), dtype=bool)
+    is_total = np.zeros(len(filled), dtype=bool)
     last = np.flatnonzero(filled)[-5:]
     for column in columns:
         labelled = [bool(_TOTALS.fullmatch(column[int(row)].as_py().strip())) for row in last]
         if any(labelled) and not labelled[0]:
-            found[last[labelled]] = True
-    return found
+            is_total[last[labelled]] = True
+    return is_total
 
 
 def distinct(titles: list[str], kept: list[int]) -> list[str]:
     """A name for each column: `column 3` where it had none, `age (2)` for a second `age`."""
-    found: list[str] = []
+    names: list[str] = []
     for index in kept:
         title = name = " ".join(titles[index].split()) or f"column {index + 1}"
         copy = 1
-        while name in found:
+        while name in names:
             copy += 1
             name = f"{title} ({copy})"
-        found.append(name)
-    return found
+        names.append(name)
+    return names

@@ -13,7 +13,7 @@ _BLOCK_START = re.compile(rb'\n"?Record(?:Type|Header)\b', re.I)
 
 
 def record_kind(columns: list[str]) -> str | None:
-    """By the columns, since a table that has passed through R may have lost its record type."""
+    """Tell the DATRAS record type by the columns, since passing through R may lose its field."""
     keys = set(map(names.key, columns))
     if "lngtcode" not in keys or not keys & {"lngtclass", "lengthclass"}:
         is_hauls = {"haulno", "hauldur"} <= keys and not names.candidates("age", columns)
@@ -27,12 +27,12 @@ def block_starts(text: bytes, header: Header) -> list[int]:
     """Where each block of an exchange file starts; nowhere, for a file of one table."""
     starts = [0] if _BLOCK_START.match(b"\n" + text[:20]) else []
     if starts or names.key(header.names[0]) == "recordtype":
-        starts += [found.start() + 1 for found in _BLOCK_START.finditer(text)]
+        starts += [match.start() + 1 for match in _BLOCK_START.finditer(text)]
     return starts if len(starts) > 1 else []
 
 
 def blocks(name: str, text: bytes, header: Header) -> Iterator[tuple[str, Table]]:
-    """Each block that has rows, after its record type."""
+    """Yield the record type and the table of each block that has rows."""
     starts = block_starts(text, header)
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         block_header = find_header(text[start:end], header.delimiter)

@@ -18,7 +18,7 @@ _WIDE_SCORE = 2.5
 
 @dataclass(frozen=True)
 class Header:
-    """`line` counts from 0. `score` grows with the names that are recognised."""
+    """A header row. `line` counts from 0, and `score` grows with the names that are recognised."""
 
     delimiter: str
     line: int
@@ -47,17 +47,19 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 def find_header(text: bytes, delimiter: str | None) -> Header | None:
     """The row that best names the columns, under the delimiter that shows it best."""
-    near = _find(first_lines(text, _USUAL_LINES), delimiter)
-    return near if near and near.score > 3 else _find(first_lines(text, _MOST_LINES), delimiter)
+    near = _best_header(first_lines(text, _USUAL_LINES), delimiter)
+    if near and near.score > 3:
+        return near
+    return _best_header(first_lines(text, _MOST_LINES), delimiter)
 
 
 def header_of(titles: list[str]) -> Header:
-    """For a table whose columns' names are stored apart from its rows."""
-    return Header(",", 0, titles, _known(titles) + _WIDE_SCORE * _is_wide(titles) + 0.1)
+    """Make the header of a table whose column names are stored apart from its rows."""
+    return Header(",", 0, titles, _count_known_names(titles) + _WIDE_SCORE * _is_wide(titles) + 0.1)
 
 
-def _known(row: list[str]) -> int:
-    """How many names are familiar. Those of hauls are in a table of stations too."""
+def _count_known_names(row: list[str]) -> int:
+    """Count the familiar names, except those of hauls, which a table of stations has too."""
     familiar = {cell for cell in row if names.is_known(cell)}
     for role in "haul", "station", "trip":
         familiar -= set(names.all_candidates(role, row))
@@ -69,14 +71,16 @@ def first_lines(text: bytes, count: int) -> list[str]:
     return [line.decode(errors="replace") for line in lines]
 
 
-def _find(lines: list[str], delimiter: str | None) -> Header | None:
+def _best_header(lines: list[str], delimiter: str | None) -> Header | None:
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" "), re.I)
     if declared:
         lines[0], delimiter = "", delimiter or declared[1]
     tried = [delimiter] if delimiter and delimiter.isascii() else DELIMITERS.values()
-    found = filter(None, (_best_row(lines, each) for each in tried))
+    headers = filter(None, (_best_row(lines, each) for each in tried))
     # Spaces also split names and titles into words, so they must win clearly.
-    return max(found, key=lambda row: row.score / (2 if row.delimiter == " " else 1), default=None)
+    return max(
+        headers, key=lambda row: row.score / (2 if row.delimiter == " " else 1), default=None
+    )
 
 
 def _best_row(lines: list[str], delimiter: str) -> Header | None:
@@ -89,7 +93,7 @@ def _best_row(lines: list[str], delimiter: str) -> Header | None:
         if delimiter == " ":
             row = _join_units(row)
         filled = sum(map(bool, row))
-        known = _known(row)
+        known = _count_known_names(row)
         wide = _is_wide(row)
         if filled < 2 or (numbers[line] and not wide and known < 2):
             continue

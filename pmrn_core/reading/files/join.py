@@ -61,7 +61,7 @@ def shared_columns(fish: Table, stations: Table) -> dict[str, str]:
     }
 
 
-def _sound(table: Table) -> Bools:
+def _unflawed_rows(table: Table) -> Bools:
     return ~np.any([np.zeros(len(table), dtype=bool), *table.flaws.values()], axis=0)
 
 
@@ -69,7 +69,7 @@ class _Keys:
     """Shared columns as numbers that mean the same in both tables: the stations' rows first."""
 
     def __init__(self, fish: Table, stations: Table, pairs: Mapping[str, str], rows: Ints) -> None:
-        self._stations, self._sound = len(stations), _sound(stations)
+        self._stations, self._unflawed_rows = len(stations), _unflawed_rows(stations)
         self.numbers, self._missing = pd.DataFrame(), pd.DataFrame()
         for of_fish, of_station in pairs.items():
             left, right = stations[of_station], fish[of_fish]
@@ -82,7 +82,7 @@ class _Keys:
         """Each fish's row in the station table, or −1; and the rows there whose key repeats."""
         number = self.numbers.groupby(key).ngroup().to_numpy()
         unknown = self._missing[key].all(axis=1).to_numpy()
-        usable = np.flatnonzero(self._sound & ~unknown[: self._stations])
+        usable = np.flatnonzero(self._unflawed_rows & ~unknown[: self._stations])
         index = np.full(len(number), -1)
         index[number[usable]] = usable
         repeats = np.bincount(number[usable])[number[usable]] > 1
@@ -107,6 +107,7 @@ def propose_key(fish: Table, stations: Table) -> list[str]:
 
 
 def joined(fish: Table, stations: Table, on: str | None) -> Table:
+    """The fish's table with their stations' columns added, matched on the columns `on`."""
     label = listed(quoted(PurePath(stamp.name).name) for stamp in stations.files)
     if stations.files == fish.files and stations.cells.equals(fish.cells):
         raise ChoiceNeeded(
@@ -115,7 +116,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
             {name: {"join_sheet": name} for name in fish.unread},
         )
     shared = shared_columns(fish, stations)
-    key = _key(fish, stations, on, label)
+    key = _require_key(fish, stations, on, label)
     keys = _Keys(fish, stations, {name: shared[name] for name in key}, np.arange(len(fish)))
     index, repeated = keys.match(key)
     if len(repeated):
@@ -127,13 +128,13 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
             "for each station, or add the column that tells them apart, such as the year (`--on`).",
             rows=stations.frame(repeated[:200]),
         )
-    sound, found = _sound(fish), index >= 0
-    lost, notes = sound & ~found, [*fish.notes, *stations.notes]
+    sound, matched = _unflawed_rows(fish), index >= 0
+    lost, notes = sound & ~matched, [*fish.notes, *stations.notes]
     if stations.files[0] in fish.files:
         notes = [note for note in notes if note.kind != UNREAD]
     if lost.any():
         example = _key_text(fish, key, int(lost.argmax()))
-        if not (sound & found).any():
+        if not (sound & matched).any():
             raise DataError(
                 f"No fish has a station in {label}: it has no {example}, for one. Check the "
                 "columns to join on (`--on`), and that both files write their values alike."
@@ -142,7 +143,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
         notes.append(rank_by_share(lost.sum(), sound.sum())("reading.no_station", text))
 
     cells, added = fish.cells, []
-    rows = pa.array(index, mask=~found)
+    rows = pa.array(index, mask=~matched)
     taken = {shared[name] for name in key} | {FILE_COLUMN}
     fish_name = {of_station: of_fish for of_fish, of_station in shared.items()}
     room = limits.MAX_BYTES
@@ -152,7 +153,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
             raise too_large(stations.files[0].name)
         title = name
         if name in fish_name:
-            notes += _disagreement(fish, stations, fish_name[name], name, index)
+            notes += _disagreement_notes(fish, stations, fish_name[name], name, index)
             title = f"station {name}"
         while title in cells.column_names:
             title = f"station {title}"
@@ -169,7 +170,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
     )
 
 
-def _key(fish: Table, stations: Table, on: str | None, label: str) -> list[str]:
+def _require_key(fish: Table, stations: Table, on: str | None, label: str) -> list[str]:
     shared = shared_columns(fish, stations)
     if not on:
         proposal = ",".join(propose_key(fish, stations))
@@ -193,27 +194,22 @@ def _key_text(table: Table, key: list[str], row: int) -> str:
     return listed(f"{quoted(name)} {quoted(table[name].text(row))}" for name in key)
 
 
-def _disagreement(
+def _disagreement_notes(
     fish: Table, stations: Table, of_fish: str, of_station: str, index: Ints
 ) -> list[Notice]:
-    """Where both files give the year, country or ship and differ, the key is probably too short."""
+    """A note if the files differ on year, country or ship, as when the key is too short."""
     if names.key(of_fish) != "year" and not any(
         names.candidates(r, [of_fish]) for r in ("country", "ship")
     ):
         return []
-    numbers = (
-        _Keys(fish, stations, {of_fish: of_station}, np.arange(len(fish)))
-        .numbers[of_fish]
-        .to_numpy()
-    )
+    keys = _Keys(fish, stations, {of_fish: of_station}, np.arange(len(fish)))
+    numbers = keys.numbers[of_fish].to_numpy()
     known = (index >= 0) & ~fish[of_fish].missing & ~stations[of_station].missing[index]
     differ = known & (numbers[len(stations) :] != numbers[index])
+    if not differ.any():
+        return []
     text = (
         f"In {rows_text(differ.sum())}, {quoted(of_fish)} is not that of the fish's station. The "
         "fish's own is used. If station numbers start again, join on that column too (`--on`)."
     )
-    return (
-        [rank_by_share(differ.sum(), len(fish))("reading.station_mismatch", text)]
-        if differ.any()
-        else []
-    )
+    return [rank_by_share(differ.sum(), len(fish))("reading.station_mismatch", text)]

@@ -17,7 +17,7 @@ _MOST_TRIED = 3
 
 @dataclass(frozen=True)
 class Offer:
-    """`sheet` is set where the stations are in the fish's own file."""
+    """A proposed join. `sheet` is set where the stations are in the fish's own file."""
 
     fish: list[Source]
     stations: Source
@@ -26,8 +26,8 @@ class Offer:
 
 
 def station_offer(sources: list[Source], table: Table, reading: Reading) -> Offer | None:
-    """`table` is the sources read as one."""
-    for offer in _candidates(sources, table):
+    """Propose a join if a source or sheet holds stations. `table` is the sources read as one."""
+    for offer in _candidate_offers(sources, table):
         with suppress(PmrnError):
             fish = table if offer.sheet else load_table(offer.fish, reading)
             stations = load_table(offer.stations, replace(reading, sheet=offer.sheet))
@@ -42,7 +42,7 @@ def station_offer(sources: list[Source], table: Table, reading: Reading) -> Offe
     return None
 
 
-def _candidates(sources: list[Source], table: Table) -> Iterator[Offer]:
+def _candidate_offers(sources: list[Source], table: Table) -> Iterator[Offer]:
     if len(sources) == 1:
         fish_keys = set(map(names.key, table.names))
         sheets = [

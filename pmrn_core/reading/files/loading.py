@@ -1,4 +1,4 @@
-"""The one road from files to a table of text, whatever the files hold."""
+"""The one way in which files become a table of text, whatever the files hold."""
 
 import re
 from dataclasses import replace
@@ -27,13 +27,13 @@ UNREAD = "unread tables"
 
 def load_table(files: Files, reading: Reading) -> Table:
     sources, unpacker = as_sources(files), Unpacker()
-    found: list[tuple[str | None, str, Table]] = []
+    loaded: list[tuple[str | None, str, Table]] = []
     notes: list[Notice] = []
     unread: dict[str, list[str]] = {}
     for source in sources:
         inner = unpacker.unpack(source)
         parts = [part for file in inner for part in parts_of(file, reading, unpacker)]
-        chosen = _choose(source.name, parts, reading.sheet)
+        chosen = _choose_parts(source.name, parts, reading.sheet)
         skipped = [part for part in parts if part not in chosen]
         unread |= {part.name: part.header.names for part in skipped if part.header}
         if skipped and reading.sheet is None:
@@ -44,21 +44,21 @@ def load_table(files: Files, reading: Reading) -> Table:
         for part in chosen:
             label = re.split(r"[/\\]", part.name if len(parts) > 1 else source.name)[-1]
             for kind, table in part.tables():
-                found.append((kind, label.encode(errors="replace").decode(), table))
+                loaded.append((kind, label.encode(errors="replace").decode(), table))
                 refuse_rows(
-                    sum(len(each) for its_kind, _, each in found if its_kind == kind), part.name
+                    sum(len(each) for its_kind, _, each in loaded if its_kind == kind), part.name
                 )
-    table = one_row_per_fish(_with_companions(sources[0].name, found))
+    table = one_row_per_fish(_with_companions(sources[0].name, loaded))
     stamps = tuple(source.stamp for source in sources)
     return replace(table, files=stamps, notes=(*notes, *table.notes), unread=unread)
 
 
-def _with_companions(name: str, found: list[tuple[str | None, str, Table]]) -> Table:
-    """The fish, with DATRAS's other records as their companions. `found` starts with the kind."""
-    kinds = {kind for kind, _, _ in found}
+def _with_companions(name: str, loaded: list[tuple[str | None, str, Table]]) -> Table:
+    """Stack (record kind, label, table) triples, with DATRAS's HH and HL as the companions."""
+    kinds = {kind for kind, _, _ in loaded}
     is_datras = FISH in kinds or None not in kinds
     by_kind: dict[str | None, list[tuple[str, Table]]] = {}
-    for kind, label, table in found:
+    for kind, label, table in loaded:
         by_kind.setdefault(kind if is_datras and kind != FISH else None, []).append((label, table))
     stacked = {kind: _stack(tables) for kind, tables in by_kind.items()}
     if None not in stacked:
@@ -76,7 +76,7 @@ def _with_companions(name: str, found: list[tuple[str | None, str, Table]]) -> T
     return replace(table, companions=companions)
 
 
-def _choose(name: str, parts: list[Part], wanted: str | None) -> list[Part]:
+def _choose_parts(name: str, parts: list[Part], wanted: str | None) -> list[Part]:
     if not parts:
         raise DataError(f"{quoted(name)} is empty. Give a table with a header row and data below.")
     has_sheets = any(part.is_sheet for part in parts)
@@ -117,7 +117,7 @@ def _choose(name: str, parts: list[Part], wanted: str | None) -> list[Part]:
 
 
 def _stack(tables: list[tuple[str, Table]]) -> Table:
-    """One table of several, whose columns are matched by name."""
+    """Concatenate several tables, matching their columns by name."""
     if len(tables) == 1:
         return tables[0][1]
     spelling: dict[str, str] = {}
@@ -144,7 +144,7 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
         preamble=tables[0][1].preamble,
         notes=(
             *dict.fromkeys(note for _, table in tables for note in table.notes),
-            *_overlap(cells, [len(part) for part in parts]),
+            *_overlap_notes(cells, [len(part) for part in parts]),
         ),
         ogive_notes=tuple(note for _, table in tables for note in table.ogive_notes),
         encodings=next((table.encodings for _, table in tables if table.encodings), {}),
@@ -157,7 +157,7 @@ def _stack(tables: list[tuple[str, Table]]) -> Table:
     )
 
 
-def _overlap(cells: pa.Table, lengths: list[int]) -> tuple[Notice, ...]:
+def _overlap_notes(cells: pa.Table, lengths: list[int]) -> tuple[Notice, ...]:
     """A note where rows that are unique within their own file recur in another."""
     compared = [name for name in cells.column_names if name != FILE_COLUMN]
     cells = cells.select(compared).append_column(

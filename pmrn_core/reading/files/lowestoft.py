@@ -26,7 +26,7 @@ _EACH_YEAR, _ONE_ROW, _ONE_VALUE = 1, 2, 3
 
 @dataclass(frozen=True)
 class Rewritten:
-    """`ogive_notes` apply only where the table is read as an ogive."""
+    """A Lowestoft file as CSV text. `ogive_notes` apply only where it is read as an ogive."""
 
     text: bytes
     notes: tuple[Notice, ...]
@@ -34,14 +34,14 @@ class Rewritten:
 
 
 def _uncommented(text: bytes) -> dict[int, str]:
-    """The lines after the title that hold anything, by their place."""
+    """The lines after the title that hold anything but a comment, by their index."""
     lines = enumerate(text.decode(errors="replace").split("\n"))
     bare = {index: line.partition("#")[0].strip(" \t,;") for index, line in lines if index}
     return {index: line for index, line in bare.items() if line}
 
 
 def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
-    """None for a file in any other format. Rows keep their line numbers."""
+    """Rewrite a Lowestoft file as CSV, keeping its line numbers; None for any other format."""
     head = _HEAD.fullmatch("\n".join(list(_uncommented(text[:4000]).values())[:4]))
     if head is None:
         return None
@@ -50,7 +50,7 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
         return None
     years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
     lines = dict(list(_uncommented(text).items())[4:])
-    rows = _values(name, list(lines.values()), 1 if layout == _ONE_VALUE else len(ages))
+    rows = _split_values(name, list(lines.values()), 1 if layout == _ONE_VALUE else len(ages))
     notes: tuple[Notice, ...] = ()
     wanted = len(years) if layout == _EACH_YEAR else 1
     if len(rows) == len(years) and all(
@@ -83,8 +83,8 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
     return Rewritten("\n".join(table).encode(), notes, _type_notes(name, title, kind))
 
 
-def _values(name: str, lines: list[str], width: int) -> list[list[str]]:
-    """Each line's values, with decimal points. A comma may part two values, or lie within one."""
+def _split_values(name: str, lines: list[str], width: int) -> list[list[str]]:
+    """Each line's values, with decimal points. A comma may be a separator or a decimal mark."""
     lines = [_QUOTED.sub(r" \1.\2 ", line) for line in lines]
     spaced = [re.findall(r"[^\s;]+", line) for line in lines]
     parted = [re.findall(r"[^\s;,]+", line) for line in lines]
@@ -115,11 +115,7 @@ def _type_notes(name: str, title: str, kind: int) -> tuple[Notice, ...]:
     )
     # Programs that ignore the number leave it wrong in many real maturity files.
     if re.search(r"matur|ogive|\bmat\b", title, re.I):
-        return (
-            remark(
-                "ogive.other_index", f"{text} Its title, {quoted(title)}, is taken to be right."
-            ),
-        )
-    return (
-        grave("ogive.other_index", f"{text} It is read as an ogive all the same: check the file."),
-    )
+        text += f" Its title, {quoted(title)}, is taken to be right."
+        return (remark("ogive.other_index", text),)
+    text += " It is read as an ogive all the same: check the file."
+    return (grave("ogive.other_index", text),)

@@ -19,7 +19,7 @@ _MOST_MEASUREMENTS, _MOST_REPEATS, _FIRST_ROWS = 100, 10, 2_000
 
 
 def one_row_per_fish(table: Table) -> Table:
-    """Any other table is returned as it is."""
+    """Pivot a table of one measurement a row to one fish a row. Return any other as it is."""
     label = _label_column(table)
     if label is None:
         return table
@@ -33,7 +33,7 @@ def one_row_per_fish(table: Table) -> Table:
     fish = pd.factorize(np.where(sound, fish, -1 - np.arange(len(table))))[0]
     first = np.unique(fish, return_index=True)[1]
     repeat = pd.Series(fish).groupby([fish, kind]).cumcount().to_numpy()
-    sizes = np.array([_names_a(text, "size") for text in kinds])[kind]
+    sizes = np.array([_names_role(text, "size") for text in kinds])[kind]
     if repeat.max() >= _MOST_REPEATS or (repeat[sizes] > 0).sum() > max(2, sizes.sum() / 20):
         raise DataError(
             f"The file has a row for each measurement named in {quoted(label)}, but no column says "
@@ -51,14 +51,14 @@ def one_row_per_fish(table: Table) -> Table:
         index[fish[rows]] = rows
         taken = pa.array(index, mask=index < 0)
         title, cells = kinds[code] + (f" {copy + 1}" if copy else ""), text.take(taken)
-        if units and _names_a(kinds[code], "size"):
+        if units and _names_role(kinds[code], "size"):
             stated = set(table[units[0]].codes.counts(of_kind & ~table[units[0]].missing))
             if len(stated) > 1:
                 unit = _short_units(table, units[0]).take(taken)
                 cells = pc.binary_join_element_wise(cells, unit, " ")
             elif stated:
                 title += f" ({stated.pop()})"
-        elif units and _names_a(kinds[code], "age"):
+        elif units and _names_role(kinds[code], "age"):
             stated = set(table[units[0]].codes.counts(of_kind))
             title += "".join(f" ({unit})" for unit in sorted(stated) if names.time_unit_in(unit))
         titles.append(title)
@@ -74,7 +74,7 @@ def one_row_per_fish(table: Table) -> Table:
     )
 
 
-def _names_a(text: str, role: str) -> bool:
+def _names_role(text: str, role: str) -> bool:
     return bool(names.candidates(role, [text]) or names.suggested(role, [text]))
 
 
@@ -83,20 +83,20 @@ def _label_column(table: Table) -> str | None:
     lacking = [
         role
         for role in ("age", "size", "maturity")
-        if not any(_names_a(name, role) for name in table.names)
+        if not any(_names_role(name, role) for name in table.names)
     ]
     for name in table.names if len(lacking) > 1 else []:
         if pc.count_distinct(table.cells[name][:_FIRST_ROWS]).as_py() > _MOST_MEASUREMENTS:
             continue
         if len(table[name].values) <= _MOST_MEASUREMENTS:
             texts = table[name].values.to_pylist()
-            if sum(any(_names_a(text, role) for text in texts) for role in lacking) > 1:
+            if sum(any(_names_role(text, role) for text in texts) for role in lacking) > 1:
                 return name if _value_columns(table, name) else None
     return None
 
 
 def _value_columns(table: Table, label: str) -> list[str]:
-    """Those named as values, such as `value_number` and `value_text`; or the one after `label`."""
+    """The columns named as values, such as `value_number`; or else the one after `label`."""
     words = {name: names.words_in(name) for name in table.names if name != label}
     named = [n for n in words if words[n] & _VALUE_WORDS and not words[n] & {"id", "unit", "type"}]
     return named or table.names[table.names.index(label) + 1 :][:1]
@@ -117,7 +117,7 @@ def _fish_of_rows(
         < codes[name][sound].nunique()
     ]
     ids = [name for name in of_fish if names.suggests("fish", name)]
-    years = [name for name in of_fish if _names_a(name, "year")]
+    years = [name for name in of_fish if _names_role(name, "year")]
     for key in [*ids, *years] if ids else [], of_fish:
         fish = codes.groupby(key).ngroup().to_numpy() if key else np.zeros(len(table), np.int64)
         by_kind = (

@@ -41,14 +41,14 @@ def table_in(source: Source) -> TypedTable:
             if not frequency and (binary or pa.types.is_nested(field.type)):
                 yield None
                 continue
-            column = file.reader.read_column(index)  # by place, since names may repeat
-            yield _periods(column, frequency) if frequency else column
+            column = file.reader.read_column(index)  # by index, since names may repeat
+            yield _decode_periods(column, frequency) if frequency else column
 
     return TypedTable(source.name, [field.name for field in fields], about.num_rows, columns)
 
 
 def _period_frequency(field: pa.Field) -> str:
-    """Arrow knows pandas's periods as a type only once pandas has told it of them."""
+    """A pandas period field's frequency, or "". Arrow knows the type only once pandas adds it."""
     if getattr(field.type, "extension_name", None) == _PERIOD:
         return json.loads(field.type.__arrow_ext_serialize__())["freq"]
     about = field.metadata or {}
@@ -57,8 +57,8 @@ def _period_frequency(field: pa.Field) -> str:
     return ""
 
 
-def _periods(column: pa.ChunkedArray, frequency: str) -> pa.ChunkedArray:
-    """They are stored as counts from 1970. Years stay years; others become their first day."""
+def _decode_periods(column: pa.ChunkedArray, frequency: str) -> pa.ChunkedArray:
+    """Turn periods, stored as counts from 1970, into years if yearly, or else their first days."""
     counts = pa.chunked_array([getattr(part, "storage", part) for part in column.chunks])
     if frequency.startswith(("Y", "A")):
         return pc.add(counts, 1970)

@@ -42,16 +42,16 @@ class Part:
 
     @property
     def record_kind(self) -> str | None:
-        """Of DATRAS. An exchange file counts as aged fish."""
+        """The part's DATRAS record type, if any. An exchange file counts as aged fish."""
         if self.header is None:
             return None
         return exchange.FISH if self.is_exchange else exchange.record_kind(self.header.names)
 
     def tables(self) -> list[tuple[str | None, Table]]:
-        """Its table, or an exchange file's blocks, each after its DATRAS record type if any."""
+        """The part's table, or an exchange file's blocks, as (DATRAS record type, table)."""
         if self.header is not None and self.is_exchange:
-            found = [*exchange.blocks(self.name, self.text, self.header)]
-            return [(kind, replace(table, notes=self.notes)) for kind, table in found]
+            blocks = exchange.blocks(self.name, self.text, self.header)
+            return [(kind, replace(table, notes=self.notes)) for kind, table in blocks]
         return [(self.record_kind, self.stored() if self.stored else self._from_text())]
 
     def _from_text(self) -> Table:
@@ -84,7 +84,7 @@ def parts_of(file: Source, reading: Reading, unpacker: Unpacker) -> Iterator[Par
             form = f"workbook, sheet {quoted(name)}"
             yield Part(name, find_header(text, ","), form, text, is_sheet=True)
     elif r_data.is_r_data(file.content):
-        with _as_fault_of(file, "R data"):
+        with _as_data_error(file, "R data"):
             tables = r_data.tables_in(file, reading.encoding, reading.sheet)
         if not tables:
             raise DataError(
@@ -95,7 +95,7 @@ def parts_of(file: Source, reading: Reading, unpacker: Unpacker) -> Iterator[Par
             form = "R data" if table.name == file.name else f"R data, table {quoted(table.name)}"
             yield replace(_stored_part(file, table, form, unpacker), is_sheet=True)
     elif parquet.is_parquet(file.content):
-        with _as_fault_of(file, "Parquet"):
+        with _as_data_error(file, "Parquet"):
             table = parquet.table_in(file)
         yield _stored_part(file, table, "Parquet", unpacker)
     else:
@@ -103,8 +103,8 @@ def parts_of(file: Source, reading: Reading, unpacker: Unpacker) -> Iterator[Par
 
 
 @contextmanager
-def _as_fault_of(file: Source, form: str) -> Iterator[None]:
-    """The libraries answer a damaged file with errors of any kind."""
+def _as_data_error(file: Source, form: str) -> Iterator[None]:
+    """Turn the errors, of any kind, that libraries raise on a damaged file into a `DataError`."""
     try:
         yield
     except (PmrnError, ImportError, MemoryError):
@@ -142,14 +142,14 @@ def _text_part(file: Source, reading: Reading) -> Part:
 
 
 def _stored_part(file: Source, stored: TypedTable, form: str, unpacker: Unpacker) -> Part:
-    """Its columns become text only if it is the table that is chosen."""
+    """Wrap an R or Parquet table as a part, whose columns become text only if it is chosen."""
 
     def read() -> Table:
         refuse_rows(stored.rows, stored.name)
         refuse_columns(len(stored.names), stored.name)
         refuse_cells(stored.rows * len(stored.names), stored.name)
         names = distinct(stored.names, list(range(len(stored.names))))
-        with _as_fault_of(file, form):
+        with _as_data_error(file, form):
             cells = pa.table(
                 {
                     name: as_text(column, lambda size: unpacker.spend_text(size, file.name))

@@ -33,36 +33,38 @@ def tables_in(source: Source, encoding: str | None, wanted: str | None) -> list[
     from pmrn_core.reading.files.r_parser import parse
 
     top = parse(source.name, source.content, encoding)
-    objects = _pairs(top) if top.info.type.name == "LIST" else {"": top}
-    found = [pair for name, each in objects.items() for pair in _tables(each, name, source, 0)]
+    objects = _pairlist_to_dict(top) if top.info.type.name == "LIST" else {"": top}
+    tables = [
+        pair for name, each in objects.items() for pair in _walk_tables(each, name, source, 0)
+    ]
     asked_for = str(wanted).casefold()
     chosen = [
-        table for table, in_model in found if not in_model or table.name.casefold() == asked_for
+        table for table, in_model in tables if not in_model or table.name.casefold() == asked_for
     ]
-    return chosen or [table for table, _ in found]
+    return chosen or [table for table, _ in tables]
 
 
-def _tables(
+def _walk_tables(
     item: "RObject", name: str, source: Source, depth: int
 ) -> Iterator[tuple[TypedTable, bool]]:
     """Each table, and whether it is part of a fitted model."""
-    about, label = _pairs(item.attributes), name or source.name
-    if "data.frame" in _texts(about.get("class")):
-        yield _frame(item, about, label), False
+    about, label = _pairlist_to_dict(item.attributes), name or source.name
+    if "data.frame" in _as_strings(about.get("class")):
+        yield _frame_table(item, about, label), False
     elif item.info.type.name == "VEC" and depth < _MAX_DEPTH:
-        names = _texts(about.get("names"))
+        names = _as_strings(about.get("names"))
         is_model = "class" in about and bool({"call", "terms"} & set(names))
         for index, inner in enumerate(item.value):
             element = names[index] if names and names[index] else str(index + 1)
             path = f"{name}${element}" if name else element
-            for table, in_model in _tables(inner, path, source, depth + 1):
+            for table, in_model in _walk_tables(inner, path, source, depth + 1):
                 yield table, in_model or is_model
     elif "dimnames" in about and "dim" in about and len(about["dim"].value) == 2:
-        yield from ((table, False) for table in _matrix(item, about, label))
+        yield from ((table, False) for table in _matrix_table(item, about, label))
 
 
-def _frame(item: "RObject", about: dict[str, "RObject"], name: str) -> TypedTable:
-    names, columns = _texts(about.get("names")), list(item.value)
+def _frame_table(item: "RObject", about: dict[str, "RObject"], name: str) -> TypedTable:
+    names, columns = _as_strings(about.get("names")), list(item.value)
     labels = about["row.names"]
     # Rows that are only numbered are stored as NA and their count.
     numbered = len(labels.value) == 2 and np.ma.is_masked(labels.value)
@@ -74,7 +76,7 @@ def _frame(item: "RObject", about: dict[str, "RObject"], name: str) -> TypedTabl
 
     def read() -> Iterator[pa.Array | None]:
         for title, column in zip(names, columns, strict=True):
-            yield _column(column, rows, title, notes)
+            yield _as_arrow_column(column, rows, title, notes)
 
     return TypedTable(name, names, rows, read, notes)
 
@@ -83,29 +85,30 @@ def _is_level(name: str) -> bool:
     return re.fullmatch(r"[A-Za-z_.]{0,4}\d+[+.]?", name) is not None
 
 
-def _matrix(item: "RObject", about: dict[str, "RObject"], name: str) -> Iterator[TypedTable]:
-    down, across = map(_texts, about["dimnames"].value)
+def _matrix_table(item: "RObject", about: dict[str, "RObject"], name: str) -> Iterator[TypedTable]:
+    down, across = map(_as_strings, about["dimnames"].value)
     rows = int(about["dim"].value[0])
-    values = _column(item, rows * len(across), name, [])
+    values = _as_arrow_column(item, rows * len(across), name, [])
     if across and values is not None:
         columns = [values.slice(index * rows, rows) for index in range(len(across))]
         if down:
-            corner = _texts(_pairs(about["dimnames"].attributes).get("names"))[:1] or [""]
+            axis_names = _pairlist_to_dict(about["dimnames"].attributes).get("names")
+            corner = _as_strings(axis_names)[:1] or [""]
             across, columns = [*corner, *across], [pa.array(down), *columns]
         yield TypedTable(name, across, rows, lambda: columns)
 
 
-def _pairs(chain: "RObject | None") -> dict[str, "RObject"]:
-    """A pairlist, such as an object's attributes, by name."""
-    found = {}
+def _pairlist_to_dict(chain: "RObject | None") -> dict[str, "RObject"]:
+    """Convert a pairlist, such as an object's attributes, to a dict by name."""
+    by_name = {}
     while chain is not None and chain.info.type.name == "LIST":
         assert chain.tag is not None
         symbol = chain.tag.referenced_object or chain.tag
-        found[symbol.value.value.decode(errors="replace")], chain = chain.value
-    return found
+        by_name[symbol.value.value.decode(errors="replace")], chain = chain.value
+    return by_name
 
 
-def _texts(item: "RObject | None") -> list[str]:
+def _as_strings(item: "RObject | None") -> list[str]:
     if item is None or item.value is None:
         return []
     if isinstance(item.value, np.ndarray):
@@ -113,11 +116,11 @@ def _texts(item: "RObject | None") -> list[str]:
     return [text if isinstance(text, str) else "" for text in item.value]
 
 
-def _column(item: "RObject", rows: int, name: str, notes: list[Notice]) -> pa.Array | None:
-    kind, about = item.info.type.name, _pairs(item.attributes)
-    classes = _texts(about.get("class"))
+def _as_arrow_column(item: "RObject", rows: int, name: str, notes: list[Notice]) -> pa.Array | None:
+    kind, about = item.info.type.name, _pairlist_to_dict(item.attributes)
+    classes = _as_strings(about.get("class"))
     if "POSIXlt" in classes:
-        parts = dict(zip(_texts(about["names"]), item.value, strict=True))
+        parts = dict(zip(_as_strings(about["names"]), item.value, strict=True))
         year, month, day = (parts[part].value for part in ("year", "mon", "mday"))
         return r_times.from_calendar(year, month, day, rows)
     if kind not in ("STR", "INT", "REAL", "LGL") or len(item.value) != rows:
@@ -128,7 +131,7 @@ def _column(item: "RObject", rows: int, name: str, notes: list[Notice]) -> pa.Ar
     if "factor" in classes:
         indices = pa.array(values.astype(np.int64) - 1, mask=missing)
         return pa.DictionaryArray.from_arrays(
-            indices, pa.array(_texts(about["levels"]), pa.string())
+            indices, pa.array(_as_strings(about["levels"]), pa.string())
         )
     if "integer64" in classes:
         values = values.view(np.int64)
@@ -136,6 +139,6 @@ def _column(item: "RObject", rows: int, name: str, notes: list[Notice]) -> pa.Ar
     if "Date" in classes:
         return r_times.from_days(values, missing)
     if "POSIXct" in classes:
-        zone = next(iter(_texts(about.get("tzone"))), "")
+        zone = next(iter(_as_strings(about.get("tzone"))), "")
         return r_times.from_seconds(values, missing, zone, name, notes)
     return pa.array(values, mask=missing)

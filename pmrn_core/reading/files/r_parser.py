@@ -36,22 +36,22 @@ class _Bounded:
     """
 
     def __init__(self, content: memoryview, name: str, encoding: str | None) -> None:
-        constructors = dict(DEFAULT_ALTREP_MAP) | {b"deferred_string": _numbers_behind}
+        constructors = dict(DEFAULT_ALTREP_MAP) | {b"deferred_string": _deferred_string_numbers}
         for kind in b"compact_intseq", b"compact_realseq":
-            constructors[kind] = lambda state, kind=kind: self._sequence(kind, state)
+            constructors[kind] = lambda state, kind=kind: self._expand_sequence(kind, state)
         parser: Any = super()
         parser.__init__(content, expand_altrep=True, altrep_constructor_dict=constructors)
         self._parser, self._name, self._encoding = parser, name, encoding
         self._cells, self._unread = 0.0, list[int]()
 
-    def _count(self, cells: float) -> None:
+    def _count_cells(self, cells: float) -> None:
         self._cells += abs(cells)
         refuse_cells(self._cells, self._name)
 
-    def _sequence(self, kind: bytes, state: RObject) -> tuple[RObjectInfo, Any]:
-        """As `1:n`, which is stored as three numbers."""
+    def _expand_sequence(self, kind: bytes, state: RObject) -> tuple[RObjectInfo, Any]:
+        """Expand a compact sequence such as `1:n`, which is stored as three numbers."""
         length, start, step = state.value
-        self._count(length)
+        self._count_cells(length)
         short = replace(state, value=np.array([1.0, 1.0, 1.0]))
         return DEFAULT_ALTREP_MAP[kind](short)[0], start + step * np.arange(int(length))
 
@@ -70,20 +70,20 @@ class _Bounded:
     def parse_R_object(
         self, references: list[RObject] | None = None, repeats: Any = None, info_int: Any = None
     ) -> RObject:
-        self._count(_CELLS_PER_OBJECT)
+        self._count_cells(_CELLS_PER_OBJECT)
         references = [] if references is None else references
         if info_int is not None and info_int not in _BYTECODE:
             info_int = None  # the type of a constant, which its own flags follow
         if info_int is None:
             flags = self.parse_int()
             if flags & 0xFF in _PASSED_OVER:
-                return self._pass_over(flags, references)
+                return self._skip_object(flags, references)
             self._unread.append(flags)
             repeats = None  # byte code within an ordinary object counts its repeats anew
         return self._parser.parse_R_object(references, repeats, info_int)
 
-    def _pass_over(self, flags: int, references: list[RObject]) -> RObject:
-        """As NULL, what the library cannot read. Models and functions hold such objects."""
+    def _skip_object(self, flags: int, references: list[RObject]) -> RObject:
+        """Skip what the library cannot read, as in models and functions, and return NULL."""
         kind = flags & 0xFF
         null = RObject(RObjectInfo(RObjectType.NILVALUE, False, False, False, 0, 0), None, None)
         if kind in (_PERSISTENT, _PACKAGE):
@@ -92,7 +92,7 @@ class _Bounded:
         if kind in (_PERSISTENT, _PACKAGE, _WEAK_REFERENCE):
             references.append(null)
         if kind == _RAW:
-            self._count(length := self.parse_int())
+            self._count_cells(length := self.parse_int())
             self._skip_bytes(length)
         if flags & _HAS_ATTRIBUTES:
             self.parse_R_object(references)
@@ -108,11 +108,11 @@ class _Bounded:
             return replace(state.info, type=RObjectType.NILVALUE, attributes=False), None
 
     def _parse_array(self, dtype: Any) -> Any:
-        self._count(length := self.parse_int())
+        self._count_cells(length := self.parse_int())
         return self._parser._parse_array_values(dtype, length)
 
     def _parse_vector_value(self, *references: Any) -> list[RObject | str | None]:
-        self._count(length := self.parse_int())
+        self._count_cells(length := self.parse_int())
         values: list[RObject | str | None] = []
         seen: dict[bytes, str] = {}
         for _ in range(length):
@@ -154,8 +154,8 @@ class _Native(_Bounded, ParserBinary):  # type: ignore[misc]
     pass
 
 
-def _numbers_behind(state: RObject) -> tuple[RObjectInfo, Any]:
-    """For `as.character(numbers)`. The library's own version loses `NA`."""
+def _deferred_string_numbers(state: RObject) -> tuple[RObjectInfo, Any]:
+    """The numbers behind a deferred `as.character(numbers)`. The library's version loses `NA`."""
     numbers = state.value[0]
     return replace(numbers.info, object=False, attributes=False), numbers.value
 

@@ -17,13 +17,13 @@ _AHEAD, _BEHIND, _CLOCK_CHANGES = 14 * _HOUR, 12 * _HOUR, 2 * _HOUR
 
 
 def from_days(days: Floats, missing: Bools) -> pa.Array:
-    """`Date`: days since 1970."""
+    """Convert R's `Date`, which counts days since 1970, to Arrow dates."""
     seconds, missing = _whole_seconds(days, missing, _DAY)
     return pa.array(seconds, pa.timestamp("s"), mask=missing).cast(pa.date32())
 
 
 def from_calendar(year: Ints, month: Ints, day: Ints, rows: int) -> pa.Array:
-    """`POSIXlt`: local years since 1900, months from 0 and days from 1. Short parts repeat."""
+    """Convert `POSIXlt` (years since 1900, months from 0, days from 1), recycling short parts."""
     parts = np.array(
         [np.resize(np.ma.filled(p.astype(float), np.nan), rows) for p in (year, month, day)]
     )
@@ -36,7 +36,7 @@ def from_calendar(year: Ints, month: Ints, day: Ints, rows: int) -> pa.Array:
 def from_seconds(
     times: Floats, missing: Bools, zone: str, column: str, notes: list[Notice]
 ) -> pa.Array:
-    """`POSIXct`: seconds since 1970 in UTC. The zone decides the year of a haul at New Year.
+    """Convert `POSIXct`, UTC seconds since 1970. The zone decides the year of a New Year haul.
 
     With no zone, R shows them in that of the computer, which the file does not record.
     """
@@ -71,7 +71,7 @@ def _whole_seconds(values: Floats, missing: Bools, unit: int) -> tuple[Ints, Boo
 
 
 def _are_midnights(seconds: Ints) -> bool:
-    """Whether they could all be midnight in one place, with or without summer time."""
+    """Whether these times could all be midnight in one zone, with or without summer time."""
     clock = np.unique((seconds + _AHEAD - 1) % _DAY)
     on_the_quarter = not (seconds % (_HOUR // 4)).any()
     return bool(0 < len(clock) <= 3 and on_the_quarter and np.ptp(clock) <= _CLOCK_CHANGES)

@@ -16,8 +16,10 @@ _ROWS_OF_A_VAST_SHEET = 5_000
 
 
 def _cap_memory(most: int) -> None:
-    """On Linux a vast allocation then fails before it takes anything. Elsewhere the parent's watch
-    on the memory in use is the only bound."""
+    """Cap the address space on Linux, so that a vast allocation fails before it takes anything.
+
+    Elsewhere the parent's watch on the memory in use is the only bound.
+    """
     if sys.platform == "linux":
         import resource
 
@@ -33,8 +35,8 @@ def _repeated_cells(content: bytes) -> tuple[int, int]:
     import zipfile
 
     def times(tag: bytes) -> int:
-        found = re.search(rb"-repeated=[\"'](\d{1,18})", tag)
-        return int(found[1]) if found else 1
+        match = re.search(rb"-repeated=[\"'](\d{1,18})", tag)
+        return int(match[1]) if match else 1
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         text = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
@@ -48,8 +50,8 @@ def _repeated_cells(content: bytes) -> tuple[int, int]:
     return cells, rows
 
 
-def _lines(sheet: Any) -> Iterator[bytes]:
-    """Each row from the top left corner on, so that cells keep their places."""
+def _csv_lines(sheet: Any) -> Iterator[bytes]:
+    """Yield each row as CSV, from the top left corner on, so that cells keep their positions."""
     margin = [""] * sheet.start[1]
     empty = b"," * (len(margin) + sheet.width - 1) + b"\n"
     line = io.StringIO()
@@ -65,7 +67,7 @@ def _lines(sheet: Any) -> Iterator[bytes]:
 
 
 def _convert(cells_left: int, bytes_left: int) -> int:
-    """Writes each sheet's text, and on a last line their names and lengths as JSON."""
+    """Write each sheet's text, then a JSON line of names and lengths. Returns the exit status."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     content = sys.stdin.buffer.read()
@@ -87,7 +89,7 @@ def _convert(cells_left: int, bytes_left: int) -> int:
             if cells_left < 0:
                 return TOO_MANY_CELLS
         before = bytes_left
-        for line in _lines(sheet):
+        for line in _csv_lines(sheet):
             bytes_left -= len(line)
             if bytes_left < 0:
                 return TOO_MUCH_TEXT

@@ -1,4 +1,4 @@
-"""The text of one or more files as one table, with each row's place in its file."""
+"""The text of one or more files as one table, with each row's number in its file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,7 +23,7 @@ _ROWS_SHOWN, _ROWS_TO_JUDGE = 200, 20_000
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Table:
-    """Every cell is text.
+    """The rows of one or more files, with every cell as text.
 
     Attributes:
         row: Each row's number in its file, as a spreadsheet would show it.
@@ -64,7 +64,7 @@ class Table:
 
     @property
     def fish_names(self) -> list[str]:
-        """Without the station table's, which say nothing of one fish."""
+        """The column names without the station table's, which say nothing of one fish."""
         return [name for name in self.names if name not in self.station_columns]
 
     def __getitem__(self, name: str) -> Column:
@@ -77,31 +77,32 @@ class Table:
         if wanted in self.names:
             return wanted
         for simplify in names.key, names.stem:
-            found = [name for name in self.names if simplify(name) == names.key(wanted)]
-            if len(found) == 1:
-                return found[0]
+            matches = [name for name in self.names if simplify(name) == names.key(wanted)]
+            if len(matches) == 1:
+                return matches[0]
         return None
 
     def need(self, wanted: str, flag: str) -> str:
-        found = self.find(wanted)
-        if found is None:
+        """The exact name of a column, or a `DataError` that names the flag that asked for it."""
+        name = self.find(wanted)
+        if name is None:
             raise DataError(
                 f"There is no column {quoted(wanted)} (`{flag}`). The columns are {self.listing()}."
             )
-        return found
+        return name
 
     def need_all(self, wanted: str, flag: str) -> list[str]:
         """The columns in a list such as `ship,haul`, whose own names may hold commas."""
-        pieces, found = wanted.split(","), []
+        pieces, columns = wanted.split(","), []
         while pieces:
             runs = (n for n in range(len(pieces), 1, -1) if ",".join(pieces[:n]) in self.names)
             length = next(runs, 1)
-            found.append(self.need(",".join(pieces[:length]), flag))
+            columns.append(self.need(",".join(pieces[:length]), flag))
             pieces = pieces[length:]
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys(columns))
 
     def has_repeats(self, name: str) -> bool:
-        """Whether a value stands in several rows. Of a large file, a fixed sample will show it."""
+        """Whether a column has a value in several rows, judged by a sample of a large file."""
         if name not in self._repeats:
             cells = self.cells[name]
             if len(cells) > _ROWS_TO_JUDGE:
@@ -114,7 +115,7 @@ class Table:
         return listed(map(quoted, self.names), 40)
 
     def location(self, row: int) -> str:
-        """`row 12`, with its file where there are several."""
+        """Name a row for a message, as `row 12`, with its file where there are several."""
         file = f" of {quoted(self[FILE_COLUMN].text(row))}" if FILE_COLUMN in self.names else ""
         return f"row {self.row[row]:,}{file}"
 
@@ -127,4 +128,5 @@ class Table:
         return frame
 
     def first(self, rows: Bools) -> pd.DataFrame:
+        """A frame of the first of the marked rows, to show with a message."""
         return self.frame(np.flatnonzero(rows)[:_ROWS_SHOWN])

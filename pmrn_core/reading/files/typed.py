@@ -16,8 +16,9 @@ _LARGEST_EXACT = 2**53
 
 @dataclass(frozen=True, eq=False)
 class TypedTable:
-    """`columns` gives one array for each name; None for what is no plain column, such as a list.
+    """A table from R or Parquet, whose columns are read only on demand.
 
+    `columns` gives one array for each name; None for what is no plain column, such as a list.
     `notes` has what was assumed, once the columns have been read.
     """
 
@@ -37,20 +38,20 @@ def refuse_cells(cells: float, name: str) -> None:
 
 
 def as_text(column: pa.Array | pa.ChunkedArray, spend: Callable[[int], None]) -> pa.ChunkedArray:
-    """Missing values become empty. `spend` is told of the bytes before they are taken."""
+    """Convert a column to text, "" where missing. `spend` gets its bytes before they are taken."""
     pieces = []
     for piece in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
         if not pa.types.is_dictionary(piece.type):
-            pieces.append(_text(piece).fill_null(""))
+            pieces.append(_cast_to_text(piece).fill_null(""))
             spend(pieces[-1].nbytes - 3 * len(piece))  # as in CSV: a delimiter, not an offset
             continue
-        labels = _text(piece.dictionary)
+        labels = _cast_to_text(piece.dictionary)
         spend(len(piece) + (pc.sum(pc.binary_length(labels).take(piece.indices)).as_py() or 0))
         pieces.append(labels.take(piece.indices).fill_null(""))
     return pa.chunked_array(pieces, pa.string())
 
 
-def _text(values: pa.Array) -> pa.Array:
+def _cast_to_text(values: pa.Array) -> pa.Array:
     if pa.types.is_floating(values.type):
         numbers = values.to_numpy(zero_copy_only=False)
         missing = np.isnan(numbers)

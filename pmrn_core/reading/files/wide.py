@@ -21,7 +21,7 @@ def is_wide(table: Table) -> bool:
 
 
 def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
-    """One row for each filled cell, whose column is called `value`; `count` if it counts fish."""
+    """Unpivot a wide table. The cells' column is called `value`, or `count` if it counts fish."""
     if not is_wide(table):
         return table
     across = {name: text for name in table.names if (text := level(name)) is not None}
@@ -49,17 +49,11 @@ def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
         other = "year" if year == "cohort" else "cohort"
         text = f"The table's years are taken as {_MEANINGS[year]}, not as {_MEANINGS[other]}."
         if isinstance(given, OgiveReading):  # a cure would change the reading of the fish
-            notes += (
-                caution("reading.orientation", f"{text} `--ogive-{other} {year}` changes this."),
-            )
+            text += f" `--ogive-{other} {year}` changes this."
+            notes += (caution("reading.orientation", text),)
         else:
-            notes += (
-                caution(
-                    "reading.years_or_cohorts",
-                    text,
-                    Cure(f"They are {_MEANINGS[other]}", {other: year}),
-                ),
-            )
+            cure = Cure(f"They are {_MEANINGS[other]}", {other: year})
+            notes += (caution("reading.years_or_cohorts", text, cure),)
     if value == "mean length" and names.candidates("size", [top, *labels.values()]):
         value = "count"
 

@@ -1,4 +1,4 @@
-"""The sheets of a workbook as CSV text, so that they take the same road as any other file.
+"""The sheets of a workbook as CSV text, so that they are parsed like any other file.
 
 A few kilobytes of workbook can unfold to gigabytes, and the library aborts when memory runs out.
 So it runs in a process of its own, which is watched: nothing that a file declares is trusted.
@@ -49,10 +49,10 @@ def sheets(source: Source, room: int) -> dict[str, bytes]:
             "table can do this, and so can a row that is filled down the whole sheet. Copy the "
             "table alone into a new workbook, or save it as CSV."
         )
-    found, start = {}, 0
+    texts, start = {}, 0
     for name, length in json.loads(output[output.rindex(b"\n") :]).items():
-        found[name], start = output[start : start + length], start + length
-    return found
+        texts[name], start = output[start : start + length], start + length
+    return texts
 
 
 def _run_worker(content: bytes, room: int) -> tuple[int, bytes]:
@@ -66,14 +66,14 @@ def _run_worker(content: bytes, room: int) -> tuple[int, bytes]:
     command = [sys.executable, "-I", "-S", sheet_worker.__file__, library_folder, *bounds]
     deadline = time.monotonic() + limits.MAX_WORKBOOK_SECONDS
     with (
-        _start(list(map(str, command))) as worker,
+        _start_process(list(map(str, command))) as worker,
         ThreadPoolExecutor(1) as pool,
     ):
         talk = pool.submit(worker.communicate, content)
         try:
             while wait([talk], _WATCH_SECONDS).not_done and time.monotonic() < deadline:
                 with suppress(psutil.Error):
-                    used = sum(map(_memory, _with_children(worker)))
+                    used = sum(map(_memory_in_use, _with_children(worker)))
                     if used > limits.MAX_WORKBOOK_MEMORY:
                         break
         finally:
@@ -84,7 +84,7 @@ def _run_worker(content: bytes, room: int) -> tuple[int, bytes]:
     return worker.wait(), output
 
 
-def _start(command: list[str]) -> psutil.Popen:
+def _start_process(command: list[str]) -> psutil.Popen:
     # Under a program with no console, such as an editor, Windows would open one for the worker.
     no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
     pipe, nowhere = subprocess.PIPE, subprocess.DEVNULL
@@ -96,8 +96,8 @@ def _start(command: list[str]) -> psutil.Popen:
         raise DataError(f"{_NO_WORKER} ({error.strerror}). Save the sheet as CSV.") from error
 
 
-def _memory(process: psutil.Process) -> int:
-    """The bytes in use. Windows pages a growing process out, so there private bytes count too.
+def _memory_in_use(process: psutil.Process) -> int:
+    """The bytes that a process uses, with private bytes, since Windows pages a growing one out.
 
     Some systems leave that counter unfilled. It can never pass the process's virtual size, or
     what the machine has.
@@ -109,7 +109,7 @@ def _memory(process: psutil.Process) -> int:
 
 
 def _with_children(worker: psutil.Process) -> list[psutil.Process]:
-    """On Windows, a virtual environment's Python only starts the real one."""
+    """The worker and, on Windows, its children: there a virtual environment's Python is a stub."""
     if sys.platform == "win32":
         with suppress(psutil.Error):
             return [*worker.children(), worker]
