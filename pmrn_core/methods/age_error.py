@@ -14,7 +14,7 @@ from pmrn_core.reading.choices import quoted
 
 
 def checked_age_error(value: Any) -> float | AgeErrorTable | None:
-    """From a number, a text such as `0.1` or `10%`, or the path of a table, which is read now."""
+    """Parse a CV (a number, `0.1` or `10%`), or read the table at a path; None for no error."""
     if isinstance(value, str):
         text = value.strip().replace(",", ".")
         with suppress(ValueError):
@@ -37,7 +37,7 @@ def checked_age_error(value: Any) -> float | AgeErrorTable | None:
 
 
 def saved_age_error(value: Any) -> Any:
-    """A settings file may come from anyone, so it holds the table and may not name a file."""
+    """Restore a saved setting. It may not name a file, since settings may come from anyone."""
     if isinstance(value, str):
         raise SettingsError(
             "In the settings, `age_error` must be a number or a whole table. Save them again."
@@ -46,7 +46,7 @@ def saved_age_error(value: Any) -> Any:
 
 
 def youngest_age(data: Survey | LengthsAtAge) -> int:
-    """In the file, whatever the age range: where a matrix with no labels is taken to start."""
+    """Return the file's youngest age, whatever the age range: an unlabelled matrix starts there."""
     records = data.origin.records if data.origin else None
     if isinstance(data, Survey) and data.ages_chosen and records is not None:
         data = records.of_all_ages(data)
@@ -54,7 +54,7 @@ def youngest_age(data: Survey | LengthsAtAge) -> int:
 
 
 def how_read(table: AgeErrorTable, first_age: int | None) -> str:
-    """One sentence. `first_age` is for a matrix with no labels."""
+    """Say in a sentence how the table was read. `first_age` is for a matrix with no labels."""
     first = (first_age or 0) if table.first_age is None else table.first_age
     return (
         f"{quoted(table.name)} was read as {table.layout_in_words}, for ages {first} to "

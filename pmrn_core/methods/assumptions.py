@@ -68,8 +68,8 @@ def describe_survival(ratio: float, timing: str) -> str:
         return "Mature and immature fish were assumed to survive equally well."
     start = "in the year of maturing" if timing == "maturing" else "after the first spawning"
     return (
-        f"Mature fish were assumed to survive {ratio:g} times as well as immature fish, starting "
-        f"{start}."
+        f"Mature fish were assumed to survive {ratio:g} times as well as immature fish, "
+        f"starting {start}."
     )
 
 

@@ -27,7 +27,7 @@ _MOST_STEPS = 60
 COVARIATE_SETTINGS = "factor", "covariate", "condition", "yearly_covariate", "lag"
 
 Progress = Callable[[float], None]
-"""Told the share of the work that is done, from 0 to 1."""
+"""A callback that receives the share of the work that is done, from 0 to 1."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -56,7 +56,7 @@ class Method(Settings, ABC):
     """Base of the methods' settings. Users create these and pass them to `fit`."""
 
     name: ClassVar[str]
-    """As on the command line."""
+    """The method's name on the command line."""
     title: ClassVar[str]
     summary: ClassVar[str]
     """One or two sentences: what it does, and what data it is for."""
@@ -131,7 +131,7 @@ class Method(Settings, ABC):
     @classmethod
     @abstractmethod
     def lacks(cls, inputs: Inputs) -> str | None:
-        """What the data lack for this method and the way out, or None. Must be quick."""
+        """Say what the data lack for this method and what to do, or None. Must be quick."""
 
     def resolved(self, inputs: Inputs) -> Self:
         """These settings with the defaults that depend on the data filled in, for all groups."""
@@ -150,7 +150,7 @@ class Method(Settings, ABC):
         return self
 
     def with_another_growth_rule(self) -> Self | None:
-        """The same settings with the most unlike rule for last year's size, if there is one."""
+        """Return these settings with the most different growth rule; None if there is none."""
         rule = self.to_dict().get("growth")
         if rule is None:
             return None
@@ -159,7 +159,7 @@ class Method(Settings, ABC):
     @classmethod
     def like(cls, other: "Method") -> Self:
         """This method's defaults, with what the user told `other` about the stock."""
-        taken, given = cls().to_dict(), other.to_dict()
+        accepted, given = cls().to_dict(), other.to_dict()
         shared: tuple[str, ...] = (
             "bootstrap",
             "seed",
@@ -171,7 +171,7 @@ class Method(Settings, ABC):
             "age_error_first_age",
         )
         shared += COVARIATE_SETTINGS
-        return cls(**{name: given[name] for name in shared if name in taken and name in given})
+        return cls(**{name: given[name] for name in shared if name in accepted and name in given})
 
     @abstractmethod
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
@@ -180,17 +180,17 @@ class Method(Settings, ABC):
     def estimate_again(
         self, inputs: Inputs, rng: np.random.Generator, progress: Progress, earlier: Diagnostics
     ) -> Estimate:
-        """As `estimate`, free to set out from a fit of much the same fish."""
+        """Estimate one group's norm, free to start from an `earlier` fit of similar data."""
         return self.estimate(inputs, rng, progress)
 
     def midpoints_again(self, inputs: Inputs, earlier: Diagnostics) -> Floats:
-        """Each cell's midpoint alone, as quickly as may be; NaN where there is none."""
+        """Refit only the cells' midpoints, as quickly as possible; NaN where there is none."""
         rng = np.random.default_rng(self.seed)
         cells = self.estimate_again(inputs, rng, lambda share: None, earlier).cells
         return cells["midpoint"].where(cells["reason"] == "").to_numpy()
 
     def describe_ageing(self) -> str:
-        """For the methods paragraph of a method that takes every age as read."""
+        """Return the methods paragraph's sentence on ageing, where ages are taken as read."""
         if self.age_error:
             return "Ages were taken as read, since this method does not allow for ageing error."
         return "Ages were assumed to be read without error."
@@ -207,7 +207,7 @@ def method_of(norm: NormTables) -> Method:
 
 
 def lacks_samples(inputs: Inputs, *, in_years: bool = True) -> str | None:
-    """What the methods that work from the share mature in samples of a stock cannot do without."""
+    """Say why the data are not samples of a stock at usable ages, or return None."""
     data = inputs.data
     if isinstance(data, Survey) and data.animal is not None:
         return (
@@ -225,7 +225,7 @@ def lacks_samples(inputs: Inputs, *, in_years: bool = True) -> str | None:
 
 
 def lacks_staged_ages(inputs: Inputs) -> str | None:
-    """What the methods that follow mature and immature fish across ages cannot do without."""
+    """Say why the data do not follow mature and immature fish across ages, or return None."""
     survey = inputs.data
     if not isinstance(survey, Survey):
         return "It needs records of individual fish. The Bayesian method takes tables of lengths."
@@ -259,7 +259,7 @@ def too_few(mature: int, total: int, least: int, where: str = "") -> str:
 
 
 def name_cells(cells: pd.DataFrame, most: int = 4) -> str:
-    """`cohort 1994 at age 3, …` for a warning, cut short where there are many."""
+    """List cells for a warning, as `cohort 1994 at age 3, …`, cut short after `most`."""
     names = []
     for row in cells.head(most).itertuples():
         last = getattr(row, "last_cohort", row.cohort)
@@ -269,7 +269,7 @@ def name_cells(cells: pd.DataFrame, most: int = 4) -> str:
 
 
 def name_years(years: Iterable[int]) -> str:
-    """`1981, 1982, 1990`; a run of more than three years is given by its ends."""
+    """List years as `1981, 1982, 1990`; a run of more than three is given by its ends."""
     return ", ".join(
         span(first, last) if last - first > 2 else ", ".join(map(str, range(first, last + 1)))
         for first, last in runs(years)

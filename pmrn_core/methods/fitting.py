@@ -39,7 +39,7 @@ COLUMNS = [
 # Replicates fail in the tails, so percentiles of the rest are too narrow.
 MAX_FAILED_SHARE = 0.1
 _FEWEST_REPLICATES, _FEW_REPLICATES = 5, 200
-_FARTHEST = 1.5
+_MAX_SIZE_RATIO = 1.5
 _MOST_MATURE = 0.75
 PAST_MATURATION = "almost no fish were left to mature, so a few mis-staged adults set the midpoint"
 _NEARLY_ALL = 0.9
@@ -60,12 +60,12 @@ def fit_inputs(
     """
     refuse_incomplete(inputs)
     if lack := method.lacks(inputs):
-        of_reading = inputs.data.origin.notes if inputs.data.origin else ()
-        cures = [n.cure for n in of_reading if n.cure and "age_class" in n.cure.reading]
+        reader_notes = inputs.data.origin.notes if inputs.data.origin else ()
+        cures = [n.cure for n in reader_notes if n.cure and "age_class" in n.cure.reading]
         raise Refusal(f"The `{method.name}` method cannot run. {lack}", *cures)
-    asked, (used, warnings) = method, _within_ages(inputs, method)
-    method, of_ageing = _with_age_error(method.resolved(used), inputs)
-    warnings += of_ageing
+    asked, (used, warnings) = method, _restrict_to_maturing_ages(inputs, method)
+    method, ageing_notes = _resolve_age_error(method.resolved(used), inputs)
+    warnings += ageing_notes
     for_reader = for_reader and earlier is None
     groups = dict(used.split())
     _refuse_oversized(groups, method)
@@ -128,7 +128,7 @@ def fit_inputs(
     return NormTables(
         settings=method,
         asked=asked,
-        warnings=gravest_first([*_of_reading(inputs, method), *warnings]),
+        warnings=gravest_first([*_reader_notices(inputs, method), *warnings]),
         inputs=inputs,
         cells=table[COLUMNS + [name for name in table if name not in COLUMNS]],
         midpoint_draws=read_only(midpoints),
@@ -149,8 +149,8 @@ def refuse_incomplete(inputs: Inputs) -> None:
         raise Refusal(f"{missing or ''} {text}".strip(), *(missing.cures if missing else ()))
 
 
-def _of_reading(inputs: Inputs, method: Method) -> list[Notice]:
-    """The reader's warnings, but for that of pooled sexes where the fit has a term for sex."""
+def _reader_notices(inputs: Inputs, method: Method) -> list[Notice]:
+    """Return the reader's notices, less that on pooled sexes where the fit has a term for sex."""
     notes = [note for origin in inputs.origins.values() for note in origin.notes]
     records = inputs.data.origin.records if inputs.data.origin else None
     factors = method.to_dict().get("factor") or ()
@@ -159,7 +159,7 @@ def _of_reading(inputs: Inputs, method: Method) -> list[Notice]:
     return notes
 
 
-def _with_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice]]:
+def _resolve_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice]]:
     """The settings with a matrix's first age filled in, and what the user must be told."""
     table, first = method.age_error, method.age_error_first_age
     if table and not method.allows_for_age_error:
@@ -180,8 +180,8 @@ def _with_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice
         method = replace(method, age_error_first_age=youngest_age(inputs.data))
         text = (
             f"{how_read(table, method.age_error_first_age)} It does not label its ages, so it is "
-            "taken to start at the youngest age in the data. If it does not, set its first age "
-            "(`--age-error-first-age`)."
+            "taken to start at the youngest age in the data. "
+            "If it does not, set its first age (`--age-error-first-age`)."
         )
         return method, [caution("ageing.first_age_guessed", text)]
     return method, [
@@ -189,7 +189,7 @@ def _with_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice
     ]
 
 
-def _within_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
+def _restrict_to_maturing_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
     survey = inputs.data
     if not isinstance(survey, Survey) or survey.ages_chosen or not method.keeps_to_maturing_ages:
         return inputs, []
@@ -238,7 +238,7 @@ def _estimate_group(
 
 
 def _no_estimate(part: Inputs, method: Method, message: str) -> Estimate:
-    """Rows for a group that cannot be fitted, so that it does not take the others with it."""
+    """Return empty rows for a group that cannot be fitted, so that the others still can be."""
     known = ["cohort", "age", "n", "mean_size", "size_min", "size_max", "midpoint", "width"]
     cells = part.data.cells().reindex(columns=known).assign(reason=message)
     draws = np.full((method.bootstrap, len(cells)), np.nan)
@@ -246,17 +246,17 @@ def _no_estimate(part: Inputs, method: Method, message: str) -> Estimate:
 
 
 def _tabulate(estimate: Estimate, part: Inputs) -> pd.DataFrame:
-    """In plain arrays, since pandas would cost a quick refit a tenth of its time."""
+    """Build a group's rows of the table, in NumPy: pandas would add a tenth to a quick refit."""
     table: dict[str, Any] = {str(k): column.to_numpy() for k, column in estimate.cells.items()}
     reason, midpoint, width = table.pop("reason"), table["midpoint"], table["width"]
     # Where m barely rises with size, its 50% point is arithmetic and not biology.
-    possible = _between(midpoint, width / 2, _FARTHEST * estimate.cells["size_max"].max())
-    for unsound, why in (
+    possible = _between(midpoint, width / 2, _MAX_SIZE_RATIO * estimate.cells["size_max"].max())
+    for invalid, why in (
         (~(np.isfinite(midpoint) & np.isfinite(width)), "the fit did not converge"),
         (~possible, "the norm lies beyond any fish's size"),
         (_past_maturation(table, part), PAST_MATURATION),
     ):
-        reason = np.where((reason == "") & unsound, why, reason)
+        reason = np.where((reason == "") & invalid, why, reason)
     if not part.data.in_years:
         reason = np.array([text.replace("a year earlier", "a step earlier") for text in reason])
     if "midpoint_low" not in table:
@@ -289,7 +289,7 @@ def _between(values: Floats, low: Floats, high: Floats) -> Bools:
 
 
 def _past_maturation(table: Mapping[str, np.ndarray], part: Inputs) -> Bools:
-    """Norms that are flat or far from any fish, at ages where the "immature" may be adults."""
+    """Flag norms that are flat or far from any fish, at ages where "immature" may be adults."""
     survey, age, midpoint, width = part.data, table["age"], table["midpoint"], table["width"]
     if not isinstance(survey, Survey) or survey.mature.all() or survey.animal is not None:
         return np.zeros(len(age), dtype=bool)

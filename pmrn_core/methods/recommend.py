@@ -15,23 +15,21 @@ _MOST_OF_AN_AGE = 0.8
 
 
 def recommend(inputs: Inputs) -> tuple[type[Method], str]:
-    """The method, and one sentence that says why."""
-    name, why = _choose(inputs)
+    """Return the method that suits the data, and one sentence that says why."""
+    name, why = _method_name_and_reason(inputs)
     return METHODS[name], why
 
 
 def starting_settings(method: type[Method], inputs: Inputs) -> Method:
-    """The defaults, except that histories too thin for a norm in each cohort get a joint one."""
+    """Return the method's defaults, with a joint norm for histories too thin for each cohort."""
     survey = inputs.data
     followed = isinstance(survey, Survey) and (survey.animal is not None or has_past(survey))
-    return (
-        Direct(joint=True)
-        if method is Direct and followed and _too_thin(inputs.survey)
-        else method()
-    )
+    if method is Direct and followed and _has_thin_cells(inputs.survey):
+        return Direct(joint=True)
+    return method()
 
 
-def _too_thin(survey: Survey) -> bool:
+def _has_thin_cells(survey: Survey) -> bool:
     """Whether, at an age that could be fitted, many animals mature in cells that cannot."""
     if has_past(survey):
         try:
@@ -41,21 +39,20 @@ def _too_thin(survey: Survey) -> bool:
     if not np.any(survey.first_time == 1) or np.ptp(survey.cohort) == 0:
         return False
     cells = pd.concat(part.cells() for _, part in survey.select(at_risk(survey)).split())
-    maturing, rarer = (
-        cells["n_mature"],
-        np.minimum(cells["n_mature"], cells["n"] - cells["n_mature"]),
-    )
+    maturing = cells["n_mature"]
+    rarer = np.minimum(maturing, cells["n"] - maturing)
     usable = maturing.where(rarer >= _FISH_FOR_DIRECT, 0).groupby(cells["age"]).sum()
     total = maturing.groupby(cells["age"]).sum()
     return bool(((usable < _MOST_OF_AN_AGE * total) & (total > total.sum() / 10)).any())
 
 
-def _choose(inputs: Inputs) -> tuple[str, str]:
+def _method_name_and_reason(inputs: Inputs) -> tuple[str, str]:
     survey = inputs.data
     if not isinstance(survey, Survey):
         return "bayes", "It is the only method that works from tables, without individual fish."
     if survey.animal is not None or has_past(survey):
-        pooled = " Cohorts are pooled, since many are too thin alone." if _too_thin(survey) else ""
+        thin = _has_thin_cells(survey)
+        pooled = " Cohorts are pooled, since many are too thin alone." if thin else ""
         return "direct", f"Each animal's own history shows when it matured.{pooled}"
     if (
         survey.mature.all()
@@ -88,17 +85,14 @@ def _suits_direct(survey: Survey) -> bool:
     """Whether most first-time spawners lie in cells that can be fitted on their own."""
     if survey.first_time is None:
         return False
-    known = ~np.isnan(survey.first_time)
-    if (
-        survey.count[known & survey.mature].sum()
-        < _KNOWN_HISTORY * survey.count[survey.mature].sum()
-    ):
+    known = survey.mature & ~np.isnan(survey.first_time)
+    if survey.count[known].sum() < _KNOWN_HISTORY * survey.count[survey.mature].sum():
         return False
-    at_risk = ~survey.mature | (survey.first_time == 1)
-    if not at_risk.any():
+    rows = at_risk(survey)
+    if not len(rows):
         return False
     usable = spawners = 0
-    for _, part in survey.select(at_risk).split():
+    for _, part in survey.select(rows).split():
         cells = part.cells()
         rarer = np.minimum(cells["n_mature"], cells["n"] - cells["n_mature"])
         usable += cells.loc[rarer >= _FISH_FOR_DIRECT, "n_mature"].sum()

@@ -25,17 +25,21 @@ _OLD_AT_MATURITY = 9
 
 
 def if_adults_grow_slowly(
-    method: Method, inputs: Inputs, table: pd.DataFrame, found: Diagnostics | None
+    method: Method, inputs: Inputs, table: pd.DataFrame, diagnostics: Diagnostics | None
 ) -> Iterator[Notice]:
-    """Where most of an age's midpoints would leave their intervals. `table` is one group's."""
+    """Warn if slower adults would move most of an age's midpoints outside their intervals.
+
+    `table` and `diagnostics` are those of one group.
+    """
     judged = table[table["midpoint_low"].notna()]
-    if method.to_dict().get("adult_growth") != 1 or judged.empty or found is None:
+    if method.to_dict().get("adult_growth") != 1 or judged.empty or diagnostics is None:
         return
     slower = method.with_values({"adult_growth": HALF_AS_FAST, "bootstrap": 0})
     try:
-        other = pd.Series(slower.midpoints_again(inputs, found)).reindex(judged.index).dropna()
+        midpoints = slower.midpoints_again(inputs, diagnostics)
     except (DataError, np.linalg.LinAlgError):
         return
+    other = pd.Series(midpoints).reindex(judged.index).dropna()
     judged = judged.loc[other.index]
     outside = ~other.between(judged["midpoint_low"], judged["midpoint_high"])
     moved = (other - judged["midpoint"]).groupby(judged["age"]).median()
@@ -44,13 +48,13 @@ def if_adults_grow_slowly(
         return
     age = moved.abs().idxmax()
     amount = f"{rounded(abs(moved[age]))} {inputs.unit}".strip()
-    way = "higher" if moved[age] > 0 else "lower"
+    direction = "higher" if moved[age] > 0 else "lower"
     if len(moved) == 1:
-        change = f"at age {age} are {amount} {way}, which is outside their intervals"
+        change = f"at age {age} are {amount} {direction}, which is outside their intervals"
     else:
         change = (
             f"at ages {name_years(moved.index)} move outside their intervals, most at age {age} "
-            f"({amount} {way})"
+            f"({amount} {direction})"
         )
     yield caution(
         "adult growth.sensitive",
@@ -59,7 +63,7 @@ def if_adults_grow_slowly(
 
 
 def unseen_growth(method: Method, inputs: Inputs) -> Iterator[Notice]:
-    """Growth that adults lost before the youngest age in the data cannot be given back."""
+    """Warn if adults lost growth before the youngest age sampled, which cannot be restored."""
     if method.to_dict().get("adult_growth", 1) == 1:
         return
     survey = inputs.survey
@@ -80,15 +84,15 @@ def unseen_growth(method: Method, inputs: Inputs) -> Iterator[Notice]:
 
 
 def if_ages_are_misread(method: Method, inputs: Inputs) -> Iterator[Notice]:
-    """Old fish are often misread by a year, which mixes cohorts and makes them look too alike."""
+    """Warn of ageing error in late-maturing fish: it mixes cohorts and narrows the intervals."""
     survey = inputs.data
     if method.age_error or not isinstance(survey, Survey) or survey.age_readings is not None:
         return
-    half = int(np.argmax(share_mature(survey) >= 0.5))
-    if half >= _OLD_AT_MATURITY and survey.in_years and not survey.mature.all():
+    a50 = int(np.argmax(share_mature(survey) >= 0.5))
+    if a50 >= _OLD_AT_MATURITY and survey.in_years and not survey.mature.all():
         yield caution(
             "ageing.long_lived",
-            f"These fish mature at about age {half}, when ages are often misread, so the intervals "
+            f"These fish mature at about age {a50}, when ages are often misread, so the intervals "
             "are likely to be too narrow. If you know the error in ageing, give it to the "
             "likelihood method (`--age-error`).",
         )
@@ -106,7 +110,7 @@ def age_error_cure(measured: MeasuredAgeError) -> Cure | None:
 
 
 def measured_in_file(method: Method, inputs: Inputs) -> Iterator[Notice]:
-    """What the file itself shows of either, where the user has not set it."""
+    """Report the adult growth and ageing error that the file shows, unless the user set them."""
     survey, ratio = inputs.data, method.to_dict().get("adult_growth")
     if not isinstance(survey, Survey):
         return

@@ -19,13 +19,13 @@ HALF_AS_FAST = 0.5
 _RANKS = np.linspace(-3, 3, 19)
 _SHARES = np.exp(-(_RANKS**2) / 2) / np.exp(-(_RANKS**2) / 2).sum()
 _STEPS_AT_EACH_AGE = 4
-_FREEDOM = 30
+_T_DEGREES_OF_FREEDOM = 30
 # Where nearly all fish are adults, their sizes say little of the spread of regrown sizes.
 _MOST_CV_RATIO = 1.6
 
 
 def earlier_line(rule: str, now: Moments, before: Moments) -> tuple[Floats, Floats]:
-    """Every growth rule makes the earlier size a line in today's: its intercept and slope."""
+    """Return the intercept and slope of the earlier size on today's: every rule is linear."""
     intercept = previous_size(rule, 0.0, now, before)
     return intercept, previous_size(rule, 1.0, now, before) - intercept
 
@@ -41,14 +41,14 @@ def regrow(
     intercept, slope = line
     stretch = 1 / (ratio + (1 - ratio) * slope)
     regrown = (size - (1 - ratio) * intercept) * stretch
-    return regrown, np.log(stretch) + _log_density(
+    return regrown, np.log(stretch) + _log_t_density(
         np.subtract(regrown, now.mean) / np.asarray(now.sd)
     )
 
 
-def _log_density(score: Floats) -> Floats:
-    """Student's t, not the normal: else one stray size would decide when a fish had matured."""
-    return -(_FREEDOM + 1) / 2 * np.log1p(score**2 / (_FREEDOM - 2))
+def _log_t_density(score: Floats) -> Floats:
+    """Return Student's t log density: with the normal, one stray size would decide the age."""
+    return -(_T_DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(score**2 / (_T_DEGREES_OF_FREEDOM - 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +66,11 @@ class ImmatureGrowth:
 
     @classmethod
     def as_seen(cls, mean: Floats, cv: Floats) -> "ImmatureGrowth":
+        """Take the observed growth as it is, as where adults grow like immature fish."""
         return cls(mean, cv, np.tile(np.eye(mean.shape[1]), (len(mean), 1, 1)))
 
     def sizes(self, rule: str, age: int) -> Floats:
-        """(cohort, age so far, rank) along the paths that lead to the ranks at this age."""
+        """Return the growth paths that end at each rank at `age`: (cohort, age so far, rank)."""
         mean, cv = self.mean[:, : age + 1, None], self.cv[:, : age + 1, None]
         now = Moments(mean[:, -1:], mean[:, -1:] * cv[:, -1:])
         regrown = mean[:, -1:] * (1 + cv[:, -1:] * _RANKS)
@@ -90,32 +91,32 @@ def immature_growth(
     The ages at which fish mature come from the `norm`'s midpoints and widths, along the growth
     that it was `fitted_with`. `survival` weighs an adult by the years since it matured.
     """
-    found = ImmatureGrowth.as_seen(mean.copy(), cv.copy())
-    forward = found.response.copy()
+    growth = ImmatureGrowth.as_seen(mean.copy(), cv.copy())
+    forward = growth.response.copy()
     for age in range(1, mean.shape[1]):
         midpoint, width = (each[:, : age + 1, None] for each in norm)
-        chance = _matured_at(norm_probability(fitted_with.sizes(rule, age), midpoint, width))
+        chance = _first_maturation(norm_probability(fitted_with.sizes(rule, age), midpoint, width))
         chance[:, :-1] *= survival[age::-1, None]
         chance /= chance.sum(axis=1, keepdims=True)
         slowed = (1 - ratio) * chance[:, :age] @ _SHARES
         forward[:, age, :age], forward[:, age, age] = slowed, 1 - slowed.sum(axis=1)
         for _ in range(_STEPS_AT_EACH_AGE):
-            path = found.sizes(rule, age)
+            path = growth.sizes(rule, age)
             actual = path + ratio * (path[:, -1:] - path)
             actual = np.concatenate([actual, path[:, -1:]], axis=1)
             expected = (chance * actual).sum(axis=1) @ _SHARES
             variance = (chance * (actual / expected[:, None, None] - 1) ** 2).sum(axis=1) @ _SHARES
             step = (mean[:, age] - expected) / np.maximum(forward[:, age, age], 0.1)
-            found.mean[:, age] = np.maximum(found.mean[:, age] + step, found.mean[:, age - 1])
-            wider = np.sqrt(np.mean(cv[:, age] ** 2) / variance.mean() * (_SHARES @ _RANKS**2))
+            growth.mean[:, age] = np.maximum(growth.mean[:, age] + step, growth.mean[:, age - 1])
+            cv_factor = np.sqrt(np.mean(cv[:, age] ** 2) / variance.mean() * (_SHARES @ _RANKS**2))
             bounds = cv[:, age] / _MOST_CV_RATIO, cv[:, age] * _MOST_CV_RATIO
-            found.cv[:, age] = np.clip(found.cv[:, age] * wider, *bounds)
-    response = np.linalg.inv(forward) * mean[:, None, :] / found.mean[:, :, None]
-    return ImmatureGrowth(found.mean, found.cv, response)
+            growth.cv[:, age] = np.clip(growth.cv[:, age] * cv_factor, *bounds)
+    response = np.linalg.inv(forward) * mean[:, None, :] / growth.mean[:, :, None]
+    return ImmatureGrowth(growth.mean, growth.cv, response)
 
 
-def _matured_at(maturing: Floats) -> Floats:
-    """From m at each age, on axis 1, the chance of maturing then; and last, of not yet having."""
+def _first_maturation(maturing: Floats) -> Floats:
+    """Turn m by age, on axis 1, into the chance of maturing at each age, and last of none."""
     staying = np.cumprod(1 - maturing, axis=1)
     before = np.concatenate([np.ones_like(staying[:, :1]), staying[:, :-1]], axis=1)
     return np.concatenate([before * maturing, staying[:, -1:]], axis=1)

@@ -22,7 +22,7 @@ def reading_chances(error: float | AgeErrorTable, ages: Ints, first_age: int = 0
     first = first_age if error.first_age is None else error.first_age
     listed = first + np.arange(error.ages)
     if error.is_matrix:
-        return _from_matrix(rows / rows.sum(axis=1, keepdims=True), listed, ages)
+        return _chances_from_matrix(rows / rows.sum(axis=1, keepdims=True), listed, ages)
     # Past the last age, the bias and the CV stay as they are there.
     beyond = np.maximum(ages / max(listed[-1], 1), 1)
     mean, sd = (np.interp(ages, listed, row) * beyond for row in (rows[0] - 0.5, rows[1]))
@@ -30,15 +30,18 @@ def reading_chances(error: float | AgeErrorTable, ages: Ints, first_age: int = 0
 
 
 def _rounded_normal(read: Ints, mean: Floats | Ints, sd: Floats) -> Floats:
-    """A normal reading, rounded to whole years, and never below 0."""
+    """Return P(read age), (true, read), for a normal reading rounded to years, never below 0."""
     edges = np.append(read - 0.5, read[-1] + 0.5)
     below = special.ndtr((edges - mean[:, None]) / np.maximum(sd, _LEAST_SD)[:, None])
     below[:, edges < 0] = 0
     return np.diff(below)
 
 
-def _from_matrix(matrix: Floats, listed: Ints, ages: Ints) -> Floats:
-    """The last read age is a plus group; it is spread out, and further ages take the CV."""
+def _chances_from_matrix(matrix: Floats, listed: Ints, ages: Ints) -> Floats:
+    """Return P(read | true) at `ages`, from a matrix whose rows are the `listed` true ages.
+
+    Its last read age is a plus group, which is spread out. Other true ages take its median CV.
+    """
     read = listed[0] + np.arange(matrix.shape[1])
     every = np.arange(max(ages[-1], listed[-1], read[-1]) * 2 + 2)
     mean = matrix @ read

@@ -17,7 +17,7 @@ _HARDLY_ANY = 0.01
 
 
 def maturing_ages(survey: Survey) -> tuple[int, int]:
-    """From the age before the first mature fish to just past the age where nearly all are."""
+    """Return the range from the age before the first mature fish to just past the plateau."""
     youngest, oldest = int(survey.age.min()), int(survey.age.max())
     if not survey.mature.any():
         return youngest, oldest
@@ -28,13 +28,13 @@ def maturing_ages(survey: Survey) -> tuple[int, int]:
 
 
 def share_mature(survey: Survey) -> Floats:
-    """At each age from 0; NaN where no fish was sampled."""
+    """Return the proportion mature at each age from 0; NaN where no fish was sampled."""
     fish = np.bincount(survey.age, survey.count)
     return np.bincount(survey.age, survey.count * survey.mature) / np.where(fish, fish, np.nan)
 
 
 def plateau_age(survey: Survey) -> int | None:
-    """The age at which nearly all fish are mature that ever will look it."""
+    """Return the first age at which the ogive nears its plateau; None if that is under 80%."""
     share = share_mature(survey)
     sampled = np.bincount(survey.age, survey.count) >= _FISH_FOR_PLATEAU
     plateau = share[sampled].max(initial=0)
@@ -59,7 +59,7 @@ def unsampled_maturing_ages(survey: Survey) -> tuple[int, int] | None:
 
 
 def describe_steps(data: CohortRows) -> str:
-    """What a probability is for, where ages are not in years."""
+    """Describe the interval that each probability covers, where ages are not in years."""
     lengths = np.unique(np.diff(data.steps))
     text = "Each probability is that of maturing in one step, from one age in the data to the next"
     if len(lengths) == 1:

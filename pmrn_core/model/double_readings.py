@@ -10,9 +10,9 @@ from pmrn_core.data.arrays import sums
 from pmrn_core.model.age_error import LARGEST_CV, reading_chances
 
 _FEWEST_FISH = 30
-_STEPS = 40
-# One reading in so many is a slip, such as a wrong row, which must not decide the CV.
-_SLIPS = 1e-3
+_EM_STEPS = 40
+# This share of readings are gross errors, such as a wrong row, which must not decide the CV.
+_GROSS_ERROR_RATE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class MeasuredAgeError:
 
 
 def measure_age_error(survey: Survey) -> MeasuredAgeError | None:
-    """The CV under which the first two readings are likeliest, over unknown true ages.
+    """Estimate the ageing CV by maximum likelihood from each fish's first two readings.
 
     Readers are taken to be unbiased and independent. None with too few fish read twice.
     """
@@ -47,12 +47,12 @@ def measure_age_error(survey: Survey) -> MeasuredAgeError | None:
     count, ages = sums(which.ravel(), survey.count[twice]), np.arange(pairs.max() + 2)
 
     def deviance(cv: float) -> float:
-        chances = reading_chances(cv, ages) + _SLIPS / len(ages)
-        of_pair = chances[:, pairs[:, 0]] * chances[:, pairs[:, 1]]  # (true age, pair)
+        chances = reading_chances(cv, ages) + _GROSS_ERROR_RATE / len(ages)
+        pair_chances = chances[:, pairs[:, 0]] * chances[:, pairs[:, 1]]  # (true age, pair)
         share = np.full(len(ages), 1 / len(ages))
-        for _ in range(_STEPS):
-            share *= of_pair @ (count / (share @ of_pair)) / fish
-        return float(-count @ np.log(share @ of_pair))
+        for _ in range(_EM_STEPS):
+            share *= pair_chances @ (count / (share @ pair_chances)) / fish
+        return float(-count @ np.log(share @ pair_chances))
 
     agreement = float(count[pairs[:, 0] == pairs[:, 1]].sum() / fish)
     best = optimize.minimize_scalar(deviance, bounds=(0.005, LARGEST_CV), options={"xatol": 2e-4})

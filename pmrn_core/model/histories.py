@@ -7,11 +7,12 @@ from pmrn_core.data.arrays import Ints
 
 
 def has_past(survey: Survey) -> bool:
+    """Whether the fish have back-calculated sizes and an age at first spawning."""
     return survey.sizes_at_age is not None and survey.spawning_age is not None
 
 
 def at_every_age(survey: Survey) -> tuple[Survey, Ints]:
-    """A record for each age of each fish, and the fish's row in `survey`.
+    """Return a record for each age of each fish, and each record's row in `survey`.
 
     A mature fish with no age at first spawning has none.
     """

@@ -20,7 +20,7 @@ def norm_probability(size: ArrayLike, midpoint: ArrayLike, width: ArrayLike) -> 
 
 
 def midpoint_and_width(lines: Lines) -> tuple[Floats, Floats]:
-    """Of fitted norms; NaN where the probability does not rise with size."""
+    """Return each logistic line's midpoint and width; NaN where it does not rise with size."""
     slope = np.where(lines.slope > 0, lines.slope, np.nan)
     return -lines.intercept / slope, LOGITS_PER_WIDTH / slope
 

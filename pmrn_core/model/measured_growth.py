@@ -27,44 +27,48 @@ class MeasuredGrowth:
     def sentence(self) -> str:
         return (
             f"In this file, fish grew {self.ratio:.2f} times as fast after maturing as immature "
-            f"fish like them (95% interval {self.low:.2f} to {self.high:.2f}; {self.adults:,} "
-            "adults)."
+            f"fish like them (95% interval {self.low:.2f} to {self.high:.2f}; "
+            f"{self.adults:,} adults)."
         )
 
 
 def measure_adult_growth(survey: Survey) -> MeasuredGrowth | None:
-    """None where the file does not show enough fish growing just after they had matured."""
-    years = _tagged(survey) if survey.animal is not None else _back_calculated(survey)
-    if years is None or (years := years.dropna()).empty:
+    """Estimate adults' growth relative to immature fish's; None if too few can be compared."""
+    gains = _tagged_gains(survey) if survey.animal is not None else _back_calculated_gains(survey)
+    if gains is None or (gains := gains.dropna()).empty:
         return None
-    rank = years.groupby("age")["size"].rank(pct=True)
-    keys = [years["cohort"], years["age"], np.ceil(rank * _SIZE_CLASSES)]
-    alike = years.groupby(keys).ngroup().to_numpy()
-    fish, adult, gain = (years[name].to_numpy(float) for name in ("fish", "adult", "gain"))
-    adults, immature = sums(alike, fish * adult)[alike], sums(alike, fish * (1 - adult))[alike]
-    # Mantel and Haenszel's weights: a set of like fish counts as far as it holds both kinds.
+    rank = gains.groupby("age")["size"].rank(pct=True)
+    keys = [gains["cohort"], gains["age"], np.ceil(rank * _SIZE_CLASSES)]
+    stratum = gains.groupby(keys).ngroup().to_numpy()
+    fish, adult, gain = (gains[name].to_numpy(float) for name in ("fish", "adult", "gain"))
+    adults = sums(stratum, fish * adult)[stratum]
+    immature = sums(stratum, fish * (1 - adult))[stratum]
+    # Mantel and Haenszel's weights: a stratum of like fish counts as far as it holds both kinds.
     weight = fish * np.where(adult, immature, adults) / (adults + immature)
     compared = [int(fish[(weight > 0) & (adult == kind)].sum()) for kind in (1, 0)]
-    above, below = weight @ (gain * adult), weight @ (gain * (1 - adult))
-    if min(compared) < _FEWEST_OF_EACH or min(above, below) <= 0:
+    adult_gain, immature_gain = weight @ (gain * adult), weight @ (gain * (1 - adult))
+    if min(compared) < _FEWEST_OF_EACH or min(adult_gain, immature_gain) <= 0:
         return None
-    ratio = above / below
-    # The sets are independent, and each one's gap from the common ratio shows the error.
-    gaps = sums(alike, weight * gain * np.where(adult, 1, -ratio))
-    reach = np.exp(1.96 * np.sqrt(gaps @ gaps) / above) if np.count_nonzero(gaps) > 9 else np.nan
-    if np.isnan(reach):
+    ratio = adult_gain / immature_gain
+    # The strata are independent, and each one's residual from the common ratio shows the error.
+    residuals = sums(stratum, weight * gain * np.where(adult, 1, -ratio))
+    if np.count_nonzero(residuals) <= 9:
         return None
-    return MeasuredGrowth(float(ratio), float(ratio / reach), float(ratio * reach), compared[0])
+    error_factor = np.exp(1.96 * np.sqrt(residuals @ residuals) / adult_gain)
+    if np.isnan(error_factor):
+        return None
+    low, high = ratio / error_factor, ratio * error_factor
+    return MeasuredGrowth(float(ratio), float(low), float(high), compared[0])
 
 
-def _years(survey: Survey, rows: np.ndarray, age: Ints, **columns: np.ndarray) -> pd.DataFrame:
-    """A year's `gain` from a `size` at an age; `adult` if the fish had just matured."""
+def _gain_table(survey: Survey, rows: np.ndarray, age: Ints, **columns: np.ndarray) -> pd.DataFrame:
+    """Tabulate each year's `gain` from a `size` at an age; `adult` marks fish just matured."""
     return pd.DataFrame(
         {"cohort": survey.cohort[rows], "age": age, "fish": survey.count[rows], **columns}
     )
 
 
-def _back_calculated(survey: Survey) -> pd.DataFrame | None:
+def _back_calculated_gains(survey: Survey) -> pd.DataFrame | None:
     if survey.spawning_age is None:
         return None
     sizes, every = survey.sizes_at_age, np.arange(len(survey))
@@ -79,13 +83,13 @@ def _back_calculated(survey: Survey) -> pd.DataFrame | None:
     rows, age = np.nonzero((ages <= matured[:, None]) & (ages < survey.age[:, None]))
     size = sizes[rows, age]
     gain = sizes[rows, age + 1] - size
-    return _years(
+    return _gain_table(
         survey, rows, age.astype(np.int64), size=size, gain=gain, adult=age == matured[rows]
     )
 
 
-def _tagged(survey: Survey) -> pd.DataFrame | None:
-    """The survey ends each animal's records at maturation, so the next year is in its file."""
+def _tagged_gains(survey: Survey) -> pd.DataFrame | None:
+    """Read the next year's size from the file, since the survey's records end at maturation."""
     origin = survey.origin
     if origin is None or origin.records is None or survey.row is None or not survey.in_years:
         return None
@@ -100,4 +104,6 @@ def _tagged(survey: Survey) -> pd.DataFrame | None:
     next_year = [*(tag[survey.row] for tag in tags), np.floor(time[survey.row]) + 1]
     gain = seen.reindex(pd.MultiIndex.from_arrays(next_year)).to_numpy() - size[survey.row]
     every = np.arange(len(survey))
-    return _years(survey, every, survey.age, size=survey.size, gain=gain, adult=survey.first_time)
+    return _gain_table(
+        survey, every, survey.age, size=survey.size, gain=gain, adult=survey.first_time
+    )

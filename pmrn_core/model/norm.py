@@ -68,12 +68,12 @@ class NormTables:
         return tuple(self.cells["group"].unique())
 
     def table_names(self) -> tuple[str, ...]:
-        """`midpoints`, the method's own tables, and `means`: the norm averaged over cohorts."""
-        names = (name for found in self.diagnostics.values() for name in found.table_names())
+        """List the tables: `midpoints`, the method's own, and `means` (averaged over cohorts)."""
+        names = (name for each in self.diagnostics.values() for name in each.table_names())
         return (MIDPOINTS, *dict.fromkeys(names), MEANS)
 
     def table(self, name: str = MIDPOINTS) -> pd.DataFrame:
-        """One row for each group, cohort and age; or another of `table_names()`."""
+        """Return one of `table_names()`; by default a row for each group, cohort and age."""
         if name == MIDPOINTS:
             return self.cells.copy()
         if name == MEANS:
@@ -84,9 +84,9 @@ class NormTables:
                 f"This fit has no table `{name}`. Choose from {', '.join(self.table_names())}."
             )
         parts = {
-            group: found.table(name).reset_index(drop=True)
-            for group, found in self.diagnostics.items()
-            if name in found.table_names()
+            group: diagnostics.table(name).reset_index(drop=True)
+            for group, diagnostics in self.diagnostics.items()
+            if name in diagnostics.table_names()
         }
         return pd.concat(parts, names=["group"]).reset_index(level=0).reset_index(drop=True)
 
@@ -119,7 +119,7 @@ class NormTables:
         return chosen
 
     def mean_over_cohorts(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """A row for each age of one group's `rows`: the plain mean of the cohorts' estimates.
+        """Average one group's `rows` over cohorts, unweighted, to give a row for each age.
 
         A midpoint that has no interval is left out, unless all of that age are without one.
         """

@@ -8,18 +8,19 @@ from pmrn_core.data.arrays import Floats, Ints
 
 
 def ogive_at(ogive: AgeOgive, cohort: Ints, age: Ints) -> tuple[Floats, Floats]:
-    """The proportion mature and the fish behind it; NaN where the table has none."""
-    indices = pd.MultiIndex.from_arrays([ogive.cohort, ogive.age])
-    wanted = pd.MultiIndex.from_arrays([cohort * (not ogive.every_cohort), age])
-    row = indices.get_indexer(wanted)
-    n = np.full(len(ogive), np.nan) if ogive.n is None else ogive.n
-    return np.where(row < 0, np.nan, ogive.proportion_mature[row]), np.where(
-        row < 0, np.nan, n[row]
+    """Look up the proportion mature and its sample size; NaN where the table has none."""
+    keys = pd.MultiIndex.from_arrays([ogive.cohort, ogive.age])
+    wanted = pd.MultiIndex.from_arrays(
+        [np.zeros_like(cohort) if ogive.every_cohort else cohort, age]
     )
+    row = keys.get_indexer(wanted)
+    n = np.full(len(ogive), np.nan) if ogive.n is None else ogive.n
+    proportion = np.where(row < 0, np.nan, ogive.proportion_mature[row])
+    return proportion, np.where(row < 0, np.nan, n[row])
 
 
 def staged_ogive(survey: Survey) -> AgeOgive:
-    """Weighted by the raising factors, with the unweighted sample size that is as precise."""
+    """Count the ogive from staged fish, weighted by raising factors, with its effective n."""
     cells = survey.cells()
     return AgeOgive(
         cohort=cells["cohort"].to_numpy(),
@@ -47,5 +48,5 @@ def gulland_ogive(
 
 
 def lineage(cohort: Ints, age: Ints) -> Ints:
-    """A label for the rows that are followed as one cohort: a single year's all stand for one."""
-    return cohort * int(np.ptp(cohort + age) > 0)
+    """Label the rows that are followed as one cohort. A single year's all share a label."""
+    return cohort if np.ptp(cohort + age) > 0 else np.zeros_like(cohort)

@@ -21,7 +21,7 @@ _CELLS_FOR_VARIANCES = 300
 # A weak log-normal prior on each random effect's variance, centred on a 3% deviation in size.
 _PRIOR_LOG_VARIANCE, _PRIOR_SPREAD = 2 * np.log(0.03), 4.0
 # Degrees of freedom that an age's (or the survey's) CV lends to a cell's (or an age's).
-_BORROWED_FREEDOM = 20
+_PRIOR_FREEDOM = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,47 +42,48 @@ class SizeAtAge:
 
     @property
     def mean(self) -> Floats:
-        """(cohort, age)."""
-        return self._on_grid(self.smoother @ self._observed)
+        """The fitted mean size, (cohort, age)."""
+        return self._monotone_means(self.smoother @ self._observed)
 
     @property
     def sd(self) -> Floats:
         return self.mean * self.cv
 
     def grid_index(self, cohort: Ints, age: Ints) -> Ints:
-        """On the flattened grid."""
+        """Return the index of each cohort and age on the flattened grid."""
         row, column = np.searchsorted(self.cohorts, cohort), np.searchsorted(self.ages, age)
         return row * len(self.ages) + column
 
     def with_means(self, cell_means: Floats) -> "SizeAtAge":
-        """The same model, of other means in the same cells."""
+        """Return a copy that smooths other observed means of the same cells."""
         return replace(self, _observed=np.log(cell_means) - self._level)
 
     def with_cv(self, by_age: Floats) -> "SizeAtAge":
         return replace(self, cv=np.tile(by_age, (len(self.cohorts), 1)))
 
     def refit(self, cell_means: Floats) -> Floats:
-        """(replicate, cohort, age) from other means, (replicate, cell), of `Survey.cells()`.
+        """Smooth (replicate, cell) means of `Survey.cells()` into (replicate, cohort, age).
 
         A NaN, as from a resample that missed the cell, stands for the observed mean.
         """
         logs = np.log(cell_means) - self._level
-        return self._on_grid(np.where(np.isnan(logs), self._observed, logs) @ self.smoother.T)
+        logs = np.where(np.isnan(logs), self._observed, logs)
+        return self._monotone_means(logs @ self.smoother.T)
 
     def draw(self, draws: int, rng: np.random.Generator) -> Floats:
         """Posterior draws of the means, (draw, cohort, age)."""
         noise = rng.standard_normal((draws, len(self.smoother))) @ self._posterior_root
-        return self._on_grid(self.smoother @ self._observed + noise)
+        return self._monotone_means(self.smoother @ self._observed + noise)
 
     @cached_property
     def _posterior_root(self) -> Floats:
-        grid = _grid(self.cohorts, self.ages)
+        grid = _grid_cells(self.cohorts, self.ages)
         covariance = _covariance(grid, grid, self.variances)
         covariance -= self.smoother @ _covariance(self._sampled, grid, self.variances)
         covariance[np.diag_indices_from(covariance)] += 1e-9
         return linalg.cholesky(covariance, overwrite_a=True)
 
-    def _on_grid(self, logs: Floats) -> Floats:
+    def _monotone_means(self, logs: Floats) -> Floats:
         logs = logs.reshape(*logs.shape[:-1], len(self.cohorts), len(self.ages))
         # Halfway between the rising envelopes from above and below, so a dip is not all lifted.
         above, below = logs.copy(), logs.copy()
@@ -118,13 +119,13 @@ def fit_size_at_age(
 def fit_cells(
     cells: pd.DataFrame, cohorts: Ints, ages: Ints, variances: Floats | None
 ) -> SizeAtAge:
-    """From a table like `Survey.cells()`, on a given grid. Without `variances`, they are fitted."""
+    """Fit the model to a table like `Survey.cells()`; `variances` are estimated if None."""
     if len(cohorts) * len(ages) > MAX_CELLS:
         raise DataError(
             f"{len(cohorts):,} cohorts × {len(ages):,} ages is more than the {MAX_CELLS:,} cells "
             "that one growth model takes. Narrow the age range to the ages at which fish mature."
         )
-    cell_cv, age_cv = _spreads(cells, ages)
+    cell_cv, age_cv = _shrunken_cvs(cells, ages)
     logs = np.log(cells["mean_size"].to_numpy())
     level = float(logs.mean())
     noise = cell_cv**2 / cells["n_effective"].to_numpy() + 1e-8
@@ -134,26 +135,28 @@ def fit_cells(
         variances = _estimate_variances(sampled[best], logs[best] - level, noise[best])
 
     factor = linalg.cho_factor(_covariance(sampled, sampled, variances) + np.diag(noise))
-    smoother = linalg.cho_solve(factor, _covariance(sampled, _grid(cohorts, ages), variances)).T
+    smoother = linalg.cho_solve(
+        factor, _covariance(sampled, _grid_cells(cohorts, ages), variances)
+    ).T
     cv = np.tile(age_cv, (len(cohorts), 1))
     cv[np.searchsorted(cohorts, sampled[:, 0]), np.searchsorted(ages, sampled[:, 1])] = cell_cv
     return SizeAtAge(cohorts, ages, cv, level, sampled, logs - level, smoother, variances)
 
 
-def _grid(cohorts: Ints, ages: Ints) -> Ints:
+def _grid_cells(cohorts: Ints, ages: Ints) -> Ints:
     return np.column_stack([np.repeat(cohorts, len(ages)), np.tile(ages, len(cohorts))])
 
 
-def _spreads(cells: pd.DataFrame, ages: Ints) -> tuple[Floats, Floats]:
+def _shrunken_cvs(cells: pd.DataFrame, ages: Ints) -> tuple[Floats, Floats]:
     """The CV of size in each sampled cell and at each age, each shrunk toward the level above."""
     freedom = np.maximum(cells["n_effective"].to_numpy() - 1, 0)
     squares = freedom * np.nan_to_num((cells["sd_size"] / cells["mean_size"]).to_numpy()) ** 2
     overall = squares.sum() / freedom.sum() if squares.any() else 0.1**2
     age = np.searchsorted(ages, cells["age"])
-    by_age = (np.bincount(age, squares, len(ages)) + _BORROWED_FREEDOM * overall) / (
-        np.bincount(age, freedom, len(ages)) + _BORROWED_FREEDOM
+    by_age = (np.bincount(age, squares, len(ages)) + _PRIOR_FREEDOM * overall) / (
+        np.bincount(age, freedom, len(ages)) + _PRIOR_FREEDOM
     )
-    by_cell = (squares + _BORROWED_FREEDOM * by_age[age]) / (freedom + _BORROWED_FREEDOM)
+    by_cell = (squares + _PRIOR_FREEDOM * by_age[age]) / (freedom + _PRIOR_FREEDOM)
     return np.sqrt(by_cell), np.sqrt(by_age)
 
 
@@ -172,7 +175,7 @@ def _kernels(cohort_gap: Ints, first_age: Ints, second_age: Ints) -> tuple[Float
 
 
 def _covariance(first: Ints, second: Ints, variances: Floats) -> Floats:
-    """Between two sets of (cohort, age), worked out once for each gap and pair of ages."""
+    """Return the prior covariance of two sets of (cohort, age), computing each gap once."""
     (cohorts, cohort), (ages, age), (other_cohorts, other_cohort), (other_ages, other_age) = (
         np.unique(column, return_inverse=True) for column in (*first.T, *second.T)
     )
@@ -199,7 +202,7 @@ def _estimate_variances(sampled: Ints, logs: Floats, noise: Floats) -> Floats:
         return value, gradient + distance / _PRIOR_SPREAD
 
     start = np.full(len(effects), _PRIOR_LOG_VARIANCE)
-    found = optimize.minimize(
+    optimum = optimize.minimize(
         objective, start, jac=True, method="L-BFGS-B", bounds=[(-20, 2)] * len(start), tol=1e-7
     )
-    return np.exp(found.x)
+    return np.exp(optimum.x)

@@ -56,6 +56,7 @@ class Tally:
         return max(len(self.size), len(self._haul_year))
 
     def classes(self, cell: int) -> slice:
+        """Return the slice of the size classes that belong to this cell."""
         return slice(self.starts[cell], self.starts[cell + 1])
 
     def resample(self, replicates: int, rng: np.random.Generator) -> Counts:
@@ -84,7 +85,7 @@ class Tally:
 def tally(
     survey: Survey, *, coarse: bool = False, year: Ints | None = None, apart: Sequence[Floats] = ()
 ) -> Tally:
-    """Collapse one group's fish.
+    """Collapse one group's fish into counts by cell and size class.
 
     With `coarse`, a cell with very many distinct sizes is binned, each bin at its mean size, so
     that replicates stay quick. `year` gives the true years where cohorts have been relabelled.
@@ -96,30 +97,31 @@ def tally(
     previous = (
         np.full(len(survey), np.nan) if survey.previous_size is None else survey.previous_size
     )
-    keys = {"cell": cell, "size": _bins(survey.size, survey.count, cell) if coarse else survey.size}
+    size = _size_bin_labels(survey.size, survey.count, cell) if coarse else survey.size
+    keys = {"cell": cell, "size": size}
     if survey.previous_size is not None:
         keys["previous"] = np.round(20 * previous / survey.size) if coarse else previous
     if survey.raising is not None:
         keys["raising"] = np.round(2 * np.log2(raising))
-    keys |= {f"apart {place}": values for place, values in enumerate(apart)}
+    keys |= {f"apart {number}": values for number, values in enumerate(apart)}
     index = pd.DataFrame(keys).groupby(list(keys), dropna=False).ngroup().to_numpy()
 
     total = sums(index, survey.count)
-    example = np.zeros(len(total), dtype=np.int64)
-    example[index] = np.arange(len(index))
+    example_row = np.zeros(len(total), dtype=np.int64)
+    example_row[index] = np.arange(len(index))
 
     def class_mean(values: Floats) -> Floats:
-        base = values[example]
+        base = values[example_row]
         return base + sums(index, survey.count * (values - base[index])) / total
 
     column = index + len(total) * survey.mature
-    hauls, haul_year, in_haul, notes = _by_haul(
+    hauls, haul_year, in_haul, notes = _cluster_counts(
         survey, survey.year if year is None else year, column, 2 * len(total)
     )
     return Tally(
-        cell=cell[example],
+        cell=cell[example_row],
         of_row=index,
-        starts=np.searchsorted(cell[example], np.arange(cell.max() + 2)),
+        starts=np.searchsorted(cell[example_row], np.arange(cell.max() + 2)),
         size=class_mean(survey.size),
         previous_size=class_mean(previous),
         raising=class_mean(raising),
@@ -131,7 +133,7 @@ def tally(
     )
 
 
-def _bins(size: Floats, count: Ints, cell: Ints) -> Floats:
+def _size_bin_labels(size: Floats, count: Ints, cell: Ints) -> Floats:
     """A rising label for each row: its size, or its bin where the cell has too many sizes."""
     labels = size.copy()
     steps = np.linspace(0, 1, _COARSE_STEPS + 1)[1:-1]
@@ -147,7 +149,7 @@ def _bins(size: Floats, count: Ints, cell: Ints) -> Floats:
     return labels
 
 
-def _by_haul(
+def _cluster_counts(
     survey: Survey, year: Ints, column: Ints, columns: int
 ) -> tuple[sparse.csr_array | None, Ints, np.ndarray, tuple[Notice, ...]]:
     """Counts by haul or animal, their strata, which rows they hold, and a note on the others."""

@@ -17,7 +17,7 @@ _ROUNDS, _STEPS_IN_A_ROUND = 3, 12
 # The fish that a level's usual numbers are worth: an age's, a cohort's and a single cell's.
 _PRIOR_FOR_AGE, _PRIOR_FOR_COHORT, _PRIOR_FOR_CELL = 10.0, 5.0, 50.0
 _PRIOR_FOR_CV = 20.0
-# Sizes far from every age's are slips, and say nothing of the age.
+# Sizes far from every age's are recording errors, and say nothing of the age.
 _LEAST_DENSITY = 1e-5
 _LEAST_FISH_IN_CELL = 0.05
 
@@ -27,7 +27,7 @@ class Readings:
     """Fish in lots of one survey and nearly one size.
 
     Attributes:
-        survey: (lot,) the survey's row in `place`.
+        survey: (lot,) the survey's row in `grid_index`.
         fish, raised: (lot, read age) the fish sampled, and those that they stand for.
         grid_index: (survey, true age) on the growth model's flattened grid.
         chances: P(read age | true age), (true, read); 0 for ages that were left out.
@@ -56,7 +56,7 @@ class TrueAges:
 
 
 def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
-    """`start` is the growth by read age, on the grid of true cohorts and ages."""
+    """Estimate growth by true age, from a `start` by read age on the grid of true ages."""
     size, grid_index, chances = readings.size[:, None], readings.grid_index, readings.chances
     ages = grid_index.shape[1]
     cell = (readings.survey[:, None] * ages + np.arange(ages)).ravel()
@@ -70,10 +70,10 @@ def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
     raising = by_cell(readings.raised).sum(axis=1) / np.maximum(sampled, 1e-9)
     raised = readings.raised / raising[readings.survey, None]
     usual = (chances @ raised.sum(axis=0) + 0.5) / seen
-    numbers = _Numbers(np.outer(sampled + 1e-9, usual / (usual @ seen)), grid_index // ages, seen)
+    numbers = _Abundance(np.outer(sampled + 1e-9, usual / (usual @ seen)), grid_index // ages, seen)
     growth, mean, cv = start, start.mean.ravel()[grid_index], start.cv.mean(axis=0)
 
-    def weigh() -> tuple[Floats, Floats]:
+    def weights_and_slopes() -> tuple[Floats, Floats]:
         sd = (mean * cv)[readings.survey]
         score = (size - mean[readings.survey]) / sd
         normal = np.exp(-(score**2) / 2)
@@ -82,7 +82,7 @@ def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
         return numbers.fitted[readings.survey] * density / sd, by_mean
 
     for step in range(_ROUNDS * _STEPS_IN_A_ROUND):
-        weight = weigh()[0]
+        weight = weights_and_slopes()[0]
         read = np.maximum(weight @ chances, 1e-300)
         expected = weight * (raised / read @ chances.T)
         fish = by_cell(expected)
@@ -91,17 +91,19 @@ def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
         if step % _STEPS_IN_A_ROUND == 0:
             counted = by_cell(weight * (readings.fish / read @ chances.T))
             used = counted > _LEAST_FISH_IN_CELL
-            growth = _growth(start, grid_index[used], counted[used], cell_mean[used], cv)
+            growth = _fit_growth(start, grid_index[used], counted[used], cell_mean[used], cv)
         growth = growth.with_means(cell_mean[used])
         mean = growth.mean.ravel()[grid_index]
         squares = (expected * (size / mean[readings.survey] - 1) ** 2).sum(axis=0)
         overall = squares.sum() / fish.sum()
         cv = np.sqrt((squares + _PRIOR_FOR_CV * overall) / (fish.sum(axis=0) + _PRIOR_FOR_CV))
         cv = np.maximum(cv, 0.01)
-    return TrueAges(growth.with_cv(cv), *weigh())
+    return TrueAges(growth.with_cv(cv), *weights_and_slopes())
 
 
-def _growth(like: SizeAtAge, grid_index: Ints, fish: Floats, mean: Floats, cv: Floats) -> SizeAtAge:
+def _fit_growth(
+    like: SizeAtAge, grid_index: Ints, fish: Floats, mean: Floats, cv: Floats
+) -> SizeAtAge:
     row, column = np.divmod(grid_index, len(like.ages))
     cells = pd.DataFrame(
         {
@@ -115,25 +117,26 @@ def _growth(like: SizeAtAge, grid_index: Ints, fish: Floats, mean: Floats, cv: F
     return fit_cells(cells, like.cohorts, like.ages, like.variances)
 
 
-class _Numbers:
+class _Abundance:
     """Fish by survey and true age: survey × age × cohort × cell, each shrunk toward 1."""
 
     def __init__(self, usual: Floats, cohort: Ints, seen: Floats) -> None:
-        """`seen` is the share of each age that is read as one of the ages used."""
+        """Start from the `usual` numbers. `seen` is each age's share read as an age in use."""
         self._usual, self._cohort, self._seen = usual, cohort, seen
-        self._of_age, self._of_cohort = np.ones(usual.shape[1]), np.ones(usual.shape)
+        self._age_factor, self._cohort_factor = np.ones(usual.shape[1]), np.ones(usual.shape)
         self.fitted = usual
 
     def refit(self, fish: Floats) -> None:
         expected = self._usual * self._seen
-        now = (expected * self._of_age * self._of_cohort).sum(axis=1, keepdims=True)
+        now = (expected * self._age_factor * self._cohort_factor).sum(axis=1, keepdims=True)
         expected = expected * fish.sum(axis=1, keepdims=True) / np.maximum(now, 1e-300)
-        self._of_age = (fish.sum(axis=0) + _PRIOR_FOR_AGE) / (
-            (expected * self._of_cohort).sum(axis=0) + _PRIOR_FOR_AGE
+        self._age_factor = (fish.sum(axis=0) + _PRIOR_FOR_AGE) / (
+            (expected * self._cohort_factor).sum(axis=0) + _PRIOR_FOR_AGE
         )
-        expected = expected * self._of_age
-        found, usual = (sums(self._cohort.ravel(), each.ravel()) for each in (fish, expected))
-        self._of_cohort = ((found + _PRIOR_FOR_COHORT) / (usual + _PRIOR_FOR_COHORT))[self._cohort]
-        expected = expected * self._of_cohort
-        of_cell = (fish + _PRIOR_FOR_CELL) / (expected + _PRIOR_FOR_CELL)
-        self.fitted = expected * of_cell / self._seen
+        expected = expected * self._age_factor
+        observed, usual = (sums(self._cohort.ravel(), each.ravel()) for each in (fish, expected))
+        by_cohort = (observed + _PRIOR_FOR_COHORT) / (usual + _PRIOR_FOR_COHORT)
+        self._cohort_factor = by_cohort[self._cohort]
+        expected = expected * self._cohort_factor
+        cell_factor = (fish + _PRIOR_FOR_CELL) / (expected + _PRIOR_FOR_CELL)
+        self.fitted = expected * cell_factor / self._seen

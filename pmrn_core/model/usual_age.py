@@ -57,7 +57,7 @@ def _nearest_with_an_estimate(estimated: pd.DataFrame, usual: int | None) -> int
 
 
 def of_all_ages(inputs: Inputs) -> dict[str, Inputs]:
-    """Each group's fish without the user's age range, which must not shorten a generation."""
+    """Return each group's fish without the user's age range, which would shorten a generation."""
     data = inputs.data
     if isinstance(data, Survey) and data.row is not None and data.origin and data.origin.records:
         return dict(Inputs(data.origin.records.of_all_ages(data)).split())

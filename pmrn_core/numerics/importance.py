@@ -11,8 +11,8 @@ from pmrn_core.data.arrays import Floats
 _BATCH = 1000
 _GOOD_SHARE = 0.45
 _COMPONENTS = 8
-# Each proposal is a t distribution with these degrees of freedom, and this much the wider.
-_FREEDOM, _WIDER = 6, 1.15
+# Each proposal is a t distribution with these degrees of freedom, and its scale inflated so much.
+_T_DF, _SCALE_INFLATION = 6, 1.15
 _PRIOR_SHARE = 0.03
 # The likelihood is tempered so that this many points guide the next proposal.
 _GUIDES = 80
@@ -38,6 +38,7 @@ class Sample:
 
 
 def weighted(points: Floats, log_likelihood: Floats, log_proposal: Floats | float = 0.0) -> Sample:
+    """Return the points with normalised importance weights, dropping the negligible ones."""
     weight = special.softmax(log_likelihood - log_proposal)
     kept = weight > 1e-12
     return Sample(points[kept], weight[kept] / weight[kept].sum(), log_likelihood[kept])
@@ -55,15 +56,17 @@ def sample_cube(
     batches: list[tuple[Floats, Floats, Floats]] = []
     for _ in range(_MAX_BATCHES):
         # Each batch is a fair sample, so they can be pooled, the more even ones counting for more.
-        sizes = np.array([_effective(value - proposal) for _, value, proposal in [*batches, batch]])
+        sizes = np.array(
+            [_effective_size(value - proposal) for _, value, proposal in [*batches, batch]]
+        )
         if sizes[-1] > _GUIDES or batches:
             batches.append(batch)
-            guide = _pooled(batches, sizes)
+            guide = _pool_batches(batches, sizes)
             if guide.effective_size >= wanted:
                 break
         else:
             points, value, proposal = batch
-            guide = weighted(points, _tempering(value, proposal) * value, proposal)
+            guide = weighted(points, _tempering_power(value, proposal) * value, proposal)
         size = _BATCH
         if batches and sizes[-1] > _GOOD_SHARE * _BATCH and len(batch[0]) <= _BATCH:
             # The proposal fits, so the rest can be drawn at once.
@@ -73,51 +76,49 @@ def sample_cube(
     return guide if batches else weighted(*batch)
 
 
-def _effective(log_weight: Floats) -> float:
+def _effective_size(log_weight: Floats) -> float:
     weight = np.exp(log_weight - log_weight.max())
     return float(weight.sum() ** 2 / (weight @ weight))
 
 
-def _pooled(batches: list[tuple[Floats, Floats, Floats]], sizes: Floats) -> Sample:
+def _pool_batches(batches: list[tuple[Floats, Floats, Floats]], sizes: Floats) -> Sample:
     points, value, proposal = (np.concatenate(part) for part in zip(*batches, strict=True))
     counts = [len(batch[0]) for batch in batches]
     return weighted(points, value, proposal - np.repeat(np.log(sizes), counts))
 
 
-def _tempering(value: Floats, proposal: Floats) -> float:
+def _tempering_power(value: Floats, proposal: Floats) -> float:
     """The highest power of the likelihood that leaves enough points with weight."""
     powers = 0.7 ** np.arange(70)
     sizes = []
     for power in powers:
-        sizes.append(_effective(power * value - proposal))
+        sizes.append(_effective_size(power * value - proposal))
         if sizes[-1] >= _GUIDES:
             return float(power)
     return float(powers[np.argmax(np.array(sizes) > 0.7 * max(sizes))])
 
 
 def _propose(guide: Sample, size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Points inside the cube, and the log density that they were drawn from."""
-    share, mean, root = _mixture(guide)
+    """Draw points in the cube from a t mixture fitted to `guide`, with their log density."""
+    share, mean, root = _fit_mixture(guide)
     dimensions = mean.shape[1]
     which = rng.choice(len(share), size, p=share)
     noise = rng.standard_normal((size, dimensions))
-    noise /= np.sqrt(rng.chisquare(_FREEDOM, (size, 1)) / _FREEDOM)
+    noise /= np.sqrt(rng.chisquare(_T_DF, (size, 1)) / _T_DF)
     points = mean[which] + np.einsum("pij,pj->pi", root[which], noise)
     from_prior = rng.random(size) < _PRIOR_SHARE
     points[from_prior] = rng.random((from_prior.sum(), dimensions))
     points = points[((points > 0) & (points < 1)).all(axis=1)]
 
     scaled = np.linalg.inv(root) @ (points.T - mean[:, :, None])  # (component, dimension, point)
-    power = (_FREEDOM + dimensions) / 2
-    constant = (
-        special.gamma(power) / special.gamma(_FREEDOM / 2) / (_FREEDOM * np.pi) ** (dimensions / 2)
-    )
-    density = (share / np.linalg.det(root)) @ (1 + (scaled**2).sum(axis=1) / _FREEDOM) ** -power
+    power = (_T_DF + dimensions) / 2
+    constant = special.gamma(power) / special.gamma(_T_DF / 2) / (_T_DF * np.pi) ** (dimensions / 2)
+    density = (share / np.linalg.det(root)) @ (1 + (scaled**2).sum(axis=1) / _T_DF) ** -power
     return points, np.log(_PRIOR_SHARE + (1 - _PRIOR_SHARE) * constant * density)
 
 
-def _mixture(guide: Sample) -> tuple[Floats, Floats, Floats]:
-    """Shares, means and covariance roots of pieces that follow a bent ridge.
+def _fit_mixture(guide: Sample) -> tuple[Floats, Floats, Floats]:
+    """Return the shares, means and Cholesky factors of components that follow a bent ridge.
 
     The sample is halved, again and again, across its longest direction.
     """
@@ -125,22 +126,24 @@ def _mixture(guide: Sample) -> tuple[Floats, Floats, Floats]:
     while len(pieces) < _COMPONENTS and guide.effective_size > 50 * len(pieces):
         halves = []
         for piece in pieces:
-            mean, covariance = _moments(guide.points[piece], guide.weight[piece])
+            mean, covariance = _mean_and_covariance(guide.points[piece], guide.weight[piece])
             along = (guide.points[piece] - mean) @ np.linalg.eigh(covariance)[1][:, -1]
             halves += [half for half in (piece[along <= 0], piece[along > 0]) if len(half)]
         if len(halves) == len(pieces):
             break
         pieces = halves
-    whole = _moments(guide.points, guide.weight)[1]
+    whole = _mean_and_covariance(guide.points, guide.weight)[1]
     share = np.array([guide.weight[piece].sum() for piece in pieces])
     means, covariances = zip(
-        *(_moments(guide.points[piece], guide.weight[piece]) for piece in pieces), strict=True
+        *(_mean_and_covariance(guide.points[piece], guide.weight[piece]) for piece in pieces),
+        strict=True,
     )
     floor = 0.03 * whole + 1e-13 * np.eye(len(whole))
     share = np.sqrt(share) / np.sqrt(share).sum()
-    return share, np.array(means), _WIDER * np.linalg.cholesky(np.array(covariances) + floor)
+    roots = _SCALE_INFLATION * np.linalg.cholesky(np.array(covariances) + floor)
+    return share, np.array(means), roots
 
 
-def _moments(points: Floats, weight: Floats) -> tuple[Floats, Floats]:
+def _mean_and_covariance(points: Floats, weight: Floats) -> tuple[Floats, Floats]:
     mean = weight @ points / weight.sum()
     return mean, (points - mean).T * weight @ (points - mean) / weight.sum()

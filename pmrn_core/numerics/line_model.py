@@ -73,11 +73,11 @@ class LineModel:
         return np.abs(gap).max(axis=1, initial=0) < 1e-6
 
     def evaluate(self, rows: Floats, beta: Floats) -> Floats:
-        """`rows @ beta`, (fit, row)."""
+        """Return `rows @ beta`, (fit, row), for rows laid out like `level`."""
         return beta @ rows[:, self._kept].T
 
     def maximum_log_likelihood(self, successes: Floats, trials: Floats) -> tuple[float, Floats]:
-        """Its value, or its limit under separation; and the maximiser, or NaN."""
+        """Return the maximum and its coefficients; under separation, its limit and NaN."""
         start = np.zeros((1, self.parameters))
         beta, done = self._newton(successes[:, None], trials[:, None], start, 1e-7)
         logit = self._logits(beta)[:, 0]
@@ -85,16 +85,16 @@ class LineModel:
         return float(value), np.where(done, beta[0], np.nan)
 
     def fit(self, successes: Floats, trials: Floats) -> LineModelFit:
-        """Maximum likelihood, or Firth's penalised fit where that has no finite maximum."""
+        """Fit by maximum likelihood, or with Firth's penalty where there is no finite maximum."""
         value, best = self.maximum_log_likelihood(successes, trials)
         if np.isfinite(best).all():
-            p, leverage = self._leverage(best, trials)
+            p, leverage = self._fitted_and_leverage(best, trials)
             return LineModelFit(best, value, False, _ANCHOR * leverage * p, _ANCHOR * leverage)
         beta = np.zeros((1, self.parameters))
         for _ in range(10 * _MAX_ITERATIONS):
             # Firth's score is the plain one with half of each leverage added to either outcome.
-            _, leverage = self._leverage(beta[0], trials)
-            step, length = self._step(
+            _, leverage = self._fitted_and_leverage(beta[0], trials)
+            step, length = self._newton_step(
                 self._score_sums((successes + leverage / 2)[:, None]),
                 (trials + leverage)[:, None],
                 beta,
@@ -107,7 +107,7 @@ class LineModel:
         return LineModelFit(beta[0], value, True, leverage / 2, leverage)
 
     def refit(self, successes: Floats, trials: Floats, near: LineModelFit) -> Floats:
-        """(fit, parameter) for counts of shape (fit, point); NaN where a fit did not converge."""
+        """Fit counts, (fit, point), from `near`: (fit, parameter), NaN where not converged."""
         result = np.empty((len(trials), self.parameters))
         values_each = max(len(self._x), self.parameters**2 // 10)
         for part in chunks(len(trials), values_each, max(_CACHE_VALUES, 16 * len(self._x))):
@@ -121,7 +121,7 @@ class LineModel:
         return result
 
     def _logits(self, beta: Floats) -> Floats:
-        """(point, fit)."""
+        """Return the linear predictor, (point, fit)."""
         return self._line_sums.T @ (self._design @ beta.T)
 
     def _score_sums(self, counts: Floats) -> Floats:
@@ -132,13 +132,13 @@ class LineModel:
         flat[:, :: self.parameters + 1] += 1e-11
         return flat.reshape(-1, self.parameters, self.parameters)
 
-    def _leverage(self, beta: Floats, trials: Floats) -> tuple[Floats, Floats]:
+    def _fitted_and_leverage(self, beta: Floats, trials: Floats) -> tuple[Floats, Floats]:
         p = expit(self._logits(beta[None]))
         weight = trials[:, None] * p * (1 - p)
         inverse = np.linalg.inv(self._hessians(weight)[0])
         return p[:, 0], weight[:, 0] * (self._sums.T @ (self._outer @ inverse.ravel()))
 
-    def _step(self, observed: Floats, trials: Floats, beta: Floats) -> tuple[Floats, Floats]:
+    def _newton_step(self, observed: Floats, trials: Floats, beta: Floats) -> tuple[Floats, Floats]:
         """The damped Newton step, (fit, parameter), and its undamped length in logits."""
         p = expit(self._logits(beta))
         weight = trials * p
@@ -158,15 +158,15 @@ class LineModel:
         done = np.zeros(len(beta), dtype=bool)
         active = np.arange(len(beta))
         for _ in range(_MAX_ITERATIONS):
-            step, length = self._step(observed, trials, beta[active])
+            step, length = self._newton_step(observed, trials, beta[active])
             beta[active] += step
             done[active] = length < tolerance
-            going = (length >= tolerance) & np.isfinite(length)
-            if not going.any():
+            unfinished = (length >= tolerance) & np.isfinite(length)
+            if not unfinished.any():
                 break
-            if not going.all():
-                active, observed = active[going], observed[:, going]
-                trials = np.ascontiguousarray(trials[:, going])
+            if not unfinished.all():
+                active, observed = active[unfinished], observed[:, unfinished]
+                trials = np.ascontiguousarray(trials[:, unfinished])
         return beta, done
 
 

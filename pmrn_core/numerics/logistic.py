@@ -56,7 +56,7 @@ def fit_lines(
     order = np.argsort(x, kind="stable")
     if (np.diff(order) != 1).any():
         x, successes, trials = x[order], successes[:, order], trials[:, order]
-    solvable, separated = _overlap(x, successes, trials)
+    solvable, separated = _solvable_and_separated(x, successes, trials)
 
     centre, scale = x.mean(), x.std() or 1.0
     z = (x - centre) / scale
@@ -79,7 +79,7 @@ def fit_lines(
     return Lines(fitted[:, 0] - slope * centre, slope, separated)
 
 
-def _overlap(x: Floats, successes: Floats, trials: Floats) -> tuple[Bools, Bools]:
+def _solvable_and_separated(x: Floats, successes: Floats, trials: Floats) -> tuple[Bools, Bools]:
     """Which rows can be fitted at all, and which of those are separated. `x` is sorted."""
 
     def extent(present: Bools) -> tuple[Bools, Floats, Floats]:
@@ -89,17 +89,17 @@ def _overlap(x: Floats, successes: Floats, trials: Floats) -> tuple[Bools, Bools
             x[::-1][present[:, ::-1].argmax(1)],
         )
 
-    any_won, won_low, won_high = extent(successes > 0)
-    any_lost, lost_low, lost_high = extent(trials > successes)
-    varies = np.maximum(won_high, lost_high) > np.minimum(won_low, lost_low)
-    solvable = any_won & any_lost & varies & np.isfinite(successes.sum(axis=1))
-    return solvable, solvable & ((lost_high <= won_low) | (won_high <= lost_low))
+    any_success, success_low, success_high = extent(successes > 0)
+    any_failure, failure_low, failure_high = extent(trials > successes)
+    varies = np.maximum(success_high, failure_high) > np.minimum(success_low, failure_low)
+    solvable = any_success & any_failure & varies & np.isfinite(successes.sum(axis=1))
+    return solvable, solvable & ((failure_high <= success_low) | (success_high <= failure_low))
 
 
 def _newton(
     powers: Floats, successes: Floats, trials: Floats, beta: Floats, firth: bool, rough: bool
 ) -> Floats:
-    """With `rough`, to the precision that replicates need."""
+    """Fit each row by Newton's method, NaN if it fails; `rough` is enough for replicates."""
     tolerance = _REPLICATE_TOLERANCE if rough else _FIRTH_TOLERANCE if firth else _TOLERANCE
     observed = successes @ powers[:, :2]
     if rough and not firth:
@@ -108,7 +108,8 @@ def _newton(
     active = np.arange(len(beta))
     line = np.ascontiguousarray(powers[:, :2])
     beta = beta.copy()
-    for _ in range(_MAX_FIRTH_ITERATIONS if firth else _MAX_ITERATIONS // (1 + 3 * rough)):
+    plain_iterations = _MAX_ITERATIONS // 4 if rough else _MAX_ITERATIONS
+    for _ in range(_MAX_FIRTH_ITERATIONS if firth else plain_iterations):
         p = expit(beta.astype(line.dtype) @ line.T)
         expected = trials * p
         score = observed - expected @ line
@@ -126,10 +127,10 @@ def _newton(
 
         done = np.abs(step).max(axis=0) < tolerance
         result[active[done]] = beta[done]
-        going = ~done & np.isfinite(length)
-        if not going.all():
-            if not going.any():
+        unfinished = ~done & np.isfinite(length)
+        if not unfinished.all():
+            if not unfinished.any():
                 break
-            active, beta = active[going], beta[going]
-            observed, trials = observed[going], trials[going]
+            active, beta = active[unfinished], beta[unfinished]
+            observed, trials = observed[unfinished], trials[unfinished]
     return result

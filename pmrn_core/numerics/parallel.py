@@ -66,14 +66,14 @@ class Workers:
         do not depend on the number of workers. An exception in any task is raised here.
         """
         waiting, sent = deque(range(len(tasks))), SimpleQueue[tuple[int, Future[Result]]]()
-        if self._pools and (packed := _packed(tasks)):
+        if self._pools and (pickled := _pickle_tasks(tasks)):
             for pool in self._pools:
-                details = pool, packed, waiting, sent
-                threading.Thread(target=_feed, args=details, daemon=True).start()
+                details = pool, pickled, waiting, sent
+                threading.Thread(target=_feed_worker, args=details, daemon=True).start()
         with threadpool_limits(1):
             meanwhile()
             for _ in tasks:
-                index = _take(waiting.popleft) if sent.empty() else None
+                index = _pop_or_none(waiting.popleft) if sent.empty() else None
                 index, future = sent.get() if index is None else (index, None)
                 if future is None or isinstance(future.exception(), BrokenExecutor):
                     yield index, tasks[index]()
@@ -81,8 +81,8 @@ class Workers:
                     yield index, future.result()
 
 
-def _packed(tasks: Sequence[Callable[[], Any]]) -> bytes | None:
-    """None if the tasks cannot be sent, as when another thread changes what they hold."""
+def _pickle_tasks(tasks: Sequence[Callable[[], Any]]) -> bytes | None:
+    """Pickle the tasks; None if that fails, as when another thread changes what they hold."""
     try:
         return cloudpickle.dumps(tasks)
     except (pickle.PicklingError, RuntimeError, TypeError):
@@ -90,17 +90,19 @@ def _packed(tasks: Sequence[Callable[[], Any]]) -> bytes | None:
         return None
 
 
-def _take(pop: Callable[[], int]) -> int | None:
+def _pop_or_none(pop: Callable[[], int]) -> int | None:
     try:
         return pop()
     except IndexError:
         return None
 
 
-def _feed(pool: ProcessPoolExecutor, packed: bytes, waiting: deque[int], done: SimpleQueue) -> None:
+def _feed_worker(
+    pool: ProcessPoolExecutor, pickled: bytes, waiting: deque[int], done: SimpleQueue
+) -> None:
     """Keep one worker busy. If it dies or is shut down, its task goes back to the caller."""
 
-    def finished(work: Callable[..., Any], argument: object) -> Future:
+    def submit_and_wait(work: Callable[..., Any], argument: object) -> Future:
         try:
             future = pool.submit(work, argument)
             future.exception()
@@ -109,9 +111,9 @@ def _feed(pool: ProcessPoolExecutor, packed: bytes, waiting: deque[int], done: S
             future.set_exception(BrokenExecutor(error))
         return future
 
-    future = finished(_receive, packed)
-    while future.exception() is None and (index := _take(waiting.pop)) is not None:
-        future = finished(_run_received, index)
+    future = submit_and_wait(_receive, pickled)
+    while future.exception() is None and (index := _pop_or_none(waiting.pop)) is not None:
+        future = submit_and_wait(_run_received, index)
         done.put((index, future))
 
 
@@ -123,8 +125,8 @@ def _load_libraries() -> None:
     import_module("pmrn_core.trends")
 
 
-def _receive(packed: bytes) -> None:
-    _RECEIVED[:] = cloudpickle.loads(packed)
+def _receive(pickled: bytes) -> None:
+    _RECEIVED[:] = cloudpickle.loads(pickled)
 
 
 def _run_received(index: int) -> Any:

@@ -36,6 +36,8 @@ class Prior:
 
 @dataclass(frozen=True, eq=False)
 class Mode:
+    """A posterior mode, with the prior s.d.s and the likelihood's information there."""
+
     beta: Floats
     sd: Floats
     information: Floats
@@ -68,26 +70,28 @@ def maximise(
     start_sd: Floats | None = None,
     tolerance: Tolerance = FINE,
 ) -> Mode:
-    """Alternate Fisher scoring with the s.d.s that maximise the Laplace marginal posterior."""
+    """Find the mode, alternating Fisher scoring with Laplace estimates of the prior s.d.s."""
     guess = prior.sd / 2 if start_sd is None else start_sd
     sd, beta = np.where(prior.block < 0, prior.sd, guess), start
     for _ in range(_MAX_ROUNDS if (prior.block >= 0).any() else 0):
-        beta, here, _converged = _score(value, local, beta, sd, tolerance.between_rounds)
-        chosen = _strengths(here, beta, sd, prior)
+        beta, here, _converged = _fisher_scoring(value, local, beta, sd, tolerance.between_rounds)
+        chosen = _estimate_prior_sds(here, beta, sd, prior)
         if np.abs(np.log(chosen / sd)).max() < tolerance.log_sd:
             break
         sd = chosen
-    beta, here, converged = _score(value, local, beta, sd, tolerance.at_last)
+    beta, here, converged = _fisher_scoring(value, local, beta, sd, tolerance.at_last)
     return Mode(beta, sd, here.information, converged)
 
 
-def _score(
+def _fisher_scoring(
     value: Callable[[Floats], float],
     local: Callable[[Floats], Local],
     beta: Floats,
     sd: Floats,
     tolerance: float,
 ) -> tuple[Floats, Local, bool]:
+    """Return the mode for fixed prior s.d.s, the likelihood there, and whether it converged."""
+
     def penalty(beta: Floats) -> float:
         return float(np.sum((beta / sd) ** 2) / 2)
 
@@ -95,43 +99,45 @@ def _score(
         here = local(beta)
         gradient = here.score - beta / sd**2
         step = linalg.cho_solve(linalg.cho_factor(here.information + np.diag(sd**-2)), gradient)
-        promised = gradient @ step
-        if promised < tolerance:
+        decrement = gradient @ step
+        if decrement < tolerance:
             return beta, here, True
         for length in 0.5 ** np.arange(25):
             trial = beta + length * step
-            if value(trial) - penalty(trial) > here.value - penalty(beta) + length * promised / 5:
+            if value(trial) - penalty(trial) > here.value - penalty(beta) + length * decrement / 5:
                 break
         else:
             break
         beta = trial
-    return beta, here, bool(promised < max(1e-3, tolerance))
+    return beta, here, bool(decrement < max(1e-3, tolerance))
 
 
-def _strengths(here: Local, beta: Floats, sd: Floats, prior: Prior) -> Floats:
-    """On the log scale an exponential prior has no mode at 0, so no block is shrunk away whole."""
+def _estimate_prior_sds(here: Local, beta: Floats, sd: Floats, prior: Prior) -> Floats:
+    """Return the prior s.d.s that maximise the Laplace marginal posterior.
+
+    On the log scale an exponential prior has no mode at 0, so no block is shrunk away whole.
+    """
     blocks, first, index = np.unique(prior.block, return_index=True, return_inverse=True)
     free, means = blocks >= 0, prior.sd[first]
     linear = here.score + here.information @ beta
 
-    def spread(logs: Floats) -> Floats:
+    def coefficient_sds(logs: Floats) -> Floats:
         each = np.zeros(len(blocks))
         each[free] = np.exp(logs)
         return np.where(prior.block < 0, sd, each[index])
 
     def objective(logs: Floats) -> tuple[float, Floats]:
-        s, block_sd = spread(logs), np.exp(logs)
+        s, block_sd = coefficient_sds(logs), np.exp(logs)
         factor = linalg.cholesky(here.information * np.outer(s, s) + np.eye(len(s)))
         root = linalg.lapack.dtrtri(factor)[0]  # the covariance is root @ root.T
         mean = root @ (s * linear @ root)
         marginal = mean @ (s * linear) / 2 - np.log(np.diag(factor)).sum()
         slope = np.bincount(index, mean**2 + (root**2).sum(axis=1) - 1)[free]
-        return -marginal - np.sum(logs - block_sd / means[free]), -slope - 1 + block_sd / means[
-            free
-        ]
+        relative_sd = block_sd / means[free]
+        return -marginal - np.sum(logs - relative_sd), -slope - 1 + relative_sd
 
     bounds = np.log(means[free])[:, None] + [-9, 4]
-    found = optimize.minimize(
+    optimum = optimize.minimize(
         objective, np.log(sd[first][free]), jac=True, method="L-BFGS-B", bounds=bounds
     )
-    return spread(found.x)
+    return coefficient_sds(optimum.x)

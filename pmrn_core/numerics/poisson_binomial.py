@@ -14,22 +14,22 @@ _TERMS = 10
 
 
 def log_poisson_binomial(k: int, trials: Floats, logit: Floats) -> Floats:
-    """(case,) from `trials`, (class,), and the `logit` of their success, (class, case)."""
+    """Return log P(k successes), (case,), from `trials`, (class,), and `logit`, (class, case)."""
     total = trials.sum()
     if k in (0, total):
         return -trials @ np.logaddexp(0, logit if k == 0 else -logit)
     tilt = _tilt(k, trials, logit)
     p = expit(logit + tilt)
-    spread = p * (1 - p)
+    variance = p * (1 - p)
     # The transform at an odd number of angles. It folds in k ± that many, over 6 s.d. away.
-    angles = 2 * np.ceil(3 * np.sqrt(trials @ spread)) + 7
+    angles = 2 * np.ceil(3 * np.sqrt(trials @ variance)) + 7
     density = np.ones(len(tilt))
     for term in range(1, _TERMS + 1):
         angle = 2 * np.pi * term / angles
         cosine, sine = np.cos(angle), np.sin(angle)
-        size = trials @ np.log1p(2 * (cosine - 1) * spread) / 2
+        log_modulus = trials @ np.log1p(2 * (cosine - 1) * variance) / 2
         phase = trials @ np.arctan2(p * sine, 1 + p * (cosine - 1)) - k * angle
-        density += 2 * np.exp(size) * np.cos(phase) * (2 * term < angles)
+        density += 2 * np.exp(log_modulus) * np.cos(phase) * (2 * term < angles)
     untilted = trials @ (np.logaddexp(0, logit + tilt) - np.logaddexp(0, logit)) - k * tilt
     return untilted + np.log(np.maximum(density, 1e-300) / angles)
 
@@ -43,11 +43,11 @@ def _tilt(k: int, trials: Floats, logit: Floats) -> Floats:
     for _ in range(60):
         p = expit(logit + tilt)
         gap, variance = trials @ p - k, trials @ (p * (1 - p))
-        going = np.abs(gap) > 0.2 * np.sqrt(variance) + 0.02
-        if not going.any():
+        unfinished = np.abs(gap) > 0.2 * np.sqrt(variance) + 0.02
+        if not unfinished.any():
             break
         low, high = np.where(gap < 0, tilt, low), np.where(gap > 0, tilt, high)
         step = tilt - gap / np.maximum(variance, 1e-12)
         step = np.where((step > low) & (step < high), step, (low + high) / 2)
-        tilt = np.where(going, step, tilt)
+        tilt = np.where(unfinished, step, tilt)
     return tilt

@@ -60,7 +60,7 @@ def percentile_interval(draws: Floats) -> tuple[Floats, Floats]:
 
 
 def percentiles(draws: Floats, shares: list[float]) -> Floats:
-    """`np.nanpercentile` of each column, which is slow where NumPy loops over the columns."""
+    """Return each column's percentiles like `np.nanpercentile`, but without its slow loop."""
     ordered = np.sort(draws, axis=0)
     last = np.maximum((~np.isnan(ordered)).sum(axis=0) - 1, 0)
     index = np.multiply.outer(np.divide(shares, 100), last)

@@ -59,11 +59,11 @@ class SerialFit:
         return cls(*(np.concatenate([getattr(f, x.name) for f in weighted]) for x in fields(cls)))
 
     def effect(self, *contrast: float) -> Effect:
-        """The sum of the coefficients, each times its number in `contrast`."""
+        """Estimate the linear combination of the coefficients that `contrast` gives."""
         mean = self.mean @ contrast
         sd = np.sqrt(self.covariance @ contrast @ contrast)
 
-        def below(value: float, share: float = 0.0) -> float:
+        def cdf_minus(value: float, share: float = 0.0) -> float:
             return float(self.weight @ special.ndtr((value - mean) / sd)) - share
 
         def quantile(share: float) -> float:
@@ -73,16 +73,16 @@ class SerialFit:
                 density = self.weight @ (np.exp(-(((value - mean) / sd) ** 2) / 2) / sd)
                 if not density > 1e-9 / sd.max():
                     break
-                step = float(below(value, share) * np.sqrt(2 * np.pi) / density)
+                step = float(cdf_minus(value, share) * np.sqrt(2 * np.pi) / density)
                 value -= step
                 if abs(step) < 1e-5 * sd.min():  # what is left is about the square of that
                     return value
             ends = (mean - 3 * sd).min(), (mean + 3 * sd).max()
-            return optimize.brentq(below, *ends, args=(share,), xtol=1e-9 * sd.min())
+            return optimize.brentq(cdf_minus, *ends, args=(share,), xtol=1e-9 * sd.min())
 
         middle, low, high = map(quantile, (0.5, 0.025, 0.975))
         above = float(self.weight @ special.ndtr(mean / sd))
-        return Effect(middle, low, high, min(1.0, 2 * min(below(0.0), above)))
+        return Effect(middle, low, high, min(1.0, 2 * min(cdf_minus(0.0), above)))
 
 
 class SerialNoise:
@@ -104,11 +104,11 @@ class SerialNoise:
         self._log_determinant = 2 * np.log(np.diagonal(roots, 0, 1, 2)).sum(axis=1)[:, None]
 
     def fit(self, design: Floats, y: Floats) -> SerialFit:
-        """`design` needs full rank, and at least two more rows than columns."""
+        """Regress `y` on a `design` of full rank, with at least two more rows than columns."""
         residual = y - design @ np.linalg.lstsq(design, y)[0]
         spread = np.sqrt(residual @ residual / len(y) + self._typical_error)
         scatters = max(spread, 1e-9 * np.abs(y).max(), 1e-12) * _SCATTERS
-        log_weight, mean, covariance = self._on_grid(design, y, scatters)
+        log_weight, mean, covariance = self._posterior_on_grid(design, y, scatters)
         weight = special.softmax(log_weight)
         kept = weight > 1e-10
         correlation, scatter = np.nonzero(kept)
@@ -121,7 +121,7 @@ class SerialNoise:
         )
 
     def weighted_sums(self, weights: Floats, y: Floats, fit: SerialFit) -> SerialFit:
-        """`weights @ y` as a fit, with covariance K (E + τ² R) K′ over the τ and ρ of `fit`."""
+        """Return `weights @ y` as a fit, with covariance K (E + τ² R) K′ over `fit`'s τ and ρ."""
         of_scatter = weights @ self._matrices @ weights.T  # (ρ, sum, sum)
         of_scatter = of_scatter[np.searchsorted(self._correlations, fit.correlations)]
         covariance = (
@@ -129,7 +129,7 @@ class SerialNoise:
         )
         return replace(fit, mean=np.tile(weights @ y, (len(fit.weight), 1)), covariance=covariance)
 
-    def _on_grid(
+    def _posterior_on_grid(
         self, design: Floats, y: Floats, scatters: Floats
     ) -> tuple[Floats, Floats, Floats]:
         """For each ρ and τ: the log posterior weight, and the mean and covariance of β."""

@@ -76,33 +76,33 @@ class Barot(BarotBase):
 
 
 def usable_cells(cells: pd.DataFrame, first_age: int | None = None) -> pd.DataFrame:
-    """`Survey.cells()` with the `reason` against an estimate, and last year's row as `previous`.
+    """Add to `Survey.cells()` any `reason` for no estimate, and last year's row as `previous`.
 
     `previous` is −1 where last year's ogive is declared to be zero, or cannot be had.
     """
-    indices = {key: row for row, key in enumerate(zip(cells["cohort"], cells["age"], strict=True))}
+    row_of = {key: row for row, key in enumerate(zip(cells["cohort"], cells["age"], strict=True))}
     total, mature = cells["n"].to_list(), cells["n_mature"].to_list()
     reasons, previous = [], []
-    for (cohort, age), row in indices.items():
-        last = indices.get((cohort, age - 1), -1)
-        against = ""
+    for (cohort, age), row in row_of.items():
+        last = row_of.get((cohort, age - 1), -1)
+        reason = ""
         if last < 0:
-            against = f"this cohort was not sampled a year earlier, at age {age - 1}"
+            reason = f"this cohort was not sampled a year earlier, at age {age - 1}"
         elif total[last] < MIN_LAST_YEAR:
-            against = (
+            reason = (
                 f"only {total[last]} fish were sampled a year earlier; {MIN_LAST_YEAR} are needed"
             )
         elif mature[last] == total[last]:
-            against = "every fish was already mature a year earlier"
-        if against and age in (0, first_age):
-            last, against = -1, ""
-        reasons.append(too_few(mature[row], total[row], MIN_OF_EACH) or against)
+            reason = "every fish was already mature a year earlier"
+        if reason and age in (0, first_age):
+            last, reason = -1, ""
+        reasons.append(too_few(mature[row], total[row], MIN_OF_EACH) or reason)
         previous.append(last)
     return cells.assign(reason=reasons, previous=previous)
 
 
 class _CellOgives:
-    """Step 1. Replicates set out from the ogives of the first counts, the sample's own."""
+    """Fits each cell's two ogives (step 1). Replicates start from the first call's fit."""
 
     def __init__(self, counted: Tally, previous: Mapping[int, int]) -> None:
         self._tally, self._previous = counted, previous
@@ -111,27 +111,29 @@ class _CellOgives:
     def __call__(self, counts: Counts) -> dict[int, TwoYears]:
         mean, sd = self._tally.moments(counts)
         years = {
-            cell: Year(self._ogive(cell, counts), mean[:, cell], sd[:, cell])
+            cell: Year(self._fit_ogive(cell, counts), mean[:, cell], sd[:, cell])
             for cell in {*self._previous, *self._previous.values()} - {-1}
         }
         years[-1] = Year.without_adults(len(mean))
         return {cell: TwoYears(years[cell], years[last]) for cell, last in self._previous.items()}
 
-    def _ogive(self, cell: int, counts: Counts) -> Lines:
+    def _fit_ogive(self, cell: int, counts: Counts) -> Lines:
         classes = self._tally.classes(cell)
         mature = np.ascontiguousarray(counts.mature[:, classes])
         total = np.ascontiguousarray(counts.total[:, classes])
         lines = fit_lines(self._tally.size[classes], mature, total, start=self._starts.get(cell))
         self._starts.setdefault(cell, lines)
-        none = ~mature.any(axis=1) & total.any(axis=1)
+        no_adults = ~mature.any(axis=1) & total.any(axis=1)
         return Lines(
-            np.where(none, -np.inf, lines.intercept),
-            np.where(none, 0, lines.slope),
+            np.where(no_adults, -np.inf, lines.intercept),
+            np.where(no_adults, 0, lines.slope),
             lines.separated,
         )
 
 
-def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Survey) -> list[Notice]:
+def _sample_warnings(
+    cells: pd.DataFrame, diagnostics: BarotDiagnostics, survey: Survey
+) -> list[Notice]:
     estimated = cells[cells["reason"] == ""]
     warnings = []
     if survey.single_year:
@@ -164,7 +166,7 @@ def _sample_warnings(cells: pd.DataFrame, found: BarotDiagnostics, survey: Surve
                 f"those of {name_cells(thin)}.",
             )
         )
-    pairs = (found.fits[cell].years for cell in estimated.index)
+    pairs = (diagnostics.fits[cell].years for cell in estimated.index)
     firth = [pair.now.ogive.separated[0] or pair.before.ogive.separated[0] for pair in pairs]
     if any(firth):
         warnings.append(

@@ -38,7 +38,7 @@ class Year:
 
 @dataclass(frozen=True)
 class RawNorm:
-    """Each of shape (replicate, size)."""
+    """Raw m (`maturing`) and what it is computed from, each of shape (replicate, size)."""
 
     previous_size: Floats
     ogive: Floats
@@ -48,13 +48,13 @@ class RawNorm:
 
 @dataclass(frozen=True)
 class TwoYears:
-    """All that one cell's norm is worked out from."""
+    """A cohort at two consecutive ages, from which one cell's norm is computed."""
 
     now: Year
     before: Year
 
     def raw_norm(self, size: Floats, measured: Floats, assume: Assumptions) -> RawNorm:
-        """`measured` is the size a year earlier where it is known, and NaN elsewhere."""
+        """Compute raw m at each size. `measured` is last year's size where known, else NaN."""
         earlier = previous_size(assume.growth, size, self.now.moments, self.before.moments)
         if not np.isnan(measured).all():
             earlier = np.where(np.isnan(measured), earlier, measured)
@@ -65,6 +65,7 @@ class TwoYears:
 
 
 def fit_raw_norm(size: Floats, fish: Floats, raw: RawNorm, start: Lines | None) -> Lines:
+    """Fit a logistic norm to raw m, clipped to [0, 1] and weighted by the fish at risk."""
     # Raw m is noise where nearly every fish was already mature, so those sizes weigh least.
     at_risk = (1 - raw.previous_ogive) * fish  # (replicate, size)
     return fit_lines(size, at_risk * np.clip(raw.maturing, 0, 1), at_risk, start=start, firth=False)

@@ -62,23 +62,23 @@ class CellFit:
 
 @dataclass(frozen=True, eq=False)
 class BarotDiagnostics:
-    """`cells` maps (cohort, age) to the cell's number in `tally` and `fits`."""
+    """One group's fits. `cells` maps (cohort, age) to the index in `tally` and `fits`."""
 
     cells: Mapping[tuple[int, int], int]
     tally: Tally
     fits: Mapping[int, CellFit]
     own_tables: Mapping[str, Callable[[], pd.DataFrame]]
-    _made: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+    _table_cache: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     def table_names(self) -> tuple[str, ...]:
         return (*self.own_tables, *(("ogives", "raw") if self.fits else ()))
 
     def table(self, name: str) -> pd.DataFrame:
         if name in self.own_tables:
-            if name not in self._made:
-                self._made[name] = self.own_tables[name]()
-            return self._made[name].copy()
-        describe = self._ogives if name == "ogives" else self._raw
+            if name not in self._table_cache:
+                self._table_cache[name] = self.own_tables[name]()
+            return self._table_cache[name].copy()
+        describe = self._ogive_columns if name == "ogives" else self._raw_norm_columns
         return pd.concat(
             pd.DataFrame({"cohort": cohort, "age": age, **describe(cell)})
             for (cohort, age), cell in self.cells.items()
@@ -86,7 +86,7 @@ class BarotDiagnostics:
         )
 
     def proportions(self, cohort: int, age: int) -> pd.DataFrame:
-        """`size`, `n` and `n_mature` of a cell's size classes; empty if it was not sampled."""
+        """Tabulate a cell's `size`, `n` and `n_mature` by size class; empty if not sampled."""
         cell = self.cells.get((cohort, age))
         classes = slice(0) if cell is None else self.tally.classes(cell)
         observed = self.tally.observed
@@ -98,7 +98,7 @@ class BarotDiagnostics:
             }
         ).query("n > 1e-6")
 
-    def _ogives(self, cell: int) -> dict[str, np.ndarray]:
+    def _ogive_columns(self, cell: int) -> dict[str, np.ndarray]:
         now, before = self.fits[cell].years.now, self.fits[cell].years.before
         return {
             "intercept": now.ogive.intercept,
@@ -110,7 +110,7 @@ class BarotDiagnostics:
             "firth": now.ogive.separated | before.ogive.separated,
         }
 
-    def _raw(self, cell: int) -> dict[str, np.ndarray]:
+    def _raw_norm_columns(self, cell: int) -> dict[str, np.ndarray]:
         classes, raw = self.tally.classes(cell), self.fits[cell].raw
         return {
             "size": self.tally.size[classes],

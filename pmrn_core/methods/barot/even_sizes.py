@@ -19,7 +19,7 @@ _SIZES = 24
 
 @dataclass(frozen=True, eq=False)
 class EvenSizes:
-    """`first` and `step` are by cell; `source` has the fish as they were measured."""
+    """A grid of sizes with a `first` and a `step` by cell; `source` has the measured fish."""
 
     source: Tally
     first: Floats
@@ -27,7 +27,7 @@ class EvenSizes:
 
     @classmethod
     def covering(cls, source: Tally, of_class: Ints, regrown: Floats) -> Self:
-        """From the least to the greatest of the measured sizes and these regrown ones."""
+        """Build the grid that spans each cell's measured sizes and these regrown ones."""
         low, high = (f.reduceat(source.size, source.starts[:-1]) for f in (np.minimum, np.maximum))
         np.minimum.at(low, source.cell[of_class], regrown)
         np.maximum.at(high, source.cell[of_class], regrown)
@@ -45,7 +45,10 @@ class EvenSizes:
         return values.reshape(len(values), -1, _SIZES).sum(axis=2)
 
     def counts(self, measured: Counts, of_class: Ints, size: Floats, share: Floats) -> Counts:
-        """With each `share` of a class's adults at a regrown `size`, (replicate or 1, history)."""
+        """Count the fish on the grid, with each `share` of a class's adults at a regrown `size`.
+
+        Both have the shape (replicate or 1, history).
+        """
         below, above = self._neighbours(size, self.source.cell[of_class])
         fish = measured.mature[:, of_class] * share
         indices = (below + len(self.size) * np.arange(len(fish))[:, None]).ravel()
@@ -53,7 +56,7 @@ class EvenSizes:
         mature = sums(indices, (fish - moved_up).ravel(), length)
         mature[1:] += sums(indices, moved_up.ravel(), length)[:-1]
         mature = mature.reshape(len(fish), -1)
-        return Counts(mature, mature + (measured.total - measured.mature) @ self._unmoved)
+        return Counts(mature, mature + (measured.total - measured.mature) @ self._immature_to_grid)
 
     def raising(self, of_class: Ints, size: Floats, share: Floats) -> Floats:
         """The mean raising factor of the sample's fish at each size, or else in its cell."""
@@ -72,8 +75,8 @@ class EvenSizes:
         return below + cell * _SIZES, position - below
 
     @cached_property
-    def _unmoved(self) -> sparse.csr_array:
-        """(measured class, even size), for the immature fish."""
+    def _immature_to_grid(self) -> sparse.csr_array:
+        """The matrix, (measured class, even size), that spreads immature fish over the grid."""
         below, above = self._neighbours(self.source.size, self.source.cell)
         entries = (
             np.r_[1 - above, above],

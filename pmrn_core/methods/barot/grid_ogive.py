@@ -19,7 +19,7 @@ _FREE_SD, _COHORT_SD = 20.0, 3.0
 class GridOgive:
     """logit o has a level for each age and each cohort, and a slope in size that varies with age.
 
-    `place` is each cell's on the grid of `growth`, and `near` a fit to set out from.
+    `grid_index` is each cell's index on the grid of `growth`, and `near` a fit to start from.
     """
 
     def __init__(
@@ -33,7 +33,8 @@ class GridOgive:
     ) -> None:
         cohorts, ages = growth.cv.shape
         cohort, age = np.divmod(np.arange(cohorts * ages), ages)
-        levels = np.hstack([np.eye(ages)[age], np.eye(cohorts)[cohort] * by_cohort])
+        cohort_levels = np.eye(cohorts) if by_cohort else np.zeros((cohorts, cohorts))
+        levels = np.hstack([np.eye(ages)[age], cohort_levels[cohort]])
         slopes = np.column_stack([np.ones(len(age)), age / ages - 0.5])
         slopes /= growth.mean.mean()
         # Sizes count from each age's mean, so that the levels are near the priors' centre.
@@ -46,31 +47,28 @@ class GridOgive:
 
         sd = np.repeat([_FREE_SD, _COHORT_SD, _FREE_SD], [ages, cohorts, 2])
         start = np.zeros(len(sd)) if near is None else near.beta
-        mode = maximise(
-            self._value, self._local, start, Prior(sd, np.full(len(sd), -1)), None, USUAL
-        )
+        prior = Prior(sd, np.full(len(sd), -1))
+        mode = maximise(self._log_likelihood, self._with_derivatives, start, prior, None, USUAL)
         self.beta: Floats = mode.beta
         self._fitted = expit(self._design @ mode.beta)
         self._precision = linalg.cho_factor(mode.precision)
 
-    def _value(self, beta: Floats) -> float:
+    def _log_likelihood(self, beta: Floats) -> float:
         logit = self._design @ beta
         return float(
             self._counts.mature[0] @ logit - self._counts.total[0] @ np.logaddexp(0, logit)
         )
 
-    def _local(self, beta: Floats) -> Local:
+    def _with_derivatives(self, beta: Floats) -> Local:
         design, p, total = self._design, expit(self._design @ beta), self._counts.total[0]
         information = design.T @ (sparse.diags_array(total * p * (1 - p)) @ design)
         score = (self._counts.mature[0] - total * p) @ design
-        return Local(self._value(beta), score, information.toarray())
+        return Local(self._log_likelihood(beta), score, information.toarray())
 
     def refit(self, counts: Counts) -> Callable[[Ints, Floats], Floats]:
-        """Each replicate's ogive at places and sizes, by one Newton step from the sample's."""
-        more_mature, more_fish = (
-            counts.mature - self._counts.mature,
-            counts.total - self._counts.total,
-        )
+        """Return each replicate's ogive, a function of grid index and size, by a Newton step."""
+        more_mature = counts.mature - self._counts.mature
+        more_fish = counts.total - self._counts.total
         score = (more_mature - more_fish * self._fitted) @ self._design
         beta = self.beta + linalg.cho_solve(self._precision, score.T).T
         level, slope = beta @ self._level.T, beta @ self._slope.T

@@ -116,11 +116,11 @@ class BarotPooled(BarotBase):
         declared = cells["age"].isin([0, self.first_age]).to_numpy() & (
             ~ogive.known_before | (cells["age"] == survey.age.min()).to_numpy()
         )
-        cells["reason"] = _reasons(cells, terms, ogive, declared, survey)
+        cells["reason"] = _reasons_for_no_estimate(cells, terms, ogive, declared, survey)
 
         def fitter(counted: Tally) -> OgiveFitter:
             model = ogive if counted is exact else PooledOgive(terms, cells, counted)
-            return partial(_two_years, cells, declared, model, growth, counted)
+            return partial(_fit_two_years, cells, declared, model, growth, counted)
 
         compare = partial(compare_terms, terms, cells, exact, with_cohort=not single_year)
         return Plan(
@@ -128,7 +128,7 @@ class BarotPooled(BarotBase):
             exact=exact,
             coarse=coarse,
             fitter=fitter,
-            borrowed=_borrowed_sizes(cells, growth),
+            borrowed=_top_up_sizes(cells, growth),
             least_at_risk=LEAST_AT_RISK,
             warnings=_model_warnings(cells, terms, ogive, declared),
             tables={"candidates": compare},
@@ -150,12 +150,12 @@ class BarotPooled(BarotBase):
 
 
 def _grid_indices(cells: pd.DataFrame, growth: SizeAtAge) -> tuple[np.ndarray, np.ndarray]:
-    """Each cell's cohort and age on the growth model's grid."""
+    """Return each cell's row (cohort) and column (age) on the growth model's grid."""
     column = cells["age"].to_numpy() - growth.ages[0]
     return np.searchsorted(growth.cohorts, cells["cohort"]), column
 
 
-def _two_years(
+def _fit_two_years(
     cells: pd.DataFrame,
     declared: np.ndarray,
     ogive: PooledOgive,
@@ -168,17 +168,17 @@ def _two_years(
     sd = mean * growth.cv
     row, column = _grid_indices(cells, growth)
 
-    def year(cell: int, back: int) -> Year:
-        if back and declared[cell]:
+    def year(cell: int, years_back: int) -> Year:
+        if years_back and declared[cell]:
             return Year.without_adults(len(mean))
-        index = np.s_[:, row[cell], column[cell] - back]
-        return Year(lines[cell + back * len(cells)], mean[index], sd[index])
+        index = np.s_[:, row[cell], column[cell] - years_back]
+        return Year(lines[cell + years_back * len(cells)], mean[index], sd[index])
 
     usable = np.flatnonzero(cells["reason"] == "").tolist()
     return {cell: TwoYears(year(cell, 0), year(cell, 1)) for cell in usable}
 
 
-def _reasons(
+def _reasons_for_no_estimate(
     cells: pd.DataFrame,
     terms: tuple[Term, ...],
     ogive: PooledOgive,
@@ -202,20 +202,20 @@ def _reasons(
     overall = too_few(cells["n_mature"].sum(), cells["n"].sum(), MIN_OF_EACH, " in all")
     reasons = []
     for cell, age in enumerate(cells["age"]):
-        against = [
+        objections = [
             too_few(totals[cell, 0], totals[cell, 1], least, where)
             for totals, (_, least, where) in zip(sums, rules, strict=True)
         ]
-        against.append(overall)
+        objections.append(overall)
         if not ogive.known_now[cell]:
-            against.append("too few sizes were sampled to fit these terms here")
+            objections.append("too few sizes were sampled to fit these terms here")
         if not declared[cell] and not (ogive.known_before[cell] and growth_known[cell]):
-            against.append(f"the sample does not show the year before, at age {age - 1}")
-        reasons.append(next(filter(None, against), ""))
+            objections.append(f"the sample does not show the year before, at age {age - 1}")
+        reasons.append(next(filter(None, objections), ""))
     return reasons
 
 
-def _borrowed_sizes(cells: pd.DataFrame, growth: SizeAtAge) -> dict[int, tuple[Floats, Floats]]:
+def _top_up_sizes(cells: pd.DataFrame, growth: SizeAtAge) -> dict[int, tuple[Floats, Floats]]:
     indices = _grid_indices(cells, growth)
     sizes = growth.mean[indices][:, None] * np.exp(growth.cv[indices][:, None] * _NORMAL_SCORES)
     return {

@@ -37,7 +37,7 @@ def _line_model(
 
 
 class PooledOgive:
-    """The fit to a tally, which then gives every cell's ogive at its age and at the one before."""
+    """One ogive model fitted to a tally, giving each cell's ogive and that of a year earlier."""
 
     def __init__(self, terms: tuple[Term, ...], cells: pd.DataFrame, counted: Tally) -> None:
         self._observed = counted.observed
@@ -59,7 +59,7 @@ class PooledOgive:
         return self._solution.separated
 
     def lines(self, counts: Counts) -> list[Lines]:
-        """Each cell's ogive, and then each cell's a year earlier."""
+        """Return the ogives fitted to `counts`: every cell's, then every cell's a year earlier."""
         if counts is self._observed:
             beta = self._solution.beta[None]
         else:
@@ -72,7 +72,7 @@ class PooledOgive:
 def compare_terms(
     chosen: tuple[Term, ...], cells: pd.DataFrame, counted: Tally, *, with_cohort: bool
 ) -> pd.DataFrame:
-    """The chosen model and the usual candidates, by AIC, the best first."""
+    """Tabulate the AIC of the chosen model and the usual candidates, the best first."""
     rows = []
     for terms in dict.fromkeys([chosen, *map(parse_terms, _CANDIDATES)]):
         if uses(terms, "cohort", "cohort_linear") and not with_cohort and terms != chosen:

@@ -52,7 +52,7 @@ OgiveFitter = Callable[[Counts], Mapping[int, TwoYears]]
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plan:
-    """A form's part of the work on one group.
+    """What the cell-by-cell or the pooled form prepares for fitting one group.
 
     Attributes:
         cells: `Survey.cells()` with a `reason`, empty for the cells to estimate.
@@ -90,7 +90,7 @@ class BarotBase(Method):
     def _tallies(
         self, survey: Survey, year: Ints | None = None
     ) -> tuple[Tally, Callable[[], Tally]]:
-        """The fish for the estimate, and a way to get those for its replicates."""
+        """Return the tally for the estimate, and a function that gives that for replicates."""
         if self.adult_growth == 1:
             return tally(survey, year=year), lambda: tally(survey, coarse=True, year=year)
         regrown = regrown_tally(survey, self.adult_growth, self.growth, year)
@@ -111,12 +111,12 @@ class BarotBase(Method):
         plan = self._plan(inputs.survey)
         fitter = plan.fitter(plan.exact)
         years = fitter(plan.exact.observed)
-        norms = self._norms(plan, plan.exact, plan.exact.observed, years, {})
+        norms = self._fit_norms(plan, plan.exact, plan.exact.observed, years, {})
         fits = {
             cell: CellFit.of(plan.exact, cell, years[cell], norms[cell], self._assumptions)
             for cell in years
         }
-        cells = _with_estimates(plan, fits)
+        cells = _cells_with_estimates(plan, fits)
         draws = np.full((2, self.bootstrap, len(cells)), np.nan)
         estimated = {cell: norms[cell] for cell in np.flatnonzero(cells["reason"] == "").tolist()}
         if self.bootstrap and estimated:
@@ -138,7 +138,7 @@ class BarotBase(Method):
             ),
         )
 
-    def _norms(
+    def _fit_norms(
         self,
         plan: Plan,
         counted: Tally,
@@ -146,7 +146,7 @@ class BarotBase(Method):
         years: Mapping[int, TwoYears],
         starts: Mapping[int, Lines],
     ) -> dict[int, Lines]:
-        """Of the cells that have `starts`, or with none of all."""
+        """Fit the norm of each cell in `starts`, or of every cell if `starts` is empty."""
         norms = {}
         for cell in starts or years:
             classes = counted.classes(cell)
@@ -177,13 +177,14 @@ class BarotBase(Method):
         else:
             # Binning moves a fit very slightly, so the draws are moved back by as much.
             fitter = plan.fitter(counted)
-            binned = self._norms(plan, counted, counted.observed, fitter(counted.observed), norms)
+            years = fitter(counted.observed)
+            binned = self._fit_norms(plan, counted, counted.observed, years, norms)
             for cell, norm in binned.items():
                 gap = np.subtract(midpoint_and_width(norms[cell]), midpoint_and_width(norm))
                 offsets[:, :, cell] = np.nan_to_num(gap)
         for part in chunks(self.bootstrap, len(counted.size), _CHUNK_VALUES):
             counts = counted.resample(part.stop - part.start, rng)
-            for cell, norm in self._norms(plan, counted, counts, fitter(counts), norms).items():
+            for cell, norm in self._fit_norms(plan, counted, counts, fitter(counts), norms).items():
                 draws[:, part, cell] = midpoint_and_width(norm)
             progress(part.stop / self.bootstrap)
         draws += offsets
@@ -210,8 +211,8 @@ class BarotBase(Method):
                     caution(
                         "settings.first_age",
                         f"Age {self.first_age} is declared the first age of maturation, but "
-                        f"{early:,} younger fish are mature. Where the year before was sampled, it "
-                        "is used.",
+                        f"{early:,} younger fish are mature. "
+                        "Where the year before was sampled, it is used.",
                     )
                 )
         return warnings
@@ -232,8 +233,8 @@ class BarotBase(Method):
         if self.adult_growth != 1:
             text += (
                 " Before any ogive was fitted, each was therefore given the size that it would "
-                "have had as an immature fish, weighted over the ages at which it could have "
-                "matured."
+                "have had as an immature fish, "
+                "weighted over the ages at which it could have matured."
             )
         text += f" {self.describe_ageing()}"
         if survey.raising is not None:
@@ -249,8 +250,8 @@ class BarotBase(Method):
         return text
 
 
-def _with_estimates(plan: Plan, fits: Mapping[int, CellFit]) -> pd.DataFrame:
-    found = pd.DataFrame(
+def _cells_with_estimates(plan: Plan, fits: Mapping[int, CellFit]) -> pd.DataFrame:
+    estimates = pd.DataFrame(
         [(fit.midpoint, fit.width, fit.l50, fit.negative_share) for fit in fits.values()],
         index=list(fits),
         columns=["midpoint", "width", "l50", "negative_share"],
@@ -259,4 +260,4 @@ def _with_estimates(plan: Plan, fits: Mapping[int, CellFit]) -> pd.DataFrame:
     reason = plan.cells["reason"].to_list()
     for cell, fit in fits.items():
         reason[cell] = FEW_AT_RISK if fit.at_risk_share < plan.least_at_risk else fit.reason
-    return plan.cells.join(found).assign(reason=reason)
+    return plan.cells.join(estimates).assign(reason=reason)

@@ -2,7 +2,7 @@
 
 An adult is shared among the ages at which it may have matured. Each age's weight is the rise of
 the ogive there, along the fish's own path, times the density of such fish. The ogives and the
-growth behind that are those of the regrown fish, so the steps are repeated until they settle.
+growth behind that are those of the regrown fish, so the steps are repeated until they converge.
 Resampled fish go through the same steps.
 """
 
@@ -23,7 +23,7 @@ from pmrn_core.model.size_at_age import SizeAtAge, fit_size_at_age
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.resampling import chunks
 
-_MOST_ROUNDS, _SETTLED = 30, 2.5e-4
+_MOST_ROUNDS, _TOLERANCE = 30, 2.5e-4
 _LONGEST_STEP = 0.2
 _LEAST_WEIGHT = 0.02
 _CHUNK_VALUES = 100_000
@@ -31,7 +31,7 @@ _CHUNK_VALUES = 100_000
 
 @dataclass(frozen=True, eq=False)
 class RegrownTally(Tally):
-    """Its counts are not whole numbers. `source` has the fish as they were measured."""
+    """A tally of regrown fish, in fractional counts. `source` has the fish as measured."""
 
     source: Tally
     regrown: Callable[[Counts], Counts]
@@ -42,11 +42,11 @@ class RegrownTally(Tally):
 
 @dataclass(frozen=True, eq=False)
 class _Histories:
-    """Each is a class of adults with one age at which they may have matured.
+    """Maturation histories: each is a class of adults with one age at which it may have matured.
 
     Attributes:
-        capture, matured: Places on the growth model's flattened grid.
-        cv: Of regrown size, at each age.
+        capture, matured: Indices on the growth model's flattened grid.
+        cv: The CV of regrown size at each age.
     """
 
     of_class: Ints
@@ -58,20 +58,19 @@ class _Histories:
     rule: str
 
     def weigh(self, mean: Floats, ogive: Callable[[Ints, Floats], Floats]) -> tuple[Floats, Floats]:
-        """Regrown sizes, and shares of the class; `mean` is (replicate, place)."""
+        """Return the regrown sizes, and their shares of a class; `mean` is (replicate, grid)."""
 
         def moments(grid_index: Ints) -> Moments:
-            at_place = mean[:, grid_index]
-            return Moments(at_place, at_place * self.cv[grid_index % len(self.cv)])
+            cell_mean = mean[:, grid_index]
+            return Moments(cell_mean, cell_mean * self.cv[grid_index % len(self.cv)])
 
         has_year_before = self.matured % len(self.cv) > 0
         now, before = moments(self.capture), self.matured - has_year_before
         line = earlier_line(self.rule, now, moments(self.matured))
         size, log_density = regrow(self.size, self.ratio, line, now)
         earlier = previous_size(self.rule, size, now, moments(before))
-        rise = ogive(self.matured, line[0] + line[1] * size) - has_year_before * ogive(
-            before, earlier
-        )
+        previous_ogive = np.where(has_year_before, ogive(before, earlier), 0)
+        rise = ogive(self.matured, line[0] + line[1] * size) - previous_ogive
         weight = np.exp(log_density) * np.maximum(rise, 1e-6)
         firsts, which = np.unique(self.of_class, return_index=True, return_inverse=True)[1:]
         return size, weight / np.add.reduceat(weight, firsts, axis=1)[:, which]
@@ -98,33 +97,34 @@ class _Means:
         return self.growth.refit(np.exp(self.logs)).reshape(len(self.logs), -1)
 
     def toward(self, sizes: EvenSizes, raising: Floats, counts: Counts) -> "_Means":
+        """Move the log means one step toward the mean sizes of these counts."""
         fish = counts.total * raising
         with np.errstate(invalid="ignore"):
-            found = np.log(sizes.by_cell(fish * sizes.size) / sizes.by_cell(fish))
-        step = np.nan_to_num(found - self.logs)
+            observed = np.log(sizes.by_cell(fish * sizes.size) / sizes.by_cell(fish))
+        step = np.nan_to_num(observed - self.logs)
         step = step if self.gain is None else step @ self.gain
         return replace(self, logs=self.logs + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP))
 
 
 def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = None) -> Tally:
-    """As `tally`, of the regrown fish. `ratio` is the adults' growth over the immature fish's."""
+    """Tally the fish at their regrown sizes. `ratio` is adult over immature growth."""
     source, growth = tally(survey, coarse=True, year=year), fit_size_at_age(survey)
     cells, seen = survey.cells(), source.observed
     grid_index = growth.grid_index(cells["cohort"].to_numpy(), cells["age"].to_numpy())
-    histories = _histories(source, grid_index, growth, ratio, rule)
+    histories = _possible_histories(source, grid_index, growth, ratio, rule)
     size, weight = histories.size[None], (histories.matured == histories.capture)[None] * 1.0
     means, ogive = _Means(growth, np.log(cells["mean_size"].to_numpy())[None], None), None
-    for done in range(_MOST_ROUNDS + 1):
+    for iteration in range(_MOST_ROUNDS + 1):
         likely = weight[0] >= _LEAST_WEIGHT
         sizes = EvenSizes.covering(source, histories.of_class[likely], size[0, likely])
         counts = sizes.counts(seen, histories.of_class, size, weight)
         raising = sizes.raising(histories.of_class, size, weight)
         ogive = GridOgive(growth, grid_index, sizes, counts, not survey.single_year, ogive)
-        if done == 1:
-            means = replace(means, gain=_gain(histories, weight[0], source, means))
+        if iteration == 1:
+            means = replace(means, gain=_gain_matrix(histories, weight[0], source, means))
         before, means = means, means.toward(sizes, raising, counts)
         change = np.average(np.abs(means.logs - before.logs)[0], weights=cells["n"])
-        if done == _MOST_ROUNDS or (done and change < _SETTLED):
+        if iteration == _MOST_ROUNDS or (iteration and change < _TOLERANCE):
             break
         cv = _cv_by_age(growth, grid_index, sizes, raising, counts, means.on_grid)
         histories = replace(histories, cv=cv)
@@ -146,11 +146,11 @@ def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = N
         _hauls=None,
         _haul_year=np.zeros(0, dtype=np.int64),
         source=source,
-        regrown=partial(_replicates, histories, (size, weight), sizes, raising, means, ogive),
+        regrown=partial(_regrow_counts, histories, (size, weight), sizes, raising, means, ogive),
     )
 
 
-def _histories(
+def _possible_histories(
     source: Tally, grid_index: Ints, growth: SizeAtAge, ratio: float, rule: str
 ) -> _Histories:
     adults = np.flatnonzero(source.observed.mature[0])
@@ -163,8 +163,8 @@ def _histories(
     )
 
 
-def _gain(histories: _Histories, share: Floats, source: Tally, means: _Means) -> Floats:
-    """(cell, cell), as if all fish of a cohort grew by the same proportion."""
+def _gain_matrix(histories: _Histories, share: Floats, source: Tally, means: _Means) -> Floats:
+    """Return `_Means.gain`, (cell, cell), as if a cohort's fish grew by the same proportion."""
     cell, raised = source.cell[histories.of_class], source.raising
     fish = (source.observed.mature[0] * raised)[histories.of_class] * share
     fish /= sums(source.cell, source.observed.total[0] * raised)[cell]
@@ -184,7 +184,7 @@ def _cv_by_age(
     counts: Counts,
     mean: Floats,
 ) -> Floats:
-    """Of the regrown fish; that of the measured ones counts as twenty fish."""
+    """Return the regrown fish's CV of size by age; the measured CV counts as twenty fish."""
     at, ages = grid_index[sizes.cell], len(growth.ages)
     fish = counts.total[0] * raising / np.average(raising, weights=counts.total[0])
     squares = sums(at % ages, fish * (sizes.size / mean[0, at] - 1) ** 2, ages)
@@ -193,20 +193,20 @@ def _cv_by_age(
     )
 
 
-def _replicates(
+def _regrow_counts(
     histories: _Histories,
-    of_sample: tuple[Floats, Floats],
+    sizes_and_shares: tuple[Floats, Floats],
     sizes: EvenSizes,
     raising: Floats,
-    of_sample_means: _Means,
+    sample_means: _Means,
     ogive: GridOgive,
     resampled: Counts,
 ) -> Counts:
     mature, total = np.empty((2, len(resampled.total), len(sizes.size)))
     for part in chunks(len(total), len(histories.size), _CHUNK_VALUES):
         drawn = Counts(resampled.mature[part], resampled.total[part])
-        counts = sizes.counts(drawn, histories.of_class, *of_sample)
-        means = of_sample_means
+        counts = sizes.counts(drawn, histories.of_class, *sizes_and_shares)
+        means = sample_means
         # From the sample's own solution a few rounds do, but more for slower adults.
         for _ in range(max(2, round(1.2 / histories.ratio))):
             means = means.toward(sizes, raising, counts)

@@ -20,9 +20,9 @@ MAX_COLUMNS = 700
 
 
 def parse_terms(text: str) -> tuple[Term, ...]:
-    """The terms of `size + age + size:age`, in the list's order."""
+    """Parse a formula such as `size + age + size:age` into its terms, in a fixed order."""
     known = {frozenset(term): term for term in _TERMS}
-    found = set()
+    chosen = set()
     for word in text.split("+"):
         parts = frozenset(part.strip().lower() for part in word.split(":"))
         if parts not in known:
@@ -30,10 +30,10 @@ def parse_terms(text: str) -> tuple[Term, ...]:
                 f"`{word.strip() or text}` is not a term. Join any of size, age, age_linear, "
                 "cohort, cohort_linear and their products with +, as in `size + age + size:age`."
             )
-        found.add(known[parts])
-    if not uses(found, "size"):
+        chosen.add(known[parts])
+    if not uses(chosen, "size"):
         raise SettingsError("The terms must include `size`: a reaction norm is a curve in size.")
-    return tuple(term for term in _TERMS if term in found)
+    return tuple(term for term in _TERMS if term in chosen)
 
 
 def write_terms(terms: Iterable[Term]) -> str:
@@ -42,6 +42,7 @@ def write_terms(terms: Iterable[Term]) -> str:
 
 
 def uses(terms: Iterable[Term], *variables: str) -> bool:
+    """Whether any of the terms involves any of the variables."""
     return any(variable in term for term in terms for variable in variables)
 
 

@@ -12,7 +12,7 @@ from pmrn_core.numerics.poisson_binomial import log_poisson_binomial
 from pmrn_core.numerics.resampling import chunks
 
 _CACHE_VALUES = 55_000
-_FARTHEST, _LONGEST_ODDS = 35, 1e15
+_MAX_LOGIT, _MAX_ODDS = 35, 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Paths:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Cohort:
-    """Norms are rows of (midpoint at the reference age, slope, width).
+    """One cohort's data. Its methods take norms as rows of (reference midpoint, slope, width).
 
     Attributes:
         fish, mature: At each observed age, in the order of the paths.
@@ -49,8 +49,8 @@ class Cohort:
     def ages(self) -> Ints:
         return np.concatenate([paths.ages for paths in self.paths])
 
-    def _odds(self, norms: Floats) -> Iterator[tuple[Floats, Floats]]:
-        """For each observed age, the paths' weights and their odds of being mature, (path, norm).
+    def _odds_mature(self, norms: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """Yield for each observed age the paths' weights and odds of being mature, (path, norm).
 
         Odds keep their digits at both ends, so single precision will do.
         """
@@ -59,26 +59,26 @@ class Cohort:
         line = np.array([steepness, *(-steepness * norms.T[:2])], dtype=np.float32)
         for paths in self.paths:
             odds = np.zeros((paths.size.shape[1], len(norms)), np.float32)
-            indices = np.ones((len(odds), 3), np.float32)
+            predictors = np.ones((len(odds), 3), np.float32)
             for age, size in enumerate(paths.size, 1):
-                indices[:, 0], indices[:, 2] = size, age - self.reference_age
-                step = indices @ line
-                np.exp(np.clip(step, -_FARTHEST, _FARTHEST, out=step), out=step)
+                predictors[:, 0], predictors[:, 2] = size, age - self.reference_age
+                step = predictors @ line
+                np.exp(np.clip(step, -_MAX_LOGIT, _MAX_LOGIT, out=step), out=step)
                 step *= odds + 1
-                odds = np.minimum(odds + step, _LONGEST_ODDS, out=step)
+                odds = np.minimum(odds + step, _MAX_ODDS, out=step)
                 if age in paths.ages:
                     yield paths.weight, odds
 
-    def _parts(self, norms: Floats) -> list[Floats]:
+    def _in_chunks(self, norms: Floats) -> list[Floats]:
         widest = max(paths.size.shape[1] for paths in self.paths)
         return [norms[part] for part in chunks(len(norms), widest, _CACHE_VALUES)]
 
-    def _shares(self, norms: Floats) -> Floats:
+    def _expected_shares(self, norms: Floats) -> Floats:
         """The expected proportions, (mature or immature, observed age, norm)."""
         parts = []
-        for part in self._parts(norms):
+        for part in self._in_chunks(norms):
             ages = []
-            for weight, odds in self._odds(part):
+            for weight, odds in self._odds_mature(part):
                 share, immature = (weight / weight.sum()).astype(np.float32), 1 / (odds + 1)
                 ages.append((share @ (odds * immature), share @ immature))
             parts.append(np.array(ages, dtype=float).swapaxes(0, 1))
@@ -87,17 +87,19 @@ class Cohort:
 
     def ogive(self, norms: Floats) -> Floats:
         """The expected proportion mature, (observed age, norm)."""
-        return self._shares(norms)[0]
+        return self._expected_shares(norms)[0]
 
     def log_likelihood(self, norms: Floats) -> Floats:
         if self.known_fish:
-            return np.concatenate([self._of_known_fish(part) for part in self._parts(norms)])
-        mature, immature = np.log(self._shares(norms))
-        ways = -special.betaln(self.mature + 1, self.fish - self.mature + 1) - np.log1p(self.fish)
-        return ways.sum() + self.mature @ mature + (self.fish - self.mature) @ immature
+            parts = self._in_chunks(norms)
+            return np.concatenate([self._known_fish_log_likelihood(part) for part in parts])
+        mature, immature = np.log(self._expected_shares(norms))
+        k, n = self.mature, self.fish
+        log_binomial = -special.betaln(k + 1, n - k + 1) - np.log1p(n)
+        return log_binomial.sum() + k @ mature + (n - k) @ immature
 
-    def _of_known_fish(self, norms: Floats) -> Floats:
-        ages = zip(self.mature, self._odds(norms), strict=True)
+    def _known_fish_log_likelihood(self, norms: Floats) -> Floats:
+        ages = zip(self.mature, self._odds_mature(norms), strict=True)
         return np.sum(
             [log_poisson_binomial(k, fish, np.log(odds, dtype=float)) for k, (fish, odds) in ages],
             axis=0,
@@ -106,12 +108,12 @@ class Cohort:
     def simulated_log_likelihood(
         self, norms: Floats, replicates: int, rng: np.random.Generator
     ) -> Floats:
-        """The paper's estimate: at each age, the share of simulated samples that match."""
-        found = []
+        """Estimate the log likelihood as the paper does, by the share of matching simulations."""
+        totals = []
         for part in chunks(len(norms), replicates * int(self.fish.max())):
             total = np.zeros(len(norms[part]))
             for n, k, (weight, odds) in zip(
-                self.fish, self.mature, self._odds(norms[part]), strict=True
+                self.fish, self.mature, self._odds_mature(norms[part]), strict=True
             ):
                 immature = 1 / (odds + 1)
                 if self.known_fish:
@@ -123,12 +125,11 @@ class Cohort:
                 mature = rng.random((replicates, n, immature.shape[1])) >= immature[path]
                 with np.errstate(divide="ignore"):
                     total += np.log((mature.sum(axis=1) == k).mean(axis=0))
-            found.append(total)
-        return np.concatenate(found)
+            totals.append(total)
+        return np.concatenate(totals)
 
     def deviance(self, norm: Floats) -> float:
-        """Of one norm's ogive from the observed one."""
+        """Return the binomial deviance of one norm's ogive from the observed one."""
         observed = np.array([self.mature, self.fish - self.mature])
-        return float(
-            2 * special.rel_entr(observed, self.fish * self._shares(norm[None])[..., 0]).sum()
-        )
+        expected = self.fish * self._expected_shares(norm[None])[..., 0]
+        return float(2 * special.rel_entr(observed, expected).sum())

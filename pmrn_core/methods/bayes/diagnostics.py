@@ -42,11 +42,11 @@ class Posterior:
 
     @classmethod
     def of(cls, cohort: Cohort, sample: Sample, box: Floats, observed: Floats) -> "Posterior":
-        """`sample` lies in the unit cube, which `box`, (parameter, end), stretches to the prior."""
+        """Summarise a sample in the unit cube, which `box`, (parameter, end), maps to the prior."""
         norms = box[:, 0] + sample.points * np.ptp(box, axis=1)
         order = np.argsort(-sample.log_likelihood)
-        indices = (np.arange(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS
-        draws = norms[order[np.searchsorted(np.cumsum(sample.weight[order]), indices)]]
+        probabilities = (np.arange(_KEPT_DRAWS) + 0.5) / _KEPT_DRAWS
+        draws = norms[order[np.searchsorted(np.cumsum(sample.weight[order]), probabilities)]]
         summary, pressing = dict[str, float](), []
         for k, name in enumerate(PARAMETERS):
             keys = name, f"{name}_low", f"{name}_high"
@@ -65,7 +65,7 @@ class Posterior:
 
     @property
     def ogive(self) -> pd.DataFrame:
-        """`age`, `n`, `observed`, and `predicted` by the best norm, with the 95% band of all."""
+        """A table of `age`, `n`, `observed`, and the best norm's `predicted` with its 95% band."""
         predicted = self.cohort.ogive(np.vstack([self.best, self.draws]))
         low, high = np.percentile(predicted[:, 1:], [2.5, 97.5], axis=1)
         table = pd.DataFrame(
@@ -76,7 +76,7 @@ class Posterior:
 
 @dataclass(frozen=True, eq=False)
 class BayesDiagnostics:
-    """`posteriors` is by cohort. A single year stands under the cohort of its oldest fish."""
+    """The posterior of each cohort. A single year stands under its oldest fish's cohort."""
 
     posteriors: Mapping[int, Posterior]
     box: Floats
@@ -87,11 +87,11 @@ class BayesDiagnostics:
 
     def table(self, name: str) -> pd.DataFrame:
         if name == "ogives":
-            parts = {cohort: found.ogive for cohort, found in self.posteriors.items()}
+            parts = {cohort: posterior.ogive for cohort, posterior in self.posteriors.items()}
             return pd.concat(parts, names=["cohort"]).reset_index(level=0)
         return pd.DataFrame(
-            {"cohort": cohort, "reference_age": self.reference_age, **found.summary}
-            for cohort, found in self.posteriors.items()
+            {"cohort": cohort, "reference_age": self.reference_age, **posterior.summary}
+            for cohort, posterior in self.posteriors.items()
         )
 
     def warnings(self) -> Iterator[Notice]:
@@ -99,47 +99,40 @@ class BayesDiagnostics:
             return
         table = self.table("summary").set_index("cohort")
 
-        def name(cohorts: pd.Series) -> str:
+        def list_cohorts(cohorts: pd.Series) -> str:
             chosen = list(map(str, cohorts.index[cohorts]))
             if len(chosen) > 4:
                 return f"{len(chosen)} of {len(table)} cohorts, such as {', '.join(chosen[:3])}"
             return f"cohort{'s' if len(chosen) > 1 else ''} {', '.join(chosen)}"
 
         if (poor := table["fit_p_value"] < _NO_FIT).any():
-            yield (
-                grave(
-                    "fit.poor",
-                    f"No norm within the priors fits the ogive of {name(poor)}, so those intervals "
-                    "are too narrow. The priors may be too tight, the norm may not be straight, or "
-                    "the ogive may be worth fewer fish than it is given (`--ogive-fish`).",
-                )
+            yield grave(
+                "fit.poor",
+                f"No norm within the priors fits the ogive of {list_cohorts(poor)}, so those "
+                "intervals are too narrow. The priors may be too tight, the norm may not be "
+                "straight, or the ogive may be worth fewer fish than it is given (`--ogive-fish`).",
             )
         for k, parameter in enumerate(PARAMETERS):
-            reach = table[f"{parameter}_high"] - table[f"{parameter}_low"]
-            if (vague := reach > _LITTLE_LEARNT * 0.95 * np.ptp(self.box[k])).any():
-                yield (
-                    caution(
-                        "priors.uninformative_data",
-                        f"The prior decides the {parameter} for {name(vague)}: the posterior is "
-                        f"nearly as wide as the prior. Try another `--prior-{parameter}` to see "
-                        "what rests on it.",
-                    )
+            interval_width = table[f"{parameter}_high"] - table[f"{parameter}_low"]
+            if (vague := interval_width > _LITTLE_LEARNT * 0.95 * np.ptp(self.box[k])).any():
+                yield caution(
+                    "priors.uninformative_data",
+                    f"The prior decides the {parameter} for {list_cohorts(vague)}: the posterior "
+                    f"is nearly as wide as the prior. Try another `--prior-{parameter}` to see "
+                    "what rests on it.",
                 )
-        for edge in sorted({edge for found in self.posteriors.values() for edge in found.pressing}):
-            pressed = pd.Series({c: edge in found.pressing for c, found in self.posteriors.items()})
-            yield (
-                caution(
-                    "priors.at_edge",
-                    f"The {edge[0]} is held back by the {edge[1]} edge of its prior for "
-                    f"{name(pressed)}. Widen `--prior-{edge[0]}`, unless you know that edge to be "
-                    "right.",
-                )
+        pressing = {cohort: posterior.pressing for cohort, posterior in self.posteriors.items()}
+        for edge in sorted({edge for edges in pressing.values() for edge in edges}):
+            pressed = pd.Series({cohort: edge in edges for cohort, edges in pressing.items()})
+            yield caution(
+                "priors.at_edge",
+                f"The {edge[0]} is held back by the {edge[1]} edge of its prior for "
+                f"{list_cohorts(pressed)}. Widen `--prior-{edge[0]}`, "
+                "unless you know that edge to be right.",
             )
         if (rough := table["effective_sample"] < _FEW_EFFECTIVE).any():
-            yield (
-                caution(
-                    "intervals.effective_sample",
-                    f"The posterior of {name(rough)} rests on an effective sample as small as "
-                    f"{table['effective_sample'].min():.0f}, so its median and interval are rough.",
-                )
+            yield caution(
+                "intervals.effective_sample",
+                f"The posterior of {list_cohorts(rough)} rests on an effective sample as small as "
+                f"{table['effective_sample'].min():.0f}, so its median and interval are rough.",
             )

@@ -34,24 +34,24 @@ class Distributions:
     classes: dict[int, tuple[Floats, Floats]]
 
     @cached_property
-    def _curve(self) -> tuple[Floats, Floats]:
+    def _mean_curve(self) -> tuple[Floats, Floats]:
         curve = self.cells.groupby("age")["mean_size"].mean()
         curve = curve.reindex(curve.index.union([0]), fill_value=0.0)
         return curve.index.to_numpy(float), curve.to_numpy()
 
     def filled(self, rows: Ints, values: Floats, ages: Ints) -> Floats:
-        """`values`, (row, ...), of one cohort's cells, carried to all `ages`.
+        """Interpolate `values`, (row, ...), from one cohort's cells to all `ages`.
 
         Gaps are bridged in a straight line. Before the cohort's first age it follows the mean
         growth of all cohorts, and before the table's first a line through the origin.
         """
         seen = self.cells["age"].to_numpy()[rows]
-        earlier = np.interp(ages, *self._curve) / (np.interp(seen[0], *self._curve) or 1)
+        earlier = np.interp(ages, *self._mean_curve) / (np.interp(seen[0], *self._mean_curve) or 1)
         bridge = np.column_stack([np.interp(ages, seen, unit) for unit in np.eye(len(seen))])
         return (bridge * np.where(ages < seen[0], earlier, 1)[:, None]) @ values
 
     def paths(self, rows: Ints, row: int, size: Floats, rule: str, ages: Ints) -> Floats:
-        """(age, fish): the earlier sizes of the fish of one cell, by mean and s.d."""
+        """Trace one cell's fish back to `ages` by the growth rule: sizes, (age, fish)."""
         moments = self.cells[["mean_size", "sd_size"]].to_numpy()
         before = self.filled(rows, moments[rows], ages)
         now = Moments(moments[row, 0], max(moments[row, 1], 1e-12))
@@ -95,7 +95,7 @@ def distributions(data: Survey | LengthsAtAge, cv: float | None) -> Distribution
 
 
 def _class_quantiles(lengths: Floats, weight: Floats, step: float) -> Floats:
-    """Fish are spread evenly within each class."""
+    """Return the lengths at `SCORES`, with fish spread evenly within each length class."""
     top = np.cumsum(weight) / weight.sum()
     shares = special.ndtr(SCORES)
     inside = np.minimum(np.searchsorted(top, shares), len(top) - 1)

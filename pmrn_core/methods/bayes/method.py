@@ -137,8 +137,8 @@ class Bayes(Method):
 
     def resolved(self, inputs: Inputs) -> Self:
         ogive = inputs.ogive or staged_ogive(inputs.survey)
-        found = default_priors(self.priors, inputs.data, ogive, self.reference_age)
-        return replace(self, **{k: v for k, v in found.items() if getattr(self, k) is None})
+        defaults = default_priors(self.priors, inputs.data, ogive, self.reference_age)
+        return replace(self, **{k: v for k, v in defaults.items() if getattr(self, k) is None})
 
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         if self.variant == "sampled" and (inputs.ogive is not None or self.ogive_fish):
@@ -147,22 +147,22 @@ class Bayes(Method):
                 "`drawn` one with an ogive table or with `--ogive-fish`."
             )
         lengths = distributions(inputs.data, self.cv)
-        cells = self._with_ogive(lengths.cells, inputs)
+        cells = self._join_ogive(lengths.cells, inputs)
         box = np.array([self.prior_midpoint, self.prior_slope, self.prior_width])
         reference = int(self.reference_age or 0)
-        shared = rng.random((self.prior_draws, len(box))) if self.algorithm == "paper" else None
+        cube_draws = rng.random((self.prior_draws, len(box))) if self.algorithm == "paper" else None
         draws = np.full((2, self.bootstrap, len(cells)), np.nan)
-        found = np.full((len(cells), 4), np.nan)
+        estimates = np.full((len(cells), 4), np.nan)
         posteriors = {}
         labels = pd.Series(lineage(cells["cohort"].to_numpy(), cells["age"].to_numpy()))
         lineages = cells.sort_values("age", kind="stable").groupby(labels)
         for index, (_, rows) in enumerate(lineages):
             used = rows[rows["reason"] == ""]
-            if lack := _too_little(used):
+            if lack := _reason_cohort_is_unusable(used):
                 cells.loc[rows.index, "reason"] = lack
                 continue
-            cohort = self._cohort(lengths, rows, used)
-            sample = self._sample(cohort, box, shared, rng)
+            cohort = self._build_cohort(lengths, rows, used)
+            sample = self._sample_posterior(cohort, box, cube_draws, rng)
             if sample is None:
                 cells.loc[used.index, "reason"] = "no simulation matched; use the exact computation"
                 continue
@@ -171,7 +171,7 @@ class Bayes(Method):
             width = sample.quantiles(norms[:, 2], (0.5,))[0]
             for row, age in used["age"].items():
                 midpoint = norms[:, 0] + (age - reference) * norms[:, 1]
-                found[row] = *sample.quantiles(midpoint, QUANTILES), width
+                estimates[row] = *sample.quantiles(midpoint, QUANTILES), width
                 draws[:, :, row] = midpoint[picked], norms[picked, 2]
             observed = used["observed"].to_numpy()
             posteriors[int(rows["cohort"].min())] = Posterior.of(cohort, sample, box, observed)
@@ -183,16 +183,16 @@ class Bayes(Method):
             unused.append(remark("settings.cv_unused", text))
         diagnostics = BayesDiagnostics(posteriors, box, reference)
         table = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "reason"]].copy()
-        table[["midpoint", "midpoint_low", "midpoint_high", "width"]] = found
+        table[["midpoint", "midpoint_low", "midpoint_high", "width"]] = estimates
         return Estimate(
             cells=table,
             midpoint_draws=draws[0],
             width_draws=draws[1],
-            warnings=(*diagnostics.warnings(), *self._notes(cells), *unused),
+            warnings=(*diagnostics.warnings(), *self._data_notices(cells), *unused),
             diagnostics=diagnostics,
         )
 
-    def _with_ogive(self, cells: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
+    def _join_ogive(self, cells: pd.DataFrame, inputs: Inputs) -> pd.DataFrame:
         ogive: AgeOgive = inputs.ogive or staged_ogive(inputs.survey)
         observed, n = ogive_at(ogive, cells["cohort"].to_numpy(), cells["age"].to_numpy())
         if self.variant == "sampled":
@@ -212,7 +212,9 @@ class Bayes(Method):
             observed=observed, n=n, fish=self.ogive_fish or fish, reason=reason.astype(object)
         )
 
-    def _cohort(self, lengths: Distributions, rows: pd.DataFrame, used: pd.DataFrame) -> Cohort:
+    def _build_cohort(
+        self, lengths: Distributions, rows: pd.DataFrame, used: pd.DataFrame
+    ) -> Cohort:
         sampled, ages = rows.index.to_numpy(), used["age"].to_numpy()
         if self.variant == "drawn" and self.growth == "rank":
             size = lengths.filled(sampled, lengths.quantiles[sampled], np.arange(1, ages[-1] + 1))
@@ -222,7 +224,7 @@ class Bayes(Method):
             for row, age in used["age"].items():
                 size, weight = lengths.quantiles[row], WEIGHTS
                 if self.variant == "sampled":
-                    size, weight = _at_most(*lengths.classes[row])
+                    size, weight = _merge_fine_lengths(*lengths.classes[row])
                 size = lengths.paths(sampled, row, size, self.growth, np.arange(1, age + 1))
                 paths.append(Paths(size, weight, np.array([age])))
         return Cohort(
@@ -233,31 +235,32 @@ class Bayes(Method):
             known_fish=self.variant == "sampled",
         )
 
-    def _sample(
-        self, cohort: Cohort, box: Floats, shared: Floats | None, rng: np.random.Generator
+    def _sample_posterior(
+        self, cohort: Cohort, box: Floats, cube_draws: Floats | None, rng: np.random.Generator
     ) -> Sample | None:
         def norms(points: Floats) -> Floats:
             return box[:, 0] + points * np.ptp(box, axis=1)
 
-        if shared is None:
+        if cube_draws is None:
             return sample_cube(
                 lambda points: cohort.log_likelihood(norms(points)), 3, _EFFECTIVE_SAMPLE, rng
             )
-        if len(shared) * self.simulations * float(cohort.fish.sum()) > _MOST_SIMULATED_FISH:
+        if len(cube_draws) * self.simulations * float(cohort.fish.sum()) > _MOST_SIMULATED_FISH:
             raise SettingsError(
                 "The paper's algorithm would simulate too many fish here. Use the exact "
                 f"computation, or lower `--ogive-fish` (the paper has {PAPER_FISH}), "
                 "`--simulations` or `--prior-draws`."
             )
-        value = cohort.simulated_log_likelihood(norms(shared), self.simulations, rng)
-        return weighted(shared, value) if np.isfinite(value).any() else None
+        value = cohort.simulated_log_likelihood(norms(cube_draws), self.simulations, rng)
+        return weighted(cube_draws, value) if np.isfinite(value).any() else None
 
-    def _notes(self, cells: pd.DataFrame) -> list[Notice]:
+    def _data_notices(self, cells: pd.DataFrame) -> list[Notice]:
         used = cells[cells["reason"] == ""].sort_values("age", kind="stable")
         if used.empty:
             return []
         single_year = np.ptp(cells["cohort"] + cells["age"]) == 0
-        change = used.groupby(used["cohort"] * (not single_year))[["observed", "mean_size"]].diff()
+        labels = np.zeros(len(used)) if single_year else used["cohort"]
+        change = used.groupby(labels)[["observed", "mean_size"]].diff()
         notes = [
             remark(
                 "ogive.falls",
@@ -272,8 +275,8 @@ class Bayes(Method):
                 caution(
                     "intervals.no_sample_sizes",
                     f"The ogive gives no sample sizes, so the intervals assume that each "
-                    f"proportion comes from {PAPER_FISH} fish. The method's authors did the same "
-                    "(`--ogive-fish`).",
+                    f"proportion comes from {PAPER_FISH} fish. "
+                    "The method's authors did the same (`--ogive-fish`).",
                 )
             )
         if (early := cells.loc[cells["age"] == 0, "observed"].mean()) > _MATURE_AT_0_TO_WARN:
@@ -314,16 +317,15 @@ class Bayes(Method):
             "Probabilistic maturation reaction norms were fitted to each cohort's lengths at age "
             "and proportions mature by a Bayesian method for population-level data. The midpoint "
             "was linear in age and the width constant. Earlier sizes were worked out by "
-            "assuming that "
-            f"{GROWTH_RULES[self.growth]}.{cv} At each age {likelihood}. Priors were uniform and "
-            f"the same for every cohort: {span(self.prior_midpoint)} for the midpoint at age "
-            f"{self.reference_age}, {span(self.prior_slope)} for its slope and "
+            f"assuming that {GROWTH_RULES[self.growth]}.{cv} At each age {likelihood}. Priors were "
+            f"uniform and the same for every cohort: {span(self.prior_midpoint)} for the midpoint "
+            f"at age {self.reference_age}, {span(self.prior_slope)} for its slope and "
             f"{span(self.prior_width)} for the width from 25% to 75%. {computed} (seed "
             f"{self.seed}). Posterior medians and central 95% credible intervals are reported."
         ) + (f" {self.describe_ageing()}" if self.age_error else "")
 
 
-def _too_little(used: pd.DataFrame) -> str:
+def _reason_cohort_is_unusable(used: pd.DataFrame) -> str:
     if len(used) < _FEWEST_AGES:
         return f"{len(used)} ages have both lengths and an ogive; {_FEWEST_AGES} are needed"
     if used["observed"].max() < 0.1 or used["observed"].min() > 0.9:
@@ -331,8 +333,8 @@ def _too_little(used: pd.DataFrame) -> str:
     return ""
 
 
-def _at_most(size: Floats, fish: Floats) -> tuple[Floats, Floats]:
-    """Lengths that are very finely measured, merged into narrow classes at their means."""
+def _merge_fine_lengths(size: Floats, fish: Floats) -> tuple[Floats, Floats]:
+    """Merge very finely measured lengths into narrow classes: their means, and their fish."""
     if len(size) <= _MOST_CLASSES:
         return size, fish
     which = np.unique((size - size[0]) / np.ptp(size) * _MOST_CLASSES // 1, return_inverse=True)[1]

@@ -18,7 +18,7 @@ _PER_CM = {"": 1, "cm": 1, "mm": 10, "m": 0.01, "in": 1 / 2.54}
 def default_priors(
     preset: str, data: Survey | LengthsAtAge, ogive: AgeOgive, reference_age: int | None
 ) -> dict[str, Any]:
-    """`reference_age` and the three `prior_` settings."""
+    """Return `reference_age` and the three `prior_` settings, from a preset or the data."""
     if preset in PRESETS:
         if data.unit not in _PER_CM:
             raise SettingsError(f"The `{preset}` priors are for lengths, not for `{data.unit}`.")

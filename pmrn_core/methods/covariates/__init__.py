@@ -1,1 +1,1 @@
-"""What else than age and size shifts the midpoint: factors, covariates and yearly series."""
+"""What shifts the midpoint besides age: factors, covariates and yearly series."""

@@ -22,7 +22,7 @@ FACTOR, NUMBER, CONDITION, YEARLY = "factor", "number", "condition", "yearly"
 HEAVIER = 1.1
 MOST_LEVELS, _MOST_STRATA = 20, 30
 _FEWEST_OF_EACH = 5
-# A fish this many times heavier or lighter than others of its length is a slip of the pen.
+# A fish this many times heavier or lighter than others of its length is a recording error.
 _ODD_MASS = 2.5
 
 
@@ -32,7 +32,7 @@ class Shift:
 
     Attributes:
         values: By fish; or for a yearly series, by the year in which it acts. Numbers are centred.
-        mean: What was taken off them.
+        mean: The mean that was subtracted to centre them.
         in_table: Whether the main table already has it, as it has the ages.
     """
 
@@ -57,7 +57,7 @@ class Shift:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`survey` has the fish with every value, and `stratum` each one's set of factor levels."""
+    """The covariates of the fish that have every value; `stratum` numbers their factor levels."""
 
     survey: Survey
     stratum: Ints
@@ -66,6 +66,7 @@ class Design:
 
     @property
     def of_fish(self) -> list[Shift]:
+        """The shifts that are measured on each fish, as against the yearly series."""
         return [shift for shift in self.shifts if shift.kind != YEARLY]
 
     @property
@@ -73,19 +74,19 @@ class Design:
         return [shift for shift in self.shifts if shift.kind == YEARLY]
 
     def of_records(self, records: Survey, fish: Ints) -> "Design":
-        """For records that each take their covariates from one of these `fish`."""
+        """Return the design for `records`, each with the covariates of its row in `fish`."""
         shifts = [replace(s, values=pd.Series(s.values.to_numpy()[fish])) for s in self.of_fish]
         return Design(records, self.stratum[fish], [*shifts, *self.yearly], self.notes)
 
 
 def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = None) -> Design:
-    """`survey` is a part of the inputs' fish, where the method does not use them all."""
+    """Build the design for the inputs' fish, or for `survey` if only that part is used."""
     survey = inputs.survey if survey is None else survey
-    yearly = list(_yearly(settings, inputs, survey))
+    yearly = list(_yearly_shifts(settings, inputs, survey))
     if not (settings.factor or settings.covariate or settings.condition):
         _refuse_repeats([shift.term for shift in yearly])
         return Design(survey, np.zeros(len(survey), dtype=np.int64), yearly)
-    reader = _Reader(survey)
+    reader = _CovariateReader(survey)
     factors = [reader.factor(text) for text in settings.factor or ()]
     numbers = [reader.number(name, "--covariate") for name in settings.covariate or ()]
     condition = reader.condition(settings.condition) if settings.condition else None
@@ -98,13 +99,14 @@ def design_of(settings: WithCovariates, inputs: Inputs, survey: Survey | None = 
     kept = reader.finished()
     survey, shifts = survey.select(kept), list[Shift]()
     for name, values, reference in factors:
-        shifts += _levels(name, values[kept].remove_unused_categories(), reference)
-    shifts += [_centred(name, NUMBER, values[kept], survey) for name, values in numbers]
+        shifts += _factor_shifts(name, values[kept].remove_unused_categories(), reference)
+    shifts += [_centred_shift(name, NUMBER, values[kept], survey) for name, values in numbers]
     if condition is not None:
-        shifts.append(_centred(CONDITION, CONDITION, condition[kept], survey))
+        shifts.append(_centred_shift(CONDITION, CONDITION, condition[kept], survey))
     stratum = np.zeros(len(survey), dtype=np.int64)
     for _, values, _ in factors:
-        stratum = np.unique(stratum * len(values.categories) + values.codes[kept], False, True)[1]
+        combined = stratum * len(values.categories) + values.codes[kept]
+        stratum = np.unique(combined, return_inverse=True)[1]
     if stratum.max() >= _MOST_STRATA:
         raise DataError(
             f"The factors' levels come in {stratum.max() + 1} combinations; the limit is "
@@ -127,7 +129,7 @@ def split_factor(records: Records, text: str) -> tuple[str, str]:
     return records.column_named(text.partition("=")[0].strip(), "--factor"), ""
 
 
-class _Reader:
+class _CovariateReader:
     """Takes columns from the survey's file, and accounts for the fish that they lose."""
 
     def __init__(self, survey: Survey) -> None:
@@ -138,14 +140,14 @@ class _Reader:
         self._survey, self._rows = survey, survey.row
         self._records: Records = survey.origin.records
         roles = "size", "maturity", "age", "cohort", "by"
-        self._taken = {survey.origin.options.get(role): role for role in roles}
+        self._role_of_column = {survey.origin.options.get(role): role for role in roles}
         self._kept = np.ones(len(survey), dtype=bool)
         self._lost: Counter[str] = Counter()
         self.notes: list[Notice] = []
 
-    def _column(self, given: str, flag: str) -> str:
+    def _unused_column(self, given: str, flag: str) -> str:
         name = self._records.column_named(given, flag)
-        if role := self._taken.get(name):
+        if role := self._role_of_column.get(name):
             use = "the one to split by" if role == "by" else f"the {role}"
             raise SettingsError(
                 f"Column {quoted(name)} is already {use}, so it cannot also be a term (`{flag}`)."
@@ -159,7 +161,7 @@ class _Reader:
 
     def factor(self, text: str) -> tuple[str, pd.Categorical, str]:
         given, reference = split_factor(self._records, text)
-        name = self._column(given, "--factor")
+        name = self._unused_column(given, "--factor")
         values = self._records.codes(name, self._rows).remove_unused_categories()
         if len(values.categories) > MOST_LEVELS:
             raise DataError(
@@ -170,7 +172,7 @@ class _Reader:
         return name, values, reference
 
     def number(self, given: str, flag: str) -> tuple[str, Floats]:
-        name = self._column(given, flag)
+        name = self._unused_column(given, flag)
         values = self._records.numbers(name, self._rows)
         if np.isnan(values).all():
             raise DataError(
@@ -195,7 +197,7 @@ class _Reader:
         name, mass = self.number(given, "--condition")
         self._leave_out(mass <= 0, f"whose {quoted(name)} is not above 0")
         x, y = np.log(self._survey.size), np.log(np.where(mass > 0, mass, np.nan))
-        for _ in range(2):  # the second time without the slips
+        for _ in range(2):  # the second time without the outliers
             rows = self.finished(report=False)
             weight = np.sqrt(self._survey.count[rows])
             line = np.column_stack([np.ones(len(x)), x])
@@ -226,6 +228,7 @@ class _Reader:
                 self._leave_out(rows, why)
 
     def finished(self, report: bool = True) -> Bools:
+        """Return which fish are kept, and with `report` add a notice on those left out."""
         reasons = listed(f"{fish:,} {why}" for why, fish in self._lost.items())
         if not self._kept.any():
             raise DataError(f"No fish is left for the fit: {reasons}.")
@@ -240,7 +243,7 @@ class _Reader:
         return self._kept
 
 
-def _levels(name: str, values: pd.Categorical, wanted: str) -> list[Shift]:
+def _factor_shifts(name: str, values: pd.Categorical, wanted: str) -> list[Shift]:
     levels = list(values.categories)
     matching = [level for level in levels if not wanted or code_key(level) == code_key(wanted)]
     if not matching or len(levels) < 2:
@@ -263,14 +266,14 @@ def _levels(name: str, values: pd.Categorical, wanted: str) -> list[Shift]:
     ]
 
 
-def _centred(name: str, kind: str, values: Floats, survey: Survey) -> Shift:
+def _centred_shift(name: str, kind: str, values: Floats, survey: Survey) -> Shift:
     if np.ptp(values) < 1e-9 * np.abs(values).max(initial=1e-3):
         raise DataError(f"{quoted(name)} is the same for all these fish, so it explains nothing.")
     mean = float(np.average(values, weights=survey.count))
     return Shift(term=name, kind=kind, values=pd.Series(values - mean), mean=mean)
 
 
-def _yearly(settings: WithCovariates, inputs: Inputs, survey: Survey) -> Iterator[Shift]:
+def _yearly_shifts(settings: WithCovariates, inputs: Inputs, survey: Survey) -> Iterator[Shift]:
     asked = list(zip(settings.yearly_covariate or (), settings.lags(), strict=True))
     lags = {
         names.key(a): [lag for b, lag in asked if names.key(b) == names.key(a)] for a, _ in asked
@@ -279,23 +282,24 @@ def _yearly(settings: WithCovariates, inputs: Inputs, survey: Survey) -> Iterato
         if inputs.yearly is None:
             raise SettingsError("A yearly covariate needs the file of its series (`--yearly`).")
         series = inputs.yearly.series
-        found = [name for name in series if name == given] or [
+        matches = [name for name in series if name == given] or [
             name for name in series if names.key(name) == names.key(given)
         ]
-        if not found:
+        if not matches:
             raise DataError(
                 f"The yearly series has no column of numbers {quoted(given)} "
                 f"(`--yearly-covariate`). It has {listed(map(quoted, series))}."
             )
-        acting = series[found[0]].set_axis(series[found[0]].index + lag)
+        column = matches[0]
+        acting = series[column].set_axis(series[column].index + lag)
         surveyed = acting[acting.index.isin(survey.year)]
         if len(surveyed) < _FEWEST_OF_EACH or surveyed.nunique() < 2:
             raise DataError(
-                f"{quoted(found[0])} must vary over at least {_FEWEST_OF_EACH} of the survey "
+                f"{quoted(column)} must vary over at least {_FEWEST_OF_EACH} of the survey "
                 f"years ({survey.year.min()} to {survey.year.max()}), but has {surveyed.nunique()} "
                 f"different values in {len(surveyed)} of them. Check its years and the lag."
             )
         acting = acting[acting.index.isin(range(survey.cohort.min(), survey.year.max() + 1))]
         mean = float(surveyed.mean())
-        term = found[0] if len(set(lags[names.key(given)])) == 1 else f"{found[0]} at lag {lag}"
+        term = column if len(set(lags[names.key(given)])) == 1 else f"{column} at lag {lag}"
         yield Shift(term=term, kind=YEARLY, values=acting - mean, mean=mean, lag=lag)

@@ -37,7 +37,7 @@ class Effects:
     """Shifts of the midpoint, in the unit of size, for one unit of each covariate.
 
     Attributes:
-        covariance: Of the effects, and then of the trend across cohorts.
+        covariance: That of the effects and, in the last row, the trend across cohorts.
         years: The years of maturing that the fit saw.
         refit: The fit on the same fish without this term, or with "" the whole fit.
     """
@@ -54,42 +54,40 @@ class Effects:
         return TABLES
 
     def table(self, name: str = "effects") -> pd.DataFrame:
-        return (self._effects if name == "effects" else self._models).copy()
+        return (self._effects_table if name == "effects" else self._models_table).copy()
 
     @property
     def terms(self) -> list[str]:
         return list(dict.fromkeys(shift.term for shift in self.shifts))
 
     @cached_property
-    def _freedom(self) -> Floats:
-        """A yearly series has as many observations as years, however many fish there are."""
+    def _degrees_of_freedom(self) -> Floats:
+        """Each effect's degrees of freedom: a yearly series counts its years, not the fish."""
         series = sum(shift.kind == YEARLY for shift in self.shifts)
-        return np.array(
-            [
-                max(1, s.values.index.isin(self.years).sum() - series - 2)
-                if s.kind == YEARLY
-                else 1e9
-                for s in self.shifts
-            ]
-        )
+        freedom = np.full(len(self.shifts), 1e9)
+        for index, shift in enumerate(self.shifts):
+            if shift.kind == YEARLY:
+                freedom[index] = max(1, shift.values.index.isin(self.years).sum() - series - 2)
+        return freedom
 
     @cached_property
-    def _effects(self) -> pd.DataFrame:
+    def _effects_table(self) -> pd.DataFrame:
         error = np.sqrt(np.diag(self.covariance)[:-1])
-        reach = special.stdtrit(self._freedom, 0.975) * error
+        margin = special.stdtrit(self._degrees_of_freedom, 0.975) * error
         return pd.DataFrame(
             {
                 "term": [shift.term for shift in self.shifts],
                 "level": [shift.level for shift in self.shifts],
                 "effect": self.effect,
-                "effect_low": self.effect - reach,
-                "effect_high": self.effect + reach,
-                "p_value": 2 * special.stdtr(self._freedom, -np.abs(self.effect / error)),
+                "effect_low": self.effect - margin,
+                "effect_high": self.effect + margin,
+                "p_value": 2
+                * special.stdtr(self._degrees_of_freedom, -np.abs(self.effect / error)),
             }
         )
 
     @cached_property
-    def _models(self) -> pd.DataFrame:
+    def _models_table(self) -> pd.DataFrame:
         rivals = [self.refit(term) for term in ("", *self.terms)]
         aic = np.array([rival.deviance + 2 * rival.coefficients for rival in rivals])
         return pd.DataFrame(
@@ -98,20 +96,21 @@ class Effects:
                 "n": self.fish,
                 "aic": aic,
                 "delta_aic": aic - aic.min(),
-                "p_value": [np.nan, *map(self._p_of_term, self.terms)],
+                "p_value": [np.nan, *map(self._wald_p_value, self.terms)],
                 "cohort_trend": [rival.cohort_trend for rival in rivals],
             }
         )
 
-    def _p_of_term(self, term: str) -> float:
+    def _wald_p_value(self, term: str) -> float:
         levels = np.flatnonzero([shift.term == term for shift in self.shifts])
         wald = self.effect[levels] @ np.linalg.solve(
             self.covariance[np.ix_(levels, levels)], self.effect[levels]
         )
-        return float(special.fdtrc(len(levels), self._freedom[levels[0]], wald / len(levels)))
+        freedom = self._degrees_of_freedom[levels[0]]
+        return float(special.fdtrc(len(levels), freedom, wald / len(levels)))
 
     def baseline(self) -> str:
-        """What the main table is for."""
+        """Say which factor levels and covariate values the main table's midpoints are for."""
         parts = {}
         for shift in (shift for shift in self.shifts if not shift.in_table):
             parts[shift.term] = f"{quoted(shift.term)} at its mean, {rounded(shift.mean, 4)}"
@@ -122,8 +121,9 @@ class Effects:
         return f"The midpoints are for {listed(parts.values())}." if parts else ""
 
     def sentences(self) -> list[str]:
-        rows = self._effects.to_dict("records")
-        return [_sentence(s, row, self.unit) for s, row in zip(self.shifts, rows, strict=True)]
+        rows = self._effects_table.to_dict("records")
+        pairs = zip(self.shifts, rows, strict=True)
+        return [_describe_effect(shift, row, self.unit) for shift, row in pairs]
 
     def warnings(self) -> Iterator[Notice]:
         if baseline := self.baseline():
@@ -142,7 +142,7 @@ class Effects:
                 )
         for term in self.terms:
             levels = [(k, s) for k, s in enumerate(self.shifts) if s.term == term]
-            if error[-1] > 0 and any(alike[k, -1] or self._trends(shift) for k, shift in levels):
+            if error[-1] > 0 and any(alike[k, -1] or self._has_trend(shift) for k, shift in levels):
                 yield grave(
                     "covariates.confounded",
                     f"{quoted(term)} itself changes over the years, so its effect is confounded "
@@ -150,7 +150,7 @@ class Effects:
                     "`models` table has the trend with and without it.",
                 )
 
-    def _trends(self, shift: Shift) -> bool:
+    def _has_trend(self, shift: Shift) -> bool:
         seen = shift.values[shift.values.index.isin(self.years)]
         if shift.kind != YEARLY or seen.nunique() < 2:
             return False
@@ -158,34 +158,31 @@ class Effects:
 
 
 def effects_of(norm: NormTables, group: str) -> Effects | None:
-    found = norm.diagnostics.get(group)
-    return found if isinstance(found, Effects) else getattr(found, "effects", None)
+    diagnostics = norm.diagnostics.get(group)
+    if isinstance(diagnostics, Effects):
+        return diagnostics
+    return getattr(diagnostics, "effects", None)
 
 
 def lacking_years(shift: Shift, years: Ints, outcome: str) -> list[Notice]:
     """A warning that names the years of the series which the fit needs and it does not have."""
     lacking = np.setdiff1d(years, shift.values.index) - shift.lag
     text = f"The series {quoted(shift.term)} lacks {name_years(lacking)}. {outcome}"
-    return (
-        [rank_by_share(len(lacking), len(np.unique(years)), 0.05)("covariates.missing_years", text)]
-        if len(lacking)
-        else []
-    )
+    if not len(lacking):
+        return []
+    notice = rank_by_share(len(lacking), len(np.unique(years)), 0.05)
+    return [notice("covariates.missing_years", text)]
 
 
 def describe_terms(effects: Effects) -> str:
-    """For a methods paragraph."""
+    """Return the methods paragraph's sentence on the covariates."""
     parts = {}
     for shift in (shift for shift in effects.shifts if not shift.in_table):
+        lag = f", with a lag of {shift.lag} year{'s' if shift.lag > 1 else ''}" if shift.lag else ""
         parts[shift.term] = {
             FACTOR: f"{shift.term} (a factor, against {shift.reference})",
             CONDITION: "condition (the residual of log mass on log length)",
-            YEARLY: f"{shift.term} in the year of maturing"
-            + (
-                f", with a lag of {shift.lag} year{'s' if shift.lag > 1 else ''}"
-                if shift.lag
-                else ""
-            ),
+            YEARLY: f"{shift.term} in the year of maturing{lag}",
         }.get(shift.kind, shift.term)
     return (
         f"The midpoint was shifted by {listed(parts.values())}; midpoints are given for the "
@@ -202,7 +199,7 @@ def step_of(shift: Shift) -> float:
     return 1.0 if plain else float(10 ** np.round(np.log10(shift.spread)))
 
 
-def _sentence(shift: Shift, row: dict[str, float], unit: str) -> str:
+def _describe_effect(shift: Shift, row: dict[str, float], unit: str) -> str:
     step, than = step_of(shift), ""
     if shift.kind == FACTOR:
         subject = f"Fish with {quoted(shift.term)} {quoted(shift.level)}"

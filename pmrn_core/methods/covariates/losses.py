@@ -12,9 +12,9 @@ _BEYOND_CHANCE, _LOGITS_THAT_MATTER = 3.0, 0.2
 
 
 def bias_of_loss(survey: Survey, kept: Bools, reasons: str) -> Notice | None:
-    """Lost and kept fish are compared within age and size class, by Mantel and Haenszel's test.
+    """Warn if the fish left out differ in maturity from the others of their age and size.
 
-    `reasons` says which fish were left out.
+    The test is Mantel and Haenszel's. `reasons` says which fish were left out.
     """
     rank = pd.Series(survey.size).groupby(survey.age).rank(pct=True).to_numpy()
     count = survey.count * 1.0
@@ -28,10 +28,10 @@ def bias_of_loss(survey: Survey, kept: Bools, reasons: str) -> Notice | None:
         _BEYOND_CHANCE * variance**0.5, _LOGITS_THAT_MATTER * information.sum(), 1
     ):
         return None
-    state, way = ("immature", "low") if excess > 0 else ("mature", "high")
+    state, bias = ("immature", "low") if excess > 0 else ("mature", "high")
     return grave(
         "covariates.biased_loss",
         f"The fit leaves out {survey.count[~kept].sum():,} of {survey.fish:,} fish that are more "
-        f"often {state} than others of their age and size, so the midpoints come out too {way}. "
+        f"often {state} than others of their age and size, so the midpoints come out too {bias}. "
         f"They are {reasons}. The effects may be false: compare with the fit without the term.",
     )

@@ -13,7 +13,7 @@ _LONGEST_LAG = 50
 
 @dataclass(frozen=True, kw_only=True)
 class WithCovariates(Method):
-    """Each covariate shifts the midpoint, so that its effect reads in the unit of size."""
+    """Settings for covariates. Each shifts the midpoint, so its effect is in the unit of size."""
 
     factor: list[str] | None = option(
         None,
@@ -47,7 +47,7 @@ class WithCovariates(Method):
         self.lags()
 
     def lags(self) -> Sequence[int]:
-        """One for each yearly covariate."""
+        """Return the lag in years of each yearly covariate, or raise a `SettingsError`."""
         series, given = len(self.yearly_covariate or ()), self.lag or ("0",)
         if self.lag and not series:
             raise SettingsError("A lag (`--lag`) needs a yearly covariate (`--yearly-covariate`).")

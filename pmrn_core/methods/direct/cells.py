@@ -31,6 +31,7 @@ def joint_option() -> Any:
 
 
 def too_few_at_risk(maturing: float, immature: float, kind: str = "immature") -> str:
+    """Return the reason for no estimate where either kind of fish is too rare, or ""."""
     if maturing < MIN_MATURING:
         return f"{maturing:.0f} first-time spawners; {MIN_MATURING} are needed"
     if immature < MIN_IMMATURE:
@@ -46,7 +47,7 @@ def bootstrap(
     rng: np.random.Generator,
     progress: Progress,
 ) -> Floats:
-    """(midpoint or width, replicate, row), around `point`, which is (midpoint or width, row)."""
+    """Return draws, (midpoint or width, replicate, row), around `point`, (the same two, row)."""
     draws = np.full((2, replicates, point.shape[1]), np.nan)
     for part in chunks(replicates, 4 * coarse.values_per_replicate):
         for row, norm in fitter(coarse, coarse.resample(part.stop - part.start, rng)).items():
@@ -57,6 +58,7 @@ def bootstrap(
 
 
 def point_estimates(fitter: Fitter, counted: Tally, rows: int) -> Floats:
+    """Fit the observed counts: (midpoint or width, row), NaN where a row has no norm."""
     point = np.full((2, rows), np.nan)
     for row, norm in fitter(counted, counted.observed).items():
         point[:, row] = np.ravel(midpoint_and_width(norm))

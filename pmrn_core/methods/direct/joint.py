@@ -25,7 +25,7 @@ _MOST_VALUES = 100_000_000
 def estimate_jointly(
     design: Design, pooled: bool, age_term: str, replicates: int, rng: np.random.Generator
 ) -> Estimate:
-    """`design` holds the fish at risk. With `pooled`, all cohorts have one norm.
+    """Fit one regression to the fish at risk in `design`; if `pooled`, cohorts share a norm.
 
     Age is always a factor. With an `age_term`, its effects are listed under that name.
     """
@@ -40,18 +40,18 @@ def estimate_jointly(
         for shift in design.shifts
     ]
     known = np.isfinite(np.sum([survey.size, *columns], axis=0))
-    reason = _reasons(cells, cell, survey, known, by_cohort=not survey.single_year)
+    reason = _reasons_for_no_estimate(cells, cell, survey, known, by_cohort=not survey.single_year)
     rows = known & (reason == "").to_numpy()[cell]
     if not rows.any():
         raise DataError(f"There is too little to fit: {reason[cells['n'].idxmax()]}.")
 
-    levels = _levels(cells, (reason == "").to_numpy(), by_cohort=not survey.single_year)
+    levels = _level_indicators(cells, (reason == "").to_numpy(), by_cohort=not survey.single_year)
     if rows.sum() * (levels.shape[1] + len(columns)) > _MOST_VALUES:
         raise DataError(
             "This regression is too large. Pool the cohorts (`--joint`), or split the data."
         )
     x = np.column_stack([survey.size[rows], *(each[rows] for each in columns), levels[cell[rows]]])
-    regression = _regress(x, survey.mature[rows], survey.count[rows])
+    regression = _fit_logistic(x, survey.mature[rows], survey.count[rows])
     clusters = survey.clusters[rows] if survey.clusters is not None else None
     betas, covariance = draw_coefficients(
         regression, clusters, year[rows] if design.yearly else None, replicates, rng
@@ -75,14 +75,14 @@ def estimate_jointly(
         )
         for age in (ages[1:] if age_term else ())
     ]
-    fitted = _Fitted(design, regression, _trend_weights(cells, reason == "") @ levels, of_ages)
+    fitted = _JointFit(design, regression, _trend_weights(cells, reason == "") @ levels, of_ages)
     effects = (
         fitted.effects(covariance, np.unique(year[rows])) if design.shifts or of_ages else None
     )
     (midpoint, width), draws = norm(regression.beta), norm(betas)
     notes = [
         *design.notes,
-        *_left_out(design, rows, known),
+        *_left_out_notices(design, rows, known),
         *(effects.warnings() if effects else ()),
     ]
     if clusters is not None and len(np.unique(clusters)) < FEWEST_CLUSTERS:
@@ -101,10 +101,10 @@ def estimate_jointly(
     )
 
 
-def _reasons(
+def _reasons_for_no_estimate(
     cells: pd.DataFrame, cell: Ints, survey: Survey, known: Bools, by_cohort: bool
 ) -> pd.Series:
-    """Each age and each cohort has a coefficient, and needs fish of both states for it."""
+    """Give each cell's reason for no estimate: every age and cohort needs fish of both states."""
     fish = pd.DataFrame(
         {
             "maturing": np.bincount(cell, survey.count * (known & survey.mature), len(cells)),
@@ -125,23 +125,23 @@ def _reasons(
         reason = new
 
 
-def _levels(cells: pd.DataFrame, usable: Bools, by_cohort: bool) -> Floats:
-    """(cell, coefficient): one for each age, and for each cohort but the first."""
+def _level_indicators(cells: pd.DataFrame, usable: Bools, by_cohort: bool) -> Floats:
+    """Return indicators, (cell, coefficient), for each age and each cohort but the first."""
     age, cohort = (cells[name].to_numpy() for name in ("age", "cohort"))
     cohorts = np.unique(cohort[usable])[1:] if by_cohort else cohort[:0]
     return np.hstack([age[:, None] == np.unique(age[usable]), cohort[:, None] == cohorts]) * 1.0
 
 
 def _trend_weights(cells: pd.DataFrame, usable: pd.Series) -> Floats:
-    """On the cells: the slope of midpoint on cohort within ages, weighted by the fish."""
+    """Return the cells' weights that give the fish-weighted slope on cohort within ages."""
     fish = cells["n"] * usable
     mean = (fish * cells["cohort"]).groupby(cells["age"]).transform("sum")
-    apart = (cells["cohort"] - mean / fish.groupby(cells["age"]).transform("sum")).fillna(0)
-    spread = fish @ apart**2
-    return (fish * apart / spread).to_numpy() if spread > 1e-6 else np.zeros(len(cells))
+    centred = (cells["cohort"] - mean / fish.groupby(cells["age"]).transform("sum")).fillna(0)
+    spread = fish @ centred**2
+    return (fish * centred / spread).to_numpy() if spread > 1e-6 else np.zeros(len(cells))
 
 
-def _regress(x: Floats, maturing: Bools, count: Ints) -> Regression:
+def _fit_logistic(x: Floats, maturing: Bools, count: Ints) -> Regression:
     from statsmodels.genmod import families  # slow to import, and seldom needed
     from statsmodels.genmod.generalized_linear_model import GLM
 
@@ -166,8 +166,8 @@ def _regress(x: Floats, maturing: Bools, count: Ints) -> Regression:
 
 
 @dataclass(frozen=True, eq=False)
-class _Fitted:
-    """The coefficients are size's, the covariates', and the levels', which `trend` weighs."""
+class _JointFit:
+    """A fit with coefficients for size, the covariates, then the levels that `trend` weighs."""
 
     design: Design
     regression: Regression
@@ -190,31 +190,32 @@ class _Fitted:
             unit=self.design.survey.unit,
             fish=int(self.regression.count.sum()),
             years=years,
-            refit=partial(_Fitted.without, self),
+            refit=partial(_JointFit.without, self),
         )
 
     def without(self, term: str) -> Rival:
+        """Score the regression refitted without this term, or with "" the whole one."""
         fit = self.regression
         if any(shift.term == term for shift in self.of_ages):
             first, x = 1 + len(self.design.shifts), fit.x.copy()
             x[:, first] = 1
             later = np.arange(len(self.of_ages)) + first + 1
-            fit = _regress(np.delete(x, later, axis=1), fit.maturing, fit.count)
+            fit = _fit_logistic(np.delete(x, later, axis=1), fit.maturing, fit.count)
             beta = np.insert(fit.beta, first, np.full(len(later), fit.beta[first]))
-            return Rival(fit.deviance, len(fit.beta), self._slope(beta))
+            return Rival(fit.deviance, len(fit.beta), self._cohort_trend(beta))
         if term:
             dropped = [k for k, shift in enumerate(self.design.shifts, 1) if shift.term == term]
-            fit = _regress(np.delete(fit.x, dropped, axis=1), fit.maturing, fit.count)
-        return Rival(fit.deviance, len(fit.beta), self._slope(fit.beta))
+            fit = _fit_logistic(np.delete(fit.x, dropped, axis=1), fit.maturing, fit.count)
+        return Rival(fit.deviance, len(fit.beta), self._cohort_trend(fit.beta))
 
-    def _slope(self, beta: Floats) -> float:
-        """Of the midpoint across cohorts. Cohorts that are pooled have none."""
+    def _cohort_trend(self, beta: Floats) -> float:
+        """Return the midpoint's slope across cohorts; NaN where they are pooled."""
         if not self.trend.any():
             return np.nan
         return float(-self.trend @ beta[-len(self.trend) :] / beta[0])
 
 
-def _left_out(design: Design, rows: Bools, known: Bools) -> Iterator[Notice]:
+def _left_out_notices(design: Design, rows: Bools, known: Bools) -> Iterator[Notice]:
     survey = design.survey
     for shift in design.yearly:
         yield from lacking_years(shift, survey.year, "The fish of those years are left out.")

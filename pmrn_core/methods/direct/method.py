@@ -88,14 +88,14 @@ class Direct(DirectSettings):
                 records.design, pooled, records.age_term, self.bootstrap, rng
             )
         else:
-            estimate = self._by_cell(in_cells[1], survey.year, rng, progress)
+            estimate = self._estimate_by_cell(in_cells[1], survey.year, rng, progress)
         cells = _with_mean_sizes(estimate.cells, *in_cells)
         if pooled:
             cells["last_cohort"] = survey.cohort.max()
         cells["reason"] = cells["reason"].mask(cells["age"] == records.unknown_age, UNKNOWN_START)
         return replace(estimate, cells=cells, warnings=(*records.notes, *estimate.warnings))
 
-    def _by_cell(
+    def _estimate_by_cell(
         self, survey: Survey, year: Ints, rng: np.random.Generator, progress: Progress
     ) -> Estimate:
         cells = survey.cells()
@@ -135,7 +135,7 @@ class Direct(DirectSettings):
 
 
 def _with_mean_sizes(cells: pd.DataFrame, whole: Survey, at_risk: Survey) -> pd.DataFrame:
-    """The mean size of all fish, repeat spawners too, and that of the first-time spawners."""
+    """Add the mean size of all fish, repeat spawners too, and that of first-time spawners."""
     index = pd.MultiIndex.from_frame(cells[["cohort", "age"]])
     every, maturing = (
         fish.cells().set_index(["cohort", "age"])["mean_size"].reindex(index).to_numpy()

@@ -12,19 +12,22 @@ from pmrn_core.model.norm import NormTables
 
 def methods_paragraph(settings: DirectSettings, norm: NormTables) -> str:
     survey = norm.inputs.survey
-    fit = _jointly(settings, norm) if settings.has_covariates() else _by_cell(settings, survey)
-    sentences = [*fit, *_records(survey)]
+    if settings.has_covariates():
+        fit = _describe_joint_fit(settings, norm)
+    else:
+        fit = _describe_cell_fits(settings, survey)
+    sentences = [*fit, *_describe_records(survey)]
     if settings.age_error:
         sentences.append(settings.describe_ageing())
     if settings.bootstrap:
         sentences.append(
             f"The 95% confidence intervals are percentiles of {settings.bootstrap:,} "
-            f"{_draws(settings, survey)} (seed {settings.seed})."
+            f"{_describe_draws(settings, survey)} (seed {settings.seed})."
         )
     return " ".join(sentences)
 
 
-def _by_cell(settings: DirectSettings, survey: Survey) -> Iterator[str]:
+def _describe_cell_fits(settings: DirectSettings, survey: Survey) -> Iterator[str]:
     scope = "each age, with cohorts pooled" if settings.joint else "each cohort and age"
     yield (
         "Probabilistic maturation reaction norms were estimated by logistic regression of "
@@ -35,7 +38,7 @@ def _by_cell(settings: DirectSettings, survey: Survey) -> Iterator[str]:
     )
 
 
-def _jointly(settings: DirectSettings, norm: NormTables) -> Iterator[str]:
+def _describe_joint_fit(settings: DirectSettings, norm: NormTables) -> Iterator[str]:
     data = norm.inputs.data
     by_cohort = data.has_cohorts and not (settings.joint or data.single_year)
     yield (
@@ -43,13 +46,13 @@ def _jointly(settings: DirectSettings, norm: NormTables) -> Iterator[str]:
         "first-time spawners against immature fish (Heino et al. 2002), on size with a common "
         f"slope, and on age{' and cohort as factors' if by_cohort else ' as a factor'}."
     )
-    found = [effects for group in norm.groups if (effects := effects_of(norm, group))]
-    yield from (describe_terms(effects) for effects in found[:1] if effects.baseline())
+    fitted_effects = [effects for group in norm.groups if (effects := effects_of(norm, group))]
+    yield from (describe_terms(effects) for effects in fitted_effects[:1] if effects.baseline())
     if settings.yearly_covariate:
         yield "The uncertainty allowed for autocorrelated shifts between years."
 
 
-def _records(survey: Survey) -> Iterator[str]:
+def _describe_records(survey: Survey) -> Iterator[str]:
     marked = survey.origin is not None and survey.origin.options.get("first_time")
     if has_past(survey):
         yield "Each fish gave a record, at its back-calculated size, for each age to maturation."
@@ -62,7 +65,7 @@ def _records(survey: Survey) -> Iterator[str]:
         )
 
 
-def _draws(settings: DirectSettings, survey: Survey) -> str:
+def _describe_draws(settings: DirectSettings, survey: Survey) -> str:
     followed = survey.animal is not None or (has_past(survey) and survey.haul is None)
     if not settings.has_covariates():
         units = "fish within age" if survey.haul is None else "hauls within year"

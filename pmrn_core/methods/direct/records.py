@@ -17,7 +17,7 @@ UNKNOWN_START = "the youngest age seen: its mature animals may have matured earl
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """`design` holds the records at risk, and `whole` those of repeat spawners too.
+    """The records to fit: `design` has those at risk, and `whole` repeat spawners too.
 
     Attributes:
         age_term: The column of ages, if the user named it as a factor.
@@ -33,28 +33,25 @@ class Records:
 
 def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
     survey, unknown_age = inputs.survey, None
-    settings, age_term = _without_age(settings, survey)
+    settings, age_term = _split_off_age_factor(settings, survey)
     if has_past(survey):
         design = design_of(settings, inputs)
         whole, fish = at_every_age(design.survey)
         rows = at_risk(whole)
         design = design.of_records(whole.select(rows), fish[rows])
-        return Records(whole, design, age_term, None, list(_past_notes(survey)))
+        return Records(whole, design, age_term, None, list(_back_calculation_notices(survey)))
     assert survey.first_time is not None
     unknown = np.isnan(survey.first_time)
-    notes = _unknown_history(survey, unknown)
+    notes = _unknown_history_notices(survey, unknown)
     if (
         survey.animal is not None
         and unknown.any()
         and (survey.age[unknown] == survey.age.min()).all()
     ):
-        unknown_age, notes = int(survey.age.min()), [_unknown_start(int(survey.age.min()))]
+        unknown_age, notes = int(survey.age.min()), [_unknown_start_notice(int(survey.age.min()))]
         if settings.first_age == unknown_age:
-            survey, unknown_age, notes = (
-                replace(survey, first_time=survey.mature.astype(float)),
-                None,
-                [],
-            )
+            survey = replace(survey, first_time=survey.mature.astype(float))
+            unknown_age, notes = None, []
     if not np.any(survey.first_time == 1):
         raise DataError(f"No animal was seen to mature. {' '.join(notes)}")
     if survey.animal is not None and survey.haul is not None:
@@ -70,7 +67,7 @@ def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
     return Records(survey, design, age_term, unknown_age, notes)
 
 
-def _without_age(settings: DirectSettings, survey: Survey) -> tuple[DirectSettings, str]:
+def _split_off_age_factor(settings: DirectSettings, survey: Survey) -> tuple[DirectSettings, str]:
     column = str(survey.origin.options.get("age") or "age") if survey.origin else "age"
     given = settings.factor or ()
     others = [text for text in given if names.key(text.partition("=")[0]) != names.key(column)]
@@ -81,7 +78,7 @@ def _without_age(settings: DirectSettings, survey: Survey) -> tuple[DirectSettin
     return replace(settings, factor=others), column if len(others) < len(given) else ""
 
 
-def _unknown_start(age: int) -> Notice:
+def _unknown_start_notice(age: int) -> Notice:
     return caution(
         "ages.unknown_start",
         f"Animals that were mature when first seen, at age {age}, may have matured earlier, so "
@@ -89,9 +86,9 @@ def _unknown_start(age: int) -> Notice:
     )
 
 
-def _past_notes(survey: Survey) -> Iterator[Notice]:
+def _back_calculation_notices(survey: Survey) -> Iterator[Notice]:
     assert survey.spawning_age is not None
-    yield from _unknown_history(survey, survey.mature & np.isnan(survey.spawning_age))
+    yield from _unknown_history_notices(survey, survey.mature & np.isnan(survey.spawning_age))
     yield caution(
         "sampling.survivors",
         "The midpoints assume that fish which matured early were as likely to survive and be "
@@ -99,7 +96,7 @@ def _past_notes(survey: Survey) -> Iterator[Notice]:
     )
 
 
-def _unknown_history(survey: Survey, rows: np.ndarray) -> list[Notice]:
+def _unknown_history_notices(survey: Survey, rows: np.ndarray) -> list[Notice]:
     if not rows.any():
         return []
     unknown, mature = survey.count[rows].sum(), survey.count[survey.mature].sum()
@@ -107,7 +104,7 @@ def _unknown_history(survey: Survey, rows: np.ndarray) -> list[Notice]:
         rank_by_share(unknown, mature, 0.05)(
             "staging.unknown_history",
             f"{unknown:,} of {mature:,} mature fish are not known to be first-time or repeat "
-            "spawners, and are not used as either. If many were maturing, the midpoints are too "
-            "high.",
+            "spawners, and are not used as either. "
+            "If many were maturing, the midpoints are too high.",
         )
     ]

@@ -24,6 +24,8 @@ RULES = {
 
 @dataclass(frozen=True)
 class Backwards:
+    """A growth rule with its parameters, called to take sizes one year back."""
+
     rule: str
     k: float | None
     t0: float
@@ -32,13 +34,13 @@ class Backwards:
     def __post_init__(self) -> None:
         if self.rule == "bertalanffy" and self.k is None:
             raise SettingsError("Von Bertalanffy growth needs its K (`--growth-k`), such as 0.12.")
-        if self.rule in GROWTH_RULES and not self._means():
+        if self.rule in GROWTH_RULES and not self._parse_mean_sizes():
             raise SettingsError(
                 f"The growth rule `{self.rule}` needs the immature fish's mean size at each age "
                 "(`--mean-sizes`), such as `6=58, 7=66, 8=73`."
             )
 
-    def _means(self) -> dict[int, float]:
+    def _parse_mean_sizes(self) -> dict[int, float]:
         text, pair = self.mean_sizes or "", r"([0-9]{1,3})\s*[=:]\s*([0-9]{1,9}(?:\.[0-9]+)?)"
         means = {int(age): float(size) for age, size in re.findall(pair, text)}
         if re.sub(pair, "", text).strip(",; ") or 0 in means.values():
@@ -60,7 +62,7 @@ class Backwards:
             return (
                 size * np.expm1(-self.k * (age - 1 - self.t0)) / np.expm1(-self.k * (age - self.t0))
             )
-        means = self._means()
+        means = self._parse_mean_sizes()
         for needed in age - 1, age:
             if needed not in means:
                 raise SettingsError(

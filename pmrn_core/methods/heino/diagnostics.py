@@ -30,7 +30,7 @@ def biased(ogive: Floats, bias: str) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class HeinoDiagnostics:
-    """`steps` holds the fish of each (cohort, age) of the table that could be rebuilt."""
+    """One group's reconstruction. `steps` has the fish of each (cohort, age) that was rebuilt."""
 
     steps: Mapping[tuple[int, int], Step]
     checks: pd.DataFrame
@@ -76,7 +76,7 @@ class HeinoDiagnostics:
 
 
 def check(step: Step) -> dict[str, float | bool]:
-    """The paper's two tests of a sound reconstruction."""
+    """Run the paper's two checks: that immature fish are the smaller, and sizes have one mode."""
     from scipy import signal  # slow to import
 
     size = np.append(step.maturing_size, step.immature_size)

@@ -26,10 +26,10 @@ class Lineage:
         ages: Consecutive, from the year before the youngest first-time spawner.
         cell: At each age, the spawners' row in the table, or −1.
         share: The ogive at each age; or with `gulland`, the share of spawners that are first-time.
-        fish: Behind each share; NaN where unknown.
-        youngest, oldest: The places in `ages` between which the reconstruction runs.
+        fish: The sample size of each share; NaN where unknown.
+        youngest, oldest: The indices in `ages` between which the reconstruction runs.
         blocked: Why the ages below `youngest` have no estimate.
-        fault: What is wrong with the ogive, naming the place.
+        fault: What is wrong with the ogive, naming the cohort and age.
     """
 
     name: str
@@ -46,7 +46,7 @@ class Lineage:
     fault: str = ""
 
     def ogive(self, replicates: int = 0, rng: np.random.Generator | None = None) -> Floats:
-        """(replicate, age): as observed, or redrawn where its sample size is known."""
+        """Return the ogive, (replicate, age): as observed, or redrawn by `rng` if n is known."""
         share = self.share[None]
         if rng is not None:
             known = np.isfinite(self.fish) & np.isfinite(self.share)
@@ -58,7 +58,7 @@ class Lineage:
         return share
 
     def maturing(self, ogive: Floats) -> Floats:
-        """m at each age, (replicate, age); NaN at the first."""
+        """Return the probability of maturing, (replicate, age); NaN at the first age."""
         m = norm_from_ogives(ogive[:, 1:], ogive[:, :-1], self.survival_ratio, self.survival_timing)
         return np.hstack([np.full((len(ogive), 1), np.nan), m])
 
@@ -74,7 +74,10 @@ def follow(
     survival_ratio: float,
     survival_timing: str,
 ) -> Lineage:
-    """`spawners` are the cohort's rows of the table. With `gulland`, `table` holds f, not o."""
+    """Build one cohort's lineage from its rows of the table, `spawners`, and check its ogive.
+
+    With `gulland`, `table` holds the share of spawners that are first-time, not the ogive.
+    """
     cohort, age = spawners["cohort"].iloc[0], spawners["age"].iloc[0]
     end = spawners["age"].max() if last_age is None else min(last_age, spawners["age"].max())
     ages = np.arange(spawners["age"].min() - 1, max(end + 1, spawners["age"].min()))
@@ -104,10 +107,10 @@ def follow(
                 "not followed to its end, as Gulland's ogive needs"
             )
             return replace(lineage, youngest=len(ages), blocked=why)
-    return _within_faults(lineage)
+    return _restrict_to_valid_ages(lineage)
 
 
-def _within_faults(lineage: Lineage) -> Lineage:
+def _restrict_to_valid_ages(lineage: Lineage) -> Lineage:
     ogive = lineage.ogive()[0]
     m, ages = lineage.maturing(ogive[None])[0], lineage.ages
     if np.isnan(ogive).all() or (lineage.gulland and np.isnan(ogive[:-1]).all() and len(ages) > 2):

@@ -98,9 +98,9 @@ class Heino(Method):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._backwards()
+        self._growth_rule()
 
-    def _backwards(self) -> Backwards:
+    def _growth_rule(self) -> Backwards:
         return Backwards(self.growth, self.growth_k, self.growth_t0, self.mean_sizes)
 
     @classmethod
@@ -117,7 +117,7 @@ class Heino(Method):
             )
         if survey.first_time is not None and not (survey.first_time == 1).any():
             return "No fish is marked as a first-time spawner. Check the column that marks them."
-        if not _available(inputs):
+        if not _available_ogive_sources(inputs):
             return (
                 "It needs an ogive: a table of the proportion mature at age (`--ogive`), or "
                 "immature fish or repeat spawners in the survey."
@@ -125,7 +125,7 @@ class Heino(Method):
         return None
 
     def resolved(self, inputs: Inputs) -> Self:
-        return replace(self, ogive_from=self.ogive_from or _available(inputs)[0])
+        return replace(self, ogive_from=self.ogive_from or _available_ogive_sources(inputs)[0])
 
     def unsmoothed(self) -> Self:
         return replace(self, joint=False)
@@ -137,7 +137,7 @@ class Heino(Method):
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
         survey = inputs.survey
         spawners = survey if survey.first_time is None else survey.select(survey.first_time == 1)
-        table, cells = self._ogive(inputs), spawners.cells()
+        table, cells = self._chosen_ogive(inputs), spawners.cells()
         single_year = survey.single_year
         lineages = [
             follow(
@@ -150,19 +150,19 @@ class Heino(Method):
                 survival_ratio=self.survival_ratio,
                 survival_timing=self.survival_timing,
             )
-            for _, rows in cells.groupby(cells["cohort"] * (not single_year))
+            for _, rows in cells.groupby(np.zeros(len(cells)) if single_year else cells["cohort"])
         ]
         joint = self.joint and not single_year
-        found = Reconstruction(spawners, lineages, self._backwards(), joint)
-        estimate = found.estimate(self.bootstrap, rng, progress)
+        reconstruction = Reconstruction(spawners, lineages, self._growth_rule(), joint)
+        estimate = reconstruction.estimate(self.bootstrap, rng, progress)
         assert isinstance(estimate.diagnostics, HeinoDiagnostics)
         sampled = estimate.diagnostics.against_sampled(survey)
-        warnings = *self._assumed(survey, table), *estimate.warnings, *sampled
+        warnings = *self._assumption_notices(survey, table), *estimate.warnings, *sampled
         return replace(estimate, warnings=warnings)
 
-    def _ogive(self, inputs: Inputs) -> AgeOgive:
+    def _chosen_ogive(self, inputs: Inputs) -> AgeOgive:
         """The ogive; or for Gulland's method, the share of spawners that are first-time."""
-        survey, available = inputs.survey, _available(inputs)
+        survey, available = inputs.survey, _available_ogive_sources(inputs)
         if self.ogive_from not in available:
             needs = {
                 "table": "an ogive table",
@@ -180,7 +180,7 @@ class Heino(Method):
             survey = replace(survey, mature=survey.first_time == 1).select(known)
         return staged_ogive(survey)
 
-    def _assumed(self, survey: Survey, table: AgeOgive) -> list[Notice]:
+    def _assumption_notices(self, survey: Survey, table: AgeOgive) -> list[Notice]:
         warnings = []
         if survey.first_time is None:
             warnings.append(
@@ -202,17 +202,17 @@ class Heino(Method):
             warnings.append(
                 caution(
                     "sampling.single_year",
-                    "The data are from a single year, so the estimates assume "
-                    "that cohorts are alike in how they grow and mature.",
+                    "The data are from a single year, so the estimates assume that cohorts are "
+                    "alike in how they grow and mature.",
                 )
             )
         if self.bootstrap and (table.n is None or np.isnan(table.n).any()):
             warnings.append(
                 caution(
                     "intervals.no_sample_sizes",
-                    "The ogive gives no sample sizes (`n`), so the intervals take it as exact. A "
-                    "biased ogive is this method's main risk: see the `ogive_bias` table and "
-                    "figure.",
+                    "The ogive gives no sample sizes (`n`), so the intervals take it as exact. "
+                    "A biased ogive is this method's main risk: "
+                    "see the `ogive_bias` table and figure.",
                 )
             )
         return warnings
@@ -234,8 +234,8 @@ class Heino(Method):
             f"{describe_survival(self.survival_ratio, self.survival_timing)} First-time spawners "
             "were then regressed against rebuilt immature fish on size, "
             f"{'with cohorts pooled at each age' if self.joint else 'for each cohort and age'}. "
-            f"An estimate required {direct.MIN_MATURING} spawners and {direct.MIN_IMMATURE} "
-            "rebuilt fish."
+            f"An estimate required {direct.MIN_MATURING} spawners "
+            f"and {direct.MIN_IMMATURE} rebuilt fish."
         )
         if norm.inputs.data.single_year:
             text += " The single year's survey was taken to stand for one cohort."
@@ -250,7 +250,7 @@ class Heino(Method):
         return text
 
 
-def _available(inputs: Inputs) -> list[str]:
+def _available_ogive_sources(inputs: Inputs) -> list[str]:
     """The sources of an ogive that these inputs have, the best first."""
     survey = inputs.survey
     repeat = survey.first_time is not None and (survey.mature & (survey.first_time == 0)).any()

@@ -30,7 +30,7 @@ class Step:
 def rebuild(
     lineage: Lineage, ogive: Floats, counted: Tally, counts: Counts, backwards: Backwards
 ) -> dict[int, Step]:
-    """The step of each cell with spawners, from the oldest age down."""
+    """Rebuild the immature fish of each cell with spawners, from the oldest age down."""
     m = lineage.maturing(ogive)
     # A replicate's ogive may fall. That age then fails, and passes its fish on as if none matured.
     carried = np.where(np.isneginf(m), 1, np.clip(m, 0, 1))
@@ -41,26 +41,26 @@ def rebuild(
         if cell >= 0:
             at = counted.classes(cell)
             fish = counts.total[:, at].sum(axis=1, keepdims=True)
-            spawners = _shares(counts.total[:, at] * counted.raising[at])
+            spawners = _normalise_rows(counts.total[:, at] * counted.raising[at])
             odds = (1 - now) / np.where(m[:, index, None] > 0, now, np.nan)
             steps[int(cell)] = Step(
                 counted.size[at], spawners * fish, size, share * fish * odds, unseen
             )
             size = np.append(counted.size[at], size)
-            share = _shares(np.hstack([spawners * now, share * (1 - now)]))
+            share = _normalise_rows(np.hstack([spawners * now, share * (1 - now)]))
         unseen = float(now[0, 0] * (cell < 0) + (1 - now[0, 0]) * unseen)
         if index > lineage.youngest:
             size = backwards(size, int(lineage.ages[index]))
     return steps
 
 
-def _shares(weight: Floats) -> Floats:
+def _normalise_rows(weight: Floats) -> Floats:
     total = weight.sum(axis=1, keepdims=True)
     return weight / np.where(total > 0, total, 1)
 
 
 def pooled(steps: list[Step]) -> Step:
-    """Several cohorts' fish of one age, together."""
+    """Combine several cohorts' fish of one age into one step."""
     if len(steps) == 1:
         return steps[0]
     weights = [np.nansum(step.immature[0]) + 1e-12 for step in steps]

@@ -26,7 +26,7 @@ _CHECKS = ["mean_maturing_size", "mean_immature_size", "immature_are_smaller", "
 
 
 class Reconstruction:
-    """`spawners` are first-time only. With `joint`, each age's cohorts share a row of the table."""
+    """Rebuilds and fits first-time `spawners`. With `joint`, an age's cohorts share a row."""
 
     def __init__(
         self, spawners: Survey, lineages: list[Lineage], backwards: Backwards, joint: bool
@@ -34,8 +34,8 @@ class Reconstruction:
         self._spawners, self._lineages, self._backwards = spawners, lineages, backwards
         self._exact = tally(spawners)
         cells = spawners.cells()
-        observed = self._steps(self._exact, self._exact.observed, Lineage.ogive)
-        against = self._against(observed, len(cells))
+        observed = self._rebuild_all(self._exact, self._exact.observed, Lineage.ogive)
+        cell_reasons = self._reasons_by_cell(observed, len(cells))
         if joint:
             first, last = spawners.cohort.min(), spawners.cohort.max()
             self._table = replace(spawners, cohort=np.full(len(spawners), first)).cells()
@@ -44,25 +44,25 @@ class Reconstruction:
         else:
             self._table, rows = cells, [[cell] for cell in range(len(cells))]
         self._members = {
-            row: sound
+            row: usable
             for row, members in enumerate(rows)
-            if (sound := [c for c in members if not against[c]])
+            if (usable := [c for c in members if not cell_reasons[c]])
         }
-        self._shown = {
+        self._step_of_row = {
             row: pooled([observed[c] for c in self._members.get(row, members) if c in observed])
             for row, members in enumerate(rows)
             if any(cell in observed for cell in members)
         }
-        self._reasons = [against[members[0]] for members in rows]
+        self._reasons = [cell_reasons[members[0]] for members in rows]
         for row in self._members:
-            step = self._shown[row]
+            step = self._step_of_row[row]
             fish = round(step.maturing.sum()), step.immature.sum()
             self._reasons[row] = direct.too_few_at_risk(*fish, "rebuilt immature")
             self._table.loc[row, "n"] = fish[0]
         self._usable = [row for row in self._members if not self._reasons[row]]
         self._starts: dict[int, Lines] = {}
 
-    def _steps(
+    def _rebuild_all(
         self, counted: Tally, counts: Counts, ogive: Callable[[Lineage], Floats]
     ) -> dict[int, Step]:
         steps: dict[int, Step] = {}
@@ -70,23 +70,23 @@ class Reconstruction:
             steps |= rebuild(lineage, ogive(lineage), counted, counts, self._backwards)
         return steps
 
-    def _against(self, steps: dict[int, Step], cells: int) -> list[str]:
-        against = ["older than the last age of maturation that is used"] * cells
+    def _reasons_by_cell(self, steps: dict[int, Step], cells: int) -> list[str]:
+        reasons = ["older than the last age of maturation that is used"] * cells
         for lineage in self._lineages:
             for index, cell in enumerate(lineage.cell.tolist()):
                 if cell < 0:
                     continue
                 if index < lineage.youngest:
-                    against[cell] = lineage.blocked
+                    reasons[cell] = lineage.blocked
                 elif index == lineage.oldest:
-                    against[cell] = "the last age: no older spawners to rebuild immature fish from"
+                    reasons[cell] = "the last age: no older spawners to rebuild immature fish from"
                 elif lineage.ages[index] == 0 and self._backwards.rule == "origin":
-                    against[cell] = "growth through the origin gives no size at age 0"
+                    reasons[cell] = "growth through the origin gives no size at age 0"
                 elif index < lineage.oldest:
-                    against[cell] = _unsound(steps[cell])
-        return against
+                    reasons[cell] = _reason_step_is_unusable(steps[cell])
+        return reasons
 
-    def _norms(self, steps: dict[int, Step]) -> Iterator[tuple[int, Lines]]:
+    def _fit_norms(self, steps: dict[int, Step]) -> Iterator[tuple[int, Lines]]:
         for row in self._usable:
             norm = regress(
                 pooled([steps[cell] for cell in self._members[row]]), self._starts.get(row)
@@ -97,10 +97,10 @@ class Reconstruction:
     def estimate(self, replicates: int, rng: np.random.Generator, progress: Progress) -> Estimate:
         def fitter(counted: Tally, counts: Counts) -> dict[int, Lines]:
             random = None if counts is counted.observed else rng
-            steps = self._steps(
+            steps = self._rebuild_all(
                 counted, counts, lambda lineage: lineage.ogive(len(counts.total), random)
             )
-            return dict(self._norms(steps))
+            return dict(self._fit_norms(steps))
 
         table = self._table
         point = direct.point_estimates(fitter, self._exact, len(table))
@@ -108,8 +108,8 @@ class Reconstruction:
         draws = direct.bootstrap(fitter, coarse, point, replicates, rng, progress)
         reasons = pd.Series(self._reasons)
         reasons = reasons.mask((reasons == "") & np.isnan(point[0]), direct.NOT_RISING)
-        found = {row: check(self._shown[row]) for row in self._usable}
-        checks = pd.DataFrame.from_dict(found, "index").reindex(columns=[*_CHECKS, "unseen_share"])
+        by_row = {row: check(self._step_of_row[row]) for row in self._usable}
+        checks = pd.DataFrame.from_dict(by_row, "index").reindex(columns=[*_CHECKS, "unseen_share"])
         checks = table.filter(["cohort", "last_cohort", "age"]).join(checks, how="inner")
 
         cells = table.filter(["cohort", "age", "n", "size_min", "size_max", "last_cohort"]).assign(
@@ -121,13 +121,13 @@ class Reconstruction:
             n_rebuilt=np.nan,
         )
         for row in self._members:
-            step = self._shown[row]
+            step = self._step_of_row[row]
             sizes = np.append(step.immature_size[step.immature[0] > 0], step.maturing_size)
             extent = sizes.min(), sizes.max(), step.immature.sum()
             cells.loc[row, ["size_min", "size_max", "n_rebuilt"]] = extent
         keys = table[["cohort", "age"]].to_numpy()
         diagnostics = HeinoDiagnostics(
-            {(keys[row, 0], keys[row, 1]): step for row, step in self._shown.items()},
+            {(keys[row, 0], keys[row, 1]): step for row, step in self._step_of_row.items()},
             checks,
             self._ogive_table(),
             cache(lambda: self._ogive_bias(point[0])),
@@ -136,7 +136,7 @@ class Reconstruction:
             cells=cells,
             midpoint_draws=draws[0],
             width_draws=draws[1],
-            warnings=(*self._fault_warnings(), *_check_warnings(checks), *self._exact.notes),
+            warnings=(*self._fault_warnings(), *_failed_check_warnings(checks), *self._exact.notes),
             diagnostics=diagnostics,
         )
 
@@ -163,7 +163,7 @@ class Reconstruction:
             def ogive(lineage: Lineage, bias: str = bias) -> Floats:
                 return biased(lineage.ogive(), bias)
 
-            norms = self._norms(self._steps(self._exact, self._exact.observed, ogive))
+            norms = self._fit_norms(self._rebuild_all(self._exact, self._exact.observed, ogive))
             moved = {row: midpoint_and_width(norm)[0][0] for row, norm in norms}
             table[bias] = pd.Series(moved, dtype=float)
         return table.dropna(subset="midpoint")
@@ -184,7 +184,7 @@ class Reconstruction:
         ]
 
 
-def _unsound(step: Step) -> str:
+def _reason_step_is_unusable(step: Step) -> str:
     if np.isnan(step.immature).any():
         return "the ogive does not rise at this age, though there are first-time spawners"
     if step.unseen > _UNSEEN_TO_REFUSE and step.immature.sum() > 0:
@@ -195,7 +195,7 @@ def _unsound(step: Step) -> str:
     return ""
 
 
-def _check_warnings(checks: pd.DataFrame) -> Iterator[Notice]:
+def _failed_check_warnings(checks: pd.DataFrame) -> Iterator[Notice]:
     doubts = {
         "The growth rule may not suit this stock: the rebuilt immature fish are not smaller "
         "than the maturing ones.": checks["immature_are_smaller"].eq(False),

@@ -28,24 +28,24 @@ def p_of_changing_age_slope(solution: LikelihoodFit) -> float:
 
 
 def extra_trend_by_age(solution: LikelihoodFit) -> tuple[pd.Series, float]:
-    """Of a fit with a trend by age: what each age adds to the slope, and that term's p-value."""
+    """Return what each age adds to the slope, and the p-value, in a fit with a trend by age."""
     shapes, grid, mode = solution.model.shapes, solution.sample.grid, solution.mode
-    index, _, p_value = _fitted_term(solution, TREND_BY_AGE)
+    index, _, p_value = _wald_test(solution, TREND_BY_AGE)
     shift = (shapes.reported_midpoint[:, index] * mode.beta[index]).reshape(len(grid.cohorts), -1)
     slopes = solution.sample.scale * (shift[-1] - shift[0]) / np.ptp(grid.cohorts)
     return pd.Series(slopes, grid.ages), p_value
 
 
 def widening(solution: LikelihoodFit, years: float) -> Effect:
-    """Of a fit with a trend in width: the factor by which it grows over so many cohorts."""
-    index, variance, p_value = _fitted_term(solution, TREND_IN_WIDTH)
+    """Return the factor by which a fitted trend in width widens the norm over `years` cohorts."""
+    index, variance, p_value = _wald_test(solution, TREND_IN_WIDTH)
     logs = solution.mode.beta[index] + np.sqrt(variance) * special.ndtri([0.5, 0.025, 0.975])
     factor, low, high = np.exp(logs * 2 * years / np.ptp(solution.sample.grid.cohorts))
     return Effect(factor, low, high, p_value)
 
 
-def _fitted_term(solution: LikelihoodFit, name: str) -> tuple[int, float, float]:
-    """Of a term with one coefficient: its place, its variance, and the p-value of Wald's test."""
+def _wald_test(solution: LikelihoodFit, name: str) -> tuple[int, float, float]:
+    """Return a one-coefficient term's index, its variance, and the p-value of Wald's test."""
     mode, index = solution.mode, int(np.argmax(solution.model.shapes.named(name)))
     variance = np.linalg.inv(mode.precision)[index, index] * scatter_of(solution).inflation
     return index, variance, float(special.chdtrc(1, mode.beta[index] ** 2 / variance))
@@ -58,10 +58,10 @@ def _score_test(solution: LikelihoodFit, term: Term) -> float:
     slopes = model.slopes(solution.state, factor)
     new = slopes[:, model.shapes.layout.indices(term.quantity)] @ term.columns[:, 0]
     cross = new @ slopes @ model.shapes.quantities
-    taken_up = linalg.cho_solve(linalg.cho_factor(mode.precision), cross)
+    projection = linalg.cho_solve(linalg.cho_factor(mode.precision), cross)
     # The fit stops a little short of the mode, or is held off it by the width's correction.
     gradient = residual @ slopes @ model.shapes.quantities - mode.beta / mode.sd**2
     is_free = ~model.shapes.named(EPSILON)
-    score = new @ residual - taken_up @ (gradient * is_free)
-    variance = (new @ new - cross @ taken_up) * scatter_of(solution).inflation
+    score = new @ residual - projection @ (gradient * is_free)
+    variance = (new @ new - cross @ projection) * scatter_of(solution).inflation
     return float(special.chdtrc(1, score**2 / variance)) if variance > 0 else np.nan

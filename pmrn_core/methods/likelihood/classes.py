@@ -18,8 +18,8 @@ class Cases:
     """A case is a class at one true age. Where ages are read right, the two are the same.
 
     Attributes:
-        grid_index: On the flattened cohort × age grid.
-        year: The survey's place among the years.
+        grid_index: The index on the flattened cohort × age grid.
+        year: The survey's index among the years.
         covariates: (case, covariate).
         mixture: (class, case) the chance of each case; None where ages are read right.
         weight_by_mean: How the log of a case's weight moves with its log mean size.
@@ -38,6 +38,8 @@ class Cases:
 
 @dataclass(frozen=True, eq=False)
 class Classes:
+    """The counts of fish in each class, its year's index, and the cases that it may be."""
+
     mature: Floats
     total: Floats
     year: Ints
@@ -53,7 +55,7 @@ class Classes:
 
 
 def covariate_labels(design: Design) -> list[Floats]:
-    """What keeps fish in separate classes. Numbers are binned, and a class takes their mean."""
+    """Return the labels that keep fish in separate classes: the stratum, and binned numbers."""
     steps = np.linspace(-2.5, 2.5, _COVARIATE_STEPS)
     numbers = [s.values.to_numpy() / s.spread for s in design.of_fish if s.kind != FACTOR]
     levels = [design.stratum.astype(float)] if design.stratum.any() else []
@@ -61,7 +63,7 @@ def covariate_labels(design: Design) -> list[Floats]:
 
 
 def strata_and_covariates(design: Design, of_row: Ints) -> tuple[Ints, Floats]:
-    """Of sets of like fish, given each row's set."""
+    """Return each class's stratum and mean covariates, given the class of each survey row."""
     fish = sums(of_row, design.survey.count)
     stratum = np.zeros(len(fish), dtype=np.int64)
     stratum[of_row] = design.stratum

@@ -12,11 +12,14 @@ from pmrn_core.methods.likelihood.shapes import Term
 SINGLE_YEARS, RUNS_OF_YEARS = "years of maturing", "runs of years"
 # In units of the mean size: for one s.d. of a covariate, for years, and for a year without a value.
 _EFFECT_SD, _YEAR_SD, _LACKING_SD = 1.0, 0.05, 0.1
-_NEIGHBOURS_ALIKE, _SLOW_SWINGS = 0.8, 12
+_AUTOCORRELATION, _SLOW_COMPONENTS = 0.8, 12
 
 
 def covariate_terms(design: Design, grid_year: Ints, years: Ints) -> Iterator[Term]:
-    """`grid_year` is each grid cell's year, and `years` those in which sampled fish were alive."""
+    """Yield a term for each covariate, and with yearly series the years' random effects.
+
+    `grid_year` is each grid cell's year, and `years` those in which sampled fish were alive.
+    """
     for index, shift in enumerate(design.of_fish):
         column = np.eye(len(design.of_fish))[:, [index]]
         yield Term(shift.label, Quantity.COVARIATE, column, _EFFECT_SD / shift.spread)
@@ -32,8 +35,8 @@ def covariate_terms(design: Design, grid_year: Ints, years: Ints) -> Iterator[Te
     yield _in_year_of_maturing("years without a value", in_year[:, lacking], _LACKING_SD)
     # Years differ for other reasons too, singly and in runs. Without these terms, every fish would
     # count as separate evidence about the series.
-    sizes, swings = np.linalg.eigh(_NEIGHBOURS_ALIKE ** np.abs(years[:, None] - years))
-    slow = (swings * np.sqrt(sizes))[:, -_SLOW_SWINGS:]
+    eigenvalues, eigenvectors = np.linalg.eigh(_AUTOCORRELATION ** np.abs(years[:, None] - years))
+    slow = (eigenvectors * np.sqrt(eigenvalues))[:, -_SLOW_COMPONENTS:]
     yield _in_year_of_maturing(SINGLE_YEARS, in_year, _YEAR_SD, estimated_sd=True)
     yield _in_year_of_maturing(RUNS_OF_YEARS, in_year @ slow, _YEAR_SD, estimated_sd=True)
 

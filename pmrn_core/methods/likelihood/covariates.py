@@ -18,11 +18,11 @@ _YEAR_SDS, _YEAR_SD_PRIOR = np.geomspace(0.002, 0.4, 18), 0.15
 
 
 def effects_from(solution: LikelihoodFit, covariance: Floats) -> Effects:
-    """`covariance` is that of the coefficients."""
-    form, shifts = solution.model.shapes, solution.sample.design.shifts
-    picked = np.array([form.names == shift.label for shift in shifts], dtype=float)
+    """Return the covariates' effects on the midpoint, given the coefficients' `covariance`."""
+    shapes, shifts = solution.model.shapes, solution.sample.design.shifts
+    picked = np.array([shapes.names == shift.label for shift in shifts], dtype=float)
     contrasts = solution.sample.scale * np.vstack(
-        [picked, _trend_weights(solution) @ form.reported_midpoint]
+        [picked, _trend_weights(solution) @ shapes.reported_midpoint]
     )
     if solution.sample.design.yearly:
         covariance = covariance + np.diag(_variance_from_years(solution))
@@ -33,12 +33,12 @@ def effects_from(solution: LikelihoodFit, covariance: Floats) -> Effects:
         unit=solution.survey.unit,
         fish=solution.survey.fish,
         years=solution.years,
-        refit=partial(_without, solution),
+        refit=partial(_refit_without, solution),
     )
 
 
 def _variance_from_years(solution: LikelihoodFit) -> Floats:
-    """What each yearly effect's variance gains, since the years' yearly scatter is not known.
+    """Return the variance that each yearly effect gains because the years' scatter is unknown.
 
     A few decades cannot pin down its two s.d.s, so the effects are averaged over both, in the
     normal approximation at the mode.
@@ -53,14 +53,14 @@ def _variance_from_years(solution: LikelihoodFit) -> Floats:
     )
     reduced = precision[np.ix_(yearly, yearly)] - precision[np.ix_(yearly, ~yearly)] @ through
     fitted = reduced + np.diag(np.where(series, 0, mode.sd**-2)[yearly])
-    pull, wanted = fitted @ mode.beta[yearly], series[yearly]
+    score, wanted = fitted @ mode.beta[yearly], series[yearly]
 
     weights, variances = [], []
     for sds in itertools.product(_YEAR_SDS, repeat=2):
         trial = reduced + np.diag(single[yearly] / sds[0] ** 2 + runs[yearly] / sds[1] ** 2)
         inverse = np.linalg.inv(trial)
-        mean = inverse @ pull
-        evidence = (pull @ mean - np.linalg.slogdet(trial)[1]) / 2
+        mean = inverse @ score
+        evidence = (score @ mean - np.linalg.slogdet(trial)[1]) / 2
         evidence -= np.log(sds) @ [single.sum(), runs.sum()]
         # An exponential prior on each s.d., on the grid's log scale.
         weights.append(evidence + np.sum(np.log(sds) - np.array(sds) / _YEAR_SD_PRIOR))
@@ -71,19 +71,19 @@ def _variance_from_years(solution: LikelihoodFit) -> Floats:
 
 
 def _trend_weights(solution: LikelihoodFit) -> Floats:
-    """On the grid: the slope of midpoint on cohort, with cohorts weighted by their fish."""
+    """Return the grid cells' weights that give the midpoint's fish-weighted slope on cohort."""
     cohorts, ages = solution.sample.grid.cohorts, len(solution.sample.grid.ages)
     if solution.settings.cohort_shape == "constant" or len(cohorts) < 2:
         return np.zeros(len(cohorts) * ages)
     fish = (
         solution.sample.cells.groupby("cohort")["n"].sum().reindex(cohorts, fill_value=0).to_numpy()
     )
-    apart = cohorts - np.average(cohorts, weights=fish)
-    return np.repeat(fish * apart / (fish @ apart**2) / ages, ages)
+    centred = cohorts - np.average(cohorts, weights=fish)
+    return np.repeat(fish * centred / (fish @ centred**2) / ages, ages)
 
 
-def _without(solution: LikelihoodFit, term: str) -> Rival:
-    """The fish, their classes and their growth stay as they are, so the likelihoods compare."""
+def _refit_without(solution: LikelihoodFit, term: str) -> Rival:
+    """Score the fit without a term ("" for none), on the same classes and growth to compare."""
     model, mode, shifts = solution.model, solution.mode, solution.sample.design.shifts
     if term:
         kept = ~np.isin(model.shapes.names, [s.label for s in shifts if s.term == term])
@@ -93,16 +93,14 @@ def _without(solution: LikelihoodFit, term: str) -> Rival:
         if solution.overfitted:
             mode = with_corrected_width(model, mode, start, USUAL)
     effects = model.shapes.named(*(shift.label for shift in shifts))
-    trend = (
-        solution.sample.scale
-        * _trend_weights(solution)
-        @ model.shapes.reported_midpoint
-        @ mode.beta
+    weights = solution.sample.scale * _trend_weights(solution)
+    trend = weights @ model.shapes.reported_midpoint @ mode.beta
+    return Rival(
+        -2 * _marginal_log_likelihood(model, mode, ~effects), int(effects.sum()), float(trend)
     )
-    return Rival(-2 * _marginal(model, mode, ~effects), int(effects.sum()), float(trend))
 
 
-def _marginal(model: Model, mode: Mode, integrated: np.ndarray) -> float:
+def _marginal_log_likelihood(model: Model, mode: Mode, integrated: np.ndarray) -> float:
     """The log likelihood with these coefficients integrated out, by Laplace's approximation."""
     sd = mode.sd[integrated]
     scaled = mode.information[np.ix_(integrated, integrated)] * np.outer(sd, sd)

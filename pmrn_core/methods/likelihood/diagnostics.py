@@ -10,13 +10,16 @@ from pmrn_core.methods.covariates.effects import Effects
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
 
 _SIZE_BINS = 12
-# A misfit is told when it is both beyond chance and large enough to matter.
+# A misfit is reported when it is both beyond chance and large enough to matter.
 _Z_TO_WARN, _GAP_TO_WARN = 3.5, 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class LikelihoodDiagnostics:
-    """`classes` has `cohort`, `age`, `size`, `n`, `n_mature` and the model's `probability`."""
+    """One group's likelihood fit, with the tables that show how well it fits.
+
+    `classes` has `cohort`, `age`, `size`, `n`, `n_mature` and the model's `probability`.
+    """
 
     classes: pd.DataFrame
     summary: pd.DataFrame
@@ -37,10 +40,10 @@ class LikelihoodDiagnostics:
         return {"summary": self.summary, "years": self.years}[name].copy()
 
     def fit_by(self, what: str) -> pd.DataFrame:
-        """Observed and predicted proportion mature, and their gap in standard errors."""
-        return pd.DataFrame(self._fit_by(what))
+        """Tabulate the observed and predicted share mature, and z, by age, size or cohort."""
+        return pd.DataFrame(self._fit_columns(what))
 
-    def _fit_by(self, what: str) -> dict[str, np.ndarray]:
+    def _fit_columns(self, what: str) -> dict[str, np.ndarray]:
         names = what, "n", "n_mature", "probability"
         value, n, mature, p = (self.classes[name].to_numpy(float) for name in names)
         index = np.unique(value, return_inverse=True)[1]
@@ -59,13 +62,13 @@ class LikelihoodDiagnostics:
 
     def misfits(self) -> list[str]:
         """The ages, sizes and cohorts that the model fits poorly."""
-        indices = []
+        descriptions = []
         for what in "age", "size", "cohort":
-            table = self._fit_by(what)
+            table = self._fit_columns(what)
             gap = np.abs(table["observed"] - table["predicted"])
             poor = table[what][(np.abs(table["z"]) > _Z_TO_WARN) & (gap > _GAP_TO_WARN)]
             if len(poor):
                 values = ", ".join(f"{value:.4g}" for value in poor[:6])
                 more = " and others" if len(poor) > 6 else ""
-                indices.append(f"{'sizes near' if what == 'size' else what} {values}{more}")
-        return indices
+                descriptions.append(f"{'sizes near' if what == 'size' else what} {values}{more}")
+        return descriptions

@@ -35,41 +35,36 @@ def estimate_from(solution: LikelihoodFit, rng: np.random.Generator) -> Estimate
     elif draws:
         betas = draw_coefficients(solution, scatter, draws, rng)[0]
     # With no shape across cohorts, the year effects would hide a trend from the check of fit.
-    stiff = solution.settings.cohort_shape == "constant"
+    is_constant = solution.settings.cohort_shape == "constant"
+    cells = solution.sample.cells
     classes = pd.DataFrame(
         {
-            "cohort": solution.sample.cells["cohort"].to_numpy()[counted.cell],
-            "age": solution.sample.cells["age"].to_numpy()[counted.cell],
+            "cohort": cells["cohort"].to_numpy()[counted.cell],
+            "age": cells["age"].to_numpy()[counted.cell],
             "size": counted.size,
             "n": model.classes.total,
             "n_mature": model.classes.mature,
-            "probability": (solution.in_a_usual_year if stiff else solution.state).mature,
+            "probability": (solution.in_a_usual_year if is_constant else solution.state).mature,
         }
     )
-    reasons = _reasons(solution)
-    summary = _summary(float(model.epsilon(beta)), model.epsilon(betas), scatter)
-    found = LikelihoodDiagnostics(classes, summary, year_table(solution, betas), solution, effects)
-    midpoint, width = (
-        solution.sample.scale * each[solution.sample.grid_index]
-        for each in model.shapes.reported(beta)
-    )
-    midpoints, widths = (
-        solution.sample.scale * each[:, solution.sample.grid_index]
-        for each in model.shapes.reported(betas)
-    )
-    kept = solution.sample.cells[
-        ["cohort", "age", "n", "size_min", "size_max", "mean_size", "n_mature"]
-    ]
+    reasons = _reasons_for_no_estimate(solution)
+    summary = _summary_table(float(model.epsilon(beta)), model.epsilon(betas), scatter)
+    years = year_table(solution, betas)
+    diagnostics = LikelihoodDiagnostics(classes, summary, years, solution, effects)
+    scale, grid_index = solution.sample.scale, solution.sample.grid_index
+    midpoint, width = (scale * each[grid_index] for each in model.shapes.reported(beta))
+    midpoints, widths = (scale * each[:, grid_index] for each in model.shapes.reported(betas))
+    kept = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "n_mature"]]
     return Estimate(
         cells=kept.assign(midpoint=midpoint, width=width, reason=reasons),
         midpoint_draws=midpoints,
         width_draws=widths,
-        warnings=(*_warnings(found, scatter), *design.notes, *counted.notes),
-        diagnostics=found,
+        warnings=(*_warnings(diagnostics, scatter), *design.notes, *counted.notes),
+        diagnostics=diagnostics,
     )
 
 
-def _reasons(solution: LikelihoodFit) -> list[str]:
+def _reasons_for_no_estimate(solution: LikelihoodFit) -> list[str]:
     cells, settings, truly = solution.sample.cells, solution.settings, solution.state.truly
     grid, classes = solution.sample.grid, solution.model.classes
     ages, age = np.unique(cells["age"], return_inverse=True)
@@ -84,7 +79,7 @@ def _reasons(solution: LikelihoodFit) -> list[str]:
     nearby = np.minimum(near @ maturing, near @ mature)
     maturing = np.where(fish < _THIN_AGE, nearby, np.minimum(maturing, mature))
 
-    def of_age(index: int) -> str:
+    def reason_at_age(index: int) -> str:
         if solution.sample.starting_state and index == 0:
             return "the youngest age sampled: its mature fish may have matured earlier"
         if at_risk[index] < LEAST_AT_RISK * fish[index]:
@@ -95,7 +90,7 @@ def _reasons(solution: LikelihoodFit) -> list[str]:
             return too_few(mature[index], total[index], _MIN_OF_EACH_IN_COHORT, " of this age")
         return ""
 
-    reasons = [of_age(index) for index in age]
+    reasons = [reason_at_age(index) for index in age]
     if settings.cohort_shape != "free":
         return reasons
     cohort = np.unique(cells["cohort"], return_inverse=True)[1]
@@ -107,14 +102,14 @@ def _reasons(solution: LikelihoodFit) -> list[str]:
 
 
 def _mature_and_total(cells: pd.DataFrame, index: Ints) -> Ints:
-    """The fish in each set of cells."""
+    """Count the mature fish and all fish in each set of cells that shares an `index`."""
     return np.array([sums(index, cells[name].to_numpy()) for name in ("n_mature", "n")], np.int64)
 
 
-def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice]:
-    solution = found.solution
-    if found.effects is not None:
-        yield from found.effects.warnings()
+def _warnings(diagnostics: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice]:
+    solution = diagnostics.solution
+    if diagnostics.effects is not None:
+        yield from diagnostics.effects.warnings()
     for shift in solution.sample.design.yearly:
         outcome = "Nothing is filled in: those years are not used to estimate its effect."
         yield from lacking_years(shift, solution.sample.years_lived, outcome)
@@ -136,15 +131,15 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
     if solution.overfitted and not solution.settings.corrects_width:
         yield grave(
             "fit.overfitted",
-            "There are too few fish for this model, so the width and the intervals come out too "
-            "narrow.",
+            "There are too few fish for this model, "
+            "so the width and the intervals come out too narrow.",
             Cure("Correct the width", method={"width_correction": "on"}),
         )
-    if len(odd := found.years.loc[found.years["odd"], "year"]):
+    if len(odd := diagnostics.years.loc[diagnostics.years["odd"], "year"]):
         text = (
             f"In {name_years(odd)}, the proportion mature is far from what the other surveys "
-            "show for fish of the same age and size. Look up whether staging, dates or gear "
-            "differed."
+            "show for fish of the same age and size. "
+            "Look up whether staging, dates or gear differed."
         )
         if solution.has_year_effects:
             yield caution(
@@ -156,11 +151,11 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
                 f"{text} Without year effects, such years can fake a trend.",
                 years=tuple(odd),
             )
-    if indices := found.misfits():
+    if misfits := diagnostics.misfits():
         yield caution(
             "fit.poor",
             "The model misses the proportion mature in parts of the data, so the midpoints there "
-            f"may be off. It fits poorly at {'; '.join(indices)}. Try freer shapes or a width that "
+            f"may be off. It fits poorly at {'; '.join(misfits)}. Try freer shapes or a width that "
             "varies with age, and compare with Barot's method.",
         )
     if scatter.inflation > 1:
@@ -170,7 +165,7 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
             f"sampling explains (dispersion {scatter.dispersion:.1f}). That happens when hauls or "
             "ships differ in staging.",
         )
-    epsilon = found.summary["epsilon"].item()
+    epsilon = diagnostics.summary["epsilon"].item()
     if solution.settings.epsilon is None and epsilon > _EPSILON_TO_WARN:
         yield caution(
             "staging.epsilon",
@@ -179,7 +174,7 @@ def _warnings(found: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice
         )
 
 
-def _summary(epsilon: float, draws: Floats, scatter: Scatter) -> pd.DataFrame:
+def _summary_table(epsilon: float, draws: Floats, scatter: Scatter) -> pd.DataFrame:
     low, high = np.percentile(draws, [2.5, 97.5]) if len(draws) else (np.nan, np.nan)
     row = {"epsilon": epsilon, "epsilon_low": low, "epsilon_high": high}
     return pd.DataFrame([row | {"dispersion": scatter.dispersion, "fit_p_value": scatter.p_value}])

@@ -18,12 +18,12 @@ from pmrn_core.model.adult_growth import ImmatureGrowth, immature_growth
 from pmrn_core.numerics.penalised import ROUGH, maximise
 
 Strata = Sequence[ImmatureGrowth]
-_MOST_ROUNDS, _SETTLED = 4, 0.003
+_MOST_ROUNDS, _TOLERANCE = 4, 0.003
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Coefficients and their priors' s.d.s to set out from, and the growth that goes with them."""
+    """Starting values for the coefficients and their prior s.d.s, with the matching growth."""
 
     growth: Strata
     beta: Floats
@@ -42,8 +42,9 @@ def with_slowed_adults(
     fitted_by: LikelihoodSettings | None,
     rounds: int = _MOST_ROUNDS,
 ) -> Start:
-    """Growth depends on when fish matured, and that on the norm, so the two are found in turns.
+    """Return a start whose growth and norm allow for the adults' different growth rate.
 
+    Growth depends on when fish matured, and that on the norm, so the two are fitted in turn.
     `fitted_by` are the settings that gave the start's coefficients, if they come from a fit.
     """
 
@@ -56,18 +57,17 @@ def with_slowed_adults(
         start = fitted(replace(settings, adult_growth=1), start.growth)
     elif fitted_by.adult_growth != 1:
         for _ in range(_MOST_ROUNDS):  # back to the growth that those coefficients were fitted with
-            start = replace(
-                start, growth=_regrown(fitted_by, sample, start.growth, form, start.beta)
-            )
+            growth = _growth_without_maturation(fitted_by, sample, start.growth, form, start.beta)
+            start = replace(start, growth=growth)
     for _ in range(rounds):
-        growth = _regrown(settings, sample, start.growth, form, start.beta)
-        if _largest_change(start.growth, growth, sample) < _SETTLED:
+        growth = _growth_without_maturation(settings, sample, start.growth, form, start.beta)
+        if _largest_change(start.growth, growth, sample) < _TOLERANCE:
             return replace(start, growth=growth)
         start = fitted(settings, growth)
     return start
 
 
-def _regrown(
+def _growth_without_maturation(
     settings: LikelihoodSettings, sample: Sample, fitted_with: Strata, form: Shapes, beta: Floats
 ) -> Strata:
     """Growth as it would be if no fish matured, given a norm and the growth behind its fit."""
@@ -93,7 +93,7 @@ def _regrown(
 
 
 def _largest_change(before: Strata, after: Strata, sample: Sample) -> float:
-    """Of the log mean size at any one age, as a mean over its fish."""
+    """Return the largest change in log mean size at any one age, averaged over its fish."""
     cases, fish, ages = sample.classes.cases, sample.classes.fish_in_cases, len(sample.grid.ages)
     change = np.array([np.log(b.mean / a.mean).ravel() for a, b in zip(before, after, strict=True)])
     moved = sums(cases.grid_index % ages, fish * np.abs(change[cases.stratum, cases.grid_index]))

@@ -22,6 +22,8 @@ class Survival:
 
 @dataclass(frozen=True, eq=False)
 class Survivors:
+    """The shares of each case that are immature, mature and at risk, with derivatives."""
+
     immature: Floats  # (case,) the share that has never matured
     mature: Floats  # (case,) 1 − that, exact where it is tiny
     at_risk: Floats  # (case,) the share that had not matured a year earlier
@@ -30,13 +32,13 @@ class Survivors:
 
 
 def decisions(logit: Floats) -> tuple[Floats, Floats]:
-    """m, and log (1 − m)."""
+    """Return the probability of maturing m, and log (1 − m), without overflow."""
     tail = np.exp(-np.abs(logit))
     return np.maximum(logit > 0, tail) / (1 + tail), -np.maximum(logit, 0) - np.log1p(tail)
 
 
 class Lives:
-    """Each case had one path, whenever it matured."""
+    """Computes the share mature along each case's one growth path, whenever it matured."""
 
     def __init__(self, paths: Paths, survival: Survival) -> None:
         self.paths, self.survival = paths, survival
@@ -44,7 +46,7 @@ class Lives:
         self.years_ago = self.last[paths.of_case] - np.arange(len(paths.size))
 
     def survivors(self, midpoint: Floats, steepness: Floats) -> Survivors:
-        """From the norm at each step; `steepness` is in logits for each unit of size."""
+        """Return the shares by state from each step's norm; `steepness` is logits per unit size."""
         paths, last, ago = self.paths, self.last, self.years_ago
         logit = steepness * (paths.size - midpoint)
         maturing, log_staying = decisions(logit)
@@ -56,14 +58,14 @@ class Lives:
 
         cell = paths.of_case, ago.max() - ago
 
-        def so_far(values: Floats) -> Floats:
+        def cumulative(values: Floats) -> Floats:
             padded = np.zeros((len(last), ago.max() + 1))
             padded[cell] = values
             return padded.cumsum(axis=1)[cell]
 
-        weight, logs = self.survival.weight(ago), so_far(log_staying)
+        weight, logs = self.survival.weight(ago), cumulative(log_staying)
         matured = weight * np.exp(logs - log_staying) * maturing
-        adults, immature = so_far(matured), np.exp(logs[last])
+        adults, immature = cumulative(matured), np.exp(logs[last])
         alive = adults[last] + immature
         gain = (immature / alive / alive)[paths.of_case] * maturing
         gain *= weight * np.exp(logs) + adults

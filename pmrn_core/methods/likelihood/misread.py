@@ -32,11 +32,14 @@ class Mixture:
 def mixture_of(
     settings: LikelihoodSettings, design: Design, by_read_age: SizeAtAge, starting_state: bool
 ) -> Mixture:
+    """Class the fish by read age, and give each class its true ages and growth by true age."""
     survey = design.survey
     ages, chances = _ages_and_chances(settings, survey, starting_state)
     # Without years, all fish are of one survey and one cohort, whatever their age.
-    years, year = np.unique(survey.year * survey.has_cohorts, return_inverse=True)
-    cohorts, row = np.unique((years[:, None] - ages) * survey.has_cohorts, return_inverse=True)
+    dates = survey.year if survey.has_cohorts else np.zeros_like(survey.year)
+    years, year = np.unique(dates, return_inverse=True)
+    born = years[:, None] - ages if survey.has_cohorts else np.zeros_like(ages)
+    cohorts, row = np.unique(born, return_inverse=True)
     grid_index = row.reshape(len(years), len(ages)) * len(ages) + np.arange(len(ages))
 
     step = max(float(np.median(by_read_age.cv)), 0.02) / _STEPS_IN_AN_SD
@@ -60,15 +63,16 @@ def mixture_of(
         readings = Readings(
             lot_year[lots], size[lots], fish[lots], raised[lots], grid_index, chances
         )
-        found = true_ages(readings, fit_cells(cells, cohorts, ages, by_read_age.variances))
-        strata.append(found.growth)
-        weight[lots], by_mean[lots] = found.weight, found.by_mean
+        fit = true_ages(readings, fit_cells(cells, cohorts, ages, by_read_age.variances))
+        strata.append(fit.growth)
+        weight[lots], by_mean[lots] = fit.weight, fit.by_mean
 
     pooled = replace(survey, size=size[lot], raising=None, previous_size=None)
     counted = tally(pooled, apart=[lot.astype(float)])
-    example = np.zeros(len(counted.size), dtype=np.int64)
-    example[counted.of_row] = np.arange(len(survey))
-    mixture, of_lot, age = _mix(weight[lot[example]] * chances.T[read[example]], lot[example])
+    example_row = np.zeros(len(counted.size), dtype=np.int64)
+    example_row[counted.of_row] = np.arange(len(survey))
+    class_lot, class_read = lot[example_row], read[example_row]
+    mixture, of_lot, age = _mixture_matrix(weight[class_lot] * chances.T[class_read], class_lot)
     cases = Cases(
         size=size[of_lot],
         grid_index=grid_index[lot_year[of_lot], age],
@@ -81,16 +85,15 @@ def mixture_of(
     return Mixture(counted, strata, cases)
 
 
-def _mix(weight: Floats, lot: Ints) -> tuple[sparse.csr_array, Ints, Ints]:
-    """From (class, true age) weights: the mixture, and each case's lot and true age."""
+def _mixture_matrix(weight: Floats, lot: Ints) -> tuple[sparse.csr_array, Ints, Ints]:
+    """Turn (class, true age) weights into the mixture, and each case's lot and true age."""
     weight = weight / weight.sum(axis=1, keepdims=True)
     weight[weight < _LEAST_WEIGHT] = 0
     weight /= weight.sum(axis=1, keepdims=True)
     of_class, age = np.nonzero(weight)
     cases, case = np.unique(lot[of_class] * weight.shape[1] + age, return_inverse=True)
-    return sparse.csr_array((weight[of_class, age], (of_class, case))), *np.divmod(
-        cases, weight.shape[1]
-    )
+    mixture = sparse.csr_array((weight[of_class, age], (of_class, case)))
+    return mixture, *np.divmod(cases, weight.shape[1])
 
 
 def _ages_and_chances(
@@ -100,10 +103,10 @@ def _ages_and_chances(
     every = np.arange(min(2 * survey.age.max() + 2, limits.MAX_AGE) + 1)
     youngest, oldest = survey.age.min(), survey.age.max()
     chances = settings.reading_chances(every) * ((every >= youngest) & (every <= oldest))
-    counts = chances.sum(axis=1) >= _LEAST_READ_INSIDE
+    included = chances.sum(axis=1) >= _LEAST_READ_INSIDE
     # Where hardly any fish of the youngest age are mature, younger ones change nothing.
-    counts &= every >= (1 if starting_state else youngest)
-    ages = np.arange(every[counts].min(initial=youngest), every[counts].max(initial=oldest) + 1)
+    included &= every >= (1 if starting_state else youngest)
+    ages = np.arange(every[included].min(initial=youngest), every[included].max(initial=oldest) + 1)
     chances = chances[np.ix_(ages, ages)]
     if len(never := np.intersect1d(ages[chances.sum(axis=0) < 1e-9], survey.age)):
         raise DataError(

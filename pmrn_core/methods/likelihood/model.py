@@ -32,23 +32,23 @@ class State:
 
 
 class Model:
-    """`epsilon` is None where it is estimated."""
+    """The likelihood of the classes' maturity. `epsilon` is fixed, or None to estimate it."""
 
     def __init__(
         self, classes: Classes, lives: Lives, shapes: Shapes, epsilon: float | None
     ) -> None:
         self.classes, self.lives, self.shapes = classes, lives, shapes
         self._fixed_epsilon = epsilon
-        self._latest: tuple[Floats, State] | None = None
-        self._latest_local: tuple[Floats, Local] | None = None
+        self._cached_state: tuple[Floats, State] | None = None
+        self._cached_local: tuple[Floats, Local] | None = None
         self._is_epsilon = shapes.named(EPSILON)
-        self._pattern = _pattern(classes.cases, lives.paths, shapes.layout)
+        self._sparsity_pattern = _sparsity_pattern(classes.cases, lives.paths, shapes.layout)
 
     def with_shapes(self, shapes: Shapes) -> "Model":
         return Model(self.classes, self.lives, shapes, self._fixed_epsilon)
 
     def epsilon(self, beta: Floats) -> Floats:
-        """That of a usual year."""
+        """Return ε, the share of adults that look immature, in a year with no year effect."""
         if self._fixed_epsilon is not None:
             return np.full(beta.shape[:-1], self._fixed_epsilon)
         return special.expit(_EPSILON_CENTRE + beta @ self._is_epsilon)
@@ -60,8 +60,8 @@ class Model:
 
     def state(self, beta: Floats) -> State:
         # The point that a line search accepts is the next one to be differentiated.
-        if self._latest is not None and np.array_equal(self._latest[0], beta):
-            return self._latest[1]
+        if self._cached_state is not None and np.array_equal(self._cached_state[0], beta):
+            return self._cached_state[1]
         paths, cases = self.lives.paths, self.classes.cases
         midpoint, width = self.shapes.midpoint_and_width(beta)
         shift = (self.shapes.of(Quantity.YEAR_SHIFT) @ beta)[cases.year]
@@ -72,25 +72,25 @@ class Model:
         epsilon = self.epsilon_by_year(beta)[cases.year]
         mature = np.clip(self.classes.mixed((1 - epsilon) * truly.mature), _TINY, 1 - _TINY)
         state = State(mature, epsilon, truly, midpoint, steepness)
-        self._latest = beta.copy(), state
+        self._cached_state = beta.copy(), state
         return state
 
     def value(self, beta: Floats) -> float:
+        """Return the log likelihood, plus the log prior of ε where that is estimated."""
         p, mature = self.state(beta).mature, self.classes.mature
         value = mature @ np.log(p) + (self.classes.total - mature) @ np.log1p(-p)
         if self._fixed_epsilon is None:
-            epsilon = self.epsilon(beta)
-            value += special.xlogy(EPSILON_PRIOR_COUNTS[0], epsilon) + special.xlog1py(
-                EPSILON_PRIOR_COUNTS[1], -epsilon
-            )
+            epsilon, (missed, seen) = self.epsilon(beta), EPSILON_PRIOR_COUNTS
+            value += special.xlogy(missed, epsilon) + special.xlog1py(seen, -epsilon)
         return float(value)
 
     def local(self, beta: Floats) -> Local:
-        if self._latest_local is None or not np.array_equal(self._latest_local[0], beta):
-            self._latest_local = beta.copy(), self._local(beta)
-        return self._latest_local[1]
+        """Return `value` with its score and expected information, cached for the last `beta`."""
+        if self._cached_local is None or not np.array_equal(self._cached_local[0], beta):
+            self._cached_local = beta.copy(), self._compute_local(beta)
+        return self._cached_local[1]
 
-    def _local(self, beta: Floats) -> Local:
+    def _compute_local(self, beta: Floats) -> Local:
         state = self.state(beta)
         residual, factor = self.standardised(state)
         if self.classes.cases.mixture is None:
@@ -139,7 +139,7 @@ class Model:
                 Quantity.YEAR_EPSILON: by_epsilon,
             }
         )
-        order, columns, starts = self._pattern
+        order, columns, starts = self._sparsity_pattern
         shape = len(factor), len(self.shapes.layout)
         return sparse.csr_array((values[order], columns, starts), shape)
 
@@ -168,10 +168,10 @@ class Model:
         return sparse.diags_array(self.classes.total) @ slopes
 
 
-def _pattern(
+def _sparsity_pattern(
     cases: Cases, paths: Paths, layout: Layout
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For the values of the cases' slopes: their order by case, columns, and the rows' starts."""
+    """Return the CSR structure of the cases' slopes: value order, columns and row starts."""
     every = np.arange(len(cases.size))
     entries = {
         Quantity.MIDPOINT: (paths.of_case, paths.grid_index),

@@ -5,7 +5,7 @@ width then shrinks toward zero, with every interval that rests on it. Integratin
 (Laplace) adds −½ log det of their information, which is about ½ × their number × log width.
 
 Where size says little, as in long-lived fish, that term can outweigh the data, and the width runs
-away. A refit then keeps the width of the fit that it set out from.
+away. A refit then keeps the width of the fit that it started from.
 """
 
 from dataclasses import replace
@@ -21,9 +21,9 @@ from pmrn_core.methods.likelihood.shapes import WIDTH
 from pmrn_core.numerics.penalised import Local, Mode, Tolerance, maximise
 
 # A correction of the log width smaller than this is lost in its own interval.
-_MATTERS = 0.15
+_NEGLIGIBLE_SHIFT = 0.15
 _ROUNDS = 2
-_RUN_AWAY, _HELD_SD = np.log(2), 0.05
+_MAX_LOG_WIDENING, _HELD_SD = np.log(2), 0.05
 
 
 class WidthFix(Enum):
@@ -34,7 +34,7 @@ class WidthFix(Enum):
     HELD = auto()
 
 
-def _correction(model: Model, mode: Mode) -> tuple[float, float]:
+def _width_correction(model: Model, mode: Mode) -> tuple[float, float]:
     """The correction's slope in the log width, and how far it would move that."""
     covariance = linalg.cho_solve(linalg.cho_factor(mode.precision), np.eye(len(mode.beta)))
     freedom_used = 1 - np.diag(covariance) / mode.sd**2
@@ -43,19 +43,20 @@ def _correction(model: Model, mode: Mode) -> tuple[float, float]:
 
 
 def is_overfitted(model: Model, mode: Mode) -> bool:
-    return _correction(model, mode)[1] > _MATTERS
+    """Whether the fish are so few that the correction would noticeably widen the norm."""
+    return _width_correction(model, mode)[1] > _NEGLIGIBLE_SHIFT
 
 
 def with_corrected_width(
     model: Model, mode: Mode, start: Floats, tolerance: Tolerance, *, is_near: bool = False
 ) -> Mode:
-    """The mode with the correction, from a `start` that has not collapsed.
+    """Return the mode with the width correction, from a `start` that has not collapsed.
 
     If `mode` `is_near` the corrected one, it gives the size of the correction at once.
     """
     sd = mode.sd if is_near else None
     for _ in range(1 if is_near else _ROUNDS):
-        slope = np.where(model.shapes.named(WIDTH), _correction(model, mode)[0], 0.0)
+        slope = np.where(model.shapes.named(WIDTH), _width_correction(model, mode)[0], 0.0)
 
         def value(beta: Floats, slope: Floats = slope) -> float:
             return model.value(beta) + float(slope @ beta)
@@ -69,21 +70,21 @@ def with_corrected_width(
 
 
 def has_run_away(model: Model, mode: Mode, earlier: Floats) -> bool:
-    """Whether the norm is over twice as wide as with the `earlier` coefficients."""
+    """Whether the fit failed to converge, or is over twice as wide as the `earlier` one."""
     widened = model.shapes.of(Quantity.LOG_WIDTH) @ (mode.beta - earlier)
-    return bool(np.median(widened) > _RUN_AWAY) or not mode.converged
+    return bool(np.median(widened) > _MAX_LOG_WIDENING) or not mode.converged
 
 
 def with_width_held(model: Model, earlier: Floats, sd: Floats | None, tolerance: Tolerance) -> Mode:
     """The mode whose width stays close to that of the `earlier` coefficients."""
-    pull = model.shapes.named(WIDTH) / _HELD_SD**2
+    precision = model.shapes.named(WIDTH) / _HELD_SD**2
 
     def value(beta: Floats) -> float:
-        return model.value(beta) - float(pull @ (beta - earlier) ** 2) / 2
+        return model.value(beta) - float(precision @ (beta - earlier) ** 2) / 2
 
     def local(beta: Floats) -> Local:
         here = model.local(beta)
-        score = here.score - pull * (beta - earlier)
-        return Local(value(beta), score, here.information + np.diag(pull))
+        score = here.score - precision * (beta - earlier)
+        return Local(value(beta), score, here.information + np.diag(precision))
 
     return maximise(value, local, earlier, model.shapes.prior, sd, tolerance)

@@ -15,7 +15,7 @@ NUDGE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Sizes are in units of the mean size, and places are on the flattened cohort × age grid.
+    """Each case's size at every age so far, in units of the mean size.
 
     Attributes:
         starts: Where each case's steps start, and then where the last ends.
@@ -26,20 +26,20 @@ class Paths:
     starts: Ints
     stratum: Ints  # (case,) whose growth it follows
     of_case: Ints  # (step,)
-    grid_index: Ints  # (step,)
+    grid_index: Ints  # (step,) on the flattened cohort × age grid
     size: Floats  # (step,)
     by_mean_at_capture: Floats  # (step,)
     by_earlier_mean: Floats  # (step,)
 
     def with_known(self, sizes: Floats) -> "Paths":
-        """With the fish's own sizes, (case, age), wherever those are not NaN."""
+        """Return the paths with the fish's own sizes, (case, age), wherever those are not NaN."""
         known = sizes[self.of_case, self.grid_index % sizes.shape[1]]
-        ruled = np.isnan(known)
+        by_rule = np.isnan(known)
         return replace(
             self,
-            size=np.where(ruled, self.size, known),
-            by_mean_at_capture=self.by_mean_at_capture * ruled,
-            by_earlier_mean=self.by_earlier_mean * ruled,
+            size=np.where(by_rule, self.size, known),
+            by_mean_at_capture=self.by_mean_at_capture * by_rule,
+            by_earlier_mean=self.by_earlier_mean * by_rule,
         )
 
     def total(self, values: Floats) -> Floats:
@@ -56,13 +56,13 @@ class Growth:
     cv: Floats
 
     def moments(self, stratum: Ints, grid_index: Ints, factor: float = 1) -> Moments:
-        """At these places, with every size larger by a `factor`."""
+        """Return the mean and s.d. of size at these grid indices, scaled by `factor`."""
         mean = self.mean.reshape(len(self.mean), -1)[stratum, grid_index] * factor
         return Moments(mean, mean * self.cv.reshape(len(self.mean), -1)[stratum, grid_index])
 
 
 def trace_back(size: Floats, grid_index: Ints, stratum: Ints, growth: Growth) -> Paths:
-    """From each case's size and place at capture, by the growth rule."""
+    """Trace each case back from its size and grid index at capture, by the growth rule."""
     years = grid_index % growth.mean.shape[2] + 1
     starts = np.r_[0, np.cumsum(years)]
     of_case = np.repeat(np.arange(len(grid_index)), years)

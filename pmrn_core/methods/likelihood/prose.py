@@ -37,9 +37,9 @@ def methods_paragraph(settings: LikelihoodSettings, norm: NormTables) -> str:
         f"{_FORMS[str(settings.cohort_shape)]} across cohorts{by_age}; its width was "
         f"{'log-linear in age' if settings.width_by_age else 'constant'}.",
         f"Earlier sizes {growth}.",
-        _adult_growth(settings),
+        _describe_adult_growth_model(settings),
         describe_survival(settings.survival_ratio, settings.survival_timing),
-        _ageing(settings),
+        _describe_ageing_model(settings),
     ]
     if "smooth" in (settings.age_shape, settings.cohort_shape):
         sentences.append(
@@ -52,8 +52,8 @@ def methods_paragraph(settings: LikelihoodSettings, norm: NormTables) -> str:
             f"Each survey year had a random effect on {on}, for differences in staging and "
             "sampling; the norm is reported for a usual year."
         )
-    found = [effects for group in norm.groups if (effects := effects_of(norm, group))]
-    sentences += map(describe_terms, found[:1])
+    fitted_effects = [effects for group in norm.groups if (effects := effects_of(norm, group))]
+    sentences += map(describe_terms, fitted_effects[:1])
     if settings.factor:
         sentences.append("Growth was estimated separately for each level of a factor.")
     if settings.yearly_covariate:
@@ -75,14 +75,14 @@ def methods_paragraph(settings: LikelihoodSettings, norm: NormTables) -> str:
     return " ".join(sentences)
 
 
-def _adult_growth(settings: LikelihoodSettings) -> str:
+def _describe_adult_growth_model(settings: LikelihoodSettings) -> str:
     text = describe_adult_growth(settings.adult_growth)
     if settings.adult_growth != 1:
         text += " The likelihood therefore summed over the ages at which each could have matured."
     return text
 
 
-def _ageing(settings: LikelihoodSettings) -> str:
+def _describe_ageing_model(settings: LikelihoodSettings) -> str:
     error = settings.age_error
     if not error:
         return settings.describe_ageing()

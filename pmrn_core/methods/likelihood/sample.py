@@ -63,12 +63,12 @@ class Sample:
 
     @property
     def years_lived(self) -> Ints:
-        """Those in which any of the fish may have matured."""
+        """The years in which any of the fish may have matured."""
         return np.arange(self.grid.cohorts[0] + self.grid.ages[0], self.years[-1] + 1)
 
     @cached_property
     def grid_index(self) -> Ints:
-        """Each cell's place on the grid."""
+        """Each cell's index on the flattened cohort × age grid."""
         return _grid_indices(self.cells, self.grid)
 
     @property
@@ -78,7 +78,7 @@ class Sample:
 
 
 def sample_of(settings: LikelihoodSettings, inputs: Inputs, earlier: Sample | None) -> Sample:
-    """What an `earlier` sample of the same fish has worked out is taken over."""
+    """Class one group's fish and fit their growth, reusing what it can of an `earlier` sample."""
     design = design_of(settings, inputs)
     survey, cells = design.survey, design.survey.cells()
     starting_state = _has_starting_state(survey, settings.first_age)
@@ -103,8 +103,8 @@ def sample_of(settings: LikelihoodSettings, inputs: Inputs, earlier: Sample | No
         mixture = mixture_of(settings, design, growth, starting_state)
         counted, strata, cases = mixture.counted, mixture.strata, mixture.cases
     else:
-        counted, cases = _as_read(design, growth, year, back_calculated)
-        strata = _strata(design, growth)
+        counted, cases = _cases_at_read_ages(design, growth, year, back_calculated)
+        strata = _growth_by_stratum(design, growth)
     observed = counted.observed
     return Sample(
         design=design,
@@ -118,10 +118,10 @@ def sample_of(settings: LikelihoodSettings, inputs: Inputs, earlier: Sample | No
     )
 
 
-def _as_read(
+def _cases_at_read_ages(
     design: Design, growth: SizeAtAge, year: Ints, back_calculated: bool
 ) -> tuple[Tally, Cases]:
-    """Classes whose ages are taken to be right. `year` is each cell's."""
+    """Build the classes and cases with ages taken as read. `year` is each cell's year index."""
     survey, sizes, known = design.survey, np.empty((len(design.survey), 0)), None
     if back_calculated and survey.sizes_at_age is not None:
         sizes = survey.sizes_at_age[:, growth.ages]
@@ -152,7 +152,7 @@ def _has_starting_state(survey: Survey, first_age: int | None) -> bool:
     return bool(share > _HARDLY_ANY and not from_birth)
 
 
-def _strata(design: Design, growth: SizeAtAge) -> list[SizeAtAge]:
+def _growth_by_stratum(design: Design, growth: SizeAtAge) -> list[SizeAtAge]:
     if not design.stratum.any():
         return [growth]
     parts = [design.survey.select(design.stratum == k) for k in range(design.stratum.max() + 1)]
@@ -166,6 +166,7 @@ def _same_fish(first: Survey, second: Survey) -> bool:
 
 
 def refuse_unfit(survey: Survey, starting_state: bool) -> None:
+    """Raise a `DataError` if these fish cannot give a reaction norm."""
     if few := too_few(int(survey.count[survey.mature].sum()), survey.fish, MIN_OF_EACH):
         raise DataError(f"There is too little to fit: {few}. Check the codes and the filters.")
     if starting_state and np.ptp(survey.age) == 0:

@@ -33,8 +33,8 @@ class LikelihoodSettings(WithCovariates):
     cohort_shape: str | None = option(
         None,
         "Shape across cohorts",
-        "The midpoint is the same in all cohorts, follows a line or a smooth curve, or is free in "
-        "each.",
+        "The midpoint is the same in all cohorts, follows a line or a smooth curve, "
+        "or is free in each.",
         choices=shapes.COHORT_SHAPES,
         advanced=False,
     )
@@ -97,7 +97,7 @@ class LikelihoodSettings(WithCovariates):
 
     @property
     def uses_back_calculated_sizes(self) -> bool:
-        """They hold an adult's slowed growth, and are counted from the age as read."""
+        """Whether such sizes are usable: they hold adults' slowed growth and rest on read age."""
         return self.adult_growth == 1 and not self.age_error
 
     def unsmoothed(self) -> Self:

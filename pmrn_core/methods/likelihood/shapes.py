@@ -20,14 +20,14 @@ COHORT_LINE, YEAR_SHIFTS, YEAR_EPSILONS = "cohort line", "year shifts", "year ep
 TREND_BY_AGE, TREND_IN_WIDTH = "trend by age", "trend in width"
 # Priors in units of the mean size. Those of free terms only keep a fit finite.
 _FREE_SD = 1.0
-_WIGGLE_SD = 0.1
+_SPLINE_SD = 0.1
 # Misread ages mix neighbouring cohorts, whose free midpoints could then swing against each other
 # without limit. This holds them near the line across cohorts, which itself stays free.
 _BLURRED_COHORT_SD = 0.06
 _TYPICAL_WIDTH, _LOG_WIDTH_SD = 0.25, 1.5
 _YEAR_SHIFT_SD, _YEAR_EPSILON_SD, _STEP_EPSILON_SD = 0.05, 1.0, 5.0
 STEP_SDS = {Quantity.YEAR_SHIFT: _FREE_SD, Quantity.YEAR_EPSILON: _STEP_EPSILON_SD}
-_MOST_WIGGLES = 20
+_MOST_SPLINE_COLUMNS = 20
 _MOST_COEFFICIENTS = 600
 
 
@@ -36,7 +36,7 @@ class Term:
     """Columns that add to one quantity.
 
     Attributes:
-        sd: That of the coefficients' prior; with `estimated_sd`, only a guess at it.
+        sd: The s.d. of the coefficients' prior; with `estimated_sd`, only a guess at it.
         in_norm: False for a shift of the midpoint that fish meet, but that is not reported.
     """
 
@@ -53,7 +53,7 @@ class Shapes:
     """The map from the coefficients to the quantities.
 
     Attributes:
-        quantities: (place in the layout, coefficient).
+        quantities: (index in the layout, coefficient).
         names: Each coefficient's term.
         in_norm: Each coefficient's `Term.in_norm`.
     """
@@ -65,7 +65,7 @@ class Shapes:
     in_norm: Bools
 
     def of(self, quantity: Quantity) -> Floats:
-        """One quantity's rows."""
+        """Return the rows of `quantities` that give one quantity."""
         start = self.layout.start(quantity)
         return self.quantities[start : start + self.layout.length(quantity)]
 
@@ -79,7 +79,7 @@ class Shapes:
 
     @cached_property
     def in_two_steps(self) -> tuple[sparse.csr_array, Floats, sparse.csr_array]:
-        """`quantities` as `gather @ rest`, and `rest.T` as a sparse matrix.
+        """Factor `quantities` as `gather @ rest`: return both, and `rest.T` as a sparse matrix.
 
         `gather` turns the cells' widths into the few coefficients behind them, which halves the
         number of slopes that the information has to multiply in pairs.
@@ -92,7 +92,7 @@ class Shapes:
         return sparse.block_diag(blocks, format="csr"), rest, sparse.csr_array(rest.T)
 
     def only(self, kept: Bools) -> "Shapes":
-        """With the other coefficients left out."""
+        """Return the map with only the `kept` coefficients."""
         prior = Prior(self.prior.sd[kept], self.prior.block[kept])
         columns = self.quantities[:, kept]
         return Shapes(self.layout, columns, prior, self.names[kept], self.in_norm[kept])
@@ -108,6 +108,7 @@ class Shapes:
 
 
 def combine(terms: Sequence[Term], layout: Layout) -> Shapes:
+    """Join the terms that are not all zero, and one for ε, into one map with its prior."""
     terms = [term for term in terms if term.columns.any()]
     terms.append(Term(EPSILON, Quantity.YEAR_EPSILON, np.ones((layout.years, 1)), 1e3))
     sizes = [term.columns.shape[1] for term in terms]
@@ -141,8 +142,9 @@ def norm_terms(
     starting_state: bool,
     blurred: bool,
 ) -> Iterator[Term]:
-    """With `starting_state`, the youngest age has an ogive of its own, outside the age shape.
+    """Yield the terms of the norm's midpoint and width across ages and cohorts.
 
+    With `starting_state`, the youngest age has an ogive of its own, outside the age shape.
     `blurred` says that ages, and so cohorts, are misread.
     """
     maturing = ages[1:] if starting_state else ages
@@ -158,20 +160,20 @@ def norm_terms(
         return Term(name, Quantity.MIDPOINT, columns, sd)
 
     def shrunk(name: str, columns: Floats) -> Term:
-        return Term(name, Quantity.MIDPOINT, columns, _WIGGLE_SD, estimated_sd=True)
+        return Term(name, Quantity.MIDPOINT, columns, _SPLINE_SD, estimated_sd=True)
 
-    level, age_line = by_age(np.ones((len(maturing), 1))), by_age(_line(maturing))
-    cohort_line, start = by_cohort(_line(cohorts)), 1 - level
+    level, age_line = by_age(np.ones((len(maturing), 1))), by_age(_scaled_linear(maturing))
+    cohort_line, start = by_cohort(_scaled_linear(cohorts)), 1 - level
     yield from (free(LEVEL, level), free(START, start), free("age line", age_line))
     if age_shape == "smooth":
-        yield shrunk("age curve", by_age(_wiggles(maturing)))
+        yield shrunk("age curve", by_age(_spline_basis(maturing)))
     elif age_shape == "free":
         yield free("ages", by_age(np.eye(len(maturing))))
     if cohort_shape != "constant":
         yield free(COHORT_LINE, cohort_line)
     if cohort_shape == "smooth" and len(cohorts) > 2:
         # Real cohorts scatter about any smooth curve, so each also has a shrunken step of its own.
-        yield shrunk("cohort curve", by_cohort(_wiggles(cohorts)))
+        yield shrunk("cohort curve", by_cohort(_spline_basis(cohorts)))
         yield shrunk("cohort scatter", by_cohort(np.eye(len(cohorts))))
     elif cohort_shape == "free":
         sd = _BLURRED_COHORT_SD if blurred else _FREE_SD / 2
@@ -180,7 +182,7 @@ def norm_terms(
         yield trend_by_age_term(cohorts, ages, starting_state)
         yield free("trend of start", cohort_line * start, _FREE_SD / 2)
         if age_shape != "linear":
-            yield shrunk("trend by age curve", cohort_line * by_age(_wiggles(maturing)))
+            yield shrunk("trend by age curve", cohort_line * by_age(_spline_basis(maturing)))
     yield Term(WIDTH, Quantity.LOG_WIDTH, level + start, _LOG_WIDTH_SD)
     yield Term("width of start", Quantity.LOG_WIDTH, start, _LOG_WIDTH_SD / 2)
     if width_by_age:
@@ -188,23 +190,23 @@ def norm_terms(
 
 
 def trend_by_age_term(cohorts: Ints, ages: Ints, starting_state: bool) -> Term:
-    age_line = np.append([0.0] * starting_state, _line(ages[int(starting_state) :]))
-    columns = np.outer(_line(cohorts), age_line).reshape(-1, 1)
+    age_line = np.append(0.0, _scaled_linear(ages[1:])) if starting_state else _scaled_linear(ages)
+    columns = np.outer(_scaled_linear(cohorts), age_line).reshape(-1, 1)
     return Term(TREND_BY_AGE, Quantity.MIDPOINT, columns, _FREE_SD / 2)
 
 
 def width_trend_term(cohorts: Ints, ages: Ints) -> Term:
-    columns = np.repeat(_line(cohorts), len(ages), axis=0)
+    columns = np.repeat(_scaled_linear(cohorts), len(ages), axis=0)
     return Term(TREND_IN_WIDTH, Quantity.LOG_WIDTH, columns, _LOG_WIDTH_SD / 2)
 
 
 def year_terms(years: Ints, *, with_epsilon: bool, may_drift: bool) -> Iterator[Term]:
-    """What the fish of one survey share: a shift over their whole history, and their own ε.
+    """Yield each survey's random effects: a shift over its fish's whole history, and its ε.
 
     Where the norm may not change across cohorts, neither may the years drift: they would take up a
     true trend unseen, and tilt the norm across ages.
     """
-    shifts, line = np.eye(len(years)), _line(years)
+    shifts, line = np.eye(len(years)), _scaled_linear(years)
     if not may_drift:
         shifts -= line @ line.T / (line**2).sum()
     yield Term(YEAR_SHIFTS, Quantity.YEAR_SHIFT, shifts, _YEAR_SHIFT_SD, estimated_sd=True)
@@ -219,25 +221,25 @@ def year_terms(years: Ints, *, with_epsilon: bool, may_drift: bool) -> Iterator[
 
 
 def step_terms(years: Ints, first_after: int, *, with_epsilon: bool) -> Iterator[Term]:
-    """A lasting change in the same two, from this survey on."""
+    """Yield a lasting step in the midpoint's shift and in ε, from the year `first_after` on."""
     after = (years >= first_after)[:, None] * 1.0
     yield Term("step", Quantity.YEAR_SHIFT, after - after.mean(), _FREE_SD)
     if with_epsilon:
         yield Term("step in epsilon", Quantity.YEAR_EPSILON, after - after.mean(), _STEP_EPSILON_SD)
 
 
-def _line(values: Ints) -> Floats:
+def _scaled_linear(values: Ints) -> Floats:
     return ((values - values.mean()) / (np.ptp(values) / 2 or 1))[:, None]
 
 
-def _wiggles(values: Ints) -> Floats:
-    """Departures from a line whose second differences are independent, of mean variance 1."""
+def _spline_basis(values: Ints) -> Floats:
+    """Return a basis of bends from a line: independent second differences, mean variance 1."""
     if len(values) < 3:
         return np.zeros((len(values), 0))
     knots = np.arange(values[0] + 1, values[-1])
     bends = np.maximum(values[:, None] - knots, 0).astype(float)
-    line = np.hstack([np.ones((len(values), 1)), _line(values)])
+    line = np.hstack([np.ones((len(values), 1)), _scaled_linear(values)])
     bends -= line @ np.linalg.lstsq(line, bends)[0]
     vectors, sizes, _ = np.linalg.svd(bends, full_matrices=False)
-    basis = (vectors * sizes)[:, : min(_MOST_WIGGLES, len(values) - 2)]
+    basis = (vectors * sizes)[:, : min(_MOST_SPLINE_COLUMNS, len(values) - 2)]
     return basis / np.sqrt((basis**2).sum(axis=1).mean())

@@ -21,7 +21,7 @@ _MOST_EARLIER_STEPS = 8_000_000
 
 @dataclass(frozen=True, eq=False)
 class _Histories:
-    """Each of shape (step,). The line leads from a regrown size back to this step."""
+    """The history of maturing at each step, (step,). Its line takes a regrown size back there."""
 
     intercept: Floats
     slope: Floats
@@ -30,7 +30,7 @@ class _Histories:
 
 
 @dataclass(frozen=True, eq=False)
-class _Odds:
+class _HistoryShares:
     immature: Floats  # (case,)
     share: Floats  # (step,) of the case's fish, those with this history
     logit: Floats  # (step,) along the immature fish's path
@@ -40,7 +40,7 @@ class _Odds:
 
 
 class SlowedLives(Lives):
-    """`growth` is that of fish that stay immature, and `ratio` the adults' rate over theirs."""
+    """Lives in which adults grow at `ratio` times the immature fish's `growth`."""
 
     def __init__(self, paths: Paths, survival: Survival, growth: Growth, ratio: float) -> None:
         super().__init__(paths, survival)
@@ -55,12 +55,12 @@ class SlowedLives(Lives):
         self._starts = self._ends - lengths + 1
         self._history = np.repeat(np.arange(len(lengths)), lengths)
         self._step = self._history - (self._ends[self._history] - np.arange(lengths.sum()))
-        self._histories = each = self._trace(1, 1)
+        self._histories = each = self._trace_histories(1, 1)
         self._size = (
             each.intercept[self._step] + each.slope[self._step] * each.regrown[self._history]
         )
 
-    def _trace(self, capture_factor: float, earlier_factor: float) -> _Histories:
+    def _trace_histories(self, capture_factor: float, earlier_factor: float) -> _Histories:
         paths, growth = self.paths, self._growth
         stratum, capture = paths.stratum[paths.of_case], self.last[paths.of_case]
         now = growth.moments(stratum, paths.grid_index[capture], capture_factor)
@@ -74,7 +74,7 @@ class SlowedLives(Lives):
             *line, regrown, log_density + np.log(self.survival.weight(self.years_ago))
         )
 
-    def _odds(self, midpoint: Floats, steepness: Floats) -> _Odds:
+    def _history_shares(self, midpoint: Floats, steepness: Floats) -> _HistoryShares:
         paths = self.paths
         logit = steepness * (paths.size - midpoint)
         maturing, log_staying = decisions(logit)
@@ -93,30 +93,32 @@ class SlowedLives(Lives):
         earlier_gain = -by_log_weight[self._history] * earlier_maturing
         earlier_gain[self._ends] += by_log_weight
         gain = (immature * adults / alive)[paths.of_case] * maturing
-        return _Odds(immature, share, logit, gain, earlier_logit, earlier_gain)
+        return _HistoryShares(immature, share, logit, gain, earlier_logit, earlier_gain)
 
-    def _by_step(self, values: Floats) -> Floats:
+    def _sum_by_step(self, values: Floats) -> Floats:
         return sums(self._step, values, len(self.paths.size))
 
     def survivors(self, midpoint: Floats, steepness: Floats) -> Survivors:
-        odds = self._odds(midpoint, steepness)
+        shares = self._history_shares(midpoint, steepness)
         return Survivors(
-            odds.immature,
-            self.paths.total(odds.share),
-            odds.immature + odds.share[self.last],
-            odds.gain + self._by_step(odds.earlier_gain),
-            odds.gain * odds.logit + self._by_step(odds.earlier_gain * odds.earlier_logit),
+            shares.immature,
+            self.paths.total(shares.share),
+            shares.immature + shares.share[self.last],
+            shares.gain + self._sum_by_step(shares.earlier_gain),
+            shares.gain * shares.logit
+            + self._sum_by_step(shares.earlier_gain * shares.earlier_logit),
         )
 
     def growth_slopes(self, midpoint: Floats, steepness: Floats) -> tuple[Floats, Floats]:
-        paths, each, odds = self.paths, self._histories, self._odds(midpoint, steepness)
-        by_size = odds.earlier_gain * steepness[self._step]
-        by_intercept = self._by_step(by_size)
-        by_slope = self._by_step(by_size * each.regrown[self._history])
+        paths, each, shares = self.paths, self._histories, self._history_shares(midpoint, steepness)
+        by_size = shares.earlier_gain * steepness[self._step]
+        by_intercept = self._sum_by_step(by_size)
+        by_slope = self._sum_by_step(by_size * each.regrown[self._history])
         by_regrown = np.add.reduceat(by_size * each.slope[self._step], self._starts)
-        by_log_weight = odds.share * odds.immature[paths.of_case]
+        by_log_weight = shares.share * shares.immature[paths.of_case]
 
-        def through_histories(moved: _Histories) -> Floats:
+        def through_histories(capture_factor: float, earlier_factor: float) -> Floats:
+            moved = self._trace_histories(capture_factor, earlier_factor)
             return (
                 by_intercept * (moved.intercept - each.intercept)
                 + by_slope * (moved.slope - each.slope)
@@ -124,8 +126,8 @@ class SlowedLives(Lives):
                 + by_log_weight * (moved.log_weight - each.log_weight)
             ) / NUDGE
 
-        if_immature = odds.gain * steepness
+        if_immature = shares.gain * steepness
         return (
-            if_immature * paths.by_mean_at_capture + through_histories(self._trace(1 + NUDGE, 1)),
-            if_immature * paths.by_earlier_mean + through_histories(self._trace(1, 1 + NUDGE)),
+            if_immature * paths.by_mean_at_capture + through_histories(1 + NUDGE, 1),
+            if_immature * paths.by_earlier_mean + through_histories(1, 1 + NUDGE),
         )

@@ -34,10 +34,10 @@ _FEWEST_YEARS, _MOST_YEARS = 5, 200
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LikelihoodFit:
-    """The mode of the posterior, and all that it was found from.
+    """The mode of the posterior, with the data and the model that it was fitted to.
 
     Attributes:
-        growth: Each stratum's, as it would be if no fish matured.
+        growth: Each stratum's growth, as it would be if no fish matured.
         overfitted: Whether the fish are so few that the plain mode has too narrow a width.
     """
 
@@ -63,6 +63,7 @@ class LikelihoodFit:
 
     @property
     def in_a_usual_year(self) -> State:
+        """The model's state with all year effects set to zero."""
         of_years = self.model.shapes.named(YEAR_SHIFTS, YEAR_EPSILONS)
         return self.model.state(np.where(of_years, 0, self.mode.beta))
 
@@ -90,9 +91,9 @@ def solve(
     earlier: LikelihoodFit | None = None,
     step_year: int | None = None,
 ) -> LikelihoodFit:
-    """`earlier` is a solution to set out from; `step_year` the first survey after a step."""
+    """Fit the model, starting from any `earlier` fit, and with a step from any `step_year` on."""
     sample = sample_of(settings, inputs, earlier.sample if earlier else None)
-    form = _shapes(settings, sample, step_year)
+    form = _build_shapes(settings, sample, step_year)
     flat, tolerance = flat_start(sample, form), _tolerance(settings, form, earlier)
     start = Start(growth_as_seen(sample), flat, None)
     if earlier is not None:
@@ -104,19 +105,18 @@ def solve(
         )
     model = model_of(settings, sample, start.growth, form)
     beta = flat if start.beta is flat else max(flat, start.beta, key=model.value)
-    mode = (
-        None
-        if earlier is None or tolerance is not ROUGH
-        else _reuse_width_correction(earlier, model, start)
-    )
+    mode = None
+    if earlier is not None and tolerance is ROUGH:
+        mode = _reuse_width_correction(earlier, model, start)
     overfitted, fix = True, WidthFix.NONE if earlier is None else earlier.width_fix
     if mode is None:
         mode = maximise(model.value, model.local, beta, form.prior, start.sd, tolerance)
         overfitted, fix = len(sample.grid.cohorts) > 1 and is_overfitted(model, mode), WidthFix.NONE
         if overfitted and settings.corrects_width:
             # Misread ages make every step costly, and keep a start from having collapsed.
-            sound = beta if settings.age_error else flat
-            mode, fix = with_corrected_width(model, mode, sound, tolerance), WidthFix.CORRECTED
+            uncollapsed = beta if settings.age_error else flat
+            mode = with_corrected_width(model, mode, uncollapsed, tolerance)
+            fix = WidthFix.CORRECTED
     if earlier is not None and has_run_away(model, mode, start.beta):
         mode, fix = with_width_held(model, start.beta, start.sd, tolerance), WidthFix.HELD
     if not mode.converged:
@@ -135,7 +135,7 @@ def solve(
 
 
 def _reuse_width_correction(earlier: LikelihoodFit, model: Model, start: Start) -> Mode | None:
-    """A check changes little, so a width that needed help in the earlier fit needs it again."""
+    """Refit with the `earlier` fit's fix of the width, as a check changes little; else None."""
     if earlier.width_fix is WidthFix.NONE or start.sd is None:
         return None
     if earlier.width_fix is WidthFix.HELD:
@@ -153,7 +153,7 @@ def midpoints_under(settings: LikelihoodSettings, fitted: LikelihoodFit) -> Floa
     return sample.scale * form.reported(beta)[0][sample.grid_index]
 
 
-def _shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None) -> Shapes:
+def _build_shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None) -> Shapes:
     cohorts, ages, years = sample.grid.cohorts, sample.grid.ages, sample.years
     with_epsilon = settings.epsilon is None
     terms = list(
@@ -184,7 +184,7 @@ def _shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None)
 def _tolerance(
     settings: LikelihoodSettings, form: Shapes, earlier: LikelihoodFit | None
 ) -> Tolerance:
-    """Year effects make the last digits slow to settle, and a check needs fewer digits still."""
+    """Choose a looser tolerance for year effects, which converge slowly, and looser for checks."""
     if earlier is not None and earlier.settings.cohort_shape == settings.cohort_shape:
         return ROUGH
     return USUAL if YEAR_SHIFTS in form.names else FINE

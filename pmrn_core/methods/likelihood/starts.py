@@ -1,4 +1,4 @@
-"""Where the search for the mode sets out from."""
+"""Starting values for the search for the posterior mode."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from pmrn_core.numerics.penalised import Mode
 
 
 def flat_start(sample: Sample, form: Shapes) -> Floats:
-    """A flat norm at the L50 of all the fish."""
+    """Return the coefficients of a flat norm at the L50 of all the fish."""
     counted = sample.counted
     line = fit_lines(counted.size / sample.scale, counted.observed.mature, counted.observed.total)
     l50 = -line.intercept[0] / line.slope[0] if line.slope[0] > 0 else 1.0
@@ -34,17 +34,17 @@ def warm_start(
     year = pd.Index(old_sample.years).get_indexer(sample.years)
     ratio = old_sample.scale / sample.scale
 
-    def was(quantity: Quantity, indices: np.ndarray) -> Floats:
+    def old_values(quantity: Quantity, indices: np.ndarray) -> Floats:
         return np.where(indices < 0, np.nan, (old_form.of(quantity) @ old.beta)[indices])
 
     effects = np.array([old_effect.get(name, 0) for name in form.names])
     target = stack(
         {
-            Quantity.MIDPOINT: (1 + was(Quantity.MIDPOINT, cell)) * ratio - 1,
-            Quantity.LOG_WIDTH: was(Quantity.LOG_WIDTH, cell) + np.log(ratio),
+            Quantity.MIDPOINT: (1 + old_values(Quantity.MIDPOINT, cell)) * ratio - 1,
+            Quantity.LOG_WIDTH: old_values(Quantity.LOG_WIDTH, cell) + np.log(ratio),
             Quantity.COVARIATE: form.of(Quantity.COVARIATE) @ effects * ratio,
-            Quantity.YEAR_SHIFT: was(Quantity.YEAR_SHIFT, year) * ratio,
-            Quantity.YEAR_EPSILON: was(Quantity.YEAR_EPSILON, year),
+            Quantity.YEAR_SHIFT: old_values(Quantity.YEAR_SHIFT, year) * ratio,
+            Quantity.YEAR_EPSILON: old_values(Quantity.YEAR_EPSILON, year),
         }
     )
     shared = ~np.isnan(target)

@@ -19,13 +19,16 @@ _SHARES = 0.25, 0.5, 0.75, 1.0
 
 
 def share_missed(solution: LikelihoodFit) -> float:
-    """At the end of the series where the midpoint is higher; infinite if all is not enough."""
+    """Return the share of first-time spawners that staging must miss to fake the whole trend.
+
+    It applies at the end of the series with the higher midpoint; infinite if all is not enough.
+    """
     model, beta = solution.model, solution.mode.beta
     to_slope, line = _slope_contrast(solution), model.shapes.named(COHORT_LINE)
     slope = to_slope @ beta
     years = solution.years[model.classes.cases.year]
     drift = np.abs(years - (years.max() if slope < 0 else years.min())) / np.ptp(years)
-    start = _levelled(solution, line * slope / to_slope[line].sum(), drift)
+    start = _detrended_coefficients(solution, line * slope / to_slope[line].sum(), drift)
     state = model.state(start)
     first_time = state.truly.at_risk - state.truly.immature
     # The strengths of the smoothing stay as the real fish set them.
@@ -46,9 +49,9 @@ def _slope_contrast(solution: LikelihoodFit) -> Floats:
     """The weights on the coefficients that give the midpoints' slope across cohorts."""
     model, grid = solution.model, solution.sample.grid
     mature = solution.state.truly.mature
-    told = model.classes.fish_in_cases * mature * (1 - mature)
+    information = model.classes.fish_in_cases * mature * (1 - mature)
     by_cohort = np.zeros(len(grid.cohorts))
-    np.add.at(by_cohort, model.classes.cases.grid_index // len(grid.ages), told)
+    np.add.at(by_cohort, model.classes.cases.grid_index // len(grid.ages), information)
     # Cohorts scatter for reasons of their own, so the best sampled do not take all the weight.
     weight = by_cohort / (by_cohort + np.median(by_cohort[by_cohort > 0]) / 4)
     time = grid.cohorts - np.average(grid.cohorts, weights=weight)
@@ -56,10 +59,10 @@ def _slope_contrast(solution: LikelihoodFit) -> Floats:
     return (weight * time) @ levels.mean(axis=1) / (weight @ time**2)
 
 
-def _levelled(solution: LikelihoodFit, tilt: Floats, drift: Floats) -> Floats:
+def _detrended_coefficients(solution: LikelihoodFit, tilt: Floats, drift: Floats) -> Floats:
     """The coefficients without the trend, at the level of the survey that missed no fish."""
     shapes, cases = solution.model.shapes, solution.model.classes.cases
     mature = solution.state.truly.mature
-    told = solution.model.classes.fish_in_cases * mature * (1 - mature) * (drift == 0)
-    kept = np.average((shapes.reported_midpoint @ tilt)[cases.grid_index], weights=told + 1e-12)
+    weight = solution.model.classes.fish_in_cases * mature * (1 - mature) * (drift == 0)
+    kept = np.average((shapes.reported_midpoint @ tilt)[cases.grid_index], weights=weight + 1e-12)
     return solution.mode.beta - tilt + kept * shapes.named(LEVEL, START)

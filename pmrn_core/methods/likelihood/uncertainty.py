@@ -29,6 +29,7 @@ class Scatter:
 
 
 def scatter_of(solution: LikelihoodFit) -> Scatter:
+    """Test the cells' numbers of mature fish for overdispersion; NaN with too few cells."""
     classes, mode = solution.model.classes, solution.mode
     p, cells = solution.state.mature, solution.sample.counted.starts[:-1]
     residual = np.add.reduceat(classes.mature - classes.total * p, cells)
@@ -36,9 +37,8 @@ def scatter_of(solution: LikelihoodFit) -> Scatter:
     # In a cell that is expected to be all of one state, a single odd fish would swamp the sum.
     mixed = variance > 1
     freedom_used = np.trace(linalg.solve(mode.precision, mode.information, assume_a="pos"))
-    freedom = mixed.sum() - (
-        freedom_used - 1
-    )  # the width is fitted within cells, not to their totals
+    # Less one, since the width is fitted within cells, not to their totals.
+    freedom = mixed.sum() - (freedom_used - 1)
     if freedom < 3:
         return Scatter(np.nan, np.nan)
     statistic = np.sum(residual[mixed] ** 2 / variance[mixed])
@@ -48,7 +48,7 @@ def scatter_of(solution: LikelihoodFit) -> Scatter:
 def draw_coefficients(
     solution: LikelihoodFit, scatter: Scatter, draws: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Draws, (draw, coefficient), and their covariance.
+    """Return draws of the coefficients, (draw, coefficient), and their covariance.
 
     Each source of error moves the score, and the mode follows linearly.
     """
@@ -64,7 +64,7 @@ def draw_coefficients(
         for part in chunks(_HAUL_REPLICATES, len(variance)):
             counts = counted.resample(part.stop - part.start, rng)
             scores.append((counts.mature - counts.total * state.mature) @ by_count @ to_beta)
-        data = _larger(data, np.cov(np.vstack(scores).T), mode.precision)
+        data = _covariance_maximum(data, np.cov(np.vstack(scores).T), mode.precision)
     root = linalg.cholesky(data + np.diag(mode.sd**-2))
     score = rng.standard_normal((draws, len(mode.beta))) @ root
 
@@ -76,7 +76,7 @@ def draw_coefficients(
     return mode.beta + (score - of_growth) @ inverse, covariance
 
 
-def _larger(first: Floats, second: Floats, scale: Floats) -> Floats:
+def _covariance_maximum(first: Floats, second: Floats, scale: Floats) -> Floats:
     """A covariance that is, in each direction, the larger of the two."""
     values, vectors = linalg.eigh(second - first, scale)
     back = scale @ vectors

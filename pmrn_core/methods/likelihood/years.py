@@ -18,19 +18,20 @@ _ODD_Z, _ODD_GAP, _FEWEST_YEARS_TO_JUDGE = 3.5, 0.05, 5
 
 
 def year_table(solution: LikelihoodFit, betas: Floats) -> pd.DataFrame:
-    """`fitted` is the proportion mature that the norm gives these fish in a usual year."""
+    """Tabulate each survey year's effect; `fitted` is its share mature without year effects."""
     model, beta = solution.model, solution.mode.beta
-    classes, form = model.classes, model.shapes
+    classes, shapes = model.classes, model.shapes
     p = solution.in_a_usual_year.mature
     fish, observed, fitted, variance = (
         sums(classes.year, each)
         for each in (classes.total, classes.mature, classes.total * p, classes.total * p * (1 - p))
     )
     z = (observed - fitted) / np.sqrt(variance + 0.25)
-    apart = np.abs(z - np.median(z))
-    apart /= max(1.0, np.median(apart) / special.ndtri(0.75))  # a robust s.d.
-    odd = (np.minimum(apart, np.abs(z)) > _ODD_Z) & (np.abs(observed - fitted) > _ODD_GAP * fish)
-    low, high = percentile_interval(solution.sample.scale * betas @ form.of(Quantity.YEAR_SHIFT).T)
+    robust_z = np.abs(z - np.median(z))
+    robust_z /= max(1.0, np.median(robust_z) / special.ndtri(0.75))  # a robust s.d.
+    odd = (np.minimum(robust_z, np.abs(z)) > _ODD_Z) & (np.abs(observed - fitted) > _ODD_GAP * fish)
+    scale, year_shift = solution.sample.scale, shapes.of(Quantity.YEAR_SHIFT)
+    low, high = percentile_interval(scale * betas @ year_shift.T)
     table = pd.DataFrame(
         {
             "year": solution.years,
@@ -38,7 +39,7 @@ def year_table(solution: LikelihoodFit, betas: Floats) -> pd.DataFrame:
             "observed": observed / fish,
             "fitted": fitted / fish,
             "z": z,
-            "effect": solution.sample.scale * form.of(Quantity.YEAR_SHIFT) @ beta,
+            "effect": scale * year_shift @ beta,
             "effect_low": low,
             "effect_high": high,
             "epsilon": model.epsilon_by_year(beta),
@@ -72,17 +73,17 @@ class StepEffect:
 
 
 def step_effects(solution: LikelihoodFit) -> dict[int, StepEffect]:
-    """For each survey year in which a step may start."""
+    """Return the effect of a step in each survey year in which one may start."""
     model, years, grid = solution.model, solution.years, solution.sample.grid
     residual, factor = model.standardised(solution.state)
     slopes = model.slopes(solution.state, factor)
     of_years = slopes[:, model.shapes.layout.indices(*STEP_SDS)].T.tocsr()
     cross = of_years @ slopes @ model.shapes.quantities
-    taken_up = linalg.cho_solve(linalg.cho_factor(solution.mode.precision), cross.T)
+    projection = linalg.cho_solve(linalg.cho_factor(solution.mode.precision), cross.T)
     # What the coefficients already in the model cannot take up.
-    information, score = (of_years @ of_years.T).toarray() - cross @ taken_up, of_years @ residual
+    information, score = (of_years @ of_years.T).toarray() - cross @ projection, of_years @ residual
     by_cell = model.shapes.reported_midpoint.reshape(len(grid.cohorts), len(grid.ages), -1)
-    response = -solution.sample.scale * by_cell.mean(axis=1) @ taken_up  # (cohort, year's effect)
+    response = -solution.sample.scale * by_cell.mean(axis=1) @ projection  # (cohort, year's effect)
     prior_precision = np.diag(np.power(list(STEP_SDS.values()), -2))
     effects = {}
     for year in years[step_indices(len(years))].tolist():
