@@ -61,7 +61,7 @@ with layout.page("Learn", needs_no_data=True):
     )
     with result:
         st.subheader(lesson.question, anchor=False)
-        # Places of their own, so that nothing of one state lingers while the next is worked out.
+        # Separate containers, so that nothing of one state lingers while the next is computed.
         with st.container(key="prediction"):
             answered, above = ask_prediction(name, lesson)
         with st.container(key="lesson_body"):

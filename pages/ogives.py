@@ -23,7 +23,7 @@ MOST_SITES, MOST_EXPORTS = 12, 4
 
 
 def further_splits(ogives: Ogives) -> list[Cure]:
-    """A button for a column of a few sites, which are then compared within each present group."""
+    """Offer a cure that also splits each group by site, if the file has a few sites."""
     if (records := file_of(ogives.survey)) is None:
         return []
     roles = records.roles

@@ -48,8 +48,8 @@ def choose_result(data: Dataset) -> tuple[str, Result]:
         return kind, fit.checking.checked(data.trend_preset)
 
 
-def copyable(title: str, words: str) -> None:
-    """Plain text under a heading, with a button that copies it."""
+def show_copyable(title: str, words: str) -> None:
+    """Show plain text under a heading, with a button that copies it."""
     st.subheader(title, anchor=False)
     st.container(key=f"prose {title}").code(words.replace("`", ""), None, wrap_lines=True)
 
@@ -80,7 +80,7 @@ def show_figure(data: Dataset, kind: str, result: Result) -> None:
     with preview:
         style = JournalStyle(width_mm=COLUMN_WIDTHS_MM[width], font_points=font, **labels)
         display.show_journal_figure(for_journal(spec, style))
-        copyable("Caption", f"{title}. {figures[title].caption}")
+        show_copyable("Caption", f"{title}. {figures[title].caption}")
 
 
 def show_tables(result: Result) -> None:
@@ -99,8 +99,8 @@ def show_tables(result: Result) -> None:
     display.show_exports(result.exports(), row)
 
 
-def report_of(data: Dataset, result: Result) -> Callable[[], str]:
-    """A norm's report is about its trend, whose checks are not made a second time."""
+def report_writer(data: Dataset, result: Result) -> Callable[[], str]:
+    """Return a function that writes the HTML report. A norm's reuses its trend's checks."""
     fit = data.current_fit
 
     def write() -> str:
@@ -117,7 +117,7 @@ with layout.page("Publish"):
     data = layout.need_data(for_a_norm=False)
     kind, result = choose_result(data)
     with top:
-        display.download("Report (HTML)", report_of(data, result), "report.html")
+        display.download("Report (HTML)", report_writer(data, result), "report.html")
         save = partial(settings_text, result, data.trend_preset)
         display.download("Settings (JSON)", save, "settings.json")
     with layout.guarded():
@@ -125,7 +125,7 @@ with layout.page("Publish"):
     text.show_warnings([each for each in result.warnings if each.rank == Rank.CONCLUSION])
     st.caption(text.message(result.summary().reading))
     show_tables(result)
-    copyable("Methods", result.describe())
-    copyable("How to cite", "\n\n".join([CITATION, *result.references()]))
+    show_copyable("Methods", result.describe())
+    show_copyable("How to cite", "\n\n".join([CITATION, *result.references()]))
     with st.expander("Python lines that repeat this analysis"):
         st.code(python_lines(result), "python")

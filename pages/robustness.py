@@ -36,8 +36,8 @@ STARTS = STOCKS | {"barot": replace(STOCKS["barot"], cohorts=10, size_class=1)}
 OPENING = studies.Asked((Case("Your scenario", STARTS["barot"]),), tuple(USUAL), 6)
 
 
-def ask_scenario(start: Scenario, name: str, more: DeltaGenerator) -> tuple[Scenario, str]:
-    """With whether to tell the methods of its faults. The many other settings go in `more`."""
+def ask_scenario(start: Scenario, name: str, advanced: DeltaGenerator) -> tuple[Scenario, str]:
+    """Ask for a scenario, with rarer settings in `advanced`, and whether to tell its faults."""
     items = options_of(Scenario)
     if faults.ageing_table_of(start):
         items = tuple(item for item in items if item.name != "ageing_cv")
@@ -58,12 +58,12 @@ def ask_scenario(start: Scenario, name: str, more: DeltaGenerator) -> tuple[Scen
             help="A method that is told is given the true values, as far as it can allow for them.",
             **studies.kept("tell"),
         )
-    with more.expander("Growth, survival, sampling and errors"):
+    with advanced.expander("Growth, survival, sampling and errors"):
         entered |= ask(lambda item: item.advanced and item.name not in FAULTS, 3)
     return replace(start, **entered), tell
 
 
-def ask_built_study(more: DeltaGenerator) -> studies.Asked:
+def ask_built_study(advanced: DeltaGenerator) -> studies.Asked:
     data = state.dataset()
     stock = st.selectbox(
         "Start from",
@@ -72,12 +72,12 @@ def ask_built_study(more: DeltaGenerator) -> studies.Asked:
         **studies.kept("stock"),
     )
     if data is None or stock != MY_STOCK:
-        scenario, tell = ask_scenario(STARTS[stock], stock, more)
+        scenario, tell = ask_scenario(STARTS[stock], stock, advanced)
         asked = ask_study([Case("Your scenario", scenario)], USUAL, BUILT, OPENING.replicates)
     else:
         copy = my_stock.copy_of(data)
         start, name = copy.case.scenario, f"mine:{hash(copy.case.scenario)}"
-        scenario, tell = ask_scenario(start, name, more)
+        scenario, tell = ask_scenario(start, name, advanced)
         same_ages = list(scenario.ages) == list(start.ages)
         case = replace(copy.case, scenario=scenario, ages=copy.case.ages if same_ages else None)
         asked = ask_study([case], [copy.method], name, copy.replicates)
@@ -109,7 +109,7 @@ def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int
     return studies.Asked(tuple(cases), tuple(methods), replicates)
 
 
-def one_survey(scenario: Scenario) -> None:
+def show_simulated_survey(scenario: Scenario) -> None:
     st.subheader("One simulated survey", anchor=False)
     left, right = st.columns([3, 1])
     kind = left.selectbox(
@@ -156,7 +156,7 @@ with layout.page("How far can I trust this?", needs_no_data=True):
         my_stock.show()
         st.stop()
     result, controls = layout.result_and_controls()
-    picture, more, button = result.container(), result.container(), controls.container()
+    picture, advanced, button = result.container(), result.container(), controls.container()
     with controls:
         if mode == PAPERS:
             name = st.selectbox(
@@ -168,9 +168,9 @@ with layout.page("How far can I trust this?", needs_no_data=True):
             picture.markdown(PRESETS[name].note)
             asked = ask_study(list(PRESETS[name].cases), [PRESETS[name].method], name, 10)
         else:
-            asked = ask_built_study(more)
+            asked = ask_built_study(advanced)
     with picture, layout.guarded():
         studies.run_and_show(button, mode, asked, OPENING if mode == BUILT else None)
     if mode == BUILT:
         with result:
-            one_survey(asked.cases[0].scenario)
+            show_simulated_survey(asked.cases[0].scenario)

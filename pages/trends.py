@@ -29,11 +29,11 @@ def why_no_trend(norm: NormTables) -> str:
     return ""
 
 
-def show_main_figure(fit: Fit, trend: Trend, place: DeltaGenerator) -> tuple[bool, ...]:
-    """Returns, for each group, whether its line is that of a bend."""
+def show_main_figure(fit: Fit, trend: Trend, placeholder: DeltaGenerator) -> tuple[bool, ...]:
+    """Draw the trend, if tested, and return whether each group's line is that of a bend."""
     bends = tuple(finding.leads_with_bend for finding in trend.findings.values())
     if trend.tested:
-        with place.container():
+        with placeholder.container():
             sections.show_figure(trend.figures()[0], fit.memo, bends, key=f"trend{bends}")
     return bends
 

@@ -17,7 +17,7 @@ from pages.ui.views import overview
 from pmrn_core.data import Inputs, PmrnError, Survey
 from pmrn_core.questions.interview import Interview
 
-# The way on stays in view under a long table of codes or the settings.
+# The "Go on" button stays in view under a long table of codes or the settings.
 _STYLE = """<style>
 div:has(> .st-key-way-on) { position: sticky; bottom: 0; z-index: 99; }
 .st-key-way-on { background: Canvas; padding: 0.4rem 0; }
@@ -41,15 +41,17 @@ def lacks_an_ogive(draft: Draft) -> bool:
 
 
 def has_a_fault(upload: Upload) -> bool:
-    """One that the settings must put right, unlike a question."""
+    """Whether reading fails in a way that needs other settings, not just an answer."""
     try:
         return not join_form.pending_offer(upload) and upload.interview().refusal is not None
     except PmrnError:
         return True
 
 
-def ask(upload: Upload, settings: DeltaGenerator, place: DeltaGenerator) -> Interview:
-    """The settings are read first, since the questions follow from them."""
+def ask_settings_and_questions(
+    upload: Upload, settings: DeltaGenerator, questions: DeltaGenerator
+) -> Interview:
+    """Draw the reading settings, then the questions that follow from them."""
     before = upload.interview() if succeeds(upload.interview) else None
     if before is not None and before.codes is not None:
         upload.mark(before.codes.column, {})
@@ -60,15 +62,15 @@ def ask(upload: Upload, settings: DeltaGenerator, place: DeltaGenerator) -> Inte
         if not upload.interview().unanswered:  # or else the question below says the same
             raise
     if offer := join_form.pending_offer(upload):
-        with place.container(border=True):
+        with questions.container(border=True):
             join_form.ask_to_join(upload, offer)
         st.stop()
-    found = upload.interview()
-    if before is not None and found.cure.reading != before.cure.reading:
+    interview = upload.interview()
+    if before is not None and interview.cure.reading != before.cure.reading:
         st.rerun()  # the settings were drawn with answers that no longer hold
-    with place:
-        question_form.show_questions(upload, found)
-    return found
+    with questions:
+        question_form.show_questions(upload, interview)
+    return interview
 
 
 def read_ogive(upload: Upload, by: str | None, settings: DeltaGenerator) -> None:
@@ -79,25 +81,25 @@ def read_ogive(upload: Upload, by: str | None, settings: DeltaGenerator) -> None
     upload.ogive(by)
 
 
-def yearly_series(data: Dataset) -> None:
+def ask_yearly_series(data: Dataset) -> None:
     if isinstance(data.inputs.data, Survey):
-        with st.expander("Add a yearly series, such as temperature", now.yearly is not None):
+        with st.expander("Add a yearly series, such as temperature", draft.yearly is not None):
             covariate_form.yearly_file(data)
             if data.inputs.yearly is not None:
                 st.caption("Choose its columns on the estimate page, among the method's settings.")
 
 
-def wait(place: DeltaGenerator, reason: str) -> None:
-    with place:
+def show_disabled_next_step(container: DeltaGenerator, reason: str) -> None:
+    with container:
         st.button("Go on", type="primary", icon=":material/arrow_forward:", disabled=True)
         st.caption(reason)
 
 
 with layout.page("Upload"):
-    now = state.draft()
-    if now.data is None:
+    draft = state.draft()
+    if draft.data is None:
         sources.ways_in(has_data=False)
-        waiting = " Your ogive is kept, and waits for its data." if now.ogive else ""
+        waiting = " Your ogive is kept, and waits for its data." if draft.ogive else ""
         st.info(
             "Upload a file with each fish's maturity, and its size or its age, or pick an example. "
             f"With year, age and size it also gives a reaction norm.{waiting}"
@@ -105,55 +107,55 @@ with layout.page("Upload"):
         st.caption(session.PRIVACY)
         st.stop()
 
-    now.unfinished, upload = True, now.data
+    draft.unfinished, upload = True, draft.data
     st.html(_STYLE)
     fold = "Another file, an ogive table or an example"
-    with st.expander(fold, lacks_an_ogive(now), key=f"sources-{upload.number}"):
+    with st.expander(fold, lacks_an_ogive(draft), key=f"sources-{upload.number}"):
         sources.ways_in(has_data=True)
     heading, status, questions, folds = (st.container() for _ in range(4))
     warned = st.container()
-    way_on = st.container(key="way-on", horizontal=True, vertical_alignment="center")
+    next_step_bar = st.container(key="way-on", horizontal=True, vertical_alignment="center")
     view = st.container()
-    heading.subheader(text.literal(now.label), anchor=False)
+    heading.subheader(text.literal(draft.label), anchor=False)
     upload.unfolded |= has_a_fault(upload)
     settings = folds.expander(
         "Columns, filters and other settings", upload.unfolded, key=f"settings-{upload.number}"
     )
 
     with question_form.refusals(upload, status):
-        found = ask(upload, settings, questions)
+        interview = ask_settings_and_questions(upload, settings, questions)
         with heading:
-            overview.show_summary(found, len(upload.table), now.truth)
-        if found.refusal is not None:
+            overview.show_summary(interview, len(upload.table), draft.truth)
+        if interview.refusal is not None:
             upload.data()
-    if found.unanswered:
-        wait(way_on, "First answer the marked question.")
-        if (so_far := found.data) is not None:
+    if interview.unanswered:
+        show_disabled_next_step(next_step_bar, "First answer the marked question.")
+        if (so_far := interview.data) is not None:
             with view:
                 unused = upload.remember(
-                    "so far", found.options, lambda: now.dataset(Inputs(so_far))
+                    "so far", interview.options, lambda: draft.dataset(Inputs(so_far))
                 )
                 overview.show_overview(unused)
         st.stop()
-    if now.ogive is not None:
-        with question_form.refusals(now.ogive, status):
-            read_ogive(now.ogive, found.options.get("by"), folds)
+    if draft.ogive is not None:
+        with question_form.refusals(draft.ogive, status):
+            read_ogive(draft.ogive, interview.options.get("by"), folds)
 
-    state.commit(now.read())
+    state.commit(draft.read())
     data = layout.need_data(for_a_norm=False)
     with settings:
-        yearly_series(data)
+        ask_yearly_series(data)
     if data.inputs.gives_only_ogives:
-        with way_on:
+        with next_step_bar:
             layout.next_step(layout.OGIVES, "Go on")
     elif lack := recommended(data)[0].lacks(data.inputs):
         status.error(text.message(f"No method can run yet. {lack}"))
-        wait(way_on, "")
+        show_disabled_next_step(next_step_bar, "")
     else:
-        with way_on:
+        with next_step_bar:
             layout.next_step(layout.ESTIMATE, "Go on")
     with warned:
-        gravest = overview.gravest_notes(data.inputs, found)
+        gravest = overview.gravest_notes(data.inputs, interview)
         text.show_warnings(gravest)
         cure_form.show_cures(*(note.cure for note in gravest))
     with view:

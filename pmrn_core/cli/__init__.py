@@ -34,7 +34,7 @@ class _BadInput(click.ClickException):
     exit_code = 2
 
 
-def _with_ways_on(error: PmrnError, ctx: click.Context) -> str:
+def _message_with_cures(error: PmrnError, ctx: click.Context) -> str:
     """The message, its evidence, and each whole command that would work."""
     parts = [str(error), *getattr(error, "__notes__", ())]
     for cure in error.cures[:_MOST_COMMANDS] if isinstance(error, Refusal) else ():
@@ -43,8 +43,8 @@ def _with_ways_on(error: PmrnError, ctx: click.Context) -> str:
     return "\n\n".join(parts)
 
 
-def _imported(name: str) -> ModuleType:
-    """The libraries leave no garbage, and looking for some takes a tenth of their start."""
+def _import_without_gc(name: str) -> ModuleType:
+    """Import a module with garbage collection off: it finds none, and takes a tenth longer."""
     was_collecting, is_first = gc.isenabled(), name not in sys.modules
     gc.disable()
     try:
@@ -65,7 +65,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        module = _imported(f"{__name__}.{COMMANDS[cmd_name][0]}")
+        module = _import_without_gc(f"{__name__}.{COMMANDS[cmd_name][0]}")
         return expanding_file_names(getattr(module, cmd_name))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -91,7 +91,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except PmrnError as error:
-            raise _BadInput(_with_ways_on(error, ctx)) from error
+            raise _BadInput(_message_with_cures(error, ctx)) from error
         except BrokenPipeError:
             raise  # click ends quietly, as `pmrn fit | head` needs
         except OSError as error:
@@ -102,10 +102,7 @@ class _Commands(click.Group):
             ) from error
 
 
-@click.group(
-    cls=_Commands,
-    context_settings={"max_content_width": 100},
-)
+@click.group(cls=_Commands, context_settings={"max_content_width": 100})
 @click.version_option(__version__, prog_name="PMRN Explorer")
 def main() -> None:
     """Probabilistic maturation reaction norms.

@@ -25,13 +25,13 @@ _PREFIXES = {
 
 def tell_summary(summary: Summary, *, verbose: bool, hint: str = "") -> Summary:
     """Print each group's answer, then a line on what else there is. Returns it as printed."""
-    room = _MOST_LINES - len(_wrapped(f"{summary.reading} 99 more notes: --verbose. {hint}"))
-    fitted = [_fitted(answer, room) for answer in summary.answers]
+    max_lines = _MOST_LINES - len(_wrapped(f"{summary.reading} 99 more notes: --verbose. {hint}"))
+    fitted = [_shortened_to_fit(answer, max_lines) for answer in summary.answers]
     shown = replace(summary, answers=tuple(answer for answer, _ in fitted))
-    more = "" if verbose else _more(shown)
+    more = "" if verbose else _verbose_hint(shown)
     paragraphs = [lines for _, lines in fitted]
     paragraphs.append(_wrapped(summary.comparison))
-    paragraphs.append([FOR_ALL_GROUPS, *_points(summary.shared)] if summary.shared else [])
+    paragraphs.append([FOR_ALL_GROUPS, *_point_lines(summary.shared)] if summary.shared else [])
     closing = _wrapped(" ".join(filter(None, [summary.closing, more, hint])))
     if len(fitted) > 1:
         paragraphs.append(closing)
@@ -48,11 +48,11 @@ def tell_paragraph(text: str) -> None:
 def tell_notices(notices: Iterable[Notice]) -> None:
     for notice in notices:
         tell([notice], _PREFIXES[notice.rank])
-        tell(_cure(notice))
+        tell(_cure_lines(notice))
 
 
 def tell_verdict(answer: Answer, verdict: Verdict) -> None:
-    """What the answer had no room for, and what each check found."""
+    """Print what the answer had no room for, and what each check found."""
     if verdict.tested:
         tell_paragraph(" ".join([f"{answer.name}.", wording.basis(verdict), *answer.spare]))
     for check, outcome, result in wording.check_results(verdict):
@@ -60,21 +60,21 @@ def tell_verdict(answer: Answer, verdict: Verdict) -> None:
     tell(_wrapped(wording.bend_checked(verdict)))
 
 
-def _fitted(answer: Answer, room: int) -> tuple[Answer, list[str]]:
-    """In a narrow terminal the empty lines go first, and then the lightest points."""
-    lines = _lines(answer)
-    if len(lines) > room:
+def _shortened_to_fit(answer: Answer, max_lines: int) -> tuple[Answer, list[str]]:
+    """Cut an answer to `max_lines`: first its empty lines, then its lightest points."""
+    lines = _answer_lines(answer)
+    if len(lines) > max_lines:
         lines = list(filter(None, lines))
-    if len(lines) > room and len(answer.points) > 1:
-        return _fitted(answer.with_at_most(len(answer.points) - 1), room)
+    if len(lines) > max_lines and len(answer.points) > 1:
+        return _shortened_to_fit(answer.with_at_most(len(answer.points) - 1), max_lines)
     return answer, lines
 
 
-def _lines(answer: Answer) -> list[str]:
+def _answer_lines(answer: Answer) -> list[str]:
     word = answer.word.upper()
     first, *rest = _wrapped(f"{word}  {answer.sentence}".strip())
     styled = click.style(word, fg=_COLOURS.get(answer.word), bold=True) if word else ""
-    points = _points(answer.points)
+    points = _point_lines(answer.points)
     whose = " · ".join([answer.name, *answer.source]).replace("`", "")
     return [
         *_wrapped(whose),
@@ -86,19 +86,23 @@ def _lines(answer: Answer) -> list[str]:
     ]
 
 
-def _points(points: Iterable[Point]) -> list[str]:
-    return [line for each in points for line in (*_wrapped(each.text, "  - "), *_cure(each.notice))]
+def _point_lines(points: Iterable[Point]) -> list[str]:
+    return [
+        line
+        for each in points
+        for line in (*_wrapped(each.text, "  - "), *_cure_lines(each.notice))
+    ]
 
 
-def _cure(notice: Notice | None) -> list[str]:
-    """Never wrapped, so that it can be pasted."""
+def _cure_lines(notice: Notice | None) -> list[str]:
+    """Return the line with a notice's cure, if any: unwrapped, so that it can be pasted."""
     if notice is None or notice.cure is None or not notice.cure.flags:
         return []
     return [f"    {notice.cure.label}: {notice.cure.flags}"]
 
 
 def _wrapped(text: str, bullet: str = "") -> list[str]:
-    """Only a terminal is wrapped: in a file, a sentence stays on one line."""
+    """Wrap text to the terminal's width. In a file, a sentence stays on one line."""
     if not text or not sys.stderr.isatty():
         return [bullet + text] if text else []
     return textwrap.wrap(
@@ -111,7 +115,7 @@ def _wrapped(text: str, bullet: str = "") -> list[str]:
     )
 
 
-def _more(shown: Summary) -> str:
+def _verbose_hint(shown: Summary) -> str:
     grave, count = len(shown.unmentioned_grave), len(shown.not_shown_in_full)
     if not count:
         return "Details: --verbose."

@@ -42,54 +42,53 @@ def check(left_out: str | None, **flags: Any) -> None:
     data: CohortRows
     if holds_ogive(table, options):
         data = ogive_from(table, OgiveReading.from_dict(options))
-        _describe(data)
+        _print_reading(data)
     else:
-        found = interview(table, kind_for(table, options, None), options)
+        asked = interview(table, kind_for(table, options, None), options)
         try:
             inputs = read_inputs(table, options, flags, None)
         except ChoiceNeeded as error:
-            if not found.to_show:
+            if not asked.to_show:
                 raise
-            _print(error.summary if isinstance(error, UnmarkedCodes) else ())
-            _ask(found)
+            _print_labelled(error.summary if isinstance(error, UnmarkedCodes) else ())
+            _print_questions(asked)
             raise DataError(str(error)) from error  # without the evidence and the commands again
-        _describe(data := inputs.data)
+        _print_reading(data := inputs.data)
         if inputs.ogive is not None:
             click.echo("\nOgive")
-            _describe(inputs.ogive)
+            _print_reading(inputs.ogive)
         advice = "`pmrn ogive`. A reaction norm needs each fish's year, age and size."
         if not inputs.gives_only_ogives:
             method, why = recommend(inputs)
             advice = f"{method.name}. {why} {method.lacks(inputs) or ''}".strip()
-        _print([("Recommended method", advice)])
-        _ask(found)
+        _print_labelled([("Recommended method", advice)])
+        _print_questions(asked)
     if left_out and data.origin:
         write_file(left_out, to_csv(data.origin.left_out))
 
 
-def _ask(found: Interview) -> None:
-    """The questions, and the command that takes each recommended answer."""
-    for question in found.to_show:
+def _print_questions(asked: Interview) -> None:
+    """Print the questions, and the command that takes each recommended answer."""
+    for question in asked.to_show:
         click.echo("\n" + "\n".join(question_lines(question)))
-    if not found.to_show:
+    if not asked.to_show:
         return
-    name = "ogive" if found.data is not None and Inputs(found.data).gives_only_ogives else "fit"
-    command = typed.cured(click.get_current_context(), found.cure, name, without=["left_out"])
-    rest = "; add the flags of your choice where only you can say" if found.unanswered else ""
+    name = "ogive" if asked.data is not None and Inputs(asked.data).gives_only_ogives else "fit"
+    command = typed.cured(click.get_current_context(), asked.cure, name, without=["left_out"])
+    rest = "; add the flags of your choice where only you can say" if asked.unanswered else ""
     click.echo(f"\n{RECOMMENDED}{rest}:\n  {command}")
 
 
-def _print(lines: Iterable[tuple[str, str]]) -> None:
+def _print_labelled(lines: Iterable[tuple[str, str]]) -> None:
     for label, text in lines:
         click.echo(f"{label + ':':<20} {text}")
 
 
-def _describe(data: CohortRows) -> None:
-    _print(reading_summary(data))
+def _print_reading(data: CohortRows) -> None:
+    _print_labelled(reading_summary(data))
     if data.origin is not None:
         for note in data.origin.notes:
             rows = data.origin.suspect[note]["row"] if note in data.origin.suspect else []
-            named = ", ".join(map(str, rows[:_ROWS_NAMED])) + (
-                ", …" if len(rows) > _ROWS_NAMED else ""
-            )
-            _print([("Note", with_flags(note) + (f" (Rows {named})" if named else ""))])
+            named = ", ".join(map(str, rows[:_ROWS_NAMED]))
+            named += ", …" if len(rows) > _ROWS_NAMED else ""
+            _print_labelled([("Note", with_flags(note) + (f" (Rows {named})" if named else ""))])

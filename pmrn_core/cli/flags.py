@@ -31,15 +31,19 @@ class RangeType(click.ParamType):
         return low, high
 
 
-def _codes(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+def _split_codes(
+    ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
+) -> list[str] | None:
     return [code for text in given for code in text.split(",") if code.strip()] if given else None
 
 
-def _each(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> list[str] | None:
+def _as_list(
+    ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
+) -> list[str] | None:
     return list(given) or None
 
 
-def _filters(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
+def _parse_filters(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
     filters: dict[str, list[str] | str] = {}
     for text in given:
         column, equals, wanted = text.partition("=")
@@ -51,27 +55,27 @@ def _filters(ctx: click.Context, param: click.Parameter, given: tuple[str, ...])
     return filters or None
 
 
-def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
+def _parse_roles(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
     if not all("=" in text for text in given):
         raise click.BadParameter("write COLUMN=ROLE, such as tid=month, once for each column.")
     return dict(text.rsplit("=", 1) for text in given) or None
 
 
-def _flag(item: Option) -> Callable[[Command], Command]:
+def _click_option(item: Option) -> Callable[[Command], Command]:
     shown = f"{item.default:.4g}" if isinstance(item.default, float) else item.default
     text = item.help if item.default in (None, False) else f"{item.help} [default: {shown}]"
     details: dict[type, dict[str, Any]] = {
         bool: {"is_flag": True},
         tuple: {"type": RangeType()},
-        list: {"multiple": True, "callback": _codes, "metavar": "A,B"},
-        dict: {"multiple": True, "callback": _filters, "metavar": "COLUMN=A,B|LOW..HIGH"},
+        list: {"multiple": True, "callback": _split_codes, "metavar": "A,B"},
+        dict: {"multiple": True, "callback": _parse_filters, "metavar": "COLUMN=A,B|LOW..HIGH"},
     }
     metavar = "COLUMN[,COLUMN]" if item.several else "|".join(item.choices) or None
     metavar = _METAVARS.get(item.name, metavar)
     if item.name in _REPEATED:  # a column's name may hold a comma
-        details[list] = {"multiple": True, "callback": _each, "metavar": _REPEATED[item.name]}
+        details[list] = {"multiple": True, "callback": _as_list, "metavar": _REPEATED[item.name]}
     if item.choices:
-        details[dict] = {"multiple": True, "callback": _pairs, "metavar": "COLUMN=ROLE"}
+        details[dict] = {"multiple": True, "callback": _parse_roles, "metavar": "COLUMN=ROLE"}
     reading = details.get(item.kind) or {"type": item.kind, "metavar": metavar}
     flag = item.flag
     if item.kind is bool and item.optional:  # so that "no" can be said too
@@ -80,12 +84,12 @@ def _flag(item: Option) -> Callable[[Command], Command]:
 
 
 def option_flags(options: Iterable[Option]) -> Callable[[Command], Command]:
-    """One flag for each option. A flag that is not given arrives as None."""
+    """Decorate a command with a flag for each option. One not given arrives as None."""
     listed = list(options)
 
     def decorate(command: Command) -> Command:
         for item in reversed(listed):
-            command = _flag(item)(command)
+            command = _click_option(item)(command)
         return command
 
     return decorate
@@ -119,7 +123,7 @@ def _method_options() -> Mapping[str, Option]:
 
 
 def method_flags(command: Command) -> Command:
-    """`--method`, and every method's settings."""
+    """Decorate a command with `--method`, and with every method's settings."""
     command = option_flags(_method_options().values())(command)
     return click.option(
         "--method",

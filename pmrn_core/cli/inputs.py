@@ -29,8 +29,8 @@ _DATA_OPTIONS = {item.name: item for reading in READINGS.values() for item in op
 _SIDE_FILES = {"ogive": (OgiveReading, "ogive"), "yearly": (YearlyReading, "yearly series")}
 
 
-def _options_of_file(name: str) -> list[Option]:
-    """Those of a file beside the data, such as `--ogive-sheet`."""
+def _side_file_options(name: str) -> list[Option]:
+    """The reading options of the ogive or the yearly series, such as `--ogive-sheet`."""
     reading, title = _SIDE_FILES[name]
     return [
         replace(
@@ -43,11 +43,11 @@ def _options_of_file(name: str) -> list[Option]:
 
 
 def reading_flags(command: Command) -> Command:
-    command = option_flags(_options_of_file("yearly"))(command)
+    command = option_flags(_side_file_options("yearly"))(command)
     command = click.option(
         "--yearly", metavar="FILE", help="Series by year, such as temperature: a row for each year."
     )(command)
-    command = option_flags(_options_of_file("ogive"))(command)
+    command = option_flags(_side_file_options("ogive"))(command)
     command = click.option(
         "--ogive", metavar="FILE", help="A table of the proportion mature at age. (heino, bayes)"
     )(command)
@@ -69,7 +69,7 @@ def open_files(flags: dict[str, Any]) -> tuple[Table, dict[str, Any]]:
 
 
 def kind_for(table: Table, options: dict[str, Any], method: str | None) -> str:
-    """What the table holds. Adds to `options` what the method implies."""
+    """Return the kind of data in the table, and add to `options` what the method implies."""
     kind = guess_kind(table, options)
     if method is not None and not has_maturity(table, options):
         kind = LENGTHS if method == "bayes" else SURVEY
@@ -84,7 +84,7 @@ def kind_for(table: Table, options: dict[str, Any], method: str | None) -> str:
 def read_inputs(
     table: Table, options: dict[str, Any], flags: dict[str, Any], method: str | None
 ) -> Inputs:
-    """Also removes the flags of the ogive and the yearly series from `flags`."""
+    """Read the data, the ogive and the yearly series; remove the last two's `flags`."""
     kind = kind_for(table, options, method)
     try:
         data = data_from(table, kind, options)
@@ -93,21 +93,23 @@ def read_inputs(
         complete(error, table, kind, {"by": ""} | options if flags.get("factor") else options)
         raise
 
-    def ogive(beside: Table, given: dict[str, Any]) -> AgeOgive:
-        if options.get("by") and beside.find(options["by"]):
+    def ogive(side_table: Table, given: dict[str, Any]) -> AgeOgive:
+        if options.get("by") and side_table.find(options["by"]):
             given.setdefault("by", options["by"])
-        return ogive_from(beside, OgiveReading(**given))
+        return ogive_from(side_table, OgiveReading(**given))
 
-    def yearly(beside: Table, given: dict[str, Any]) -> YearlySeries:
-        return yearly_from(beside, YearlyReading(**given))
+    def yearly(side_table: Table, given: dict[str, Any]) -> YearlySeries:
+        return yearly_from(side_table, YearlyReading(**given))
 
-    return Inputs(data, _read_beside(flags, "ogive", ogive), _read_beside(flags, "yearly", yearly))
+    return Inputs(
+        data, _read_side_file(flags, "ogive", ogive), _read_side_file(flags, "yearly", yearly)
+    )
 
 
-def _read_beside(
+def _read_side_file(
     flags: dict[str, Any], name: str, read: Callable[[Table, dict[str, Any]], Read]
 ) -> Read | None:
-    given, title = take_given(flags, _options_of_file(name)), _SIDE_FILES[name][1]
+    given, title = take_given(flags, _side_file_options(name)), _SIDE_FILES[name][1]
     options = {flag.removeprefix(f"{name}_"): value for flag, value in given.items()}
     if (path := flags.pop(name)) is None:
         for flag in given:
@@ -130,6 +132,7 @@ def _read_beside(
 
 
 def with_flags(note: Notice) -> str:
+    """Return a note's text, followed by the flags of its cure unless it names them."""
     if note.cure is None or not note.cure.flags or note.cure.flags in note:
         return note
     return f"{note} {note.cure.label}: {note.cure.flags}"

@@ -20,7 +20,7 @@ _BAR_WIDTH = 30
 
 
 def tolerate_any_letter() -> None:
-    """A letter that the console's encoding lacks is written as its escape."""
+    """Make the console write an escape for any letter that its encoding lacks."""
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -38,8 +38,8 @@ def print_table(table: pd.DataFrame) -> None:
 
 def refuse_overwriting(read: Iterable[str | None], written: Iterable[str | None]) -> None:
     """Before any work, make sure that each output can be written, and is a file of its own."""
-    taken = {_identity(path): f"`{path}`" for path in filter(None, read)}
-    printed = _standard_output()
+    taken = {_file_identity(path): f"`{path}`" for path in filter(None, read)}
+    printed = _stdout_identity()
     if printed is not None and printed in taken:
         raise SettingsError(
             f"The output is sent to {taken[printed]}, which this command reads. Send it to "
@@ -48,8 +48,8 @@ def refuse_overwriting(read: Iterable[str | None], written: Iterable[str | None]
     taken[printed] = "the one that the output is sent to"
     with ExitStack() as trials:
         for path in filter(None, written):
-            trials.enter_context(_tried(path))
-            if (file := _identity(path)) is not None and file in taken:
+            trials.enter_context(_trial_write(path))
+            if (file := _file_identity(path)) is not None and file in taken:
                 is_alias = taken[file] != f"`{path}`"
                 alias = f": it is the same file as {taken[file]}" if is_alias else ""
                 raise SettingsError(
@@ -58,8 +58,8 @@ def refuse_overwriting(read: Iterable[str | None], written: Iterable[str | None]
             taken[file] = f"`{path}`"
 
 
-def _identity(path: str) -> Hashable:
-    """The same for all names of one file. None for a device, a pipe or what does not exist."""
+def _file_identity(path: str) -> Hashable:
+    """Return a key shared by all names of a file; None for a device, pipe or missing file."""
     try:
         status = Path(path).stat()
     except OSError:
@@ -70,7 +70,7 @@ def _identity(path: str) -> Hashable:
     return (status.st_dev, status.st_ino) if status.st_ino else str(Path(path).resolve()).casefold()
 
 
-def _standard_output() -> Hashable:
+def _stdout_identity() -> Hashable:
     try:
         status = os.fstat(sys.stdout.fileno())
     except (OSError, AttributeError):
@@ -79,8 +79,8 @@ def _standard_output() -> Hashable:
 
 
 @contextmanager
-def _tried(path: str) -> Iterator[None]:
-    """A new file exists for a moment, since only the disk knows which names it takes for one."""
+def _trial_write(path: str) -> Iterator[None]:
+    """Check that a path is writable. A new file exists meanwhile, to reveal its aliases."""
     with _explaining_failure(path):
         is_new = not Path(path).exists()
         if is_new or Path(path).is_file() or Path(path).is_dir():
@@ -99,9 +99,9 @@ def _explaining_failure(path: str) -> Iterator[None]:
         yield
     except OSError as error:
         is_locked = isinstance(error, PermissionError) and os.path.isfile(path)  # noqa: PTH113
-        way_out = "If it is open in Excel, close it, or choose" if is_locked else "Choose"
+        advice = "If it is open in Excel, close it, or choose" if is_locked else "Choose"
         raise SettingsError(
-            f"Cannot use `{path}`: {error.strerror}. {way_out} another name or folder."
+            f"Cannot use `{path}`: {error.strerror}. {advice} another name or folder."
         ) from error
 
 

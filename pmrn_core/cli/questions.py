@@ -17,22 +17,24 @@ RECOMMENDED = "With every recommended answer"
 
 def complete(error: Refusal, table: Table, kind: str, options: Mapping[str, Any]) -> None:
     """Give a refusal the evidence on codes, and cures that also answer the questions after it."""
-    found = interview(table, kind, options)
-    if found.codes is not None and not found.codes.is_plain and found.codes is found.questions[0]:
-        error.add_note("\n".join(code_lines(found.codes)))
-    if found.data is not None:
-        error.cures = (replace(found.cure, label=RECOMMENDED),)
+    initial = interview(table, kind, options)
+    codes = initial.codes
+    if codes is not None and not codes.is_plain and codes is initial.questions[0]:
+        error.add_note("\n".join(code_lines(codes)))
+    if initial.data is not None:
+        error.cures = (replace(initial.cure, label=RECOMMENDED),)
         return
-    choices = found.unanswered[-1].choices if found.unanswered else error.cures
+    choices = initial.unanswered[-1].choices if initial.unanswered else error.cures
     error.cures = tuple(
-        _followed_up(found, choice, table, kind, options) for choice in choices[:_MOST_COMMANDS]
+        _with_later_answers(initial, choice, table, kind, options)
+        for choice in choices[:_MOST_COMMANDS]
     )
 
 
-def _followed_up(
-    found: Interview, choice: Cure, table: Table, kind: str, options: Mapping[str, Any]
+def _with_later_answers(
+    initial: Interview, choice: Cure, table: Table, kind: str, options: Mapping[str, Any]
 ) -> Cure:
-    cure = found.cure.then(choice)
+    cure = initial.cure.then(choice)
     later = interview(table, kind, cure.applied_to(options))
     asks = later.unanswered[-1].asked if later.data is None and later.unanswered else ""
     label = f"{choice.label} (it will then ask: {asks})" if asks else choice.label

@@ -36,14 +36,13 @@ _FILES = {
 
 
 def output_flags(*files: str) -> Any:
-    """`--verbose`, `--report`, `--save-settings`, and a flag for each of these other files."""
+    """Add `--verbose`, `--report`, `--save-settings` and these files' flags to a command."""
 
     def decorate(command: Command) -> Command:
         for name in ("report", "save_settings", *files):
             metavar, text = _FILES[name]
-            command = click.option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)(
-                command
-            )
+            flag = f"--{name.replace('_', '-')}"
+            command = click.option(flag, metavar=metavar, help=text)(command)
         text = "After the answer, show every warning, note and check."
         return click.option("--verbose", "-v", is_flag=True, help=text)(command)
 
@@ -51,10 +50,10 @@ def output_flags(*files: str) -> Any:
 
 
 @contextmanager
-def fitting(inputs: Inputs, label: str = "Fitting") -> Iterator[Progress]:
-    """A progress bar. If the work fails, how the file was read may show why."""
+def fitting(inputs: Inputs) -> Iterator[Progress]:
+    """Show a progress bar. If the fit fails, print how the file was read, as it may say why."""
     try:
-        with progress_bar(label) as progress:
+        with progress_bar("Fitting") as progress:
             yield progress
     except PmrnError:
         tell_reading(inputs, with_notes=True)
@@ -85,7 +84,7 @@ class Output:
 
     @property
     def shows_table(self) -> bool:
-        """On a screen, a table that nobody asked for would scroll the answer out of sight."""
+        """Whether to print the table. Unasked on a screen, it would scroll the answer away."""
         return self.table is not None or not sys.stdout.isatty()
 
     def chosen_table(self, result: Result) -> pd.DataFrame:

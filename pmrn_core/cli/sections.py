@@ -70,7 +70,7 @@ _SHARED = "Settings of several methods"
 _FILES = {"ogive": "An ogive table", "yearly": "Reading the yearly series"}
 
 
-def _section(name: str) -> str:
+def _section_of_flag(name: str) -> str:
     for title, names in _JOBS.items():
         if name in names.split():
             return title
@@ -80,7 +80,7 @@ def _section(name: str) -> str:
     return _FILES.get(name.partition("_")[0], _OTHER)
 
 
-def _show_all(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
+def _show_all_flags(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
     if wanted and not ctx.resilient_parsing:
         ctx.meta[_ALL] = True
         click.echo(ctx.get_help())
@@ -88,6 +88,8 @@ def _show_all(ctx: click.Context, param: click.Parameter, wanted: bool) -> None:
 
 
 class Sectioned(click.Command):
+    """A command whose `--help` has examples and the usual flags, and `--help-all` the rest."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.params.append(
@@ -96,7 +98,7 @@ class Sectioned(click.Command):
                 is_flag=True,
                 is_eager=True,
                 expose_value=False,
-                callback=_show_all,
+                callback=_show_all_flags,
                 help="Show every flag.",
             )
         )
@@ -126,7 +128,7 @@ class Sectioned(click.Command):
         params.sort(key=lambda param: order.index(param.name) if param.name in order else 0)
         for param in params:
             if record := param.get_help_record(ctx):
-                sections[_section(str(param.name))].append(record)
+                sections[_section_of_flag(str(param.name))].append(record)
         for title, records in sections.items():
             if records:
                 with formatter.section(title):

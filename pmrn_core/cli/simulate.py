@@ -20,19 +20,19 @@ from pmrn_core.simulation.presets import PRESETS, STOCKS
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, run_study
 
-_seed = click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=1, show_default=True)
-_stock = click.option(
+_seed_flag = click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=1, show_default=True)
+_stock_flag = click.option(
     "--stock",
     type=click.Choice(list(STOCKS)),
     help="Start from one paper's simulated stock; the flags below change it. [default: barot]",
 )
 
-_age_error = click.option(
+_age_error_flag = click.option(
     "--age-error",
     metavar="CV|FILE",
     help="Misread the simulated ages by this CV, such as 0.1, or by a published table.",
 )
-_age_error_first_age = click.option(
+_age_error_first_age_flag = click.option(
     "--age-error-first-age",
     type=click.IntRange(0, limits.MAX_AGE),
     help="For a matrix that does not label its ages. [default: the youngest age]",
@@ -40,7 +40,7 @@ _age_error_first_age = click.option(
 _AGE_FLAGS = "age_error", "age_error_first_age"
 
 
-def _scenario(stock: str | None, flags: dict[str, Any]) -> Scenario:
+def _scenario_from_flags(stock: str | None, flags: dict[str, Any]) -> Scenario:
     error, first_age = (flags[name] for name in _AGE_FLAGS)
     if error is not None and flags["ageing_cv"] is not None:
         raise SettingsError("Give `--age-error` or `--ageing-cv`, not both.")
@@ -58,10 +58,10 @@ def _scenario(stock: str | None, flags: dict[str, Any]) -> Scenario:
 )
 @click.option("--ogive", metavar="FILE", help="Write the ogive here. (spawners, tables)")
 @click.option("--truth", metavar="FILE", help="Write the true norm here.")
-@_seed
-@_stock
-@_age_error
-@_age_error_first_age
+@_seed_flag
+@_stock_flag
+@_age_error_flag
+@_age_error_first_age_flag
 @option_flags(options_of(Scenario))
 def simulate(
     kind: str | None,
@@ -73,7 +73,7 @@ def simulate(
 ) -> None:
     """Print a simulated survey with a known norm."""
     refuse_overwriting([], [ogive, truth])
-    scenario = _scenario(stock, flags)
+    scenario = _scenario_from_flags(stock, flags)
     kind = kind or ("tagged" if scenario.missed_sightings else "survey")
     simulated = sampling.simulate(scenario, kind=kind, seed=seed)
     if ogive:
@@ -87,7 +87,7 @@ def simulate(
 
 
 class _WithoutFile(Sectioned):
-    """Whoever gives `pmrn robustness` a survey is told of the command that takes one."""
+    """A command that refuses a survey file, and names the command that takes one."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and not args[0].startswith("-") and not ctx.resilient_parsing:
@@ -123,10 +123,10 @@ class _WithoutFile(Sectioned):
     help="Whether the methods are told the stock's --adult-growth and --age-error.",
 )
 @click.option("--workers", type=click.IntRange(1, 1024), help="[default: all cores]")
-@_seed
-@_stock
-@_age_error
-@_age_error_first_age
+@_seed_flag
+@_stock_flag
+@_age_error_flag
+@_age_error_first_age_flag
 @option_flags(options_of(Scenario))
 def robustness(
     preset: str | None,
@@ -144,7 +144,7 @@ def robustness(
     For a stock like your own, use `pmrn trend FILE --robustness`.
     """
     if preset is None:
-        cases = [Case("Your scenario", _scenario(stock, flags))]
+        cases = [Case("Your scenario", _scenario_from_flags(stock, flags))]
         usual: Method = Likelihood()
     elif stock or told != faults.NOT_TOLD or any(value is not None for value in flags.values()):
         raise SettingsError(
@@ -156,7 +156,7 @@ def robustness(
     chosen = [usual if name == usual.name else METHODS[name]() for name in dict.fromkeys(names)]
     methods = [replace(method, bootstrap=bootstrap) for method in chosen or [usual]]
     if told != faults.NOT_TOLD:
-        methods = _told(methods, cases[0].scenario, told)
+        methods = _methods_told_of_faults(methods, cases[0].scenario, told)
     with progress_bar("Simulating") as progress:
         study = run_study(
             cases, methods, replicates=replicates, seed=seed, workers=workers, progress=progress
@@ -164,7 +164,7 @@ def robustness(
     print_table(study.table())
 
 
-def _told(methods: list[Method], scenario: Scenario, told: str) -> list[Method]:
+def _methods_told_of_faults(methods: list[Method], scenario: Scenario, told: str) -> list[Method]:
     if not faults.has_faults(scenario):
         raise SettingsError(
             "There is nothing to tell the methods (`--tell`). Give the stock `--adult-growth` or "

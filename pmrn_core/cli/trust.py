@@ -10,8 +10,8 @@ from pmrn_core.trends.result import TrendTables
 
 
 def tell_trust(norm: NormTables, trend: TrendTables) -> list[str]:
-    """Returns what it said of the error, for the report."""
-    said = []
+    """Simulate each group and print the error to expect. Return that text, for the report."""
+    sentences = []
     for group, finding in trend.findings.items():
         name, of_trend = name_of(norm, group), ""
         try:
@@ -19,14 +19,14 @@ def tell_trust(norm: NormTables, trend: TrendTables) -> list[str]:
             with progress_bar("Simulating") as progress:
                 error, why = copy.error_sentences(copy.study(progress))
         except PmrnError as refusal:  # the verdict and the other groups still stand
-            said.append(f"{name}. The error to expect could not be simulated. {refusal}")
+            sentences.append(f"{name}. The error to expect could not be simulated. {refusal}")
         else:
-            said.append(f"{name}, {copy.ages}. {error} {why}".strip())
+            sentences.append(f"{name}, {copy.ages}. {error} {why}".strip())
             of_trend = copy.trend_sentence
-        tell_paragraph(f"{said[-1]} {of_trend}")
-    said.append(
+        tell_paragraph(f"{sentences[-1]} {of_trend}")
+    sentences.append(
         "The error comes from only a few simulated surveys, so it is rough. "
         f"{NOT_INCLUDED} (`--adult-growth`, `--age-error`)."
     )
-    tell_paragraph(said[-1])
-    return said
+    tell_paragraph(sentences[-1])
+    return sentences

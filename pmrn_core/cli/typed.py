@@ -17,7 +17,10 @@ def remember(ctx: click.Context, command: click.Command, name: str, args: list[s
 def cured(
     ctx: click.Context, cure: Cure, name: str | None = None, without: Collection[str] = ()
 ) -> str | None:
-    """The whole command, or None if it takes no such flags. `name` makes it another command."""
+    """Return the typed command with the cure's flags, or None if it takes no such flags.
+
+    `name` makes it another command, and the options named in `without` are dropped.
+    """
     command, typed_name, args = ctx.meta[_KEY]
     options = {
         flag: param
@@ -38,14 +41,14 @@ def cured(
     end = args.index("--") if "--" in args else len(args)
     kept = [
         word
-        for option, value, words in _parts(args[:end], options)
+        for option, value, words in _split_by_flag(args[:end], options)
         if option is None or not is_replaced(option, value)
         for word in words
     ]
     return pasteable(["pmrn", name or typed_name, *kept, *cure.words, *args[end:]])
 
 
-def _parts(
+def _split_by_flag(
     args: list[str], options: dict[str, click.Option]
 ) -> Iterator[tuple[click.Option | None, str, list[str]]]:
     """Each flag with its value and its words; a file's name has no flag."""

@@ -15,18 +15,18 @@ import click
 def expanding_file_names(command: click.Command) -> click.Command:
     for parameter in command.params:
         if isinstance(parameter, click.Argument) or (parameter.metavar or "").startswith("FILE"):
-            parameter.callback = _expand
+            parameter.callback = _expand_file_names
     return command
 
 
-def _expand(
+def _expand_file_names(
     context: click.Context, parameter: click.Parameter, given: str | tuple[str, ...] | None
 ) -> str | tuple[str, ...] | None:
     if given is None or not _shell_leaves_wildcards():
         return given
     if isinstance(given, tuple):
-        return tuple(file for name in given for file in _files(name))
-    first, *others = _files(given)
+        return tuple(file for name in given for file in _matching_files(name))
+    first, *others = _matching_files(given)
     if others:
         raise click.BadParameter(f"`{given}` matches {1 + len(others)} files. Name one.")
     return first
@@ -36,7 +36,7 @@ def _shell_leaves_wildcards() -> bool:
     return sys.platform == "win32"
 
 
-def _files(name: str) -> list[str]:
+def _matching_files(name: str) -> list[str]:
     if os.path.lexists(name):
         return [name]
     name = ntpath.expandvars(os.path.expanduser(name))  # noqa: PTH111

@@ -21,10 +21,10 @@ def panels(norm: NormTables, group: str) -> list[Panel]:
         draw=lambda norm, view: plot_midpoints(norm, group=view.group),
     )
     several = not single_year(norm) and norm.rows(group=group)["cohort"].nunique() > 1
-    found = [
+    general = [
         *([paths.PANEL] if paths.has_paths(norm) else []),
         *([by_cohort] if several else []),
     ]
     if (terms := effects_of(norm, group)) and terms.baseline():
-        found.append(effects.PANEL)
-    return [*found, *diagnostic_panels(norm, group)]
+        general.append(effects.PANEL)
+    return [*general, *diagnostic_panels(norm, group)]

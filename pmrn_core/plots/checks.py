@@ -43,9 +43,9 @@ def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
             for check in finding.checks or ()
         ]
     ).dropna(subset="slope")
-    labels = [_lines(label) for label in rows["label"]]
-    rows["place"] = np.cumsum([len(lines) + _MARK_LINES for lines in labels])
-    bottom = rows["place"].iloc[-1] + 1
+    labels = [_label_lines(label) for label in rows["label"]]
+    rows["position"] = np.cumsum([len(lines) + _MARK_LINES for lines in labels])
+    bottom = rows["position"].iloc[-1] + 1
     # The answer may be about a bend, whose checks come out otherwise.
     what = "Slope of one straight line" if finding.leads_with_bend else "Change in the midpoint"
     figure = styled(
@@ -56,7 +56,7 @@ def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
         ink, symbol = _MARKS[mark]
         figure.add_scatter(
             x=marked["slope"],
-            y=marked["place"],
+            y=marked["position"],
             name=capitalised(mark),
             mode="markers",
             marker={"color": ink, "symbol": symbol, "size": 10},
@@ -83,8 +83,8 @@ def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
             upright | {"type": "line", "x0": 0, "x1": 0, "line": {"color": GREY, "width": 1}},
         ],
         annotations=[
-            above | look | {"y": place, "text": "<br>".join(lines)}
-            for place, lines in zip(rows["place"], labels, strict=True)
+            above | look | {"y": position, "text": "<br>".join(lines)}
+            for position, lines in zip(rows["position"], labels, strict=True)
         ],
         yaxis={"visible": False, "range": (max(12, bottom), 0.5)},
         title=group_heading(trend.norm, group),
@@ -94,7 +94,7 @@ def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
     )
 
 
-def _lines(label: str) -> list[str]:
+def _label_lines(label: str) -> list[str]:
     plain = capitalised(label.replace("`", ""))
     return [
         literal(line) for line in textwrap.wrap(plain, _LABEL_WIDTH, max_lines=2, placeholder="…")

@@ -15,7 +15,10 @@ _FRAME_MS, _HEIGHT, _MEAN = 400, 620, "Mean"
 
 
 def plot_cohorts(norm: NormTables, group: str, truth: pd.DataFrame | None = None) -> dict[str, Any]:
-    """A Plotly figure as a dictionary. `truth` has the true `midpoint` by `cohort` and `age`."""
+    """Draw the mean norm with a slider through the cohorts, as a Plotly dictionary.
+
+    `truth` has the true `midpoint` by `cohort` and `age`.
+    """
     rows = norm.rows(group=group)
     if truth is not None:
         rows = rows.assign(true=_true_midpoints(rows, truth))
@@ -45,19 +48,19 @@ def plot_cohorts(norm: NormTables, group: str, truth: pd.DataFrame | None = None
         for cohort, of_cohort in profiles.items()
         for profile in [Profile(of_cohort, canvas)]
     ]
-    spec["layout"] |= _controls(list(profiles))
+    spec["layout"] |= _animation_controls(list(profiles))
     return spec
 
 
 def _true_midpoints(rows: pd.DataFrame, truth: pd.DataFrame) -> pd.Series:
-    """Where a row stands for several cohorts, their mean."""
+    """Return each row's true midpoint: the mean, where it stands for several cohorts."""
     pairs = rows[["cohort", "last_cohort", "age"]].reset_index(names="row")
     pairs = pairs.merge(truth, on="age", suffixes=("", "_true"))
     within = pairs[pairs["cohort_true"].between(pairs["cohort"], pairs["last_cohort"])]
     return within.groupby("row")["midpoint"].mean()
 
 
-def _controls(cohorts: list[str]) -> dict[str, Any]:
+def _animation_controls(cohorts: list[str]) -> dict[str, Any]:
     """A slider under the plot, and buttons above it to play through the cohorts."""
 
     def move(frames: list[str | None] | None, milliseconds: int = 0) -> list[Any]:

@@ -13,7 +13,7 @@ _QUANTILES = {"lowerfence": 0.025, "q1": 0.25, "median": 0.5, "q3": 0.75, "upper
 
 
 def _shown_ages(survey: Survey) -> Survey:
-    """A long-lived stock is cut to the ages at which it matures."""
+    """Keep the fish to draw: a long-lived stock is cut to the ages at which it matures."""
     if np.ptp(survey.age) < _MOST_AGES:
         return survey
     return survey.select(survey.age <= max(maturing_ages(survey)[1], survey.age.min() + _MOST_AGES))

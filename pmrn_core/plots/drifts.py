@@ -38,7 +38,7 @@ def plot_drifts(trend: TrendTables, *, group: str) -> go.Figure:
     marks = {y: looks[agrees.get(name_of_check(y.column))] for y in drifting_columns(trend, group)}
     # Columns that would draw the same line, such as a ship's name and its number, are drawn once.
     lines: dict[bytes, Yearly] = {}
-    for yearly in sorted(marks, key=lambda y: (list(_MARKS).index(marks[y]), -_size(y))):
+    for yearly in sorted(marks, key=lambda y: (list(_MARKS).index(marks[y]), -_drift_in_sds(y))):
         lines.setdefault(yearly.means[:, yearly.level].tobytes(), yearly)
     shown = list(lines.values())[:_MOST_PANELS]
     columns, named = min(2, len(shown)), set[str]()
@@ -46,11 +46,11 @@ def plot_drifts(trend: TrendTables, *, group: str) -> go.Figure:
     spacing = {"horizontal_spacing": 0.17, "vertical_spacing": 0.46 / rows}
     figure = grid(["-"] * len(shown), columns, row_height=_ROW_HEIGHT, **spacing)
     span = fish.year.min() - 1, fish.year.max() + 1
-    for place, (yearly, title) in enumerate(zip(shown, figure.layout.annotations, strict=True)):
-        at, mark = {"row": place // columns + 1, "col": place % columns + 1}, marks[yearly]
-        values, axis = _on_its_axis(yearly)
+    for index, (yearly, title) in enumerate(zip(shown, figure.layout.annotations, strict=True)):
+        at, mark = {"row": index // columns + 1, "col": index % columns + 1}, marks[yearly]
+        values, axis = _values_and_axis(yearly)
         ink, symbol = _MARKS[mark]
-        title.update(text=_title(yearly), font={"size": 13, "color": INK})
+        title.update(text=_panel_title(yearly), font={"size": 13, "color": INK})
         figure.add_scatter(
             x=yearly.years,
             y=values,
@@ -67,21 +67,21 @@ def plot_drifts(trend: TrendTables, *, group: str) -> go.Figure:
         )
         named.add(mark)
         figure.update_yaxes(axis, tickfont_size=12, nticks=5, **at)
-        last = place >= len(shown) - columns
+        last = index >= len(shown) - columns
         figure.update_xaxes(title_text="Survey year" if last else None, **at)
     figure.update_xaxes(whole_ticks(*span, most=4), range=span, tickfont_size=12, tickangle=0)
     return keep_height(figure.update_layout(showlegend=True, margin={"t": 64, "l": 40}))
 
 
-def _size(yearly: Yearly) -> float:
-    """The drift in standard deviations of the column."""
+def _drift_in_sds(yearly: Yearly) -> float:
+    """The size of the drift, in standard deviations of the column."""
     first, last = yearly.ends
     values = yearly.column.values
     spread = 0.5 if yearly.column.kind is Kind.CODE else np.nanstd(values)
     return float(abs(last - first) / spread)
 
 
-def _title(yearly: Yearly) -> str:
+def _panel_title(yearly: Yearly) -> str:
     column = yearly.column
     if column.kind is Kind.CODE:
         lines = column.name, f"share with {column.labels[yearly.level]}"
@@ -97,7 +97,7 @@ def _shortened(text: str) -> str:
     return text if len(text) <= _TITLE_WIDTH else f"{text[: _TITLE_WIDTH - 1]}…"
 
 
-def _on_its_axis(yearly: Yearly) -> tuple[np.ndarray, dict[str, object]]:
+def _values_and_axis(yearly: Yearly) -> tuple[np.ndarray, dict[str, object]]:
     values = yearly.means[:, yearly.level]
     if yearly.column.kind is Kind.CODE:
         return values, {"tickformat": ".0%", "range": (-0.05, 1.05), "dtick": 0.5}

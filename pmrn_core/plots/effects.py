@@ -19,9 +19,11 @@ _ROW_HEIGHT, _LEAST_HEIGHT = 52, 300
 
 
 def plot_effects(norm: NormTables, view: View) -> go.Figure:
-    """Each label stands above its interval, where it takes no width from it."""
+    """Draw each covariate's shift of the midpoint as a forest plot, with labels above."""
     effects = effects_of(norm, view.group)
-    rows = pd.DataFrame(_rows(effects) if effects else [], columns=["label", "at", "low", "high"])
+    rows = pd.DataFrame(
+        _effect_rows(effects) if effects else [], columns=["label", "at", "low", "high"]
+    )
     if rows.empty:
         raise DataError("This fit has no covariates.")
     unit = norm.inputs.unit
@@ -52,10 +54,10 @@ def plot_effects(norm: NormTables, view: View) -> go.Figure:
         hoverinfo="name",
     )
     labels = [
-        {"text": literal(label), "y": place}
+        {"text": literal(label), "y": index}
         | {"x": 0, "xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 7}
         | {"showarrow": False, "bgcolor": "white"}
-        for place, label in enumerate(rows["label"])
+        for index, label in enumerate(rows["label"])
     ]
     low, high = min(0, estimates["low"].min()), max(0, estimates["high"].max())
     figure.update_layout(
@@ -78,8 +80,8 @@ def plot_effects(norm: NormTables, view: View) -> go.Figure:
     return keep_height(figure)
 
 
-def _rows(effects: Effects) -> Iterator[tuple[str, float, float, float]]:
-    """A label, the shift and its interval. A reference level has no interval."""
+def _effect_rows(effects: Effects) -> Iterator[tuple[str, float, float, float]]:
+    """Yield each (label, shift, low, high). A reference level has no interval."""
     table, begun = effects.table()[["effect", "effect_low", "effect_high"]].to_numpy(), set()
     for shift, (effect, low, high) in zip(effects.shifts, table, strict=True):
         if shift.in_table:

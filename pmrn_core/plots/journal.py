@@ -17,7 +17,7 @@ Spec = dict[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class JournalStyle:
-    """A label that is None stays as the figure has it."""
+    """A journal's figure width and font, and new labels. One that is None is unchanged."""
 
     width_mm: float
     font_points: float
@@ -29,19 +29,23 @@ class JournalStyle:
 def labels_of(spec: Spec) -> dict[str, str]:
     """The figure's title and the labels of its first panel, under the names of `JournalStyle`."""
     layout = spec["layout"]
-    parts = {"title": layout, "x_label": _labelled(layout, "x"), "y_label": _labelled(layout, "y")}
+    parts = {
+        "title": layout,
+        "x_label": _titled_axis(layout, "x"),
+        "y_label": _titled_axis(layout, "y"),
+    }
     return {
         name: html.unescape(part.get("title", {}).get("text", "")) for name, part in parts.items()
     }
 
 
-def _labelled(layout: Spec, letter: str) -> Spec:
+def _titled_axis(layout: Spec, letter: str) -> Spec:
     axes = (layout[name] for name in sorted(layout) if name.startswith(f"{letter}axis"))
     return next((axis for axis in axes if axis.get("title", {}).get("text")), {})
 
 
 def for_journal(spec: Spec, style: JournalStyle) -> Spec:
-    """A copy of a figure, given as plain JSON values. Type, marks and margins shrink together."""
+    """Copy a figure's JSON values at a journal's size. Type, marks and margins all scale."""
     scale = style.font_points * _PIXELS_IN_POINT / _DESIGN_FONT
     data, layout = (_scaled(spec[part], scale) for part in ("data", "layout"))
     width = round(style.width_mm * _PIXELS_IN_MM)
@@ -49,11 +53,11 @@ def for_journal(spec: Spec, style: JournalStyle) -> Spec:
     height = layout["height"] * max(scale, width / _DESIGN_WIDTH * 0.8)
     size = {"width": width, "height": round(height)}
     layout |= size | {"autosize": False, "meta": {"printed": size}}
-    places = layout, _labelled(layout, "x"), _labelled(layout, "y")
-    for place, text in zip(places, (style.title, style.x_label, style.y_label), strict=True):
+    targets = layout, _titled_axis(layout, "x"), _titled_axis(layout, "y")
+    for target, text in zip(targets, (style.title, style.x_label, style.y_label), strict=True):
         if text is not None:
-            default = heading("") if place is layout else {}
-            place["title"] = place.get("title", _scaled(default, scale)) | {"text": literal(text)}
+            default = heading("") if target is layout else {}
+            target["title"] = target.get("title", _scaled(default, scale)) | {"text": literal(text)}
     return {"data": data, "layout": layout}
 
 

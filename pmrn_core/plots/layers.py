@@ -61,7 +61,7 @@ class Canvas:
         return self.ages[0] - self.step / 2, self.ages[-1] + self.step / 2
 
     def listed(self, values: Floats, decimals: int | None = None) -> list[float | None]:
-        """Short in JSON: sizes to about a thousandth of the axis."""
+        """Round values into a short JSON list: by default to a thousandth of the size axis."""
         if decimals is None:
             decimals = 3 - int(np.floor(np.log10(self.sizes[1] - self.sizes[0])))
         return [None if v != v else v for v in np.round(values, decimals).tolist()]
@@ -72,10 +72,10 @@ class Profile:
 
     def __init__(self, rows: pd.DataFrame, canvas: Canvas) -> None:
         self.cohorts = int(rows["cohort"].min()), int(rows["last_cohort"].max())
-        place, self._values = np.searchsorted(canvas.ages, rows["age"]), {}
+        age_index, self._values = np.searchsorted(canvas.ages, rows["age"]), {}
         for name in (name for name in (*_COLUMNS.split(), *_GROWTH, "true") if name in rows):
             self._values[name] = np.full(len(canvas.ages), np.nan)
-            self._values[name][place] = rows[name].to_numpy(float, na_value=np.nan)
+            self._values[name][age_index] = rows[name].to_numpy(float, na_value=np.nan)
         self.supported = np.isin(canvas.ages, rows["age"].to_numpy()[rows["status"] == OK])
 
     def __getitem__(self, name: str) -> Floats:
@@ -84,12 +84,14 @@ class Profile:
 
 @dataclass(frozen=True)
 class Layer:
+    """A trace in two parts: its fixed `look`, and the `data` that depend on the cohort."""
+
     look: Trace
     data: Callable[[Profile], Trace]
 
 
 def _colour_bar(shares: Floats, ticks: Floats) -> Trace:
-    """Within the plot, where the old and small fish would be, so that it takes no width from it."""
+    """Put the colour bar inside the plot, among the old and small fish, to save width."""
     return {
         "title": {"text": "Probability of maturing", "side": "top", "font": {"size": 11}},
         "tickvals": list(ticks),
@@ -112,7 +114,7 @@ def _colour_bar(shares: Floats, ticks: Floats) -> Trace:
 
 
 def shading(canvas: Canvas) -> Layer:
-    """The probability on a fine grid, which the pointer can read."""
+    """Shade the probability of maturing on a fine grid, which the pointer can read."""
     edges = np.linspace(*canvas.span, min(16 * len(canvas.ages), 240) + 1)
     age, size = (edges[1:] + edges[:-1]) / 2, np.linspace(*canvas.sizes, 120)
     marked = np.array([0.1, 0.5, 0.9])
@@ -140,10 +142,10 @@ def shading(canvas: Canvas) -> Layer:
 
 
 def light_shading(canvas: Canvas) -> Layer:
-    """The same from two numbers at each age, since the logit is linear in size."""
+    """Shade the probability from two numbers at each age, as its logit is linear in size."""
     stops, marked = np.linspace(0, 1, 21), np.array([0.02, 0.5, 0.98])
     shares = special.expit(_FARTHEST_LOGIT * (2 * stops - 1))
-    colours = sample_colorscale([list(stop) for stop in _in_rgb()], shares.tolist())
+    colours = sample_colorscale([list(stop) for stop in _rgb_colour_scale()], shares.tolist())
 
     def data(profile: Profile) -> Trace:
         logits = (
@@ -162,12 +164,12 @@ def light_shading(canvas: Canvas) -> Layer:
     return Layer(look, data)
 
 
-def _in_rgb() -> list[tuple[float, str]]:
+def _rgb_colour_scale() -> list[tuple[float, str]]:
     return [(at, f"rgb{hex_to_rgb(colour)}") for at, colour in PROBABILITY_SCALE]
 
 
 def veils(canvas: Canvas) -> list[Layer]:
-    """Over the sizes that no sampled fish had."""
+    """Fade the shading over the sizes that no sampled fish had."""
 
     def veil(column: str, edge: float) -> Layer:
         def data(profile: Profile) -> Trace:
@@ -212,24 +214,25 @@ def size_distributions(canvas: Canvas, data: Survey | LengthsAtAge) -> list[Laye
     shown = np.isin(data.age, canvas.ages)
     age, bar = np.searchsorted(canvas.ages, data.age), np.searchsorted(edges, size) - 1
     shape = len(sides), len(canvas.ages), len(edges)
-    place = (side * shape[1] + age) * shape[2] + bar
+    flat_index = (side * shape[1] + age) * shape[2] + bar
 
     @lru_cache(maxsize=1)
     def heights(first: int, last: int) -> Floats:
-        """(side, age, bar). An age fills its room, unless it has only a handful of fish."""
+        """Bar lengths, (side, age, bar). An age fills its room unless it has few fish."""
         of_cohorts = shown & (data.cohort >= first) & (data.cohort <= last)
-        found = np.bincount(place[of_cohorts], weight[of_cohorts], np.prod(shape)).reshape(shape)
+        flat = np.bincount(flat_index[of_cohorts], weight[of_cohorts], np.prod(shape))
+        counts = flat.reshape(shape)
         sampled = np.bincount(age[of_cohorts], count[of_cohorts], shape[1]) / _FULL_SAMPLE
         room = _BAR_REACH * canvas.step * (np.sqrt(sampled.clip(0, 1)) if len(sides) > 1 else 1)
-        return found * (room / np.maximum(found.max(axis=(0, 2)), 1e-9))[:, None]
+        return counts * (room / np.maximum(counts.max(axis=(0, 2)), 1e-9))[:, None]
 
     def layer(index: int, name: str, ink: str, direction: int) -> Layer:
         def bars(profile: Profile) -> Trace:
-            found = heights(*profile.cohorts)[index]
-            at, which = np.nonzero(found)
+            lengths = heights(*profile.cohorts)[index]
+            at, which = np.nonzero(lengths)
             return {
                 "base": canvas.ages[at].tolist(),
-                "x": canvas.listed(direction * np.maximum(found[at, which], 0.01), 2),
+                "x": canvas.listed(direction * np.maximum(lengths[at, which], 0.01), 2),
                 "y": canvas.listed(edges[which] + (edges[1] - edges[0]) / 2),
             }
 
@@ -307,7 +310,7 @@ def midpoints(canvas: Canvas, with_intervals: bool) -> list[Layer]:
                 "y": canvas.listed(y),
                 "marker": {"symbol": marks.symbols(value, y, "circle").tolist()},
                 "error_y": {"array": canvas.listed(high - y), "arrayminus": canvas.listed(y - low)},
-                "text": list(map(_hover, value, low, high, fish)),
+                "text": list(map(_hover_text, value, low, high, fish)),
             }
 
         hover = "Age %{x}: midpoint %{text}<extra></extra>"
@@ -336,6 +339,6 @@ def label(canvas: Canvas, age: int, unit: str, ink: str = INK) -> Layer:
     return Layer(look | {"marker": ring, "showlegend": False, "hoverinfo": "skip"}, data)
 
 
-def _hover(value: float, low: float, high: float, fish: float) -> str:
+def _hover_text(value: float, low: float, high: float, fish: float) -> str:
     interval = "" if np.isnan(low) else f" ({low:.4g} to {high:.4g})"
     return f"{value:.4g}{interval}" + ("" if np.isnan(fish) else f", {fish:,.0f} fish")

@@ -33,7 +33,7 @@ _WIDTH, _LENGTH_AT_4 = 10, 35
 _FEWEST_FISH, _WRONG_BY = 20, 8
 
 
-def _large(figure: go.Figure) -> go.Figure:
+def _with_large_type(figure: go.Figure) -> go.Figure:
     figure.update_annotations(font_size=17)
     figure.update_xaxes(title_font_size=17).update_yaxes(title_font_size=17)
     return figure.update_layout(font_size=17, legend_font_size=15, height=500, showlegend=True)
@@ -43,11 +43,11 @@ def plot_lives(lives: Lives, width: float) -> go.Figure:
     figure = styled(x="Age (years)", y=_LENGTH)
     low, high = lives.midpoint - width / 2, lives.midpoint + width / 2
     figure.add_trace(band(lives.ages, low, high, INK, name="25% to 75%", showlegend=width > 0))
-    place = np.arange(len(lives.ages))
-    turn = np.where(lives.matured < 0, len(place), lives.matured)[:, None]
+    age_index = np.arange(len(lives.ages))
+    maturing_index = np.where(lives.matured < 0, len(age_index), lives.matured)[:, None]
     for name, ink, shown in (
-        ("Immature", IMMATURE, place <= turn),
-        ("Mature", MATURE, place >= turn),
+        ("Immature", IMMATURE, age_index <= maturing_index),
+        ("Mature", MATURE, age_index >= maturing_index),
     ):
         size = np.pad(np.where(shown, lives.size, np.nan), ((0, 0), (0, 1)), constant_values=np.nan)
         ages = np.tile(np.append(lives.ages, np.nan), len(size))
@@ -70,11 +70,11 @@ def plot_lives(lives: Lives, width: float) -> go.Figure:
         mode="markers",
         marker={"color": MATURE, "size": 10, "line": {"color": "white", "width": 1}},
     )
-    return _large(figure.update_layout(yaxis_range=(0, 130), xaxis_dtick=1))
+    return _with_large_type(figure.update_layout(yaxis_range=(0, 130), xaxis_dtick=1))
 
 
 def plot_being_and_becoming(first: float, second: float) -> go.Figure:
-    """A fish of 30 cm at age 3 and 35 cm at age 4, with these probabilities of maturing."""
+    """Contrast being and becoming mature, for these chances at age 3 (30 cm) and 4 (35 cm)."""
     figure = grid(["100 fish", "All sizes at age 4"], 2, shared_yaxes=True, horizontal_spacing=0.06)
     now = (1 - first) * second
     for name, ink, shares in (
@@ -94,9 +94,8 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
     midpoints = _LENGTH_AT_4 - special.logit([first, second]) * _WIDTH / LOGITS_PER_WIDTH
 
     def mature(size: Floats) -> Floats:
-        return ogive_from_norm(norm_probability(np.asarray(size)[..., None], midpoints, _WIDTH))[
-            ..., 1
-        ]
+        maturing = norm_probability(np.asarray(size)[..., None], midpoints, _WIDTH)
+        return ogive_from_norm(maturing)[..., 1]
 
     size = np.linspace(10, 60, 200)
     l50 = optimize.brentq(lambda size: mature(size) - 0.5, -100, 200)
@@ -128,7 +127,7 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
             col=2,
         )
     figure.update_yaxes(tickformat=".0%", range=(0, 1.02))
-    return _large(
+    return _with_large_type(
         figure.update_layout(
             barmode="stack", xaxis2_title_text=_LENGTH, legend_traceorder="normal", margin_t=56
         )
@@ -162,23 +161,18 @@ def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figur
         yaxis2={"tickformat": ".0%", "range": (-0.03, 1.03)},
         yaxis3_range=(35, 85),
     )
-    return _large(figure)
+    return _with_large_type(figure)
 
 
 def plot_barot_step(norm: NormTables, step: int) -> go.Figure:
-    found, view = norm.diagnostics["all"], default_view(norm)
-    assert isinstance(found, BarotDiagnostics)
-    cell, size = found.fits[found.cells[view.cohort, 4]], np.linspace(30, 85, 56)
+    diagnostics, view = norm.diagnostics["all"], default_view(norm)
+    assert isinstance(diagnostics, BarotDiagnostics)
+    cell, size = diagnostics.fits[diagnostics.cells[view.cohort, 4]], np.linspace(30, 85, 56)
     raw = cell.raw_at(size)
     curves = (
         (1, "Mature at age 4", raw.ogive[0], {"color": MATURE}),
         (1, "Mature at age 3", cell.years.before.ogive.predict(size)[0], {"color": IMMATURE}),
-        (
-            2,
-            "Age 3, a year on",
-            raw.previous_ogive[0],
-            {"color": IMMATURE, "dash": "dot"},
-        ),
+        (2, "Age 3, a year on", raw.previous_ogive[0], {"color": IMMATURE, "dash": "dot"}),
         (4, "Fitted norm", norm_probability(size, cell.midpoint, cell.width), {"color": INK}),
     )
     figure = styled(x=_LENGTH, y="Proportion")
@@ -193,7 +187,7 @@ def plot_barot_step(norm: NormTables, step: int) -> go.Figure:
         figure.add_scatter(
             x=size, y=raw.maturing[0], name="Raw probability", mode="markers", marker_color=GREY
         )
-    return _large(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
+    return _with_large_type(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
 
 
 def plot_likelihood_step(norm: NormTables, step: int) -> go.Figure:
@@ -203,8 +197,8 @@ def plot_likelihood_step(norm: NormTables, step: int) -> go.Figure:
     midpoints = pd.Series(np.polyval(np.polyfit(known.index, known["midpoint"], 1), cells.index))
     midpoints.index, width = cells.index, known["width"].mean()
     size, figure = np.linspace(30, 85, 56), styled(x=_LENGTH, y="Proportion mature")
-    for place, age in enumerate((3, 4, 5)):
-        of_age, ink = fish[fish["age"] == age], colour(place)
+    for index, age in enumerate((3, 4, 5)):
+        of_age, ink = fish[fish["age"] == age], colour(index)
         seen = of_age.groupby(of_age["size"] // 3)[["size", "mature"]].agg(["mean", "size"])
         seen = seen[seen["size", "size"] >= _FEWEST_FISH]
         figure.add_scatter(
@@ -212,7 +206,7 @@ def plot_likelihood_step(norm: NormTables, step: int) -> go.Figure:
             y=seen["mature", "mean"],
             name=f"Age {age}",
             mode="markers",
-            marker={"color": ink, "symbol": SYMBOLS[place], "size": 9},
+            marker={"color": ink, "symbol": SYMBOLS[index], "size": 9},
         )
         if step > 1:
             earlier = cells.loc[:age, "mean_size"] / cells.loc[age, "mean_size"]
@@ -227,7 +221,7 @@ def plot_likelihood_step(norm: NormTables, step: int) -> go.Figure:
         maturing = norm_probability(size, midpoints[4], width)
         figure.add_scatter(x=size, y=maturing, name="The norm at age 4", line=line)
     figure.update_xaxes(range=(size[0], size[-1]))
-    return _large(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
+    return _with_large_type(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
 
 
 def plot_heino_step(norm: NormTables, step: int) -> go.Figure:
@@ -236,17 +230,18 @@ def plot_heino_step(norm: NormTables, step: int) -> go.Figure:
     figure = heino.plot_reconstruction(norm, replace(default_view(norm), step=reached))
     if step < 4:
         figure.layout.shapes, figure.data = (), figure.data[:-1]  # the midpoints come last
-    return _large(figure)
+    return _with_large_type(figure)
 
 
 def plot_bayes_step(norm: NormTables, step: int) -> go.Figure:
     view = default_view(norm)
     if step > 2:
-        return _large((bayes.plot_best if step == 3 else bayes.plot_credible_set)(norm, view))
+        plot = bayes.plot_best if step == 3 else bayes.plot_credible_set
+        return _with_large_type(plot(norm, view))
     figure = bayes.plot_prior_lines(norm, view)
     if step == 1:
         figure.data = figure.data[:-1]
-    return _large(figure)
+    return _with_large_type(figure)
 
 
 def plot_confounded(rows: pd.DataFrame) -> go.Figure:
@@ -267,9 +262,10 @@ def plot_confounded(rows: pd.DataFrame) -> go.Figure:
     figure.add_scatter(
         x=rows["cohort"], y=rows["true_line"], name="What evolution did", mode="lines", line=line
     )
-    return _large(figure.update_yaxes(range=(36, 84)))
+    return _with_large_type(figure.update_yaxes(range=(36, 84)))
 
 
 def plot_tested(tested: Tested) -> go.Figure:
+    """Draw a simulated series' estimated midpoints against its true trend."""
     figure = plot_confounded(tested.rows).update_layout(yaxis_range=(42, 76), height=360)
     return figure.update_traces(name="The true trend", selector={"mode": "lines"})

@@ -35,7 +35,7 @@ def series_of(fits: Fits, group: str | list[str] | None) -> list[Series]:
     """A series for each fit and group; `group` narrows them to one or some."""
     named = {"": fits} if isinstance(fits, NormTables) else fits
     wanted = [group] if isinstance(group, str) else group
-    found: list[Series] = []
+    series: list[Series] = []
     for name, norm in named.items():
         groups = [each for each in norm.groups if wanted is None or each in wanted]
         for each in groups:
@@ -44,11 +44,11 @@ def series_of(fits: Fits, group: str | list[str] | None) -> list[Series]:
                 name_of(norm, each).replace("`", "") if each != ALL else "",
             )
             label = ", ".join(filter(None, parts)) or "Midpoint"
-            place = len(found)
-            found.append(Series(label, norm, each, colour(place), SYMBOLS[place % len(SYMBOLS)]))
-    if not 0 < len(found) <= MAX_SERIES:
+            index = len(series)
+            series.append(Series(label, norm, each, colour(index), SYMBOLS[index % len(SYMBOLS)]))
+    if not 0 < len(series) <= MAX_SERIES:
         raise DataError(f"Choose from 1 to {MAX_SERIES} fits or groups to draw.")
-    return found
+    return series
 
 
 def group_heading(norm: NormTables, group: str, rest: str = "") -> dict[str, Any]:
@@ -120,11 +120,11 @@ def midpoint_traces(
 ) -> list[go.Scatter]:
     """Filled marks for supported midpoints, open ones for the rest, arrows for those off scale."""
     shown = rows["midpoint"].clip(*limits)
-    firm = rows["status"] == OK
+    supported = rows["status"] == OK
     if rows["midpoint_low"].notna().any():
-        firm &= rows["midpoint_low"].notna()
+        supported &= rows["midpoint_low"].notna()
     traces = []
-    for chosen, solid in (firm, True), (~firm & rows["midpoint"].notna(), False):
+    for chosen, solid in (supported, True), (~supported & rows["midpoint"].notna(), False):
         part, y = rows[chosen], shown[chosen]
         if part.empty:
             continue
@@ -142,7 +142,7 @@ def midpoint_traces(
                 name=literal(label),
                 legendgroup=label,
                 showlegend=False,
-                hovertext=[_hover(row) for row in part.itertuples()],
+                hovertext=[_hover_text(row) for row in part.itertuples()],
                 hoverinfo="text",
             )
         )
@@ -169,7 +169,7 @@ def midpoint_look(ink: str, solid: bool, size: int) -> dict[str, Any]:
 
 
 def symbols(value: Floats, shown: Floats, usual: str) -> np.ndarray:
-    """Arrows where the value lies beyond the axis."""
+    """Return each marker's symbol: the `usual`, or an arrow for a value beyond the axis."""
     return np.where(value == shown, usual, np.where(value > shown, "arrow-up", "arrow-down"))
 
 
@@ -191,7 +191,7 @@ def doubtful_entries(rows: pd.DataFrame) -> list[go.Scatter]:
     return [legend_entry(name, GREY, "circle-open")] if kinds else []
 
 
-def _hover(row: pd.Series) -> str:
+def _hover_text(row: pd.Series) -> str:
     lines = [
         f"Cohort {span(row.cohort, row.last_cohort)}, age {row.age}",
         f"Midpoint {row.midpoint:.4g}" + ("" if row.status == OK else f" ({row.status})"),

@@ -52,7 +52,7 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
     """
     series = marks.series_of(fits, group)
     tables = [each.norm.rows(group=each.group) for each in series]
-    estimated = _estimated(tables)
+    estimated = _rows_with_midpoints(tables)
     support = (estimated["status"] == OK).groupby(estimated["age"]).agg(["sum", "size"])
     ages = sorted(support.sort_values(["sum", "size"], ascending=False).index[:_MAX_AGES])
     limits = marks.size_range(estimated[estimated["age"].isin(ages)], with_sizes=False)
@@ -71,8 +71,8 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
         vertical_spacing=_ROW_GAP / (height - 130),
     )
     figure = styled(grid, height=height)
-    for place, age in enumerate(ages):
-        cell = {"row": place // columns + 1, "col": place % columns + 1}
+    for index, age in enumerate(ages):
+        cell = {"row": index // columns + 1, "col": index % columns + 1}
         for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
             part = table[(table["age"] == age) & table["midpoint"].notna()]
             x = (part["cohort"] + part["last_cohort"]) / 2 + _dodge(rank, len(series), 0.6)
@@ -82,7 +82,7 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
             )
             for trace in traces:
                 figure.add_trace(trace, **cell)
-        title = "Cohort" if place + columns >= len(ages) else None
+        title = "Cohort" if index + columns >= len(ages) else None
         figure.update_xaxes(title_text=title, **cell)
     _add_legend(figure, series, estimated)
     if len(series) == 1:
@@ -108,7 +108,7 @@ def plot_age_profiles(
         except SettingsError:
             table = each.norm.cells.iloc[:0]  # this group has no fish of the cohort
         tables.append(table)
-    estimated = _estimated(tables)
+    estimated = _rows_with_midpoints(tables)
     limits = marks.size_range(estimated, with_sizes=False)
     span = estimated["age"].min() - 0.5, estimated["age"].max() + 0.5
 
@@ -140,7 +140,7 @@ def plot_age_profiles(
 def plot_overlaid_norms(norm: NormTables, names: Mapping[str, str]) -> go.Figure:
     """The mean norm of each of these groups, under these names."""
     means = {g: marks.mean_profile(norm, norm.rows(group=g))[0] for g in names}
-    estimated = _estimated(list(means.values()))
+    estimated = _rows_with_midpoints(list(means.values()))
     limits = marks.size_range(estimated.assign(status=OK), with_sizes=False)
     canvas = layers.Canvas(np.unique(estimated["age"]), limits)
     figure = styled(x=norm.inputs.data.age_label, y=norm.inputs.size_label, height=560)
@@ -162,7 +162,7 @@ def plot_overlaid_norms(norm: NormTables, names: Mapping[str, str]) -> go.Figure
     return figure.update_layout(xaxis={"range": canvas.span, **ticks}, yaxis_range=limits)
 
 
-def _estimated(tables: list[pd.DataFrame]) -> pd.DataFrame:
+def _rows_with_midpoints(tables: list[pd.DataFrame]) -> pd.DataFrame:
     rows = pd.concat(tables, ignore_index=True)
     if rows["midpoint"].isna().all():
         raise DataError("There is no midpoint to draw. The table says why for each cohort and age.")

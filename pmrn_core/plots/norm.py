@@ -44,7 +44,7 @@ def plot_norm(
 
 
 def plot_mean_norm(norm: NormTables, group: str) -> go.Figure:
-    """The same picture of the mean over cohorts, which is what the answer states."""
+    """Draw the norm averaged over the cohorts, which is what the answer states."""
     return _plot_profile(norm, group, *marks.mean_profile(norm, norm.rows(group=group)))
 
 
@@ -89,7 +89,7 @@ def fitted_fish(norm: NormTables, group: str) -> Survey | LengthsAtAge:
 
 
 def norm_layers(norm: NormTables, group: str, rows: pd.DataFrame, canvas: Canvas) -> list[Layer]:
-    """All that lies on the shading."""
+    """Return every layer that is drawn over the shading."""
     estimated = rows["midpoint"].notna().any()
     return [
         *layers.veils(canvas),

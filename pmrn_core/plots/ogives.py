@@ -69,19 +69,20 @@ def plot_curves(
     figure = grid([""] * len(panels), len(panels), row_height=420, horizontal_spacing=0.04)
     for column, (along, every) in enumerate(panels.items(), 1):
         if len(names) == 1 and len(ogives.years) > 1:
-            figure.add_trace(_every_year(every, along).update(showlegend=column == 1), 1, column)
+            figure.add_trace(_yearly_lines(every, along).update(showlegend=column == 1), 1, column)
         most_fish = _of_year(every, year)["n"].to_numpy().max(initial=1)
         for index, (group, name) in enumerate(names.items()):
-            rows = _of_year(_of(every, group), year)
+            rows = _of_year(_of_group(every, group), year)
             if rows.empty:
                 continue
             look = {"name": literal(name.replace("`", "")), "legendgroup": group}
-            shade, line, circles = _curve(rows, _fine(ogives, rows, along), along, index, most_fish)
+            curve = _curve_points(ogives, rows, along)
+            shade, line, circles = _ogive_traces(rows, curve, along, index, most_fish)
             circles.update(look, showlegend=False)
             line.update(look, showlegend=column == 1)
-            marks = _half_marks(ogives, group, year, along, index, len(names))
+            marks = _fifty_percent_marks(ogives, group, year, along, index, len(names))
             figure.add_traces([shade, circles, line, *marks], 1, column)
-        ends = (_last_shown(rows, along) for _, rows in every.groupby("group"))
+        ends = (_axis_end(rows, along) for _, rows in every.groupby("group"))
         low, high = every[along].min(), max(ends)
         margin = 0.04 * (high - low) or 1
         figure.update_xaxes(range=[low - margin, high + margin], col=column)
@@ -100,7 +101,8 @@ def plot_curves(
 
 
 def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
-    table = _of(ogives.halfway, group)
+    """Draw one group's L50 and A50 by year, with their intervals."""
+    table = _of_group(ogives.halfway, group)
     yearly, overall = table.iloc[:-1], table.iloc[-1]
     unit = ogives.survey.unit
     titles = {"l50": f"L50 ({unit})" if unit else "L50", "a50": "A50 (years)"}
@@ -135,14 +137,15 @@ def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
     _mark_jump(figure, ogives, group)
     figure.update_xaxes(whole_ticks(yearly["year"].min(), yearly["year"].max()))
     figure.update_xaxes(title_text="Year", row=len(names))
-    return figure.update_layout(title=_heading(ogives, group), showlegend=False, margin_t=44)
+    return figure.update_layout(title=_group_title(ogives, group), showlegend=False, margin_t=44)
 
 
 def plot_map(ogives: OgiveTables, group: str) -> go.Figure:
-    cells = _of(ogives.table(AGES), group)
+    """Draw one group's share mature as a heat map of age by year."""
+    cells = _of_group(ogives.table(AGES), group)
     if cells.empty or not ogives.years:
         raise SettingsError(f"The group `{group}` has no shares mature by age and year.")
-    cells = cells[cells["age"] <= _last_shown(_of(ogives.by_age, group), "age")]
+    cells = cells[cells["age"] <= _axis_end(_of_group(ogives.by_age, group), "age")]
     share, fish = (cells.pivot(index="age", columns="year", values=v) for v in ("mature", "n"))
     filled = cells[cells["filled"]]
     figure = styled(x="Year", height=420)
@@ -171,20 +174,22 @@ def plot_map(ogives: OgiveTables, group: str) -> go.Figure:
     years, ages = share.columns[[0, -1]], share.index[[0, -1]]
     figure.update_xaxes(whole_ticks(*years), range=[years[0] - 0.5, years[1] + 0.5])
     figure.update_yaxes(_age_axis(ogives, *ages), range=[ages[0] - 0.5, ages[1] + 0.5])
-    return figure.update_layout(title=_heading(ogives, group), margin_t=44, yaxis_showgrid=False)
+    return figure.update_layout(
+        title=_group_title(ogives, group), margin_t=44, yaxis_showgrid=False
+    )
 
 
-def _heading(ogives: OgiveTables, group: str) -> dict[str, object]:
+def _group_title(ogives: OgiveTables, group: str) -> dict[str, object]:
     fish = dict(ogives.survey.split())[group]
     return heading(literal(name_of_fish(fish, group).replace("`", "")))
 
 
-def _of(table: pd.DataFrame, group: str) -> pd.DataFrame:
+def _of_group(table: pd.DataFrame, group: str) -> pd.DataFrame:
     return table[table["group"] == group]
 
 
-def _last_shown(rows: pd.DataFrame, along: str) -> float:
-    """A long life would squeeze the ages of maturing into a corner."""
+def _axis_end(rows: pd.DataFrame, along: str) -> float:
+    """Return the last age or length to draw, so a long life does not squeeze the ogive."""
     overall = rows[rows["year"].isna()]
     x, held = overall[along].to_numpy(), overall["n"].cumsum() / overall["n"].sum()
     if along == "length":
@@ -201,7 +206,7 @@ def _age_axis(ogives: OgiveTables, low: int, high: int, most: int = 10) -> dict[
     return axis if plus is None else axis | {"labelalias": {str(plus): f"{plus}+"}}
 
 
-def _every_year(rows: pd.DataFrame, along: str) -> go.Scatter:
+def _yearly_lines(rows: pd.DataFrame, along: str) -> go.Scatter:
     yearly = rows.dropna(subset="year")
     yearly = yearly[yearly.groupby("year")["n"].transform("sum") > 0]
 
@@ -223,7 +228,7 @@ def _of_year(rows: pd.DataFrame, year: int | None) -> pd.DataFrame:
     return rows[rows["year"].isna() if year is None else rows["year"].isin([year])]
 
 
-def _fine(ogives: OgiveTables, rows: pd.DataFrame, along: str) -> pd.DataFrame:
+def _curve_points(ogives: OgiveTables, rows: pd.DataFrame, along: str) -> pd.DataFrame:
     """A logistic curve on a fine grid; any other ogive as its table has it."""
     fit = ogives.fits[rows["group"].iloc[0]][L50 if along == "length" else A50]
     if fit.curves is None or (along == "age" and ogives.settings.plus_group is not None):
@@ -237,7 +242,7 @@ def _fine(ogives: OgiveTables, rows: pd.DataFrame, along: str) -> pd.DataFrame:
     return pd.DataFrame({along: x, **summary("mature", expit(logit))})
 
 
-def _curve(
+def _ogive_traces(
     rows: pd.DataFrame, line: pd.DataFrame, along: str, index: int, most_fish: int
 ) -> tuple[go.Scatter, go.Scatter, go.Scatter]:
     seen, known, ink = rows[rows["n"] > 0], line.dropna(subset="mature_low"), colour(index)
@@ -263,12 +268,12 @@ def _curve(
     )
 
 
-def _half_marks(
+def _fifty_percent_marks(
     ogives: OgiveTables, group: str, year: int | None, along: str, index: int, groups: int
 ) -> list[go.Scatter]:
     """A line down from the 50% point, and its value. Each group's label has a height of its own."""
     name = L50 if along == "length" else A50
-    points = _of_year(_of(ogives.halfway, group), year)[name].dropna()
+    points = _of_year(_of_group(ogives.halfway, group), year)[name].dropna()
     # To the right of every group's 50% point, no curve crosses a label.
     height, ink = 0.42 - 0.36 * index / max(groups, 5), colour(index)
     rightmost = _of_year(ogives.halfway, year)[name].max()

@@ -56,12 +56,7 @@ def by_support(rows: pd.DataFrame, key: str) -> pd.Index:
     return ranked.sort_values(list(ranked), ascending=False, kind="stable").index
 
 
-def default_view(
-    norm: NormTables,
-    *,
-    group: str | None = None,
-    cohort: int | None = None,
-) -> View:
+def default_view(norm: NormTables, *, group: str | None = None, cohort: int | None = None) -> View:
     """The best-supported group, cohort and age, where the caller names none."""
     group = by_support(norm.cells, "group")[0] if group is None else group
     rows = norm.rows(group=group)

@@ -25,7 +25,7 @@ def plot_paths(norm: NormTables, view: View) -> go.Figure:
     rows, name = marks.age_profile(norm, view.group, view.cohort)
     data = fitted_fish(norm, view.group)
     assert isinstance(data, Survey)
-    points = _points(data)
+    points = _path_points(data)
     points = points[points["cohort"].between(rows["cohort"].min(), rows["last_cohort"].max())]
     animals, rng = points["animal"].unique(), np.random.default_rng(1)
     if not len(animals):
@@ -38,20 +38,20 @@ def plot_paths(norm: NormTables, view: View) -> go.Figure:
         {"age": points["age"], "size_min": points["size"], "size_max": points["size"]}
     )
     canvas = canvas_for(norm, pd.concat([rows, seen], ignore_index=True))
-    aside = pd.Series(rng.uniform(-_SPREAD, _SPREAD, len(animals)) * canvas.step, animals)
-    points["x"] = points["age"] + points["animal"].map(aside)
+    jitter = pd.Series(rng.uniform(-_SPREAD, _SPREAD, len(animals)) * canvas.step, animals)
+    points["x"] = points["age"] + points["animal"].map(jitter)
 
     over = [*layers.contours(canvas), *layers.midpoints(canvas, rows["midpoint_low"].notna().any())]
     title = title_of(norm, view.group, rows, name)
     figure = draw(norm, [layers.shading(canvas), *over], Profile(rows, canvas), canvas, title)
-    under = _traces(points, "Matured" if data.animal is not None else "Caught mature")
+    under = _path_traces(points, "Matured" if data.animal is not None else "Caught mature")
     shading, *norm_traces = figure.add_traces(under).data
     figure.data = shading, *norm_traces[len(over) :], *norm_traces[: len(over)]
     return figure.update_layout(height=520)
 
 
-def _points(survey: Survey) -> pd.DataFrame:
-    """`animal`, `cohort`, `age`, `size` and `mature`, which is known at an animal's last age."""
+def _path_points(survey: Survey) -> pd.DataFrame:
+    """Tabulate `animal`, `cohort`, `age`, `size` and `mature` (known at the last age)."""
     frame = survey.to_frame()
     if survey.animal is not None:
         # Back-calculated fish of one haul share a number, but each path starts again from young.
@@ -65,7 +65,7 @@ def _points(survey: Survey) -> pd.DataFrame:
     return points.assign(**{k: frame[k].to_numpy()[points["animal"]] for k in ("cohort", "mature")})
 
 
-def _traces(points: pd.DataFrame, mature_name: str) -> list[go.Scatter]:
+def _path_traces(points: pd.DataFrame, mature_name: str) -> list[go.Scatter]:
     last = points["animal"].diff(-1) != 0
     breaks = np.flatnonzero(last) + 1
     x, y = (np.insert(points[name].to_numpy(float), breaks, np.nan) for name in ("x", "size"))

@@ -24,8 +24,8 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
     figure = grid(
         list(map(method_title, methods)), columns, shared_yaxes="all", horizontal_spacing=0.04
     )
-    for place, method in enumerate(methods):
-        cell = {"row": place // columns + 1, "col": place % columns + 1}
+    for index, method in enumerate(methods):
+        cell = {"row": index // columns + 1, "col": index % columns + 1}
         of_method = cells[cells["method"] == method]
         lines = of_method.pivot(index="replicate", columns="age", values="shown").head(_MOST_LINES)
         lines[np.nan] = np.nan
@@ -36,18 +36,11 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
                 "Replicates",
                 np.tile(lines.columns, len(lines)),
                 lines.to_numpy().ravel(),
-                faded(colour(place), 0.3),
+                faded(colour(index), 0.3),
                 1,
                 "solid",
             ),
-            (
-                "Their mean",
-                truth.index,
-                mean,
-                colour(place),
-                3.5,
-                "solid",
-            ),
+            ("Their mean", truth.index, mean, colour(index), 3.5, "solid"),
             ("True norm", truth.index, truth, INK, 2, "dash"),
         )
         for name, x, y, ink, width, dash in traces:
@@ -60,7 +53,7 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
                 mode="lines+markers",
                 marker_size=width + 2,
                 legendgroup=name,
-                showlegend=place == 0,
+                showlegend=index == 0,
                 **cell,
             )
     figure.update_xaxes(
@@ -84,9 +77,9 @@ def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
     ]
     if "published_midpoint_error" in table:
         series.append(("Published, 5 replicates", rows, "published_midpoint_error"))
-    for place, (name, of_method, column) in enumerate(series):
+    for index, (name, of_method, column) in enumerate(series):
         ours = column == "midpoint_error"
-        ink = colour(place) if ours else INK
+        ink = colour(index) if ours else INK
         bars = {
             "array": 1.96 * of_method["midpoint_error_se"],
             "color": ink,
@@ -96,7 +89,7 @@ def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
         marker = {
             "color": ink,
             "size": 9,
-            "symbol": SYMBOLS[place % len(SYMBOLS)] if ours else "x-thin-open",
+            "symbol": SYMBOLS[index % len(SYMBOLS)] if ours else "x-thin-open",
         }
         marker["line"] = {"width": 0 if ours else 2}
         if by_size:

@@ -51,7 +51,7 @@ _LAYOUT = {
 
 
 def literal(text: object) -> str:
-    """Users' text, made safe for a title, legend or hover label: Plotly reads HTML tags."""
+    """Escape users' text for a title, legend or hover label: Plotly reads HTML tags."""
     return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
@@ -87,8 +87,8 @@ def grid(
 
 def heading(text: str) -> dict[str, Any]:
     """A figure's title, at the top left. `text` must already be safe."""
-    place = {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 10}}
-    return {"text": text, "font": {"size": 15}, **place}
+    position = {"x": 0, "xref": "paper", "y": 1, "yanchor": "top", "pad": {"t": 10}}
+    return {"text": text, "font": {"size": 15}, **position}
 
 
 def keep_height(figure: go.Figure) -> go.Figure:

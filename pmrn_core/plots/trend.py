@@ -77,25 +77,24 @@ def plot_trend(trend: TrendTables, *, group: str | None = None, by_age: bool = F
     shared = by_age and len(rows) > 1 and np.allclose(tests["slope"], rows[0]["slope"])
     figure = grid(names, columns, row_height=270, horizontal_spacing=0.09)
     if shared:
-        text = f"One slope, shared by all ages: {_rate(rows[0], unit)}"
+        text = f"One slope, shared by all ages: {_rate_text(rows[0], unit)}"
         figure.update_layout(title={"text": text, "font_size": 14, "x": 0.5, "y": 0.99})
-    for place, test in enumerate(rows):
-        cell = {"row": place // columns + 1, "col": place % columns + 1}
-        points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
-        firm = test["p_value"] < LEVEL
-        for trace in _traces(points, line, _INKS[test["quantity"]], firm):
+    for index, test in enumerate(rows):
+        cell = {"row": index // columns + 1, "col": index % columns + 1}
+        points, line = (_rows_of_test(trend.table(name), test) for name in ("points", "lines"))
+        significant = test["p_value"] < LEVEL
+        for trace in _trend_traces(points, line, _INKS[test["quantity"]], significant):
             figure.add_trace(trace, **cell)
         rate_unit = "years" if test["quantity"] == A50 else unit
         if not shared:
-            rate = _rate(test, rate_unit)
-            figure.layout.annotations[
-                place
-            ].text += f"<br><span style='font-size:12px'>{rate}</span>"
+            rate = _rate_text(test, rate_unit)
+            subtitle = f"<br><span style='font-size:12px'>{rate}</span>"
+            figure.layout.annotations[index].text += subtitle
         ends = points["cohort"].min() - 1, points["cohort"].max() + 1
-        title = "Cohort" if place + columns >= len(rows) else None
+        title = "Cohort" if index + columns >= len(rows) else None
         figure.update_xaxes(title_text=title, range=ends, **whole_ticks(*ends, most=6), **cell)
         label = "Age (years)" if test["quantity"] == A50 else trend.norm.inputs.size_label
-        figure.update_yaxes(title_text=literal(label), range=_limits(points, line), **cell)
+        figure.update_yaxes(title_text=literal(label), range=_y_range(points, line), **cell)
     return figure.update_layout(showlegend=False, margin_t=70)
 
 
@@ -116,24 +115,24 @@ def plot_midpoint_trend(
         x="Cohort (year of birth)", y=f"{data.size_name} at maturation{unit}", height=560
     )
     sizes, cohorts = list[float](), list[float]()
-    for place, group in enumerate(drawn):
+    for index, group in enumerate(drawn):
         test = tests.loc[group]
-        points, line = (_series(trend.table(name), test) for name in ("points", "lines"))
+        points, line = (_rows_of_test(trend.table(name), test) for name in ("points", "lines"))
         finding = trend.findings[group]
-        firm, label = finding.test.significant, _trend_label(finding)
+        significant, label = finding.test.significant, _trend_label(finding)
         if finding.course is not None and (smooth or finding.leads_with_bend):
-            line, firm = finding.course.curve, finding.course.shape != FLAT
+            line, significant = finding.course.curve, finding.course.shape != FLAT
             if (turn := finding.course.turn) is not None:
                 figure.add_trace(_joined_lines(turn))
-        shade, marks, fitted = _traces(points, line, colour(place), firm)
+        shade, marks, fitted = _trend_traces(points, line, colour(index), significant)
         marks.update(
             name=literal(
                 f"{names[group]}, at age {finding.age}{'' if smooth else label}".replace("`", "")
             ),
-            marker={"size": 8, "symbol": SYMBOLS[place % len(SYMBOLS)]},
+            marker={"size": 8, "symbol": SYMBOLS[index % len(SYMBOLS)]},
         )
         figure.add_traces([shade, marks, fitted.update(showlegend=False)])
-        sizes += _limits(points, line)
+        sizes += _y_range(points, line)
         cohorts += [points["cohort"].min() - 1, points["cohort"].max() + 1]
     return figure.update_layout(
         showlegend=True,
@@ -191,29 +190,31 @@ def _joined_lines(turn: Turn) -> go.Scatter:
     )
 
 
-def _rate(test: pd.Series, unit: str) -> str:
+def _rate_text(test: pd.Series, unit: str) -> str:
     slope = beside(test["slope"], test["slope_low"], test["slope_high"], "+")
     return literal(f"{slope} {unit} a year, {p_phrase(test['p_value'])}")
 
 
-def _limits(points: pd.DataFrame, line: pd.DataFrame) -> tuple[float, float]:
-    """Wide enough for the intervals, except those of wild cohorts with hardly any fish."""
+def _y_range(points: pd.DataFrame, line: pd.DataFrame) -> tuple[float, float]:
+    """Return a range that holds the intervals, except those of cohorts with hardly any fish."""
     error = points["standard_error"].fillna(0)
-    firm = error <= _WILD * error.median()
+    precise = error <= _WILD * error.median()
     band_ends = pd.concat([line["low"], line["high"]])
     near = (points["value"] - band_ends.mean()).abs() < 3 * np.ptp(band_ends)
-    bars = [(points["value"] + side * 1.96 * error)[firm] for side in (-1, 1)]
+    bars = [(points["value"] + side * 1.96 * error)[precise] for side in (-1, 1)]
     values = pd.concat([band_ends, points.loc[near, "value"], *bars])
     margin = 0.05 * np.ptp(values) or 1
     return max(values.min() - margin, 0), values.max() + margin
 
 
-def _series(table: pd.DataFrame, test: pd.Series) -> pd.DataFrame:
+def _rows_of_test(table: pd.DataFrame, test: pd.Series) -> pd.DataFrame:
     age = table["age"].fillna(-1) == test.get("age", -1)
     return table[(table["group"] == test["group"]) & (table["quantity"] == test["quantity"]) & age]
 
 
-def _traces(points: pd.DataFrame, line: pd.DataFrame, ink: str, firm: bool) -> list[go.Scatter]:
+def _trend_traces(
+    points: pd.DataFrame, line: pd.DataFrame, ink: str, significant: bool
+) -> list[go.Scatter]:
     error = {"array": 1.96 * points["standard_error"], "color": faded(ink, 0.3), "width": 0}
     return [
         band(line["cohort"], line["low"], line["high"], ink),
@@ -229,7 +230,7 @@ def _traces(points: pd.DataFrame, line: pd.DataFrame, ink: str, firm: bool) -> l
             x=line["cohort"],
             y=line["value"],
             mode="lines",
-            line={"color": ink, "width": 2, "dash": "solid" if firm else "dash"},
+            line={"color": ink, "width": 2, "dash": "solid" if significant else "dash"},
             hoverinfo="skip",
         ),
     ]

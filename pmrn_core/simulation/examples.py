@@ -65,13 +65,14 @@ TAGGED = replace(
 
 
 def state_truth(scenario: Scenario) -> str:
+    """Describe a scenario's true norm in sentences."""
     text = f"Simulated. The true midpoint is {scenario.midpoint:g} at age {scenario.reference_age}"
     if scenario.cohorts > 1:
         text += f" in cohort {scenario.first_cohort}"
     changes = (
         (scenario.slope, "per year of age"),
         (scenario.curvature, "per squared year from that age"),
-        (scenario.trend * (scenario.cohorts > 1), "per cohort"),
+        (scenario.trend if scenario.cohorts > 1 else 0, "per cohort"),
     )
     if moves := [f"{value:+g} {per}".replace("-", "−") for value, per in changes if value]:
         text += ", and changes by " + " and ".join(moves)
@@ -81,7 +82,7 @@ def state_truth(scenario: Scenario) -> str:
 
 @dataclass(frozen=True)
 class Example:
-    """`files` are the data's and, where there is one, that of what lies `beside` them."""
+    """A bundled example. `files` holds the data, then any file of the kind named `beside`."""
 
     title: str
     truth: str
@@ -92,7 +93,7 @@ class Example:
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def true_norm(self) -> pd.DataFrame | None:
-        """`cohort`, `age` and `midpoint`, where they are known."""
+        """Return the true `midpoint` by `cohort` and `age`, or None if it is not known."""
         path = SAMPLE_DATA / "truth" / self.files[0]
         return pd.read_csv(path) if path.is_file() else None
 

@@ -22,7 +22,10 @@ class MisreadByTable(Scenario):
 def with_age_error(
     scenario: Scenario, error: float | AgeErrorTable | None, first_age: int | None = None
 ) -> Scenario:
-    """`first_age` is that of a matrix with no labels; by default the scenario's youngest."""
+    """Return the scenario with its ages misread by a CV or by a table.
+
+    `first_age` is that of a matrix with no labels; by default the scenario's youngest.
+    """
     if not isinstance(error, AgeErrorTable):
         return replace(scenario, ageing_cv=error) if error else scenario
     first_age = scenario.youngest_age if first_age is None else first_age
@@ -43,7 +46,7 @@ def as_told_to(scenario: Scenario, method: Method) -> Scenario:
 
 
 def ageing_table_of(scenario: Scenario) -> tuple[AgeErrorTable, int] | None:
-    """With its first age."""
+    """Return the scenario's table of ageing error and its first age, or None."""
     if isinstance(scenario, MisreadByTable) and scenario.ageing_table is not None:
         return scenario.ageing_table, scenario.table_first_age
     return None
@@ -54,6 +57,7 @@ def has_faults(scenario: Scenario) -> bool:
 
 
 def is_told(method: Method) -> bool:
+    """Whether the method is set to allow for adult growth or for ageing error."""
     return bool(method.to_dict().get("adult_growth", 1) != 1 or method.age_error)
 
 
@@ -76,10 +80,10 @@ def to_compare(methods: Sequence[Method], scenario: Scenario, tell: str) -> list
 
 def untellable(methods: Sequence[Method], scenario: Scenario) -> list[str]:
     """A sentence for each fault of the stock that one of the methods has no setting for."""
-    said = []
+    sentences = []
     for method in {method.name: method for method in methods}.values():
         if scenario.adult_growth != 1 and "adult_growth" not in method.to_dict():
-            said.append(f"The {method.title} method has no setting for the growth of adults.")
+            sentences.append(f"The {method.title} method has no setting for the growth of adults.")
         if (scenario.ageing_cv or ageing_table_of(scenario)) and not method.allows_for_age_error:
-            said.append(f"The {method.title} method cannot allow for misread ages.")
-    return said
+            sentences.append(f"The {method.title} method cannot allow for misread ages.")
+    return sentences

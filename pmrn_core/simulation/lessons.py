@@ -41,7 +41,7 @@ _CACHED = 64
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """A few fish from age 0. `matured` is each one's place in `ages`, or −1 for never."""
+    """A few fish from age 0. `matured` is each one's index in `ages`, or −1 for never."""
 
     ages: Ints
     size: Floats  # (fish, age)
@@ -50,7 +50,7 @@ class Lives:
 
 
 def lives(width: float, slope: float, growth: float) -> Lives:
-    """The same fish with the same luck every time, so that only the sliders change the picture."""
+    """Simulate a few fish with a fixed seed, so that only the sliders change the picture."""
     rng = np.random.default_rng(1)
     scenario = replace(COD, slope=slope, oldest_age=9)
     relative_size = 1 + scenario.size_cv * rng.standard_normal((_FISH, 1))
@@ -81,7 +81,7 @@ def stock(growth: float = 1, fishing: float = 0, shift: float = 0) -> pd.DataFra
 
 
 def mystery(number: int) -> tuple[str, float, float]:
-    """The cause, the growth factor and the norm's shift. In every case fish mature earlier."""
+    """Draw a stock that matures earlier: return the cause, growth factor and norm's shift."""
     rng = np.random.default_rng(number)
     cause = CAUSES[rng.integers(len(CAUSES))]
     growth, shift = 1 + rng.integers(12, 23) / 100, -float(rng.integers(6, 11))
@@ -128,10 +128,10 @@ class Tested:
     rows: pd.DataFrame
 
 
-def _tested(
+def _simulate_and_test(
     scenario: Scenario, method: Method, *plans: Callable[[Subject], Iterator[Check]]
 ) -> Tested:
-    """The main test and only these checks. A whole `trend` would take several seconds."""
+    """Fit a simulated series and run only these checks: a whole `trend` takes seconds."""
     norm = simulate(scenario).fitted(method)
     test = midpoint_trend(norm)
     subject = Subject(norm, norm, ALL, norm.inputs)
@@ -158,7 +158,7 @@ STAGED = replace(COD, cohorts=24, sample_size=150, size_class=2, scatter=0.7, st
 def restaged(missed: float, change: float) -> Tested:
     """A series whose norm truly moves by `change`, and whose later surveys miss young spawners."""
     scenario = replace(STAGED, missed_spawners=missed, trend=change / (STAGED.cohorts - 1))
-    return _tested(scenario, _QUICK_FIT, step.checks)
+    return _simulate_and_test(scenario, _QUICK_FIT, step.checks)
 
 
 GROWING = replace(
@@ -182,5 +182,5 @@ def growing_faster(adults: float, ageing_cv: float, change: float, told: bool) -
     trend = change / (GROWING.cohorts - 1)
     scenario = replace(GROWING, adult_growth=adults, ageing_cv=ageing_cv, trend=trend)
     if told:
-        return _tested(scenario, faults.told(_QUICK_FIT, scenario))
-    return _tested(scenario, _QUICK_FIT, assumptions.slow_adults)
+        return _simulate_and_test(scenario, faults.told(_QUICK_FIT, scenario))
+    return _simulate_and_test(scenario, _QUICK_FIT, assumptions.slow_adults)

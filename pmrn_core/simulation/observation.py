@@ -31,7 +31,7 @@ class Catch:
 def observe(
     scenario: Scenario, caught: Catch, kind: str, rng: np.random.Generator
 ) -> tuple[Survey, Floats]:
-    """The survey, and each fish's weight."""
+    """Record a catch with the scenario's errors; return the survey and each fish's weight."""
     cohort, age, size, state, condition = astuple(caught)
     weight = _GRAMS_PER_CUBIC_CM * size**3 * condition
     raising = None
@@ -65,7 +65,7 @@ def observe(
 
 
 def _read_ages(scenario: Scenario, age: Ints, rng: np.random.Generator) -> Ints:
-    """A reading outside the ages sampled is put right."""
+    """Return the ages as misread. A reading outside the ages sampled is put right."""
     read = age
     if scenario.ageing_error:
         read = age + rng.choice([-1, 1], len(age)) * (rng.random(len(age)) < scenario.ageing_error)

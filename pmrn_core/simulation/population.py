@@ -36,7 +36,7 @@ class AgeClass:
 
 
 @cache
-def _even_points(paths: int, years: int) -> Floats:
+def _sobol_points(paths: int, years: int) -> Floats:
     """Quasi-random points that stand for all fish; fixed, since they are a quadrature rule."""
     from scipy.stats import qmc  # slow to import
 
@@ -61,7 +61,7 @@ class Fortune:
 def follow(
     scenario: Scenario, fortune: Fortune, rng: np.random.Generator | None = None
 ) -> list[AgeClass]:
-    """The cohort at each age: expected numbers, or with `rng` real ones."""
+    """Follow a cohort through its ages: in expected numbers, or with `rng` fish by fish."""
     steps = len(scenario.ages) - 1
     if rng is None:
         paths = _UNEVEN_PATHS if scenario.fish_variation else _PATHS
@@ -69,7 +69,7 @@ def follow(
         immature = scenario.cohort_size * special.softmax(-(score**2) / 2)
         noise = np.zeros((steps, 1))
         if scenario.fish_variation:
-            points = _even_points(paths, steps + 1)
+            points = _sobol_points(paths, steps + 1)
             noise = special.ndtri(points[np.argsort(points[:, 0]), 1:].T)
     else:
         score, immature = rng.standard_normal(scenario.cohort_size), np.ones(scenario.cohort_size)

@@ -58,11 +58,13 @@ class Preset:
 
 
 def _barot(name: str, figures: tuple[float, ...], **changes: Any) -> Case:
+    """A row of Barot et al.'s tables: their cod with `changes`, and the published figures."""
     published = dict(zip(PUBLISHED, figures, strict=True))
     return Case(name, replace(BAROT_COD, **changes), (2, 4), published)
 
 
 def _heino(name: str, figures: tuple[float, ...], **changes: Any) -> Case:
+    """A row of Heino et al.'s table: their cod with `changes`, and the published figures."""
     published = dict(zip(PUBLISHED, figures, strict=True))
     return Case(name, replace(HEINO_COD, **changes), (4, 14), published)
 

@@ -38,6 +38,7 @@ _GEAR_RANGE = 0.25
 
 
 def kind_for(method: str, scenario: Scenario = _BAROTS_COD) -> str:
+    """Return the kind of data, from `KINDS`, to simulate for the method of this name."""
     if method == "direct" and scenario.missed_sightings:
         return "tagged"
     return _KIND_FOR.get(method, "survey")
@@ -60,7 +61,7 @@ class Simulated:
 
     @property
     def truth(self) -> pd.DataFrame:
-        """`cohort`, `age`, `midpoint`, `width` and `proportion_mature`."""
+        """The true `midpoint`, `width` and `proportion_mature`, by `cohort` and `age`."""
         return pd.DataFrame(self._truth)
 
     def truth_in_a_usual_year(self) -> pd.DataFrame:
@@ -69,7 +70,7 @@ class Simulated:
         return truth.assign(midpoint=truth["midpoint"] - self._year_shift)
 
     def fitted(self, method: Method) -> NormTables:
-        """Without the further fit that only a reader's warnings need."""
+        """Fit the data by a method, without the further fit that only warnings need."""
         return fit_inputs(Inputs(self.data, self.ogive), method, for_reader=False)
 
     def table(self) -> pd.DataFrame:
@@ -93,7 +94,7 @@ class Simulated:
 
 
 @lru_cache(maxsize=4)
-def _expected(scenario: Scenario, fortune: Fortune) -> list["_Catchable"]:
+def _expected_age_classes(scenario: Scenario, fortune: Fortune) -> list["_Catchable"]:
     return [_Catchable(scenario, each) for each in follow(scenario, fortune)]
 
 
@@ -113,16 +114,16 @@ class _Catchable:
     def draw(
         self, wanted: int, first_time: bool, rng: np.random.Generator
     ) -> tuple[Floats, Ints, Floats]:
-        """Sizes, states and condition."""
+        """Catch up to `wanted` fish, and return their sizes, states and condition."""
         start, end = (self._paths, 2 * self._paths) if first_time else (0, len(self._fish))
         low, high = self._below[start], self._below[end]
         if self._whole:
             caught = start + np.flatnonzero(rng.random(end - start) < self._fish[start:end])
             picked = rng.permutation(caught)[:wanted]
         else:
-            there = wanted if high - low > 4 * wanted + 50 else min(wanted, rng.poisson(high - low))
+            drawn = wanted if high - low > 4 * wanted + 50 else min(wanted, rng.poisson(high - low))
             # In order, the search is quicker; and the order of the fish means nothing.
-            indices = np.sort(rng.uniform(low, high, there))
+            indices = np.sort(rng.uniform(low, high, drawn))
             picked = np.minimum(np.searchsorted(self._below, indices, "right"), end) - 1
         return self._size[picked], picked // self._paths, self._condition[picked % self._paths]
 
@@ -148,7 +149,7 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
         raise SettingsError(f"`{kind}` is not a kind of data. Choose from {', '.join(KINDS)}.")
     stock, catch, climate = (np.random.default_rng([seed, stream]) for stream in (0, 1, 2))
     ages, cohorts = scenario.ages, scenario.first_cohort + np.arange(scenario.cohorts)
-    shifts = scenario.trend * np.arange(len(cohorts)) + _scatter(scenario, stock)
+    shifts = scenario.trend * np.arange(len(cohorts)) + _draw_cohort_scatter(scenario, stock)
     years = np.maximum(
         1 + scenario.year_variation * stock.standard_normal(len(cohorts) + len(ages)), 0
     )
@@ -174,7 +175,7 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
         if scenario.cohort_size <= _SMALL_COHORT:
             classes = [_Catchable(scenario, each) for each in follow(scenario, fortune, stock)]
         else:
-            classes = _expected(scenario, fortune)
+            classes = _expected_age_classes(scenario, fortune)
         totals[index] = [each.totals for each in classes]
         for each, fish in zip(classes, wanted, strict=True):
             drawn.append(each.draw(fish, kind == "spawners", catch))
@@ -194,7 +195,7 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
     caught = Catch(cohorts[cell // len(ages)], ages[cell % len(ages)], size, state, condition)
     survey, weight = observe(scenario, caught, kind, catch)
     ogive = (
-        _ogive(scenario, truth, true_ogive, totals, catch)
+        _simulated_ogive(scenario, truth, true_ogive, totals, catch)
         if kind in ("spawners", "tables")
         else None
     )
@@ -203,7 +204,7 @@ def simulate(scenario: Scenario = _BAROTS_COD, *, kind: str = "survey", seed: in
     return Simulated(data, ogive, table, weights, None, year_shift.ravel())
 
 
-def _scatter(scenario: Scenario, rng: np.random.Generator) -> Floats:
+def _draw_cohort_scatter(scenario: Scenario, rng: np.random.Generator) -> Floats:
     values, rho = rng.standard_normal(scenario.cohorts), scenario.autocorrelation
     for index in range(1, len(values)):
         values[index] = rho * values[index - 1] + np.sqrt(1 - rho**2) * values[index]
@@ -228,7 +229,7 @@ def _refuse_too_few(scenario: Scenario, totals: Floats, kind: str, caught: int) 
         )
 
 
-def _ogive(
+def _simulated_ogive(
     scenario: Scenario,
     cells: dict[str, Ints],
     ogive: Floats,

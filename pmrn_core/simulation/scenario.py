@@ -14,18 +14,18 @@ from pmrn_core.data.options import Settings, documenting, option
 _MAX_AGES = 40
 
 
-def _main(default: Any, label: str, help: str, low: float, high: float) -> Any:
+def _basic(default: Any, label: str, help: str, low: float, high: float) -> Any:
     return option(default, label, help, low=low, high=high, advanced=False)
 
 
-def _more(default: Any, label: str, help: str, low: float, high: float) -> Any:
+def _advanced(default: Any, label: str, help: str, low: float, high: float) -> Any:
     return option(default, label, help, low=low, high=high)
 
 
 @documenting()
 @dataclass(frozen=True, kw_only=True)
 class Scenario(Settings):
-    """The defaults are the simulated cod of Barot et al. (2004), in cm.
+    """A stock to simulate. The defaults are the cod of Barot et al. (2004), in cm.
 
     Each year the immature fish mature, the cohort is sampled, and then fish die and grow.
 
@@ -36,32 +36,32 @@ class Scenario(Settings):
         [60.0, 59.5, 59.0]
     """
 
-    midpoint: float = _main(
+    midpoint: float = _basic(
         50.0, "Midpoint", "At the reference age, in the first cohort.", 1e-3, 1e6
     )
-    slope: float = _main(0.0, "Slope", "The midpoint's change per year of age.", -1e5, 1e5)
-    width: float = _main(10.0, "Width", "From 25% to 75% probability of maturing.", 1e-4, 1e6)
-    curvature: float = _more(
+    slope: float = _basic(0.0, "Slope", "The midpoint's change per year of age.", -1e5, 1e5)
+    width: float = _basic(10.0, "Width", "From 25% to 75% probability of maturing.", 1e-4, 1e6)
+    curvature: float = _advanced(
         0.0, "Curvature", "Adds this × (age − reference age)² to the midpoint.", -1e5, 1e5
     )
-    reference_age: int = _more(3, "Reference age", "Where the norm has its midpoint.", 0, 200)
-    cohorts: int = _main(1, "Cohorts", "How many consecutive cohorts.", 1, 200)
-    trend: float = _main(0.0, "Trend", "The midpoint's change per cohort.", -1e5, 1e5)
-    scatter: float = _more(
+    reference_age: int = _advanced(3, "Reference age", "Where the norm has its midpoint.", 0, 200)
+    cohorts: int = _basic(1, "Cohorts", "How many consecutive cohorts.", 1, 200)
+    trend: float = _basic(0.0, "Trend", "The midpoint's change per cohort.", -1e5, 1e5)
+    scatter: float = _advanced(
         0.0, "Scatter", "The s.d. of cohorts' midpoints about the trend.", 0, 1e5
     )
-    autocorrelation: float = _more(
+    autocorrelation: float = _advanced(
         0.0, "Autocorrelation", "Of the scatter, between neighbouring cohorts.", 0, 0.99
     )
-    year_shift: float = _more(
+    year_shift: float = _advanced(
         0.0, "Yearly shift of the norm", "Its s.d.; it moves all ages in the same year.", 0, 1e5
     )
-    first_cohort: int = _more(1990, "First cohort", "Its year of birth.", 1800, 2100)
+    first_cohort: int = _advanced(1990, "First cohort", "Its year of birth.", 1800, 2100)
 
-    youngest_age: int = _more(1, "Youngest age", "No fish matures before it.", 1, 100)
-    oldest_age: int = _more(5, "Oldest age", "The last age that is sampled.", 1, 140)
-    first_size: float = _more(26.1, "Size at the youngest age", "Its mean.", 1e-3, 1e6)
-    size_cv: float = _more(
+    youngest_age: int = _advanced(1, "Youngest age", "No fish matures before it.", 1, 100)
+    oldest_age: int = _advanced(5, "Oldest age", "The last age that is sampled.", 1, 140)
+    first_size: float = _advanced(26.1, "Size at the youngest age", "Its mean.", 1e-3, 1e6)
+    size_cv: float = _advanced(
         5 / 26.1, "CV of size", "Each fish keeps its place for life.", 0.005, 0.5
     )
     growth_curve: str = option(
@@ -70,35 +70,35 @@ class Scenario(Settings):
         "Von Bertalanffy, or a straight line through the origin.",
         choices=("bertalanffy", "linear"),
     )
-    growth_k: float = _more(0.12, "Von Bertalanffy K", "Per year.", 0.001, 5)
-    growth_t0: float = _more(-0.616, "Von Bertalanffy t0", "The age at size 0.", -100, 100)
-    growth_trend: float = _more(
+    growth_k: float = _advanced(0.12, "Von Bertalanffy K", "Per year.", 0.001, 5)
+    growth_t0: float = _advanced(-0.616, "Von Bertalanffy t0", "The age at size 0.", -100, 100)
+    growth_trend: float = _advanced(
         0.0, "Trend in growth", "The relative change in size at age per cohort.", -0.2, 0.2
     )
-    year_variation: float = _more(
+    year_variation: float = _advanced(
         0.0, "Good and bad years", "The CV of growth between years, shared by all fish.", 0, 1
     )
-    fish_variation: float = _more(
+    fish_variation: float = _advanced(
         0.0, "Uneven growth", "The CV of each fish's growth from year to year.", 0, 1
     )
-    adult_growth: float = _more(
+    adult_growth: float = _advanced(
         1.0, "Growth of adults", "Relative to that of immature fish: 0.5 is half as fast.", 0, 5
     )
-    condition_cv: float = _more(
+    condition_cv: float = _advanced(
         0.0,
         "CV of condition",
         "Between fish, in weight at length. It adds a weight column.",
         0,
         0.5,
     )
-    condition_trend: float = _more(
+    condition_trend: float = _advanced(
         0.0,
         "Trend in condition",
         "The relative change in weight at length per cohort.",
         -0.1,
         0.1,
     )
-    condition_effect: float = _more(
+    condition_effect: float = _advanced(
         -0.5,
         "Effect of condition",
         "A fish's midpoint is times its condition to this power.",
@@ -106,12 +106,12 @@ class Scenario(Settings):
         5,
     )
 
-    cohort_size: int = _more(100_000, "Cohort size", "Fish at the youngest age.", 1, 10**12)
-    survival: float = _more(0.85, "Survival", "Of immature fish, per year.", 0, 1)
-    adult_survival: float | None = _more(
+    cohort_size: int = _advanced(100_000, "Cohort size", "Fish at the youngest age.", 1, 10**12)
+    survival: float = _advanced(0.85, "Survival", "Of immature fish, per year.", 0, 1)
+    adult_survival: float | None = _advanced(
         None, "Survival after spawning", "Per year. Unless set, the same as before.", 0, 1
     )
-    size_mortality: float = _more(
+    size_mortality: float = _advanced(
         0.0,
         "Size-dependent mortality",
         "Survival falls by this share per unit of size above the smallest fish; if negative, below "
@@ -120,59 +120,61 @@ class Scenario(Settings):
         10,
     )
 
-    sample_size: int = _main(
+    sample_size: int = _basic(
         100, "Fish per age", "Sampled from each cohort at each age.", 1, 100_000
     )
     sample_by_age: str | None = option(
         None, "Sample by age", "Relative sample sizes from the youngest age up, such as 3, 2, 1."
     )
-    size_class: float = _more(0.0, "Size class", "Sizes are rounded to this; 0 for not.", 0, 1e5)
+    size_class: float = _advanced(
+        0.0, "Size class", "Sizes are rounded to this; 0 for not.", 0, 1e5
+    )
     stratified: bool = option(
         False,
         "Length-stratified",
         "Ages equally many fish from each length class, and records raising factors.",
     )
-    gear_l50: float | None = _more(
+    gear_l50: float | None = _advanced(
         None,
         "Gear's L50",
         "The gear catches half of the fish of this size, and fewer below.",
         1e-3,
         1e6,
     )
-    ageing_error: float = _more(
+    ageing_error: float = _advanced(
         0.0, "Ages off by a year", "The share aged a year too old or young.", 0, 0.9
     )
-    ageing_cv: float = _more(
+    ageing_cv: float = _advanced(
         0.0, "Ageing error (CV)", "The s.d. of the age read, over the true age: 0.1 is 10%.", 0, 0.5
     )
-    staging_error: float = _more(
+    staging_error: float = _advanced(
         0.0, "Staging error", "The share given the wrong maturity.", 0, 0.5
     )
-    staging_noise: float = _more(
+    staging_noise: float = _advanced(
         0.0,
         "Yearly noise in staging",
         "The mean share of mature fish staged immature; each year draws its own.",
         0,
         0.5,
     )
-    missed_spawners: float = _more(
+    missed_spawners: float = _advanced(
         0.0,
         "Step: first-time spawners missed",
         "The share staged immature, from the year of the step on.",
         0,
         1,
     )
-    missed_adults: float = _more(
+    missed_adults: float = _advanced(
         0.0,
         "Step: adults missed",
         "The share of all mature fish staged immature, from the year of the step on.",
         0,
         1,
     )
-    step_year: int | None = _more(
+    step_year: int | None = _advanced(
         None, "Year of the step", "When staging changes. Unless set, the middle year.", 1800, 2200
     )
-    missed_sightings: float = _more(
+    missed_sightings: float = _advanced(
         0.0,
         "Sightings missed",
         "Of tagged animals, the share that is not seen in a year. The direct method then gets "
@@ -186,8 +188,10 @@ class Scenario(Settings):
         "For the Heino and Bayesian methods: from a sample of its own, the true one, or Gulland's.",
         choices=("sample", "true", "gulland"),
     )
-    ogive_steepness: float = _more(1.0, "Ogive steepness", "Multiplies the ogive's logit.", 0.1, 10)
-    ogive_shift: float = _more(0.0, "Ogive shift", "Is added to the ogive's logit.", -10, 10)
+    ogive_steepness: float = _advanced(
+        1.0, "Ogive steepness", "Multiplies the ogive's logit.", 0.1, 10
+    )
+    ogive_shift: float = _advanced(0.0, "Ogive shift", "Is added to the ogive's logit.", -10, 10)
 
     def __post_init__(self) -> None:
         super().__post_init__()

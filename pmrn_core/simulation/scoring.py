@@ -18,34 +18,34 @@ _SCORES = [
 
 
 def by_replicate(cells: pd.DataFrame) -> pd.DataFrame:
-    """Errors are absolute. `shared_` scores keep to cells that all methods estimated."""
+    """Score each replicate. Errors are absolute; `shared_` uses cells all methods estimated."""
     estimated = cells["midpoint"].notna()
-    miss, width_miss = (cells[name] - cells[f"true_{name}"] for name in ("midpoint", "width"))
+    error, width_error = (cells[name] - cells[f"true_{name}"] for name in ("midpoint", "width"))
     cell = [cells[name] for name in ("scenario", "replicate", "cohort", "age")]
     shared = estimated.groupby(cell, observed=True).transform("all")
     covered = cells["true_midpoint"].between(cells["midpoint_low"], cells["midpoint_high"])
     scores = cells[[*_KEYS, "replicate"]].assign(
         midpoint_mean=cells["midpoint"],
-        midpoint_error=miss.abs(),
-        midpoint_bias=miss,
+        midpoint_error=error.abs(),
+        midpoint_bias=error,
         width_mean=cells["width"],
-        width_error=width_miss.abs(),
-        width_bias=width_miss,
+        width_error=width_error.abs(),
+        width_bias=width_error,
         estimated_share=estimated,
         coverage=covered.astype(float).where(cells["midpoint_low"].notna()),
         intervals=cells["midpoint_low"].notna(),
-        shared_midpoint_error=miss.abs().where(shared),
+        shared_midpoint_error=error.abs().where(shared),
         shared_share=shared,
     )
     grouped = scores.groupby([*_KEYS, "replicate"], observed=True)
     table = grouped.mean()
     values = cells[["age", "midpoint", "true_midpoint"]].to_numpy()
-    shapes = np.array([_shape(values[grouped.indices[key]]) for key in table.index])
+    shapes = np.array([_slope_and_curvature(values[grouped.indices[key]]) for key in table.index])
     table[["slope_mean", "slope_bias", "curvature_mean"]] = shapes
     return table.assign(slope_error=np.abs(shapes[:, 1])).reset_index()
 
 
-def _shape(values: Floats) -> tuple[float, float, float]:
+def _slope_and_curvature(values: Floats) -> tuple[float, float, float]:
     """The slope across ages, how far it is from the truth's at those ages, and the curvature."""
     age, midpoint, truth = values[np.isfinite(values[:, 1])].T
     ages = len(set(age))

@@ -31,9 +31,9 @@ DRAWS_FOR_A_TEST = 100
 def scenario_like(
     norm: NormTables, group: str | None = None, test: SlopeTest | None = None
 ) -> Scenario:
-    """Growth, norm, samples and yearly noise from a fit; no trend, and survival as by default.
+    """Build a scenario with a fit's growth, norm, samples and yearly noise, but no trend.
 
-    Its adults grow, and its ages are misread, as the fit was told.
+    Survival is the default. Its adults grow, and its ages are misread, as the fit was told.
     The cohorts scatter as the trend's `test` found, or without one as the fit's midpoints do.
     """
     rows = norm.rows(group=group)
@@ -53,14 +53,14 @@ def scenario_like(
     cv = (cells["sd_size"] / cells["mean_size"]).median() if cells["sd_size"].any() else np.nan
     cv = np.nan_to_num(cv, nan=getattr(norm.settings, "cv", None) or 0.1)
 
-    firm = estimated[estimated["status"] == OK]
-    firm = estimated if firm.empty else firm
-    reference = round(firm["age"].median())
-    past = firm["age"] - reference
+    supported = estimated[estimated["status"] == OK]
+    supported = estimated if supported.empty else supported
+    reference = round(supported["age"].median())
+    past = supported["age"] - reference
     line = (
-        np.polyfit(past, firm["midpoint"], 1)
+        np.polyfit(past, supported["midpoint"], 1)
         if past.nunique() > 1
-        else [0, firm["midpoint"].median()]
+        else [0, supported["midpoint"].median()]
     )
     # A steep line must stay above zero at the ages that were not estimated.
     slope = np.clip(
@@ -73,8 +73,9 @@ def scenario_like(
     fish = np.full(len(ages), _USUAL_FISH)
     if isinstance(data, Survey):
         fish = cells.groupby("age")["n"].median().reindex(ages, fill_value=0).round().to_numpy()
-    first_size, k, t0 = _bertalanffy(by_age, youngest)
-    scatter, autocorrelation = _scatter(firm, firm["midpoint"] - np.polyval(line, past)), 0.0
+    first_size, k, t0 = _fit_bertalanffy(by_age, youngest)
+    residual = supported["midpoint"] - np.polyval(line, past)
+    scatter, autocorrelation = _cohort_scatter(supported, residual), 0.0
     if test is not None and test.ok:
         scatter, autocorrelation = test.scatter, test.autocorrelation
     year_shift, staging_noise = _yearly_noise(norm, rows["group"].iloc[0])
@@ -82,7 +83,7 @@ def scenario_like(
         midpoint=_round(line[1]),
         slope=_round(slope),
         reference_age=reference,
-        width=_round(firm["width"].median()),
+        width=_round(supported["width"].median()),
         cohorts=cohorts,
         scatter=_round(scatter) if cohorts > 1 else 0,
         autocorrelation=round(autocorrelation, 2),
@@ -101,11 +102,11 @@ def scenario_like(
         ogive_source="true" if norm.settings.name == "heino" else "sample",
     )
     scenario = faults.as_told_to(scenario, method_of(norm))
-    return _seen_as(scenario, by_age) if faults.has_faults(scenario) else scenario
+    return _with_matched_growth(scenario, by_age) if faults.has_faults(scenario) else scenario
 
 
-def _seen_as(scenario: Scenario, size_at_age: pd.Series) -> Scenario:
-    """With the true growth that a survey would see as this, through slow adults and misread ages.
+def _with_matched_growth(scenario: Scenario, size_at_age: pd.Series) -> Scenario:
+    """Adjust growth until a survey with slow adults and misread ages sees `size_at_age`.
 
     The user's sizes already show those faults, so to grow the copy by them would count them twice.
     """
@@ -114,7 +115,7 @@ def _seen_as(scenario: Scenario, size_at_age: pd.Series) -> Scenario:
         many = replace(scenario, cohorts=1, scatter=0, year_shift=0, sample_size=_MOST_FISH)
         seen = simulate(many).data.cells().set_index("age").reindex(size_at_age.index)
         true_size = true_size * (size_at_age / seen["mean_size"]).fillna(1)
-        first_size, k, t0 = map(_round, _bertalanffy(true_size, scenario.youngest_age))
+        first_size, k, t0 = map(_round, _fit_bertalanffy(true_size, scenario.youngest_age))
         size_cv = scenario.size_cv * cv / (seen["sd_size"] / seen["mean_size"]).median()
         scenario = replace(
             scenario,
@@ -128,10 +129,10 @@ def _seen_as(scenario: Scenario, size_at_age: pd.Series) -> Scenario:
 
 def _yearly_noise(norm: NormTables, group: str) -> tuple[float, float]:
     """The s.d. of the surveys' shifts, and the mean share of adults that look immature."""
-    found = norm.diagnostics.get(group)
-    if found is None or "years" not in found.table_names():
+    diagnostics = norm.diagnostics.get(group)
+    if diagnostics is None or "years" not in diagnostics.table_names():
         return 0.0, 0.0
-    years = found.table("years")
+    years = diagnostics.table("years")
     # Estimated shifts are shrunk toward zero, by as much as they are uncertain.
     error = (years["effect_high"] - years["effect_low"]).fillna(0) / (2 * stats.norm.ppf(0.975))
     variance = (years["effect"].fillna(0) ** 2 + error**2).mean()
@@ -142,7 +143,7 @@ def _round(value: float) -> float:
     return float(f"{value:.3g}")
 
 
-def _bertalanffy(size: pd.Series, youngest: int) -> tuple[float, float, float]:
+def _fit_bertalanffy(size: pd.Series, youngest: int) -> tuple[float, float, float]:
     def misfit(values: np.ndarray) -> np.ndarray:
         first, k, lead = values
         curve = np.expm1(-k * (size.index.to_numpy() - youngest + lead)) / np.expm1(-k * lead)
@@ -153,7 +154,7 @@ def _bertalanffy(size: pd.Series, youngest: int) -> tuple[float, float, float]:
     return first, k, youngest - lead
 
 
-def _scatter(rows: pd.DataFrame, residual: pd.Series) -> float:
+def _cohort_scatter(rows: pd.DataFrame, residual: pd.Series) -> float:
     """The s.d. of cohorts about their own trend."""
     by_cohort = residual.groupby(rows["cohort"]).mean()
     if len(by_cohort) < 4:
@@ -178,30 +179,30 @@ def for_simulation(method: Method, bootstrap: int) -> Method:
 
 
 def enough_replicates(scenario: Scenario) -> int:
-    """For a rough error in a few seconds: a long series has many midpoints in each replicate."""
+    """Return how many replicates give a rough error in seconds: fewer for a long series."""
     return int(np.clip(_COHORTS_TO_FIT // scenario.cohorts, _FEWEST_REPLICATES, _MOST_REPLICATES))
 
 
 def faults_of(scenario: Scenario) -> str:
     """What a copy of a stock has besides sampling error, in sentences."""
-    said = []
+    parts = []
     if scenario.year_shift:
-        said.append(f"Survey years shift the midpoint with an s.d. of {scenario.year_shift:g}.")
+        parts.append(f"Survey years shift the midpoint with an s.d. of {scenario.year_shift:g}.")
     if scenario.staging_noise:
-        said.append(f"Of the adults, {scenario.staging_noise:.1%} are staged immature.")
+        parts.append(f"Of the adults, {scenario.staging_noise:.1%} are staged immature.")
     if scenario.adult_growth != 1:
-        said.append(f"Adults grow {scenario.adult_growth:g} times as fast as immature fish.")
+        parts.append(f"Adults grow {scenario.adult_growth:g} times as fast as immature fish.")
     if faults.ageing_table_of(scenario):
-        said.append("Ages are misread as in your table.")
+        parts.append("Ages are misread as in your table.")
     elif scenario.ageing_cv:
-        said.append(f"Ages are misread with a CV of {100 * scenario.ageing_cv:.3g}%.")
-    return " ".join(said)
+        parts.append(f"Ages are misread with a CV of {100 * scenario.ageing_cv:.3g}%.")
+    return " ".join(parts)
 
 
 def sample_size_study(
     case: Case, method: Method, replicates: int, progress: Progress | None = None
 ) -> Study:
-    """The stock at a quarter of its sample size, and at 1, 4 and 16 times it."""
+    """Run a study of the stock at a quarter of its sample size, and at 1, 4 and 16 times it."""
     now = case.scenario.sample_size
     sizes = sorted({now, *(int(np.clip(now * times, 5, _MOST_FISH)) for times in _MULTIPLES)})
     cases = [
@@ -214,16 +215,17 @@ def sample_size_study(
 
 
 def precision(study: Study) -> pd.DataFrame:
-    """For each sample size, the distance `within` which 95% of the midpoints fall."""
-    miss = (study.cells["midpoint"] - study.cells["true_midpoint"]).abs()
-    within = miss.groupby(study.cells["scenario"], observed=True).quantile(0.95)
+    """Tabulate, by sample size, the errors and the distance `within` which 95% of them fall."""
+    error = (study.cells["midpoint"] - study.cells["true_midpoint"]).abs()
+    within = error.groupby(study.cells["scenario"], observed=True).quantile(0.95)
     table = study.table()[["sample_size", "midpoint_error", "midpoint_bias", "estimated_share"]]
     return table.assign(within=within.to_numpy())
 
 
 def fish_needed(table: pd.DataFrame, within: float) -> float:
-    """From `precision`: 0 if the smallest sample tried will do, infinite if not even the largest.
+    """Interpolate, in a `precision` table, the sample size that reaches `within`.
 
+    It is 0 if the smallest sample tried will do, and infinite if not even the largest will.
     A sample size counts only if it gives most cells an estimate.
     """
     fish, reach = np.log(table[["sample_size", "within"]].to_numpy(float).T)
@@ -233,7 +235,7 @@ def fish_needed(table: pd.DataFrame, within: float) -> float:
         return np.inf
     first = int(enough.argmax())
     if first == 0 or not usable[first - 1]:
-        return float(np.exp(fish[first])) * (first > 0)
+        return float(np.exp(fish[first])) if first > 0 else 0.0
     return float(
         np.exp(np.interp(np.log(within), reach[[first, first - 1]], fish[[first, first - 1]]))
     )
@@ -252,13 +254,13 @@ class Power:
 def power(
     scenario: Scenario, method: Method, replicates: int, progress: Progress | None = None
 ) -> Power:
-    """Of the trend test at 5%. Finding the wrong direction, or no test, counts as a miss."""
+    """Simulate the power of the trend test at 5%. A wrong direction, or no test, is a miss."""
     refuse_oversized([Case("", scenario)], [method], replicates)
     tasks = [(scenario, method.unsmoothed(), replicate_seed(1, run)) for run in range(replicates)]
     slope, p_value = np.array(run_all(trend_replicate, tasks, None, progress)).T
-    found = int(np.sum((p_value < LEVEL) & (slope * scenario.trend >= 0)))
-    interval = stats.binomtest(found, replicates).proportion_ci(method="wilson")
-    return Power(found / replicates, interval.low, interval.high, int(np.isnan(p_value).sum()))
+    detections = int(np.sum((p_value < LEVEL) & (slope * scenario.trend >= 0)))
+    interval = stats.binomtest(detections, replicates).proportion_ci(method="wilson")
+    return Power(detections / replicates, interval.low, interval.high, int(np.isnan(p_value).sum()))
 
 
 def simulated_test(scenario: Scenario, method: Method, seed: int) -> SlopeTest:

@@ -19,7 +19,10 @@ NOT_INCLUDED = (
 
 @dataclass(frozen=True, eq=False)
 class Copy:
-    """`test` is the trend in the real stock, and `method` the fit's as a simulation can run it."""
+    """A scenario that mimics one group of a fit, with the method to try on it.
+
+    `test` is the trend in the real stock, and `method` the fit's as a simulation can run it.
+    """
 
     norm: NormTables
     group: str
@@ -48,7 +51,7 @@ class Copy:
 
     @property
     def trend_sentence(self) -> str:
-        """It needs no simulation."""
+        """A sentence on the smallest trend that could be seen, which needs no simulation."""
         return sentence_of_test(self.test, self.unit)
 
     def study(self, progress: Progress | None = None) -> Study:

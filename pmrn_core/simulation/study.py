@@ -40,7 +40,7 @@ class Case:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """`cells` has every replicate's estimate and truth at each cohort and age."""
+    """A study's results: `cells` has each replicate's estimate and truth by cohort and age."""
 
     cases: tuple[Case, ...]
     cells: pd.DataFrame
@@ -88,16 +88,16 @@ def run_study(
     listed = [Case("Your scenario", cases)] if isinstance(cases, Scenario) else list(cases)
     refuse_oversized(listed, methods, replicates)
     names = [method.name for method in methods]
-    labels = _labels(methods)
+    labels = _method_labels(methods)
     keys = [(run, index) for run in range(replicates) for index in range(len(listed))]
     for case in listed:
         for kind in {kind_for(name, case.scenario) for name in names}:
             simulate(case.scenario, kind=kind)  # an impossible scenario is refused before any work
     tasks = [(listed[index], methods, replicate_seed(seed, index, run)) for run, index in keys]
-    found = run_all(_replicate, tasks, workers, progress)
-    rows = [each.shape[1] for each in found]
+    results = run_all(_run_replicate, tasks, workers, progress)
+    rows = [each.shape[1] for each in results]
     cells = pd.DataFrame(
-        np.vstack([each.reshape(-1, len(CELL_COLUMNS)) for each in found]), columns=CELL_COLUMNS
+        np.vstack([each.reshape(-1, len(CELL_COLUMNS)) for each in results]), columns=CELL_COLUMNS
     )
     run, index = np.repeat(keys, np.multiply(rows, len(methods)), axis=0).T
     method = np.concatenate([np.repeat(np.arange(len(methods)), count) for count in rows])
@@ -107,8 +107,8 @@ def run_study(
     return Study(tuple(listed), cells.astype({"cohort": int, "age": int}))
 
 
-def _labels(methods: Sequence[Method]) -> list[str]:
-    """Their names. Two of one name are marked as told of the faults or not, or else numbered."""
+def _method_labels(methods: Sequence[Method]) -> list[str]:
+    """Label methods by name. Two of one name are marked as told or not, or else numbered."""
     told = {method.name for method in methods if is_told(method)}
     both_ways = told & {method.name for method in methods if not is_told(method)}
     names = [
@@ -153,19 +153,19 @@ def refuse_oversized(cases: Sequence[Case], methods: Sequence[Method], replicate
         )
 
 
-def _replicate(case: Case, methods: Sequence[Method], seed: int) -> Floats:
-    """(method, cell, column). Methods that take one kind of data get the very same fish."""
+def _run_replicate(case: Case, methods: Sequence[Method], seed: int) -> Floats:
+    """Simulate and fit one survey: (method, cell, column). One kind of data is shared."""
     kinds = [kind_for(method.name, case.scenario) for method in methods]
     data = {kind: simulate(case.scenario, kind=kind, seed=seed) for kind in set(kinds)}
     return np.array(
         [
-            _scored(data[kind], replace(method, seed=seed), case)
+            _truth_and_estimates(data[kind], replace(method, seed=seed), case)
             for method, kind in zip(methods, kinds, strict=True)
         ]
     )
 
 
-def _scored(simulated: Simulated, method: Method, case: Case) -> Floats:
+def _truth_and_estimates(simulated: Simulated, method: Method, case: Case) -> Floats:
     low, high = case.ages or (case.scenario.youngest_age + 1, case.scenario.oldest_age)
     truth = simulated.truth_in_a_usual_year() if case.in_a_usual_year else simulated.truth
     truth = truth[truth["age"].between(min(low, high), high)]
@@ -174,11 +174,12 @@ def _scored(simulated: Simulated, method: Method, case: Case) -> Floats:
         cells = simulated.fitted(method).cells
     except DataError:
         return np.hstack([known, np.full((len(known), 4), np.nan)])
-    found = cells[["midpoint", "width", "midpoint_low", "midpoint_high"]].to_numpy()
+    estimates = cells[["midpoint", "width", "midpoint_low", "midpoint_high"]].to_numpy()
     rows = {
         (cohort, age): row
         for row, (first, last, age) in enumerate(cells[["cohort", "last_cohort", "age"]].to_numpy())
         for cohort in range(first, last + 1)
     }
-    found = np.vstack([found, np.full(4, np.nan)])
-    return np.hstack([known, found[[rows.get((cohort, age), -1) for cohort, age in known[:, :2]]]])
+    estimates = np.vstack([estimates, np.full(4, np.nan)])
+    matching = [rows.get((cohort, age), -1) for cohort, age in known[:, :2]]
+    return np.hstack([known, estimates[matching]])

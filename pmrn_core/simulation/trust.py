@@ -39,11 +39,11 @@ def error_sentence(miss: pd.Series, unit: str) -> str:
     if miss.isna().all():
         return "With samples of this size, the method gave no estimate."
     error, bias = miss.abs().mean(), miss.mean()
-    way = (
+    side = (
         f", mostly too {'high' if bias > 0 else 'low'}" if abs(bias) > _NOTABLE_BIAS * error else ""
     )
     return (
-        f"Expect one cohort's midpoint to be off by about {_amount(error, unit)}{way}, and one in "
+        f"Expect one cohort's midpoint to be off by about {_amount(error, unit)}{side}, and one in "
         f"twenty by more than {_amount(miss.abs().quantile(0.95), unit)}."
     )
 
@@ -52,10 +52,10 @@ def wider_in_the_fit(norm: NormTables, group: str, case: Case, miss: pd.Series) 
     """The error to expect, if the real fit is less sure than the simulation suggests; or ""."""
     rows = norm.rows(group=group)
     rows = rows[rows["age"].between(*case.ages)] if case.ages else rows
-    reach = (rows["midpoint_high"] - rows["midpoint_low"]).dropna() / 2
-    if reach.empty or not reach.median() > _NOTABLY_WIDER * miss.abs().quantile(0.95):
+    half_width = (rows["midpoint_high"] - rows["midpoint_low"]).dropna() / 2
+    if half_width.empty or not half_width.median() > _NOTABLY_WIDER * miss.abs().quantile(0.95):
         return ""
-    most = _amount(reach.median(), norm.inputs.unit)
+    most = _amount(half_width.median(), norm.inputs.unit)
     return (
         f"Expect one cohort's midpoint to be off by up to about {most}, as the 95% intervals of "
         "your single cohorts allow."

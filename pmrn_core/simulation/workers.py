@@ -16,12 +16,12 @@ from pmrn_core.numerics.parallel import configured_workers
 
 Result = TypeVar("Result")
 DASK_VARIABLE = "PMRN_DASK_SCHEDULER"
-# Workers take some seconds to start, so less work than this is quicker done in place.
+# Workers take some seconds to start, so less work than this is quicker done in this process.
 _WORTH_WORKERS_SECONDS = 8.0
 _BATCH_SECONDS = 0.5
 
 
-def _run(work: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]) -> list[Result]:
+def _run_batch(work: Callable[..., Result], tasks: Sequence[tuple[Any, ...]]) -> list[Result]:
     # One thread, so that sums come out the same to the last digit wherever they are done.
     with threadpool_limits(1):
         return [work(*task) for task in tasks]
@@ -33,28 +33,28 @@ def run_all(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> list[Result]:
-    """`work(*task)` for every task, in order. An exception from `progress` stops the rest."""
+    """Return `work(*task)` for each task, in order. An exception from `progress` stops it."""
     results: list[Result] = []
-    for batch in _batches(work, tasks, workers):
+    for batch in _results_by_batch(work, tasks, workers):
         results += batch
         if progress is not None:
             progress(len(results) / len(tasks))
     return results
 
 
-def _batches(
+def _results_by_batch(
     work: Callable[..., Result], tasks: Sequence[tuple[Any, ...]], workers: int | None
 ) -> Iterator[list[Result]]:
     address, workers = os.environ.get(DASK_VARIABLE), workers or configured_workers()
-    yield _run(work, tasks[:1])
+    yield _run_batch(work, tasks[:1])
     start = time.perf_counter()
-    yield _run(work, tasks[1:2])
+    yield _run_batch(work, tasks[1:2])
     seconds = max(time.perf_counter() - start, 1e-4)
     size = max(1, min(round(_BATCH_SECONDS / seconds), len(tasks) // 8))
     batches = [tasks[first : first + size] for first in range(2, len(tasks), size)]
     quick = workers is None and seconds * len(tasks) < _WORTH_WORKERS_SECONDS
     if not address and (quick or workers == 1):
-        yield from (_run(work, batch) for batch in batches)
+        yield from (_run_batch(work, batch) for batch in batches)
         return
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings())
@@ -63,7 +63,7 @@ def _batches(
             stack.enter_context(_dask_client(address))
             stack.enter_context(joblib.parallel_config(backend="dask"))
         parallel = joblib.Parallel(workers or -1, return_as="generator")
-        yield from parallel(joblib.delayed(_run)(work, batch) for batch in batches)
+        yield from parallel(joblib.delayed(_run_batch)(work, batch) for batch in batches)
 
 
 def _dask_client(address: str) -> Any:

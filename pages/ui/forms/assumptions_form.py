@@ -27,7 +27,7 @@ _UPLOAD, _REFUSED = "upload:age-error", "age_error_refused"
 def assumption_widgets(
     data: Dataset, method: type[Method], start: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The answers describe the stock, so they stay when the method changes."""
+    """Ask about adult growth and ageing error. The answers stay when the method changes."""
     entered: dict[str, Any] = {}
     if hasattr(method, "adult_growth"):
         entered["adult_growth"] = _ask_growth(data, start.get("adult_growth", 1.0))
@@ -41,7 +41,7 @@ def assumption_widgets(
     return entered
 
 
-def _number(label: str, name: str, start: float | None, step: float, hint: str) -> float | None:
+def _ask_number(label: str, name: str, start: float | None, step: float, hint: str) -> float | None:
     key = state.key(name)
     st.session_state.setdefault(key, start)
     return st.number_input(
@@ -55,15 +55,15 @@ def _number(label: str, name: str, start: float | None, step: float, hint: str) 
     )
 
 
-def _offer(cure: Cure | None, name: str, now: object) -> None:
-    if cure is not None and cure.method[name] != now:
+def _offer_measured_value(cure: Cure | None, name: str, current: object) -> None:
+    if cure is not None and cure.method[name] != current:
         change = {state.key(name): cure.method[name]}
         st.button(cure.label, f"offer:{name}", on_click=st.session_state.update, args=(change,))
 
 
 def _ask_growth(data: Dataset, start: float) -> float:
     label = "How fast do adults grow, compared with immature fish?"
-    ratio = _number(label, "adult_growth", start, 0.05, "1")
+    ratio = _ask_number(label, "adult_growth", start, 0.05, "1")
     st.caption(
         "1 means just as fast, and 0.5 half as fast. Look in studies of tagged fish or of otoliths "
         "for a year's growth just after maturing, against that of immature fish of the same size."
@@ -73,14 +73,14 @@ def _ask_growth(data: Dataset, start: float) -> float:
     return ratio
 
 
-def _show_measured_growth(data: Dataset, now: float | None) -> None:
+def _show_measured_growth(data: Dataset, current: float | None) -> None:
     survey = data.inputs.data
     if not isinstance(survey, Survey):
         return
     if measured := data.memo.get("adult growth", lambda: measure_adult_growth(survey)):
         st.markdown(text.literal(measured.sentence))
-        if now is not None:
-            _offer(growth_cure(measured), "adult_growth", now)
+        if current is not None:
+            _offer_measured_value(growth_cure(measured), "adult_growth", current)
 
 
 def _ask_ageing(data: Dataset, start: Mapping[str, Any]) -> dict[str, Any]:
@@ -90,8 +90,8 @@ def _ask_ageing(data: Dataset, start: Mapping[str, Any]) -> dict[str, Any]:
     question = "How precisely are ages read?"
     if table is not None:
         st.markdown(f":small[{question}]")
-        return {"age_error": table, "age_error_first_age": _show_table(data, table, start)}
-    cv = _number(
+        return {"age_error": table, "age_error_first_age": _show_error_table(data, table, start)}
+    cv = _ask_number(
         f"{question} (CV)", "age_error", None if is_table else given, 0.01, "without error"
     )
     st.caption(
@@ -102,11 +102,11 @@ def _ask_ageing(data: Dataset, start: Mapping[str, Any]) -> dict[str, Any]:
         measured := data.memo.get("age error", lambda: measure_age_error(survey))
     ):
         st.markdown(text.literal(measured.sentence))
-        _offer(age_error_cure(measured), "age_error", cv)
+        _offer_measured_value(age_error_cure(measured), "age_error", cv)
     st.file_uploader(
         "Table of ageing error",
         key=_UPLOAD,
-        on_change=_take_table,
+        on_change=_store_uploaded_table,
         help="A matrix of true by read age, either way round; or Stock Synthesis's row of mean "
         "read ages and row of standard deviations.",
     )
@@ -115,7 +115,7 @@ def _ask_ageing(data: Dataset, start: Mapping[str, Any]) -> dict[str, Any]:
     return {"age_error": cv}
 
 
-def _take_table() -> None:
+def _store_uploaded_table() -> None:
     if (file := st.session_state.get(_UPLOAD)) is None:
         return
     try:
@@ -126,8 +126,8 @@ def _take_table() -> None:
         st.session_state[state.key("age_error_table")] = table
 
 
-def _show_table(data: Dataset, table: AgeErrorTable, start: Mapping[str, Any]) -> int | None:
-    """Returns the first age of a matrix that does not label its ages, if the user gave one."""
+def _show_error_table(data: Dataset, table: AgeErrorTable, start: Mapping[str, Any]) -> int | None:
+    """Say how the table is read, and return the first age entered for an unlabelled one."""
     first = youngest = None
     if table.first_age is None:
         youngest = data.memo.get("youngest age", lambda: youngest_age(data.inputs.data))

@@ -19,17 +19,17 @@ from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.records import FileRecords
 
 _OPTIONS = {item.name: item for item in options_of(WithCovariates)}
-_TAKEN = "size", "maturity", "cohort", "year", "by", "id", "count"
+_ROLES_IN_USE = "size", "maturity", "cohort", "year", "by", "id", "count"
 
 
-def _shared(name: str) -> dict[str, Any]:
+def _key_args(name: str) -> dict[str, Any]:
     return {"key": state.key(f"term:{name}"), "persist_state": "session"}
 
 
-def _columns(survey: Survey, records: FileRecords) -> tuple[dict[str, list[str]], list[str]]:
-    """Those that could be factors, with their levels; and those that hold numbers."""
+def _usable_columns(survey: Survey, records: FileRecords) -> tuple[dict[str, list[str]], list[str]]:
+    """Return the columns that could be factors, with their levels, and the numeric ones."""
     assert survey.row is not None
-    taken = {getattr(records.reading, role) for role in _TAKEN}
+    taken = {getattr(records.reading, role) for role in _ROLES_IN_USE}
     factors, numbers = {}, []
     for name in (name for name in records.table.names if name not in taken):
         column = records.table[name]
@@ -44,11 +44,14 @@ def _columns(survey: Survey, records: FileRecords) -> tuple[dict[str, list[str]]
 
 
 def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) -> dict[str, Any]:
-    """`values` are the starting ones. Only the direct method takes age as a factor."""
+    """Ask for the covariate settings, starting from `values`, and return those entered.
+
+    `with_age` offers age as a factor, which only the direct method takes.
+    """
     survey = data.inputs.survey
     records = survey.origin.records if survey.origin else None
     assert isinstance(records, FileRecords)
-    factors, numbers = data.memo.get("columns", lambda: _columns(survey, records))
+    factors, numbers = data.memo.get("columns", lambda: _usable_columns(survey, records))
     offered = [name for name in factors if with_age or name != records.reading.age]
     start = dict(split_factor(records, each) for each in values.get("factor") or ())
     tip = "A column such as sex, area or treatment. Each level gets a shift of the midpoint."
@@ -58,21 +61,17 @@ def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) 
         list(start),
         help=tip,
         placeholder="none",
-        **_shared("factor"),
+        **_key_args("factor"),
     )
     entered: dict[str, Any] = {"factor": []}
     for name in chosen:
         reference = start.get(name, "")
         if name != records.reading.age:
             levels = list(dict.fromkeys([*factors.get(name, ()), *filter(None, [reference])]))
-            label, index = (
-                f"Reference level of {text.code(name)}",
-                levels.index(reference) if reference else None,
-            )
-            reference = (
-                st.selectbox(label, levels, index, placeholder="the first", **_shared(f"of:{name}"))
-                or ""
-            )
+            label = f"Reference level of {text.code(name)}"
+            index = levels.index(reference) if reference else None
+            shared = _key_args(f"of:{name}")
+            reference = st.selectbox(label, levels, index, placeholder="the first", **shared) or ""
         entered["factor"].append(f"{name}={reference}" if reference else name)
 
     given = [records.column_named(name, "") for name in values.get("covariate") or ()]
@@ -83,7 +82,7 @@ def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) 
         given,
         help=item.help,
         placeholder="none",
-        **_shared(item.name),
+        **_key_args(item.name),
     )
     item = _OPTIONS["condition"]
     mass = [records.column_named(name, "") for name in filter(None, [values.get("condition")])]
@@ -94,16 +93,16 @@ def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) 
         len(mass),
         format_func=lambda name: name or "none",
         help=item.help,
-        **_shared(item.name),
+        **_key_args(item.name),
     )
     yearly_file(data)
-    return entered | _yearly_terms(data, values)
+    return entered | _ask_yearly_terms(data, values)
 
 
 def yearly_file(data: Dataset) -> None:
-    """The file of the yearly series, which is put in use as soon as it can be read."""
-    now, series = state.draft(), None
-    if (upload := now.yearly) is None:
+    """Ask for the file of the yearly series, and put it in use once it can be read."""
+    draft, series = state.draft(), None
+    if (upload := draft.yearly) is None:
         tip = "A row for each year, and a column for each series, such as temperature."
         sources.uploader("yearly", "Yearly series", tip)
     else:
@@ -117,12 +116,12 @@ def yearly_file(data: Dataset) -> None:
             text.show_error(error)
             for label, options in error.choices.items() if isinstance(error, ChoiceNeeded) else ():
                 st.button(text.literal(label), on_click=upload.redraw, kwargs=dict(options))
-        st.button("Remove the series", on_click=setattr, args=(now, "yearly", None))
-    if not now.unfinished:
+        st.button("Remove the series", on_click=setattr, args=(draft, "yearly", None))
+    if not draft.unfinished:
         state.commit_yearly(data, series)
 
 
-def _yearly_terms(data: Dataset, values: Mapping[str, Any]) -> dict[str, Any]:
+def _ask_yearly_terms(data: Dataset, values: Mapping[str, Any]) -> dict[str, Any]:
     if data.inputs.yearly is None:
         return {}
     series, item = list(data.inputs.yearly.series), _OPTIONS["yearly_covariate"]
@@ -130,7 +129,12 @@ def _yearly_terms(data: Dataset, values: Mapping[str, Any]) -> dict[str, Any]:
     lags = dict(zip(given, (values.get("lag") or ("0",)) * len(given), strict=False))
     start = [name for key in given for name in series if names.key(name) == key]
     chosen = st.multiselect(
-        item.label, series, start, help=item.help, placeholder="none", **_shared(f"yearly:{series}")
+        item.label,
+        series,
+        start,
+        help=item.help,
+        placeholder="none",
+        **_key_args(f"yearly:{series}"),
     )
     tip = "The series is taken this many years before each year of maturing."
     entered = [
@@ -140,7 +144,7 @@ def _yearly_terms(data: Dataset, values: Mapping[str, Any]) -> dict[str, Any]:
             50,
             int(lags.get(names.key(name), 0)),
             help=tip,
-            **_shared(f"lag:{name}"),
+            **_key_args(f"lag:{name}"),
         )
         for name in chosen
     ]

@@ -21,14 +21,14 @@ _FAILED = "cure_failed"
 
 
 def show_cures(*cures: Cure | None, key: str = "cure") -> None:
-    """One row: a button for each cure, then one to undo the latest. Call it even with no cure."""
+    """Draw a button for each cure, and one to undo the latest. Call it even with no cure."""
     draft = state.draft()
     offered = [] if draft.unfinished else list(dict.fromkeys(filter(None, cures)))
     undoing = () if draft.unfinished else draft.undoing
     if offered or undoing:
         with st.container(horizontal=True):
-            for place, cure in enumerate(offered):
-                st.button(text.literal(cure.label), f"{key}:{place}", on_click=apply, args=(cure,))
+            for index, cure in enumerate(offered):
+                st.button(text.literal(cure.label), f"{key}:{index}", on_click=apply, args=(cure,))
             if undoing:
                 label = f"Undo “{text.literal(undoing[-1].label)}”"
                 st.button(
@@ -39,18 +39,18 @@ def show_cures(*cures: Cure | None, key: str = "cure") -> None:
 
 
 def apply(cure: Cure) -> None:
-    if (inverse := _change(cure)) is not None:
+    if (inverse := _apply_and_invert(cure)) is not None:
         state.draft().undoing += (inverse,)
 
 
 def _undo() -> None:
-    """Only what the cure changed goes back, so that nothing entered since is lost."""
-    if state.draft().undoing and _change(state.draft().undoing[-1]) is not None:
+    """Revert only what the latest cure changed, so that nothing entered since is lost."""
+    if state.draft().undoing and _apply_and_invert(state.draft().undoing[-1]) is not None:
         state.draft().undoing = state.draft().undoing[:-1]
 
 
-def _change(cure: Cure) -> Cure | None:
-    """Returns the change that takes this one back. If it fails, the work stays as it was."""
+def _apply_and_invert(cure: Cure) -> Cure | None:
+    """Apply a cure and return its inverse. If it fails, change nothing and return None."""
     draft, data = state.draft().copy(), state.dataset()
     if draft.data is None or data is None:
         return None
@@ -63,7 +63,7 @@ def _change(cure: Cure) -> Cure | None:
             draft.preset = _with_settings(method, cure.method, data)
         else:
             draft.preset = None  # another reading may suit another method
-        changed = _read_again(draft, cure) if cure.reading else _unfitted(data, draft)
+        changed = _read_again(draft, cure) if cure.reading else _without_fits(data, draft)
     except PmrnError as error:
         st.session_state[_FAILED] = f"{error} Nothing was changed."
         return None
@@ -82,8 +82,8 @@ def _read_again(draft: Draft, cure: Cure) -> Dataset:
     return draft.dataset(draft.read())
 
 
-def _unfitted(data: Dataset, draft: Draft) -> Dataset:
-    """With a new number, so that the method's widgets start afresh from the preset."""
+def _without_fits(data: Dataset, draft: Draft) -> Dataset:
+    """Copy the dataset with no fits and a new number, so widgets restart from the preset."""
     return replace(data, preset=draft.preset, fits={}, number=next(NUMBERS))
 
 
@@ -105,7 +105,10 @@ def _with_settings(method: Method, changes: Mapping[str, Any], data: Dataset) ->
 
 
 def _reading_before(cure: Cure, upload: Upload, data: Dataset) -> dict[str, Any]:
-    """What the user had entered or picked; a recommendation comes back by itself."""
+    """Return what the user had entered or picked for the options that the cure changes.
+
+    Recommended values are left out, since they come back by themselves.
+    """
     picked = {k: v for pick in upload.answers.picks.values() for k, v in pick.reading.items()}
     codes = {
         k: v for k, v in data.inputs.origins["data"].options.items() if k in OPTION_OF.values()

@@ -23,7 +23,7 @@ _ODD_ROWS = ("spawners_only", "odd_sizes", "round_ages", "same_fish", "age_readi
 
 
 def _format_widgets(upload: Upload) -> None:
-    """The options without which there may be no table at all, and the table's first rows."""
+    """Draw the file format options, without which there may be no table, and a preview."""
     with st.expander("First rows and file format"):
         reading_form.other_options(upload, Reading, _FILE_OPTIONS)
         preview = st.empty()
@@ -33,13 +33,13 @@ def _format_widgets(upload: Upload) -> None:
         reading_form.encoding_choice(upload, table)
 
 
-def _in_use(upload: Upload, reading: type[AnyReading]) -> AnyReading:
-    """With the answers. A bad age range must not keep its widgets from view."""
+def _reading_in_use(upload: Upload, reading: type[AnyReading]) -> AnyReading:
+    """Return the reading with the answers, less the age range: a bad one hides widgets."""
     return reading.from_dict({**upload.interview().options, "ages": None})
 
 
 def data_widgets(upload: Upload) -> None:
-    """What is seldom needed is shown last, though the file's format must be read first."""
+    """Draw every setting of how the data are read. The format is read first, shown last."""
     main, extras, first_read = st.container(), st.container(), st.container()
     with first_read:
         _format_widgets(upload)
@@ -63,22 +63,22 @@ def data_widgets(upload: Upload) -> None:
     if kind == SURVEY:
         with extras, st.expander("Tagged animals, back-calculated sizes, experiments"):
             history_form.history_widgets(upload, table)
-        guessed = survey_roles.assign_columns(table, _in_use(upload, SurveyReading))
+        guessed = survey_roles.assign_columns(table, _reading_in_use(upload, SurveyReading))
         with main:
             shown = _main_survey_widgets(upload, table, guessed)
         with extras:
             _other_survey_widgets(upload, table, guessed, shown)
         return
     with main:
-        table = as_long(table, lengths.VALUE, _in_use(upload, LengthsReading))
-        columns = lengths.assign_columns(table, _in_use(upload, LengthsReading))
+        table = as_long(table, lengths.VALUE, _reading_in_use(upload, LengthsReading))
+        columns = lengths.assign_columns(table, _reading_in_use(upload, LengthsReading))
         reading_form.column_widgets(upload, table, columns, lengths.ROLES[:-1], unit=True)
         reading_form.other_options(upload, LengthsReading, ["lower_edges", "round_ages"])
         reading_form.filter_widgets(upload, table)
 
 
 def _main_survey_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> tuple[str, ...]:
-    """Returns the roles that it has shown."""
+    """Draw a survey's main column choices and filters, and return the roles shown."""
     shown: tuple[str, ...] = _COUNTED_ROLES if survey_roles.is_counted(guessed) else _MAIN_ROLES
     if survey_roles.is_one_row_per_animal(guessed):
         shown, prefix = _WIDE_ROLES, text.code(guessed.sizes_at_age)

@@ -16,7 +16,7 @@ _OPTIONS = {item.name: item for item in options_of(SurveyReading)}
 
 
 def history_widgets(upload: Upload, table: Table) -> None:
-    """They show what the answers have chosen, and overrule those only when they are changed."""
+    """Draw the id, size-at-age and age options. Only a change overrules the answers."""
     in_use = upload.interview().options
     first, second, third, last = st.columns(4)
 
@@ -29,28 +29,28 @@ def history_widgets(upload: Upload, table: Table) -> None:
         options=table.names, default=before, placeholder="(none)", **shared("id")
     )
     if ids != before:
-        _change(upload, id=",".join(ids))
+        _set_and_rerun(upload, id=",".join(ids))
 
-    now = in_use.get("sizes_at_age") or ""
-    runs = list(dict.fromkeys(["", *prefixes(table), now]))
+    current = in_use.get("sizes_at_age") or ""
+    prefix_choices = list(dict.fromkeys(["", *prefixes(table), current]))
     prefix = second.selectbox(
-        options=runs,
-        index=runs.index(now),
+        options=prefix_choices,
+        index=prefix_choices.index(current),
         format_func=lambda prefix: f"{prefix}1, {prefix}2, …" if prefix else "(none)",
         **shared("sizes_at_age", "The columns that hold each fish's size at each age."),
     )
-    if prefix != now:
-        _change(upload, sizes_at_age=prefix)
+    if prefix != current:
+        _set_and_rerun(upload, sizes_at_age=prefix)
 
-    now = in_use.get("age_unit") or YEARS
-    unit = third.selectbox(options=AGE_UNITS, index=AGE_UNITS.index(now), **shared("age_unit"))
-    if unit != now:
+    current = in_use.get("age_unit") or YEARS
+    unit = third.selectbox(options=AGE_UNITS, index=AGE_UNITS.index(current), **shared("age_unit"))
+    if unit != current:
         upload.options.pop("year", None)
-        _change(upload, age_unit=unit)
+        _set_and_rerun(upload, age_unit=unit)
     with last:
         reading_form.other_options(upload, SurveyReading, ["age_class"], columns=1)
 
 
-def _change(upload: Upload, **options: str) -> None:
+def _set_and_rerun(upload: Upload, **options: str) -> None:
     upload.redraw(**options)
     st.rerun()

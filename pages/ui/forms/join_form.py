@@ -27,19 +27,19 @@ def pending_offer(upload: Upload) -> Offer | None:
 
 def station_widgets(upload: Upload) -> None:
     if upload.stations:
-        _joined(upload)
+        _join_key_widgets(upload)
         return
     with st.expander("Add a station table"):
         key = upload.key("stations")
         st.file_uploader(
             "A table with one row for each station or haul, such as its year, position and depth",
             key=key,
-            on_change=_take,
+            on_change=_store_station_file,
             args=(upload, key),
         )
 
 
-def _take(upload: Upload, key: str) -> None:
+def _store_station_file(upload: Upload, key: str) -> None:
     if isinstance(file := st.session_state[key], UploadedFile):
         upload.stations = [Source(file.name, file.getvalue())]
         upload.redraw()
@@ -60,19 +60,19 @@ def ask_to_join(upload: Upload, offer: Offer) -> None:
         st.button(refusal, on_click=setattr, args=(upload, "join_declined", True))
 
 
-def _joined(upload: Upload) -> None:
+def _join_key_widgets(upload: Upload) -> None:
     left, right = st.columns([3, 1], vertical_alignment="bottom")
     right.button("Remove the station table", on_click=upload.drop_stations)
     fish, stations = upload.fish_table, upload.station_table
     shared = list(shared_columns(fish, stations))
     if "on" not in upload.options:
         upload.options["on"] = ",".join(propose_key(fish, stations))
-    now = fish.need_all(upload.options["on"], "--on") if upload.options["on"] else []
+    current = fish.need_all(upload.options["on"], "--on") if upload.options["on"] else []
     name = upload.options.get("join_sheet") or PurePath(upload.stations[0].name).name
     chosen = left.multiselect(
         f"Station table {text.code(name)}, joined on",
         shared,
-        [column for column in now if column in shared],
+        [column for column in current if column in shared],
         key=upload.key("on"),
         help="The columns that together name one station. They need the same names in both files.",
     )

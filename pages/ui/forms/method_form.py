@@ -29,7 +29,7 @@ def recommended(data: Dataset) -> tuple[type[Method], str]:
     return data.memo.get("recommended", lambda: recommend(data.inputs))
 
 
-def _start(data: Dataset, method: type[Method]) -> Method:
+def _start_settings(data: Dataset, method: type[Method]) -> Method:
     if isinstance(data.preset, method):
         return data.preset
     return data.memo.get(("start", method), lambda: starting_settings(method, data.inputs))
@@ -51,7 +51,7 @@ def choose_method(data: Dataset) -> Method:
     if lack := data.memo.get(("lacks", name), lambda: method.lacks(data.inputs)):
         raise Unsuited(f"The {method.title} method cannot run on these data. {lack}")
 
-    values, entered = _start(data, method).to_dict(), dict[str, Any]()
+    values, entered = _start_settings(data, method).to_dict(), dict[str, Any]()
     fits = (fit.norm.settings for fit in reversed(data.fits.values()))
     last = next((settings for settings in fits if isinstance(settings, method)), None)
     automatic = (last or method().resolved(data.inputs)).to_dict()
@@ -80,7 +80,7 @@ def choose_method(data: Dataset) -> Method:
 
 
 def fitted(data: Dataset, method: Method) -> Fit:
-    """Fits only what has not been fitted before, so that redrawing costs nothing."""
+    """Return the fit by this method, cached so that redrawing costs nothing."""
     uses_series = method.to_dict().get("yearly_covariate")
     inputs = data.inputs if uses_series else replace(data.inputs, yearly=None)
 
@@ -93,7 +93,9 @@ def fitted(data: Dataset, method: Method) -> Fit:
 
 def current_fit(data: Dataset) -> Fit:
     """The estimate page's fit; if that page was skipped, the one that it would have made."""
-    return data.current_fit or fitted(data, data.preset or _start(data, recommended(data)[0]))
+    return data.current_fit or fitted(
+        data, data.preset or _start_settings(data, recommended(data)[0])
+    )
 
 
 def label(method: Method) -> str:

@@ -16,14 +16,14 @@ _SMOOTHING = {AUTO: "As far as the fish bear out", NONE: "None: logistic curves"
 
 
 def ask_settings(data: Dataset) -> None:
-    """What is entered becomes the dataset's `ogive_preset`."""
-    now, survey, entered = data.ogive_preset, data.inputs.data, dict[str, object]()
+    """Ask for the ogives' settings, and store them as the dataset's `ogive_preset`."""
+    current, survey, entered = data.ogive_preset, data.inputs.data, dict[str, object]()
     smooth, plus = _OPTIONS["smooth"], _OPTIONS["plus_group"]
     choices, key = list(_SMOOTHING), state.key("ogive smoothing")
     entered["smooth"] = st.selectbox(
         smooth.label,
         choices,
-        choices.index(now.smooth),
+        choices.index(current.smooth),
         _SMOOTHING.__getitem__,
         key,
         smooth.help,
@@ -34,7 +34,7 @@ def ask_settings(data: Dataset) -> None:
             plus.label,
             int(plus.low),
             int(plus.high),
-            now.plus_group,
+            current.plus_group,
             key=state.key("plus group"),
             help=plus.help,
             placeholder="none",
@@ -45,15 +45,16 @@ def ask_settings(data: Dataset) -> None:
         entered["reference_group"] = st.selectbox(
             "Compare the other groups with",
             groups,
-            groups.index(now.reference_group) if now.reference_group in groups else None,
+            groups.index(current.reference_group) if current.reference_group in groups else None,
             key=state.key("ogive reference"),
             placeholder="the first",
             persist_state="session",
         )
-    data.ogive_preset = now.with_values(entered)
+    data.ogive_preset = current.with_values(entered)
 
 
 def estimated(data: Dataset) -> Ogives:
+    """Return the ogives for the dataset's `ogive_preset`, fitted once and cached."""
     settings = data.ogive_preset
 
     def work() -> Ogives:

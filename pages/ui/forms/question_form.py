@@ -21,8 +21,8 @@ _MOST_IN_A_ROW = 6
 _MOST_ROWS_UNSCROLLED = 6
 
 
-def show_questions(upload: Upload, found: Interview) -> None:
-    for question in found.to_show:
+def show_questions(upload: Upload, interview: Interview) -> None:
+    for question in interview.to_show:
         with st.container(border=True):
             badge = " :orange-badge[Needs your answer]" if question.chosen is None else ""
             st.markdown(f"**{text.message(question.asked)}**{badge} {text.message(question.why)}")
@@ -32,13 +32,13 @@ def show_questions(upload: Upload, found: Interview) -> None:
             if (evidence := question.evidence) is not None:
                 height: Any = "content" if len(evidence) <= _MOST_ROWS_UNSCROLLED else 220
                 st.dataframe(evidence, hide_index=True, height=height, width="content")
-            _choices(upload, question)
+            _choice_widget(upload, question)
 
 
-def _choices(upload: Upload, question: Question) -> None:
-    choices = {_label(choice, question): choice for choice in question.choices}
-    place = question.choices.index(question.chosen) if question.chosen else None
-    key = upload.key(f"question:{question.topic}:{list(choices)}:{place}")
+def _choice_widget(upload: Upload, question: Question) -> None:
+    choices = {_choice_label(choice, question): choice for choice in question.choices}
+    index = question.choices.index(question.chosen) if question.chosen else None
+    key = upload.key(f"question:{question.topic}:{list(choices)}:{index}")
 
     def pick() -> None:
         if st.session_state[key] in choices:
@@ -47,30 +47,30 @@ def _choices(upload: Upload, question: Question) -> None:
     shared: dict[str, Any] = {"key": key, "on_change": pick, "label_visibility": "collapsed"}
     label = text.message(question.asked)
     if len(choices) > _MOST_IN_A_ROW:
-        st.selectbox(label, list(choices), place, placeholder="Choose one", width=400, **shared)
+        st.selectbox(label, list(choices), index, placeholder="Choose one", width=400, **shared)
     else:
-        st.radio(label, list(choices), place, text.literal, horizontal=True, **shared)
+        st.radio(label, list(choices), index, text.literal, horizontal=True, **shared)
 
 
-def _label(choice: Cure, question: Question) -> str:
+def _choice_label(choice: Cure, question: Question) -> str:
     return choice.label + (" (recommended)" if choice == question.recommended else "")
 
 
 @contextmanager
-def refusals(upload: Upload, place: DeltaGenerator) -> Iterator[None]:
-    """Say why a file cannot be read, with a button for each way on, and end the page."""
+def refusals(upload: Upload, parent: DeltaGenerator) -> Iterator[None]:
+    """Catch a reading error, show it with a button for each cure, and end the page."""
     try:
         yield
     except PmrnError as error:
         cures = error.cures if isinstance(error, Refusal) else ()
-        (place.warning if isinstance(error, ChoiceNeeded) else place.error)(text.message(error))
-        with place.container(horizontal=True):
-            for number, cure in enumerate(cures):
-                key = upload.key(f"choice{number}")
+        (parent.warning if isinstance(error, ChoiceNeeded) else parent.error)(text.message(error))
+        with parent.container(horizontal=True):
+            for index, cure in enumerate(cures):
+                key = upload.key(f"choice{index}")
                 st.button(text.literal(cure.label), key, on_click=upload.apply, args=(cure,))
             if not cures and (upload.options or upload.answers.picks):
                 key = upload.key("reset")
                 st.button("Undo my choices for this file", key, on_click=upload.reset)
         if isinstance(error, ChoiceNeeded) and error.rows is not None:
-            place.dataframe(error.rows, hide_index=True, height=220)
+            parent.dataframe(error.rows, hide_index=True, height=220)
         st.stop()

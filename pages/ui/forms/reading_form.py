@@ -26,6 +26,7 @@ _COLUMNS = 4
 
 
 def set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
+    """Store a reading option. None removes it, and an untouched `automatic` is not stored."""
     if value is None or (value == automatic and name not in upload.options):
         upload.options.pop(name, None)
     else:
@@ -35,17 +36,17 @@ def set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> 
 def column_widgets(
     upload: Upload, table: Table, guessed: Reading, chosen: Iterable[str], unit: bool = False
 ) -> None:
-    """A list of the columns for each role. Only what the user changes becomes an option."""
+    """Draw a column chooser for each role. Only what the user changes becomes an option."""
     described = {item.name: item for item in options_of(type(guessed))}
-    for place, role in enumerate([*chosen, "unit"] if unit else chosen):
-        if place % _COLUMNS == 0:
+    for position, role in enumerate([*chosen, "unit"] if unit else chosen):
+        if position % _COLUMNS == 0:
             row = st.columns(_COLUMNS)
-        item, now = described[role], getattr(guessed, role)
+        item, current = described[role], getattr(guessed, role)
         shared: dict[str, Any] = {"key": upload.key(role), "help": item.help}
-        with row[place % _COLUMNS]:
+        with row[position % _COLUMNS]:
             if role == "unit":
-                units = list(dict.fromkeys([*_UNITS, *filter(None, [now])]))
-                index = units.index(now) if now else None
+                units = list(dict.fromkeys([*_UNITS, *filter(None, [current])]))
+                index = units.index(current) if current else None
                 set_option(
                     upload,
                     role,
@@ -53,43 +54,43 @@ def column_widgets(
                 )
                 continue
             if item.several:
-                before = table.need_all(now, item.flag) if now else []
+                before = table.need_all(current, item.flag) if current else []
                 picked = st.multiselect(
                     item.label, table.names, before, placeholder="(none)", **shared
                 )
                 if picked or before:  # otherwise an explicit "none" would be forgotten
                     set_option(upload, role, ",".join(picked) or None)
                 continue
-            worked_out = [FROM_HL] if role == "raising" and "HL" in table.companions else []
-            names = list(dict.fromkeys(["", *table.names, *worked_out, now]))
-            shared["key"] = upload.key(f"{role}:{now}")  # an answer may change the column
+            derived = [FROM_HL] if role == "raising" and "HL" in table.companions else []
+            names = list(dict.fromkeys(["", *table.names, *derived, current]))
+            shared["key"] = upload.key(f"{role}:{current}")  # an answer may change the column
             value = st.selectbox(
                 item.label,
                 names,
-                names.index(now),
+                names.index(current),
                 format_func=lambda name: name or "(none)",
                 accept_new_options=role in ("year", "age"),
                 **shared,
             )
-            if value != now:
+            if value != current:
                 upload.redraw(**assignment.choose(guessed, role, value or ""))
                 st.rerun()
 
 
 def role_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
-    """What the checks of a trend take any other column to be, which the user can correct."""
+    """Let the user correct the role that a trend's checks give to any other column."""
     roles, (left, right) = ColumnRoles(table, guessed), st.columns(2)
     others = [name for name in table.names if name not in roles.fitted]
     column = left.selectbox(
         "Other columns", others, None, key=upload.key("role column"), placeholder="choose one"
     )
     if column is not None:
-        now = roles.assignable().get(column, "other")
+        current = roles.assignable().get(column, "other")
         label, key = "It holds", upload.key(f"role:{column}")
         role = right.selectbox(
-            label, ASSIGNABLE, ASSIGNABLE.index(now), lambda name: ROLES[name].label, key
+            label, ASSIGNABLE, ASSIGNABLE.index(current), lambda name: ROLES[name].label, key
         )
-        if role != now:
+        if role != current:
             upload.options["roles"] = {**roles.assigned, column: role}
 
 
@@ -103,7 +104,7 @@ def other_options(
 
 
 def encoding_choice(upload: Upload, table: Table) -> None:
-    """Where the letters can be read in several ways, a sample of each."""
+    """Offer a sample of each text encoding, if the file can be read in several."""
     if len(table.encodings) > 1:
         (_, sample), *others = table.encodings.items()
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -129,19 +130,19 @@ def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None
     )
     upload.filtered = names
     if with_ages:
-        _age_range(upload, ends)
+        _ask_age_range(upload, ends)
     filters = {}
-    for place, name in enumerate(names):
-        if place % 2 == 0:
+    for index, name in enumerate(names):
+        if index % 2 == 0:
             row = st.columns(2)
-        with row[place % 2]:
-            if wanted := _one_filter(upload, table, name, where.get(name)):
+        with row[index % 2]:
+            if wanted := _ask_filter(upload, table, name, where.get(name)):
                 filters[name] = wanted
     set_option(upload, "where", filters or None)
 
 
-def _age_range(upload: Upload, columns: list[Any]) -> None:
-    now = upload.options.get("ages") or (None, None)
+def _ask_age_range(upload: Upload, columns: list[Any]) -> None:
+    current = upload.options.get("ages") or (None, None)
     in_years = upload.options.get("age_unit") in (None, YEARS)
     oldest = limits.MAX_AGE if in_years else limits.MAX_OTHER_AGE
     low, high = (
@@ -154,20 +155,20 @@ def _age_range(upload: Upload, columns: list[Any]) -> None:
             placeholder="automatic",
             help="Unless you set one, a fit keeps to the ages at which fish mature.",
         )
-        for column, label, age in zip(columns, ("Youngest age", "Oldest age"), now, strict=True)
+        for column, label, age in zip(columns, ("Youngest age", "Oldest age"), current, strict=True)
     )
     ages = low or 0, oldest if high is None else high
     set_option(upload, "ages", None if low is None and high is None else ages)
 
 
-def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] | str | None:
+def _ask_filter(upload: Upload, table: Table, name: str, wanted: Any) -> list[str] | str | None:
     column, label, key = table[name], text.literal(name), upload.key(f"filter:{name}")
     numbers = column.numbers(column.likely_decimal)
     numeric = np.isfinite(numbers[~column.missing]).all() and not column.missing.all()
     # The kind of widget is settled when it is first drawn, and does not change under the hand.
-    as_range = isinstance(now, str) if now else numeric and len(column.values) > _MOST_CODES
+    as_range = isinstance(wanted, str) if wanted else numeric and len(column.values) > _MOST_CODES
     if upload.remember(key, None, lambda: as_range):
-        given = (now or "..").split("..")
+        given = (wanted or "..").split("..")
         ends = [
             part.number_input(
                 f"{label} {word}",
@@ -185,10 +186,12 @@ def _one_filter(upload: Upload, table: Table, name: str, now: Any) -> list[str] 
             else None
         )
     if len(column.values) > 50 * _MOST_VALUES_LISTED:
-        typed = st.text_input(f"{label} is one of", ",".join(now or []), key=key, placeholder="A,B")
+        typed = st.text_input(
+            f"{label} is one of", ",".join(wanted or []), key=key, placeholder="A,B"
+        )
         return [value for value in typed.split(",") if value.strip()]
     rows = column.codes.counts(np.ones(len(table)))
-    keys = {code_key(value) for value in now or []}
+    keys = {code_key(value) for value in wanted or []}
     return st.multiselect(
         f"Keep rows where {label} is",
         list(rows),

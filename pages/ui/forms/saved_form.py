@@ -22,6 +22,7 @@ _PAGES = {NORM: layout.ESTIMATE, TREND: layout.TRENDS, OGIVES: layout.OGIVES}
 
 
 def saved_analysis() -> None:
+    """Ask for a settings file, and offer to repeat its analysis or to update it."""
     files = st.file_uploader(
         "The settings file, with its data or with newer data, unless they are already loaded",
         accept_multiple_files=True,
@@ -30,30 +31,32 @@ def saved_analysis() -> None:
     if not (given := session.sources_of(files)):
         return
     settings = min(given, key=lambda each: each.content.lstrip(b"\xef\xbb\xbf \r\n")[:1] != b"{")
-    saved, now = parse_settings(settings), state.draft()
+    saved, in_use = parse_settings(settings), state.draft()
     given.remove(settings)
-    loaded = [source for upload in now.uploads for source in (*upload.sources, *upload.stations)]
-    at_hand = [*given, *loaded, *(each for e in EXAMPLES.values() for each in e.sources())]
+    loaded = [source for upload in in_use.uploads for source in (*upload.sources, *upload.stations)]
+    available = [*given, *loaded, *(each for e in EXAMPLES.values() for each in e.sources())]
     text.show_warnings(version_note(saved))
-    candidates = given or (now.data.sources if now.data else [])
+    candidates = given or (in_use.data.sources if in_use.data else [])
     newer = [source for source in candidates if not saved.names_file(source)]
-    is_whole = saved.data.is_among(at_hand)
+    is_whole = saved.data.is_among(available)
     if newer and (given or not is_whole):
-        _offer_update(saved, settings, newer, at_hand)
+        _offer_update(saved, settings, newer, available)
     if is_whole or not newer:
-        draft = _draft(saved, at_hand)
-        if st.button("Repeat this analysis", type="secondary" if now.data or newer else "primary"):
+        draft = _draft_from_saved(saved, available)
+        if st.button(
+            "Repeat this analysis", type="secondary" if in_use.data or newer else "primary"
+        ):
             state.start(draft)
             st.switch_page(_PAGES[saved.analysis])
 
 
 def _offer_update(
-    saved: Saved, settings: Source, newer: Sequence[Source], at_hand: Sequence[Source]
+    saved: Saved, settings: Source, newer: Sequence[Source], available: Sequence[Source]
 ) -> None:
     key = state.kept(f"update:{[each.stamp.sha256 for each in (settings, *newer)]}")
     answers: dict[str, Any] = st.session_state.setdefault(key, {})
     try:
-        update = updated(saved, newer, at_hand, answers)
+        update = updated(saved, newer, available, answers)
     except Refusal as error:
         st.warning(text.message(error))
         with st.container(horizontal=True):
@@ -67,11 +70,11 @@ def _offer_update(
         if update.old:
             with st.spinner("Comparing with the old data"):
                 revised = describe_revisions(update.revisions(), update.inputs.unit)
-        state.start(_draft(update.saved, at_hand), update=(changes, revised))
+        state.start(_draft_from_saved(update.saved, available), update=(changes, revised))
         st.switch_page(_PAGES[saved.analysis])
 
 
-def _draft(saved: Saved, sources: Sequence[Source]) -> Draft:
+def _draft_from_saved(saved: Saved, sources: Sequence[Source]) -> Draft:
     stations = saved.stations.among(sources) if saved.stations else []
     data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind, stations)
     ogive, yearly = (

@@ -16,22 +16,22 @@ def scale_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
     described = {item.name: item for item in options_of(SurveyReading)}
     first, *others = st.columns(3)
     item = described["maturity_scale"]
-    now = table.find(guessed.maturity_scale) if guessed.maturity_scale else None
+    current = table.find(guessed.maturity_scale) if guessed.maturity_scale else None
     names = ["", *filter(None, table.names)]
     scale = first.selectbox(
         item.label,
         names,
-        names.index(now or ""),
+        names.index(current or ""),
         lambda name: name or "(none)",
         upload.key(item.name),
         item.help,
     )
     reading_form.set_option(upload, item.name, scale or None)
     pairs = pairs_in(table, scale, guessed.maturity) if scale else []
-    for place, name in zip(others, OPTION_ON_SCALE.values(), strict=True):
+    for container, name in zip(others, OPTION_ON_SCALE.values(), strict=True):
         item, before = described[name], getattr(guessed, name) or []
-        before = before if scale == now else []
-        chosen = place.multiselect(
+        before = before if scale == current else []
+        chosen = container.multiselect(
             item.label,
             list(dict.fromkeys([*pairs, *before])),
             before,

@@ -27,10 +27,10 @@ def option_widgets(
     field will come to, which the field then shows greyed. `keyed` makes each widget's key.
     """
     entered = {}
-    for place, item in enumerate(options):
-        if place % columns == 0:
+    for index, item in enumerate(options):
+        if index % columns == 0:
             row = st.columns(columns) if columns > 1 else []
-        with row[place % columns] if row else nullcontext():
+        with row[index % columns] if row else nullcontext():
             entered[item.name] = _widget(
                 item,
                 keyed(f"{key}:{item.name}"),
@@ -62,12 +62,12 @@ def _widget(item: Option, key: str, value: Any, automatic: Any) -> Any:
     if item.kind is str:
         return st.text_input(item.label, value or "", placeholder=hint, **shared) or None
     if item.kind is tuple:
-        return _range(item, shared, value or (None, None), automatic or (None, None))
-    return _number(item, item.label, item.kind, shared, value, automatic)
+        return _range_inputs(item, shared, value or (None, None), automatic or (None, None))
+    return _number_input(item.label, item.kind, shared, value, automatic)
 
 
-def _number(
-    item: Option, label: str, kind: type, shared: dict[str, Any], value: Any, automatic: Any
+def _number_input(
+    label: str, kind: type, shared: dict[str, Any], value: Any, automatic: Any
 ) -> Any:
     # No bounds here: the widget would ignore a value outside them, where the settings say why.
     hint = "not set" if automatic is None else f"{automatic:.4g}"
@@ -77,13 +77,13 @@ def _number(
     return st.number_input(label, None, None, start, step, form, placeholder=hint, **shared)
 
 
-def _range(item: Option, shared: dict[str, Any], value: Any, automatic: Any) -> Any:
+def _range_inputs(item: Option, shared: dict[str, Any], value: Any, automatic: Any) -> Any:
     ends = []
     labels = (item.label, "to")
     for end, column in enumerate(st.columns(2, vertical_alignment="bottom")):
         with column:
             of_end = shared | {"key": shared["key"].replace(item.name, f"{item.name}:{end}")}
-            ends.append(_number(item, labels[end], float, of_end, value[end], automatic[end]))
+            ends.append(_number_input(labels[end], float, of_end, value[end], automatic[end]))
     if ends == [None, None]:
         return None
     filled = tuple(automatic[end] if ends[end] is None else ends[end] for end in (0, 1))

@@ -17,13 +17,13 @@ from pmrn_core.simulation.examples import EXAMPLES
 _FAILED = "upload_failed"
 
 
-def _take(role: str, key: str) -> None:
+def _store(role: str, key: str) -> None:
     """Replace the draft's files, unless the new ones cannot even be opened."""
     sources = session.sources_of(st.session_state[key] or [])
     if not sources:
         return
     session.drop_uploaded_files()  # so the next file replaces these, and does not join them
-    upload, now = Upload(sources, answers=Answers()), state.draft()
+    upload, draft = Upload(sources, answers=Answers()), state.draft()
     try:
         upload.table  # noqa: B018
     except ChoiceNeeded:
@@ -32,12 +32,12 @@ def _take(role: str, key: str) -> None:
         st.session_state[f"{_FAILED}:{role}"] = f"{error} Nothing was replaced."
         return
     if role == "ogive":
-        now.ogive = upload
+        draft.ogive = upload
     elif role == "yearly":
-        now.yearly = upload
+        draft.yearly = upload
     else:
         # An example's ogive must not be taken for the user's.
-        ogive = now.ogive if now.data is None else None
+        ogive = draft.ogive if draft.data is None else None
         state.work().draft = Draft(
             data=upload, ogive=ogive, label=listed((s.name for s in sources), 3)
         )
@@ -46,21 +46,22 @@ def _take(role: str, key: str) -> None:
 def uploader(role: str, label: str, tip: str) -> None:
     key = session.uploader_key(role)
     st.file_uploader(
-        label, accept_multiple_files=True, key=key, help=tip, on_change=_take, args=(role, key)
+        label, accept_multiple_files=True, key=key, help=tip, on_change=_store, args=(role, key)
     )
     if failure := st.session_state.pop(f"{_FAILED}:{role}", None):
         text.show_error(failure)
 
 
 def ways_in(has_data: bool) -> None:
-    _uploaders()
+    """Draw the uploaders, the examples and the form that repeats a saved analysis."""
+    _show_uploaders()
     with st.expander("Examples and templates", expanded=not has_data):
-        _examples()
+        _show_examples()
     with st.expander("Repeat a saved analysis"), layout.guarded():
         saved_form.saved_analysis()
 
 
-def _uploaders() -> None:
+def _show_uploaders() -> None:
     boxes = (
         (
             "data",
@@ -79,14 +80,14 @@ def _uploaders() -> None:
             uploader(*box)
 
 
-def _examples() -> None:
+def _show_examples() -> None:
     columns = [column for _ in range(0, len(EXAMPLES), 3) for column in st.columns(3)]
     for column, (name, example) in zip(columns, EXAMPLES.items(), strict=False):
         with column.container(border=True, height="stretch"):
             st.button(example.title, on_click=state.start_example, args=(name,), width="stretch")
             st.caption(text.literal(example.truth))
-            for place, file in enumerate(example.files):
-                content = partial(lambda each, k: each.sources()[k].content, example, place)
+            for index, file in enumerate(example.files):
+                content = partial(lambda each, k: each.sources()[k].content, example, index)
                 st.download_button(
                     text.literal(file),
                     content,

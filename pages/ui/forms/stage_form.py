@@ -18,40 +18,40 @@ _CELL = "flex:1;text-align:center;font-size:0.75rem;padding:0.3rem 0;white-space
 
 
 def code_table(upload: Upload, question: CodesQuestion) -> None:
-    """Codes of a known scale are folded, so that those which need thought come first."""
+    """Ask what each maturity code means. ICES codes need no thought, so they are folded."""
     known = [code for code in question.codes if code.proposal.basis == Basis.ICES]
     others = [code for code in question.codes if code not in known]
     with st.container(key="codes"):
-        _shortcuts(upload, question)
-        _rows(upload, question, others)
+        _shortcut_buttons(upload, question)
+        _show_code_rows(upload, question, others)
         if known:
-            with st.expander(f"By the ICES scale: {_marked(known)}"):
-                _rows(upload, question, known)
+            with st.expander(f"By the ICES scale: {_describe_meanings(known)}"):
+                _show_code_rows(upload, question, known)
 
 
-def _marked(codes: Sequence[Code]) -> str:
-    of = {meaning: [c.code for c in codes if c.meaning == meaning] for meaning in OPTION_OF}
-    return text.literal("; ".join(f"{', '.join(of[m])} {m}" for m in of if of[m]))
+def _describe_meanings(codes: Sequence[Code]) -> str:
+    marked = {meaning: [c.code for c in codes if c.meaning == meaning] for meaning in OPTION_OF}
+    return text.literal("; ".join(f"{', '.join(marked[m])} {m}" for m in marked if marked[m]))
 
 
-def _shortcuts(upload: Upload, question: CodesQuestion) -> None:
-    ways = question.roman_readings
+def _shortcut_buttons(upload: Upload, question: CodesQuestion) -> None:
+    shortcuts = question.roman_readings
     unmarked = [code for code in question.codes if code.meaning is None]
-    if not ways and 2 < len(unmarked) < len(question.codes):
+    if not shortcuts and 2 < len(unmarked) < len(question.codes):
         label = f"Leave out the {sum(code.fish for code in unmarked):,} fish with unmarked codes"
-        ways = {label: dict.fromkeys(question.unmarked, LEFT_OUT)}
-    with st.container(horizontal=True) if ways else st.empty():
-        for label, marks in ways.items():
+        shortcuts = {label: dict.fromkeys(question.unmarked, LEFT_OUT)}
+    with st.container(horizontal=True) if shortcuts else st.empty():
+        for label, marks in shortcuts.items():
             st.button(label, on_click=upload.mark, args=(question.column, marks))
 
 
-def _rows(upload: Upload, question: CodesQuestion, codes: Sequence[Code]) -> None:
+def _show_code_rows(upload: Upload, question: CodesQuestion, codes: Sequence[Code]) -> None:
     if not codes:
         return
     headings = st.container(key=f"code-headings-{codes[0].proposal.basis == Basis.ICES}")
     _, sizes, use, _ = headings.columns(_WIDTHS, vertical_alignment="bottom")
     title = "% of fish with the code, by size" + (f" ({question.unit})" if question.unit else "")
-    classes = _strip(question.size_classes)
+    classes = _shaded_cells_html(question.size_classes)
     sizes.caption(text.literal(title))
     sizes.html(classes)
     on_a_phone = f'<div class="pmrn-phone"><small>{html.escape(title)}</small>{classes}</div>'
@@ -64,7 +64,7 @@ def _rows(upload: Upload, question: CodesQuestion, codes: Sequence[Code]) -> Non
         name.markdown(
             f"**{text.literal(code.code)}** {text.literal(code.name.lower())}  \n{code.fish:,} fish"
         )
-        sizes.html(on_a_phone + _strip(code.percents, code.shares))
+        sizes.html(on_a_phone + _shaded_cells_html(code.percents, code.shares))
         use.caption(f"{text.literal(code.use)}  \n{text.literal(code.advice)}")
         key = upload.key(f"code:{question.column}:{code.code}:{code.meaning}")
         meaning.segmented_control(
@@ -73,26 +73,25 @@ def _rows(upload: Upload, question: CodesQuestion, codes: Sequence[Code]) -> Non
             default=code.meaning,
             required=True,
             key=key,
-            on_change=_mark,
+            on_change=_store_meaning,
             args=(upload, question.column, code.code, key),
             label_visibility="collapsed",
         )
 
 
-def _mark(upload: Upload, column: str, code: str, key: str) -> None:
+def _store_meaning(upload: Upload, column: str, code: str, key: str) -> None:
     if meaning := st.session_state[key]:
         upload.mark(column, {code: meaning})
 
 
-def _strip(texts: Iterable[str], shares: Iterable[float] = ()) -> str:
-    """A row of cells, shaded by their shares."""
+def _shaded_cells_html(texts: Iterable[str], shares: Iterable[float] = ()) -> str:
     cells = (
-        f'<span style="{_CELL};background:rgba(62,155,208,{_shade(share):.2f})">'
+        f'<span style="{_CELL};background:rgba(62,155,208,{_opacity(share):.2f})">'
         f"{html.escape(words)}</span>"
         for words, share in zip(texts, chain(shares, repeat(math.nan)), strict=False)
     )
     return f'<div style="display:flex;gap:1px">{"".join(cells)}</div>'
 
 
-def _shade(share: float) -> float:
+def _opacity(share: float) -> float:
     return 0 if math.isnan(share) else 0.06 + 0.74 * share**0.7

@@ -19,12 +19,12 @@ _OPTIONS = {item.name: item for item in options_of(TrendSettings)}
 def ask_periods(data: Dataset, tested: NormTables) -> None:
     first, second = periods_of(tested, TrendSettings())
     with st.expander("Choose the two periods"):
-        _ask(data, {"first_period": first, "second_period": second})
+        _ask_settings(data, {"first_period": first, "second_period": second})
 
 
 def ask_rates(data: Dataset) -> None:
     with st.expander("Generation time and phenotypic s.d., for haldanes"):
-        _ask(data, dict.fromkeys(["generation_time", "phenotypic_sd"]))
+        _ask_settings(data, dict.fromkeys(["generation_time", "phenotypic_sd"]))
 
 
 def ask_reference(data: Dataset, groups: tuple[str, ...]) -> None:
@@ -34,8 +34,8 @@ def ask_reference(data: Dataset, groups: tuple[str, ...]) -> None:
     data.trend_preset = data.trend_preset.with_values({"reference_group": chosen})
 
 
-def _ask(data: Dataset, automatic: dict[str, Any]) -> None:
-    """Settings that are refused get a message, and the last good ones stay in use."""
+def _ask_settings(data: Dataset, automatic: dict[str, Any]) -> None:
+    """Ask for the settings named in `automatic`. If refused, the last good ones stay."""
     with layout.guarded():
         entered = option_widgets(
             [_OPTIONS[name] for name in automatic],

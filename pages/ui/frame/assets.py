@@ -7,7 +7,7 @@ _VARYING = ("range", "if-none-match", "if-modified-since")
 
 
 class KeptAssets:
-    """Keeps the answers under /static/ that Streamlit calls immutable, up to `room` bytes."""
+    """Middleware that caches Streamlit's immutable /static/ responses, to `room` bytes."""
 
     def __init__(self, app: ASGIApp, room: int = 64_000_000) -> None:
         self._app, self._room = app, room
@@ -27,10 +27,10 @@ class KeptAssets:
                 await send(message)
 
             await self._app(scope, receive, copy)
-            if sent and _is_the_same_for_all(sent[0]):
-                self._keep(scope["path"], sent)
+            if sent and _is_cacheable(sent[0]):
+                self._cache_response(scope["path"], sent)
 
-    def _keep(self, path: str, sent: list[Message]) -> None:
+    def _cache_response(self, path: str, sent: list[Message]) -> None:
         body = b"".join(message.get("body", b"") for message in sent)
         is_whole = Headers(raw=sent[0]["headers"]).get("content-length") == str(len(body))
         cost = len(body) + len(path) + 1000  # the headers, so that empty files count too
@@ -46,7 +46,7 @@ def _asks_for_an_asset(scope: Scope) -> bool:
     return scope["path"].startswith("/static/") and not any(name in headers for name in _VARYING)
 
 
-def _is_the_same_for_all(start: Message) -> bool:
+def _is_cacheable(start: Message) -> bool:
     headers = Headers(raw=start["headers"])
     return (
         start["status"] == 200

@@ -23,8 +23,8 @@ from pmrn_core.results.blocks import Download
 Spec = dict[str, Any]
 
 
-class _Ready(go.Figure):
-    """Streamlit checks and copies a figure at every redraw, which costs more than drawing it."""
+class _Prebuilt(go.Figure):
+    """A figure that skips Streamlit's check and copy, which cost more than drawing it."""
 
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
@@ -34,22 +34,21 @@ class _Ready(go.Figure):
 
 
 def spec_of(figure: go.Figure | Spec) -> Spec:
-    """Plain JSON values, which are quick to send again and safe to share."""
+    """Convert a figure to plain JSON values, which are quick to resend and safe to share."""
     return json.loads(plotly.io.to_json(figure, validate=False))
 
 
 def remembered(memo: Memo, key: Hashable, draw: Callable[[], go.Figure | Spec]) -> Spec:
+    """Return a figure's JSON values from the `memo`, calling `draw` only the first time."""
     return memo.get(("figure", key), lambda: spec_of(draw()))
 
 
 def show_figure(
     figure: go.Figure | Spec, name: str, caption: str = "", height: int | None = None, key: str = ""
 ) -> None:
-    """`name` is the saved image's, and must be unique on the page unless `key` is.
+    """Draw a figure, at most `height` pixels high, over its plain-text `caption`.
 
-    `caption` is plain text.
-
-    `height` is the most that it may take on the page.
+    `name` is the saved image's, and must be unique on the page unless `key` is.
     """
     spec = figure if isinstance(figure, dict) else spec_of(figure)
     full = spec["layout"]["height"]
@@ -57,20 +56,22 @@ def show_figure(
         height = None
     spec = spec | {"layout": spec["layout"] | {"height": min(full, height or full)}}
     config = toolbar(_file_name(name), full)
-    st.plotly_chart(_Ready(spec), theme=None, config=config, key=f"figure:{key or name}")
+    st.plotly_chart(_Prebuilt(spec), theme=None, config=config, key=f"figure:{key or name}")
     if caption:
         st.caption(text.message(caption))
 
 
 def show_journal_figure(spec: Spec) -> None:
-    """A figure at its printed size, which the buttons of `save_buttons` save."""
+    """Draw a figure at its printed size, for the buttons of `save_buttons` to save."""
     with st.container(key="journal"):
         width, config = spec["layout"]["width"], {"staticPlot": True, "responsive": False}
-        st.plotly_chart(_Ready(spec), width=width, theme=None, config=config, key="figure:journal")
+        st.plotly_chart(
+            _Prebuilt(spec), width=width, theme=None, config=config, key="figure:journal"
+        )
 
 
 def save_buttons(name: str) -> None:
-    """The browser draws the file, in `page.js`, since the server has no browser to draw it with."""
+    """Draw the SVG and PNG buttons. `page.js` makes the file: the server has no browser."""
     buttons = (
         f'<button class="pmrn-save" data-format="{form}" data-name="{_file_name(name)}">'
         f"{label}</button>"
@@ -84,7 +85,7 @@ def _file_name(title: str) -> str:
 
 
 def as_grid(table: pd.DataFrame) -> pa.Table:
-    """Rounded for reading. A grid shows its cells as text, never as Markdown."""
+    """Round a table for a Streamlit grid, which shows cells as text, never as Markdown."""
     return pa.Table.from_pandas(readable(table), preserve_index=False)
 
 
@@ -92,20 +93,20 @@ def show_table(table: pd.DataFrame) -> None:
     st.dataframe(as_grid(table), hide_index=True)
 
 
-def _for_excel(text: str) -> bytes:
-    """Without its mark, Excel on Windows takes UTF-8 for another code page."""
+def _excel_bytes(text: str) -> bytes:
+    """Encode non-ASCII text with a byte order mark, or Excel assumes another code page."""
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="replace")
 
 
 def download(label: str, content: Callable[[], str | bytes], file_name: str, key: str = "") -> None:
-    """A file that is written only when it is asked for."""
+    """Draw a download button, which calls `content` only when it is pressed."""
     kind = mimetypes.guess_type(file_name)[0] or "application/octet-stream"
     icon, key = ":material/download:", f"download:{key or file_name}"
     st.download_button(label, content, file_name, kind, on_click="ignore", icon=icon, key=key)
 
 
 def show_exports(exports: Sequence[Download], row: DeltaGenerator) -> None:
-    """The buttons go in the `row`, and any warnings on them where this is called."""
+    """Draw a download button for each export in the `row`, and their warnings here."""
     with row:
         for index, each in enumerate(exports):
             download(text.message(each.label), each.content, each.file_name, f"export:{index}")
@@ -116,4 +117,4 @@ def show_exports(exports: Sequence[Download], row: DeltaGenerator) -> None:
 def download_table(
     table: pd.DataFrame | Callable[[], pd.DataFrame], label: str, file_name: str
 ) -> None:
-    download(label, lambda: _for_excel(to_csv(table() if callable(table) else table)), file_name)
+    download(label, lambda: _excel_bytes(to_csv(table() if callable(table) else table)), file_name)

@@ -45,6 +45,7 @@ _EXPIRED = (
 )
 # On a screen of 1366 × 768: the height under the title, and the letters in a line of a result.
 _HEIGHT, _LETTERS_IN_LINE, _LINE_HEIGHT, _BLOCK_HEIGHT = 690, 108, 23, 22
+_MAX_FIGURE_HEIGHT = 560
 MAIN_HEIGHT = 430
 """No main figure is lower than this, even if it then runs off the first screen."""
 
@@ -98,7 +99,7 @@ def answer_and_figure() -> tuple[DeltaGenerator, DeltaGenerator]:
 
 
 def beside_title() -> DeltaGenerator:
-    """For the page's one blue button. Call it before anything else is drawn."""
+    """Return the container for the page's one blue button. Call it before drawing."""
     return st.container(
         key="beside_title",
         horizontal=True,
@@ -107,11 +108,11 @@ def beside_title() -> DeltaGenerator:
     )
 
 
-def room_under(*blocks: str, taken: int = 0, most: int = 560) -> int:
+def room_under(*blocks: str, taken: int = 0) -> int:
     """The height left on a laptop's screen for a figure under these texts."""
     lines = [-(-len(block) // _LETTERS_IN_LINE) for block in blocks if block]
     used = taken + _LINE_HEIGHT * sum(lines) + _BLOCK_HEIGHT * len(lines)
-    return max(MAIN_HEIGHT, min(most, _HEIGHT - used))
+    return max(MAIN_HEIGHT, min(_MAX_FIGURE_HEIGHT, _HEIGHT - used))
 
 
 @contextmanager
@@ -152,14 +153,15 @@ def need_data(*, for_a_norm: bool = True) -> Dataset:
     return data
 
 
-def next_step(target: str, label: str, width: Literal["content", "stretch"] = "content") -> None:
+def next_step(target: str, label: str) -> None:
+    """Draw the page's blue button, which opens the `target` page."""
     icon = ":material/arrow_forward:"
-    if st.button(label, f"next:{label}", type="primary", icon=icon, width=width):
+    if st.button(label, f"next:{label}", type="primary", icon=icon):
         st.switch_page(target)
 
 
 def publish_button(result: str, *, primary: bool = False) -> None:
-    """Leads to the Publish page, opened on this kind of result."""
+    """Draw a button that opens the Publish page on this kind of result."""
     kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
     if st.button("Publish", type=kind, icon=":material/article:"):
         st.session_state[state.key("published")] = result

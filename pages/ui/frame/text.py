@@ -25,8 +25,8 @@ def literal(text: object) -> str:
     """Markdown that shows the text as it is."""
     parts = _REWRITTEN.split(re.sub(r"\s+", " ", str(text)))
     return "".join(
-        code(part) if place % 2 else _PUNCTUATION.sub(r"\\\1", part)
-        for place, part in enumerate(parts)
+        code(part) if index % 2 else _PUNCTUATION.sub(r"\\\1", part)
+        for index, part in enumerate(parts)
     )
 
 

@@ -18,7 +18,7 @@ from pmrn_core.trends.support import with_checks
 
 
 class Checking:
-    """Each step is kept once it is done, so that work which was stopped goes on where it was."""
+    """Runs a fit's trend checks. Finished steps are cached, so stopped work can resume."""
 
     def __init__(self, norm: NormTables) -> None:
         self._norm, self._steps, self._trends = norm, Memo(), Memo(8)
@@ -43,15 +43,15 @@ class Checking:
                 self._wanted.set()
                 with self._running:
                     if not self.is_done:
-                        self._work(settings)
-            return self._judged(self.unchecked(settings))
+                        self._run_remaining_checks(settings)
+            return self._with_verdicts(self.unchecked(settings))
 
         return self._trends.get(("checked", settings), work)
 
     def start(self, settings: TrendSettings) -> None:
         self._wanted.set()
         if not self.is_done and self._running.acquire(blocking=False):
-            threading.Thread(target=self._in_background, args=(settings,), daemon=True).start()
+            threading.Thread(target=self._run_in_background, args=(settings,), daemon=True).start()
 
     def stop(self) -> None:
         """Begin no further check, as when the data were forgotten or replaced."""
@@ -73,20 +73,20 @@ class Checking:
     def _jobs(self) -> list[Job]:
         return self._steps.get("jobs", lambda: planned_checks(self._norm, self.tested()))
 
-    def _judged(self, trend: TrendTables) -> Trend:
+    def _with_verdicts(self, trend: TrendTables) -> Trend:
         results = [self._results[index] for index in range(len(self._jobs()))]
         return Trend.from_tables(with_checks(trend, results))
 
-    def _in_background(self, settings: TrendSettings) -> None:
+    def _run_in_background(self, settings: TrendSettings) -> None:
         try:
             with suppress(PmrnError):  # the page meets the same error, and shows it
-                self._work(settings)
+                self._run_remaining_checks(settings)
         except Exception:
             logging.getLogger("pmrn").exception("Unexpected fault")
         finally:
             self._running.release()
 
-    def _work(self, settings: TrendSettings) -> None:
+    def _run_remaining_checks(self, settings: TrendSettings) -> None:
         with Workers(spare_cores()) as workers:
             waiting = [index for index in range(len(self._jobs())) if index not in self._results]
             if not self._wanted.is_set():

@@ -25,7 +25,7 @@ class Connection:
         return Runtime.exists() and Runtime.instance().is_active_session(self.session_id)
 
     def release(self) -> None:
-        """Revoke its files and downloads. Then redraw its page, or end it if it is closed."""
+        """Revoke the session's files and downloads. Then redraw its page, or end a closed one."""
         if not Runtime.exists():
             return
         runtime = Runtime.instance()
@@ -44,7 +44,7 @@ class Connection:
 
 
 def drop_callbacks(*, of_widgets_in_view: bool) -> None:
-    """Streamlit keeps the callback of each widget it ever drew, and so the uploads in them."""
+    """Delete the callbacks that Streamlit keeps of old widgets, since they hold uploads."""
     if context := get_script_run_ctx():
         with context.session_state._lock:
             state = context.session_state._state
@@ -56,7 +56,7 @@ def drop_callbacks(*, of_widgets_in_view: bool) -> None:
 
 
 def drop_closed_sessions() -> None:
-    """Streamlit drops those that are past their two minutes only when it next looks at them."""
+    """Make Streamlit list its sessions: only then does it drop those closed two minutes ago."""
     _in_server_thread(lambda runtime: runtime._session_mgr.list_sessions())
 
 

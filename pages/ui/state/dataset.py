@@ -24,7 +24,7 @@ _MOST_SHARED_DRAWS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A norm, and room for what is worked out from it. Figures never push out what is `lasting`."""
+    """A norm, with caches of what follows from it. Figures never evict what is `lasting`."""
 
     norm: ReactionNorm
     lasting: Memo = field(default_factory=Memo)
@@ -67,19 +67,22 @@ class Dataset:
         return next(reversed(self.fits.values()), None)
 
     def fit(self, asked: Method, work: Callable[[], ReactionNorm]) -> Fit:
-        """Make this the current fit, and past `MAX_FITS` forget the oldest superseded one."""
-        found = self.fits.get(asked)
-        if found is None and self.example and asked.bootstrap <= _MOST_SHARED_DRAWS:
-            found = EXAMPLE_RESULTS.get((self.example, asked), lambda: Fit(work()))
-        found = found or Fit(work())
-        fits = {each: fit for each, fit in self.fits.items() if each != asked} | {asked: found}
+        """Return the fit for `asked`, from `work` unless cached, and make it the current one.
+
+        Past `MAX_FITS`, the oldest fit that a later one by its method supersedes is forgotten.
+        """
+        chosen_fit = self.fits.get(asked)
+        if chosen_fit is None and self.example and asked.bootstrap <= _MOST_SHARED_DRAWS:
+            chosen_fit = EXAMPLE_RESULTS.get((self.example, asked), lambda: Fit(work()))
+        chosen_fit = chosen_fit or Fit(work())
+        fits = {each: fit for each, fit in self.fits.items() if each != asked} | {asked: chosen_fit}
         if len(fits) > MAX_FITS:
             names = [each.name for each in fits]
             del fits[next(each for each in fits if names.count(each.name) > 1)]
-        if found is not self.current_fit:
+        if chosen_fit is not self.current_fit:
             self.stop_work()
         self.fits = fits
-        return found
+        return chosen_fit
 
     def stop_work(self) -> None:
         """Stop the checks in the background. A page that waits for them starts them again."""
@@ -87,7 +90,7 @@ class Dataset:
             fit.checking.stop()
 
     def use_yearly(self, yearly: YearlySeries | None) -> None:
-        """Only the fits that drew on the series before it are forgotten."""
+        """Replace the yearly series, and forget only the fits that used the old one."""
         self.stop_work()
         self.inputs, self.example, self.memo = replace(self.inputs, yearly=yearly), "", Memo()
         self.fits = {k: fit for k, fit in self.fits.items() if fit.norm.inputs.yearly is None}

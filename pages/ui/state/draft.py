@@ -17,8 +17,9 @@ from pmrn_core.trends.result import TrendSettings
 
 @dataclass(eq=False, kw_only=True)
 class Draft:
-    """`unfinished` says that the page holds files or changes that are not in use.
+    """The upload page's files and choices, from which a `Dataset` is read.
 
+    `unfinished` says that the page holds files or changes that are not in use.
     `undoing` has, for each cure that was applied, the change that takes it back; the latest last.
     """
 
@@ -45,7 +46,7 @@ class Draft:
         return replace(self, data=data, ogive=ogive, yearly=yearly)
 
     def read(self) -> Inputs:
-        """A yearly series that cannot be read yet does not hold up the fish."""
+        """Read the files. A yearly series that cannot be read yet is left out."""
         assert self.data is not None
         data, by = self.data.data(), self.data.interview().options.get("by")
         inputs = Inputs(data, self.ogive.ogive(by) if self.ogive else None)

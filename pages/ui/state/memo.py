@@ -16,7 +16,7 @@ class _Slot:
 
 
 class Memo:
-    """Keeps the `size` results last used. Work that fails or is stopped is left to the next."""
+    """A thread-safe LRU cache of `size` results. Failed or stopped work is not cached."""
 
     def __init__(self, size: int = 64) -> None:
         self._size, self._lock = size, threading.Lock()

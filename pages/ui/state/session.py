@@ -22,14 +22,13 @@ _COOKIE_SECONDS = 30 * 24 * 3600
 PRIVACY = (
     "Your data go only to the computer that runs this app. It keeps them in memory, so that a "
     f"reload loses nothing, until {STORE.hours:g} hours after their last use or until you press "
-    "“Forget my data”, which clears them from all of this app's tabs. An upload over 1 MB "
-    "passes through "
-    "a temporary file there."
+    "“Forget my data”, which clears them from all of this app's tabs. An upload over 1 MB passes "
+    "through a temporary file there."
 )
 
 
 @dataclass(frozen=True)
-class _Seen:
+class _BrowserReport:
     """The cookie as the browser last reported it, and the name that the tab then had."""
 
     cookie: str = ""
@@ -45,11 +44,11 @@ def _cookie_name() -> str:
 def resume() -> None:
     """Bring back or keep this tab's work."""
     if _TAB not in st.session_state:
-        _restore()
+        _restore_tab()
     tab: Tab = st.session_state[_TAB]
-    cookie, before = st.session_state.get(_SEEN, _Seen()).cookie, tab.token
+    cookie, before = st.session_state.get(_SEEN, _BrowserReport()).cookie, tab.token
     if tab.ended:
-        _drop_remains()
+        _drop_widgets_and_uploads()
         # A new one, since a run that was under way may have written to the old.
         st.session_state["work"] = state.Work(lost=tab.work.lost)
         tab = st.session_state[_TAB] = Tab(state.work(), Connection.current())
@@ -57,19 +56,19 @@ def resume() -> None:
     tab.work = state.work()
     if tab.work.has_data:
         tab.work.lost = False
-        _note_choices(tab.work)
+        _save_widget_values(tab.work)
     if tab.work.has_data or tab.token or _uploaders_hold_files():
         STORE.keep(tab, cookie)
     _tell_browser(tab, dead=[each for each in (cookie, before) if each and not STORE.knows(each)])
 
 
-def _restore() -> None:
-    """A browser that comes with a cookie is first asked which of its tabs this is."""
+def _restore_tab() -> None:
+    """Load this tab's stored work. A browser with a cookie is first asked which tab it is."""
     has_cookie = isinstance(st.context.cookies.get(_cookie_name()), str)
     if has_cookie and _SEEN not in st.session_state:
         _tell_browser(None, dead=[])
         st.stop()
-    seen, connection = st.session_state.get(_SEEN, _Seen()), Connection.current()
+    seen, connection = st.session_state.get(_SEEN, _BrowserReport()), Connection.current()
     tab = STORE.restore(seen.cookie, seen.tab, connection)
     if tab is None:
         state.work().lost = bool(seen.cookie) and (bool(seen.tab) or not STORE.knows(seen.cookie))
@@ -78,7 +77,7 @@ def _restore() -> None:
 
 
 def _tell_browser(tab: Tab | None, dead: list[str]) -> None:
-    """Without a tab, it only asks. See cookie.js."""
+    """Send cookie.js the tab's token and the `dead` ones; with no tab, only ask for its own."""
     data = {
         "name": _cookie_name(),
         "asking": tab is None,
@@ -89,32 +88,34 @@ def _tell_browser(tab: Tab | None, dead: list[str]) -> None:
         "run": next(NUMBERS),  # the script runs only when its data change
     }
     messenger = st.components.v2.component("pmrn_cookie", js=_SCRIPT)
-    messenger(key=_MESSENGER, data=data, on_seen_change=_hear_browser)
+    messenger(key=_MESSENGER, data=data, on_seen_change=_store_browser_report)
 
 
-def _hear_browser() -> None:
+def _store_browser_report() -> None:
     if isinstance(seen := st.session_state[_MESSENGER].get("seen"), dict):
-        st.session_state[_SEEN] = _Seen(str(seen.get("cookie", "")), str(seen.get("tab", "")))
+        st.session_state[_SEEN] = _BrowserReport(
+            str(seen.get("cookie", "")), str(seen.get("tab", ""))
+        )
 
 
-def _keys(*starts: str) -> list[str]:
+def _keys_starting_with(*starts: str) -> list[str]:
     return [str(key) for key in st.session_state if str(key).startswith(starts)]
 
 
-def _note_choices(work: state.Work) -> None:
+def _save_widget_values(work: state.Work) -> None:
     ending = state.key("").removeprefix(state.KEPT)
-    values = work.choices | {key: st.session_state[key] for key in _keys(state.KEPT)}
+    values = work.choices | {key: st.session_state[key] for key in _keys_starting_with(state.KEPT)}
     work.choices = {k: v for k, v in values.items() if k.endswith(ending) or "@" not in k}
 
 
 def _uploaders_hold_files() -> bool:
-    """As when a saved analysis waits for its button. Forget must reach those files too."""
-    return any(st.session_state[key] for key in _keys("upload:"))
+    """Whether any uploader holds a file, as for a saved analysis. Forget must reach it too."""
+    return any(st.session_state[key] for key in _keys_starting_with("upload:"))
 
 
-def _drop_remains() -> None:
-    """What Streamlit still has of work that is gone: widgets, and uploaded files."""
-    for key in _keys(state.KEPT, "upload"):
+def _drop_widgets_and_uploads() -> None:
+    """Delete what Streamlit still has of work that is gone."""
+    for key in _keys_starting_with(state.KEPT, "upload"):
         del st.session_state[key]
     drop_callbacks(of_widgets_in_view=True)
     drop_uploaded_files()

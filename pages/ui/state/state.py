@@ -34,7 +34,7 @@ class Work:
         return self.dataset is not None or bool(self.draft and self.draft.uploads)
 
     def copy(self) -> "Work":
-        """For another page of the same browser, which must not change this one."""
+        """Copy the work for another tab of the same browser, which must not change this one."""
         data = self.dataset and replace(self.dataset, studies=dict(self.dataset.studies))
         return Work(self.draft and self.draft.copy(), data, dict(self.choices), dict(self.studies))
 
@@ -65,30 +65,28 @@ def kept(name: str) -> str:
 
 
 def key(name: str) -> str:
-    """The same, for a value that starts afresh with each new dataset."""
+    """A widget key whose value survives a reload, but starts afresh with each dataset."""
     data = dataset()
     return kept(f"{name}@{data.number if data else 0}")
 
 
 def commit(inputs: Inputs) -> None:
     """Make the draft's data the data in use, unless they are: that would forget the results."""
-    now, draft().unfinished = dataset(), False
-    if now is None or _signature(now.inputs, "data", "ogive") != _signature(
-        inputs, "data", "ogive"
-    ):
+    current, draft().unfinished = dataset(), False
+    signature = _reading_signature(inputs, "data", "ogive")
+    if current is None or _reading_signature(current.inputs, "data", "ogive") != signature:
         use(draft().dataset(inputs))
     else:
-        commit_yearly(now, inputs.yearly)
+        commit_yearly(current, inputs.yearly)
 
 
 def commit_yearly(data: Dataset, yearly: YearlySeries | None) -> None:
-    if _signature(data.inputs, "yearly") != _signature(
-        replace(data.inputs, yearly=yearly), "yearly"
-    ):
+    changed = replace(data.inputs, yearly=yearly)
+    if _reading_signature(data.inputs, "yearly") != _reading_signature(changed, "yearly"):
         data.use_yearly(yearly)
 
 
-def _signature(inputs: Inputs, *parts: str) -> list[object]:
+def _reading_signature(inputs: Inputs, *parts: str) -> list[object]:
     origins = (origin for name, origin in inputs.origins.items() if name in parts)
     return [(each.files, each.station_files, each.options) for each in origins]
 

@@ -39,7 +39,7 @@ class Tab:
 
 
 class Store:
-    """What leaves the store is also cleared from its tab, and from Streamlit."""
+    """Every tab's work. What is evicted is also cleared from its tab, and from Streamlit."""
 
     def __init__(
         self, hours: float, megabytes: float, clock: Callable[[], float] = time.time
@@ -56,7 +56,7 @@ class Store:
         return bool(self._tabs_of(token))
 
     def keep(self, tab: Tab, cookie: str = "") -> None:
-        """The tab joins its browser's others, unless the cookie is not one of the store's."""
+        """Store the tab under its browser's token. A cookie unknown to the store is ignored."""
         with self._lock:
             if tab.ended:
                 return
@@ -75,24 +75,24 @@ class Store:
         with self._lock:
             self._expire()
             tabs = self._tabs_of(token)
-            found = [tab for tab in tabs if (tab.name == name if name else tab.work.has_data)]
-            if not found:
+            matches = [tab for tab in tabs if (tab.name == name if name else tab.work.has_data)]
+            if not matches:
                 return None
-            old = found[-1]
+            old = matches[-1]
             new = Tab(old.work.copy(), connection, token=token)
             # A duplicated tab has the name too, but then the first is still open.
             if name and not old.connection.is_open:
                 new.name = name
-                self._end(old, lost=False)
+                self._evict(old, lost=False)
             self._mark_used(new)
             return new
 
     def forget(self, token: str) -> None:
         with self._lock:
             for tab in self._tabs_of(token):
-                self._end(tab, lost=False)
+                self._evict(tab, lost=False)
 
-    def _end(self, tab: Tab, *, lost: bool) -> None:
+    def _evict(self, tab: Tab, *, lost: bool) -> None:
         del self._tabs[tab.name]
         tab.work.clear(lost=lost)
         tab.ended = True
@@ -101,10 +101,10 @@ class Store:
     def _expire(self) -> None:
         for tab in list(self._tabs.values()):
             if self._clock() - tab.used > 3600 * self.hours:
-                self._end(tab, lost=True)
+                self._evict(tab, lost=True)
 
     def sweep(self) -> None:
-        """Drop what is too old, and then the least recently used, but never the latest for size."""
+        """Evict what is too old, then the least recently used; never the latest for its size."""
         with self._lock:
             tabs = list(self._tabs.values())
         for tab in tabs:
@@ -114,14 +114,14 @@ class Store:
         with self._lock:
             self._expire()
             total, counted = 0, set[int]()
-            for place, tab in enumerate(reversed(list(self._tabs.values()))):
+            for index, tab in enumerate(reversed(list(self._tabs.values()))):
                 total += tab.weight.beside(counted)
                 counted |= tab.weight.blocks.keys()
-                if place > 0 and (total > self._bytes or place >= _MOST_TABS):
-                    self._end(tab, lost=True)
+                if index > 0 and (total > self._bytes or index >= _MOST_TABS):
+                    self._evict(tab, lost=True)
 
 
-def _setting(variable: str, default: float) -> float:
+def _env_setting(variable: str, default: float) -> float:
     try:
         value = float(os.environ.get(variable, default))
     except ValueError:
@@ -141,5 +141,5 @@ def _sweep_for_ever(store: Store) -> None:
         gc.collect()
 
 
-STORE = Store(_setting("PMRN_KEEP_HOURS", 24), _setting("PMRN_KEEP_MB", 2000))
+STORE = Store(_env_setting("PMRN_KEEP_HOURS", 24), _env_setting("PMRN_KEEP_MB", 2000))
 threading.Thread(target=_sweep_for_ever, args=[STORE], name="pmrn-store", daemon=True).start()

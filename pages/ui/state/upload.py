@@ -61,13 +61,13 @@ class Upload:
         self.redraw()
 
     def _drop_picks(self, changed: Mapping[str, Any]) -> None:
-        """An earlier answer must not overrule an option that is set after it."""
+        """Forget the answers that would overrule these newly set options."""
         names = changed.keys() - {"where"}
         picks = self.answers.picks.items()
         self.answers.picks = {topic: pick for topic, pick in picks if not names & {*pick.reading}}
 
     def mark(self, column: str, marks: Mapping[str, str]) -> None:
-        """Codes that the options list become marks too, so that new codes are asked about."""
+        """Record what codes mean. Those in the options move here, so new ones are asked about."""
         if marks := marks_in(self.options) | dict(marks):
             self.answers.marks[column] = self.answers.marks.get(column, {}) | marks
         self.options = {k: v for k, v in self.options.items() if k not in OPTION_OF.values()}
@@ -83,7 +83,7 @@ class Upload:
         self.redraw()
 
     def drop_stations(self) -> None:
-        """With the choices that name its columns."""
+        """Remove the station table, and the options that name its columns."""
         _, table = self._kept.get("table", (None, None))
         gone = set(table.station_columns if table else ())
         options = self.options | {
@@ -99,6 +99,7 @@ class Upload:
         self.redraw()
 
     def remember(self, name: str, key: object, work: Any) -> Any:
+        """Return the cached result of `work` under `name`, computed again if `key` changed."""
         if name not in self._kept or self._kept[name][0] != key:
             self._kept[name] = copy.deepcopy(key), work()
         return self._kept[name][1]
@@ -139,16 +140,16 @@ class Upload:
         )
 
     def data(self) -> Survey | LengthsAtAge:
-        found = self.interview()
-        if found.refusal is not None:
-            raise found.refusal.with_traceback(None)
-        if found.unanswered or found.data is None:
-            asked = found.unanswered[0].asked
+        interview = self.interview()
+        if interview.refusal is not None:
+            raise interview.refusal.with_traceback(None)
+        if interview.unanswered or interview.data is None:
+            asked = interview.unanswered[0].asked
             raise DataError(f"This leaves a question open on the upload page: {asked}")
-        return found.data
+        return interview.data
 
     def ogive(self, by: str | None = None) -> AgeOgive:
-        """It is split as the data are, `by` their column, if it has that column too."""
+        """Read the file as an ogive, split `by` the data's column if it has that column too."""
         options = {"by": by} | self.options if by and self.table.find(by) else self.options
         return self.remember(
             "ogive", options, lambda: ogive_from(self.table, OgiveReading(**options))

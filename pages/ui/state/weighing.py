@@ -16,17 +16,18 @@ _LEAST_BLOCK = 10_000
 
 @dataclass
 class Weight:
-    """In bytes. Large blocks are listed by address, so that one which tabs share counts once."""
+    """Memory in bytes. Large blocks are listed by address, so a shared one counts once."""
 
     blocks: dict[int, int] = field(default_factory=dict)
     rest: int = 0
 
     def beside(self, counted: set[int]) -> int:
+        """The total bytes, less the blocks whose addresses are already `counted`."""
         return self.rest + sum(size for at, size in self.blocks.items() if at not in counted)
 
 
 def weigh(root: object, shared: Iterable[object] = ()) -> Weight:
-    """All that `root` leads to, short of `shared`. Other threads may change it meanwhile."""
+    """Measure the memory reachable from `root`, short of `shared`. Threads may change it."""
     weight, waiting = Weight(), [root]
     seen = {id(each): each for each in shared}  # holding them keeps an id from being used again
     while waiting:
@@ -37,12 +38,12 @@ def weigh(root: object, shared: Iterable[object] = ()) -> Weight:
         if type(item) in (float, int):  # most of a figure
             weight.rest += 32
         elif not _belongs_to_the_program(item):
-            for address, size in _blocks(item):
+            for address, size in _memory_blocks(item):
                 if size < _LEAST_BLOCK:
                     weight.rest += size
                 else:
                     weight.blocks[address] = max(size, weight.blocks.get(address, 0))
-            waiting += _parts(item)
+            waiting += _referents(item)
     return weight
 
 
@@ -51,7 +52,7 @@ def _belongs_to_the_program(item: object) -> bool:
     return isinstance(item, _PART_OF_THE_PROGRAM) or module.startswith("streamlit")
 
 
-def _blocks(item: object) -> Iterator[tuple[int, int]]:
+def _memory_blocks(item: object) -> Iterator[tuple[int, int]]:
     """The address and size of what the item holds by itself."""
     if isinstance(item, np.ndarray):
         yield id(item), type(item).__basicsize__
@@ -66,7 +67,7 @@ def _blocks(item: object) -> Iterator[tuple[int, int]]:
         yield id(item), type(item).__basicsize__ + 32
 
 
-def _parts(item: object) -> list[object]:
+def _referents(item: object) -> list[object]:
     if isinstance(item, np.ndarray):
         return [item.base, *(item.ravel().tolist() if item.dtype == object else ())]
     if isinstance(item, pa.Table | pa.RecordBatch):

@@ -15,25 +15,25 @@ _MOST_WITH_A_POINT, _MOST_LISTED = 2, 4
 
 
 def show_answer(answer: Answer, points: int | None = None, *, with_source: bool = True) -> None:
-    """One group's answer, with only so many of its weightiest `points`."""
+    """Show one group's answer, with at most this many of its weightiest `points`."""
     shown = answer if points is None else answer.with_at_most(points)
     source = " · ".join(answer.source if with_source else ()).replace("`", "")
     st.caption(f"**{text.message(answer.name)}**{text.literal(f' · {source}') if source else ''}")
     colour = _COLOURS.get(answer.word, "gray")
     word = f":{colour}-badge[{answer.word.upper()}] " if answer.word else ""
     st.markdown(
-        f"##### {word}{text.message(answer.sentence)}\n\n{_list(shown.points)}", anchors=False
+        f"##### {word}{text.message(answer.sentence)}\n\n{_bullets(shown.points)}", anchors=False
     )
     if points is None and answer.footing:
         st.caption(text.message(answer.footing))
 
 
-def _list(points: Iterable[Point]) -> str:
+def _bullets(points: Iterable[Point]) -> str:
     return "\n".join(f"- {text.message(point.text)}" for point in points)
 
 
 def show_summary(summary: Summary, opened: str, key: str = "answers") -> None:
-    """Every group's answer. Of several groups, the lesser points are one click away.
+    """Show every group's answer. Of several groups, the lesser points are a click away.
 
     The style sheet finds the answers by a `key` that starts with `answers`.
     """
@@ -60,7 +60,7 @@ def _show_groups(summary: Summary, opened: str) -> None:
         for answer in answers:
             show_answer(answer)
         if summary.shared:
-            st.markdown(f"**For all groups:**\n\n{_list(summary.shared)}")
+            st.markdown(f"**For all groups:**\n\n{_bullets(summary.shared)}")
 
 
 def show_cures(summary: Summary) -> None:
@@ -68,7 +68,7 @@ def show_cures(summary: Summary) -> None:
 
 
 def show_gravest(summary: Summary) -> None:
-    """A warning that can change the conclusion is never folded, even if the answer is full."""
+    """Show the warnings that can change the conclusion, if the answer folds or omits them."""
     several = len(summary.answers) > 1
     folded = [point.notice for point in summary.points if several and point.notice]
     grave = [each for each in (*folded, *summary.unmentioned) if each.rank == Rank.CONCLUSION]

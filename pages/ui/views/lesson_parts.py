@@ -23,21 +23,21 @@ Draw = Callable[[], go.Figure]
 
 @dataclass(frozen=True)
 class Room:
-    """A lesson's place on the page. `above` is the text that already stands over its figure."""
+    """Where a lesson draws on the page. `above` is the text already over its figure."""
 
     lesson: str
     controls: DeltaGenerator
     above: str
 
     def sliders(self, *described: tuple[str, str, int, int, int, int]) -> tuple[int, ...]:
-        """Each is (key in the URL, label, low, high, start, step)."""
+        """Draw a slider for each (URL key, label, low, high, start, step); return the values."""
         return tuple(
             self.controls.slider(label, low, high, start, step, key=key, **IN_URL)
             for key, label, low, high, start, step in described
         )
 
     def draw(self, key: Hashable, draw: Draw, *texts: str) -> None:
-        """With room left for these texts. `key` holds all that the figure depends on."""
+        """Show a figure, leaving room for these texts. `key` holds all that it depends on."""
         spec = display.remembered(LESSON_RESULTS, (self.lesson, key), draw)
         height = layout.room_under(self.above, *texts, taken=_QUESTION_HEIGHT)
         display.show_figure(spec, "lesson", height=height)
@@ -69,7 +69,7 @@ class Lesson:
 
 
 def show_verdict(trend: TrendTables) -> str:
-    """The trends page's answer, with its first point only. Returns what it wrote."""
+    """Show the trends page's answer with its first point only, and return its text."""
     answer = replace(trend_summary(trend)[ALL].with_at_most(1), footing="")
     with st.container(key="answers"):
         answers.show_answer(answer)

@@ -152,7 +152,7 @@ def what_it_does_not_prove(room: Room) -> None:
     )
 
 
-def _restaged(missed: int = 40, change: int = 0) -> lessons.Tested:
+def _cached_restaged(missed: int = 40, change: int = 0) -> lessons.Tested:
     key = "restaged", missed, change
     return LESSON_RESULTS.get(key, lambda: lessons.restaged(missed / 100, change))
 
@@ -162,7 +162,7 @@ def a_change_of_staging(room: Room) -> None:
         ("missed", "First-time spawners that they take for immature (%)", 0, 60, 40, 20),
         ("change", "True change in the midpoint (cm)", -8, 8, 0, 4),
     )
-    tested = _restaged(missed, change)
+    tested = _cached_restaged(missed, change)
     room.conclude(
         (missed, change),
         lambda: plots.plot_tested(tested),
@@ -173,7 +173,7 @@ def a_change_of_staging(room: Room) -> None:
     )
 
 
-def _growing(
+def _cached_growing_faster(
     adults: int = 50, misread: int = 0, shift: int = 0, told: bool = False
 ) -> lessons.Tested:
     return LESSON_RESULTS.get(
@@ -189,7 +189,7 @@ def growth_or_evolution(room: Room) -> None:
         ("evolved", "True change in the midpoint (cm)", -8, 8, 0, 8),
     )
     told = room.controls.toggle("Tell the method about both", key="told", **IN_URL)
-    tested = _growing(adults, misread, shift, told)
+    tested = _cached_growing_faster(adults, misread, shift, told)
     room.conclude(
         (adults, misread, shift, told),
         lambda: plots.plot_tested(tested),
@@ -266,7 +266,7 @@ LESSONS = {
         reason="Missed spawners make the fish seem to mature larger, so the midpoints rise.",
         settings=("missed", "change"),
         show=a_change_of_staging,
-        meanwhile=lambda room: _restaged(),
+        meanwhile=lambda room: _cached_restaged(),
     ),
     "7. When growth looks like evolution": Lesson(
         question="The fish grow faster every year. Can that alone move the estimated norm?",
@@ -279,6 +279,6 @@ LESSONS = {
         "seem to have matured small.",
         settings=("adults", "misread", "evolved", "told"),
         show=growth_or_evolution,
-        meanwhile=lambda room: _growing(),
+        meanwhile=lambda room: _cached_growing_faster(),
     ),
 }

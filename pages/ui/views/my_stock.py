@@ -23,7 +23,7 @@ from pmrn_core.trends.midpoints import usable_midpoints
 
 
 def copy_of(data: Dataset) -> Copy:
-    """It asks which group, if there are several."""
+    """Return the simulated copy of the user's stock, asking which group if there are several."""
     fit = method_form.current_fit(data)
     norm, group = fit.norm, results.choose_group(fit.norm.summary())
 
@@ -44,14 +44,14 @@ def show() -> None:
     result, controls = layout.result_and_controls()
     with controls:
         copy = copy_of(data)
-        st.caption(text.literal(_about(copy)))
+        st.caption(text.literal(_describe_copy(copy)))
     with result:
-        _answer(data, copy)
-        _fish_needed(data, copy)
-        _power(data, copy)
+        _show_expected_error(data, copy)
+        _show_fish_needed(data, copy)
+        _show_power(data, copy)
 
 
-def _about(copy: Copy) -> str:
+def _describe_copy(copy: Copy) -> str:
     scenario = copy.case.scenario
     return (
         f"The simulated copy takes its growth, norm and samples from your {copy.method.title} fit: "
@@ -62,19 +62,19 @@ def _about(copy: Copy) -> str:
     )
 
 
-def _first_study(copy: Copy) -> Study:
+def _run_copy_study(copy: Copy) -> Study:
     with layout.progress_bar(f"Fitting {copy.replicates} simulated copies of your survey") as bar:
         return copy.study(bar)
 
 
-def _answer(data: Dataset, copy: Copy) -> None:
+def _show_expected_error(data: Dataset, copy: Copy) -> None:
     fit, name = method_form.current_fit(data), text.message(name_of(copy.norm, copy.group))
     st.caption(f"**{name}** · {text.literal(data.label)} · {copy.ages}")
-    with (place := st.empty()):  # this half need not wait for the simulation
+    with (placeholder := st.empty()):  # this half need not wait for the simulation
         studies.show_sentences(copy.trend_sentence)
-    study = fit.lasting.get(("copy's study", copy.group), lambda: _first_study(copy))
+    study = fit.lasting.get(("copy's study", copy.group), lambda: _run_copy_study(copy))
     error, why = copy.error_sentences(study)
-    with place:
+    with placeholder:
         studies.show_sentences(error, copy.trend_sentence)
     st.markdown(text.literal(f"{why} {NOT_INCLUDED} under “Method and settings”.".strip()))
     if trust.misses(study, copy.method.name).notna().any():
@@ -96,17 +96,17 @@ def _with_unit(label: str, unit: str) -> str:
     return f"{label} ({text.literal(unit)})" if unit else label
 
 
-def _fish_needed(data: Dataset, copy: Copy) -> None:
+def _show_fish_needed(data: Dataset, copy: Copy) -> None:
     st.subheader("How many fish do I need?", anchor=False)
     scenario = copy.case.scenario
-    usual = float(f"{0.03 * scenario.midpoint:.1g}")
+    default = float(f"{0.03 * scenario.midpoint:.1g}")
     left, right = st.columns(2, vertical_alignment="bottom")
     within = left.number_input(
         _with_unit("For 95% of midpoints to be within ±", copy.unit),
-        usual / 1000,
+        default / 1000,
         None,
-        usual,
-        usual / 2,
+        default,
+        default / 2,
         "%g",
         key=state.key("within"),
     )
@@ -125,17 +125,17 @@ def _fish_needed(data: Dataset, copy: Copy) -> None:
     table = stock.precision(study)
     fish, sizes = stock.fish_needed(table, within), table["sample_size"]
     if np.isinf(fish):
-        found = f"More than {sizes.max():,} fish per age and cohort, the most that was tried."
+        sentence = f"More than {sizes.max():,} fish per age and cohort, the most that was tried."
         if scenario.year_shift:
-            found += " Your surveys differ from year to year, and more fish do not mend that."
+            sentence += " Your surveys differ from year to year, and more fish do not mend that."
     else:
-        found = (
+        sentence = (
             f"About {rounded(fish) if fish >= 10 else round(fish)}"
             if fish
             else f"No more than {sizes.min():,}"
         )
-        found += f" fish per age and cohort, where you have {scenario.sample_size:,}."
-    studies.show_sentences(found)
+        sentence += f" fish per age and cohort, where you have {scenario.sample_size:,}."
+    studies.show_sentences(sentence)
     shown = {"Fish per age": sizes.map("{:,}".format)}
     for name, label in (
         ("midpoint_error", "Mean error"),
@@ -150,15 +150,15 @@ def _fish_needed(data: Dataset, copy: Copy) -> None:
     )
 
 
-def _power(data: Dataset, copy: Copy) -> None:
+def _show_power(data: Dataset, copy: Copy) -> None:
     st.subheader("Would a longer series show a trend?", anchor=False)
     scenario = copy.case.scenario
     left, right, last = st.columns(3, vertical_alignment="bottom")
-    usual = float(f"{-0.005 * scenario.midpoint:.1g}")
+    default = float(f"{-0.005 * scenario.midpoint:.1g}")
     trend = left.number_input(
         _with_unit("Change per cohort", copy.unit),
-        value=usual,
-        step=abs(usual) / 2,
+        value=default,
+        step=abs(default) / 2,
         format="%g",
         key=state.key("power_trend"),
     )

@@ -21,22 +21,22 @@ _ROLES = ("year", "cohort", "age", "size", "maturity", "count")
 _ROWS_SHOWN = 1000
 
 
-def show_summary(found: Interview, rows: int, truth: str) -> None:
-    """What was read, in two lines."""
-    data, read = found.data, found.columns
+def show_summary(interview: Interview, rows: int, truth: str) -> None:
+    """Show what was read, in two lines."""
+    data, read = interview.data, interview.columns
     used = (role for role in _ROLES if read.get(role) not in (None, "", "none"))
     named = ", ".join(f"{role} {text.code(read[role])}" for role in used)
     columns = f"Columns: {named}." if named else ""
     if data is None or data.origin is None:
         st.markdown(f"{rows:,} rows were read. {columns}")
         return
-    st.markdown(text.literal(" · ".join(_facts(data))))
+    st.markdown(text.literal(" · ".join(_summary_phrases(data))))
     origin = data.origin
     kept = f"{origin.rows_kept:,} of {origin.rows_read:,} rows are kept."
     st.caption(f"{kept} {columns} {text.literal(truth)}")
 
 
-def _facts(data: Survey | LengthsAtAge) -> Iterator[str]:
+def _summary_phrases(data: Survey | LengthsAtAge) -> Iterator[str]:
     def span(values: np.ndarray) -> str:
         low, high = (f"{end:.4g}" for end in (values.min(), values.max()))
         return low if low == high else f"{low}–{high}"
@@ -56,9 +56,9 @@ def _facts(data: Survey | LengthsAtAge) -> Iterator[str]:
         yield f"{span(data.size if isinstance(data, Survey) else data.length)} {data.unit}".strip()
 
 
-def gravest_notes(inputs: Inputs, found: Interview) -> list[Notice]:
-    """Those that could change the conclusion, unless a question has just said the same."""
-    sexes_asked = any(question.topic == SEXES for question in found.questions)
+def gravest_notes(inputs: Inputs, interview: Interview) -> list[Notice]:
+    """Return the notes that could change the conclusion, unless a question said the same."""
+    sexes_asked = any(question.topic == SEXES for question in interview.questions)
     return [
         note
         for origin in inputs.origins.values()
@@ -92,7 +92,7 @@ def show_overview(dataset: Dataset) -> None:
         with noted:
             _show_notes(origin)
         lines = reading_summary(getattr(inputs, name))
-        reading.markdown("\n".join(f"- {label}: {text.message(said)}" for label, said in lines))
+        reading.markdown("\n".join(f"- {label}: {text.message(value)}" for label, value in lines))
 
 
 def _show_figures(dataset: Dataset) -> None:
@@ -100,10 +100,10 @@ def _show_figures(dataset: Dataset) -> None:
     group = next(iter(groups))
     if len(groups) > 1:
         group = st.selectbox("Group to show", list(groups), width=300)
-    for place, (name, draw, caption) in enumerate(_figures(groups[group])):
-        if place % 2 == 0:
+    for index, (name, draw, caption) in enumerate(_figures(groups[group])):
+        if index % 2 == 0:
             row = st.columns(2)
-        with row[place % 2]:
+        with row[index % 2]:
             spec = display.remembered(dataset.memo, (name, group), draw)
             display.show_figure(spec, name, caption)
 

@@ -27,7 +27,7 @@ _MOST_BUTTONS = 3
 
 
 def choose_group(summary: Summary) -> str:
-    """Which group is open. Every page shares the choice."""
+    """Ask which group to open, if there are several. Every page shares the choice."""
     names = {group: name.replace("`", "") for group, name in summary.names.items()}
     groups, key = list(names), state.key("group")
     if len(groups) == 1:
@@ -59,7 +59,7 @@ def _first_with_an_estimate(summary: Summary) -> str:
 
 
 def show_norm(data: Dataset, fit: Fit) -> None:
-    """The answers beside the figure of the norm, and under them all that lies behind it."""
+    """Show the answers beside the figure of the norm, and the details under them."""
     norm, summary = fit.norm, fit.norm.summary()
     words, figure = layout.answer_and_figure()
     with figure, st.container(horizontal=True, vertical_alignment="center"):
@@ -96,12 +96,12 @@ def _show_details(data: Dataset, fit: Fit, group: str) -> None:
             sections.show_section(norm, effects[title], fit.memo, group)
         elif title in figures:
             panel = figures[title]
-            view = _view(norm, group, panel.picks)
+            view = _choose_view(norm, group, panel.picks)
             with st.spinner("Drawing"):
                 block = Figure(panel.title, panel.caption, partial(panel.draw, norm, view))
                 sections.show_figure(block, fit.memo, view)
         elif title == _COMPARE:
-            _compare(data, norm, group)
+            _show_comparison(data, norm, group)
         else:
             answers.show_notices(norm.summary())
 
@@ -114,35 +114,35 @@ def _slider(label: str, values: list[int], default: int, **details: Any) -> int:
     return st.select_slider(label, values, default, key=key, persist_state="session", **details)
 
 
-def _view(norm: NormTables, group: str, picks: tuple[str, ...]) -> View:
+def _choose_view(norm: NormTables, group: str, picks: tuple[str, ...]) -> View:
     view, rows = default_view(norm, group=group), norm.rows(group=group)
     estimated = rows[rows["midpoint"].notna()]
     rows = estimated if len(estimated) else rows
     names = {r.cohort: span(r.cohort, r.last_cohort) for r in rows.itertuples()}
     cohort, age, step, cohorts = view.cohort, view.age, None, view.cohorts
     one_year = marks.single_year(norm)
-    places = iter(st.columns(len(picks), gap="large") if picks else [])
+    columns = iter(st.columns(len(picks), gap="large") if picks else [])
     if "cohort" in picks and not one_year:
-        with next(places):
+        with next(columns):
             cohort = _slider("Cohort", sorted(names), cohort, format_func=names.get)
     profile = marks.age_profile(norm, group, cohort)[0]
     ages = sorted(map(int, profile["age"]))
     if "age" in picks:
-        with next(places):
+        with next(columns):
             age = _slider("Age", ages, default_view(norm, group=group, cohort=cohort).age)
         cohort = int(profile.loc[profile["age"] == age, "cohort"].iloc[0])
     if "step" in picks:
-        with next(places):
+        with next(columns):
             step = _slider("Rebuilt back to age", ages[::-1], ages[0])
     if "cohorts" in picks and not one_year:
         key = state.key(f"cohorts:{sorted(names)}")
         cohorts = tuple(
-            next(places).multiselect("Cohorts", sorted(names), cohorts, key=key, max_selections=8)
+            next(columns).multiselect("Cohorts", sorted(names), cohorts, key=key, max_selections=8)
         )
     return View(group, cohort, age, cohorts, step)
 
 
-def _compare(data: Dataset, norm: NormTables, group: str) -> None:
+def _show_comparison(data: Dataset, norm: NormTables, group: str) -> None:
     fits = {method_form.label(asked): fit.norm for asked, fit in data.fits.items()}
     if len(fits) == 1 and len(norm.groups) == 1:
         st.info(
@@ -159,5 +159,5 @@ def _compare(data: Dataset, norm: NormTables, group: str) -> None:
     chosen = {name: fits[name] for name in names}
     if not marks.single_year(norm):
         display.show_figure(plot_midpoints(chosen, group=groups), "compared_by_cohort")
-    cohort = _view(norm, group, ("cohort",)).cohort
+    cohort = _choose_view(norm, group, ("cohort",)).cohort
     display.show_figure(plot_age_profiles(chosen, cohort, group=groups), "compared_by_age")

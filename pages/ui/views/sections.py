@@ -24,14 +24,14 @@ def open_tab(titles: Sequence[str]) -> tuple[str, DeltaGenerator]:
 
 
 def show_figure(figure: Figure, memo: Memo, variant: Hashable, key: str = "") -> None:
-    """`variant` tells it from others of its title in the `memo`, and `key` on the page."""
+    """Show a cached figure. `variant` tells it apart in the `memo`, and `key` on the page."""
     with layout.guarded():
         spec = display.remembered(memo, (figure.title, variant), figure.draw)
         display.show_figure(spec, figure.title, figure.caption, key=key)
 
 
 def show_section(result: Result, section: Section, memo: Memo, key: Hashable) -> None:
-    """A first figure stands beside the words and tables, and any others under them."""
+    """Show a section: its first figure beside the words and tables, any others below."""
     with st.spinner("Working it out"):
         blocks = memo.get(("blocks", section.title, key), lambda: list(section.blocks()))
     figures = [block for block in blocks if isinstance(block, Figure)]
@@ -39,8 +39,8 @@ def show_section(result: Result, section: Section, memo: Memo, key: Hashable) ->
     with right:
         for block in blocks:
             _show_block(result, block)
-    for figure, place in zip(figures, [left, *[st.container()] * len(figures)], strict=False):
-        with place:
+    for figure, container in zip(figures, [left, *[st.container()] * len(figures)], strict=False):
+        with container:
             show_figure(figure, memo, key)
 
 

@@ -49,7 +49,7 @@ class Asked:
 
 @dataclass(frozen=True, eq=False)
 class Finished:
-    """`smallest_trend` is for the first method. `memo` has room for the table and figures."""
+    """A study that has run, with its first method's smallest detectable trend and a cache."""
 
     study: Study
     smallest_trend: float
@@ -61,10 +61,11 @@ def show_sentences(*sentences: str) -> None:
 
 
 def kept(name: str) -> dict[str, Any]:
+    """Return the widget arguments that make its value survive a reload."""
     return {"key": state.kept(name), "persist_state": "session"}
 
 
-def _stopped() -> None:
+def _toast_stopped() -> None:
     st.toast("Stopped.")
 
 
@@ -74,12 +75,12 @@ def on_request(
     label: str,
     asked: object,
     work: Callable[[Progress], Any],
-    place: DeltaGenerator | None = None,
+    parent: DeltaGenerator | None = None,
     *,
     primary: bool = True,
 ) -> Any:
     """The result of `work` for what is `asked` now, once its button has been pressed; else None."""
-    row = (place or st).container(horizontal=True, vertical_alignment="center")
+    row = (parent or st).container(horizontal=True, vertical_alignment="center")
     if row.button(
         label,
         type="primary" if primary else "secondary",
@@ -88,7 +89,7 @@ def on_request(
     ):
         # Pressing any button starts the page again, which ends the work at its next report.
         stop = row.empty()
-        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=_stopped)
+        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=_toast_stopped)
         try:
             with layout.progress_bar("Simulating and fitting") as progress:
                 store[name] = asked, work(progress)
@@ -109,27 +110,27 @@ def _run(asked: Asked, progress: Progress) -> Finished:
     )
 
 
-def run_and_show(place: DeltaGenerator, name: str, asked: Asked, opening: Asked | None) -> None:
-    """The last study stays in view until the next has run. `opening` is shown before any has."""
+def run_and_show(parent: DeltaGenerator, name: str, asked: Asked, opening: Asked | None) -> None:
+    """Draw the run button, and show the last study that ran, or before any the `opening`."""
     store = state.work().studies
     if opening is not None and name not in store:
         with layout.progress_bar("Simulating and fitting") as progress:
             store[name] = opening, LESSON_RESULTS.get("study", partial(_run, opening, progress))
-    on_request(store, name, "Run the study", asked, partial(_run, asked), place)
+    on_request(store, name, "Run the study", asked, partial(_run, asked), parent)
     if name not in store:
         st.info("Press “Run the study” to repeat this test, with the paper's figures beside ours.")
         return
     if store[name][0] != asked:
         st.warning("This shows the earlier settings. Press “Run the study” for the new ones.")
-    _show(*store[name])
+    _show_study(*store[name])
 
 
-def _show(asked: Asked, finished: Finished) -> None:
+def _show_study(asked: Asked, finished: Finished) -> None:
     study, memo = finished.study, finished.memo
     table = memo.get("table", study.table)
     names = [case.name for case in study.cases]
     if len(names) == 1:
-        _conclude(asked, finished, table)
+        _show_conclusion(asked, finished, table)
     else:
         display.show_figure(plot_errors(table, asked.unit), "errors", ERRORS_CAPTION)
     scenario = st.selectbox("Scenario to draw", names, width=460) if len(names) > 1 else names[0]
@@ -146,12 +147,12 @@ def _show(asked: Asked, finished: Finished) -> None:
             pairs = table[[score, f"published_{score}"]].to_numpy()
             label = score.replace("_", " ").capitalize()
             beside[label] = [f"{v:.2f} ({p:g})".replace("nan", "none") for v, p in pairs]
-        _show_whole(pd.DataFrame(beside, _row_names(table)))
+        _show_wrapped_table(pd.DataFrame(beside, _row_names(table)))
         st.caption("The papers used five replicates, so their own figures are rough.")
     display.download_table(table, "Download the results (CSV)", "study.csv")
 
 
-def _conclude(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
+def _show_conclusion(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
     first, *others = table["method"]
     errors = [
         f"{method_title(method)}: "
@@ -182,17 +183,17 @@ def _show_scores(table: pd.DataFrame) -> None:
             scores[label] = [f"{v:{form}} ± {e:{form}}" if np.isfinite(v) else "" for v, e in pairs]
     shown = pd.DataFrame(scores, _row_names(table))
     if table["scenario"].nunique() == 1:
-        _show_whole(shown.T)
+        _show_wrapped_table(shown.T)
     else:  # side by side, all the scores would be wider than the page
         of_midpoints = ~shown.columns.str.startswith(("Width", "Slope", "Curvature"))
-        _show_whole(shown.loc[:, of_midpoints])
-        _show_whole(shown.loc[:, ~of_midpoints])
+        _show_wrapped_table(shown.loc[:, of_midpoints])
+        _show_wrapped_table(shown.loc[:, ~of_midpoints])
     st.caption(
         "Error is the mean distance from the truth, and bias the mean of estimate less truth. "
         "After ± is one standard error across the replicates. The slope is that across ages."
     )
 
 
-def _show_whole(table: pd.DataFrame) -> None:
-    """Its cells wrap, where a grid's would be cut off. They hold none of the user's text."""
+def _show_wrapped_table(table: pd.DataFrame) -> None:
+    """Show cells that wrap, where a grid would cut them off. They must hold no user's text."""
     st.table(table.map(lambda cell: cell.replace("-", "−")))

@@ -39,7 +39,7 @@ def show_midpoints(fit: Fit) -> None:
     names = [name for name in norm.table_names() if name != MIDPOINTS]
     for name in filter(_SHOWN_AT_ONCE.__contains__, names):
         st.markdown(f"**{name.capitalize()}**")
-        shown = fit.memo.get(("table", name), partial(_grid, norm, name))
+        shown = fit.memo.get(("table", name), partial(_table_as_grid, norm, name))
         st.dataframe(shown, hide_index=True)
         caption = _SHOWN_AT_ONCE[name]
         if "ε" in shown.column_names:
@@ -54,5 +54,5 @@ def show_midpoints(fit: Fit) -> None:
                 display.download_table(table, "Download all of it (CSV)", f"{chosen}.csv")
 
 
-def _grid(norm: NormTables, name: str) -> pa.Table:
+def _table_as_grid(norm: NormTables, name: str) -> pa.Table:
     return display.as_grid(norm.table(name))

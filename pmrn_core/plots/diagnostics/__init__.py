@@ -11,7 +11,7 @@ from pmrn_core.plots.panel import Panel
 
 
 def diagnostic_panels(norm: NormTables, group: str) -> list[Panel]:
-    found = norm.diagnostics.get(group)
+    diagnostics = norm.diagnostics.get(group)
     modules = (
         importlib.import_module(f"{__name__}.{module.name}")
         for module in pkgutil.iter_modules(__path__)
@@ -19,7 +19,7 @@ def diagnostic_panels(norm: NormTables, group: str) -> list[Panel]:
     return [
         panel
         for module in modules
-        if isinstance(found, getattr(module, "DIAGNOSTICS", ()))
+        if isinstance(diagnostics, getattr(module, "DIAGNOSTICS", ()))
         for panel in module.PANELS
         if panel.applies(norm)
     ]

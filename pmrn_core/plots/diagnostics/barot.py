@@ -22,20 +22,20 @@ _LOWEST_SHOWN = -0.25
 
 def plot_cell(norm: NormTables, view: View) -> go.Figure:
     """Both years' ogives over the observed proportions; raw m with its fitted curve."""
-    found = norm.diagnostics[view.group]
-    assert isinstance(found, BarotDiagnostics)
+    diagnostics = norm.diagnostics[view.group]
+    assert isinstance(diagnostics, BarotDiagnostics)
     rows = norm.rows(group=view.group, cohort=view.cohort).set_index("age")
     if view.age not in rows.index:
         raise DataError(f"Cohort {view.cohort} was not sampled at age {view.age}.")
     row = rows.loc[view.age]
     name = f"Cohort {span(row['cohort'], row['last_cohort'])}, age {view.age}"
-    fit = found.fits.get(found.cells[row["cohort"], view.age])
+    fit = diagnostics.fits.get(diagnostics.cells[row["cohort"], view.age])
     if fit is None:
         raise DataError(f"{name} has no estimate: {row['status']}.")
 
-    now = found.proportions(row["cohort"], view.age)
+    now = diagnostics.proportions(row["cohort"], view.age)
     # In a single year's survey, the next cohort stands in for this one a year earlier.
-    before = found.proportions(row["cohort"] + single_year(norm), view.age - 1)
+    before = diagnostics.proportions(row["cohort"] + single_year(norm), view.age - 1)
     sizes = pd.concat([now["size"], before["size"]])
     margin = 0.06 * (np.ptp(sizes) or sizes.max())
     reach = np.clip(np.nan_to_num(row["midpoint"], nan=sizes.mean()), 0, 1.4 * sizes.max())
@@ -49,9 +49,9 @@ def plot_cell(norm: NormTables, view: View) -> go.Figure:
         (fit.years.now, now, view.age, _THIS_YEAR),
     ):
         curve = year.ogive.predict(grid)[0]
-        figure.add_traces(_curve(grid, curve, seen["size"], f"Age {age}", ink), 1, 1)
+        figure.add_traces(_curve_traces(grid, curve, seen["size"], f"Age {age}", ink), 1, 1)
         if len(seen):
-            figure.add_trace(_proportions(seen, np.ptp(grid) / 35, f"Age {age}", ink), 1, 1)
+            figure.add_trace(_observed_points(seen, np.ptp(grid) / 35, f"Age {age}", ink), 1, 1)
     figure.add_scatter(
         x=grid,
         y=fit.raw_at(grid).previous_ogive[0],
@@ -62,13 +62,13 @@ def plot_cell(norm: NormTables, view: View) -> go.Figure:
     figure.add_trace(_raw_points(fit, now), 1, 2)
     if np.isfinite(row["midpoint"]):
         curve = norm_probability(grid, row["midpoint"], row["width"])
-        figure.add_traces(_curve(grid, curve, now["size"], "Fitted norm", INK), 1, 2)
+        figure.add_traces(_curve_traces(grid, curve, now["size"], "Fitted norm", INK), 1, 2)
     for column, label, size, ink in (
         (1, "L50", fit.l50, _THIS_YEAR),
         (2, "Midpoint", row["midpoint"], INK),
     ):
         if grid[0] <= size <= grid[-1]:
-            figure.add_trace(_half_way(label, size, ink, size > grid.mean()), 1, column)
+            figure.add_trace(_fifty_percent_line(label, size, ink, size > grid.mean()), 1, column)
 
     figure.update_annotations(font_size=14)
     figure.update_xaxes(range=[grid[0], grid[-1]])
@@ -83,7 +83,7 @@ def plot_cell(norm: NormTables, view: View) -> go.Figure:
     return figure
 
 
-def _curve(x: Floats, y: Floats, seen: pd.Series, name: str, ink: str) -> list[go.Scatter]:
+def _curve_traces(x: Floats, y: Floats, seen: pd.Series, name: str, ink: str) -> list[go.Scatter]:
     """A curve that is faded outside the sizes seen."""
     inside = (x >= seen.min()) & (x <= seen.max())
     shared = {"mode": "lines", "name": name, "legendgroup": name, "hoverinfo": "skip"}
@@ -93,7 +93,7 @@ def _curve(x: Floats, y: Floats, seen: pd.Series, name: str, ink: str) -> list[g
     ]
 
 
-def _proportions(seen: pd.DataFrame, step: float, name: str, ink: str) -> go.Scatter:
+def _observed_points(seen: pd.DataFrame, step: float, name: str, ink: str) -> go.Scatter:
     bins = np.digitize(seen["size"], size_edges(seen["size"].to_numpy(), step))
     sums = seen.assign(size=seen["size"] * seen["n"]).groupby(bins).sum()
     return go.Scatter(
@@ -128,7 +128,7 @@ def _raw_points(fit: CellFit, seen: pd.DataFrame) -> go.Scatter:
     )
 
 
-def _half_way(label: str, size: float, ink: str, to_left: bool) -> go.Scatter:
+def _fifty_percent_line(label: str, size: float, ink: str, to_left: bool) -> go.Scatter:
     return go.Scatter(
         x=[size, size, size],
         y=[0.5, _LOWEST_SHOWN / 2, _LOWEST_SHOWN - 0.04],

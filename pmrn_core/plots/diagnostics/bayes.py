@@ -32,36 +32,36 @@ _LINES = 120
 _BINS = 30
 
 
-def _found(norm: NormTables, view: View) -> BayesDiagnostics:
-    found = norm.diagnostics[view.group]
-    assert isinstance(found, BayesDiagnostics)
-    if not found.posteriors:
+def _diagnostics_of(norm: NormTables, view: View) -> BayesDiagnostics:
+    diagnostics = norm.diagnostics[view.group]
+    assert isinstance(diagnostics, BayesDiagnostics)
+    if not diagnostics.posteriors:
         raise DataError("No cohort has an estimate. The table says why.")
-    return found
+    return diagnostics
 
 
-def _cohort(norm: NormTables, view: View) -> tuple[Posterior, pd.DataFrame, str]:
+def _cohort_posterior(norm: NormTables, view: View) -> tuple[Posterior, pd.DataFrame, str]:
     rows, name = marks.age_profile(norm, view.group, view.cohort)
-    posterior = _found(norm, view).posteriors.get(rows["cohort"].min())
+    posterior = _diagnostics_of(norm, view).posteriors.get(rows["cohort"].min())
     if posterior is None:
         raise DataError(f"{name} has no estimate: {rows['status'].iloc[0]}.")
     return posterior, rows.sort_values("age"), name
 
 
-def _credible(posterior: Posterior) -> Floats:
+def _credible_draws(posterior: Posterior) -> Floats:
     """The likeliest draws, which together hold 95% of the posterior."""
     return posterior.draws[: round(0.95 * len(posterior.draws))]
 
 
-def _labels(norm: NormTables, age: int) -> list[str]:
+def _parameter_labels(norm: NormTables, age: int) -> list[str]:
     unit = norm.inputs.unit
     size, rate = (f" ({unit})", f" ({unit} a year)") if unit else ("", "")
     return [f"Midpoint at age {age}{size}", f"Slope{rate}", f"Width{size}"]
 
 
-def _over_lengths(norm: NormTables, view: View) -> tuple[go.Figure, Posterior, Floats]:
-    """The lengths above and the ogive below; also the ends of the age axis, from the reference."""
-    posterior, rows, name = _cohort(norm, view)
+def _lengths_and_ogive_figure(norm: NormTables, view: View) -> tuple[go.Figure, Posterior, Floats]:
+    """Draw lengths over the ogive; return the figure, the posterior and the age axis's ends."""
+    posterior, rows, name = _cohort_posterior(norm, view)
     figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.68, 0.32], vertical_spacing=0.05)
     styled(figure, height=620)
     figure.add_trace(
@@ -102,9 +102,9 @@ def _over_lengths(norm: NormTables, view: View) -> tuple[go.Figure, Posterior, F
 
 
 def plot_best(norm: NormTables, view: View) -> go.Figure:
-    figure, posterior, ends = _over_lengths(norm, view)
+    figure, posterior, ends = _lengths_and_ogive_figure(norm, view)
     midpoint, slope, width = posterior.best
-    line = midpoint + slope * (ends - _found(norm, view).reference_age)
+    line = midpoint + slope * (ends - _diagnostics_of(norm, view).reference_age)
     for side in -1, 1, 0:
         figure.add_scatter(
             x=ends,
@@ -118,23 +118,23 @@ def plot_best(norm: NormTables, view: View) -> go.Figure:
 
 
 def plot_credible_set(norm: NormTables, view: View) -> go.Figure:
-    draws = _credible(_cohort(norm, view)[0])
-    return _with_lines(norm, view, draws[:: len(draws) // _LINES], "Credible norms")
+    draws = _credible_draws(_cohort_posterior(norm, view)[0])
+    return _plot_norm_lines(norm, view, draws[:: len(draws) // _LINES], "Credible norms")
 
 
 def plot_prior_lines(norm: NormTables, view: View) -> go.Figure:
     """The data with norms from the prior, as the last trace, and nothing of the posterior."""
-    low, high = _found(norm, view).box.T
+    low, high = _diagnostics_of(norm, view).box.T
     draws = np.random.default_rng(1).uniform(low, high, (_LINES, 3))
-    figure = _with_lines(norm, view, draws, "Norms from the prior")
+    figure = _plot_norm_lines(norm, view, draws, "Norms from the prior")
     figure.data = [trace for trace in figure.data if trace.legendgroup != "predicted"]
     return figure
 
 
-def _with_lines(norm: NormTables, view: View, draws: Floats, name: str) -> go.Figure:
-    figure, _, ends = _over_lengths(norm, view)
+def _plot_norm_lines(norm: NormTables, view: View, draws: Floats, name: str) -> go.Figure:
+    figure, _, ends = _lengths_and_ogive_figure(norm, view)
     ages = np.append(ends, np.nan)
-    lines = draws[:, :1] + draws[:, 1:2] * (ages - _found(norm, view).reference_age)
+    lines = draws[:, :1] + draws[:, 1:2] * (ages - _diagnostics_of(norm, view).reference_age)
     return figure.add_scatter(
         x=np.tile(ages, len(draws)),
         y=lines.ravel(),
@@ -146,13 +146,13 @@ def _with_lines(norm: NormTables, view: View, draws: Floats, name: str) -> go.Fi
 
 
 def plot_parameters(norm: NormTables, view: View) -> go.Figure:
-    found = _found(norm, view)
-    cohorts = [cohort for cohort in view.cohorts if cohort in found.posteriors]
-    cohorts = sorted(cohorts or list(found.posteriors)[:1])
-    labels = _labels(norm, found.reference_age)
+    diagnostics = _diagnostics_of(norm, view)
+    cohorts = [cohort for cohort in view.cohorts if cohort in diagnostics.posteriors]
+    cohorts = sorted(cohorts or list(diagnostics.posteriors)[:1])
+    labels = _parameter_labels(norm, diagnostics.reference_age)
     figure = grid(["", ""], 2, row_height=360, shared_yaxes=True, horizontal_spacing=0.04)
-    for place, (cohort, ink) in enumerate(zip(cohorts, ordered_colours(len(cohorts)), strict=True)):
-        draws = _credible(found.posteriors[cohort])[::2]
+    for index, (cohort, ink) in enumerate(zip(cohorts, ordered_colours(len(cohorts)), strict=True)):
+        draws = _credible_draws(diagnostics.posteriors[cohort])[::2]
         for column in 1, 2:
             figure.add_scatter(
                 x=draws[:, column],
@@ -161,7 +161,7 @@ def plot_parameters(norm: NormTables, view: View) -> go.Figure:
                 marker={
                     "color": faded(ink, 0.45),
                     "size": 5,
-                    "symbol": SYMBOLS[place % len(SYMBOLS)],
+                    "symbol": SYMBOLS[index % len(SYMBOLS)],
                 },
                 name=marks.age_profile(norm, view.group, cohort)[1],
                 legendgroup=str(cohort),
@@ -170,7 +170,7 @@ def plot_parameters(norm: NormTables, view: View) -> go.Figure:
                 col=column,
             )
             figure.update_xaxes(
-                title_text=literal(labels[column]), range=found.box[column], col=column
+                title_text=literal(labels[column]), range=diagnostics.box[column], col=column
             )
     return figure.update_layout(
         yaxis_title_text=literal(labels[0]), legend_itemsizing="constant", showlegend=True
@@ -178,10 +178,10 @@ def plot_parameters(norm: NormTables, view: View) -> go.Figure:
 
 
 def plot_prior_and_posterior(norm: NormTables, view: View) -> go.Figure:
-    found, (posterior, _, name) = _found(norm, view), _cohort(norm, view)
+    diagnostics, (posterior, _, name) = _diagnostics_of(norm, view), _cohort_posterior(norm, view)
     figure = grid([name, "", ""], 1, row_height=140, vertical_spacing=0.16)
-    for k, label in enumerate(_labels(norm, found.reference_age)):
-        share, edges = np.histogram(posterior.draws[:, k], _BINS, found.box[k])
+    for k, label in enumerate(_parameter_labels(norm, diagnostics.reference_age)):
+        share, edges = np.histogram(posterior.draws[:, k], _BINS, diagnostics.box[k])
         shared = {"showlegend": k == 0, "row": k + 1, "col": 1}
         middles = (edges[1:] + edges[:-1]) / 2
         figure.add_bar(
@@ -189,7 +189,7 @@ def plot_prior_and_posterior(norm: NormTables, view: View) -> go.Figure:
         )
         line = {"color": INK, "dash": "dash"}
         figure.add_scatter(
-            x=found.box[k], y=[1 / _BINS] * 2, name="Prior", mode="lines", line=line, **shared
+            x=diagnostics.box[k], y=[1 / _BINS] * 2, name="Prior", mode="lines", line=line, **shared
         )
         figure.update_xaxes(title_text=literal(label), row=k + 1)
     figure.update_yaxes(showticklabels=False, ticks="", showgrid=False, title_text="Probability")
@@ -197,9 +197,9 @@ def plot_prior_and_posterior(norm: NormTables, view: View) -> go.Figure:
 
 
 def plot_reference_age(norm: NormTables, view: View) -> go.Figure:
-    found = _found(norm, view)
-    table = found.table("summary")
-    figure = styled(x="Cohort", y=_labels(norm, found.reference_age)[0])
+    diagnostics = _diagnostics_of(norm, view)
+    table = diagnostics.table("summary")
+    figure = styled(x="Cohort", y=_parameter_labels(norm, diagnostics.reference_age)[0])
     above, below = (
         table["midpoint_high"] - table["midpoint"],
         table["midpoint"] - table["midpoint_low"],

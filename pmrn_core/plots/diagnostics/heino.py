@@ -31,13 +31,13 @@ _ROW_HEIGHT = 0.85
 
 def plot_reconstruction(norm: NormTables, view: View) -> go.Figure:
     """Each age's observed spawners, stacked on its rebuilt immature fish."""
-    found = norm.diagnostics[view.group]
-    assert isinstance(found, HeinoDiagnostics)
+    diagnostics = norm.diagnostics[view.group]
+    assert isinstance(diagnostics, HeinoDiagnostics)
     rows, name = marks.age_profile(norm, view.group, view.cohort)
     shown = [
-        (row, found.steps[key])
+        (row, diagnostics.steps[key])
         for row in rows.itertuples()
-        if (key := (row.cohort, row.age)) in found.steps
+        if (key := (row.cohort, row.age)) in diagnostics.steps
     ]
     if not shown:
         raise DataError(f"{name} could not be rebuilt: {rows['status'].iloc[0]}.")
@@ -57,7 +57,8 @@ def plot_reconstruction(norm: NormTables, view: View) -> go.Figure:
     for row, step in shown:
         rebuilt = view.step is None or row.age >= view.step
         maturing = np.histogram(step.maturing_size, edges, weights=step.maturing[0])[0]
-        immature = _spread(step.immature_size, np.nan_to_num(step.immature[0]), edges) * rebuilt
+        weights = np.nan_to_num(step.immature[0])
+        immature = _smoothed_histogram(step.immature_size, weights, edges) * rebuilt
         scale = _ROW_HEIGHT / (maturing + immature).max()
         for label, ink, fish, base in (
             ("First-time spawners, observed", MATURE, maturing, 0 * maturing),
@@ -95,30 +96,30 @@ def plot_reconstruction(norm: NormTables, view: View) -> go.Figure:
     )
 
 
-def _spread(size: Floats, weight: Floats, edges: Floats) -> Floats:
+def _smoothed_histogram(size: Floats, weight: Floats, edges: Floats) -> Floats:
     """A histogram that shares each size between two bars, since back-projected classes comb."""
-    place = (size - edges[0]) / (edges[1] - edges[0]) - 0.5
-    near = np.maximum(1 - np.abs(np.arange(len(edges) - 1)[:, None] - place), 0)
+    position = (size - edges[0]) / (edges[1] - edges[0]) - 0.5
+    near = np.maximum(1 - np.abs(np.arange(len(edges) - 1)[:, None] - position), 0)
     return near @ weight
 
 
 def plot_ogive_bias(norm: NormTables, view: View) -> go.Figure:
-    found = norm.diagnostics[view.group]
-    assert isinstance(found, HeinoDiagnostics)
+    diagnostics = norm.diagnostics[view.group]
+    assert isinstance(diagnostics, HeinoDiagnostics)
     rows, name = marks.age_profile(norm, view.group, view.cohort)
     rows = rows.dropna(subset="midpoint").sort_values("age")
     if rows.empty:
         raise DataError(f"{name} has no estimate. The table says why.")
-    table = rows[["cohort", "age"]].merge(found.table("ogive_bias"))
+    table = rows[["cohort", "age"]].merge(diagnostics.table("ogive_bias"))
     figure = styled(x=f"Age (years), {name.lower()}", y=marks.midpoint_label(norm))
-    for place, bias in enumerate(BIASES):
-        line = {"color": PALETTE[place], "dash": "dash" if place < 2 else "dot"}
+    for index, bias in enumerate(BIASES):
+        line = {"color": PALETTE[index], "dash": "dash" if index < 2 else "dot"}
         figure.add_scatter(
             x=table["age"],
             y=table[bias],
             name=literal(f"If {bias}"),
             line=line,
-            marker={"symbol": SYMBOLS[place + 1], "size": 8},
+            marker={"symbol": SYMBOLS[index + 1], "size": 8},
             mode="lines+markers",
         )
     figure.add_scatter(

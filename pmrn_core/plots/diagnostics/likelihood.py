@@ -11,10 +11,10 @@ from pmrn_core.plots.theme import GREY, INK, MATURE, PALETTE, faded, grid, liter
 
 
 def plot_fit(norm: NormTables, view: View) -> go.Figure:
-    found = norm.diagnostics[view.group]
-    assert isinstance(found, LikelihoodDiagnostics)
+    diagnostics = norm.diagnostics[view.group]
+    assert isinstance(diagnostics, LikelihoodDiagnostics)
     axes = {"age": norm.inputs.data.age_label, "size": norm.inputs.size_label, "cohort": "Cohort"}
-    if single_year(norm) or found.classes["cohort"].nunique() == 1:
+    if single_year(norm) or diagnostics.classes["cohort"].nunique() == 1:
         del axes["cohort"]
     # Age and size lie side by side, and the cohorts run across both beneath them.
     specs = [[{}, {}], [{"colspan": 2}, None]][: len(axes) - 1]
@@ -27,10 +27,10 @@ def plot_fit(norm: NormTables, view: View) -> go.Figure:
         horizontal_spacing=0.05,
         vertical_spacing=0.16,
     )
-    for place, (what, label) in enumerate(axes.items()):
-        cell = {"row": place // 2 + 1, "col": place % 2 + 1}
-        table = found.fit_by(what)
-        shared = {"x": table[what], "showlegend": place == 0, **cell}
+    for index, (what, label) in enumerate(axes.items()):
+        cell = {"row": index // 2 + 1, "col": index % 2 + 1}
+        table = diagnostics.fit_by(what)
+        shared = {"x": table[what], "showlegend": index == 0, **cell}
         figure.add_scatter(
             y=table["predicted"], name="Predicted", mode="lines", line_color=INK, **shared
         )
@@ -53,9 +53,9 @@ def plot_fit(norm: NormTables, view: View) -> go.Figure:
 
 
 def plot_years(norm: NormTables, view: View) -> go.Figure:
-    found = norm.diagnostics[view.group]
-    assert isinstance(found, LikelihoodDiagnostics)
-    table, has_effects = found.years, found.solution.has_year_effects
+    diagnostics = norm.diagnostics[view.group]
+    assert isinstance(diagnostics, LikelihoodDiagnostics)
+    table, has_effects = diagnostics.years, diagnostics.solution.has_year_effects
     titles = ["Proportion mature"]
     if has_effects:
         unit = f" ({norm.inputs.unit})" if norm.inputs.unit else ""
