@@ -30,7 +30,7 @@ def norm_summary(norm: NormTables) -> Summary:
 
 
 def _answer(norm: NormTables, group: str) -> Answer:
-    """The norm at the age where most fish mature, which the data decide and no setting does."""
+    """One group's answer: the norm at the age where most fish mature, which no setting changes."""
     rows, effects = norm.rows(group=group), effects_of(norm, group)
     warnings = notices_about(norm.warnings, group)
     grave = [Point.from_notice(each, GRAVE) for each in warnings if each.rank == Rank.CONCLUSION]
@@ -49,8 +49,8 @@ def _answer(norm: NormTables, group: str) -> Answer:
     if rows["midpoint"].isna().all():
         return answer
     usual, age = usual_age(norm, group), quoted_age(norm, group)
-    elsewhere = [] if usual in (age, None) else [Point(_why_not(norm, rows, usual), _OTHER_AGE)]
-    sentence = _sentence(norm, rows[rows["age"] == age], age == usual)
+    elsewhere = [] if usual in (age, None) else [Point(_why_missing(norm, rows, usual), _OTHER_AGE)]
+    sentence = _midpoint_sentence(norm, rows[rows["age"] == age], age == usual)
     # The sentence itself says whether its number is extrapolated, and for which level it is.
     cautions = [
         Point.from_notice(each, _CAUTION)
@@ -59,12 +59,12 @@ def _answer(norm: NormTables, group: str) -> Answer:
         and each.kind != "estimates"
         and each.code != "covariates.baseline"
     ]
-    of_effects = [Point(text, _EFFECT) for text in (effects.sentences() if effects else ())]
+    effect_points = [Point(text, _EFFECT) for text in (effects.sentences() if effects else ())]
     return replace(
         answer,
         word=IN_DOUBT if grave else "",
         sentence=f"{sentence} {effects.baseline() if effects else ''}".strip(),
-        points=(*grave, *of_effects, *elsewhere, *cautions),
+        points=(*grave, *effect_points, *elsewhere, *cautions),
     )
 
 
@@ -73,13 +73,13 @@ def _age_name(norm: NormTables, age: int | None) -> str:
     return f"age {age}" if data.in_years else f"{age} {data.age_unit}"
 
 
-def _why_not(norm: NormTables, rows: pd.DataFrame, usual: int | None) -> str:
+def _why_missing(norm: NormTables, rows: pd.DataFrame, usual: int | None) -> str:
     reasons = rows.loc[rows["age"] == usual, "status"]
     why = reasons.mode().iloc[0].rstrip(".") if len(reasons) else "it is outside the ages fitted"
     return f"Most fish mature at {_age_name(norm, usual)}, but that age has no estimate: {why}."
 
 
-def _sentence(norm: NormTables, rows: pd.DataFrame, is_usual: bool) -> str:
+def _midpoint_sentence(norm: NormTables, rows: pd.DataFrame, is_usual: bool) -> str:
     data, mean = norm.inputs.data, norm.mean_over_cohorts(rows).iloc[0]
     text = f"At {_age_name(norm, mean['age'])}"
     text += ", the most common age of maturing," if is_usual else ","

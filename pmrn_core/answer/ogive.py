@@ -33,7 +33,7 @@ _MOST_AT_EACH_END, _LEVEL = 5, 0.05
 def ogive_summary(ogives: OgiveTables) -> Summary:
     answers = [_answer(ogives, group) for group in ogives.groups]
     summary = Summary.of(answers, ogives.inputs, same_method=True)
-    return replace(summary, comparison=_comparison(ogives, summary.names))
+    return replace(summary, comparison=_compare_groups(ogives, summary.names))
 
 
 def _answer(ogives: OgiveTables, group: str) -> Answer:
@@ -48,15 +48,15 @@ def _answer(ogives: OgiveTables, group: str) -> Answer:
         for notice in warnings
         if notice.rank == Rank.NUMBERS
     ]
-    half = _points(survey, overall, "50", "95% interval ")
+    half = _size_and_age_at(survey, overall, "50", "95% interval ")
     over = ", over all years" if len(yearly) > 1 else ""
-    details = _change(survey, yearly) if len(yearly) > 1 else _curve(ogives, group, overall)
+    details = _yearly_change(survey, yearly) if over else _curve_details(ogives, group, overall)
     years = yearly["year"]
     when = [f"survey{'s' if over else ''} {span(years.min(), years.max())}"] if len(years) else []
     return Answer(
         group=group,
         name=whose.name_of_fish(survey, group),
-        source=(*whose.files_of(survey), _fish(overall), *when),
+        source=(*whose.files_of(survey), _fish_count(overall), *when),
         word=NO_ESTIMATE if not half else IN_DOUBT if grave else "",
         sentence=f"Half of the fish are mature at {half}{over}."
         if half
@@ -67,7 +67,7 @@ def _answer(ogives: OgiveTables, group: str) -> Answer:
     )
 
 
-def _fish(overall: pd.Series) -> str:
+def _fish_count(overall: pd.Series) -> str:
     aged = f" ({overall['n_aged']:,} aged)" if 0 < overall["n_aged"] < overall["n"] else ""
     return f"{overall['n']:,} fish{aged}"
 
@@ -76,15 +76,15 @@ def _unit(survey: Survey, name: str) -> str:
     return survey.unit if name.startswith("l") else survey.age_unit
 
 
-def _value(survey: Survey, name: str, value: float) -> str:
+def _with_unit(survey: Survey, name: str, value: float) -> str:
     return f"{rounded(value, 3)} {_unit(survey, name)}".strip()
 
 
-def _points(survey: Survey, overall: pd.Series, percent: str, label: str = "") -> str:
-    """The size and the age at which so many are mature, with their intervals."""
+def _size_and_age_at(survey: Survey, overall: pd.Series, percent: str, label: str = "") -> str:
+    """Write the size and the age at which `percent` are mature, with their intervals."""
     parts: list[str] = []
     for name in (name for name in (f"l{percent}", f"a{percent}") if np.isfinite(overall[name])):
-        text = _value(survey, name, overall[name])
+        text = _with_unit(survey, name, overall[name])
         if np.isfinite(low := overall[f"{name}_low"]):
             ends = f"{rounded(low, 3)} to {rounded(overall[f'{name}_high'], 3)}"
             text += f" ({'' if parts else label}{ends})"
@@ -92,9 +92,9 @@ def _points(survey: Survey, overall: pd.Series, percent: str, label: str = "") -
     return " and at ".join(parts)
 
 
-def _curve(ogives: OgiveTables, group: str, overall: pd.Series) -> Iterator[Point]:
-    """The rest of what a study of one sample reports: L95, and the two coefficients."""
-    nearly_all = _points(ogives.survey, overall, "95")
+def _curve_details(ogives: OgiveTables, group: str, overall: pd.Series) -> Iterator[Point]:
+    """Yield the rest of what a study of one sample reports: L95, and the two coefficients."""
+    nearly_all = _size_and_age_at(ogives.survey, overall, "95")
     sentences = [f"95% are mature at {nearly_all}."] if nearly_all else []
     name, fit = next(iter(ogives.fits[group].items()))
     if fit.curves is not None and np.isfinite(overall[name]):
@@ -104,15 +104,15 @@ def _curve(ogives: OgiveTables, group: str, overall: pd.Series) -> Iterator[Poin
         yield Point(" ".join(sentences), _CURVE)
 
 
-def _change(survey: Survey, yearly: pd.DataFrame) -> Iterator[Point]:
-    """A description and no test: that is the business of the norm."""
+def _yearly_change(survey: Survey, yearly: pd.DataFrame) -> Iterator[Point]:
+    """Describe how L50 and A50 went from the first years to the last. Only the norm is tested."""
     names = [name for name in (L50, A50) if (yearly[f"{name}_status"] == OK).sum() > 1]
     known = yearly[(yearly[[f"{name}_status" for name in names]] == OK).all(axis=1)]
     if not names or len(known) < 2:
         return
     count = int(np.clip(len(known) // 3, 1, _MOST_AT_EACH_END))
     early, late = (
-        " and ".join(_value(survey, name, rows[name].median()) for name in names)
+        " and ".join(_with_unit(survey, name, rows[name].median()) for name in names)
         + f" in {span(rows['year'].min(), rows['year'].max())}"
         for rows in (known.head(count), known.tail(count))
     )
@@ -120,8 +120,8 @@ def _change(survey: Survey, yearly: pd.DataFrame) -> Iterator[Point]:
     yield Point(f"{opening} {early} to {late}.", _CURVE)
 
 
-def _comparison(ogives: OgiveTables, names: Mapping[str, str]) -> str:
-    """Whether the groups differ: in size at 50% maturity, or without sizes in age."""
+def _compare_groups(ogives: OgiveTables, names: Mapping[str, str]) -> str:
+    """Say whether the groups differ: in size at 50% maturity, or without sizes in age."""
     if len(ogives.groups) < 2:
         return ""
     name = L50 if ogives.survey.has_sizes else A50

@@ -37,7 +37,7 @@ class Point:
 
     @classmethod
     def from_notice(cls, notice: Notice, weight: int) -> "Point":
-        """A warning's first sentence, and as many more as keep it short."""
+        """Make a point of a warning's first sentence, and as many more as keep it short."""
         text, *rest = _SENTENCE.findall(notice.body)
         for sentence in rest:
             if len((text + sentence).split()) > _MOST_WORDS:
@@ -75,7 +75,7 @@ class Answer:
     notices: tuple[Notice, ...] = ()
 
     def with_at_most(self, count: int) -> "Answer":
-        """With only its weightiest points."""
+        """Return a copy with only the `count` points of the greatest weight."""
         kept = sorted(self.points, key=lambda point: -point.weight)[:count]
         dropped = (point.text for point in self.points if point not in kept and not point.notice)
         points = tuple(point for point in self.points if point in kept)
@@ -102,9 +102,9 @@ class Summary:
 
     @classmethod
     def of(cls, answers: Sequence[Answer], inputs: Inputs, *, same_method: bool) -> "Summary":
-        """Keep the weightiest points. With `same_method`, equal footings are given once."""
+        """Keep the main points, and give shared ones once; with `same_method`, footings too."""
         answers = [answer.with_at_most(MOST_POINTS) for answer in answers]
-        summary = cls(answers=tuple(answers), reading=_of_reading(inputs))
+        summary = cls(answers=tuple(answers), reading=_describe_reading(inputs))
         if len(answers) < 2:
             return summary
 
@@ -156,7 +156,7 @@ class Summary:
     @property
     def unmentioned(self) -> tuple[Notice, ...]:
         """The warnings that no point gives, the gravest first."""
-        return self._besides(point.notice for point in self.points)
+        return self._all_but(point.notice for point in self.points)
 
     @property
     def unmentioned_grave(self) -> list[Notice]:
@@ -165,9 +165,9 @@ class Summary:
     @property
     def not_shown_in_full(self) -> tuple[Notice, ...]:
         """The warnings that no point gives, or of which one gives only the opening."""
-        return self._besides(p.notice for p in self.points if p.notice and p.notice.body == p.text)
+        return self._all_but(p.notice for p in self.points if p.notice and p.notice.body == p.text)
 
-    def _besides(self, shown: Iterable[Notice | None]) -> tuple[Notice, ...]:
+    def _all_but(self, shown: Iterable[Notice | None]) -> tuple[Notice, ...]:
         known = set(shown)
         notices = dict.fromkeys(notice for answer in self.answers for notice in answer.notices)
         return gravest_first(notice for notice in notices if notice not in known)
@@ -178,7 +178,7 @@ def notices_about(notices: Iterable[Notice], group: str) -> tuple[Notice, ...]:
     return gravest_first(n for n in dict.fromkeys(notices) if n.group in (None, group))
 
 
-def _of_reading(inputs: Inputs) -> str:
+def _describe_reading(inputs: Inputs) -> str:
     parts = []
     for name, origin in inputs.origins.items():
         if reasons := list(origin.left_out_by_reason()):

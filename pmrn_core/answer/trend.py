@@ -19,7 +19,7 @@ _WEIGHTS = {
     Topic.CONTEXT: 3,
     Topic.DIFFERS: 2,
 }
-_OF_READING = 1
+_READING_WEIGHT = 1
 
 
 def trend_summary(trend: TrendTables) -> Summary:
@@ -34,12 +34,12 @@ def _answer(trend: TrendTables, group: str) -> Answer:
     def points(*topics: Topic) -> list[Point]:
         return [Point(s.text, _WEIGHTS[s.topic]) for s in statements if s.topic in topics]
 
-    of_reading = [note for origin in norm.inputs.origins.values() for note in origin.notes]
-    lesser = [each for each in warnings if each.rank == Rank.NUMBERS and each in of_reading]
-    # The refit may repeat a warning of the fit in other figures, and that is not told twice.
+    reading_notes = [note for origin in norm.inputs.origins.values() for note in origin.notes]
+    lesser = [each for each in warnings if each.rank == Rank.NUMBERS and each in reading_notes]
+    # The refit may repeat a warning of the fit in other figures, and that is not shown twice.
     grave = [each for each in warnings if each.rank == Rank.CONCLUSION]
-    of_fit = {each.kind for each in grave if not each.in_refit}
-    grave = [each for each in grave if not (each.in_refit and each.kind in of_fit)]
+    kinds_in_fit = {each.kind for each in grave if not each.in_refit}
+    grave = [each for each in grave if not (each.in_refit and each.kind in kinds_in_fit)]
     return Answer(
         group=group,
         name=whose.name_of(norm, group),
@@ -50,7 +50,7 @@ def _answer(trend: TrendTables, group: str) -> Answer:
             *points(Topic.OVERTURNS, Topic.ALSO_OVERTURNS),
             *(Point.from_notice(notice, GRAVE) for notice in grave),
             *points(Topic.WEAKENS, Topic.DIFFERS, Topic.ALSO_CHANGED),
-            *(Point.from_notice(notice, _OF_READING) for notice in lesser),
+            *(Point.from_notice(notice, _READING_WEIGHT) for notice in lesser),
             *points(Topic.UNCHECKED, Topic.CONTEXT, Topic.NEXT_STEP, Topic.TIPPING),
         ),
         spare=tuple(each.text for each in statements if each.topic is Topic.ASIDE),

@@ -28,20 +28,20 @@ def name_of(norm: NormTables, group: str) -> str:
 
 
 def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
-    """Such as `Females`, followed by whatever else this group's fish were split or chosen by."""
+    """Name a group, such as `Females`, with whatever else its fish were split or chosen by."""
     origin = data.origin
-    sex_column, sex = _sex(data)
+    sex_column, sex = _sex_column_and_label(data)
     levels = origin.groups.get(group, {}) if origin else {}
     parts = [sex] if sex else []
     if group != ALL and not levels:
         parts.append((sex_of(group) or "").capitalize() or f"Group {quoted(group)}")
     for column, level in levels.items():
         if not (sex and column == sex_column):
-            of_table = not isinstance(data, Survey) and sex_of(level)
-            parts.append(of_table.capitalize() if of_table else f"{quoted(column)} {quoted(level)}")
+            as_sex = not isinstance(data, Survey) and sex_of(level)
+            parts.append(as_sex.capitalize() if as_sex else f"{quoted(column)} {quoted(level)}")
     filters = (origin.options.get("where") if origin else None) or {}
     parts += [
-        f"{quoted(column)} {_wanted(wanted)}"
+        f"{quoted(column)} {_filter_text(wanted)}"
         for column, wanted in filters.items()
         if not (sex and column == sex_column) and column not in levels
     ]
@@ -50,7 +50,8 @@ def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
 
 
 def source_of(norm: NormTables, group: str) -> tuple[str, ...]:
-    return tuple(_source(data_of(norm, group), norm.rows(group=group)))
+    """Describe a group's data in phrases: the files, the number of fish, and the years."""
+    return tuple(_source_phrases(data_of(norm, group), norm.rows(group=group)))
 
 
 def files_of(data: Survey | LengthsAtAge) -> Iterator[str]:
@@ -58,7 +59,7 @@ def files_of(data: Survey | LengthsAtAge) -> Iterator[str]:
         yield listed((quoted(PurePath(file.name).name) for file in data.origin.files), _MOST_NAMED)
 
 
-def _source(data: Survey | LengthsAtAge, cells: pd.DataFrame) -> Iterator[str]:
+def _source_phrases(data: Survey | LengthsAtAge, cells: pd.DataFrame) -> Iterator[str]:
     yield from files_of(data)
     if not isinstance(data, Survey):
         yield "lengths at age"
@@ -78,14 +79,14 @@ def _span(values: np.ndarray) -> str:
     return span(values.min(), values.max())
 
 
-def _wanted(wanted: object) -> str:
+def _filter_text(wanted: object) -> str:
     if isinstance(wanted, list | tuple):
         return listed(map(quoted, wanted), _MOST_NAMED)
     return quoted(str(wanted).replace("..", "–"))
 
 
-def _sex(data: Survey | LengthsAtAge) -> tuple[str, str]:
-    """The column of sex, and what it says of these fish; empty where it says nothing plain."""
+def _sex_column_and_label(data: Survey | LengthsAtAge) -> tuple[str, str]:
+    """The name of the sex column, and a label such as `Females`; each empty where unknown."""
     records = data.origin.records if data.origin else None
     if records is None or not isinstance(data, Survey) or data.row is None:
         return "", ""

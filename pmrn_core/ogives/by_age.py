@@ -22,23 +22,23 @@ def by_age(
     jump: int | None,
     rng: np.random.Generator,
 ) -> tuple[AxisFit, pd.DataFrame, pd.DataFrame]:
-    """The fit, the 50% points of each year with fish, and the cells of all these years and ages.
+    """Fit the ogives by age: the fit, each sampled year's 50% points, and each cell's share.
 
     Both tables end with all the years together.
     """
     grid = Grid(fish, ages.astype(float), np.searchsorted(ages, fish.age), years)
     fit, logit, points = fit_axis(A50, grid, fish.age, settings, jump, rng)
     no_curve = np.zeros(len(logit), dtype=bool) if fit.curves is None else fit.curves.lacking
-    return fit, points, _cells(grid, expit(logit), no_curve, settings.plus_group)
+    return fit, points, _cell_table(grid, expit(logit), no_curve, settings.plus_group)
 
 
-def _cells(grid: Grid, share: Floats, no_curve: Bools, plus_group: int | None) -> pd.DataFrame:
+def _cell_table(grid: Grid, share: Floats, no_curve: Bools, plus_group: int | None) -> pd.DataFrame:
     fish, ages = grid.fish, grid.x.astype(np.int64)
     raised = [grid.totals(fish.raising), grid.totals(fish.raising * fish.mature)]
     sums = [grid.totals(), grid.totals(fish.mature), *raised]
     if plus_group is not None:
         last = plus_group - ages[0]
-        share = np.hstack([share[:, :last], _pooled(share[:, last:], sums[2][:, last:])])
+        share = np.hstack([share[:, :last], _plus_group_share(share[:, last:], sums[2][:, last:])])
         sums = [np.column_stack([each[:, :last], each[:, last:].sum(axis=1)]) for each in sums]
         ages = ages[: last + 1]
     n, mature, numbers, mature_numbers = (each.ravel() for each in sums)
@@ -60,8 +60,8 @@ def _cells(grid: Grid, share: Floats, no_curve: Bools, plus_group: int | None) -
     )
 
 
-def _pooled(share: Floats, numbers: Floats) -> Floats:
-    """A year with none of these ages takes their mix from the last row, that of all years."""
+def _plus_group_share(share: Floats, numbers: Floats) -> Floats:
+    """Average the plus group's shares by numbers. A year with none takes the mix of all years."""
     usual = numbers[-1] if numbers[-1].any() else np.ones(numbers.shape[1])
     numbers = np.where(numbers.any(axis=1, keepdims=True), numbers, usual)
     pooled = np.einsum("ya,yad->yd", numbers / numbers.sum(axis=1, keepdims=True), share)

@@ -26,9 +26,9 @@ def by_length(
     *,
     on_log_scale: bool,
 ) -> tuple[AxisFit, pd.DataFrame, pd.DataFrame]:
-    """The fit, its 50% points and its size classes, for each year with fish and for all."""
+    """Fit the ogives by size: the fit, 50% points and size classes, by sampled year and in all."""
     size = np.log(fish.size) if on_log_scale else fish.size
-    grid = _in_classes(replace(fish, size=size, raising=np.ones(len(size))))
+    grid = _size_class_grid(replace(fish, size=size, raising=np.ones(len(size))))
     fit, logit, points = fit_axis(L50, grid, size, settings, jump, rng, on_log_scale=on_log_scale)
     rows = grid.sampled
     n, mature = grid.totals()[rows], grid.totals(fish.mature)[rows]
@@ -42,19 +42,19 @@ def by_length(
     return fit, points, pd.DataFrame(classes)
 
 
-def _in_classes(fish: Fish) -> Grid:
-    """A class's length is the mean of its fish. Rare extremes join the classes at the ends."""
+def _size_class_grid(fish: Fish) -> Grid:
+    """Bin fish by size. A class's length is their mean; rare extremes join the end classes."""
     shares = [0.001, 0.25, 0.75, 0.999]
     low, first, third, high = np.quantile(
         fish.size, shares, weights=fish.count, method="inverted_cdf"
     )
-    reach = _FAR_OUT * (third - first) or np.inf
-    ends = max(low, first - reach), min(high, third + reach)
+    margin = _FAR_OUT * (third - first) or np.inf
+    ends = max(low, first - margin), min(high, third + margin)
     classes = np.clip(fish.count.sum() // _FISH_IN_A_CLASS, _FEWEST_CLASSES, MOST_CLASSES)
     least = (ends[1] - ends[0] or abs(ends[0]) or 1.0) / classes
     decade = 10 ** np.floor(np.log10(least))
     width = next(step * decade for step in (1, 2, 3, 4, 5, 10) if step * decade >= least)
     column = np.unique(np.floor(np.clip(fish.size, *ends) / width + 1e-9), return_inverse=True)[1]
-    size = np.clip(fish.size, ends[0] - reach, ends[1] + reach)
+    size = np.clip(fish.size, ends[0] - margin, ends[1] + margin)
     length = np.bincount(column, fish.count * size) / np.bincount(column, fish.count)
     return Grid(fish, length, column, np.arange(fish.year.min(), fish.year.max() + 1))

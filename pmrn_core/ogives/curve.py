@@ -23,7 +23,7 @@ class AxisFit:
     Attributes:
         curves: The logistic curves of each year and of all years; None for the smooth model.
         on_log_scale: Whether the curve is in the log of size, as for body mass.
-        years: The year of each curve, and last none.
+        years: The year of each curve; missing for the last, which is of all years.
     """
 
     curves: Curves | None
@@ -43,7 +43,7 @@ def fit_axis(
     *,
     on_log_scale: bool = False,
 ) -> tuple[AxisFit, Floats, pd.DataFrame]:
-    """The fit, its logits (row of `grid.totals`, column, 1 + replicate), and its 50% points.
+    """Return the fit, its logits (row of `grid.totals`, column, 1 + replicate) and 50% points.
 
     `name` is `l50` or `a50`, and `x` has each fish's own value on the scale of the grid.
     """
@@ -51,9 +51,9 @@ def fit_axis(
     if settings.smooth == NONE or (one_sample and shape.is_logistic):
         curves, converged = yearly_curves(grid, x, settings.bootstrap, rng), True
         logit = curves.filled_logit(grid.x, rng) if name == A50 else curves.logit(grid.x)
-        points = halfway.of_curves(name, grid, x, curves, on_log_scale)
+        points = halfway.from_curves(name, grid, x, curves, on_log_scale)
     else:
         curves = None
         logit, converged = smooth_logits(grid, jump, settings.bootstrap, rng, in_age=name == A50)
-        points = halfway.of_logits(name, grid, x, logit, on_log_scale)
+        points = halfway.from_logits(name, grid, x, logit, on_log_scale)
     return AxisFit(curves, shape, converged, on_log_scale, grid.labels), logit, points

@@ -11,6 +11,7 @@ _MOST_FAILED = 0.025
 
 
 def with_draws(estimate: Floats, errors: Floats, dtype: type = np.float64) -> Floats:
+    """Stack the estimate and its draws, `estimate + errors`, along a last axis."""
     values: Floats = np.empty((*estimate.shape, 1 + errors.shape[-1]), dtype)
     values[..., 0] = estimate
     np.add(estimate[..., None], errors, out=values[..., 1:], casting="same_kind")
@@ -18,7 +19,7 @@ def with_draws(estimate: Floats, errors: Floats, dtype: type = np.float64) -> Fl
 
 
 def summary(name: str, values: Floats) -> dict[str, Floats]:
-    """Flat columns of the estimate and its 95% interval."""
+    """The estimate and its 95% interval, as flat columns `name`, `name_low` and `name_high`."""
     values = values.reshape(-1, values.shape[-1])
     estimate, draws = values[:, 0].astype(np.float64), values[:, 1:]
     low, high = np.full((2, len(estimate)), np.nan)

@@ -22,7 +22,7 @@ from pmrn_core.reading import names
 from pmrn_core.reading.every_fish import EveryFish, every_fish
 from pmrn_core.reading.jumps import JUMP, find_jump
 
-_HALFWAY = [
+_HALFWAY_COLUMNS = [
     *("group", "year", "n", "l50", "l50_low", "l50_high", "a50", "a50_low", "a50_high", "n_aged"),
     *("l50_slope", "l50_slope_low", "l50_slope_high", "a50_slope", "ss_l50", "ss_l50_slope"),
     *("ss_a50_slope", "l50_status", "a50_status", "l95", "l95_low", "l95_high"),
@@ -45,8 +45,8 @@ class _GroupOgives:
         self, name: str, fit: AxisFit, points: pd.DataFrame, shares: pd.DataFrame, inputs: Inputs
     ) -> None:
         self.fits[name], self.shares[name] = fit, shares
-        points, of_export = stock_synthesis.logistic_values(name, points, shares, fit, inputs)
-        self.warnings += [*notices.of_convergence(name, fit), *of_export]
+        points, export_warnings = stock_synthesis.logistic_values(name, points, shares, fit, inputs)
+        self.warnings += [*notices.convergence_warnings(name, fit), *export_warnings]
         if name == A50:
             points["n_aged"] = points["n"] if self.points is None else points.pop("n")
         self.points = points if self.points is None else self.points.merge(points, "left", "year")
@@ -55,15 +55,15 @@ class _GroupOgives:
 def estimate_ogives(
     data: Survey | LengthsAtAge, asked: OgiveSettings, progress: Progress | None = None
 ) -> OgiveTables:
-    read, guessed_haul = with_likely_hauls(every_fish(_as_samples(data), asked.plus_group))
-    survey, groups = read.survey, _by_group(read)
+    read, guessed_haul = with_likely_hauls(every_fish(_require_survey(data), asked.plus_group))
+    survey, groups = read.survey, _fish_by_group(read)
     settings = replace(asked, plus_group=read.plus_group if survey.in_years else None)
-    warnings = [note for note in read.notes if note.code != JUMP] + notices.of_settings(read)
-    warnings += stock_synthesis.unit_notice(Inputs(survey))
+    warnings = [note for note in read.notes if note.code != JUMP]
+    warnings += notices.plus_group_warnings(read) + stock_synthesis.unit_notice(Inputs(survey))
     results = {}
     for group, fish in groups.items():
-        if (lack := _lack(fish)) and len(groups) == 1:
-            raise DataError(lack)
+        if (obstacle := _why_no_ogive(fish)) and len(groups) == 1:
+            raise DataError(obstacle)
         # Seeded by name, so that a group's intervals do not depend on which other groups there are.
         rng = np.random.default_rng([settings.seed, zlib.crc32(group.encode(errors="replace"))])
         results[group] = _estimate_group(fish, survey, settings, rng)
@@ -73,9 +73,9 @@ def estimate_ogives(
 
     def shares(name: str) -> pd.DataFrame:
         tables = {group: each.shares[name] for group, each in results.items() if name in each.fits}
-        return _stacked(tables, survey) if tables else pd.DataFrame(columns=["group", "year"])
+        return _stack_groups(tables, survey) if tables else pd.DataFrame(columns=["group", "year"])
 
-    points = _stacked({group: each.points for group, each in results.items()}, survey)
+    points = _stack_groups({group: each.points for group, each in results.items()}, survey)
     return OgiveTables(
         survey=survey,
         settings=settings,
@@ -94,9 +94,9 @@ def estimate_ogives(
 def _estimate_group(
     fish: Fish, survey: Survey, settings: OgiveSettings, rng: np.random.Generator
 ) -> _GroupOgives:
-    """`survey` is that of all the groups, whose years and ages each group's table must have."""
-    result, lack, inputs = _GroupOgives(), _lack(fish), Inputs(survey)
-    staged = _without_ages(fish, survey)
+    """Fit one group's ogives, over the years and ages of `survey`, which holds all the groups."""
+    result, obstacle, inputs = _GroupOgives(), _why_no_ogive(fish), Inputs(survey)
+    staged = _survey_without_ages(fish, survey)
     jump = find_jump(staged)
     result.jump = jump.year if jump else None
     _refuse_oversized(fish, settings, survey)
@@ -104,28 +104,27 @@ def _estimate_group(
         by_mass = survey.unit in ("g", "kg") or names.suggests("mass", survey.size_name)
         fit, points, classes = by_length(fish, settings, result.jump, rng, on_log_scale=by_mass)
         result.add(L50, fit, points, classes, inputs)
-        result.warnings += [notices.of_jump(jump, points, staged)] if jump else []
-        result.warnings += notices.of_classes(classes, fit)
-    if survey.has_ages and not (lack and survey.has_sizes):
+        result.warnings += [notices.jump_warning(jump, points, staged)] if jump else []
+        result.warnings += notices.size_misfit_warnings(classes, fit)
+    if survey.has_ages and not (obstacle and survey.has_sizes):
         years = np.arange(survey.year.min(), survey.year.max() + 1) if survey.in_years else [0]
-        aged, ages = fish.select(np.isfinite(fish.age)), _ages(survey, settings)
+        aged, ages = fish.select(np.isfinite(fish.age)), _table_ages(survey, settings)
         fit, points, cells = by_age(aged, ages, np.array(years), settings, result.jump, rng)
         result.add(A50, fit, points, cells, inputs)
-        result.warnings += notices.of_cells(cells, survey.raising is not None, fit)
-        result.warnings += notices.of_falls(cells)
+        result.warnings += notices.share_at_age_warnings(cells, survey.raising is not None, fit)
+        result.warnings += notices.falling_share_warnings(cells)
     assert result.points is not None
-    # By size where there are sizes: by age, slow growers that never mature would pass for a
-    # ceiling.
+    # By size if there are sizes: by age, slow growers that never mature would pass for a ceiling.
     name, fit = next(iter(result.fits.items()))
     if np.isfinite(fit.shape.ceiling):
         result.points.loc[result.points.index[-1], "ceiling"] = fit.shape.ceiling
-        result.warnings.insert(0, notices.of_ceiling(name, fit, survey))
-    result.warnings += notices.of_halfway(result.points)
-    result.warnings += notices.of_hauls(fish) if survey.haul is not None else []
-    return replace(result, warnings=[grave("estimates.none", lack)]) if lack else result
+        result.warnings.insert(0, notices.ceiling_warning(name, fit, survey))
+    result.warnings += notices.weak_halfway_warnings(result.points)
+    result.warnings += notices.single_haul_warnings(fish) if survey.haul is not None else []
+    return replace(result, warnings=[grave("estimates.none", obstacle)]) if obstacle else result
 
 
-def _as_samples(data: Survey | LengthsAtAge) -> Survey:
+def _require_survey(data: Survey | LengthsAtAge) -> Survey:
     if not isinstance(data, Survey):
         raise DataError(
             "Ogives need fish that were staged as mature or immature, as `read_survey` gives "
@@ -140,7 +139,7 @@ def _as_samples(data: Survey | LengthsAtAge) -> Survey:
     return data
 
 
-def _by_group(read: EveryFish) -> dict[str, Fish]:
+def _fish_by_group(read: EveryFish) -> dict[str, Fish]:
     unaged = dict(read.unaged.split()) if read.unaged else {}
     return {
         group: Fish.of(part, *([unaged[group]] if group in unaged else []))
@@ -148,7 +147,7 @@ def _by_group(read: EveryFish) -> dict[str, Fish]:
     }
 
 
-def _lack(fish: Fish) -> str:
+def _why_no_ogive(fish: Fish) -> str:
     if fish.mature.any() and not fish.mature.all():
         return ""
     state = "immature" if fish.mature.all() else "mature"
@@ -158,7 +157,7 @@ def _lack(fish: Fish) -> str:
     )
 
 
-def _without_ages(fish: Fish, like: Survey) -> Survey:
+def _survey_without_ages(fish: Fish, like: Survey) -> Survey:
     return Survey(
         cohort=fish.year,
         age=fish.year * 0,
@@ -187,8 +186,8 @@ def _refuse_oversized(fish: Fish, settings: OgiveSettings, survey: Survey) -> No
         )
 
 
-def _ages(survey: Survey, settings: OgiveSettings) -> Ints:
-    """Every group has the same ages: from the start of a chosen range, to the plus group."""
+def _table_ages(survey: Survey, settings: OgiveSettings) -> Ints:
+    """The ages of every group: those seen, extended to a chosen first age and the plus group."""
     if not survey.in_years:
         return survey.steps
     youngest, oldest = int(survey.age.min()), int(survey.age.max())
@@ -202,15 +201,15 @@ def _ages(survey: Survey, settings: OgiveSettings) -> Ints:
     return np.arange(youngest, max(oldest, settings.plus_group or 0) + 1)
 
 
-def _stacked(tables: dict[str, pd.DataFrame], survey: Survey) -> pd.DataFrame:
-    """The groups' tables as one. With no years, only the rows of all fish together remain."""
+def _stack_groups(tables: dict[str, pd.DataFrame], survey: Survey) -> pd.DataFrame:
+    """Stack the groups' tables. With no years, only the rows of all fish together remain."""
     table = pd.concat(tables, names=["group"]).reset_index(level=0)
     dated = survey.has_years and survey.in_years
     return (table if dated else table[table["year"].isna()]).reset_index(drop=True)
 
 
 def _with_every_column(points: pd.DataFrame) -> pd.DataFrame:
-    table = points.reindex(columns=_HALFWAY)
+    table = points.reindex(columns=_HALFWAY_COLUMNS)
     return table.assign(
         n_aged=table["n_aged"].fillna(0).astype(np.int64),
         l50_status=table["l50_status"].astype(object).fillna("no fish was measured"),

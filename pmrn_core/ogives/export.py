@@ -16,24 +16,24 @@ _WIDEST_NOTES = 120
 
 
 def file_of_group(path: str, group: str) -> str:
-    """The Lowestoft format has no groups, so each gets a file: `mo-F.dat` for `mo.dat`."""
+    """Name one group's Lowestoft file, as the format has no groups: `mo-F.dat` for `mo.dat`."""
     given = Path(path)
     return str(given.with_stem(given.stem + "-" + re.sub(r"[^\w.-]+", "_", group)))
 
 
 def lowestoft_warning(ogives: OgiveTables) -> str:
-    """What the user of a Lowestoft file must know, if anything."""
+    """A warning if SAM could not read the Lowestoft file of these ogives; otherwise empty."""
     if min(ogives.by_age[column].nunique() for column in ("year", "age")) > 1:
         return ""
     return "SAM cannot read a Lowestoft file of one year, or of one age. FLR can."
 
 
 def lowestoft_text(ogives: OgiveTables, group: str | None = None) -> str:
-    """SAM and FLR both count on exactly five lines before the values, and on no comments."""
+    """One group's Lowestoft file. SAM and FLR need exactly five header lines, and no comments."""
     cells, group = ogives.table(AGES), ogives.one_group(group)
     if not ogives.years:
         raise DataError("A Lowestoft file needs a year, and ages in years. Give one (`--year`).")
-    matrix = _matrix(cells[cells["group"] == group])
+    matrix = _year_by_age(cells[cells["group"] == group])
     if matrix.empty or matrix.isna().any(axis=None):
         raise DataError(
             f"There is no share mature at age for the group `{group}`, so it has no Lowestoft "
@@ -43,7 +43,7 @@ def lowestoft_text(ogives: OgiveTables, group: str | None = None) -> str:
     if ogives.settings.plus_group is not None:
         title += ", last age is a plus group"
     lines = [
-        _plain(title),
+        _ascii_title(title),
         "1 6",
         f"{matrix.index[0]} {matrix.index[-1]}",
         f"{matrix.columns[0]} {matrix.columns[-1]}",
@@ -65,7 +65,7 @@ def workbook_bytes(ogives: OgiveTables, methods: str) -> bytes:
         if name == "notes":
             sheet.column_dimensions["A"].width = 24
             sheet.column_dimensions["B"].width = _WIDEST_NOTES
-        for row in _rows(table):
+        for row in _header_and_rows(table):
             cells = []
             for value in row:
                 if isinstance(value, str):
@@ -82,7 +82,7 @@ def _sheets(ogives: OgiveTables, methods: str) -> Iterator[tuple[str, pd.DataFra
     for name in ogives.table_names():
         yield name, ogives.table(name)
         if name == AGES and ogives.years:
-            yield "year by age", _matrix(ogives.table(AGES), "group").reset_index()
+            yield "year by age", _year_by_age(ogives.table(AGES), "group").reset_index()
     origin = ogives.survey.origin
     notes = [("file", file.name) for file in (origin.files if origin else ())]
     notes.append(("methods", methods))
@@ -90,16 +90,16 @@ def _sheets(ogives: OgiveTables, methods: str) -> Iterator[tuple[str, pd.DataFra
     yield "notes", pd.DataFrame(notes, columns=["about", "text"])
 
 
-def _rows(table: pd.DataFrame) -> Iterable[Iterable[object]]:
+def _header_and_rows(table: pd.DataFrame) -> Iterable[Iterable[object]]:
     return [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy()]
 
 
-def _matrix(cells: pd.DataFrame, *by: str) -> pd.DataFrame:
+def _year_by_age(cells: pd.DataFrame, *by: str) -> pd.DataFrame:
     return cells.pivot(index=[*by, "year"] if by else "year", columns="age", values="mature")
 
 
-def _plain(title: str) -> str:
-    """One line of letters and digits: R's readers treat quotes and # specially."""
+def _ascii_title(title: str) -> str:
+    """Reduce a title to one line of plain ASCII: R's readers treat quotes and # specially."""
     letters = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode()
     kept = "".join(char if char.isalnum() or char in ",.-" else " " for char in letters)
     return " ".join(kept.split())[:_LONGEST_TITLE]

@@ -11,7 +11,7 @@ from pmrn_core.ogives.sampling import Fish
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Consecutive `years`, by rising values `x`; `column` is each fish's."""
+    """Fish in cells of consecutive `years` by rising `x`; `column` is each fish's index in `x`."""
 
     fish: Fish
     x: Floats
@@ -32,7 +32,7 @@ class Grid:
 
     @property
     def sampled(self) -> Ints:
-        """The rows of `totals` that have fish."""
+        """The indices of the rows of `totals` that have fish."""
         return np.append(np.unique(self.row), len(self.years))
 
     @property

@@ -20,16 +20,16 @@ Levels = Mapping[str, Mapping[str, str]]
 
 
 def differences(overall: pd.DataFrame, levels: Levels, reference: str | None) -> pd.DataFrame:
-    """Each group less its reference, from the rows of all years, indexed by group.
+    """Each group's L50 and A50 less its reference's, from `overall`, which is indexed by group.
 
     The interval joins the two groups' own (Zou and Donner's MOVER), so that it is as lopsided as
     they are. The p-value is under 0.05 exactly where that interval excludes 0.
     """
     rows = []
-    for group, other in _pairs(levels, reference):
-        for name in (
-            name for name in (L50, A50) if overall.loc[[group, other], name].notna().all()
-        ):
+    for group, other in _pairs_to_compare(levels, reference):
+        for name in L50, A50:
+            if overall.loc[[group, other], name].isna().any():
+                continue
             (value, low, high), (base, base_low, base_high) = (
                 overall.loc[each, [name, f"{name}_low", f"{name}_high"]].astype(float)
                 for each in (group, other)
@@ -50,7 +50,7 @@ def heterogeneity(overall: pd.DataFrame, levels: Levels, name: str) -> dict[str,
     p_values = {}
     for column in next(iter(levels.values())):
         statistic = freedom = 0.0
-        for groups in _sets_along(levels, column):
+        for groups in _groups_differing_only_in(levels, column):
             known = [group for group in groups if error[group] > 0]
             if len(known) > 1:
                 value, weight = overall.loc[known, name], error[known] ** -2
@@ -61,15 +61,18 @@ def heterogeneity(overall: pd.DataFrame, levels: Levels, name: str) -> dict[str,
     return p_values
 
 
-def _sets_along(levels: Levels, column: str) -> list[list[str]]:
+def _groups_differing_only_in(levels: Levels, column: str) -> list[list[str]]:
     sets: dict[tuple[str, ...], list[str]] = {}
     for group, values in levels.items():
         sets.setdefault(tuple(v for name, v in values.items() if name != column), []).append(group)
     return list(sets.values())
 
 
-def _pairs(levels: Levels, reference: str | None) -> Iterator[tuple[str, str]]:
-    """Split by sex and site, the sexes are compared within each site, and sites within each sex."""
+def _pairs_to_compare(levels: Levels, reference: str | None) -> Iterator[tuple[str, str]]:
+    """Yield each group with its reference, which differs from it in one column only.
+
+    Split by sex and site, the sexes are compared within each site, and sites within each sex.
+    """
     if reference is not None and reference not in levels:
         raise SettingsError(
             f"There is no group `{reference}` to compare with (`--reference-group`). Choose from "
@@ -77,6 +80,6 @@ def _pairs(levels: Levels, reference: str | None) -> Iterator[tuple[str, str]]:
         )
     wanted = levels[reference or next(iter(levels))]
     for column in wanted:
-        for groups in _sets_along(levels, column):
+        for groups in _groups_differing_only_in(levels, column):
             first = next((g for g in groups if levels[g][column] == wanted[column]), groups[0])
             yield from ((group, first) for group in groups if group != first)

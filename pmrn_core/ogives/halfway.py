@@ -18,20 +18,23 @@ _FARTHEST = 1.5
 _QUARTILE, _NEARLY_ALL = float(np.log(3)), float(np.log(19))  # the logits of 75% and 95%
 
 
-def of_curves(
+def from_curves(
     name: str, grid: Grid, x: Floats, curves: Curves, on_log_scale: bool = False
 ) -> pd.DataFrame:
-    """A row for each year with fish, and last for all years. `x` is each fish's own value."""
+    """Tabulate the curves' 50% points by sampled year, then for all. `x` is each fish's value."""
     rows = grid.sampled
     half, nearly_all = (curves.crossing(level)[rows] for level in (0.0, _NEARLY_ALL))
     slope = curves.coefficients()[rows, 1][:, [0, 2, 3]]
-    return _table(name, grid, x, (half, nearly_all, slope), curves.separated[rows], on_log_scale)
+    return _tabulate(name, grid, x, (half, nearly_all, slope), curves.separated[rows], on_log_scale)
 
 
-def of_logits(
+def from_logits(
     name: str, grid: Grid, x: Floats, logit: Floats, on_log_scale: bool = False
 ) -> pd.DataFrame:
-    """The same. The slope is that of the logistic curve that takes as long from 25% to 75%."""
+    """Tabulate the smooth model's 50% points by sampled year, and then for all years.
+
+    The slope is that of the logistic curve that takes as long from 25% to 75%.
+    """
     logit = logit[grid.sampled]
     point, local = crossing(logit, grid.x)
     early, late, nearly_all = (
@@ -42,8 +45,8 @@ def of_logits(
     half, nearly_all, slope = (
         np.column_stack([*summary("", draws).values()]) for draws in (point, nearly_all, slope)
     )
-    overlap = np.zeros(len(point), dtype=bool)
-    table = _table(name, grid, x, (half, nearly_all, slope), overlap, on_log_scale)
+    separated = np.zeros(len(point), dtype=bool)
+    table = _tabulate(name, grid, x, (half, nearly_all, slope), separated, on_log_scale)
     seen = np.where(grid.totals(1.0)[grid.sampled] > 0, logit[..., 0], np.nan)
     falls_back = ((np.fmax.accumulate(seen, axis=1) > 0) & (seen < 0)).any(axis=1)
     table.loc[falls_back & (table[f"{name}_status"] == OK), f"{name}_status"] = FALLS_BACK
@@ -51,9 +54,9 @@ def of_logits(
 
 
 def crossing(logit: Floats, x: Floats, level: float = 0.0) -> tuple[Floats, Floats]:
-    """Where (curve, point, draw) passes a level, and its slope there; NaN if it does not.
+    """The `x` at which logits (curve, point, draw) pass a level, or NaN; and the slope there.
 
-    Of several crossings, it is the one that best parts the points below from those above. The
+    Of several crossings, it is the one that best separates the points below from those above. The
     first and last pieces are continued for their own length.
     """
     if len(x) < 2:
@@ -70,7 +73,7 @@ def crossing(logit: Floats, x: Floats, level: float = 0.0) -> tuple[Floats, Floa
     return np.where((part >= -1) & (part <= 2), x[before] + gap * part, np.nan), rise / gap
 
 
-def _table(
+def _tabulate(
     name: str,
     grid: Grid,
     x: Floats,
@@ -78,7 +81,7 @@ def _table(
     separated: Bools,
     on_log_scale: bool,
 ) -> pd.DataFrame:
-    """`estimates` are the 50% point, the 95% point and the slope, each (row, value or end)."""
+    """Tabulate `estimates`, the 50% point, 95% point and slope, each (row, 3), with a status."""
     point, nearly_all, slope = estimates
     if on_log_scale:
         x, point, nearly_all = (np.exp(np.minimum(each, 700)) for each in (x, point, nearly_all))

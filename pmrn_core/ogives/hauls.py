@@ -19,17 +19,17 @@ _FEWEST_TO_GUESS = 3
 
 
 def with_likely_hauls(read: EveryFish) -> tuple[EveryFish, str]:
-    """With the column that names the hauls; unchanged, and "", unless one is guessed."""
+    """Guess the hauls: return the fish with them and their column; or as they were, and ""."""
     survey, origin = read.survey, read.survey.origin
     records = origin.records if origin else None
     if origin is None or survey.row is None or not isinstance(records, FileRecords):
         return read, ""
     if survey.haul is not None or records.given.haul is not None:
         return read, ""
-    found = likely_hauls(records.roles, survey.row, survey.year, survey.count, _FEWEST_TO_GUESS)
-    if found is None:
+    guess = likely_hauls(records.roles, survey.row, survey.year, survey.count, _FEWEST_TO_GUESS)
+    if guess is None:
         return read, ""
-    (column, *owners), haul = found
+    (column, *owners), haul = guess
     within = f", within {listed(map(quoted, owners), 3)}" if owners else ""
     note = remark(
         HAULS_GUESSED,
@@ -38,8 +38,8 @@ def with_likely_hauls(read: EveryFish) -> tuple[EveryFish, str]:
         Cure("Take the fish as independent", {"haul": ""}),
     )
 
-    def hauled(fish: Survey) -> Survey:
+    def with_hauls(fish: Survey) -> Survey:
         return replace(fish, haul=haul[fish.row])
 
-    noted = replace(hauled(survey), origin=replace(origin, notes=(*origin.notes, note)))
-    return replace(read, survey=noted, unaged=read.unaged and hauled(read.unaged)), column
+    noted = replace(with_hauls(survey), origin=replace(origin, notes=(*origin.notes, note)))
+    return replace(read, survey=noted, unaged=read.unaged and with_hauls(read.unaged)), column

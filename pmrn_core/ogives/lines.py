@@ -32,11 +32,11 @@ class Curves:
         return np.isnan(self.slope[:, 0])
 
     def logit(self, x: Floats) -> Floats:
-        """(row, point, 1 + replicate)."""
+        """Each curve's logit at each `x`, (row, point, 1 + replicate)."""
         return self.intercept[:, None] + self.slope[:, None] * x[:, None]
 
     def filled_logit(self, x: Floats, rng: np.random.Generator) -> Floats:
-        """A year with no curve lies between its neighbours, and has the draws of all the others."""
+        """The logits, with each year that has no curve interpolated, and drawn from the others."""
         logit, fitted = self.logit(x), np.flatnonzero(~self.lacking[:-1])
         if not len(fitted):
             return np.repeat(logit[-1:], len(logit), axis=0)
@@ -56,8 +56,8 @@ class Curves:
         slope, variance = np.where(slope > 0, slope, np.nan), _NORMAL_95**2 * self.covariance
         a, b = slope**2 - variance[:, 1, 1], gap * slope - variance[:, 0, 1]
         a = np.where(a > 0, a, np.nan)
-        reach = np.sqrt(np.maximum(b**2 - a * (gap**2 - variance[:, 0, 0]), 0))
-        return np.column_stack([-gap / slope, (-b - reach) / a, (-b + reach) / a])
+        root = np.sqrt(np.maximum(b**2 - a * (gap**2 - variance[:, 0, 0]), 0))
+        return np.column_stack([-gap / slope, (-b - root) / a, (-b + root) / a])
 
     def coefficients(self) -> Floats:
         """The intercept and the slope, each with its s.e. and Wald's 95% interval, (row, 2, 4)."""
@@ -68,11 +68,11 @@ class Curves:
 
 
 def yearly_curves(grid: Grid, x: Floats, replicates: int, rng: np.random.Generator) -> Curves:
-    """`x` is each fish's own value. Fish are weighted by their raising factors."""
+    """Fit a curve in `x`, each fish's value, for each year and for all, weighted by raising."""
     centre, scale = x.mean(), x.std() or 1.0
     z, years = (x - centre) / scale, len(grid.years)
-    yearly = _fitted(grid.fish, z, grid.row, years, replicates, rng)
-    overall = yearly if years == 1 else _fitted(grid.fish, z, grid.row * 0, 1, replicates, rng)
+    yearly = _fit_curves(grid.fish, z, grid.row, years, replicates, rng)
+    overall = yearly if years == 1 else _fit_curves(grid.fish, z, grid.row * 0, 1, replicates, rng)
     level, slope, covariance, separated = (
         np.r_[both] for both in zip(yearly, overall, strict=True)
     )
@@ -81,11 +81,10 @@ def yearly_curves(grid: Grid, x: Floats, replicates: int, rng: np.random.Generat
     return Curves(level - slope * centre / scale, slope / scale, covariance, separated)
 
 
-def _fitted(
+def _fit_curves(
     fish: Fish, z: Floats, curve: Ints, count: int, replicates: int, rng: np.random.Generator
 ) -> tuple[Floats, Floats, Floats, Bools]:
-    """Each curve's level and slope, with their draws and covariance, and whether its fish are
-    separated."""
+    """Each curve's level and slope with their draws, their covariance, and any separation."""
     values, value = np.unique(z, return_inverse=True)
     cells, cell = np.unique(curve * len(values) + value, return_inverse=True)
     counts = Counts(fish, cell, fish.effective_weights(curve), len(cells))

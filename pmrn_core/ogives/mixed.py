@@ -22,10 +22,10 @@ _LONGEST_STEP = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """The effects from `first` on get `root @ z`, for independent normal z with one s.d.
+    """One term of the prior: effects from `first` on get `root @ z`, for iid normal z.
 
     Attributes:
-        sd: That s.d. if it is `fixed`; otherwise the mean of an exponential prior on it.
+        sd: The s.d. of z if it is `fixed`; otherwise the mean of an exponential prior on it.
     """
 
     first: int
@@ -40,7 +40,7 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Every row of `design` stores the same number of entries.
+    """The design and the prior. Every row of `design` must store the same number of entries.
 
     `cell_sd` is the mean of the prior on the s.d. of the cells' own effects; 0 for none.
     """
@@ -50,12 +50,12 @@ class Model:
     cell_sd: float = 0.0
 
     def crossed(self, weight: Floats) -> Floats:
-        """design.T · diag(weight) · design."""
+        """The weighted cross-product, design.T · diag(weight) · design."""
         return (self._products @ weight).reshape(self.design.shape[1], -1)
 
     @cached_property
     def _products(self) -> sparse.csc_array:
-        """(pair of effects, cell)."""
+        """The products of each pair of entries in a row of the design, (pair of effects, cell)."""
         cells, size = self.design.shape
         effect, value = (a.reshape(cells, -1) for a in (self.design.indices, self.design.data))
         pair = (effect[:, :, None] * size + effect[:, None]).ravel()
@@ -66,12 +66,12 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class MixedModelFit:
-    """The posterior mode.
+    """The posterior mode of the effects, and the variances that were chosen.
 
     Attributes:
-        sd: Of each term, and last of the cells' own effects.
+        sd: The s.d. of each term, and last that of the cells' own effects.
         weight: Each cell's binomial information.
-        covariance: Of the effects, if the fish were independent.
+        covariance: The effects' covariance, if the fish were independent.
     """
 
     effects: Floats
@@ -90,7 +90,7 @@ class MixedModelFit:
 def solve(
     model: Model, mature: Floats, fish: Floats, start: MixedModelFit | None = None
 ) -> MixedModelFit:
-    """Newton's steps for the effects alternate with Fellner and Schall's for the variances."""
+    """Fit by alternating Newton's steps for the effects with Fellner–Schall's for variances."""
     design, terms = model.design, model.terms
     size = design.shape[1]
     kernels = [term.root @ term.root.T for term in terms]
@@ -108,40 +108,40 @@ def solve(
             prior[term.indices, term.indices] += each**2 * kernel
         information = model.crossed(damped)
         inverse = linalg.inv(np.eye(size) + information @ prior, check_finite=False)
-        pull = inverse @ (design.T @ response)
-        effects, covariance = prior @ pull, prior @ inverse
+        score = inverse @ (design.T @ response)
+        effects, covariance = prior @ score, prior @ inverse
         shared = design @ effects
-        cell_pull = response - damped * shared
-        mode = shared + sd[-1] ** 2 * cell_pull
+        cell_score = response - damped * shared
+        mode = shared + sd[-1] ** 2 * cell_score
         solution = MixedModelFit(effects, mode, sd, weight, covariance)
 
-        # The slope of the log marginal likelihood in a variance is (seen − expected) / 2.
+        # The slope of the log marginal likelihood in a variance is (observed − expected) / 2.
         precision = inverse @ information
-        seen = [np.sum((pull[term.indices] @ term.root) ** 2) for term in terms]
+        observed = [np.sum((score[term.indices] @ term.root) ** 2) for term in terms]
         expected = [
             np.vdot(precision[term.indices, term.indices], kernel)
             for term, kernel in zip(terms, kernels, strict=True)
         ]
-        seen.append(cell_pull @ cell_pull)
+        observed.append(cell_score @ cell_score)
         expected.append(damped.sum() - np.sum(covariance * model.crossed(damped**2)))
         # On the log scale an exponential prior has no mode at 0, so no term is shrunk away whole.
-        growth = np.ones(len(sd))
-        growth[free] = (sd**2 * seen + 1)[free] / (
+        variance_ratio = np.ones(len(sd))
+        variance_ratio[free] = (sd**2 * observed + 1)[free] / (
             (sd**2 * np.maximum(expected, 0))[free] + sd[free] / means[free]
         )
         step = mode - logit
-        settled = np.abs(np.log(growth)).max() < _SD_TOLERANCE
+        settled = np.abs(np.log(variance_ratio)).max() < _SD_TOLERANCE
         if settled and (np.abs(step) * np.sqrt(weight + 1)).max() < _LOGIT_TOLERANCE:
             return replace(solution, converged=True)
         logit = logit + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-        sd = sd if settled else sd * np.sqrt(growth)
+        sd = sd if settled else sd * np.sqrt(variance_ratio)
     return solution
 
 
 def _prior_draws(
     model: Model, solution: MixedModelFit, replicates: int, rng: np.random.Generator
 ) -> Floats:
-    """(effect, replicate)."""
+    """Draw effects from the prior with the fitted s.d.s, (effect, replicate)."""
     drawn = np.zeros((model.design.shape[1], replicates))
     for term, sd in zip(model.terms, solution.sd, strict=False):
         drawn[term.indices] += (
@@ -166,7 +166,7 @@ def effect_errors(
 def logit_errors(
     model: Model, solution: MixedModelFit, scores: Floats, rng: np.random.Generator
 ) -> Floats:
-    """The same for the cells' logits, from the noise in each cell's count, (cell, replicate)."""
+    """Draws of the true logits less the estimates, (cell, replicate), given each cell's noise."""
     variance, weight = solution.sd[-1] ** 2, solution.weight[:, None]
     damping = solution.damping[:, None]
     cell_truth = solution.sd[-1] * rng.standard_normal(scores.shape)

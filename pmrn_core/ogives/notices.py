@@ -22,7 +22,7 @@ _FEWEST_FISH, _CLEAR_SHIFT, _CLEAR_MISFIT = 100, 0.02, 0.05
 _FEWEST_IN_A_FALL, _CLEAR_FALL = 5, 0.15
 
 
-def of_settings(read: EveryFish) -> list[Notice]:
+def plus_group_warnings(read: EveryFish) -> list[Notice]:
     survey, plus_group = read.survey, read.plus_group
     if plus_group is None or not survey.in_years:
         return []
@@ -43,7 +43,7 @@ def of_settings(read: EveryFish) -> list[Notice]:
     return [caution("ages.plus_group_cut", text)]
 
 
-def of_convergence(name: str, fit: AxisFit) -> list[Notice]:
+def convergence_warnings(name: str, fit: AxisFit) -> list[Notice]:
     if fit.converged:
         return []
     text = (
@@ -53,7 +53,7 @@ def of_convergence(name: str, fit: AxisFit) -> list[Notice]:
     return [grave("fit.not_converged", text)]
 
 
-def of_ceiling(name: str, fit: AxisFit, survey: Survey) -> Notice:
+def ceiling_warning(name: str, fit: AxisFit, survey: Survey) -> Notice:
     ceiling, half = fit.shape.ceiling, fit.shape.half_ceiling
     unit = survey.unit if name == L50 else survey.age_unit
     at = f"{rounded(np.exp(half) if fit.on_log_scale else half, 3)} {unit}".strip()
@@ -64,8 +64,9 @@ def of_ceiling(name: str, fit: AxisFit, survey: Survey) -> Notice:
     return caution("fit.ceiling", text, ceiling=ceiling)
 
 
-def of_cells(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) -> list[Notice]:
-    found, yearly = [], cells.dropna(subset="year")
+def share_at_age_warnings(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) -> list[Notice]:
+    """Warn where raising moves the shares, a logistic curve fits poorly, or years are filled."""
+    warnings, yearly = [], cells.dropna(subset="year")
     overall = cells[cells["year"].isna() & (cells["n"] >= _FEWEST_FISH)]
     unraised = overall["n_mature"] / overall["n"]
     if is_raised and (shift := (overall["observed"] - unraised).abs()).max() >= _CLEAR_SHIFT:
@@ -75,7 +76,7 @@ def of_cells(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) -> list[Notice]
             f"Raising moves the share mature at age {overall.at[row, 'age']} from "
             f"{unraised[row]:.2f} to {overall.at[row, 'observed']:.2f}{over}."
         )
-        found.append(caution("raising.moves_shares", text))
+        warnings.append(caution("raising.moves_shares", text))
     misfit = (overall["observed"] - overall["mature"]).abs()
     chance = 3 * np.sqrt(overall["mature"] * (1 - overall["mature"]) / overall["n"])
     if fit.curves is not None and (misfit := misfit[misfit > chance]).max() >= _CLEAR_MISFIT:
@@ -84,32 +85,32 @@ def of_cells(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) -> list[Notice]
             f"A logistic curve fits these ages poorly: at age {age:.0f} it gives {fitted:.2f} for "
             f"all fish, where {observed:.2f} were mature. The smooth ogive has no fixed shape."
         )
-        found.append(caution("fit.poor_at_age", text))
+        warnings.append(caution("fit.poor_at_age", text))
     years = yearly.groupby("year").agg(n=("n", "sum"), filled=("filled", "all"))
     if len(empty := years.index[years["n"] == 0]):
         text = (
             f"No aged fish are from {_years(empty)}, so those shares are filled from other years."
         )
-        found.append(caution("filled.no_fish", text))
+        warnings.append(caution("filled.no_fish", text))
     if len(unfitted := years.index[years["filled"] & (years["n"] > 0)]):
         text = (
             f"The shares of {_years(unfitted)} are filled from other years. Those fish were of "
             "one age, or all mature, or none, so they give no curve of their own."
         )
-        found.append(caution("filled.no_curve", text))
-    return found
+        warnings.append(caution("filled.no_curve", text))
+    return warnings
 
 
-def of_jump(jump: Jump, halfway: pd.DataFrame, fish: Survey) -> Notice:
-    """In the figures of the table beside it, and not the rougher ones that found the jump."""
+def jump_warning(jump: Jump, halfway: pd.DataFrame, fish: Survey) -> Notice:
+    """Warn of a jump, quoting the table's L50s and not the rougher ones that detected it."""
     l50 = halfway.dropna(subset=["year", "l50"]).set_index("year")["l50"]
     if {jump.year_before, jump.year} <= set(l50.index):
         jump = replace(jump, size_before=l50[jump.year_before], size=l50[jump.year])
     return jump_notice(jump, fish)
 
 
-def of_falls(cells: pd.DataFrame) -> list[Notice]:
-    """An assessment would take such a year's shares as they stand."""
+def falling_share_warnings(cells: pd.DataFrame) -> list[Notice]:
+    """Warn of years whose share mature falls with age: an assessment would take them as given."""
     seen = cells[cells["year"].notna() & (cells["n"] >= _FEWEST_IN_A_FALL)]
     fall = seen.groupby("year")["mature"].cummax() - seen["mature"]
     if not fall.max() >= _CLEAR_FALL:
@@ -128,8 +129,8 @@ def of_falls(cells: pd.DataFrame) -> list[Notice]:
     return [caution("staging.falls_with_age", text)]
 
 
-def of_classes(classes: pd.DataFrame, fit: AxisFit) -> list[Notice]:
-    """Adults staged as immature bend the ogive in a way that a logistic curve cannot follow."""
+def size_misfit_warnings(classes: pd.DataFrame, fit: AxisFit) -> list[Notice]:
+    """Warn if a logistic curve fits poorly near L50, as when adults are staged as immature."""
     near = classes[classes["year"].isna() & classes["mature"].between(*_NEAR_HALF)]
     if fit.curves is None or (fish := near["n"].sum()) < _FEWEST_FISH:
         return []
@@ -144,8 +145,8 @@ def of_classes(classes: pd.DataFrame, fit: AxisFit) -> list[Notice]:
     return [caution("fit.poor_at_size", text)]
 
 
-def of_halfway(table: pd.DataFrame) -> list[Notice]:
-    found, yearly = [], table.dropna(subset="year")
+def weak_halfway_warnings(table: pd.DataFrame) -> list[Notice]:
+    warnings, yearly = [], table.dropna(subset="year")
     for name, what in ("l50", "size"), ("a50", "age"):
         if name not in table:
             continue
@@ -158,23 +159,19 @@ def of_halfway(table: pd.DataFrame) -> list[Notice]:
                 f"({overall[f'{name}_status']}). Check the maturity codes, and that both young "
                 "and adult fish were sampled."
             )
-            found.append(
-                (grave if name == "l50" or "l50" not in table else caution)(
-                    "estimates.weak_overall", text
-                )
-            )
+            make_notice = grave if name == "l50" or "l50" not in table else caution
+            warnings.append(make_notice("estimates.weak_overall", text))
         elif len(weak := status[status != OK]):
             text = (
                 f"The {what} at 50% maturity is missing or weakly supported in "
                 f"{_years(yearly.loc[weak.index, 'year'])}. The column `{name}_status` says why."
             )
-            found.append(
-                (caution if len(weak) > len(status) / 10 else remark)("estimates.weak_years", text)
-            )
-    return found
+            make_notice = caution if len(weak) > len(status) / 10 else remark
+            warnings.append(make_notice("estimates.weak_years", text))
+    return warnings
 
 
-def of_hauls(fish: Fish) -> list[Notice]:
+def single_haul_warnings(fish: Fish) -> list[Notice]:
     if not len(years := np.unique(fish.year[fish.haul < 0])):
         return []
     when = f"In {_years(years)}, all" if np.ptp(fish.year) else "All"
@@ -186,5 +183,5 @@ def of_hauls(fish: Fish) -> list[Notice]:
 
 
 def _years(years: Iterable[int]) -> str:
-    """With runs joined, as in `1990–1993, 1998`."""
+    """List years with runs joined, as in `1990–1993, 1998`."""
     return listed((span(*ends) for ends in runs(years)), _MOST_YEARS_NAMED)

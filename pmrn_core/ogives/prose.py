@@ -11,6 +11,7 @@ _FOR_EACH_YEAR = " for each year, and one for all years"
 
 
 def in_short(ogives: OgiveTables, group: str) -> str:
+    """Say in a line how one group's ogives were fitted and raised, and whether hauls count."""
     survey, several_years = ogives.survey, len(ogives.years) > 1
     smoothed = [name for name, fit in ogives.fits[group].items() if fit.curves is None]
     if not smoothed:
@@ -20,7 +21,7 @@ def in_short(ogives: OgiveTables, group: str) -> str:
     else:
         along = listed("size" if name == L50 else "age" for name in smoothed)
         parts = [f"A smooth curve by {along}, since the fish reject a logistic one."]
-    if survey.has_ages and (raising := _raising(ogives)):
+    if survey.has_ages and (raising := _describe_raising(ogives)):
         parts.append(f"Raised by {raising}.")
     elif survey.has_ages:
         parts.append(
@@ -35,8 +36,8 @@ def in_short(ogives: OgiveTables, group: str) -> str:
 
 
 def methods_paragraph(ogives: OgiveTables) -> str:
-    parts = [*_at_size(ogives), *_at_age(ogives)]
-    fits = [fit for name in (L50, A50) for fit in _fits(ogives, name)]
+    parts = [*_size_sentences(ogives), *_age_sentences(ogives)]
+    fits = [fit for name in (L50, A50) for fit in _fits_along(ogives, name)]
     if any(fit.curves is not None and fit.curves.separated.any() for fit in fits):
         parts.append("Where mature and immature fish did not overlap, Firth's penalty was used.")
     if ogives.jumps and any(fit.curves is None for fit in fits):
@@ -45,17 +46,17 @@ def methods_paragraph(ogives: OgiveTables) -> str:
     if len(ogives.years) > 1:
         parts.append("Overall values pool the fish of all years.")
     if ogives.settings.bootstrap:
-        parts += _intervals(ogives, fits)
+        parts += _interval_sentences(ogives, fits)
     return " ".join(parts)
 
 
-def _fits(ogives: OgiveTables, name: str) -> list[AxisFit]:
+def _fits_along(ogives: OgiveTables, name: str) -> list[AxisFit]:
     return [fits[name] for fits in ogives.fits.values() if name in fits]
 
 
-def _model(ogives: OgiveTables, name: str, smooth_model: str) -> str:
-    """How one quantity was estimated, as the rest of a sentence."""
-    fits, several_years = _fits(ogives, name), len(ogives.years) > 1
+def _describe_model(ogives: OgiveTables, name: str, smooth_model: str) -> str:
+    """Name the model that estimated L50 or A50, as the rest of a sentence."""
+    fits, several_years = _fits_along(ogives, name), len(ogives.years) > 1
     on = ogives.predictor(name, fits[0])
     logistic = f"a logistic regression on {on}{_FOR_EACH_YEAR if several_years else ''}"
     smooth = f"a binomial model with a penalised curve in {'log age' if name == A50 else on}"
@@ -70,20 +71,20 @@ def _model(ogives: OgiveTables, name: str, smooth_model: str) -> str:
     return f"{logistic}; or, in groups with several years or where {test}, from {smooth}"
 
 
-def _at_size(ogives: OgiveTables) -> Iterator[str]:
-    if _fits(ogives, L50):
+def _size_sentences(ogives: OgiveTables) -> Iterator[str]:
+    if _fits_along(ogives, L50):
         effects = (
             ", plus random walks and independent effects of year on its level, its steepness and "
             "its upper end"
         )
         yield (
             f"The {ogives.survey.size_name.lower()} at 50% maturity (L50) of all staged fish, "
-            f"unweighted, came from {_model(ogives, L50, effects)}."
+            f"unweighted, came from {_describe_model(ogives, L50, effects)}."
         )
 
 
-def _at_age(ogives: OgiveTables) -> Iterator[str]:
-    if not (fits := _fits(ogives, A50)):
+def _age_sentences(ogives: OgiveTables) -> Iterator[str]:
+    if not (fits := _fits_along(ogives, A50)):
         return
     effects = (
         ", plus an effect of each year and age, and random walks and independent effects of "
@@ -91,7 +92,7 @@ def _at_age(ogives: OgiveTables) -> Iterator[str]:
     )
     yield (
         "The proportion mature at age, and the age at 50% maturity (A50), came from "
-        f"{_model(ogives, A50, effects)}."
+        f"{_describe_model(ogives, A50, effects)}."
     )
     if any(fit.curves is None for fit in fits) and len(ogives.years) > 1:
         yield (
@@ -101,13 +102,13 @@ def _at_age(ogives: OgiveTables) -> Iterator[str]:
         )
     if any(fit.curves is not None and fit.curves.lacking[:-1].any() for fit in fits):
         yield "Years without a curve were interpolated."
-    raising = _raising(ogives).replace("`", "")
+    raising = _describe_raising(ogives).replace("`", "")
     yield f"At age, fish were weighted by {raising}." if raising else "Fish were not weighted."
     if (plus := ogives.settings.plus_group) is not None:
         yield f"Ages {plus} and older were pooled, weighted by their numbers."
 
 
-def _intervals(ogives: OgiveTables, fits: list[AxisFit]) -> Iterator[str]:
+def _interval_sentences(ogives: OgiveTables, fits: list[AxisFit]) -> Iterator[str]:
     draws = f"percentiles of {ogives.settings.bootstrap:,} draws from a linear approximation"
     ways = dict.fromkeys("Fieller's (1954)" if fit.curves is not None else draws for fit in fits)
     basis = "fish were taken as independent"
@@ -123,7 +124,7 @@ def _intervals(ogives: OgiveTables, fits: list[AxisFit]) -> Iterator[str]:
         yield "Whether more than two groups differ was tested with Cochran's Q."
 
 
-def _raising(ogives: OgiveTables) -> str:
+def _describe_raising(ogives: OgiveTables) -> str:
     survey = ogives.survey
     column = survey.origin.options.get("raising") if survey.origin else None
     if survey.raising is None:

@@ -75,7 +75,7 @@ class OgiveTables:
         return tuple(name for name in TABLE_NAMES if given.get(name, True))
 
     def table(self, name: str | None = None) -> pd.DataFrame:
-        """`ages`, or another of `table_names()`. Where there are no ages, `l50` comes first."""
+        """Return one of `table_names()`: by default `ages`, or `l50` where there are no ages."""
         name = self.table_names()[0] if name is None else name
         if name in (AGES, OVERALL, FLR, SS):
             self.need_ages()
@@ -89,7 +89,7 @@ class OgiveTables:
         if name == GROUPS:
             return differences(self.overall, self.levels, self.settings.reference_group)
         if name == COEFFICIENTS:
-            return self._coefficients()
+            return self._coefficient_table()
         pooled = self.by_age["year"].isna()
         if name in (OVERALL, SS):
             overall = self.by_age[pooled].drop(columns="year").reset_index(drop=True)
@@ -107,7 +107,7 @@ class OgiveTables:
         size = self.survey.size_name.lower()
         return "age" if name != L50 else f"ln({size})" if fit.on_log_scale else size
 
-    def _coefficients(self) -> pd.DataFrame:
+    def _coefficient_table(self) -> pd.DataFrame:
         rows = [
             (group, year, name, term, *values)
             for group, fits in self.fits.items()
@@ -129,6 +129,7 @@ class OgiveTables:
             )
 
     def one_group(self, group: str | None) -> str:
+        """Return `group` if it exists, or for None the only group; otherwise raise."""
         if group is None and len(self.groups) == 1:
             return self.groups[0]
         if group not in self.groups:

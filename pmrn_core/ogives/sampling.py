@@ -34,7 +34,7 @@ class Fish:
 
     @classmethod
     def of(cls, *surveys: Survey) -> "Fish":
-        """From readings of one file."""
+        """Join surveys that were read from one file, such as its aged and its unaged fish."""
         rows = pd.concat(
             pd.DataFrame(
                 {
@@ -71,7 +71,7 @@ class Fish:
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """`cell` and `weight` are those of each row of the `fish`; there are `size` cells."""
+    """Weighted counts in `size` cells. Each row of `fish` has a `cell` and a `weight`."""
 
     fish: Fish
     cell: Ints
@@ -79,9 +79,8 @@ class Counts:
     size: int
 
     def sum(self, values: Floats | Bools | float = 1.0) -> Floats:
-        return np.bincount(self.cell, self.fish.count * self.weight * values, self.size).astype(
-            float
-        )
+        weighted = self.fish.count * self.weight * values
+        return np.bincount(self.cell, weighted, self.size).astype(float)
 
     def deflated(self, design_effect: float) -> "Counts":
         return replace(self, weight=self.weight / design_effect)
@@ -91,10 +90,10 @@ class Counts:
         hauled = self.fish.haul >= 0
         if not hauled.any():
             return 1.0
-        by_haul, year, hauls = self._by_haul(share)
-        seen = _variances(by_haul, year, hauls, hauls / (hauls - 1)).sum()
+        by_haul, year, hauls = self._haul_residuals(share)
+        observed = _haul_variances(by_haul, year, hauls, hauls / (hauls - 1)).sum()
         variance = self.sum(self.weight * hauled) * share * (1 - share)
-        return max(1.0, seen / max(variance.sum(), 1e-9))
+        return max(1.0, observed / max(variance.sum(), 1e-9))
 
     def cell_noise(self, share: Floats, replicates: int, rng: np.random.Generator) -> Floats:
         """Draws of each cell's mature fish less those expected, (cell, replicate).
@@ -103,10 +102,10 @@ class Counts:
         """
         drawn, variance = np.zeros((self.size, replicates)), self._binomial_variance(share)
         if (self.fish.haul >= 0).any():
-            by_haul, year, hauls = self._by_haul(share)
-            widening = self._widening(hauls)
-            drawn = _resampled(by_haul, year, widening, replicates, rng)
-            variance = np.maximum(variance - _variances(by_haul, year, hauls, widening), 0)
+            by_haul, year, hauls = self._haul_residuals(share)
+            inflation = self._student_inflation(hauls)
+            drawn = _resample_hauls(by_haul, year, inflation, replicates, rng)
+            variance = np.maximum(variance - _haul_variances(by_haul, year, hauls, inflation), 0)
         some = np.flatnonzero(variance)
         drawn[some] += np.sqrt(variance[some, None]) * rng.standard_normal((len(some), replicates))
         return drawn
@@ -114,17 +113,17 @@ class Counts:
     def score_covariance(self, share: Floats, design: sparse.csr_array) -> Floats:
         """The sampling covariance of `design.T @ counts`: that between hauls, but in no direction
         less than that of independent fish."""
-        independent = _crossed(design, self._binomial_variance(share))
+        independent = _cross_product(design, self._binomial_variance(share))
         if not (self.fish.haul >= 0).any():
             return independent
-        by_haul, year, hauls = self._by_haul(share)
-        by_haul, widening = by_haul @ design, self._widening(hauls)
-        between = _crossed(by_haul, widening[year])
-        between -= _crossed(_by_year(by_haul, year), widening / hauls)
+        by_haul, year, hauls = self._haul_residuals(share)
+        by_haul, inflation = by_haul @ design, self._student_inflation(hauls)
+        between = _cross_product(by_haul, inflation[year])
+        between -= _cross_product(_sum_by_year(by_haul, year), inflation / hauls)
         values, vectors = np.linalg.eigh(independent - between)
         return between + vectors * np.maximum(values, 0) @ vectors.T
 
-    def _widening(self, hauls: Ints) -> Floats:
+    def _student_inflation(self, hauls: Ints) -> Floats:
         """The factor for each year's variance that makes its interval as wide as Student's.
 
         A year with very few hauls borrows degrees of freedom from the others, since two or three
@@ -136,7 +135,7 @@ class Counts:
     def _binomial_variance(self, share: Floats) -> Floats:
         return self.sum(self.weight) * share * (1 - share)
 
-    def _by_haul(self, share: Floats) -> tuple[sparse.csr_array, Ints, Ints]:
+    def _haul_residuals(self, share: Floats) -> tuple[sparse.csr_array, Ints, Ints]:
         """Each haul's residuals, (haul, cell); its year, from 0; and each year's hauls."""
         fish, rows = self.fish, self.fish.haul >= 0
         residual = (fish.count * self.weight * (fish.mature - share[self.cell]))[rows]
@@ -148,35 +147,35 @@ class Counts:
 
 
 def normal_draws(covariance: Floats, replicates: int, rng: np.random.Generator) -> Floats:
-    """Draws with a mean of 0, (variable, replicate). The covariance may be singular."""
+    """Draw from a normal of mean 0, (variable, replicate). The covariance may be singular."""
     values, vectors = np.linalg.eigh(covariance)
     return vectors * np.sqrt(np.maximum(values, 0)) @ rng.standard_normal((len(values), replicates))
 
 
-def _crossed(rows: sparse.csr_array, weight: Floats) -> Floats:
+def _cross_product(rows: sparse.csr_array, weight: Floats) -> Floats:
     return (rows.T @ rows.multiply(weight[:, None])).toarray()
 
 
-def _by_year(by_haul: sparse.csr_array, year: Ints) -> sparse.csr_array:
+def _sum_by_year(by_haul: sparse.csr_array, year: Ints) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(year)), (year, np.arange(len(year))))) @ by_haul
 
 
-def _variances(by_haul: sparse.csr_array, year: Ints, hauls: Ints, factor: Floats) -> Floats:
-    """Of each column's sum, when hauls are resampled within years."""
-    return factor[year] @ by_haul.power(2) - factor / hauls @ _by_year(by_haul, year).power(2)
+def _haul_variances(by_haul: sparse.csr_array, year: Ints, hauls: Ints, factor: Floats) -> Floats:
+    """The variance of each column's sum, when hauls are resampled within years."""
+    return factor[year] @ by_haul.power(2) - factor / hauls @ _sum_by_year(by_haul, year).power(2)
 
 
-def _resampled(
+def _resample_hauls(
     by_haul: sparse.csr_array,
     year: Ints,
-    widening: Floats,
+    inflation: Floats,
     replicates: int,
     rng: np.random.Generator,
 ) -> Floats:
-    """The change in each column's sum when hauls are redrawn within years."""
-    widened = by_haul.multiply(np.sqrt(widening)[year, None]).T.tocsr()
+    """Draws of the change in each column's sum, when hauls are resampled within years."""
+    inflated = by_haul.multiply(np.sqrt(inflation)[year, None]).T.tocsr()
     drawn = np.empty((by_haul.shape[1], replicates))
     for run in chunks(replicates, len(year)):
         times = resample_strata(np.ones(len(year)), year, run.stop - run.start, rng)
-        drawn[:, run] = widened @ (times.T - 1)
+        drawn[:, run] = inflated @ (times.T - 1)
     return drawn

@@ -49,21 +49,21 @@ def shape_of(grid: Grid) -> Shape:
         return float(-2 * (mature @ np.log(share) + (fish - mature) @ np.log1p(-share)))
 
     # Fish of one haul are alike, so they count for less.
-    effect = counts.design_effect(line.predict((grid.x - centre) / scale)[0])
+    dispersion = counts.design_effect(line.predict((grid.x - centre) / scale)[0])
 
     def gain(curve: Callable[[Floats], Floats], first: list[float]) -> tuple[float, Floats]:
         best = optimize.minimize(lambda p: deviance(curve(p)) / fish.sum(), first)
-        return max(0, deviance(line.predict(z)[0]) - best.fun * fish.sum()) / effect, best.x
+        return max(0, deviance(line.predict(z)[0]) - best.fun * fish.sum()) / dispersion, best.x
 
-    bent = gain(lambda p: special.expit(np.polyval(p[::-1], z)), [*start, 0, 0])[0]
-    capped, (level, slope, top) = gain(
+    cubic_gain = gain(lambda p: special.expit(np.polyval(p[::-1], z)), [*start, 0, 0])[0]
+    ceiling_gain, (level, slope, top) = gain(
         lambda p: special.expit(p[2]) * special.expit(p[0] + p[1] * z), [*start, 2]
     )
     # A ceiling of 1 is at the edge of its range, which halves the p-value.
-    has_ceiling = special.chdtrc(1, capped) / 2 < _LEVEL
-    is_logistic = not has_ceiling and special.chdtrc(2, bent) >= _LEVEL
+    has_ceiling = special.chdtrc(1, ceiling_gain) / 2 < _LEVEL
+    is_logistic = not has_ceiling and special.chdtrc(2, cubic_gain) >= _LEVEL
     on_top = level + slope * z > _RISEN
-    adults, all_fish = mature[on_top].sum() / effect, fish[on_top].sum() / effect
+    adults, all_fish = mature[on_top].sum() / dispersion, fish[on_top].sum() / dispersion
     if has_ceiling and all_fish >= _FEWEST_ON_TOP and slope > 0:
         highest = special.betaincinv(adults + 0.5, all_fish - adults + 0.5, 0.95)
         if highest < _HIGHEST_CEILING:

@@ -25,7 +25,7 @@ def logistic_values(
         factor = 1.0 if inputs.data.in_years else np.nan
     else:
         factor = np.nan if inputs.unit_is_guess else MM_PER_UNIT.get(inputs.unit, np.nan) / 10
-    gaps = _gaps(name, points, shares)
+    gaps = _largest_gaps(name, points, shares)
     # A logistic fit agrees with itself, so there it is the fish that must not contradict it.
     rejected = fit.curves is not None and not fit.shape.is_logistic
     misleads = (gaps["gap"] > _LARGEST_GAP) | rejected | np.isfinite(fit.shape.ceiling)
@@ -36,8 +36,8 @@ def logistic_values(
     return points.assign(**columns), list(notices)
 
 
-def _gaps(name: str, points: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
-    """For each row of `points`, where its logistic curve is farthest from the ogive."""
+def _largest_gaps(name: str, points: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
+    """For each row of `points`, the largest gap between its logistic curve and the ogive."""
     along, rows = "length" if name == L50 else "age", []
     sampled = shares.groupby(along)["n"].transform("max") >= _FEWEST_FISH
     by_year = dict(list(shares[sampled].groupby(shares["year"].fillna(-1))))
@@ -75,7 +75,7 @@ def _why_blank(
 
 
 def unit_notice(inputs: Inputs) -> list[Notice]:
-    """Why no size is converted to cm, if none is."""
+    """A note on why sizes cannot be converted to cm, if they cannot."""
     if not inputs.survey.has_sizes or (inputs.unit in MM_PER_UNIT and not inputs.unit_is_guess):
         return []
     text = (

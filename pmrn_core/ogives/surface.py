@@ -30,7 +30,7 @@ def smooth_logits(
     The year `jump` starts a new level.
     """
     fish, cell = grid.fish, grid.cell
-    model = _model(grid, jump, in_age)
+    model = _build_model(grid, jump, in_age)
     counts = Counts(fish, cell, fish.effective_weights(cell), model.design.shape[0])
     solution = mixed.solve(model, counts.sum(fish.mature), counts.sum())
     # Fish from one haul are alike, so they count for less when the smoothing is chosen.
@@ -46,11 +46,11 @@ def smooth_logits(
     # Single precision is ample for a share, and halves the work on the draws.
     logit = with_draws(solution.logit, errors, np.float32).reshape(*grid.shape, -1)
     _keep_ends_rising(logit, grid)
-    return np.concatenate([logit, _of_all_years(logit, grid)[None]]), solution.converged
+    return np.concatenate([logit, _pooled_logit(logit, grid)[None]]), solution.converged
 
 
 def _keep_ends_rising(logit: Floats, grid: Grid) -> None:
-    """Before the first mature fish and past the last immature one, nothing says that it falls."""
+    """Keep logits from falling before the first mature fish and past the last immature one."""
     mature = grid.fish.mature
     for column in range(grid.column[mature].min(initial=len(grid.x) - 1) - 1, -1, -1):
         np.minimum(logit[:, column], logit[:, column + 1], out=logit[:, column])
@@ -58,8 +58,8 @@ def _keep_ends_rising(logit: Floats, grid: Grid) -> None:
         np.maximum(logit[:, column], logit[:, column - 1], out=logit[:, column])
 
 
-def _of_all_years(logit: Floats, grid: Grid) -> Floats:
-    """In each column, the years' shares weighted by their numbers."""
+def _pooled_logit(logit: Floats, grid: Grid) -> Floats:
+    """The logit of all years together: in each column, their shares weighted by their numbers."""
     numbers = grid.totals(grid.fish.raising)[:-1]
     numbers = np.where(numbers.any(axis=0), numbers, numbers.sum(axis=1, keepdims=True))
     weights = (numbers / numbers.sum(axis=0)).astype(logit.dtype)
@@ -68,9 +68,9 @@ def _of_all_years(logit: Floats, grid: Grid) -> Floats:
     return np.log(share / (1 - share))
 
 
-def _model(grid: Grid, jump: int | None, in_age: bool) -> mixed.Model:
-    """A curve; the effects of year on its level, its steepness and its adults; and of cohort."""
-    z, (years, columns) = _scaled(grid, np.log1p(grid.x) if in_age else grid.x), grid.shape
+def _build_model(grid: Grid, jump: int | None, in_age: bool) -> mixed.Model:
+    """Build a curve, with year effects on its level, steepness and adults, and cohort effects."""
+    z, (years, columns) = _standardise(grid, np.log1p(grid.x) if in_age else grid.x), grid.shape
     year, column = np.divmod(np.arange(years * columns), columns)
     # The curve's slope takes a random step at each column, outward from the middle.
     knots, gaps = z[1:-1], (z[2:] - z[:-2]) / 2
@@ -83,14 +83,14 @@ def _model(grid: Grid, jump: int | None, in_age: bool) -> mixed.Model:
     shapes = np.ones(columns), 2 * np.tanh(z / 2) if in_age else z, 3 * expit(2 * (z - _ADULT))
     sds = (_YEAR_SD, _VAGUE_SD), (_SHAPE_SD, _SHAPE_STEP_SD), (_SHAPE_SD, _SHAPE_STEP_SD)
     for shape, (sd, step_sd) in zip(shapes, sds, strict=True):
-        terms += _drifting(first, years, sd)
+        terms += _random_walk_terms(first, years, sd)
         if jump is not None:
             terms.append(Term(first, _centred(grid.years[:, None] >= jump), step_sd, fixed=True))
         effects.append(first + year)
         values.append(shape[column])
         first += years
     if in_age:
-        terms += _drifting(first, years + columns - 1, _COHORT_SD)
+        terms += _random_walk_terms(first, years + columns - 1, _COHORT_SD)
         effects.append(first + year - column + columns - 1)
         values.append(np.ones(len(year)))
     starts = np.arange(len(year) + 1) * len(effects)
@@ -98,8 +98,8 @@ def _model(grid: Grid, jump: int | None, in_age: bool) -> mixed.Model:
     return mixed.Model(design, terms, _CELL_SD if in_age else 0.0)
 
 
-def _scaled(grid: Grid, x: Floats) -> Floats:
-    """Centred and scaled on where fish mature, so that the priors suit any fish."""
+def _standardise(grid: Grid, x: Floats) -> Floats:
+    """Centre and scale `x` on where fish mature, so that the priors suit any species."""
     sampled, mature = grid.totals()[-1], grid.totals(grid.fish.mature)[-1]
     mixing = mature * (sampled - mature) / np.maximum(sampled, 1) + 1e-6 * sampled
     centre = np.average(x, weights=mixing)
@@ -107,7 +107,7 @@ def _scaled(grid: Grid, x: Floats) -> Floats:
     return (x - centre) / (max(spread, np.ptp(x) / 16) or 1.0)
 
 
-def _drifting(first: int, count: int, sd: float) -> Iterator[Term]:
+def _random_walk_terms(first: int, count: int, sd: float) -> Iterator[Term]:
     """A random walk over consecutive years or cohorts, and each one's own departure from it."""
     yield Term(first, _centred(np.tri(count, count - 1, -1)), sd / 2)
     yield Term(first, np.eye(count), sd)

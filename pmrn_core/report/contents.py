@@ -18,7 +18,7 @@ _MOST_VALUES, _MOST_NAMED = 500, 6
 
 @dataclass(frozen=True)
 class Contents:
-    """It holds no fish, only these totals and names.
+    """A digest of a data file. It holds no single fish, only totals and names.
 
     Attributes:
         values: The values in each column that the fish were split or chosen by.
@@ -63,7 +63,7 @@ class Contents:
             ) from error
 
     def surprises(self, old: "Contents") -> Iterator[str]:
-        """What is new here, and might be a slip that the old choices would handle wrongly."""
+        """Describe new values or a new unit: slips that the saved choices might handle wrongly."""
         for name in self.values.keys() & old.values.keys():
             known = set(map(code_key, old.values[name]))
             if new := [quoted(code) for code in self.values[name] if code_key(code) not in known]:
@@ -72,23 +72,22 @@ class Contents:
             yield f"The unit of size was {quoted(old.unit)}, and is now {quoted(self.unit)}."
 
     def changes(self, old: "Contents") -> Iterator[str]:
-        """How these data differ from the old ones, in sentences."""
+        """Describe how these data differ from the old ones, in sentences."""
         added, gone = self.years.keys() - old.years.keys(), old.years.keys() - self.years.keys()
         both = self.years.keys() & old.years.keys()
         edited = {
             year for year in both if not np.allclose(self.years[year], old.years[year], 1e-9, 0.01)
         }
         if added:
-            yield f"New: {self._fish(added):,.0f} fish of {_years(added)}."
+            yield f"New: {self._fish_in(added):,.0f} fish of {_years(added)}."
         else:
             yield "No year has been added to the fish that are used. Check any filter on the years."
         if gone:
-            yield f"No longer there: the {old._fish(gone):,.0f} fish of {_years(gone)}."
+            yield f"No longer there: the {old._fish_in(gone):,.0f} fish of {_years(gone)}."
         if edited:
             yield (
-                f"Changed: the records of {_years(edited)}, which had {old._fish(edited):,.0f} "
-                "fish "
-                f"and now have {self._fish(edited):,.0f}."
+                f"Changed: the records of {_years(edited)}, which had {old._fish_in(edited):,.0f} "
+                f"fish and now have {self._fish_in(edited):,.0f}."
             )
         elif both:
             yield f"The totals of {_years(both)} are as they were."
@@ -96,7 +95,7 @@ class Contents:
             if names := [quoted(name) for name in one.columns if name not in other.columns]:
                 yield f"{what} columns: {listed(names, _MOST_NAMED)}."
 
-    def _fish(self, years: set[str]) -> float:
+    def _fish_in(self, years: set[str]) -> float:
         return sum(self.years[year][0] for year in years)
 
 

@@ -58,7 +58,7 @@ def write_report(norm: Result, path: str | os.PathLike[str], *, trend: Trend | N
 def report_html(
     result: Result, settings: TrendSettings | None = None, errors: Sequence[str] = ()
 ) -> str:
-    """A norm's report is about its trend under these `settings`, wherever one can be tested.
+    """Render a result's report. A norm's is about its trend under `settings`, if testable.
 
     `errors` are paragraphs on the error to expect, if the stock was simulated.
     """
@@ -77,8 +77,8 @@ def report_html(
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True
     )
-    environment.filters |= {"message": _message, "readable": readable, "drawn": _drawn}
-    environment.filters |= {"essential": _essential, "kind": lambda block: type(block).__name__}
+    environment.filters |= {"message": _message_html, "readable": readable, "drawn": _figure_html}
+    environment.filters |= {"essential": _essential_blocks, "kind": lambda b: type(b).__name__}
     return environment.get_template("report.html").render(
         version=__version__,
         citation=CITATION,
@@ -97,54 +97,54 @@ def report_html(
     )
 
 
-def _essential(blocks: Iterable[Block]) -> list[Block]:
+def _essential_blocks(blocks: Iterable[Block]) -> list[Block]:
     return [block for block in blocks if not isinstance(block, Figure) or block.essential]
 
 
-def _drawn(block: Figure, most: int = _MOST_HEIGHT) -> Markup:
-    """A figure with its caption, or the reason why it cannot be drawn."""
+def _figure_html(block: Figure, most: int = _MOST_HEIGHT) -> Markup:
+    """Render a figure with its caption, or the reason why it cannot be drawn."""
     try:
         figure = block.draw()
     except PmrnError as error:
-        return Markup("<p>{}</p>").format(_message(str(error)))
+        return Markup("<p>{}</p>").format(_message_html(str(error)))
     height = min(figure.layout.height, most)
     figure.update_layout(height=height, font_size=12)
     config = toolbar(height=height) | {"responsive": True}
     html = Markup(figure.to_html(full_html=False, include_plotlyjs=False, config=config))
-    caption = Markup("<b>{}.</b> {}").format(_message(block.title), _message(block.caption))
+    caption = Markup("<b>{}.</b> {}").format(*map(_message_html, (block.title, block.caption)))
     return Markup("<figure>{}<figcaption>{}</figcaption></figure>").format(html, caption)
 
 
-def _message(text: str) -> Markup:
-    """One of the core's messages, with its `names` as code."""
+def _message_html(text: str) -> Markup:
+    """Render one of the core's messages, with its `names` as code."""
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(without_flags(text)))))
 
 
 def first_page(whole: Summary) -> tuple[Summary, str]:
-    """As many answers and points as the page has room for, and a line on what the appendix has."""
+    """Cut a summary to fit the first page; return it, and a line on what the appendix has."""
     page = whole
 
     def is_full() -> bool:
-        return len(f"{page} {_closing(page, whole)}".split()) > _MOST_WORDS
+        return len(f"{page} {_appendix_note(page, whole)}".split()) > _MOST_WORDS
 
     while is_full() and (shorter := _without_lightest_point(page.answers)):
         page = replace(page, answers=shorter)
     while is_full() and len(page.answers) > 1:
         page = replace(page, answers=page.answers[:-1])
-    return page, _closing(page, whole)
+    return page, _appendix_note(page, whole)
 
 
-def _closing(page: Summary, whole: Summary) -> str:
+def _appendix_note(page: Summary, whole: Summary) -> str:
     groups, grave = len(whole.answers) - len(page.answers), len(page.unmentioned_grave)
-    parts = [f"The appendix has {_count(groups, 'more group')}."] if groups else []
+    parts = [f"The appendix has {_pluralise(groups, 'more group')}."] if groups else []
     if grave:
-        warnings = _count(grave, "more warning")
+        warnings = _pluralise(grave, "more warning")
         parts.append(f"Read {warnings} in the appendix that can change the conclusion.")
     return " ".join(parts)
 
 
 def _without_lightest_point(answers: tuple[Answer, ...]) -> tuple[Answer, ...]:
-    """Empty once every answer is down to one point."""
+    """Drop the point of least weight; return () once every answer is down to one point."""
     several = [answer for answer in answers if len(answer.points) > 1]
     if not several:
         return ()
@@ -152,5 +152,5 @@ def _without_lightest_point(answers: tuple[Answer, ...]) -> tuple[Answer, ...]:
     return tuple(cut.with_at_most(len(cut.points) - 1) if a is cut else a for a in answers)
 
 
-def _count(number: int, thing: str) -> str:
+def _pluralise(number: int, thing: str) -> str:
     return f"{number} {thing}{'' if number == 1 else 's'}"

@@ -25,8 +25,8 @@ from pmrn_core.trends import checked_trend
 
 
 def _likely_paths(stamp: FileStamp, folder: Path) -> list[Path]:
-    """Look beside the settings file, in the working folder, and among the examples."""
-    bare = PureWindowsPath(stamp.name).name  # which parts folders at either kind of slash
+    """The files of this name beside the settings file, in the working folder or the examples."""
+    bare = PureWindowsPath(stamp.name).name  # which splits folders at either kind of slash
     paths = folder / stamp.name, folder / bare, Path(bare), SAMPLE_DATA / bare
     return [path for path in dict.fromkeys(paths) if os.path.isfile(path)]  # noqa: PTH113
 
@@ -37,21 +37,21 @@ def data_paths(saved: Saved, folder: Path) -> list[str]:
 
 
 def find_files(saved: Saved, folder: Path) -> list[Source]:
-    """The files of a saved analysis, all of which must be there."""
+    """Open the files of a saved analysis, and raise if one is missing."""
     sources = []
     for stamp in saved.stamps:
-        found = [as_sources(path)[0] for path in _likely_paths(stamp, folder)]
-        if not found:
+        candidates = [as_sources(path)[0] for path in _likely_paths(stamp, folder)]
+        if not candidates:
             raise DataError(
                 f"The data file {quoted(stamp.name)} was not found. Put it beside the settings "
                 "file, or give its path (`--data`)."
             )
-        sources += found
+        sources += candidates
     return sources
 
 
 def files_at_hand(saved: Saved, folder: Path, given: Sequence[Source]) -> list[Source]:
-    """For an update, which can do without the old data."""
+    """The given files, and any saved ones that exist: an update can do without the old data."""
     return [*given, *(as_sources(path)[0] for path in data_paths(saved, folder))]
 
 

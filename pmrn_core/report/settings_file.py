@@ -42,8 +42,8 @@ class SavedReading:
     options: Mapping[str, Any]
 
     def among(self, sources: Sequence[Source]) -> list[Source]:
-        """The files that were read, in their order and under their names, found by checksum."""
-        return [Source(stamp.name, _content_of(stamp, sources)) for stamp in self.files]
+        """Pick the saved files out of `sources` by checksum, in their saved order and names."""
+        return [Source(stamp.name, _content_by_checksum(stamp, sources)) for stamp in self.files]
 
     def is_among(self, sources: Sequence[Source]) -> bool:
         with suppress(DataError):
@@ -51,7 +51,7 @@ class SavedReading:
         return False
 
 
-def _content_of(stamp: FileStamp, sources: Sequence[Source]) -> bytes:
+def _content_by_checksum(stamp: FileStamp, sources: Sequence[Source]) -> bytes:
     for source in chain(sources, *map(_with_other_line_ends, sources)):
         if source.stamp.sha256 == stamp.sha256:
             return source.content
@@ -63,7 +63,7 @@ def _content_of(stamp: FileStamp, sources: Sequence[Source]) -> bytes:
 
 
 def _with_other_line_ends(source: Source) -> Iterator[Source]:
-    """Git and editors change line ends. A form with the saved checksum is the very file read."""
+    """Yield the file with each kind of line end, since Git and editors change those."""
     encoding = _UTF_16.get(source.content[:2], "latin-1")  # which gives back any bytes unchanged
     try:
         text = source.content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
@@ -102,7 +102,7 @@ class Saved:
         return tuple(stamp for part in parts if part is not None for stamp in part.files)
 
     def names_file(self, source: Source) -> bool:
-        """Whether this is one of the files that the analysis was saved with."""
+        """Whether `source` is one of the files that the analysis was saved with."""
         return any(SavedReading((stamp,), {}).is_among([source]) for stamp in self.stamps)
 
     def without_guesses(self) -> Method | OgiveSettings:
@@ -123,10 +123,10 @@ class Saved:
 def settings_text(
     result: Result, trend: TrendSettings | None = None, folder: Path | None = None
 ) -> str:
-    """JSON. Files are named by their path from `folder`, or without one by their name alone."""
+    """Write the settings as JSON. Files get their path from `folder`, or else a bare name."""
 
     def files(stamps: Sequence[FileStamp]) -> list[dict[str, str]]:
-        return [{"name": _name(stamp.name, folder), "sha256": stamp.sha256} for stamp in stamps]
+        return [{"name": _rel_path(stamp.name, folder), "sha256": stamp.sha256} for stamp in stamps]
 
     def reading(origin: Origin | None) -> dict[str, Any]:
         if origin is None:
@@ -135,10 +135,10 @@ def settings_text(
         return {"files": files(origin.files), **join, "options": dict(origin.options)}
 
     data, ogive, yearly = result.inputs.data, result.inputs.ogive, result.inputs.yearly
-    of_data = {"kind": kind_of(data), **reading(data.origin), "contents": asdict(Contents.of(data))}
+    entry = {"kind": kind_of(data), **reading(data.origin), "contents": asdict(Contents.of(data))}
     if isinstance(data, Survey) and (records := file_of(data)):
         roles = records.roles.assignable()
-        of_data["options"] |= {"roles": roles} if roles else {}
+        entry["options"] |= {"roles": roles} if roles else {}
     analysis = OGIVES if isinstance(result, Ogives) else NORM
     if isinstance(result, Trend):
         analysis, trend, result = TREND, result.settings, result.estimate
@@ -149,7 +149,7 @@ def settings_text(
         "format_version": FORMAT_VERSION,
         "product_version": __version__,
         "analysis": analysis,
-        "data": of_data,
+        "data": entry,
         "ogive": None if ogive is None else reading(ogive.origin),
         "yearly": None if yearly is None else reading(yearly.origin),
         "method": {
@@ -162,7 +162,7 @@ def settings_text(
     return json.dumps(content, indent=2, default=AgeErrorTable.to_dict) + "\n"
 
 
-def _name(path: str, folder: Path | None) -> str:
+def _rel_path(path: str, folder: Path | None) -> str:
     try:
         return PurePath(os.path.relpath(path, folder)).as_posix() if folder else PurePath(path).name
     except ValueError:  # on another drive
@@ -206,7 +206,7 @@ def parse_settings(source: Source) -> Saved:
     yearly = content.setdefault("yearly", None)
     if version < 3:
         content["analysis"] = NORM
-    _fields(
+    _check_fields(
         content,
         "the file",
         format=str,
@@ -221,7 +221,7 @@ def parse_settings(source: Source) -> Saved:
     )
     data, ogive, method = content["data"], content["ogive"], content["method"]
     optional = {"join": list, "contents": dict | None}
-    _fields(
+    _check_fields(
         {"join": [], "contents": None} | data,
         "`data`",
         kind=str,
@@ -229,7 +229,7 @@ def parse_settings(source: Source) -> Saved:
         options=dict,
         **optional,
     )
-    _fields({"guessed": []} | method, "`method`", name=str, settings=dict, guessed=list)
+    _check_fields({"guessed": []} | method, "`method`", name=str, settings=dict, guessed=list)
     analysis = content["analysis"]
     kinds: Mapping[str, Any] = {OGIVES: OgiveSettings} if analysis == OGIVES else METHODS
     for name, known in (
@@ -241,20 +241,20 @@ def parse_settings(source: Source) -> Saved:
             raise SettingsError(f"The settings name {quoted(name)}, not one of {', '.join(known)}.")
     READINGS[data["kind"]].from_dict(data["options"])
     if ogive is not None:
-        _fields(ogive, "`ogive`", files=list, options=dict)
+        _check_fields(ogive, "`ogive`", files=list, options=dict)
         OgiveReading.from_dict(ogive["options"])
     if yearly is not None:
-        _fields(yearly, "`yearly`", files=list, options=dict)
+        _check_fields(yearly, "`yearly`", files=list, options=dict)
         YearlyReading.from_dict(yearly["options"])
     if version == 1:
         _migrate_format_1(content)
     return Saved(
         product_version=content["product_version"],
         kind=data["kind"],
-        data=_reading(data),
-        stations=_reading({"files": data["join"], "options": {}}) if data.get("join") else None,
-        ogive=None if ogive is None else _reading(ogive),
-        yearly=None if yearly is None else _reading(yearly),
+        data=_to_reading(data),
+        stations=_to_reading({"files": data["join"], "options": {}}) if data.get("join") else None,
+        ogive=None if ogive is None else _to_reading(ogive),
+        yearly=None if yearly is None else _to_reading(yearly),
         analysis=analysis,
         settings=kinds[method["name"]].from_dict(method["settings"]),
         guessed=tuple(map(str, method.get("guessed", ()))),
@@ -275,7 +275,7 @@ def _migrate_format_1(content: dict[str, Any]) -> None:
             own["encoding"] = own.get("encoding") or AS_IN_FORMAT_1
 
 
-def _fields(part: object, where: str, **kinds: Any) -> None:
+def _check_fields(part: object, where: str, **kinds: Any) -> None:
     given = part if isinstance(part, dict) else {}
     for name in given.keys() - kinds.keys():
         raise SettingsError(
@@ -288,9 +288,9 @@ def _fields(part: object, where: str, **kinds: Any) -> None:
             )
 
 
-def _reading(part: dict[str, Any]) -> SavedReading:
+def _to_reading(part: dict[str, Any]) -> SavedReading:
     for file in part["files"]:
-        _fields(file, "a file", name=str, sha256=str)
+        _check_fields(file, "a file", name=str, sha256=str)
     return SavedReading(tuple(FileStamp(**file) for file in part["files"]), part["options"])
 
 

@@ -65,11 +65,11 @@ def reading_summary(data: CohortRows) -> list[tuple[str, str]]:
 
 
 def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """Text, with headings in words and no more digits than a reader can use."""
+    """Format a table as text, with headings in words and no more digits than a reader can use."""
     if "group" in table and (table["group"] == "all").all():
         table = table.drop(columns="group")
     intervals = sum(name.endswith("_low") for name in table)
-    return pd.DataFrame({_heading(name, intervals): _cells(name, table[name]) for name in table})
+    return pd.DataFrame({_heading(name, intervals): _as_text(name, table[name]) for name in table})
 
 
 def _heading(name: str, intervals: int) -> str:
@@ -79,7 +79,7 @@ def _heading(name: str, intervals: int) -> str:
     return _HEADINGS.get(name, name.replace("_", " ").capitalize())
 
 
-def _cells(name: str, column: pd.Series) -> pd.Series:
+def _as_text(name: str, column: pd.Series) -> pd.Series:
     known = column.dropna()
     if name.endswith("p_value"):
         text = known.map(lambda p: "< 0.001" if p < 0.001 else f"{p:.2g}")
@@ -87,18 +87,14 @@ def _cells(name: str, column: pd.Series) -> pd.Series:
         text = known.map(lambda value: rounded(value, 3))
     elif pd.api.types.is_float_dtype(column) and (known % 1 != 0).any():
         typical = known[np.isfinite(known) & (known != 0)].abs().median()
-        decimals = int(
-            np.clip(
-                2 - np.floor(np.log10(np.nan_to_num(typical, nan=1))),
-                name == "aic",
-                4 if name.startswith("epsilon") else 6,
-            )
-        )
+        fewest = 1 if name == "aic" else 0
+        most = 4 if name.startswith("epsilon") else 6
+        decimals = int(np.clip(2 - np.floor(np.log10(np.nan_to_num(typical, nan=1))), fewest, most))
         text = known.map(lambda value: f"{value:.{decimals}f}".replace("-", "−"))
     elif pd.api.types.is_float_dtype(column):
         text = known.map(lambda value: f"{value:.0f}")
     else:
         text = known.astype(object).map(
-            lambda v: ("no", "yes")[int(v)] if isinstance(v, bool | np.bool_) else str(v)
+            lambda v: ("yes" if v else "no") if isinstance(v, bool | np.bool_) else str(v)
         )
     return text.astype(object).reindex(column.index, fill_value="")

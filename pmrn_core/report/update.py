@@ -52,9 +52,9 @@ class Update:
     old: tuple[Saved, Inputs] | None
 
     def revisions(self) -> pd.DataFrame:
-        """Each value that both analyses give, as it was and as it is. It fits both."""
+        """Fit both analyses, and tabulate each value that both give, before and now."""
         assert self.old is not None
-        old, new = _values(*self.old), _values(self.saved, self.inputs)
+        old, new = _estimates(*self.old), _estimates(self.saved, self.inputs)
         keys = [name for name in _KEYS if name in old]
         table = old.merge(new, on=keys, suffixes=("_before", "_now")).dropna(
             subset=["value_before", "value_now"]
@@ -70,12 +70,12 @@ def updated(
     Args:
         new: The data. A file that is named like a saved ogive, series or station table is that.
         at_hand: Other files, among which the old ones may be.
-        answers: To earlier stops: further `mature`, `immature` and `leave_out` codes, `where`, and
-            `accept_new`.
+        answers: The user's replies to earlier refusals: further `mature`, `immature` and
+            `leave_out` codes, `where`, and `accept_new`.
     """
     beside = {name: getattr(saved, name) for name in ("stations", "ogive", "yearly")}
     parts: dict[str, Any]
-    parts = {name: _renewed(part, new) for name, part in beside.items() if part is not None}
+    parts = {name: _swap_files(part, new) for name, part in beside.items() if part is not None}
     taken = {stamp for part in parts.values() for stamp in part.files}
     sources = [*new, *at_hand]
     files = tuple(each.stamp for each in new if each.stamp not in taken) or saved.data.files
@@ -91,8 +91,7 @@ def updated(
     if surprises and not answers.get(ACCEPT_NEW):
         raise Refusal(
             f"{' '.join(surprises)} Correct the file if that is a slip, since the saved choices "
-            "may "
-            "leave such fish out or make a group of them.",
+            "may leave such fish out or make a group of them.",
             Cure("Go on with the saved choices", {ACCEPT_NEW: True}),
         )
     unknown = "These settings do not record what the old file held, so what changed is not known."
@@ -104,7 +103,7 @@ def updated(
     return Update(newer, inputs, changes, old)
 
 
-def _renewed(part: SavedReading, new: Sequence[Source]) -> SavedReading:
+def _swap_files(part: SavedReading, new: Sequence[Source]) -> SavedReading:
     by_name = {PureWindowsPath(source.name).name: source.stamp for source in new}
     files = (by_name.get(PureWindowsPath(stamp.name).name, stamp) for stamp in part.files)
     return replace(part, files=tuple(files))
@@ -113,29 +112,28 @@ def _renewed(part: SavedReading, new: Sequence[Source]) -> SavedReading:
 def _reading_options(
     saved: Saved, newer: Saved, sources: Sequence[Source], answers: Mapping[str, Any]
 ) -> dict[str, Any]:
-    options = Cure("", {"where": answers["where"]} if answers.get("where") else {}).applied_to(
-        saved.data.options
-    )
+    filters = {"where": answers["where"]} if answers.get("where") else {}
+    options = Cure("", filters).applied_to(saved.data.options)
     for name in OPTION_OF.values():
         if answers.get(name):
             options[name] = [*options.get(name, ()), *answers[name]]
     if options.get("roles"):
         stations = newer.stations.among(sources) if newer.stations else None
         table = open_table(newer.data.among(sources), stations, options)
-        options["roles"] = {
-            k: role for k, role in options["roles"].items() if table.find(k)
-        } or None
+        roles = {column: role for column, role in options["roles"].items() if table.find(column)}
+        options["roles"] = roles or None
     return options
 
 
 def _refuse_new_codes(
     inputs: Inputs, options: Mapping[str, Any], answers: Mapping[str, Any]
 ) -> None:
-    """A saved reading lists every code that it met, and would leave any other out in silence."""
+    """Raise on maturity codes that the saved reading lacks, and would leave out in silence."""
     assert inputs.data.origin is not None
     lists = [options.get(name) or () for name in OPTION_OF.values()]
-    known, met = {code_key(code) for codes in lists for code in codes}, inputs.data.origin.options
-    new = [c for name in OPTION_OF.values() for c in met.get(name, ()) if code_key(c) not in known]
+    known = {code_key(code) for codes in lists for code in codes}
+    seen = [c for name in OPTION_OF.values() for c in inputs.data.origin.options.get(name, ())]
+    new = [code for code in seen if code_key(code) not in known]
     if new and isinstance(inputs.data, Survey):
         raise Refusal(
             f"Column {quoted(options['maturity'])} has maturity codes that the saved analysis did "
@@ -147,8 +145,8 @@ def _refuse_new_codes(
         )
 
 
-def _values(saved: Saved, inputs: Inputs) -> pd.DataFrame:
-    """The estimates of an analysis, one in each row."""
+def _estimates(saved: Saved, inputs: Inputs) -> pd.DataFrame:
+    """Run an analysis, and return its estimates, one in each row."""
     if isinstance(saved.settings, OgiveSettings):
         ogives = estimate_ogives(inputs.data, saved.settings)
         tables = [ogives.halfway.melt(["group", "year"], ["l50", "a50"], "quantity")]
@@ -169,12 +167,12 @@ def describe_revisions(table: pd.DataFrame, unit: str) -> str:
     """A sentence for each quantity in the table of revisions."""
     sentences = []
     for quantity, rows in table.reset_index(drop=True).groupby("quantity", sort=False):
-        of_group = {
+        group_suffix = {
             g: f", group {quoted(g)}" if rows["group"].nunique() > 1 else "" for g in rows["group"]
         }
         if quantity == "slope":
             sentences += [
-                f"The trend{of_group[row.group]} went from {rounded(row.value_before)} to "
+                f"The trend{group_suffix[row.group]} went from {rounded(row.value_before)} to "
                 f"{rounded(row.value_now)} {unit} a year."
                 for row in rows.itertuples()
             ]
@@ -185,6 +183,6 @@ def describe_revisions(table: pd.DataFrame, unit: str) -> str:
         sentences.append(
             f"Earlier values of {_QUANTITIES[str(quantity)]} were revised by a median of "
             f"{rounded(size.median())}{units}, and by at most {rounded(size.max())} "
-            f"({where or 'all fish'}{of_group[largest['group']]})."
+            f"({where or 'all fish'}{group_suffix[largest['group']]})."
         )
     return " ".join(sentences)

@@ -20,6 +20,8 @@ LABELS = {
 
 
 def without_flags(message: str) -> str:
+    """Replace each command-line flag in a message by the label of its setting."""
+
     def label(flag: Flag) -> str:
         if flag.name not in LABELS:
             return str(flag)

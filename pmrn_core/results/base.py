@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Result(ABC):
-    """Printing a result gives its answer, and then the warnings that the answer has no room for."""
+    """A norm, a trend or ogives. Printing one gives its answer, and then its other warnings."""
 
     question: ClassVar[str]
     """What it answers, as the title of its report."""
@@ -38,7 +38,7 @@ class Result(ABC):
 
     @classmethod
     def from_tables(cls, tables: Any) -> Self:
-        """The result that holds these numbers."""
+        """Wrap the dataclass that holds a result's numbers in this class, unless it already is."""
         if isinstance(tables, cls):
             return tables
         return cls(**{item.name: getattr(tables, item.name) for item in fields(tables)})
@@ -92,7 +92,7 @@ class Result(ABC):
 
     @abstractmethod
     def sections(self, group: str | None) -> list[Section]:
-        """What lies behind one group's answer; or with None, what is about all groups."""
+        """The sections behind one group's answer; or with None, those about all groups."""
 
     def exports(self) -> list[Download]:
         """Files for other programs, besides the tables."""

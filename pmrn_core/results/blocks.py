@@ -25,7 +25,7 @@ class Figure:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Numbers, which are rounded when they are shown. `source` names the full table."""
+    """A table of numbers, which are rounded when shown. `source` names the full table."""
 
     frame: pd.DataFrame
     caption: str = ""

@@ -32,7 +32,7 @@ class ReactionNorm(NormTables, Result):
         inputs: The data as they were given to `fit`.
         cells: The table itself. `table()` gives a copy that is safe to change.
         midpoint_draws: (draw, row of the table); NaN where a replicate failed.
-        width_draws: The same for the width.
+        width_draws: The width's draws, in the same layout.
         diagnostics: The method's own findings, by group.
         asked: The method's settings as they were given.
 

@@ -39,41 +39,41 @@ def figures(norm: NormTables, names: Mapping[str, str]) -> list[Figure]:
 def sections(norm: NormTables, group: str | None) -> list[Section]:
     if group is None:
         return []
-    effects = [Section(EFFECTS, partial(_effects, norm, group))]
+    effects = [Section(EFFECTS, partial(_effect_blocks, norm, group))]
     return [
         *(effects if effects_of(norm, group) and "effects" in norm.table_names() else []),
-        Section("How well the model fits", partial(_diagnostics, norm, group)),
-        Section("Midpoints of each cohort", partial(_midpoints, norm, group)),
+        Section("How well the model fits", partial(_diagnostic_blocks, norm, group)),
+        Section("Midpoints of each cohort", partial(_midpoint_blocks, norm, group)),
     ]
 
 
-def _of_group(norm: NormTables, name: str, group: str) -> pd.DataFrame:
+def _group_table(norm: NormTables, name: str, group: str) -> pd.DataFrame:
     table = norm.table(name)
     return table[table["group"] == group].drop(columns="group")
 
 
-def _effects(norm: NormTables, group: str) -> Iterator[Block]:
+def _effect_blocks(norm: NormTables, group: str) -> Iterator[Block]:
     effects = effects_of(norm, group)
     yield " ".join(effects.sentences() if effects else ())
     caption = (
         f"Each is a shift of the midpoint in {norm.inputs.unit or 'the unit of size'}: against the "
         "reference level, for one unit of a number, or for a fish 10% heavier."
     )
-    yield Table(_of_group(norm, "effects", group), caption, "effects")
-    yield Table(_of_group(norm, "models", group), MODELS_CAPTION, "models")
+    yield Table(_group_table(norm, "effects", group), caption, "effects")
+    yield Table(_group_table(norm, "models", group), MODELS_CAPTION, "models")
 
 
-def _diagnostics(norm: NormTables, group: str) -> Iterator[Block]:
+def _diagnostic_blocks(norm: NormTables, group: str) -> Iterator[Block]:
     if norm.rows(group=group)["midpoint"].isna().all():
         return
     view = default_view(norm, group=group)
     for panel in panels(norm, group):
         yield Figure(panel.title, panel.caption, partial(panel.draw, norm, view), panel.in_report)
     if "summary" in norm.table_names():
-        yield Table(_of_group(norm, "summary", group).filter(regex="^(?!width|reference)"))
+        yield Table(_group_table(norm, "summary", group).filter(regex="^(?!width|reference)"))
 
 
-def _midpoints(norm: NormTables, group: str) -> Iterator[Block]:
+def _midpoint_blocks(norm: NormTables, group: str) -> Iterator[Block]:
     rows = norm.rows(group=group)
     estimated = rows.dropna(subset="midpoint")
     what = f"{norm.inputs.size_label} at which half of the immature fish mature"
@@ -82,9 +82,9 @@ def _midpoints(norm: NormTables, group: str) -> Iterator[Block]:
         yield Table(shown, f"{what}, with its {norm.settings.interval_name}.", MIDPOINTS)
         return
     decimals = 1 if estimated["midpoint"].median() >= 10 else 3
-    reach = (estimated["midpoint_high"] - estimated["midpoint_low"]) / 2
+    half_width = (estimated["midpoint_high"] - estimated["midpoint_low"]) / 2
     text = estimated["midpoint"].map(lambda value: f"{value:.{decimals}f}")
-    text += reach.map(lambda value: "" if pd.isna(value) else f" ± {value:.{decimals}f}")
+    text += half_width.map(lambda value: "" if pd.isna(value) else f" ± {value:.{decimals}f}")
     text += estimated["status"].map(lambda status: "*" if status == EXTRAPOLATED else "")
     wide = estimated.assign(text=text).pivot(index="cohort", columns="age", values="text")
     caption = (

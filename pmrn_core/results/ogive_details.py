@@ -45,17 +45,17 @@ def sections(ogives: OgiveTables, group: str | None) -> list[Section]:
     tables, by_year = ogives.table_names(), len(ogives.years) > 1
     if group is None:
         shared = {
-            GROUPS: ("Groups compared", _groups),
-            COEFFICIENTS: ("Coefficients", _coefficients),
+            GROUPS: ("Groups compared", _group_blocks),
+            COEFFICIENTS: ("Coefficients", _coefficient_blocks),
         }
         return [Section(t, partial(f, ogives)) for name, (t, f) in shared.items() if name in tables]
-    own = [Section("By year", partial(_by_year, ogives, group))] if by_year else []
+    own = [Section("By year", partial(_year_blocks, ogives, group))] if by_year else []
     if (ogives.by_age["group"] == group).any():
-        own.append(Section("Shares at age", partial(_at_age, ogives, group)))
+        own.append(Section("Shares at age", partial(_age_blocks, ogives, group)))
     return own
 
 
-def _groups(ogives: OgiveTables) -> Iterator[Block]:
+def _group_blocks(ogives: OgiveTables) -> Iterator[Block]:
     caption = (
         "Each group's size (l50) or age (a50) at 50% maturity, less that of its reference group. "
         "The p-values are not corrected for the number of comparisons."
@@ -65,13 +65,13 @@ def _groups(ogives: OgiveTables) -> Iterator[Block]:
     yield Table(ogives.table(GROUPS), caption, GROUPS)
 
 
-def _coefficients(ogives: OgiveTables) -> Iterator[Block]:
+def _coefficient_blocks(ogives: OgiveTables) -> Iterator[Block]:
     table = ogives.table(COEFFICIENTS)
     shown = table[table["year"].isna()].drop(columns=["year", "quantity"])
     yield Table(shown, "The logistic regression of all fish, on the logit scale.", COEFFICIENTS)
 
 
-def _by_year(ogives: OgiveTables, group: str) -> Iterator[Block]:
+def _year_blocks(ogives: OgiveTables, group: str) -> Iterator[Block]:
     draw = partial(plots.plot_halfway, ogives, group)
     yield Figure("50% maturity by year", plots.HALFWAY_CAPTION, draw)
     rows = ogives.halfway[ogives.halfway["group"] == group].dropna(subset="year")
@@ -80,7 +80,7 @@ def _by_year(ogives: OgiveTables, group: str) -> Iterator[Block]:
     yield Table(shown.dropna(axis=1, how="all"), caption, L50)
 
 
-def _at_age(ogives: OgiveTables, group: str) -> Iterator[Block]:
+def _age_blocks(ogives: OgiveTables, group: str) -> Iterator[Block]:
     if len(ogives.years) > 1:
         yield Figure(
             "Share mature by age", plots.MAP_CAPTION, partial(plots.plot_map, ogives, group)

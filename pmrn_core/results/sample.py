@@ -10,10 +10,12 @@ from pmrn_core.reading.records import FileRecords, file_of
 
 def describe_sample(data: Survey | LengthsAtAge) -> str:
     records = file_of(data) if isinstance(data, Survey) else None
-    return "" if records is None else " ".join([*_filters(records), *_staging(records)])
+    if records is None:
+        return ""
+    return " ".join([*_filter_sentences(records), *_staging_sentences(records)])
 
 
-def _filters(records: FileRecords) -> Iterator[str]:
+def _filter_sentences(records: FileRecords) -> Iterator[str]:
     wanted = []
     for column, values in (records.reading.where or {}).items():
         text = values.replace("..", " to ") if isinstance(values, str) else " or ".join(values)
@@ -22,7 +24,7 @@ def _filters(records: FileRecords) -> Iterator[str]:
         yield f"Only records with {listed(wanted)} were used."
 
 
-def _staging(records: FileRecords) -> Iterator[str]:
+def _staging_sentences(records: FileRecords) -> Iterator[str]:
     reading = records.reading
     if not reading.maturity:
         return
@@ -38,12 +40,12 @@ def _staging(records: FileRecords) -> Iterator[str]:
     )
     if mature and immature:
         yield (
-            f"Fish with maturity {_stages(mature)} were counted as mature, and those with "
-            f"{_stages(immature)} as immature."
+            f"Fish with maturity {_list_stages(mature)} were counted as mature, and those with "
+            f"{_list_stages(immature)} as immature."
         )
     if reading.leave_out:
-        yield f"Fish with {_stages(reading.leave_out)} were left out."
+        yield f"Fish with {_list_stages(reading.leave_out)} were left out."
 
 
-def _stages(codes: list[str]) -> str:
+def _list_stages(codes: list[str]) -> str:
     return f"stage{'s' if len(codes) > 1 else ''} {listed(codes, most=len(codes))}"

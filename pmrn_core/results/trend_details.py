@@ -36,25 +36,30 @@ def figures(trend: TrendTables, summary: Summary) -> list[Figure]:
     draw = partial(plot_midpoint_trend, trend, names)
     every = [Figure("Trend across cohorts", midpoint_caption(trend, names), draw)]
     for group, name in names.items():
-        of_group = "" if len(trend.groups) == 1 else f": {name}"
+        suffix = "" if len(trend.groups) == 1 else f": {name}"
         draw = partial(plot_checks, trend, group=group)
-        every.append(Figure(f"The checks{of_group}", CHECKS_CAPTION, draw, essential=False))
+        every.append(Figure(f"The checks{suffix}", CHECKS_CAPTION, draw, essential=False))
         if not isinstance(trend.findings[group].split, str):
             draw = partial(plot_split, trend, group=group)
-            every.append(Figure(f"Growth or norm{of_group}", SPLIT_CAPTION, draw, essential=False))
+            every.append(Figure(f"Growth or norm{suffix}", SPLIT_CAPTION, draw, essential=False))
     return every
 
 
 def sections(trend: TrendTables, summary: Summary, group: str | None) -> list[Section]:
     if group is None:
-        return [Section(GROUPS, partial(_groups, trend))] if len(trend.groups) > 1 else []
+        return [Section(GROUPS, partial(_group_blocks, trend))] if len(trend.groups) > 1 else []
     if not trend.findings[group].tested:
         return []
-    parts = {CHECKS: _checks, COURSE: _course, GROWTH: _growth, RATES: _rates}
+    parts = {
+        CHECKS: _check_blocks,
+        COURSE: _course_blocks,
+        GROWTH: _growth_blocks,
+        RATES: _rate_blocks,
+    }
     return [Section(title, partial(part, trend, summary[group])) for title, part in parts.items()]
 
 
-def _checks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
+def _check_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     finding = trend.findings[answer.group]
     yield Figure("The checks", CHECKS_CAPTION, partial(plot_checks, trend, group=answer.group))
     if finding.leads_with_bend:
@@ -68,8 +73,8 @@ def _checks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
         yield Figure("What else drifted", DRIFTS_CAPTION, draw, essential=False)
 
 
-def _course(trend: TrendTables, answer: Answer) -> Iterator[Block]:
-    finding, rows = trend.findings[answer.group], _rows(trend, "periods", answer.group)
+def _course_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
+    finding, rows = trend.findings[answer.group], _group_rows(trend, "periods", answer.group)
     draw = partial(plot_periods, trend, answer.group)
     yield Figure("Course and periods", PERIODS_CAPTION, draw, essential=False)
     yield f"{bends.summary(finding)} {wording.bend_checked(finding)}"
@@ -88,10 +93,12 @@ def _course(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     )
     rows = rows[:1] if finding.one_slope else rows[rows["status"] == OK]
     caption = f"In the row for all ages, the means are at the level of age {finding.age}."
-    yield Table(_by_age(rows)[[*_DIFFERENCE, "first_mean", "second_mean"]], caption, "periods")
+    yield Table(
+        _label_all_ages(rows)[[*_DIFFERENCE, "first_mean", "second_mean"]], caption, "periods"
+    )
 
 
-def _growth(trend: TrendTables, answer: Answer) -> Iterator[Block]:
+def _growth_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     finding = trend.findings[answer.group]
     if not isinstance(finding.split, str):
         yield Figure(
@@ -102,28 +109,28 @@ def _growth(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     yield Figure("Beside growth and the ogives", OVERVIEW_CAPTION, draw, essential=False)
 
 
-def _rates(trend: TrendTables, answer: Answer) -> Iterator[Block]:
+def _rate_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     finding = trend.findings[answer.group]
-    rows = _rows(trend, "overall", answer.group)[:1].assign(age=None)
-    by_age = _rows(trend, SLOPES, answer.group).dropna(subset="slope")
-    apart = len(by_age) > 1 and not trend.norm.settings.shares_trend_across_ages()
+    rows = _group_rows(trend, "overall", answer.group)[:1].assign(age=None)
+    by_age = _group_rows(trend, SLOPES, answer.group).dropna(subset="slope")
+    own_trends = len(by_age) > 1 and not trend.norm.settings.shares_trend_across_ages()
     columns = ["age", "slope", "slope_low", "slope_high", "p_value", "darwins", "haldanes"]
     caption = (
         f"Slopes are in {finding.unit or 'units of size'} a year. Darwins are the change in log "
         "size per million years, and haldanes are phenotypic standard deviations per generation."
     )
-    if not apart:
+    if not own_trends:
         caption += " The model moves all ages together, so they have no trends of their own."
-    shown = pd.concat([rows, by_age.astype({"age": object})]) if apart else rows
-    yield Table(_by_age(shown)[columns], caption, SLOPES if apart else "overall")
+    shown = pd.concat([rows, by_age.astype({"age": object})]) if own_trends else rows
+    yield Table(_label_all_ages(shown)[columns], caption, SLOPES if own_trends else "overall")
     yield power.sentence_of_test(finding.test, finding.unit)
-    if apart:
+    if own_trends:
         draw = partial(plot_trend, trend, group=answer.group, by_age=True)
         caption = "Each age by itself: the cohorts' midpoints, and the trend with its 95% band."
         yield Figure("Each age", caption, draw, essential=False)
 
 
-def _groups(trend: TrendTables) -> Iterator[Block]:
+def _group_blocks(trend: TrendTables) -> Iterator[Block]:
     table = trend.table("groups")
     rows = table[table["status"] == OK]
     if rows.empty:
@@ -136,13 +143,13 @@ def _groups(trend: TrendTables) -> Iterator[Block]:
         f"{trend.norm.inputs.unit or 'units of size'}; and the change in that difference in a year."
     )
     columns = ["group", "reference_group", *_DIFFERENCE, "slope_difference", "slope_p_value"]
-    yield Table(_by_age(rows)[columns], caption, "groups")
+    yield Table(_label_all_ages(rows)[columns], caption, "groups")
 
 
-def _rows(trend: TrendTables, name: str, group: str) -> pd.DataFrame:
+def _group_rows(trend: TrendTables, name: str, group: str) -> pd.DataFrame:
     table = trend.table(name)
     return table[table["group"] == group]
 
 
-def _by_age(rows: pd.DataFrame) -> pd.DataFrame:
+def _label_all_ages(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(age=rows["age"].astype(object).where(rows["age"].notna(), "all"))

@@ -50,11 +50,11 @@ _COLUMNS = {
     "points": "group quantity age cohort value standard_error",
     "lines": "group quantity age cohort value low high",
 }
-_WHOLE = ("age", "cohorts", "first_cohort", "last_cohort", "first_cohorts", "second_cohorts")
+_INTEGERS = ("age", "cohorts", "first_cohort", "last_cohort", "first_cohorts", "second_cohorts")
 
 
 def analyse(norm: NormTables, tested: NormTables, settings: TrendSettings) -> TrendTables:
-    """The trend before its checks, given `tested = unsmoothed(norm)`."""
+    """Test the trend of each group, without its checks. `tested` is `unsmoothed(norm)`."""
     reference, periods = reference_group_of(tested, settings), periods_of(tested, settings)
     rows: dict[str, list[TableRow]] = defaultdict(list)
     notes, findings, midpoints = [*_refit_notes(norm, tested)], {}, {}
@@ -69,8 +69,8 @@ def analyse(norm: NormTables, tested: NormTables, settings: TrendSettings) -> Tr
         by_age = {age: differences.at_age(age) for age in differences.ages}
         for age, series in (None, differences.across_ages()), *by_age.items():
             pair = {"group": group, "reference_group": reference, "age": age}
-            unlike = _unlike_references(tested, group, reference)
-            rows["groups"].append(pair | (unlike or change.between_groups(series)))
+            mismatch = _reference_level_mismatch(tested, group, reference)
+            rows["groups"].append(pair | (mismatch or change.between_groups(series)))
     return TrendTables(
         settings=settings,
         norm=tested,
@@ -103,20 +103,21 @@ class _GroupAnalysis:
         one_slope = self.norm.settings.shares_trend_across_ages() and self.midpoints.is_additive
         midpoints = self._midpoint_series(age, one_slope)
         sizes, ogives = self._indicators()
-        tests = {at: self._test(MIDPOINT, at, series) for at, series in midpoints.items()}
-        overall = {MIDPOINT: tests[None], SIZE: self._test(SIZE, None, sizes.across_ages())}
+        tests = {at: self._add_test(MIDPOINT, at, series) for at, series in midpoints.items()}
+        overall = {MIDPOINT: tests[None], SIZE: self._add_test(SIZE, None, sizes.across_ages())}
         for at in sizes.ages:
-            self._test(SIZE, at, sizes.at_age(at))
-        overall |= {name: self._test(name, None, c.across_ages()) for name, c in ogives.items()}
+            self._add_test(SIZE, at, sizes.at_age(at))
+        for name, cells in ogives.items():
+            overall[name] = self._add_test(name, None, cells.across_ages())
         if self.norm.settings.has_covariates() and tests[None].ok:
-            overall[UNADJUSTED] = self._without_covariates()
+            overall[UNADJUSTED] = self._test_without_covariates()
         self._add_slopes(tests, overall, all_ages, ogives.get(A50))
         self._add_periods(midpoints, periods)
         self.notes.extend(_sampling_notes(self.inputs))
         parts = split(self.midpoints, self.inputs, periods)
         for (quantity, part), each in () if isinstance(parts, str) else parts.items():
             ends = {"change": each.estimate, "change_low": each.low, "change_high": each.high}
-            self._add("split", quantity=quantity, part=part, **ends)
+            self._add_row("split", quantity=quantity, part=part, **ends)
         return Finding(
             overall,
             self.inputs.unit,
@@ -129,11 +130,11 @@ class _GroupAnalysis:
             one_slope=one_slope,
         )
 
-    def _add(self, table: str, /, **columns: object) -> None:
+    def _add_row(self, table: str, /, **columns: object) -> None:
         self.rows[table].append({"group": self.group, **columns})
 
     def _midpoint_series(self, age: int | None, one_slope: bool) -> dict[int | None, Series]:
-        """All ages combined at the level of `age`, under the key None; and then each age.
+        """The midpoints of each age; and under None, all ages combined at the level of `age`.
 
         Where the ages share one slope, a fit to the cohorts of one age would only add noise to it.
         """
@@ -157,20 +158,20 @@ class _GroupAnalysis:
         span = table["cohort"].min(), table["last_cohort"].max()
         return sizes.between(*span), {name: c.between(*span) for name, c in ogives.items()}
 
-    def _test(self, quantity: str, age: int | None, series: Series) -> SlopeTest:
-        """Test one series for a trend, and keep its points and its line."""
+    def _add_test(self, quantity: str, age: int | None, series: Series) -> SlopeTest:
+        """Test one series for a trend, and add its points and its fitted line to the tables."""
         if why := why_untestable(self.inputs):
             return SlopeTest(status=why)
         test, line = change.slope_and_line(series)
         for point in line.to_dict("records"):
-            self._add("lines", quantity=quantity, age=age, **point)
+            self._add_row("lines", quantity=quantity, age=age, **point)
         errors = np.sqrt(np.diag(series.error))
         for cohort, value, error in zip(series.middle, series.value, errors, strict=True):
             point = {"cohort": cohort, "value": value, "standard_error": error or np.nan}
-            self._add("points", quantity=quantity, age=age, **point)
+            self._add_row("points", quantity=quantity, age=age, **point)
         return test
 
-    def _without_covariates(self) -> SlopeTest:
+    def _test_without_covariates(self) -> SlopeTest:
         method = method_of(self.norm).without_covariates()
         try:
             return midpoint_trend(fit_inputs(self.inputs, method, None, self.norm.diagnostics))
@@ -194,10 +195,10 @@ class _GroupAnalysis:
             if test.ok:
                 sd = self.settings.phenotypic_sd or rates.SD_PER_WIDTH * widths.median()
                 row |= rates.rate_columns(test, years, sd)
-            self._add("overall" if age is None else SLOPES, quantity=MIDPOINT, age=age, **row)
+            self._add_row("overall" if age is None else SLOPES, quantity=MIDPOINT, age=age, **row)
         for quantity, test in overall.items():
             if quantity != MIDPOINT:
-                self._add("overall", quantity=quantity, **test.columns())
+                self._add_row("overall", quantity=quantity, **test.columns())
         if by_age[None].ok:
             self.notes.append(_haldanes_note(years, source, self.settings, self.inputs.unit))
 
@@ -206,10 +207,10 @@ class _GroupAnalysis:
         for age, series in midpoints.items():
             if age is None or len(series):
                 row = change.between_periods(series, periods)
-                self._add("periods", age=age, first_period=first, second_period=second, **row)
+                self._add_row("periods", age=age, first_period=first, second_period=second, **row)
 
 
-def _unlike_references(norm: NormTables, *groups: str) -> TableRow | None:
+def _reference_level_mismatch(norm: NormTables, *groups: str) -> TableRow | None:
     """Why two groups cannot be compared, if their midpoints are for different levels."""
     first, second = (
         {shift.term: shift.reference for shift in effects.shifts} if effects else {}
@@ -224,7 +225,7 @@ def _unlike_references(norm: NormTables, *groups: str) -> TableRow | None:
 
 
 def periods_of(norm: NormTables, settings: TrendSettings) -> Periods:
-    """The two periods, with those that were not set filled in."""
+    """The two periods of cohorts to compare, with defaults for those that were not set."""
     return compared_periods(norm.cells, settings.first_period, settings.second_period)
 
 
@@ -240,17 +241,15 @@ def reference_group_of(norm: NormTables, settings: TrendSettings) -> str:
 
 def _refit_notes(norm: NormTables, tested: NormTables) -> Iterator[Notice]:
     if tested is not norm:
-        told = set(map(_identity, norm.warnings))
-        yield (
-            remark(
-                "fit.refitted",
-                "The estimate smooths the midpoints across cohorts, which would make any trend "
-                "look surer than it is. So the trend is tested on a refit in which each cohort "
-                "has its own midpoint.",
-            )
+        given = set(map(_notice_key, norm.warnings))
+        yield remark(
+            "fit.refitted",
+            "The estimate smooths the midpoints across cohorts, which would make any trend "
+            "look surer than it is. So the trend is tested on a refit in which each cohort "
+            "has its own midpoint.",
         )
         yield from (
-            n.replace_fields(in_refit=True) for n in tested.warnings if _identity(n) not in told
+            n.replace_fields(in_refit=True) for n in tested.warnings if _notice_key(n) not in given
         )
     if tested.settings.shares_trend_across_ages():
         yield remark(
@@ -260,17 +259,15 @@ def _refit_notes(norm: NormTables, tested: NormTables) -> Iterator[Notice]:
             "apart.",
         )
     if len(tested.midpoint_draws) < FEWEST_DRAWS:
-        yield (
-            caution(
-                "intervals.no_replicates",
-                "Without replicates the sampling error is unknown, so all cohorts weigh alike "
-                "however few their fish. Use 1,000 replicates for publication.",
-            )
+        yield caution(
+            "intervals.no_replicates",
+            "Without replicates the sampling error is unknown, so all cohorts weigh alike "
+            "however few their fish. Use 1,000 replicates for publication.",
         )
 
 
-def _identity(notice: Notice) -> tuple[object, ...]:
-    """What a warning says, whatever its figures. Years count, since they are what it names."""
+def _notice_key(notice: Notice) -> tuple[object, ...]:
+    """A key by which warnings that differ only in their figures are equal. Years do count."""
     return notice.code, notice.rank, notice.group, notice.numbers.get("years")
 
 
@@ -293,12 +290,11 @@ def _haldanes_note(years: float, source: str, settings: TrendSettings, unit: str
         sd = f"{settings.phenotypic_sd:g} {unit}".strip() + " (as set)"
     return remark(
         "rates.assumptions",
-        f"Rates in haldanes assume a generation time of {rounded(years, 3)} years "
-        f"({source}) and a phenotypic "
-        f"s.d. of {sd}.",
+        f"Rates in haldanes assume a generation time of {rounded(years, 3)} years ({source}) and a "
+        f"phenotypic s.d. of {sd}.",
     )
 
 
 def _table(rows: list[TableRow], columns: list[str]) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=columns)
-    return table.astype({name: "Int64" for name in _WHOLE if name in columns})
+    return table.astype({name: "Int64" for name in _INTEGERS if name in columns})

@@ -16,12 +16,12 @@ from pmrn_core.trends.verdict import (
 
 
 def summary(verdict: Verdict) -> str:
-    """Whether the midpoint was flat, moved steadily or bent."""
+    """Say whether the midpoint was flat, moved steadily or bent."""
     if (course := verdict.course) is None:
         return "There are too few cohorts with an estimate to follow the midpoint's course."
     if verdict.is_bent:
         chance = p_phrase(course.bend.p_value)
-        return f"The midpoint {described(verdict)}. The test for a bend gives {chance}."
+        return f"The midpoint {describe_bend(verdict)}. The test for a bend gives {chance}."
     verb = "moved" if verdict.support == ROBUST else "seems to have moved"
     shape = f"The midpoint {verb} steadily."
     if course.shape != STEADY:
@@ -32,51 +32,52 @@ def summary(verdict: Verdict) -> str:
     return f"{shape} No bend is shown ({chance}), so any swings in the curve could be chance."
 
 
-def described(verdict: Verdict) -> str:
-    """What the midpoint did, as the rest of a sentence."""
+def describe_bend(verdict: Verdict) -> str:
+    """Describe the bend and the rate on each side, as words that follow "The midpoint"."""
     turn, rate = _turn(verdict), f" {verdict.unit} a year".replace("  ", " ")
-    past, participle = _manner(turn)
+    past, participle = _turn_verbs(turn)
     manner = past if verdict.course_support == ROBUST else f"seems to have {participle}"
+    before, after = _describe_rate(turn.before, rate), _describe_rate(turn.after, rate)
     return (
         f"{manner} near cohort {turn.cohort:.0f} (95% interval {turn.earliest:.0f} to "
-        f"{turn.latest:.0f}): it {_rate(turn.before, rate)}, then {_rate(turn.after, rate)}"
+        f"{turn.latest:.0f}): it {before}, then {after}"
     )
 
 
-def doubted(verdict: Verdict) -> str:
-    """A bend that does not survive its checks."""
-    turn, check = _turn(verdict), overturning(verdict)[0]
+def describe_doubtful_bend(verdict: Verdict) -> str:
+    """Say that there may be a bend, and name the check that damages it most."""
+    turn, check = _turn(verdict), failed_checks(verdict)[0]
     return (
-        f"It may have {_manner(turn)[1]} near cohort {turn.cohort:.0f}, but {check.phrase}, "
-        f"{left(verdict, check)}."
+        f"It may have {_turn_verbs(turn)[1]} near cohort {turn.cohort:.0f}, but {check.phrase}, "
+        f"{describe_remainder(verdict, check)}."
     )
 
 
-def overturning(verdict: Verdict) -> list[Outcome]:
-    """The most damaging first."""
+def failed_checks(verdict: Verdict) -> list[Outcome]:
+    """The checks that the bend fails, the most damaging first."""
     failed = (check for check in verdict.bend_checks or () if not check.agrees)
-    return sorted(failed, key=lambda check: (bool(check.obstacle), _share(verdict, check)))
+    return sorted(failed, key=lambda check: (bool(check.obstacle), _share_left(verdict, check)))
 
 
 def outcome(verdict: Verdict, check: Outcome) -> str:
-    """What one of the verdict's checks makes of the bend."""
-    of_bend = next((each for each in verdict.bend_checks or () if each.name == check.name), None)
-    if of_bend is None or of_bend.obstacle:
+    """Whether one of the verdict's checks agrees with the bend, disagrees or could not tell."""
+    bend_check = next((each for each in verdict.bend_checks or () if each.name == check.name), None)
+    if bend_check is None or bend_check.obstacle:
         return COULD_NOT_TELL
-    return AGREES if of_bend.agrees else DISAGREES
+    return AGREES if bend_check.agrees else DISAGREES
 
 
-def left(verdict: Verdict, check: Outcome) -> str:
-    """Of the bend, under a check that it fails."""
+def describe_remainder(verdict: Verdict, check: Outcome) -> str:
+    """Describe what is left of the bend under a check that it fails, as a clause."""
     if check.obstacle:
         return "the bend could not be checked"
-    share = _share(verdict, check)
+    share = _share_left(verdict, check)
     if share < SHARE_OF_SLOPE / 2:
         return "the bend disappears"
     return "the bend shrinks by half" if share < check.least_share else "the bend could be chance"
 
 
-def _share(verdict: Verdict, check: Outcome) -> float:
+def _share_left(verdict: Verdict, check: Outcome) -> float:
     assert verdict.course is not None
     return check.row.slope / verdict.course.bend.slope if check.row.ok else 0.0
 
@@ -86,8 +87,8 @@ def _turn(verdict: Verdict) -> Turn:
     return verdict.course.turn
 
 
-def _manner(turn: Turn) -> tuple[str, str]:
-    """In the past tense, and as a participle."""
+def _turn_verbs(turn: Turn) -> tuple[str, str]:
+    """Name the kind of turn, such as "levelled off", in the past tense and as a participle."""
     before, after = turn.before, turn.after
     moved_before, moved_after = before.p_value < LEVEL, after.p_value < LEVEL
     if moved_before and not moved_after:
@@ -102,7 +103,7 @@ def _manner(turn: Turn) -> tuple[str, str]:
     return "changed pace", "changed pace"
 
 
-def _rate(effect: Effect, rate: str) -> str:
+def _describe_rate(effect: Effect, rate: str) -> str:
     def text(value: float, sign: str = "") -> str:
         return beside(value, effect.low, effect.high, sign)
 

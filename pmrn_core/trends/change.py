@@ -27,7 +27,7 @@ class SlopeTest:
     Attributes:
         status: `ok`, or the reason why there is no number.
         series, other_predictors: What was fitted, so that a bend can be tested in the same way.
-        scatter, autocorrelation: Of the cohorts' true values about the line.
+        scatter, autocorrelation: The s.d. and autocorrelation of the true values about the line.
         mean: The line's height at its middle.
         note: A sentence on what a refit showed besides the trend.
     """
@@ -62,7 +62,7 @@ class SlopeTest:
         return int(self.series.cohort.min()), int(self.series.last_cohort.max())
 
     def columns(self) -> TableRow:
-        """The test as a row of a table."""
+        """The test's numbers and texts, as a row of a table."""
         row: TableRow = {
             name: value for name, value in vars(self).items() if isinstance(value, str | float)
         }
@@ -80,7 +80,7 @@ def effect_columns(name: str, effect: Effect) -> TableRow:
     return {name: effect.estimate, f"{name}_low": effect.low, f"{name}_high": effect.high}
 
 
-def _too_few(count: int, what: str) -> str:
+def _too_few_status(count: int, what: str) -> str:
     have = {0: "no cohort has", 1: "only 1 cohort has"}.get(count, f"only {count} cohorts have")
     return f"{have} {what}; the test needs {FEWEST_COHORTS}"
 
@@ -88,8 +88,8 @@ def _too_few(count: int, what: str) -> str:
 def slope(series: Series, *other_predictors: Floats) -> SlopeTest:
     """Test the change per year, after any other predictors."""
     if len(series) < FEWEST_COHORTS:
-        return SlopeTest(status=_too_few(len(series), "a usable estimate"), series=series)
-    test = coefficient(series, _from_centre(series), *other_predictors)
+        return SlopeTest(status=_too_few_status(len(series), "a usable estimate"), series=series)
+    test = coefficient(series, _centred_cohorts(series), *other_predictors)
     return replace(test, other_predictors=other_predictors)
 
 
@@ -105,7 +105,7 @@ def slope_and_line(series: Series) -> tuple[SlopeTest, pd.DataFrame]:
     """The test of the change per year, and the fitted line with its band."""
     if len(series) < FEWEST_COHORTS:
         return slope(series), pd.DataFrame()
-    fit = series.regress(_from_centre(series))
+    fit = series.regress(_centred_cohorts(series))
     cohorts = np.linspace(series.middle.min(), series.middle.max(), _BAND_POINTS)
     band = [fit.effect(1, cohort - cohorts.mean()) for cohort in cohorts]
     line = pd.DataFrame(
@@ -115,7 +115,7 @@ def slope_and_line(series: Series) -> tuple[SlopeTest, pd.DataFrame]:
     return replace(_slope_test(series, fit), mean=band[_BAND_POINTS // 2].estimate), line
 
 
-def _from_centre(series: Series) -> Floats:
+def _centred_cohorts(series: Series) -> Floats:
     return series.middle - (series.middle.min() + series.middle.max()) / 2
 
 
@@ -149,7 +149,7 @@ def between_periods(series: Series, periods: Periods) -> TableRow:
     difference = means.effect(-1, 1)
     row |= effect_columns("first_mean", means.effect(1, 0))
     row |= effect_columns("second_mean", means.effect(0, 1))
-    return row | effect_columns("difference", difference) | _tested(difference)
+    return row | effect_columns("difference", difference) | _p_value_columns(difference)
 
 
 def between_groups(differences: Series) -> TableRow:
@@ -159,12 +159,14 @@ def between_groups(differences: Series) -> TableRow:
     """
     row: TableRow = {"cohorts": len(differences)}
     if len(differences) < FEWEST_COHORTS:
-        return row | {"status": _too_few(len(differences), "a usable estimate in both groups")}
+        return row | {
+            "status": _too_few_status(len(differences), "a usable estimate in both groups")
+        }
     fit = differences.regress(differences.middle - differences.middle.mean())
     level, trend = fit.effect(1, 0), fit.effect(0, 1)
     row |= effect_columns("slope_difference", trend) | {"slope_p_value": trend.p_value}
-    return row | effect_columns("difference", level) | _tested(level)
+    return row | effect_columns("difference", level) | _p_value_columns(level)
 
 
-def _tested(effect: Effect) -> TableRow:
+def _p_value_columns(effect: Effect) -> TableRow:
     return {"p_value": effect.p_value, "status": OK}

@@ -28,7 +28,10 @@ _MOST_CODES = 60
 
 @dataclass(frozen=True)
 class Change:
-    """`is_suspect` is false for a column that cannot bear on maturity, or only starts or stops."""
+    """A lasting change in one column of the file, with a clause that describes it in `words`.
+
+    `is_suspect` is false for a column that cannot bear on maturity, or only starts or stops.
+    """
 
     column: str
     words: str
@@ -36,30 +39,32 @@ class Change:
 
 
 # Two checks ask about the same fish.
-_FOUND: WeakKeyDictionary[Survey, dict[int, list[Change]]] = WeakKeyDictionary()
+_CACHE: WeakKeyDictionary[Survey, dict[int, list[Change]]] = WeakKeyDictionary()
 
 
 def outright_changes(data: CohortRows, columns: Sequence[Yearly]) -> dict[int, list[Change]]:
     """For each year, the columns that change from the survey before and stay changed."""
     if not isinstance(data, Survey) or data.origin is None:
         return {}
-    if data not in _FOUND:
-        _FOUND[data] = _by_year(data, columns, str(data.origin.options.get("maturity")))
-    return _FOUND[data]
+    if data not in _CACHE:
+        _CACHE[data] = _changes_by_year(data, columns, str(data.origin.options.get("maturity")))
+    return _CACHE[data]
 
 
-def _by_year(survey: Survey, columns: Sequence[Yearly], maturity: str) -> dict[int, list[Change]]:
-    of_numbers = [found for yearly in columns for found in _of_a_number(yearly)]
-    numbers = {(year, change.column) for year, change in of_numbers}
+def _changes_by_year(
+    survey: Survey, columns: Sequence[Yearly], maturity: str
+) -> dict[int, list[Change]]:
+    numeric_changes = [each for yearly in columns for each in _changes_in_number(yearly)]
+    numbers = {(year, change.column) for year, change in numeric_changes}
     coded = {yearly.column.name for yearly in columns if yearly.column.kind is Kind.CODE}
-    found = defaultdict(list)
-    for year, change in (*_of_codes(survey, coded | {maturity}), *of_numbers):
+    changes = defaultdict(list)
+    for year, change in (*_changes_in_codes(survey, coded | {maturity}), *numeric_changes):
         if change.is_suspect or (year, change.column) not in numbers:
-            found[year].append(change)
-    return dict(sorted(found.items()))
+            changes[year].append(change)
+    return dict(sorted(changes.items()))
 
 
-def _of_codes(survey: Survey, suspects: set[str]) -> Iterator[tuple[int, Change]]:
+def _changes_in_codes(survey: Survey, suspects: set[str]) -> Iterator[tuple[int, Change]]:
     if (records := file_of(survey)) is None:
         return
     years, index = np.unique(survey.year, return_inverse=True)
@@ -98,8 +103,8 @@ def _coded_columns(records: FileRecords, survey: Survey) -> Iterator[tuple[str, 
         yield name, pd.Categorical(month[survey.row]).rename_categories("month {:.0f}".format)
 
 
-def _of_a_number(yearly: Yearly) -> list[tuple[int, Change]]:
-    column, means, found = yearly.column, yearly.means[:, 0], []
+def _changes_in_number(yearly: Yearly) -> list[tuple[int, Change]]:
+    column, means, changes = yearly.column, yearly.means[:, 0], []
     if column.kind not in (Kind.NUMBER, Kind.DATE) or len(means) < 2 * _SURVEYS_EACH_SIDE:
         return []
     moves = np.diff(means)
@@ -110,5 +115,5 @@ def _of_a_number(yearly: Yearly) -> list[tuple[int, Change]]:
         after = float(np.median(means[at : at + _SURVEYS_EACH_SIDE]))
         if np.sign(moves[at - 1]) * (after - before) >= least:
             words = f"{quoted(column.name)} goes {from_to(column, before, after)}"
-            found.append((int(yearly.years[at]), Change(column.name, words, True)))
-    return found if len(found) <= _MOST_CHANGES else []
+            changes.append((int(yearly.years[at]), Change(column.name, words, True)))
+    return changes if len(changes) <= _MOST_CHANGES else []

@@ -24,7 +24,7 @@ _LEAST_WEIGHT = 0.005
 
 @dataclass(frozen=True)
 class Turn:
-    """Two joined lines. The rates allow for the doubt about where they join."""
+    """A bend, as two joined lines. Their rates allow for the uncertainty in where they join."""
 
     cohort: float
     earliest: float
@@ -51,48 +51,50 @@ class Course:
 
 
 def course_of(trend: SlopeTest) -> Course:
-    """From the test of the slope."""
-    series, test = _series_of(trend), bend(trend)
+    """Classify the series behind a slope test as flat, steady or bent, and fit a curve to it."""
+    series, test = _untilted_series(trend), bend(trend)
     if test.significant:
-        return Course(BENT, test, _turn(series), _curve(series))
-    return Course(STEADY if trend.significant else FLAT, test, None, _curve(series))
+        return Course(BENT, test, _fit_turn(series), _smooth_curve(series))
+    return Course(STEADY if trend.significant else FLAT, test, None, _smooth_curve(series))
 
 
 def bend(trend: SlopeTest) -> SlopeTest:
-    """The same test as that of this slope, with a quadratic term added and tested."""
+    """Repeat a slope's regression with a quadratic term added, and test that term."""
     if not trend.ok:
         return trend
-    series = _series_of(trend)
+    series = _untilted_series(trend)
     if len(series) < FEWEST_FOR_A_BEND:
         return SlopeTest(status=f"a bend needs {FEWEST_FOR_A_BEND} cohorts with an estimate")
     time = series.middle - series.middle.mean()
     return change.coefficient(series, time**2, time, *trend.other_predictors)
 
 
-def _series_of(trend: SlopeTest) -> Series:
+def _untilted_series(trend: SlopeTest) -> Series:
     assert trend.series is not None
     return trend.series.untilted or trend.series
 
 
-def _hinge(series: Series, knot: float, at: Floats | None = None) -> list[Floats]:
+def _hinge_terms(series: Series, knot: float, at: Floats | None = None) -> list[Floats]:
     time = (series.middle if at is None else at) - knot
     return [np.minimum(time, 0), np.maximum(time, 0)]
 
 
-def _turn(series: Series) -> Turn:
+def _fit_turn(series: Series) -> Turn:
     knots = series.middle[_FEWEST_EACH_SIDE : len(series) - _FEWEST_EACH_SIDE]
     time = series.middle - series.middle.mean()
-    weight = _weights(series, knots, series.regress(time, time**2))
+    weight = _knot_probabilities(series, knots, series.regress(time, time**2))
     # The scatter is better known about two lines than about the parabola that found them.
-    weight = _weights(series, knots, series.regress(*_hinge(series, knots[weight.argmax()])))
+    two_lines = series.regress(*_hinge_terms(series, knots[weight.argmax()]))
+    weight = _knot_probabilities(series, knots, two_lines)
     best, below = knots[weight.argmax()], np.cumsum(weight)
     earliest, latest = knots[np.searchsorted(below, [0.025, 0.975])]
     likely = weight > _LEAST_WEIGHT
-    fits = {knot: series.regress(*_hinge(series, knot)) for knot in knots[likely]}
+    fits = {knot: series.regress(*_hinge_terms(series, knot)) for knot in knots[likely]}
     mixed = SerialFit.mixture(list(fits.values()), weight[likely] / weight[likely].sum())
     ends = np.array([series.middle[0], best, series.middle[-1]])
     heights = [
-        fits[best].effect(1, *row).estimate for row in np.transpose(_hinge(series, best, ends))
+        fits[best].effect(1, *row).estimate
+        for row in np.transpose(_hinge_terms(series, best, ends))
     ]
     return Turn(
         float(best),
@@ -104,23 +106,23 @@ def _turn(series: Series) -> Turn:
     )
 
 
-def _weights(series: Series, knots: Floats, like: SerialFit) -> Floats:
+def _knot_probabilities(series: Series, knots: Floats, fit: SerialFit) -> Floats:
     """How probable each knot is, if cohorts scatter as they do about another fit."""
-    root = linalg.cholesky(series.covariance(like.scatter, like.autocorrelation), lower=True)
+    root = linalg.cholesky(series.covariance(fit.scatter, fit.autocorrelation), lower=True)
 
     def misfit(knot: float) -> float:
-        columns = np.column_stack([np.ones(len(series)), *_hinge(series, knot), series.value])
-        white = linalg.solve_triangular(root, columns, lower=True)
-        fitted = white[:, :-1] @ np.linalg.lstsq(white[:, :-1], white[:, -1])[0]
-        return float(np.sum((white[:, -1] - fitted) ** 2))
+        columns = np.column_stack([np.ones(len(series)), *_hinge_terms(series, knot), series.value])
+        whitened = linalg.solve_triangular(root, columns, lower=True)
+        fitted = whitened[:, :-1] @ np.linalg.lstsq(whitened[:, :-1], whitened[:, -1])[0]
+        return float(np.sum((whitened[:, -1] - fitted) ** 2))
 
     misfits, freedom = np.array([misfit(knot) for knot in knots]), len(series) - 4
     # As in a t distribution, since the size of the scatter is itself estimated.
     return special.softmax(-(freedom + 1) / 2 * np.log1p((misfits - misfits.min()) / freedom))
 
 
-def _curve(series: Series) -> pd.DataFrame:
-    """A natural cubic spline, with a knot for about every eighth cohort."""
+def _smooth_curve(series: Series) -> pd.DataFrame:
+    """Fit a natural cubic spline with its 95% band, with a knot for about every eighth cohort."""
     count = min(len(series) // _COHORTS_FOR_EACH_KNOT + 2, _MOST_KNOTS)
     knots = np.quantile(series.middle, np.linspace(0, 1, count))
 

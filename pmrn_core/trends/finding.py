@@ -1,32 +1,18 @@
 """A verdict that can put itself into words."""
 
 from pmrn_core.trends import wording
-from pmrn_core.trends.verdict import FRAGILE, NONE, ROBUST, Verdict
+from pmrn_core.trends.verdict import Verdict
 
 
 class Finding(Verdict):
     @property
-    def headline(self) -> str:
-        if not self.tested:
-            return "No test"
-        if self.support == FRAGILE:
-            return "A fragile trend" if self.test.significant else "No trend, but that is fragile"
-        if self.support == ROBUST:
-            return "A robust trend"
-        return "No trend" if self.support == NONE else "Not yet checked"
-
-    @property
     def sentences(self) -> tuple[str, ...]:
-        """The whole account, of which an answer shows the weightiest parts."""
+        """Every sentence on the verdict. An answer shows only the most important of them."""
         if not self.tested:
             return (wording.sentence(self),)
         said = (statement.text for statement in wording.statements(self))
         parts = wording.sentence(self), wording.basis(self), wording.tally(self), *said
         return tuple(filter(None, parts))
-
-    @property
-    def in_short(self) -> str:
-        return f"{self.headline}. {wording.sentence(self)} {wording.tally(self)}".strip()
 
     @property
     def split_sentence(self) -> str:

@@ -17,7 +17,7 @@ _NOMINAL_FISH = 100.0
 
 
 def size_at_age(inputs: Inputs, ages: Iterable[int]) -> Cells:
-    """Mean size, weighted by the raising factors, at the given ages."""
+    """Mean size of each cohort at the given ages, weighted by the raising factors."""
     cells = inputs.data.cells()
     cells = cells[cells["age"].isin(list(ages))].rename(columns={"mean_size": "value"})
     variance = np.zeros(len(cells))
@@ -31,18 +31,18 @@ def size_at_age(inputs: Inputs, ages: Iterable[int]) -> Cells:
 
 
 def fifty_percent_points(inputs: Inputs, use_ogive: bool) -> dict[str, Cells]:
-    """`L50` and `A50`, as far as the inputs hold both mature and immature fish."""
-    found = {}
+    """Estimate `L50` and `A50` by cohort, where the inputs hold both mature and immature fish."""
+    points = {}
     survey = inputs.data
     if isinstance(survey, Survey) and survey.animal is None and np.ptp(survey.mature * 1):
         low, high = maturing_ages(survey)
         fish = survey.to_frame().assign(raised=survey.raised_count)
-        fish = _followed_through(fish[fish["age"].between(low, high)])
-        found = {"L50": _by_cohort(fish, "size"), "A50": _by_cohort(fish, "age")}
+        fish = _drop_truncated_cohorts(fish[fish["age"].between(low, high)])
+        points = {"L50": _halfway_by_cohort(fish, "size"), "A50": _halfway_by_cohort(fish, "age")}
     ogive = inputs.ogive
-    if ogive is not None and not ogive.every_cohort and (use_ogive or not found):
-        found["A50"] = _ogive_a50(ogive)
-    return found
+    if ogive is not None and not ogive.every_cohort and (use_ogive or not points):
+        points["A50"] = _ogive_a50(ogive)
+    return points
 
 
 def _ogive_a50(ogive: AgeOgive) -> Cells:
@@ -53,12 +53,12 @@ def _ogive_a50(ogive: AgeOgive) -> Cells:
         table.assign(mature=state, count=n * share, raised=n * share)
         for state, share in ((True, ogive.proportion_mature), (False, 1 - ogive.proportion_mature))
     )
-    cells = _by_cohort(_followed_through(fish[fish["count"] > 0]), "age")
+    cells = _halfway_by_cohort(_drop_truncated_cohorts(fish[fish["count"] > 0]), "age")
     return cells if known else Cells.independent(cells.table, np.zeros(len(cells.table)))
 
 
-def _followed_through(fish: pd.DataFrame) -> pd.DataFrame:
-    """Without the first and last cohorts, whose maturing years fell partly outside the series.
+def _drop_truncated_cohorts(fish: pd.DataFrame) -> pd.DataFrame:
+    """Drop the first and last cohorts, whose maturing years fell partly outside the series.
 
     Seen only when young or only when old, they would fake a trend.
     """
@@ -74,16 +74,16 @@ def _followed_through(fish: pd.DataFrame) -> pd.DataFrame:
     return fish[fish["cohort"].between(year.min() - young, year.max() - old)]
 
 
-def _by_cohort(fish: pd.DataFrame, along: str) -> Cells:
+def _halfway_by_cohort(fish: pd.DataFrame, along: str) -> Cells:
     rows = []
     for cohort, part in fish.groupby("cohort"):
         columns = (part[name].to_numpy(float) for name in (along, "mature", "count", "raised"))
-        rows.append((cohort, 0, *_halfway(*columns)))
+        rows.append((cohort, 0, *_fit_halfway(*columns)))
     table = pd.DataFrame(rows, columns=["cohort", "age", "value", "variance"]).dropna()
     return Cells.independent(table, table.pop("variance").to_numpy(float))
 
 
-def _halfway(x: Floats, mature: Floats, count: Floats, raised: Floats) -> tuple[float, float]:
+def _fit_halfway(x: Floats, mature: Floats, count: Floats, raised: Floats) -> tuple[float, float]:
     """Where a logistic curve in `x` passes 50%, and the variance of that; NaN if it is not seen."""
     if min(count @ mature, count @ (1 - mature)) < _FEWEST_OF_EACH_STATE:
         return np.nan, np.nan

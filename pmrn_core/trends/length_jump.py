@@ -26,7 +26,7 @@ _SEASONS_ALIKE = 0.8
 
 @dataclass(frozen=True)
 class LengthJump:
-    """From `year` on, fish measure `ratio` times their length, plus `amount`.
+    """A change in measurement: from `year` on, fish measure `ratio` × their length + `amount`.
 
     Attributes:
         share: The change as a share of the mean length, whichever of the two it is.
@@ -49,7 +49,7 @@ class LengthJump:
 
 
 def find_length_jump(survey: Survey) -> LengthJump | None:
-    """The clearest jump in one group's fish, if it is far beyond chance."""
+    """Find the clearest jump in one group's lengths; None unless it is far beyond chance."""
     cells = _best_sampled_cells(survey)
     years = np.unique(cells["year"])
     if len(years) < _FEWEST_SURVEYS or cells["age"].nunique() < _FEWEST_AGES:
@@ -63,20 +63,19 @@ def find_length_jump(survey: Survey) -> LengthJump | None:
     lines = np.hstack([by_age, by_age * (cells["year"] - years.mean()).to_numpy()[:, None]])
     # Contrasts that are free of the lines: their likelihood is the restricted one.
     contrasts = linalg.null_space(lines.T).T
-    effects = [contrasts @ each for each in _random_effects(cells, mean_at_age)]
+    effects = [contrasts @ each for each in _random_effect_designs(cells, mean_at_age)]
     kernels = np.array([each @ each.T for each in effects])
     noise = contrasts * _sampling_variance(cells) @ contrasts.T
     logs, steps = contrasts @ logs, contrasts @ steps
 
     def scan(covariance: Floats) -> tuple[int, float, float]:
-        """The clearest step, its size and its z."""
+        """The index of the clearest step, its size and its z."""
         weighted = linalg.solve(covariance, steps, assume_a="pos")
         score, information = logs @ weighted, np.maximum((steps * weighted).sum(axis=0), 1e-12)
         best = int(np.argmax(score**2 / information))
         return best, score[best] / information[best], score[best] / np.sqrt(information[best])
 
-    # A true step would pass for scatter between surveys, so that is estimated with the best
-    # removed.
+    # A true step would pass for scatter between surveys, so that is fitted without the best step.
     best, size, _ = scan(noise + np.exp(_PRIOR_LOG_VARIANCE) * kernels.sum(axis=0))
     best, size, z = scan(_fitted_covariance(logs - size * steps[:, best], noise, kernels))
     if abs(z) < _LEAST_Z or abs(size) < _LEAST_SHARE:
@@ -89,7 +88,7 @@ def find_length_jump(survey: Survey) -> LengthJump | None:
 
 
 def _shows_at_every_age(jump: LengthJump, cells: pd.DataFrame) -> bool:
-    """Whether the plain means of the nearest surveys bear it out, at all ages but at most one.
+    """Whether the plain means of the nearest surveys show the jump at all ages but at most one.
 
     A change in which fish are sampled can move the older ages alone, and still fit as a step.
     """
@@ -112,7 +111,7 @@ def _sampling_variance(cells: pd.DataFrame) -> Floats:
     return (squared_cv.transform("mean").fillna(0.01) / cells["n_effective"]).to_numpy() + 1e-8
 
 
-def _random_effects(cells: pd.DataFrame, mean_at_age: pd.Series) -> list[Floats]:
+def _random_effect_designs(cells: pd.DataFrame, mean_at_age: pd.Series) -> list[Floats]:
     """For each kind of random effect, how its values enter the log means: (cell, value)."""
     age, cohort, year = (cells[name].to_numpy() for name in ("age", "cohort", "year"))
     ages = np.arange(age.max() + 1)
@@ -122,11 +121,11 @@ def _random_effects(cells: pd.DataFrame, mean_at_age: pd.Series) -> list[Floats]
     seasons = np.arange(cohort.min(), year.max() + 1)
     age_then = seasons - cohort[:, None]
     lived = (age_then >= 0) & (age_then <= age[:, None])
-    of_season = lived * gain[np.clip(age_then, 0, ages[-1])] / curve[age, None]
+    by_season = lived * gain[np.clip(age_then, 0, ages[-1])] / curve[age, None]
     runs = linalg.cholesky(_SEASONS_ALIKE ** np.abs(seasons[:, None] - seasons), lower=True)
-    of_cohort, of_survey = (pd.get_dummies(each).to_numpy(float) for each in (cohort, year))
-    of_date = of_survey * (np.gradient(curve) / np.where(curve > 0, curve, 1))[age, None]
-    return [of_cohort, of_survey, of_date, of_season, of_season @ runs, np.eye(len(cells))]
+    by_cohort, by_survey = (pd.get_dummies(each).to_numpy(float) for each in (cohort, year))
+    by_date = by_survey * (np.gradient(curve) / np.where(curve > 0, curve, 1))[age, None]
+    return [by_cohort, by_survey, by_date, by_season, by_season @ runs, np.eye(len(cells))]
 
 
 def _fitted_covariance(values: Floats, noise: Floats, kernels: Floats) -> Floats:

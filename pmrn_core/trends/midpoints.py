@@ -17,7 +17,7 @@ FEWEST_DRAWS = 20
 
 
 def unsmoothed(norm: NormTables, progress: Progress | None = None) -> NormTables:
-    """The fit itself, or if it ties cohorts together its refit with a midpoint for each."""
+    """Refit with a midpoint for each cohort if the fit ties cohorts together; else return it."""
     settings, data = method_of(norm).unsmoothed(), norm.inputs.data
     cohorts_at_age = pd.Series(data.cohort).groupby(data.age).nunique().max()
     if settings == norm.settings or cohorts_at_age == 1:
@@ -31,7 +31,7 @@ def unsmoothed(norm: NormTables, progress: Progress | None = None) -> NormTables
 
 
 def usable_midpoints(norm: NormTables, group: str) -> tuple[Cells, list[Notice]]:
-    """The midpoints that can be weighed, and a note on those that cannot."""
+    """One group's midpoints that the test can weigh, and a warning if any are left out."""
     rows = norm.rows(group=group).dropna(subset="midpoint").rename(columns={"midpoint": "value"})
     table = rows[["cohort", "last_cohort", "age", "value", "width"]]
     if len(norm.midpoint_draws) < FEWEST_DRAWS:
@@ -54,5 +54,5 @@ def why_untestable(inputs: Inputs) -> str:
 
 
 def midpoint_trend(tested: NormTables) -> SlopeTest:
-    """The one test behind the verdict, for the first group of an unsmoothed fit."""
+    """Test the midpoint's slope, all ages combined, in the first group of an unsmoothed fit."""
     return change.slope(usable_midpoints(tested, tested.groups[0])[0].across_ages())

@@ -12,15 +12,15 @@ POWER = 0.8
 
 
 def smallest_trend(tests: Sequence[SlopeTest]) -> float:
-    """The slope that a test with these intervals finds in `POWER` of series; NaN if none was made.
+    """The slope that tests with these intervals detect with `POWER`; NaN unless most were made.
 
     It is (z(1 − `LEVEL`/2) + z(`POWER`)) standard errors. The test's intervals are a little wide,
     so its true power at that slope is a little higher.
     """
-    reach = [test.interval_width / 2 for test in tests if test.ok]
-    if 2 * len(reach) <= len(tests):
+    half_widths = [test.interval_width / 2 for test in tests if test.ok]
+    if 2 * len(half_widths) <= len(tests):
         return np.nan
-    return float(np.median(reach) * (1 + special.ndtri(POWER) / special.ndtri(1 - LEVEL / 2)))
+    return float(np.median(half_widths) * (1 + special.ndtri(POWER) / special.ndtri(1 - LEVEL / 2)))
 
 
 def trend_sentence(smallest: float, unit: str) -> str:
@@ -34,4 +34,5 @@ def trend_sentence(smallest: float, unit: str) -> str:
 
 
 def sentence_of_test(test: SlopeTest, unit: str) -> str:
+    """Say how small a trend this test could have detected."""
     return trend_sentence(smallest_trend([test]), unit)

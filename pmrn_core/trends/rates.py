@@ -18,7 +18,7 @@ def darwins(slope: float, middle: float, years: float) -> float:
 
 
 def haldanes(slope: float, generation_time: float, phenotypic_sd: float) -> float:
-    """Phenotypic standard deviations per generation."""
+    """Convert a slope per year to phenotypic standard deviations per generation."""
     return slope * generation_time / phenotypic_sd
 
 
@@ -34,7 +34,7 @@ def rate_columns(test: SlopeTest, generation_time: float, phenotypic_sd: float) 
 
 
 def default_generation_time(inputs: Inputs, a50: Cells | None) -> tuple[float, str]:
-    """Years, and what they are; NaN where the inputs do not say."""
+    """The generation time in years, NaN if the inputs give none, and a phrase for its source."""
     survey = inputs.data
     if isinstance(survey, Survey) and survey.mature.any():
         age = np.average(survey.age, weights=survey.raised_count * survey.mature)

@@ -100,14 +100,14 @@ class TrendTables:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """Those of the reading, of the fit and of the test, the gravest first."""
+        """The warnings of the reading, of the fit and of the test, the gravest first."""
         return gravest_first([*(self.given or self.norm).warnings, *self.notes])
 
     def table_names(self) -> tuple[str, ...]:
         return TABLE_NAMES
 
     def table(self, name: str = SLOPES) -> pd.DataFrame:
-        """One of the tables. Where ages are combined, or do not apply, `age` is empty.
+        """Return a copy of one table. Where ages are combined, or do not apply, `age` is empty.
 
         - `slopes`: the midpoint's trend for each group and age, with darwins and haldanes.
         - `overall`: the trends in midpoint and size at age, all ages combined, and in L50 and A50.
@@ -130,7 +130,7 @@ class TrendTables:
         return self._tables[name].copy()
 
     def with_findings(self, findings: Mapping[str, Finding]) -> Self:
-        """With these findings, and the verdicts and tables that follow from them."""
+        """Return a copy with these findings, and the verdicts and tables that follow from them."""
         overall = self._tables["overall"]
         support = overall["group"].map({group: each.support for group, each in findings.items()})
         tables = {
@@ -164,9 +164,8 @@ def _course_table(findings: Mapping[str, Finding]) -> pd.DataFrame:
             row |= {"bend_p_value": course.bend.p_value, "status": course.bend.status}
         if course is not None and (turn := course.turn) is not None:
             row |= {"turning_cohort": turn.cohort, "turning_cohort_low": turn.earliest}
-            row |= {"turning_cohort_high": turn.latest} | effect_columns(
-                "slope_before", turn.before
-            )
+            row |= {"turning_cohort_high": turn.latest}
+            row |= effect_columns("slope_before", turn.before)
             row |= effect_columns("slope_after", turn.after)
         rows.append(row)
     return pd.DataFrame(rows, columns=_COURSE_COLUMNS)

@@ -50,15 +50,14 @@ class Series:
         return Series(self.cohort[rows], self.last_cohort[rows], self.value[rows], error)
 
     def regress(self, *predictors: Floats) -> SerialFit:
-        """The fit on an intercept and the predictors."""
+        """Regress the values on an intercept and the predictors, with autocorrelated scatter."""
         design = np.column_stack([np.ones(len(self)), *predictors])
         return self._noise.fit(design, self.value)
 
     def covariance(self, scatter: float, autocorrelation: float) -> Floats:
-        """That of the values, from their sampling error and the scatter between cohorts."""
-        total = self.error + scatter**2 * autocorrelation ** np.abs(
-            self.steps[:, None] - self.steps
-        )
+        """The covariance of the values: their sampling error plus the scatter between cohorts."""
+        lags = np.abs(self.steps[:, None] - self.steps)
+        total = self.error + scatter**2 * autocorrelation**lags
         return total + 1e-12 * np.trace(total) * np.eye(len(self))
 
     def slope_given(self, scatter: float, autocorrelation: float) -> float:
@@ -119,24 +118,24 @@ class Cells:
 
     @classmethod
     def from_draws(cls, table: pd.DataFrame, draws: Floats) -> "Cells":
-        """From bootstrap or posterior draws, (draw, cell), which may hold NaN and wild values."""
+        """Build cells from bootstrap or posterior draws, (draw, cell), despite NaN and outliers."""
         count = len(draws)
-        common, apart = np.zeros((2, *draws.shape))
+        common, specific = np.zeros((2, *draws.shape))
         unshared = np.zeros(len(table))
         for columns in table.groupby("age").indices.values():
             errors = draws[:, columns] - percentiles(draws[:, columns], [50])
             # An error that moves every cohort alike cannot make a trend. Set apart first, it
-            # still cancels after the tails have been tamed.
-            alike = percentiles(errors.T, [50]).T
+            # still cancels after the tails have been winsorised.
+            shift = percentiles(errors.T, [50]).T
             if len(columns) < 5:
-                alike = np.zeros_like(alike)
-            common[:, columns], tamed = _tamed(alike), _tamed(errors - alike)
+                shift = np.zeros_like(shift)
+            common[:, columns], winsorised = _winsorise(shift), _winsorise(errors - shift)
             # Correlations from few draws are noisy, so they are shrunk toward none.
             shrink = len(columns) / (len(columns) + count)
-            apart[:, columns] = np.sqrt(1 - shrink) * tamed
-            unshared[columns] = shrink * (tamed**2).sum(axis=0)
-        variance = unshared + (apart**2).sum(axis=0)
-        return cls(table.reset_index(drop=True), np.vstack([common, apart]), unshared, variance)
+            specific[:, columns] = np.sqrt(1 - shrink) * winsorised
+            unshared[columns] = shrink * (winsorised**2).sum(axis=0)
+        variance = unshared + (specific**2).sum(axis=0)
+        return cls(table.reset_index(drop=True), np.vstack([common, specific]), unshared, variance)
 
     @property
     def ages(self) -> list[int]:
@@ -161,7 +160,7 @@ class Cells:
 
     def at_age(self, age: int) -> Series:
         part = self.select((self.table["age"] == age).to_numpy())
-        return part._mapped(part.table, np.eye(len(part.table)), part.unshared)
+        return part._linear_map(part.table, np.eye(len(part.table)), part.unshared)
 
     def combined_at(self, age: int) -> Series:
         """The series of all ages, raised or lowered to the level of one age."""
@@ -183,18 +182,21 @@ class Cells:
 
     @cached_property
     def _across_ages(self) -> Series:
-        part = self._linked()
+        part = self._largest_connected_part()
         if len(part.ages) < 2:
-            return part._mapped(part.table, np.eye(len(part.table)), part.unshared)
-        series, left = part._combined(with_tilt=False)
-        if left < _ROUNDING * np.abs(part.table["value"]).max():
+            return part._linear_map(part.table, np.eye(len(part.table)), part.unshared)
+        series, largest_residual = part._fit_age_plus_cohort(with_tilt=False)
+        if largest_residual < _ROUNDING * np.abs(part.table["value"]).max():
             return series
         # The first cohorts are seen only when old and the last only when young, so straight
         # trends that differ by age would join into a curve.
-        return replace(series, untilted=part._combined(with_tilt=True)[0])
+        return replace(series, untilted=part._fit_age_plus_cohort(with_tilt=True)[0])
 
-    def _combined(self, *, with_tilt: bool) -> tuple[Series, float]:
-        """The series, and the most that the fit leaves unexplained in any cell."""
+    def _fit_age_plus_cohort(self, *, with_tilt: bool) -> tuple[Series, float]:
+        """Fit age plus cohort, and return the cohorts' series and the largest absolute residual.
+
+        `with_tilt` adds an interaction of age and cohort.
+        """
         value = self.table["value"].to_numpy()
         cohort, age = (np.unique(self.table[k], return_inverse=True)[1] for k in ("cohort", "age"))
         # The median variance stands for real scatter, which keeps one cell from taking all weight.
@@ -217,10 +219,10 @@ class Cells:
         freedom = max(1, len(value) - cohort.max() - terms.shape[1])
         excess = np.average(residual**2 * len(value) / freedom - self.variance, weights=weight)
         cohorts = self.table.drop_duplicates("cohort")
-        series = self._mapped(cohorts, to_cohort, self.unshared + max(0.0, excess))
+        series = self._linear_map(cohorts, to_cohort, self.unshared + max(0.0, excess))
         return series, float(np.abs(residual).max())
 
-    def _linked(self) -> "Cells":
+    def _largest_connected_part(self) -> "Cells":
         """The largest set of cohorts that are tied to each other by ages in common."""
         if self.table.empty:
             return self
@@ -232,7 +234,8 @@ class Cells:
         linked = part[cohort] == np.bincount(part[:first_age]).argmax()
         return self if linked.all() else self.select(linked)
 
-    def _mapped(self, rows: pd.DataFrame, matrix: Floats, unshared: Floats) -> Series:
+    def _linear_map(self, rows: pd.DataFrame, matrix: Floats, unshared: Floats) -> Series:
+        """The series `matrix @ values` with its sampling covariance, for the cohorts in `rows`."""
         shared = self.shared @ matrix.T
         return Series(
             rows["cohort"].to_numpy(),
@@ -242,8 +245,8 @@ class Cells:
         )
 
 
-def _tamed(errors: Floats) -> Floats:
-    """Columns whose squares sum to the variance that their central 95% implies."""
+def _winsorise(errors: Floats) -> Floats:
+    """Clip the tails, and scale each column's norm to the s.d. that its central 95% implies."""
     lowest, low, high, highest = percentiles(errors, [1, 2.5, 97.5, 99])
     clipped = np.clip(errors, lowest, highest)
     clipped = np.nan_to_num(clipped - np.nanmean(clipped, axis=0))

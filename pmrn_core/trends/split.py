@@ -51,7 +51,7 @@ class _Profiles:
 
 
 def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
-    """Part the change between two periods into growth and norm, or say why that cannot be done."""
+    """Split the change between two periods into growth and norm, or say why that is impossible."""
     data = inputs.data
     if isinstance(data, Survey) and data.mature.all():
         return "only spawners were sampled, so the growth of immature fish is unknown"
@@ -59,13 +59,15 @@ def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
         return "animals leave the records as they mature, so the rest do not show growth"
     if not data.in_years:
         return "that needs ages in years"
-    if (norm := _profiles(midpoints, periods)) is None:
+    if (norm := _period_profiles(midpoints, periods)) is None:
         return f"each period needs {change.FEWEST_IN_PERIOD} cohorts with an estimate"
     ages = np.arange(max(data.age.min(), norm.ages[0] - 1), norm.ages[-1] + _AGES_BEYOND + 1)
     span = midpoints.table["cohort"].min(), midpoints.table["last_cohort"].max()
     cells = data.cells()
     cv = (cells["sd_size"] / cells["mean_size"]).groupby(cells["age"]).median().dropna()
-    growth = _profiles(_in_logs(indicators.size_at_age(inputs, ages).between(*span)), periods)
+    growth = _period_profiles(
+        _in_logs(indicators.size_at_age(inputs, ages).between(*span)), periods
+    )
     if growth is None or cv.empty:
         return "the data do not give size at age, with its spread, in both periods"
     ages = ages[(ages >= growth.ages[0]) & (ages <= growth.ages[-1])]
@@ -74,26 +76,29 @@ def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
     widths = [table.loc[table["cohort"].between(*period), "width"].median() for period in periods]
 
     def parts(norm_error: float, growth_error: float) -> Floats:
-        """(part, quantity)."""
+        """Each part's change, (part, quantity), with the changes in level moved by so many s.e."""
         late = np.array([[-0.5], [0.5]])
         midpoint = norm.at(ages) + late * norm_error * norm.error
         mean = np.exp(growth.at(ages) + late * growth_error * growth.error)
         both = np.array(
             [
-                [_maturation(ages, g * spread, m, w) for m, w in zip(midpoint, widths, strict=True)]
+                [
+                    _mean_maturation(ages, g * spread, m, w)
+                    for m, w in zip(midpoint, widths, strict=True)
+                ]
                 for g in mean
             ]
         )  # (growth, norm, quantity)
-        of_growth, of_norm = (
+        by_growth, by_norm = (
             (both[1] - both[0]).mean(axis=0),
             (both[:, 1] - both[:, 0]).mean(axis=0),
         )
-        return np.array([of_growth, of_norm, of_growth + of_norm])
+        return np.array([by_growth, by_norm, by_growth + by_norm])
 
     # The errors are those of the tests between periods, so they hold the scatter between cohorts.
     value = parts(0, 0)
-    reach = np.hypot(*((parts(*ends) - parts(*-ends)) / 2 for ends in _NORMAL_95 * np.eye(2)))
-    ends = np.stack([value, value - reach, value + reach], axis=-1)
+    half_width = np.hypot(*((parts(*ends) - parts(*-ends)) / 2 for ends in _NORMAL_95 * np.eye(2)))
+    ends = np.stack([value, value - half_width, value + half_width], axis=-1)
     return {
         (quantity, part): Change(*ends[row, column].tolist())
         for column, quantity in enumerate((AGE, SIZE))
@@ -101,7 +106,7 @@ def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
     }
 
 
-def _maturation(ages: Ints, size: Floats, midpoint: Floats, width: float) -> Floats:
+def _mean_maturation(ages: Ints, size: Floats, midpoint: Floats, width: float) -> Floats:
     """Mean age and size at maturation, over growth paths, (path, age)."""
     maturing = norm_probability(size, midpoint, width)
     maturing[:, -1] = 1
@@ -115,24 +120,20 @@ def _in_logs(sizes: Cells) -> Cells:
     return Cells.independent(sizes.table.assign(value=np.log(value)), sizes.variance / value**2)
 
 
-def _profiles(cells: Cells, periods: Periods) -> _Profiles | None:
-    """Each period's level, plus how its ages stand apart from their own cohorts' levels."""
+def _period_profiles(cells: Cells, periods: Periods) -> _Profiles | None:
+    """Each period's value by age: its mean level, plus each age's offset from its cohorts."""
     series = cells.across_ages()
     if not change.can_compare(series, periods):
         return None
     means = series.period_means(periods)
     table = cells.table.assign(weight=1 / (cells.variance + (np.median(cells.variance) or 1.0)))
-    table["apart"] = table["value"] - table["cohort"].map(pd.Series(series.value, series.cohort))
+    table["offset"] = table["value"] - table["cohort"].map(pd.Series(series.value, series.cohort))
     by_age = []
     for period, level in zip(periods, means.mean[0], strict=True):
-        within = table[table["cohort"].between(*period)].dropna(subset="apart")
-        sums = (
-            within[["weight"]]
-            .assign(apart=within["apart"] * within["weight"])
-            .groupby(within["age"])
-            .sum()
-        )
-        by_age.append(level + sums["apart"] / sums["weight"])
+        within = table[table["cohort"].between(*period)].dropna(subset="offset")
+        weighted = within[["weight"]].assign(offset=within["offset"] * within["weight"])
+        sums = weighted.groupby(within["age"]).sum()
+        by_age.append(level + sums["offset"] / sums["weight"])
     both = pd.concat(by_age, axis=1).sort_index().dropna()
     difference = means.effect(-1, 1)
     error = (difference.high - difference.low) / (2 * _NORMAL_95)

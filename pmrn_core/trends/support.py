@@ -16,7 +16,7 @@ _TOO_VAGUE = 3.0
 
 
 def with_checks(trend: TrendTables, results: Sequence[JobResult]) -> TrendTables:
-    """The trend with the verdicts that these results of its checks allow."""
+    """Return the trend with each group's verdict judged by the results of its checks."""
     findings, notes = dict(trend.findings), list(trend.notes)
     for group, finding in trend.findings.items():
         if finding.tested:
@@ -28,15 +28,15 @@ def with_checks(trend: TrendTables, results: Sequence[JobResult]) -> TrendTables
 
 
 def judged(finding: Finding, results: Sequence[JobResult]) -> Finding:
-    """One group's finding, with what its checks make of the slope and of any bend."""
+    """Return one group's finding, with its checks judged against the slope and any bend."""
     outcomes = [each for each in results if isinstance(each, Outcome)]
     tipping = next((each.missed for each in results if isinstance(each, TippingPoint)), None)
     checks, unmade = judge(finding.test, outcomes)
     finding = replace(finding, checks=checks, unmade=unmade, tipping=tipping)
     if finding.course is None or not finding.is_bent:
         return finding
-    of_bend = [replace(outcome, row=course.bend(outcome.row)) for outcome in outcomes]
-    return replace(finding, bend_checks=judge(finding.course.bend, of_bend)[0])
+    bend_outcomes = [replace(outcome, row=course.bend(outcome.row)) for outcome in outcomes]
+    return replace(finding, bend_checks=judge(finding.course.bend, bend_outcomes)[0])
 
 
 def agrees(main: SlopeTest, outcome: Outcome, checks: int) -> bool:
@@ -54,7 +54,7 @@ def agrees(main: SlopeTest, outcome: Outcome, checks: int) -> bool:
 def judge(
     main: SlopeTest, outcomes: Sequence[Outcome]
 ) -> tuple[tuple[Outcome, ...], tuple[Outcome, ...]]:
-    """Part the checks into those that bear on the main test and those that could not be made."""
+    """Split the checks into those that count, each judged, and those that could not be made."""
     counted, unmade = list[Outcome](), list[Outcome]()
     for outcome in outcomes:
         obstacle = _obstacle(main, outcome)

@@ -31,7 +31,7 @@ class CheckInfo:
         seen_in_file: Whether the file itself shows the fault, which is then the first to be named.
         only_a_hint: If a trend that appears under this check alone cannot overturn "no trend",
             a sentence on why not.
-        least_share: Of its slope, what a trend must keep under it.
+        least_share: The share of its slope that a trend must keep under it.
     """
 
     group: str
@@ -115,7 +115,7 @@ class Verdict:
 
     @property
     def support(self) -> str:
-        """`robust`, `fragile` or `none`; empty where there is no test, or no check yet."""
+        """The verdict in a word: `robust`, `fragile` or `none`; empty if untested or unchecked."""
         if self.checks is None:
             return ""
         if not all(check.agrees for check in self.checks):
@@ -128,7 +128,7 @@ class Verdict:
 
     @property
     def course_support(self) -> str:
-        """That of the bend if there is one, and otherwise that of the slope."""
+        """The support for the bend if there is one, and otherwise that for the slope."""
         if not self.is_bent:
             return self.support
         if self.bend_checks is None:
@@ -137,7 +137,7 @@ class Verdict:
 
     @property
     def leads_with_bend(self) -> bool:
-        """A bend that fails a check is the main result only where the slope shows nothing."""
+        """Whether a bend is the main result: it is robust, or else the slope shows nothing."""
         slope_shows_nothing = not self.test.significant and self.support != FRAGILE
         return self.is_bent and (self.course_support == ROBUST or slope_shows_nothing)
 
@@ -146,7 +146,10 @@ class Verdict:
         return *(self.checks or ()), *self.unmade
 
     def outcome(self, check: Outcome) -> str:
-        """An interval that excludes zero never backs "no trend", even if it cannot overturn it."""
+        """Whether a check agrees with the verdict, disagrees or could not tell.
+
+        An interval that excludes zero never backs "no trend", even if it cannot overturn it.
+        """
         if check.obstacle or self.hints_at_trend(check):
             return COULD_NOT_TELL
         return AGREES if check.agrees else DISAGREES
@@ -160,5 +163,5 @@ class Verdict:
         )
 
     def share_left(self, check: Outcome) -> float:
-        """Of the main slope, what is left under the check."""
+        """The slope under a check as a share of the main slope; 0 if the check gave none."""
         return check.row.slope / self.test.slope if check.row.ok else 0.0

@@ -37,7 +37,7 @@ _OGIVES = {A50: "age at 50% maturity", L50: "size at 50% maturity"}
 
 
 class Topic(Enum):
-    """What a statement about a verdict is about, in the order in which they are told."""
+    """What a statement about a verdict is about, in the order in which they are shown."""
 
     OVERTURNS = auto()
     ALSO_OVERTURNS = auto()
@@ -58,20 +58,22 @@ class Statement:
 
 
 def word(verdict: Verdict) -> str:
-    """The answer in a word, which is about the bend where the answer is."""
-    return _in_words(verdict.course_support) if verdict.leads_with_bend else slope_word(verdict)
+    """The verdict in a word, such as `robust`: on the bend if that leads, else on the slope."""
+    if verdict.leads_with_bend:
+        return _support_label(verdict.course_support)
+    return slope_word(verdict)
 
 
 def slope_word(verdict: Verdict) -> str:
-    return _in_words(verdict.support) if verdict.tested else NOT_TESTED
+    return _support_label(verdict.support) if verdict.tested else NOT_TESTED
 
 
-def _in_words(support: str) -> str:
+def _support_label(support: str) -> str:
     return {NONE: NO_TREND_SHOWN, "": NOT_YET_CHECKED}.get(support, support)
 
 
 def sentence(verdict: Verdict) -> str:
-    """The rate and its interval."""
+    """State the main result with its intervals: the rate or the bend, or why there is no test."""
     row = verdict.test
     if not verdict.tested:
         return f"Whether the norm has moved cannot be tested: {row.status}."
@@ -82,23 +84,24 @@ def sentence(verdict: Verdict) -> str:
     )
     subject = f"{verdict.size_name} at maturation, {held},"
     if verdict.leads_with_bend:
-        return f"{subject} {bends.described(verdict)}."
+        return f"{subject} {bends.describe_bend(verdict)}."
     if not row.significant:
-        slope, low, high = _signed(verdict)
+        slope, low, high = _signed_slope_and_interval(verdict)
         return (
-            f"{subject} shows no clear trend: {slope} {_rate(verdict)} (95% interval {low} to "
+            f"{subject} shows no clear trend: {slope} {_rate_unit(verdict)} (95% interval {low} to "
             f"{high})."
         )
     least, most = (
-        _number(verdict, abs(x)) for x in sorted([row.slope_low, row.slope_high], key=abs)
+        _format_slope(verdict, abs(x)) for x in sorted([row.slope_low, row.slope_high], key=abs)
     )
-    verb = _verb(row)
+    verb = _rose_or_fell(row)
     if verdict.support != ROBUST:
         verb = f"seems to have {'fallen' if row.slope < 0 else 'risen'}"
-    return f"{subject} {verb} by {_amount(verdict, row)} (95% interval {least} to {most})."
+    return f"{subject} {verb} by {_abs_rate(verdict, row)} (95% interval {least} to {most})."
 
 
 def basis(verdict: Verdict) -> str:
+    """Say which cohorts the test uses, and give its p-value."""
     row = verdict.test
     test = "The test of one straight line" if verdict.leads_with_bend else "The test"
     first, last = row.cohort_span
@@ -108,7 +111,7 @@ def basis(verdict: Verdict) -> str:
 
 
 def tally(verdict: Verdict) -> str:
-    """How the checks came out."""
+    """Say how many checks agree, disagree, hint at a trend or could not be made."""
     if verdict.checks is None:
         return ""
     checks = verdict.all_checks
@@ -116,14 +119,14 @@ def tally(verdict: Verdict) -> str:
     hints = sum(map(verdict.hints_at_trend, checks))
     if verdict.leads_with_bend:
         outcomes, hints = [bends.outcome(verdict, check) for check in checks], 0
-    of = " of the bend" if verdict.leads_with_bend else ""
+    of_bend = " of the bend" if verdict.leads_with_bend else ""
     if not checks:
         return "These data are too few for any check."
     if len(checks) == 1 and outcomes == [AGREES]:
         return "The one check agrees."
     rates = "" if verdict.leads_with_bend else _range_of_rates(verdict)
     if set(outcomes) == {AGREES}:
-        return f"All {len(checks)} checks{of} agree{rates}."
+        return f"All {len(checks)} checks{of_bend} agree{rates}."
     counts = (
         (outcomes.count(AGREES), "agrees", "agree"),
         (outcomes.count(DISAGREES), "disagrees", "disagree"),
@@ -131,7 +134,9 @@ def tally(verdict: Verdict) -> str:
         (outcomes.count(COULD_NOT_TELL) - hints, "could not be made", "could not be made"),
     )
     parts = (f"{count} {one if count == 1 else many}" for count, one, many in counts if count)
-    return f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}{of}, {listed(parts)}{rates}."
+    return (
+        f"Of {len(checks)} check{'' if len(checks) == 1 else 's'}{of_bend}, {listed(parts)}{rates}."
+    )
 
 
 def _range_of_rates(verdict: Verdict) -> str:
@@ -139,44 +144,45 @@ def _range_of_rates(verdict: Verdict) -> str:
     slopes = [check.row.slope for check in verdict.checks or () if not check.obstacle]
     if len(slopes) < 2:
         return ""
+    unit = _rate_unit(verdict)
     if verdict.test.significant and all(slope * verdict.test.slope > 0 for slope in slopes):
-        least, most = (_number(verdict, pick(map(abs, slopes))) for pick in (min, max))
-        return f"; they put the {_noun(verdict.test)} at {least} to {most} {_rate(verdict)}"
-    least, most = (_number(verdict, pick(slopes), "+") for pick in (min, max))
-    return f"; they put the rate at {least} to {most} {_rate(verdict)}"
+        least, most = (_format_slope(verdict, pick(map(abs, slopes))) for pick in (min, max))
+        return f"; they put the {_rise_or_fall(verdict.test)} at {least} to {most} {unit}"
+    least, most = (_format_slope(verdict, pick(slopes), "+") for pick in (min, max))
+    return f"; they put the rate at {least} to {most} {unit}"
 
 
 def statements(verdict: Verdict) -> list[Statement]:
-    """All that bears on the verdict, by topic, and within a topic the weightiest first."""
+    """All statements on the verdict, by topic, and within a topic the most important first."""
     if not verdict.tested or verdict.checks is None:
         return []
     if verdict.leads_with_bend:
-        found = [*_about_bend(verdict), *_unmade(verdict)]
+        unordered = [*_bend_statements(verdict)]
     else:
-        found = [*_about_checks(verdict, verdict.checks), *_unmade(verdict), _next_step(verdict)]
-    found += _context(verdict)
+        unordered = [*_check_statements(verdict, verdict.checks), _next_step(verdict)]
+    unordered += [*_unmade_checks_statement(verdict), *_context_statements(verdict)]
     if verdict.tipping is not None:
         is_robust = verdict.support == ROBUST and not verdict.leads_with_bend
         topic = Topic.TIPPING if is_robust else Topic.ASIDE
-        found.append(Statement(topic, tipping_sentence(verdict)))
-    return sorted(found, key=lambda statement: statement.topic.value)
+        unordered.append(Statement(topic, tipping_sentence(verdict)))
+    return sorted(unordered, key=lambda statement: statement.topic.value)
 
 
 def check_results(verdict: Verdict) -> list[tuple[str, str, str]]:
     """For each check: what was changed, its outcome, and what it found."""
     return [
-        (capitalised(check.phrase), verdict.outcome(check), _result_of(verdict, check))
+        (capitalised(check.phrase), verdict.outcome(check), _describe_check(verdict, check))
         for check in verdict.all_checks
     ]
 
 
-def _result_of(verdict: Verdict, check: Outcome) -> str:
-    """What one check found, and why that counts as it does."""
+def _describe_check(verdict: Verdict, check: Outcome) -> str:
+    """Say what one check found, and why that counts as it does."""
     if check.obstacle:
         return f"{capitalised(check.obstacle)}."
     row, outcome = check.row, verdict.outcome(check)
     if verdict.test.significant:
-        text = capitalised(_what_is_left(verdict, check))
+        text = capitalised(_describe_remainder(verdict, check))
         if outcome == AGREES and not row.significant:
             text += (
                 ". Its interval includes zero, but this check is less precise, so only the "
@@ -185,7 +191,8 @@ def _result_of(verdict: Verdict, check: Outcome) -> str:
         return f"{text}."
     if outcome == AGREES:
         return "No trend appears."
-    text = f"A {_noun(row)} of {_amount(verdict, row)} appears ({p_phrase(row.p_value)})."
+    rate = _abs_rate(verdict, row)
+    text = f"A {_rise_or_fall(row)} of {rate} appears ({p_phrase(row.p_value)})."
     if outcome == DISAGREES:
         return text
     if check.only_a_hint:
@@ -201,19 +208,22 @@ def _result_of(verdict: Verdict, check: Outcome) -> str:
 
 
 def bend_checked(verdict: Verdict) -> str:
-    """What the checks make of a bend."""
+    """Say whether the bend is robust or fragile, and which checks it fails."""
     if verdict.bend_checks is None:
         return ""
-    failed = bends.overturning(verdict)
+    failed = bends.failed_checks(verdict)
     if not failed:
         count = len(verdict.bend_checks)
         return f"The bend is robust: it holds under all {count} checks that could be made."
-    found = (f"{capitalised(check.phrase)}, {bends.left(verdict, check)}." for check in failed)
-    return " ".join(["The bend is fragile.", *found])
+    failures = (
+        f"{capitalised(check.phrase)}, {bends.describe_remainder(verdict, check)}."
+        for check in failed
+    )
+    return " ".join(["The bend is fragile.", *failures])
 
 
 def tipping_sentence(verdict: Verdict) -> str:
-    """How large a drift in staging would have to be, where no column records one."""
+    """Say how large an unrecorded drift in staging would have to be to explain the trend."""
     if verdict.tipping is None:
         return ""
     when = ("start", "end") if verdict.test.slope < 0 else ("end", "start")
@@ -230,7 +240,7 @@ def tipping_sentence(verdict: Verdict) -> str:
 
 
 def split_sentence(verdict: Verdict) -> str:
-    """How much of the change in age at maturation is growth, as far as the verdict allows."""
+    """Say how much of the change in age at maturation is due to growth, and how much the norm."""
     if isinstance(verdict.split, str):
         return f"Growth and the norm cannot be told apart: {verdict.split}."
     growth, norm, total = (verdict.split[AGE, part] for part in PARTS)
@@ -268,28 +278,30 @@ def name_period(period: Range) -> str:
     return f"cohorts {span(*period)}"
 
 
-def _about_checks(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Statement]:
-    failed = _overturning(verdict)
+def _check_statements(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Statement]:
+    failed = _failed_checks(verdict)
     for index, check in enumerate(failed):
         topic = Topic.ALSO_OVERTURNS if index else Topic.OVERTURNS
         if failed[0].seen_in_file and not check.seen_in_file:  # the cause is then known
             check = replace(check, meaning="")
-        yield Statement(topic, _overturned(verdict, check))
+        yield Statement(topic, _describe_failure(verdict, check))
     hints = [check for check in checks if verdict.hints_at_trend(check)]
     if len(hints) == 1 and hints[0].only_a_hint:
-        yield Statement(Topic.DIFFERS, f"{_appears(verdict, hints[0])} {hints[0].only_a_hint}")
+        yield Statement(
+            Topic.DIFFERS, f"{_trend_appears(verdict, hints[0])} {hints[0].only_a_hint}"
+        )
     elif hints:
-        yield Statement(Topic.WEAKENS, _hinted(verdict, hints))
+        yield Statement(Topic.WEAKENS, _describe_hints(verdict, hints))
     if verdict.support == NONE:
-        yield from _low_power(verdict)
+        yield from _low_power_statement(verdict)
     if verdict.support == ROBUST and checks:
-        yield from _extremes(verdict, checks)
+        yield from _extreme_checks_statement(verdict, checks)
     if verdict.is_bent:
-        yield Statement(Topic.DIFFERS, bends.doubted(verdict))
+        yield Statement(Topic.DIFFERS, bends.describe_doubtful_bend(verdict))
 
 
-def _low_power(verdict: Verdict) -> Iterator[Statement]:
-    """That “no trend shown” means little, where only a large trend could have been seen."""
+def _low_power_statement(verdict: Verdict) -> Iterator[Statement]:
+    """Warn that “no trend shown” means little, where only a large trend could have been seen."""
     test, smallest = verdict.test, power.smallest_trend([verdict.test])
     cohorts = len(test.series or ())
     if cohorts < _FEW_COHORTS or smallest > _LARGE_RATE * test.mean:
@@ -297,52 +309,55 @@ def _low_power(verdict: Verdict) -> Iterator[Statement]:
         yield Statement(
             Topic.WEAKENS,
             f"With {why}, “{NO_TREND_SHOWN}” means little: a trend under "
-            f"{_number(verdict, smallest)} {_rate(verdict)} could well be missed.",
+            f"{_format_slope(verdict, smallest)} {_rate_unit(verdict)} could well be missed.",
         )
 
 
-def _extremes(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Statement]:
-    """Which checks change a robust trend most, if any changes it much."""
+def _extreme_checks_statement(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator[Statement]:
+    """Name the checks that shrink and enlarge a robust trend most, if they change it much."""
     weakest, strongest = (pick(checks, key=verdict.share_left) for pick in (min, max))
     ends = [f"smallest {weakest.phrase}"] if verdict.share_left(weakest) < _NOTABLY_LESS else []
     ends += [f"largest {strongest.phrase}"] if verdict.share_left(strongest) > _NOTABLY_MORE else []
     if ends:
         yield Statement(
             Topic.WEAKENS,
-            f"The size of the {_noun(verdict.test)} is less sure than its interval says. It is "
-            f"{', and '.join(ends)}.",
+            f"The size of the {_rise_or_fall(verdict.test)} is less sure than its interval says. "
+            f"It is {', and '.join(ends)}.",
         )
 
 
-def _about_bend(verdict: Verdict) -> Iterator[Statement]:
-    failed = bends.overturning(verdict)
+def _bend_statements(verdict: Verdict) -> Iterator[Statement]:
+    failed = bends.failed_checks(verdict)
     for index, check in enumerate(failed):
         topic = Topic.ALSO_OVERTURNS if index else Topic.OVERTURNS
-        yield Statement(topic, f"{capitalised(check.phrase)}, {bends.left(verdict, check)}.")
-    slope, low, high = _signed(verdict)
-    line = f"One straight line through all cohorts gives {slope} {_rate(verdict)} ({low} to {high})"
-    if verdict.support == FRAGILE:
-        check = _overturning(verdict)[0]
-        line += (
-            f", but that {'could not be checked' if check.obstacle else 'changes'} {check.phrase}"
+        yield Statement(
+            topic, f"{capitalised(check.phrase)}, {bends.describe_remainder(verdict, check)}."
         )
+    slope, low, high = _signed_slope_and_interval(verdict)
+    rate = f"{slope} {_rate_unit(verdict)}"
+    line = f"One straight line through all cohorts gives {rate} ({low} to {high})"
+    if verdict.support == FRAGILE:
+        check = _failed_checks(verdict)[0]
+        doubt = "could not be checked" if check.obstacle else "changes"
+        line += f", but that {doubt} {check.phrase}"
     yield Statement(Topic.CONTEXT, f"{line}.")
     yield Statement(
-        Topic.NEXT_STEP, _look_up(failed[0]) if failed else f"{_BEYOND_GROWTH}: {_DRIFT}"
+        Topic.NEXT_STEP, _look_up_advice(failed[0]) if failed else f"{_BEYOND_GROWTH}: {_DRIFT}"
     )
 
 
-def _unmade(verdict: Verdict) -> Iterator[Statement]:
+def _unmade_checks_statement(verdict: Verdict) -> Iterator[Statement]:
     if verdict.unmade:
         first, more = verdict.unmade[0], len(verdict.unmade) - 1
         others = {0: "", 1: " Nor could one other check be made."}
         yield Statement(
             Topic.UNCHECKED,
-            _unchecked(first) + others.get(more, f" Nor could {more} other checks be made."),
+            _describe_obstacle(first)
+            + others.get(more, f" Nor could {more} other checks be made."),
         )
 
 
-def _overturning(verdict: Verdict) -> list[Outcome]:
+def _failed_checks(verdict: Verdict) -> list[Outcome]:
     """The checks that disagree: first those whose fault the file shows, then the most damaging."""
     failed = [check for check in verdict.checks or () if not check.agrees]
     if verdict.test.significant:
@@ -352,59 +367,58 @@ def _overturning(verdict: Verdict) -> list[Outcome]:
     return sorted(failed, key=lambda check: check.row.p_value)
 
 
-def _overturned(verdict: Verdict, check: Outcome) -> str:
+def _describe_failure(verdict: Verdict, check: Outcome) -> str:
     if check.obstacle:
-        return f"{_unchecked(check)} No trend is called robust without this check."
+        return f"{_describe_obstacle(check)} No trend is called robust without this check."
     if verdict.test.significant:
-        return f"{_under(verdict, check)} {check.row.note or check.meaning}".strip()
-    return f"{_appears(verdict, check)} {check.row.note}".strip()
+        remaining = f"{capitalised(check.phrase)}, {_describe_remainder(verdict, check)}."
+        return f"{remaining} {check.row.note or check.meaning}".strip()
+    return f"{_trend_appears(verdict, check)} {check.row.note}".strip()
 
 
-def _appears(verdict: Verdict, check: Outcome) -> str:
-    row = check.row
-    return f"{capitalised(check.phrase)}, a {_noun(row)} of {_amount(verdict, row)} appears."
+def _trend_appears(verdict: Verdict, check: Outcome) -> str:
+    kind, rate = _rise_or_fall(check.row), _abs_rate(verdict, check.row)
+    return f"{capitalised(check.phrase)}, a {kind} of {rate} appears."
 
 
-def _unchecked(check: Outcome) -> str:
+def _describe_obstacle(check: Outcome) -> str:
     return f"The trend could not be checked {check.phrase}: {check.obstacle}."
 
 
-def _hinted(verdict: Verdict, hints: list[Outcome]) -> str:
-    kinds = " or a ".join(sorted({_noun(check.row) for check in hints}))
+def _describe_hints(verdict: Verdict, hints: list[Outcome]) -> str:
+    kinds = " or a ".join(sorted({_rise_or_fall(check.row) for check in hints}))
     largest = max((check.row for check in hints), key=lambda row: abs(row.slope))
     if len(hints) == 1:
-        return f"{_appears(verdict, hints[0])} That is only a hint: it could be a false alarm."
+        appears = _trend_appears(verdict, hints[0])
+        return f"{appears} That is only a hint: it could be a false alarm."
     return (
-        f"{len(hints)} of the checks do find a {kinds}, of up to {_amount(verdict, largest)}. "
+        f"{len(hints)} of the checks do find a {kinds}, of up to {_abs_rate(verdict, largest)}. "
         "That is only a hint: with so many tests, it could be a false alarm."
     )
 
 
-def _under(verdict: Verdict, check: Outcome) -> str:
-    return f"{capitalised(check.phrase)}, {_what_is_left(verdict, check)}."
-
-
-def _what_is_left(verdict: Verdict, check: Outcome) -> str:
-    """Of a trend."""
+def _describe_remainder(verdict: Verdict, check: Outcome) -> str:
+    """Describe the slope that is left after a check, as a clause."""
     row, share = check.row, verdict.share_left(check)
-    trend, amount = f"the {_noun(verdict.test)}", _amount(verdict, row)
+    trend, amount = f"the {_rise_or_fall(verdict.test)}", _abs_rate(verdict, row)
     if share < 0 and row.significant:
-        return f"{trend} turns into a {_noun(row)} of {amount}"
+        return f"{trend} turns into a {_rise_or_fall(row)} of {amount}"
     if share < SHARE_OF_SLOPE / 2 and not row.significant:
         return (
-            f"{trend} disappears (the rate becomes {_number(verdict, row.slope, '+')} "
-            f"{_rate(verdict)})"
+            f"{trend} disappears (the rate becomes {_format_slope(verdict, row.slope, '+')} "
+            f"{_rate_unit(verdict)})"
         )
     verb = "shrinks to" if share < _NOTABLY_LESS else "grows to" if share > _NOTABLY_MORE else "is"
     chance = ", which could be chance" if not check.agrees and not row.significant else ""
     return f"{trend} {verb} {amount}{chance}"
 
 
-def _context(verdict: Verdict) -> Iterator[Statement]:
+def _context_statements(verdict: Verdict) -> Iterator[Statement]:
+    """Yield the checks' side findings, and notes on extrapolation, covariates and the ogives."""
     overall = verdict.overall
     for check in verdict.checks or ():
-        told = not check.agrees and not verdict.leads_with_bend
-        if check.row.note and not told:
+        already_stated = not check.agrees and not verdict.leads_with_bend
+        if check.row.note and not already_stated:
             yield Statement(Topic.ALSO_CHANGED, check.row.note)
     if verdict.extrapolated:
         yield Statement(
@@ -413,13 +427,13 @@ def _context(verdict: Verdict) -> Iterator[Statement]:
             "shape of the model.",
         )
     if (plain := overall.get(UNADJUSTED)) is not None:
-        found = "the trend cannot be estimated"
+        clause = "the trend cannot be estimated"
         if plain.ok:
-            found = f"there is a {_noun(plain)} of {_amount(verdict, plain)}"
-            found += "" if plain.significant else ", which could be chance"
-        yield Statement(Topic.CONTEXT, f"Without the covariates, {found}.")
+            clause = f"there is a {_rise_or_fall(plain)} of {_abs_rate(verdict, plain)}"
+            clause += "" if plain.significant else ", which could be chance"
+        yield Statement(Topic.CONTEXT, f"Without the covariates, {clause}.")
     moved = {name for name, test in overall.items() if test.significant}
-    ogives = [f"{_OGIVES[n]} {_verb(overall[n])}" for n in _OGIVES if n in moved]
+    ogives = [f"{_OGIVES[n]} {_rose_or_fell(overall[n])}" for n in _OGIVES if n in moved]
     if not ogives or verdict.support != NONE:
         return
     grew = SIZE in moved
@@ -427,13 +441,13 @@ def _context(verdict: Verdict) -> Iterator[Statement]:
     at_odds = grew and A50 in moved and overall[A50].slope * overall[SIZE].slope > 0
     cause = ", but the data cannot say whether growth or the norm was the cause"
     if grew and not at_odds:
-        cause = f" while size at age {_verb(overall[SIZE])}, so growth may be the cause"
+        cause = f" while size at age {_rose_or_fell(overall[SIZE])}, so growth may be the cause"
     yield Statement(Topic.CONTEXT, f"In the ordinary ogives, {' and '.join(ogives)}{cause}.")
 
 
 def _next_step(verdict: Verdict) -> Statement:
     if verdict.support == FRAGILE:
-        text = _look_up(_overturning(verdict)[0])
+        text = _look_up_advice(_failed_checks(verdict)[0])
     elif verdict.support == ROBUST:
         text = f"{_BEYOND_GROWTH}: {_DRIFT}"
     else:
@@ -444,31 +458,31 @@ def _next_step(verdict: Verdict) -> Statement:
     return Statement(Topic.NEXT_STEP, text)
 
 
-def _look_up(check: Outcome) -> str:
+def _look_up_advice(check: Outcome) -> str:
     return f"Before you draw a conclusion, look up {check.look_up}."
 
 
-def _noun(row: SlopeTest) -> str:
+def _rise_or_fall(row: SlopeTest) -> str:
     return "fall" if row.slope < 0 else "rise"
 
 
-def _verb(row: SlopeTest) -> str:
+def _rose_or_fell(row: SlopeTest) -> str:
     return "fell" if row.slope < 0 else "rose"
 
 
-def _rate(verdict: Verdict) -> str:
+def _rate_unit(verdict: Verdict) -> str:
     return f"{verdict.unit} a year".strip()
 
 
-def _amount(verdict: Verdict, row: SlopeTest) -> str:
-    return f"{_number(verdict, abs(row.slope))} {_rate(verdict)}"
+def _abs_rate(verdict: Verdict, row: SlopeTest) -> str:
+    return f"{_format_slope(verdict, abs(row.slope))} {_rate_unit(verdict)}"
 
 
-def _signed(verdict: Verdict) -> Iterator[str]:
-    """The main slope and the ends of its interval, each with its sign."""
+def _signed_slope_and_interval(verdict: Verdict) -> Iterator[str]:
+    """Format the main slope and the ends of its interval, each with its sign."""
     test = verdict.test
-    return (_number(verdict, x, "+") for x in (test.slope, test.slope_low, test.slope_high))
+    return (_format_slope(verdict, x, "+") for x in (test.slope, test.slope_low, test.slope_high))
 
 
-def _number(verdict: Verdict, value: float, sign: str = "") -> str:
+def _format_slope(verdict: Verdict, value: float, sign: str = "") -> str:
     return beside(value, verdict.test.slope_low, verdict.test.slope_high, sign)

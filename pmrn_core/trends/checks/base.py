@@ -44,7 +44,7 @@ class Check(CheckInfo):
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """One group of the fit that was `given`, and of its refit that was `tested`."""
+    """What is checked: one group of the fit that was `given`, and of its `tested` refit."""
 
     given: NormTables
     tested: NormTables
@@ -65,7 +65,7 @@ class Subject:
 
     @cached_property
     def test(self) -> SlopeTest:
-        """The main test."""
+        """The main test of the slope, with which each check is compared."""
         return change.slope(self.midpoints.across_ages())
 
     @property
@@ -80,19 +80,20 @@ class Subject:
 
     @cached_property
     def likelihood(self) -> LikelihoodDiagnostics | None:
-        """The likelihood method's findings, which show survey years best, if it can run."""
-        found = self.tested.diagnostics.get(self.group)
-        if not isinstance(found, LikelihoodDiagnostics) and self.inputs.ogive is None:
+        """The likelihood method's diagnostics, which show survey years best; None if it fails."""
+        fit = self.tested.diagnostics.get(self.group)
+        if not isinstance(fit, LikelihoodDiagnostics) and self.inputs.ogive is None:
             try:
                 norm = fit_inputs(
                     self.inputs, Likelihood.like(self.method).unsmoothed(), for_reader=False
                 )
             except PmrnError:
                 return None
-            found = norm.diagnostics.get(self.group)
-        return found if isinstance(found, LikelihoodDiagnostics) else None
+            fit = norm.diagnostics.get(self.group)
+        return fit if isinstance(fit, LikelihoodDiagnostics) else None
 
     def refit(self, inputs: Inputs | None = None, method: Method | None = None) -> SlopeTest:
+        """Refit with other inputs or another method, and test the trend of that fit."""
         return midpoint_trend(self.refitted(inputs, method))
 
     def refitted(self, inputs: Inputs | None = None, method: Method | None = None) -> NormTables:

@@ -46,12 +46,12 @@ def checks(subject: Subject) -> Iterator[Check]:
                 group=subject.group,
                 name="condition allowed for",
                 phrase="allowing for condition",
-                meaning=(drift := _drift_in_condition(subject))
+                meaning=(drift := _describe_condition_drift(subject))
                 or "So a change in how fat the fish are may explain it.",
                 seen_in_file=bool(drift),
                 look_up=f"whether fish grew fatter or thinner, by {quoted(mass)}",
                 test=partial(
-                    _allow_for_condition, subject, method.with_values({"condition": mass})
+                    _test_net_of_condition, subject, method.with_values({"condition": mass})
                 ),
                 keeps_power=bool(weighed > _MOST_FISH),
             )
@@ -70,24 +70,24 @@ def checks(subject: Subject) -> Iterator[Check]:
             )
 
 
-def _drift_in_condition(subject: Subject) -> str:
+def _describe_condition_drift(subject: Subject) -> str:
     for yearly in yearly_columns(subject.inputs.data, subject.likelihood):
         if yearly.column.kind is Kind.CONDITION and yearly.drifts:
             return f"Over the years {what_drifted(yearly)}, which may be the cause."
     return ""
 
 
-def _allow_for_condition(subject: Subject, method: Method) -> SlopeTest:
-    """The refit takes out the measured effect, and the rest is taken off each cohort after it."""
+def _test_net_of_condition(subject: Subject, method: Method) -> SlopeTest:
+    """Test the trend net of condition: a refit removes its measured effect, a shift the rest."""
     norm = subject.refitted(method=method)
-    found, effects = norm.diagnostics.get(subject.group), effects_of(norm, subject.group)
-    if not isinstance(found, LikelihoodDiagnostics) or effects is None:
+    diagnostics, effects = norm.diagnostics.get(subject.group), effects_of(norm, subject.group)
+    if not isinstance(diagnostics, LikelihoodDiagnostics) or effects is None:
         return midpoint_trend(norm)
     index = [shift.kind for shift in effects.shifts].index(CONDITION)
-    fish, solution = found.solution.survey, found.solution
-    chance = solution.state.mature[solution.sample.counted.of_row]
+    fish, solution = diagnostics.solution.survey, diagnostics.solution
+    p_mature = solution.state.mature[solution.sample.counted.of_row]
     # A cohort's midpoint rests on those of its fish that could be either mature or immature.
-    weight = pd.Series(fish.count * chance * (1 - chance))
+    weight = pd.Series(fish.count * p_mature * (1 - p_mature))
     condition = (weight * effects.shifts[index].values.to_numpy()).groupby(fish.cohort).sum()
     condition /= weight.groupby(fish.cohort).sum()
     rest = (_TIMES_MEASURED - 1) * effects.effect[index] * condition

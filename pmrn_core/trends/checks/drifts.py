@@ -27,7 +27,7 @@ from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
 _STEPS = 10_000
 # However fast the youngest fish grow, none is made less than this share of its length.
 _LEAST_SHARE = 0.5
-_MOST_REFITS, _MOST_JUMPS, _TWINS = 3, 2, 0.9
+_MOST_REFITS, _MOST_JUMPS, _COLLINEAR = 3, 2, 0.9
 # A refit is worth its time if the drift could shift the midpoint by this share of the mean size,
 # and by this share of the largest change that the main test allows.
 _LEAST_SHIFT, _LEAST_OF_TREND = 0.005, 0.1
@@ -43,44 +43,44 @@ class _Suspect:
     Attributes:
         effect: Its association with maturity, where that is beyond chance.
         covariate: The shift of each row's midpoint, up to a factor that the refit estimates.
-        grown: For a date, each row's size over its size on the usual date.
-        made: The shift that the drift could make over the series, as a share of the mean size.
-        most: The largest shift that the fish leave possible.
+        size_ratio: For a date, each row's size over its size on the usual date.
+        drift_shift: What the drift could shift over the series, as a share of the mean size.
+        max_shift: The largest shift that the fish leave possible.
     """
 
     yearly: Yearly
     effect: Association | None
     covariate: Floats | None
-    grown: Floats | None
-    made: float
-    most: float
+    size_ratio: Floats | None
+    drift_shift: float
+    max_shift: float
 
 
 def name_of_check(column: Recorded) -> str:
-    """Of the check that holds this column fixed, if there is one."""
+    """The name of the check that holds this column fixed, whether or not that check is made."""
     if column.kind is Kind.CONDITION:
         return "condition allowed for"
     return f"{quoted(column.name)} allowed for"
 
 
 def checks(subject: Subject) -> Iterator[Check]:
-    if (found := subject.likelihood) is None:
+    if (diagnostics := subject.likelihood) is None:
         return
-    solution, columns = found.solution, yearly_columns(subject.inputs.data, found)
-    drifting = [each for each in columns if each.drifts and not _dealt_with(subject, each)]
+    solution, columns = diagnostics.solution, yearly_columns(subject.inputs.data, diagnostics)
+    drifting = [each for each in columns if each.drifts and not _already_allowed_for(subject, each)]
     if not drifting:
         return
     residuals = Residuals(solution)
-    screened = [_screened(each, solution, residuals, LEVEL / len(drifting)) for each in drifting]
+    screened = [_screen(each, solution, residuals, LEVEL / len(drifting)) for each in drifting]
     steepest = max(abs(subject.test.slope_low), abs(subject.test.slope_high))
     largest_change = steepest * np.ptp(solution.years) / solution.sample.scale
     least = max(_LEAST_OF_TREND * largest_change, _LEAST_SHIFT)
-    suspects = [each for each in screened if each.made >= least]
-    suspects = _without_twins(sorted(suspects, key=lambda each: -each.made))
+    suspects = [each for each in screened if each.drift_shift >= least]
+    suspects = _drop_collinear(sorted(suspects, key=lambda each: -each.drift_shift))
     for suspect in suspects[:_MOST_REFITS]:
-        yield _held_fixed(subject, solution, suspect)
+        yield _check_of_one_column(subject, solution, suspect)
     if len(suspects) > 1:
-        yield _all_held_fixed(subject, solution, suspects)
+        yield _check_of_all_columns(subject, solution, suspects)
 
     # A column that changes outright once or twice has the check for a jump, and one that has an
     # effect has been held fixed. Any other stays a doubt, unless the fish can clear it.
@@ -90,14 +90,14 @@ def checks(subject: Subject) -> Iterator[Check]:
         each.yearly
         for each in screened
         if not (0 < jumps[each.yearly.column.name] <= _MOST_JUMPS or each.effect)
-        and _hides_in_trend(each, largest_change)
+        and _is_confounded(each, largest_change)
     ]
     if doubts:
-        yield _cannot_be_told(subject, doubts)
+        yield _confounded_check(subject, doubts)
 
 
-def _dealt_with(subject: Subject, yearly: Yearly) -> bool:
-    """Whether the fit already allows for it, or another check does."""
+def _already_allowed_for(subject: Subject, yearly: Yearly) -> bool:
+    """Whether the fit already allows for this column, or another check does."""
     settings, records = subject.method.to_dict(), subject.records
     assert records is not None
     terms = *(settings.get("factor") or ()), *(settings.get("covariate") or ())
@@ -105,42 +105,45 @@ def _dealt_with(subject: Subject, yearly: Yearly) -> bool:
     return yearly.column.kind is Kind.CONDITION or yearly.column.name in used
 
 
-def _screened(
+def _screen(
     yearly: Yearly, solution: LikelihoodFit, residuals: Residuals, level: float
 ) -> _Suspect:
-    found = residuals.association(yearly)
-    effect = found if found.p_value < level else None
-    made = abs(effect.made) if effect else 0.0
+    association = residuals.association(yearly)
+    effect = association if association.p_value < level else None
+    drift_shift = abs(effect.drift_shift) if effect else 0.0
+    row_shifts, max_shift = association.row_shifts, association.max_shift
     if yearly.column.kind is not Kind.DATE:
-        return _Suspect(yearly, effect, found.of_rows, None, made, found.most)
-    grown = growth_since_usual_date(solution.survey, yearly.filled)
-    by_growth = residuals.weighted_slope(np.log(grown)) * np.ptp(yearly.years)
+        return _Suspect(yearly, effect, row_shifts, None, drift_shift, max_shift)
+    size_ratio = growth_since_usual_date(solution.survey, yearly.filled)
+    by_growth = residuals.weighted_slope(np.log(size_ratio)) * np.ptp(yearly.years)
     # Fish may not grow evenly through the year. Dates that vary within a survey can show that.
-    covariate = found.of_rows if effect or yearly.share_within_years >= _VARIES else None
-    return _Suspect(yearly, effect, covariate, grown, max(made, abs(by_growth)), found.most)
+    covariate = row_shifts if effect or yearly.share_within_years >= _VARIES else None
+    return _Suspect(
+        yearly, effect, covariate, size_ratio, max(drift_shift, abs(by_growth)), max_shift
+    )
 
 
-def _without_twins(suspects: Sequence[_Suspect]) -> list[_Suspect]:
-    """Of columns that say the same, such as a country and its one ship, the first."""
+def _drop_collinear(suspects: Sequence[_Suspect]) -> list[_Suspect]:
+    """Keep only the first of any columns that say the same, such as a country and its one ship."""
     kept: list[_Suspect] = []
     for suspect in suspects:
-        values = suspect.covariate if suspect.grown is None else None
+        values = suspect.covariate if suspect.size_ratio is None else None
         others = [each.covariate for each in kept if each.covariate is not None]
-        if values is None or all(np.corrcoef(values, other)[0, 1] < _TWINS for other in others):
+        if values is None or all(np.corrcoef(values, other)[0, 1] < _COLLINEAR for other in others):
             kept.append(suspect)
     return kept
 
 
-def _hides_in_trend(suspect: _Suspect, largest_change: float) -> bool:
+def _is_confounded(suspect: _Suspect, largest_change: float) -> bool:
     """Whether a column varies too little within surveys for the fish to clear it."""
     yearly = suspect.yearly
     days = abs(yearly.change[0]) * DAYS_IN_YEAR
     if yearly.column.kind is Kind.DATE and days < _DAYS_THAT_CHANGE_STAGES:
         return False
-    return yearly.share_within_years < _HARDLY_VARIES or suspect.most > largest_change / 2
+    return yearly.share_within_years < _HARDLY_VARIES or suspect.max_shift > largest_change / 2
 
 
-def _held_fixed(subject: Subject, solution: LikelihoodFit, suspect: _Suspect) -> Check:
+def _check_of_one_column(subject: Subject, solution: LikelihoodFit, suspect: _Suspect) -> Check:
     column, drift = suspect.yearly.column, what_drifted(suspect.yearly)
     name = quoted(column.name)
     return Check(
@@ -148,8 +151,8 @@ def _held_fixed(subject: Subject, solution: LikelihoodFit, suspect: _Suspect) ->
         name=name_of_check(column),
         phrase=f"{'among fish of the same' if column.kind is Kind.CODE else 'at a fixed'} {name}",
         meaning=f"Over the years {drift}, {_why_it_matters(suspect)}. That may be the cause.",
-        look_up=_look_up(suspect, drift),
-        test=partial(_refit, subject, solution, [suspect]),
+        look_up=_what_to_look_up(suspect, drift),
+        test=partial(_test_adjusted, subject, solution, [suspect]),
         seen_in_file=True,
     )
 
@@ -161,7 +164,7 @@ def _why_it_matters(suspect: _Suspect) -> str:
         return f"and fish caught {when} are {'larger' if last > first else 'smaller'} for their age"
     shift = effect.effects[0] * (last - first)
     if yearly.column.kind is Kind.CODE:
-        fish, shift = "and such fish", effect.effects[yearly.level] - effect.of_rows.mean()
+        fish, shift = "and such fish", effect.effects[yearly.level] - effect.row_shifts.mean()
     elif yearly.column.kind is Kind.DATE:
         fish = f"and fish caught {when}"
     elif way_moved(yearly):
@@ -171,7 +174,7 @@ def _why_it_matters(suspect: _Suspect) -> str:
     return f"{fish} are {'more' if shift < 0 else 'less'} often mature for their age and size"
 
 
-def _look_up(suspect: _Suspect, drift: str) -> str:
+def _what_to_look_up(suspect: _Suspect, drift: str) -> str:
     if suspect.yearly.column.kind is Kind.CODE:
         name = quoted(suspect.yearly.column.name)
         return f"whether fish of each {name} were sampled and staged alike"
@@ -184,7 +187,7 @@ def _look_up(suspect: _Suspect, drift: str) -> str:
     return f"why {drift}: the sampling may have changed, or the fish themselves"
 
 
-def _all_held_fixed(
+def _check_of_all_columns(
     subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspect]
 ) -> Check:
     names = listed((quoted(each.yearly.column.name) for each in suspects), _MOST_REFITS)
@@ -194,17 +197,18 @@ def _all_held_fixed(
         phrase=f"allowing for {names} together",
         meaning="Each drifts over the years and bears on maturity, so they may be the cause.",
         look_up=f"why {names} changed over the years",
-        test=partial(_refit, subject, solution, suspects),
+        test=partial(_test_adjusted, subject, solution, suspects),
     )
 
 
-def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
-    names = listed((quoted(each.column.name) for each in hidden), _MOST_REFITS)
+def _confounded_check(subject: Subject, confounded: Sequence[Yearly]) -> Check:
+    """A check that cannot be made, because these columns' drifts are confounded with the trend."""
+    names = listed((quoted(each.column.name) for each in confounded), _MOST_REFITS)
     why = "they change gradually, and hardly within a survey, so their effects"
-    if len(hidden) == 1:
-        why = f"{what_drifted(hidden[0])}, and a change this gradual"
+    if len(confounded) == 1:
+        why = f"{what_drifted(confounded[0])}, and a change this gradual"
     # What a date does to sizes can be worked out, and has a check of its own.
-    on = " on staging" if [each.column.kind for each in hidden] == [Kind.DATE] else ""
+    on = " on staging" if [each.column.kind for each in confounded] == [Kind.DATE] else ""
     return Check(
         group=subject.group,
         name=f"the drift in {names}",
@@ -214,11 +218,16 @@ def _cannot_be_told(subject: Subject, hidden: Sequence[Yearly]) -> Check:
     )
 
 
-def _refit(subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspect]) -> SlopeTest:
-    """Several columns make one covariate, as each one more would multiply the classes of fish."""
+def _test_adjusted(
+    subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspect]
+) -> SlopeTest:
+    """Test the trend with the suspects held fixed.
+
+    Several columns make one covariate, as each one more would multiply the classes of fish.
+    """
     fish, method = replace(solution.survey, ages_chosen=True), solution.settings
-    for grown in (each.grown for each in suspects if each.grown is not None):
-        fish = replace(fish, size=fish.size / grown)
+    for size_ratio in (each.size_ratio for each in suspects if each.size_ratio is not None):
+        fish = replace(fish, size=fish.size / size_ratio)
     if shifts := [each.covariate for each in suspects if each.covariate is not None]:
         fish, name = with_covariate(fish, np.sum(shifts, axis=0))
         method = method.with_values({"covariate": [*(method.covariate or ()), name]})
@@ -226,7 +235,7 @@ def _refit(subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspec
 
 
 def with_covariate(survey: Survey, values: Floats) -> tuple[Survey, str]:
-    """With these values as one more column of its file, for a covariate; and that column's name."""
+    """Add these values to the survey's file as a column; return the survey and the column name."""
     records = file_of(survey)
     assert records is not None and survey.origin is not None
     name = "the drift held fixed"

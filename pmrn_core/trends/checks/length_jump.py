@@ -22,13 +22,13 @@ def checks(subject: Subject) -> Iterator[Check]:
             phrase=f"without the jump in measured length in {jump.year}",
             look_up=f"whether fish were measured in another way from {jump.year} on, such as total "
             "length for fork length",
-            test=partial(_refit, subject, survey, jump),
+            test=partial(_test_without_jump, subject, survey, jump),
             keeps_power=True,
             seen_in_file=True,
         )
 
 
-def _refit(subject: Subject, survey: Survey, jump: LengthJump) -> SlopeTest:
+def _test_without_jump(subject: Subject, survey: Survey, jump: LengthJump) -> SlopeTest:
     test = subject.refit(replace(subject.inputs, data=jump.removed_from(survey)))
     amount = f"{abs(jump.share):.0%}"
     if jump.amount:

@@ -31,21 +31,21 @@ _LEVEL = 0.005
 
 
 def checks(subject: Subject) -> Iterator[Check]:
-    if (found := subject.likelihood) is None:
+    if (diagnostics := subject.likelihood) is None:
         return
-    settings = found.solution.settings.to_dict()
+    settings = diagnostics.solution.settings.to_dict()
     model = Likelihood
-    if p_of_changing_width(found.solution) < _LEVEL:
+    if p_of_changing_width(diagnostics.solution) < _LEVEL:
         model = WithChangingWidth  # which would otherwise pass for a change of slope as well
         yield Check(
             group=subject.group,
             name="a changing width allowed for",
             phrase="allowing for a change in the norm's width",
             look_up="whether staging or ageing became less or more precise, or stocks were mixed",
-            test=partial(_with_changing_width, subject, model(**settings)),
+            test=partial(_test_changing_width, subject, model(**settings)),
             keeps_power=True,
         )
-    if not settings["trend_by_age"] and p_of_changing_age_slope(found.solution) < _LEVEL:
+    if not settings["trend_by_age"] and p_of_changing_age_slope(diagnostics.solution) < _LEVEL:
         yield Check(
             group=subject.group,
             name="a changing slope by age allowed for",
@@ -53,57 +53,57 @@ def checks(subject: Subject) -> Iterator[Check]:
             + ("" if model is Likelihood else ", and the width to change"),
             look_up="whether the way fish were aged changed, or which ages the gear catches",
             test=partial(
-                _with_trend_by_age, subject, replace(model(**settings), trend_by_age=True)
+                _test_trend_by_age, subject, replace(model(**settings), trend_by_age=True)
             ),
             keeps_power=True,
         )
 
 
-def _with_changing_width(subject: Subject, method: Likelihood) -> SlopeTest:
+def _test_changing_width(subject: Subject, method: Likelihood) -> SlopeTest:
     refit = subject.refitted(method=method)
-    row, solution = midpoint_trend(refit), _solution(subject, refit)
+    row, solution = midpoint_trend(refit), _likelihood_fit(subject, refit)
     # A norm that tilts passes for one that widens. Only a fit with both can tell them apart.
     if not row.ok or p_of_changing_age_slope(solution) < _LEVEL:
         return row
-    return replace(row, note=_of_width(solution, row))
+    return replace(row, note=_describe_width(solution, row))
 
 
-def _with_trend_by_age(subject: Subject, method: Likelihood) -> SlopeTest:
+def _test_trend_by_age(subject: Subject, method: Likelihood) -> SlopeTest:
     refit = subject.refitted(method=method)
-    row, solution = midpoint_trend(refit), _solution(subject, refit)
+    row, solution = midpoint_trend(refit), _likelihood_fit(subject, refit)
     extra, p_value = extra_trend_by_age(solution)
     if not row.ok or p_value >= _LEVEL:
         return row
     # The ages at which most cohorts have a midpoint inside the sizes seen.
     inside = (refit.cells["status"] == OK).groupby(refit.cells["age"]).mean()
     extra = extra[extra.index.isin(inside.index[inside > 0.5])]
-    notes = [_of_tilt(extra, row, subject.inputs.unit)] if len(extra) > 1 else []
-    notes += [_of_width(solution, row)] if isinstance(method, WithChangingWidth) else []
+    notes = [_describe_trend_by_age(extra, row, subject.inputs.unit)] if len(extra) > 1 else []
+    notes += [_describe_width(solution, row)] if isinstance(method, WithChangingWidth) else []
     return replace(row, note=" ".join(notes).strip())
 
 
-def _solution(subject: Subject, refit: NormTables) -> LikelihoodFit:
-    found = refit.diagnostics[subject.group]
-    assert isinstance(found, LikelihoodDiagnostics)
-    return found.solution
+def _likelihood_fit(subject: Subject, refit: NormTables) -> LikelihoodFit:
+    diagnostics = refit.diagnostics[subject.group]
+    assert isinstance(diagnostics, LikelihoodDiagnostics)
+    return diagnostics.solution
 
 
-def _of_width(solution: LikelihoodFit, row: SlopeTest) -> str:
-    """As a ratio, since uneven growth and misread ages inflate the widths themselves."""
+def _describe_width(solution: LikelihoodFit, row: SlopeTest) -> str:
+    """Say how the width changed, as a ratio: uneven growth and misread ages inflate widths."""
     first, last = row.cohort_span
-    if (grown := widening(solution, last - first)).p_value >= _LEVEL:
+    if (ratio := widening(solution, last - first)).p_value >= _LEVEL:
         return ""
     times, least, most = (
-        beside(value, grown.low, grown.high) for value in (grown.estimate, grown.low, grown.high)
+        beside(value, ratio.low, ratio.high) for value in (ratio.estimate, ratio.low, ratio.high)
     )
     return (
-        f"The norm {'widened' if grown.estimate > 1 else 'narrowed'}: the range of sizes over "
+        f"The norm {'widened' if ratio.estimate > 1 else 'narrowed'}: the range of sizes over "
         f"which fish mature is about {times} times as wide ({least} to {most}) in cohort {last} "
         f"as in {first}."
     )
 
 
-def _of_tilt(extra: pd.Series, row: SlopeTest, unit: str) -> str:
+def _describe_trend_by_age(extra: pd.Series, row: SlopeTest, unit: str) -> str:
     slopes = row.slope + extra - extra.mean()
     young, old = (beside(slopes.iloc[end], row.slope_low, row.slope_high, "+") for end in (0, -1))
     rate = f"{unit} a year".strip()

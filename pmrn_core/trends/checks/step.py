@@ -27,10 +27,10 @@ from pmrn_core.trends.midpoints import midpoint_trend
 from pmrn_core.trends.series import Series
 
 SHARE_UNDER_ANY_JUMP = 0.55
-"""Of its slope, what a trend must keep. With half, one in twelve simulated jumps would pass."""
+"""The share of its slope that a trend must keep. With half, 1 in 12 simulated jumps would pass."""
 # The best of many years is tested, so this stands for about 5% in all.
 _EVIDENT = 0.005
-_MOST_RECORDED_STEPS, _GOOD_PART = 2, 0.1
+_MOST_RECORDED_STEPS, _LEAST_INFLUENCE = 2, 0.1
 _CAUSES = "stagers, maturity scale, dates, gear or how fish were measured"
 
 
@@ -45,13 +45,14 @@ def checks(subject: Subject) -> Iterator[Check]:
         seen.append(jump.year)
     for year in seen:
         test = scan.test if diagnostics is None else partial(_refit, subject, diagnostics)
-        check = _named_check(subject, year, changes.get(year, []), partial(test, year))
+        check = _named_year_check(subject, year, changes.get(year, []), partial(test, year))
         yield replace(check, keeps_power=True, essential=True)
 
     suspect = {year for year in changes if any(each.is_suspect for each in changes[year])}
-    recorded = _most_telling(main, {y: s for y, s in scan.slopes.items() if y in suspect - {*seen}})
+    slopes = {year: slope for year, slope in scan.slopes.items() if year in suspect - {*seen}}
+    recorded = _influential_years(main, slopes)
     for year in recorded:
-        yield _named_check(subject, year, changes[year], partial(scan.test, year))
+        yield _named_year_check(subject, year, changes[year], partial(scan.test, year))
 
     # The year that fits best is the one that could hide a trend, or make a bend.
     unnamed = [best] if not main.significant or course.bend(main).significant else []
@@ -65,7 +66,7 @@ def checks(subject: Subject) -> Iterator[Check]:
 
 @dataclass(frozen=True)
 class _Scan:
-    """A step in each year in which one may start.
+    """The results of fitting a step in each year in which one may start, by year.
 
     Attributes:
         slopes: The trend that is left, if cohorts scatter as they do in the main test.
@@ -96,7 +97,7 @@ def _scan_fish(subject: Subject, diagnostics: LikelihoodDiagnostics) -> _Scan:
 
 
 def _scan_midpoints(subject: Subject) -> _Scan:
-    """Without staged fish, the step can be sought only in the midpoints themselves."""
+    """Seek a step in the midpoints themselves, which is the only way without staged fish."""
     cells, series = subject.midpoints.table, subject.midpoints.across_ages()
     years = np.unique(cells["cohort"] + cells["age"])
 
@@ -128,12 +129,13 @@ def _with_step(series: Series, step: StepEffect) -> Series:
 
 
 def _refit(subject: Subject, diagnostics: LikelihoodDiagnostics, year: int) -> SlopeTest:
+    """Refit the likelihood with a step in this year, and test the trend that is left."""
     method = replace(WithStep(**diagnostics.solution.settings.to_dict()), step_year=year)
     return midpoint_trend(fit_inputs(subject.inputs, method, None, {subject.group: diagnostics}))
 
 
-def _most_telling(main: SlopeTest, slopes: dict[int, float]) -> list[int]:
-    """Of many years, those whose steps change the slope most, if that is a good part of it."""
+def _influential_years(main: SlopeTest, slopes: dict[int, float]) -> list[int]:
+    """The years whose steps change the slope most, and by enough; all years if there are few."""
     if len(slopes) <= _MOST_RECORDED_STEPS:
         return list(slopes)
 
@@ -143,10 +145,10 @@ def _most_telling(main: SlopeTest, slopes: dict[int, float]) -> list[int]:
         return moved / main.slope if main.significant else 2 * abs(moved) / main.interval_width
 
     most = sorted(slopes, key=effect, reverse=True)[:_MOST_RECORDED_STEPS]
-    return sorted(year for year in most if effect(year) >= _GOOD_PART)
+    return sorted(year for year in most if effect(year) >= _LEAST_INFLUENCE)
 
 
-def _named_check(
+def _named_year_check(
     subject: Subject, year: int, changes: list[Change], test: Callable[[], SlopeTest]
 ) -> Check:
     name, look_up = f"a step in {year}", f"what changed in the survey in {year}: "
@@ -170,7 +172,7 @@ def _named_check(
 
 
 def _any_year_check(subject: Subject, year: int, test: Callable[[], SlopeTest]) -> Check:
-    """The table of checks has the year, but the reader is not sent to one that may be noise."""
+    """The check for a jump in any year. Only its name has the year, since that may be noise."""
     return Check(
         group=subject.group,
         name=f"a step in {year}",

@@ -25,12 +25,12 @@ _SAME_FISH = 0.9
 
 def without_odd_years(subject: Subject) -> Iterator[Check]:
     """Does the verdict rest on the surveys that do not fit the others?"""
-    # Those that the fit's own warning named, where it could name any.
-    found = subject.given.diagnostics.get(subject.group)
-    found = found if isinstance(found, LikelihoodDiagnostics) else subject.likelihood
-    if found is None:
+    # The years that the fit's own warning named, where it could name any.
+    fit = subject.given.diagnostics.get(subject.group)
+    fit = fit if isinstance(fit, LikelihoodDiagnostics) else subject.likelihood
+    if fit is None:
         return
-    years = found.years
+    years = fit.years
     odd = years.loc[years["odd"], "year"].to_numpy()
     if len(odd):
         yield Check(

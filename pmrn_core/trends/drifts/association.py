@@ -21,20 +21,20 @@ _EFFECT_SD = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Association:
-    """Shifts of the midpoint are in units of the mean size.
+    """A column's effect on maturity, as shifts of the midpoint in units of the mean size.
 
     Attributes:
         effects: The shift for each code, or for one unit of a number.
-        of_rows: The shift for each row of the survey.
-        made: The shift that the column's drift would make over the series.
-        most: The largest such shift, either way, that the fish leave possible.
-        p_value: Of no such shift.
+        row_shifts: The shift for each row of the survey.
+        drift_shift: The shift that the column's drift would make over the series.
+        max_shift: The largest such shift, either way, that the fish leave possible.
+        p_value: For the null hypothesis that the drift makes no shift.
     """
 
     effects: Floats
-    of_rows: Floats
-    made: float
-    most: float
+    row_shifts: Floats
+    drift_shift: float
+    max_shift: float
     p_value: float
 
 
@@ -53,26 +53,26 @@ class Residuals:
         self._year = np.unique(survey.year, return_inverse=True)[1]
         self._cell = pd.factorize(self._year * (survey.age.max() + 1) + survey.age)[0]
         self._cell_weight = sums(self._cell, self._weight) + 1e-12
-        size = self._within_cells(np.log(survey.size))
+        size = self._centre_in_cells(np.log(survey.size))
         curves = (size, size**2, size**3, size * (survey.age - survey.age.mean()))
-        self._sizes = np.column_stack([self._within_cells(curve) for curve in curves])
+        self._sizes = np.column_stack([self._centre_in_cells(curve) for curve in curves])
         weighted = self._sizes.T * self._weight
         self._on_sizes = np.linalg.pinv(weighted @ self._sizes) @ weighted
 
-    def _within_cells(self, values: Floats) -> Floats:
+    def _centre_in_cells(self, values: Floats) -> Floats:
         return values - (sums(self._cell, self._weight * values) / self._cell_weight)[self._cell]
 
-    def _among_like_fish(self, values: Floats) -> Floats:
-        """What year, age and size do not tell of these values."""
-        within = self._within_cells(values)
+    def _residualise(self, values: Floats) -> Floats:
+        """The residuals of these values, after year, age and size are regressed out."""
+        within = self._centre_in_cells(values)
         return within - self._sizes @ (self._on_sizes @ within)
 
     def weighted_slope(self, values: Floats) -> float:
-        """Their change in a year, among the fish that tell most of the midpoint."""
+        """The change per year in these values, weighting fish by their information."""
         return float(np.polyfit(self._survey_year, values, 1, w=np.sqrt(self._weight))[0])
 
     def association(self, yearly: Yearly) -> Association:
-        """Many codes get one test, of the only contrast that can make a trend: their drift."""
+        """Test a column's effect. Codes get one test, of their drift: only that makes a trend."""
         values, rows = yearly.filled, np.arange(len(yearly.filled))
         if yearly.column.kind is Kind.CODE:
             unit, shape = 1.0, (len(rows), len(yearly.column.labels))
@@ -83,15 +83,16 @@ class Residuals:
         levels = np.eye(design.shape[1])
         information, score = np.empty(levels.shape), np.empty(len(levels))
         for index, level in enumerate(levels):
-            apart = self._among_like_fish(design @ level)
-            information[index], score[index] = (self._weight * apart) @ design, self._score @ apart
+            residual = self._residualise(design @ level)
+            information[index] = (self._weight * residual) @ design
+            score[index] = self._score @ residual
         precision = information + levels / _EFFECT_SD**2
         effects, contrast = np.linalg.solve(precision, np.c_[score, yearly.change / unit]).T
-        made, of_rows = float(contrast @ score), design @ effects
+        drift_shift, row_shifts = float(contrast @ score), design @ effects
         # Fish of one haul are alike, so the variance is also taken from how the years disagree.
-        left = self._score - self._weight * self._among_like_fish(of_rows)
-        by_year = sums(self._year, self._among_like_fish(design @ contrast) * left)
+        score_left = self._score - self._weight * self._residualise(row_shifts)
+        by_year = sums(self._year, self._residualise(design @ contrast) * score_left)
         variance = max(contrast @ information @ contrast, by_year @ by_year, 1e-18)
-        p_value = 2 * special.stdtr(len(by_year) - 1, -abs(made) / np.sqrt(variance))
-        most = abs(made) + 2 * float(np.sqrt(contrast @ yearly.change / unit))
-        return Association(effects / unit, of_rows, made, most, float(p_value))
+        p_value = 2 * special.stdtr(len(by_year) - 1, -abs(drift_shift) / np.sqrt(variance))
+        max_shift = abs(drift_shift) + 2 * float(np.sqrt(contrast @ yearly.change / unit))
+        return Association(effects / unit, row_shifts, drift_shift, max_shift, float(p_value))

@@ -20,7 +20,7 @@ _MOST_LEVELS, _MOST_CODES = 40, 500
 # Whole numbers with no more values than this are codes; an `id` with more numbers the samples.
 _FEW_VALUES, _FEW_IDS, _LONG_CODE = 12, 25, 10_000
 _MOST_FISH, _NEARLY_ALL, _TAILS = 0.5, 0.9, 0.005
-_FOLLOWS_SIZE, _TELLS_MATURITY = 0.8, 0.7
+_FOLLOWS_SIZE, _FOLLOWS_MATURITY = 0.8, 0.7
 _SIZE_CLASSES, _FEWEST_TO_JUDGE = 20, 50
 _FEWEST_MONTHS, _MONTHS_IN_A_SURVEY = 3, 3
 
@@ -34,10 +34,10 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Recorded:
-    """One column, for each row of a survey.
+    """One column of the file, with a value for each row of a survey.
 
     Attributes:
-        values: NaN where missing. A code is its place in `labels`, a date the part of the year
+        values: NaN where missing. A code is its index in `labels`, a date the part of the year
             that has passed, and condition the log of mass over the usual mass at that length.
         roles: Those of `ROLES` that it has; none if its meaning is unknown.
     """
@@ -50,23 +50,26 @@ class Recorded:
 
 
 def recorded_in(survey: Survey) -> Iterator[Recorded]:
-    """Without what the fit uses, what maturity or size causes, and what only numbers the fish."""
+    """Yield the columns that could confound a trend.
+
+    Left out is what the fit uses, what maturity or size causes, and what only numbers the fish.
+    """
     if (records := file_of(survey)) is None:
         return
     assert survey.row is not None
     date = _time_of_year(records, survey)
     yield from [date] if date else []
-    yield from _condition(records, survey)
-    like_fish = _like_fish(survey)
-    for name in _candidates(records):
+    yield from _condition_column(records, survey)
+    strata = _strata(survey)
+    for name in _candidate_columns(records):
         if date and (name == date.name or name in records.roles["season"]):
             continue
-        column = _as_held(records, name, survey)
-        if column is not None and not _is_outcome(column, survey, like_fish):
+        column = _read_column(records, name, survey)
+        if column is not None and not _is_outcome(column, survey, strata):
             yield column
 
 
-def _candidates(records: FileRecords) -> Iterator[str]:
+def _candidate_columns(records: FileRecords) -> Iterator[str]:
     roles = records.roles
     # Such as `L1`, `L2`, `L3`: the sizes of one fish at each age.
     prefix = records.reading.sizes_at_age or likely_prefix(records.table)
@@ -76,8 +79,8 @@ def _candidates(records: FileRecords) -> Iterator[str]:
             yield name
 
 
-def _as_held(records: FileRecords, name: str, survey: Survey) -> Recorded | None:
-    """A column as numbers or as codes; None if it only numbers the fish, hauls or cruises."""
+def _read_column(records: FileRecords, name: str, survey: Survey) -> Recorded | None:
+    """Read a column as numbers or as codes; None if it only numbers the fish, hauls or cruises."""
     column, roles = records.table[name], tuple(records.roles.of(name))
     present = ~column.missing[survey.row]
     cells = column.index[survey.row][present]
@@ -111,15 +114,15 @@ def _as_held(records: FileRecords, name: str, survey: Survey) -> Recorded | None
     return Recorded(name, Kind.CODE, level[codes.index[survey.row]], tuple(labels), roles)
 
 
-def _like_fish(survey: Survey) -> Ints:
-    """A number for each set of fish of one year, age and size."""
+def _strata(survey: Survey) -> Ints:
+    """Each row's stratum: an index shared by the fish of one year, age and size class."""
     steps = np.quantile(survey.size, np.linspace(0, 1, _SIZE_CLASSES + 1)[1:-1])
     keys = {"year": survey.year, "age": survey.age, "size": np.searchsorted(steps, survey.size)}
     return pd.DataFrame(keys).groupby(list(keys)).ngroup().to_numpy()
 
 
-def _is_outcome(column: Recorded, survey: Survey, like_fish: Ints) -> bool:
-    """Whatever its name, whether it is another measure of size, age, year or maturity."""
+def _is_outcome(column: Recorded, survey: Survey, strata: Ints) -> bool:
+    """Whether a column, whatever its name, is another measure of size, age, year or maturity."""
     values = pd.Series(column.values)
     if column.kind is Kind.NUMBER:
         ranks = values.rank(pct=True)
@@ -130,28 +133,28 @@ def _is_outcome(column: Recorded, survey: Survey, like_fish: Ints) -> bool:
         values = np.ceil(ranks * _SIZE_CLASSES)
     level = pd.factorize(values, use_na_sentinel=False)[0]
 
-    def mean_by(index: Ints, of_rows: Floats) -> Floats:
-        return (sums(index, survey.count * of_rows) / sums(index, survey.count))[index]
+    def mean_by(index: Ints, row_values: Floats) -> Floats:
+        return (sums(index, survey.count * row_values) / sums(index, survey.count))[index]
 
-    surprise = survey.mature - mean_by(like_fish, survey.mature.astype(float))
-    told = mean_by(level, survey.mature.astype(float))
-    told -= mean_by(like_fish, told)
-    weight = survey.count * (surprise != 0)
-    spread = np.sqrt((weight @ told**2) * (weight @ surprise**2))
+    residual = survey.mature - mean_by(strata, survey.mature.astype(float))
+    predicted = mean_by(level, survey.mature.astype(float))
+    predicted -= mean_by(strata, predicted)
+    weight = survey.count * (residual != 0)
+    spread = np.sqrt((weight @ predicted**2) * (weight @ residual**2))
     enough = weight.sum() >= _FEWEST_TO_JUDGE and spread > 1e-9
-    return bool(enough and weight @ (told * surprise) > _TELLS_MATURITY * spread)
+    return bool(enough and weight @ (predicted * residual) > _FOLLOWS_MATURITY * spread)
 
 
 def _time_of_year(records: FileRecords, survey: Survey) -> Recorded | None:
     """When fish were caught, from the finest column that shows it."""
-    for name, passed in _parts_of_the_year(records, survey):
+    for name, passed in _date_candidates(records, survey):
         if np.isfinite(passed).mean() >= _MOST_FISH and np.nanstd(passed) > 1e-9:
-            values = _in_order_of_growth(passed, survey)
+            values = _unwrap_winter(passed, survey)
             return Recorded(name, Kind.DATE, values, roles=tuple(records.roles.of(name)))
     return None
 
 
-def _parts_of_the_year(records: FileRecords, survey: Survey) -> Iterator[tuple[str, Floats]]:
+def _date_candidates(records: FileRecords, survey: Survey) -> Iterator[tuple[str, Floats]]:
     roles = records.roles
 
     def within(name: str, last: int) -> Floats:
@@ -168,13 +171,13 @@ def _parts_of_the_year(records: FileRecords, survey: Survey) -> Iterator[tuple[s
         yield name, np.where((month >= 1) & (month <= 12), passed, np.nan)
     for quarter in roles["season"]:
         yield quarter, (within(quarter, 4) - 0.5) / 4
-    for unknown in [] if name else _candidates(records):
+    for unknown in [] if name else _candidate_columns(records):
         if not roles.of(unknown) and _could_be_months(records.table[unknown], survey):
             yield unknown, (within(unknown, 12) - 1) / 12 + 15.5 / DAYS_IN_YEAR
 
 
 def _could_be_months(column: Column, survey: Survey) -> bool:
-    """Whether it holds whole numbers from 1 to 12, of which a survey spans only a few."""
+    """Whether a column holds whole numbers from 1 to 12, of which a survey spans only a few."""
     if len(column.values) > 2 * _FEW_VALUES:
         return False
     values = pd.Series(column.numbers("point")[survey.row])
@@ -186,8 +189,8 @@ def _could_be_months(column: Column, survey: Survey) -> bool:
     return bool(spread <= _MONTHS_IN_A_SURVEY and spread < np.ptp(months))
 
 
-def _in_order_of_growth(passed: Floats, survey: Survey) -> Floats:
-    """A winter survey's December comes before its January, unless those fish are a year longer."""
+def _unwrap_winter(passed: Floats, survey: Survey) -> Floats:
+    """Put a winter survey's December before its January, unless those fish are a year longer."""
     late, early = passed > 0.75, passed < 0.25
     if not (late.any() and early.any()) or ((passed > 0.4) & (passed < 0.6)).any():
         return passed
@@ -198,7 +201,7 @@ def _in_order_of_growth(passed: Floats, survey: Survey) -> Floats:
     return passed if older else passed - (passed > 0.5)
 
 
-def _condition(records: FileRecords, survey: Survey) -> Iterator[Recorded]:
+def _condition_column(records: FileRecords, survey: Survey) -> Iterator[Recorded]:
     for name in records.columns_for("mass")[:1]:
         column = records.table[name]
         mass = column.numbers(records.reading.decimal or column.likely_decimal)[survey.row]
@@ -206,10 +209,10 @@ def _condition(records: FileRecords, survey: Survey) -> Iterator[Recorded]:
         if name == records.reading.size or len(np.unique(length[weighed])) < _FEW_VALUES:
             return
         logs = np.log(np.where(weighed, mass, np.nan))
-        apart = logs - np.polyval(np.polyfit(length[weighed], logs[weighed], 1), length)
+        residual = logs - np.polyval(np.polyfit(length[weighed], logs[weighed], 1), length)
         yield Recorded(
             name,
             Kind.CONDITION,
-            np.clip(apart, *np.nanquantile(apart, [_TAILS, 1 - _TAILS])),
+            np.clip(residual, *np.nanquantile(residual, [_TAILS, 1 - _TAILS])),
             roles=("mass",),
         )

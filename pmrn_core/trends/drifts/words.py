@@ -11,11 +11,11 @@ from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
 from pmrn_core.trends.drifts.yearly import Yearly
 
 _COMPASS = {"latitude": ("south", "north"), "longitude": ("west", "east")}
-_DAYS_TOLD_AS_MONTHS = 45
+_DAYS_SHOWN_AS_MONTHS = 45
 
 
 def what_drifted(yearly: Yearly) -> str:
-    """A clause, such as `the survey moved 2.4° south`."""
+    """Describe a column's drift in a clause, such as `the survey moved 2.4° south`."""
     column, (first, last) = yearly.column, yearly.ends
     if column.kind is Kind.CODE:
         return (
@@ -34,16 +34,16 @@ def what_drifted(yearly: Yearly) -> str:
 
 
 def way_moved(yearly: Yearly) -> str:
-    """Such as `south`, for a latitude or a longitude in degrees; otherwise empty."""
+    """The direction in which a latitude or longitude moved, such as `south`; otherwise empty."""
     first, last = yearly.ends
     roles = yearly.column.roles if yearly.column.kind is Kind.NUMBER else ()
     return next((_COMPASS[role][last > first] for role in roles if role in _COMPASS), "")
 
 
 def from_to(column: Recorded, first: float, last: float) -> str:
-    """Of a number or a date, with the digits that tell the two apart."""
+    """Write `from … to …` for a number or a date, precisely enough to tell the two apart."""
     if column.kind is Kind.DATE:
-        near = abs(last - first) * DAYS_IN_YEAR < _DAYS_TOLD_AS_MONTHS
+        near = abs(last - first) * DAYS_IN_YEAR < _DAYS_SHOWN_AS_MONTHS
         one_month = time_of_year(first, False) == time_of_year(last, False)
         with_day = one_month or (near and len(np.unique(column.values)) > 13)
         return f"from {time_of_year(first, with_day)} to {time_of_year(last, with_day)}"
@@ -57,6 +57,4 @@ def time_of_year(passed: float, with_day: bool = True) -> str:
     month = calendar.month_name[day.month]
     if not with_day:
         return month
-    return f"{('early', 'mid', 'late')[min(2, (day.day - 1) // 10)]} {month}".replace(
-        "mid ", "mid-"
-    )
+    return ("early ", "mid-", "late ")[min(2, (day.day - 1) // 10)] + month

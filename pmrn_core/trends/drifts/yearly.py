@@ -26,7 +26,7 @@ class Yearly:
 
     Attributes:
         means: (year, level) each code's share of the fish; or one column, the mean of a number.
-        fish: (year,) those with a value.
+        fish: (year,) the number of fish with a value.
         year: Each row's year.
     """
 
@@ -37,55 +37,56 @@ class Yearly:
     year: Ints
 
     @cached_property
-    def _from_centre(self) -> Floats:
+    def _centred_years(self) -> Floats:
         return self.years - self.years.mean()
 
     @cached_property
     def slopes(self) -> Floats:
-        """Of each mean, in a year. Surveys weigh alike, as cohorts nearly do in the trend."""
-        return self._from_centre @ self.means / (self._from_centre @ self._from_centre)
+        """The change per year in each mean. Surveys weigh alike, much as a trend's cohorts do."""
+        return self._centred_years @ self.means / (self._centred_years @ self._centred_years)
 
     @property
     def change(self) -> Floats:
-        """Along the fitted line, from the first survey to the last."""
+        """The change in each mean along its fitted line, from the first survey to the last."""
         return self.slopes * np.ptp(self.years)
 
     @cached_property
     def level(self) -> int:
-        """The code that shows the drift best: one that gains, unless another loses far more."""
+        """The index of the code that best shows the drift: a gain, unless a loss is far larger."""
         if self.column.kind is not Kind.CODE:
             return 0
-        first, last = self._at_ends
+        first, last = self._means_at_ends
         gain = np.where(np.isin(self.column.labels, [EMPTY, OTHERS]), 0, last - first)
         return int(np.argmax(np.maximum(gain, -gain / 2)))
 
     @property
-    def _at_ends(self) -> tuple[Floats, Floats]:
+    def _means_at_ends(self) -> tuple[Floats, Floats]:
         count = min(_SURVEYS_AT_AN_END, len(self.years) // 2)
         return self.means[:count].mean(axis=0), self.means[-count:].mean(axis=0)
 
     @property
     def ends(self) -> tuple[float, float]:
         """The mean of the number, or the share of `level`, in the first and the last surveys."""
-        first, last = self._at_ends
+        first, last = self._means_at_ends
         return float(first[self.level]), float(last[self.level])
 
     @property
     def drifts(self) -> bool:
-        """Whether it changes along the years by more than a little, and by more than chance."""
+        """Whether the column trends over the years by more than a little, and beyond chance."""
         if len(self.years) < _FEWEST_SURVEYS:
             return False
-        left = self.means - self.means.mean(axis=0) - np.outer(self._from_centre, self.slopes)
+        trend = np.outer(self._centred_years, self.slopes)
+        residuals = self.means - self.means.mean(axis=0) - trend
         freedom = len(self.years) - 2
-        error = np.sqrt((left**2).sum(axis=0) / freedom / (self._from_centre**2).sum())
+        error = np.sqrt((residuals**2).sum(axis=0) / freedom / (self._centred_years**2).sum())
         p_values = 2 * special.stdtr(freedom, -np.abs(self.slopes) / (error + 1e-12))
         if self.column.kind is Kind.CODE:
-            large, tried = np.abs(self.change).sum() / 2 >= _LEAST_SHARE, len(p_values) - 1
+            large, tests = np.abs(self.change).sum() / 2 >= _LEAST_SHARE, len(p_values) - 1
         elif self.column.kind is Kind.DATE:
-            large, tried = abs(self.change[0]) * DAYS_IN_YEAR >= _LEAST_DAYS, 1
+            large, tests = abs(self.change[0]) * DAYS_IN_YEAR >= _LEAST_DAYS, 1
         else:
-            large, tried = abs(self.change[0]) >= _LEAST_SDS * np.nanstd(self.column.values), 1
-        return bool(large and p_values.min() * tried < _LEVEL)
+            large, tests = abs(self.change[0]) >= _LEAST_SDS * np.nanstd(self.column.values), 1
+        return bool(large and p_values.min() * tests < _LEVEL)
 
     @cached_property
     def filled(self) -> Floats:
@@ -97,7 +98,7 @@ class Yearly:
 
     @cached_property
     def share_within_years(self) -> float:
-        """Of its variance. Each code counts as the mean year of its fish."""
+        """The share of variance within years. A code counts as the mean year of its fish."""
         rows = np.isin(self.year, self.years)
         values, year = self.filled[rows], np.searchsorted(self.years, self.year[rows])
         if self.column.kind is Kind.CODE:
@@ -107,7 +108,7 @@ class Yearly:
         return float(within.var() / (values.var() or 1))
 
 
-def _by_year(column: Recorded, survey: Survey) -> Yearly:
+def _summarise_by_year(column: Recorded, survey: Survey) -> Yearly:
     known = np.isfinite(column.values)
     if EMPTY in column.labels:
         # An empty cell is a code like any other, but not in a year that has nothing else.
@@ -124,16 +125,16 @@ def _by_year(column: Recorded, survey: Survey) -> Yearly:
 
 
 # Several checks and a figure ask about the same fish.
-_FOUND: WeakKeyDictionary[Survey, list[Yearly]] = WeakKeyDictionary()
+_CACHE: WeakKeyDictionary[Survey, list[Yearly]] = WeakKeyDictionary()
 
 
 def yearly_columns(data: CohortRows, fit: Diagnostics | None) -> list[Yearly]:
-    """Every column that could be a suspect: of one group's fish, or those in the likelihood."""
+    """Summarise each possible confounder by year: for the likelihood's fish, else for `data`."""
     survey = fit.solution.survey if isinstance(fit, LikelihoodDiagnostics) else data
     if not isinstance(survey, Survey):
         return []
     if not survey.in_years or len(np.unique(survey.year)) < _FEWEST_SURVEYS:
         return []
-    if survey not in _FOUND:
-        _FOUND[survey] = [_by_year(column, survey) for column in recorded_in(survey)]
-    return _FOUND[survey]
+    if survey not in _CACHE:
+        _CACHE[survey] = [_summarise_by_year(column, survey) for column in recorded_in(survey)]
+    return _CACHE[survey]
