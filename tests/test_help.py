@@ -40,6 +40,7 @@ def test_the_reference_lists_each_methods_settings_and_no_others():
     for name, method in METHODS.items():
         (row,) = (row for row in rows if row.startswith(f"| `{name}` | `{method.__name__}`"))
         flags = {each.flag for each in options_of(method)} - {"--bootstrap", "--seed"}
+        flags -= set() if method.allows_for_age_error else {"--age-error", "--age-error-first-age"}
         assert set(re.findall(r"--[\w-]+", row)) == flags
 
 

@@ -61,6 +61,6 @@ def run(settings: str, data: tuple[str, ...], update: tuple[str, ...], **flags: 
     if update:
         tell_paragraph(" ".join(newer.changes))
         lacking = "To see how far earlier values were revised, give the old file too (`--data`)."
-        tell_paragraph(lacking if revisions is None else describe_revisions(revisions, inputs.unit))
+        tell_paragraph(lacking if revisions is None else describe_revisions(revisions, inputs))
     output.write(result, table, saved.trend)
     tell(notes, "Note: ")

@@ -72,7 +72,7 @@ def simulate(
     **flags: Any,
 ) -> None:
     """Print a simulated survey with a known norm."""
-    refuse_overwriting([], [ogive, truth])
+    refuse_overwriting([flags["age_error"]], [ogive, truth])
     scenario = _scenario_from_flags(stock, flags)
     kind = kind or ("tagged" if scenario.missed_sightings else "survey")
     simulated = sampling.simulate(scenario, kind=kind, seed=seed)

@@ -14,7 +14,7 @@ import click
 
 def expanding_file_names(command: click.Command) -> click.Command:
     for parameter in command.params:
-        if isinstance(parameter, click.Argument) or (parameter.metavar or "").startswith("FILE"):
+        if isinstance(parameter, click.Argument) or "FILE" in (parameter.metavar or ""):
             parameter.callback = _expand_file_names
     return command
 

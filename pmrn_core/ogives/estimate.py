@@ -15,7 +15,7 @@ from pmrn_core.ogives.by_age import by_age
 from pmrn_core.ogives.by_length import MOST_CLASSES, by_length
 from pmrn_core.ogives.curve import A50, L50, AxisFit
 from pmrn_core.ogives.hauls import with_likely_hauls
-from pmrn_core.ogives.result import OgiveTables
+from pmrn_core.ogives.result import GROUPS, OgiveTables
 from pmrn_core.ogives.sampling import Fish
 from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.reading import names
@@ -76,7 +76,7 @@ def estimate_ogives(
         return _stack_groups(tables, survey) if tables else pd.DataFrame(columns=["group", "year"])
 
     points = _stack_groups({group: each.points for group, each in results.items()}, survey)
-    return OgiveTables(
+    ogives = OgiveTables(
         survey=survey,
         settings=settings,
         asked=asked,
@@ -89,6 +89,9 @@ def estimate_ogives(
         hauled=frozenset(group for group, fish in groups.items() if (fish.haul >= 0).any()),
         guessed_haul=guessed_haul,
     )
+    if len(results) > 1 and settings.reference_group is not None:
+        ogives.table(GROUPS)  # which refuses a group that does not exist
+    return ogives
 
 
 def _estimate_group(

@@ -6,6 +6,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import PurePath
+from zipfile import BadZipFile
 
 import numpy as np
 
@@ -49,6 +50,8 @@ def read_age_error(file: str | os.PathLike[str] | Source) -> AgeErrorTable:
         if max(grid.values.shape) > limits.MAX_AGE + 1:
             raise _BadTable(f"it has more than {limits.MAX_AGE + 1} ages")
         return _parse_synthesis(name, grid) or _parse_matrix(name, grid)
+    except BadZipFile as error:
+        raise DataError(f"{quoted(name)} is damaged or cut short. Save it again.") from error
     except _BadTable as fault:
         raise DataError(
             f"{quoted(name)} cannot be read as a table of ageing error: {fault}. {_FORMS}"

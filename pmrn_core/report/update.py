@@ -163,9 +163,9 @@ def _estimates(saved: Saved, inputs: Inputs) -> pd.DataFrame:
     return values.astype({"cohort": "Int64", "age": "Int64"})
 
 
-def describe_revisions(table: pd.DataFrame, unit: str) -> str:
+def describe_revisions(table: pd.DataFrame, inputs: Inputs) -> str:
     """A sentence for each quantity in the table of revisions."""
-    sentences = []
+    sentences, unit = [], inputs.unit
     for quantity, rows in table.reset_index(drop=True).groupby("quantity", sort=False):
         group_suffix = {
             g: f", group {quoted(g)}" if rows["group"].nunique() > 1 else "" for g in rows["group"]
@@ -178,7 +178,9 @@ def describe_revisions(table: pd.DataFrame, unit: str) -> str:
             ]
             continue
         size, largest = rows["revision"].abs(), rows.loc[rows["revision"].abs().idxmax()]
-        units = {"a50": " years", "mature": ""}.get(str(quantity), f" {unit}".rstrip())
+        units = {"a50": f" {inputs.data.age_unit}", "mature": ""}.get(
+            str(quantity), f" {unit}".rstrip()
+        )
         where = ", ".join(f"{k} {largest[k]}" for k in _KEYS[2:] if pd.notna(largest.get(k)))
         sentences.append(
             f"Earlier values of {_QUANTITIES[str(quantity)]} were revised by a median of "

@@ -68,7 +68,8 @@ class Ogives(OgiveTables, Result):
 
     def references(self) -> tuple[str, ...]:
         used = {COEFFICIENTS: FIELLER_1954, GROUPS: ZOU_2008}
-        return tuple(used[name] for name in used if name in self.table_names())
+        with_intervals = self.table_names() if self.settings.bootstrap else ()
+        return tuple(used[name] for name in used if name in with_intervals)
 
     def paper_table(self) -> pd.DataFrame:
         overall, names = self.overall, self.summary().names

@@ -91,12 +91,13 @@ class Trend(TrendTables, Result):
                 "found was described by two joined lines."
             )
         made = (check for finding in self.findings.values() for check in finding.checks or ())
-        if checks := list(dict.fromkeys(check.phrase for check in made if not check.obstacle)):
+        phrases = (f"{c.phrase}{'*' if c.keeps_power else ''}" for c in made if not c.obstacle)
+        if checks := "; ".join(dict.fromkeys(phrases)).replace("`", ""):
             text += (
-                f" The test was repeated {'; '.join(checks).replace('`', '')}. A trend was called "
-                "robust if it kept its direction and at least half its size under every check "
-                f"({SHARE_UNDER_ANY_JUMP:.0%} under a jump), and stayed significant under those "
-                "that used all the fish, other than a jump for which there was no evidence."
+                f" The test was repeated {checks}. A trend was called robust if it kept its "
+                "direction and at least half its size under every check "
+                f"({SHARE_UNDER_ANY_JUMP:.0%} under a jump in the survey), and stayed significant "
+                "under any that are marked with an asterisk."
             )
         return text
 

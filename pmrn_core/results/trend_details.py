@@ -119,7 +119,7 @@ def _rate_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
         f"Slopes are in {finding.unit or 'units of size'} a year. Darwins are the change in log "
         "size per million years, and haldanes are phenotypic standard deviations per generation."
     )
-    if not own_trends:
+    if trend.norm.settings.shares_trend_across_ages():
         caption += " The model moves all ages together, so they have no trends of their own."
     shown = pd.concat([rows, by_age.astype({"age": object})]) if own_trends else rows
     yield Table(_label_all_ages(shown)[columns], caption, SLOPES if own_trends else "overall")

@@ -213,8 +213,7 @@ def bend_checked(verdict: Verdict) -> str:
         return ""
     failed = bends.failed_checks(verdict)
     if not failed:
-        count = len(verdict.bend_checks)
-        return f"The bend is robust: it holds under all {count} checks that could be made."
+        return "The bend is robust: it holds under every check that could be made."
     failures = (
         f"{capitalised(check.phrase)}, {bends.describe_remainder(verdict, check)}."
         for check in failed

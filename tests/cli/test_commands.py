@@ -169,3 +169,9 @@ def test_faulty_settings_get_a_clear_message(tmp_path, old, new, message):
         (FIXTURES / "settings_v1.json").read_text().replace(old, new, 1)
     )
     assert message in run("run", tmp_path / "s.json", status=2).stderr
+
+
+def test_a_simulation_never_overwrites_its_table_of_ageing_error(tmp_path):
+    (file := tmp_path / "error.csv").write_text("0.9,0.1\n0.1,0.9\n")
+    run("simulate", "--age-error", file, "--truth", file, status=2)
+    assert file.read_text().startswith("0.9")

@@ -199,3 +199,9 @@ def test_a_factor_keeps_its_effect_when_ages_are_misread():
     survey = pmrn.read_survey(pd.concat([north.assign(bank="N"), south.assign(bank="S")]))
     norm = pmrn.fit(survey, pmrn.Likelihood(bootstrap=0, factor="bank", age_error=0.1))
     assert norm.table("effects")["effect"].item() == pytest.approx(6, abs=1.2)
+
+
+def test_a_workbook_that_was_cut_short_is_refused_in_words(tmp_path):
+    (file := tmp_path / "error.xlsx").write_bytes(b"PK\x03\x04cut short")
+    with pytest.raises(pmrn.DataError, match="cut short"):
+        pmrn.Likelihood(age_error=file)

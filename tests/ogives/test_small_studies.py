@@ -179,3 +179,8 @@ def test_the_methods_paragraph_names_the_stages_and_only_what_was_fitted():
 def test_a_smooth_fit_that_does_not_converge_says_so(monkeypatch):
     monkeypatch.setattr(mixed, "_MOST_ROUNDS", 1)
     assert "fit.not_converged" in codes(ogives(stock()))
+
+
+def test_a_reference_group_that_does_not_exist_is_refused_at_once():
+    with pytest.raises(pmrn.SettingsError, match="no group `x`"):
+        ogives(sample().assign(sex=["F", "M"] * 300), {"by": "sex"}, reference_group="x")

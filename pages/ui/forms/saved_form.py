@@ -69,7 +69,7 @@ def _offer_update(
         revised = "To see how far earlier values were revised, give the old file as well."
         if update.old:
             with st.spinner("Comparing with the old data"):
-                revised = describe_revisions(update.revisions(), update.inputs.unit)
+                revised = describe_revisions(update.revisions(), update.inputs)
         state.start(_draft_from_saved(update.saved, available), update=(changes, revised))
         st.switch_page(_PAGES[saved.analysis])
 

@@ -68,7 +68,8 @@ def _describe_records(survey: Survey) -> Iterator[str]:
 def _describe_draws(settings: DirectSettings, survey: Survey) -> str:
     followed = survey.animal is not None or (has_past(survey) and survey.haul is None)
     if not settings.has_covariates():
-        units = "fish within age" if survey.haul is None else "hauls within year"
+        cell = "age" if settings.joint else "cohort and age"
+        units = f"fish within {cell}" if survey.haul is None else "hauls within year"
         return f"bootstrap replicates, resampling {'whole animals' if followed else units}"
     if not followed and survey.haul is None:
         return "draws from the coefficients' normal distribution"

@@ -113,9 +113,9 @@ def combine(terms: Sequence[Term], layout: Layout) -> Shapes:
     terms.append(Term(EPSILON, Quantity.YEAR_EPSILON, np.ones((layout.years, 1)), 1e3))
     sizes = [term.columns.shape[1] for term in terms]
     of_norm = [term.quantity is Quantity.MIDPOINT and term.in_norm for term in terms]
-    if np.dot(sizes, of_norm) > _MOST_COEFFICIENTS:
+    if (count := np.dot(sizes, of_norm)) > _MOST_COEFFICIENTS:
         raise DataError(
-            f"These shapes need {sum(sizes):,} coefficients; the limit is {_MOST_COEFFICIENTS}. "
+            f"These shapes need {count:,} coefficients; the limit is {_MOST_COEFFICIENTS}. "
             "Choose a linear shape, or fewer cohorts."
         )
     quantities = np.zeros((len(layout), sum(sizes)))
