@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 from functools import cache
 from html import unescape
 
@@ -11,6 +12,7 @@ import pytest
 
 import pmrn_core as pmrn
 from benchmarks.course import MIDDLE, mean_age_at_maturation, moving_stock
+from benchmarks.stocks import COD, survey_series
 from pmrn_core.data.words import beside
 from pmrn_core.report.html import report_html
 from pmrn_core.trends.analysis import analyse
@@ -76,6 +78,31 @@ def test_the_periods_and_the_splits_total_are_the_simulators(analysed):
     assert difference == pytest.approx(late.mean() - early.mean(), rel=0.15)
     total = trend.table("split").query("part == 'total'")["change"].iloc[0]
     assert total == pytest.approx(mean_age_at_maturation(late) - mean_age_at_maturation(early), 0.2)
+
+
+def test_the_splits_total_is_right_when_growth_alone_changes():
+    series = survey_series(replace(COD, growth_trend=0.01), 1)
+    norm = pmrn.fit(pmrn.read_survey(series.fish.drop(columns="first_time")), METHOD)
+    trend = analyse(norm, unsmoothed(norm), TrendSettings())
+    old = series.fish.join(series.paths["spawning_age"]).query("age >= 9").dropna()
+    curve = np.polynomial.Polynomial.fit(old["year"] - old["age"], np.log(old["spawning_age"]), 1)
+    periods = trend.findings["all"].periods
+    early, late = (np.exp(curve(np.arange(a, b + 1))).mean() for a, b in periods)
+    change = trend.table("split")[:3].set_index("part")["change"]
+    assert change["total"] == pytest.approx(late - early, rel=0.25)
+    assert change["growth"] == pytest.approx(change["total"], rel=0.3)
+
+
+def test_two_groups_differ_in_level_and_slope_as_their_norms_do():
+    fish = pd.concat([moving_stock(1).assign(sex="F"), moving_stock(2, falling).assign(sex="M")])
+    norm = pmrn.fit(pmrn.read_survey(fish, by="sex"), METHOD)
+    trend = analyse(norm, unsmoothed(norm), TrendSettings())
+    row, cohorts = (
+        trend.table("groups").iloc[0],
+        trend.table("points").query("age.isna()")["cohort"],
+    )
+    assert row["slope_difference_low"] < -0.5 < row["slope_difference_high"]
+    assert row["difference_low"] < falling(cohorts.mean()) < row["difference_high"]
 
 
 @every_survey

@@ -154,6 +154,11 @@ class Summary:
         return [*(point for answer in self.answers for point in answer.points), *self.shared]
 
     @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Every warning and note, the gravest first."""
+        return gravest_first(dict.fromkeys(n for answer in self.answers for n in answer.notices))
+
+    @property
     def unmentioned(self) -> tuple[Notice, ...]:
         """The warnings that no point gives, the gravest first."""
         return self._all_but(point.notice for point in self.points)
@@ -169,8 +174,7 @@ class Summary:
 
     def _all_but(self, shown: Iterable[Notice | None]) -> tuple[Notice, ...]:
         known = set(shown)
-        notices = dict.fromkeys(notice for answer in self.answers for notice in answer.notices)
-        return gravest_first(notice for notice in notices if notice not in known)
+        return tuple(notice for notice in self.notices if notice not in known)
 
 
 def notices_about(notices: Iterable[Notice], group: str) -> tuple[Notice, ...]:

@@ -234,7 +234,7 @@ ROLES = {
     "n": Role(
         (
             "n samplesize nsampled nosampled numbersampled sampled ntotal nfish numberoffish count "
-            "total number ntot totaln totalfish",
+            "total number ntot totaln totalfish nexamined numberexamined examined nstaged",
         )
     ),
     "n_mature": Role(

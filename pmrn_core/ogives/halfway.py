@@ -12,6 +12,7 @@ from pmrn_core.ogives.lines import Curves
 ONE_STATE = "all fish were mature, or none"
 NO_OVERLAP = "mature and immature fish do not overlap"
 NO_CURVE = "the share mature does not rise through 50%"
+UNBOUNDED = "there are too few fish to put limits on it"
 FALLS_BACK = "the share mature passes 50% and falls back"
 # Past this many times the largest value seen, a 50% point is arithmetic and not biology.
 _FARTHEST = 1.5
@@ -25,7 +26,12 @@ def from_curves(
     rows = grid.sampled
     half, nearly_all = (curves.crossing(level)[rows] for level in (0.0, _NEARLY_ALL))
     slope = curves.coefficients()[rows, 1][:, [0, 2, 3]]
-    return _tabulate(name, grid, x, (half, nearly_all, slope), curves.separated[rows], on_log_scale)
+    table = _tabulate(
+        name, grid, x, (half, nearly_all, slope), curves.separated[rows], on_log_scale
+    )
+    # Fieller's interval has no ends where the slope could be zero.
+    table.loc[(slope[:, 1] <= 0) & (table[f"{name}_status"] == OK), f"{name}_status"] = UNBOUNDED
+    return table
 
 
 def from_logits(

@@ -11,6 +11,7 @@ from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.words import rounded, runs, span
 from pmrn_core.model.norm import OK
 from pmrn_core.ogives.curve import L50, AxisFit
+from pmrn_core.ogives.halfway import UNBOUNDED
 from pmrn_core.ogives.sampling import Fish
 from pmrn_core.reading.choices import listed
 from pmrn_core.reading.every_fish import EveryFish
@@ -156,9 +157,12 @@ def weak_halfway_warnings(table: pd.DataFrame) -> list[Notice]:
             text = (
                 f"The {what} at 50% maturity{' over all years' if len(yearly) > 1 else ''} is "
                 f"{'not well supported' if has_value else 'unknown'} "
-                f"({overall[f'{name}_status']}). Check the maturity codes, and that both young "
-                "and adult fish were sampled."
+                f"({overall[f'{name}_status']})."
             )
+            if overall[f"{name}_status"] != UNBOUNDED:
+                text += (
+                    " Check the maturity codes, and that both young and adult fish were sampled."
+                )
             make_notice = grave if name == "l50" or "l50" not in table else caution
             warnings.append(make_notice("estimates.weak_overall", text))
         elif len(weak := status[status != OK]):

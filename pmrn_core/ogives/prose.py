@@ -23,7 +23,7 @@ def in_short(ogives: OgiveTables, group: str) -> str:
         parts = [f"A smooth curve by {along}, since the fish reject a logistic one."]
     if survey.has_ages and (raising := _describe_raising(ogives)):
         parts.append(f"Raised by {raising}.")
-    elif survey.has_ages:
+    elif survey.has_ages and survey.has_sizes:
         parts.append(
             "Not raised to the catch, so the shares at age are biased if otoliths were "
             "taken by length class."

@@ -10,19 +10,16 @@ from pmrn_core.data import DataError
 from pmrn_core.data.words import capitalised, p_phrase
 from pmrn_core.plots.marks import group_heading
 from pmrn_core.plots.theme import GREY, INK, LEGEND_BELOW, PALETTE, faded, literal, styled
+from pmrn_core.trends import bends
 from pmrn_core.trends.result import TrendTables
-from pmrn_core.trends.verdict import AGREES, COULD_NOT_TELL, DISAGREES, UNADJUSTED
+from pmrn_core.trends.verdict import AGREES, COULD_NOT_TELL, DISAGREES, HINTS, UNADJUSTED, Verdict
 
-CHECKS_CAPTION = (
-    "The trend with its 95% interval, as first tested (the grey band) and under each check. A "
-    "check agrees with a trend if the trend keeps its direction and over half its size. Under "
-    "most checks that use all the fish, the trend must also stay significant."
-)
 _MAIN, _BESIDE = "main test", "for comparison"
 _MARKS = {
     _MAIN: (INK, "diamond"),
     AGREES: (PALETTE[0], "circle"),
     DISAGREES: (PALETTE[1], "square"),
+    HINTS: (PALETTE[4], "triangle-up"),
     COULD_NOT_TELL: (GREY, "circle-open"),
     _BESIDE: (GREY, "diamond-open"),
 }
@@ -30,28 +27,41 @@ _MARKS = {
 _LINE_HEIGHT, _LABEL_WIDTH, _MARK_LINES = 15, 56, 1.5
 
 
+def checks_caption(verdict: Verdict) -> str:
+    what = "bend" if verdict.leads_with_bend else "trend"
+    rule = (
+        f"A check agrees if the {what} keeps its direction and over half its size. Under some "
+        "checks it must also stay significant."
+    )
+    if not (verdict.leads_with_bend or verdict.test.significant):
+        rule = (
+            "A check agrees if its interval includes zero. With so many checks, a trend under one "
+            "of them is only a hint, unless it is very clear."
+        )
+    shown = f"The {what} with its 95% interval, as first tested (grey band) and under each check."
+    return f"{shown} {rule}"
+
+
 def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
     finding = trend.findings[group]
     if not finding.tested:
         raise DataError("Too few cohorts have an estimate to test a trend.")
+    main, unit = finding.test, trend.norm.inputs.unit or "units"
     plain = [row for quantity, row in finding.overall.items() if quantity == UNADJUSTED]
+    checks = [(check, finding.outcome(check)) for check in finding.checks or ()]
+    axis = f"Change in the midpoint ({unit} a year)"
+    if finding.course is not None and finding.leads_with_bend:
+        main, plain, axis = finding.course.bend, [], f"Bend: the quadratic term ({unit} a year²)"
+        checks = [(check, bends.outcome(finding, check)) for check in finding.bend_checks or ()]
     rows = pd.DataFrame(
-        [finding.test.columns() | {"label": _MAIN, "mark": _MAIN}]
+        [main.columns() | {"label": _MAIN, "mark": _MAIN}]
         + [row.columns() | {"label": "without the covariates", "mark": _BESIDE} for row in plain]
-        + [
-            check.row.columns() | {"label": check.phrase, "mark": finding.outcome(check)}
-            for check in finding.checks or ()
-        ]
+        + [check.row.columns() | {"label": check.phrase, "mark": mark} for check, mark in checks]
     ).dropna(subset="slope")
     labels = [_label_lines(label) for label in rows["label"]]
     rows["position"] = np.cumsum([len(lines) + _MARK_LINES for lines in labels])
     bottom = rows["position"].iloc[-1] + 1
-    # The answer may be about a bend, whose checks come out otherwise.
-    what = "Slope of one straight line" if finding.leads_with_bend else "Change in the midpoint"
-    figure = styled(
-        x=f"{what} ({trend.norm.inputs.unit or 'units'} a year)",
-        height=int(140 + _LINE_HEIGHT * max(12, bottom)),
-    )
+    figure = styled(x=axis, height=int(140 + _LINE_HEIGHT * max(12, bottom)))
     for mark, marked in rows.groupby("mark", sort=False):
         ink, symbol = _MARKS[mark]
         figure.add_scatter(
@@ -69,7 +79,7 @@ def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
             hovertemplate="%{x:.3g}, %{text}<extra></extra>",
         )
     upright = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    ends = {"x0": finding.test.slope_low, "x1": finding.test.slope_high}
+    ends = {"x0": main.slope_low, "x1": main.slope_high}
     above = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 5}
     look = {
         "showarrow": False,

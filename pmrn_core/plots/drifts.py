@@ -12,8 +12,8 @@ from pmrn_core.trends.result import TrendTables
 
 DRIFTS_CAPTION = (
     "What else in the file drifts over the years: each survey's mean, or the share of its fish "
-    "with one code. A drift can make a trend only if the column also bears on maturity. The trend "
-    "was tested again with each such column held fixed. Up to six columns are shown, those first."
+    "with one code. A drift can make a trend only if the column also bears on maturity. Only if "
+    "it does is the trend tested again with it held fixed. Up to six columns are shown."
 )
 _MOST_PANELS, _TITLE_WIDTH, _ROW_HEIGHT = 6, 22, 170
 _OVERTURNS, _CHECKED = "Changes the verdict", "Held fixed: verdict stands"

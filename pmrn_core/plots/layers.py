@@ -319,23 +319,23 @@ def midpoints(canvas: Canvas, with_intervals: bool) -> list[Layer]:
     return [layer(True), layer(False)]
 
 
-def label(canvas: Canvas, age: int, unit: str, ink: str = INK) -> Layer:
-    """The midpoint at one age in figures, as the answer states it."""
+def label(canvas: Canvas, age: int, unit: str) -> Layer:
+    """Ring the midpoint that the answer states, and give it in the corner where no fish are."""
 
     def data(profile: Profile) -> Trace:
         chosen = (canvas.ages == age) & np.isfinite(profile["midpoint"])
-        ends = (profile[name][chosen] for name in ("midpoint", "midpoint_low", "midpoint_high"))
-        texts = [with_interval(*each) for each in zip(*ends, strict=True)]
+        if not chosen.any():
+            return {"x": [], "y": [], "text": []}
+        value, low, high = (profile[f"midpoint{end}"][chosen][0] for end in ("", "_low", "_high"))
         return {
-            "x": canvas.ages[chosen].tolist(),
-            "y": canvas.listed(profile["midpoint"][chosen].clip(*canvas.sizes)),
-            "text": [literal(f"{text} {unit}".strip()) for text in texts],
+            "x": [age, canvas.span[0]],
+            "y": canvas.listed(np.array([np.clip(value, *canvas.sizes), canvas.sizes[1]])),
+            "text": ["", literal(f" Age {age}: {with_interval(value, low, high)} {unit}".rstrip())],
         }
 
-    side = "right" if age <= canvas.ages.mean() else "left"
-    font = {"color": ink, "weight": "bold", "shadow": HALO}
-    look = {"mode": "markers+text", "textposition": f"top {side}", "textfont": font}
-    ring = {"size": 20, "symbol": "circle-open", "color": ink}
+    font = {"color": INK, "weight": "bold", "shadow": HALO}
+    look = {"mode": "markers+text", "textposition": "bottom right", "textfont": font}
+    ring = {"size": [20, 4], "opacity": [1, 0], "symbol": "circle-open", "color": INK}
     return Layer(look | {"marker": ring, "showlegend": False, "hoverinfo": "skip"}, data)
 
 

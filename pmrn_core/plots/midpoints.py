@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from pmrn_core.data import DataError, SettingsError
+from pmrn_core.data.words import with_interval
 from pmrn_core.model.norm import OK, NormTables
 from pmrn_core.model.usual_age import quoted_age
 from pmrn_core.plots import layers, marks
@@ -154,11 +155,14 @@ def plot_overlaid_norms(norm: NormTables, names: Mapping[str, str]) -> go.Figure
         figure.add_scatter(x=rows["age"], y=rows["midpoint"], showlegend=False, **line)
         look = {"label": name, "ink": ink, "symbol": symbol}
         figure.add_traces(marks.midpoint_traces(rows, rows["age"], limits, size=10, **look))
-        label = layers.label(canvas, quoted_age(norm, group), norm.inputs.unit, ink)
-        figure.add_scatter(**label.look, **label.data(layers.Profile(rows, canvas)))
-        figure.add_trace(marks.legend_entry(name, ink, symbol, name))
+        entry, age = name, quoted_age(norm, group)
+        for row in rows[rows["age"] == age].itertuples():
+            value = with_interval(row.midpoint, row.midpoint_low, row.midpoint_high)
+            entry += f", at age {age}: {value} {norm.inputs.unit}".rstrip()
+        figure.add_trace(marks.legend_entry(entry, ink, symbol, name))
     figure.add_traces(marks.doubtful_entries(estimated))
     ticks = whole_ticks(*canvas.span) if norm.inputs.data.in_years else {}
+    figure.update_layout(legend={"orientation": "v", "font_size": 13})
     return figure.update_layout(xaxis={"range": canvas.span, **ticks}, yaxis_range=limits)
 
 

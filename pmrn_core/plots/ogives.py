@@ -90,7 +90,7 @@ def plot_curves(
             # Few enough ticks to stay upright in half the width of a phone.
             figure.update_xaxes(_age_axis(ogives, int(low), int(high), most=7), col=column)
         else:
-            figure.update_xaxes(title_text=literal(ogives.inputs.size_label), col=column)
+            figure.update_xaxes(title_text=literal(ogives.inputs.size_label), nticks=7, col=column)
             if any(fits[L50].on_log_scale for fits in ogives.fits.values()):
                 figure.update_xaxes(type="log", range=np.log10([low, high]), col=column)
     figure.add_hline(0.5, line={"color": GREY, "width": 1, "dash": "dot"})
@@ -111,7 +111,8 @@ def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
         raise SettingsError("No single year has an estimate to draw.")
     height = 320 if len(names) == 1 else 220
     figure = grid([""] * len(names), 1, row_height=height, vertical_spacing=0.06, shared_xaxes=True)
-    for row, (name, ink) in enumerate(zip(names, (PALETTE[1], PALETTE[0]), strict=False), 1):
+    ink = colour(ogives.groups.index(group))
+    for row, name in enumerate(names, 1):
         rows = yearly.dropna(subset=name)
         value, low, high = (rows[name + end] for end in ("", "_low", "_high"))
         solid = rows[f"{name}_status"] == OK

@@ -146,12 +146,17 @@ def plot_midpoint_trend(
 def midpoint_caption(trend: TrendTables, groups: Iterable[str]) -> str:
     findings = [trend.findings[group] for group in groups]
     curved = [finding for finding in findings if finding.leads_with_bend]
-    text = f"{_POINTS} The line is the {'smooth course' if curved else 'trend'} with its 95% band"
-    dashed = ", dashed if no trend is shown"
+    text = _POINTS
+    if any(finding.extrapolated for finding in findings):
+        text += " Most of the points are extrapolated beyond the sizes sampled."
+    if len(curved) < len(findings):
+        text += " A straight line is the trend with its 95% band, dashed if no trend is shown."
     if curved:
-        text += dashed if len(curved) < len(findings) else ""
-        return f"{text}. Dotted lines give the rates quoted."
-    return f"{text}{dashed}."
+        text += (
+            " A curve is the smooth course with its 95% band, drawn where the answer is about a "
+            "bend. Dotted lines give the rates quoted."
+        )
+    return text
 
 
 def plot_periods(trend: TrendTables, group: str) -> go.Figure:

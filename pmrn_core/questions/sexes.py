@@ -58,7 +58,7 @@ def ask_sexes(survey: Survey) -> Question | None:
     else:
         why += _describe_ratio_change(sexes, survey)
         if unsexed := int(survey.count[sexes.unsexed].sum()):
-            why += f" Separating them loses {unsexed:,} unsexed fish that are otherwise usable."
+            why += f" Separating them loses {unsexed:,} otherwise usable fish of unknown sex."
     return Question(
         topic=SEXES,
         asked="Fit females and males apart?",

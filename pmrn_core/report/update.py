@@ -172,8 +172,8 @@ def describe_revisions(table: pd.DataFrame, inputs: Inputs) -> str:
         }
         if quantity == "slope":
             sentences += [
-                f"The trend{group_suffix[row.group]} went from {rounded(row.value_before)} to "
-                f"{rounded(row.value_now)} {unit} a year."
+                f"The trend{group_suffix[row.group]} went from {rounded(row.value_before, 3)} to "
+                f"{rounded(row.value_now, 3)} {unit} a year."
                 for row in rows.itertuples()
             ]
             continue

@@ -38,7 +38,7 @@ def _staging_sentences(records: FileRecords) -> Iterator[str]:
             (reading.immature, reading.immature_on),
         )
     )
-    if mature and immature:
+    if mature and immature and list(map(code_key, mature + immature)) != ["mature", "immature"]:
         yield (
             f"Fish with maturity {_list_stages(mature)} were counted as mature, and those with "
             f"{_list_stages(immature)} as immature."

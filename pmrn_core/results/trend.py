@@ -1,5 +1,6 @@
 """A trend across cohorts, and `trend`, which tests one."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -9,9 +10,10 @@ from pmrn_core.answer.parts import Summary
 from pmrn_core.answer.trend import trend_summary
 from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.options import Range, documenting
-from pmrn_core.data.words import beside, p_text, span, with_interval
+from pmrn_core.data.words import beside, p_text, span, uncapitalised, with_interval
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import NormTables
+from pmrn_core.reading.choices import listed
 from pmrn_core.results.base import Result
 from pmrn_core.results.blocks import Figure, Section
 from pmrn_core.results.norm import ReactionNorm
@@ -90,16 +92,29 @@ class Trend(TrendTables, Result):
                 " A bend was tested as a quadratic term in the same regression, and any that was "
                 "found was described by two joined lines."
             )
-        made = (check for finding in self.findings.values() for check in finding.checks or ())
-        phrases = (f"{c.phrase}{'*' if c.keeps_power else ''}" for c in made if not c.obstacle)
-        if checks := "; ".join(dict.fromkeys(phrases)).replace("`", ""):
+        strict, others = (self._checks_made(keeps_power) for keeps_power in (True, False))
+        if strict or others:
             text += (
-                f" The test was repeated {checks}. A trend was called robust if it kept its "
-                "direction and at least half its size under every check "
-                f"({SHARE_UNDER_ANY_JUMP:.0%} under a jump in the survey), and stayed significant "
-                "under any that are marked with an asterisk."
+                " A trend was called robust if it kept its direction and at least half its size "
+                f"({SHARE_UNDER_ANY_JUMP:.0%} under a jump in the survey) in every repeat of the "
+                "test."
             )
+            text += f" The test was repeated {others}." if others else ""
+            text += f" A trend had also to stay significant {strict}." if strict else ""
         return text
+
+    def _checks_made(self, keeps_power: bool) -> str:
+        """List the checks of one kind, with their groups where not every group had them."""
+        groups = defaultdict(list)
+        for group, finding in self.findings.items():
+            for check in finding.checks or ():
+                if check.keeps_power == keeps_power and not check.obstacle:
+                    groups[check.phrase].append(uncapitalised(self.summary()[group].name))
+        phrases = (
+            phrase if len(names) >= len(self.findings) else f"{phrase}, for {listed(names)}"
+            for phrase, names in groups.items()
+        )
+        return "; ".join(phrases).replace("`", "")
 
     def references(self) -> tuple[str, ...]:
         return self.norm.settings.references
@@ -112,18 +127,31 @@ class Trend(TrendTables, Result):
         def slope(value: float, low: float, high: float) -> str:
             return "{} ({} to {})".format(*(beside(each, low, high) for each in (value, low, high)))
 
-        rows = [
-            {
+        rows = []
+        for row in overall.itertuples():
+            finding, heading = self.findings[row.group], f"Rate, {rate} (95% interval)"
+            line = {
                 "Fish": self.summary()[row.group].name.replace("`", ""),
                 "Cohorts": span(row.first_cohort, row.last_cohort),
-                f"Rate, {rate} (95% interval)": slope(row.slope, row.slope_low, row.slope_high),
+                heading: slope(row.slope, row.slope_low, row.slope_high),
                 "p": p_text(row.p_value),
                 "Darwins": with_interval(row.darwins, row.darwins_low, row.darwins_high, 2),
                 "Haldanes": with_interval(row.haldanes, row.haldanes_low, row.haldanes_high, 2),
-                "Verdict": wording.slope_word(self.findings[row.group]),
+                "Verdict": wording.slope_word(finding),
             }
-            for row in overall.itertuples()
-        ]
+            if finding.leads_with_bend and finding.course and (turn := finding.course.turn):
+                line["Verdict"] = f"as one straight line, {line['Verdict']}"
+                rows += [
+                    dict.fromkeys(line, "")
+                    | {"Fish": line["Fish"], "Cohorts": span(*cohorts), "p": p_text(part.p_value)}
+                    | {heading: slope(part.estimate, part.low, part.high)}
+                    | {"Verdict": f"{side} a {wording.word(finding)} bend"}
+                    for side, part, cohorts in (
+                        ("before", turn.before, (row.first_cohort, round(turn.cohort))),
+                        ("after", turn.after, (round(turn.cohort), row.last_cohort)),
+                    )
+                ]
+            rows.append(line)
         return pd.DataFrame(rows)
 
     def figures(self) -> list[Figure]:

@@ -8,7 +8,7 @@ import pandas as pd
 from pmrn_core.answer.parts import Answer, Summary
 from pmrn_core.data.words import beside, p_phrase
 from pmrn_core.model.norm import OK
-from pmrn_core.plots.checks import CHECKS_CAPTION, plot_checks
+from pmrn_core.plots.checks import checks_caption, plot_checks
 from pmrn_core.plots.drifts import DRIFTS_CAPTION, drifting_columns, plot_drifts
 from pmrn_core.plots.split import SPLIT_CAPTION, plot_split
 from pmrn_core.plots.trend import (
@@ -38,7 +38,8 @@ def figures(trend: TrendTables, summary: Summary) -> list[Figure]:
     for group, name in names.items():
         suffix = "" if len(trend.groups) == 1 else f": {name}"
         draw = partial(plot_checks, trend, group=group)
-        every.append(Figure(f"The checks{suffix}", CHECKS_CAPTION, draw, essential=False))
+        caption = checks_caption(trend.findings[group])
+        every.append(Figure(f"The checks{suffix}", caption, draw, essential=False))
         if not isinstance(trend.findings[group].split, str):
             draw = partial(plot_split, trend, group=group)
             every.append(Figure(f"Growth or norm{suffix}", SPLIT_CAPTION, draw, essential=False))
@@ -61,12 +62,13 @@ def sections(trend: TrendTables, summary: Summary, group: str | None) -> list[Se
 
 def _check_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     finding = trend.findings[answer.group]
-    yield Figure("The checks", CHECKS_CAPTION, partial(plot_checks, trend, group=answer.group))
+    draw = partial(plot_checks, trend, group=answer.group)
+    yield Figure("The checks", checks_caption(finding), draw)
     if finding.leads_with_bend:
-        straight = "What follows is about one straight line through all the cohorts."
-        yield f"{wording.bend_checked(finding)} {straight}"
-    yield f"{wording.basis(finding)} {'' if finding.leads_with_bend else wording.tally(finding)}"
-    yield Checks([row for row in wording.check_results(finding) if row[1] != AGREES])
+        yield f"{wording.tally(finding)} {wording.bend_checked(finding)}"
+    else:
+        yield f"{wording.basis(finding)} {wording.tally(finding)}"
+        yield Checks([row for row in wording.check_results(finding) if row[1] != AGREES])
     yield " ".join(answer.spare)
     if drifting_columns(trend, answer.group):
         draw = partial(plot_drifts, trend, group=answer.group)
@@ -89,7 +91,8 @@ def _course_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     amount = f"{difference} {finding.unit}".strip()
     yield (
         f"The mean midpoint of {second}, less that of {first}, is {amount} (95% interval {low} to "
-        f"{high}; {p_phrase(overall['p_value'])}). This difference is no surer than the verdict."
+        f"{high}; {p_phrase(overall['p_value'])}). Any doubt that the checks raise holds for it "
+        "too."
     )
     rows = rows[:1] if finding.one_slope else rows[rows["status"] == OK]
     caption = f"In the row for all ages, the means are at the level of age {finding.age}."

@@ -12,6 +12,7 @@ MIDPOINT, SIZE, L50, A50 = "midpoint", "size at age", "L50", "A50"
 UNADJUSTED = "midpoint without covariates"
 ROBUST, FRAGILE, NONE = "robust", "fragile", "none"
 AGREES, DISAGREES, COULD_NOT_TELL = "agrees", "disagrees", "could not tell"
+HINTS = "hints at a trend"
 SHARE_OF_SLOPE = 0.5
 """Under a check, a trend must keep this much of its slope."""
 
@@ -146,12 +147,14 @@ class Verdict:
         return *(self.checks or ()), *self.unmade
 
     def outcome(self, check: Outcome) -> str:
-        """Whether a check agrees with the verdict, disagrees or could not tell.
+        """Whether a check agrees with the verdict, disagrees, hints at a trend or could not tell.
 
         An interval that excludes zero never backs "no trend", even if it cannot overturn it.
         """
-        if check.obstacle or self.hints_at_trend(check):
+        if check.obstacle:
             return COULD_NOT_TELL
+        if self.hints_at_trend(check):
+            return HINTS
         return AGREES if check.agrees else DISAGREES
 
     def hints_at_trend(self, check: Outcome) -> bool:

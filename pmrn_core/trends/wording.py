@@ -16,6 +16,7 @@ from pmrn_core.trends.verdict import (
     COULD_NOT_TELL,
     DISAGREES,
     FRAGILE,
+    HINTS,
     L50,
     NONE,
     ROBUST,
@@ -116,9 +117,8 @@ def tally(verdict: Verdict) -> str:
         return ""
     checks = verdict.all_checks
     outcomes = [verdict.outcome(check) for check in checks]
-    hints = sum(map(verdict.hints_at_trend, checks))
     if verdict.leads_with_bend:
-        outcomes, hints = [bends.outcome(verdict, check) for check in checks], 0
+        outcomes = [bends.outcome(verdict, check) for check in checks]
     of_bend = " of the bend" if verdict.leads_with_bend else ""
     if not checks:
         return "These data are too few for any check."
@@ -130,8 +130,8 @@ def tally(verdict: Verdict) -> str:
     counts = (
         (outcomes.count(AGREES), "agrees", "agree"),
         (outcomes.count(DISAGREES), "disagrees", "disagree"),
-        (hints, "hints at a trend", "hint at a trend"),
-        (outcomes.count(COULD_NOT_TELL) - hints, "could not be made", "could not be made"),
+        (outcomes.count(HINTS), "hints at a trend", "hint at a trend"),
+        (outcomes.count(COULD_NOT_TELL), "could not be made", "could not be made"),
     )
     parts = (f"{count} {one if count == 1 else many}" for count, one, many in counts if count)
     return (

@@ -58,7 +58,7 @@ def test_an_interval_that_excludes_zero_never_agrees_with_no_trend(fitted):
     answer = summary["all"]
     assert answer.word == "no trend shown"
     assert "−0.26 mm a year (95% interval −0.57 to +0.05)" in answer.sentence
-    assert [finding.outcome(each) for each in (hint, calm)] == ["could not tell", "agrees"]
+    assert [finding.outcome(each) for each in (hint, calm)] == ["hints at a trend", "agrees"]
     assert "a fall of 0.46 mm a year appears. That is only a hint" in answer.points[0].text
     assert "false alarm" in wording.check_results(finding)[0][2]
     assert answer.footing.startswith("Of 2 checks, 1 agrees and 1 hints at a trend")

@@ -86,7 +86,7 @@ def test_warnings_are_strings_with_a_kind_and_a_rank_gravest_first(series):
 def test_unsexed_young_are_warned_of_however_the_sexes_are_parted(series, options):
     table = series.table()
     table["sex"] = np.where(table["age"] == 1, "U", np.resize(["F", "M"], len(table)))
-    assert "with `U`" in pmrn.read_survey(table, **options).origin.notes[0]
+    assert "coded `U`" in pmrn.read_survey(table, **options).origin.notes[0]
 
 
 @pytest.mark.parametrize("column", ["quarter", "cruise"])

@@ -184,3 +184,13 @@ def test_a_smooth_fit_that_does_not_converge_says_so(monkeypatch):
 def test_a_reference_group_that_does_not_exist_is_refused_at_once():
     with pytest.raises(pmrn.SettingsError, match="no group `x`"):
         ogives(sample().assign(sex=["F", "M"] * 300), {"by": "sex"}, reference_group="x")
+
+
+def test_an_l50_that_has_no_limits_is_in_doubt():
+    fish = pd.DataFrame(
+        {"length_cm": range(30, 42), "mature": [0, 0, 1, 0, 0, 1, 0, 1, 1, 0, 1, 1]}
+    )
+    assert regression(fish).pvalues["length_cm"] > 0.05
+    result = ogives(fish)
+    assert result.summary()["all"].word == "in doubt"
+    assert result.table("l50")["l50_status"].item() != "ok"

@@ -61,7 +61,7 @@ def test_tiny_unsexed_fish_are_left_out_and_are_no_third_group():
     fish.loc[fish["length"] < 12, "sex"] = "U"
     found = asked(fish)
     assert set(found.data.group) == {"F", "M"}
-    assert f"{(fish['sex'] == 'U').sum()} unsexed fish" in about(found, "sexes").why
+    assert f"loses {(fish['sex'] == 'U').sum()} " in about(found, "sexes").why
 
 
 def test_sexes_stay_together_where_only_maturity_shows_the_sex():

@@ -6,6 +6,7 @@ from scipy import special
 
 import pmrn_core as pmrn
 from pmrn_core.numerics.parallel import Workers
+from pmrn_core.plots.checks import plot_checks
 from pmrn_core.plots.trend import plot_midpoint_trend
 from pmrn_core.trends import change, checked_trend, wording
 from pmrn_core.trends.analysis import analyse
@@ -87,6 +88,10 @@ def test_a_fall_and_a_recovery_lead_the_answer_and_the_old_tables_keep_their_mea
     answer = found.summary()["all"]
     assert answer.word == "robust" and "turned back near cohort" in answer.sentence
     dotted = plot_midpoint_trend(found, {"all": "All"}).data[0]
+    printed = found.paper_table()
+    assert printed["Verdict"].tolist()[:2] == ["before a robust bend", "after a robust bend"]
+    assert printed.iloc[1, 2].split()[0] in answer.sentence
+    assert plot_checks(found, group="all").data[0].x == found.findings["all"].course.bend.slope
     assert dotted.x[1] == row["turning_cohort"]
 
 

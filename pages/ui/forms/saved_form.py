@@ -41,7 +41,9 @@ def saved_analysis() -> None:
     is_whole = saved.data.is_among(available)
     if newer and (given or not is_whole):
         _offer_update(saved, settings, newer, available)
-    if is_whole or not newer:
+    if not (is_whole or newer):
+        st.info("Now add the data to this same box: the file that was analysed, or a newer one.")
+    elif is_whole:
         draft = _draft_from_saved(saved, available)
         if st.button(
             "Repeat this analysis", type="secondary" if in_use.data or newer else "primary"

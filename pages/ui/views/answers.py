@@ -76,10 +76,10 @@ def show_gravest(summary: Summary) -> None:
 
 
 def show_notices(summary: Summary) -> None:
-    notices = summary.not_shown_in_full
+    notices = summary.notices
     text.show_by_rank(notices)
     if not notices:
-        st.caption("There are none besides those in the answer.")
+        st.caption("There are none.")
     offered = {point.cure for point in summary.points}
     cures = [notice.cure for notice in notices if notice.cure and notice.cure not in offered]
     with st.container(horizontal=True):

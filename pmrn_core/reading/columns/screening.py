@@ -92,7 +92,8 @@ def note_lost_immature(
                 lost = lost | sieve.kept  # a group of unsexed fish is lost to the others
             of_code, immature_of = codes.counts(lost * fish), codes.counts(lost * immature)
             young = [code for code, n in immature_of.items() if n > threshold * of_code[code]]
-            lost, which = lost & codes.rows_with(young), f" with {' or '.join(map(quoted, young))}"
+            lost = lost & codes.rows_with(young)
+            which = f" (coded {' or '.join(map(quoted, young))})"
             rest = rest & ~lost
         if fish[lost].sum() < 10 or not rest.any() or (share := share_immature(lost)) <= threshold:
             continue
@@ -102,7 +103,7 @@ def note_lost_immature(
         if np.average(size[lost], weights=fish[lost]) < mean - _SMALLER_BY * spread:
             text = (
                 f"Choosing by {quoted(name)} leaves out {fish[lost].sum():,.0f} fish that are "
-                f"mostly immature, so the midpoints may be too low. Of these fish{which}, "
+                f"mostly immature, so the rest may seem to mature too small. Of these{which}, "
                 f"{share:.0%} are immature, against {share_immature(rest):.0%} of the rest. If "
                 "they were too young to be sexed or classed, the rest look too mature. Start at an "
                 "older age, or pool the sexes."

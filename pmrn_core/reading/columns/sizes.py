@@ -113,6 +113,7 @@ def settle_unit(
         over_3, over_220 = (np.count_nonzero(sieve.kept & (size > s)) > rare for s in (3, 220))
         yearlings = size[sieve.kept & (age == 1)] if age is not None and reading.in_years else []
         in_mm = over_220 or (len(yearlings) > rare and np.mean(yearlings) > _LARGEST_YEARLING_CM)
+        in_mm = in_mm or names.suggests("shell_size", str(reading.size))
         unit = "mm" if in_mm else "cm" if over_3 else "m"
         source = "guessed from the sizes; it is only a label, and `--unit` sets it"
         sieve.unit_is_guess = True

@@ -19,7 +19,7 @@ def checks(subject: Subject) -> Iterator[Check]:
         yield Check(
             group=subject.group,
             name=f"a jump in length in {jump.year} taken out",
-            phrase=f"without the jump in measured length in {jump.year}",
+            phrase=f"after correcting for a jump in measured length in {jump.year}",
             look_up=f"whether fish were measured in another way from {jump.year} on, such as total "
             "length for fork length",
             test=partial(_test_without_jump, subject, survey, jump),
