@@ -71,9 +71,8 @@ def mean_profile(norm: NormTables, rows: pd.DataFrame) -> tuple[pd.DataFrame, st
     """One group's mean over its cohorts at each age, and a name for that."""
     if not rows["age"].duplicated().any():
         return rows.sort_values("age"), profile_name(norm, rows)
-    estimated = rows.dropna(subset="midpoint")
-    name = profile_name(norm, estimated if len(estimated) else rows)
-    return norm.mean_over_cohorts(rows), f"Mean of {name.lower()}"
+    # No years are named, because each age has its own cohorts.
+    return norm.mean_over_cohorts(rows), "Mean over cohorts"
 
 
 def profile_name(norm: NormTables, rows: pd.DataFrame) -> str:
