@@ -19,14 +19,13 @@ HEADER = ["Row", "Midpoint", "error", "Width", "error", "Slope", "error", "Cells
 
 
 def compared(values, published, rng):
-    """Ours with the central 95% of its five-replicate means; then the paper's, bold if outside."""
+    """Our mean and the paper's, which is bold if outside 95% of our five-replicate means."""
     values = values.dropna().to_numpy()
     if len(values) < 5:
         return f"– / **{number(published, 'g')}**"
     low, high = np.percentile(rng.choice(values, (20_000, 5)).mean(axis=1), [2.5, 97.5])
     mark = "" if low <= published <= high else "**"
-    ours = f"{number(values.mean())} ({number(low)} to {number(high)})"
-    return f"{ours} / {mark}{number(published, 'g')}{mark}"
+    return f"{number(values.mean())} / {mark}{number(published, 'g')}{mark}"
 
 
 def on_an_even_grid(scenario, seed):
