@@ -1,13 +1,14 @@
 """A dashboard on loopback and a Chromium to drive it, for tests and benchmarks."""
 
+import json
 import os
-import re
 import shutil
 import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
@@ -23,7 +24,6 @@ QUIET = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
-DRAWING_SCRIPTS = re.compile(r"/(PlotlyChart|DataFrame)\.[\w-]+\.js")
 # A message to the server usually starts a run. One that does not is given up on after a while.
 WATCH_RUNS = """
 let sent = null;
@@ -46,7 +46,9 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 def find_chromium():
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    """The headless shell is taken first, since it does the same work in less time."""
+    usual = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+    names = os.environ.get("CHROMIUM", ""), *usual
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -87,6 +89,23 @@ def chromium():
         browser.close()
 
 
+def without_drawing_scripts():
+    """A script that blanks them with an import map. A Playwright route would turn off the cache."""
+    folder = Path(find_spec("streamlit").origin).parent / "static" / "static" / "js"
+    scripts = [*folder.glob("PlotlyChart.*.js"), *folder.glob("DataFrame.*.js")]
+    blank = "data:text/javascript,export default () => null"
+    imports = {"imports": {f"/static/js/{script.name}": blank for script in scripts}}
+    return f"""
+    new MutationObserver((_, observer) => {{
+      if (!document.head) return;
+      observer.disconnect();
+      const map = Object.assign(document.createElement("script"), {{ type: "importmap" }});
+      map.textContent = JSON.stringify({json.dumps(imports)});
+      document.head.prepend(map);
+    }}).observe(document, {{ childList: true, subtree: true }});
+    """
+
+
 def new_visitor(browser, address, *, dark=False, width=1366, height=768, figures=True):
     """A page with its own session. Outside requests are blocked and listed in `.outside`.
 
@@ -101,8 +120,7 @@ def new_visitor(browser, address, *, dark=False, width=1366, height=768, figures
     context.set_default_timeout(PATIENCE_MS)
     context.add_init_script(WATCH_RUNS)
     if not figures:
-        blank = {"body": "export default () => null", "content_type": "text/javascript"}
-        context.route(DRAWING_SCRIPTS, lambda route: route.fulfill(**blank))
+        context.add_init_script(without_drawing_scripts())
     page = context.new_page()
     page.outside = []
 
