@@ -55,12 +55,6 @@ def whole_numbers(
     name: str, values: ArrayLike, length: int | None = None, *, low: float, high: float
 ) -> Ints:
     """A read-only copy of one column as integers, or a `DataError` at the first bad value."""
-    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf" and values.size:
-        fits = values.ndim == 1 and length in (None, len(values))
-        if fits and low <= values.min() and values.max() <= high:
-            whole = values.astype(np.int64)
-            if values.dtype.kind != "f" or (whole == values).all():
-                return read_only(whole)
     array = numbers(name, values, length, low=low, high=high)
     fractional = array != np.round(array)
     if fractional.any():

@@ -83,17 +83,15 @@ class Survey(CohortRows):
         self._set("count", whole_numbers("count", count, rows, low=1, high=1e9))
         if self.raising is not None:
             self._set("raising", numbers("raising", self.raising, rows, positive=True))
-        if self.haul is not None:
-            self._set("haul", whole_numbers("haul", self.haul, rows, low=0, high=1e15))
+        for name in "haul", "animal", "row":
+            if (values := getattr(self, name)) is not None:
+                self._set(name, whole_numbers(name, values, rows, low=0, high=1e15))
         if self.first_time is not None:
             first = numbers("first_time", self.first_time, rows, low=0, high=1, allow_missing=True)
             self._set("first_time", read_only(np.where(self.mature, first, 0.0)))
-        if self.previous_size is not None:
-            previous = numbers("previous_size", self.previous_size, rows, low=0, allow_missing=True)
-            self._set("previous_size", previous)
-        if self.spawning_age is not None:
-            first = numbers("spawning_age", self.spawning_age, rows, low=0, allow_missing=True)
-            self._set("spawning_age", first)
+        for name in "previous_size", "spawning_age":
+            if (values := getattr(self, name)) is not None:
+                self._set(name, numbers(name, values, rows, low=0, allow_missing=True))
         if self.sizes_at_age is not None:
             paths = np.array(self.sizes_at_age, dtype=np.float64)
             if paths.ndim != 2 or len(paths) != rows or paths.shape[1] <= self.age.max():
@@ -106,9 +104,6 @@ class Survey(CohortRows):
             if readings.ndim != 2 or len(readings) != rows:
                 raise DataError("`age_readings` needs a row for each fish.")
             self._set("age_readings", read_only(readings))
-        for name in "animal", "row":
-            if (values := getattr(self, name)) is not None:
-                self._set(name, whole_numbers(name, values, rows, low=0, high=1e15))
 
     def to_frame(self) -> pd.DataFrame:
         return super().to_frame().drop(columns="row", errors="ignore")
