@@ -29,12 +29,14 @@ from pmrn_core.trends.result import TABLE_NAMES, TrendSettings
 def _fit_by_flags(flags: dict[str, Any]) -> tuple[ReactionNorm, list[str]]:
     """The fit, and why its method was chosen."""
     name = flags.pop("method")
-    inputs, why = read_inputs(*open_files(flags), flags, name), []
+    inputs = read_inputs(*open_files(flags), flags, name)
     refuse_incomplete(inputs)
     if name is None:
         recommended, reason = recommend(inputs)
-        why.append(f"Method: {recommended.name}. {reason}")
-    start = starting_settings(recommended, inputs) if name is None else METHODS[name]()
+        start = starting_settings(recommended, inputs)
+        why = [f"Method: {recommended.name}. {reason}"]
+    else:
+        start, why = METHODS[name](), []
     method = take_method(flags, start)
     with fitting(inputs) as progress:
         return ReactionNorm.from_tables(fit_inputs(inputs, method, progress)), why
@@ -49,7 +51,7 @@ def _fit_by_flags(flags: dict[str, Any]) -> tuple[ReactionNorm, list[str]]:
 @output_flags("draws")
 def fit(**flags: Any) -> None:
     """Estimate the reaction norm. Its table has a row for each group, cohort and age."""
-    output = Output.take(flags, [*files_named(flags), flags["age_error"]])
+    output = Output.take(flags, files_named(flags))
     norm, why = _fit_by_flags(flags)
     table = output.chosen_table(norm)
     output.tell(norm, why=why)
@@ -76,7 +78,7 @@ def fit(**flags: Any) -> None:
 @output_flags()
 def trend(robustness: bool, **flags: Any) -> None:
     """Test whether the norm has moved across cohorts, and check that verdict."""
-    output = Output.take(flags, [*files_named(flags), flags["age_error"]])
+    output = Output.take(flags, files_named(flags))
     settings = TrendSettings(**take_given(flags, options_of(TrendSettings)))
     # On matrices this small, a second thread for linear algebra gains nothing.
     with threadpool_limits(1), Workers(spare_cores()) as workers:

@@ -37,12 +37,6 @@ def _split_codes(
     return [code for text in given for code in text.split(",") if code.strip()] if given else None
 
 
-def _as_list(
-    ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
-) -> list[str] | None:
-    return list(given) or None
-
-
 def _parse_filters(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> Any:
     filters: dict[str, list[str] | str] = {}
     for text in given:
@@ -73,7 +67,7 @@ def _click_option(item: Option) -> Callable[[Command], Command]:
     metavar = "COLUMN[,COLUMN]" if item.several else "|".join(item.choices) or None
     metavar = _METAVARS.get(item.name, metavar)
     if item.name in _REPEATED:  # a column's name may hold a comma
-        details[list] = {"multiple": True, "callback": _as_list, "metavar": _REPEATED[item.name]}
+        details[list] = {"multiple": True, "metavar": _REPEATED[item.name]}
     if item.choices:
         details[dict] = {"multiple": True, "callback": _parse_roles, "metavar": "COLUMN=ROLE"}
     reading = details.get(item.kind) or {"type": item.kind, "metavar": metavar}
@@ -84,7 +78,7 @@ def _click_option(item: Option) -> Callable[[Command], Command]:
 
 
 def option_flags(options: Iterable[Option]) -> Callable[[Command], Command]:
-    """Decorate a command with a flag for each option. One not given arrives as None."""
+    """Decorate a command with a flag for each option. Read them with `take_given`."""
     listed = list(options)
 
     def decorate(command: Command) -> Command:
@@ -98,7 +92,8 @@ def option_flags(options: Iterable[Option]) -> Callable[[Command], Command]:
 def take_given(flags: dict[str, Any], options: Iterable[Option]) -> dict[str, Any]:
     """Remove these options from `flags`, and return those that the user gave."""
     taken = {item.name: flags.pop(item.name) for item in options}
-    return {name: value for name, value in taken.items() if value is not None}
+    # A flag that was not given is None, or () if it can be repeated.
+    return {name: value for name, value in taken.items() if value not in (None, ())}
 
 
 def _method_options() -> Mapping[str, Option]:
@@ -135,13 +130,13 @@ def method_flags(command: Command) -> Command:
 
 def take_method(flags: dict[str, Any], start: Method) -> Method:
     """Remove the methods' settings from `flags`, and change `start` by them."""
-    options, name = _method_options(), start.name
+    options = _method_options()
     given = take_given(flags, options.values())
-    taken = {item.name for item in options_of(METHODS[name])}
-    METHODS[name].refuse_covariates(given)
+    taken = {item.name for item in options_of(type(start))}
+    start.refuse_covariates(given)
     for setting in given.keys() - taken:
         raise SettingsError(
-            f"`{options[setting].flag}` is not a setting of the `{name}` method. Leave it out, or "
-            "see `pmrn fit --help-all` for the methods that take it."
+            f"`{options[setting].flag}` is not a setting of the `{start.name}` method. Leave it "
+            "out, or see `pmrn fit --help-all` for the methods that take it."
         )
     return start.with_values(given)

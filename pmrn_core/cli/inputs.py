@@ -59,7 +59,7 @@ def reading_flags(command: Command) -> Command:
 
 
 def files_named(flags: Mapping[str, Any]) -> list[str | None]:
-    return [*flags["files"], flags["join"], flags["ogive"], flags["yearly"]]
+    return [*flags["files"], flags["join"], flags["ogive"], flags["yearly"], flags.get("age_error")]
 
 
 def open_files(flags: dict[str, Any]) -> tuple[Table, dict[str, Any]]:

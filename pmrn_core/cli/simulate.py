@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pmrn_core.cli.flags import option_flags, take_given
+from pmrn_core.cli.flags import Command, option_flags, take_given
 from pmrn_core.cli.output import print_table, progress_bar, refuse_overwriting, tell, write_file
 from pmrn_core.cli.sections import Sectioned
 from pmrn_core.data import SettingsError, limits
@@ -20,31 +20,34 @@ from pmrn_core.simulation.presets import PRESETS, STOCKS
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.study import Case, run_study
 
-_seed_flag = click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=1, show_default=True)
-_stock_flag = click.option(
-    "--stock",
-    type=click.Choice(list(STOCKS)),
-    help="Start from one paper's simulated stock; the flags below change it. [default: barot]",
-)
 
-_age_error_flag = click.option(
-    "--age-error",
-    metavar="CV|FILE",
-    help="Misread the simulated ages by this CV, such as 0.1, or by a published table.",
-)
-_age_error_first_age_flag = click.option(
-    "--age-error-first-age",
-    type=click.IntRange(0, limits.MAX_AGE),
-    help="For a matrix that does not label its ages. [default: the youngest age]",
-)
-_AGE_FLAGS = "age_error", "age_error_first_age"
+def _scenario_flags(command: Command) -> Command:
+    """Decorate a command with `--seed`, and with the flags that describe a stock."""
+    command = option_flags(options_of(Scenario))(command)
+    command = click.option(
+        "--age-error-first-age",
+        type=click.IntRange(0, limits.MAX_AGE),
+        help="For a matrix that does not label its ages. [default: the youngest age]",
+    )(command)
+    command = click.option(
+        "--age-error",
+        metavar="CV|FILE",
+        help="Misread the simulated ages by this CV, such as 0.1, or by a published table.",
+    )(command)
+    command = click.option(
+        "--stock",
+        type=click.Choice(list(STOCKS)),
+        help="Start from one paper's simulated stock; the flags below change it. [default: barot]",
+    )(command)
+    seeds = click.IntRange(0, 2**32 - 1)
+    return click.option("--seed", type=seeds, default=1, show_default=True)(command)
 
 
-def _scenario_from_flags(stock: str | None, flags: dict[str, Any]) -> Scenario:
-    error, first_age = (flags[name] for name in _AGE_FLAGS)
+def _scenario_from_flags(flags: dict[str, Any]) -> Scenario:
+    error, first_age = flags["age_error"], flags["age_error_first_age"]
     if error is not None and flags["ageing_cv"] is not None:
         raise SettingsError("Give `--age-error` or `--ageing-cv`, not both.")
-    scenario = replace(STOCKS[stock or "barot"], **take_given(flags, options_of(Scenario)))
+    scenario = replace(STOCKS[flags["stock"] or "barot"], **take_given(flags, options_of(Scenario)))
     return faults.with_age_error(scenario, checked_age_error(error), first_age)
 
 
@@ -52,28 +55,18 @@ def _scenario_from_flags(stock: str | None, flags: dict[str, Any]) -> Scenario:
 @click.option(
     "--kind",
     type=click.Choice(list(sampling.KINDS)),
-    default=None,
     help="; ".join(f"{name}: {text}" for name, text in sampling.KINDS.items())
     + ". [default: survey]",
 )
 @click.option("--ogive", metavar="FILE", help="Write the ogive here. (spawners, tables)")
 @click.option("--truth", metavar="FILE", help="Write the true norm here.")
-@_seed_flag
-@_stock_flag
-@_age_error_flag
-@_age_error_first_age_flag
-@option_flags(options_of(Scenario))
+@_scenario_flags
 def simulate(
-    kind: str | None,
-    ogive: str | None,
-    truth: str | None,
-    seed: int,
-    stock: str | None,
-    **flags: Any,
+    kind: str | None, ogive: str | None, truth: str | None, seed: int, **flags: Any
 ) -> None:
     """Print a simulated survey with a known norm."""
     refuse_overwriting([flags["age_error"]], [ogive, truth])
-    scenario = _scenario_from_flags(stock, flags)
+    scenario = _scenario_from_flags(flags)
     kind = kind or ("tagged" if scenario.missed_sightings else "survey")
     simulated = sampling.simulate(scenario, kind=kind, seed=seed)
     if ogive:
@@ -123,11 +116,7 @@ class _WithoutFile(Sectioned):
     help="Whether the methods are told the stock's --adult-growth and --age-error.",
 )
 @click.option("--workers", type=click.IntRange(1, 1024), help="[default: all cores]")
-@_seed_flag
-@_stock_flag
-@_age_error_flag
-@_age_error_first_age_flag
-@option_flags(options_of(Scenario))
+@_scenario_flags
 def robustness(
     preset: str | None,
     names: tuple[str, ...],
@@ -136,7 +125,6 @@ def robustness(
     told: str,
     workers: int | None,
     seed: int,
-    stock: str | None,
     **flags: Any,
 ) -> None:
     """Test methods on simulated cohorts: a preset, or the scenario that the flags describe.
@@ -144,9 +132,9 @@ def robustness(
     For a stock like your own, use `pmrn trend FILE --robustness`.
     """
     if preset is None:
-        cases = [Case("Your scenario", _scenario_from_flags(stock, flags))]
+        cases = [Case("Your scenario", _scenario_from_flags(flags))]
         usual: Method = Likelihood()
-    elif stock or told != faults.NOT_TOLD or any(value is not None for value in flags.values()):
+    elif told != faults.NOT_TOLD or any(value is not None for value in flags.values()):
         raise SettingsError(
             "A preset has its own scenarios. Give `--preset` or a scenario, not both."
             + (" `--tell` is for a scenario." if told != faults.NOT_TOLD else "")
