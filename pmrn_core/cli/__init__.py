@@ -83,8 +83,7 @@ class _Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         name, command, rest = super().resolve_command(ctx, args)
-        if name and command:
-            typed.remember(ctx, command, name, rest)
+        ctx.meta[typed.KEY] = command, list(rest)  # a copy, since parsing empties the list
         return name, command, rest
 
     def invoke(self, ctx: click.Context) -> Any:

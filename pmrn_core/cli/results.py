@@ -101,16 +101,16 @@ class Output:
             tell_reading(result.inputs, with_notes=False)
             tell_notices(shown.not_shown_in_full)
         for answer in shown.answers:
-            if not isinstance(result, Trend):
-                tell(answer.spare if self.verbose else ())
-                continue
-            finding = result.findings[answer.group]
-            if self.verbose:
-                tell_verdict(answer, finding)
-            if self.verbose or (self.table == "course" and not finding.leads_with_bend):
-                tell(["", f"{answer.name}. {bends.summary(finding)}"])
-            if self.verbose or self.table == "split":
-                tell(["", f"{answer.name}. {finding.split_sentence}"])
+            if isinstance(result, Trend):
+                finding = result.findings[answer.group]
+                if self.verbose:
+                    tell_verdict(answer, finding)
+                if self.verbose or (self.table == "course" and not finding.leads_with_bend):
+                    tell(["", f"{answer.name}. {bends.summary(finding)}"])
+                if self.verbose or self.table == "split":
+                    tell(["", f"{answer.name}. {finding.split_sentence}"])
+            elif self.verbose:
+                tell(answer.spare)
 
     def write(
         self,

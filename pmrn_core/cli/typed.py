@@ -7,11 +7,8 @@ import click
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.shell import pasteable
 
-_KEY = "pmrn.typed"
-
-
-def remember(ctx: click.Context, command: click.Command, name: str, args: list[str]) -> None:
-    ctx.meta[_KEY] = command, name, list(args)
+# In `ctx.meta`, the command and the arguments that followed its name.
+KEY = "pmrn.typed"
 
 
 def cured(
@@ -21,7 +18,7 @@ def cured(
 
     `name` makes it another command, and the options named in `without` are dropped.
     """
-    command, typed_name, args = ctx.meta[_KEY]
+    command, args = ctx.meta[KEY]
     options = {
         flag: param
         for param in command.params
@@ -45,7 +42,7 @@ def cured(
         if option is None or not is_replaced(option, value)
         for word in words
     ]
-    return pasteable(["pmrn", name or typed_name, *kept, *cure.words, *args[end:]])
+    return pasteable(["pmrn", name or command.name, *kept, *cure.words, *args[end:]])
 
 
 def _split_by_flag(
