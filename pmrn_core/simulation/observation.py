@@ -1,6 +1,6 @@
-"""The fish as a survey records them, errors and all."""
+"""The fish as a survey or a tagging study records them, errors and all."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,8 @@ import pandas as pd
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.model.age_error import reading_chances
-from pmrn_core.simulation.faults import ageing_table_of
+from pmrn_core.simulation.faults import ageing_table_of, with_true_ages
+from pmrn_core.simulation.population import Fortune, follow
 from pmrn_core.simulation.scenario import Scenario
 
 LENGTH_CLASSES = 25
@@ -62,6 +63,37 @@ def observe(
         ages_chosen=True,
     )
     return survey, weight.round(2)
+
+
+def sightings(
+    scenario: Scenario, fortunes: list[Fortune], rng: np.random.Generator
+) -> pd.DataFrame:
+    """Tag `sample_size` of each cohort at the youngest age; return a row for each sighting."""
+    tagged = scenario.sample_size
+    tagging = replace(
+        with_true_ages(scenario), cohort_size=tagged, sample_by_age=None, stratified=False
+    )
+    parts = []
+    for index, fortune in enumerate(fortunes):
+        for age, each in zip(tagging.ages, follow(tagging, fortune, rng), strict=True):
+            alive = each.fish.any(axis=0)
+            seen = np.flatnonzero(alive & (rng.random(tagged) >= tagging.missed_sightings))
+            state = each.fish.argmax(axis=0)[seen]
+            when = np.full((2, len(seen)), [[tagging.first_cohort + index], [age]])
+            size, condition = each.size[state, seen], each.condition[seen]
+            parts.append((index * tagged + seen + 1, *when, size, state, condition))
+    tag, *columns = map(np.concatenate, zip(*parts, strict=True))
+    survey, weight = observe(tagging, Catch(*columns), "survey", rng)
+    table = pd.DataFrame(
+        {
+            "id": tag,
+            "year": survey.year,
+            "age": survey.age,
+            "length": survey.size,
+            "mature": survey.mature * 1,
+        }
+    )
+    return table.assign(weight=weight) if tagging.has_condition else table
 
 
 def _read_ages(scenario: Scenario, age: Ints, rng: np.random.Generator) -> Ints:

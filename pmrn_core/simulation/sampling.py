@@ -17,10 +17,15 @@ from pmrn_core.model.maturation import norm_probability
 from pmrn_core.model.norm import NormTables
 from pmrn_core.model.ogives import gulland_ogive
 from pmrn_core.reading import read_survey
-from pmrn_core.simulation.observation import LENGTH_CLASSES, MEASURED_PER_AGED, Catch, observe
+from pmrn_core.simulation.observation import (
+    LENGTH_CLASSES,
+    MEASURED_PER_AGED,
+    Catch,
+    observe,
+    sightings,
+)
 from pmrn_core.simulation.population import AgeClass, Fortune, follow
 from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.simulation.tagging import sightings
 
 KINDS = {
     "survey": "fish staged as mature or immature",
