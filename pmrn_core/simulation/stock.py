@@ -163,7 +163,7 @@ def _cohort_scatter(rows: pd.DataFrame, residual: pd.Series) -> float:
     return float(np.std(by_cohort - line, ddof=2))
 
 
-def scored_ages(norm: NormTables, group: str | None = None) -> tuple[int, int]:
+def scored_ages(norm: NormTables, group: str) -> tuple[int, int]:
     """The ages that hold the fit's supported midpoints, or failing those any."""
     rows = norm.rows(group=group).dropna(subset="midpoint")
     share = (rows["status"] == OK).groupby(rows["age"]).mean()
@@ -171,11 +171,11 @@ def scored_ages(norm: NormTables, group: str | None = None) -> tuple[int, int]:
     return max(1, int(ages.min())), max(1, int(ages.max()))
 
 
-def for_simulation(method: Method, bootstrap: int) -> Method:
-    """The user's settings, less those that belong to the user's own files."""
+def for_simulation(method: Method) -> Method:
+    """The user's settings, without intervals and those that belong to the user's own files."""
     without_files = {"ogive_from": None, "variant": "drawn", "algorithm": "exact", "cv": None}
     known = {name: value for name, value in without_files.items() if hasattr(method, name)}
-    return method.without_covariates().with_values({"bootstrap": bootstrap, **known})
+    return method.without_covariates().with_values({"bootstrap": 0, **known})
 
 
 def enough_replicates(scenario: Scenario) -> int:

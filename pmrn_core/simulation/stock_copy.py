@@ -15,6 +15,8 @@ NOT_INCLUDED = (
     "A drift in staging would add to the error. So would slow growth of adults or misread ages, "
     "unless you entered them"
 )
+# A few replicates give a rough error, so only a gap this large is pointed out.
+_NOTABLY_WIDER = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Copy:
     def of(cls, norm: NormTables, group: str, test: SlopeTest) -> Self:
         scenario = stock.scenario_like(norm, group, test)
         case = Case("Your stock", scenario, stock.scored_ages(norm, group), in_a_usual_year=True)
-        return cls(norm, group, test, case, stock.for_simulation(method_of(norm), 0))
+        return cls(norm, group, test, case, stock.for_simulation(method_of(norm)))
 
     @property
     def unit(self) -> str:
@@ -60,7 +62,14 @@ class Copy:
     def error_sentences(self, study: Study) -> tuple[str, str]:
         """The error to expect; and, if it was not taken from the study, why not."""
         miss = trust.misses(study, self.method.name)
-        if wider := trust.wider_in_the_fit(self.norm, self.group, self.case, miss):
-            why = "Your data are noisier than their simulated copy, whose errors are smaller."
-            return wider, why
+        rows = self.norm.rows(group=self.group)
+        rows = rows[rows["age"].between(*self.case.ages)] if self.case.ages else rows
+        half_width = ((rows["midpoint_high"] - rows["midpoint_low"]) / 2).median()
+        if half_width > _NOTABLY_WIDER * miss.abs().quantile(0.95):
+            most = trust.amount(half_width, self.unit)
+            return (
+                f"Expect one cohort's midpoint to be off by up to about {most}, as the 95% "
+                "intervals of your single cohorts allow.",
+                "Your data are noisier than their simulated copy, whose errors are smaller.",
+            )
         return trust.error_sentence(miss, self.unit), ""

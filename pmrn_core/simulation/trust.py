@@ -7,16 +7,14 @@ import pandas as pd
 
 from pmrn_core.data.words import rounded
 from pmrn_core.methods import Method
-from pmrn_core.model.norm import NormTables
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.stock import DRAWS_FOR_A_TEST, simulated_test
-from pmrn_core.simulation.study import Case, Study, replicate_seed
+from pmrn_core.simulation.study import Study, replicate_seed
 from pmrn_core.trends.change import FEWEST_COHORTS
 from pmrn_core.trends.power import smallest_trend
 
 _SERIES_TESTED = 3
-# A mean of a few replicates is rough, so only a gap this large is pointed out.
-_NOTABLY_WIDER = 1.3
+# A mean of a few replicates is rough, so only a bias this large is pointed out.
 _NOTABLE_BIAS = 0.7  # of the mean absolute error
 
 
@@ -43,24 +41,10 @@ def error_sentence(miss: pd.Series, unit: str) -> str:
         f", mostly too {'high' if bias > 0 else 'low'}" if abs(bias) > _NOTABLE_BIAS * error else ""
     )
     return (
-        f"Expect one cohort's midpoint to be off by about {_amount(error, unit)}{side}, and one in "
-        f"twenty by more than {_amount(miss.abs().quantile(0.95), unit)}."
+        f"Expect one cohort's midpoint to be off by about {amount(error, unit)}{side}, and one in "
+        f"twenty by more than {amount(miss.abs().quantile(0.95), unit)}."
     )
 
 
-def wider_in_the_fit(norm: NormTables, group: str, case: Case, miss: pd.Series) -> str:
-    """The error to expect, if the real fit is less sure than the simulation suggests; or ""."""
-    rows = norm.rows(group=group)
-    rows = rows[rows["age"].between(*case.ages)] if case.ages else rows
-    half_width = (rows["midpoint_high"] - rows["midpoint_low"]).dropna() / 2
-    if half_width.empty or not half_width.median() > _NOTABLY_WIDER * miss.abs().quantile(0.95):
-        return ""
-    most = _amount(half_width.median(), norm.inputs.unit)
-    return (
-        f"Expect one cohort's midpoint to be off by up to about {most}, as the 95% intervals of "
-        "your single cohorts allow."
-    )
-
-
-def _amount(value: float, unit: str) -> str:
+def amount(value: float, unit: str) -> str:
     return f"{rounded(value)} {unit}".strip()
