@@ -38,16 +38,13 @@ def data_paths(saved: Saved, folder: Path) -> list[str]:
 
 def find_files(saved: Saved, folder: Path) -> list[Source]:
     """Open the files of a saved analysis, and raise if one is missing."""
-    sources = []
     for stamp in saved.stamps:
-        candidates = [as_sources(path)[0] for path in _likely_paths(stamp, folder)]
-        if not candidates:
+        if not _likely_paths(stamp, folder):
             raise DataError(
                 f"The data file {quoted(stamp.name)} was not found. Put it beside the settings "
                 "file, or give its path (`--data`)."
             )
-        sources += candidates
-    return sources
+    return files_at_hand(saved, folder, [])
 
 
 def files_at_hand(saved: Saved, folder: Path, given: Sequence[Source]) -> list[Source]:

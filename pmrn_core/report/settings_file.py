@@ -203,7 +203,7 @@ def parse_settings(source: Source) -> Saved:
             f"{quoted(source.name)} has format version {quoted(version)}, but PMRN Explorer "
             f"{__version__} reads up to version {FORMAT_VERSION}. Install a newer release."
         )
-    yearly = content.setdefault("yearly", None)
+    content.setdefault("yearly", None)
     if version < 3:
         content["analysis"] = NORM
     _check_fields(
@@ -219,17 +219,12 @@ def parse_settings(source: Source) -> Saved:
         method=dict,
         trend=dict,
     )
-    data, ogive, method = content["data"], content["ogive"], content["method"]
-    optional = {"join": list, "contents": dict | None}
+    data = content["data"] = {"join": [], "contents": None} | content["data"]
     _check_fields(
-        {"join": [], "contents": None} | data,
-        "`data`",
-        kind=str,
-        files=list,
-        options=dict,
-        **optional,
+        data, "`data`", kind=str, files=list, options=dict, join=list, contents=dict | None
     )
-    _check_fields({"guessed": []} | method, "`method`", name=str, settings=dict, guessed=list)
+    method = content["method"] = {"guessed": []} | content["method"]
+    _check_fields(method, "`method`", name=str, settings=dict, guessed=list)
     analysis = content["analysis"]
     kinds: Mapping[str, Any] = {OGIVES: OgiveSettings} if analysis == OGIVES else METHODS
     for name, known in (
@@ -240,25 +235,23 @@ def parse_settings(source: Source) -> Saved:
         if name not in known:
             raise SettingsError(f"The settings name {quoted(name)}, not one of {', '.join(known)}.")
     READINGS[data["kind"]].from_dict(data["options"])
-    if ogive is not None:
-        _check_fields(ogive, "`ogive`", files=list, options=dict)
-        OgiveReading.from_dict(ogive["options"])
-    if yearly is not None:
-        _check_fields(yearly, "`yearly`", files=list, options=dict)
-        YearlyReading.from_dict(yearly["options"])
+    for name, reading in ("ogive", OgiveReading), ("yearly", YearlyReading):
+        if content[name] is not None:
+            _check_fields(content[name], f"`{name}`", files=list, options=dict)
+            reading.from_dict(content[name]["options"])
     if version == 1:
         _migrate_format_1(content)
     return Saved(
         product_version=content["product_version"],
         kind=data["kind"],
         data=_to_reading(data),
-        stations=_to_reading({"files": data["join"], "options": {}}) if data.get("join") else None,
-        ogive=None if ogive is None else _to_reading(ogive),
-        yearly=None if yearly is None else _to_reading(yearly),
+        stations=_to_reading({"files": data["join"], "options": {}}) if data["join"] else None,
+        ogive=_to_reading(content["ogive"]) if content["ogive"] else None,
+        yearly=_to_reading(content["yearly"]) if content["yearly"] else None,
         analysis=analysis,
         settings=kinds[method["name"]].from_dict(method["settings"]),
-        guessed=tuple(map(str, method.get("guessed", ()))),
-        contents=Contents.from_dict(data["contents"]) if data.get("contents") else None,
+        guessed=tuple(map(str, method["guessed"])),
+        contents=Contents.from_dict(data["contents"]) if data["contents"] else None,
         trend=TrendSettings.from_dict(content["trend"]),
     )
 
