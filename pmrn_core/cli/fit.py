@@ -5,11 +5,14 @@ from typing import Any
 import click
 from threadpoolctl import threadpool_limits
 
+from pmrn_core.answer.whose import name_of
+from pmrn_core.cli.answers import tell_paragraph
 from pmrn_core.cli.flags import method_flags, option_flags, take_given, take_method
 from pmrn_core.cli.inputs import files_named, open_files, read_inputs, reading_flags
 from pmrn_core.cli.output import progress_bar, tell
 from pmrn_core.cli.results import Output, fitting, output_flags
 from pmrn_core.cli.sections import Sectioned
+from pmrn_core.data import PmrnError
 from pmrn_core.data.options import options_of
 from pmrn_core.methods import METHODS
 from pmrn_core.methods.fitting import fit_inputs, refuse_incomplete
@@ -86,12 +89,33 @@ def trend(robustness: bool, **flags: Any) -> None:
         with progress_bar("Checking the trend") as progress:
             result = Trend.from_tables(checked_trend(norm, settings, progress, workers))
     output.tell(result, why=why)
-    errors = []
-    if robustness:
-        from pmrn_core.cli.trust import tell_trust  # scipy.stats is slow to import
-
-        errors = tell_trust(norm, result)
+    errors = _tell_error_to_expect(norm, result) if robustness else []
     output.write(result, output.chosen_table(result), errors=errors)
+
+
+def _tell_error_to_expect(norm: ReactionNorm, trend: Trend) -> list[str]:
+    """Simulate each group and print the error to expect. Return that text, for the report."""
+    from pmrn_core.simulation.stock_copy import NOT_INCLUDED, Copy  # scipy.stats is slow to import
+
+    sentences = []
+    for group, finding in trend.findings.items():
+        name, of_trend = name_of(norm, group), ""
+        try:
+            copy = Copy.of(norm, group, finding.test)
+            with progress_bar("Simulating") as progress:
+                error, why = copy.error_sentences(copy.study(progress))
+        except PmrnError as refusal:  # the verdict and the other groups still stand
+            sentences.append(f"{name}. The error to expect could not be simulated. {refusal}")
+        else:
+            sentences.append(f"{name}, {copy.ages}. {error} {why}".strip())
+            of_trend = copy.trend_sentence
+        tell_paragraph(f"{sentences[-1]} {of_trend}")
+    sentences.append(
+        "The error comes from only a few simulated surveys, so it is rough. "
+        f"{NOT_INCLUDED} (`--adult-growth`, `--age-error`)."
+    )
+    tell_paragraph(sentences[-1])
+    return sentences
 
 
 @click.command(cls=Sectioned)
