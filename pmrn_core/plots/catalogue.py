@@ -3,8 +3,7 @@
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import effects, paths
-from pmrn_core.plots.diagnostics import diagnostic_panels
-from pmrn_core.plots.marks import single_year
+from pmrn_core.plots.diagnostics import barot, bayes, heino, likelihood
 from pmrn_core.plots.midpoints import plot_midpoints
 from pmrn_core.plots.panel import Panel
 
@@ -20,11 +19,12 @@ def panels(norm: NormTables, group: str) -> list[Panel]:
         ),
         draw=lambda norm, view: plot_midpoints(norm, group=view.group),
     )
-    several = not single_year(norm) and norm.rows(group=group)["cohort"].nunique() > 1
-    general = [
-        *([paths.PANEL] if paths.has_paths(norm) else []),
-        *([by_cohort] if several else []),
-    ]
+    offered = [paths.PANEL]
+    if not norm.inputs.data.single_year and norm.rows(group=group)["cohort"].nunique() > 1:
+        offered.append(by_cohort)
     if (terms := effects_of(norm, group)) and terms.baseline():
-        general.append(effects.PANEL)
-    return [*general, *diagnostic_panels(norm, group)]
+        offered.append(effects.PANEL)
+    for method in barot, bayes, heino, likelihood:
+        if isinstance(norm.diagnostics.get(group), method.DIAGNOSTICS):
+            offered += method.PANELS
+    return [panel for panel in offered if panel.applies(norm)]

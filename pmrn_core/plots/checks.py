@@ -9,7 +9,16 @@ import plotly.graph_objects as go
 from pmrn_core.data import DataError
 from pmrn_core.data.words import capitalised, p_phrase
 from pmrn_core.plots.marks import group_heading
-from pmrn_core.plots.theme import GREY, INK, LEGEND_BELOW, PALETTE, faded, literal, styled
+from pmrn_core.plots.theme import (
+    GREY,
+    INK,
+    LEGEND_BELOW,
+    PALETTE,
+    error_bars,
+    faded,
+    literal,
+    styled,
+)
 from pmrn_core.trends import bends
 from pmrn_core.trends.result import TrendTables
 from pmrn_core.trends.verdict import AGREES, COULD_NOT_TELL, DISAGREES, HINTS, UNADJUSTED, Verdict
@@ -70,32 +79,18 @@ def plot_checks(trend: TrendTables, *, group: str) -> go.Figure:
             name=capitalised(mark),
             mode="markers",
             marker={"color": ink, "symbol": symbol, "size": 10},
-            error_x={
-                "array": marked["slope_high"] - marked["slope"],
-                "arrayminus": marked["slope"] - marked["slope_low"],
-                "width": 0,
-            },
+            error_x=error_bars(marked, "slope"),
             text=[literal(p_phrase(p)) for p in marked["p_value"]],
             hovertemplate="%{x:.3g}, %{text}<extra></extra>",
         )
-    upright = {"yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    ends = {"x0": main.slope_low, "x1": main.slope_high}
+    shade = faded(GREY, 0.15)
+    figure.add_vrect(main.slope_low, main.slope_high, fillcolor=shade, line_width=0, layer="below")
+    figure.add_vline(0, line={"color": GREY, "width": 1}, layer="below")
     above = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "yshift": 5}
-    look = {
-        "showarrow": False,
-        "align": "left",
-        "font": {"size": 12},
-        "bgcolor": faded("#FFFFFF", 0.7),
-    }
+    look = {"showarrow": False, "align": "left", "font_size": 12, "bgcolor": faded("#FFFFFF", 0.7)}
+    for position, lines in zip(rows["position"], labels, strict=True):
+        figure.add_annotation(above, y=position, text="<br>".join(lines), **look)
     return figure.update_layout(
-        shapes=[
-            upright | ends | {"type": "rect", "fillcolor": faded(GREY, 0.15), "line": {"width": 0}},
-            upright | {"type": "line", "x0": 0, "x1": 0, "line": {"color": GREY, "width": 1}},
-        ],
-        annotations=[
-            above | look | {"y": position, "text": "<br>".join(lines)}
-            for position, lines in zip(rows["position"], labels, strict=True)
-        ],
         yaxis={"visible": False, "range": (max(12, bottom), 0.5)},
         title=group_heading(trend.norm, group),
         legend=LEGEND_BELOW,

@@ -35,10 +35,9 @@ def plot_cohorts(norm: NormTables, group: str, truth: pd.DataFrame | None = None
     drawn += [] if truth is None else [layers.true_norm(canvas)]
     figure = draw(norm, drawn, Profile(mean, canvas), canvas, titles[_MEAN])
     figure.add_traces(marks.doubtful_entries(rows))
-    figure.update_layout(height=_HEIGHT)
+    spec = figure.update_layout(height=_HEIGHT).to_dict()
     if len(profiles) == 1:
-        return figure.to_dict()
-    spec = figure.to_dict()
+        return spec
     spec["frames"] = [
         {
             "name": cohort,

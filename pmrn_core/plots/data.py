@@ -100,19 +100,16 @@ def plot_sizes(survey: Survey, size_label: str) -> go.Figure:
 def plot_by_cohort(data: LengthsAtAge | AgeOgive, label: str) -> go.Figure:
     """Mean length, or the proportion mature, against age: a line for each cohort."""
     if isinstance(data, AgeOgive):
-        cells = data.to_frame().rename(columns={"proportion_mature": "value"})
+        cells, column, ink = data.to_frame(), "proportion_mature", MATURE
     else:
-        cells = data.cells().rename(columns={"mean_size": "value"})
+        cells, column, ink = data.cells(), "mean_size", GREY
     figure = styled(x="Age (years)", y=label, height=380)
     for cohort, rows in cells.sort_values("age").groupby("cohort"):
         figure.add_scatter(
             x=rows["age"],
-            y=rows["value"],
+            y=rows[column],
             mode="lines+markers",
-            line={
-                "color": faded(GREY if isinstance(data, LengthsAtAge) else MATURE, 0.5),
-                "width": 1,
-            },
+            line={"color": faded(ink, 0.5), "width": 1},
             marker_size=4,
             name=f"Cohort {cohort}" if cohort else "Every cohort",
         )

@@ -60,9 +60,7 @@ def plot_drifts(trend: TrendTables, *, group: str) -> go.Figure:
             mode="lines+markers",
             line={"color": ink, "width": 1},
             marker={"color": ink, "symbol": symbol, "size": 5},
-            hovertemplate="%{x}: %{y}<extra></extra>"
-            if "ticktext" not in axis
-            else "%{x}<extra></extra>",
+            hovertemplate=("%{x}" if "ticktext" in axis else "%{x}: %{y}") + "<extra></extra>",
             **at,
         )
         named.add(mark)

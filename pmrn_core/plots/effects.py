@@ -7,13 +7,21 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import with_interval
 from pmrn_core.methods.covariates.design import CONDITION, FACTOR, Shift
 from pmrn_core.methods.covariates.effects import Effects, effects_of, step_of
 from pmrn_core.model.norm import NormTables
-from pmrn_core.plots import marks
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import GREY, INK, PALETTE, keep_height, literal, styled
+from pmrn_core.plots.theme import (
+    GREY,
+    INK,
+    PALETTE,
+    error_bars,
+    keep_height,
+    literal,
+    styled,
+    with_unit,
+)
 
 _ROW_HEIGHT, _LEAST_HEIGHT = 52, 300
 
@@ -21,27 +29,22 @@ _ROW_HEIGHT, _LEAST_HEIGHT = 52, 300
 def plot_effects(norm: NormTables, view: View) -> go.Figure:
     """Draw each covariate's shift of the midpoint as a forest plot, with labels above."""
     effects = effects_of(norm, view.group)
-    rows = pd.DataFrame(
-        _effect_rows(effects) if effects else [], columns=["label", "at", "low", "high"]
-    )
+    columns = ["label", "at", "at_low", "at_high"]
+    rows = pd.DataFrame(_effect_rows(effects) if effects else [], columns=columns)
     if rows.empty:
         raise DataError("This fit has no covariates.")
-    unit = norm.inputs.unit
-    figure = styled(
-        x="Shift of the midpoint" + (f" ({unit})" if unit else ""),
-        height=max(_LEAST_HEIGHT, 80 + _ROW_HEIGHT * len(rows)),
-    )
-    references, estimates = rows[rows["low"].isna()], rows[rows["low"].notna()]
+    height = max(_LEAST_HEIGHT, 80 + _ROW_HEIGHT * len(rows))
+    figure = styled(x=with_unit("Shift of the midpoint", norm.inputs.unit), height=height)
+    references, estimates = rows[rows["at_low"].isna()], rows[rows["at_low"].notna()]
     figure.add_scatter(
         x=estimates["at"],
         y=estimates.index,
         name="Estimate",
         mode="markers",
         marker={"color": PALETTE[0], "size": 11},
-        error_x=marks.error_bars(estimates["at"], estimates["low"], estimates["high"]),
+        error_x=error_bars(estimates, "at", thickness=1.8),
         hovertext=[
-            f"{rounded(row.at, 3)} ({rounded(row.low, 3)} to {rounded(row.high, 3)})"
-            for row in estimates.itertuples()
+            with_interval(row.at, row.at_low, row.at_high) for row in estimates.itertuples()
         ],
         hoverinfo="text",
     )
@@ -53,15 +56,11 @@ def plot_effects(norm: NormTables, view: View) -> go.Figure:
         marker={"color": "white", "size": 10, "line": {"color": INK, "width": 1.5}},
         hoverinfo="name",
     )
-    labels = [
-        {"text": literal(label), "y": index}
-        | {"x": 0, "xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 7}
-        | {"showarrow": False, "bgcolor": "white"}
-        for index, label in enumerate(rows["label"])
-    ]
-    low, high = min(0, estimates["low"].min()), max(0, estimates["high"].max())
+    above = {"x": 0, "xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 7}
+    for y, label in enumerate(rows["label"]):
+        figure.add_annotation(above, y=y, text=literal(label), showarrow=False, bgcolor="white")
+    low, high = min(0, estimates["at_low"].min()), max(0, estimates["at_high"].max())
     figure.update_layout(
-        annotations=labels,
         showlegend=False,
         margin={"l": 16, "r": 16, "t": 10},
         xaxis={

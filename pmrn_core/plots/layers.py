@@ -120,15 +120,12 @@ def shading(canvas: Canvas) -> Layer:
     marked = np.array([0.1, 0.5, 0.9])
     nearest = np.abs(age[:, None] - canvas.ages).argmin(axis=1)
 
+    def between_ages(values: Floats) -> Floats:
+        line = np.interp(age, canvas.ages, values)
+        return np.where(np.isnan(line), values[nearest], line)
+
     def data(profile: Profile) -> Trace:
-        midpoint, width = (
-            np.where(
-                np.isnan(line := np.interp(age, canvas.ages, profile[name])),
-                profile[name][nearest],
-                line,
-            )
-            for name in ("midpoint", "width")
-        )
+        midpoint, width = between_ages(profile["midpoint"]), between_ages(profile["width"])
         return {"z": norm_probability(size[:, None], midpoint, width).astype(np.float32)}
 
     look = {"type": "heatmap", "x": age, "y": size, "zmin": 0, "zmax": 1, "zsmooth": "best"}
@@ -145,7 +142,8 @@ def light_shading(canvas: Canvas) -> Layer:
     """Shade the probability from two numbers at each age, as its logit is linear in size."""
     stops, marked = np.linspace(0, 1, 21), np.array([0.02, 0.5, 0.98])
     shares = special.expit(_FARTHEST_LOGIT * (2 * stops - 1))
-    colours = sample_colorscale([list(stop) for stop in _rgb_colour_scale()], shares.tolist())
+    scale = [[at, f"rgb{hex_to_rgb(colour)}"] for at, colour in PROBABILITY_SCALE]
+    colours = sample_colorscale(scale, shares.tolist())
 
     def data(profile: Profile) -> Trace:
         logits = (
@@ -162,10 +160,6 @@ def light_shading(canvas: Canvas) -> Layer:
         "hoverinfo": "skip",
     }
     return Layer(look, data)
-
-
-def _rgb_colour_scale() -> list[tuple[float, str]]:
-    return [(at, f"rgb{hex_to_rgb(colour)}") for at, colour in PROBABILITY_SCALE]
 
 
 def veils(canvas: Canvas) -> list[Layer]:
@@ -248,22 +242,19 @@ def line(canvas: Canvas, column: str, look: Trace) -> Layer:
 
 
 def growth_curves(canvas: Canvas, rows: pd.DataFrame) -> list[Layer]:
-    return [
-        line(
-            canvas,
-            column,
-            {
+    curves = []
+    for column, (name, ink, dash) in _GROWTH.items():
+        if column in rows and rows[column].notna().any():
+            look = {
                 "name": name,
                 "mode": "lines+markers",
                 "connectgaps": True,
                 "line": {"color": ink, "width": 2, "dash": dash},
                 "marker": {"symbol": "diamond", "size": 7},
                 "hovertemplate": name + " %{y:.4g}<extra></extra>",
-            },
-        )
-        for column, (name, ink, dash) in _GROWTH.items()
-        if column in rows and rows[column].notna().any()
-    ]
+            }
+            curves.append(line(canvas, column, look))
+    return curves
 
 
 def true_norm(canvas: Canvas) -> Layer:

@@ -22,6 +22,8 @@ from pmrn_core.plots.theme import (
     SYMBOLS,
     band,
     colour,
+    curve,
+    error_bars,
     faded,
     grid,
     styled,
@@ -51,17 +53,10 @@ def plot_lives(lives: Lives, width: float) -> go.Figure:
     ):
         size = np.pad(np.where(shown, lives.size, np.nan), ((0, 0), (0, 1)), constant_values=np.nan)
         ages = np.tile(np.append(lives.ages, np.nan), len(size))
-        line = {"color": faded(ink, 0.5), "width": 1.3}
-        figure.add_scatter(
-            x=ages, y=size.ravel(), name=name, mode="lines", line=line, hoverinfo="skip"
+        figure.add_trace(
+            curve(ages, size.ravel(), faded(ink, 0.5), 1.3, name=name, hoverinfo="skip")
         )
-    figure.add_scatter(
-        x=lives.ages,
-        y=lives.midpoint,
-        name="Midpoint",
-        mode="lines",
-        line={"color": INK, "width": 3},
-    )
+    figure.add_trace(curve(lives.ages, lives.midpoint, INK, 3, name="Midpoint"))
     fish = np.flatnonzero(lives.matured >= 0)
     figure.add_scatter(
         x=lives.ages[lives.matured[fish]],
@@ -99,20 +94,12 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
 
     size = np.linspace(10, 60, 200)
     l50 = optimize.brentq(lambda size: mature(size) - 0.5, -100, 200)
-    for name, ink, curve, label, half, side in (
+    becoming = norm_probability(size, midpoints[1], _WIDTH)
+    for name, ink, share, label, half, side in (
         ("Being mature", MATURE, mature(size), "L50", l50, "top left"),
-        (
-            "Becoming mature",
-            INK,
-            norm_probability(size, midpoints[1], _WIDTH),
-            "Midpoint",
-            midpoints[1],
-            "bottom right",
-        ),
+        ("Becoming mature", INK, becoming, "Midpoint", midpoints[1], "bottom right"),
     ):
-        figure.add_scatter(
-            x=size, y=curve, name=name, line={"color": ink, "width": 3}, row=1, col=2
-        )
+        figure.add_trace(curve(size, share, ink, 3, name=name), 1, 2)
         figure.add_scatter(
             x=[half],
             y=[0.5],
@@ -127,11 +114,9 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
             col=2,
         )
     figure.update_yaxes(tickformat=".0%", range=(0, 1.02))
-    return _with_large_type(
-        figure.update_layout(
-            barmode="stack", xaxis2_title_text=_LENGTH, legend_traceorder="normal", margin_t=56
-        )
-    )
+    figure.update_xaxes(title_text=_LENGTH, col=2)
+    figure.update_layout(barmode="stack", legend_traceorder="normal", margin_t=56)
+    return _with_large_type(figure)
 
 
 def plot_before_and_after(before: pd.DataFrame, after: pd.DataFrame) -> go.Figure:
@@ -169,20 +154,18 @@ def plot_barot_step(norm: NormTables, step: int) -> go.Figure:
     assert isinstance(diagnostics, BarotDiagnostics)
     cell, size = diagnostics.fits[diagnostics.cells[view.cohort, 4]], np.linspace(30, 85, 56)
     raw = cell.raw_at(size)
-    curves = (
-        (1, "Mature at age 4", raw.ogive[0], {"color": MATURE}),
-        (1, "Mature at age 3", cell.years.before.ogive.predict(size)[0], {"color": IMMATURE}),
-        (2, "Age 3, a year on", raw.previous_ogive[0], {"color": IMMATURE, "dash": "dot"}),
-        (4, "Fitted norm", norm_probability(size, cell.midpoint, cell.width), {"color": INK}),
-    )
     figure = styled(x=_LENGTH, y="Proportion")
+    now, moved_on = raw.ogive[0], raw.previous_ogive[0]
     if step >= 2:
-        figure.add_trace(
-            band(size, raw.previous_ogive[0], raw.ogive[0], MATURE, name="Matured this year")
-        )
-    for first, name, curve, line in curves:
+        figure.add_trace(band(size, moved_on, now, MATURE, name="Matured this year"))
+    for first, name, share, ink, dash in (
+        (1, "Mature at age 4", now, MATURE, "solid"),
+        (1, "Mature at age 3", cell.years.before.ogive.predict(size)[0], IMMATURE, "solid"),
+        (2, "Age 3, a year on", moved_on, IMMATURE, "dot"),
+        (4, "Fitted norm", norm_probability(size, cell.midpoint, cell.width), INK, "solid"),
+    ):
         if step >= first:
-            figure.add_scatter(x=size, y=curve, name=name, line=line | {"width": 3})
+            figure.add_trace(curve(size, share, ink, 3, dash, name=name))
     if step >= 3:
         figure.add_scatter(
             x=size, y=raw.maturing[0], name="Raw probability", mode="markers", marker_color=GREY
@@ -212,14 +195,10 @@ def plot_likelihood_step(norm: NormTables, step: int) -> go.Figure:
             earlier = cells.loc[:age, "mean_size"] / cells.loc[age, "mean_size"]
             tried = midpoints.loc[:age].to_numpy() - (_WRONG_BY if step == 2 else 0)
             maturing = norm_probability(np.outer(size, earlier), tried, width)
-            line = {"color": ink, "width": 2}
-            figure.add_scatter(
-                x=size, y=ogive_from_norm(maturing)[:, -1], line=line, showlegend=False
-            )
+            figure.add_trace(curve(size, ogive_from_norm(maturing)[:, -1], ink, showlegend=False))
     if step == 4:
-        line = {"color": INK, "width": 4, "dash": "dash"}
         maturing = norm_probability(size, midpoints[4], width)
-        figure.add_scatter(x=size, y=maturing, name="The norm at age 4", line=line)
+        figure.add_trace(curve(size, maturing, INK, 4, "dash", name="The norm at age 4"))
     figure.update_xaxes(range=(size[0], size[-1]))
     return _with_large_type(figure.update_yaxes(tickformat=".0%", range=(-0.05, 1.05)))
 
@@ -246,23 +225,18 @@ def plot_bayes_step(norm: NormTables, step: int) -> go.Figure:
 
 def plot_confounded(rows: pd.DataFrame) -> go.Figure:
     figure = styled(x="Cohort", y="Midpoint at age 4 (cm)")
-    error = {
-        "array": rows["midpoint_high"] - rows["midpoint"],
-        "arrayminus": rows["midpoint"] - rows["midpoint_low"],
-    }
     figure.add_scatter(
         x=rows["cohort"],
         y=rows["midpoint"],
         name="What the survey shows",
         mode="markers",
         marker={"color": INK, "size": 10},
-        error_y=error | {"width": 0},
+        error_y=error_bars(rows, "midpoint"),
     )
-    line = {"color": PALETTE[1], "width": 3, "dash": "dash"}
-    figure.add_scatter(
-        x=rows["cohort"], y=rows["true_line"], name="What evolution did", mode="lines", line=line
+    truth = curve(
+        rows["cohort"], rows["true_line"], PALETTE[1], 3, "dash", name="What evolution did"
     )
-    return _with_large_type(figure.update_yaxes(range=(36, 84)))
+    return _with_large_type(figure.add_trace(truth).update_yaxes(range=(36, 84)))
 
 
 def plot_tested(tested: Tested) -> go.Figure:

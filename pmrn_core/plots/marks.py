@@ -13,7 +13,7 @@ from pmrn_core.data import ALL, DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.words import span
 from pmrn_core.model.norm import OK, NormTables
-from pmrn_core.plots.theme import GREY, SYMBOLS, colour, faded, heading, literal
+from pmrn_core.plots.theme import GREY, SYMBOLS, colour, error_bars, faded, heading, literal
 
 Fits = NormTables | Mapping[str, NormTables]
 MAX_SERIES = 12
@@ -57,13 +57,10 @@ def group_heading(norm: NormTables, group: str, rest: str = "") -> dict[str, Any
     return heading(literal(f"{name}, {rest}" if rest else name))
 
 
-def single_year(norm: NormTables) -> bool:
-    return norm.inputs.data.single_year
-
-
 def age_profile(norm: NormTables, group: str, cohort: int) -> tuple[pd.DataFrame, str]:
     """A cohort's rows and their name. A single year's survey stands for one cohort."""
-    rows = norm.rows(group=group, cohort=None if single_year(norm) else cohort).sort_values("age")
+    chosen = None if norm.inputs.data.single_year else cohort
+    rows = norm.rows(group=group, cohort=chosen).sort_values("age")
     return rows, profile_name(norm, rows)
 
 
@@ -78,18 +75,10 @@ def mean_profile(norm: NormTables, rows: pd.DataFrame) -> tuple[pd.DataFrame, st
 def profile_name(norm: NormTables, rows: pd.DataFrame) -> str:
     if not norm.inputs.data.has_cohorts:
         return "The reference level" if norm.settings.to_dict().get("factor") else "All animals"
-    if single_year(norm):
+    if norm.inputs.data.single_year:
         return f"Survey year {norm.inputs.data.year[0]}"
     first, last = rows["cohort"].min(), rows["last_cohort"].max()
     return f"{'Cohort' if first == last else 'Cohorts'} {span(first, last)}"
-
-
-def midpoint_label(norm: NormTables) -> str:
-    return f"Midpoint ({norm.inputs.unit})" if norm.inputs.unit else "Midpoint"
-
-
-def error_bars(value: pd.Series, low: pd.Series, high: pd.Series) -> dict[str, Any]:
-    return {"array": high - value, "arrayminus": value - low, "width": 0, "thickness": 1.8}
 
 
 def size_range(rows: pd.DataFrame, *, with_sizes: bool) -> tuple[float, float]:
@@ -129,10 +118,7 @@ def midpoint_traces(
             continue
         look = midpoint_look(ink, solid, size)
         look["marker"]["symbol"] = symbols(part["midpoint"].to_numpy(), y.to_numpy(), symbol)
-        look["error_y"] |= {
-            "array": part["midpoint_high"] - y,
-            "arrayminus": y - part["midpoint_low"],
-        }
+        look["error_y"] = error_bars(part.assign(midpoint=y), "midpoint", **look["error_y"])
         traces.append(
             go.Scatter(
                 **look,

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.words import with_interval
@@ -15,15 +14,17 @@ from pmrn_core.model.usual_age import quoted_age
 from pmrn_core.plots import layers, marks
 from pmrn_core.plots.theme import (
     GREY,
-    LEGEND_BELOW,
     SYMBOLS,
     band,
     colour,
+    curve,
     faded,
+    grid,
     keep_height,
     literal,
     styled,
     whole_ticks,
+    with_unit,
 )
 
 OVERLAY_CAPTION = (
@@ -61,17 +62,9 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
 
     columns = min(len(ages), 2)  # more would be too narrow on a phone
     mark = 7 if (span[1] - span[0]) * columns * len(series) < 90 else 5
-    rows = math.ceil(len(ages) / columns)
-    height = max(460, 100 + _ROW_HEIGHT * rows)
-    grid = make_subplots(
-        rows,
-        columns,
-        shared_yaxes="all",
-        subplot_titles=[f"Age {age}" for age in ages],
-        horizontal_spacing=0.05,
-        vertical_spacing=_ROW_GAP / (height - 130),
-    )
-    figure = styled(grid, height=height)
+    height = max(460, 100 + _ROW_HEIGHT * math.ceil(len(ages) / columns))
+    spacing = {"horizontal_spacing": 0.05, "vertical_spacing": _ROW_GAP / (height - 130)}
+    figure = grid([f"Age {age}" for age in ages], columns, shared_yaxes="all", **spacing)
     for index, age in enumerate(ages):
         cell = {"row": index // columns + 1, "col": index % columns + 1}
         for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
@@ -89,12 +82,11 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
     if len(series) == 1:
         shade = faded(series[0].colour, 0.25)
         figure.add_trace(marks.legend_entry("25% to 75%", shade, "square", "quartiles"))
-    figure.update_annotations(font_size=14)
     figure.update_xaxes(range=span, tickfont_size=12, **whole_ticks(*span, most=8 // columns))
     figure.update_yaxes(range=limits)
-    figure.update_yaxes(title_text=literal(marks.midpoint_label(series[0].norm)), col=1)
-    figure.update_layout(legend=LEGEND_BELOW)
-    return keep_height(figure)
+    y_label = with_unit("Midpoint", series[0].norm.inputs.unit)
+    figure.update_yaxes(title_text=literal(y_label), col=1)
+    return keep_height(figure).update_layout(height=height)
 
 
 def plot_age_profiles(
@@ -113,29 +105,19 @@ def plot_age_profiles(
     limits = marks.size_range(estimated, with_sizes=False)
     span = estimated["age"].min() - 0.5, estimated["age"].max() + 0.5
 
-    figure = styled(
-        x=f"{series[0].norm.inputs.data.age_label}, {name.lower()}",
-        y=marks.midpoint_label(series[0].norm),
-    )
+    data = series[0].norm.inputs.data
+    figure = styled(x=f"{data.age_label}, {name.lower()}", y=with_unit("Midpoint", data.unit))
     for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
         x = table["age"] + _dodge(rank, len(series), 0.2)
-        figure.add_scatter(
-            x=x,
-            y=table["midpoint"],
-            mode="lines",
-            line={"color": faded(each.colour, 0.6), "width": 1.5},
-            legendgroup=each.label,
-            showlegend=False,
-            hoverinfo="skip",
-        )
+        line = curve(x, table["midpoint"], faded(each.colour, 0.6), 1.5, hoverinfo="skip")
+        figure.add_trace(line.update(legendgroup=each.label, showlegend=False))
         figure.add_traces(
             marks.midpoint_traces(
                 table, x, limits, label=each.label, ink=each.colour, symbol=each.symbol, size=10
             )
         )
     _add_legend(figure, series, estimated)
-    figure.update_layout(xaxis={"range": span, **whole_ticks(*span)}, yaxis_range=limits)
-    return figure
+    return figure.update_layout(xaxis={"range": span, **whole_ticks(*span)}, yaxis_range=limits)
 
 
 def plot_overlaid_norms(norm: NormTables, names: Mapping[str, str]) -> go.Figure:
@@ -151,8 +133,8 @@ def plot_overlaid_norms(norm: NormTables, names: Mapping[str, str]) -> go.Figure
             continue
         ink, symbol = colour(index), SYMBOLS[index % len(SYMBOLS)]
         figure.add_trace(band(rows["age"], rows["s25"], rows["s75"], ink))
-        line = {"mode": "lines", "line": {"color": ink, "width": 2.5}, "hoverinfo": "skip"}
-        figure.add_scatter(x=rows["age"], y=rows["midpoint"], showlegend=False, **line)
+        line = curve(rows["age"], rows["midpoint"], ink, 2.5, showlegend=False, hoverinfo="skip")
+        figure.add_trace(line)
         look = {"label": name, "ink": ink, "symbol": symbol}
         figure.add_traces(marks.midpoint_traces(rows, rows["age"], limits, size=10, **look))
         entry, age = name, quoted_age(norm, group)

@@ -15,7 +15,6 @@ from pmrn_core.numerics.logistic import expit
 from pmrn_core.ogives.curve import A50, L50
 from pmrn_core.ogives.draws import summary
 from pmrn_core.ogives.result import AGES, OgiveTables
-from pmrn_core.plots.marks import error_bars
 from pmrn_core.plots.theme import (
     GREY,
     HALO,
@@ -23,12 +22,15 @@ from pmrn_core.plots.theme import (
     PALETTE,
     band,
     colour,
+    curve,
+    error_bars,
     faded,
     grid,
     heading,
     literal,
     styled,
     whole_ticks,
+    with_unit,
 )
 
 HALFWAY_CAPTION = (
@@ -57,12 +59,10 @@ def plot_curves(
 ) -> go.Figure:
     """These groups' ogives in size and in age: one year's, or with no `year` those of all fish."""
     if year is not None and year not in ogives.years:
-        years = (
-            f" The years run from {span(ogives.years[0], ogives.years[-1])}."
-            if ogives.years
-            else ""
-        )
-        raise SettingsError(f"There are no fish of {year}.{years}")
+        message = f"There are no fish of {year}."
+        if ogives.years:
+            message += f" The years run from {span(ogives.years[0], ogives.years[-1])}."
+        raise SettingsError(message)
     panels = {"length": ogives.by_length, "age": ogives.by_age}
     panels = {along: rows[rows["group"].isin(list(names))] for along, rows in panels.items()}
     panels = {along: rows for along, rows in panels.items() if len(rows)}
@@ -76,8 +76,8 @@ def plot_curves(
             if rows.empty:
                 continue
             look = {"name": literal(name.replace("`", "")), "legendgroup": group}
-            curve = _curve_points(ogives, rows, along)
-            shade, line, circles = _ogive_traces(rows, curve, along, index, most_fish)
+            fitted = _curve_points(ogives, rows, along)
+            shade, line, circles = _ogive_traces(rows, fitted, along, index, most_fish)
             circles.update(look, showlegend=False)
             line.update(look, showlegend=column == 1)
             marks = _fifty_percent_marks(ogives, group, year, along, index, len(names))
@@ -104,8 +104,7 @@ def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
     """Draw one group's L50 and A50 by year, with their intervals."""
     table = _of_group(ogives.halfway, group)
     yearly, overall = table.iloc[:-1], table.iloc[-1]
-    unit = ogives.survey.unit
-    titles = {"l50": f"L50 ({unit})" if unit else "L50", "a50": "A50 (years)"}
+    titles = {L50: with_unit("L50", ogives.survey.unit), A50: "A50 (years)"}
     names = [name for name in (L50, A50) if yearly[name].notna().any()]
     if not names:
         raise SettingsError("No single year has an estimate to draw.")
@@ -122,7 +121,7 @@ def plot_halfway(ogives: OgiveTables, group: str) -> go.Figure:
             mode="markers",
             marker={"size": 8, "color": np.where(solid, ink, "white")},
             marker_line={"color": ink, "width": 1.5},
-            error_y=error_bars(value, low, high) | {"color": faded(ink, 0.6)},
+            error_y=error_bars(rows, name, thickness=1.8, color=faded(ink, 0.6)),
             customdata=rows["n" if name == "l50" else "n_aged"],
             hovertemplate="%{x}: %{y:.3g}, from %{customdata:,} fish<extra></extra>",
             row=row,
@@ -215,14 +214,8 @@ def _yearly_lines(rows: pd.DataFrame, along: str) -> go.Scatter:
         values = yearly[name].to_numpy(float).reshape(yearly["year"].nunique(), -1)
         return np.pad(values, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
 
-    return go.Scatter(
-        x=with_gaps(along),
-        y=with_gaps("mature"),
-        mode="lines",
-        line={"color": faded(GREY, 0.4), "width": 1},
-        name="Each year",
-        hoverinfo="skip",
-    )
+    x, y = with_gaps(along), with_gaps("mature")
+    return curve(x, y, faded(GREY, 0.4), 1, name="Each year", hoverinfo="skip")
 
 
 def _of_year(rows: pd.DataFrame, year: int | None) -> pd.DataFrame:
@@ -248,15 +241,10 @@ def _ogive_traces(
 ) -> tuple[go.Scatter, go.Scatter, go.Scatter]:
     seen, known, ink = rows[rows["n"] > 0], line.dropna(subset="mature_low"), colour(index)
     area = 2 * most_fish / _LARGEST_CIRCLE**2
+    dash, hover = _DASHES[index % len(_DASHES)], "%{x:.3g}: %{y:.2f}<extra></extra>"
     return (
         band(known[along], known["mature_low"], known["mature_high"], ink),
-        go.Scatter(
-            x=line[along],
-            y=line["mature"],
-            mode="lines",
-            line={"color": ink, "width": 2.5, "dash": _DASHES[index % len(_DASHES)]},
-            hovertemplate="%{x:.3g}: %{y:.2f}<extra></extra>",
-        ),
+        curve(line[along], line["mature"], ink, 2.5, dash, hovertemplate=hover),
         go.Scatter(
             x=seen[along],
             y=seen["observed"],

@@ -10,13 +10,13 @@ from pmrn_core.plots import layers, marks
 from pmrn_core.plots.layers import Profile
 from pmrn_core.plots.norm import canvas_for, draw, fitted_fish, title_of
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import IMMATURE, MATURE, faded
+from pmrn_core.plots.theme import IMMATURE, MATURE, curve, faded
 
 _MOST_ANIMALS = 120
 _SPREAD = 0.12  # of a step, to either side
 
 
-def has_paths(norm: NormTables) -> bool:
+def _has_paths(norm: NormTables) -> bool:
     data = norm.inputs.data
     return isinstance(data, Survey) and (data.animal is not None or data.sizes_at_age is not None)
 
@@ -69,8 +69,7 @@ def _path_traces(points: pd.DataFrame, mature_name: str) -> list[go.Scatter]:
     last = points["animal"].diff(-1) != 0
     breaks = np.flatnonzero(last) + 1
     x, y = (np.insert(points[name].to_numpy(float), breaks, np.nan) for name in ("x", "size"))
-    line = {"color": faded(IMMATURE, 0.35), "width": 1}
-    traces = [go.Scatter(x=x, y=y, mode="lines", line=line, name="Growth", hoverinfo="skip")]
+    traces = [curve(x, y, faded(IMMATURE, 0.35), 1, name="Growth", hoverinfo="skip")]
     for name, ink, symbol, state in (
         ("Still immature", IMMATURE, "circle-open", False),
         (mature_name, MATURE, "circle", True),
@@ -93,5 +92,5 @@ PANEL = Panel(
     ),
     draw=plot_paths,
     picks=("cohort",),
-    applies=has_paths,
+    applies=_has_paths,
 )

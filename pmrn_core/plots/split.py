@@ -4,8 +4,8 @@ import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
 from pmrn_core.data.words import span
-from pmrn_core.plots.marks import error_bars, group_heading
-from pmrn_core.plots.theme import GREY, INK, PALETTE, faded, grid, keep_height, literal
+from pmrn_core.plots.marks import group_heading
+from pmrn_core.plots.theme import GREY, INK, PALETTE, error_bars, faded, grid, keep_height, literal
 from pmrn_core.trends.result import TrendTables
 
 SPLIT_CAPTION = (
@@ -32,8 +32,7 @@ def plot_split(trend: TrendTables, *, group: str) -> go.Figure:
             y=rows["part"].str.capitalize(),
             orientation="h",
             marker_color=[faded(ink, 0.75) for ink in (PALETTE[2], PALETTE[0], GREY)],
-            error_x=error_bars(rows["change"], rows["change_low"], rows["change_high"])
-            | {"color": INK},
+            error_x=error_bars(rows, "change", thickness=1.8, color=INK),
             hovertemplate="%{y}: %{x:.3g}<extra></extra>",
             row=row,
             col=1,

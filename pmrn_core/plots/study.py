@@ -4,7 +4,18 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from pmrn_core.plots.theme import INK, SYMBOLS, colour, faded, grid, literal, styled, whole_ticks
+from pmrn_core.plots.theme import (
+    INK,
+    SYMBOLS,
+    colour,
+    curve,
+    faded,
+    grid,
+    literal,
+    styled,
+    whole_ticks,
+    with_unit,
+)
 from pmrn_core.simulation.study import Study, method_title
 
 RECOVERED_CAPTION = "Each thin line is one simulated survey's estimate, for a simulated cohort."
@@ -31,39 +42,18 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
         lines[np.nan] = np.nan
         by_age = of_method.groupby("age")["shown"]
         mean = by_age.mean().where(by_age.count() >= by_age.size() / 4)
-        traces = (
-            (
-                "Replicates",
-                np.tile(lines.columns, len(lines)),
-                lines.to_numpy().ravel(),
-                faded(colour(index), 0.3),
-                1,
-                "solid",
-            ),
+        ages, estimates = np.tile(lines.columns, len(lines)), lines.to_numpy().ravel()
+        for name, x, y, ink, width, dash in (
+            ("Replicates", ages, estimates, faded(colour(index), 0.3), 1, "solid"),
             ("Their mean", truth.index, mean, colour(index), 3.5, "solid"),
             ("True norm", truth.index, truth, INK, 2, "dash"),
-        )
-        for name, x, y, ink, width, dash in traces:
-            line = {"color": ink, "width": width, "dash": dash}
-            figure.add_scatter(
-                x=x,
-                y=y,
-                name=name,
-                line=line,
-                mode="lines+markers",
-                marker_size=width + 2,
-                legendgroup=name,
-                showlegend=index == 0,
-                **cell,
-            )
+        ):
+            line = curve(x, y, ink, width, dash, name=name, legendgroup=name, showlegend=index == 0)
+            figure.add_trace(line.update(mode="lines+markers", marker_size=width + 2), **cell)
     figure.update_xaxes(
         title_text="Age (years)", **whole_ticks(truth.index.min(), truth.index.max(), 12 // columns)
     )
-    return figure.update_yaxes(title_text=_with_unit("Midpoint", unit), col=1)
-
-
-def _with_unit(label: str, unit: str) -> str:
-    return literal(f"{label} ({unit})" if unit else label)
+    return figure.update_yaxes(title_text=literal(with_unit("Midpoint", unit)), col=1)
 
 
 def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
@@ -71,41 +61,24 @@ def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
     rows = table.drop_duplicates("scenario")
     by_size = len(rows) > 1 and rows["sample_size"].is_unique
     figure = styled(height=420 if by_size else 130 + 32 * len(rows))
-    series = [
-        (method_title(str(name)), of_method, "midpoint_error")
-        for name, of_method in table.groupby("method", sort=False)
-    ]
-    if "published_midpoint_error" in table:
-        series.append(("Published, 5 replicates", rows, "published_midpoint_error"))
-    for index, (name, of_method, column) in enumerate(series):
-        ours = column == "midpoint_error"
-        ink = colour(index) if ours else INK
-        bars = {
-            "array": 1.96 * of_method["midpoint_error_se"],
-            "color": ink,
-            "width": 3,
-            "visible": ours,
-        }
-        marker = {
-            "color": ink,
-            "size": 9,
-            "symbol": SYMBOLS[index % len(SYMBOLS)] if ours else "x-thin-open",
-        }
-        marker["line"] = {"width": 0 if ours else 2}
+    for index, (method, of_method) in enumerate(table.groupby("method", sort=False)):
+        error = of_method["midpoint_error"]
+        bars = {"array": 1.96 * of_method["midpoint_error_se"], "color": colour(index), "width": 3}
+        marker = {"color": colour(index), "size": 9, "symbol": SYMBOLS[index % len(SYMBOLS)]}
         if by_size:
-            mode = "lines+markers" if ours else "markers"
             trace = go.Scatter(
-                x=of_method["sample_size"], y=of_method[column], error_y=bars, mode=mode
+                x=of_method["sample_size"], y=error, error_y=bars, mode="lines+markers"
             )
         else:
-            trace = go.Scatter(
-                x=of_method[column], y=of_method["scenario"], error_x=bars, mode="markers"
-            )
-        figure.add_trace(trace.update(name=name, marker=marker))
-    error_axis = {
-        "title_text": _with_unit("Mean error of the midpoint", unit),
-        "rangemode": "tozero",
-    }
+            trace = go.Scatter(x=error, y=of_method["scenario"], error_x=bars, mode="markers")
+        figure.add_trace(trace.update(name=method_title(str(method)), marker=marker))
+    if "published_midpoint_error" in table:
+        error = rows["published_midpoint_error"]
+        x, y = (rows["sample_size"], error) if by_size else (error, rows["scenario"])
+        marker = {"color": INK, "size": 9, "symbol": "x-thin-open", "line": {"width": 2}}
+        figure.add_scatter(x=x, y=y, name="Published, 5 replicates", mode="markers", marker=marker)
+    error_label = literal(with_unit("Mean error of the midpoint", unit))
+    error_axis = {"title_text": error_label, "rangemode": "tozero"}
     if by_size:
         sizes = {"title_text": "Fish per age", "type": "log", "tickvals": rows["sample_size"]}
         return figure.update_layout(xaxis=sizes, yaxis=error_axis, showlegend=True)

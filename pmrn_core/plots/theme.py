@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 from plotly.colors import hex_to_rgb, sample_colorscale
@@ -55,23 +56,16 @@ def literal(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
 
 
-def styled(
-    figure: go.Figure | None = None, *, x: str = "", y: str = "", height: int = 460
-) -> go.Figure:
-    """Give a figure, or a new one, the theme. `x` and `y` are axis titles in plain text."""
-    layout = _LAYOUT | {"height": height}
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def styled(*, x: str = "", y: str = "", height: int = 460) -> go.Figure:
+    """An empty figure in the theme. `x` and `y` are axis titles in plain text."""
     titles = {
         f"{axis}axis": {"title": {"text": literal(t)}} for axis, t in (("x", x), ("y", y)) if t
     }
-    if figure is None:
-        return go.Figure(layout=layout | titles)  # ten times as quick as updating one
-    for name, value in layout.items():
-        figure.layout[name] = value
-    if x:
-        figure.update_xaxes(titles["xaxis"])
-    if y:
-        figure.update_yaxes(titles["yaxis"])
-    return figure
+    return go.Figure(layout=_LAYOUT | titles | {"height": height})
 
 
 def grid(
@@ -79,10 +73,10 @@ def grid(
 ) -> go.Figure:
     """A themed figure of panels, filled row by row, with its legend below."""
     rows = math.ceil(len(titles) / columns)
-    spacing = {"horizontal_spacing": 0.1, "vertical_spacing": min(0.2, 0.36 / rows)} | details
-    figure = make_subplots(rows, columns, subplot_titles=list(map(literal, titles)), **spacing)
-    styled(figure, height=120 + row_height * rows).update_annotations(font_size=14)
-    return figure.update_layout(legend=LEGEND_BELOW)
+    layout = {"horizontal_spacing": 0.1, "vertical_spacing": min(0.2, 0.36 / rows)} | details
+    figure = styled(height=120 + row_height * rows)
+    make_subplots(rows, columns, subplot_titles=list(map(literal, titles)), figure=figure, **layout)
+    return figure.update_annotations(font_size=14).update_layout(legend=LEGEND_BELOW)
 
 
 def heading(text: str) -> dict[str, Any]:
@@ -107,6 +101,20 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, **details: Any
         hoverinfo="skip",
         **{"showlegend": "name" in details} | details,
     )
+
+
+def curve(
+    x: ArrayLike, y: ArrayLike, ink: str, width: float = 2, dash: str = "solid", **details: Any
+) -> go.Scatter:
+    """A line through the points, with no marks."""
+    line = {"color": ink, "width": width, "dash": dash}
+    return go.Scatter(x=x, y=y, mode="lines", line=line, **details)
+
+
+def error_bars(rows: pd.DataFrame, column: str, **look: Any) -> dict[str, Any]:
+    """Plotly's error bars for a column whose interval is in `<column>_low` and `<column>_high`."""
+    value, low, high = (rows[column + end] for end in ("", "_low", "_high"))
+    return {"array": high - value, "arrayminus": value - low, "width": 0, **look}
 
 
 def colour(index: int) -> str:

@@ -16,14 +16,16 @@ from pmrn_core.plots.theme import (
     SYMBOLS,
     band,
     colour,
+    curve,
     faded,
     grid,
     literal,
     styled,
     whole_ticks,
+    with_unit,
 )
 from pmrn_core.trends.change import LEVEL
-from pmrn_core.trends.course import FLAT, Turn
+from pmrn_core.trends.course import FLAT
 from pmrn_core.trends.finding import Finding
 from pmrn_core.trends.result import TrendTables
 from pmrn_core.trends.verdict import A50, L50, MIDPOINT, SIZE, UNADJUSTED
@@ -110,10 +112,8 @@ def plot_midpoint_trend(
     if not drawn:
         raise DataError("Too few cohorts have an estimate to draw a trend.")
     data = trend.norm.inputs.data
-    unit = f" ({data.unit})" if data.unit else ""
-    figure = styled(
-        x="Cohort (year of birth)", y=f"{data.size_name} at maturation{unit}", height=560
-    )
+    y_label = with_unit(f"{data.size_name} at maturation", data.unit)
+    figure = styled(x="Cohort (year of birth)", y=y_label, height=560)
     sizes, cohorts = list[float](), list[float]()
     for index, group in enumerate(drawn):
         test = tests.loc[group]
@@ -123,13 +123,13 @@ def plot_midpoint_trend(
         if finding.course is not None and (smooth or finding.leads_with_bend):
             line, significant = finding.course.curve, finding.course.shape != FLAT
             if (turn := finding.course.turn) is not None:
-                figure.add_trace(_joined_lines(turn))
+                corner_cohorts, corner_sizes = zip(*turn.corners, strict=True)
+                joined = curve(corner_cohorts, corner_sizes, INK, 1.5, "dot")
+                figure.add_trace(joined.update(showlegend=False, hoverinfo="skip"))
         shade, marks, fitted = _trend_traces(points, line, colour(index), significant)
+        name = f"{names[group]}, at age {finding.age}{'' if smooth else label}".replace("`", "")
         marks.update(
-            name=literal(
-                f"{names[group]}, at age {finding.age}{'' if smooth else label}".replace("`", "")
-            ),
-            marker={"size": 8, "symbol": SYMBOLS[index % len(SYMBOLS)]},
+            name=literal(name), marker={"size": 8, "symbol": SYMBOLS[index % len(SYMBOLS)]}
         )
         figure.add_traces([shade, marks, fitted.update(showlegend=False)])
         sizes += _y_range(points, line)
@@ -167,13 +167,10 @@ def plot_periods(trend: TrendTables, group: str) -> go.Figure:
     if means["status"] != OK or finding.periods is None:
         return figure
     for name, period in zip(("first_mean", "second_mean"), finding.periods, strict=True):
-        figure.add_scatter(
-            x=[period[0] - 0.4, period[1] + 0.4],
-            y=[means[name]] * 2,
-            mode="lines",
-            line={"color": PALETTE[1], "width": 3},
-            name=literal(f"Mean of {span(*period)}: {rounded(means[name], 3)} {finding.unit}"),
-            hoverinfo="name",
+        label = literal(f"Mean of {span(*period)}: {rounded(means[name], 3)} {finding.unit}")
+        ends = [period[0] - 0.4, period[1] + 0.4]
+        figure.add_trace(
+            curve(ends, [means[name]] * 2, PALETTE[1], 3, name=label, hoverinfo="name")
         )
     return figure.update_layout(legend_orientation="h")
 
@@ -185,14 +182,6 @@ def _trend_label(finding: Finding) -> str:
         before, after = (beside(e.estimate, e.low, e.high, "+") for e in (turn.before, turn.after))
         return f": {before}, then {after} {rate}"
     return f": {beside(test.slope, test.slope_low, test.slope_high, '+')} {rate}"
-
-
-def _joined_lines(turn: Turn) -> go.Scatter:
-    cohorts, sizes = zip(*turn.corners, strict=True)
-    line = {"color": INK, "width": 1.5, "dash": "dot"}
-    return go.Scatter(
-        x=cohorts, y=sizes, mode="lines", line=line, showlegend=False, hoverinfo="skip"
-    )
 
 
 def _rate_text(test: pd.Series, unit: str) -> str:
@@ -221,6 +210,7 @@ def _trend_traces(
     points: pd.DataFrame, line: pd.DataFrame, ink: str, significant: bool
 ) -> list[go.Scatter]:
     error = {"array": 1.96 * points["standard_error"], "color": faded(ink, 0.3), "width": 0}
+    dash = "solid" if significant else "dash"
     return [
         band(line["cohort"], line["low"], line["high"], ink),
         go.Scatter(
@@ -231,11 +221,5 @@ def _trend_traces(
             error_y=error | {"thickness": 1.2},
             hovertemplate="Cohort %{x}: %{y:.4g}<extra></extra>",
         ),
-        go.Scatter(
-            x=line["cohort"],
-            y=line["value"],
-            mode="lines",
-            line={"color": ink, "width": 2, "dash": "solid" if significant else "dash"},
-            hoverinfo="skip",
-        ),
+        curve(line["cohort"], line["value"], ink, 2, dash, hoverinfo="skip"),
     ]

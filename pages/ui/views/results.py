@@ -120,7 +120,7 @@ def _choose_view(norm: NormTables, group: str, picks: tuple[str, ...]) -> View:
     rows = estimated if len(estimated) else rows
     names = {r.cohort: span(r.cohort, r.last_cohort) for r in rows.itertuples()}
     cohort, age, step, cohorts = view.cohort, view.age, None, view.cohorts
-    one_year = marks.single_year(norm)
+    one_year = norm.inputs.data.single_year
     columns = iter(st.columns(len(picks), gap="large") if picks else [])
     if "cohort" in picks and not one_year:
         with next(columns):
@@ -157,7 +157,7 @@ def _show_comparison(data: Dataset, norm: NormTables, group: str) -> None:
     if len(groups) > 1:
         groups = right.multiselect("Groups", groups, groups[:4] if len(names) == 1 else [group])
     chosen = {name: fits[name] for name in names}
-    if not marks.single_year(norm):
+    if not norm.inputs.data.single_year:
         display.show_figure(plot_midpoints(chosen, group=groups), "compared_by_cohort")
     cohort = _choose_view(norm, group, ("cohort",)).cohort
     display.show_figure(plot_age_profiles(chosen, cohort, group=groups), "compared_by_age")

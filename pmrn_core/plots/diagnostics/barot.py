@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
@@ -12,9 +11,8 @@ from pmrn_core.methods.barot.diagnostics import BarotDiagnostics, CellFit
 from pmrn_core.model.maturation import norm_probability
 from pmrn_core.model.norm import NormTables
 from pmrn_core.plots.layers import size_edges
-from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import GREY, INK, LEGEND_BELOW, PALETTE, faded, heading, styled
+from pmrn_core.plots.theme import GREY, INK, PALETTE, curve, faded, grid, heading, literal
 
 _THIS_YEAR, _LAST_YEAR = PALETTE[1], PALETTE[0]
 _LOWEST_SHOWN = -0.25
@@ -35,62 +33,48 @@ def plot_cell(norm: NormTables, view: View) -> go.Figure:
 
     now = diagnostics.proportions(row["cohort"], view.age)
     # In a single year's survey, the next cohort stands in for this one a year earlier.
-    before = diagnostics.proportions(row["cohort"] + single_year(norm), view.age - 1)
+    before = diagnostics.proportions(row["cohort"] + norm.inputs.data.single_year, view.age - 1)
     sizes = pd.concat([now["size"], before["size"]])
     margin = 0.06 * (np.ptp(sizes) or sizes.max())
     reach = np.clip(np.nan_to_num(row["midpoint"], nan=sizes.mean()), 0, 1.4 * sizes.max())
-    grid = np.linspace(min(sizes.min(), reach) - margin, max(sizes.max(), reach) + margin, 200)
+    x = np.linspace(min(sizes.min(), reach) - margin, max(sizes.max(), reach) + margin, 200)
 
     titles = ["Being mature", "Becoming mature"]
-    figure = make_subplots(1, 2, subplot_titles=titles, shared_yaxes=True, horizontal_spacing=0.05)
-    styled(figure, x=norm.inputs.size_label, height=500)
+    figure = grid(titles, 2, row_height=380, shared_yaxes=True, horizontal_spacing=0.05)
     for year, seen, age, ink in (
         (fit.years.before, before, view.age - 1, _LAST_YEAR),
         (fit.years.now, now, view.age, _THIS_YEAR),
     ):
-        curve = year.ogive.predict(grid)[0]
-        figure.add_traces(_curve_traces(grid, curve, seen["size"], f"Age {age}", ink), 1, 1)
+        mature = year.ogive.predict(x)[0]
+        figure.add_traces(_curve_traces(x, mature, seen["size"], f"Age {age}", ink), 1, 1)
         if len(seen):
-            figure.add_trace(_observed_points(seen, np.ptp(grid) / 35, f"Age {age}", ink), 1, 1)
-    figure.add_scatter(
-        x=grid,
-        y=fit.raw_at(grid).previous_ogive[0],
-        name=f"Age {view.age - 1}, a year on",
-        line={"color": _LAST_YEAR, "dash": "dot", "width": 1.6},
-        hoverinfo="skip",
-    )
+            figure.add_trace(_observed_points(seen, np.ptp(x) / 35, f"Age {age}", ink), 1, 1)
+    moved_on = curve(x, fit.raw_at(x).previous_ogive[0], _LAST_YEAR, 1.6, "dot", hoverinfo="skip")
+    figure.add_trace(moved_on.update(name=f"Age {view.age - 1}, a year on"))
     figure.add_trace(_raw_points(fit, now), 1, 2)
     if np.isfinite(row["midpoint"]):
-        curve = norm_probability(grid, row["midpoint"], row["width"])
-        figure.add_traces(_curve_traces(grid, curve, now["size"], "Fitted norm", INK), 1, 2)
+        maturing = norm_probability(x, row["midpoint"], row["width"])
+        figure.add_traces(_curve_traces(x, maturing, now["size"], "Fitted norm", INK), 1, 2)
     for column, label, size, ink in (
         (1, "L50", fit.l50, _THIS_YEAR),
         (2, "Midpoint", row["midpoint"], INK),
     ):
-        if grid[0] <= size <= grid[-1]:
-            figure.add_trace(_fifty_percent_line(label, size, ink, size > grid.mean()), 1, column)
+        if x[0] <= size <= x[-1]:
+            figure.add_trace(_fifty_percent_line(label, size, ink, size > x.mean()), 1, column)
 
-    figure.update_annotations(font_size=14)
-    figure.update_xaxes(range=[grid[0], grid[-1]])
+    figure.update_xaxes(title_text=literal(norm.inputs.size_label), range=[x[0], x[-1]])
     figure.update_yaxes(range=[_LOWEST_SHOWN - 0.04, 1.06], tickvals=np.arange(-1, 5) / 4)
     figure.update_yaxes(tickformat=".0%")
-    figure.update_layout(
-        title=heading(name),
-        yaxis_title_text="Proportion or probability",
-        legend=LEGEND_BELOW,
-        margin_t=70,
-    )
-    return figure
+    figure.update_yaxes(title_text="Proportion or probability", col=1)
+    return figure.update_layout(title=heading(name), margin_t=70)
 
 
 def _curve_traces(x: Floats, y: Floats, seen: pd.Series, name: str, ink: str) -> list[go.Scatter]:
     """A curve that is faded outside the sizes seen."""
     inside = (x >= seen.min()) & (x <= seen.max())
-    shared = {"mode": "lines", "name": name, "legendgroup": name, "hoverinfo": "skip"}
-    return [
-        go.Scatter(x=x, y=y, line_color=faded(ink, 0.3), showlegend=not inside.any(), **shared),
-        go.Scatter(x=x[inside], y=y[inside], line={"color": ink, "width": 2.6}, **shared),
-    ]
+    shared = {"name": name, "legendgroup": name, "hoverinfo": "skip"}
+    whole = curve(x, y, faded(ink, 0.3), showlegend=not inside.any())
+    return [whole.update(shared), curve(x[inside], y[inside], ink, 2.6).update(shared)]
 
 
 def _observed_points(seen: pd.DataFrame, step: float, name: str, ink: str) -> go.Scatter:

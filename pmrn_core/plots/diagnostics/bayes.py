@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from plotly.subplots import make_subplots
 
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
@@ -14,11 +13,12 @@ from pmrn_core.plots.panel import Panel, View
 from pmrn_core.plots.theme import (
     GREY,
     INK,
-    LEGEND_BELOW,
     MATURE,
     PALETTE,
     SYMBOLS,
     band,
+    curve,
+    error_bars,
     faded,
     grid,
     heading,
@@ -45,7 +45,7 @@ def _cohort_posterior(norm: NormTables, view: View) -> tuple[Posterior, pd.DataF
     posterior = _diagnostics_of(norm, view).posteriors.get(rows["cohort"].min())
     if posterior is None:
         raise DataError(f"{name} has no estimate: {rows['status'].iloc[0]}.")
-    return posterior, rows.sort_values("age"), name
+    return posterior, rows, name
 
 
 def _credible_draws(posterior: Posterior) -> Floats:
@@ -62,8 +62,8 @@ def _parameter_labels(norm: NormTables, age: int) -> list[str]:
 def _lengths_and_ogive_figure(norm: NormTables, view: View) -> tuple[go.Figure, Posterior, Floats]:
     """Draw lengths over the ogive; return the figure, the posterior and the age axis's ends."""
     posterior, rows, name = _cohort_posterior(norm, view)
-    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.68, 0.32], vertical_spacing=0.05)
-    styled(figure, height=620)
+    layout = {"row_heights": [0.68, 0.32], "shared_xaxes": True, "vertical_spacing": 0.05}
+    figure = grid(["", ""], 1, row_height=250, **layout)
     figure.add_trace(
         band(rows["age"], rows["size_min"], rows["size_max"], PALETTE[2], name="Lengths")
     )
@@ -72,25 +72,15 @@ def _lengths_and_ogive_figure(norm: NormTables, view: View) -> tuple[go.Figure, 
     )
     ogive = posterior.ogive
     predicted = band(ogive["age"], ogive["predicted_low"], ogive["predicted_high"], GREY)
-    figure.add_trace(predicted.update(legendgroup="predicted"), 2, 1)
-    for column, look in (
-        ("predicted", {"mode": "lines", "line_color": GREY}),
-        ("observed", {"mode": "markers", "marker": {"color": MATURE, "size": 9}}),
-    ):
-        figure.add_scatter(
-            x=ogive["age"],
-            y=ogive[column],
-            name=f"{column.capitalize()} ogive",
-            legendgroup=column,
-            row=2,
-            col=1,
-            **look,
-        )
+    line = curve(ogive["age"], ogive["predicted"], GREY, name="Predicted ogive")
+    for trace in predicted, line:
+        figure.add_trace(trace.update(legendgroup="predicted"), 2, 1)
+    seen = go.Scatter(x=ogive["age"], y=ogive["observed"], name="Observed ogive", mode="markers")
+    figure.add_trace(seen.update(legendgroup="observed", marker={"color": MATURE, "size": 9}), 2, 1)
     ends = np.array([rows["age"].min() - 0.3, rows["age"].max() + 0.3])
     figure.update_xaxes(range=ends, **whole_ticks(*ends))
     figure.update_layout(
         title=heading(name),
-        legend=LEGEND_BELOW,
         yaxis={
             "title_text": literal(norm.inputs.size_label),
             "range": (0, 1.25 * rows["size_max"].max()),
@@ -105,16 +95,10 @@ def plot_best(norm: NormTables, view: View) -> go.Figure:
     figure, posterior, ends = _lengths_and_ogive_figure(norm, view)
     midpoint, slope, width = posterior.best
     line = midpoint + slope * (ends - _diagnostics_of(norm, view).reference_age)
-    for side in -1, 1, 0:
-        figure.add_scatter(
-            x=ends,
-            y=line + side * width / 2,
-            mode="lines",
-            name="25% and 75%" if side else "Midpoint (50%)",
-            showlegend=side >= 0,
-            line={"color": INK, "dash": "dash" if side else "solid", "width": 1.3 if side else 2.6},
-        )
-    return figure
+    for side in -1, 1:
+        quartile = curve(ends, line + side * width / 2, INK, 1.3, "dash", name="25% and 75%")
+        figure.add_trace(quartile.update(showlegend=side > 0))
+    return figure.add_trace(curve(ends, line, INK, 2.6, name="Midpoint (50%)"))
 
 
 def plot_credible_set(norm: NormTables, view: View) -> go.Figure:
@@ -135,13 +119,9 @@ def _plot_norm_lines(norm: NormTables, view: View, draws: Floats, name: str) -> 
     figure, _, ends = _lengths_and_ogive_figure(norm, view)
     ages = np.append(ends, np.nan)
     lines = draws[:, :1] + draws[:, 1:2] * (ages - _diagnostics_of(norm, view).reference_age)
-    return figure.add_scatter(
-        x=np.tile(ages, len(draws)),
-        y=lines.ravel(),
-        mode="lines",
-        name=name,
-        line={"color": faded(INK, 0.2), "width": 1},
-        hoverinfo="skip",
+    x = np.tile(ages, len(draws))
+    return figure.add_trace(
+        curve(x, lines.ravel(), faded(INK, 0.2), 1, name=name, hoverinfo="skip")
     )
 
 
@@ -153,16 +133,13 @@ def plot_parameters(norm: NormTables, view: View) -> go.Figure:
     figure = grid(["", ""], 2, row_height=360, shared_yaxes=True, horizontal_spacing=0.04)
     for index, (cohort, ink) in enumerate(zip(cohorts, ordered_colours(len(cohorts)), strict=True)):
         draws = _credible_draws(diagnostics.posteriors[cohort])[::2]
+        marker = {"color": faded(ink, 0.45), "size": 5, "symbol": SYMBOLS[index % len(SYMBOLS)]}
         for column in 1, 2:
             figure.add_scatter(
                 x=draws[:, column],
                 y=draws[:, 0],
                 mode="markers",
-                marker={
-                    "color": faded(ink, 0.45),
-                    "size": 5,
-                    "symbol": SYMBOLS[index % len(SYMBOLS)],
-                },
+                marker=marker,
                 name=marks.age_profile(norm, view.group, cohort)[1],
                 legendgroup=str(cohort),
                 showlegend=column == 1,
@@ -182,15 +159,11 @@ def plot_prior_and_posterior(norm: NormTables, view: View) -> go.Figure:
     figure = grid([name, "", ""], 1, row_height=140, vertical_spacing=0.16)
     for k, label in enumerate(_parameter_labels(norm, diagnostics.reference_age)):
         share, edges = np.histogram(posterior.draws[:, k], _BINS, diagnostics.box[k])
-        shared = {"showlegend": k == 0, "row": k + 1, "col": 1}
         middles = (edges[1:] + edges[:-1]) / 2
-        figure.add_bar(
-            x=middles, y=share / share.sum(), name="Posterior", marker_color=PALETTE[0], **shared
-        )
-        line = {"color": INK, "dash": "dash"}
-        figure.add_scatter(
-            x=diagnostics.box[k], y=[1 / _BINS] * 2, name="Prior", mode="lines", line=line, **shared
-        )
+        bars = go.Bar(x=middles, y=share / share.sum(), name="Posterior", marker_color=PALETTE[0])
+        prior = curve(diagnostics.box[k], [1 / _BINS] * 2, INK, dash="dash", name="Prior")
+        for trace in bars, prior:
+            figure.add_trace(trace.update(showlegend=k == 0), k + 1, 1)
         figure.update_xaxes(title_text=literal(label), row=k + 1)
     figure.update_yaxes(showticklabels=False, ticks="", showgrid=False, title_text="Probability")
     return figure.update_layout(bargap=0.05)
@@ -200,16 +173,12 @@ def plot_reference_age(norm: NormTables, view: View) -> go.Figure:
     diagnostics = _diagnostics_of(norm, view)
     table = diagnostics.table("summary")
     figure = styled(x="Cohort", y=_parameter_labels(norm, diagnostics.reference_age)[0])
-    above, below = (
-        table["midpoint_high"] - table["midpoint"],
-        table["midpoint"] - table["midpoint_low"],
-    )
     figure.add_scatter(
         x=table["cohort"],
         y=table["midpoint"],
         mode="markers",
         marker={"color": PALETTE[0], "size": 8},
-        error_y={"array": above, "arrayminus": below, "width": 0, "thickness": 1.4},
+        error_y=error_bars(table, "midpoint", thickness=1.4),
         hovertemplate="Cohort %{x}: %{y:.4g}<extra></extra>",
     )
     return figure.update_xaxes(**whole_ticks(table["cohort"].min(), table["cohort"].max()))

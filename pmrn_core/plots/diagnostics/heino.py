@@ -17,12 +17,14 @@ from pmrn_core.plots.theme import (
     MATURE,
     PALETTE,
     SYMBOLS,
+    curve,
     faded,
     heading,
     keep_height,
     literal,
     styled,
     whole_ticks,
+    with_unit,
 )
 
 _BARS = 45
@@ -77,14 +79,8 @@ def plot_reconstruction(norm: NormTables, view: View) -> go.Figure:
                 hovertemplate="%{customdata:.1f} fish near %{x:.4g}<extra></extra>",
             )
         if rebuilt and np.isfinite(row.midpoint):
-            figure.add_shape(
-                type="line",
-                x0=row.midpoint,
-                x1=row.midpoint,
-                y0=row.age,
-                y1=row.age + _ROW_HEIGHT,
-                line={"color": INK, "width": 2.5},
-            )
+            x, top, line = row.midpoint, row.age + _ROW_HEIGHT, {"color": INK, "width": 2.5}
+            figure.add_shape(type="line", x0=x, x1=x, y0=row.age, y1=top, line=line)
     figure.add_scatter(x=[None], y=[None], mode="lines", line_color=INK, name="Midpoint")
     ages = shown[0][0].age, shown[-1][0].age
     return keep_height(figure).update_layout(
@@ -107,11 +103,11 @@ def plot_ogive_bias(norm: NormTables, view: View) -> go.Figure:
     diagnostics = norm.diagnostics[view.group]
     assert isinstance(diagnostics, HeinoDiagnostics)
     rows, name = marks.age_profile(norm, view.group, view.cohort)
-    rows = rows.dropna(subset="midpoint").sort_values("age")
+    rows = rows.dropna(subset="midpoint")
     if rows.empty:
         raise DataError(f"{name} has no estimate. The table says why.")
     table = rows[["cohort", "age"]].merge(diagnostics.table("ogive_bias"))
-    figure = styled(x=f"Age (years), {name.lower()}", y=marks.midpoint_label(norm))
+    figure = styled(x=f"Age (years), {name.lower()}", y=with_unit("Midpoint", norm.inputs.unit))
     for index, bias in enumerate(BIASES):
         line = {"color": PALETTE[index], "dash": "dash" if index < 2 else "dot"}
         figure.add_scatter(
@@ -122,9 +118,7 @@ def plot_ogive_bias(norm: NormTables, view: View) -> go.Figure:
             marker={"symbol": SYMBOLS[index + 1], "size": 8},
             mode="lines+markers",
         )
-    figure.add_scatter(
-        x=rows["age"], y=rows["midpoint"], name="Your ogive", mode="lines", line_color=INK
-    )
+    figure.add_trace(curve(rows["age"], rows["midpoint"], INK, name="Your ogive"))
     figure.add_traces(
         marks.midpoint_traces(rows, rows["age"], (0, np.inf), label="", ink=INK, size=10)
     )

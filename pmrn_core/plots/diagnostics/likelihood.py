@@ -5,16 +5,26 @@ import plotly.graph_objects as go
 
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.model.norm import NormTables
-from pmrn_core.plots.marks import single_year
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import GREY, INK, MATURE, PALETTE, faded, grid, literal, whole_ticks
+from pmrn_core.plots.theme import (
+    GREY,
+    INK,
+    MATURE,
+    PALETTE,
+    error_bars,
+    faded,
+    grid,
+    literal,
+    whole_ticks,
+    with_unit,
+)
 
 
 def plot_fit(norm: NormTables, view: View) -> go.Figure:
     diagnostics = norm.diagnostics[view.group]
     assert isinstance(diagnostics, LikelihoodDiagnostics)
     axes = {"age": norm.inputs.data.age_label, "size": norm.inputs.size_label, "cohort": "Cohort"}
-    if single_year(norm) or diagnostics.classes["cohort"].nunique() == 1:
+    if norm.inputs.data.single_year or diagnostics.classes["cohort"].nunique() == 1:
         del axes["cohort"]
     # Age and size lie side by side, and the cohorts run across both beneath them.
     specs = [[{}, {}], [{"colspan": 2}, None]][: len(axes) - 1]
@@ -58,8 +68,10 @@ def plot_years(norm: NormTables, view: View) -> go.Figure:
     table, has_effects = diagnostics.years, diagnostics.solution.has_year_effects
     titles = ["Proportion mature"]
     if has_effects:
-        unit = f" ({norm.inputs.unit})" if norm.inputs.unit else ""
-        titles += [f"Shift of the midpoint{unit}", "Adults that look immature"]
+        titles += [
+            with_unit("Shift of the midpoint", norm.inputs.unit),
+            "Adults that look immature",
+        ]
     figure = grid(
         titles, 1, row_height=160 if has_effects else 300, shared_xaxes=True, vertical_spacing=0.09
     )
@@ -67,22 +79,15 @@ def plot_years(norm: NormTables, view: View) -> go.Figure:
     figure.add_scatter(x=table["year"], y=table["fitted"], name="Fitted", mode="lines", line=line)
     for odd, rows in table.groupby("odd"):
         shown = [("observed", ".0%"), ("effect", ".3g"), ("epsilon", ".1%")][: len(titles)]
+        marker = {"color": PALETTE[int(odd)], "symbol": "square" if odd else "circle", "size": 7}
         for row, (name, form) in enumerate(shown, 1):
-            error = {
-                "array": rows["effect_high"] - rows["effect"],
-                "arrayminus": rows["effect"] - rows["effect_low"],
-            }
             figure.add_scatter(
                 x=rows["year"],
                 y=rows[name],
                 name="Odd year" if odd else "Survey",
                 mode="markers",
-                marker={
-                    "color": PALETTE[int(odd)],
-                    "symbol": "square" if odd else "circle",
-                    "size": 7,
-                },
-                error_y=error | {"width": 0, "thickness": 1} if name == "effect" else None,
+                marker=marker,
+                error_y=error_bars(rows, name, thickness=1) if name == "effect" else None,
                 hovertemplate=f"%{{x}}: %{{y:{form}}}<extra></extra>",
                 showlegend=row == 1,
                 row=row,
@@ -119,6 +124,6 @@ PANELS = (
             "points to a change in the survey rather than in the fish."
         ),
         draw=plot_years,
-        applies=lambda norm: not single_year(norm) and "years" in norm.table_names(),
+        applies=lambda norm: not norm.inputs.data.single_year and "years" in norm.table_names(),
     ),
 )
