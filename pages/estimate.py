@@ -15,12 +15,8 @@ with layout.page("Estimate"):
     data = layout.need_data()
     with top:
         # An experiment's treatments are the point of it, and they are chosen among the settings.
-        unfolded = st.toggle(
-            "Method and settings",
-            not data.inputs.data.in_years,
-            state.key("unfolded"),
-            persist_state="session",
-        )
+        is_experiment = not data.inputs.data.in_years
+        unfolded = st.toggle("Method and settings", is_experiment, **state.persistent("unfolded"))
         layout.publish_button(NORM)
         layout.next_step(layout.TRENDS, "Has the norm moved?")
     result, controls = layout.result_and_controls()

@@ -89,13 +89,6 @@ with layout.page("Ogives"):
         st.stop()
     year = None
     if len(ogives.years) > 1:
-        key = state.key(f"ogive year:{ogives.years}")
-        year = menu.selectbox(
-            "Year shown",
-            ogives.years,
-            None,
-            key=key,
-            placeholder=ALL_YEARS,
-            persist_state="session",
-        )
+        kept = state.persistent(f"ogive year:{ogives.years}")
+        year = menu.selectbox("Year shown", ogives.years, None, placeholder=ALL_YEARS, **kept)
     show_ogives(data, ogives, year)

@@ -28,16 +28,14 @@ LABELS = {"title": "Title", "x_label": "Horizontal axis", "y_label": "Vertical a
 def choose_result(data: Dataset) -> tuple[str, Result]:
     kind = OGIVES
     if not data.inputs.gives_only_ogives:
-        key = state.key("published")
-        st.session_state.setdefault(key, NORM)
+        st.session_state.setdefault(state.key("published"), NORM)
         kind = st.radio(
             "Result",
             list(KINDS),
             format_func=KINDS.__getitem__,
-            key=key,
             horizontal=True,
             label_visibility="collapsed",
-            persist_state="session",
+            **state.persistent("published"),
         )
     if kind == OGIVES:
         return kind, ogive_form.estimated(data)
@@ -60,22 +58,22 @@ def show_figure(data: Dataset, kind: str, result: Result) -> None:
     with controls:
         title = st.selectbox("Figure", list(figures), key=state.key(f"figure:{list(figures)}"))
         left, right = st.columns([3, 2])
-        keys = {name: state.kept(f"journal {name}") for name in ("width", "font")}
         width = left.selectbox(
             "Width",
             list(COLUMN_WIDTHS_MM),
             1,
             lambda name: f"{name}, {COLUMN_WIDTHS_MM[name]} mm",
-            keys["width"],
-            persist_state="session",
+            **state.persistent("journal width", state.kept),
         )
-        font = right.number_input("Font (pt)", 5, 14, 8, key=keys["font"], persist_state="session")
+        font = right.number_input(
+            "Font (pt)", 5, 14, 8, **state.persistent("journal font", state.kept)
+        )
         spec = display.remembered(data.memo, (result, title), figures[title].draw)
         labels = {}
         for name, own in labels_of(spec).items():
             if own or name == "title":
-                key = state.key(f"label:{kind}:{title}:{name}:{own}")
-                labels[name] = st.text_input(LABELS[name], own, key=key, persist_state="session")
+                kept = state.persistent(f"label:{kind}:{title}:{name}:{own}")
+                labels[name] = st.text_input(LABELS[name], own, **kept)
         display.save_buttons(title)
     with preview:
         style = JournalStyle(width_mm=COLUMN_WIDTHS_MM[width], font_points=font, **labels)

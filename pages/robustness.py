@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -35,6 +36,9 @@ USUAL: list[Method] = [each(bootstrap=INTERVAL_REPLICATES) for each in (Likeliho
 STARTS = STOCKS | {"barot": replace(STOCKS["barot"], cohorts=10, size_class=1)}
 OPENING = studies.Asked((Case("Your scenario", STARTS["barot"]),), tuple(USUAL), 6)
 
+# A study's settings outlast a change of data.
+kept = partial(state.persistent, keyed=state.kept)
+
 
 def ask_scenario(start: Scenario, name: str, advanced: DeltaGenerator) -> tuple[Scenario, str]:
     """Ask for a scenario, with rarer settings in `advanced`, and whether to tell its faults."""
@@ -56,7 +60,7 @@ def ask_scenario(start: Scenario, name: str, advanced: DeltaGenerator) -> tuple[
             list(TELL),
             format_func=TELL.__getitem__,
             help="A method that is told is given the true values, as far as it can allow for them.",
-            **studies.kept("tell"),
+            **kept("tell"),
         )
     with advanced.expander("Growth, survival, sampling and errors"):
         entered |= ask(lambda item: item.advanced and item.name not in FAULTS, 3)
@@ -69,7 +73,7 @@ def ask_built_study(advanced: DeltaGenerator) -> studies.Asked:
         "Start from",
         [*STOCKS, *([MY_STOCK] if data and not data.inputs.gives_only_ogives else [])],
         format_func=lambda name: STOCK_NAMES.get(name, name),
-        **studies.kept("stock"),
+        **kept("stock"),
     )
     if data is None or stock != MY_STOCK:
         scenario, tell = ask_scenario(STARTS[stock], stock, advanced)
@@ -92,17 +96,17 @@ def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int
         list(METHODS),
         list(by_name),
         lambda name: METHODS[name].title,
-        **studies.kept(f"methods:{name}"),
+        **kept(f"methods:{name}"),
     )
     left, right = st.columns(2, vertical_alignment="bottom")
     replicates = left.number_input(
-        "Replicates", 1, MAX_REPLICATES, replicates, 10, **studies.kept(f"replicates:{name}")
+        "Replicates", 1, MAX_REPLICATES, replicates, 10, **kept(f"replicates:{name}")
     )
     intervals = right.checkbox(
         "Intervals",
         len(cases) == 1,
         help="Counts how often the intervals hold the truth. It takes longer.",
-        **studies.kept(f"intervals:{name}"),
+        **kept(f"intervals:{name}"),
     )
     draws = INTERVAL_REPLICATES if intervals else 0
     methods = [replace(by_name.get(n) or METHODS[n](), bootstrap=draws) for n in names]
@@ -149,8 +153,7 @@ with layout.page("How far can I trust this?", needs_no_data=True):
         (MINE, BUILT, PAPERS),
         0 if has_data else 1,
         horizontal=True,
-        key=state.key("study_mode"),
-        persist_state="session",
+        **state.persistent("study_mode"),
     )
     if mode == MINE:
         my_stock.show()
@@ -160,10 +163,7 @@ with layout.page("How far can I trust this?", needs_no_data=True):
     with controls:
         if mode == PAPERS:
             name = st.selectbox(
-                "Preset",
-                list(PRESETS),
-                format_func=lambda n: PRESETS[n].title,
-                **studies.kept("preset"),
+                "Preset", list(PRESETS), format_func=lambda n: PRESETS[n].title, **kept("preset")
             )
             picture.markdown(PRESETS[name].note)
             asked = ask_study(list(PRESETS[name].cases), [PRESETS[name].method], name, 10)

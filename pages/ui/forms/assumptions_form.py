@@ -42,17 +42,9 @@ def assumption_widgets(
 
 
 def _ask_number(label: str, name: str, start: float | None, step: float, hint: str) -> float | None:
-    key = state.key(name)
-    st.session_state.setdefault(key, start)
-    return st.number_input(
-        label,
-        value=None,
-        step=step,
-        format="%g",
-        key=key,
-        placeholder=hint,
-        persist_state="session",
-    )
+    st.session_state.setdefault(state.key(name), start)
+    kept = state.persistent(name)
+    return st.number_input(label, value=None, step=step, format="%g", placeholder=hint, **kept)
 
 
 def _offer_measured_value(cure: Cure | None, name: str, current: object) -> None:
@@ -135,9 +127,8 @@ def _show_error_table(data: Dataset, table: AgeErrorTable, start: Mapping[str, A
             "First age in the matrix",
             value=start.get("age_error_first_age"),
             step=1,
-            key=state.key("age_error_first_age"),
             placeholder=f"{youngest} (the youngest in the data)",
-            persist_state="session",
+            **state.persistent("age_error_first_age"),
         )
     st.caption(text.message(how_read(table, youngest if first is None else first)))
     removal = {state.key("age_error_table"): None}

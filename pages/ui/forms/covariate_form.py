@@ -1,6 +1,6 @@
 """The terms that shift the midpoint: factors, covariates, condition and yearly series."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,12 @@ _OPTIONS = {item.name: item for item in options_of(WithCovariates)}
 _ROLES_IN_USE = "size", "maturity", "cohort", "year", "by", "id", "count"
 
 
-def _key_args(name: str) -> dict[str, Any]:
-    return {"key": state.key(f"term:{name}"), "persist_state": "session"}
+def _ask_columns(
+    name: str, label: str, offered: Iterable[str], start: list[str], tip: str
+) -> list[str]:
+    """Ask for any of the `offered` columns. Those to `start` with are always among them."""
+    choices, kept = list(dict.fromkeys([*offered, *start])), state.persistent(f"term:{name}")
+    return st.multiselect(label, choices, start, help=tip, placeholder="none", **kept)
 
 
 def _usable_columns(survey: Survey, records: FileRecords) -> tuple[dict[str, list[str]], list[str]]:
@@ -55,14 +59,7 @@ def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) 
     offered = [name for name in factors if with_age or name != records.reading.age]
     start = dict(split_factor(records, each) for each in values.get("factor") or ())
     tip = "A column such as sex, area or treatment. Each level gets a shift of the midpoint."
-    chosen = st.multiselect(
-        "Factors",
-        list(dict.fromkeys([*offered, *start])),
-        list(start),
-        help=tip,
-        placeholder="none",
-        **_key_args("factor"),
-    )
+    chosen = _ask_columns("factor", "Factors", offered, list(start), tip)
     entered: dict[str, Any] = {"factor": []}
     for name in chosen:
         reference = start.get(name, "")
@@ -70,20 +67,13 @@ def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) 
             levels = list(dict.fromkeys([*factors.get(name, ()), *filter(None, [reference])]))
             label = f"Reference level of {text.code(name)}"
             index = levels.index(reference) if reference else None
-            shared = _key_args(f"of:{name}")
-            reference = st.selectbox(label, levels, index, placeholder="the first", **shared) or ""
+            kept = state.persistent(f"term:of:{name}")
+            reference = st.selectbox(label, levels, index, placeholder="the first", **kept) or ""
         entered["factor"].append(f"{name}={reference}" if reference else name)
 
     given = [records.column_named(name, "") for name in values.get("covariate") or ()]
     item = _OPTIONS["covariate"]
-    entered["covariate"] = st.multiselect(
-        item.label,
-        list(dict.fromkeys([*numbers, *given])),
-        given,
-        help=item.help,
-        placeholder="none",
-        **_key_args(item.name),
-    )
+    entered["covariate"] = _ask_columns(item.name, item.label, numbers, given, item.help)
     item = _OPTIONS["condition"]
     mass = [records.column_named(name, "") for name in filter(None, [values.get("condition")])]
     likely = [name for name in records.columns_for("mass") if name in numbers]
@@ -93,7 +83,7 @@ def covariate_widgets(data: Dataset, values: Mapping[str, Any], with_age: bool) 
         len(mass),
         format_func=lambda name: name or "none",
         help=item.help,
-        **_key_args(item.name),
+        **state.persistent("term:condition"),
     )
     yearly_file(data)
     return entered | _ask_yearly_terms(data, values)
@@ -128,24 +118,11 @@ def _ask_yearly_terms(data: Dataset, values: Mapping[str, Any]) -> dict[str, Any
     given = [names.key(name) for name in values.get(item.name) or ()]
     lags = dict(zip(given, (values.get("lag") or ("0",)) * len(given), strict=False))
     start = [name for key in given for name in series if names.key(name) == key]
-    chosen = st.multiselect(
-        item.label,
-        series,
-        start,
-        help=item.help,
-        placeholder="none",
-        **_key_args(f"yearly:{series}"),
-    )
+    chosen = _ask_columns(f"yearly:{series}", item.label, series, start, item.help)
     tip = "The series is taken this many years before each year of maturing."
-    entered = [
-        st.number_input(
-            f"Lag of {text.code(name)} (years)",
-            0,
-            50,
-            int(lags.get(names.key(name), 0)),
-            help=tip,
-            **_key_args(f"lag:{name}"),
-        )
-        for name in chosen
-    ]
+    entered = []
+    for name in chosen:
+        label, lag = f"Lag of {text.code(name)} (years)", int(lags.get(names.key(name), 0))
+        kept = state.persistent(f"term:lag:{name}")
+        entered.append(st.number_input(label, 0, 50, lag, help=tip, **kept))
     return {item.name: chosen, "lag": entered if any(entered) else None}

@@ -6,15 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui.forms.method_form import default_settings
 from pages.ui.frame import text
 from pages.ui.state import state
 from pages.ui.state.dataset import NUMBERS, Dataset
-from pages.ui.state.draft import Draft
 from pages.ui.state.upload import Upload
 from pmrn_core.data import PmrnError
 from pmrn_core.data.cures import Cure
 from pmrn_core.methods import METHODS, Method
-from pmrn_core.methods.recommend import recommend, starting_settings
 from pmrn_core.reading.columns.stages import OPTION_OF
 
 _FAILED = "cure_failed"
@@ -54,16 +53,20 @@ def _apply_and_invert(cure: Cure) -> Cure | None:
     draft, data = state.draft().copy(), state.dataset()
     if draft.data is None or data is None:
         return None
-    method = _method_in_use(data)
+    method = next(reversed(data.fits), None) or data.preset or default_settings(data)
     inverse = Cure(
         cure.label, _reading_before(cure, draft.data, data), _settings_before(cure, method)
     )
     try:
-        if cure.method or method != _recommended(data):
+        if cure.method or method != default_settings(data):
             draft.preset = _with_settings(method, cure.method, data)
         else:
             draft.preset = None  # another reading may suit another method
-        changed = _read_again(draft, cure) if cure.reading else _without_fits(data, draft)
+        if cure.reading:
+            draft.data.apply(cure)
+            changed = draft.dataset(draft.read())
+        else:  # with a new number, the widgets start again from the preset
+            changed = replace(data, preset=draft.preset, fits={}, number=next(NUMBERS))
     except PmrnError as error:
         st.session_state[_FAILED] = f"{error} Nothing was changed."
         return None
@@ -76,28 +79,9 @@ def _apply_and_invert(cure: Cure) -> Cure | None:
     return inverse
 
 
-def _read_again(draft: Draft, cure: Cure) -> Dataset:
-    assert draft.data is not None
-    draft.data.apply(cure)
-    return draft.dataset(draft.read())
-
-
-def _without_fits(data: Dataset, draft: Draft) -> Dataset:
-    """Copy the dataset with no fits and a new number, so widgets restart from the preset."""
-    return replace(data, preset=draft.preset, fits={}, number=next(NUMBERS))
-
-
-def _recommended(data: Dataset) -> Method:
-    return starting_settings(recommend(data.inputs)[0], data.inputs)
-
-
-def _method_in_use(data: Dataset) -> Method:
-    return next(reversed(data.fits), None) or data.preset or _recommended(data)
-
-
 def _with_settings(method: Method, changes: Mapping[str, Any], data: Dataset) -> Method:
     if (name := changes.get("method", method.name)) != method.name:
-        method = starting_settings(METHODS[name], data.inputs)
+        method = default_settings(data, METHODS[name])
     defaults = type(method)().to_dict()
     return method.with_values(
         {k: defaults[k] if v is None else v for k, v in changes.items() if k in defaults}

@@ -21,18 +21,14 @@ from pmrn_core.methods.recommend import recommend, starting_settings
 from pmrn_core.results.norm import ReactionNorm
 
 
-class Unsuited(DataError):
-    """The data lack what the chosen method needs."""
-
-
 def recommended(data: Dataset) -> tuple[type[Method], str]:
     return data.memo.get("recommended", lambda: recommend(data.inputs))
 
 
-def _start_settings(data: Dataset, method: type[Method]) -> Method:
-    if isinstance(data.preset, method):
-        return data.preset
-    return data.memo.get(("start", method), lambda: starting_settings(method, data.inputs))
+def default_settings(data: Dataset, method: type[Method] | None = None) -> Method:
+    """The settings that suit these data, for this method or else for the recommended one."""
+    chosen = method or recommended(data)[0]
+    return data.memo.get(("start", chosen), lambda: starting_settings(chosen, data.inputs))
 
 
 def choose_method(data: Dataset) -> Method:
@@ -43,15 +39,14 @@ def choose_method(data: Dataset) -> Method:
         list(METHODS),
         list(METHODS).index(first),
         lambda name: METHODS[name].title + (" (recommended)" if name == best.name else ""),
-        state.key("method"),
         help="\n\n".join(f"**{each.title}.** {each.summary}" for each in METHODS.values()),
-        persist_state="session",
+        **state.persistent("method"),
     )
     method = METHODS[name]
     if lack := data.memo.get(("lacks", name), lambda: method.lacks(data.inputs)):
-        raise Unsuited(f"The {method.title} method cannot run on these data. {lack}")
+        raise DataError(f"The {method.title} method cannot run on these data. {lack}")
 
-    values, entered = _start_settings(data, method).to_dict(), dict[str, Any]()
+    initial = data.preset if isinstance(data.preset, method) else default_settings(data, method)
     fits = (fit.norm.settings for fit in reversed(data.fits.values()))
     last = next((settings for settings in fits if isinstance(settings, method)), None)
     automatic = (last or method().resolved(data.inputs)).to_dict()
@@ -62,10 +57,10 @@ def choose_method(data: Dataset) -> Method:
     def ask(advanced: bool) -> dict[str, Any]:
         shown = [item for item in items if item.advanced == advanced]
         return option_widgets(
-            shown, name, values=values, automatic=automatic, columns=1, keyed=state.key
+            shown, name, values=initial.to_dict(), automatic=automatic, columns=1, keyed=state.key
         )
 
-    entered |= ask(False)
+    entered = ask(False)
     start = data.preset.to_dict() if data.preset else {}
     if issubclass(method, WithCovariates):
         with st.expander("Condition, temperature, sex, treatment", not data.inputs.data.in_years):
@@ -93,9 +88,7 @@ def fitted(data: Dataset, method: Method) -> Fit:
 
 def current_fit(data: Dataset) -> Fit:
     """The estimate page's fit; if that page was skipped, the one that it would have made."""
-    return data.current_fit or fitted(
-        data, data.preset or _start_settings(data, recommended(data)[0])
-    )
+    return data.current_fit or fitted(data, data.preset or default_settings(data))
 
 
 def label(method: Method) -> str:

@@ -19,15 +19,14 @@ def ask_settings(data: Dataset) -> None:
     """Ask for the ogives' settings, and store them as the dataset's `ogive_preset`."""
     current, survey, entered = data.ogive_preset, data.inputs.data, dict[str, object]()
     smooth, plus = _OPTIONS["smooth"], _OPTIONS["plus_group"]
-    choices, key = list(_SMOOTHING), state.key("ogive smoothing")
+    choices = list(_SMOOTHING)
     entered["smooth"] = st.selectbox(
         smooth.label,
         choices,
         choices.index(current.smooth),
         _SMOOTHING.__getitem__,
-        key,
-        smooth.help,
-        persist_state="session",
+        help=smooth.help,
+        **state.persistent("ogive smoothing"),
     )
     if isinstance(survey, Survey) and survey.has_ages and survey.in_years:
         entered["plus_group"] = st.number_input(
@@ -35,10 +34,9 @@ def ask_settings(data: Dataset) -> None:
             int(plus.low),
             int(plus.high),
             current.plus_group,
-            key=state.key("plus group"),
             help=plus.help,
             placeholder="none",
-            persist_state="session",
+            **state.persistent("plus group"),
         )
     if (labels := survey.group) is not None:
         groups = data.memo.get("group names", lambda: sorted(set(labels)))
@@ -46,9 +44,8 @@ def ask_settings(data: Dataset) -> None:
             "Compare the other groups with",
             groups,
             groups.index(current.reference_group) if current.reference_group in groups else None,
-            key=state.key("ogive reference"),
             placeholder="the first",
-            persist_state="session",
+            **state.persistent("ogive reference"),
         )
     data.ogive_preset = current.with_values(entered)
 

@@ -1,5 +1,6 @@
 """One visitor's data and results."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -68,6 +69,11 @@ def key(name: str) -> str:
     """A widget key whose value survives a reload, but starts afresh with each dataset."""
     data = dataset()
     return kept(f"{name}@{data.number if data else 0}")
+
+
+def persistent(name: str, keyed: Callable[[str], str] = key) -> dict[str, Any]:
+    """The arguments of a widget whose value also survives a visit to another page."""
+    return {"key": keyed(name), "persist_state": "session"}
 
 
 def commit(inputs: Inputs) -> None:

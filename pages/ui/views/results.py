@@ -29,22 +29,15 @@ _MOST_BUTTONS = 3
 def choose_group(summary: Summary) -> str:
     """Ask which group to open, if there are several. Every page shares the choice."""
     names = {group: name.replace("`", "") for group, name in summary.names.items()}
-    groups, key = list(names), state.key("group")
+    groups = list(names)
     if len(groups) == 1:
         return groups[0]
     first = groups.index(_first_with_an_estimate(summary))
+    shared = state.persistent("group") | {"label_visibility": "collapsed"}
     if len(groups) > _MOST_BUTTONS:
-        shared: dict[str, Any] = {"persist_state": "session", "label_visibility": "collapsed"}
-        return st.selectbox("Group", groups, first, names.__getitem__, key, width=320, **shared)
+        return st.selectbox("Group", groups, first, names.__getitem__, width=320, **shared)
     return st.radio(
-        "Group",
-        groups,
-        first,
-        lambda group: text.literal(names[group]),
-        key,
-        horizontal=True,
-        label_visibility="collapsed",
-        persist_state="session",
+        "Group", groups, first, lambda group: text.literal(names[group]), horizontal=True, **shared
     )
 
 
@@ -64,8 +57,7 @@ def show_norm(data: Dataset, fit: Fit) -> None:
     words, figure = layout.answer_and_figure()
     with figure, st.container(horizontal=True, vertical_alignment="center"):
         group = choose_group(summary)
-        key = state.key("overlay")
-        overlaid = len(norm.groups) > 1 and st.toggle("Overlay", key=key, persist_state="session")
+        overlaid = len(norm.groups) > 1 and st.toggle("Overlay", **state.persistent("overlay"))
     with words:
         answers.show_summary(summary, group)
         answers.show_cures(summary)
@@ -110,8 +102,8 @@ def _slider(label: str, values: list[int], default: int, **details: Any) -> int:
     if len(values) == 1:
         return values[0]
     # The key holds the values, so that a choice which is no longer offered is forgotten.
-    key = state.key(f"{label}:{values}")
-    return st.select_slider(label, values, default, key=key, persist_state="session", **details)
+    kept = state.persistent(f"{label}:{values}")
+    return st.select_slider(label, values, default, **kept, **details)
 
 
 def _choose_view(norm: NormTables, group: str, picks: tuple[str, ...]) -> View:

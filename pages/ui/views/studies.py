@@ -60,17 +60,8 @@ def show_sentences(*sentences: str) -> None:
     st.markdown(f"##### {text.literal(' '.join(sentences))}", anchors=False)
 
 
-def kept(name: str) -> dict[str, Any]:
-    """Return the widget arguments that make its value survive a reload."""
-    return {"key": state.kept(name), "persist_state": "session"}
-
-
-def _toast_stopped() -> None:
-    st.toast("Stopped.")
-
-
 def on_request(
-    store: Any,
+    store: dict[str, Any],
     name: str,
     label: str,
     asked: object,
@@ -81,15 +72,12 @@ def on_request(
 ) -> Any:
     """The result of `work` for what is `asked` now, once its button has been pressed; else None."""
     row = (parent or st).container(horizontal=True, vertical_alignment="center")
-    if row.button(
-        label,
-        type="primary" if primary else "secondary",
-        icon=":material/play_arrow:",
-        key=f"run:{name}",
-    ):
+    icon = ":material/play_arrow:"
+    if row.button(label, f"run:{name}", type="primary" if primary else "secondary", icon=icon):
         # Pressing any button starts the page again, which ends the work at its next report.
         stop = row.empty()
-        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=_toast_stopped)
+        toast = partial(st.toast, "Stopped.")
+        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=toast)
         try:
             with layout.progress_bar("Simulating and fitting") as progress:
                 store[name] = asked, work(progress)
@@ -153,11 +141,10 @@ def _show_study(asked: Asked, finished: Finished) -> None:
 
 
 def _show_conclusion(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
-    first, *others = table["method"]
     errors = [
         f"{method_title(method)}: "
         + trust.error_sentence(trust.misses(finished.study, method), asked.unit)
-        for method in (first, *others)
+        for method in table["method"]
     ]
     show_sentences(errors[0], trend_sentence(finished.smallest_trend, asked.unit))
     for sentence in errors[1:]:
