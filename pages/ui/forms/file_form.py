@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from pages.ui.forms import history_form, join_form, reading_form, scale_form, stage_form
+from pages.ui.forms import join_form, reading_form, stage_form
 from pages.ui.frame import text
 from pages.ui.state.upload import Upload
 from pmrn_core.reading import lengths, ogive
@@ -62,7 +62,7 @@ def data_widgets(upload: Upload) -> None:
         upload.kind, upload.options = kind, {k: v for k, v in upload.options.items() if k in known}
     if kind == SURVEY:
         with extras, st.expander("Tagged animals, back-calculated sizes, experiments"):
-            history_form.history_widgets(upload, table)
+            reading_form.history_widgets(upload, table)
         guessed = survey_roles.assign_columns(table, _reading_in_use(upload, SurveyReading))
         with main:
             shown = _main_survey_widgets(upload, table, guessed)
@@ -96,7 +96,7 @@ def _other_survey_widgets(
     ):
         others = [role for role in survey_roles.ROLES if role not in (*shown, "id", *_ODD_ROWS)]
         reading_form.column_widgets(upload, table, guessed, others)
-        scale_form.scale_widgets(upload, table, guessed)
+        reading_form.scale_widgets(upload, table, guessed)
         reading_form.role_widgets(upload, table, guessed)
         reading_form.other_options(upload, SurveyReading, _ODD_ROWS)
     if (codes := upload.interview().codes) and codes.is_plain:

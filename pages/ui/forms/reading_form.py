@@ -12,9 +12,11 @@ from pages.ui.state.upload import Upload
 from pmrn_core.data import limits
 from pmrn_core.data.options import options_of
 from pmrn_core.data.roles import ASSIGNABLE, ROLES
-from pmrn_core.data.rows import YEARS
+from pmrn_core.data.rows import AGE_UNITS, YEARS
 from pmrn_core.reading.columns import assignment
+from pmrn_core.reading.columns.back_calculated import prefixes
 from pmrn_core.reading.columns.meanings import ColumnRoles
+from pmrn_core.reading.columns.scales import OPTION_ON_SCALE, pairs_in
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import FROM_HL, Reading, SurveyReading
@@ -23,6 +25,7 @@ _UNITS = ("mm", "cm", "m", "in", "g", "kg")
 _MOST_VALUES_LISTED = 200
 _MOST_CODES = 12
 _COLUMNS = 4
+_SURVEY_OPTIONS = {item.name: item for item in options_of(SurveyReading)}
 
 
 def set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
@@ -200,3 +203,77 @@ def _ask_filter(upload: Upload, table: Table, name: str, wanted: Any) -> list[st
         key=key,
         placeholder="anything",
     )
+
+
+def scale_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
+    """Ask for maturity codes that are marked for one scale, where a file has several."""
+    if not guessed.maturity:
+        return
+    first, *others = st.columns(3)
+    item = _SURVEY_OPTIONS["maturity_scale"]
+    current = table.find(guessed.maturity_scale) if guessed.maturity_scale else None
+    names = ["", *filter(None, table.names)]
+    scale = first.selectbox(
+        item.label,
+        names,
+        names.index(current or ""),
+        lambda name: name or "(none)",
+        upload.key(item.name),
+        item.help,
+    )
+    set_option(upload, item.name, scale or None)
+    pairs = pairs_in(table, scale, guessed.maturity) if scale else []
+    for container, name in zip(others, OPTION_ON_SCALE.values(), strict=True):
+        item, before = _SURVEY_OPTIONS[name], getattr(guessed, name) or []
+        before = before if scale == current else []
+        chosen = container.multiselect(
+            item.label,
+            list(dict.fromkeys([*pairs, *before])),
+            before,
+            key=upload.key(f"{name}:{scale}"),
+            help=item.help,
+            placeholder="(none)",
+            disabled=not scale,
+        )
+        set_option(upload, name, chosen or None)
+
+
+def history_widgets(upload: Upload, table: Table) -> None:
+    """Draw the id, size-at-age and age options. Only a change overrules the answers."""
+    in_use = upload.interview().options
+    first, second, third, last = st.columns(4)
+
+    def shared(name: str, tip: str = "") -> dict[str, Any]:
+        item, key = _SURVEY_OPTIONS[name], upload.key(f"{name}:{in_use.get(name)}")
+        return {"label": item.label, "help": tip or item.help, "key": key}
+
+    before = table.need_all(in_use["id"], "--id") if in_use.get("id") else []
+    ids = first.multiselect(
+        options=table.names, default=before, placeholder="(none)", **shared("id")
+    )
+    if ids != before:
+        _set_and_rerun(upload, id=",".join(ids))
+
+    current = in_use.get("sizes_at_age") or ""
+    prefix_choices = list(dict.fromkeys(["", *prefixes(table), current]))
+    prefix = second.selectbox(
+        options=prefix_choices,
+        index=prefix_choices.index(current),
+        format_func=lambda prefix: f"{prefix}1, {prefix}2, …" if prefix else "(none)",
+        **shared("sizes_at_age", "The columns that hold each fish's size at each age."),
+    )
+    if prefix != current:
+        _set_and_rerun(upload, sizes_at_age=prefix)
+
+    current = in_use.get("age_unit") or YEARS
+    unit = third.selectbox(options=AGE_UNITS, index=AGE_UNITS.index(current), **shared("age_unit"))
+    if unit != current:
+        upload.options.pop("year", None)
+        _set_and_rerun(upload, age_unit=unit)
+    with last:
+        other_options(upload, SurveyReading, ["age_class"], columns=1)
+
+
+def _set_and_rerun(upload: Upload, **options: str) -> None:
+    upload.redraw(**options)
+    st.rerun()

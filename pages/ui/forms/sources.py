@@ -1,20 +1,28 @@
 """The ways to get data in: uploads, examples and a saved analysis."""
 
+from collections.abc import Sequence
 from functools import partial
+from pathlib import PurePath
+from typing import Any
 
 import streamlit as st
 
-from pages.ui.forms import saved_form
 from pages.ui.frame import layout, text
 from pages.ui.state import session, state
 from pages.ui.state.draft import Draft
 from pages.ui.state.upload import Upload
 from pmrn_core.data import PmrnError
+from pmrn_core.data.cures import Refusal
+from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.questions.question import Answers
+from pmrn_core.reading import Source
 from pmrn_core.reading.choices import ChoiceNeeded, listed
+from pmrn_core.report.settings_file import NORM, OGIVES, TREND, Saved, parse_settings, version_note
+from pmrn_core.report.update import ANSWERS, describe_revisions, updated
 from pmrn_core.simulation.examples import EXAMPLES
 
 _FAILED = "upload_failed"
+_PAGES = {NORM: layout.ESTIMATE, TREND: layout.TRENDS, OGIVES: layout.OGIVES}
 
 
 def _store(role: str, key: str) -> None:
@@ -58,7 +66,7 @@ def ways_in(has_data: bool) -> None:
     with st.expander("Examples and templates", expanded=not has_data):
         _show_examples()
     with st.expander("Repeat a saved analysis"), layout.guarded():
-        saved_form.saved_analysis()
+        _ask_saved_analysis()
 
 
 def _show_uploaders() -> None:
@@ -98,3 +106,74 @@ def _show_examples() -> None:
                     icon=":material/download:",
                     help="Also a template for your own file.",
                 )
+
+
+def _ask_saved_analysis() -> None:
+    """Ask for a settings file, and offer to repeat its analysis or to update it."""
+    files = st.file_uploader(
+        "The settings file, with its data or with newer data, unless they are already loaded",
+        accept_multiple_files=True,
+        key=session.uploader_key("settings"),
+    )
+    if not (given := session.sources_of(files)):
+        return
+    settings = min(given, key=lambda each: each.content.lstrip(b"\xef\xbb\xbf \r\n")[:1] != b"{")
+    saved, in_use = parse_settings(settings), state.draft()
+    given.remove(settings)
+    loaded = [source for upload in in_use.uploads for source in (*upload.sources, *upload.stations)]
+    available = [*given, *loaded, *(each for e in EXAMPLES.values() for each in e.sources())]
+    text.show_warnings(version_note(saved))
+    candidates = given or (in_use.data.sources if in_use.data else [])
+    newer = [source for source in candidates if not saved.names_file(source)]
+    is_whole = saved.data.is_among(available)
+    if newer and (given or not is_whole):
+        _offer_update(saved, settings, newer, available)
+    if not (is_whole or newer):
+        st.info("Now add the data to this same box: the file that was analysed, or a newer one.")
+    elif is_whole:
+        draft = _draft_from_saved(saved, available)
+        if st.button(
+            "Repeat this analysis", type="secondary" if in_use.data or newer else "primary"
+        ):
+            state.start(draft)
+            st.switch_page(_PAGES[saved.analysis])
+
+
+def _offer_update(
+    saved: Saved, settings: Source, newer: Sequence[Source], available: Sequence[Source]
+) -> None:
+    key = state.kept(f"update:{[each.stamp.sha256 for each in (settings, *newer)]}")
+    answers: dict[str, Any] = st.session_state.setdefault(key, {})
+    try:
+        update = updated(saved, newer, available, answers)
+    except Refusal as error:
+        st.warning(text.message(error))
+        with st.container(horizontal=True):
+            for cure in (cure for cure in error.cures if cure.reading.keys() <= ANSWERS):
+                st.button(text.literal(cure.label), on_click=answers.update, args=(cure.reading,))
+        return
+    changes = " ".join(update.changes)
+    st.info(text.message(changes))
+    if st.button("Update this analysis with the newer data", type="primary"):
+        revised = "To see how far earlier values were revised, give the old file as well."
+        if update.old:
+            with st.spinner("Comparing with the old data"):
+                revised = describe_revisions(update.revisions(), update.inputs)
+        state.start(_draft_from_saved(update.saved, available), update=(changes, revised))
+        st.switch_page(_PAGES[saved.analysis])
+
+
+def _draft_from_saved(saved: Saved, sources: Sequence[Source]) -> Draft:
+    stations = saved.stations.among(sources) if saved.stations else []
+    data = Upload(saved.data.among(sources), dict(saved.data.options), saved.kind, stations)
+    ogive, yearly = (
+        Upload(part.among(sources), dict(part.options)) if part else None
+        for part in (saved.ogive, saved.yearly)
+    )
+    label = listed((PurePath(source.name).name for source in data.sources), 3)
+    draft = Draft(data=data, ogive=ogive, yearly=yearly, label=label, trend_preset=saved.trend)
+    if isinstance(saved.settings, OgiveSettings):
+        draft.ogive_preset = saved.settings
+    else:
+        draft.preset = saved.settings
+    return draft

@@ -1,29 +1,38 @@
-"""A fit's answers and figures."""
+"""A fit's answers, figures and tables."""
 
 from functools import partial
 from typing import Any
 
+import pyarrow as pa
 import streamlit as st
 
 from pages.ui.forms import method_form
 from pages.ui.frame import display, layout, text
 from pages.ui.state import state
 from pages.ui.state.dataset import Dataset, Fit
-from pages.ui.views import answers, sections, tables
+from pages.ui.views import answers, sections
 from pmrn_core.answer.parts import NO_ESTIMATE, Summary
 from pmrn_core.data.words import span
-from pmrn_core.model.norm import NormTables
+from pmrn_core.model.norm import MIDPOINTS, NormTables
 from pmrn_core.plots import marks
 from pmrn_core.plots.catalogue import panels
 from pmrn_core.plots.cohorts import COHORTS_CAPTION, plot_cohorts
 from pmrn_core.plots.midpoints import plot_age_profiles, plot_midpoints
 from pmrn_core.plots.norm import norm_caption
 from pmrn_core.plots.panel import View, default_view
+from pmrn_core.report.summary import MAIN_COLUMNS
 from pmrn_core.results.blocks import Figure
 from pmrn_core.results.norm_details import EFFECTS
 
 _TABLE, _COMPARE = "Table", "Compare fits"
 _MOST_BUTTONS = 3
+_SHOWN_AT_ONCE = {
+    "summary": "",
+    "candidates": "Ogive models; the lowest AIC is best. Choose its terms above to use it.",
+    "checks": "Rebuilt immature fish should be smaller than the spawners, and the two together "
+    "should have one mode.",
+}
+_MOST_ROWS_SHOWN = 2000
 
 
 def choose_group(summary: Summary) -> str:
@@ -83,7 +92,7 @@ def _show_details(data: Dataset, fit: Fit, group: str) -> None:
     title, tab = sections.open_tab([_TABLE, *effects, *figures, _COMPARE, sections.NOTES])
     with tab, layout.guarded():
         if title == _TABLE:
-            tables.show_midpoints(fit)
+            _show_tables(fit)
         elif title in effects:
             sections.show_section(norm, effects[title], fit.memo, group)
         elif title in figures:
@@ -153,3 +162,42 @@ def _show_comparison(data: Dataset, norm: NormTables, group: str) -> None:
         display.show_figure(plot_midpoints(chosen, group=groups), "compared_by_cohort")
     cohort = _choose_view(norm, group, ("cohort",)).cohort
     display.show_figure(plot_age_profiles(chosen, cohort, group=groups), "compared_by_age")
+
+
+def _show_tables(fit: Fit) -> None:
+    norm = fit.norm
+    every = st.toggle(
+        "Also show the cells with no estimate, and why", norm.cells["midpoint"].isna().all()
+    )
+    rows = norm.cells if every else norm.cells.dropna(subset="midpoint")
+    columns = [name for name in MAIN_COLUMNS if name != "cohort" or norm.inputs.data.has_cohorts]
+    shown = fit.memo.get(("table", every), lambda: display.as_grid(rows[columns]))
+    st.dataframe(shown, hide_index=True)
+    st.caption(
+        text.literal(
+            f"{norm.inputs.size_label} at which half of the immature fish mature, with its "
+            f"{norm.settings.interval_name}. {norm.cells['midpoint'].count()} of {len(norm.cells)} "
+            "cells have an estimate. An extrapolated one lies outside the sizes seen."
+        )
+    )
+    display.download_table(norm.table, "Download the table (CSV)", "reaction_norm.csv")
+    names = [name for name in norm.table_names() if name != MIDPOINTS]
+    for name in filter(_SHOWN_AT_ONCE.__contains__, names):
+        st.markdown(f"**{name.capitalize()}**")
+        shown = fit.memo.get(("table", name), partial(_table_as_grid, norm, name))
+        st.dataframe(shown, hide_index=True)
+        caption = _SHOWN_AT_ONCE[name]
+        if "ε" in shown.column_names:
+            caption = "ε is the share of adults that look immature."
+        if caption:
+            st.caption(caption)
+    if names:
+        with st.expander("More tables from this method"):
+            if chosen := st.selectbox("Table", names, None, placeholder="choose one"):
+                table = norm.table(chosen)
+                st.dataframe(table.head(_MOST_ROWS_SHOWN), hide_index=True)
+                display.download_table(table, "Download all of it (CSV)", f"{chosen}.csv")
+
+
+def _table_as_grid(norm: NormTables, name: str) -> pa.Table:
+    return display.as_grid(norm.table(name))
