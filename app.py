@@ -9,18 +9,14 @@ from pages.ui.state.memo import LESSON_RESULTS
 from pmrn_core.plots.lessons import plot_lives
 from pmrn_core.simulation.lessons import lives
 
-PAGES = (
-    (layout.UPLOAD, "1. Upload", "Your file as it is: CSV, Excel, R data or a DATRAS download."),
-    (layout.OGIVES, "Ogives", "L50 and A50, by sex, site or year, and files for an assessment."),
-    (
-        layout.ESTIMATE,
-        "2. Estimate",
-        "The size at which fish of each age mature: the reaction norm.",
-    ),
-    (layout.TRENDS, "3. Trends", "Has the norm moved, or only growth? A checked verdict."),
-    (layout.PUBLISH, "4. Publish", "Figures, tables, a methods paragraph and citations."),
-    (layout.LEARN, "Learn", "Short lessons with sliders. They need no data."),
-)
+GUIDE = {
+    layout.UPLOAD: "Your file as it is: CSV, Excel, R data or a DATRAS download.",
+    layout.OGIVES: "L50 and A50, by sex, site or year, and files for an assessment.",
+    layout.ESTIMATE: "The size at which fish of each age mature: the reaction norm.",
+    layout.TRENDS: "Has the norm moved, or only growth? A checked verdict.",
+    layout.PUBLISH: "Figures, tables, a methods paragraph and citations.",
+    layout.LEARN: "Short lessons with sliders. They need no data.",
+}
 OTHER_EXAMPLES = {"warm": "Example with temperature", "tagged": "Example with tagged fish"}
 
 
@@ -56,7 +52,7 @@ with layout.page("PMRN Explorer"):
             "meets it, but does not move it.",
         )
     with links, st.container(key="guide"):
-        for target, label, summary in PAGES:
-            st.page_link(target, label=f"**{label}**")
+        for target, summary in GUIDE.items():
+            st.page_link(target, label=f"**{layout.PAGES[target][0]}**")
             st.caption(summary)
     st.caption(session.PRIVACY)

@@ -29,9 +29,7 @@ with layout.page("Estimate"):
         with result:
             text.show_error(error)
             cure_form.show_cures(*getattr(error, "cures", ()))
-            st.page_link(
-                layout.UPLOAD, label="Change how the data are read", icon=":material/upload_file:"
-            )
+            layout.link(layout.UPLOAD, "Change how the data are read")
         st.stop()
     if not unfolded:
         controls.container(key="folded").html("<span></span>")

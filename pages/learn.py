@@ -34,10 +34,6 @@ def ask_prediction(name: str, lesson: Lesson) -> tuple[bool, str]:
     return True, words
 
 
-def go_to(name: str) -> None:
-    st.session_state["lesson"] = name
-
-
 with layout.page("Learn", needs_no_data=True):
     button = layout.beside_title()
     result, controls = layout.result_and_controls()
@@ -50,8 +46,8 @@ with layout.page("Learn", needs_no_data=True):
         else:
             st.button(
                 "Next lesson",
-                on_click=go_to,
-                args=(names[names.index(name) + 1],),
+                on_click=st.session_state.update,
+                kwargs={"lesson": names[names.index(name) + 1]},
                 type="primary",
                 icon=":material/arrow_forward:",
             )

@@ -83,9 +83,7 @@ with layout.page("Ogives"):
     except PmrnError as error:
         text.show_error(error)
         cure_form.show_cures()
-        st.page_link(
-            layout.UPLOAD, label="Change how the data are read", icon=":material/upload_file:"
-        )
+        layout.link(layout.UPLOAD, "Change how the data are read")
         st.stop()
     year = None
     if len(ogives.years) > 1:

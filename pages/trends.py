@@ -100,6 +100,6 @@ with layout.page("Trends"):
         layout.publish_button(NORM if why else TREND, primary=True)
     if why:
         st.info(why)
-        st.page_link(layout.ESTIMATE, label="Back to the estimate", icon=":material/show_chart:")
+        layout.link(layout.ESTIMATE, "Back to the estimate")
     else:
         show_trend(data, fit)

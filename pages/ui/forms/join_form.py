@@ -3,11 +3,10 @@
 from pathlib import PurePath
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.ui.frame import text
+from pages.ui.state import session
 from pages.ui.state.upload import Upload
-from pmrn_core.reading import Source
 from pmrn_core.reading.choices import listed
 from pmrn_core.reading.files.join import propose_key, shared_columns
 from pmrn_core.reading.files.join_offer import Offer, station_offer
@@ -40,8 +39,8 @@ def station_widgets(upload: Upload) -> None:
 
 
 def _store_station_file(upload: Upload, key: str) -> None:
-    if isinstance(file := st.session_state[key], UploadedFile):
-        upload.stations = [Source(file.name, file.getvalue())]
+    if stations := session.sources_of([st.session_state[key]]):
+        upload.stations = stations
         upload.redraw()
 
 

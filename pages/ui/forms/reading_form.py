@@ -7,10 +7,10 @@ import numpy as np
 import streamlit as st
 
 from pages.ui.forms.settings_form import option_widgets
-from pages.ui.frame import text
+from pages.ui.frame import layout, text
 from pages.ui.state.upload import Upload
 from pmrn_core.data import limits
-from pmrn_core.data.options import options_of
+from pmrn_core.data.options import Option, options_of
 from pmrn_core.data.roles import ASSIGNABLE, ROLES
 from pmrn_core.data.rows import AGE_UNITS, YEARS
 from pmrn_core.reading.columns import assignment
@@ -28,7 +28,7 @@ _COLUMNS = 4
 _SURVEY_OPTIONS = {item.name: item for item in options_of(SurveyReading)}
 
 
-def set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
+def _set_option(upload: Upload, name: str, value: Any, automatic: Any = None) -> None:
     """Store a reading option. None removes it, and an untouched `automatic` is not stored."""
     if value is None or (value == automatic and name not in upload.options):
         upload.options.pop(name, None)
@@ -41,43 +41,39 @@ def column_widgets(
 ) -> None:
     """Draw a column chooser for each role. Only what the user changes becomes an option."""
     described = {item.name: item for item in options_of(type(guessed))}
-    for position, role in enumerate([*chosen, "unit"] if unit else chosen):
-        if position % _COLUMNS == 0:
-            row = st.columns(_COLUMNS)
-        item, current = described[role], getattr(guessed, role)
-        shared: dict[str, Any] = {"key": upload.key(role), "help": item.help}
-        with row[position % _COLUMNS]:
-            if role == "unit":
-                units = list(dict.fromkeys([*_UNITS, *filter(None, [current])]))
-                index = units.index(current) if current else None
-                set_option(
-                    upload,
-                    role,
-                    st.selectbox(item.label, units, index, placeholder="automatic", **shared),
-                )
-                continue
-            if item.several:
-                before = table.need_all(current, item.flag) if current else []
-                picked = st.multiselect(
-                    item.label, table.names, before, placeholder="(none)", **shared
-                )
-                if picked or before:  # otherwise an explicit "none" would be forgotten
-                    set_option(upload, role, ",".join(picked) or None)
-                continue
-            derived = [FROM_HL] if role == "raising" and "HL" in table.companions else []
-            names = list(dict.fromkeys(["", *table.names, *derived, current]))
-            shared["key"] = upload.key(f"{role}:{current}")  # an answer may change the column
-            value = st.selectbox(
-                item.label,
-                names,
-                names.index(current),
-                format_func=lambda name: name or "(none)",
-                accept_new_options=role in ("year", "age"),
-                **shared,
-            )
-            if value != current:
-                upload.redraw(**assignment.choose(guessed, role, value or ""))
-                st.rerun()
+    cells = layout.grid_cells(_COLUMNS)
+    for role in [*chosen, "unit"] if unit else chosen:
+        with next(cells):
+            _ask_column(upload, table, guessed, described[role])
+
+
+def _ask_column(upload: Upload, table: Table, guessed: Reading, item: Option) -> None:
+    role, current = item.name, getattr(guessed, item.name)
+    shared: dict[str, Any] = {"key": upload.key(role), "help": item.help}
+    if role == "unit":
+        units = list(dict.fromkeys([*_UNITS, *filter(None, [current])]))
+        index = units.index(current) if current else None
+        unit = st.selectbox(item.label, units, index, placeholder="automatic", **shared)
+        _set_option(upload, role, unit)
+    elif item.several:
+        before = table.need_all(current, item.flag) if current else []
+        picked = st.multiselect(item.label, table.names, before, placeholder="(none)", **shared)
+        if picked or before:  # otherwise an explicit "none" would be forgotten
+            _set_option(upload, role, ",".join(picked) or None)
+    else:
+        derived = [FROM_HL] if role == "raising" and "HL" in table.companions else []
+        names = list(dict.fromkeys(["", *table.names, *derived, current]))
+        value = st.selectbox(
+            item.label,
+            names,
+            names.index(current),
+            format_func=lambda name: name or "(none)",
+            key=upload.key(f"{role}:{current}"),  # an answer may change the column
+            help=item.help,
+            accept_new_options=role in ("year", "age"),
+        )
+        if value != current:
+            _set_and_rerun(upload, **assignment.choose(guessed, role, value or ""))
 
 
 def role_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
@@ -103,7 +99,7 @@ def other_options(
     items = [item for item in options_of(reading) if item.name in chosen]
     entered = option_widgets(items, upload.key("more"), values=upload.options, columns=columns)
     for name, value in entered.items():
-        set_option(upload, name, value, False)
+        _set_option(upload, name, value, False)
 
 
 def encoding_choice(upload: Upload, table: Table) -> None:
@@ -134,14 +130,12 @@ def filter_widgets(upload: Upload, table: Table, with_ages: bool = True) -> None
     upload.filtered = names
     if with_ages:
         _ask_age_range(upload, ends)
-    filters = {}
-    for index, name in enumerate(names):
-        if index % 2 == 0:
-            row = st.columns(2)
-        with row[index % 2]:
+    filters, cells = {}, layout.grid_cells(2)
+    for name in names:
+        with next(cells):
             if wanted := _ask_filter(upload, table, name, where.get(name)):
                 filters[name] = wanted
-    set_option(upload, "where", filters or None)
+    _set_option(upload, "where", filters or None)
 
 
 def _ask_age_range(upload: Upload, columns: list[Any]) -> None:
@@ -161,7 +155,7 @@ def _ask_age_range(upload: Upload, columns: list[Any]) -> None:
         for column, label, age in zip(columns, ("Youngest age", "Oldest age"), current, strict=True)
     )
     ages = low or 0, oldest if high is None else high
-    set_option(upload, "ages", None if low is None and high is None else ages)
+    _set_option(upload, "ages", None if low is None and high is None else ages)
 
 
 def _ask_filter(upload: Upload, table: Table, name: str, wanted: Any) -> list[str] | str | None:
@@ -183,11 +177,9 @@ def _ask_filter(upload: Upload, table: Table, name: str, wanted: Any) -> list[st
             )
             for part, word, end in zip(st.columns(2), ("from", "to"), given, strict=True)
         ]
-        return (
-            "..".join("" if end is None else f"{end:.15g}" for end in ends)
-            if ends != [None, None]
-            else None
-        )
+        if ends == [None, None]:
+            return None
+        return "..".join("" if end is None else f"{end:.15g}" for end in ends)
     if len(column.values) > 50 * _MOST_VALUES_LISTED:
         typed = st.text_input(
             f"{label} is one of", ",".join(wanted or []), key=key, placeholder="A,B"
@@ -221,7 +213,7 @@ def scale_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
         upload.key(item.name),
         item.help,
     )
-    set_option(upload, item.name, scale or None)
+    _set_option(upload, item.name, scale or None)
     pairs = pairs_in(table, scale, guessed.maturity) if scale else []
     for container, name in zip(others, OPTION_ON_SCALE.values(), strict=True):
         item, before = _SURVEY_OPTIONS[name], getattr(guessed, name) or []
@@ -235,7 +227,7 @@ def scale_widgets(upload: Upload, table: Table, guessed: SurveyReading) -> None:
             placeholder="(none)",
             disabled=not scale,
         )
-        set_option(upload, name, chosen or None)
+        _set_option(upload, name, chosen or None)
 
 
 def history_widgets(upload: Upload, table: Table) -> None:
@@ -274,6 +266,6 @@ def history_widgets(upload: Upload, table: Table) -> None:
         other_options(upload, SurveyReading, ["age_class"], columns=1)
 
 
-def _set_and_rerun(upload: Upload, **options: str) -> None:
+def _set_and_rerun(upload: Upload, **options: Any) -> None:
     upload.redraw(**options)
     st.rerun()

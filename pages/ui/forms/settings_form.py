@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui.frame import layout
 from pmrn_core.data.options import Option
 
 _AUTOMATIC = "automatic"
@@ -16,9 +17,9 @@ def option_widgets(
     options: Iterable[Option],
     key: str,
     *,
-    values: Mapping[str, Any] | None = None,
+    values: Mapping[str, Any],
     automatic: Mapping[str, Any] | None = None,
-    columns: int = 3,
+    columns: int,
     keyed: Callable[[str], str] = str,
 ) -> dict[str, Any]:
     """Draw the options in a grid and return what was entered, by name. Values last the session.
@@ -26,17 +27,11 @@ def option_widgets(
     `values` are the starting values, where not the defaults. `automatic` gives what an empty
     field will come to, which the field then shows greyed. `keyed` makes each widget's key.
     """
-    entered = {}
-    for index, item in enumerate(options):
-        if index % columns == 0:
-            row = st.columns(columns) if columns > 1 else []
-        with row[index % columns] if row else nullcontext():
-            entered[item.name] = _widget(
-                item,
-                keyed(f"{key}:{item.name}"),
-                (values or {}).get(item.name, item.default),
-                (automatic or {}).get(item.name),
-            )
+    entered, cells = {}, layout.grid_cells(columns)
+    for item in options:
+        start, hint = values.get(item.name, item.default), (automatic or {}).get(item.name)
+        with next(cells) if columns > 1 else nullcontext():
+            entered[item.name] = _widget(item, keyed(f"{key}:{item.name}"), start, hint)
     return entered
 
 

@@ -1,7 +1,6 @@
 """The ways to get data in: uploads, examples and a saved analysis."""
 
 from collections.abc import Sequence
-from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -13,6 +12,7 @@ from pages.ui.state.draft import Draft
 from pages.ui.state.upload import Upload
 from pmrn_core.data import PmrnError
 from pmrn_core.data.cures import Refusal
+from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.questions.question import Answers
 from pmrn_core.reading import Source
@@ -62,43 +62,32 @@ def uploader(role: str, label: str, tip: str) -> None:
 
 def ways_in(has_data: bool) -> None:
     """Draw the uploaders, the examples and the form that repeats a saved analysis."""
-    _show_uploaders()
+    left, right = st.columns([3, 2])
+    with left:
+        tip = (
+            "CSV, text, Excel, R data, Parquet, .gz, .zip or a DATRAS download. Several files "
+            "chosen together are read as one, and a station table among them can be joined."
+        )
+        uploader("data", "Survey, or table of lengths at age", tip)
+    with right:
+        tip = "The proportion mature at age, for data with no immature fish. Upload it after them."
+        uploader("ogive", "Ogive table (optional)", tip)
     with st.expander("Examples and templates", expanded=not has_data):
         _show_examples()
     with st.expander("Repeat a saved analysis"), layout.guarded():
         _ask_saved_analysis()
 
 
-def _show_uploaders() -> None:
-    boxes = (
-        (
-            "data",
-            "Survey, or table of lengths at age",
-            "CSV, text, Excel, R data, Parquet, .gz, .zip or a DATRAS download. Several files "
-            "chosen together are read as one, and a station table among them can be joined.",
-        ),
-        (
-            "ogive",
-            "Ogive table (optional)",
-            "The proportion mature at age, for data with no immature fish. Upload it after them.",
-        ),
-    )
-    for column, box in zip(st.columns([3, 2]), boxes, strict=True):
-        with column:
-            uploader(*box)
-
-
 def _show_examples() -> None:
-    columns = [column for _ in range(0, len(EXAMPLES), 3) for column in st.columns(3)]
-    for column, (name, example) in zip(columns, EXAMPLES.items(), strict=False):
-        with column.container(border=True, height="stretch"):
+    cells = layout.grid_cells(3)
+    for name, example in EXAMPLES.items():
+        with next(cells).container(border=True, height="stretch"):
             st.button(example.title, on_click=state.start_example, args=(name,), width="stretch")
             st.caption(text.literal(example.truth))
-            for index, file in enumerate(example.files):
-                content = partial(lambda each, k: each.sources()[k].content, example, index)
+            for file in example.files:
                 st.download_button(
                     text.literal(file),
-                    content,
+                    (SAMPLE_DATA / file).read_bytes,
                     file,
                     "text/csv",
                     on_click="ignore",

@@ -41,7 +41,7 @@ def _ask_settings(data: Dataset, automatic: dict[str, Any]) -> None:
             [_OPTIONS[name] for name in automatic],
             "trend",
             values=data.trend_preset.to_dict(),
-            automatic={name: value for name, value in automatic.items() if value is not None},
+            automatic=automatic,
             columns=2,
             keyed=state.key,
         )

@@ -84,13 +84,9 @@ def _file_name(title: str) -> str:
     return "_".join(re.findall(r"\w+", title.lower()))
 
 
-def as_grid(table: pd.DataFrame) -> pa.Table:
-    """Round a table for a Streamlit grid, which shows cells as text, never as Markdown."""
-    return pa.Table.from_pandas(readable(table), preserve_index=False)
-
-
 def show_table(table: pd.DataFrame) -> None:
-    st.dataframe(as_grid(table), hide_index=True)
+    """Round a table and show it in a grid, whose cells are text and never Markdown."""
+    st.dataframe(pa.Table.from_pandas(readable(table), preserve_index=False), hide_index=True)
 
 
 def _excel_bytes(text: str) -> bytes:

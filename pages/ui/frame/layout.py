@@ -5,7 +5,6 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -25,16 +24,16 @@ PUBLISH = "pages/publish.py"
 ROBUSTNESS = "pages/robustness.py"
 LEARN = "pages/learn.py"
 
-_LINKS = (
-    (START, "Start", ":material/home:"),
-    (UPLOAD, "1. Upload", ":material/upload_file:"),
-    (OGIVES, "Ogives", ":material/ssid_chart:"),
-    (ESTIMATE, "2. Estimate", ":material/show_chart:"),
-    (TRENDS, "3. Trends", ":material/trending_down:"),
-    (PUBLISH, "4. Publish", ":material/article:"),
-    (ROBUSTNESS, "Robustness", ":material/science:"),
-    (LEARN, "Learn", ":material/school:"),
-)
+PAGES = {
+    START: ("Start", ":material/home:"),
+    UPLOAD: ("1. Upload", ":material/upload_file:"),
+    OGIVES: ("Ogives", ":material/ssid_chart:"),
+    ESTIMATE: ("2. Estimate", ":material/show_chart:"),
+    TRENDS: ("3. Trends", ":material/trending_down:"),
+    PUBLISH: ("4. Publish", ":material/article:"),
+    ROBUSTNESS: ("Robustness", ":material/science:"),
+    LEARN: ("Learn", ":material/school:"),
+}
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'page.css').read_text(encoding='utf-8')}</style>"
 _SCRIPT = f"<script>{(_HERE / 'page.js').read_text(encoding='utf-8')}</script>"
@@ -43,11 +42,6 @@ _EXPIRED = (
     "unless the app is restarted or runs short of room. Upload your file again. A saved settings "
     "file brings back your choices."
 )
-# On a screen of 1366 × 768: the height under the title, and the letters in a line of a result.
-_HEIGHT, _LETTERS_IN_LINE, _LINE_HEIGHT, _BLOCK_HEIGHT = 690, 108, 23, 22
-_MAX_FIGURE_HEIGHT = 560
-MAIN_HEIGHT = 430
-"""No main figure is lower than this, even if it then runs off the first screen."""
 
 gc.freeze()  # the libraries stay for good, so no collection need walk through them
 
@@ -63,7 +57,7 @@ def page(title: str, *, needs_no_data: bool = False) -> Iterator[None]:
         session.resume()
     with st.sidebar:
         st.markdown("### PMRN Explorer")
-        for target, label, icon in _LINKS:
+        for target, (label, icon) in PAGES.items():
             st.page_link(target, label=label, icon=icon)
         in_use = st.empty()
         if state.work().has_data:
@@ -108,11 +102,15 @@ def beside_title() -> DeltaGenerator:
     )
 
 
-def room_under(*blocks: str, taken: int = 0) -> int:
-    """The height left on a laptop's screen for a figure under these texts."""
-    lines = [-(-len(block) // _LETTERS_IN_LINE) for block in blocks if block]
-    used = taken + _LINE_HEIGHT * sum(lines) + _BLOCK_HEIGHT * len(lines)
-    return max(MAIN_HEIGHT, min(_MAX_FIGURE_HEIGHT, _HEIGHT - used))
+def grid_cells(columns: int) -> Iterator[DeltaGenerator]:
+    """Yield the cells of a grid without end. Each row is drawn when its first cell is taken."""
+    while True:
+        yield from st.columns(columns)
+
+
+def link(target: str, label: str) -> None:
+    """Draw a link to a page, with that page's icon."""
+    st.page_link(target, label=label, icon=PAGES[target][1])
 
 
 @contextmanager
@@ -137,7 +135,7 @@ def need_data(*, for_a_norm: bool = True) -> Dataset:
         waiting = "Your file still needs an answer on the upload page."
         advice = waiting if state.draft().unfinished else "Upload a survey, or pick an example."
         st.info(f"There are no data yet. {advice}")
-        st.page_link(UPLOAD, label="Upload data or pick an example", icon=":material/upload_file:")
+        link(UPLOAD, "Upload data or pick an example")
         st.stop()
     if state.draft().unfinished:
         st.warning(
@@ -148,22 +146,20 @@ def need_data(*, for_a_norm: bool = True) -> Dataset:
             "A reaction norm needs ages, sizes and years, and not all of these were read from your "
             "file. If it has them, choose their columns on the upload page."
         )
-        st.page_link(OGIVES, label="See the ogives of these fish", icon=":material/ssid_chart:")
+        link(OGIVES, "See the ogives of these fish")
         st.stop()
     return data
 
 
 def next_step(target: str, label: str) -> None:
     """Draw the page's blue button, which opens the `target` page."""
-    icon = ":material/arrow_forward:"
-    if st.button(label, f"next:{label}", type="primary", icon=icon):
+    if st.button(label, f"next:{label}", type="primary", icon=":material/arrow_forward:"):
         st.switch_page(target)
 
 
 def publish_button(result: str, *, primary: bool = False) -> None:
     """Draw a button that opens the Publish page on this kind of result."""
-    kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
-    if st.button("Publish", type=kind, icon=":material/article:"):
+    if st.button("Publish", type="primary" if primary else "secondary", icon=":material/article:"):
         st.session_state[state.key("published")] = result
         st.switch_page(PUBLISH)
 

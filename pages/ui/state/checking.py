@@ -13,7 +13,7 @@ from pmrn_core.results.trend import Trend
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.checks import Job, JobResult, planned_checks
 from pmrn_core.trends.midpoints import unsmoothed
-from pmrn_core.trends.result import TrendSettings, TrendTables
+from pmrn_core.trends.result import TrendSettings
 from pmrn_core.trends.support import with_checks
 
 
@@ -44,7 +44,8 @@ class Checking:
                 with self._running:
                     if not self.is_done:
                         self._run_remaining_checks(settings)
-            return self._with_verdicts(self.unchecked(settings))
+            results = [self._results[index] for index in range(len(self._jobs()))]
+            return Trend.from_tables(with_checks(self.unchecked(settings), results))
 
         return self._trends.get(("checked", settings), work)
 
@@ -72,10 +73,6 @@ class Checking:
 
     def _jobs(self) -> list[Job]:
         return self._steps.get("jobs", lambda: planned_checks(self._norm, self.tested()))
-
-    def _with_verdicts(self, trend: TrendTables) -> Trend:
-        results = [self._results[index] for index in range(len(self._jobs()))]
-        return Trend.from_tables(with_checks(trend, results))
 
     def _run_in_background(self, settings: TrendSettings) -> None:
         try:

@@ -1,5 +1,6 @@
 """What a lesson is made of."""
 
+import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.ui.frame import display, layout
+from pages.ui.frame import display
 from pages.ui.state.memo import LESSON_RESULTS
 from pages.ui.views import answers
 from pmrn_core.answer.trend import trend_summary
@@ -16,7 +17,10 @@ from pmrn_core.data import ALL
 from pmrn_core.trends.result import TrendTables
 
 IN_URL: dict[str, Any] = {"bind": "query-params"}
-_QUESTION_HEIGHT = 60
+# On a screen of 1366 × 768: the height under the question, and the letters in a line of text.
+_HEIGHT, _LETTERS_IN_LINE, _LINE_HEIGHT, _BLOCK_HEIGHT = 630, 108, 23, 22
+# No figure is lower than the least height, even if it then runs off the first screen.
+_LEAST_HEIGHT, _MOST_HEIGHT = 430, 560
 
 Draw = Callable[[], go.Figure]
 
@@ -39,7 +43,9 @@ class Room:
     def draw(self, key: Hashable, draw: Draw, *texts: str) -> None:
         """Show a figure, leaving room for these texts. `key` holds all that it depends on."""
         spec = display.remembered(LESSON_RESULTS, (self.lesson, key), draw)
-        height = layout.room_under(self.above, *texts, taken=_QUESTION_HEIGHT)
+        lines = [math.ceil(len(each) / _LETTERS_IN_LINE) for each in (self.above, *texts) if each]
+        room = _HEIGHT - _LINE_HEIGHT * sum(lines) - _BLOCK_HEIGHT * len(lines)
+        height = max(_LEAST_HEIGHT, min(_MOST_HEIGHT, room))
         display.show_figure(spec, "lesson", height=height)
 
     def conclude(self, key: Hashable, draw: Draw, takeaway: str, *texts: str) -> None:

@@ -129,12 +129,9 @@ def _show_fish_needed(data: Dataset, copy: Copy) -> None:
         if scenario.year_shift:
             sentence += " Your surveys differ from year to year, and more fish do not mend that."
     else:
-        sentence = (
-            f"About {rounded(fish) if fish >= 10 else round(fish)}"
-            if fish
-            else f"No more than {sizes.min():,}"
-        )
-        sentence += f" fish per age and cohort, where you have {scenario.sample_size:,}."
+        about = rounded(fish) if fish >= 10 else round(fish)
+        needed = f"About {about}" if fish else f"No more than {sizes.min():,}"
+        sentence = f"{needed} fish per age and cohort, where you have {scenario.sample_size:,}."
     studies.show_sentences(sentence)
     shown = {"Fish per age": sizes.map("{:,}".format)}
     for name, label in (

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.ui.frame import display, text
+from pages.ui.frame import display, layout, text
 from pages.ui.state.dataset import Dataset
 from pmrn_core.data import Inputs, LengthsAtAge, Origin, Survey
 from pmrn_core.data.notices import Notice, Rank
@@ -100,10 +100,9 @@ def _show_figures(dataset: Dataset) -> None:
     group = next(iter(groups))
     if len(groups) > 1:
         group = st.selectbox("Group to show", list(groups), width=300)
-    for index, (name, draw, caption) in enumerate(_figures(groups[group])):
-        if index % 2 == 0:
-            row = st.columns(2)
-        with row[index % 2]:
+    cells = layout.grid_cells(2)
+    for name, draw, caption in _figures(groups[group]):
+        with next(cells):
             spec = display.remembered(dataset.memo, (name, group), draw)
             display.show_figure(spec, name, caption)
 

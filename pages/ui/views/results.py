@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import pyarrow as pa
 import streamlit as st
 
 from pages.ui.forms import method_form
@@ -42,7 +41,7 @@ def choose_group(summary: Summary) -> str:
     if len(groups) == 1:
         return groups[0]
     first = groups.index(_first_with_an_estimate(summary))
-    shared = state.persistent("group") | {"label_visibility": "collapsed"}
+    shared: dict[str, Any] = state.persistent("group") | {"label_visibility": "collapsed"}
     if len(groups) > _MOST_BUTTONS:
         return st.selectbox("Group", groups, first, names.__getitem__, width=320, **shared)
     return st.radio(
@@ -171,8 +170,7 @@ def _show_tables(fit: Fit) -> None:
     )
     rows = norm.cells if every else norm.cells.dropna(subset="midpoint")
     columns = [name for name in MAIN_COLUMNS if name != "cohort" or norm.inputs.data.has_cohorts]
-    shown = fit.memo.get(("table", every), lambda: display.as_grid(rows[columns]))
-    st.dataframe(shown, hide_index=True)
+    display.show_table(rows[columns])
     st.caption(
         text.literal(
             f"{norm.inputs.size_label} at which half of the immature fish mature, with its "
@@ -184,10 +182,10 @@ def _show_tables(fit: Fit) -> None:
     names = [name for name in norm.table_names() if name != MIDPOINTS]
     for name in filter(_SHOWN_AT_ONCE.__contains__, names):
         st.markdown(f"**{name.capitalize()}**")
-        shown = fit.memo.get(("table", name), partial(_table_as_grid, norm, name))
-        st.dataframe(shown, hide_index=True)
+        table = fit.memo.get(("table", name), partial(norm.table, name))
+        display.show_table(table)
         caption = _SHOWN_AT_ONCE[name]
-        if "ε" in shown.column_names:
+        if "epsilon" in table:
             caption = "ε is the share of adults that look immature."
         if caption:
             st.caption(caption)
@@ -197,7 +195,3 @@ def _show_tables(fit: Fit) -> None:
                 table = norm.table(chosen)
                 st.dataframe(table.head(_MOST_ROWS_SHOWN), hide_index=True)
                 display.download_table(table, "Download all of it (CSV)", f"{chosen}.csv")
-
-
-def _table_as_grid(norm: NormTables, name: str) -> pa.Table:
-    return display.as_grid(norm.table(name))

@@ -60,6 +60,10 @@ def show_sentences(*sentences: str) -> None:
     st.markdown(f"##### {text.literal(' '.join(sentences))}", anchors=False)
 
 
+def _toast_stopped() -> None:
+    st.toast("Stopped.")
+
+
 def on_request(
     store: dict[str, Any],
     name: str,
@@ -76,8 +80,7 @@ def on_request(
     if row.button(label, f"run:{name}", type="primary" if primary else "secondary", icon=icon):
         # Pressing any button starts the page again, which ends the work at its next report.
         stop = row.empty()
-        toast = partial(st.toast, "Stopped.")
-        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=toast)
+        stop.button("Stop", icon=":material/stop:", key=f"stop:{name}", on_click=_toast_stopped)
         try:
             with layout.progress_bar("Simulating and fitting") as progress:
                 store[name] = asked, work(progress)
