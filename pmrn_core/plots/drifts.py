@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from pmrn_core.plots.theme import GREY, INK, PALETTE, grid, keep_height, literal, whole_ticks
+from pmrn_core.plots.theme import GREY, INK, PALETTE, grid, literal, whole_ticks
 from pmrn_core.trends.checks.drifts import name_of_check
 from pmrn_core.trends.drifts.columns import Kind
 from pmrn_core.trends.drifts.words import time_of_year
@@ -68,7 +68,7 @@ def plot_drifts(trend: TrendTables, *, group: str) -> go.Figure:
         last = index >= len(shown) - columns
         figure.update_xaxes(title_text="Survey year" if last else None, **at)
     figure.update_xaxes(whole_ticks(*span, most=4), range=span, tickfont_size=12, tickangle=0)
-    return keep_height(figure.update_layout(showlegend=True, margin={"t": 64, "l": 40}))
+    return figure.update_layout(showlegend=True, margin={"t": 64, "l": 40})
 
 
 def _drift_in_sds(yearly: Yearly) -> float:

@@ -12,16 +12,7 @@ from pmrn_core.methods.covariates.design import CONDITION, FACTOR, Shift
 from pmrn_core.methods.covariates.effects import Effects, effects_of, step_of
 from pmrn_core.model.norm import NormTables
 from pmrn_core.plots.panel import Panel, View
-from pmrn_core.plots.theme import (
-    GREY,
-    INK,
-    PALETTE,
-    error_bars,
-    keep_height,
-    literal,
-    styled,
-    with_unit,
-)
+from pmrn_core.plots.theme import GREY, INK, PALETTE, error_bars, literal, styled, with_unit
 
 _ROW_HEIGHT, _LEAST_HEIGHT = 52, 300
 
@@ -60,7 +51,7 @@ def plot_effects(norm: NormTables, view: View) -> go.Figure:
     for y, label in enumerate(rows["label"]):
         figure.add_annotation(above, y=y, text=literal(label), showarrow=False, bgcolor="white")
     low, high = min(0, estimates["at_low"].min()), max(0, estimates["at_high"].max())
-    figure.update_layout(
+    return figure.update_layout(
         showlegend=False,
         margin={"l": 16, "r": 16, "t": 10},
         xaxis={
@@ -76,7 +67,6 @@ def plot_effects(norm: NormTables, view: View) -> go.Figure:
             "showline": False,
         },
     )
-    return keep_height(figure)
 
 
 def _effect_rows(effects: Effects) -> Iterator[tuple[str, float, float, float]]:

@@ -209,7 +209,8 @@ def plot_heino_step(norm: NormTables, step: int) -> go.Figure:
     figure = heino.plot_reconstruction(norm, replace(default_view(norm), step=reached))
     if step < 4:
         figure.layout.shapes, figure.data = (), figure.data[:-1]  # the midpoints come last
-    return _with_large_type(figure)
+    # The page must not squeeze this figure, as its rows would run into each other.
+    return _with_large_type(figure).update_layout(meta={"keepHeight": True})
 
 
 def plot_bayes_step(norm: NormTables, step: int) -> go.Figure:

@@ -20,7 +20,6 @@ from pmrn_core.plots.theme import (
     curve,
     faded,
     grid,
-    keep_height,
     literal,
     styled,
     whole_ticks,
@@ -63,8 +62,10 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
     columns = min(len(ages), 2)  # more would be too narrow on a phone
     mark = 7 if (span[1] - span[0]) * columns * len(series) < 90 else 5
     height = max(460, 100 + _ROW_HEIGHT * math.ceil(len(ages) / columns))
-    spacing = {"horizontal_spacing": 0.05, "vertical_spacing": _ROW_GAP / (height - 130)}
-    figure = grid([f"Age {age}" for age in ages], columns, shared_yaxes="all", **spacing)
+    titles, gap = [f"Age {age}" for age in ages], _ROW_GAP / (height - 130)
+    figure = grid(
+        titles, columns, shared_yaxes="all", horizontal_spacing=0.05, vertical_spacing=gap
+    )
     for index, age in enumerate(ages):
         cell = {"row": index // columns + 1, "col": index % columns + 1}
         for rank, (each, table) in enumerate(zip(series, tables, strict=True)):
@@ -86,7 +87,7 @@ def plot_midpoints(fits: marks.Fits, *, group: str | list[str] | None = None) ->
     figure.update_yaxes(range=limits)
     y_label = with_unit("Midpoint", series[0].norm.inputs.unit)
     figure.update_yaxes(title_text=literal(y_label), col=1)
-    return keep_height(figure).update_layout(height=height)
+    return figure.update_layout(height=height)
 
 
 def plot_age_profiles(

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 from pmrn_core.data import DataError
 from pmrn_core.data.words import span
 from pmrn_core.plots.marks import group_heading
-from pmrn_core.plots.theme import GREY, INK, PALETTE, error_bars, faded, grid, keep_height, literal
+from pmrn_core.plots.theme import GREY, INK, PALETTE, error_bars, faded, grid, literal
 from pmrn_core.trends.result import TrendTables
 
 SPLIT_CAPTION = (
@@ -44,4 +44,4 @@ def plot_split(trend: TrendTables, *, group: str) -> go.Figure:
         first, second = (span(*period) for period in periods)
         title = group_heading(trend.norm, group, f"cohorts {first} to {second}")
         figure.update_layout(title=title, margin_t=66)
-    return keep_height(figure).update_layout(showlegend=False)
+    return figure.update_layout(showlegend=False)

@@ -85,11 +85,6 @@ def heading(text: str) -> dict[str, Any]:
     return {"text": text, "font": {"size": 15}, **position}
 
 
-def keep_height(figure: go.Figure) -> go.Figure:
-    """Ask a page not to squeeze this figure, as its rows would run into each other."""
-    return figure.update_layout(meta={"keepHeight": True})
-
-
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, **details: Any) -> go.Scatter:
     """The area between two curves."""
     return go.Scatter(

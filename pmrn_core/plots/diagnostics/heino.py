@@ -20,7 +20,6 @@ from pmrn_core.plots.theme import (
     curve,
     faded,
     heading,
-    keep_height,
     literal,
     styled,
     whole_ticks,
@@ -83,7 +82,7 @@ def plot_reconstruction(norm: NormTables, view: View) -> go.Figure:
             figure.add_shape(type="line", x0=x, x1=x, y0=row.age, y1=top, line=line)
     figure.add_scatter(x=[None], y=[None], mode="lines", line_color=INK, name="Midpoint")
     ages = shown[0][0].age, shown[-1][0].age
-    return keep_height(figure).update_layout(
+    return figure.update_layout(
         barmode="overlay",
         title=heading(name),
         legend=LEGEND_BELOW,
