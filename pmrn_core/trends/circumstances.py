@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -38,27 +37,16 @@ class Change:
     is_suspect: bool
 
 
-# Two checks ask about the same fish.
-_CACHE: WeakKeyDictionary[Survey, dict[int, list[Change]]] = WeakKeyDictionary()
-
-
 def outright_changes(data: CohortRows, columns: Sequence[Yearly]) -> dict[int, list[Change]]:
     """For each year, the columns that change from the survey before and stay changed."""
     if not isinstance(data, Survey) or data.origin is None:
         return {}
-    if data not in _CACHE:
-        _CACHE[data] = _changes_by_year(data, columns, str(data.origin.options.get("maturity")))
-    return _CACHE[data]
-
-
-def _changes_by_year(
-    survey: Survey, columns: Sequence[Yearly], maturity: str
-) -> dict[int, list[Change]]:
+    maturity = str(data.origin.options.get("maturity"))
     numeric_changes = [each for yearly in columns for each in _changes_in_number(yearly)]
     numbers = {(year, change.column) for year, change in numeric_changes}
     coded = {yearly.column.name for yearly in columns if yearly.column.kind is Kind.CODE}
     changes = defaultdict(list)
-    for year, change in (*_changes_in_codes(survey, coded | {maturity}), *numeric_changes):
+    for year, change in (*_changes_in_codes(data, coded | {maturity}), *numeric_changes):
         if change.is_suspect or (year, change.column) not in numbers:
             changes[year].append(change)
     return dict(sorted(changes.items()))

@@ -33,9 +33,9 @@ class CheckInfo:
         only_a_hint: If a trend that appears under this check alone cannot overturn "no trend",
             a sentence on why not.
         least_share: The share of its slope that a trend must keep under it.
+        group: Whose trend is checked. `planned_checks` fills it in.
     """
 
-    group: str
     name: str
     look_up: str
     keeps_power: bool = False
@@ -45,6 +45,7 @@ class CheckInfo:
     meaning: str = ""
     only_a_hint: str = ""
     least_share: float = SHARE_OF_SLOPE
+    group: str = ""
 
     def __post_init__(self) -> None:
         if not self.phrase:

@@ -11,7 +11,7 @@ from benchmarks.usual import Truth, usual_series
 from pmrn_core.plots.checks import plot_checks
 from pmrn_core.trends.checks import step
 from pmrn_core.trends.checks.base import Subject
-from pmrn_core.trends.length_jump import find_length_jump
+from pmrn_core.trends.checks.length_jump import find_length_jump
 from pmrn_core.trends.midpoints import unsmoothed
 from pmrn_core.trends.support import agrees
 from tests.trends.made_up import outcome, slope_test

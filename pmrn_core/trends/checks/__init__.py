@@ -1,6 +1,7 @@
 """The checks of a verdict. A new one is one function and one line in `CHECKS`."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 from pmrn_core.model.norm import NormTables
 from pmrn_core.trends.checks import (
@@ -45,7 +46,7 @@ def planned_checks(norm: NormTables, tested: NormTables) -> list[Job]:
         subject = Subject(norm, tested, group, inputs)
         if why_untestable(inputs) or not subject.test.ok:
             continue
-        jobs += [check for plan in CHECKS for check in plan(subject)]
+        jobs += [replace(check, group=group) for plan in CHECKS for check in plan(subject)]
         if subject.test.significant and subject.likelihood is not None:
             jobs.append(TippingSearch(group, subject.likelihood.solution))
     return jobs

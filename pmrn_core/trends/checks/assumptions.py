@@ -30,7 +30,6 @@ def doubtful_codes(subject: Subject) -> Iterator[Check]:
     for code, read_as in origin.doubtful.items():
         for state in (state for state in (MATURE, IMMATURE, LEFT_OUT) if state != read_as):
             yield Check(
-                group=subject.group,
                 name=f"code {quoted(code)} {state if state == LEFT_OUT else f'counted {state}'}",
                 look_up=f"whether the fish given code {quoted(code)} had spawned before, in each "
                 "country and year",
@@ -44,7 +43,6 @@ def another_growth_rule(subject: Subject) -> Iterator[Check]:
     back_calculated = getattr(subject.inputs.data, "sizes_at_age", None) is not None
     if not back_calculated and (other := subject.method.with_another_growth_rule()):
         yield Check(
-            group=subject.group,
             name=f"growth rule `{other.to_dict()['growth']}`",
             phrase="with another way of working out last year's size",
             look_up="how single fish grow, from back-calculated sizes or tags",
@@ -65,7 +63,6 @@ def slow_adults(subject: Subject) -> Iterator[Check]:
     # The direct and Heino methods have no such setting: they never trace an adult back.
     if method.to_dict().get("adult_growth", 0) > HALF_AS_FAST:
         yield Check(
-            group=subject.group,
             name="adults grow half as fast",
             phrase="if adults grow half as fast as immature fish",
             meaning="Fish that grow faster mature younger and then slow down, so adults end up "
@@ -92,7 +89,6 @@ def second_method(subject: Subject) -> Iterator[Check]:
         if not isinstance(subject.method, method) and method.lacks(subject.inputs) is None:
             other = replace(method.like(subject.method), bootstrap=_REPLICATES).unsmoothed()
             yield Check(
-                group=subject.group,
                 name=f"the `{method.name}` method",
                 phrase=f"by the {_NAMES[method]} method",
                 look_up="whether resting adults were staged as immature in some years, which the "

@@ -8,16 +8,19 @@ import numpy as np
 
 from pmrn_core.data import Inputs, PmrnError, Survey
 from pmrn_core.data.arrays import Bools, Ints
-from pmrn_core.data.origin import Records
 from pmrn_core.methods import Likelihood, Method
 from pmrn_core.methods.base import method_of
+from pmrn_core.methods.covariates.design import split_factor
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.methods.likelihood.tipping import share_missed
 from pmrn_core.model.norm import NormTables
+from pmrn_core.reading.records import FileRecords, file_of
 from pmrn_core.trends import change
 from pmrn_core.trends.change import SlopeTest
+from pmrn_core.trends.circumstances import Change, outright_changes
+from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
 from pmrn_core.trends.midpoints import midpoint_trend, usable_midpoints
 from pmrn_core.trends.series import Cells
 from pmrn_core.trends.verdict import CheckInfo, Outcome, TippingPoint
@@ -73,10 +76,24 @@ class Subject:
         return np.unique(self.inputs.data.year)
 
     @property
-    def records(self) -> Records | None:
-        data = self.inputs.data
-        known = isinstance(data, Survey) and data.row is not None
-        return data.origin.records if known and data.origin else None
+    def records(self) -> FileRecords | None:
+        return file_of(self.inputs.data) if isinstance(self.inputs.data, Survey) else None
+
+    @property
+    def columns(self) -> list[Yearly]:
+        """The file's other columns, by year."""
+        return yearly_columns(self.inputs.data, self.likelihood)
+
+    @cached_property
+    def changes(self) -> dict[int, list[Change]]:
+        return outright_changes(self.inputs.data, self.columns)
+
+    def has_covariate(self, column: str) -> bool:
+        """Whether the fit already has this column of the file as a factor or a covariate."""
+        assert self.records is not None
+        settings = self.method.to_dict()
+        terms = *(settings.get("factor") or ()), *(settings.get("covariate") or ())
+        return any(split_factor(self.records, text)[0] == column for text in terms)
 
     @cached_property
     def likelihood(self) -> LikelihoodDiagnostics | None:
@@ -103,14 +120,6 @@ class Subject:
 
     def refit_on(self, rows: Bools) -> SlopeTest:
         return self.refit(replace(self.inputs, data=self.inputs.data.select(rows)))
-
-    def refit_without(self, years: Ints) -> SlopeTest:
-        data, ogive = self.inputs.data, self.inputs.ogive
-        if ogive is not None and not ogive.every_cohort:
-            ogive = ogive.select(~np.isin(ogive.year, years))
-        return self.refit(
-            replace(self.inputs, data=data.select(~np.isin(data.year, years)), ogive=ogive)
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.methods import Method
-from pmrn_core.methods.covariates.design import CONDITION, split_factor
+from pmrn_core.methods.covariates.design import CONDITION
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
@@ -17,7 +17,6 @@ from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.drifts.columns import Kind
 from pmrn_core.trends.drifts.words import what_drifted
-from pmrn_core.trends.drifts.yearly import yearly_columns
 from pmrn_core.trends.midpoints import midpoint_trend
 
 _MOST_FISH, _SOME_FISH = 0.9, 0.1
@@ -36,32 +35,27 @@ def checks(subject: Subject) -> Iterator[Check]:
         method = subject.likelihood.solution.settings
     survey = subject.inputs.survey
     assert survey.row is not None and survey.origin is not None
-    terms = *(method.factor or ()), *(method.covariate or ())
-    used = [survey.origin.options.get("size"), *(split_factor(records, text)[0] for text in terms)]
+    size = survey.origin.options.get("size")
 
     for mass in [] if method.condition else records.columns_for("mass")[:1]:
         weighed = np.average(records.numbers(mass, survey.row) > 0, weights=survey.count)
-        if mass not in used and weighed > _SOME_FISH:
+        if mass != size and not subject.has_covariate(mass) and weighed > _SOME_FISH:
+            drift = _describe_condition_drift(subject)
             yield Check(
-                group=subject.group,
                 name="condition allowed for",
                 phrase="allowing for condition",
-                meaning=(drift := _describe_condition_drift(subject))
-                or "So a change in how fat the fish are may explain it.",
+                meaning=drift or "So a change in how fat the fish are may explain it.",
                 seen_in_file=bool(drift),
                 look_up=f"whether fish grew fatter or thinner, by {quoted(mass)}",
-                test=partial(
-                    _test_net_of_condition, subject, method.with_values({"condition": mass})
-                ),
+                test=partial(_test_net_of_condition, subject, method, mass),
                 keeps_power=bool(weighed > _MOST_FISH),
             )
     for sex in records.columns_for("sex")[:1]:
         sexes = records.codes(sex, survey.row)
         shares = np.bincount(sexes.codes + 1, survey.count)[1:] / survey.fish
-        if sex not in used and (shares > _SOME_FISH).sum() > 1:
+        if not subject.has_covariate(sex) and (shares > _SOME_FISH).sum() > 1:
             factors = [*(method.factor or ()), sex]
             yield Check(
-                group=subject.group,
                 name="sex allowed for",
                 phrase="allowing for sex",
                 look_up=f"whether the share of each sex changed, or split by {quoted(sex)}",
@@ -71,15 +65,15 @@ def checks(subject: Subject) -> Iterator[Check]:
 
 
 def _describe_condition_drift(subject: Subject) -> str:
-    for yearly in yearly_columns(subject.inputs.data, subject.likelihood):
+    for yearly in subject.columns:
         if yearly.column.kind is Kind.CONDITION and yearly.drifts:
             return f"Over the years {what_drifted(yearly)}, which may be the cause."
     return ""
 
 
-def _test_net_of_condition(subject: Subject, method: Method) -> SlopeTest:
+def _test_net_of_condition(subject: Subject, method: Method, mass: str) -> SlopeTest:
     """Test the trend net of condition: a refit removes its measured effect, a shift the rest."""
-    norm = subject.refitted(method=method)
+    norm = subject.refitted(method=method.with_values({"condition": mass}))
     diagnostics, effects = norm.diagnostics.get(subject.group), effects_of(norm, subject.group)
     if not isinstance(diagnostics, LikelihoodDiagnostics) or effects is None:
         return midpoint_trend(norm)

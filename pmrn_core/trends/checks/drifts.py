@@ -11,18 +11,16 @@ from scipy.optimize import isotonic_regression
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, sums
-from pmrn_core.methods.covariates.design import split_factor
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.records import file_of
 from pmrn_core.trends.change import LEVEL, SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
-from pmrn_core.trends.circumstances import outright_changes
 from pmrn_core.trends.drifts.association import Association, Residuals
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
 from pmrn_core.trends.drifts.words import way_moved, what_drifted
-from pmrn_core.trends.drifts.yearly import Yearly, yearly_columns
+from pmrn_core.trends.drifts.yearly import Yearly
 
 _STEPS = 10_000
 # However fast the youngest fish grow, none is made less than this share of its length.
@@ -66,7 +64,7 @@ def name_of_check(column: Recorded) -> str:
 def checks(subject: Subject) -> Iterator[Check]:
     if (diagnostics := subject.likelihood) is None:
         return
-    solution, columns = diagnostics.solution, yearly_columns(subject.inputs.data, diagnostics)
+    solution, columns = diagnostics.solution, subject.columns
     drifting = [each for each in columns if each.drifts and not _already_allowed_for(subject, each)]
     if not drifting:
         return
@@ -78,13 +76,13 @@ def checks(subject: Subject) -> Iterator[Check]:
     suspects = [each for each in screened if each.drift_shift >= least]
     suspects = _drop_collinear(sorted(suspects, key=lambda each: -each.drift_shift))
     for suspect in suspects[:_MOST_REFITS]:
-        yield _check_of_one_column(subject, solution, suspect)
+        yield _check_of_one_column(subject, suspect)
     if len(suspects) > 1:
-        yield _check_of_all_columns(subject, solution, suspects)
+        yield _check_of_all_columns(subject, suspects)
 
     # A column that changes outright once or twice has the check for a jump, and one that has an
     # effect has been held fixed. Any other stays a doubt, unless the fish can clear it.
-    changes = outright_changes(subject.inputs.data, columns).values()
+    changes = subject.changes.values()
     jumps = Counter(change.column for of_year in changes for change in of_year if change.is_suspect)
     doubts = [
         each.yearly
@@ -93,16 +91,14 @@ def checks(subject: Subject) -> Iterator[Check]:
         and _is_confounded(each, largest_change)
     ]
     if doubts:
-        yield _confounded_check(subject, doubts)
+        yield _confounded_check(doubts)
 
 
 def _already_allowed_for(subject: Subject, yearly: Yearly) -> bool:
     """Whether the fit already allows for this column, or another check does."""
-    settings, records = subject.method.to_dict(), subject.records
-    assert records is not None
-    terms = *(settings.get("factor") or ()), *(settings.get("covariate") or ())
-    used = [*(split_factor(records, text)[0] for text in terms), *records.columns_for("sex")]
-    return yearly.column.kind is Kind.CONDITION or yearly.column.name in used
+    assert subject.records is not None
+    name, sexes = yearly.column.name, subject.records.columns_for("sex")
+    return yearly.column.kind is Kind.CONDITION or name in sexes or subject.has_covariate(name)
 
 
 def _screen(
@@ -118,9 +114,8 @@ def _screen(
     by_growth = residuals.weighted_slope(np.log(size_ratio)) * np.ptp(yearly.years)
     # Fish may not grow evenly through the year. Dates that vary within a survey can show that.
     covariate = row_shifts if effect or yearly.share_within_years >= _VARIES else None
-    return _Suspect(
-        yearly, effect, covariate, size_ratio, max(drift_shift, abs(by_growth)), max_shift
-    )
+    drift_shift = max(drift_shift, abs(by_growth))
+    return _Suspect(yearly, effect, covariate, size_ratio, drift_shift, max_shift)
 
 
 def _drop_collinear(suspects: Sequence[_Suspect]) -> list[_Suspect]:
@@ -143,16 +138,15 @@ def _is_confounded(suspect: _Suspect, largest_change: float) -> bool:
     return yearly.share_within_years < _HARDLY_VARIES or suspect.max_shift > largest_change / 2
 
 
-def _check_of_one_column(subject: Subject, solution: LikelihoodFit, suspect: _Suspect) -> Check:
+def _check_of_one_column(subject: Subject, suspect: _Suspect) -> Check:
     column, drift = suspect.yearly.column, what_drifted(suspect.yearly)
     name = quoted(column.name)
     return Check(
-        group=subject.group,
         name=name_of_check(column),
         phrase=f"{'among fish of the same' if column.kind is Kind.CODE else 'at a fixed'} {name}",
         meaning=f"Over the years {drift}, {_why_it_matters(suspect)}. That may be the cause.",
-        look_up=_what_to_look_up(suspect, drift),
-        test=partial(_test_adjusted, subject, solution, [suspect]),
+        look_up=_what_to_look_up(column, drift),
+        test=partial(_test_adjusted, subject, [suspect]),
         seen_in_file=True,
     )
 
@@ -174,34 +168,30 @@ def _why_it_matters(suspect: _Suspect) -> str:
     return f"{fish} are {'more' if shift < 0 else 'less'} often mature for their age and size"
 
 
-def _what_to_look_up(suspect: _Suspect, drift: str) -> str:
-    if suspect.yearly.column.kind is Kind.CODE:
-        name = quoted(suspect.yearly.column.name)
+def _what_to_look_up(column: Recorded, drift: str) -> str:
+    name = quoted(column.name)
+    if column.kind is Kind.CODE:
         return f"whether fish of each {name} were sampled and staged alike"
-    if suspect.yearly.column.kind is Kind.DATE:
-        if not suspect.yearly.column.roles:
-            name = quoted(suspect.yearly.column.name)
-            return f"whether {name} is the month. If it is not, say what it is (`--roles`)"
+    if column.kind is Kind.DATE and not column.roles:
+        return f"whether {name} is the month. If it is not, say what it is (`--roles`)"
+    if column.kind is Kind.DATE:
         return f"how fish grow and change stage through the year, since {drift}"
     # Where a fish is caught can be a result of its maturity, since spawners move.
     return f"why {drift}: the sampling may have changed, or the fish themselves"
 
 
-def _check_of_all_columns(
-    subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspect]
-) -> Check:
+def _check_of_all_columns(subject: Subject, suspects: Sequence[_Suspect]) -> Check:
     names = listed((quoted(each.yearly.column.name) for each in suspects), _MOST_REFITS)
     return Check(
-        group=subject.group,
         name=f"{names} allowed for together",
         phrase=f"allowing for {names} together",
         meaning="Each drifts over the years and bears on maturity, so they may be the cause.",
         look_up=f"why {names} changed over the years",
-        test=partial(_test_adjusted, subject, solution, suspects),
+        test=partial(_test_adjusted, subject, suspects),
     )
 
 
-def _confounded_check(subject: Subject, confounded: Sequence[Yearly]) -> Check:
+def _confounded_check(confounded: Sequence[Yearly]) -> Check:
     """A check that cannot be made, because these columns' drifts are confounded with the trend."""
     names = listed((quoted(each.column.name) for each in confounded), _MOST_REFITS)
     why = "they change gradually, and hardly within a survey, so their effects"
@@ -210,7 +200,6 @@ def _confounded_check(subject: Subject, confounded: Sequence[Yearly]) -> Check:
     # What a date does to sizes can be worked out, and has a check of its own.
     on = " on staging" if [each.column.kind for each in confounded] == [Kind.DATE] else ""
     return Check(
-        group=subject.group,
         name=f"the drift in {names}",
         phrase=f"for an effect of {names}{on}",
         look_up=f"whether {names} could bear on maturity or on staging",
@@ -218,13 +207,13 @@ def _confounded_check(subject: Subject, confounded: Sequence[Yearly]) -> Check:
     )
 
 
-def _test_adjusted(
-    subject: Subject, solution: LikelihoodFit, suspects: Sequence[_Suspect]
-) -> SlopeTest:
+def _test_adjusted(subject: Subject, suspects: Sequence[_Suspect]) -> SlopeTest:
     """Test the trend with the suspects held fixed.
 
     Several columns make one covariate, as each one more would multiply the classes of fish.
     """
+    assert subject.likelihood is not None
+    solution = subject.likelihood.solution
     fish, method = replace(solution.survey, ages_chosen=True), solution.settings
     for size_ratio in (each.size_ratio for each in suspects if each.size_ratio is not None):
         fish = replace(fish, size=fish.size / size_ratio)

@@ -38,7 +38,6 @@ def checks(subject: Subject) -> Iterator[Check]:
     if p_of_changing_width(diagnostics.solution) < _LEVEL:
         model = WithChangingWidth  # which would otherwise pass for a change of slope as well
         yield Check(
-            group=subject.group,
             name="a changing width allowed for",
             phrase="allowing for a change in the norm's width",
             look_up="whether staging or ageing became less or more precise, or stocks were mixed",
@@ -47,14 +46,11 @@ def checks(subject: Subject) -> Iterator[Check]:
         )
     if not settings["trend_by_age"] and p_of_changing_age_slope(diagnostics.solution) < _LEVEL:
         yield Check(
-            group=subject.group,
             name="a changing slope by age allowed for",
             phrase="allowing each age its own trend"
             + ("" if model is Likelihood else ", and the width to change"),
             look_up="whether the way fish were aged changed, or which ages the gear catches",
-            test=partial(
-                _test_trend_by_age, subject, replace(model(**settings), trend_by_age=True)
-            ),
+            test=partial(_test_trend_by_age, subject, model(**settings).with_trend_by_age()),
             keeps_power=True,
         )
 

@@ -21,8 +21,6 @@ from pmrn_core.reading.jumps import find_jump
 from pmrn_core.trends import change, course
 from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
-from pmrn_core.trends.circumstances import Change, outright_changes
-from pmrn_core.trends.drifts.yearly import yearly_columns
 from pmrn_core.trends.midpoints import midpoint_trend
 from pmrn_core.trends.series import Series
 
@@ -37,7 +35,6 @@ _CAUSES = "stagers, maturity scale, dates, gear or how fish were measured"
 def checks(subject: Subject) -> Iterator[Check]:
     diagnostics, data, main = subject.likelihood, subject.inputs.data, subject.test
     scan = _scan_midpoints(subject) if diagnostics is None else _scan_fish(subject, diagnostics)
-    changes = outright_changes(data, yearly_columns(data, diagnostics))
     best = min(scan.p_values, key=scan.p_values.__getitem__)
     seen = [best] if scan.p_values[best] < _EVIDENT else []
     # The scan can miss a jump that is plain in the ogives, once the cohorts have taken it up.
@@ -45,14 +42,14 @@ def checks(subject: Subject) -> Iterator[Check]:
         seen.append(jump.year)
     for year in seen:
         test = scan.test if diagnostics is None else partial(_refit, subject, diagnostics)
-        check = _named_year_check(subject, year, changes.get(year, []), partial(test, year))
+        check = _named_year_check(subject, year, partial(test, year))
         yield replace(check, keeps_power=True, essential=True)
 
-    suspect = {year for year in changes if any(each.is_suspect for each in changes[year])}
+    suspect = {y for y, changes in subject.changes.items() if any(c.is_suspect for c in changes)}
     slopes = {year: slope for year, slope in scan.slopes.items() if year in suspect - {*seen}}
     recorded = _influential_years(main, slopes)
     for year in recorded:
-        yield _named_year_check(subject, year, changes[year], partial(scan.test, year))
+        yield _named_year_check(subject, year, partial(scan.test, year))
 
     # The year that fits best is the one that could hide a trend, or make a bend.
     unnamed = [best] if not main.significant or course.bend(main).significant else []
@@ -61,7 +58,7 @@ def checks(subject: Subject) -> Iterator[Check]:
         if not (seen or unnamed) or _only_other_years_fail(main, scan, worst, [*seen, *recorded]):
             unnamed = [worst]
     for year in (year for year in unnamed if year not in (*seen, *recorded)):
-        yield _any_year_check(subject, year, partial(scan.test, year))
+        yield _any_year_check(year, partial(scan.test, year))
 
 
 @dataclass(frozen=True)
@@ -148,9 +145,8 @@ def _influential_years(main: SlopeTest, slopes: dict[int, float]) -> list[int]:
     return sorted(year for year in most if effect(year) >= _LEAST_INFLUENCE)
 
 
-def _named_year_check(
-    subject: Subject, year: int, changes: list[Change], test: Callable[[], SlopeTest]
-) -> Check:
+def _named_year_check(subject: Subject, year: int, test: Callable[[], SlopeTest]) -> Check:
+    changes = subject.changes.get(year, [])
     name, look_up = f"a step in {year}", f"what changed in the survey in {year}: "
     changed, meaning = {each.column: each.words for each in changes}, ""
     if changed:
@@ -160,7 +156,6 @@ def _named_year_check(
         meaning = f"That is when {suspects[0]}, which may be the cause."
     before = subject.years[subject.years < year].max(initial=subject.years[0])
     return Check(
-        group=subject.group,
         name=name,
         phrase=f"allowing for a jump between the surveys of {before} and {year}",
         meaning=meaning,
@@ -171,10 +166,9 @@ def _named_year_check(
     )
 
 
-def _any_year_check(subject: Subject, year: int, test: Callable[[], SlopeTest]) -> Check:
+def _any_year_check(year: int, test: Callable[[], SlopeTest]) -> Check:
     """The check for a jump in any year. Only its name has the year, since that may be noise."""
     return Check(
-        group=subject.group,
         name=f"a step in {year}",
         phrase="allowing for a jump in any one year",
         meaning="This series is too short or too noisy to tell a trend from a jump in the survey.",

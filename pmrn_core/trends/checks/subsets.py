@@ -1,12 +1,13 @@
 """Checks that repeat the test on a part of the fish."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.arrays import Bools
+from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.data.roles import ROLES
 from pmrn_core.methods.base import name_years
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
@@ -28,17 +29,12 @@ def without_odd_years(subject: Subject) -> Iterator[Check]:
     # The years that the fit's own warning named, where it could name any.
     fit = subject.given.diagnostics.get(subject.group)
     fit = fit if isinstance(fit, LikelihoodDiagnostics) else subject.likelihood
-    if fit is None:
-        return
-    years = fit.years
-    odd = years.loc[years["odd"], "year"].to_numpy()
-    if len(odd):
+    if fit is not None and len(odd := fit.years.loc[fit.years["odd"], "year"].to_numpy()):
         yield Check(
-            group=subject.group,
             name=f"without the odd years ({name_years(odd)})",
             phrase=f"without the surveys that do not fit the others ({name_years(odd)})",
             look_up=f"who staged the fish in {name_years(odd)}, when, and on which scale",
-            test=partial(subject.refit_without, odd),
+            test=partial(_test_without_years, subject, odd),
         )
 
 
@@ -50,11 +46,18 @@ def without_first_or_last_surveys(subject: Subject) -> Iterator[Check]:
     for end, dropped in ("first", years[:_YEARS]), ("last", years[-_YEARS:]):
         span = f"{dropped[0]}–{dropped[-1]}"
         yield Check(
-            group=subject.group,
             name=f"without the {end} five surveys ({span})",
             look_up=f"whether staging, ageing, dates or gear were different in {span}",
-            test=partial(subject.refit_without, dropped),
+            test=partial(_test_without_years, subject, dropped),
         )
+
+
+def _test_without_years(subject: Subject, years: Ints) -> SlopeTest:
+    data, ogive = subject.inputs.data, subject.inputs.ogive
+    data = data.select(~np.isin(data.year, years))
+    if ogive is not None and not ogive.every_cohort:
+        ogive = ogive.select(~np.isin(ogive.year, years))
+    return subject.refit(replace(subject.inputs, data=data, ogive=ogive))
 
 
 def without_each_stratum(subject: Subject) -> Iterator[Check]:
@@ -73,7 +76,6 @@ def without_each_stratum(subject: Subject) -> Iterator[Check]:
                     continue
                 done.append(rows)
                 yield Check(
-                    group=subject.group,
                     name=f"without {role} {quoted(value)}",
                     look_up=f"whether {role} {quoted(value)} staged or caught fish differently "
                     "from the rest, and in which years it took part",
@@ -107,7 +109,6 @@ def younger_and_older_fish(subject: Subject) -> Iterator[Check]:
         ages = [each for each in cells.ages if (each > split) == older]
         name = f"age {ages[0]}" if len(ages) == 1 else f"ages {ages[0]}–{ages[-1]}"
         yield Check(
-            group=subject.group,
             name=f"the {half} fish only ({name})",
             phrase=f"in the {half} fish alone ({name})",
             look_up="whether the way fish were aged changed, or which ages the gear catches",

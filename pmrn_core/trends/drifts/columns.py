@@ -210,9 +210,5 @@ def _condition_column(records: FileRecords, survey: Survey) -> Iterator[Recorded
             return
         logs = np.log(np.where(weighed, mass, np.nan))
         residual = logs - np.polyval(np.polyfit(length[weighed], logs[weighed], 1), length)
-        yield Recorded(
-            name,
-            Kind.CONDITION,
-            np.clip(residual, *np.nanquantile(residual, [_TAILS, 1 - _TAILS])),
-            roles=("mass",),
-        )
+        values = np.clip(residual, *np.nanquantile(residual, [_TAILS, 1 - _TAILS]))
+        yield Recorded(name, Kind.CONDITION, values, roles=("mass",))

@@ -12,10 +12,10 @@ from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.data.rows import CohortRows
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.model.norm import Diagnostics
+from pmrn_core.trends.change import LEVEL
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, OTHERS, Kind, Recorded, recorded_in
 
 _FEWEST_SURVEYS, _SURVEYS_AT_AN_END = 5, 3
-_LEVEL = 0.05
 # The least change over the series that is a drift: in s.d.s of a number, and in a code's share.
 _LEAST_SDS, _LEAST_SHARE, _LEAST_DAYS = 0.1, 0.05, 5
 
@@ -26,14 +26,12 @@ class Yearly:
 
     Attributes:
         means: (year, level) each code's share of the fish; or one column, the mean of a number.
-        fish: (year,) the number of fish with a value.
         year: Each row's year.
     """
 
     column: Recorded
     years: Ints
     means: Floats
-    fish: Floats
     year: Ints
 
     @cached_property
@@ -86,7 +84,7 @@ class Yearly:
             large, tests = abs(self.change[0]) * DAYS_IN_YEAR >= _LEAST_DAYS, 1
         else:
             large, tests = abs(self.change[0]) >= _LEAST_SDS * np.nanstd(self.column.values), 1
-        return bool(large and p_values.min() * tests < _LEVEL)
+        return bool(large and p_values.min() * tests < LEVEL)
 
     @cached_property
     def filled(self) -> Floats:
@@ -121,7 +119,7 @@ def _summarise_by_year(column: Recorded, survey: Survey) -> Yearly:
         totals = sums(year * levels + values.astype(np.int64), count, len(years) * levels)
     else:
         totals = sums(year, count * values)
-    return Yearly(column, years, totals.reshape(len(years), -1) / fish[:, None], fish, survey.year)
+    return Yearly(column, years, totals.reshape(len(years), -1) / fish[:, None], survey.year)
 
 
 # Several checks and a figure ask about the same fish.
