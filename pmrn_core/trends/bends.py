@@ -34,7 +34,7 @@ def summary(verdict: Verdict) -> str:
 
 def describe_bend(verdict: Verdict) -> str:
     """Describe the bend and the rate on each side, as words that follow "The midpoint"."""
-    turn, rate = _turn(verdict), f" {verdict.unit} a year".replace("  ", " ")
+    turn, rate = _turn(verdict), verdict.rate_unit
     past, participle = _turn_verbs(turn)
     manner = past if verdict.course_support == ROBUST else f"seems to have {participle}"
     before, after = _describe_rate(turn.before, rate), _describe_rate(turn.after, rate)
@@ -48,8 +48,8 @@ def describe_doubtful_bend(verdict: Verdict) -> str:
     """Say that there may be a bend, and name the check that damages it most."""
     turn, check = _turn(verdict), failed_checks(verdict)[0]
     return (
-        f"It may have {_turn_verbs(turn)[1]} near cohort {turn.cohort:.0f}, but {check.phrase}, "
-        f"{describe_remainder(verdict, check)}."
+        f"It may have {_turn_verbs(turn)[1]} near cohort {turn.cohort:.0f}, but "
+        f"{describe_failure(verdict, check)}"
     )
 
 
@@ -67,14 +67,16 @@ def outcome(verdict: Verdict, check: Outcome) -> str:
     return AGREES if bend_check.agrees else DISAGREES
 
 
-def describe_remainder(verdict: Verdict, check: Outcome) -> str:
-    """Describe what is left of the bend under a check that it fails, as a clause."""
-    if check.obstacle:
-        return "the bend could not be checked"
+def describe_failure(verdict: Verdict, check: Outcome) -> str:
+    """Name a check that the bend fails, and say what is left of the bend, as a sentence's end."""
     share = _share_left(verdict, check)
-    if share < SHARE_OF_SLOPE / 2:
-        return "the bend disappears"
-    return "the bend shrinks by half" if share < check.least_share else "the bend could be chance"
+    if check.obstacle:
+        fate = "could not be checked"
+    elif share < SHARE_OF_SLOPE / 2:
+        fate = "disappears"
+    else:
+        fate = "shrinks by half" if share < check.least_share else "could be chance"
+    return f"{check.phrase}, the bend {fate}."
 
 
 def _share_left(verdict: Verdict, check: Outcome) -> float:
@@ -111,4 +113,4 @@ def _describe_rate(effect: Effect, rate: str) -> str:
         return f"showed no clear trend ({text(effect.low, '+')} to {text(effect.high, '+')})"
     least, most = map(text, sorted([abs(effect.low), abs(effect.high)]))
     way = "fell" if effect.estimate < 0 else "rose"
-    return f"{way} by {text(abs(effect.estimate))}{rate} ({least} to {most})"
+    return f"{way} by {text(abs(effect.estimate))} {rate} ({least} to {most})"

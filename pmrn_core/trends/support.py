@@ -22,8 +22,7 @@ def with_checks(trend: TrendTables, results: Sequence[JobResult]) -> TrendTables
         if finding.tested:
             findings[group] = judged(finding, [r for r in results if r and r.group == group])
         for check in (check for check in findings[group].all_checks if check.obstacle):
-            text = f"The trend could not be checked {check.phrase}: {check.obstacle}."
-            notes.append(remark("checks.not_made", text).about_group(group))
+            notes.append(remark("checks.not_made", check.why_unmade).about_group(group))
     return replace(trend, notes=gravest_first(notes)).with_findings(findings)
 
 

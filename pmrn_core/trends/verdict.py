@@ -67,6 +67,10 @@ class Outcome(CheckInfo):
     agrees: bool = True
     obstacle: str = ""
 
+    @property
+    def why_unmade(self) -> str:
+        return f"The trend could not be checked {self.phrase}: {self.obstacle}."
+
 
 @dataclass(frozen=True)
 class TippingPoint:
@@ -116,6 +120,10 @@ class Verdict:
         return self.test.ok
 
     @property
+    def rate_unit(self) -> str:
+        return f"{self.unit} a year".strip()
+
+    @property
     def support(self) -> str:
         """The verdict in a word: `robust`, `fragile` or `none`; empty if untested or unchecked."""
         if self.checks is None:
@@ -154,17 +162,13 @@ class Verdict:
         """
         if check.obstacle:
             return COULD_NOT_TELL
-        if self.hints_at_trend(check):
-            return HINTS
-        return AGREES if check.agrees else DISAGREES
+        if not check.agrees:
+            return DISAGREES
+        return HINTS if check.row.significant and not self.test.significant else AGREES
 
-    def hints_at_trend(self, check: Outcome) -> bool:
-        return (
-            check.agrees
-            and not check.obstacle
-            and check.row.significant
-            and not self.test.significant
-        )
+    @property
+    def hints(self) -> list[Outcome]:
+        return [check for check in self.checks or () if self.outcome(check) == HINTS]
 
     def share_left(self, check: Outcome) -> float:
         """The slope under a check as a share of the main slope; 0 if the check gave none."""

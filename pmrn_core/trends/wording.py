@@ -29,9 +29,9 @@ from pmrn_core.trends.verdict import (
 
 NO_TREND_SHOWN, NOT_TESTED, NOT_YET_CHECKED = "no trend shown", "not tested", "not yet checked"
 _NOTABLY_LESS, _NOTABLY_MORE = 0.75, 1.5
-_BEYOND_GROWTH = "Growth does not explain the trend, which suggests evolution but does not prove it"
-_DRIFT = (
-    "a steady drift in staging, ageing, food, temperature or the mix of stocks would look the same."
+_BEYOND_GROWTH = (
+    "Growth does not explain the trend, which suggests evolution but does not prove it: a steady "
+    "drift in staging, ageing, food, temperature or the mix of stocks would look the same."
 )
 _FEW_COHORTS, _LARGE_RATE = 15, 0.01
 _OGIVES = {A50: "age at 50% maturity", L50: "size at 50% maturity"}
@@ -78,23 +78,16 @@ def sentence(verdict: Verdict) -> str:
     row = verdict.test
     if not verdict.tested:
         return f"Whether the norm has moved cannot be tested: {row.status}."
-    held = (
-        "allowing for age and the covariates"
-        if UNADJUSTED in verdict.overall
-        else "for a given age"
-    )
+    held = "for a given age"
+    if UNADJUSTED in verdict.overall:
+        held = "allowing for age and the covariates"
     subject = f"{verdict.size_name} at maturation, {held},"
     if verdict.leads_with_bend:
         return f"{subject} {bends.describe_bend(verdict)}."
     if not row.significant:
-        slope, low, high = _signed_slope_and_interval(verdict)
-        return (
-            f"{subject} shows no clear trend: {slope} {_rate_unit(verdict)} (95% interval {low} to "
-            f"{high})."
-        )
-    least, most = (
-        _format_slope(verdict, abs(x)) for x in sorted([row.slope_low, row.slope_high], key=abs)
-    )
+        return f"{subject} shows no clear trend: {_signed_rate(verdict, '95% interval ')}."
+    ends = sorted([abs(row.slope_low), abs(row.slope_high)])
+    least, most = (_format_slope(verdict, end) for end in ends)
     verb = _rose_or_fell(row)
     if verdict.support != ROBUST:
         verb = f"seems to have {'fallen' if row.slope < 0 else 'risen'}"
@@ -106,25 +99,24 @@ def basis(verdict: Verdict) -> str:
     row = verdict.test
     test = "The test of one straight line" if verdict.leads_with_bend else "The test"
     first, last = row.cohort_span
-    return (
-        f"{test} uses {row['cohorts']} cohorts, from {first} to {last} ({p_phrase(row.p_value)})."
-    )
+    cohorts = len(row.series or ())
+    return f"{test} uses {cohorts} cohorts, from {first} to {last} ({p_phrase(row.p_value)})."
 
 
 def tally(verdict: Verdict) -> str:
     """Say how many checks agree, disagree, hint at a trend or could not be made."""
     if verdict.checks is None:
         return ""
-    checks = verdict.all_checks
-    outcomes = [verdict.outcome(check) for check in checks]
+    if not (checks := verdict.all_checks):
+        return "These data are too few for any check."
     if verdict.leads_with_bend:
         outcomes = [bends.outcome(verdict, check) for check in checks]
-    of_bend = " of the bend" if verdict.leads_with_bend else ""
-    if not checks:
-        return "These data are too few for any check."
-    if len(checks) == 1 and outcomes == [AGREES]:
+        of_bend, rates = " of the bend", ""
+    else:
+        outcomes = [verdict.outcome(check) for check in checks]
+        of_bend, rates = "", _range_of_rates(verdict)
+    if outcomes == [AGREES]:
         return "The one check agrees."
-    rates = "" if verdict.leads_with_bend else _range_of_rates(verdict)
     if set(outcomes) == {AGREES}:
         return f"All {len(checks)} checks{of_bend} agree{rates}."
     counts = (
@@ -144,7 +136,7 @@ def _range_of_rates(verdict: Verdict) -> str:
     slopes = [check.row.slope for check in verdict.checks or () if not check.obstacle]
     if len(slopes) < 2:
         return ""
-    unit = _rate_unit(verdict)
+    unit = verdict.rate_unit
     if verdict.test.significant and all(slope * verdict.test.slope > 0 for slope in slopes):
         least, most = (_format_slope(verdict, pick(map(abs, slopes))) for pick in (min, max))
         return f"; they put the {_rise_or_fall(verdict.test)} at {least} to {most} {unit}"
@@ -159,12 +151,14 @@ def statements(verdict: Verdict) -> list[Statement]:
     if verdict.leads_with_bend:
         unordered = [*_bend_statements(verdict)]
     else:
-        unordered = [*_check_statements(verdict, verdict.checks), _next_step(verdict)]
-    unordered += [*_unmade_checks_statement(verdict), *_context_statements(verdict)]
+        unordered = [*_check_statements(verdict, verdict.checks)]
+    unordered += [*_context_statements(verdict), Statement(Topic.NEXT_STEP, _next_step(verdict))]
+    if verdict.unmade:
+        unordered.append(Statement(Topic.UNCHECKED, _describe_unmade(verdict.unmade)))
     if verdict.tipping is not None:
         is_robust = verdict.support == ROBUST and not verdict.leads_with_bend
         topic = Topic.TIPPING if is_robust else Topic.ASIDE
-        unordered.append(Statement(topic, tipping_sentence(verdict)))
+        unordered.append(Statement(topic, _describe_tipping(verdict.tipping, verdict.test)))
     return sorted(unordered, key=lambda statement: statement.topic.value)
 
 
@@ -197,7 +191,7 @@ def _describe_check(verdict: Verdict, check: Outcome) -> str:
         return text
     if check.only_a_hint:
         return f"{text} {check.only_a_hint}"
-    hints = [c for c in verdict.checks or () if verdict.hints_at_trend(c) and not c.only_a_hint]
+    hints = [each for each in verdict.hints if not each.only_a_hint]
     if hints and check is not hints[0]:
         return f"{text} That too is only a hint."
     count = len(verdict.checks or ())
@@ -214,20 +208,15 @@ def bend_checked(verdict: Verdict) -> str:
     failed = bends.failed_checks(verdict)
     if not failed:
         return "The bend is robust: it holds under every check that could be made."
-    failures = (
-        f"{capitalised(check.phrase)}, {bends.describe_remainder(verdict, check)}."
-        for check in failed
-    )
+    failures = (capitalised(bends.describe_failure(verdict, check)) for check in failed)
     return " ".join(["The bend is fragile.", *failures])
 
 
-def tipping_sentence(verdict: Verdict) -> str:
+def _describe_tipping(share: float, test: SlopeTest) -> str:
     """Say how large an unrecorded drift in staging would have to be to explain the trend."""
-    if verdict.tipping is None:
-        return ""
-    when = ("start", "end") if verdict.test.slope < 0 else ("end", "start")
+    when = ("start", "end") if test.slope < 0 else ("end", "start")
     missed = "first-time spawners at the {}, and none at the {}".format(*when)
-    if (share := verdict.tipping) > 1:
+    if share > 1:
         return (
             "The change is too large to come from overlooked first-time spawners, but another "
             "steady drift in staging or ageing could cause it."
@@ -260,11 +249,8 @@ def split_sentence(verdict: Verdict) -> str:
         "": " This is not yet checked.",
     }
     bend = " The norm seems to have changed course, so the split depends on these periods."
-    first, second = (
-        map(name_period, verdict.periods)
-        if verdict.periods
-        else ("the first period", "the second period")
-    )
+    assert verdict.periods is not None
+    first, second = map(name_period, verdict.periods)
     opening = "With the covariates held fixed, fish" if UNADJUSTED in verdict.overall else "Fish"
     return (
         f"{opening} of {second} mature {shift(total)} than those of {first}. Growth alone would "
@@ -284,13 +270,9 @@ def _check_statements(verdict: Verdict, checks: tuple[Outcome, ...]) -> Iterator
         if failed[0].seen_in_file and not check.seen_in_file:  # the cause is then known
             check = replace(check, meaning="")
         yield Statement(topic, _describe_failure(verdict, check))
-    hints = [check for check in checks if verdict.hints_at_trend(check)]
-    if len(hints) == 1 and hints[0].only_a_hint:
-        yield Statement(
-            Topic.DIFFERS, f"{_trend_appears(verdict, hints[0])} {hints[0].only_a_hint}"
-        )
-    elif hints:
-        yield Statement(Topic.WEAKENS, _describe_hints(verdict, hints))
+    if hints := verdict.hints:
+        is_explained = len(hints) == 1 and hints[0].only_a_hint
+        yield Statement(Topic.DIFFERS if is_explained else Topic.WEAKENS, _describe_hints(verdict))
     if verdict.support == NONE:
         yield from _low_power_statement(verdict)
     if verdict.support == ROBUST and checks:
@@ -308,7 +290,7 @@ def _low_power_statement(verdict: Verdict) -> Iterator[Statement]:
         yield Statement(
             Topic.WEAKENS,
             f"With {why}, “{NO_TREND_SHOWN}” means little: a trend under "
-            f"{_format_slope(verdict, smallest)} {_rate_unit(verdict)} could well be missed.",
+            f"{_format_slope(verdict, smallest)} {verdict.rate_unit} could well be missed.",
         )
 
 
@@ -326,34 +308,21 @@ def _extreme_checks_statement(verdict: Verdict, checks: tuple[Outcome, ...]) -> 
 
 
 def _bend_statements(verdict: Verdict) -> Iterator[Statement]:
-    failed = bends.failed_checks(verdict)
-    for index, check in enumerate(failed):
+    for index, check in enumerate(bends.failed_checks(verdict)):
         topic = Topic.ALSO_OVERTURNS if index else Topic.OVERTURNS
-        yield Statement(
-            topic, f"{capitalised(check.phrase)}, {bends.describe_remainder(verdict, check)}."
-        )
-    slope, low, high = _signed_slope_and_interval(verdict)
-    rate = f"{slope} {_rate_unit(verdict)}"
-    line = f"One straight line through all cohorts gives {rate} ({low} to {high})"
+        yield Statement(topic, capitalised(bends.describe_failure(verdict, check)))
+    line = f"One straight line through all cohorts gives {_signed_rate(verdict)}"
     if verdict.support == FRAGILE:
         check = _failed_checks(verdict)[0]
         doubt = "could not be checked" if check.obstacle else "changes"
         line += f", but that {doubt} {check.phrase}"
     yield Statement(Topic.CONTEXT, f"{line}.")
-    yield Statement(
-        Topic.NEXT_STEP, _look_up_advice(failed[0]) if failed else f"{_BEYOND_GROWTH}: {_DRIFT}"
-    )
 
 
-def _unmade_checks_statement(verdict: Verdict) -> Iterator[Statement]:
-    if verdict.unmade:
-        first, more = verdict.unmade[0], len(verdict.unmade) - 1
-        others = {0: "", 1: " Nor could one other check be made."}
-        yield Statement(
-            Topic.UNCHECKED,
-            _describe_obstacle(first)
-            + others.get(more, f" Nor could {more} other checks be made."),
-        )
+def _describe_unmade(unmade: tuple[Outcome, ...]) -> str:
+    first, *rest = unmade
+    others = "one other check" if len(rest) == 1 else f"{len(rest)} other checks"
+    return first.why_unmade + (f" Nor could {others} be made." if rest else "")
 
 
 def _failed_checks(verdict: Verdict) -> list[Outcome]:
@@ -368,7 +337,7 @@ def _failed_checks(verdict: Verdict) -> list[Outcome]:
 
 def _describe_failure(verdict: Verdict, check: Outcome) -> str:
     if check.obstacle:
-        return f"{_describe_obstacle(check)} No trend is called robust without this check."
+        return f"{check.why_unmade} No trend is called robust without this check."
     if verdict.test.significant:
         remaining = f"{capitalised(check.phrase)}, {_describe_remainder(verdict, check)}."
         return f"{remaining} {check.row.note or check.meaning}".strip()
@@ -380,16 +349,13 @@ def _trend_appears(verdict: Verdict, check: Outcome) -> str:
     return f"{capitalised(check.phrase)}, a {kind} of {rate} appears."
 
 
-def _describe_obstacle(check: Outcome) -> str:
-    return f"The trend could not be checked {check.phrase}: {check.obstacle}."
-
-
-def _describe_hints(verdict: Verdict, hints: list[Outcome]) -> str:
+def _describe_hints(verdict: Verdict) -> str:
+    hints = verdict.hints
+    if len(hints) == 1:
+        why = hints[0].only_a_hint or "That is only a hint: it could be a false alarm."
+        return f"{_trend_appears(verdict, hints[0])} {why}"
     kinds = " or a ".join(sorted({_rise_or_fall(check.row) for check in hints}))
     largest = max((check.row for check in hints), key=lambda row: abs(row.slope))
-    if len(hints) == 1:
-        appears = _trend_appears(verdict, hints[0])
-        return f"{appears} That is only a hint: it could be a false alarm."
     return (
         f"{len(hints)} of the checks do find a {kinds}, of up to {_abs_rate(verdict, largest)}. "
         "That is only a hint: with so many tests, it could be a false alarm."
@@ -403,10 +369,8 @@ def _describe_remainder(verdict: Verdict, check: Outcome) -> str:
     if share < 0 and row.significant:
         return f"{trend} turns into a {_rise_or_fall(row)} of {amount}"
     if share < SHARE_OF_SLOPE / 2 and not row.significant:
-        return (
-            f"{trend} disappears (the rate becomes {_format_slope(verdict, row.slope, '+')} "
-            f"{_rate_unit(verdict)})"
-        )
+        rate = f"{_format_slope(verdict, row.slope, '+')} {verdict.rate_unit}"
+        return f"{trend} disappears (the rate becomes {rate})"
     verb = "shrinks to" if share < _NOTABLY_LESS else "grows to" if share > _NOTABLY_MORE else "is"
     chance = ", which could be chance" if not check.agrees and not row.significant else ""
     return f"{trend} {verb} {amount}{chance}"
@@ -444,21 +408,16 @@ def _context_statements(verdict: Verdict) -> Iterator[Statement]:
     yield Statement(Topic.CONTEXT, f"In the ordinary ogives, {' and '.join(ogives)}{cause}.")
 
 
-def _next_step(verdict: Verdict) -> Statement:
-    if verdict.support == FRAGILE:
-        text = _look_up_advice(_failed_checks(verdict)[0])
-    elif verdict.support == ROBUST:
-        text = f"{_BEYOND_GROWTH}: {_DRIFT}"
-    else:
-        text = (
-            "Report the interval rather than “no change”, since any trend inside it is still "
-            "possible. A steady drift in staging or ageing could also hide a trend."
-        )
-    return Statement(Topic.NEXT_STEP, text)
-
-
-def _look_up_advice(check: Outcome) -> str:
-    return f"Before you draw a conclusion, look up {check.look_up}."
+def _next_step(verdict: Verdict) -> str:
+    failed = bends.failed_checks(verdict) if verdict.leads_with_bend else _failed_checks(verdict)
+    if failed:
+        return f"Before you draw a conclusion, look up {failed[0].look_up}."
+    if verdict.leads_with_bend or verdict.support == ROBUST:
+        return _BEYOND_GROWTH
+    return (
+        "Report the interval rather than “no change”, since any trend inside it is still "
+        "possible. A steady drift in staging or ageing could also hide a trend."
+    )
 
 
 def _rise_or_fall(row: SlopeTest) -> str:
@@ -469,18 +428,15 @@ def _rose_or_fell(row: SlopeTest) -> str:
     return "fell" if row.slope < 0 else "rose"
 
 
-def _rate_unit(verdict: Verdict) -> str:
-    return f"{verdict.unit} a year".strip()
-
-
 def _abs_rate(verdict: Verdict, row: SlopeTest) -> str:
-    return f"{_format_slope(verdict, abs(row.slope))} {_rate_unit(verdict)}"
+    return f"{_format_slope(verdict, abs(row.slope))} {verdict.rate_unit}"
 
 
-def _signed_slope_and_interval(verdict: Verdict) -> Iterator[str]:
-    """Format the main slope and the ends of its interval, each with its sign."""
-    test = verdict.test
-    return (_format_slope(verdict, x, "+") for x in (test.slope, test.slope_low, test.slope_high))
+def _signed_rate(verdict: Verdict, label: str = "") -> str:
+    """Write the main slope and its interval, each number with its sign."""
+    ends = verdict.test.slope_low, verdict.test.slope_high
+    slope, low, high = (beside(value, *ends, "+") for value in (verdict.test.slope, *ends))
+    return f"{slope} {verdict.rate_unit} ({label}{low} to {high})"
 
 
 def _format_slope(verdict: Verdict, value: float, sign: str = "") -> str:
