@@ -66,10 +66,10 @@ def analyse(norm: NormTables, tested: NormTables, settings: TrendSettings) -> Tr
         notes += [note.about_group(group) for note in left_out + analysis.notes]
     for group in (group for group in midpoints if group != reference):
         differences = midpoints[group].minus(midpoints[reference])
+        mismatch = _reference_level_mismatch(tested, group, reference)
         by_age = {age: differences.at_age(age) for age in differences.ages}
         for age, series in (None, differences.across_ages()), *by_age.items():
             pair = {"group": group, "reference_group": reference, "age": age}
-            mismatch = _reference_level_mismatch(tested, group, reference)
             rows["groups"].append(pair | (mismatch or change.between_groups(series)))
     return TrendTables(
         settings=settings,
@@ -149,14 +149,13 @@ class _GroupAnalysis:
 
     def _indicators(self) -> tuple[Cells, dict[str, Cells]]:
         """Size at age, and L50 and A50, over the same cohorts as the midpoints."""
-        table = self.midpoints.table
         ogives = indicators.fifty_percent_points(self.inputs, self.norm.settings.uses_ogive)
         ages = self.midpoints.ages or np.unique(self.inputs.data.age)
         sizes = indicators.size_at_age(self.inputs, ages)
-        if len(table) < change.FEWEST_COHORTS:
+        if len(self.midpoints.table) < change.FEWEST_COHORTS:
             return sizes, ogives
-        span = table["cohort"].min(), table["last_cohort"].max()
-        return sizes.between(*span), {name: c.between(*span) for name, c in ogives.items()}
+        ogives = {name: cells.in_span_of(self.midpoints) for name, cells in ogives.items()}
+        return sizes.in_span_of(self.midpoints), ogives
 
     def _add_test(self, quantity: str, age: int | None, series: Series) -> SlopeTest:
         """Test one series for a trend, and add its points and its fitted line to the tables."""
@@ -248,9 +247,8 @@ def _refit_notes(norm: NormTables, tested: NormTables) -> Iterator[Notice]:
             "look surer than it is. So the trend is tested on a refit in which each cohort "
             "has its own midpoint.",
         )
-        yield from (
-            n.replace_fields(in_refit=True) for n in tested.warnings if _notice_key(n) not in given
-        )
+        new = (notice for notice in tested.warnings if _notice_key(notice) not in given)
+        yield from (notice.replace_fields(in_refit=True) for notice in new)
     if tested.settings.shares_trend_across_ages():
         yield remark(
             "settings.shared_trend",
@@ -281,10 +279,8 @@ def _sampling_notes(inputs: Inputs) -> Iterator[Notice]:
 
 def _haldanes_note(years: float, source: str, settings: TrendSettings, unit: str) -> Notice:
     if np.isnan(years):
-        return remark(
-            "rates.no_generation_time",
-            "Haldanes need a generation time, which these data do not give. Set one.",
-        )
+        text = "Haldanes need a generation time, which these data do not give. Set one."
+        return remark("rates.no_generation_time", text)
     sd = f"{rounded(rates.SD_PER_WIDTH)} × the norm's median width"
     if settings.phenotypic_sd is not None:
         sd = f"{settings.phenotypic_sd:g} {unit}".strip() + " (as set)"

@@ -107,12 +107,15 @@ def slope_and_line(series: Series) -> tuple[SlopeTest, pd.DataFrame]:
         return slope(series), pd.DataFrame()
     fit = series.regress(_centred_cohorts(series))
     cohorts = np.linspace(series.middle.min(), series.middle.max(), _BAND_POINTS)
-    band = [fit.effect(1, cohort - cohorts.mean()) for cohort in cohorts]
-    line = pd.DataFrame(
-        [(cohort, at.estimate, at.low, at.high) for cohort, at in zip(cohorts, band, strict=True)],
-        columns=["cohort", "value", "low", "high"],
-    )
-    return replace(_slope_test(series, fit), mean=band[_BAND_POINTS // 2].estimate), line
+    line = band(fit, cohorts, (cohorts - cohorts.mean())[:, None])
+    return replace(_slope_test(series, fit), mean=float(line["value"][_BAND_POINTS // 2])), line
+
+
+def band(fit: SerialFit, cohorts: Floats, predictors: Floats) -> pd.DataFrame:
+    """The fitted value and its 95% band at these cohorts, each with a row of `predictors`."""
+    effects = (fit.effect(1, *row) for row in predictors)
+    values = [(at.estimate, at.low, at.high) for at in effects]
+    return pd.DataFrame(values, columns=["value", "low", "high"]).assign(cohort=cohorts)
 
 
 def _centred_cohorts(series: Series) -> Floats:
@@ -146,10 +149,9 @@ def between_periods(series: Series, periods: Periods) -> TableRow:
             f"test needs {FEWEST_IN_PERIOD} in each"
         }
     means = series.period_means(periods)
-    difference = means.effect(-1, 1)
     row |= effect_columns("first_mean", means.effect(1, 0))
     row |= effect_columns("second_mean", means.effect(0, 1))
-    return row | effect_columns("difference", difference) | _p_value_columns(difference)
+    return row | _difference_columns(means.effect(-1, 1))
 
 
 def between_groups(differences: Series) -> TableRow:
@@ -165,8 +167,8 @@ def between_groups(differences: Series) -> TableRow:
     fit = differences.regress(differences.middle - differences.middle.mean())
     level, trend = fit.effect(1, 0), fit.effect(0, 1)
     row |= effect_columns("slope_difference", trend) | {"slope_p_value": trend.p_value}
-    return row | effect_columns("difference", level) | _p_value_columns(level)
+    return row | _difference_columns(level)
 
 
-def _p_value_columns(effect: Effect) -> TableRow:
-    return {"p_value": effect.p_value, "status": OK}
+def _difference_columns(effect: Effect) -> TableRow:
+    return effect_columns("difference", effect) | {"p_value": effect.p_value, "status": OK}

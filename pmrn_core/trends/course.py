@@ -74,9 +74,8 @@ def _untilted_series(trend: SlopeTest) -> Series:
     return trend.series.untilted or trend.series
 
 
-def _hinge_terms(series: Series, knot: float, at: Floats | None = None) -> list[Floats]:
-    time = (series.middle if at is None else at) - knot
-    return [np.minimum(time, 0), np.maximum(time, 0)]
+def _hinge_terms(cohorts: Floats, knot: float) -> list[Floats]:
+    return [np.minimum(cohorts - knot, 0), np.maximum(cohorts - knot, 0)]
 
 
 def _fit_turn(series: Series) -> Turn:
@@ -84,18 +83,15 @@ def _fit_turn(series: Series) -> Turn:
     time = series.middle - series.middle.mean()
     weight = _knot_probabilities(series, knots, series.regress(time, time**2))
     # The scatter is better known about two lines than about the parabola that found them.
-    two_lines = series.regress(*_hinge_terms(series, knots[weight.argmax()]))
+    two_lines = series.regress(*_hinge_terms(series.middle, knots[weight.argmax()]))
     weight = _knot_probabilities(series, knots, two_lines)
     best, below = knots[weight.argmax()], np.cumsum(weight)
     earliest, latest = knots[np.searchsorted(below, [0.025, 0.975])]
     likely = weight > _LEAST_WEIGHT
-    fits = {knot: series.regress(*_hinge_terms(series, knot)) for knot in knots[likely]}
+    fits = {knot: series.regress(*_hinge_terms(series.middle, knot)) for knot in knots[likely]}
     mixed = SerialFit.mixture(list(fits.values()), weight[likely] / weight[likely].sum())
     ends = np.array([series.middle[0], best, series.middle[-1]])
-    heights = [
-        fits[best].effect(1, *row).estimate
-        for row in np.transpose(_hinge_terms(series, best, ends))
-    ]
+    heights = [fits[best].effect(1, *_hinge_terms(end, best)).estimate for end in ends]
     return Turn(
         float(best),
         float(min(earliest, best)),
@@ -111,7 +107,8 @@ def _knot_probabilities(series: Series, knots: Floats, fit: SerialFit) -> Floats
     root = linalg.cholesky(series.covariance(fit.scatter, fit.autocorrelation), lower=True)
 
     def misfit(knot: float) -> float:
-        columns = np.column_stack([np.ones(len(series)), *_hinge_terms(series, knot), series.value])
+        hinge = _hinge_terms(series.middle, knot)
+        columns = np.column_stack([np.ones(len(series)), *hinge, series.value])
         whitened = linalg.solve_triangular(root, columns, lower=True)
         fitted = whitened[:, :-1] @ np.linalg.lstsq(whitened[:, :-1], whitened[:, -1])[0]
         return float(np.sum((whitened[:, -1] - fitted) ** 2))
@@ -134,6 +131,4 @@ def _smooth_curve(series: Series) -> pd.DataFrame:
 
     fit = series.regress(*basis(series.middle).T)
     cohorts = np.linspace(knots[0], knots[-1], _CURVE_POINTS)
-    band = [fit.effect(1, *row) for row in basis(cohorts)]
-    values = [(at.estimate, at.low, at.high) for at in band]
-    return pd.DataFrame(values, columns=["value", "low", "high"]).assign(cohort=cohorts)
+    return change.band(fit, cohorts, basis(cohorts))

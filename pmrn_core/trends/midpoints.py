@@ -5,7 +5,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs
 from pmrn_core.data.notices import Notice, caution
-from pmrn_core.methods.base import Progress, method_of
+from pmrn_core.methods.base import method_of
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.model.norm import OK, NormTables
 from pmrn_core.trends import change
@@ -16,14 +16,14 @@ FEWEST_DRAWS = 20
 """With fewer draws than this, a cell's sampling error is too poorly known to weigh it by."""
 
 
-def unsmoothed(norm: NormTables, progress: Progress | None = None) -> NormTables:
+def unsmoothed(norm: NormTables) -> NormTables:
     """Refit with a midpoint for each cohort if the fit ties cohorts together; else return it."""
     settings, data = method_of(norm).unsmoothed(), norm.inputs.data
     cohorts_at_age = pd.Series(data.cohort).groupby(data.age).nunique().max()
     if settings == norm.settings or cohorts_at_age == 1:
         return norm
     try:
-        return fit_inputs(norm.inputs, settings, progress, norm.diagnostics)
+        return fit_inputs(norm.inputs, settings, None, norm.diagnostics)
     except DataError as error:
         raise DataError(
             f"A trend test needs a midpoint for each cohort, and that fit failed. {error}"

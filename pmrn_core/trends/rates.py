@@ -17,11 +17,6 @@ def darwins(slope: float, middle: float, years: float) -> float:
     return float(1e6 * np.log(last / first) / years) if min(first, last) > 0 else np.nan
 
 
-def haldanes(slope: float, generation_time: float, phenotypic_sd: float) -> float:
-    """Convert a slope per year to phenotypic standard deviations per generation."""
-    return slope * generation_time / phenotypic_sd
-
-
 def rate_columns(test: SlopeTest, generation_time: float, phenotypic_sd: float) -> TableRow:
     """A trend in darwins and haldanes, each with its interval, as columns of a table."""
     assert test.series is not None
@@ -29,7 +24,7 @@ def rate_columns(test: SlopeTest, generation_time: float, phenotypic_sd: float) 
     row: TableRow = {"generation_time": generation_time, "phenotypic_sd": phenotypic_sd}
     for end, slope in ("", test.slope), ("_low", test.slope_low), ("_high", test.slope_high):
         row[f"darwins{end}"] = darwins(slope, test.mean, years)
-        row[f"haldanes{end}"] = haldanes(slope, generation_time, phenotypic_sd)
+        row[f"haldanes{end}"] = slope * generation_time / phenotypic_sd  # s.d.s per generation
     return row
 
 

@@ -145,7 +145,9 @@ class Cells:
         table = self.table.iloc[rows].reset_index(drop=True)
         return Cells(table, self.shared[:, rows], self.unshared[rows], self.variance[rows])
 
-    def between(self, first: int, last: int) -> "Cells":
+    def in_span_of(self, other: "Cells") -> "Cells":
+        """The cells from the first cohort of `other` to its last."""
+        first, last = other.table["cohort"].min(), other.table["last_cohort"].max()
         return self.select(self.table["cohort"].between(first, last).to_numpy())
 
     def minus(self, other: "Cells") -> "Cells":
@@ -164,14 +166,25 @@ class Cells:
 
     def combined_at(self, age: int) -> Series:
         """The series of all ages, raised or lowered to the level of one age."""
-        series, cells = self.across_ages(), self.table[self.table["age"] == age]
-        above = cells["value"] - cells["cohort"].map(pd.Series(series.value, series.cohort))
+        series, above = self.across_ages(), self.offsets[self.table["age"] == age]
         return series.shifted(above.median()) if above.notna().any() else series
 
     @property
     def is_additive(self) -> bool:
         """Whether the values are exactly the sum of a term for age and a term for cohort."""
         return len(self.ages) > 1 and self.across_ages().untilted is None
+
+    @property
+    def weights(self) -> Floats:
+        """The median variance stands for real scatter, so that no cell can take all the weight."""
+        return 1 / (self.variance + (np.median(self.variance) or 1.0))
+
+    @property
+    def offsets(self) -> pd.Series:
+        """How far each cell lies above its cohort's value in `across_ages`."""
+        series = self.across_ages()
+        by_cohort = pd.Series(series.value, series.cohort)
+        return self.table["value"] - self.table["cohort"].map(by_cohort)
 
     def across_ages(self) -> Series:
         """Each cohort's value at the average age, from a weighted fit of age plus cohort.
@@ -197,10 +210,8 @@ class Cells:
 
         `with_tilt` adds an interaction of age and cohort.
         """
-        value = self.table["value"].to_numpy()
+        value, weight = self.table["value"].to_numpy(), self.weights
         cohort, age = (np.unique(self.table[k], return_inverse=True)[1] for k in ("cohort", "age"))
-        # The median variance stands for real scatter, which keeps one cell from taking all weight.
-        weight = 1 / (self.variance + (np.median(self.variance) or 1.0))
         terms = np.eye(age.max() + 1)[age]  # (cell, term)
         terms -= np.average(terms, axis=0, weights=weight)
         if with_tilt:

@@ -18,7 +18,7 @@ from pmrn_core.trends import change, indicators
 from pmrn_core.trends.series import Cells
 
 AGE, SIZE = "age at maturation", "size at maturation"
-PARTS = GROWTH, NORM, TOTAL = "growth", "norm", "total"
+PARTS = "growth", "norm", "total"
 _SCORES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(21)
 _NORMAL_95 = 1.959964
 # Ages past the last with an estimate that fish are followed for; the rest then count as maturing.
@@ -62,12 +62,10 @@ def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
     if (norm := _period_profiles(midpoints, periods)) is None:
         return f"each period needs {change.FEWEST_IN_PERIOD} cohorts with an estimate"
     ages = np.arange(max(data.age.min(), norm.ages[0] - 1), norm.ages[-1] + _AGES_BEYOND + 1)
-    span = midpoints.table["cohort"].min(), midpoints.table["last_cohort"].max()
     cells = data.cells()
     cv = (cells["sd_size"] / cells["mean_size"]).groupby(cells["age"]).median().dropna()
-    growth = _period_profiles(
-        _in_logs(indicators.size_at_age(inputs, ages).between(*span)), periods
-    )
+    sizes = indicators.size_at_age(inputs, ages).in_span_of(midpoints)
+    growth = _period_profiles(_in_logs(sizes), periods)
     if growth is None or cv.empty:
         return "the data do not give size at age, with its spread, in both periods"
     ages = ages[(ages >= growth.ages[0]) & (ages <= growth.ages[-1])]
@@ -80,19 +78,11 @@ def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
         late = np.array([[-0.5], [0.5]])
         midpoint = norm.at(ages) + late * norm_error * norm.error
         mean = np.exp(growth.at(ages) + late * growth_error * growth.error)
-        both = np.array(
-            [
-                [
-                    _mean_maturation(ages, g * spread, m, w)
-                    for m, w in zip(midpoint, widths, strict=True)
-                ]
-                for g in mean
-            ]
-        )  # (growth, norm, quantity)
-        by_growth, by_norm = (
-            (both[1] - both[0]).mean(axis=0),
-            (both[:, 1] - both[:, 0]).mean(axis=0),
-        )
+        both = np.empty((2, 2, 2))  # (period of growth, period of the norm, quantity)
+        for g, n in np.ndindex(2, 2):
+            both[g, n] = _mean_maturation(ages, mean[g] * spread, midpoint[n], widths[n])
+        by_growth = (both[1] - both[0]).mean(axis=0)
+        by_norm = (both[:, 1] - both[:, 0]).mean(axis=0)
         return np.array([by_growth, by_norm, by_growth + by_norm])
 
     # The errors are those of the tests between periods, so they hold the scatter between cohorts.
@@ -126,8 +116,7 @@ def _period_profiles(cells: Cells, periods: Periods) -> _Profiles | None:
     if not change.can_compare(series, periods):
         return None
     means = series.period_means(periods)
-    table = cells.table.assign(weight=1 / (cells.variance + (np.median(cells.variance) or 1.0)))
-    table["offset"] = table["value"] - table["cohort"].map(pd.Series(series.value, series.cohort))
+    table = cells.table.assign(weight=cells.weights, offset=cells.offsets)
     by_age = []
     for period, level in zip(periods, means.mean[0], strict=True):
         within = table[table["cohort"].between(*period)].dropna(subset="offset")
