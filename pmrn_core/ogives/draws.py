@@ -12,10 +12,7 @@ _MOST_FAILED = 0.025
 
 def with_draws(estimate: Floats, errors: Floats, dtype: type = np.float64) -> Floats:
     """Stack the estimate and its draws, `estimate + errors`, along a last axis."""
-    values: Floats = np.empty((*estimate.shape, 1 + errors.shape[-1]), dtype)
-    values[..., 0] = estimate
-    np.add(estimate[..., None], errors, out=values[..., 1:], casting="same_kind")
-    return values
+    return np.concatenate([estimate[..., None], estimate[..., None] + errors], -1, dtype=dtype)
 
 
 def summary(name: str, values: Floats) -> dict[str, Floats]:

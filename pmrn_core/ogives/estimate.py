@@ -11,9 +11,7 @@ from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, grave, gravest_first
 from pmrn_core.methods.base import Progress
 from pmrn_core.ogives import notices, stock_synthesis
-from pmrn_core.ogives.by_age import by_age
-from pmrn_core.ogives.by_length import MOST_CLASSES, by_length
-from pmrn_core.ogives.curve import A50, L50, AxisFit
+from pmrn_core.ogives.curve import A50, L50, MOST_CLASSES, AxisFit, by_age, by_length
 from pmrn_core.ogives.hauls import with_likely_hauls
 from pmrn_core.ogives.result import GROUPS, OgiveTables
 from pmrn_core.ogives.sampling import Fish

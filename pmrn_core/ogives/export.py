@@ -3,7 +3,7 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -33,7 +33,7 @@ def lowestoft_text(ogives: OgiveTables, group: str | None = None) -> str:
     cells, group = ogives.table(AGES), ogives.one_group(group)
     if not ogives.years:
         raise DataError("A Lowestoft file needs a year, and ages in years. Give one (`--year`).")
-    matrix = _year_by_age(cells[cells["group"] == group])
+    matrix = cells[cells["group"] == group].pivot(index="year", columns="age", values="mature")
     if matrix.empty or matrix.isna().any(axis=None):
         raise DataError(
             f"There is no share mature at age for the group `{group}`, so it has no Lowestoft "
@@ -65,7 +65,8 @@ def workbook_bytes(ogives: OgiveTables, methods: str) -> bytes:
         if name == "notes":
             sheet.column_dimensions["A"].width = 24
             sheet.column_dimensions["B"].width = _WIDEST_NOTES
-        for row in _header_and_rows(table):
+        values = table.astype(object).where(table.notna(), None).to_numpy()
+        for row in [list(table.columns), *values]:
             cells = []
             for value in row:
                 if isinstance(value, str):
@@ -82,20 +83,13 @@ def _sheets(ogives: OgiveTables, methods: str) -> Iterator[tuple[str, pd.DataFra
     for name in ogives.table_names():
         yield name, ogives.table(name)
         if name == AGES and ogives.years:
-            yield "year by age", _year_by_age(ogives.table(AGES), "group").reset_index()
+            wide = ogives.table(AGES).pivot(index=["group", "year"], columns="age", values="mature")
+            yield "year by age", wide.reset_index()
     origin = ogives.survey.origin
     notes = [("file", file.name) for file in (origin.files if origin else ())]
     notes.append(("methods", methods))
     notes += [(str(notice.rank), str(notice)) for notice in ogives.warnings]
     yield "notes", pd.DataFrame(notes, columns=["about", "text"])
-
-
-def _header_and_rows(table: pd.DataFrame) -> Iterable[Iterable[object]]:
-    return [list(table.columns), *table.astype(object).where(table.notna(), None).to_numpy()]
-
-
-def _year_by_age(cells: pd.DataFrame, *by: str) -> pd.DataFrame:
-    return cells.pivot(index=[*by, "year"] if by else "year", columns="age", values="mature")
 
 
 def _ascii_title(title: str) -> str:

@@ -20,22 +20,21 @@ _QUARTILE, _NEARLY_ALL = float(np.log(3)), float(np.log(19))  # the logits of 75
 
 
 def from_curves(
-    name: str, grid: Grid, x: Floats, curves: Curves, on_log_scale: bool = False
+    name: str, grid: Grid, x: Floats, curves: Curves, on_log_scale: bool
 ) -> pd.DataFrame:
     """Tabulate the curves' 50% points by sampled year, then for all. `x` is each fish's value."""
     rows = grid.sampled
     half, nearly_all = (curves.crossing(level)[rows] for level in (0.0, _NEARLY_ALL))
     slope = curves.coefficients()[rows, 1][:, [0, 2, 3]]
-    table = _tabulate(
-        name, grid, x, (half, nearly_all, slope), curves.separated[rows], on_log_scale
-    )
+    separated = curves.separated[rows]
+    table = _tabulate(name, grid, x, (half, nearly_all, slope), separated, on_log_scale)
     # Fieller's interval has no ends where the slope could be zero.
     table.loc[(slope[:, 1] <= 0) & (table[f"{name}_status"] == OK), f"{name}_status"] = UNBOUNDED
     return table
 
 
 def from_logits(
-    name: str, grid: Grid, x: Floats, logit: Floats, on_log_scale: bool = False
+    name: str, grid: Grid, x: Floats, logit: Floats, on_log_scale: bool
 ) -> pd.DataFrame:
     """Tabulate the smooth model's 50% points by sampled year, and then for all years.
 

@@ -138,18 +138,6 @@ def solve(
     return solution
 
 
-def _prior_draws(
-    model: Model, solution: MixedModelFit, replicates: int, rng: np.random.Generator
-) -> Floats:
-    """Draw effects from the prior with the fitted s.d.s, (effect, replicate)."""
-    drawn = np.zeros((model.design.shape[1], replicates))
-    for term, sd in zip(model.terms, solution.sd, strict=False):
-        drawn[term.indices] += (
-            sd * term.root @ rng.standard_normal((term.root.shape[1], replicates))
-        )
-    return drawn
-
-
 def effect_errors(
     model: Model, solution: MixedModelFit, scores: Floats, rng: np.random.Generator
 ) -> Floats:
@@ -158,7 +146,10 @@ def effect_errors(
     Each takes a truth from the prior, and the error with which it would be estimated from data
     with these `scores`, the sampling noise in `design.T @ (mature − expected)`.
     """
-    truth = _prior_draws(model, solution, scores.shape[1], rng)
+    truth = np.zeros(scores.shape)
+    for term, sd in zip(model.terms, solution.sd, strict=False):
+        normal = rng.standard_normal((term.root.shape[1], scores.shape[1]))
+        truth[term.indices] += sd * term.root @ normal
     information = model.crossed(solution.weight * solution.damping)
     return truth - solution.covariance @ (information @ truth + scores)
 

@@ -1,6 +1,6 @@
 """What a reader of the ogives must be told."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -65,9 +65,9 @@ def ceiling_warning(name: str, fit: AxisFit, survey: Survey) -> Notice:
     return caution("fit.ceiling", text, ceiling=ceiling)
 
 
-def share_at_age_warnings(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) -> list[Notice]:
+def share_at_age_warnings(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) -> Iterator[Notice]:
     """Warn where raising moves the shares, a logistic curve fits poorly, or years are filled."""
-    warnings, yearly = [], cells.dropna(subset="year")
+    yearly = cells.dropna(subset="year")
     overall = cells[cells["year"].isna() & (cells["n"] >= _FEWEST_FISH)]
     unraised = overall["n_mature"] / overall["n"]
     if is_raised and (shift := (overall["observed"] - unraised).abs()).max() >= _CLEAR_SHIFT:
@@ -77,7 +77,7 @@ def share_at_age_warnings(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) ->
             f"Raising moves the share mature at age {overall.at[row, 'age']} from "
             f"{unraised[row]:.2f} to {overall.at[row, 'observed']:.2f}{over}."
         )
-        warnings.append(caution("raising.moves_shares", text))
+        yield caution("raising.moves_shares", text)
     misfit = (overall["observed"] - overall["mature"]).abs()
     chance = 3 * np.sqrt(overall["mature"] * (1 - overall["mature"]) / overall["n"])
     if fit.curves is not None and (misfit := misfit[misfit > chance]).max() >= _CLEAR_MISFIT:
@@ -86,20 +86,19 @@ def share_at_age_warnings(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) ->
             f"A logistic curve fits these ages poorly: at age {age:.0f} it gives {fitted:.2f} for "
             f"all fish, where {observed:.2f} were mature. The smooth ogive has no fixed shape."
         )
-        warnings.append(caution("fit.poor_at_age", text))
+        yield caution("fit.poor_at_age", text)
     years = yearly.groupby("year").agg(n=("n", "sum"), filled=("filled", "all"))
     if len(empty := years.index[years["n"] == 0]):
         text = (
             f"No aged fish are from {_years(empty)}, so those shares are filled from other years."
         )
-        warnings.append(caution("filled.no_fish", text))
+        yield caution("filled.no_fish", text)
     if len(unfitted := years.index[years["filled"] & (years["n"] > 0)]):
         text = (
             f"The shares of {_years(unfitted)} are filled from other years. Those fish were of "
             "one age, or all mature, or none, so they give no curve of their own."
         )
-        warnings.append(caution("filled.no_curve", text))
-    return warnings
+        yield caution("filled.no_curve", text)
 
 
 def jump_warning(jump: Jump, halfway: pd.DataFrame, fish: Survey) -> Notice:
@@ -146,33 +145,26 @@ def size_misfit_warnings(classes: pd.DataFrame, fit: AxisFit) -> list[Notice]:
     return [caution("fit.poor_at_size", text)]
 
 
-def weak_halfway_warnings(table: pd.DataFrame) -> list[Notice]:
-    warnings, yearly = [], table.dropna(subset="year")
+def weak_halfway_warnings(table: pd.DataFrame) -> Iterator[Notice]:
+    yearly = table.dropna(subset="year")
     for name, what in ("l50", "size"), ("a50", "age"):
         if name not in table:
             continue
         status, overall = yearly[f"{name}_status"].dropna(), table.iloc[-1]
-        if overall[f"{name}_status"] != OK:
-            has_value = np.isfinite(overall[name])
-            text = (
-                f"The {what} at 50% maturity{' over all years' if len(yearly) > 1 else ''} is "
-                f"{'not well supported' if has_value else 'unknown'} "
-                f"({overall[f'{name}_status']})."
-            )
-            if overall[f"{name}_status"] != UNBOUNDED:
-                text += (
-                    " Check the maturity codes, and that both young and adult fish were sampled."
-                )
+        if (why := overall[f"{name}_status"]) != OK:
+            over = " over all years" if len(yearly) > 1 else ""
+            state = "not well supported" if np.isfinite(overall[name]) else "unknown"
+            advice = " Check the maturity codes, and that both young and adult fish were sampled."
+            text = f"The {what} at 50% maturity{over} is {state} ({why})."
             make_notice = grave if name == "l50" or "l50" not in table else caution
-            warnings.append(make_notice("estimates.weak_overall", text))
+            yield make_notice("estimates.weak_overall", text if why == UNBOUNDED else text + advice)
         elif len(weak := status[status != OK]):
             text = (
                 f"The {what} at 50% maturity is missing or weakly supported in "
                 f"{_years(yearly.loc[weak.index, 'year'])}. The column `{name}_status` says why."
             )
             make_notice = caution if len(weak) > len(status) / 10 else remark
-            warnings.append(make_notice("estimates.weak_years", text))
-    return warnings
+            yield make_notice("estimates.weak_years", text)
 
 
 def single_haul_warnings(fish: Fish) -> list[Notice]:

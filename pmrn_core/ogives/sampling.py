@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse, special
 
 from pmrn_core.data import Survey
-from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.arrays import Bools, Floats, Ints, sums
 from pmrn_core.numerics.resampling import chunks, resample_strata
 
 FEWEST_HAULS = 2
@@ -79,11 +79,7 @@ class Counts:
     size: int
 
     def sum(self, values: Floats | Bools | float = 1.0) -> Floats:
-        weighted = self.fish.count * self.weight * values
-        return np.bincount(self.cell, weighted, self.size).astype(float)
-
-    def deflated(self, design_effect: float) -> "Counts":
-        return replace(self, weight=self.weight / design_effect)
+        return sums(self.cell, self.fish.count * self.weight * values, self.size)
 
     def design_effect(self, share: Floats) -> float:
         """How many times hauls raise the variance of the cells' counts, on the whole."""

@@ -1,7 +1,5 @@
 """The ogives in the forms that Stock Synthesis takes, wherever those would not mislead."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -32,8 +30,9 @@ def logistic_values(
     factors = np.where(misleads, np.nan, factor)
     columns = {f"ss_{name}_slope": -points[f"{name}_slope"] / factors}
     columns |= {"ss_l50": points[L50] * factors} if name == L50 else {}
-    notices = [] if np.isnan(factor) else _why_blank(name, misleads, gaps, fit, inputs)
-    return points.assign(**columns), list(notices)
+    if np.isnan(factor) or not misleads.any():
+        return points.assign(**columns), []
+    return points.assign(**columns), [_why_blank(name, misleads, gaps, fit, inputs)]
 
 
 def _largest_gaps(name: str, points: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
@@ -52,15 +51,12 @@ def _largest_gaps(name: str, points: pd.DataFrame, shares: pd.DataFrame) -> pd.D
 
 def _why_blank(
     name: str, misleads: pd.Series, gaps: pd.DataFrame, fit: AxisFit, inputs: Inputs
-) -> Iterator[Notice]:
-    if not misleads.any():
-        return
+) -> Notice:
     what, worst = "size" if name == L50 else "age", gaps.iloc[-1]
     text = f"The logistic values by {what} for Stock Synthesis are left blank"
     if not misleads.iloc[-1]:
         text += f" in {misleads.sum()} of {len(misleads) - 1} years, whose ogives are not logistic."
-        yield remark("exports.not_logistic", text)
-        return
+        return remark("exports.not_logistic", text)
     if np.isfinite(fit.shape.ceiling):
         text += ", since its curve must rise to 100%."
     elif worst["gap"] > _LARGEST_GAP:
@@ -71,7 +67,7 @@ def _why_blank(
         )
     else:
         text += ", since the fish reject a logistic curve."
-    yield caution("exports.not_logistic", text + (_OTHER_FORM if inputs.survey.has_ages else ""))
+    return caution("exports.not_logistic", text + (_OTHER_FORM if inputs.survey.has_ages else ""))
 
 
 def unit_notice(inputs: Inputs) -> list[Notice]:

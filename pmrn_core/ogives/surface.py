@@ -1,6 +1,7 @@
 """The smooth ogives: the logit of the share mature in every year, at every age or length."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -35,7 +36,7 @@ def smooth_logits(
     solution = mixed.solve(model, counts.sum(fish.mature), counts.sum())
     # Fish from one haul are alike, so they count for less when the smoothing is chosen.
     if (effect := counts.design_effect(expit(solution.logit))) > 1:
-        counts = counts.deflated(effect)
+        counts = replace(counts, weight=counts.weight / effect)
         solution = mixed.solve(model, counts.sum(fish.mature), counts.sum(), solution)
     share = expit(solution.logit)
     if in_age:
