@@ -1,7 +1,5 @@
 """At what size do these fish mature?"""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -15,7 +13,7 @@ from pmrn_core.answer.parts import (
     Summary,
     notices_about,
 )
-from pmrn_core.data.notices import Rank
+from pmrn_core.data.notices import Notice, Rank
 from pmrn_core.data.words import rounded
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import OK, NormTables
@@ -35,37 +33,34 @@ def _answer(norm: NormTables, group: str) -> Answer:
     warnings = notices_about(norm.warnings, group)
     grave = [Point.from_notice(each, GRAVE) for each in warnings if each.rank == Rank.CONCLUSION]
     cells = "combinations of cohort and age" if rows["age"].duplicated().any() else "ages"
-    answer = Answer(
+    word, sentence, points = NO_ESTIMATE, "These data give no midpoint at any age.", [*grave]
+    if rows["midpoint"].notna().any():
+        usual, age = usual_age(norm, group), quoted_age(norm, group)
+        word = IN_DOUBT if grave else ""
+        sentence = _midpoint_sentence(norm, rows[rows["age"] == age], age == usual)
+        if effects:
+            sentence = f"{sentence} {effects.baseline()}".strip()
+            points += [Point(text, _EFFECT) for text in effects.sentences()]
+        if usual not in (age, None):
+            points.append(Point(_why_missing(norm, rows, usual), _OTHER_AGE))
+        points += [Point.from_notice(each, _CAUTION) for each in warnings if _adds_caution(each)]
+    return Answer(
         group=group,
         name=whose.name_of(norm, group),
-        source=whose.source_of(norm, group),
-        word=NO_ESTIMATE,
-        sentence="These data give no midpoint at any age.",
-        points=tuple(grave),
+        source=tuple(whose.source_of(norm, group)),
+        word=word,
+        sentence=sentence,
+        points=tuple(points),
         footing=f"Method: {norm.settings.title}, with estimates for {rows['midpoint'].count()} of "
         f"{len(rows)} {cells}.",
         notices=warnings,
     )
-    if rows["midpoint"].isna().all():
-        return answer
-    usual, age = usual_age(norm, group), quoted_age(norm, group)
-    elsewhere = [] if usual in (age, None) else [Point(_why_missing(norm, rows, usual), _OTHER_AGE)]
-    sentence = _midpoint_sentence(norm, rows[rows["age"] == age], age == usual)
+
+
+def _adds_caution(notice: Notice) -> bool:
     # The sentence itself says whether its number is extrapolated, and for which level it is.
-    cautions = [
-        Point.from_notice(each, _CAUTION)
-        for each in warnings
-        if each.rank == Rank.NUMBERS
-        and each.kind != "estimates"
-        and each.code != "covariates.baseline"
-    ]
-    effect_points = [Point(text, _EFFECT) for text in (effects.sentences() if effects else ())]
-    return replace(
-        answer,
-        word=IN_DOUBT if grave else "",
-        sentence=f"{sentence} {effects.baseline() if effects else ''}".strip(),
-        points=(*grave, *effect_points, *elsewhere, *cautions),
-    )
+    in_sentence = notice.kind == "estimates" or notice.code == "covariates.baseline"
+    return notice.rank == Rank.NUMBERS and not in_sentence
 
 
 def _age_name(norm: NormTables, age: int | None) -> str:

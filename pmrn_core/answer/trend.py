@@ -43,7 +43,7 @@ def _answer(trend: TrendTables, group: str) -> Answer:
     return Answer(
         group=group,
         name=whose.name_of(norm, group),
-        source=whose.source_of(norm, group),
+        source=tuple(whose.source_of(norm, group)),
         word=wording.word(finding),
         sentence=wording.sentence(finding),
         points=(

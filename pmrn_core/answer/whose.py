@@ -18,13 +18,13 @@ _MOST_NAMED = 2
 _NEARLY_ALL = 0.98
 
 
-def data_of(norm: NormTables, group: str) -> Survey | LengthsAtAge:
+def _data_of(norm: NormTables, group: str) -> Survey | LengthsAtAge:
     data = norm.inputs.data
     return data if data.group is None else data.select(data.group == group)
 
 
 def name_of(norm: NormTables, group: str) -> str:
-    return name_of_fish(data_of(norm, group), group)
+    return name_of_fish(_data_of(norm, group), group)
 
 
 def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
@@ -49,17 +49,14 @@ def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
     return ", ".join([*parts[: _MOST_NAMED + 1], *more]) or EVERY_FISH
 
 
-def source_of(norm: NormTables, group: str) -> tuple[str, ...]:
-    """Describe a group's data in phrases: the files, the number of fish, and the years."""
-    return tuple(_source_phrases(data_of(norm, group), norm.rows(group=group)))
-
-
 def files_of(data: Survey | LengthsAtAge) -> Iterator[str]:
     if data.origin is not None and data.origin.files:
         yield listed((quoted(PurePath(file.name).name) for file in data.origin.files), _MOST_NAMED)
 
 
-def _source_phrases(data: Survey | LengthsAtAge, cells: pd.DataFrame) -> Iterator[str]:
+def source_of(norm: NormTables, group: str) -> Iterator[str]:
+    """Describe a group's data in phrases: the files, the number of fish, and the years."""
+    data, cells = _data_of(norm, group), norm.rows(group=group)
     yield from files_of(data)
     if not isinstance(data, Survey):
         yield "lengths at age"
@@ -96,7 +93,5 @@ def _sex_column_and_label(data: Survey | LengthsAtAge) -> tuple[str, str]:
         shares = fish.groupby(sex_of).sum() / data.fish
         if len(shares) and shares.max() >= _NEARLY_ALL:
             return column, str(shares.idxmax()).capitalize()
-        if len(shares) > 1:
-            return column, "Females and males together"
-        return column, ""
+        return column, "Females and males together" if len(shares) > 1 else ""
     return "", ""

@@ -30,14 +30,8 @@ def figures(ogives: OgiveTables, names: Mapping[str, str]) -> list[Figure]:
     every = [Figure("Maturity ogives", plots.curves_caption(ogives, len(names)), draw)]
     for group, name in names.items() if len(ogives.years) > 1 else ():
         title = "50% maturity by year" + (f": {name}" if len(names) > 1 else "")
-        every.append(
-            Figure(
-                title,
-                plots.HALFWAY_CAPTION,
-                partial(plots.plot_halfway, ogives, group),
-                essential=False,
-            )
-        )
+        draw = partial(plots.plot_halfway, ogives, group)
+        every.append(Figure(title, plots.HALFWAY_CAPTION, draw, essential=False))
     return every
 
 
@@ -82,9 +76,8 @@ def _year_blocks(ogives: OgiveTables, group: str) -> Iterator[Block]:
 
 def _age_blocks(ogives: OgiveTables, group: str) -> Iterator[Block]:
     if len(ogives.years) > 1:
-        yield Figure(
-            "Share mature by age", plots.MAP_CAPTION, partial(plots.plot_map, ogives, group)
-        )
+        draw = partial(plots.plot_map, ogives, group)
+        yield Figure("Share mature by age", plots.MAP_CAPTION, draw)
     table = ogives.table(OVERALL)
     rows = table[(table["group"] == group) & (table["n"] > 0)]
     shown = rows[["age", "n", "observed", "mature", "mature_low", "mature_high"]]

@@ -28,16 +28,12 @@ def _staging_sentences(records: FileRecords) -> Iterator[str]:
     reading = records.reading
     if not reading.maturity:
         return
-    used = {
-        code_key(code) for code in map(str, records.codes(reading.maturity, records.kept).unique())
-    }
-    mature, immature = (
-        [code for code in marked or () if code_key(code) in used] + list(on_scale or ())
-        for marked, on_scale in (
-            (reading.mature, reading.mature_on),
-            (reading.immature, reading.immature_on),
-        )
-    )
+    codes = records.codes(reading.maturity, records.kept).unique()
+    used = {code_key(str(code)) for code in codes}
+    mature = [code for code in reading.mature or () if code_key(code) in used]
+    immature = [code for code in reading.immature or () if code_key(code) in used]
+    mature += reading.mature_on or ()
+    immature += reading.immature_on or ()
     if mature and immature and list(map(code_key, mature + immature)) != ["mature", "immature"]:
         yield (
             f"Fish with maturity {_list_stages(mature)} were counted as mature, and those with "

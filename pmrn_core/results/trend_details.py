@@ -96,17 +96,15 @@ def _course_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     )
     rows = rows[:1] if finding.one_slope else rows[rows["status"] == OK]
     caption = f"In the row for all ages, the means are at the level of age {finding.age}."
-    yield Table(
-        _label_all_ages(rows)[[*_DIFFERENCE, "first_mean", "second_mean"]], caption, "periods"
-    )
+    shown = _label_all_ages(rows)[[*_DIFFERENCE, "first_mean", "second_mean"]]
+    yield Table(shown, caption, "periods")
 
 
 def _growth_blocks(trend: TrendTables, answer: Answer) -> Iterator[Block]:
     finding = trend.findings[answer.group]
     if not isinstance(finding.split, str):
-        yield Figure(
-            "Growth or norm", SPLIT_CAPTION, partial(plot_split, trend, group=answer.group)
-        )
+        draw = partial(plot_split, trend, group=answer.group)
+        yield Figure("Growth or norm", SPLIT_CAPTION, draw)
     yield finding.split_sentence
     draw = partial(plot_trend, trend, group=answer.group)
     yield Figure("Beside growth and the ogives", OVERVIEW_CAPTION, draw, essential=False)
