@@ -91,7 +91,8 @@ def _fit_turn(series: Series) -> Turn:
     fits = {knot: series.regress(*_hinge_terms(series.middle, knot)) for knot in knots[likely]}
     mixed = SerialFit.mixture(list(fits.values()), weight[likely] / weight[likely].sum())
     ends = np.array([series.middle[0], best, series.middle[-1]])
-    heights = [fits[best].effect(1, *_hinge_terms(end, best)).estimate for end in ends]
+    hinges = np.transpose(_hinge_terms(ends, best))
+    heights = [fits[best].effect(1, *row).estimate for row in hinges]
     return Turn(
         float(best),
         float(min(earliest, best)),
