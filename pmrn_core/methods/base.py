@@ -11,7 +11,8 @@ import pandas as pd
 from pmrn_core.data import Inputs, SettingsError, Survey, limits
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.data.notices import Notice
+from pmrn_core.data.cures import Cure
+from pmrn_core.data.notices import Notice, caution
 from pmrn_core.data.options import Settings, option, options_of
 from pmrn_core.data.words import runs, span
 from pmrn_core.methods.age_error import checked_age_error, saved_age_error
@@ -22,6 +23,13 @@ from pmrn_core.model.norm import Diagnostics, NormTables
 LEAST_AT_RISK = 0.05
 """Under this share still immature a year earlier, a model's midpoint is its shape, not the data."""
 FEW_AT_RISK = "too few fish of this age were still immature a year earlier"
+NOT_RISING = "the probability of maturing does not rise with size"
+USE_LIKELIHOOD = Cure("Use the likelihood method", method={"method": "likelihood"})
+SINGLE_YEAR = caution(
+    "sampling.single_year",
+    "The data are from a single year, so the estimates assume that cohorts are alike in how they "
+    "grow and mature.",
+)
 
 _MOST_STEPS = 60
 COVARIATE_SETTINGS = "factor", "covariate", "condition", "yearly_covariate", "lag"
@@ -240,7 +248,7 @@ def lacks_staged_ages(inputs: Inputs) -> str | None:
             "immature; if only spawners were sampled, use the Heino method."
         )
     if survey.in_years and (gap := unsampled_maturing_ages(survey)):
-        ages = f"age {gap[0]}" if gap[0] == gap[1] else f"ages {gap[0]}–{gap[1]}"
+        ages = f"age {gap[0]}" if gap[0] == gap[1] else f"ages {span(*gap)}"
         return (
             f"The fish mature at {ages}, which the data do not sample: the younger are immature "
             "and the older mature. Add fish that are in between, or check the filters."

@@ -1,26 +1,20 @@
 """The one call behind the page, the command and scripts: data and settings to a norm."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import (
-    DataError,
-    Inputs,
-    SettingsError,
-    Survey,
-    limits,
-)
+from pmrn_core.data import DataError, Inputs, SettingsError, Survey, limits
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.arrays import Bools, Floats, read_only
-from pmrn_core.data.cures import Cure, Refusal
+from pmrn_core.data.cures import Refusal
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, rank_by_share, remark
 from pmrn_core.methods.age_error import how_read, youngest_age
-from pmrn_core.methods.base import Estimate, Method, Progress, name_cells
+from pmrn_core.methods.base import USE_LIKELIHOOD, Estimate, Method, Progress, name_cells
 from pmrn_core.methods.covariates.design import split_factor
 from pmrn_core.methods.sensitivity import (
     if_adults_grow_slowly,
@@ -69,25 +63,7 @@ def fit_inputs(
     for_reader = for_reader and earlier is None
     groups = dict(used.split())
     _refuse_oversized(groups, method)
-    if inputs.ogive is not None and not method.uses_ogive:
-        warnings.append(
-            remark(
-                "settings.ogive_unused", f"The `{method.name}` method does not use the ogive table."
-            )
-        )
-    if inputs.yearly is not None and not method.to_dict().get("yearly_covariate"):
-        text = "The yearly series is not used, since no yearly covariate is chosen from it."
-        warnings.append(remark("settings.yearly_unused", text))
-    if not inputs.data.in_years:
-        warnings.append(caution("ages.steps", describe_steps(inputs.data)))
-    if 0 < method.bootstrap < _FEW_REPLICATES:
-        warnings.append(
-            caution(
-                "intervals.few_replicates",
-                f"Intervals from {method.bootstrap} replicates are rough and tend to be too "
-                f"narrow. Under {_FEWEST_REPLICATES} give none. Use 1,000 for publication.",
-            )
-        )
+    warnings += _settings_notices(inputs, method)
 
     tables, estimates = [], {}
     for index, (group, part) in enumerate(groups.items()):
@@ -159,6 +135,23 @@ def _reader_notices(inputs: Inputs, method: Method) -> list[Notice]:
     return notes
 
 
+def _settings_notices(inputs: Inputs, method: Method) -> Iterator[Notice]:
+    if inputs.ogive is not None and not method.uses_ogive:
+        text = f"The `{method.name}` method does not use the ogive table."
+        yield remark("settings.ogive_unused", text)
+    if inputs.yearly is not None and not method.to_dict().get("yearly_covariate"):
+        text = "The yearly series is not used, since no yearly covariate is chosen from it."
+        yield remark("settings.yearly_unused", text)
+    if not inputs.data.in_years:
+        yield caution("ages.steps", describe_steps(inputs.data))
+    if 0 < method.bootstrap < _FEW_REPLICATES:
+        yield caution(
+            "intervals.few_replicates",
+            f"Intervals from {method.bootstrap} replicates are rough and tend to be too narrow. "
+            f"Under {_FEWEST_REPLICATES} give none. Use 1,000 for publication.",
+        )
+
+
 def _resolve_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Notice]]:
     """The settings with a matrix's first age filled in, and what the user must be told."""
     table, first = method.age_error, method.age_error_first_age
@@ -167,8 +160,7 @@ def _resolve_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Not
             f"The {method.title} method does not allow for ageing error, so it takes every age as "
             "read. The likelihood method does."
         )
-        cure = Cure("Use the likelihood method", method={"method": "likelihood"})
-        return method, [caution("ageing.ignored", text, cure)]
+        return method, [caution("ageing.ignored", text, USE_LIKELIHOOD)]
     if table and not inputs.data.in_years:
         raise SettingsError(
             f"Ageing error (`--age-error`) is for ages read in years, but these are in "
@@ -184,9 +176,8 @@ def _resolve_age_error(method: Method, inputs: Inputs) -> tuple[Method, list[Not
             "If it does not, set its first age (`--age-error-first-age`)."
         )
         return method, [caution("ageing.first_age_guessed", text)]
-    return method, [
-        (caution if table.is_matrix else remark)("ageing.table", how_read(table, first))
-    ]
+    rank = caution if table.is_matrix else remark
+    return method, [rank("ageing.table", how_read(table, first))]
 
 
 def _restrict_to_maturing_ages(inputs: Inputs, method: Method) -> tuple[Inputs, list[Notice]]:
@@ -301,35 +292,29 @@ def _past_maturation(table: Mapping[str, np.ndarray], part: Inputs) -> Bools:
     return (tiny & mostly_adults) | (late & (far | flat))
 
 
-def _table_warnings(table: pd.DataFrame, method: Method) -> list[Notice]:
+def _table_warnings(table: pd.DataFrame, method: Method) -> Iterator[Notice]:
     estimated = int(table["midpoint"].count())
     if not estimated:
         reasons = table.groupby("status")["n"].sum().sort_values(kind="stable")
-        return [
-            grave(
-                "estimates.none",
-                "No cohort and age has an estimate. For most fish the reason is: "
-                f"{reasons.index[-1]}",
-            )
-        ]
-    warnings = []
+        yield grave(
+            "estimates.none",
+            f"No cohort and age has an estimate. For most fish the reason is: {reasons.index[-1]}",
+        )
+        return
     if outside := int((table["status"] == EXTRAPOLATED).sum()):
         text = (
             f"{outside} of {estimated} midpoints lie outside the sizes seen in that "
             "cohort at that age. They are marked `extrapolated` and rest on the model's shape."
         )
         if outside > _NEARLY_ALL * estimated:
-            warnings.append(grave("estimates.extrapolated", text))
+            yield grave("estimates.extrapolated", text)
         else:
-            warnings.append(rank_by_share(outside, estimated, 0.05)("estimates.extrapolated", text))
+            yield rank_by_share(outside, estimated, 0.05)("estimates.extrapolated", text)
     withheld = table[table["failed_replicates"] > MAX_FAILED_SHARE * method.bootstrap]
     if len(withheld):
-        warnings.append(
-            rank_by_share(len(withheld), estimated, 0.05)(
-                "intervals.withheld",
-                f"{len(withheld)} of {estimated} midpoints are unreliable and have no "
-                f"interval, because more than {MAX_FAILED_SHARE:.0%} of their replicates failed. "
-                f"They are those of {name_cells(withheld)}.",
-            )
+        yield rank_by_share(len(withheld), estimated, 0.05)(
+            "intervals.withheld",
+            f"{len(withheld)} of {estimated} midpoints are unreliable and have no "
+            f"interval, because more than {MAX_FAILED_SHARE:.0%} of their replicates failed. "
+            f"They are those of {name_cells(withheld)}.",
         )
-    return warnings

@@ -1,6 +1,6 @@
 """The method as published: one ogive for each cohort and age."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import Inputs, Survey
-from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, rank_by_share, remark
 from pmrn_core.data.options import documenting
 from pmrn_core.methods.barot.curves import TwoYears, Year
 from pmrn_core.methods.barot.diagnostics import BarotDiagnostics
 from pmrn_core.methods.barot.procedure import MIN_OF_EACH, BarotBase, Plan
-from pmrn_core.methods.base import Estimate, Progress, name_cells, too_few
+from pmrn_core.methods.base import USE_LIKELIHOOD, Estimate, Progress, name_cells, too_few
 from pmrn_core.model.norm import NormTables
 from pmrn_core.model.tally import Counts, Tally
 from pmrn_core.numerics.logistic import Lines, fit_lines
@@ -133,47 +132,37 @@ class _CellOgives:
 
 def _sample_warnings(
     cells: pd.DataFrame, diagnostics: BarotDiagnostics, survey: Survey
-) -> list[Notice]:
+) -> Iterator[Notice]:
     estimated = cells[cells["reason"] == ""]
-    warnings = []
     if survey.single_year:
-        warnings.append(
-            grave(
-                "sampling.single_year",
-                "The data are from a single year, so no cohort was seen at two ages. The pooled "
-                "Barot and likelihood methods can use one year, assuming that cohorts are alike.",
-            )
+        yield grave(
+            "sampling.single_year",
+            "The data are from a single year, so no cohort was seen at two ages. The pooled "
+            "Barot and likelihood methods can use one year, assuming that cohorts are alike.",
         )
     elif len(estimated) < len(cells) / 2:
-        warnings.append(
-            caution(
-                "estimates.few_cells",
-                f"Only {len(estimated)} of {len(cells)} combinations of cohort and age have an "
-                "estimate. The likelihood method shares information across ages and cohorts and "
-                "may give more.",
-                Cure("Use the likelihood method", method={"method": "likelihood"}),
-            )
+        yield caution(
+            "estimates.few_cells",
+            f"Only {len(estimated)} of {len(cells)} combinations of cohort and age have an "
+            "estimate. The likelihood method shares information across ages and cohorts and "
+            "may give more.",
+            USE_LIKELIHOOD,
         )
     fish = cells.set_index(["cohort", "age"])["n"]
     last_year = fish.reindex(pd.MultiIndex.from_arrays([estimated["cohort"], estimated["age"] - 1]))
     thin = estimated[np.fmin(estimated["n"], last_year.to_numpy(float)) < ENOUGH_FISH]
     if len(thin):
-        warnings.append(
-            rank_by_share(len(thin), len(estimated), 0.05)(
-                "sampling.few_fish",
-                f"{len(thin)} of {len(estimated)} midpoints are unreliable, since they rest on "
-                f"fewer than {ENOUGH_FISH} fish at that age or at the one before it. They are "
-                f"those of {name_cells(thin)}.",
-            )
+        yield rank_by_share(len(thin), len(estimated), 0.05)(
+            "sampling.few_fish",
+            f"{len(thin)} of {len(estimated)} midpoints are unreliable, since they rest on "
+            f"fewer than {ENOUGH_FISH} fish at that age or at the one before it. They are "
+            f"those of {name_cells(thin)}.",
         )
     pairs = (diagnostics.fits[cell].years for cell in estimated.index)
     firth = [pair.now.ogive.separated[0] or pair.before.ogive.separated[0] for pair in pairs]
     if any(firth):
-        warnings.append(
-            remark(
-                "fit.separation",
-                "Mature and immature fish do not overlap in size in this year's or last year's "
-                f"sample, so Firth's penalty was used for {name_cells(estimated[firth])}.",
-            )
+        yield remark(
+            "fit.separation",
+            "Mature and immature fish do not overlap in size in this year's or last year's "
+            f"sample, so Firth's penalty was used for {name_cells(estimated[firth])}.",
         )
-    return warnings

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.barot.curves import Assumptions, RawNorm, TwoYears
+from pmrn_core.methods.base import NOT_RISING
 from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.model.tally import Tally
 from pmrn_core.numerics.logistic import Lines
@@ -52,7 +53,7 @@ class CellFit:
         if self.negative_share == 1:
             return "at every size fewer fish were mature than a year before"
         if np.isnan(self.midpoint):
-            return "the probability of maturing does not rise with size"
+            return NOT_RISING
         return ""
 
     def raw_at(self, size: Floats) -> RawNorm:

@@ -1,5 +1,6 @@
 """The form that most studies use: one ogive model and one growth model for all cells."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Self
@@ -130,7 +131,7 @@ class BarotPooled(BarotBase):
             fitter=fitter,
             borrowed=_top_up_sizes(cells, growth),
             least_at_risk=LEAST_AT_RISK,
-            warnings=_model_warnings(cells, terms, ogive, declared),
+            warnings=tuple(_model_warnings(cells, terms, ogive, declared)),
             tables={"candidates": compare},
         )
 
@@ -227,31 +228,23 @@ def _top_up_sizes(cells: pd.DataFrame, growth: SizeAtAge) -> dict[int, tuple[Flo
 
 def _model_warnings(
     cells: pd.DataFrame, terms: tuple[Term, ...], ogive: PooledOgive, declared: np.ndarray
-) -> tuple[Notice, ...]:
-    warnings = []
+) -> Iterator[Notice]:
     if cells["cohort"].nunique() > 1 and not uses(terms, "cohort", "cohort_linear"):
-        warnings.append(
-            caution(
-                "settings.no_cohort_term",
-                "The ogive model has no cohort term, so the estimates assume that cohorts are "
-                "alike in how they mature.",
-            )
+        yield caution(
+            "settings.no_cohort_term",
+            "The ogive model has no cohort term, so the estimates assume that cohorts are "
+            "alike in how they mature.",
         )
     if ogive.separated:
-        warnings.append(
-            remark(
-                "fit.separation",
-                "In some cohorts or ages all fish are of one state, or the states do not overlap "
-                "in size, so the ogive model was fitted with Firth's penalty.",
-            )
+        yield remark(
+            "fit.separation",
+            "In some cohorts or ages all fish are of one state, or the states do not overlap "
+            "in size, so the ogive model was fitted with Firth's penalty.",
         )
     unseen = (cells["reason"] == "") & ~declared & ~(cells["age"] - 1).isin(cells["age"])
     if unseen.any():
         ages = ", ".join(map(str, np.unique(cells.loc[unseen, "age"] - 1)))
-        warnings.append(
-            caution(
-                "ages.unsampled",
-                f"No fish of age {ages} were sampled: that ogive comes from the model alone.",
-            )
+        yield caution(
+            "ages.unsampled",
+            f"No fish of age {ages} were sampled: that ogive comes from the model alone.",
         )
-    return tuple(warnings)

@@ -1,7 +1,7 @@
 """What the cell-by-cell and the pooled form share: the norm of each cell, and the bootstrap."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -189,33 +189,27 @@ class BarotBase(Method):
             progress(part.stop / self.bootstrap)
         draws += offsets
 
-    def _cell_warnings(self, cells: pd.DataFrame, survey: Survey) -> list[Notice]:
+    def _cell_warnings(self, cells: pd.DataFrame, survey: Survey) -> Iterator[Notice]:
         estimated = cells[cells["reason"] == ""]
-        warnings = []
         negative = estimated[estimated["negative_share"] > _NEGATIVE_SHARE_TO_WARN]
         if len(negative):
-            warnings.append(
-                rank_by_share(len(negative), len(estimated), 0.05)(
-                    "fit.falling_ogive",
-                    f"{len(negative)} of {len(estimated)} midpoints are doubtful, since at many "
-                    "sizes fewer fish were mature than a year before. The raw probability of "
-                    f"maturing is negative for over {_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in "
-                    f"{name_cells(negative)}. Sampling noise, resting adults or a higher adult "
-                    "mortality can do this.",
-                )
+            yield rank_by_share(len(negative), len(estimated), 0.05)(
+                "fit.falling_ogive",
+                f"{len(negative)} of {len(estimated)} midpoints are doubtful, since at many "
+                "sizes fewer fish were mature than a year before. The raw probability of "
+                f"maturing is negative for over {_NEGATIVE_SHARE_TO_WARN:.0%} of the fish in "
+                f"{name_cells(negative)}. Sampling noise, resting adults or a higher adult "
+                "mortality can do this.",
             )
         if self.first_age is not None:
             early = survey.count[survey.mature & (survey.age < self.first_age)].sum()
             if early:
-                warnings.append(
-                    caution(
-                        "settings.first_age",
-                        f"Age {self.first_age} is declared the first age of maturation, but "
-                        f"{early:,} younger fish are mature. "
-                        "Where the year before was sampled, it is used.",
-                    )
+                yield caution(
+                    "settings.first_age",
+                    f"Age {self.first_age} is declared the first age of maturation, but "
+                    f"{early:,} younger fish are mature. "
+                    "Where the year before was sampled, it is used.",
                 )
-        return warnings
 
     def _describe_later_steps(self, norm: NormTables) -> str:
         survey = norm.inputs.survey

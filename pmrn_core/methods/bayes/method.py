@@ -1,5 +1,6 @@
 """The Bayesian method's settings, and its estimate for one group."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -254,47 +255,38 @@ class Bayes(Method):
         value = cohort.simulated_log_likelihood(norms(cube_draws), self.simulations, rng)
         return weighted(cube_draws, value) if np.isfinite(value).any() else None
 
-    def _data_notices(self, cells: pd.DataFrame) -> list[Notice]:
+    def _data_notices(self, cells: pd.DataFrame) -> Iterator[Notice]:
         used = cells[cells["reason"] == ""].sort_values("age", kind="stable")
         if used.empty:
-            return []
+            return
         single_year = np.ptp(cells["cohort"] + cells["age"]) == 0
         labels = np.zeros(len(used)) if single_year else used["cohort"]
         change = used.groupby(labels)[["observed", "mean_size"]].diff()
-        notes = [
-            remark(
-                "ogive.falls",
-                f"{what} from the age before for {name_cells(used[change[column] < -1e-9])}. The "
-                "data are used unchanged.",
-            )
-            for column, what in (("observed", "The ogive dips"), ("mean_size", "Mean length falls"))
-            if (change[column] < -1e-9).any()
-        ]
-        if self.ogive_fish is None and used["n"].isna().any():
-            notes.append(
-                caution(
-                    "intervals.no_sample_sizes",
-                    f"The ogive gives no sample sizes, so the intervals assume that each "
-                    f"proportion comes from {PAPER_FISH} fish. "
-                    "The method's authors did the same (`--ogive-fish`).",
+        for column, what in ("observed", "The ogive dips"), ("mean_size", "Mean length falls"):
+            if len(falling := used[change[column] < -1e-9]):
+                yield remark(
+                    "ogive.falls",
+                    f"{what} from the age before for {name_cells(falling)}. The data are used "
+                    "unchanged.",
                 )
+        if self.ogive_fish is None and used["n"].isna().any():
+            yield caution(
+                "intervals.no_sample_sizes",
+                f"The ogive gives no sample sizes, so the intervals assume that each "
+                f"proportion comes from {PAPER_FISH} fish. "
+                "The method's authors did the same (`--ogive-fish`).",
             )
         if (early := cells.loc[cells["age"] == 0, "observed"].mean()) > _MATURE_AT_0_TO_WARN:
-            notes.append(
-                grave(
-                    "settings.first_age",
-                    f"{early:.0%} of the fish of age 0 are mature, but this method takes none to "
-                    "be. The midpoints at the next ages come out too low: use another method.",
-                )
+            yield grave(
+                "settings.first_age",
+                f"{early:.0%} of the fish of age 0 are mature, but this method takes none to "
+                "be. The midpoints at the next ages come out too low: use another method.",
             )
         if single_year:
-            notes.append(
-                caution(
-                    "sampling.single_year",
-                    "The data are from a single year, which is taken to stand for one cohort.",
-                )
+            yield caution(
+                "sampling.single_year",
+                "The data are from a single year, which is taken to stand for one cohort.",
             )
-        return notes
 
     def describe(self, norm: NormTables) -> str:
         def span(ends: Range | None) -> str:

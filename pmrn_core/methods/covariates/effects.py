@@ -164,14 +164,13 @@ def effects_of(norm: NormTables, group: str) -> Effects | None:
     return getattr(diagnostics, "effects", None)
 
 
-def lacking_years(shift: Shift, years: Ints, outcome: str) -> list[Notice]:
-    """A warning that names the years of the series which the fit needs and it does not have."""
+def lacking_years(shift: Shift, years: Ints, outcome: str) -> Iterator[Notice]:
+    """Warn of the years of the series which the fit needs and it does not have."""
     lacking = np.setdiff1d(years, shift.values.index) - shift.lag
-    text = f"The series {quoted(shift.term)} lacks {name_years(lacking)}. {outcome}"
-    if not len(lacking):
-        return []
-    notice = rank_by_share(len(lacking), len(np.unique(years)), 0.05)
-    return [notice("covariates.missing_years", text)]
+    if len(lacking):
+        text = f"The series {quoted(shift.term)} lacks {name_years(lacking)}. {outcome}"
+        rank = rank_by_share(len(lacking), len(np.unique(years)), 0.05)
+        yield rank("covariates.missing_years", text)
 
 
 def describe_terms(effects: Effects) -> str:

@@ -15,7 +15,6 @@ from pmrn_core.numerics.resampling import chunks
 
 MIN_MATURING, MIN_IMMATURE = 10, 5
 """The fish without which an age gets no estimate, as in Heino et al. (2002)."""
-NOT_RISING = "the probability of maturing does not rise with size"
 
 Fitter = Callable[[Tally, Counts], Mapping[int, Lines]]
 """The norm of each row of the table that can have one, for a batch of replicates."""

@@ -11,10 +11,10 @@ import pandas as pd
 from pmrn_core.data import DataError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import Notice, grave, rank_by_share
-from pmrn_core.methods.base import Estimate, too_few
+from pmrn_core.methods.base import NOT_RISING, Estimate, too_few
 from pmrn_core.methods.covariates.design import FACTOR, YEARLY, Design, Shift
 from pmrn_core.methods.covariates.effects import Effects, Rival, lacking_years
-from pmrn_core.methods.direct.cells import NOT_RISING, too_few_at_risk
+from pmrn_core.methods.direct.cells import too_few_at_risk
 from pmrn_core.methods.direct.uncertainty import FEWEST_CLUSTERS, Regression, draw_coefficients
 from pmrn_core.model.maturation import LOGITS_PER_WIDTH
 

@@ -1,5 +1,6 @@
 """The direct method, and its fit cell by cell."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -10,13 +11,8 @@ from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, remark
 from pmrn_core.data.options import documenting
-from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages, name_cells
-from pmrn_core.methods.direct.cells import (
-    NOT_RISING,
-    bootstrap,
-    point_estimates,
-    too_few_at_risk,
-)
+from pmrn_core.methods.base import NOT_RISING, Estimate, Progress, lacks_staged_ages, name_cells
+from pmrn_core.methods.direct.cells import bootstrap, point_estimates, too_few_at_risk
 from pmrn_core.methods.direct.joint import estimate_jointly
 from pmrn_core.methods.direct.prose import methods_paragraph
 from pmrn_core.methods.direct.records import UNKNOWN_START, records_of
@@ -144,13 +140,10 @@ def _with_mean_sizes(cells: pd.DataFrame, whole: Survey, at_risk: Survey) -> pd.
     return cells.assign(mean_size=every, mean_maturing_size=maturing)
 
 
-def _firth_warning(cells: pd.DataFrame) -> list[Notice]:
-    if cells.empty:
-        return []
-    return [
-        remark(
+def _firth_warning(cells: pd.DataFrame) -> Iterator[Notice]:
+    if len(cells):
+        yield remark(
             "fit.separation",
             "First-time spawners and immature fish do not overlap in size, so Firth's penalty was "
             f"used for {name_cells(cells)}.",
         )
-    ]

@@ -42,7 +42,7 @@ def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
         return Records(whole, design, age_term, None, list(_back_calculation_notices(survey)))
     assert survey.first_time is not None
     unknown = np.isnan(survey.first_time)
-    notes = _unknown_history_notices(survey, unknown)
+    notes = list(_unknown_history_notices(survey, unknown))
     if (
         survey.animal is not None
         and unknown.any()
@@ -96,15 +96,12 @@ def _back_calculation_notices(survey: Survey) -> Iterator[Notice]:
     )
 
 
-def _unknown_history_notices(survey: Survey, rows: np.ndarray) -> list[Notice]:
-    if not rows.any():
-        return []
+def _unknown_history_notices(survey: Survey, rows: np.ndarray) -> Iterator[Notice]:
     unknown, mature = survey.count[rows].sum(), survey.count[survey.mature].sum()
-    return [
-        rank_by_share(unknown, mature, 0.05)(
+    if unknown:
+        yield rank_by_share(unknown, mature, 0.05)(
             "staging.unknown_history",
             f"{unknown:,} of {mature:,} mature fish are not known to be first-time or repeat "
             "spawners, and are not used as either. "
             "If many were maturing, the midpoints are too high.",
         )
-    ]

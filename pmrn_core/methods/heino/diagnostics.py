@@ -1,6 +1,6 @@
 """The rebuilt distributions, the checks on them, and what a biased ogive would do."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,8 +54,8 @@ class HeinoDiagnostics:
             return self.ogive_bias().copy()
         return (self.checks if name == "checks" else self.ogive).copy()
 
-    def against_sampled(self, survey: Survey) -> list[Notice]:
-        """A warning where the rebuilt fish are unlike immature ones that were sampled."""
+    def against_sampled(self, survey: Survey) -> Iterator[Notice]:
+        """Warn where the rebuilt fish are unlike immature ones that were sampled."""
         gaps = []
         for age, rebuilt in self.checks.groupby("age")["mean_immature_size"].mean().items():
             seen = ~survey.mature & (survey.age == age)
@@ -63,16 +63,13 @@ class HeinoDiagnostics:
                 gap = rebuilt / np.average(survey.size[seen], weights=survey.raised_count[seen]) - 1
                 if abs(gap) > _GAP_TO_WARN:
                     gaps.append(f"{gap:+.0%} at age {age}")
-        if not gaps:
-            return []
-        return [
-            caution(
+        if gaps:
+            yield caution(
                 "fit.rebuilt_sizes",
                 "The rebuilt immature fish differ in mean size from those sampled, so some "
                 f"midpoints are in doubt. The gaps are {', '.join(gaps)}. Try another growth "
                 "rule, or the direct method.",
             )
-        ]
 
 
 def check(step: Step) -> dict[str, float | bool]:

@@ -1,5 +1,6 @@
 """The Heino method's settings, and where it takes its spawners and its ogive from."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -14,7 +15,7 @@ from pmrn_core.methods.assumptions import (
     survival_ratio_option,
     survival_timing_option,
 )
-from pmrn_core.methods.base import Estimate, Method, Progress, lacks_samples
+from pmrn_core.methods.base import SINGLE_YEAR, Estimate, Method, Progress, lacks_samples
 from pmrn_core.methods.direct import cells as direct
 from pmrn_core.methods.heino.backwards import RULES, Backwards
 from pmrn_core.methods.heino.diagnostics import HeinoDiagnostics
@@ -180,42 +181,28 @@ class Heino(Method):
             survey = replace(survey, mature=survey.first_time == 1).select(known)
         return staged_ogive(survey)
 
-    def _assumption_notices(self, survey: Survey, table: AgeOgive) -> list[Notice]:
-        warnings = []
+    def _assumption_notices(self, survey: Survey, table: AgeOgive) -> Iterator[Notice]:
         if survey.first_time is None:
-            warnings.append(
-                caution(
-                    "staging.all_first_time",
-                    "No column marks first-time spawners, so all the fish are taken as such.",
-                )
+            yield caution(
+                "staging.all_first_time",
+                "No column marks first-time spawners, so all the fish are taken as such.",
             )
         elif self.ogive_from == "staged" and (unknown := np.isnan(survey.first_time)).any():
-            warnings.append(
-                rank_by_share(survey.count[unknown].sum(), survey.count[survey.mature].sum(), 0.05)(
-                    "staging.unknown_history",
-                    f"{survey.count[unknown].sum():,} mature fish are not known to be first-time "
-                    "or repeat spawners. They count as mature in the ogive; if their stage is in "
-                    "doubt, leave that code out.",
-                )
+            fish, mature = survey.count[unknown].sum(), survey.count[survey.mature].sum()
+            yield rank_by_share(fish, mature, 0.05)(
+                "staging.unknown_history",
+                f"{fish:,} mature fish are not known to be first-time or repeat spawners. They "
+                "count as mature in the ogive; if their stage is in doubt, leave that code out.",
             )
         if survey.single_year:
-            warnings.append(
-                caution(
-                    "sampling.single_year",
-                    "The data are from a single year, so the estimates assume that cohorts are "
-                    "alike in how they grow and mature.",
-                )
-            )
+            yield SINGLE_YEAR
         if self.bootstrap and (table.n is None or np.isnan(table.n).any()):
-            warnings.append(
-                caution(
-                    "intervals.no_sample_sizes",
-                    "The ogive gives no sample sizes (`n`), so the intervals take it as exact. "
-                    "A biased ogive is this method's main risk: "
-                    "see the `ogive_bias` table and figure.",
-                )
+            yield caution(
+                "intervals.no_sample_sizes",
+                "The ogive gives no sample sizes (`n`), so the intervals take it as exact. "
+                "A biased ogive is this method's main risk: "
+                "see the `ogive_bias` table and figure.",
             )
-        return warnings
 
     def describe(self, norm: NormTables) -> str:
         growth = RULES[self.growth]

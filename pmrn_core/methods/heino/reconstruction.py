@@ -10,7 +10,7 @@ import pandas as pd
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice, caution, rank_by_share
-from pmrn_core.methods.base import Estimate, Progress, name_cells
+from pmrn_core.methods.base import NOT_RISING, Estimate, Progress, name_cells
 from pmrn_core.methods.direct import cells as direct
 from pmrn_core.methods.heino.backwards import Backwards
 from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics, biased, check
@@ -107,7 +107,7 @@ class Reconstruction:
         coarse = tally(self._spawners, coarse=True) if replicates else self._exact
         draws = direct.bootstrap(fitter, coarse, point, replicates, rng, progress)
         reasons = pd.Series(self._reasons)
-        reasons = reasons.mask((reasons == "") & np.isnan(point[0]), direct.NOT_RISING)
+        reasons = reasons.mask((reasons == "") & np.isnan(point[0]), NOT_RISING)
         by_row = {row: check(self._step_of_row[row]) for row in self._usable}
         checks = pd.DataFrame.from_dict(by_row, "index").reindex(columns=[*_CHECKS, "unseen_share"])
         checks = table.filter(["cohort", "last_cohort", "age"]).join(checks, how="inner")
@@ -168,20 +168,17 @@ class Reconstruction:
             table[bias] = pd.Series(moved, dtype=float)
         return table.dropna(subset="midpoint")
 
-    def _fault_warnings(self) -> list[Notice]:
+    def _fault_warnings(self) -> Iterator[Notice]:
         faults = [lineage.fault for lineage in self._lineages if lineage.fault]
-        if not faults:
-            return []
         more = f"; and it has faults for {len(faults) - 4} more cohorts" if len(faults) > 4 else ""
-        return [
-            caution(
+        if faults:
+            yield caution(
                 "ogive.faults",
                 "The ogive has faults, so some ages have no estimate or rest on fewer fish. "
                 f"The ogive {'; that '.join(faults[:4])}{more}. Nothing is repaired: the "
                 "reconstruction starts below a fault at the oldest ages, and stops at any other. "
                 "Correct or smooth the ogive, or set the last age of maturation below the fault.",
             )
-        ]
 
 
 def _reason_step_is_unusable(step: Step) -> str:

@@ -8,7 +8,14 @@ import pandas as pd
 from pmrn_core.data.arrays import Floats, Ints, sums
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, remark
-from pmrn_core.methods.base import FEW_AT_RISK, LEAST_AT_RISK, Estimate, name_years, too_few
+from pmrn_core.methods.base import (
+    FEW_AT_RISK,
+    LEAST_AT_RISK,
+    SINGLE_YEAR,
+    Estimate,
+    name_years,
+    too_few,
+)
 from pmrn_core.methods.covariates.effects import lacking_years
 from pmrn_core.methods.likelihood.covariates import effects_from
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
@@ -114,11 +121,7 @@ def _warnings(diagnostics: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[
         outcome = "Nothing is filled in: those years are not used to estimate its effect."
         yield from lacking_years(shift, solution.sample.years_lived, outcome)
     if solution.survey.single_year:
-        yield caution(
-            "sampling.single_year",
-            "The data are from a single year, so the estimates assume that cohorts are alike in "
-            "how they grow and mature.",
-        )
+        yield SINGLE_YEAR
     if (
         solution.survey.sizes_at_age is not None
         and not solution.settings.uses_back_calculated_sizes
@@ -142,15 +145,10 @@ def _warnings(diagnostics: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[
             "Look up whether staging, dates or gear differed."
         )
         if solution.has_year_effects:
-            yield caution(
-                "years.odd", f"{text} The fit allows for it with year effects.", years=tuple(odd)
-            )
+            rank, outcome = caution, "The fit allows for it with year effects."
         else:
-            yield grave(
-                "years.odd",
-                f"{text} Without year effects, such years can fake a trend.",
-                years=tuple(odd),
-            )
+            rank, outcome = grave, "Without year effects, such years can fake a trend."
+        yield rank("years.odd", f"{text} {outcome}", years=tuple(odd))
     if misfits := diagnostics.misfits():
         yield caution(
             "fit.poor",
