@@ -1,16 +1,17 @@
 """A survey collapsed to counts, and its bootstrap replicates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from pmrn_core.data import Survey
-from pmrn_core.data.arrays import Floats, Ints, sums
+from pmrn_core.data.arrays import Bools, Floats, Ints, sums
 from pmrn_core.data.notices import Notice, rank_by_share
-from pmrn_core.numerics.resampling import resample_clusters, resample_strata
+from pmrn_core.numerics.resampling import resample_strata
 
 # Resampling fewer hauls than this shows little of their scatter, and one haul shows none.
 MIN_HAULS = 5
@@ -36,6 +37,9 @@ class Tally:
         starts: Where each cell's classes start, and then where the last ends.
         previous_size: The class's measured size a year earlier, NaN where unknown.
         observed: The survey's own counts, as a single replicate.
+        resample: Draws so many replicates: of animals within cohorts, or hauls within years, or
+            else fish within cells.
+        values_per_replicate: The length of the longest array that it draws for each.
         notes: What the user should know about how replicates are drawn.
     """
 
@@ -46,26 +50,13 @@ class Tally:
     previous_size: Floats
     raising: Floats
     observed: Counts
+    resample: Callable[[int, np.random.Generator], Counts]
+    values_per_replicate: int
     notes: tuple[Notice, ...]
-    _loose: Floats  # (state × class,) fish that are resampled one by one
-    _hauls: sparse.csr_array | None  # (haul, state × class)
-    _haul_year: Ints
-
-    @property
-    def values_per_replicate(self) -> int:
-        return max(len(self.size), len(self._haul_year))
 
     def classes(self, cell: int) -> slice:
         """Return the slice of the size classes that belong to this cell."""
         return slice(self.starts[cell], self.starts[cell + 1])
-
-    def resample(self, replicates: int, rng: np.random.Generator) -> Counts:
-        """Redraw animals within cohorts, or hauls within years, or else fish within cells."""
-        drawn = resample_strata(self._loose, np.tile(self.cell, 2), replicates, rng)
-        if self._hauls is not None:
-            drawn += resample_clusters(self._hauls, self._haul_year, replicates, rng)
-        immature, mature = np.hsplit(drawn, 2)
-        return Counts(mature, immature + mature)
 
     def moments(self, counts: Counts) -> tuple[Floats, Floats]:
         """The raised mean and s.d. of size, (replicate, cell); NaN for an empty cell."""
@@ -91,6 +82,7 @@ def tally(
     that replicates stay quick. `year` gives the true years where cohorts have been relabelled.
     Rows that differ in any of the arrays `apart` are never in one class.
     """
+    year = survey.year if year is None else year
     rows = pd.DataFrame({"cohort": survey.cohort, "age": survey.age})
     cell = rows.groupby(["cohort", "age"]).ngroup().to_numpy()
     raising = np.ones(len(survey)) if survey.raising is None else survey.raising
@@ -114,9 +106,12 @@ def tally(
         base = values[example_row]
         return base + sums(index, survey.count * (values - base[index])) / total
 
-    column = index + len(total) * survey.mature
-    hauls, haul_year, in_haul, notes = _cluster_counts(
-        survey, survey.year if year is None else year, column, 2 * len(total)
+    cluster, stratum = _clusters(survey, year)
+    loose = cluster < 0
+    column, columns = index + len(total) * survey.mature, 2 * len(total)  # immature, then mature
+    one_by_one = sums(column, survey.count * loose, columns)
+    by_cluster = sparse.csr_array(
+        (survey.count[~loose] * 1.0, (cluster[~loose], column[~loose])), (len(stratum), columns)
     )
     return Tally(
         cell=cell[example_row],
@@ -126,10 +121,9 @@ def tally(
         previous_size=class_mean(previous),
         raising=class_mean(raising),
         observed=Counts(sums(index, survey.count * survey.mature)[None], total[None]),
-        notes=notes,
-        _loose=sums(column, survey.count * ~in_haul, 2 * len(total)),
-        _hauls=hauls,
-        _haul_year=haul_year,
+        resample=partial(_resample, one_by_one, cell[example_row], by_cluster, stratum),
+        values_per_replicate=max(len(total), len(stratum)),
+        notes=tuple(_few_hauls_notice(survey, year, loose)),
     )
 
 
@@ -149,34 +143,43 @@ def _size_bin_labels(size: Floats, count: Ints, cell: Ints) -> Floats:
     return labels
 
 
-def _cluster_counts(
-    survey: Survey, year: Ints, column: Ints, columns: int
-) -> tuple[sparse.csr_array | None, Ints, np.ndarray, tuple[Notice, ...]]:
-    """Counts by haul or animal, their strata, which rows they hold, and a note on the others."""
+def _clusters(survey: Survey, year: Ints) -> tuple[Ints, Ints]:
+    """Number each row's animal or haul, −1 for none, and give each one's cohort or year."""
     if survey.animal is not None:
         first, animal = np.unique(survey.animal, return_index=True, return_inverse=True)[1:]
-        counts = sparse.csr_array(
-            (survey.count * 1.0, (animal, column)), shape=(len(first), columns)
-        )
-        return counts, (year - survey.age)[first], np.ones(len(survey), dtype=bool), ()
+        return animal, (year - survey.age)[first]
+    haul = np.full(len(survey), -1)
     if survey.haul is None:
-        return None, year[:0], np.zeros(len(survey), dtype=bool), ()
+        return haul, year[:0]
     rows = pd.DataFrame({"year": year, "haul": survey.haul})
-    in_haul = rows.groupby("year")["haul"].transform("nunique").to_numpy() >= MIN_HAULS
-    notes: tuple[Notice, ...] = ()
-    if not in_haul.all():
-        years = np.unique(year[~in_haul])
+    enough = rows.groupby("year")["haul"].transform("nunique").to_numpy() >= MIN_HAULS
+    hauls = rows[enough].groupby(["year", "haul"])
+    haul[enough] = hauls.ngroup()
+    return haul, hauls["year"].first().to_numpy()
+
+
+def _resample(
+    one_by_one: Floats,
+    cell: Ints,
+    by_cluster: sparse.csr_array,
+    stratum: Ints,
+    replicates: int,
+    rng: np.random.Generator,
+) -> Counts:
+    """Redraw single fish within each class's `cell`, and whole clusters within each `stratum`."""
+    drawn = resample_strata(one_by_one, np.tile(cell, 2), replicates, rng)
+    if len(stratum):
+        drawn += resample_strata(np.ones(len(stratum)), stratum, replicates, rng) @ by_cluster
+    immature, mature = np.hsplit(drawn, 2)
+    return Counts(mature, immature + mature)
+
+
+def _few_hauls_notice(survey: Survey, year: Ints, loose: Bools) -> Iterator[Notice]:
+    if survey.haul is not None and loose.any():
+        years = np.unique(year[loose])
         listed = ", ".join(map(str, years[:6])) + (" and others" if len(years) > 6 else "")
-        notes = (
-            rank_by_share(survey.count[~in_haul].sum(), survey.fish, 0.05)(
-                "intervals.few_hauls",
-                f"Intervals may be too narrow for years with fewer than {MIN_HAULS} hauls, which "
-                f"are resampled by fish, not by haul. Those years are {listed}.",
-            ),
+        yield rank_by_share(survey.count[loose].sum(), survey.fish, 0.05)(
+            "intervals.few_hauls",
+            f"Intervals may be too narrow for years with fewer than {MIN_HAULS} hauls, which are "
+            f"resampled by fish, not by haul. Those years are {listed}.",
         )
-    if not in_haul.any():
-        return None, year[:0], in_haul, notes
-    grouped = rows[in_haul].groupby(["year", "haul"])
-    entries = survey.count[in_haul].astype(float), (grouped.ngroup().to_numpy(), column[in_haul])
-    counts = sparse.csr_array(entries, shape=(grouped.ngroups, columns))
-    return counts, grouped["year"].first().to_numpy(), in_haul, notes

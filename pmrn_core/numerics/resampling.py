@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
 from pmrn_core.data.arrays import Floats, Ints
 
@@ -29,11 +28,12 @@ def resample_strata(
     filled = filled[np.argsort(stratum[filled], kind="stable")]
     for classes in np.split(filled, np.flatnonzero(np.diff(stratum[filled])) + 1):
         if len(classes):
-            drawn[classes] = _multinomial(counts[classes], replicates, rng).T
+            drawn[classes] = resample_counts(counts[classes], replicates, rng).T
     return drawn.T
 
 
-def _multinomial(counts: Floats, replicates: int, rng: np.random.Generator) -> Ints:
+def resample_counts(counts: Floats, replicates: int, rng: np.random.Generator) -> Ints:
+    """Redraw all the items with replacement, as one stratum."""
     total, classes = round(counts.sum()), len(counts)
     if total > _ITEMS_PER_CLASS * classes:
         return rng.multinomial(total, counts / counts.sum(), replicates)
@@ -41,13 +41,6 @@ def _multinomial(counts: Floats, replicates: int, rng: np.random.Generator) -> I
     picked = items[rng.integers(total, size=(replicates, total))]
     picked += classes * np.arange(replicates)[:, None]
     return np.bincount(picked.ravel(), minlength=replicates * classes).reshape(replicates, classes)
-
-
-def resample_clusters(
-    counts: sparse.csr_array, stratum: Ints, replicates: int, rng: np.random.Generator
-) -> Floats:
-    """Redraw whole clusters within strata: (replicate, class) from (cluster, class) counts."""
-    return resample_strata(np.ones(len(stratum)), stratum, replicates, rng) @ counts
 
 
 def percentile_interval(draws: Floats) -> tuple[Floats, Floats]:

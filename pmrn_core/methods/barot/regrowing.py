@@ -30,17 +30,6 @@ _CHUNK_VALUES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class RegrownTally(Tally):
-    """A tally of regrown fish, in fractional counts. `source` has the fish as measured."""
-
-    source: Tally
-    regrown: Callable[[Counts], Counts]
-
-    def resample(self, replicates: int, rng: np.random.Generator) -> Counts:
-        return self.regrown(self.source.resample(replicates, rng))
-
-
-@dataclass(frozen=True, eq=False)
 class _Histories:
     """Maturation histories: each is a class of adults with one age at which it may have matured.
 
@@ -107,7 +96,7 @@ class _Means:
 
 
 def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = None) -> Tally:
-    """Tally the fish at their regrown sizes. `ratio` is adult over immature growth."""
+    """Tally the fish at their regrown sizes, in fractions. `ratio` is `adult_growth`."""
     source, growth = tally(survey, coarse=True, year=year), fit_size_at_age(survey)
     cells, seen = survey.cells(), source.observed
     grid_index = growth.grid_index(cells["cohort"].to_numpy(), cells["age"].to_numpy())
@@ -133,7 +122,8 @@ def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = N
     assert ogive is not None
     histories, size, weight = histories.only(likely), size[:, likely], weight[:, likely]
     weight = weight / sums(histories.of_class, weight[0])[histories.of_class]
-    return RegrownTally(
+    return replace(
+        source,
         cell=sizes.cell,
         of_row=np.zeros(0, dtype=np.int64),
         starts=np.searchsorted(sizes.cell, np.arange(len(cells) + 1)),
@@ -141,12 +131,7 @@ def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = N
         previous_size=np.full(len(sizes.size), np.nan),
         raising=raising,
         observed=sizes.counts(seen, histories.of_class, size, weight),
-        notes=source.notes,
-        _loose=np.zeros(0),
-        _hauls=None,
-        _haul_year=np.zeros(0, dtype=np.int64),
-        source=source,
-        regrown=partial(_regrow_counts, histories, (size, weight), sizes, raising, means, ogive),
+        resample=partial(_resample, histories, (size, weight), sizes, raising, means, ogive),
     )
 
 
@@ -193,17 +178,20 @@ def _cv_by_age(
     )
 
 
-def _regrow_counts(
+def _resample(
     histories: _Histories,
     sizes_and_shares: tuple[Floats, Floats],
     sizes: EvenSizes,
     raising: Floats,
     sample_means: _Means,
     ogive: GridOgive,
-    resampled: Counts,
+    replicates: int,
+    rng: np.random.Generator,
 ) -> Counts:
-    mature, total = np.empty((2, len(resampled.total), len(sizes.size)))
-    for part in chunks(len(total), len(histories.size), _CHUNK_VALUES):
+    """Resample the fish as they were measured, and regrow each replicate."""
+    resampled = sizes.source.resample(replicates, rng)
+    mature, total = np.empty((2, replicates, len(sizes.size)))
+    for part in chunks(replicates, len(histories.size), _CHUNK_VALUES):
         drawn = Counts(resampled.mature[part], resampled.total[part])
         counts = sizes.counts(drawn, histories.of_class, *sizes_and_shares)
         means = sample_means

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse, special
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.numerics.resampling import chunks
+from pmrn_core.numerics.resampling import chunks, resample_counts
+from pmrn_core.numerics.serial import CORRELATIONS
 
 # Fewer clusters than this show too little of their scatter to be resampled.
 FEWEST_CLUSTERS = 20
 _YEAR_SDS = np.exp(np.arange(-6, 2, 0.2))  # in logits
-_CORRELATIONS = np.arange(0.05, 0.8, 0.1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +59,7 @@ def draw_coefficients(
         influence = scores @ covariance
         covariance, size = influence.T @ influence, len(influence)
         for part in chunks(replicates, size):
-            picked = rng.integers(size, size=(part.stop - part.start, size))
-            picked += size * np.arange(len(picked))[:, None]
-            times_picked = np.bincount(picked.ravel(), minlength=picked.size).reshape(-1, size)
+            times_picked = resample_counts(np.ones(size), part.stop - part.start, rng)
             draws[part] = times_picked @ influence
     else:
         draws = _draw_normal(covariance, replicates, rng)
@@ -95,7 +93,7 @@ def _covariance_from_years(fit: Regression, year: Ints) -> Floats:
     left = eigenvalues > 1e-6 * max(1.0, eigenvalues.max())
     root = axes[:, left] * np.sqrt(eigenvalues[left])
     seen = np.bincount(index, fit.residual) @ axes[:, left] / np.sqrt(eigenvalues[left])
-    correlations = _CORRELATIONS[:, None, None] ** np.abs(years[:, None] - years)
+    correlations = CORRELATIONS[:, None, None] ** np.abs(years[:, None] - years)
     gains, bases = np.linalg.eigh(root.T @ correlations @ root)
     variance = 1 + _YEAR_SDS[:, None, None] ** 2 * gains  # (s.d., correlation, direction)
     deviance = ((seen @ bases) ** 2 / variance + np.log(variance)).sum(axis=2)
