@@ -30,13 +30,6 @@ def previous_size(rule: str, size: ArrayLike, now: Moments, before: Moments) -> 
         return np.subtract(size, mean - earlier)
     if rule == "proportional":
         return np.multiply(size, earlier / mean)
-    if rule == "rank":
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ratio = np.where(np.greater(now.sd, 0), np.divide(before.sd, now.sd), np.nan)
-        return earlier + np.subtract(size, mean) * ratio
-    raise ValueError(f"unknown growth rule {rule!r}")
-
-
-def previous_size_through_origin(size: ArrayLike, age: int) -> Floats:
-    """Last year's size on a straight line from size 0 at age 0."""
-    return np.multiply(size, (age - 1) / age)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.where(np.greater(now.sd, 0), np.divide(before.sd, now.sd), np.nan)
+    return earlier + np.subtract(size, mean) * ratio

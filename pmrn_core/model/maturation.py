@@ -25,9 +25,9 @@ def midpoint_and_width(lines: Lines) -> tuple[Floats, Floats]:
     return -lines.intercept / slope, LOGITS_PER_WIDTH / slope
 
 
-def ogive_from_norm(maturing: ArrayLike, axis: int = -1) -> Floats:
-    """o(a) = 1 − Π (1 − m(k)) along one growth path, with ages on `axis`."""
-    return 1 - np.cumprod(1 - np.asarray(maturing, dtype=float), axis=axis)
+def ogive_from_norm(maturing: ArrayLike) -> Floats:
+    """o(a) = 1 − Π (1 − m(k)) along one growth path, with ages on the last axis."""
+    return 1 - np.cumprod(1 - np.asarray(maturing, dtype=float), axis=-1)
 
 
 def norm_from_ogives(

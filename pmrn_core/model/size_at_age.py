@@ -45,21 +45,14 @@ class SizeAtAge:
         """The fitted mean size, (cohort, age)."""
         return self._monotone_means(self.smoother @ self._observed)
 
-    @property
-    def sd(self) -> Floats:
-        return self.mean * self.cv
-
-    def grid_index(self, cohort: Ints, age: Ints) -> Ints:
-        """Return the index of each cohort and age on the flattened grid."""
-        row, column = np.searchsorted(self.cohorts, cohort), np.searchsorted(self.ages, age)
-        return row * len(self.ages) + column
+    def grid_index(self, cells: pd.DataFrame) -> Ints:
+        """Return the index of each row's `cohort` and `age` on the flattened grid."""
+        row = np.searchsorted(self.cohorts, cells["cohort"].to_numpy())
+        return row * len(self.ages) + np.searchsorted(self.ages, cells["age"].to_numpy())
 
     def with_means(self, cell_means: Floats) -> "SizeAtAge":
         """Return a copy that smooths other observed means of the same cells."""
         return replace(self, _observed=np.log(cell_means) - self._level)
-
-    def with_cv(self, by_age: Floats) -> "SizeAtAge":
-        return replace(self, cv=np.tile(by_age, (len(self.cohorts), 1)))
 
     def refit(self, cell_means: Floats) -> Floats:
         """Smooth (replicate, cell) means of `Survey.cells()` into (replicate, cohort, age).
@@ -86,10 +79,8 @@ class SizeAtAge:
     def _monotone_means(self, logs: Floats) -> Floats:
         logs = logs.reshape(*logs.shape[:-1], len(self.cohorts), len(self.ages))
         # Halfway between the rising envelopes from above and below, so a dip is not all lifted.
-        above, below = logs.copy(), logs.copy()
-        for age in range(1, len(self.ages)):  # `accumulate` is slow along so short an axis
-            np.maximum(above[..., age], above[..., age - 1], out=above[..., age])
-            np.minimum(below[..., -age - 1], below[..., -age], out=below[..., -age - 1])
+        above = np.maximum.accumulate(logs, axis=-1)
+        below = np.minimum.accumulate(logs[..., ::-1], axis=-1)[..., ::-1]
         return np.exp(self._level + (above + below) / 2)
 
 

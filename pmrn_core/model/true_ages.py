@@ -5,7 +5,7 @@ survey × the density of its size at age a. Numbers and growth are estimated und
 weights, by expectation and maximisation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -98,7 +98,8 @@ def true_ages(readings: Readings, start: SizeAtAge) -> TrueAges:
         overall = squares.sum() / fish.sum()
         cv = np.sqrt((squares + _PRIOR_FOR_CV * overall) / (fish.sum(axis=0) + _PRIOR_FOR_CV))
         cv = np.maximum(cv, 0.01)
-    return TrueAges(growth.with_cv(cv), *weights_and_slopes())
+    growth = replace(growth, cv=np.tile(cv, (len(growth.cohorts), 1)))
+    return TrueAges(growth, *weights_and_slopes())
 
 
 def _fit_growth(

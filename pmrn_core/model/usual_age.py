@@ -16,7 +16,10 @@ _MIDDLE = 0.25, 0.75
 def quoted_age(norm: NormTables, group: str) -> int:
     """The age that the answer is about. The group must have an estimate."""
     estimated = norm.rows(group=group).dropna(subset="midpoint")
-    return _nearest_with_an_estimate(estimated, usual_age(norm, group))
+    fish, usual = estimated.groupby("age")["n"].sum(), usual_age(norm, group)
+    if usual is None:
+        return int(fish.idxmax())
+    return int(min(fish.index, key=lambda age: (abs(age - usual), -fish[age])))
 
 
 def usual_age(norm: NormTables, group: str) -> int | None:
@@ -47,13 +50,6 @@ def _maturing_by_age(inputs: Inputs) -> pd.Series:
     maturing = pd.Series((share - before) * central, sums.index)
     # The mature fish of the youngest age sampled may have matured at any age before it.
     return maturing[:0] if maturing.idxmax() == sums.index[0] > 1 else maturing
-
-
-def _nearest_with_an_estimate(estimated: pd.DataFrame, usual: int | None) -> int:
-    fish = estimated.groupby("age")["n"].sum().fillna(0)
-    return int(
-        min(fish.index, key=lambda age: (abs(age - (age if usual is None else usual)), -fish[age]))
-    )
 
 
 def of_all_ages(inputs: Inputs) -> dict[str, Inputs]:

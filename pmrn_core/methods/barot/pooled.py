@@ -150,12 +150,6 @@ class BarotPooled(BarotBase):
         )
 
 
-def _grid_indices(cells: pd.DataFrame, growth: SizeAtAge) -> tuple[np.ndarray, np.ndarray]:
-    """Return each cell's row (cohort) and column (age) on the growth model's grid."""
-    column = cells["age"].to_numpy() - growth.ages[0]
-    return np.searchsorted(growth.cohorts, cells["cohort"]), column
-
-
 def _fit_two_years(
     cells: pd.DataFrame,
     declared: np.ndarray,
@@ -165,15 +159,14 @@ def _fit_two_years(
     counts: Counts,
 ) -> dict[int, TwoYears]:
     lines = ogive.lines(counts)
-    mean = growth.refit(counted.moments(counts)[0])  # (replicate, cohort, age)
-    sd = mean * growth.cv
-    row, column = _grid_indices(cells, growth)
+    mean = growth.refit(counted.moments(counts)[0]).reshape(len(counts.total), -1)
+    sd, grid_index = mean * growth.cv.ravel(), growth.grid_index(cells)
 
     def year(cell: int, years_back: int) -> Year:
         if years_back and declared[cell]:
             return Year.without_adults(len(mean))
-        index = np.s_[:, row[cell], column[cell] - years_back]
-        return Year(lines[cell + years_back * len(cells)], mean[index], sd[index])
+        index = grid_index[cell] - years_back
+        return Year(lines[cell + years_back * len(cells)], mean[:, index], sd[:, index])
 
     usable = np.flatnonzero(cells["reason"] == "").tolist()
     return {cell: TwoYears(year(cell, 0), year(cell, 1)) for cell in usable}
@@ -217,8 +210,8 @@ def _reasons_for_no_estimate(
 
 
 def _top_up_sizes(cells: pd.DataFrame, growth: SizeAtAge) -> dict[int, tuple[Floats, Floats]]:
-    indices = _grid_indices(cells, growth)
-    sizes = growth.mean[indices][:, None] * np.exp(growth.cv[indices][:, None] * _NORMAL_SCORES)
+    index = growth.grid_index(cells)[:, None]
+    sizes = growth.mean.ravel()[index] * np.exp(growth.cv.ravel()[index] * _NORMAL_SCORES)
     return {
         cell: (sizes[cell], np.full(sizes.shape[1], (_TOPPED_UP_TO - fish) / sizes.shape[1]))
         for cell, fish in enumerate(cells["n"])

@@ -99,7 +99,7 @@ def regrown_tally(survey: Survey, ratio: float, rule: str, year: Ints | None = N
     """Tally the fish at their regrown sizes, in fractions. `ratio` is `adult_growth`."""
     source, growth = tally(survey, coarse=True, year=year), fit_size_at_age(survey)
     cells, seen = survey.cells(), source.observed
-    grid_index = growth.grid_index(cells["cohort"].to_numpy(), cells["age"].to_numpy())
+    grid_index = growth.grid_index(cells)
     histories = _possible_histories(source, grid_index, growth, ratio, rule)
     size, weight = histories.size[None], (histories.matured == histories.capture)[None] * 1.0
     means, ogive = _Means(growth, np.log(cells["mean_size"].to_numpy())[None], None), None

@@ -7,12 +7,7 @@ import numpy as np
 
 from pmrn_core.data import SettingsError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.model.growth import (
-    GROWTH_RULES,
-    Moments,
-    previous_size,
-    previous_size_through_origin,
-)
+from pmrn_core.model.growth import GROWTH_RULES, Moments, previous_size
 
 RULES = {
     "origin": "every fish had grown along a straight line from size 0 at age 0",
@@ -53,7 +48,7 @@ class Backwards:
     def __call__(self, size: Floats, age: int) -> Floats:
         """The sizes at `age` − 1 of fish that have these sizes at `age`."""
         if self.rule == "origin":
-            return previous_size_through_origin(size, age)
+            return size * ((age - 1) / age)
         if self.k is not None and self.rule == "bertalanffy":
             if age - 1 <= self.t0:
                 raise SettingsError(

@@ -69,7 +69,7 @@ class Sample:
     @cached_property
     def grid_index(self) -> Ints:
         """Each cell's index on the flattened cohort × age grid."""
-        return _grid_indices(self.cells, self.grid)
+        return self.grid.grid_index(self.cells)
 
     @property
     def scale(self) -> float:
@@ -132,16 +132,12 @@ def _cases_at_read_ages(
     stratum, covariates = strata_and_covariates(design, counted.of_row)
     return counted, Cases(
         size=counted.size,
-        grid_index=_grid_indices(survey.cells(), growth)[counted.cell],
+        grid_index=growth.grid_index(survey.cells())[counted.cell],
         stratum=stratum,
         year=year[counted.cell],
         covariates=covariates,
         known_sizes=known,
     )
-
-
-def _grid_indices(cells: pd.DataFrame, growth: SizeAtAge) -> Ints:
-    return growth.grid_index(cells["cohort"].to_numpy(), cells["age"].to_numpy())
 
 
 def _has_starting_state(survey: Survey, first_age: int | None) -> bool:
