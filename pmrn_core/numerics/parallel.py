@@ -85,7 +85,7 @@ def _pickle_tasks(tasks: Sequence[Callable[[], Any]]) -> bytes | None:
     """Pickle the tasks; None if that fails, as when another thread changes what they hold."""
     try:
         return cloudpickle.dumps(tasks)
-    except (pickle.PicklingError, RuntimeError, TypeError):
+    except (pickle.PicklingError, AttributeError, RuntimeError, TypeError):
         _LOG.info("The tasks could not be sent to the workers", exc_info=True)
         return None
 

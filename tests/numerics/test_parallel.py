@@ -1,12 +1,14 @@
 import os
+import pickle
 import time
-from functools import partial
+from functools import cache, partial
 
 import pandas as pd
 import pytest
 
 import pmrn_core as pmrn
 from pmrn_core.numerics.parallel import Workers, spare_cores
+from pmrn_core.simulation.presets import HEINO_COD
 
 
 def process_id():
@@ -53,3 +55,16 @@ def test_a_study_on_a_dask_cluster_gives_the_same_table(monkeypatch):
         monkeypatch.setenv("PMRN_DASK_SCHEDULER", cluster.scheduler_address)
         pd.testing.assert_frame_equal(study().table(), here)
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) > 0
+
+
+def test_a_heino_fit_can_be_sent_to_a_worker():
+    spawners = pmrn.simulate(HEINO_COD, kind="spawners")
+    norm = pmrn.fit(spawners.data, pmrn.Heino(bootstrap=0), ogive=spawners.ogive)
+    sent = pickle.loads(pickle.dumps(norm))
+    pd.testing.assert_frame_equal(sent.table("ogive_bias"), norm.table("ogive_bias"))
+
+
+def test_a_task_that_cannot_be_sent_is_made_here():
+    cached = cache(lambda: os.getpid())
+    with Workers(1) as workers:
+        assert dict(workers.run([cached], int)) == {0: os.getpid()}

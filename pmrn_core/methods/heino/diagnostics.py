@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,11 @@ class HeinoDiagnostics:
     steps: Mapping[tuple[int, int], Step]
     checks: pd.DataFrame
     ogive: pd.DataFrame
-    ogive_bias: Callable[[], pd.DataFrame]
+    refit_with_biases: Callable[[], pd.DataFrame]
+
+    @cached_property
+    def ogive_bias(self) -> pd.DataFrame:
+        return self.refit_with_biases()
 
     def table_names(self) -> tuple[str, ...]:
         return ("checks", "ogive", *(("ogive_bias", "distributions") if self.steps else ()))
@@ -51,7 +56,7 @@ class HeinoDiagnostics:
                 )
             )
         if name == "ogive_bias":
-            return self.ogive_bias().copy()
+            return self.ogive_bias.copy()
         return (self.checks if name == "checks" else self.ogive).copy()
 
     def against_sampled(self, survey: Survey) -> Iterator[Notice]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -130,7 +130,7 @@ class Reconstruction:
             {(keys[row, 0], keys[row, 1]): step for row, step in self._step_of_row.items()},
             checks,
             self._ogive_table(),
-            cache(lambda: self._ogive_bias(point[0])),
+            partial(self._ogive_bias, point[0]),
         )
         return Estimate(
             cells=cells,
