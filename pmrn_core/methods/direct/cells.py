@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.options import option
-from pmrn_core.methods.base import Progress
+from pmrn_core.methods.base import NOT_RISING, Estimate, Progress
 from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.model.tally import Counts, Tally
 from pmrn_core.numerics.logistic import Lines
@@ -38,27 +39,34 @@ def too_few_at_risk(maturing: float, immature: float, kind: str = "immature") ->
     return ""
 
 
-def bootstrap(
+def estimate_cells(
+    cells: pd.DataFrame,
     fitter: Fitter,
+    exact: Tally,
     coarse: Tally,
-    point: Floats,
     replicates: int,
     rng: np.random.Generator,
     progress: Progress,
-) -> Floats:
-    """Return draws, (midpoint or width, replicate, row), around `point`, (the same two, row)."""
-    draws = np.full((2, replicates, point.shape[1]), np.nan)
+) -> Estimate:
+    """Fit the `exact` tally and replicates of the `coarse` one. `cells` must have a `reason`."""
+
+    def fitted(counted: Tally, counts: Counts) -> Floats:
+        values = np.full((2, len(counts.total), len(cells)), np.nan)  # midpoints, then widths
+        for row, norm in fitter(counted, counts).items():
+            values[:, :, row] = midpoint_and_width(norm)
+        return values
+
+    point, draws = fitted(exact, exact.observed), np.empty((2, replicates, len(cells)))
     for part in chunks(replicates, 4 * coarse.values_per_replicate):
-        for row, norm in fitter(coarse, coarse.resample(part.stop - part.start, rng)).items():
-            draws[:, part, row] = midpoint_and_width(norm)
+        draws[:, part] = fitted(coarse, coarse.resample(part.stop - part.start, rng))
         progress(part.stop / replicates)
     # Binning moves a fit very slightly, so the draws are moved back by as much.
-    return draws + np.nan_to_num(point - point_estimates(fitter, coarse, point.shape[1]))[:, None]
-
-
-def point_estimates(fitter: Fitter, counted: Tally, rows: int) -> Floats:
-    """Fit the observed counts: (midpoint or width, row), NaN where a row has no norm."""
-    point = np.full((2, rows), np.nan)
-    for row, norm in fitter(counted, counted.observed).items():
-        point[:, row] = np.ravel(midpoint_and_width(norm))
-    return point
+    draws += np.nan_to_num(point - fitted(coarse, coarse.observed))
+    midpoint, width = point[:, 0]
+    reason = cells["reason"].mask((cells["reason"] == "") & np.isnan(midpoint), NOT_RISING)
+    return Estimate(
+        cells=cells.assign(midpoint=midpoint, width=width, reason=reason),
+        midpoint_draws=draws[0],
+        width_draws=draws[1],
+        warnings=exact.notes,
+    )

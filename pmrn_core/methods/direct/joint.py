@@ -91,9 +91,8 @@ def estimate_jointly(
             "as independent, and the intervals may be much too narrow."
         )
         notes.append(grave("intervals.few_hauls", text))
-    table = cells.drop(columns=["sd_size", "proportion_mature", "n_effective"])
     return Estimate(
-        cells=table.assign(midpoint=midpoint, width=width, reason=reason),
+        cells=cells.assign(midpoint=midpoint, width=width, reason=reason),
         midpoint_draws=draws[0],
         width_draws=draws[1],
         warnings=tuple(notes),

@@ -11,8 +11,8 @@ from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, remark
 from pmrn_core.data.options import documenting
-from pmrn_core.methods.base import NOT_RISING, Estimate, Progress, lacks_staged_ages, name_cells
-from pmrn_core.methods.direct.cells import bootstrap, point_estimates, too_few_at_risk
+from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages, name_cells
+from pmrn_core.methods.direct.cells import estimate_cells, too_few_at_risk
 from pmrn_core.methods.direct.joint import estimate_jointly
 from pmrn_core.methods.direct.prose import methods_paragraph
 from pmrn_core.methods.direct.records import UNKNOWN_START, records_of
@@ -85,7 +85,8 @@ class Direct(DirectSettings):
             )
         else:
             estimate = self._estimate_by_cell(in_cells[1], survey.year, rng, progress)
-        cells = _with_mean_sizes(estimate.cells, *in_cells)
+        cells = estimate.cells.drop(columns=["sd_size", "proportion_mature", "n_effective"])
+        cells = _with_mean_sizes(cells, *in_cells)
         if pooled:
             cells["last_cohort"] = survey.cohort.max()
         cells["reason"] = cells["reason"].mask(cells["age"] == records.unknown_age, UNKNOWN_START)
@@ -108,23 +109,11 @@ class Direct(DirectSettings):
                 starts.setdefault(row, norms[row])
             return norms
 
-        exact = tally(survey, year=year)
-        point = point_estimates(fitter, exact, len(cells))
-        coarse = tally(survey, coarse=True, year=year)
-        draws = bootstrap(fitter, coarse, point, self.bootstrap, rng, progress)
-        reason = pd.Series(reasons)
-        cells = cells.assign(
-            midpoint=point[0],
-            width=point[1],
-            reason=reason.mask((reason == "") & np.isnan(point[0]), NOT_RISING),
-        )
+        exact, coarse = tally(survey, year=year), tally(survey, coarse=True, year=year)
+        cells["reason"] = reasons
+        estimate = estimate_cells(cells, fitter, exact, coarse, self.bootstrap, rng, progress)
         firth = cells.loc[[row for row in usable if starts[row].separated[0]]]
-        return Estimate(
-            cells=cells.drop(columns=["sd_size", "proportion_mature", "n_effective"]),
-            midpoint_draws=draws[0],
-            width_draws=draws[1],
-            warnings=(*_firth_warning(firth), *exact.notes),
-        )
+        return replace(estimate, warnings=(*_firth_warning(firth), *estimate.warnings))
 
     def describe(self, norm: NormTables) -> str:
         return methods_paragraph(self, norm)

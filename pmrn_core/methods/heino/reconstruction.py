@@ -1,6 +1,6 @@
 """One group's reconstruction, from the checked ogives to the table."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -10,8 +10,8 @@ import pandas as pd
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice, caution, rank_by_share
-from pmrn_core.methods.base import NOT_RISING, Estimate, Progress, name_cells
-from pmrn_core.methods.direct import cells as direct
+from pmrn_core.methods.base import Estimate, Progress, name_cells
+from pmrn_core.methods.direct.cells import estimate_cells, too_few_at_risk
 from pmrn_core.methods.heino.backwards import Backwards
 from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics, biased, check
 from pmrn_core.methods.heino.lineage import Lineage
@@ -34,7 +34,8 @@ class Reconstruction:
         self._spawners, self._lineages, self._backwards = spawners, lineages, backwards
         self._exact = tally(spawners)
         cells = spawners.cells()
-        observed = self._rebuild_all(self._exact, self._exact.observed, Lineage.ogive)
+        ogives = [lineage.ogive() for lineage in lineages]
+        observed = self._rebuild_all(self._exact, self._exact.observed, ogives)
         cell_reasons = self._reasons_by_cell(observed, len(cells))
         if joint:
             first, last = spawners.cohort.min(), spawners.cohort.max()
@@ -57,17 +58,15 @@ class Reconstruction:
         for row in self._members:
             step = self._step_of_row[row]
             fish = round(step.maturing.sum()), step.immature.sum()
-            self._reasons[row] = direct.too_few_at_risk(*fish, "rebuilt immature")
+            self._reasons[row] = too_few_at_risk(*fish, "rebuilt immature")
             self._table.loc[row, "n"] = fish[0]
         self._usable = [row for row in self._members if not self._reasons[row]]
         self._starts: dict[int, Lines] = {}
 
-    def _rebuild_all(
-        self, counted: Tally, counts: Counts, ogive: Callable[[Lineage], Floats]
-    ) -> dict[int, Step]:
+    def _rebuild_all(self, counted: Tally, counts: Counts, ogives: list[Floats]) -> dict[int, Step]:
         steps: dict[int, Step] = {}
-        for lineage in self._lineages:
-            steps |= rebuild(lineage, ogive(lineage), counted, counts, self._backwards)
+        for lineage, ogive in zip(self._lineages, ogives, strict=True):
+            steps |= rebuild(lineage, ogive, counted, counts, self._backwards)
         return steps
 
     def _reasons_by_cell(self, steps: dict[int, Step], cells: int) -> list[str]:
@@ -88,34 +87,20 @@ class Reconstruction:
 
     def _fit_norms(self, steps: dict[int, Step]) -> Iterator[tuple[int, Lines]]:
         for row in self._usable:
-            norm = regress(
-                pooled([steps[cell] for cell in self._members[row]]), self._starts.get(row)
-            )
+            step = pooled([steps[cell] for cell in self._members[row]])
+            norm = regress(step, self._starts.get(row))
             self._starts.setdefault(row, norm)
             yield row, norm
 
     def estimate(self, replicates: int, rng: np.random.Generator, progress: Progress) -> Estimate:
         def fitter(counted: Tally, counts: Counts) -> dict[int, Lines]:
             random = None if counts is counted.observed else rng
-            steps = self._rebuild_all(
-                counted, counts, lambda lineage: lineage.ogive(len(counts.total), random)
-            )
-            return dict(self._fit_norms(steps))
+            ogives = [lineage.ogive(len(counts.total), random) for lineage in self._lineages]
+            return dict(self._fit_norms(self._rebuild_all(counted, counts, ogives)))
 
         table = self._table
-        point = direct.point_estimates(fitter, self._exact, len(table))
-        coarse = tally(self._spawners, coarse=True) if replicates else self._exact
-        draws = direct.bootstrap(fitter, coarse, point, replicates, rng, progress)
-        reasons = pd.Series(self._reasons)
-        reasons = reasons.mask((reasons == "") & np.isnan(point[0]), NOT_RISING)
-        by_row = {row: check(self._step_of_row[row]) for row in self._usable}
-        checks = pd.DataFrame.from_dict(by_row, "index").reindex(columns=[*_CHECKS, "unseen_share"])
-        checks = table.filter(["cohort", "last_cohort", "age"]).join(checks, how="inner")
-
         cells = table.filter(["cohort", "age", "n", "size_min", "size_max", "last_cohort"]).assign(
-            midpoint=point[0],
-            width=point[1],
-            reason=reasons,
+            reason=self._reasons,
             mean_size=np.nan,
             mean_maturing_size=table["mean_size"],
             n_rebuilt=np.nan,
@@ -125,20 +110,21 @@ class Reconstruction:
             sizes = np.append(step.immature_size[step.immature[0] > 0], step.maturing_size)
             extent = sizes.min(), sizes.max(), step.immature.sum()
             cells.loc[row, ["size_min", "size_max", "n_rebuilt"]] = extent
+        coarse = tally(self._spawners, coarse=True) if replicates else self._exact
+        estimate = estimate_cells(cells, fitter, self._exact, coarse, replicates, rng, progress)
+
+        by_row = {row: check(self._step_of_row[row]) for row in self._usable}
+        checks = pd.DataFrame.from_dict(by_row, "index").reindex(columns=[*_CHECKS, "unseen_share"])
+        checks = table.filter(["cohort", "last_cohort", "age"]).join(checks, how="inner")
         keys = table[["cohort", "age"]].to_numpy()
         diagnostics = HeinoDiagnostics(
             {(keys[row, 0], keys[row, 1]): step for row, step in self._step_of_row.items()},
             checks,
             self._ogive_table(),
-            partial(self._ogive_bias, point[0]),
+            partial(self._ogive_bias, estimate.cells["midpoint"].to_numpy()),
         )
-        return Estimate(
-            cells=cells,
-            midpoint_draws=draws[0],
-            width_draws=draws[1],
-            warnings=(*self._fault_warnings(), *_failed_check_warnings(checks), *self._exact.notes),
-            diagnostics=diagnostics,
-        )
+        warnings = *self._fault_warnings(), *_failed_check_warnings(checks), *estimate.warnings
+        return replace(estimate, warnings=warnings, diagnostics=diagnostics)
 
     def _ogive_table(self) -> pd.DataFrame:
         return pd.concat(
@@ -148,22 +134,17 @@ class Reconstruction:
                     "age": lineage.ages,
                     "proportion_mature": lineage.ogive()[0],
                     "n": lineage.fish,
-                    "maturing": np.nan_to_num(
-                        lineage.maturing(lineage.ogive())[0], nan=np.nan, neginf=np.nan
-                    ),
+                    "maturing": lineage.maturing(lineage.ogive())[0],
                 }
             )
             for lineage in self._lineages
-        )
+        ).replace(-np.inf, np.nan)
 
     def _ogive_bias(self, midpoint: Floats) -> pd.DataFrame:
         table = self._table[["cohort", "age"]].assign(midpoint=midpoint)
         for bias in BIASES:
-
-            def ogive(lineage: Lineage, bias: str = bias) -> Floats:
-                return biased(lineage.ogive(), bias)
-
-            norms = self._fit_norms(self._rebuild_all(self._exact, self._exact.observed, ogive))
+            ogives = [biased(lineage.ogive(), bias) for lineage in self._lineages]
+            norms = self._fit_norms(self._rebuild_all(self._exact, self._exact.observed, ogives))
             moved = {row: midpoint_and_width(norm)[0][0] for row, norm in norms}
             table[bias] = pd.Series(moved, dtype=float)
         return table.dropna(subset="midpoint")
