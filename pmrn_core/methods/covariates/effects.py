@@ -173,17 +173,20 @@ def lacking_years(shift: Shift, years: Ints, outcome: str) -> Iterator[Notice]:
         yield rank("covariates.missing_years", text)
 
 
-def describe_terms(effects: Effects) -> str:
-    """Return the methods paragraph's sentence on the covariates."""
+def describe_terms(norm: NormTables) -> Iterator[str]:
+    """Yield the methods paragraph's sentence on the covariates, if any were fitted."""
+    fitted = next(filter(None, (effects_of(norm, group) for group in norm.groups)), None)
+    if fitted is None or not fitted.baseline():
+        return
     parts = {}
-    for shift in (shift for shift in effects.shifts if not shift.in_table):
+    for shift in (shift for shift in fitted.shifts if not shift.in_table):
         lag = f", with a lag of {shift.lag} year{'s' if shift.lag > 1 else ''}" if shift.lag else ""
         parts[shift.term] = {
             FACTOR: f"{shift.term} (a factor, against {shift.reference})",
             CONDITION: "condition (the residual of log mass on log length)",
             YEARLY: f"{shift.term} in the year of maturing{lag}",
         }.get(shift.kind, shift.term)
-    return (
+    yield (
         f"The midpoint was shifted by {listed(parts.values())}; midpoints are given for the "
         "reference levels and mean covariates."
     )

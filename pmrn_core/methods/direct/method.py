@@ -11,12 +11,19 @@ from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, remark
 from pmrn_core.data.options import documenting
+from pmrn_core.methods.assumptions import first_age_option
 from pmrn_core.methods.base import Estimate, Progress, lacks_staged_ages, name_cells
-from pmrn_core.methods.direct.cells import estimate_cells, too_few_at_risk
+from pmrn_core.methods.covariates.effects import describe_terms
+from pmrn_core.methods.covariates.settings import WithCovariates
+from pmrn_core.methods.direct.cells import (
+    MIN_IMMATURE,
+    MIN_MATURING,
+    estimate_cells,
+    joint_option,
+    too_few_at_risk,
+)
 from pmrn_core.methods.direct.joint import estimate_jointly
-from pmrn_core.methods.direct.prose import methods_paragraph
 from pmrn_core.methods.direct.records import UNKNOWN_START, records_of
-from pmrn_core.methods.direct.settings import DirectSettings
 from pmrn_core.methods.references import HEINO_2002
 from pmrn_core.model.histories import has_past
 from pmrn_core.model.norm import NormTables
@@ -26,7 +33,7 @@ from pmrn_core.numerics.logistic import Lines, fit_lines
 
 @documenting()
 @dataclass(frozen=True, kw_only=True)
-class Direct(DirectSettings):
+class Direct(WithCovariates):
     """Logistic regression of first-time spawners against immature fish, at each cohort and age.
 
     With covariates it is one regression for all of them, with one width.
@@ -47,6 +54,9 @@ class Direct(DirectSettings):
     )
     references: ClassVar[tuple[str, ...]] = (HEINO_2002,)
     keeps_to_maturing_ages: ClassVar[bool] = False
+
+    joint: bool = joint_option()
+    first_age: int | None = first_age_option()
 
     @classmethod
     def lacks(cls, inputs: Inputs) -> str | None:
@@ -72,7 +82,7 @@ class Direct(DirectSettings):
         return self.has_covariates()
 
     def estimate(self, inputs: Inputs, rng: np.random.Generator, progress: Progress) -> Estimate:
-        records = records_of(self, inputs)
+        records = records_of(self, inputs, self.first_age)
         whole, survey = records.whole, records.design.survey
         pooled = self.joint and bool(np.ptp(survey.year) > 0)
         in_cells = [
@@ -116,7 +126,48 @@ class Direct(DirectSettings):
         return replace(estimate, warnings=(*_firth_warning(firth), *estimate.warnings))
 
     def describe(self, norm: NormTables) -> str:
-        return methods_paragraph(self, norm)
+        survey = norm.inputs.survey
+        sentences = [self._describe_fit(survey), *describe_terms(norm)]
+        if self.yearly_covariate:
+            sentences.append("The uncertainty allowed for autocorrelated shifts between years.")
+        sentences += _describe_records(survey)
+        if self.age_error:
+            sentences.append(self.describe_ageing())
+        if self.bootstrap:
+            sentences.append(
+                f"The 95% confidence intervals are percentiles of {self.bootstrap:,} "
+                f"{self._describe_draws(survey)} (seed {self.seed})."
+            )
+        return " ".join(sentences)
+
+    def _describe_fit(self, survey: Survey) -> str:
+        if self.has_covariates():
+            by_cohort = survey.has_cohorts and not (self.joint or survey.single_year)
+            return (
+                "Probabilistic maturation reaction norms were estimated by one logistic regression "
+                "of first-time spawners against immature fish (Heino et al. 2002), on size with a "
+                "common slope, and on age "
+                f"{'and cohort as factors' if by_cohort else 'as a factor'}."
+            )
+        scope = "each age, with cohorts pooled" if self.joint else "each cohort and age"
+        return (
+            "Probabilistic maturation reaction norms were estimated by logistic regression of "
+            "first-time spawners against immature fish on size (Heino et al. 2002), for "
+            f"{scope if survey.has_cohorts else 'each age'}. An estimate required {MIN_MATURING} "
+            f"first-time spawners and {MIN_IMMATURE} immature fish. Firth's penalty was used where "
+            "the two did not overlap in size."
+        )
+
+    def _describe_draws(self, survey: Survey) -> str:
+        followed = survey.animal is not None or (has_past(survey) and survey.haul is None)
+        if not self.has_covariates():
+            cell = "age" if self.joint else "cohort and age"
+            units = f"fish within {cell}" if survey.haul is None else "hauls within year"
+            return f"bootstrap replicates, resampling {'whole animals' if followed else units}"
+        if not followed and survey.haul is None:
+            return "draws from the coefficients' normal distribution"
+        units = "animals" if followed else "hauls"
+        return f"one-step bootstrap replicates of whole {units}, where there were 20 or more"
 
 
 def _with_mean_sizes(cells: pd.DataFrame, whole: Survey, at_risk: Survey) -> pd.DataFrame:
@@ -135,4 +186,17 @@ def _firth_warning(cells: pd.DataFrame) -> Iterator[Notice]:
             "fit.separation",
             "First-time spawners and immature fish do not overlap in size, so Firth's penalty was "
             f"used for {name_cells(cells)}.",
+        )
+
+
+def _describe_records(survey: Survey) -> Iterator[str]:
+    marked = survey.origin is not None and survey.origin.options.get("first_time")
+    if has_past(survey):
+        yield "Each fish gave a record, at its back-calculated size, for each age to maturation."
+    elif survey.animal is not None and marked:
+        yield "Each animal gave a record for every sighting up to its maturation."
+    elif survey.animal is not None:
+        yield (
+            "An animal's record was used only if it had been seen immature at the age before, or "
+            "if no animal had matured younger."
         )

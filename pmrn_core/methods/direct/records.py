@@ -8,7 +8,7 @@ import numpy as np
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.notices import Notice, caution, grave, rank_by_share
 from pmrn_core.methods.covariates.design import Design, design_of
-from pmrn_core.methods.direct.settings import DirectSettings
+from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.model.histories import at_every_age, at_risk, has_past
 from pmrn_core.reading import names
 
@@ -31,7 +31,7 @@ class Records:
     notes: list[Notice]
 
 
-def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
+def records_of(settings: WithCovariates, inputs: Inputs, first_age: int | None) -> Records:
     survey, unknown_age = inputs.survey, None
     settings, age_term = _split_off_age_factor(settings, survey)
     if has_past(survey):
@@ -43,15 +43,17 @@ def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
     assert survey.first_time is not None
     unknown = np.isnan(survey.first_time)
     notes = list(_unknown_history_notices(survey, unknown))
-    if (
-        survey.animal is not None
-        and unknown.any()
-        and (survey.age[unknown] == survey.age.min()).all()
-    ):
-        unknown_age, notes = int(survey.age.min()), [_unknown_start_notice(int(survey.age.min()))]
-        if settings.first_age == unknown_age:
-            survey = replace(survey, first_time=survey.mature.astype(float))
-            unknown_age, notes = None, []
+    youngest = int(survey.age.min())
+    if survey.animal is not None and unknown.any() and (survey.age[unknown] == youngest).all():
+        if first_age == youngest:
+            survey, notes = replace(survey, first_time=survey.mature.astype(float)), []
+        else:
+            text = (
+                f"Animals that were mature when first seen, at age {youngest}, may have matured "
+                "earlier, so that age has no estimate. If none matures younger, say so "
+                f"(`--first-age {youngest}`)."
+            )
+            unknown_age, notes = youngest, [caution("ages.unknown_start", text)]
     if not np.any(survey.first_time == 1):
         raise DataError(f"No animal was seen to mature. {' '.join(notes)}")
     if survey.animal is not None and survey.haul is not None:
@@ -60,14 +62,13 @@ def records_of(settings: DirectSettings, inputs: Inputs) -> Records:
             "and not hauls (`--haul`). That matters most for a treatment given to whole tanks. Fit "
             "the tank as a factor to see how far they differ."
         )
-        notes.append(
-            (grave if settings.has_covariates() else caution)("intervals.hauls_ignored", text)
-        )
+        rank = grave if settings.has_covariates() else caution
+        notes.append(rank("intervals.hauls_ignored", text))
     design = design_of(settings, inputs, survey.select(at_risk(survey)))
     return Records(survey, design, age_term, unknown_age, notes)
 
 
-def _split_off_age_factor(settings: DirectSettings, survey: Survey) -> tuple[DirectSettings, str]:
+def _split_off_age_factor(settings: WithCovariates, survey: Survey) -> tuple[WithCovariates, str]:
     column = str(survey.origin.options.get("age") or "age") if survey.origin else "age"
     given = settings.factor or ()
     others = [text for text in given if names.key(text.partition("=")[0]) != names.key(column)]
@@ -76,14 +77,6 @@ def _split_off_age_factor(settings: DirectSettings, survey: Survey) -> tuple[Dir
             "Ages are compared with the youngest, so give no reference (`--factor`)."
         )
     return replace(settings, factor=others), column if len(others) < len(given) else ""
-
-
-def _unknown_start_notice(age: int) -> Notice:
-    return caution(
-        "ages.unknown_start",
-        f"Animals that were mature when first seen, at age {age}, may have matured earlier, so "
-        f"that age has no estimate. If none matures younger, say so (`--first-age {age}`).",
-    )
 
 
 def _back_calculation_notices(survey: Survey) -> Iterator[Notice]:

@@ -2,7 +2,7 @@
 
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.methods.assumptions import describe_adult_growth, describe_survival
-from pmrn_core.methods.covariates.effects import describe_terms, effects_of
+from pmrn_core.methods.covariates.effects import describe_terms
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
 from pmrn_core.model.growth import GROWTH_RULES
@@ -52,8 +52,7 @@ def methods_paragraph(settings: LikelihoodSettings, norm: NormTables) -> str:
             f"Each survey year had a random effect on {on}, for differences in staging and "
             "sampling; the norm is reported for a usual year."
         )
-    fitted_effects = [effects for group in norm.groups if (effects := effects_of(norm, group))]
-    sentences += map(describe_terms, fitted_effects[:1])
+    sentences += describe_terms(norm)
     if settings.factor:
         sentences.append("Growth was estimated separately for each level of a factor.")
     if settings.yearly_covariate:
