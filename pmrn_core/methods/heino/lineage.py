@@ -3,18 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from pmrn_core.data import AgeOgive
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.model.maturation import norm_from_ogives
-from pmrn_core.model.ogives import gulland_ogive, ogive_at
+from pmrn_core.model.ogives import gulland_ogive
 
 # A fault in the ogive above this level ends the reconstruction early; below it, the fault blocks
 # every younger age.
 _NEARLY_ALL = 0.9
-# Gulland's method takes all fish as mature at the last age, so first-time spawners must be rare.
-_MOST_FIRST_AT_END = 0.25
 _ROUNDING = 1e-9
 
 
@@ -40,8 +36,8 @@ class Lineage:
     gulland: bool
     survival_ratio: float
     survival_timing: str
+    oldest: int
     youngest: int = 1
-    oldest: int = 0
     blocked: str = ""
     fault: str = ""
 
@@ -63,54 +59,8 @@ class Lineage:
         return np.hstack([np.full((len(ogive), 1), np.nan), m])
 
 
-def follow(
-    spawners: pd.DataFrame,
-    table: AgeOgive,
-    *,
-    single_year: bool,
-    gulland: bool,
-    first_age: int | None,
-    last_age: int | None,
-    survival_ratio: float,
-    survival_timing: str,
-) -> Lineage:
-    """Build one cohort's lineage from its rows of the table, `spawners`, and check its ogive.
-
-    With `gulland`, `table` holds the share of spawners that are first-time, not the ogive.
-    """
-    cohort, age = spawners["cohort"].iloc[0], spawners["age"].iloc[0]
-    end = spawners["age"].max() if last_age is None else min(last_age, spawners["age"].max())
-    ages = np.arange(spawners["age"].min() - 1, max(end + 1, spawners["age"].min()))
-    cohorts = cohort + age - ages if single_year else np.full(len(ages), cohort)
-    share, fish = ogive_at(table, cohorts, ages)
-    if np.isnan(share[0]) and (gulland or ages[0] + 1 in (0, 1, first_age)):
-        share[0] = 0
-    cell = pd.Series(spawners.index, spawners["age"]).reindex(ages, fill_value=-1).to_numpy()
-    lineage = Lineage(
-        name=f"year {cohort + age}" if single_year else f"cohort {cohort}",
-        ages=ages,
-        cell=cell,
-        share=share,
-        fish=fish,
-        gulland=gulland,
-        survival_ratio=survival_ratio,
-        survival_timing=survival_timing,
-        oldest=len(ages) - 1,
-    )
-    if gulland and share[-1] > _MOST_FIRST_AT_END:
-        later = np.arange(end + 1, end + 6)
-        others = cohort + age - later if single_year else np.full(len(later), cohort)
-        later_share = ogive_at(table, others, later)[0]
-        if not (later_share <= _MOST_FIRST_AT_END).any():
-            why = (
-                f"{share[-1]:.0%} of the spawners at age {end} are first-time, so maturation was "
-                "not followed to its end, as Gulland's ogive needs"
-            )
-            return replace(lineage, youngest=len(ages), blocked=why)
-    return _restrict_to_valid_ages(lineage)
-
-
-def _restrict_to_valid_ages(lineage: Lineage) -> Lineage:
+def restrict_to_valid_ages(lineage: Lineage) -> Lineage:
+    """Return the lineage with the ages that its ogive's faults leave, and what those are."""
     ogive = lineage.ogive()[0]
     m, ages = lineage.maturing(ogive[None])[0], lineage.ages
     if np.isnan(ogive).all() or (lineage.gulland and np.isnan(ogive[:-1]).all() and len(ages) > 2):

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
+import pandas as pd
 
 from pmrn_core.data import AgeOgive, DataError, Inputs, Survey
+from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice, caution, rank_by_share
 from pmrn_core.data.options import documenting, option
 from pmrn_core.methods.assumptions import (
@@ -17,19 +19,21 @@ from pmrn_core.methods.assumptions import (
 )
 from pmrn_core.methods.base import SINGLE_YEAR, Estimate, Method, Progress, lacks_samples
 from pmrn_core.methods.direct import cells as direct
-from pmrn_core.methods.heino.backwards import RULES, Backwards
 from pmrn_core.methods.heino.diagnostics import HeinoDiagnostics
-from pmrn_core.methods.heino.lineage import follow
+from pmrn_core.methods.heino.lineage import Lineage, restrict_to_valid_ages
+from pmrn_core.methods.heino.rebuild import RULES, Backwards
 from pmrn_core.methods.heino.reconstruction import Reconstruction
 from pmrn_core.methods.references import HEINO_2002
 from pmrn_core.model.norm import NormTables
-from pmrn_core.model.ogives import staged_ogive
+from pmrn_core.model.ogives import ogive_at, staged_ogive
 
 _SOURCES = {
     "table": "was taken from an independent table",
     "staged": "was the proportion mature among the survey's own staged fish",
     "gulland": "was derived from the ratio of first-time to all spawners by Gulland's method",
 }
+# Gulland's method takes all fish as mature at the last age, so first-time spawners must be rare.
+_MOST_FIRST_AT_END = 0.25
 
 
 @documenting()
@@ -140,19 +144,8 @@ class Heino(Method):
         spawners = survey if survey.first_time is None else survey.select(survey.first_time == 1)
         table, cells = self._chosen_ogive(inputs), spawners.cells()
         single_year = survey.single_year
-        lineages = [
-            follow(
-                rows,
-                table,
-                single_year=single_year,
-                gulland=self.ogive_from == "gulland",
-                first_age=self.first_age,
-                last_age=self.last_age,
-                survival_ratio=self.survival_ratio,
-                survival_timing=self.survival_timing,
-            )
-            for _, rows in cells.groupby(np.zeros(len(cells)) if single_year else cells["cohort"])
-        ]
+        cohorts = cells.groupby(np.zeros(len(cells)) if single_year else cells["cohort"])
+        lineages = [self._lineage(rows, table, single_year) for _, rows in cohorts]
         joint = self.joint and not single_year
         reconstruction = Reconstruction(spawners, lineages, self._growth_rule(), joint)
         estimate = reconstruction.estimate(self.bootstrap, rng, progress)
@@ -160,6 +153,41 @@ class Heino(Method):
         sampled = estimate.diagnostics.against_sampled(survey)
         warnings = *self._assumption_notices(survey, table), *estimate.warnings, *sampled
         return replace(estimate, warnings=warnings)
+
+    def _lineage(self, spawners: pd.DataFrame, table: AgeOgive, single_year: bool) -> Lineage:
+        """Build one cohort's lineage from its cells of `spawners`, and check its ogive."""
+        cohort, age = spawners["cohort"].iloc[0], spawners["age"].iloc[0]
+
+        def look_up(ages: Ints) -> tuple[Floats, Floats]:
+            cohorts = cohort + age - ages if single_year else np.full(len(ages), cohort)
+            return ogive_at(table, cohorts, ages)
+
+        youngest, oldest = spawners["age"].min(), spawners["age"].max()
+        end, gulland = min(self.last_age or oldest, oldest), self.ogive_from == "gulland"
+        ages = np.arange(youngest - 1, max(end + 1, youngest))
+        share, fish = look_up(ages)
+        if np.isnan(share[0]) and (gulland or youngest in (0, 1, self.first_age)):
+            share[0] = 0
+        lineage = Lineage(
+            name=f"year {cohort + age}" if single_year else f"cohort {cohort}",
+            ages=ages,
+            cell=pd.Series(spawners.index, spawners["age"]).reindex(ages, fill_value=-1).to_numpy(),
+            share=share,
+            fish=fish,
+            gulland=gulland,
+            survival_ratio=self.survival_ratio,
+            survival_timing=self.survival_timing,
+            oldest=len(ages) - 1,
+        )
+        if gulland and share[-1] > _MOST_FIRST_AT_END:
+            later_share = look_up(np.arange(end + 1, end + 6))[0]
+            if not (later_share <= _MOST_FIRST_AT_END).any():
+                why = (
+                    f"{share[-1]:.0%} of the spawners at age {end} are first-time, so maturation "
+                    "was not followed to its end, as Gulland's ogive needs"
+                )
+                return replace(lineage, youngest=len(ages), blocked=why)
+        return restrict_to_valid_ages(lineage)
 
     def _chosen_ogive(self, inputs: Inputs) -> AgeOgive:
         """The ogive; or for Gulland's method, the share of spawners that are first-time."""

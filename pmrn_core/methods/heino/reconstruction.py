@@ -12,10 +12,9 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import Notice, caution, rank_by_share
 from pmrn_core.methods.base import Estimate, Progress, name_cells
 from pmrn_core.methods.direct.cells import estimate_cells, too_few_at_risk
-from pmrn_core.methods.heino.backwards import Backwards
 from pmrn_core.methods.heino.diagnostics import BIASES, HeinoDiagnostics, biased, check
 from pmrn_core.methods.heino.lineage import Lineage
-from pmrn_core.methods.heino.rebuild import Step, pooled, rebuild, regress
+from pmrn_core.methods.heino.rebuild import Backwards, Step, pooled, rebuild, regress
 from pmrn_core.model.maturation import midpoint_and_width
 from pmrn_core.model.tally import Counts, Tally, tally
 from pmrn_core.numerics.logistic import Lines
