@@ -6,7 +6,7 @@ from scipy import optimize, special
 
 import pmrn_core as pmrn
 from pmrn_core.data import Inputs
-from pmrn_core.methods.likelihood import shapes
+from pmrn_core.methods.likelihood.settings import AGE_SHAPES, COHORT_SHAPES
 from pmrn_core.methods.likelihood.solution import solve
 from pmrn_core.simulation.study import Case
 
@@ -73,8 +73,8 @@ def test_the_youngest_age_is_a_starting_state_where_many_are_mature():
     assert rows.loc[4, "midpoint"] == pytest.approx(50, abs=0.8)
 
 
-@pytest.mark.parametrize("age_shape", shapes.AGE_SHAPES)
-@pytest.mark.parametrize("cohort_shape", shapes.COHORT_SHAPES)
+@pytest.mark.parametrize("age_shape", AGE_SHAPES)
+@pytest.mark.parametrize("cohort_shape", COHORT_SHAPES)
 def test_every_shape_recovers_a_flat_norm(series, age_shape, cohort_shape):
     rows = table(
         series.data,

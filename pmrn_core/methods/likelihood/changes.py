@@ -4,15 +4,14 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
-from pmrn_core.methods.likelihood.shapes import (
-    EPSILON,
+from pmrn_core.methods.likelihood.shapes import EPSILON, Term
+from pmrn_core.methods.likelihood.solution import LikelihoodFit
+from pmrn_core.methods.likelihood.terms import (
     TREND_BY_AGE,
     TREND_IN_WIDTH,
-    Term,
     trend_by_age_term,
     width_trend_term,
 )
-from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.methods.likelihood.uncertainty import scatter_of
 from pmrn_core.numerics.serial import Effect
 

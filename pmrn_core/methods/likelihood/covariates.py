@@ -8,10 +8,10 @@ from scipy import special
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.covariates.effects import Effects, Rival
-from pmrn_core.methods.likelihood.covariate_terms import RUNS_OF_YEARS, SINGLE_YEARS
 from pmrn_core.methods.likelihood.model import Model
 from pmrn_core.methods.likelihood.overfit import with_corrected_width
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
+from pmrn_core.methods.likelihood.terms import RUNS_OF_YEARS, SINGLE_YEARS
 from pmrn_core.numerics.penalised import USUAL, Mode, maximise
 
 _YEAR_SDS, _YEAR_SD_PRIOR = np.geomspace(0.002, 0.4, 18), 0.15

@@ -17,7 +17,7 @@ from scipy import linalg
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.model import Model
-from pmrn_core.methods.likelihood.shapes import WIDTH
+from pmrn_core.methods.likelihood.terms import WIDTH
 from pmrn_core.numerics.penalised import Local, Mode, Tolerance, maximise
 
 # A correction of the log width smaller than this is lost in its own interval.

@@ -14,7 +14,9 @@ from pmrn_core.methods.assumptions import (
 )
 from pmrn_core.methods.base import lacks_samples, lacks_staged_ages
 from pmrn_core.methods.covariates.settings import WithCovariates
-from pmrn_core.methods.likelihood import shapes
+
+AGE_SHAPES = ("linear", "smooth", "free")
+COHORT_SHAPES = ("constant", "linear", "smooth", "free")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +29,7 @@ class LikelihoodSettings(WithCovariates):
         "Shape across ages",
         "The midpoint follows a straight line, a curve that bends as far as the data demand, or is "
         "free at each age.",
-        choices=shapes.AGE_SHAPES,
+        choices=AGE_SHAPES,
         advanced=False,
     )
     cohort_shape: str | None = option(
@@ -35,7 +37,7 @@ class LikelihoodSettings(WithCovariates):
         "Shape across cohorts",
         "The midpoint is the same in all cohorts, follows a line or a smooth curve, "
         "or is free in each.",
-        choices=shapes.COHORT_SHAPES,
+        choices=COHORT_SHAPES,
         advanced=False,
     )
     width_by_age: bool = option(

@@ -6,14 +6,12 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+from scipy import linalg, sparse
 
 from pmrn_core.data import DataError, Inputs, Survey
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.methods.likelihood import shapes
-from pmrn_core.methods.likelihood.covariate_terms import covariate_terms
 from pmrn_core.methods.likelihood.growth import Start, growth_as_seen, model_of, with_slowed_adults
-from pmrn_core.methods.likelihood.layout import Layout
+from pmrn_core.methods.likelihood.layout import Quantity, stack
 from pmrn_core.methods.likelihood.model import Model, State
 from pmrn_core.methods.likelihood.overfit import (
     WidthFix,
@@ -24,12 +22,11 @@ from pmrn_core.methods.likelihood.overfit import (
 )
 from pmrn_core.methods.likelihood.sample import Sample, sample_of
 from pmrn_core.methods.likelihood.settings import LikelihoodSettings
-from pmrn_core.methods.likelihood.shapes import YEAR_EPSILONS, YEAR_SHIFTS, Shapes
-from pmrn_core.methods.likelihood.starts import flat_start, warm_start
+from pmrn_core.methods.likelihood.shapes import Shapes
+from pmrn_core.methods.likelihood.terms import LEVEL, START, YEAR_EPSILONS, YEAR_SHIFTS, shapes_of
 from pmrn_core.model.adult_growth import ImmatureGrowth
+from pmrn_core.numerics.logistic import fit_lines
 from pmrn_core.numerics.penalised import FINE, ROUGH, USUAL, Mode, Prior, Tolerance, maximise
-
-_FEWEST_YEARS, _MOST_YEARS = 5, 200
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -93,12 +90,11 @@ def solve(
 ) -> LikelihoodFit:
     """Fit the model, starting from any `earlier` fit, and with a step from any `step_year` on."""
     sample = sample_of(settings, inputs, earlier.sample if earlier else None)
-    form = _build_shapes(settings, sample, step_year)
-    flat, tolerance = flat_start(sample, form), _tolerance(settings, form, earlier)
+    form = shapes_of(settings, sample, step_year)
+    flat, tolerance = _flat_start(sample, form), _tolerance(settings, form, earlier)
     start = Start(growth_as_seen(sample), flat, None)
     if earlier is not None:
-        old = earlier.sample, earlier.model.shapes, earlier.mode
-        start = Start(start.growth, *warm_start(sample, form, *old))
+        start = Start(start.growth, *_warm_start(sample, form, earlier))
     if settings.adult_growth != 1:
         start = with_slowed_adults(
             settings, sample, form, start, earlier.settings if earlier else None
@@ -153,34 +149,6 @@ def midpoints_under(settings: LikelihoodSettings, fitted: LikelihoodFit) -> Floa
     return sample.scale * form.reported(beta)[0][sample.grid_index]
 
 
-def _build_shapes(settings: LikelihoodSettings, sample: Sample, step_year: int | None) -> Shapes:
-    cohorts, ages, years = sample.grid.cohorts, sample.grid.ages, sample.years
-    with_epsilon = settings.epsilon is None
-    terms = list(
-        shapes.norm_terms(
-            cohorts,
-            ages,
-            age_shape=settings.age_shape,
-            cohort_shape=str(settings.cohort_shape),
-            width_by_age=settings.width_by_age,
-            trend_by_age=settings.trend_by_age,
-            starting_state=sample.starting_state,
-            blurred=bool(settings.age_error),
-        )
-    )
-    wanted = settings.year_effects == "auto" and sample.survey.in_years
-    if wanted and _years_can_be_told_apart(sample.cells):
-        may_drift = settings.cohort_shape != "constant"
-        terms += shapes.year_terms(years, with_epsilon=with_epsilon, may_drift=may_drift)
-    if settings.width_may_change:
-        terms.append(shapes.width_trend_term(cohorts, ages))
-    if step_year is not None:
-        terms += shapes.step_terms(years, step_year, with_epsilon=with_epsilon)
-    terms += covariate_terms(sample.design, np.add.outer(cohorts, ages).ravel(), sample.years_lived)
-    layout = Layout(len(cohorts) * len(ages), len(sample.design.of_fish), len(years))
-    return shapes.combine(terms, layout)
-
-
 def _tolerance(
     settings: LikelihoodSettings, form: Shapes, earlier: LikelihoodFit | None
 ) -> Tolerance:
@@ -190,7 +158,41 @@ def _tolerance(
     return USUAL if YEAR_SHIFTS in form.names else FINE
 
 
-def _years_can_be_told_apart(cells: pd.DataFrame) -> bool:
-    """Whether enough surveys each hold several cohorts. Otherwise a year is an age or a cohort."""
-    cohorts = (cells["cohort"] + cells["age"]).value_counts()
-    return (cohorts >= 2).sum() >= _FEWEST_YEARS and len(cohorts) <= _MOST_YEARS
+def _flat_start(sample: Sample, form: Shapes) -> Floats:
+    """Return the coefficients of a flat norm at the L50 of all the fish."""
+    counted = sample.counted
+    line = fit_lines(counted.size / sample.scale, counted.observed.mature, counted.observed.total)
+    l50 = -line.intercept[0] / line.slope[0] if line.slope[0] > 0 else 1.0
+    return form.named(LEVEL, START) * (np.clip(l50, 0.3, 2) - 1)
+
+
+def _warm_start(sample: Sample, form: Shapes, earlier: LikelihoodFit) -> tuple[Floats, Floats]:
+    """The coefficients that come closest to an earlier fit's norm and years, and its s.d.s."""
+    old_sample, old_form, old = earlier.sample, earlier.model.shapes, earlier.mode
+    old_effect = dict(zip(old_form.names, old.beta, strict=True))
+    old_sd = dict(zip(old_form.names, old.sd, strict=True))
+    sd = np.array([old_sd.get(n, s / 2) for n, s in zip(form.names, form.prior.sd, strict=True)])
+    grid, old_grid = sample.grid, old_sample.grid
+    cohort = pd.Index(old_grid.cohorts).get_indexer(grid.cohorts)[:, None]
+    age = pd.Index(old_grid.ages).get_indexer(grid.ages)
+    cell = np.where((cohort < 0) | (age < 0), -1, cohort * len(old_grid.ages) + age).ravel()
+    year = pd.Index(old_sample.years).get_indexer(sample.years)
+    ratio = old_sample.scale / sample.scale
+
+    def old_values(quantity: Quantity, indices: np.ndarray) -> Floats:
+        return np.where(indices < 0, np.nan, (old_form.of(quantity) @ old.beta)[indices])
+
+    effects = np.array([old_effect.get(name, 0) for name in form.names])
+    target = stack(
+        {
+            Quantity.MIDPOINT: (1 + old_values(Quantity.MIDPOINT, cell)) * ratio - 1,
+            Quantity.LOG_WIDTH: old_values(Quantity.LOG_WIDTH, cell) + np.log(ratio),
+            Quantity.COVARIATE: form.of(Quantity.COVARIATE) @ effects * ratio,
+            Quantity.YEAR_SHIFT: old_values(Quantity.YEAR_SHIFT, year) * ratio,
+            Quantity.YEAR_EPSILON: old_values(Quantity.YEAR_EPSILON, year),
+        }
+    )
+    shared = ~np.isnan(target)
+    design = form.quantities[shared]
+    normal = design.T @ design + np.diag(1e-5 / sd**2 + 1e-9)
+    return linalg.cho_solve(linalg.cho_factor(normal), design.T @ target[shared]), sd

@@ -11,8 +11,8 @@ import numpy as np
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.likelihood.model import Model
-from pmrn_core.methods.likelihood.shapes import COHORT_LINE, LEVEL, START
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
+from pmrn_core.methods.likelihood.terms import COHORT_LINE, LEVEL, START
 from pmrn_core.numerics.penalised import ROUGH, Prior, maximise
 
 _SHARES = 0.25, 0.5, 0.75, 1.0

@@ -8,8 +8,8 @@ from scipy import linalg, special
 
 from pmrn_core.data.arrays import Floats, sums
 from pmrn_core.methods.likelihood.layout import Quantity
-from pmrn_core.methods.likelihood.shapes import STEP_SDS
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
+from pmrn_core.methods.likelihood.terms import STEP_SDS
 from pmrn_core.numerics.resampling import percentile_interval
 
 _YEARS_BESIDE_STEP = 3
