@@ -35,9 +35,8 @@ def estimate_from(solution: LikelihoodFit, rng: np.random.Generator) -> Estimate
     scatter, betas = scatter_of(solution), np.empty((0, len(beta)))
     design, draws, effects = solution.sample.design, solution.settings.bootstrap, None
     if design.shifts:
-        betas, covariance = draw_coefficients(
-            solution, scatter, max(draws, _DRAWS_FOR_EFFECTS), rng
-        )
+        enough = max(draws, _DRAWS_FOR_EFFECTS)
+        betas, covariance = draw_coefficients(solution, scatter, enough, rng)
         betas, effects = betas[:draws], effects_from(solution, covariance)
     elif draws:
         betas = draw_coefficients(solution, scatter, draws, rng)[0]
@@ -114,7 +113,7 @@ def _mature_and_total(cells: pd.DataFrame, index: Ints) -> Ints:
 
 
 def _warnings(diagnostics: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[Notice]:
-    solution = diagnostics.solution
+    solution, settings = diagnostics.solution, diagnostics.solution.settings
     if diagnostics.effects is not None:
         yield from diagnostics.effects.warnings()
     for shift in solution.sample.design.yearly:
@@ -122,16 +121,13 @@ def _warnings(diagnostics: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[
         yield from lacking_years(shift, solution.sample.years_lived, outcome)
     if solution.survey.single_year:
         yield SINGLE_YEAR
-    if (
-        solution.survey.sizes_at_age is not None
-        and not solution.settings.uses_back_calculated_sizes
-    ):
+    if solution.survey.sizes_at_age is not None and not settings.uses_back_calculated_sizes:
         yield remark(
             "settings.back_calculation_unused",
             "The back-calculated sizes are not used, since they hold the adults' slower growth and "
             "are counted from the age as read. Earlier sizes come from mean growth.",
         )
-    if solution.overfitted and not solution.settings.corrects_width:
+    if solution.overfitted and not settings.corrects_width:
         yield grave(
             "fit.overfitted",
             "There are too few fish for this model, "
@@ -164,7 +160,7 @@ def _warnings(diagnostics: LikelihoodDiagnostics, scatter: Scatter) -> Iterator[
             "ships differ in staging.",
         )
     epsilon = diagnostics.summary["epsilon"].item()
-    if solution.settings.epsilon is None and epsilon > _EPSILON_TO_WARN:
+    if settings.epsilon is None and epsilon > _EPSILON_TO_WARN:
         yield caution(
             "staging.epsilon",
             f"The fit takes {epsilon:.0%} of adults to look immature (ε), which is many. Check "

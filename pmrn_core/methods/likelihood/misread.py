@@ -1,6 +1,6 @@
 """The classes of a survey whose ages are misread, each a mixture of true ages."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -22,16 +22,9 @@ _LEAST_READ_INSIDE = 0.08
 _LEAST_WEIGHT = 0.004
 
 
-@dataclass(frozen=True, eq=False)
-class Mixture:
-    counted: Tally
-    strata: list[SizeAtAge]
-    cases: Cases
-
-
 def mixture_of(
     settings: LikelihoodSettings, design: Design, by_read_age: SizeAtAge, starting_state: bool
-) -> Mixture:
+) -> tuple[Tally, list[SizeAtAge], Cases]:
     """Class the fish by read age, and give each class its true ages and growth by true age."""
     survey = design.survey
     ages, chances = _ages_and_chances(settings, survey, starting_state)
@@ -44,9 +37,8 @@ def mixture_of(
 
     step = max(float(np.median(by_read_age.cv)), 0.02) / _STEPS_IN_AN_SD
     labels = [year, np.floor(np.log(survey.size) / step), *covariate_labels(design)]
-    lot = (
-        pd.DataFrame(dict(enumerate(labels))).groupby(list(range(len(labels)))).ngroup().to_numpy()
-    )
+    keys = pd.DataFrame(dict(enumerate(labels)))
+    lot = keys.groupby(list(keys)).ngroup().to_numpy()
     size = sums(lot, survey.count * survey.size) / sums(lot, survey.count)
     stratum, covariates = strata_and_covariates(design, lot)
     lot_year = np.zeros(len(size), dtype=np.int64)
@@ -82,7 +74,7 @@ def mixture_of(
         mixture=mixture,
         weight_by_mean=by_mean[of_lot, age],
     )
-    return Mixture(counted, strata, cases)
+    return counted, strata, cases
 
 
 def _mixture_matrix(weight: Floats, lot: Ints) -> tuple[sparse.csr_array, Ints, Ints]:

@@ -82,16 +82,11 @@ def sample_of(settings: LikelihoodSettings, inputs: Inputs, earlier: Sample | No
     design = design_of(settings, inputs)
     survey, cells = design.survey, design.survey.cells()
     starting_state = _has_starting_state(survey, settings.first_age)
-    refuse_unfit(survey, starting_state)
+    _refuse_unfit(survey, starting_state)
     back_calculated = survey.sizes_at_age is not None and settings.uses_back_calculated_sizes
     labels = [shift.label for shift in design.of_fish]
-    made_for = (
-        labels,
-        starting_state,
-        back_calculated,
-        settings.age_error,
-        settings.age_error_first_age,
-    )
+    ageing = settings.age_error, settings.age_error_first_age
+    made_for = labels, starting_state, back_calculated, ageing
     if earlier is not None and _same_fish(earlier.survey, survey):
         if earlier.made_for == made_for:
             return replace(earlier, design=design)
@@ -100,8 +95,7 @@ def sample_of(settings: LikelihoodSettings, inputs: Inputs, earlier: Sample | No
         growth = fit_size_at_age(survey, like=earlier.by_read_age if earlier else None)
     year = np.unique(cells["cohort"] + cells["age"], return_inverse=True)[1]
     if settings.age_error:
-        mixture = mixture_of(settings, design, growth, starting_state)
-        counted, strata, cases = mixture.counted, mixture.strata, mixture.cases
+        counted, strata, cases = mixture_of(settings, design, growth, starting_state)
     else:
         counted, cases = _cases_at_read_ages(design, growth, year, back_calculated)
         strata = _growth_by_stratum(design, growth)
@@ -161,7 +155,7 @@ def _same_fish(first: Survey, second: Survey) -> bool:
     return len(first) == len(second) and first.to_frame().equals(second.to_frame())
 
 
-def refuse_unfit(survey: Survey, starting_state: bool) -> None:
+def _refuse_unfit(survey: Survey, starting_state: bool) -> None:
     """Raise a `DataError` if these fish cannot give a reaction norm."""
     if few := too_few(int(survey.count[survey.mature].sum()), survey.fish, MIN_OF_EACH):
         raise DataError(f"There is too little to fit: {few}. Check the codes and the filters.")
