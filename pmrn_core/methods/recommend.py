@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, Survey
-from pmrn_core.methods import METHODS, Direct, Method
+from pmrn_core.methods import Bayes, Direct, Heino, Likelihood, Method
 from pmrn_core.methods.barot.cellwise import usable_cells
 from pmrn_core.model.histories import at_every_age, at_risk, has_past
 
@@ -16,8 +16,35 @@ _MOST_OF_AN_AGE = 0.8
 
 def recommend(inputs: Inputs) -> tuple[type[Method], str]:
     """Return the method that suits the data, and one sentence that says why."""
-    name, why = _method_name_and_reason(inputs)
-    return METHODS[name], why
+    survey = inputs.data
+    if not isinstance(survey, Survey):
+        return Bayes, "It is the only method that works from tables, without individual fish."
+    if survey.animal is not None or has_past(survey):
+        thin = _has_thin_cells(survey)
+        pooled = " Cohorts are pooled, since many are too thin alone." if thin else ""
+        return Direct, f"Each animal's own history shows when it matured.{pooled}"
+    may_have_ogive = survey.first_time is not None or inputs.ogive is not None
+    if survey.mature.all() and survey.in_years and may_have_ogive:
+        return Heino, "Only spawners were sampled, so the immature fish have to be rebuilt."
+    if _suits_direct(survey):
+        return Direct, (
+            "First-time spawners and immature fish are both known, so maturing is observed "
+            "directly and nothing need be assumed about growth or survival."
+        )
+    if survey.single_year:
+        return Likelihood, (
+            "It uses every fish and can work from a single year, assuming that cohorts are alike."
+        )
+    if survey.sizes_at_age is not None:
+        return Likelihood, "It follows each fish's own sizes at every age, with no growth rule."
+    if not survey.in_years:
+        return Likelihood, "It uses every fish, and takes ages at uneven steps."
+    reasons = [usable_cells(part.cells())["reason"] for _, part in survey.split()]
+    usable = sum((reason == "").sum() for reason in reasons)
+    return Likelihood, (
+        "It uses every fish and shares information across ages and cohorts, where Barot's "
+        f"cell-by-cell method can use {usable} of your {sum(map(len, reasons))} cohort × age cells."
+    )
 
 
 def starting_settings(method: type[Method], inputs: Inputs) -> Method:
@@ -38,47 +65,8 @@ def _has_thin_cells(survey: Survey) -> bool:
             return False
     if not np.any(survey.first_time == 1) or np.ptp(survey.cohort) == 0:
         return False
-    cells = pd.concat(part.cells() for _, part in survey.select(at_risk(survey)).split())
-    maturing = cells["n_mature"]
-    rarer = np.minimum(maturing, cells["n"] - maturing)
-    usable = maturing.where(rarer >= _FISH_FOR_DIRECT, 0).groupby(cells["age"]).sum()
-    total = maturing.groupby(cells["age"]).sum()
+    usable, total = _first_time_spawners(survey)
     return bool(((usable < _MOST_OF_AN_AGE * total) & (total > total.sum() / 10)).any())
-
-
-def _method_name_and_reason(inputs: Inputs) -> tuple[str, str]:
-    survey = inputs.data
-    if not isinstance(survey, Survey):
-        return "bayes", "It is the only method that works from tables, without individual fish."
-    if survey.animal is not None or has_past(survey):
-        thin = _has_thin_cells(survey)
-        pooled = " Cohorts are pooled, since many are too thin alone." if thin else ""
-        return "direct", f"Each animal's own history shows when it matured.{pooled}"
-    if (
-        survey.mature.all()
-        and survey.in_years
-        and (survey.first_time is not None or inputs.ogive is not None)
-    ):
-        return "heino", "Only spawners were sampled, so the immature fish have to be rebuilt."
-    if _suits_direct(survey):
-        return "direct", (
-            "First-time spawners and immature fish are both known, so maturing is observed "
-            "directly and nothing need be assumed about growth or survival."
-        )
-    if survey.single_year:
-        return "likelihood", (
-            "It uses every fish and can work from a single year, assuming that cohorts are alike."
-        )
-    if survey.sizes_at_age is not None:
-        return "likelihood", "It follows each fish's own sizes at every age, with no growth rule."
-    if not survey.in_years:
-        return "likelihood", "It uses every fish, and takes ages at uneven steps."
-    reasons = [usable_cells(part.cells())["reason"] for _, part in survey.split()]
-    usable = sum((reason == "").sum() for reason in reasons)
-    return "likelihood", (
-        "It uses every fish and shares information across ages and cohorts, where Barot's "
-        f"cell-by-cell method can use {usable} of your {sum(map(len, reasons))} cohort × age cells."
-    )
 
 
 def _suits_direct(survey: Survey) -> bool:
@@ -88,13 +76,16 @@ def _suits_direct(survey: Survey) -> bool:
     known = survey.mature & ~np.isnan(survey.first_time)
     if survey.count[known].sum() < _KNOWN_HISTORY * survey.count[survey.mature].sum():
         return False
-    rows = at_risk(survey)
-    if not len(rows):
+    if not len(at_risk(survey)):
         return False
-    usable = spawners = 0
-    for _, part in survey.select(rows).split():
-        cells = part.cells()
-        rarer = np.minimum(cells["n_mature"], cells["n"] - cells["n_mature"])
-        usable += cells.loc[rarer >= _FISH_FOR_DIRECT, "n_mature"].sum()
-        spawners += cells["n_mature"].sum()
-    return usable > spawners / 2
+    usable, total = _first_time_spawners(survey)
+    return usable.sum() > total.sum() / 2
+
+
+def _first_time_spawners(survey: Survey) -> tuple[pd.Series, pd.Series]:
+    """Count by age those in cells that can be fitted on their own, and all of them."""
+    cells = pd.concat(part.cells() for _, part in survey.select(at_risk(survey)).split())
+    maturing = cells["n_mature"]
+    rarer = np.minimum(maturing, cells["n"] - maturing)
+    usable = maturing.where(rarer >= _FISH_FOR_DIRECT, 0)
+    return usable.groupby(cells["age"]).sum(), maturing.groupby(cells["age"]).sum()

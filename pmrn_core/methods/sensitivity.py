@@ -69,12 +69,8 @@ def unseen_growth(method: Method, inputs: Inputs) -> Iterator[Notice]:
     survey = inputs.survey
     age = int(survey.age.min())
     share = share_mature(survey)[age]
-    if (
-        share > _MANY_MATURE
-        and age > 1
-        and age != method.to_dict()["first_age"]
-        and survey.in_years
-    ):
+    declared_first = age == method.to_dict()["first_age"]
+    if share > _MANY_MATURE and age > 1 and not declared_first and survey.in_years:
         yield caution(
             "adult growth.partly_allowed_for",
             f"Adult growth is only partly allowed for, because {share:.0%} of the youngest fish "
@@ -126,6 +122,5 @@ def measured_in_file(method: Method, inputs: Inputs) -> Iterator[Notice]:
             text = f"{error.sentence} The estimate does not yet allow for it."
             yield rank("ageing.measured", text, age_error_cure(error))
         else:
-            yield rank(
-                "ageing.measured", f"{error.sentence} Only the likelihood method can allow for it."
-            )
+            text = f"{error.sentence} Only the likelihood method can allow for it."
+            yield rank("ageing.measured", text)

@@ -12,7 +12,6 @@ from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import Notice, caution, grave, rank_by_share
 from pmrn_core.data.origin import Records
-from pmrn_core.methods.covariates.losses import bias_of_loss
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted
@@ -24,6 +23,8 @@ MOST_LEVELS, _MOST_STRATA = 20, 30
 _FEWEST_OF_EACH = 5
 # A fish this many times heavier or lighter than others of its length is a recording error.
 _ODD_MASS = 2.5
+_SIZE_CLASSES = 8
+_BEYOND_CHANCE, _LOGITS_THAT_MATTER = 3.0, 0.2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -236,11 +237,36 @@ class _CovariateReader:
             lost, fish = self._survey.count[~self._kept].sum(), self._survey.fish
             link = ":" if len(self._lost) == 1 else " that lack a usable covariate. They are"
             text = f"The fit leaves out {lost:,} of {fish:,} fish{link} {reasons}."
-            biased = bias_of_loss(self._survey, self._kept, reasons)
-            self.notes.append(
-                biased or rank_by_share(lost, fish, 0.05)("covariates.left_out", text)
-            )
+            biased = _bias_of_loss(self._survey, self._kept, reasons)
+            rank = rank_by_share(lost, fish, 0.05)
+            self.notes.append(biased or rank("covariates.left_out", text))
         return self._kept
+
+
+def _bias_of_loss(survey: Survey, kept: Bools, reasons: str) -> Notice | None:
+    """Warn if the fish left out differ in maturity from the others of their age and size.
+
+    The test is Mantel and Haenszel's. `reasons` says which fish were left out.
+    """
+    rank = pd.Series(survey.size).groupby(survey.age).rank(pct=True).to_numpy()
+    count = survey.count * 1.0
+    fish = pd.DataFrame({"all": count, "kept": count * kept, "mature": count * survey.mature})
+    sums = fish.groupby([survey.age, np.ceil(_SIZE_CLASSES * rank)]).sum()
+    share = sums["mature"] / sums["all"]
+    excess = count[kept & survey.mature].sum() - sums["kept"] @ share
+    information = sums["kept"] * share * (1 - share)
+    variance = information @ ((sums["all"] - sums["kept"]) / np.maximum(sums["all"] - 1, 1))
+    if abs(excess) <= max(
+        _BEYOND_CHANCE * variance**0.5, _LOGITS_THAT_MATTER * information.sum(), 1
+    ):
+        return None
+    state, bias = ("immature", "low") if excess > 0 else ("mature", "high")
+    return grave(
+        "covariates.biased_loss",
+        f"The fit leaves out {survey.count[~kept].sum():,} of {survey.fish:,} fish that are more "
+        f"often {state} than others of their age and size, so the midpoints come out too {bias}. "
+        f"They are {reasons}. The effects may be false: compare with the fit without the term.",
+    )
 
 
 def _factor_shifts(name: str, values: pd.Categorical, wanted: str) -> list[Shift]:
