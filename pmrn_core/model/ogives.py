@@ -45,8 +45,3 @@ def gulland_ogive(
         adults = now if timing == "maturing" else repeat  # those that had the adults' survival
         ogive[..., age - 1] = repeat / (adults + survival_ratio * (1 - adults))
     return ogive
-
-
-def lineage(cohort: Ints, age: Ints) -> Ints:
-    """Label the rows that are followed as one cohort. A single year's all share a label."""
-    return cohort if np.ptp(cohort + age) > 0 else np.zeros_like(cohort)

@@ -20,7 +20,7 @@ from pmrn_core.methods.bayes.priors import PARAMETERS, PRESETS, default_priors
 from pmrn_core.methods.references import BAYESIAN
 from pmrn_core.model.growth import GROWTH_RULES
 from pmrn_core.model.norm import NormTables
-from pmrn_core.model.ogives import lineage, ogive_at, staged_ogive
+from pmrn_core.model.ogives import ogive_at, staged_ogive
 from pmrn_core.numerics.importance import Sample, sample_cube, weighted
 
 PAPER_FISH = 15
@@ -149,14 +149,15 @@ class Bayes(Method):
             )
         lengths = distributions(inputs.data, self.cv)
         cells = self._join_ogive(lengths.cells, inputs)
+        single_year = np.ptp(cells["cohort"] + cells["age"]) == 0
+        cells["lineage"] = 0 if single_year else cells["cohort"]  # one year stands for a cohort
         box = np.array([self.prior_midpoint, self.prior_slope, self.prior_width])
         reference = int(self.reference_age or 0)
         cube_draws = rng.random((self.prior_draws, len(box))) if self.algorithm == "paper" else None
         draws = np.full((2, self.bootstrap, len(cells)), np.nan)
         estimates = np.full((len(cells), 4), np.nan)
         posteriors = {}
-        labels = pd.Series(lineage(cells["cohort"].to_numpy(), cells["age"].to_numpy()))
-        lineages = cells.sort_values("age", kind="stable").groupby(labels)
+        lineages = cells.sort_values("age", kind="stable").groupby("lineage")
         for index, (_, rows) in enumerate(lineages):
             used = rows[rows["reason"] == ""]
             if lack := _reason_cohort_is_unusable(used):
@@ -178,18 +179,18 @@ class Bayes(Method):
             posteriors[int(rows["cohort"].min())] = Posterior.of(cohort, sample, box, observed)
             progress((index + 1) / lineages.ngroups)
 
-        unused = []
+        diagnostics = BayesDiagnostics(posteriors, box, reference)
+        warnings = [*diagnostics.warnings(), *self._data_notices(cells, single_year)]
         if self.cv and inputs.data.cells()["sd_size"].notna().all():
             text = "The lengths have a spread of their own, so the CV is not used."
-            unused.append(remark("settings.cv_unused", text))
-        diagnostics = BayesDiagnostics(posteriors, box, reference)
+            warnings.append(remark("settings.cv_unused", text))
         table = cells[["cohort", "age", "n", "size_min", "size_max", "mean_size", "reason"]].copy()
         table[["midpoint", "midpoint_low", "midpoint_high", "width"]] = estimates
         return Estimate(
             cells=table,
             midpoint_draws=draws[0],
             width_draws=draws[1],
-            warnings=(*diagnostics.warnings(), *self._data_notices(cells), *unused),
+            warnings=tuple(warnings),
             diagnostics=diagnostics,
         )
 
@@ -255,13 +256,11 @@ class Bayes(Method):
         value = cohort.simulated_log_likelihood(norms(cube_draws), self.simulations, rng)
         return weighted(cube_draws, value) if np.isfinite(value).any() else None
 
-    def _data_notices(self, cells: pd.DataFrame) -> Iterator[Notice]:
+    def _data_notices(self, cells: pd.DataFrame, single_year: bool) -> Iterator[Notice]:
         used = cells[cells["reason"] == ""].sort_values("age", kind="stable")
         if used.empty:
             return
-        single_year = np.ptp(cells["cohort"] + cells["age"]) == 0
-        labels = np.zeros(len(used)) if single_year else used["cohort"]
-        change = used.groupby(labels)[["observed", "mean_size"]].diff()
+        change = used.groupby("lineage")[["observed", "mean_size"]].diff()
         for column, what in ("observed", "The ogive dips"), ("mean_size", "Mean length falls"):
             if len(falling := used[change[column] < -1e-9]):
                 yield remark(
