@@ -28,7 +28,6 @@ class LineModelFit:
     """A fit, with the pseudo-counts, (point,), that carry its penalty over to replicates."""
 
     beta: Floats
-    log_likelihood: float
     separated: bool
     extra_successes: Floats
     extra_trials: Floats
@@ -86,10 +85,10 @@ class LineModel:
 
     def fit(self, successes: Floats, trials: Floats) -> LineModelFit:
         """Fit by maximum likelihood, or with Firth's penalty where there is no finite maximum."""
-        value, best = self.maximum_log_likelihood(successes, trials)
+        best = self.maximum_log_likelihood(successes, trials)[1]
         if np.isfinite(best).all():
             p, leverage = self._fitted_and_leverage(best, trials)
-            return LineModelFit(best, value, False, _ANCHOR * leverage * p, _ANCHOR * leverage)
+            return LineModelFit(best, False, _ANCHOR * leverage * p, _ANCHOR * leverage)
         beta = np.zeros((1, self.parameters))
         for _ in range(10 * _MAX_ITERATIONS):
             # Firth's score is the plain one with half of each leverage added to either outcome.
@@ -104,7 +103,7 @@ class LineModel:
                 break
         else:
             beta[:] = np.nan
-        return LineModelFit(beta[0], value, True, leverage / 2, leverage)
+        return LineModelFit(beta[0], True, leverage / 2, leverage)
 
     def refit(self, successes: Floats, trials: Floats, near: LineModelFit) -> Floats:
         """Fit counts, (fit, point), from `near`: (fit, parameter), NaN where not converged."""
