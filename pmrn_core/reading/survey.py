@@ -15,12 +15,15 @@ from pmrn_core.data.rows import YEARS
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import assignment, mature_counts, screening, sizes
-from pmrn_core.reading.columns.age_classes import note_age_classes
 from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
-from pmrn_core.reading.columns.ages import check_age_unit, read_ages
+from pmrn_core.reading.columns.ages import check_age_unit, drop_unaged, note_age_classes, read_ages
 from pmrn_core.reading.columns.animals import Sightings, offer_id, read_animals
 from pmrn_core.reading.columns.assignment import COUNTS, HISTORY
-from pmrn_core.reading.columns.back_calculated import offer_sizes_at_age, read_sizes_at_age
+from pmrn_core.reading.columns.back_calculated import (
+    as_sightings,
+    offer_sizes_at_age,
+    read_sizes_at_age,
+)
 from pmrn_core.reading.columns.cohorts import read_cohorts
 from pmrn_core.reading.columns.counts import read_counts
 from pmrn_core.reading.columns.doubts import Fish, doubtful_codes
@@ -37,8 +40,6 @@ from pmrn_core.reading.columns.survey_roles import (
     is_counted,
     is_one_row_per_animal,
 )
-from pmrn_core.reading.columns.unaged import drop_unaged
-from pmrn_core.reading.datras_raising import raising_factors
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.join import open_table
 from pmrn_core.reading.files.table import Table
@@ -46,7 +47,6 @@ from pmrn_core.reading.jumps import with_jumps_noted
 from pmrn_core.reading.records import FileRecords
 from pmrn_core.reading.settings import NONE, Codes, Columns, Filters, SurveyReading, options_among
 from pmrn_core.reading.sieve import Sieve
-from pmrn_core.reading.wide_histories import as_sightings
 
 
 @documenting(SurveyReading)
@@ -392,7 +392,7 @@ def _read_raising(rows: Rows) -> Floats | None:
         usable = (rows.age >= 0) & (rows.age != 99) & (rows.count > 0)
         if reading.maturity:
             usable &= ~table[reading.maturity].missing
-        return raising_factors(sieve, rows.count, usable) if sieve.kept.any() else None
+        return datras.raising_factors(sieve, rows.count, usable) if sieve.kept.any() else None
     if reading.raising == reading.count:
         raise Refusal(
             f"Column {quoted(reading.count)} is given as both count and raising factor. For a "

@@ -1,5 +1,9 @@
-"""A fish that was aged more than once counts once, and keeps each of its readings."""
+"""A fish that was aged more than once counts once, and keeps each of its readings.
 
+The readings may each have a row, or stand in one row in columns such as `age1` and `age2`.
+"""
+
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +14,7 @@ from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import grave, remark
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted, rows_text
-from pmrn_core.reading.columns import age_columns, meanings
+from pmrn_core.reading.columns import meanings
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import NONE, SurveyReading
@@ -31,6 +35,11 @@ _OF_A_READING |= {
 _OF_A_FISH = {"fish", "specimen", "individual", "indiv", "animal", "otolith", "tag", "occurrence"}
 _NEARLY_ALL, _HARDLY_ANY, _FEW_REPEATS, _MANY_REPEATS = 0.9, 0.02, 5, 20
 _MOST_READINGS = 30
+_AGREED = frozenset({"final", "agreed", "consensus", "best", "resolved", "modal", "accepted"})
+"""Words for the age that the readers settled on, which is no reading of its own."""
+_FEWEST_PAIRS = 5
+# Of two readings: the least share that are equal, and that are close.
+_EQUAL, _CLOSE = 0.15, 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +60,9 @@ def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
         return AgeReadings(None, {})
     columns = _given_columns(table, reading.age_readings, "--age-readings")
     if columns is None:
-        columns = age_columns.readings_beside(table, str(reading.age))
+        columns = _readings_beside(table, str(reading.age))
     if columns:
-        ages = np.column_stack([age_columns.ages_in(table, name) for name in columns])
+        ages = np.column_stack([_ages_in(table, name) for name in columns])
         text = (
             f"The columns {listed(map(quoted, columns))} are taken as separate readings of the age"
             f"{_describe_agreement(ages[sieve.kept])}. The fit uses {quoted(reading.age)}."
@@ -193,7 +202,7 @@ def _merge_repeated_rows(
     fish = _split_by_size(table, reading, rows, _group_ids(table, [*key, reading.year], rows))
     if not _count_repeats(fish):
         return None
-    age = age_columns.ages_in(table, str(reading.age))
+    age = _ages_in(table, str(reading.age))
     priority, agreed, main_reader = _rank_readers(table, reader)
     read = pd.DataFrame({"fish": fish, "age": age[rows], "priority": priority[rows]}, index=rows)
     read["agreed"] = agreed[rows] & read["age"].notna()
@@ -238,7 +247,7 @@ def _rank_readers(table: Table, reader: str | None) -> tuple[Ints, Bools, str]:
     if reader is None:
         return np.zeros(len(table), dtype=np.int64), np.zeros(len(table), dtype=bool), ""
     codes = table[reader].codes
-    agreed = np.array([code_key(label) in age_columns.AGREED for label in codes.labels])
+    agreed = np.array([code_key(label) in _AGREED for label in codes.labels])
     order = np.argsort(-np.bincount(codes.index, minlength=len(agreed)) * ~agreed, kind="stable")
     return -np.argsort(order)[codes.index], agreed[codes.index], codes.labels[order[0]]
 
@@ -249,3 +258,53 @@ def _describe_agreement(ages: Floats) -> str:
         return ""
     equal = np.mean(np.nanmax(twice, axis=1) == np.nanmin(twice, axis=1))
     return f", and the readings agree for {equal:.0%} of those aged more than once"
+
+
+def best_of(table: Table, columns: list[str]) -> list[str]:
+    """Keep the agreed or else the fullest column if all are readings of one age; or keep all."""
+    ranked = sorted(columns, key=lambda name: (not _is_agreed(name), table[name].missing.sum()))
+    all_agree = all(_ages_agree(table, ranked[0], name) for name in ranked[1:])
+    return ranked[:1] if all_agree else columns
+
+
+def _readings_beside(table: Table, age: str) -> list[str]:
+    """The columns that are independent readings of the age in this one: two or more, or none."""
+    candidates = [*names.all_candidates("age", table.names), *meanings.by_words(table, "reading")]
+    others = [
+        n for n in candidates if n != age and not _is_agreed(n) and _ages_agree(table, age, n)
+    ]
+    # Beside `age1` and `age2`, a plain `age` is the one that was settled on.
+    settled = _is_agreed(age) or (len(others) > 1 and any(map(_is_first_reading, others)))
+    if not settled:
+        others = [age, *(n for n in others if not table.cells[n].equals(table.cells[age]))]
+    return others if len(others) > 1 else []
+
+
+def _ages_in(table: Table, name: str) -> Floats:
+    """A column's ages, with NaN for text, negative numbers and codes for "not aged"."""
+    age = meanings.rough_numbers(table[name])
+    usual = age[(age >= 0) & ~np.isin(age, names.AGE_CODES)].max(initial=0)
+    codes = [code for code in names.AGE_CODES if code > 1.3 * usual]
+    return np.where((age >= 0) & ~np.isin(age, codes), age, np.nan)
+
+
+def _is_agreed(name: str) -> bool:
+    return bool(names.words_in(name) & _AGREED)
+
+
+def _is_first_reading(name: str) -> bool:
+    return bool(re.search(r"(?<!\d)0?1(?!\d)| a$| first", " " + " ".join(names.words(name))))
+
+
+def _ages_agree(table: Table, one: str, other: str) -> bool:
+    """Whether two columns agree closely enough to be readings of the same age."""
+    first, second = _ages_in(table, one), _ages_in(table, other)
+    both = np.isfinite(first + second)
+    first, second = first[both], second[both]
+    if len(first) < _FEWEST_PAIRS or not np.ptp(first) or not np.ptp(second):
+        return False
+    apart = second - first
+    close = np.mean(np.abs(apart) <= np.maximum(1, 0.3 * first))
+    unbiased = abs(apart.mean()) < 0.4 + 0.1 * first.mean()
+    alike = np.corrcoef(first, second)[0, 1] > 0.5
+    return bool(np.mean(apart == 0) >= _EQUAL and close >= _CLOSE and unbiased and alike)

@@ -1,15 +1,15 @@
-"""Each row's age, in whole years."""
+"""Each row's age: in whole years, or in classes of days, weeks or months."""
 
 import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, SettingsError, limits
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.notices import remark
+from pmrn_core.data.notices import caution, grave, remark
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
-from pmrn_core.reading.columns import age_classes
+from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.files.column import Column, matches
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading, SurveyReading
@@ -20,6 +20,20 @@ _YES = r"^(1|1[.,]0+|y|yes|t|true|x)$"
 PLUS_GROUP = "plus group, which has no one cohort"
 MANY = 0.05
 """Past this share of rows, a fault is a convention that only the user can explain."""
+_FEWEST_ROWS = 5
+# Past this share of oversized fish, the small ones of age 0 cannot be trusted either.
+_MANY_OVERSIZED = 0.1
+# A fish that stands alone must be this much larger than the large ones of two years older.
+_ALONE = 1.2
+_MANY_AGES, _MOST_CLASSES = 30, 12
+_WIDTHS = {
+    "days": (2, 5, 7, 10, 15, 30, 60, 90, 180, 365),
+    "weeks": (2, 4, 8, 13, 26, 52),
+    "months": (2, 3, 6, 12),
+}
+# Hardly any stock has half its samples older than this many years.
+_TOO_OLD = 80
+_FEWEST_AT_A_CHECK = 10
 
 
 def read_ages(sieve: Sieve, reading: Reading) -> Floats:
@@ -30,7 +44,7 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
         value = np.round(bare.value_numbers(reading.decimal), 6)
     whole = np.floor(value + 0.5 if reading.round_ages == "nearest" else value)
     if width := reading.to_dict().get("age_class"):
-        whole = age_classes.centres(value, width)
+        whole = _class_centres(value, width)
     age = whole[column.index]
     sieve.drop_unreadable(column, age, "age")
     if not reading.keeps_plus_group:
@@ -150,3 +164,97 @@ def _handle_fractional_ages(sieve: Sieve, reading: Reading, column: Column, part
         cure = Cure("Keep them, with ages rounded down", {"round_ages": "down"})
         notice = sieve.rank_of(fractional)("ages.not_whole", text, cure)
         sieve.leave_out(fractional, "age is not a whole number", notice)
+
+
+def drop_unaged(
+    sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats, count: Floats
+) -> None:
+    """Leave out fish of age 0 that are too large for it, since their 0 means "not aged"."""
+    zero = sieve.kept & (age == 0)
+    if reading.odd_sizes == "keep" or not zero.any():
+        return
+    rows = np.flatnonzero(sieve.kept)
+    group = sieve.table[sieve.roles.by[0]].codes.index[rows] if reading.by else np.zeros(len(rows))
+    unaged = np.zeros(len(age), dtype=bool)
+    for indices in pd.Series(rows).groupby(group).indices.values():
+        in_group = rows[indices]
+        unaged[in_group] = _too_large_for_age_zero(size[in_group], age[in_group], count[in_group])
+    if not unaged.any():
+        return
+    which = "all" if (unaged == zero).all() else "some of the"
+    text = (
+        f"Left out: {which} fish of age 0 ({rows_text(unaged.sum())}), because 0 seems to mean "
+        f"“not aged”. Their sizes run up to {size[unaged].max():g}, which is too large for that "
+        "age."
+    )
+    cure = Cure("Keep them: they are of age 0", {"odd_sizes": "keep"})
+    notice = sieve.rank_of(unaged)("ages.zero_as_unaged", text, cure)
+    sieve.leave_out(unaged, "age 0 seems to mean not aged", notice)
+
+
+def _too_large_for_age_zero(size: Floats, age: Floats, count: Floats) -> Bools:
+    """Mark the unaged rows. A true age 0 is smaller than most fish two years older, all year."""
+    zero = age == 0
+    ages, rows = np.unique(age[~zero], return_counts=True)
+    ages = ages[rows >= _FEWEST_ROWS]
+    if not zero.any() or not len(ages):
+        return np.zeros(len(age), dtype=bool)
+    older = age == (ages[ages >= 2][0] if ages[-1] >= 2 else 1)
+    # Autumn's age 0 is as large as spring's age 1, so only the largest of those are a yardstick.
+    shares = (0.5, 0.95) if ages[-1] >= 2 else (0.95, 1)
+    large, too_large = np.quantile(size[older], shares, weights=count[older], method="inverted_cdf")
+    many = count[zero & (size > large)].sum() > max(2, _MANY_OVERSIZED * count[zero].sum())
+    if many and size[zero].max() > too_large:
+        return zero
+    return zero & (size > _ALONE * too_large)
+
+
+def _class_centres(age: Floats, width: int) -> Floats:
+    """The centre of each age's class. Classes start at 0: at width 30, 30 to 59 become 45."""
+    return np.floor(age / width) * width + width // 2
+
+
+def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
+    """Propose classes where there are too many ages, and describe those that were made."""
+    if reading.in_years and (reading.age_unit or not np.any(sieve.kept & (age > _TOO_OLD))):
+        return
+    kept, unit, width = age[sieve.kept], reading.age_unit or "days", reading.age_class
+    ages, rows = np.unique(kept, return_counts=True)
+    if width:
+        sieve.summary.append(("Age classes", f"{width} {unit} wide, each named by its centre"))
+        if len(empty := np.setdiff1d(np.arange(ages[0], ages[-1], width), ages)):
+            text = (
+                f"No animal is in the age class of {listed((f'{a:g}' for a in empty), 3)} {unit}, "
+                "so the next class is a longer step than the others. Wider classes would avoid "
+                "that."
+            )
+            young, old = np.quantile(kept, [0.05, 0.95])
+            rank = caution if ((empty > young) & (empty < old)).any() else remark
+            sieve.note(rank("ages.empty_class", text))
+        return
+    many = len(ages) > _MANY_AGES and unit in _WIDTHS
+    proposal = {"age_class": _propose_width(kept, unit)} if many else {}
+    if reading.in_years and np.median(kept) > _TOO_OLD:
+        text = (
+            f"The ages in {quoted(reading.age)} are read as years, but run from {ages[0]:g} to "
+            f"{ages[-1]:g}, as ages in days would."
+        )
+        cure = Cure("Ages are in days", {"age_unit": unit, "year": "", **proposal})
+        sieve.note(grave("ages.look_like_days", text, cure))
+    elif (
+        many and not reading.in_years and not (reading.id and np.median(rows) >= _FEWEST_AT_A_CHECK)
+    ):
+        text = (
+            f"Each of the {len(ages):,} different ages counts as one step, with about "
+            f"{np.median(rows):.0f} animals in it, so the ages should be put into classes. The "
+            "probability of maturing is then that of maturing within one class."
+        )
+        cure = Cure(f"Use classes of {proposal['age_class']} {unit}", proposal)
+        sieve.note(grave("ages.many_steps", text, cure))
+
+
+def _propose_width(age: Floats, unit: str) -> int:
+    span = np.ptp(np.quantile(age, [0.01, 0.99]))
+    return next(
+        (width for width in _WIDTHS[unit] if span <= _MOST_CLASSES * width), _WIDTHS[unit][-1]
+    )

@@ -10,7 +10,7 @@ from pmrn_core.data.cures import Refusal
 from pmrn_core.data.options import options_of
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
-from pmrn_core.reading.columns import age_columns, meanings
+from pmrn_core.reading.columns import age_readings, meanings
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import FROM_HL, OgiveReading, Reading, SurveyReading
 
@@ -71,7 +71,7 @@ def _guess_by_words(table: Table, role: str, chosen: dict[str, Any], is_ogive: b
     if role == "year":
         columns = [name for name in columns if not names.is_date(name)] or columns
     if role == "age" and len(columns) > 1:
-        columns = age_columns.best_of(table, columns)
+        columns = age_readings.best_of(table, columns)
     if role != "species" and any(
         not table.cells[n].equals(table.cells[columns[0]]) for n in columns
     ):

@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
 
-from pmrn_core.data.notices import Notice
-from pmrn_core.reading.files import r_times
+from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.reading.choices import quoted, rows_text
 from pmrn_core.reading.files.containers import Source
 from pmrn_core.reading.files.typed import TypedTable
 
@@ -19,6 +22,10 @@ _MAGIC = re.compile(
     rb"(RD[XAB][23]\r?\n)?(X\n\0\0\0[\2\3]|B\n[\0\2\3]\0\0[\0\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n)"
 )
 _MAX_DEPTH = 3
+_HOUR, _DAY = 3_600, 86_400
+_FARTHEST_SECOND = 2e11  # from 1970: some 6,000 years
+# How far clocks may be ahead of UTC and behind it, and how far one place's may move in a series.
+_AHEAD, _BEHIND, _CLOCK_CHANGES = 14 * _HOUR, 12 * _HOUR, 2 * _HOUR
 
 
 def is_r_data(content: bytes) -> bool:
@@ -122,7 +129,7 @@ def _as_arrow_column(item: "RObject", rows: int, name: str, notes: list[Notice])
     if "POSIXlt" in classes:
         parts = dict(zip(_as_strings(about["names"]), item.value, strict=True))
         year, month, day = (parts[part].value for part in ("year", "mon", "mday"))
-        return r_times.from_calendar(year, month, day, rows)
+        return _dates_from_calendar(year, month, day, rows)
     if kind not in ("STR", "INT", "REAL", "LGL") or len(item.value) != rows:
         return None
     if kind == "STR":
@@ -137,8 +144,73 @@ def _as_arrow_column(item: "RObject", rows: int, name: str, notes: list[Notice])
         values = values.view(np.int64)
         return pa.array(values, mask=values == np.iinfo(np.int64).min)
     if "Date" in classes:
-        return r_times.from_days(values, missing)
+        return _dates_from_days(values, missing)
     if "POSIXct" in classes:
         zone = next(iter(_as_strings(about.get("tzone"))), "")
-        return r_times.from_seconds(values, missing, zone, name, notes)
+        return _dates_from_seconds(values, missing, zone, name, notes)
     return pa.array(values, mask=missing)
+
+
+def _dates_from_days(days: Floats, missing: Bools) -> pa.Array:
+    """Convert R's `Date`, which counts days since 1970, to Arrow dates."""
+    seconds, missing = _whole_seconds(days, missing, _DAY)
+    return pa.array(seconds, pa.timestamp("s"), mask=missing).cast(pa.date32())
+
+
+def _dates_from_calendar(year: Ints, month: Ints, day: Ints, rows: int) -> pa.Array:
+    """Convert `POSIXlt` (years since 1900, months from 0, days from 1), recycling short parts."""
+    parts = np.array(
+        [np.resize(np.ma.filled(p.astype(float), np.nan), rows) for p in (year, month, day)]
+    )
+    missing = ~(np.abs(parts) < 5_000).all(axis=0)
+    years, months, days = np.where(missing, 0, parts).astype(np.int64)
+    first = ((years - 70) * 12 + months).astype("datetime64[M]").astype("datetime64[D]")
+    return pa.array(first + (days - 1), mask=missing)
+
+
+def _dates_from_seconds(
+    times: Floats, missing: Bools, zone: str, column: str, notes: list[Notice]
+) -> pa.Array:
+    """Convert `POSIXct`, UTC seconds since 1970. The zone decides the year of a New Year haul.
+
+    With no zone, R shows them in that of the computer, which the file does not record.
+    """
+    seconds, missing = _whole_seconds(times, missing, 1)
+    with suppress(KeyError, ValueError, OSError):
+        return pa.array(seconds, pa.timestamp("s", ZoneInfo(zone).key), mask=missing)
+    if _are_midnights(seconds[~missing]):
+        local = (seconds + _AHEAD - 1) // _DAY * _DAY
+        if (moved := ~missing & (_year(local) != _year(seconds))).any():
+            text = (
+                f"Column {quoted(column)} records no time zone. Its times are all at one hour, so "
+                f"they are read as local midnight, which puts {rows_text(moved.sum())} on 1 "
+                "January and not in the year before."
+            )
+            notes.append(remark("reading.time_zone", text))
+        return pa.array(local, pa.timestamp("s"), mask=missing)
+    if (unsure := ~missing & (_year(seconds + _AHEAD) != _year(seconds - _BEHIND))).any():
+        text = (
+            f"The year of {rows_text(unsure.sum())} at New Year may be one off, because column "
+            f"{quoted(column)} records no time zone. Its times are read as UTC. To be sure, add a "
+            "column of years in R."
+        )
+        notes.append((caution if unsure.mean() > 0.01 else remark)("reading.time_zone", text))
+    return pa.array(seconds, pa.timestamp("s"), mask=missing)
+
+
+def _whole_seconds(values: Floats, missing: Bools, unit: int) -> tuple[Ints, Bools]:
+    with np.errstate(all="ignore"):
+        seconds = values * float(unit)
+        missing = missing | ~(np.abs(seconds) < _FARTHEST_SECOND)
+    return np.floor(np.where(missing, 0, seconds)).astype(np.int64), missing
+
+
+def _are_midnights(seconds: Ints) -> bool:
+    """Whether these times could all be midnight in one zone, with or without summer time."""
+    clock = np.unique((seconds + _AHEAD - 1) % _DAY)
+    on_the_quarter = not (seconds % (_HOUR // 4)).any()
+    return bool(0 < len(clock) <= 3 and on_the_quarter and np.ptp(clock) <= _CLOCK_CHANGES)
+
+
+def _year(seconds: Ints) -> Ints:
+    return seconds.astype("datetime64[s]").astype("datetime64[Y]").astype(np.int64)
