@@ -12,7 +12,7 @@ from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.words import name_months, runs, span
 from pmrn_core.reading.choices import listed
 from pmrn_core.reading.files.column import MISSING
-from pmrn_core.reading.survey import Rows
+from pmrn_core.reading.rows import Rows
 
 _SIZE_CLASSES = 8
 _MOST_RUNS, _MOST_COUNTRIES, _MOST_NAMES = 3, 8, 2

@@ -13,7 +13,7 @@ from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.maturity import stage_table
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE, OPTION_OF, ROMAN
 from pmrn_core.reading.files.column import MISSING, code_key
-from pmrn_core.reading.survey import Rows
+from pmrn_core.reading.rows import Rows
 
 CODES = "maturity codes"
 _MEANING = "Mature means maturing to spawn this season, or having spawned before."
@@ -98,14 +98,14 @@ def ask_codes(rows: Rows, answers: Answers) -> CodesQuestion | None:
     """Ask which maturity codes mean mature. Those in the reading options count as answered."""
     reading, fish = rows.reading, CodedFish(rows)
     unlisted = replace(reading, mature=None, immature=None, leave_out=None)
-    numbers, known = stage_table(rows.sieve, unlisted, rows.count, rows.is_datras)
+    numbers, known = stage_table(rows, unlisted, rows.count)
     if not numbers or not len(fish.row):
         return None
     column, proposals = str(reading.maturity), propose(fish, numbers, known)
     marks = answers.marks.get(column, {}) | marks_in(reading.to_dict())
     by_key = {code_key(code): meaning for code, meaning in marks.items()}
     if reading != unlisted:
-        decided = stage_table(rows.sieve, reading, rows.count, rows.is_datras)[1]
+        decided = stage_table(rows, reading, rows.count)[1]
         all_listed = reading.mature is not None and reading.immature is not None
         by_key |= {
             code_key(code): meaning

@@ -18,8 +18,8 @@ from pmrn_core.reading.columns.assignment import HISTORY
 from pmrn_core.reading.columns.survey_roles import assign_columns, is_one_row_per_animal
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import SURVEY, data_from
+from pmrn_core.reading.rows import Rows, read_rows
 from pmrn_core.reading.settings import SurveyReading
-from pmrn_core.reading.survey import Rows, read_rows
 
 Result = TypeVar("Result")
 Data = Survey | LengthsAtAge

@@ -4,20 +4,20 @@ A record counts only if the animal was seen immature at the step before, or if n
 yet. To fill a gap from a later sighting would keep only the animals that stayed immature.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from pmrn_core.data import limits
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, rank_by_share
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.files.table import Table
-from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.rows import Rows
 from pmrn_core.reading.sieve import Sieve
 
 # The share of its size that an animal may seem to lose between two sightings.
@@ -30,51 +30,37 @@ _IDS_NAMED = 8
 _FEWEST_REPEATS = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Sightings:
-    """What each row of the table shows. `usable` rows passed the filters, with age and cohort."""
-
-    cohort: Floats
-    age: Floats
-    size: Floats
-    state: Floats
-    usable: Bools
-
-
 class _Histories:
     """The staged rows, sorted by animal and age. A tag used in another cohort is another animal."""
 
-    def __init__(self, seen: Sightings, tag: Ints, in_years: bool) -> None:
-        rows = np.flatnonzero(seen.usable & np.isfinite(seen.state) & (tag >= 0))
+    def __init__(self, seen: Rows, state: Floats, tag: Ints) -> None:
+        # A sighting that lacks only a size, or lies outside the age range, still shows a state.
+        dated = (seen.age >= 0) & (seen.age <= limits.MAX_OTHER_AGE) & (np.abs(seen.cohort) < 1e4)
+        rows = np.flatnonzero(seen.passed_filters & dated & np.isfinite(state) & (tag >= 0))
+        size = np.where(seen.sieve.kept, seen.size, np.nan)
         age, cohort = seen.age[rows].astype(np.int64), pd.factorize(seen.cohort[rows])[0]
         ages = age.max(initial=0) + 1
         key = (tag[rows] * (cohort.max(initial=0) + 1) + cohort) * ages + age
         order = np.argsort(key)
         if (np.diff(key[order]) == 0).any():  # so that the order of the file never matters
-            order = np.lexsort((seen.size[rows], key))
+            order = np.lexsort((size[rows], key))
         self.rows, self.age = rows[order], age[order]
         self.starts = np.diff(key[order] // ages, prepend=-1) > 0
         self.animal = np.cumsum(self.starts) - 1
-        self.mature, self.size = seen.state[self.rows] == 1, seen.size[self.rows]
-        self.step = self.age
-        if not in_years:  # each cohort has its own checks
-            self.step = np.unique(cohort[order] * ages + self.age, return_inverse=True)[1]
-
-    def before(self, values: Bools) -> Bools:
-        """Each row's value in the same animal's previous row; False for its first row."""
-        return np.roll(values, 1) & ~self.starts
-
-    @cached_property
-    def steps_since_previous(self) -> Ints:
-        return np.where(self.starts, -1, np.diff(self.step, prepend=0))
+        self.mature = state[self.rows] == 1
+        step = self.age
+        if not seen.reading.in_years:  # each cohort has its own checks
+            step = np.unique(cohort[order] * ages + self.age, return_inverse=True)[1]
+        self.steps_since_previous = np.where(self.starts, -1, np.diff(step, prepend=0))
+        is_length = names.is_length(str(seen.reading.size))
+        self.allowed_loss = _LENGTH_LOSS if is_length else _OTHER_LOSS
+        least = (1 - self.allowed_loss) * np.roll(size[self.rows], 1)
+        self.shrunk = (self.steps_since_previous > 0) & (size[self.rows] < least)
 
     @cached_property
     def after_maturation(self) -> Bools:
         so_far = np.cumsum(self.mature) - self.mature
         return so_far > so_far[self.starts][self.animal]
-
-    def shrunk(self, loss: float) -> Bools:
-        return (self.steps_since_previous > 0) & (self.size < (1 - loss) * np.roll(self.size, 1))
 
 
 def _tag_ids(table: Table, columns: list[str]) -> Ints:
@@ -87,23 +73,18 @@ def _tag_ids(table: Table, columns: list[str]) -> Ints:
     return np.where(np.any([table[name].missing for name in columns], axis=0), -1, tag)
 
 
-def _allowed_shrinkage(reading: SurveyReading) -> float:
-    return _LENGTH_LOSS if names.is_length(str(reading.size)) else _OTHER_LOSS
-
-
-def read_animals(
-    sieve: Sieve, reading: SurveyReading, seen: Sightings, marked: Floats | None
-) -> tuple[Ints, Floats]:
+def read_animals(seen: Rows, state: Floats, marked: Floats | None) -> tuple[Ints, Floats]:
     """Each row's animal, and 1 where it had just matured. Rows not at risk are left out.
 
     `marked` is what a column of first-time spawners says.
     """
+    sieve, reading = seen.sieve, seen.reading
     table, columns = sieve.table, sieve.table.need_all(str(reading.id), "--id")
     tag = _tag_ids(table, columns)
     sieve.drop(tag < 0, "no id")
-    lives = _Histories(seen, tag, reading.in_years)
+    lives = _Histories(seen, state, tag)
     if not len(lives.rows):
-        return tag, seen.state
+        return tag, state
 
     def in_table(chosen: Bools) -> Bools:
         rows = np.zeros(len(table), dtype=bool)
@@ -135,22 +116,21 @@ def read_animals(
         "looked immature after being mature",
         "The first maturation counts. Check their staging and their tags.",
     )
-    shrunk = lives.shrunk(_allowed_shrinkage(reading))
     report(
-        shrunk,
-        f"shrank by over {_allowed_shrinkage(reading):.0%}",
+        lives.shrunk,
+        f"shrank by over {lives.allowed_loss:.0%}",
         "The rows before and after are left out. Check their sizes and their tags.",
     )
     sieve.drop(in_table(again | at_odds), "the animal has another row at this age")
     sieve.exclude(in_table(lives.after_maturation), "after maturation")
-    sieve.drop(in_table(shrunk | np.roll(shrunk, -1)), "the animal shrank")
+    sieve.drop(in_table(lives.shrunk | np.roll(lives.shrunk, -1)), "the animal shrank")
 
     onset = lives.age[lives.mature].min(initial=lives.age.max())
     gap = (lives.steps_since_previous != 1) & (lives.age > onset) & sieve.kept[lives.rows]
     animal = np.zeros(len(table), dtype=np.int64)
     animal[lives.rows] = lives.animal
     if marked is not None:
-        sieve.exclude((seen.state == 1) & (marked == 0), "after maturation")
+        sieve.exclude((state == 1) & (marked == 0), "after maturation")
         _note_filled_gaps(sieve, lives, gap)
         return animal, marked
     maturing = lives.mature & sieve.kept[lives.rows]
@@ -165,7 +145,7 @@ def read_animals(
     sieve.drop(in_table(gap), _AFTER_A_GAP)
     youngest = lives.age == lives.age.min()
     unseen_start = reading.in_years and onset > 1 and lives.mature[youngest].mean() > _HARDLY_ANY
-    return animal, np.where(in_table(youngest & unseen_start), np.nan, seen.state)
+    return animal, np.where(in_table(youngest & unseen_start), np.nan, state)
 
 
 def _note_filled_gaps(sieve: Sieve, lives: _Histories, gap: Bools) -> None:
@@ -183,17 +163,17 @@ def _note_filled_gaps(sieve: Sieve, lives: _Histories, gap: Bools) -> None:
         )
 
 
-def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
+def offer_id(seen: Rows, state: Floats) -> None:
     """Warn where a column is named like an id, and its repeats behave like one animal's."""
-    table = sieve.table
+    sieve, table, reading = seen.sieve, seen.sieve.table, seen.reading
     for name in names.all_candidates("id", table.fish_names):
         if not table.has_repeats(name):
             continue
         tag = _tag_ids(table, [name])
-        lives = _Histories(seen, tag, reading.in_years)
+        lives = _Histories(seen, state, tag)
         later = lives.steps_since_previous > 0
-        odd = (lives.steps_since_previous == 0) | lives.shrunk(_allowed_shrinkage(reading))
-        odd |= lives.before(lives.mature) & ~lives.mature
+        odd = (lives.steps_since_previous == 0) | lives.shrunk
+        odd |= ~lives.starts & np.roll(lives.mature, 1) & ~lives.mature  # immature again
         if later.sum() < max(_FEWEST_REPEATS, 5 * odd.sum()) or _is_serial_number(lives, tag, seen):
             continue
         text = (
@@ -206,7 +186,7 @@ def offer_id(sieve: Sieve, reading: SurveyReading, seen: Sightings) -> None:
         return
 
 
-def _is_serial_number(lives: _Histories, tag: Ints, seen: Sightings) -> bool:
+def _is_serial_number(lives: _Histories, tag: Ints, seen: Rows) -> bool:
     """Whether a tag only numbers each survey's fish, and so recurs in a cohort by chance."""
     sightings = pd.DataFrame({"tag": tag[lives.rows], "year": seen.cohort[lives.rows] + lives.age})
     reused = sightings["tag"].nunique() < 0.7 * lives.starts.sum()

@@ -13,6 +13,7 @@ from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
 from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.rows import Rows
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -33,10 +34,10 @@ class UnmarkedCodes(ChoiceNeeded):
 
 
 def stage_table(
-    sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool
+    rows: Rows, reading: SurveyReading, count: Floats
 ) -> tuple[dict[str, int], dict[str, str | None]]:
     """Count the fish of each code among the rows kept so far, and say what each code means."""
-    column = sieve.table[str(reading.maturity)]
+    sieve, column = rows.sieve, rows.maturity
     if len(column.values) > 100 * MAX_CODES or len(column.codes.labels) > MAX_CODES + 1:
         raise DataError(
             f"Column {quoted(column.name)} has over {MAX_CODES} values, so it does not hold "
@@ -49,19 +50,17 @@ def stage_table(
         fish = dict(sorted(fish.items(), key=lambda item: numerals.get(code_key(item[0]), 0)))
     # Proposed from the whole column, so that no filter changes what a code means.
     everywhere = [code for code in column.codes.counts(sieve.sound) if code != MISSING]
-    meaning = stages.decide(reading, stages.propose(column.name, everywhere, is_datras))
+    meaning = stages.decide(reading, stages.propose(column.name, everywhere, rows.is_datras))
     return fish, {code: meaning[code] for code in fish}
 
 
-def read_maturity(
-    sieve: Sieve, reading: SurveyReading, count: Floats, is_datras: bool, by_scale: Floats
-) -> tuple[Floats, dict[str, list[str]]]:
+def read_maturity(rows: Rows, by_scale: Floats) -> tuple[Floats, dict[str, list[str]]]:
     """Every row's state (1, 0 or NaN), kept or not; and each state's codes, as reading options.
 
     `by_scale` is the state of the rows whose code is marked for their scale, and NaN elsewhere.
     """
-    column, general = sieve.table[str(reading.maturity)], np.isnan(by_scale)
-    fish, meaning = stage_table(sieve, reading, np.where(general, count, 0), is_datras)
+    sieve, reading, column, general = rows.sieve, rows.reading, rows.maturity, np.isnan(by_scale)
+    fish, meaning = stage_table(rows, reading, np.where(general, rows.count, 0))
     of = {state: [code for code in fish if meaning[code] == state] for state in _LABELS}
     for meant, codes in of.items():
         if codes:
@@ -74,7 +73,7 @@ def read_maturity(
         )
         error.summary = tuple(sieve.summary)
         raise error
-    _note_codes(sieve, reading, fish, of, is_datras)
+    _note_codes(rows, fish, of)
     values = [
         {MATURE: 1, IMMATURE: 0}.get(str(meaning.get(c)), np.nan) for c in column.codes.labels
     ]
@@ -90,15 +89,9 @@ def read_maturity(
     return state, {"mature": of[MATURE], "immature": of[IMMATURE], "leave_out": of[LEFT_OUT]}
 
 
-def _note_codes(
-    sieve: Sieve,
-    reading: SurveyReading,
-    fish: dict[str, int],
-    of: dict[str | None, list[str]],
-    is_datras: bool,
-) -> None:
-    codes = sieve.table[str(reading.maturity)].codes
-    if is_datras and (reading.mature is None or reading.immature is None):
+def _note_codes(rows: Rows, fish: dict[str, int], of: dict[str | None, list[str]]) -> None:
+    sieve, reading, codes = rows.sieve, rows.reading, rows.maturity.codes
+    if rows.is_datras and (reading.mature is None or reading.immature is None):
         sieve.note(
             caution(
                 "staging.ices_proposal",
@@ -114,7 +107,7 @@ def _note_codes(
         )
         sieve.note(remark("staging.developing", text))
     resting = [code for code in of[MATURE] if code_key(code) in stages.RESTING]
-    if is_datras and resting:
+    if rows.is_datras and resting:
         sieve.note(
             remark(
                 "staging.resting",

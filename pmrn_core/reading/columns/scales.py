@@ -12,8 +12,9 @@ from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import grave
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.stages import IMMATURE, MATURE
-from pmrn_core.reading.files.column import MISSING, Codes
+from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.rows import Rows
 from pmrn_core.reading.settings import SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
@@ -75,21 +76,17 @@ class _Clash:
     ranks: float
 
 
-def note_clashing_scales(
-    sieve: Sieve, reading: SurveyReading, state: Floats, size: Floats, count: Floats
-) -> None:
+def note_clashing_scales(rows: Rows, state: Floats) -> None:
     """Warn of a code whose fish differ in size by scale, if its other meaning reconciles them."""
-    table = sieve.table
+    sieve, table, reading = rows.sieve, rows.sieve.table, rows.reading
     named = sieve.roles["maturity_scale"]
     if reading.maturity_scale:
         named = [table.need(reading.maturity_scale, "--maturity-scale")]
     few = (name for name in named if len(table[name].values) <= 10 * _MOST_SCALES)
-    columns = [n for n in few if n != reading.maturity and len(table[n].codes.labels) > 1]
-    if not columns:
-        return
-    codes, rows = table[str(reading.maturity)].codes, sieve.kept & np.isfinite(state)
-    fish = _Staged(codes.index[rows], state[rows], size[rows], count[rows])
-    clashes = [c for name in columns for c in fish.clashes(name, table[name].codes, codes, rows)]
+    columns = [
+        n for n in few if n != reading.maturity and 1 < len(table[n].codes.labels) <= _MOST_SCALES
+    ]
+    clashes = [clash for name in columns for clash in _clashes(rows, state, name)]
     if not clashes:
         return
     clash = max(clashes, key=lambda each: each.ranks)
@@ -108,53 +105,50 @@ def note_clashing_scales(
     pairs[OPTION_ON_SCALE[clash.meaning]] = [*(pairs[OPTION_ON_SCALE[clash.meaning]] or ()), pair]
     label = f"Count code {clash.code} as {clash.meaning} on scale {clash.scale}"
     cure = Cure(label, {"maturity_scale": clash.column, **pairs})
-    suspect = table[clash.column].codes.rows_with([clash.scale]) & codes.rows_with([clash.code])
+    suspect = table[clash.column].codes.rows_with([clash.scale])
+    suspect &= rows.maturity.codes.rows_with([clash.code])
     sieve.note(grave("staging.clashing_scales", text, cure), sieve.kept & suspect)
 
 
-@dataclass(frozen=True, eq=False)
-class _Staged:
-    """The maturity code, state, size and count of each row that is kept."""
+def _clashes(rows: Rows, state: Floats, column: str) -> Iterator[_Clash]:
+    """Each code that seems to have the other meaning on one of the scales in this column."""
+    scales, codes = rows.sieve.table[column].codes, rows.maturity.codes
+    staged = rows.sieve.kept & np.isfinite(state)
+    code_of, state, count = codes.index[staged], state[staged], rows.count[staged]
+    rank = pd.Series(rows.size[staged]).rank(pct=True).to_numpy()
+    size_class = np.ceil(rank * _SIZE_CLASSES).astype(np.int64)
+    for index, scale in enumerate(scales.labels):
+        on = scales.index[staged] == index
+        for code in np.unique(code_of[on]) if scale != MISSING else ():
+            here, elsewhere = on & (code_of == code), ~on & (code_of == code)
+            if min(count[here].sum(), count[elsewhere].sum()) < _FEWEST_FISH:
+                continue
+            is_mature = state[here][0]
+            apart, error = _mean_difference(rank, count, here, elsewhere)
+            apart *= -1 if is_mature else 1
+            if apart < max(_LEAST_RANKS, _CLEAR_Z * error):
+                continue
+            gap = _maturity_gap(state, count, size_class, on)
+            gap_if_flipped = _maturity_gap(abs(state - here), count, size_class, on)
+            if gap_if_flipped < _GAP_LEFT * gap:
+                meaning = IMMATURE if is_mature else MATURE
+                yield _Clash(column, scale, codes.labels[code], meaning, apart)
 
-    code: Ints
-    state: Floats
-    size: Floats
-    count: Floats
 
-    def clashes(self, column: str, scales: Codes, codes: Codes, rows: Bools) -> Iterator[_Clash]:
-        if len(scales.labels) > _MOST_SCALES:
-            return
-        rank = pd.Series(self.size).rank(pct=True).to_numpy()
-        size_class = np.ceil(rank * _SIZE_CLASSES).astype(np.int64)
-        for index, scale in enumerate(scales.labels):
-            on = scales.index[rows] == index
-            for code in np.unique(self.code[on]) if scale != MISSING else ():
-                here, elsewhere = on & (self.code == code), ~on & (self.code == code)
-                if min(self.count[here].sum(), self.count[elsewhere].sum()) < _FEWEST_FISH:
-                    continue
-                is_mature = self.state[here][0]
-                apart, error = self._mean_difference(rank, here, elsewhere)
-                apart *= -1 if is_mature else 1
-                if apart < max(_LEAST_RANKS, _CLEAR_Z * error):
-                    continue
-                gap = self._maturity_gap(self.state, size_class, on)
-                gap_if_flipped = self._maturity_gap(abs(self.state - here), size_class, on)
-                if gap_if_flipped < _GAP_LEFT * gap:
-                    meaning = IMMATURE if is_mature else MATURE
-                    yield _Clash(column, scale, codes.labels[code], meaning, apart)
+def _mean_difference(
+    values: Floats, count: Floats, one: Bools, other: Bools
+) -> tuple[float, float]:
+    """The difference between two weighted means, and its standard error."""
+    means, variance = [], 0.0
+    for rows in one, other:
+        means.append(np.average(values[rows], weights=count[rows]))
+        variance += count[rows] @ (values[rows] - means[-1]) ** 2 / count[rows].sum() ** 2
+    return float(means[0] - means[1]), float(np.sqrt(variance))
 
-    def _mean_difference(self, values: Floats, first: Bools, second: Bools) -> tuple[float, float]:
-        """The difference between two weighted means, and its standard error."""
-        means, variance = [], 0.0
-        for rows in first, second:
-            means.append(np.average(values[rows], weights=self.count[rows]))
-            squares = self.count[rows] @ (values[rows] - means[-1]) ** 2
-            variance += squares / self.count[rows].sum() ** 2
-        return float(means[0] - means[1]), float(np.sqrt(variance))
 
-    def _maturity_gap(self, state: Floats, size_class: Ints, on: Bools) -> float:
-        """How far the share mature at size differs between one scale and the rest."""
-        sides = [self.count * on, self.count * ~on]
-        fish = np.array([sums(size_class, side) for side in sides])
-        shares = np.array([sums(size_class, side * state) for side in sides]) / np.maximum(fish, 1)
-        return float(fish.min(axis=0) @ np.abs(shares[0] - shares[1]))
+def _maturity_gap(state: Floats, count: Floats, size_class: Ints, on: Bools) -> float:
+    """How far the share mature at size differs between one scale and the rest."""
+    sides = [count * on, count * ~on]
+    fish = np.array([sums(size_class, side) for side in sides])
+    shares = np.array([sums(size_class, side * state) for side in sides]) / np.maximum(fish, 1)
+    return float(fish.min(axis=0) @ np.abs(shares[0] - shares[1]))

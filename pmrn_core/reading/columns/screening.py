@@ -1,5 +1,7 @@
 """Mistakes that would spoil a result, though every row can be read."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -8,22 +10,32 @@ from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
 from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.reading.columns import stages
+from pmrn_core.reading.files.column import code_key
+from pmrn_core.reading.rows import Rows
 from pmrn_core.reading.settings import SurveyReading
-from pmrn_core.reading.sieve import Sieve
 
 _MINOR_SHARE = 0.05
 # A code's absence means something once this many fish should have had it.
 _EXPECTED_FISH = 30
 _SLIGHT_LOSS, _GRAVE_LOSS = 0.02, 0.25
 _SMALLER_BY = 0.25  # standard deviations
+_STATES = {option: state for state, option in stages.OPTION_OF.items()}
+# Stages that may hold both fish that have spawned and fish that never have.
+_AMBIGUOUS_IN_DATRAS = (*stages.DOUBTFUL, *stages.RESTING, "b", "52")
+_AMBIGUOUS_WORDS = ("rest", "skip", "regenerat", "recover", "inactive")
+_SHARE_THAT_MATTERS = 0.02
+_SMALLEST, _COMMON, _FEWEST_FISH = 0.05, 0.1, 10
+# Fish this much rarer among the young than among the large are simply early to mature.
+_RISE = 0.75
 
 
-def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> None:
+def note_scale_changes(fish: Rows) -> None:
     """Warn where a well-used maturity code starts or stops partway through the series."""
-    codes, kept = sieve.table[str(reading.maturity)].codes, sieve.kept
+    sieve, codes, kept = fish.sieve, fish.maturity.codes, fish.sieve.kept
     if len(codes.labels) <= 2:
         return
-    index, years = pd.factorize(year[kept], sort=True)
+    index, years = pd.factorize((fish.cohort + fish.age)[kept], sort=True)
     shape = len(codes.labels), len(years)
     rows = np.bincount(codes.index[kept] * shape[1] + index, minlength=shape[0] * shape[1])
     rows = rows.reshape(shape)
@@ -54,27 +66,20 @@ def note_scale_changes(sieve: Sieve, reading: SurveyReading, year: Floats) -> No
         )
 
 
-def note_lost_immature(
-    sieve: Sieve,
-    reading: SurveyReading,
-    refused: dict[str, Bools],
-    state: Floats,
-    size: Floats,
-    fish: Floats,
-    age: Floats,
-) -> None:
+def note_lost_immature(rows: Rows, state: Floats) -> None:
     """Warn of a filter, or a split, that takes mostly young, immature fish from the rest.
 
-    `state` is the share of a row's `fish` that is mature.
+    `state` is the share of a row's fish that is mature.
     """
-    table = sieve.table
+    sieve, reading, refused = rows.sieve, rows.reading, rows.refused
     if not (reading.by or refused):
         return
-    fish = np.where(np.isfinite(state) & (fish > 0), fish, 0)
+    table, size = sieve.table, rows.size
+    fish = np.where(np.isfinite(state) & (rows.count > 0), rows.count, 0)
     immature = np.round(fish * (1 - np.nan_to_num(state)))
 
-    def share_immature(rows: Bools) -> float:
-        return immature[rows].sum() / fish[rows].sum()
+    def share_immature(among: Bools) -> float:
+        return immature[among].sum() / fish[among].sum()
 
     refused = refused | {by: refused.get(by, False) | table[by].missing for by in sieve.roles.by}
     harmless = {reading.year, reading.cohort, reading.age}
@@ -115,7 +120,7 @@ def note_lost_immature(
                 continue
             sieve.mark_loss_reported(f"no value in {name}")
             rank = grave if part > _GRAVE_LOSS else caution
-            cure = _later_start_cure(reading, age, lost, np.where(rest, immature, 0), fish)
+            cure = _later_start_cure(reading, rows.age, lost, np.where(rest, immature, 0), fish)
             sieve.note(rank("sampling.lost_immature", text, cure), lost)
 
 
@@ -131,3 +136,81 @@ def _later_start_cure(
         if fish[lost & (age >= start)].sum() <= _MINOR_SHARE * left:
             return Cure(f"Start at age {start:g}", {"ages": (float(start), float(high))})
     return None
+
+
+def doubtful_codes(rows: Rows, marked: Mapping[str, list[str]], by_scale: Floats) -> dict[str, str]:
+    """Warn of doubtful codes, and return those to check a trend against, each with its state.
+
+    `marked` has the codes of each state, as reading options. Rows marked `by_scale` are not judged.
+    """
+    sieve, codes, is_datras = rows.sieve, rows.maturity.codes, rows.is_datras
+    # Without the age range, since the youngest fish show best what a code means.
+    judged = rows.passed_filters & (rows.size > 0) & (rows.count > 0) & (rows.age >= 0)
+    count = np.where(judged & np.isnan(by_scale), rows.count, 0)
+    states = {code: _STATES[option] for option, listed in marked.items() for code in listed}
+    numbers = codes.counts(count)
+    total = sum(numbers.get(code, 0) for code in states)
+    misplaced = _mature_codes_among_young(rows, states, count)
+    doubtful = {}
+    for code, state in states.items():
+        key, number = code_key(code), numbers.get(code, 0)
+        named = key in _AMBIGUOUS_IN_DATRAS if is_datras else key.startswith(_AMBIGUOUS_WORDS)
+        if code in misplaced or (named and number >= _SHARE_THAT_MATTERS * total):
+            doubtful[code] = state
+        resting = is_datras and key in stages.DOUBTFUL
+        if state != stages.MATURE or not (resting or code in misplaced):
+            continue
+        text = f"Maturity code {quoted(code)} ({number:,} fish) is counted as mature"
+        if code in misplaced:
+            text += f", yet {misplaced[code]} have it."
+            text += " It is “resting” by name." if resting else ""
+        else:
+            text += ", yet some countries give this “resting” stage to young fish."
+        if code not in doubtful:
+            text += " Too few fish have it to matter much."
+            sieve.note(remark("staging.doubtful_code", text))
+            continue
+        text += (
+            " If such fish have never spawned, the midpoints are too low and a trend may be false "
+            "or hidden. Look up how the code was used, and mark it immature or leave it out if in "
+            "doubt."
+        )
+        cure = Cure(f"Leave out code {code}", stages.as_options(states | {code: stages.LEFT_OUT}))
+        sieve.note(grave("staging.doubtful_code", text, cure), sieve.kept & codes.rows_with([code]))
+    return doubtful
+
+
+def _mature_codes_among_young(
+    fish: Rows, states: Mapping[str, str], count: Floats
+) -> dict[str, str]:
+    """Find mature codes that alone are common in small or young fish, with that share in words."""
+    mature = [code for code, state in states.items() if state == stages.MATURE]
+    if len(mature) < 2:
+        return {}
+    staged = [code for code, state in states.items() if state != stages.LEFT_OUT]
+    codes = fish.maturity.codes
+    count = np.where(codes.rows_with(staged), count, 0)
+    rows = np.flatnonzero(count)
+    if len(rows) == 0:
+        return {}
+
+    def up_to(values: Floats, share: float) -> Bools:
+        return values <= np.quantile(
+            values[rows], share, weights=count[rows], method="inverted_cdf"
+        )
+
+    large = codes.counts(count * ~up_to(fish.size, 0.5))
+    misplaced = {}
+    for what, values in ("smallest", fish.size), ("youngest", fish.age):
+        if not np.ptp(values[rows]):  # as with no ages
+            continue
+        young = codes.counts(count * up_to(values, _SMALLEST))
+        all_mature = sum(young.get(code, 0) for code in mature)
+        for code in mature:
+            number = young.get(code, 0)
+            share = number / sum(young.values())
+            later = large.get(code, 0) / max(1, sum(large.values()))
+            alone = number > 0.75 * all_mature and all_mature < 0.9 * sum(young.values())
+            if number >= _FEWEST_FISH and share >= max(_COMMON, _RISE * later) and alone:
+                misplaced[code] = f"{share:.0%} of the {what} fish"
+    return misplaced

@@ -194,8 +194,7 @@ def odds_differ(fish: StagedFish, first: Bools, second: Bools, stratum: Ints) ->
 
 def note_pooled_sexes(sieve: Sieve, fish: StagedFish) -> None:
     """Warn where fish of both sexes are fitted as one."""
-    sexes = compare_sexes(sieve.roles, fish.sample()[0])
-    if sexes is not None:
+    if sieve.roles["sex"] and (sexes := compare_sexes(sieve.roles, fish.sample()[0])):
         sieve.note(_pooling_notice(sexes))
 
 

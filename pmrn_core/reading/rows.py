@@ -1,0 +1,136 @@
+"""What is read from each row of a table of fish, before its maturity code is looked at."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pmrn_core.data import SettingsError
+from pmrn_core.data.arrays import Bools, Floats
+from pmrn_core.data.cures import Cure, Refusal
+from pmrn_core.data.notices import caution
+from pmrn_core.reading import datras, names
+from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.columns import assignment, mature_counts, sizes
+from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
+from pmrn_core.reading.columns.ages import check_age_unit, drop_unaged, read_ages
+from pmrn_core.reading.columns.assignment import HISTORY
+from pmrn_core.reading.columns.cohorts import read_cohorts
+from pmrn_core.reading.columns.counts import read_counts
+from pmrn_core.reading.columns.filters import apply_filters
+from pmrn_core.reading.columns.survey_roles import (
+    ROLES,
+    assign_columns,
+    empty_columns,
+    is_counted,
+)
+from pmrn_core.reading.files.column import Column
+from pmrn_core.reading.files.table import Table
+from pmrn_core.reading.settings import SurveyReading
+from pmrn_core.reading.sieve import Sieve
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Rows:
+    """Every row's values, kept or not. `refused` has the rows that each column's filter refuses."""
+
+    sieve: Sieve
+    reading: SurveyReading
+    refused: dict[str, Bools]
+    cohort: Floats
+    age: Floats
+    size: Floats
+    count: Floats
+    mature_count: Floats | None
+    unit: str
+    is_datras: bool
+    readings: AgeReadings
+    missing_columns: Refusal | None
+
+    @property
+    def maturity(self) -> Column:
+        return self.sieve.table[str(self.reading.maturity)]
+
+    @property
+    def passed_filters(self) -> Bools:
+        """The rows of data that no filter refuses, whatever their age or their faults."""
+        return ~np.any([~self.sieve.sound, *self.refused.values()], axis=0)
+
+
+def read_rows(table: Table, given: SurveyReading) -> Rows:
+    reading = assign_columns(table, given)
+    spawners = reading.spawners_only or any(getattr(reading, role) for role in HISTORY)
+    counted, dated = is_counted(reading), reading.in_years and not reading.id
+    if dated and names.time_unit_in(str(reading.age)):
+        check_age_unit(table, reading)  # before a year is asked for, which such ages do not need
+    # Staged fish with an age or a size give ogives. What a norm lacks is reported when fitting it.
+    for_a_norm = [*(["year"] if dated else []), "age", "size"]
+    missing = assignment.missing_columns(table, reading, *for_a_norm)
+    staged = counted or bool(reading.maturity)
+    followed = reading.id or reading.sizes_at_age or reading.previous_size
+    if (
+        followed
+        or isinstance(missing, ChoiceNeeded)
+        or not (staged and (reading.age or reading.size))
+    ):
+        needs_stage = [] if spawners or counted else ["maturity"]
+        assignment.require(table, reading, *for_a_norm, *needs_stage)
+    if not (aged := bool(reading.age)):
+        reading = replace(reading, cohort="", spawning_age="", ages=None, age_class=None)
+    if reading.id and (counted or reading.count):
+        raise SettingsError(
+            "An id names one animal, so its row cannot count several. Leave out the id (`--id`) "
+            "or the counts (`--count none`)."
+        )
+    if given.size is None and names.is_mean(str(reading.size)):
+        raise Refusal(
+            f"Column {quoted(reading.size)} holds means, not the sizes of single fish. Read the "
+            "file as lengths at age, for the Bayesian method; or if they are single fish, choose "
+            "the column yourself (`--size`).",
+            Cure("They are the sizes of single fish", {"size": reading.size}),
+        )
+    sieve = Sieve(table, reading)
+    sieve.summary += assignment.describe(reading, ROLES)
+    for name in empty_columns(table, given).values():
+        sieve.note(caution("columns.empty", f"Column {quoted(name)} is empty, and is not used."))
+    if kind := table.find("RecordType"):
+        sieve.exclude(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
+    refused = apply_filters(sieve, reading)
+    readings = read_age_readings(sieve, reading)
+    age = read_ages(sieve, reading) if aged else np.zeros(len(table))
+    sieve.sound = sieve.sound & np.isfinite(age)  # a row of units is no fish
+    cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
+    if dated and not (reading.year or reading.cohort):
+        cohort = -age
+    length = datras.length_class(table)
+    if not reading.size:
+        size, unit = np.ones(len(table)), ""
+    elif reading.size == length:
+        size, unit = datras.read_lengths(sieve), "cm"
+        sieve.summary.append(("Lengths", "DATRAS classes, converted to cm at the class centre"))
+    else:
+        size, unit = sizes.read_sizes(sieve, reading)
+    if counted:
+        count, mature = mature_counts.read_mature_counts(sieve, reading)
+    else:
+        count, mature = read_counts(sieve, reading, given.count is None), None
+    if reading.size:
+        size = sizes.screen_sizes(sieve, reading, size, age)
+        if reading.size != length:
+            sizes.ask_about_classes(sieve, reading, size)
+        if aged and dated:
+            drop_unaged(sieve, reading, size, age, count)
+        unit = sizes.settle_unit(sieve, reading, size, unit, age)
+    return Rows(
+        sieve=sieve,
+        reading=reading,
+        refused=refused,
+        cohort=cohort,
+        age=age,
+        size=size,
+        count=count,
+        mature_count=mature,
+        unit=unit,
+        is_datras=length is not None,
+        readings=readings,
+        missing_columns=missing,
+    )
