@@ -124,10 +124,13 @@ def _mostly_utf8(content: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
 
+def _non_ascii_lines(content: bytes) -> bytes:
+    lines = content[:_BYTES_FOR_WORDS].splitlines()
+    return b"\n".join(dict.fromkeys(line for line in lines if not line.isascii()))
+
+
 def _non_ascii_words(content: bytes) -> list[bytes]:
-    lines = (line for line in content[:_BYTES_FOR_WORDS].splitlines() if not line.isascii())
-    text = b"\n".join(dict.fromkeys(lines))[: 1 << 18]
-    runs = re.findall(rb"[A-Za-z\x80-\xff]+", text)
+    runs = re.findall(rb"[A-Za-z\x80-\xff]+", _non_ascii_lines(content)[: 1 << 18])
     return list(dict.fromkeys(run[:60] for run in runs if not run.isascii()))[:_MOST_WORDS]
 
 
@@ -166,8 +169,7 @@ def _likely_pages(content: bytes) -> dict[str, str]:
 
 def _page_of_format_1(content: bytes) -> str:
     """Guess the code page in the way by which settings of format 1 spelled columns and codes."""
-    lines = content[:_BYTES_FOR_WORDS].splitlines()
-    sample = b"\n".join(dict.fromkeys(line for line in lines if not line.isascii()))[: 1 << 16]
+    sample = _non_ascii_lines(content)[: 1 << 16]
     old_mac = b"\r" in content and b"\n" not in content
     for page in ("mac_roman", "cp1252") if old_mac else ("cp1252", "mac_roman"):
         text = sample.decode(page, "replace")

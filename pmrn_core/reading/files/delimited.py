@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,20 +14,11 @@ from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.header import Header, first_lines, split_line
-from pmrn_core.reading.files.table import COMMENT, TOTALS
+from pmrn_core.reading.files.table import COMMENT, TOTALS, Table
 
 _TOTALS = re.compile(r"(grand )?(totals?|sum|mean|average)\b.{0,20}", re.I)
 # Past this share of misshapen rows, the fault is the file's and not a slip in a row.
 _FEW = 0.02
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """The rows under one header. `flaws` are rows that cannot be trusted, by reason."""
-
-    cells: pa.Table
-    row: Ints
-    flaws: dict[str, Bools]
 
 
 def refuse_rows(rows: int, name: str) -> None:
@@ -47,7 +37,8 @@ def refuse_columns(columns: int, name: str) -> None:
         )
 
 
-def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Block:
+def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Table:
+    """The rows under one header."""
     start = 0
     for _ in range(header.line + 1):
         start = text.find(b"\n", start) + 1 or len(text)
@@ -79,7 +70,8 @@ def parse(name: str, text: bytes, header: Header, lines_before: int = 0) -> Bloc
         raise DataError(f"{quoted(name)} has a header but no rows. Check that it was saved whole.")
     if not filled.all():
         cells = cells.filter(filled)
-    return Block(cells, row[filled], {why: rows[filled] for why, rows in flaws.items()})
+    flaws = {why: rows[filled] for why, rows in flaws.items()}
+    return Table(cells=cells, row=row[filled], flaws=flaws)
 
 
 def _has_row_names(body: bytes, header: Header) -> bool:

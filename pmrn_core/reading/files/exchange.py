@@ -37,7 +37,5 @@ def blocks(name: str, text: bytes, header: Header) -> Iterator[tuple[str, Table]
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         block_header = find_header(text[start:end], header.delimiter)
         if block_header is not None and text[start:end].partition(b"\n")[2].strip():
-            block = parse(name, text[start:end], block_header, text.count(b"\n", 0, start))
-            form = "DATRAS exchange file, CA block"
-            table = Table(cells=block.cells, row=block.row, flaws=block.flaws, form=form)
+            table = parse(name, text[start:end], block_header, text.count(b"\n", 0, start))
             yield table[table.names[0]].text(0).upper(), table

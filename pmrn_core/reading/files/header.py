@@ -95,16 +95,11 @@ def _best_row(lines: list[str], delimiter: str) -> Header | None:
         filled = sum(map(bool, row))
         known = _count_known_names(row)
         wide = _is_wide(row)
-        if filled < 2 or (numbers[line] and not wide and known < 2):
+        like_data = numbers[line] and not wide
+        if filled < 2 or (like_data and known < 2):
             continue
         # A measurement's row, such as `17,2001,age,3,years`, may name more than its header does.
-        if (
-            numbers[line]
-            and not wide
-            and best
-            and not numbers[best.line]
-            and best_rank[1] >= filled
-        ):
+        if like_data and best and not numbers[best.line] and best_rank[1] >= filled:
             continue
         below = [k for k in range(line + 1, len(rows)) if any(rows[k])][:4]
         widths = [sum(map(bool, rows[k])) for k in below if numbers[k]]

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, PmrnError, SettingsError, limits
-from pmrn_core.data.arrays import Bools, Ints
+from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, rank_by_share
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
@@ -61,15 +61,11 @@ def shared_columns(fish: Table, stations: Table) -> dict[str, str]:
     }
 
 
-def _unflawed_rows(table: Table) -> Bools:
-    return ~np.any([np.zeros(len(table), dtype=bool), *table.flaws.values()], axis=0)
-
-
 class _Keys:
     """Shared columns as numbers that mean the same in both tables: the stations' rows first."""
 
     def __init__(self, fish: Table, stations: Table, pairs: Mapping[str, str], rows: Ints) -> None:
-        self._stations, self._unflawed_rows = len(stations), _unflawed_rows(stations)
+        self._stations, self._flawed = len(stations), stations.flawed
         self.numbers, self._missing = pd.DataFrame(), pd.DataFrame()
         for of_fish, of_station in pairs.items():
             left, right = stations[of_station], fish[of_fish]
@@ -82,7 +78,7 @@ class _Keys:
         """Each fish's row in the station table, or −1; and the rows there whose key repeats."""
         number = self.numbers.groupby(key).ngroup().to_numpy()
         unknown = self._missing[key].all(axis=1).to_numpy()
-        usable = np.flatnonzero(self._unflawed_rows & ~unknown[: self._stations])
+        usable = np.flatnonzero(~self._flawed & ~unknown[: self._stations])
         index = np.full(len(number), -1)
         index[number[usable]] = usable
         repeats = np.bincount(number[usable])[number[usable]] > 1
@@ -128,7 +124,7 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
             "for each station, or add the column that tells them apart, such as the year (`--on`).",
             rows=stations.frame(repeated[:200]),
         )
-    sound, matched = _unflawed_rows(fish), index >= 0
+    sound, matched = ~fish.flawed, index >= 0
     lost, notes = sound & ~matched, [*fish.notes, *stations.notes]
     if stations.files[0] in fish.files:
         notes = [note for note in notes if note.kind != UNREAD]
@@ -198,9 +194,8 @@ def _disagreement_notes(
     fish: Table, stations: Table, of_fish: str, of_station: str, index: Ints
 ) -> list[Notice]:
     """A note if the files differ on year, country or ship, as when the key is too short."""
-    if names.key(of_fish) != "year" and not any(
-        names.candidates(r, [of_fish]) for r in ("country", "ship")
-    ):
+    of_cruise = names.candidates("country", [of_fish]) or names.candidates("ship", [of_fish])
+    if names.key(of_fish) != "year" and not of_cruise:
         return []
     keys = _Keys(fish, stations, {of_fish: of_station}, np.arange(len(fish)))
     numbers = keys.numbers[of_fish].to_numpy()

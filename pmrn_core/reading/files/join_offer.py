@@ -33,11 +33,9 @@ def station_offer(sources: list[Source], table: Table, reading: Reading) -> Offe
             stations = load_table(offer.stations, replace(reading, sheet=offer.sheet))
             # Files of one year each, with a column more or less, are no pair of this kind.
             both_fish = all(names.candidates(role, stations.names) for role in ("size", "maturity"))
-            if (
-                not both_fish
-                and len(stations) <= len(fish)
-                and (key := propose_key(fish, stations))
-            ):
+            if both_fish or len(stations) > len(fish):
+                continue
+            if key := propose_key(fish, stations):
                 return replace(offer, key=key)
     return None
 
@@ -45,11 +43,8 @@ def station_offer(sources: list[Source], table: Table, reading: Reading) -> Offe
 def _candidate_offers(sources: list[Source], table: Table) -> Iterator[Offer]:
     if len(sources) == 1:
         fish_keys = set(map(names.key, table.names))
-        sheets = [
-            name
-            for name, columns in table.unread.items()
-            if fish_keys & set(map(names.key, columns))
-        ]
+        keys = {name: set(map(names.key, columns)) for name, columns in table.unread.items()}
+        sheets = [name for name in keys if fish_keys & keys[name]]
         for sheet in sheets[:_MOST_TRIED]:
             yield Offer(sources, sources[0], sheet, [])
     elif table.absent:

@@ -1,6 +1,7 @@
 """The one way in which files become a table of text, whatever the files hold."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +29,7 @@ UNREAD = "unread tables"
 def load_table(files: Files, reading: Reading) -> Table:
     sources, unpacker = as_sources(files), Unpacker()
     loaded: list[tuple[str | None, str, Table]] = []
+    rows_of_kind: Counter[str | None] = Counter()
     notes: list[Notice] = []
     unread: dict[str, list[str]] = {}
     for source in sources:
@@ -37,17 +39,14 @@ def load_table(files: Files, reading: Reading) -> Table:
         skipped = [part for part in parts if part not in chosen]
         unread |= {part.name: part.header.names for part in skipped if part.header}
         if skipped and reading.sheet is None:
-            text = (
-                f"Not read from {quoted(source.name)}: {listed(quoted(p.name) for p in skipped)}."
-            )
-            notes.append(remark(UNREAD, text))
+            others = listed(quoted(part.name) for part in skipped)
+            notes.append(remark(UNREAD, f"Not read from {quoted(source.name)}: {others}."))
         for part in chosen:
             label = re.split(r"[/\\]", part.name if len(parts) > 1 else source.name)[-1]
             for kind, table in part.tables():
                 loaded.append((kind, label.encode(errors="replace").decode(), table))
-                refuse_rows(
-                    sum(len(each) for its_kind, _, each in loaded if its_kind == kind), part.name
-                )
+                rows_of_kind[kind] += len(table)
+                refuse_rows(rows_of_kind[kind], part.name)
     table = one_row_per_fish(_with_companions(sources[0].name, loaded))
     stamps = tuple(source.stamp for source in sources)
     return replace(table, files=stamps, notes=(*notes, *table.notes), unread=unread)
@@ -80,11 +79,10 @@ def _choose_parts(name: str, parts: list[Part], wanted: str | None) -> list[Part
     if not parts:
         raise DataError(f"{quoted(name)} is empty. Give a table with a header row and data below.")
     has_sheets = any(part.is_sheet for part in parts)
-    if str(wanted).casefold() == ALL_IN_WORDS and all(
-        p.name.casefold() != ALL_IN_WORDS for p in parts
-    ):
-        wanted = ALL_SHEETS
-    if wanted not in (None, ALL_SHEETS) and (has_sheets or len(parts) > 1):
+    # A shell may expand the star, so the word is offered unless a sheet has that name.
+    every = ALL_SHEETS if any(p.name.casefold() == ALL_IN_WORDS for p in parts) else ALL_IN_WORDS
+    one_wanted = wanted is not None and wanted.casefold() not in (ALL_SHEETS, every)
+    if one_wanted and (has_sheets or len(parts) > 1):
         named = [part for part in parts if part.name.casefold() == str(wanted).casefold()]
         if not named:
             raise ChoiceNeeded(
@@ -102,10 +100,6 @@ def _choose_parts(name: str, parts: list[Part], wanted: str | None) -> list[Part
     chosen = likely or tables or parts[:1]
     layouts = {frozenset(map(names.key, part.header.names)) for part in chosen if part.header}
     if wanted is None and len(chosen) > 1 and (has_sheets or len(layouts) > 1):
-        # A shell may expand the star, so the word is offered unless a sheet has that name.
-        every = (
-            ALL_SHEETS if any(p.name.casefold() == ALL_IN_WORDS for p in parts) else ALL_IN_WORDS
-        )
         raise ChoiceNeeded(
             f"{quoted(name)} holds several tables: {listed(quoted(part.name) for part in chosen)}. "
             "Choose one with `--sheet NAME`, or read all as one with `--sheet "

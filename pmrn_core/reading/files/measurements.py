@@ -23,7 +23,7 @@ def one_row_per_fish(table: Table) -> Table:
     label = _label_column(table)
     if label is None:
         return table
-    sound = ~np.any([table[label].missing, *table.flaws.values()], axis=0)
+    sound = ~(table[label].missing | table.flawed)
     values = _value_columns(table, label)
     units = [name for name in table.names if names.words_in(name) & {"unit", "units"}][:1]
     kind, kinds = table[label].codes.index, table[label].codes.labels
@@ -108,23 +108,19 @@ def _fish_of_rows(
     """A number for each row's fish, and the columns that hold one value for each fish."""
     codes = pd.DataFrame({name: table[name].index for name in columns}, index=range(len(table)))
     # A serial number of the rows, or a code for the measurement, says nothing of the fish.
-    of_fish = [
-        name
-        for name in columns
-        if codes[name][sound].duplicated().any()
-        and not codes[name][sound].groupby(kind[sound]).nunique().max()
-        == 1
-        < codes[name][sound].nunique()
-    ]
+    of_fish = []
+    for name in columns:
+        values = codes[name][sound]
+        codes_kind = values.groupby(kind[sound]).nunique().max() == 1 and values.nunique() > 1
+        if values.duplicated().any() and not codes_kind:
+            of_fish.append(name)
     ids = [name for name in of_fish if names.suggests("fish", name)]
     years = [name for name in of_fish if _names_role(name, "year")]
     for key in [*ids, *years] if ids else [], of_fish:
         fish = codes.groupby(key).ngroup().to_numpy() if key else np.zeros(len(table), np.int64)
-        by_kind = (
-            pd.DataFrame({"fish": fish, "kind": kind})[sound].duplicated().groupby(kind[sound])
-        )
+        repeated = pd.DataFrame({"fish": fish, "kind": kind})[sound].duplicated()
         # Some measurements, such as the age, may be taken twice; but not all of them.
-        if key and not by_kind.any().all():
+        if key and not repeated.groupby(kind[sound]).any().all():
             break
     constant = codes[sound].groupby(fish[sound]).nunique().max() == 1
     return fish, [name for name in columns if constant[name]]

@@ -51,7 +51,8 @@ class Part:
         """The part's table, or an exchange file's blocks, as (DATRAS record type, table)."""
         if self.header is not None and self.is_exchange:
             blocks = exchange.blocks(self.name, self.text, self.header)
-            return [(kind, replace(table, notes=self.notes)) for kind, table in blocks]
+            form = "DATRAS exchange file, CA block"
+            return [(kind, replace(table, form=form, notes=self.notes)) for kind, table in blocks]
         return [(self.record_kind, self.stored() if self.stored else self._from_text())]
 
     def _from_text(self) -> Table:
@@ -64,11 +65,8 @@ class Part:
                 f"No table was found in {quoted(self.name)}. It needs a header row that names the "
                 "columns, such as `year,age,length,mature`, with rows of numbers below it."
             )
-        block = parse(self.name, self.text, self.header)
-        return Table(
-            cells=block.cells,
-            row=block.row,
-            flaws=block.flaws,
+        return replace(
+            parse(self.name, self.text, self.header),
             form=f"{self.form}; header in row {self.header.line + 1}",
             preamble=" ".join(first_lines(self.text, self.header.line)),
             notes=self.notes,

@@ -67,6 +67,10 @@ class Table:
         """The column names without the station table's, which say nothing of one fish."""
         return [name for name in self.names if name not in self.station_columns]
 
+    @property
+    def flawed(self) -> Bools:
+        return np.any([np.zeros(len(self), dtype=bool), *self.flaws.values()], axis=0)
+
     def __getitem__(self, name: str) -> Column:
         if name not in self._columns:
             self._columns[name] = Column.of(name, self.cells[name])
