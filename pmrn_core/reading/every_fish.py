@@ -12,7 +12,7 @@ from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.reading.columns.ages import PLUS_GROUP
 from pmrn_core.reading.columns.maturity import UnmarkedCodes
 from pmrn_core.reading.columns.survey_roles import is_counted
-from pmrn_core.reading.records import FileRecords
+from pmrn_core.reading.records import FileRecords, file_of
 from pmrn_core.reading.settings import NONE, SurveyReading
 
 _NO_ONE_AGE = (
@@ -50,16 +50,15 @@ def every_fish(survey: Survey, plus_group: int | None) -> EveryFish:
     Fish marked as a plus group keep their age if it is within the plus group that is asked for. If
     none is asked for and no other fish is older, theirs is the plus group.
     """
-    origin = survey.origin
-    records = origin.records if origin else None
+    origin, records = survey.origin, file_of(survey)
     if not (survey.has_ages and survey.in_years):
         return EveryFish(survey, None, None)
-    if origin is None or not isinstance(records, FileRecords) or survey.row is None:
+    if origin is None or records is None:
         return EveryFish(survey, None, plus_group)
     lost = _left_out_rows(records)[origin.left_out.iloc[:, 0].isin(_NO_ONE_AGE).to_numpy()]
     if not len(lost):
         return EveryFish(survey, None, plus_group)
-    if not np.isin(records.kept, survey.row).all():
+    if not np.isin(records.kept, _file_rows(survey)).all():
         text = "Fish with no age are not used, since only part of the survey was selected."
         noted = replace(origin, notes=(*origin.notes, remark("ages.unaged_unused", text)))
         return EveryFish(replace(survey, origin=noted), None, plus_group)
@@ -142,9 +141,8 @@ def _merge_notes(origin: Origin, survey: Survey, unaged: Survey | None) -> list[
         "maturity, but not toward the shares at age."
     )
     many = survey.raising is None and unaged.fish > _MANY * (unaged.fish + survey.fish)
-    text += (
-        " If the others were chosen for ageing by size, those shares are biased." if many else ""
-    )
+    if many:
+        text += " If the others were chosen for ageing by size, those shares are biased."
     return [
         *(note for note in origin.notes if note.kind not in _OF_ALL_FISH),
         *(note for note in unaged.origin.notes if note.kind in _OF_ALL_FISH),

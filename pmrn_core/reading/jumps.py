@@ -1,6 +1,5 @@
 """A sudden and lasting jump in the size at 50% maturity, which a stock does not make by itself."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,18 +32,16 @@ class Jump:
 
 
 def with_jumps_noted(survey: Survey) -> Survey:
-    """The survey with its jumps at the head of its origin's notes."""
-    if survey.origin is None or not (jumps := list(jump_notices(survey))):
+    """The survey with a warning, ahead of its other notes, for each group whose L50 jumps."""
+    jumps = [
+        jump_notice(jump, fish, "about ").about_group(group)
+        for group, fish in survey.split()
+        if (jump := find_jump(fish))
+    ]
+    if survey.origin is None or not jumps:
         return survey
     notes = gravest_first([*jumps, *survey.origin.notes])
     return replace(survey, origin=replace(survey.origin, notes=notes))
-
-
-def jump_notices(survey: Survey) -> Iterator[Notice]:
-    """Yield a warning for each group whose size at 50% maturity jumps."""
-    for group, fish in survey.split():
-        if (jump := find_jump(fish)) is not None:
-            yield jump_notice(jump, fish, "about ").about_group(group)
 
 
 def jump_notice(jump: Jump, fish: Survey, about: str = "") -> Notice:

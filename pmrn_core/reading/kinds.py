@@ -24,21 +24,13 @@ def kind_of(data: Survey | LengthsAtAge) -> str:
 
 def has_maturity(table: Table, options: Mapping[str, Any]) -> bool:
     """Whether a column is named for maturity or spawning history, by the user or by its header."""
-    if any(options.get(r) or names.candidates(r, table.names) for r in ("maturity", *HISTORY)):
+    told = ("maturity", *HISTORY, *COUNTS, "share_mature", "id", "sizes_at_age")
+    named = ("maturity", *HISTORY, "age_at_maturation")
+    if any(map(options.get, told)) or any(names.candidates(role, table.names) for role in named):
         return True
-    if (
-        options.get("id")
-        or options.get("sizes_at_age")
-        or names.candidates("age_at_maturation", table.names)
-    ):
-        return True
-    if not _has_means(table) and meanings.by_words(table, "maturity"):
-        return True
-    shares = [
-        name for name in names.candidates("proportion", table.names) if "mat" in names.key(name)
-    ]
-    counted = bool(names.candidates("n_mature", table.names) or shares) and not _has_means(table)
-    return counted or any(options.get(role) for role in (*COUNTS, "share_mature"))
+    shares = any("mat" in names.key(name) for name in names.candidates("proportion", table.names))
+    counted = shares or names.candidates("n_mature", table.names)
+    return not _has_means(table) and bool(counted or meanings.by_words(table, "maturity"))
 
 
 def _has_means(table: Table) -> bool:

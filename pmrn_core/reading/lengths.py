@@ -1,13 +1,12 @@
 """A table of lengths at age to `LengthsAtAge`."""
 
 from dataclasses import replace
-from typing import Any, Never
+from typing import Never
 
 import numpy as np
 import pandas as pd
 
 from pmrn_core.data import LengthsAtAge
-from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution
 from pmrn_core.data.options import Range, documenting
 from pmrn_core.reading import datras, names
@@ -87,7 +86,10 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
     age = read_ages(sieve, reading)
     cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     group = read_groups(sieve, reading)
-    length, unit = _read_length_column(sieve, reading)
+    if reading.size == datras.length_class(table):
+        length, unit = datras.read_lengths(sieve), "cm"
+    else:
+        length, unit = sizes.read_sizes(sieve, reading)
 
     cells = pd.DataFrame({"cohort": cohort, "age": age, "group": group})[sieve.kept]
     named_mean = names.is_mean(str(reading.size))
@@ -117,9 +119,7 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
     unit = sizes.settle_unit(sieve, reading, length, unit)
 
     origin = sieve.origin(reading.to_dict())
-    columns = {"cohort": cohort, "age": age, "group": group, "length": length}
-    columns |= {"count": count, "sd": sd}
-    kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
+    kept = sieve.kept_values(cohort=cohort, age=age, group=group, length=length, count=count, sd=sd)
     name = sizes.size_name(str(reading.size))
     return LengthsAtAge(**kept, unit=unit, size_name=name, origin=origin)
 
@@ -140,10 +140,3 @@ def _refuse_mixed_means(sieve: Sieve, reading: LengthsReading, cells: pd.DataFra
                 f"means. Split by that column (`--by {name}`), or filter on it.",
                 {f"Split by {name}": {"by": name}},
             )
-
-
-def _read_length_column(sieve: Sieve, reading: LengthsReading) -> tuple[Floats, str]:
-    """Each row's mean length or class centre, and the unit where the file states it."""
-    if reading.size == datras.length_class(sieve.table):
-        return datras.read_lengths(sieve), "cm"
-    return sizes.read_sizes(sieve, reading)

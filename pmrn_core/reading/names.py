@@ -45,9 +45,6 @@ _SPELLINGS = {
 }
 _DATRAS = {other: name for name, others in _SPELLINGS.items() for other in others.split()}
 
-AGE_CODES = (88, 99, 999)
-"""Numbers that stand for "not aged", unless real ages come near them."""
-
 UNITS = {
     **dict.fromkeys(("mm", "millimeter", "millimetre", "millimeters", "millimetres"), "mm"),
     **dict.fromkeys(("cm", "centimeter", "centimetre", "centimeters", "centimetres"), "cm"),

@@ -1,7 +1,7 @@
 """A table of proportions mature to an `AgeOgive`."""
 
 from dataclasses import replace
-from typing import Any, Never
+from typing import Never
 
 import numpy as np
 import pandas as pd
@@ -82,30 +82,17 @@ def ogive_from(table: Table, given: OgiveReading) -> AgeOgive:
     apply_filters(sieve, reading)
     every_cohort = not (reading.year or reading.cohort)
     age = read_ages(sieve, reading)
+    cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
     if every_cohort:
-        cohort = np.zeros(len(table))
-        sieve.note(
-            remark(
-                "ogive.every_cohort",
-                "The ogive table names no year or cohort, so it stands for every cohort.",
-            )
-        )
-    else:
-        cohort = read_cohorts(sieve, reading, age, bool(given.year and given.cohort))
+        text = "The ogive table names no year or cohort, so it stands for every cohort."
+        sieve.note(remark("ogive.every_cohort", text))
     group = read_groups(sieve, reading)
     line = cohort + age if reading.year else cohort
     proportion, n = _read_proportions(sieve, reading, line)
     _drop_padding(sieve, pd.DataFrame({"group": group, "line": line, "age": age}), proportion, n)
 
     origin = sieve.origin(reading.to_dict())
-    columns = {
-        "cohort": cohort,
-        "age": age,
-        "group": group,
-        "n": n,
-        "proportion_mature": proportion,
-    }
-    kept: dict[str, Any] = {k: v[sieve.kept] for k, v in columns.items() if v is not None}
+    kept = sieve.kept_values(cohort=cohort, age=age, group=group, n=n, proportion_mature=proportion)
     return AgeOgive(**kept, every_cohort=every_cohort, origin=origin)
 
 

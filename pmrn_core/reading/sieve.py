@@ -1,10 +1,11 @@
 """The account of a reading: every row is kept, or left out for one reason."""
 
-from dataclasses import dataclass
+from collections import Counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pmrn_core.data import DataError, Origin
 from pmrn_core.data.arrays import Bools, Floats
@@ -18,14 +19,6 @@ from pmrn_core.reading.files.table import COMMENT, NO_STATION, TOTALS, Table
 from pmrn_core.reading.settings import Reading
 
 _LARGE_LOSS = 0.05
-
-
-@dataclass
-class _Loss:
-    """The rows lost for one reason, `among` those that the user's choices had left by then."""
-
-    rows: int
-    among: int
 
 
 class Sieve:
@@ -48,7 +41,9 @@ class Sieve:
         self._offers: dict[str, tuple[str, dict[str, Any]]] = {}
         self.groups: dict[str, dict[str, str]] = {}
         self.unit_is_guess = False
-        self._losses: dict[str, _Loss] = {}
+        # For each reason: the rows lost, and the rows that the user's choices had left by then.
+        self._losses: Counter[str] = Counter()
+        self._lost_among: dict[str, int] = {}
         for reason, rows in table.flaws.items():
             (self.exclude if reason in (TOTALS, COMMENT, NO_STATION) else self.drop)(rows, reason)
         self.sound = self.kept
@@ -56,8 +51,8 @@ class Sieve:
     def drop(self, rows: Bools, reason: str) -> None:
         """Leave out rows that the user would have wanted to keep."""
         if rows.any() and (lost := np.count_nonzero(rows & self.kept)):
-            among = np.count_nonzero(self.kept) + sum(loss.rows for loss in self._losses.values())
-            self._losses.setdefault(reason, _Loss(0, int(among))).rows += int(lost)
+            self._lost_among.setdefault(reason, int(self.kept.sum()) + self._losses.total())
+            self._losses[reason] += int(lost)
             self.exclude(rows, reason)
 
     def leave_out(self, rows: Bools, reason: str, notice: Notice) -> None:
@@ -98,11 +93,10 @@ class Sieve:
 
     def note_losses(self) -> None:
         """Add one warning if many rows were dropped without one."""
-        losses = sorted(self._losses.items(), key=lambda item: -item[1].rows)
-        lost = sum(loss.rows for _, loss in losses)
-        among = max(losses[0][1].among, lost + int(self.kept.sum())) if losses else 0
+        losses, lost = self._losses.most_common(), self._losses.total()
+        among = max(self._lost_among[losses[0][0]], lost + int(self.kept.sum())) if losses else 0
         if lost > max(2, _LARGE_LOSS * among):
-            counts = listed((f"{reason} ({loss.rows:,})" for reason, loss in losses), 5)
+            counts = listed((f"{reason} ({rows:,})" for reason, rows in losses), 5)
             why, every = ("mainly ", f"In all: {counts}. ") if len(losses) > 1 else ("", "")
             text = (
                 f"{lost:,} of {among:,} rows ({lost / among:.0%}) are left out, "
@@ -121,6 +115,10 @@ class Sieve:
         text = text.replace_fields(cure=Cure(label, options))
         self.note(text)
         self._offers[text] = label, options
+
+    def kept_values(self, **columns: NDArray[Any] | None) -> dict[str, Any]:
+        """The kept rows of each column that is not None."""
+        return {name: values[self.kept] for name, values in columns.items() if values is not None}
 
     def origin(self, options: dict[str, Any]) -> Origin:
         """The finished record, or a `DataError` if no row is left."""

@@ -15,21 +15,16 @@ from pmrn_core.data.notices import grave, remark
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.columns import meanings
+from pmrn_core.reading.columns.ages import not_aged_codes
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import NONE, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
 # Columns with these words may differ between two readings of one fish.
-_OF_A_READING = {"age", "aged", "ager", "ageing", "aging", "read", "reader", "reading", "edge"}
-_OF_A_READING |= {
-    "readability",
-    "confidence",
-    "quality",
-    "comment",
-    "comments",
-    "remarks",
-    "cohort",
+_OF_A_READING = {
+    *("age", "aged", "ager", "ageing", "aging", "read", "reader", "reading", "edge", "cohort"),
+    *("readability", "confidence", "quality", "comment", "comments", "remarks"),
 }
 # An id with one of these words names a fish; a bare `id` may name a sample.
 _OF_A_FISH = {"fish", "specimen", "individual", "indiv", "animal", "otolith", "tag", "occurrence"}
@@ -77,14 +72,11 @@ def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
         ages = merged if ages is None else ages
     if ages is not None:
         ages = np.floor(ages + 0.5 if reading.round_ages == "nearest" else ages)
-    chosen = {"age_readings": columns, "same_fish": key}
-    return AgeReadings(
-        ages,
-        {
-            option: ",".join(used) or (None if getattr(reading, option) is None else NONE)
-            for option, used in chosen.items()
-        },
-    )
+    options = {
+        option: ",".join(used) or (None if getattr(reading, option) is None else NONE)
+        for option, used in (("age_readings", columns), ("same_fish", key))
+    }
+    return AgeReadings(ages, options)
 
 
 def _given_columns(table: Table, given: str | None, flag: str) -> list[str] | None:
@@ -129,12 +121,8 @@ def _guess_key(sieve: Sieve, reading: SurveyReading, reader: str | None) -> list
     The second serves where the fish of each haul are numbered from 1.
     """
     table = sieve.table
-    if (
-        reading.count
-        or reading.mature_count
-        or reading.immature_count
-        or (reading.id and not reader)
-    ):
+    counted = reading.count or reading.mature_count or reading.immature_count
+    if counted or (reading.id and not reader):
         return []
     named = [name for name in table.fish_names if names.suggests("fish", name)]
     ids = [name for name in named if table.has_repeats(name)]
@@ -283,9 +271,7 @@ def _readings_beside(table: Table, age: str) -> list[str]:
 def _ages_in(table: Table, name: str) -> Floats:
     """A column's ages, with NaN for text, negative numbers and codes for "not aged"."""
     age = meanings.rough_numbers(table[name])
-    usual = age[(age >= 0) & ~np.isin(age, names.AGE_CODES)].max(initial=0)
-    codes = [code for code in names.AGE_CODES if code > 1.3 * usual]
-    return np.where((age >= 0) & ~np.isin(age, codes), age, np.nan)
+    return np.where((age >= 0) & ~np.isin(age, not_aged_codes(age)), age, np.nan)
 
 
 def _is_agreed(name: str) -> bool:

@@ -10,13 +10,14 @@ from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
-from pmrn_core.reading.files.column import Column, matches
+from pmrn_core.reading.files.column import Column
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading, SurveyReading
 from pmrn_core.reading.sieve import Sieve
 
 _PLUS = r"\+$|^(>|≥)|plus$"
 _YES = r"^(1|1[.,]0+|y|yes|t|true|x)$"
+_NOT_AGED = (88, 99, 999)
 PLUS_GROUP = "plus group, which has no one cohort"
 MANY = 0.05
 """Past this share of rows, a fault is a convention that only the user can explain."""
@@ -41,38 +42,31 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     check_age_unit(sieve.table, reading)
     bare = column.without(r"\s*(\+|plus|years?|yrs?|y)$|^(>=?|≥)\s*")
     with np.errstate(over="ignore"):
-        value = np.round(bare.value_numbers(reading.decimal), 6)
-    whole = np.floor(value + 0.5 if reading.round_ages == "nearest" else value)
+        value = np.round(bare.numbers(reading.decimal), 6)
+    age = np.floor(value + 0.5 if reading.round_ages == "nearest" else value)
     if width := reading.to_dict().get("age_class"):
-        whole = _class_centres(value, width)
-    age = whole[column.index]
+        age = np.floor(value / width) * width + width // 2  # at width 30, 30 to 59 become 45
     sieve.drop_unreadable(column, age, "age")
     if not reading.keeps_plus_group:
         _drop_plus_group(sieve, reading, column, age)
-
-    # The tests are made on the distinct values; `rows` counts the rows that each still has.
-    rows = np.bincount(column.index[sieve.kept], minlength=len(value))
-
-    def drop(values: Bools, reason: str) -> None:
-        sieve.drop(column.rows_where(values), reason)
-        rows[values] = 0
-
     limit = limits.MAX_AGE if reading.in_years else limits.MAX_OTHER_AGE
-    drop((value < 0) | (value > limit), "impossible age")
-    oldest = value[(rows > 0) & ~np.isin(value, names.AGE_CODES)].max(initial=0)
+    sieve.drop((value < 0) | (value > limit), "impossible age")
     if column.name in sieve.table.names and reading.in_years:
-        drop(
-            np.isin(value, [code for code in names.AGE_CODES if code > 1.3 * oldest]),
-            "impossible age",
-        )
-    part = np.round(np.where(rows > 0, value, 0) % 1, 6)
+        sieve.drop(np.isin(value, not_aged_codes(value[sieve.kept])), "impossible age")
+    part = np.round(np.modf(np.where(sieve.kept, value, 0))[0], 6)
     if part.any() and not width:
-        _handle_fractional_ages(sieve, reading, column, part[column.index])
+        _handle_fractional_ages(sieve, reading, column, part)
     if reading.ages is not None:
         low, high = reading.ages
         outside = f"age under {low:g}" if high >= limit else f"age outside {low:g} to {high:g}"
-        sieve.exclude(column.rows_where((whole < low) | (whole > high)), outside)
+        sieve.exclude((age < low) | (age > high), outside)
     return age
+
+
+def not_aged_codes(ages: Floats) -> list[int]:
+    """The numbers that stand for "not aged", unless the real ages come near them."""
+    oldest = ages[(ages >= 0) & ~np.isin(ages, _NOT_AGED)].max(initial=0)
+    return [code for code in _NOT_AGED if code > 1.3 * oldest]
 
 
 def check_age_unit(table: Table, reading: Reading) -> None:
@@ -106,7 +100,7 @@ def _drop_plus_group(sieve: Sieve, reading: Reading, column: Column, age: Floats
     table = sieve.table
     if flag := table.find("PlusGr"):
         sieve.drop(table[flag].matches(r"^\+$"), PLUS_GROUP)
-    plus = column.rows_where(matches(column.values, _PLUS))
+    plus = column.matches(_PLUS)
     for name in names.candidates("plus_group", table.names):
         plus = plus | table[name].matches(f"{_PLUS}|{_YES}")
     for name in table.names:
@@ -209,11 +203,6 @@ def _too_large_for_age_zero(size: Floats, age: Floats, count: Floats) -> Bools:
     return zero & (size > _ALONE * too_large)
 
 
-def _class_centres(age: Floats, width: int) -> Floats:
-    """The centre of each age's class. Classes start at 0: at width 30, 30 to 59 become 45."""
-    return np.floor(age / width) * width + width // 2
-
-
 def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
     """Propose classes where there are too many ages, and describe those that were made."""
     if reading.in_years and (reading.age_unit or not np.any(sieve.kept & (age > _TOO_OLD))):
@@ -233,6 +222,7 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
             sieve.note(rank("ages.empty_class", text))
         return
     many = len(ages) > _MANY_AGES and unit in _WIDTHS
+    regular_checks = reading.id and np.median(rows) >= _FEWEST_AT_A_CHECK
     proposal = {"age_class": _propose_width(kept, unit)} if many else {}
     if reading.in_years and np.median(kept) > _TOO_OLD:
         text = (
@@ -241,9 +231,7 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
         )
         cure = Cure("Ages are in days", {"age_unit": unit, "year": "", **proposal})
         sieve.note(grave("ages.look_like_days", text, cure))
-    elif (
-        many and not reading.in_years and not (reading.id and np.median(rows) >= _FEWEST_AT_A_CHECK)
-    ):
+    elif many and not reading.in_years and not regular_checks:
         text = (
             f"Each of the {len(ages):,} different ages counts as one step, with about "
             f"{np.median(rows):.0f} animals in it, so the ages should be put into classes. The "
@@ -255,6 +243,5 @@ def note_age_classes(sieve: Sieve, reading: SurveyReading, age: Floats) -> None:
 
 def _propose_width(age: Floats, unit: str) -> int:
     span = np.ptp(np.quantile(age, [0.01, 0.99]))
-    return next(
-        (width for width in _WIDTHS[unit] if span <= _MOST_CLASSES * width), _WIDTHS[unit][-1]
-    )
+    widths = _WIDTHS[unit]
+    return next((width for width in widths if span <= _MOST_CLASSES * width), widths[-1])

@@ -42,15 +42,15 @@ def guess(table: Table, role: str, vocabulary: str | None = None) -> str:
     if not columns and role != "count":  # a station's count is of its whole catch
         columns = names.candidates(vocabulary or role, table.station_columns)
     columns = [name for name in columns if not table[name].missing_values.all()] or columns[:1]
-    if role != "species" and any(
-        not table.cells[name].equals(table.cells[columns[0]]) for name in columns[1:]
-    ):
-        raise _ambiguous_column_error(columns, role)
-    return columns[0] if columns else ""
+    return _only_one(table, columns, role)
 
 
-def _ambiguous_column_error(columns: list[str], role: str) -> ChoiceNeeded:
-    return ChoiceNeeded(
+def _only_one(table: Table, columns: list[str], role: str) -> str:
+    """The first of the columns, or "". Several that differ are a question, unless of species."""
+    alike = all(table.cells[name].equals(table.cells[columns[0]]) for name in columns[1:])
+    if alike or role == "species":
+        return columns[0] if columns else ""
+    raise ChoiceNeeded(
         f"The {role.replace('_', ' ')} could be in column {' or '.join(map(quoted, columns))}. "
         f"Choose one (`{_flag(role)}`).",
         {name: {role: name} for name in columns},
@@ -72,11 +72,7 @@ def _guess_by_words(table: Table, role: str, chosen: dict[str, Any], is_ogive: b
         columns = [name for name in columns if not names.is_date(name)] or columns
     if role == "age" and len(columns) > 1:
         columns = age_readings.best_of(table, columns)
-    if role != "species" and any(
-        not table.cells[n].equals(table.cells[columns[0]]) for n in columns
-    ):
-        raise _ambiguous_column_error(columns, role)
-    return columns[0] if columns else ""
+    return _only_one(table, columns, role)
 
 
 def assign(

@@ -64,7 +64,7 @@ def _drop_stray_years(
     dated = sieve.sound & (year >= _FIRST_YEAR) & (year < _LAST_YEAR)
     if name not in table.names or np.count_nonzero(dated) < _FEWEST_ROWS:
         return
-    rows = np.bincount((year if dated.all() else year[dated]).astype(np.int64))
+    rows = np.bincount(year[dated].astype(np.int64))
     years = np.flatnonzero(rows)
     runs = np.split(years, np.flatnonzero(np.diff(years) > _GAP) + 1)
     main = max(runs, key=lambda run: rows[run].sum())

@@ -37,18 +37,12 @@ def guess_count(table: Table, reading: SizeReading) -> str:
     for name in names.all_candidates("vague_count", unused):
         if _is_integer(table, name, 0) and _behaves_like_count(table, name, keys):
             return name
+    if not reading.size or len(table) < _ROWS_TO_JUDGE:
+        return ""
     for name in unused:
-        if (
-            names.is_known(name)
-            or len(table) < _ROWS_TO_JUDGE
-            or not _is_integer(table, name, 0.05)
-        ):
+        if names.is_known(name) or not _is_integer(table, name, 0.05):
             continue
-        if (
-            reading.size
-            and _sizes_are_coarse(table, keys, str(reading.size))
-            and _behaves_like_count(table, name, keys)
-        ):
+        if _sizes_are_coarse(table, keys, reading.size) and _behaves_like_count(table, name, keys):
             raise ChoiceNeeded(
                 f"No two rows have the same year, age, size and state, as in a table of counts. If "
                 f"{quoted(name)} counts the fish in each row, say so (`--count {name}`); if each "

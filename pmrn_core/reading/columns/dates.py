@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Floats
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.files.column import Column
 
@@ -23,13 +23,8 @@ class Dates:
     """Each row's year and month; NaN where it cannot be told."""
 
     year: Floats
-    _month: Floats
-    _index: Ints
+    month: Floats
     note: str
-
-    @property
-    def month(self) -> Floats:
-        return self._month[self._index]
 
 
 def month_number(text: str) -> float:
@@ -58,11 +53,8 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
     year, month = parsed[index].T
     year[column.missing_values] = np.nan
     note = ""
-    if (
-        is_date
-        and any(re.fullmatch(r"[0-9]{5}([.,][0-9]*)?", text) for text in texts)
-        and np.isfinite(year).any()
-    ):
+    serial = is_date and any(re.fullmatch(r"[0-9]{5}([.,][0-9]*)?", text) for text in texts)
+    if serial and np.isfinite(year).any():
         note = (
             f"The numbers in {quoted(column.name)} are read as a spreadsheet's dates, in "
             f"{np.nanmin(year):.0f} to {np.nanmax(year):.0f}. If that is wrong, add a column of "
@@ -76,7 +68,7 @@ def read_dates(column: Column, order: str | None, is_date: bool) -> Dates:
             f"The two-digit years in {quoted(column.name)} are read as {np.nanmin(year):.0f} to "
             f"{np.nanmax(year):.0f}. If that is wrong, write them in full or set `--date-order`."
         )
-    return Dates(year[column.index], month, column.index, note)
+    return Dates(year[column.index], month[column.index], note)
 
 
 def _with_dashes(text: str) -> str:

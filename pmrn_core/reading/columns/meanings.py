@@ -145,9 +145,7 @@ def by_words(table: Table, role: str, size: str | None = None) -> list[str]:
     """
     columns = [name for name in names.suggested(role, table.names) if holds(table[name], role)]
     if size in table.names and role in ("age", "reading", "maturity"):
-        columns = [
-            name for name in columns if _correlates_with_size(table[name], role, table[str(size)])
-        ]
+        return [n for n in columns if _correlates_with_size(table[n], role, table[str(size)])]
     return columns
 
 
@@ -188,9 +186,8 @@ def _allometric_scatter(length: Floats, values: Floats) -> float:
         return np.inf
     # Medians and quartiles, since a file has slips and codes for a missing value.
     small, large = x <= np.quantile(x, 0.2), x >= np.quantile(x, 0.8)
-    power = (np.median(y[large]) - np.median(y[small])) / (
-        np.median(x[large]) - np.median(x[small])
-    )
+    run, rise = (np.median(logs[large]) - np.median(logs[small]) for logs in (x, y))
+    power = rise / run
     scatter = float(np.ptp(np.quantile(y - power * x, [0.25, 0.75]))) / 1.35
     like_mass = _MASS_POWERS[0] <= power <= _MASS_POWERS[1] and scatter < _MASS_SCATTER
     return scatter if like_mass else np.inf

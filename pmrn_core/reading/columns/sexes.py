@@ -12,7 +12,7 @@ from pmrn_core.data.roles import FEMALES, MALES, sex_of
 from pmrn_core.data.words import rounded
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.meanings import UNSEXED, ColumnRoles
-from pmrn_core.reading.files.column import MISSING, code_key
+from pmrn_core.reading.files.column import MISSING, Codes, code_key
 from pmrn_core.reading.sieve import Sieve
 
 _MOST_CODES, _ROWS_TO_COMPARE = 50, 60_000
@@ -132,11 +132,8 @@ def compare_sexes(roles: ColumnRoles, fish: StagedFish) -> Sexes | None:
         return None
     codes = table[column].codes
     index = codes.index[fish.row]
-    numbers = dict(
-        zip(codes.labels, np.bincount(index, fish.count, len(codes.labels)), strict=True)
-    )
     pair = []
-    for name, labels in _codes_by_sex({code: n for code, n in numbers.items() if n}).items():
+    for name, labels in _codes_by_sex(Codes(index, codes.labels).counts(fish.count)).items():
         rows = np.isin(index, [codes.labels.index(label) for label in labels])
         if fish.count[rows].sum() >= max(_FEWEST_FISH, _LEAST_SHARE * fish.count.sum()):
             pair.append(Sex(name, labels, rows, _l50(fish, rows)))
@@ -148,7 +145,7 @@ def compare_sexes(roles: ColumnRoles, fish: StagedFish) -> Sexes | None:
     return Sexes(column, fish, (pair[0], pair[1]), differ, roles.by)
 
 
-def _codes_by_sex(numbers: dict[str, float]) -> dict[str, list[str]]:
+def _codes_by_sex(numbers: dict[str, int]) -> dict[str, list[str]]:
     worded = {sex: [code for code in numbers if sex_of(code) == sex] for sex in (FEMALES, MALES)}
     if all(worded.values()):
         return worded

@@ -172,16 +172,17 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
         f"{sieve.table.location(row)} has {size[row]:g}{at_age}, where the median is "
         f"{typical[years[row]]:.4g}"
     )
-    if reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100) and not reading.age:
+    cure = Cure("Convert them to the unit of the rest", {"odd_sizes": "convert"})
+    mixed = reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100)
+    if mixed and not reading.age:
         text = (
             f"Column {quoted(reading.size)} may mix units, such as mm and cm: in "
             f"{rows_text(odd.sum())} the length is far from the median of {typical[0]:g}. They are "
             "kept. Correct them in the file, or filter on the column (`--where`)."
         )
-        cure = Cure("Convert them to the unit of the rest", {"odd_sizes": "convert"})
         sieve.note(caution("sizes.mixed_units", text, cure), odd)
         return size
-    if reading.odd_sizes is None and odd.sum() > max(4, kept.sum() / 100):
+    if mixed:
         raise ChoiceNeeded(
             f"Column {quoted(reading.size)} seems to mix units, such as mm and cm. {odd.sum():,} "
             f"lengths are far from the rest at their age: {example}. Convert them to the commonest "
@@ -198,7 +199,6 @@ def screen_sizes(sieve: Sieve, reading: SurveyReading, size: Floats, age: Floats
         f"{' at that age' if reading.age else ''}, as after a slip or in another unit. For one, "
         f"{example}."
     )
-    cure = Cure("Convert them to the unit of the rest", {"odd_sizes": "convert"})
     notice = sieve.rank_of(odd)("sizes.outliers", text, None if reading.odd_sizes else cure)
     sieve.leave_out(odd, f"length is implausible{' for the age' if reading.age else ''}", notice)
     return size
