@@ -1,14 +1,12 @@
 """Where and in which fish each maturity code is used."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.arrays import Bools, Floats, Ints
+from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.words import name_months, runs, span
 from pmrn_core.reading.choices import listed
 from pmrn_core.reading.files.column import MISSING
@@ -25,32 +23,29 @@ def years_text(years: Iterable[int]) -> str:
     return ", ".join(span(*ends) for ends in spans)
 
 
-@dataclass(frozen=True, eq=False)
 class CodedFish:
-    """The rows that passed the filters and have a maturity code."""
+    """The rows that passed the filters and have a maturity code. There must be some."""
 
-    rows: Rows
-
-    @cached_property
-    def row(self) -> Ints:
-        column = self.rows.sieve.table[str(self.rows.reading.maturity)]
-        return np.flatnonzero(self.rows.sieve.kept & ~column.missing)
-
-    @cached_property
-    def size(self) -> Floats:
-        return self.rows.size[self.row]
-
-    @cached_property
-    def count(self) -> Floats:
-        return self.rows.count[self.row]
-
-    @cached_property
-    def _codes(self) -> pd.Categorical:
-        return self._column(str(self.rows.reading.maturity))
+    def __init__(self, rows: Rows) -> None:
+        self.rows, reading, roles = rows, rows.reading, rows.sieve.roles
+        self._row = np.flatnonzero(rows.sieve.kept & ~rows.maturity.missing)
+        self.size, self.count = rows.size[self._row], rows.count[self._row]
+        self._codes, self._code_names = self._column(rows.maturity.name), self._names_column()
+        self._size_edges = self._round_size_edges()
+        self._month = roles.months[1][self._row]
+        self._country = self._column(roles["country"][0]) if roles["country"] else None
+        self._has_years = reading.in_years and (reading.year or reading.cohort)
+        self._year = np.zeros(len(self._row), np.int64)
+        if self._has_years:
+            self._year = (rows.cohort + rows.age)[self._row].astype(np.int64)
+        # A number for each year and country, since each may have a scale of its own.
+        self._sample_id = self._year
+        if self._country is not None:
+            self._sample_id = self._year * len(self._country.categories) + self._country.codes
 
     def _column(self, name: str) -> pd.Categorical:
         codes = self.rows.sieve.table[name].codes
-        return pd.Categorical.from_codes(codes.index[self.row], codes.labels)
+        return pd.Categorical.from_codes(codes.index[self._row], codes.labels)
 
     def having(self, *codes: str) -> Bools:
         return np.asarray(self._codes.isin(codes))
@@ -64,8 +59,7 @@ class CodedFish:
         weights = self.count[among]
         return float(np.quantile(self.size[among], share, weights=weights, method="inverted_cdf"))
 
-    @cached_property
-    def size_edges(self) -> Floats:
+    def _round_size_edges(self) -> Floats:
         """Round sizes that divide the fish into about eight classes."""
         low, high = (self.size_at(share, self.count > 0) for share in (0.01, 0.99))
         rough = max(high - low, high / 100) / _SIZE_CLASSES
@@ -76,33 +70,10 @@ class CodedFish:
     @property
     def size_classes(self) -> tuple[str, ...]:
         """A label for each size class, made from its lower edge."""
-        edges = [f"{edge:g}" for edge in self.size_edges]
+        edges = [f"{edge:g}" for edge in self._size_edges]
         if not edges:
             return ("all",)
         return (f"<{edges[0]}", *(f"{low}–" for low, _ in pairwise(edges)), f"{edges[-1]}+")
-
-    @cached_property
-    def _year(self) -> Ints | None:
-        reading = self.rows.reading
-        if not (reading.in_years and (reading.year or reading.cohort)):
-            return None
-        return (self.rows.cohort + self.rows.age)[self.row].astype(np.int64)
-
-    def _column_with_role(self, role: str) -> pd.Categorical | None:
-        columns = self.rows.sieve.roles[role]
-        return self._column(columns[0]) if columns else None
-
-    @cached_property
-    def _country(self) -> pd.Categorical | None:
-        return self._column_with_role("country")
-
-    @cached_property
-    def _sample_id(self) -> Ints:
-        """A number for each year and country, since each may have a scale of its own."""
-        year = np.zeros(len(self.row), np.int64) if self._year is None else self._year
-        if self._country is None:
-            return year
-        return year * len(self._country.categories) + self._country.codes
 
     def shares_by_size(self, code: str) -> tuple[float, ...]:
         """The share of the fish in each size class that have a code; NaN for an empty class.
@@ -111,15 +82,15 @@ class CodedFish:
         """
         chosen = self.having(code)
         count = self.count * np.isin(self._sample_id, np.unique(self._sample_id[chosen]))
-        size_class = np.searchsorted(self.size_edges, np.round(self.size, 10), side="right")
+        size_class = np.searchsorted(self._size_edges, np.round(self.size, 10), side="right")
         coded, every = (
-            np.bincount(size_class, weights, len(self.size_edges) + 1)
+            np.bincount(size_class, weights, len(self._size_edges) + 1)
             for weights in (count * chosen, count)
         )
         return tuple((coded / np.where(every > 0, every, np.nan)).tolist())
 
     def years(self, code: str) -> str:
-        if self._year is None:
+        if not self._has_years:
             return ""
         return years_text(np.unique(self._year[self.having(code)]).tolist())
 
@@ -136,10 +107,6 @@ class CodedFish:
         ]
         return ", ".join(named) if len(named) <= _MOST_COUNTRIES else listed(named, _MOST_COUNTRIES)
 
-    @cached_property
-    def _month(self) -> Floats:
-        return self.rows.sieve.roles.months[1][self.row]
-
     def months(self, code: str) -> str:
         """Name the months in which a code is used, or the quarters if there are no months."""
         chosen = self.having(code)
@@ -149,10 +116,9 @@ class CodedFish:
             return f"{name} {', '.join(sorted(self._column(name)[chosen].unique()))}"
         return ""
 
-    @cached_property
-    def _code_names(self) -> pd.Categorical | None:
+    def _names_column(self) -> pd.Categorical | None:
         """The column that names the codes, such as `maturity_name` beside `maturity_code`."""
-        table, maturity = self.rows.sieve.table, str(self.rows.reading.maturity)
+        table, maturity = self.rows.sieve.table, self.rows.maturity.name
         for name in table.names:
             lower = name.casefold()
             related = name != maturity and lower.startswith(maturity[:3].casefold())

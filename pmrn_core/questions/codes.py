@@ -96,11 +96,12 @@ def marks_in(options: Mapping[str, object]) -> dict[str, str]:
 
 def ask_codes(rows: Rows, answers: Answers) -> CodesQuestion | None:
     """Ask which maturity codes mean mature. Those in the reading options count as answered."""
-    reading, fish = rows.reading, CodedFish(rows)
+    reading = rows.reading
     unlisted = replace(reading, mature=None, immature=None, leave_out=None)
     numbers, known = stage_table(rows, unlisted, rows.count)
-    if not numbers or not len(fish.row):
+    if not numbers:
         return None
+    fish = CodedFish(rows)
     column, proposals = str(reading.maturity), propose(fish, numbers, known)
     marks = answers.marks.get(column, {}) | marks_in(reading.to_dict())
     by_key = {code_key(code): meaning for code, meaning in marks.items()}

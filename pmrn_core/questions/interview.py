@@ -8,8 +8,14 @@ from typing import Any, TypeVar
 from pmrn_core.data import LengthsAtAge, PmrnError, Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.questions.codes import CodesQuestion, ask_codes
-from pmrn_core.questions.histories import FIRST_TIME, ask_first_time, ask_gaps
-from pmrn_core.questions.of_reader import ask_unit, offer_questions, refusal_question
+from pmrn_core.questions.of_reader import (
+    FIRST_TIME,
+    ask_first_time,
+    ask_gaps,
+    ask_unit,
+    offer_questions,
+    refusal_question,
+)
 from pmrn_core.questions.question import Answers, Question
 from pmrn_core.questions.seasons import ask_seasons
 from pmrn_core.questions.sexes import ask_sexes
