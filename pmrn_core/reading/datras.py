@@ -128,14 +128,11 @@ def raising_factors(sieve: Sieve, count: Floats, usable: np.ndarray) -> Floats:
 
     unmatched = sieve.kept & np.isnan(raising)
     if unmatched.any():
-        sieve.note(
-            sieve.rank_of(unmatched)(
-                "sampling.no_catch",
-                "The HL block's valid hauls have no catch at the length of "
-                f"{rows_text(unmatched.sum())}. Each of those fish stands for itself alone.",
-            ),
-            unmatched,
+        text = (
+            "The HL block's valid hauls have no catch at the length of "
+            f"{rows_text(unmatched.sum())}. Each of those fish stands for itself alone."
         )
+        sieve.note(sieve.rank_of(unmatched)("sampling.no_catch", text), unmatched)
     return np.nan_to_num(raising, nan=1.0)
 
 

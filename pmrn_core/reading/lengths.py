@@ -109,12 +109,8 @@ def lengths_from(table: Table, given: LengthsReading) -> LengthsAtAge:
         form = "length classes"
     else:
         count, form = np.ones(len(table)), "one fish in each row"
-        sieve.note(
-            caution(
-                "reading.count_unused",
-                "Each row is taken as one fish. If a column counts them, choose it (`--count`).",
-            )
-        )
+        text = "Each row is taken as one fish. If a column counts them, choose it (`--count`)."
+        sieve.note(caution("reading.count_unused", text))
     sieve.summary += [*assignment.describe(reading, ROLES), ("Lengths", form)]
     unit = sizes.settle_unit(sieve, reading, length, unit)
 

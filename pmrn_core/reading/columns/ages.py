@@ -132,16 +132,11 @@ def _handle_fractional_ages(sieve: Sieve, reading: Reading, column: Column, part
     example = f"such as {quoted(column.text(row))} in {sieve.table.location(row)}"
     if reading.round_ages:
         way = "down" if reading.round_ages == "down" else "to the nearest year, with halves up"
-        sieve.note(
-            remark("ages.rounded", f"The ages of {rows_text(fractional.sum())} are rounded {way}.")
-        )
+        text = f"The ages of {rows_text(fractional.sum())} are rounded {way}."
+        sieve.note(remark("ages.rounded", text))
     elif np.ptp(part[sieve.kept]) == 0:
-        sieve.note(
-            remark(
-                "ages.fraction_dropped",
-                f"Every age has the fraction {part[row]:g}, which is dropped.",
-            )
-        )
+        text = f"Every age has the fraction {part[row]:g}, which is dropped."
+        sieve.note(remark("ages.fraction_dropped", text))
     elif fractional.sum() > max(2, MANY * sieve.kept.sum()):
         raise ChoiceNeeded(
             f"Column {quoted(column.name)} holds {fractional.sum():,} ages that are not whole, "

@@ -156,11 +156,8 @@ def _note_filled_gaps(sieve: Sieve, lives: _Histories, gap: Bools) -> None:
             "They count since a column marks the first-time spawners. That is a bias if such "
             "animals were recorded only where they were still immature."
         )
-        sieve.note(
-            caution(
-                "animals.gaps_counted", text, Cure("Leave out these records", {"first_time": ""})
-            )
-        )
+        cure = Cure("Leave out these records", {"first_time": ""})
+        sieve.note(caution("animals.gaps_counted", text, cure))
 
 
 def offer_id(seen: Rows, state: Floats) -> None:

@@ -23,14 +23,9 @@ def read_hauls(sieve: Sieve, given: str, year: Floats) -> Ints:
     table = sieve.table
     named = table.need_all(given, "--haul")
     key, haul, unknown = _number_hauls(table, named)
-    if (unknown & sieve.kept).any():
-        sieve.note(
-            remark(
-                "intervals.no_haul",
-                f"With no haul, and resampled singly: {rows_text((unknown & sieve.kept).sum())}.",
-            ),
-            unknown & sieve.kept,
-        )
+    if (single := unknown & sieve.kept).any():
+        text = f"With no haul, and resampled singly: {rows_text(single.sum())}."
+        sieve.note(remark("intervals.no_haul", text), single)
     _note_shared_numbers(sieve, given, key, haul, year, sieve.kept & ~unknown)
     return haul
 
@@ -94,7 +89,6 @@ def _note_shared_numbers(
                     "hauls are resampled as one."
                 )
                 cure = Cure(f"Name hauls by {name} too", {"haul": f"{name},{given}"})
-                sieve.note(
-                    sieve.rank_of(shared)("intervals.shared_haul_numbers", text, cure), shared
-                )
+                rank = sieve.rank_of(shared)
+                sieve.note(rank("intervals.shared_haul_numbers", text, cure), shared)
                 return

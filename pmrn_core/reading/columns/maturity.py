@@ -92,13 +92,11 @@ def read_maturity(rows: Rows, by_scale: Floats) -> tuple[Floats, dict[str, list[
 def _note_codes(rows: Rows, fish: dict[str, int], of: dict[str | None, list[str]]) -> None:
     sieve, reading, codes = rows.sieve, rows.reading, rows.maturity.codes
     if rows.is_datras and (reading.mature is None or reading.immature is None):
-        sieve.note(
-            caution(
-                "staging.ices_proposal",
-                "The split of the ICES stages into mature and immature is a proposal, "
-                "model-labelled from the stages' names. ICES makes no such split, so check it.",
-            )
+        text = (
+            "The split of the ICES stages into mature and immature is a proposal, "
+            "model-labelled from the stages' names. ICES makes no such split, so check it."
         )
+        sieve.note(caution("staging.ices_proposal", text))
     developing = [code for code in of[MATURE] if code_key(code).endswith("developing")]
     if developing and reading.mature is None:
         text = (
@@ -108,23 +106,18 @@ def _note_codes(rows: Rows, fish: dict[str, int], of: dict[str | None, list[str]
         sieve.note(remark("staging.developing", text))
     resting = [code for code in of[MATURE] if code_key(code) in stages.RESTING]
     if rows.is_datras and resting:
-        sieve.note(
-            remark(
-                "staging.resting",
-                f"Resting or skipping fish, {stages.with_fish(resting, fish)}, count as mature, "
-                "since they have matured before.",
-            )
+        text = (
+            f"Resting or skipping fish, {stages.with_fish(resting, fish)}, count as mature, "
+            "since they have matured before."
         )
+        sieve.note(remark("staging.resting", text))
     said = {code_key(code) for code in reading.leave_out or ()}
     unlisted = [code for code in of[LEFT_OUT] if code_key(code) not in said]
     if unlisted and reading.mature is not None and reading.immature is not None:
-        sieve.note(
-            sieve.rank_of(sieve.kept & codes.rows_with(unlisted))(
-                "staging.unmarked_codes",
-                f"Codes marked neither mature nor immature are left out: "
-                f"{stages.with_fish(unlisted, fish)}.",
-            )
-        )
+        left_out = stages.with_fish(unlisted, fish)
+        text = f"Codes marked neither mature nor immature are left out: {left_out}."
+        rank = sieve.rank_of(sieve.kept & codes.rows_with(unlisted))
+        sieve.note(rank("staging.unmarked_codes", text))
     roman = [code for code in fish if code_key(code) in stages.ROMAN]
     if roman and set(roman) <= set(of[LEFT_OUT]) and "i" in map(code_key, of[IMMATURE]):
         without_roman = {
@@ -132,25 +125,17 @@ def _note_codes(rows: Rows, fish: dict[str, int], of: dict[str | None, list[str]
             for state, marked in of.items()
             for code in marked
         }
-        sieve.note(
-            grave(
-                "staging.partial_scale",
-                "Stage `I` is kept while the rest of the Roman scale is left out, which keeps only "
-                "the immature fish of those samples and biases the norm. Leave out all of it, or "
-                "none.",
-                Cure("Leave out stage I too", stages.as_options(without_roman)),
-            ),
-            sieve.kept & codes.rows_with(["i"]),
+        text = (
+            "Stage `I` is kept while the rest of the Roman scale is left out, which keeps only "
+            "the immature fish of those samples and biases the norm. Leave out all of it, or none."
         )
+        cure = Cure("Leave out stage I too", stages.as_options(without_roman))
+        sieve.note(grave("staging.partial_scale", text, cure), sieve.kept & codes.rows_with(["i"]))
     present = set(map(code_key, codes.labels))
     given = (*(reading.mature or ()), *(reading.immature or ()))
     if absent := [code for code in given if code_key(code) not in present]:
-        sieve.note(
-            caution(
-                "staging.unused_code",
-                f"No fish has the maturity code {listed(map(quoted, absent))}.",
-            )
-        )
+        text = f"No fish has the maturity code {listed(map(quoted, absent))}."
+        sieve.note(caution("staging.unused_code", text))
 
 
 def read_history(
@@ -167,14 +152,11 @@ def read_history(
         return state, None
     resting = sieve.kept & (earlier > 0) & (state == 0)
     if resting.any():
-        sieve.note(
-            remark(
-                "staging.spawned_before",
-                "Fish staged as immature that have spawned before count as mature "
-                f"({rows_text(resting.sum())}).",
-            ),
-            resting,
+        text = (
+            "Fish staged as immature that have spawned before count as mature "
+            f"({rows_text(resting.sum())})."
         )
+        sieve.note(remark("staging.spawned_before", text), resting)
     return np.where(resting, 1, state), np.where(earlier >= 0, earlier == 0, np.nan)
 
 
@@ -200,9 +182,8 @@ def spawning_ages(
 def _read_first_time(sieve: Sieve, reading: SurveyReading, state: Floats) -> Floats:
     if reading.first_time in (reading.maturity, reading.mature_count):
         rank = remark if reading.id else caution  # an animal's later rows are left out anyway
-        sieve.note(
-            rank("staging.all_first_time", "Every mature fish is taken as a first-time spawner.")
-        )
+        text = "Every mature fish is taken as a first-time spawner."
+        sieve.note(rank("staging.all_first_time", text))
         return state
     codes = sieve.table[str(reading.first_time)].codes
     used = [code for code in codes.counts(sieve.kept) if code != MISSING]

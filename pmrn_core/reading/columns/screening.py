@@ -55,15 +55,13 @@ def note_scale_changes(fish: Rows) -> None:
         spans = (
             f"{listed(map(quoted, labels))} only in {span}" for span, labels in partial.items()
         )
-        sieve.note(
-            caution(
-                "staging.scale_changes",
-                "The maturity scale seems to change between years, which can look like a change "
-                f"in maturation. The codes: {'; '.join(spans)}. Check that they are marked alike "
-                "on every scale.",
-            ),
-            kept & codes.rows_with([code for labels in partial.values() for code in labels]),
+        text = (
+            "The maturity scale seems to change between years, which can look like a change "
+            f"in maturation. The codes: {'; '.join(spans)}. Check that they are marked alike "
+            "on every scale."
         )
+        suspect = codes.rows_with([code for labels in partial.values() for code in labels])
+        sieve.note(caution("staging.scale_changes", text), kept & suspect)
 
 
 def note_lost_immature(rows: Rows, state: Floats) -> None:

@@ -54,12 +54,8 @@ def read_sizes(sieve: Sieve, reading: SizeReading) -> tuple[Floats, str]:
     for other, rows in stated.items():
         size = np.where(rows, size * names.MM_PER_UNIT[other] / names.MM_PER_UNIT[str(unit)], size)
     if len(stated) > 1:
-        sieve.note(
-            remark(
-                "sizes.converted",
-                f"The file gives lengths in {' and '.join(stated)}; all are converted to {unit}.",
-            )
-        )
+        text = f"The file gives lengths in {' and '.join(stated)}; all are converted to {unit}."
+        sieve.note(remark("sizes.converted", text))
     return size, str(unit)
 
 
