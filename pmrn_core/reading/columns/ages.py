@@ -53,7 +53,7 @@ def read_ages(sieve: Sieve, reading: Reading) -> Floats:
     sieve.drop((value < 0) | (value > limit), "impossible age")
     if column.name in sieve.table.names and reading.in_years:
         sieve.drop(np.isin(value, not_aged_codes(value[sieve.kept])), "impossible age")
-    part = np.round(np.modf(np.where(sieve.kept, value, 0))[0], 6)
+    part = np.round(np.where(sieve.kept, value, 0) % 1, 6)
     if part.any() and not width:
         _handle_fractional_ages(sieve, reading, column, part)
     if reading.ages is not None:

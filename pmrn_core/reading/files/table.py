@@ -53,7 +53,6 @@ class Table:
     station_files: tuple[FileStamp, ...] = ()
     station_columns: tuple[str, ...] = ()
     _columns: dict[str, Column] = field(default_factory=dict, init=False, repr=False)
-    _repeats: dict[str, bool] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.row)
@@ -107,13 +106,11 @@ class Table:
 
     def has_repeats(self, name: str) -> bool:
         """Whether a column has a value in several rows, judged by a sample of a large file."""
-        if name not in self._repeats:
-            cells = self.cells[name]
-            if len(cells) > _ROWS_TO_JUDGE:
-                rows = np.random.default_rng(0).integers(len(cells), size=_ROWS_TO_JUDGE)
-                cells = cells.take(np.unique(rows))
-            self._repeats[name] = pc.count_distinct(cells).as_py() < len(cells)
-        return self._repeats[name]
+        cells = self.cells[name]
+        if len(cells) > _ROWS_TO_JUDGE:
+            rows = np.random.default_rng(0).integers(len(cells), size=_ROWS_TO_JUDGE)
+            cells = cells.take(np.unique(rows))
+        return pc.count_distinct(cells).as_py() < len(cells)
 
     def listing(self) -> str:
         return listed(map(quoted, self.names), 40)
