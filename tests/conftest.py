@@ -1,3 +1,4 @@
+import gc
 import os
 from functools import cache
 from pathlib import Path
@@ -20,6 +21,10 @@ SLOW = (
     "trends/test_shape trends/test_trends methods/test_barot methods/test_covariate "
     "methods/test_fitting methods/test_adult trends/test_drifts methods/test_likelihood"
 )
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that no garbage collection has to search the libraries again
 
 
 def pytest_collection_modifyitems(items):

@@ -100,7 +100,7 @@ class Trend(TrendTables, Result):
                 "test."
             )
             text += f" The test was repeated {others}." if others else ""
-            text += f" A trend had also to stay significant {strict}." if strict else ""
+            text += f" A trend had also to stay significant when tested {strict}." if strict else ""
         return text
 
     def _checks_made(self, keeps_power: bool) -> str:
@@ -111,7 +111,7 @@ class Trend(TrendTables, Result):
                 if check.keeps_power == keeps_power and not check.obstacle:
                     groups[check.phrase].append(uncapitalised(self.summary()[group].name))
         phrases = (
-            phrase if len(names) >= len(self.findings) else f"{phrase}, for {listed(names)}"
+            phrase if len(names) >= len(self.findings) else f"{phrase} ({listed(names)} only)"
             for phrase, names in groups.items()
         )
         return "; ".join(phrases).replace("`", "")

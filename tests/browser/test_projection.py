@@ -73,7 +73,7 @@ def test_cohorts_move_on_fixed_axes_with_no_word_to_the_server(page):
     sizes = "figure => figure._fullLayout.yaxis.range"
     axis, rail = norm.evaluate(sizes), norm.locator(".slider-rail-touch-rect").bounding_box()
     title = norm.locator(".gtitle")
-    expect(title).to_contain_text(re.compile("mean of", re.I))
+    expect(title).to_contain_text(re.compile("mean over", re.I))
     assert in_view(figure(page, "True norm"))
     page.mouse.click(rail["x"] + rail["width"] / 2, rail["y"] + rail["height"] / 2)
     expect(title).to_contain_text(re.compile(r"cohort \d{4}", re.I))
