@@ -1,6 +1,7 @@
 """Fish laid out by year and age, or by year and length class."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ class Grid:
     def cell(self) -> Ints:
         return self.row * len(self.x) + self.column
 
-    @property
+    @cached_property
     def sampled(self) -> Ints:
         """The indices of the rows of `totals` that have fish."""
         return np.append(np.unique(self.row), len(self.years))

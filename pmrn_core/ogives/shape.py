@@ -15,6 +15,8 @@ from pmrn_core.ogives.sampling import Counts
 _LEVEL = 0.005
 # A ceiling must be seen in this many fish beyond the rise, and lie clearly under this share.
 _FEWEST_ON_TOP, _HIGHEST_CEILING, _RISEN = 15, 0.95, 3.0
+# From sizes and coefficients to the shares mature, and the gradient of their logarithms.
+_Curve = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,19 @@ def shape_of(grid: Grid) -> Shape:
     # Fish of one haul are alike, so they count for less.
     dispersion = counts.design_effect(line.predict((grid.x - centre) / scale)[0])
 
-    def gain(curve: Callable[[Floats], Floats], first: list[float]) -> tuple[float, Floats]:
-        best = optimize.minimize(lambda p: deviance(curve(p)) / fish.sum(), first)
+    def gain(curve: _Curve, first: list[float]) -> tuple[float, Floats]:
+        """How much better than the line a curve fits, and its best coefficients."""
+
+        def objective(coefficients: Floats) -> tuple[float, Floats]:
+            share, log_gradient = curve(z, coefficients)
+            residual = (mature - fish * share) / np.maximum(1 - share, 1e-12)
+            return deviance(share) / fish.sum(), -2 * log_gradient @ residual / fish.sum()
+
+        best = optimize.minimize(objective, first, jac=True, method="L-BFGS-B")
         return max(0, deviance(line.predict(z)[0]) - best.fun * fish.sum()) / dispersion, best.x
 
-    cubic_gain = gain(lambda p: special.expit(np.polyval(p[::-1], z)), [*start, 0, 0])[0]
-    ceiling_gain, (level, slope, top) = gain(
-        lambda p: special.expit(p[2]) * special.expit(p[0] + p[1] * z), [*start, 2]
-    )
+    cubic_gain = gain(_cubic_logit, [*start, 0, 0])[0]
+    ceiling_gain, (level, slope, top) = gain(_with_ceiling, [*start, 2])
     # A ceiling of 1 is at the edge of its range, which halves the p-value.
     has_ceiling = special.chdtrc(1, ceiling_gain) / 2 < _LEVEL
     is_logistic = not has_ceiling and special.chdtrc(2, cubic_gain) >= _LEVEL
@@ -69,3 +76,15 @@ def shape_of(grid: Grid) -> Shape:
         if highest < _HIGHEST_CEILING:
             return Shape(False, float(special.expit(top)), centre - scale * level / slope)
     return Shape(bool(is_logistic))
+
+
+def _cubic_logit(z: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
+    powers = z ** np.arange(4)[:, None]
+    share = special.expit(coefficients @ powers)
+    return share, powers * (1 - share)
+
+
+def _with_ceiling(z: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
+    level, slope, top = coefficients
+    rise, ceiling = special.expit(level + slope * z), special.expit(top)
+    return ceiling * rise, np.array([1 - rise, z * (1 - rise), np.full(len(z), 1 - ceiling)])

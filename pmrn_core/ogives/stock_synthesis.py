@@ -12,6 +12,7 @@ from pmrn_core.reading.names import MM_PER_UNIT
 # The most by which its logistic curve may differ from our ogive, at a size or age that has fish.
 _LARGEST_GAP, _FEWEST_FISH = 0.08, 5
 _HARDLY_ANY = 0.05
+_ALONG = {L50: "length", A50: "age"}
 _OTHER_FORM = " Its shares at age need no curve: use the table `ss`."
 
 
@@ -37,16 +38,16 @@ def logistic_values(
 
 def _largest_gaps(name: str, points: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
     """For each row of `points`, the largest gap between its logistic curve and the ogive."""
-    along, rows = "length" if name == L50 else "age", []
-    sampled = shares.groupby(along)["n"].transform("max") >= _FEWEST_FISH
-    by_year = dict(list(shares[sampled].groupby(shares["year"].fillna(-1))))
-    for year, point, slope in points[["year", name, f"{name}_slope"]].fillna({"year": -1}).values:
-        cells = by_year.get(year, shares[:0])
-        x, ours = cells[along].to_numpy(float), cells["mature"].to_numpy(float)
-        theirs = special.expit(slope * (x - point))
-        gap = np.nan_to_num(np.abs(theirs - ours))
-        rows.append(max(zip(gap, x, theirs, ours, strict=True), default=(0, 0, 0, 0)))
-    return pd.DataFrame(rows, index=points.index, columns=["gap", "x", "theirs", "ours"])
+    x, ours, fish = (shares[c].to_numpy(float) for c in (_ALONG[name], "mature", "n"))
+    of_points = pd.Index(points["year"].fillna(-1)).get_indexer(shares["year"].fillna(-1))
+    used = (of_points >= 0) & np.isin(x, x[fish >= _FEWEST_FISH])
+    x, ours, row = x[used], ours[used], of_points[used]
+    point, slope = (points[column].to_numpy(float)[row] for column in (name, f"{name}_slope"))
+    theirs = special.expit(slope * (x - point))
+    cells = np.column_stack([np.nan_to_num(np.abs(theirs - ours)), x, theirs, ours])
+    largest, order = np.zeros((len(points), 4)), np.argsort(cells[:, 0], kind="stable")
+    largest[row[order]] = cells[order]  # of a row's cells, the last to be written stays
+    return pd.DataFrame(largest, index=points.index, columns=["gap", "x", "theirs", "ours"])
 
 
 def _why_blank(

@@ -97,7 +97,8 @@ def _yearly_l50(survey: Survey) -> tuple[Ints, Floats]:
 
 def _jump_z_score(years: Ints, logs: Floats, index: int) -> float:
     """The jump at this index in standard errors; 0 if it is small, gradual or brief."""
-    if years[index] - years[index - 1] > _LONGEST_GAP:
+    change = logs[index] - logs[index - 1]
+    if years[index] - years[index - 1] > _LONGEST_GAP or abs(change) < np.log(_LEAST_RATIO):
         return 0.0
     later = np.arange(len(years)) >= index
     pairs = (later[:, None] == later) & (years[:, None] > years)
@@ -107,7 +108,7 @@ def _jump_z_score(years: Ints, logs: Floats, index: int) -> float:
     before, after = level[first:index], level[index : index + _MOST_SURVEYS]
     step = after.mean() - before.mean()
     direction = np.sign(step)
-    at_once = direction * (logs[index] - logs[index - 1])
+    at_once = direction * change
     apart = (direction * after).min() > (direction * before).max()
     if not apart or min(abs(step), at_once) < np.log(_LEAST_RATIO) or at_once < abs(step) / 2:
         return 0.0

@@ -218,7 +218,7 @@ def _describe_tipping(share: float, test: SlopeTest) -> str:
     missed = "first-time spawners at the {}, and none at the {}".format(*when)
     if share > 1:
         return (
-            "The change is too large to come from overlooked first-time spawners, but another "
+            "The trend is too large to come from overlooked first-time spawners, but another "
             "steady drift in staging or ageing could cause it."
         )
     return (
