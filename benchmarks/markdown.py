@@ -1,11 +1,7 @@
 """Tables for the pages that the benchmarks write."""
 
-import warnings
 from pathlib import Path
 
-from pmrn_core import PmrnWarning
-
-warnings.simplefilter("ignore", PmrnWarning)  # the benchmarks break assumptions on purpose
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 

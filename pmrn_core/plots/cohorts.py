@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from pmrn_core.answer.whose import name_of
 from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import layers, marks
 from pmrn_core.plots.layers import Profile
@@ -19,17 +20,17 @@ def plot_cohorts(norm: NormTables, group: str, truth: pd.DataFrame | None = None
 
     `truth` has the true `midpoint` by `cohort` and `age`.
     """
-    rows = norm.rows(group=group)
+    rows, fish = norm.rows(group=group), name_of(norm, group)
     if truth is not None:
         rows = rows.assign(true=_true_midpoints(rows, truth))
     mean, mean_name = marks.mean_profile(norm, rows)
-    profiles, titles = {_MEAN: mean}, {_MEAN: title_of(norm, group, mean, mean_name)}
+    profiles, titles = {_MEAN: mean}, {_MEAN: title_of(fish, mean, mean_name)}
     if rows["age"].duplicated().any():
         estimated = rows[rows["cohort"].isin(rows.dropna(subset="midpoint")["cohort"])]
         for cohort, of_cohort in estimated.groupby("cohort"):
             name = marks.profile_name(norm, of_cohort)
             profiles[str(cohort)] = of_cohort
-            titles[str(cohort)] = title_of(norm, group, of_cohort, name)
+            titles[str(cohort)] = title_of(fish, of_cohort, name)
     canvas = canvas_for(norm, pd.concat(profiles.values()))
     drawn = [layers.light_shading(canvas), *norm_layers(norm, group, rows, canvas)]
     drawn += [] if truth is None else [layers.true_norm(canvas)]

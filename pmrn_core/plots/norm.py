@@ -61,7 +61,8 @@ def norm_caption(norm: NormTables, group: str) -> str:
 def _plot_profile(norm: NormTables, group: str, rows: pd.DataFrame, name: str) -> go.Figure:
     canvas = canvas_for(norm, rows)
     drawn = [layers.shading(canvas), *norm_layers(norm, group, rows, canvas)]
-    figure = draw(norm, drawn, Profile(rows, canvas), canvas, title_of(norm, group, rows, name))
+    title = title_of(name_of(norm, group), rows, name)
+    figure = draw(norm, drawn, Profile(rows, canvas), canvas, title)
     return figure.add_traces(marks.doubtful_entries(rows)).update_layout(height=560)
 
 
@@ -71,9 +72,9 @@ def canvas_for(norm: NormTables, rows: pd.DataFrame) -> Canvas:
     return Canvas(ages, marks.size_range(rows, with_sizes=True))
 
 
-def title_of(norm: NormTables, group: str, rows: pd.DataFrame, cohorts: str) -> str:
-    fish = name_of(norm, group).replace("`", "")
-    title = cohorts if fish == EVERY_FISH else f"{fish}, {uncapitalised(cohorts)}"
+def title_of(fish: str, rows: pd.DataFrame, cohorts: str) -> str:
+    """Title a figure of these `rows` with the names of their group and their cohorts."""
+    title = cohorts if fish == EVERY_FISH else f"{fish.replace('`', '')}, {uncapitalised(cohorts)}"
     return literal(title if rows["midpoint"].notna().any() else f"{title}: {NO_ESTIMATE}")
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from pmrn_core.answer.whose import name_of
 from pmrn_core.data import DataError, Survey
 from pmrn_core.model.norm import NormTables
 from pmrn_core.plots import layers, marks
@@ -42,7 +43,7 @@ def plot_paths(norm: NormTables, view: View) -> go.Figure:
     points["x"] = points["age"] + points["animal"].map(jitter)
 
     over = [*layers.contours(canvas), *layers.midpoints(canvas, rows["midpoint_low"].notna().any())]
-    title = title_of(norm, view.group, rows, name)
+    title = title_of(name_of(norm, view.group), rows, name)
     figure = draw(norm, [layers.shading(canvas), *over], Profile(rows, canvas), canvas, title)
     under = _path_traces(points, "Matured" if data.animal is not None else "Caught mature")
     shading, *norm_traces = figure.add_traces(under).data
