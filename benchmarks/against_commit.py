@@ -54,6 +54,8 @@ def page_seconds(source, words):
 
 
 def main():
+    for name in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":
+        os.environ.pop(name, None)  # as for a user, who sets neither
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("commit")
     parser.add_argument("survey")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from threadpoolctl import threadpool_limits
 
 from pages.ui.frame import text
 from pages.ui.state import session, state
@@ -44,6 +45,7 @@ _EXPIRED = (
 )
 
 gc.freeze()  # the libraries stay for good, so no collection need walk through them
+threadpool_limits(1)  # on matrices this small, more threads for linear algebra only wait
 
 
 @contextmanager
