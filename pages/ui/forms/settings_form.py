@@ -73,6 +73,7 @@ def _number_input(
 
 
 def _range_inputs(item: Option, shared: dict[str, Any], value: Any, automatic: Any) -> Any:
+    """Draw a box for each end of a range. An empty end is `automatic`; two give None."""
     ends = []
     labels = (item.label, "to")
     for end, column in enumerate(st.columns(2, vertical_alignment="bottom")):

@@ -183,6 +183,7 @@ def _cached_growing_faster(
 
 
 def growth_or_evolution(room: Room) -> None:
+    """Draw the lesson in which slow adults and misread ages make or hide a trend."""
     adults, misread, shift = room.sliders(
         ("adults", "Growth of adults (% of immature fish's)", 50, 100, 50, 25),
         ("misread", "Error in ageing (% of the age)", 0, 20, 0, 10),

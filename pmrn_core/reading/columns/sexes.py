@@ -126,7 +126,7 @@ class Sexes:
 
 
 def compare_sexes(roles: ColumnRoles, fish: StagedFish) -> Sexes | None:
-    """Compare the maturity of the sexes; None unless a column shows both, and they are pooled."""
+    """Test whether the sexes mature alike; None if only one occurs or they are fitted apart."""
     table, column = roles.table, roles.first("sex")
     if column is None or column in roles.by or len(table[column].values) > _MOST_CODES:
         return None

@@ -161,6 +161,7 @@ def _deferred_string_numbers(state: RObject) -> tuple[RObjectInfo, Any]:
 
 
 def parse(name: str, content: bytes, encoding: str | None) -> RObject:
+    """Parse an uncompressed R data file. `name` is the file's, for messages."""
     start = _START.match(content)
     assert start is not None
     parser: Any = {b"X": _Xdr, b"A": _Ascii, b"B": _Native}[start[2]]

@@ -72,7 +72,11 @@ class Residuals:
         return float(np.polyfit(self._survey_year, values, 1, w=np.sqrt(self._weight))[0])
 
     def association(self, yearly: Yearly) -> Association:
-        """Test a column's effect. Codes get one test, of their drift: only that makes a trend."""
+        """Test whether a column of the file goes with maturity, at a given year, age and size.
+
+        A categorical column gets one test: whether the categories that became more common differ
+        from those that became rarer. Only that difference can make a trend.
+        """
         values, rows = yearly.filled, np.arange(len(yearly.filled))
         if yearly.column.kind is Kind.CODE:
             unit, shape = 1.0, (len(rows), len(yearly.column.labels))
