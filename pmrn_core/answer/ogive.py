@@ -18,6 +18,7 @@ from pmrn_core.answer.parts import (
 )
 from pmrn_core.data import Survey
 from pmrn_core.data.notices import Rank
+from pmrn_core.data.rows import rows_of_group
 from pmrn_core.data.words import beside, p_phrase, rounded, span, uncapitalised
 from pmrn_core.model.norm import OK
 from pmrn_core.ogives import groups, prose
@@ -37,8 +38,7 @@ def ogive_summary(ogives: OgiveTables) -> Summary:
 
 
 def _answer(ogives: OgiveTables, group: str) -> Answer:
-    survey, table = ogives.survey, ogives.halfway
-    survey = survey if survey.group is None else survey.select(survey.group == group)
+    survey, table = rows_of_group(ogives.survey, group), ogives.halfway
     table = table[table["group"] == group]
     yearly, overall = table.iloc[:-1], table.iloc[-1]
     warnings = notices_about(ogives.warnings, group)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pmrn_core.data import ALL, LengthsAtAge, Survey
 from pmrn_core.data.roles import sex_of
+from pmrn_core.data.rows import rows_of_group
 from pmrn_core.data.words import span
 from pmrn_core.model.norm import NormTables
 from pmrn_core.reading.choices import listed, quoted
@@ -18,13 +19,8 @@ _MOST_NAMED = 2
 _NEARLY_ALL = 0.98
 
 
-def _data_of(norm: NormTables, group: str) -> Survey | LengthsAtAge:
-    data = norm.inputs.data
-    return data if data.group is None else data.select(data.group == group)
-
-
 def name_of(norm: NormTables, group: str) -> str:
-    return name_of_fish(_data_of(norm, group), group)
+    return name_of_fish(rows_of_group(norm.inputs.data, group), group)
 
 
 def name_of_fish(data: Survey | LengthsAtAge, group: str) -> str:
@@ -56,7 +52,7 @@ def files_of(data: Survey | LengthsAtAge) -> Iterator[str]:
 
 def source_of(norm: NormTables, group: str) -> Iterator[str]:
     """Describe a group's data in phrases: the files, the number of fish, and the years."""
-    data, cells = _data_of(norm, group), norm.rows(group=group)
+    data, cells = rows_of_group(norm.inputs.data, group), norm.rows(group=group)
     yield from files_of(data)
     if not isinstance(data, Survey):
         yield "lengths at age"

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from pmrn_core.answer.whose import EVERY_FISH, name_of
 from pmrn_core.data import LengthsAtAge, Survey
+from pmrn_core.data.rows import rows_of_group
 from pmrn_core.data.words import uncapitalised
 from pmrn_core.methods import Direct
 from pmrn_core.model.histories import at_every_age, at_risk, has_past
@@ -80,8 +81,7 @@ def title_of(fish: str, rows: pd.DataFrame, cohorts: str) -> str:
 
 def fitted_fish(norm: NormTables, group: str) -> Survey | LengthsAtAge:
     """One group's fish; or their records at each age, where those were fitted."""
-    data = norm.inputs.data
-    data = data if data.group is None else data.select(data.group == group)
+    data = rows_of_group(norm.inputs.data, group)
     fitted = norm.rows(group=group)["midpoint"].notna().any()
     if fitted and isinstance(norm.settings, Direct) and isinstance(data, Survey) and has_past(data):
         records = at_every_age(data)[0]
