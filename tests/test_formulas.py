@@ -11,6 +11,7 @@ from scipy import sparse, stats
 import pmrn_core as pmrn
 from benchmarks.stocks import COD, survey_series
 from pmrn_core.data import Inputs
+from pmrn_core.numerics import penalised
 from pmrn_core.numerics.variances import variance_components
 from pmrn_core.ogives.sampling import Fish, WeightedCounts
 from pmrn_core.trends import indicators
@@ -82,3 +83,23 @@ def test_a_yearly_effect_is_less_sure_than_if_each_years_shift_were_known():
     row = norm.table("effects").iloc[0]
     error = (row["effect_high"] - row["effect_low"]) / 4
     assert 1 < error / (3 / noise.std() / np.sqrt(30)) < 3
+
+
+def test_smoothing_that_swings_between_two_states_settles(real_survey, monkeypatch):
+    rounds, estimate = [], penalised._estimate_prior_sds
+    monkeypatch.setattr(
+        penalised, "_estimate_prior_sds", lambda *args: rounds.append(1) or estimate(*args)
+    )
+    pmrn.fit(real_survey("forsmark"), pmrn.Likelihood(bootstrap=0))
+    assert len(rounds) < 30  # over three fits, each of which may take 25
+
+
+def test_a_penalised_block_gets_the_sd_of_its_closed_form():
+    seen = np.random.default_rng(1).normal(0, 2, 400)  # each with an error of variance 1
+
+    def local(beta):
+        return penalised.Local(-np.sum((seen - beta) ** 2) / 2, seen - beta, np.eye(400))
+
+    prior = penalised.Prior(np.ones(400), np.zeros(400, dtype=int))
+    mode = penalised.maximise(lambda beta: local(beta).value, local, np.zeros(400), prior)
+    assert mode.sd[0] == pytest.approx(np.sqrt(np.mean(seen**2) - 1), rel=0.01)

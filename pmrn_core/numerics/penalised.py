@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 
-from pmrn_core.data.arrays import Floats, Ints
+from pmrn_core.data.arrays import Floats, Ints, sums
+from pmrn_core.numerics.variances import estimate_sds, exponential_prior
 
 _MAX_STEPS = 200
 _MAX_ROUNDS = 25
@@ -73,12 +75,15 @@ def maximise(
     """Find the mode, alternating Fisher scoring with Laplace estimates of the prior s.d.s."""
     guess = prior.sd / 2 if start_sd is None else start_sd
     sd, beta = np.where(prior.block < 0, prior.sd, guess), start
+    step, length = np.zeros(len(sd)), 1.0
     for _ in range(_MAX_ROUNDS if (prior.block >= 0).any() else 0):
         beta, here, _converged = _fisher_scoring(value, local, beta, sd, tolerance.between_rounds)
-        chosen = _estimate_prior_sds(here, beta, sd, prior)
-        if np.abs(np.log(chosen / sd)).max() < tolerance.log_sd:
+        before, step = step, np.log(_estimate_prior_sds(here, beta, sd, prior) / sd)
+        # The information moves with the mode, so whole steps can swing between two states for ever.
+        length /= 2 if step @ before < 0 else 1
+        if length * np.abs(step).max() < tolerance.log_sd:
             break
-        sd = chosen
+        sd = sd * np.exp(length * step)
     beta, here, converged = _fisher_scoring(value, local, beta, sd, tolerance.at_last)
     return Mode(beta, sd, here.information, converged)
 
@@ -113,31 +118,19 @@ def _fisher_scoring(
 
 
 def _estimate_prior_sds(here: Local, beta: Floats, sd: Floats, prior: Prior) -> Floats:
-    """Return the prior s.d.s that maximise the Laplace marginal posterior.
+    """Return the prior s.d.s that maximise the Laplace marginal posterior."""
+    free = prior.block >= 0
+    first, block = np.unique(prior.block[free], return_index=True, return_inverse=True)[1:]
+    linear, each = here.score + here.information @ beta, sd.copy()
 
-    On the log scale an exponential prior has no mode at 0, so no block is shrunk away whole.
-    """
-    blocks, first, index = np.unique(prior.block, return_index=True, return_inverse=True)
-    free, means = blocks >= 0, prior.sd[first]
-    linear = here.score + here.information @ beta
-
-    def coefficient_sds(logs: Floats) -> Floats:
-        each = np.zeros(len(blocks))
-        each[free] = np.exp(logs)
-        return np.where(prior.block < 0, sd, each[index])
-
-    def objective(logs: Floats) -> tuple[float, Floats]:
-        s, block_sd = coefficient_sds(logs), np.exp(logs)
-        factor = linalg.cholesky(here.information * np.outer(s, s) + np.eye(len(s)))
+    def evidence(block_sd: Floats) -> tuple[float, Floats]:
+        each[free] = block_sd[block]
+        factor = linalg.cholesky(here.information * np.outer(each, each) + np.eye(len(each)))
         root = linalg.lapack.dtrtri(factor)[0]  # the covariance is root @ root.T
-        mean = root @ (s * linear @ root)
-        marginal = mean @ (s * linear) / 2 - np.log(np.diag(factor)).sum()
-        slope = np.bincount(index, mean**2 + (root**2).sum(axis=1) - 1)[free]
-        relative_sd = block_sd / means[free]
-        return -marginal - np.sum(logs - relative_sd), -slope - 1 + relative_sd
+        mean = root @ (each * linear @ root)
+        value = mean @ (each * linear) / 2 - np.log(np.diag(factor)).sum()
+        return value, sums(block, (mean**2 + (root**2).sum(axis=1) - 1)[free])
 
-    bounds = np.log(means[free])[:, None] + [-9, 4]
-    optimum = optimize.minimize(
-        objective, np.log(sd[first][free]), jac=True, method="L-BFGS-B", bounds=bounds
-    )
-    return coefficient_sds(optimum.x)
+    start, usual = sd[free][first], prior.sd[free][first]
+    each[free] = estimate_sds(evidence, partial(exponential_prior, usual), start, usual)[block]
+    return each

@@ -13,10 +13,11 @@ from scipy import linalg, sparse
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.numerics.logistic import expit
+from pmrn_core.numerics.variances import step_sds
 
 _MOST_ROUNDS = 80
 # The change in a logit, in its standard errors, and in a log s.d., at which to stop.
-_LOGIT_TOLERANCE, _SD_TOLERANCE = 0.01, 0.03
+_LOGIT_TOLERANCE, _SD_TOLERANCE = 0.01, 0.015
 _LONGEST_STEP = 2.0
 
 
@@ -115,7 +116,6 @@ def solve(
         mode = shared + sd[-1] ** 2 * cell_score
         solution = MixedModelFit(effects, mode, sd, weight, covariance)
 
-        # The slope of the log marginal likelihood in a variance is (observed − expected) / 2.
         precision = inverse @ information
         observed = [np.sum((score[term.indices] @ term.root) ** 2) for term in terms]
         expected = [
@@ -124,17 +124,14 @@ def solve(
         ]
         observed.append(cell_score @ cell_score)
         expected.append(damped.sum() - np.sum(covariance * model.crossed(damped**2)))
-        # On the log scale an exponential prior has no mode at 0, so no term is shrunk away whole.
-        variance_ratio = np.ones(len(sd))
-        variance_ratio[free] = (sd**2 * observed + 1)[free] / (
-            (sd**2 * np.maximum(expected, 0))[free] + sd[free] / means[free]
-        )
-        step = mode - logit
-        settled = np.abs(np.log(variance_ratio)).max() < _SD_TOLERANCE
+        squares = (sd**2 * observed)[free], (sd**2 * expected)[free]
+        moved, step = sd.copy(), mode - logit
+        moved[free] = step_sds(sd[free], *squares, means[free])
+        settled = np.abs(np.log(moved[free] / sd[free])).max() < _SD_TOLERANCE
         if settled and (np.abs(step) * np.sqrt(weight + 1)).max() < _LOGIT_TOLERANCE:
             return replace(solution, converged=True)
         logit = logit + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
-        sd = sd if settled else sd * np.sqrt(variance_ratio)
+        sd = sd if settled else moved
     return solution
 
 
