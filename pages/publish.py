@@ -23,6 +23,7 @@ from pmrn_core.report.script import python_lines
 from pmrn_core.report.settings_file import settings_text
 
 KINDS = {TREND: "The trend", NORM: "The reaction norm", OGIVES: "The ogives"}
+MOST_WRAPPED_ROWS = 20
 LABELS = {"title": "Title", "x_label": "Horizontal axis", "y_label": "Vertical axis"}
 
 
@@ -85,7 +86,10 @@ def show_figure(data: Dataset, kind: str, result: Result) -> None:
 def show_tables(result: Result) -> None:
     st.subheader("Table", anchor=False)
     rounded = result.paper_table()
-    st.dataframe(rounded, hide_index=True)
+    if len(rounded) <= MOST_WRAPPED_ROWS:  # a grid would cut its long cells off
+        st.table(rounded.map(text.literal).rename(columns=text.literal), hide_index=True)
+    else:
+        st.dataframe(rounded, hide_index=True)
     if len(rounded):
         with st.expander("The same, ready to paste into a document or a spreadsheet"):
             st.code(to_csv(rounded, separator="\t"), None)

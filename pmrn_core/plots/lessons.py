@@ -85,15 +85,15 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
     figure = grid(["100 fish", "At age 4"], 2, shared_yaxes=True, horizontal_spacing=0.06)
     now = (1 - first) * second
     for name, ink, shares in (
-        ("Matured at 3", faded(MATURE, 0.45), (first, first)),
-        ("Matured at 4", MATURE, (0, now)),
-        ("Immature", faded(IMMATURE, 0.6), (1 - first, 1 - first - now)),
+        ("Matured at age 3 ({} fish)", faded(MATURE, 0.45), (first, first)),
+        ("Matured at age 4 ({} fish)", MATURE, (0, now)),
+        ("Immature ({} left at age 4)", faded(IMMATURE, 0.6), (1 - first, 1 - first - now)),
     ):
         labels = [f"{100 * share:.4g}" if share else "" for share in shares]
         figure.add_bar(
             x=["Age 3<br>30 cm", "Age 4<br>35 cm"],
             y=shares,
-            name=name,
+            name=name.format(labels[1]),
             marker_color=ink,
             text=labels,
             textposition="inside",
@@ -116,6 +116,8 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
         figure.add_trace(mark, 1, 2)
     figure.update_yaxes(tickformat=".0%", range=(0, 1.02))
     figure.update_xaxes(title_text=_LENGTH, col=2)
+    # A number that would have to shrink to fit its bar is left to the legend.
+    figure.update_layout(uniformtext={"mode": "hide", "minsize": 14})
     figure.update_layout(barmode="stack", legend_traceorder="normal", margin_t=56)
     return _with_large_type(figure)
 

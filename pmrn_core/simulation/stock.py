@@ -24,7 +24,7 @@ from pmrn_core.trends.midpoints import midpoint_trend
 
 _MOST_AGES, _MOST_COHORTS = 20, 40
 _USUAL_FISH = 100
-_MULTIPLES = (0.25, 1, 4, 16)
+_MULTIPLES = 0.25, 4, 16
 _MOST_FISH = 5_000
 _ROUNDS_OF_MATCHING = 4
 _COHORTS_TO_FIT, _FEWEST_REPLICATES, _MOST_REPLICATES = 100, 6, 20
@@ -216,7 +216,8 @@ def sample_size_study(
 ) -> Study:
     """Run a study of the stock at a quarter of its sample size, and at 1, 4 and 16 times it."""
     now = case.scenario.sample_size
-    sizes = sorted({now, *(int(np.clip(now * times, 5, _MOST_FISH)) for times in _MULTIPLES)})
+    # The stock as it is comes first, and so is given the same surveys as in a study of it alone.
+    sizes = dict.fromkeys([now, *(int(np.clip(now * k, 5, _MOST_FISH)) for k in _MULTIPLES)])
     cases = [
         replace(
             case, name=f"{fish:,} fish per age", scenario=replace(case.scenario, sample_size=fish)
@@ -230,8 +231,8 @@ def precision(study: Study) -> pd.DataFrame:
     """Tabulate, by sample size, the errors and the distance `within` which 95% of them fall."""
     error = (study.cells["midpoint"] - study.cells["true_midpoint"]).abs()
     within = error.groupby(study.cells["scenario"], observed=True).quantile(0.95)
-    table = study.table()[["sample_size", "midpoint_error", "midpoint_bias", "estimated_share"]]
-    return table.assign(within=within.to_numpy())
+    table = study.table().assign(within=within.to_numpy())
+    return table.sort_values("sample_size", ignore_index=True)
 
 
 def fish_needed(table: pd.DataFrame, within: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -51,6 +52,10 @@ class Study:
 
     def table(self) -> pd.DataFrame:
         """One row for each scenario and method; `_se` columns are Monte Carlo standard errors."""
+        return self._scores.copy()
+
+    @cached_property
+    def _scores(self) -> pd.DataFrame:
         table = summarise(self.cells)
         sizes = {case.name: case.scenario.sample_size for case in self.cases}
         published = pd.DataFrame({case.name: case.published for case in self.cases}).T

@@ -119,7 +119,9 @@ def lesson_1(text, traces):
 
 def lesson_2(text, traces):
     l50, midpoint = (float(name.split()[-2]) for name in traces if name and "mature:" in name)
-    return f"{100 - 100 * traces['Immature'][0].iloc[1]:.4g}% mature" in text and l50 <= midpoint
+    (name,) = (name for name in traces if name and name.startswith("Immature"))
+    left = 100 * traces[name][0].iloc[1]
+    return f"{100 - left:.4g}% mature" in text and f"({left:.4g} left" in name and l50 <= midpoint
 
 
 def lesson_3(text, traces):

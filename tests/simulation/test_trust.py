@@ -88,3 +88,12 @@ def test_with_data_the_page_opens_on_their_answer_and_has_one_blue_button(series
     answer = next(text for text in said if "Expect one cohort's midpoint to be off by" in text)
     assert "four times in five" in answer
     assert sum(button.proto.type == "primary" for button in app.button) == 1
+
+
+def test_the_row_for_ones_own_sample_is_the_study_of_the_stock_alone():
+    case, method = Case("Your stock", pmrn.Scenario(sample_size=200)), pmrn.Barot(bootstrap=0)
+    alone = pmrn.run_study([case], [method], replicates=5)
+    table = stock.precision(stock.sample_size_study(case, method, 5))
+    assert table["sample_size"].tolist() == [50, 200, 800, 3200]
+    assert table["midpoint_error"][1] == alone.table()["midpoint_error"][0]
+    assert table["within"][1] == pytest.approx(trust.misses(alone, "barot").abs().quantile(0.95))

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from pages.ui.frame import text
 from pages.ui.state import session, state
-from pages.ui.state.dataset import Dataset
+from pages.ui.state.dataset import NUMBERS, Dataset
 from pages.ui.state.store import STORE
 from pmrn_core.data import PmrnError
 
@@ -173,3 +173,10 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         yield report
     finally:
         bar.empty()
+
+
+def scroll_here() -> None:
+    """Scroll to this point of the page, unless it is near the top of the screen already."""
+    name = f"here-{next(NUMBERS)}"  # a script runs again only if it has changed
+    script = f'<script>window.pmrnScrollTo("{name}")</script>'
+    st.html(f'<div id="{name}" class="pmrn-here"></div>{script}', unsafe_allow_javascript=True)

@@ -12,6 +12,12 @@ if (!window.pmrnStarted) {
     attributeFilter: ["class"],
   });
 
+  window.pmrnScrollTo = (id) => {
+    const mark = document.getElementById(id);
+    const { top } = mark.getBoundingClientRect();
+    if (0 > top || top > innerHeight / 2) mark.scrollIntoView({ behavior: "smooth" });
+  };
+
   // A saved figure is for a paper, so it has no slider or buttons.
   const saveWithoutControls = (event) => {
     const camera = event.target.closest?.('.modebar-btn[data-title^="Download"]');

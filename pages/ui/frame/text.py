@@ -61,3 +61,7 @@ def show_by_rank(notices: Sequence[Notice]) -> None:
     for rank in Rank:
         if ranked := [notice for notice in notices if notice.rank == rank]:
             st.markdown(f"**{rank.capitalize()}**\n\n{_bullets(ranked)}")
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({literal(unit)})" if unit else label

@@ -44,8 +44,8 @@ def show() -> None:
         copy = copy_of(data)
         st.caption(text.literal(_describe_copy(copy)))
     with result:
-        _show_expected_error(data, copy)
-        _show_fish_needed(data, copy)
+        is_noisier = _show_expected_error(data, copy)
+        _show_fish_needed(data, copy, is_noisier)
         _show_power(data, copy)
 
 
@@ -62,7 +62,8 @@ def _run_copy_study(copy: Copy) -> Study:
         return copy.study(bar)
 
 
-def _show_expected_error(data: Dataset, copy: Copy) -> None:
+def _show_expected_error(data: Dataset, copy: Copy) -> bool:
+    """Say what error to expect, and return whether the data are noisier than their copy."""
     fit, name = computed.fit(data), text.message(name_of(copy.norm, copy.group))
     st.caption(f"**{name}** · {text.literal(data.label)} · {copy.ages}")
     with (placeholder := st.empty()):  # this half need not wait for the simulation
@@ -85,19 +86,16 @@ def _show_expected_error(data: Dataset, copy: Copy) -> None:
             "surveys, so it is rough. The smallest trend that could be seen is worked out from "
             "the 95% interval of your own trend.",
         )
+    return bool(why)
 
 
-def _with_unit(label: str, unit: str) -> str:
-    return f"{label} ({text.literal(unit)})" if unit else label
-
-
-def _show_fish_needed(data: Dataset, copy: Copy) -> None:
+def _show_fish_needed(data: Dataset, copy: Copy, is_noisier: bool) -> None:
     st.subheader("How many fish do I need?", anchor=False)
     scenario = copy.case.scenario
     default = float(f"{0.03 * scenario.midpoint:.1g}")
     left, right = st.columns(2, vertical_alignment="bottom")
     within = left.number_input(
-        _with_unit("For 95% of midpoints to be within ±", copy.unit),
+        text.with_unit("For 95% of midpoints to be within ±", copy.unit),
         default / 1000,
         None,
         default,
@@ -127,19 +125,25 @@ def _show_fish_needed(data: Dataset, copy: Copy) -> None:
         about = rounded(fish) if fish >= 10 else round(fish)
         needed = f"About {about}" if fish else f"As few as {sizes.min():,}"
         sentence = f"{needed} fish per age and cohort, where you have {scenario.sample_size:,}."
+    if is_noisier:
+        sentence += " That is for the simulated copy. Your own data are noisier, so plan for more."
     studies.show_sentences(sentence)
-    shown = {"Fish per age": sizes.map("{:,}".format)}
+    yours = np.where(sizes == scenario.sample_size, " (yours)", "")
+    shown = {"Fish per age": sizes.map("{:,}".format) + yours}
     for name, label in (
         ("midpoint_error", "Mean error"),
         ("within", "95% are within ±"),
         ("midpoint_bias", "Bias"),
     ):
-        shown[_with_unit(label, copy.unit)] = table[name].map(rounded)
+        shown[text.with_unit(label, copy.unit)] = table[name].map(rounded)
     shown["Midpoints estimated"] = table["estimated_share"].map("{:.0%}".format)
     st.table(shown, hide_index=True)
-    display.show_figure(
-        plot_errors(study.table(), copy.unit), "my_stock_errors", studies.ERRORS_CAPTION
-    )
+    if replicates != copy.replicates:
+        st.caption(
+            f"This table rests on {replicates} simulated surveys of each size, and the answer at "
+            f"the top of the page on {copy.replicates}, so their errors differ by chance."
+        )
+    display.show_figure(plot_errors(table, copy.unit), "my_stock_errors", studies.ERRORS_CAPTION)
 
 
 def _show_power(data: Dataset, copy: Copy) -> None:
@@ -148,7 +152,7 @@ def _show_power(data: Dataset, copy: Copy) -> None:
     left, right, last = st.columns(3, vertical_alignment="bottom")
     default = float(f"{-0.005 * scenario.midpoint:.1g}")
     trend = left.number_input(
-        _with_unit("Change per cohort", copy.unit),
+        text.with_unit("Change per cohort", copy.unit),
         value=default,
         step=abs(default) / 2,
         format="%g",

@@ -86,7 +86,8 @@ def on_request(
         try:
             with layout.progress_bar("Simulating and fitting") as progress:
                 store[name] = asked, work(progress)
-            st.toast("Done. On a phone, the result is below the settings.")
+            if parent is not None:  # on a phone, the settings lie between the button and here
+                layout.scroll_here()
         finally:
             stop.empty()
     if name in store and store[name][0] != asked:
@@ -122,8 +123,7 @@ def run_and_show(parent: DeltaGenerator, name: str, asked: Asked, opening: Asked
 
 def _show_study(asked: Asked, finished: Finished) -> None:
     study, memo = finished.study, finished.memo
-    table = memo.get("table", study.table)
-    names = [case.name for case in study.cases]
+    table, names = study.table(), [case.name for case in study.cases]
     if len(names) == 1:
         _show_conclusion(asked, finished, table)
     else:
