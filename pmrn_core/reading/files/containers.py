@@ -115,68 +115,59 @@ def is_workbook(content: bytes) -> bool:
         return any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist())
 
 
-class Unpacker:
-    """Opens archives, and counts all that comes out of them against one limit.
-
-    Attributes:
-        text_room: The bytes that are left for the text of workbooks, R data and Parquet.
-    """
+class Room:
+    """The bytes that are left under the limit on the size of the data."""
 
     def __init__(self) -> None:
-        self._room = self.text_room = limits.MAX_BYTES
+        self.left = limits.MAX_BYTES
 
-    def spend_text(self, size: int, name: str) -> None:
-        self.text_room -= size
-        if self.text_room < 0:
+    def spend(self, size: int, name: str) -> None:
+        self.left -= size
+        if self.left < 0:
             raise too_large(name)
 
-    def unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:
-        """The text files and workbooks in a source, which may be one itself."""
-        try:
-            yield from self._unpack(source, depth)
-        except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
-            raise DataError(
-                f"{quoted(source.name)} is damaged or cut short, and cannot be unpacked. Download "
-                "or save it again."
-            ) from error
-        except (RuntimeError, UnicodeError) as error:
-            raise DataError(
-                f"{quoted(source.name)} has a password, or is packed in an unusual way. Unpack it "
-                "yourself, and give the file inside."
-            ) from error
 
-    def _unpack(self, source: Source, depth: int) -> Iterator[Source]:
-        content = source.content
-        if depth > _MAX_DEPTH:
-            raise DataError(
-                f"{quoted(source.name)} is packed too many times over. Unpack it first."
-            )
-        for magic, opener in _STREAMS.items():
-            if content.startswith(magic):
-                inner = _read_bounded(opener(io.BytesIO(content)), self._room, source.name)
-                yield from self.unpack(Source(source.name, inner), depth + 1)
-                return
-        if not content.startswith(_ZIP):
-            _refuse_other_archives(source)
-            self._spend(len(content), source.name)
+def unpack(source: Source, room: Room, depth: int = 0) -> Iterator[Source]:
+    """The text files and workbooks in a source, which may be one itself. All are counted."""
+    try:
+        yield from _unpack(source, room, depth)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise DataError(
+            f"{quoted(source.name)} is damaged or cut short, and cannot be unpacked. Download "
+            "or save it again."
+        ) from error
+    except (RuntimeError, UnicodeError) as error:
+        raise DataError(
+            f"{quoted(source.name)} has a password, or is packed in an unusual way. Unpack it "
+            "yourself, and give the file inside."
+        ) from error
+
+
+def _unpack(source: Source, room: Room, depth: int) -> Iterator[Source]:
+    content = source.content
+    if depth > _MAX_DEPTH:
+        raise DataError(f"{quoted(source.name)} is packed too many times over. Unpack it first.")
+    for magic, opener in _STREAMS.items():
+        if content.startswith(magic):
+            inner = _read_bounded(opener(io.BytesIO(content)), room.left, source.name)
+            yield from unpack(Source(source.name, inner), room, depth + 1)
+            return
+    if not content.startswith(_ZIP):
+        _refuse_other_archives(source)
+        room.spend(len(content), source.name)
+        yield source
+        return
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        declared = sum(member.file_size for member in archive.infolist())
+        if declared > room.left:
+            raise too_large(source.name)
+        if is_workbook(content):
+            room.spend(declared, source.name)
             yield source
             return
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            declared = sum(member.file_size for member in archive.infolist())
-            if declared > self._room:
-                raise too_large(source.name)
-            if is_workbook(content):
-                self._spend(declared, source.name)
-                yield source
-                return
-            for member in _data_members(archive, source.name):
-                inner = _read_bounded(archive.open(member), self._room, source.name)
-                yield from self.unpack(Source(member.filename, inner), depth + 1)
-
-    def _spend(self, size: int, name: str) -> None:
-        self._room -= size
-        if self._room < 0:
-            raise too_large(name)
+        for member in _data_members(archive, source.name):
+            inner = _read_bounded(archive.open(member), room.left, source.name)
+            yield from unpack(Source(member.filename, inner), room, depth + 1)
 
 
 def _refuse_other_archives(source: Source) -> None:

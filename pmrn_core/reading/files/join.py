@@ -11,13 +11,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pmrn_core.data import DataError, PmrnError, SettingsError, limits
+from pmrn_core.data import DataError, PmrnError, SettingsError
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, rank_by_share
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
 from pmrn_core.reading.files.column import code_key
-from pmrn_core.reading.files.containers import Files, as_sources, too_large
+from pmrn_core.reading.files.containers import Files, Room, as_sources
 from pmrn_core.reading.files.loading import UNREAD, load_table
 from pmrn_core.reading.files.table import FILE_COLUMN, NO_STATION, Table
 from pmrn_core.reading.settings import Reading, SizeReading, file_options
@@ -142,11 +142,10 @@ def joined(fish: Table, stations: Table, on: str | None) -> Table:
     rows = pa.array(index, mask=~matched)
     taken = {shared[name] for name in key} | {FILE_COLUMN}
     fish_name = {of_station: of_fish for of_fish, of_station in shared.items()}
-    room = limits.MAX_BYTES
+    room = Room()
     for name in (name for name in stations.names if name not in taken):
-        room -= len(fish) + pc.sum(pc.binary_length(stations.cells[name]).take(rows)).as_py()
-        if room < 0:
-            raise too_large(stations.files[0].name)
+        size = len(fish) + pc.sum(pc.binary_length(stations.cells[name]).take(rows)).as_py()
+        room.spend(size, stations.files[0].name)
         title = name
         if name in fish_name:
             notes += _disagreement_notes(fish, stations, fish_name[name], name, index)

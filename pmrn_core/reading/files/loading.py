@@ -12,7 +12,7 @@ from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.data.shell import pasteable
 from pmrn_core.reading import names
 from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
-from pmrn_core.reading.files.containers import Files, Unpacker, as_sources
+from pmrn_core.reading.files.containers import Files, Room, as_sources, unpack
 from pmrn_core.reading.files.delimited import refuse_rows
 from pmrn_core.reading.files.exchange import CATCH, FISH, HAULS
 from pmrn_core.reading.files.measurements import one_column_of_stages, one_row_per_fish
@@ -27,14 +27,14 @@ UNREAD = "unread tables"
 
 
 def load_table(files: Files, reading: Reading) -> Table:
-    sources, unpacker = as_sources(files), Unpacker()
+    sources, unpacked_room, text_room = as_sources(files), Room(), Room()
     loaded: list[tuple[str | None, str, Table]] = []
     rows_of_kind: Counter[str | None] = Counter()
     notes: list[Notice] = []
     unread: dict[str, list[str]] = {}
     for source in sources:
-        inner = unpacker.unpack(source)
-        parts = [part for file in inner for part in parts_of(file, reading, unpacker)]
+        inner = unpack(source, unpacked_room)
+        parts = [part for file in inner for part in parts_of(file, reading, text_room)]
         chosen = _choose_parts(source.name, parts, reading.sheet)
         skipped = [part for part in parts if part not in chosen]
         unread |= {part.name: part.header.names for part in skipped if part.header}

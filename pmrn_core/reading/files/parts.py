@@ -12,7 +12,7 @@ from pmrn_core.data import DataError, PmrnError
 from pmrn_core.data.notices import Notice, remark
 from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files import exchange, parquet, r_data, workbook
-from pmrn_core.reading.files.containers import Source, Unpacker, is_workbook
+from pmrn_core.reading.files.containers import Room, Source, is_workbook
 from pmrn_core.reading.files.decoding import to_utf8
 from pmrn_core.reading.files.delimited import distinct, parse, refuse_columns, refuse_rows
 from pmrn_core.reading.files.header import Header, find_header, first_lines, header_of
@@ -75,10 +75,11 @@ class Part:
         )
 
 
-def parts_of(file: Source, reading: Reading, unpacker: Unpacker) -> Iterator[Part]:
+def parts_of(file: Source, reading: Reading, room: Room) -> Iterator[Part]:
+    """A file's parts. The text of workbooks, R data and Parquet is counted against `room`."""
     if is_workbook(file.content):
-        for name, text in workbook.sheets(file, unpacker.text_room).items():
-            unpacker.spend_text(len(text), file.name)
+        for name, text in workbook.sheets(file, room.left).items():
+            room.spend(len(text), file.name)
             form = f"workbook, sheet {quoted(name)}"
             yield Part(name, find_header(text, ","), form, text, is_sheet=True)
     elif r_data.is_r_data(file.content):
@@ -91,11 +92,11 @@ def parts_of(file: Source, reading: Reading, unpacker: Unpacker) -> Iterator[Par
             )
         for table in tables:
             form = "R data" if table.name == file.name else f"R data, table {quoted(table.name)}"
-            yield replace(_stored_part(file, table, form, unpacker), is_sheet=True)
+            yield replace(_stored_part(file, table, form, room), is_sheet=True)
     elif parquet.is_parquet(file.content):
         with _as_data_error(file, "Parquet"):
             table = parquet.table_in(file)
-        yield _stored_part(file, table, "Parquet", unpacker)
+        yield _stored_part(file, table, "Parquet", room)
     else:
         yield _text_part(file, reading)
 
@@ -139,7 +140,7 @@ def _text_part(file: Source, reading: Reading) -> Part:
     )
 
 
-def _stored_part(file: Source, stored: TypedTable, form: str, unpacker: Unpacker) -> Part:
+def _stored_part(file: Source, stored: TypedTable, form: str, room: Room) -> Part:
     """Wrap an R or Parquet table as a part, whose columns become text only if it is chosen."""
 
     def read() -> Table:
@@ -150,7 +151,7 @@ def _stored_part(file: Source, stored: TypedTable, form: str, unpacker: Unpacker
         with _as_data_error(file, form):
             cells = pa.table(
                 {
-                    name: as_text(column, lambda size: unpacker.spend_text(size, file.name))
+                    name: as_text(column, lambda size: room.spend(size, file.name))
                     for name, column in zip(names, stored.columns(), strict=True)
                     if column is not None
                 }
