@@ -196,8 +196,7 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
     never = column.missing | column.matches(_NEVER)
     age = np.array(list(columns))[index]
     mature = (~never)[row] & (age >= matured[row])
-    flaws = {why: flawed[row] for why, flawed in table.flaws.items()}
-    flaws["age at maturation cannot be read"] = (~never & ~(matured > 0))[row]
+    flaws = {**table.flaws, "age at maturation cannot be read": ~never & ~(matured > 0)}
 
     cells = table.cells.drop_columns(list(columns.values())).take(row)
     measure = prefix.strip(" _.-")
@@ -227,14 +226,8 @@ def as_sightings(table: Table, reading: SurveyReading) -> tuple[Table, SurveyRea
         )
         cure = Cure(f"{reading.year} is the year of birth", {"cohort": reading.year, "year": ""})
         notes.append(caution("ages.year_unused", note, cure))
-    long = replace(
-        table,
-        cells=cells,
-        row=table.row[row],
-        flaws=flaws,
-        form=f"{table.form}; one row for each animal, so each size in it counts as a row",
-        notes=(*table.notes, *notes),
-    )
+    how = "one row for each animal, so each size in it counts as a row"
+    long = replace(table, flaws=flaws, notes=(*table.notes, *notes)).reshaped(cells, row, how)
     # A year would be that of only one of the sightings.
     none = dict.fromkeys(("year", "sizes_at_age", "previous_size", *HISTORY, *COUNTS), "")
     return long, reading.with_values(

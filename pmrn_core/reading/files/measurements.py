@@ -66,14 +66,12 @@ def one_row_per_fish(table: Table) -> Table:
         titles.append(title)
         columns.append(cells.fill_null(""))
     flaws = {**table.flaws, f"no value in {label}": table[label].missing}
-    return replace(
-        table,
-        cells=pa.table(columns, names=distinct(titles, list(range(len(titles))))),
-        row=table.row[first],
-        flaws={why: rows[first] for why, rows in flaws.items()},
-        form=f"{table.form}; its {len(table):,} rows each hold one measurement, named in "
-        f"{quoted(label)}, and are joined into a row for each fish",
+    pivoted = pa.table(columns, names=distinct(titles, list(range(len(titles)))))
+    how = (
+        f"its {len(table):,} rows each hold one measurement, named in {quoted(label)}, and are "
+        "joined into a row for each fish"
     )
+    return replace(table, flaws=flaws).reshaped(pivoted, first, how)
 
 
 def _names_role(text: str, role: str) -> bool:

@@ -1,7 +1,7 @@
 """The text of one or more files as one table, with each row's number in its file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -103,6 +103,12 @@ class Table:
             columns.append(self.need(",".join(pieces[:length]), flag))
             pieces = pieces[length:]
         return list(dict.fromkeys(columns))
+
+    def reshaped(self, cells: pa.Table, rows: Ints, how: str) -> "Table":
+        """A table of other cells, whose rows stem from these `rows`. `how` is added to `form`."""
+        flaws = {why: flawed[rows] for why, flawed in self.flaws.items()}
+        form = f"{self.form}; {how}"
+        return replace(self, cells=cells, row=self.row[rows], flaws=flaws, form=form)
 
     def has_repeats(self, name: str) -> bool:
         """Whether a column has a value in several rows, judged by a sample of a large file."""

@@ -67,12 +67,6 @@ def as_long(table: Table, value: str, given: Reading | None = None) -> Table:
         top: pa.array(tops[filled], pa.string()),
         value: pa.array(cells[filled], pa.string()),
     }
-    return replace(
-        table,
-        cells=pa.table(columns),
-        row=table.row[rows],
-        flaws={why: flawed[rows] for why, flawed in table.flaws.items()},
-        form=f"{table.form}; wide, with {top}s across the top, so each filled cell counts as a row",
-        notes=notes,
-        preamble=f"{table.preamble} {corner}",
-    )
+    how = f"wide, with {top}s across the top, so each filled cell counts as a row"
+    long = table.reshaped(pa.table(columns), rows, how)
+    return replace(long, notes=notes, preamble=f"{table.preamble} {corner}")
