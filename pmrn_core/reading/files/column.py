@@ -126,23 +126,20 @@ class Column:
         if not matches(values, r"^[0-9.]*$").all():
             values = pc.replace_substring(pc.utf8_normalize(values, "NFKC"), "−", "-")
             values = pc.replace_substring_regex(values, r"(\d)[ '’](\d{3})", r"\1\2")
-        if (decimal or self._decimal_mark(values, whole)) == "comma":
-            grouped = matches(values, _thousands_pattern(r"\.", ","))
-            values = pc.if_else(grouped, pc.replace_substring(values, ".", ""), values)
-            values = pc.replace_substring(values, ",", ".")
-        else:
-            grouped = matches(values, _thousands_pattern(",", r"\."))
-            values = pc.if_else(grouped, pc.replace_substring(values, ",", ""), values)
-        numbers = _to_floats(values)
+        is_comma = (decimal or self._decimal_mark(values, whole)) == "comma"
+        thousands, mark = (".", ",") if is_comma else (",", ".")
+        grouped = matches(values, _thousands_pattern(thousands, mark))
+        values = pc.if_else(grouped, pc.replace_substring(values, thousands, ""), values)
+        numbers = _to_floats(pc.replace_substring(values, mark, "."))
         return np.where(self.missing_values | np.isinf(numbers), np.nan, numbers)
 
     def _decimal_mark(self, values: pa.Array, whole: bool) -> str:
         comma = matches(values, r"^[+-]?[\d.]*,[\d,.]+(e[+-]?\d+)?$")
         point = matches(values, r"^[+-]?[\d,]*\.[\d,.]+$") & ~self.missing_values
         if not comma.any():
-            thousands = point.any() and matches(values, _thousands_pattern(r"\.", ","))[point].all()
+            thousands = point.any() and matches(values, _thousands_pattern(".", ","))[point].all()
             return "comma" if thousands and self._far_below_the_rest(values, point) else "point"
-        if not matches(values, _thousands_pattern(",", r"\."))[comma].all():
+        if not matches(values, _thousands_pattern(",", "."))[comma].all():
             return "comma"
         if whole or point.any() or self._far_below_the_rest(values, comma):
             return "point"
@@ -167,7 +164,7 @@ class Column:
 
 
 def _thousands_pattern(thousands: str, decimal: str) -> str:
-    return rf"^[1-9]\d{{0,2}}({thousands}\d{{3}})+({decimal}\d+)?$"
+    return rf"^[1-9]\d{{0,2}}([{thousands}]\d{{3}})+([{decimal}]\d+)?$"
 
 
 def _to_floats(values: pa.Array) -> Floats:
