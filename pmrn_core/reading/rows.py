@@ -11,7 +11,7 @@ from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.reading import datras, names
 from pmrn_core.reading.choices import ChoiceNeeded, quoted
 from pmrn_core.reading.columns import assignment, mature_counts, sizes
-from pmrn_core.reading.columns.age_readings import AgeReadings, read_age_readings
+from pmrn_core.reading.columns.age_readings import read_age_readings
 from pmrn_core.reading.columns.ages import check_age_unit, drop_unaged, read_ages
 from pmrn_core.reading.columns.assignment import HISTORY
 from pmrn_core.reading.columns.cohorts import read_cohorts
@@ -49,7 +49,7 @@ class Rows:
     mature_count: Floats | None
     unit: str
     is_datras: bool
-    readings: AgeReadings
+    age_readings: Floats | None
     missing_columns: Refusal | None
 
     @property
@@ -110,7 +110,7 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
         sieve.exclude(table[kind].matches("^(HH|HL|RecordType)$"), "not a CA record")
     refused = apply_filters(sieve, reading)
     sieve.measures = (Need.AGE,) * aged + (Need.SIZE,) * bool(reading.size)
-    readings = read_age_readings(sieve, reading)
+    age_readings, as_read = read_age_readings(sieve, reading)
     with sieve.judging(Need.AGE):
         age = read_ages(sieve, reading) if aged else np.zeros(len(table))
     age = np.where(sieve.having(Need.AGE), age, np.nan)
@@ -141,7 +141,7 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
             unit = sizes.settle_unit(sieve, reading, size, unit, age)
     return Rows(
         sieve=sieve,
-        reading=reading,
+        reading=as_read,
         refused=refused,
         year=year,
         cohort=cohort,
@@ -151,7 +151,7 @@ def read_rows(table: Table, given: SurveyReading) -> Rows:
         mature_count=mature,
         unit=unit,
         is_datras=datras.length_class(table) is not None,
-        readings=readings,
+        age_readings=age_readings,
         missing_columns=missing,
     )
 

@@ -158,7 +158,7 @@ def read_records(table: Table, given: SurveyReading) -> FileRecords:
         first_time = state if first_time is None else first_time
 
     columns: dict[str, Any] = {
-        "age_readings": rows.readings.ages,
+        "age_readings": rows.age_readings,
         "group": group,
         "mature": state,
         "first_time": first_time,
@@ -182,7 +182,6 @@ def read_records(table: Table, given: SurveyReading) -> FileRecords:
 
     options = reading.to_dict() | codes | {"spawners_only": reading.spawners_only or None}
     options |= {role: getattr(reading, role) or None for role in (*COUNTS, "share_mature")}
-    options |= rows.readings.options
     options["age"] = reading.age or NONE
     # Ogives look for hauls unless they are told that there are none.
     options["haul"] = None if given.haul is None else reading.haul

@@ -4,7 +4,6 @@ The readings may each have a row, or stand in one row in columns such as `age1` 
 """
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -37,26 +36,17 @@ _FEWEST_PAIRS = 5
 _EQUAL, _CLOSE = 0.15, 0.85
 
 
-@dataclass(frozen=True, eq=False)
-class AgeReadings:
-    """Each row's age readings, and the options that read them again in the same way.
+def read_age_readings(sieve: Sieve, reading: SurveyReading) -> tuple[Floats | None, SurveyReading]:
+    """Collect the repeated readings of each fish's age, and leave out all but one of its rows.
 
-    `ages` is (row, reading), or None where no fish has two.
+    Returns the ages as (row, reading), or None where no fish has two; and `reading` with the
+    options that read them again in the same way.
     """
-
-    ages: Floats | None
-    options: dict[str, str | None]
-
-
-def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
-    """Collect the repeated readings of each fish's age, and leave out all but one of its rows."""
     table, ages = sieve.table, None
     if not reading.in_years or not (reading.age in table.names or reading.size):
-        return AgeReadings(None, {})
-    columns, is_aged = (
-        _given_columns(table, reading.age_readings, "--age-readings"),
-        reading.age in table.names,
-    )
+        return None, reading
+    columns = _given_columns(table, reading.age_readings, "--age-readings")
+    is_aged = reading.age in table.names
     if columns is None or not is_aged:
         columns = _readings_beside(table, str(reading.age)) if is_aged else []
     if columns:
@@ -79,7 +69,7 @@ def read_age_readings(sieve: Sieve, reading: SurveyReading) -> AgeReadings:
         option: ",".join(used) or (None if getattr(reading, option) is None else NONE)
         for option, used in (("age_readings", columns), ("same_fish", key))
     }
-    return AgeReadings(ages, options)
+    return ages, reading.with_values(options)
 
 
 def _given_columns(table: Table, given: str | None, flag: str) -> list[str] | None:
