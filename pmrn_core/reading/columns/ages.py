@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, SettingsError, limits
@@ -92,7 +93,7 @@ def _age_column(table: Table, name: str) -> Column:
                 f"`--age {name}` would give every fish that age, but column {quoted(column)} holds "
                 f"others. To keep only the fish of that age, use `--ages {name}..{name}`."
             )
-    return Column.constant(name, len(table))
+    return Column(name, pa.array([name]), np.zeros(len(table), dtype=np.int64))
 
 
 def _drop_plus_group(sieve: Sieve, reading: Reading, column: Column, age: Floats) -> None:

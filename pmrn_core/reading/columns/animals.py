@@ -4,8 +4,6 @@ A record counts only if the animal was seen immature at the step before, or if n
 yet. To fill a gap from a later sighting would keep only the animals that stayed immature.
 """
 
-from functools import cached_property
-
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
@@ -56,11 +54,8 @@ class _Histories:
         self.allowed_loss = _LENGTH_LOSS if is_length else _OTHER_LOSS
         least = (1 - self.allowed_loss) * np.roll(size[self.rows], 1)
         self.shrunk = (self.steps_since_previous > 0) & (size[self.rows] < least)
-
-    @cached_property
-    def after_maturation(self) -> Bools:
         so_far = np.cumsum(self.mature) - self.mature
-        return so_far > so_far[self.starts][self.animal]
+        self.after_maturation = so_far > so_far[self.starts][self.animal]
 
 
 def _tag_ids(table: Table, columns: list[str]) -> Ints:

@@ -97,7 +97,7 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
     paths[beyond] = np.nan
     paths /= _unit_factor(sieve, paths, size, named)
     _note_age_mismatch(sieve, paths, size, age, extra)
-    faulty = _largest_size(paths) > _MOST_SHARE * size
+    faulty = np.fmax.reduce(paths, axis=1) > _MOST_SHARE * size
     faulty |= (paths < (1 - _MEASURING_ERROR) * np.fmax.accumulate(paths, axis=1)).any(axis=1)
     if faulty.any():
         text = (
@@ -122,12 +122,8 @@ def read_sizes_at_age(sieve: Sieve, reading: SurveyReading, size: Floats, age: F
     return paths
 
 
-def _largest_size(paths: Floats) -> Floats:
-    return np.fmax.reduce(paths, axis=1)
-
-
 def _unit_factor(sieve: Sieve, paths: Floats, size: Floats, named: str) -> float:
-    share = (_largest_size(paths) / np.where(size > 0, size, np.nan))[sieve.kept]
+    share = (np.fmax.reduce(paths, axis=1) / np.where(size > 0, size, np.nan))[sieve.kept]
     if np.isnan(share).all():
         raise DataError(f"The columns {named} hold no sizes for these fish (`--sizes-at-age`).")
     usual = float(np.nanquantile(share, 0.75))

@@ -67,10 +67,6 @@ class Column:
             values = pc.replace_substring_regex(values, r"""^(?:'([\d.,]+)|="(.*)")$""", r"\1\2")
         return cls(name, values, encoded.indices.to_numpy().astype(np.int64))
 
-    @classmethod
-    def constant(cls, text: str, rows: int) -> "Column":
-        return cls(text, pa.array([text]), np.zeros(rows, dtype=np.int64))
-
     @cached_property
     def missing_values(self) -> Bools:
         return matches(self.values, _MISSING)

@@ -149,18 +149,13 @@ def _as_arrow_column(item: "RObject", rows: int, name: str, notes: list[Notice])
     if "integer64" in classes:
         values = values.view(np.int64)
         return pa.array(values, mask=values == np.iinfo(np.int64).min)
-    if "Date" in classes:
-        return _dates_from_days(values, missing)
+    if "Date" in classes:  # days since 1970
+        seconds, missing = _whole_seconds(values, missing, _DAY)
+        return pa.array(seconds, pa.timestamp("s"), mask=missing).cast(pa.date32())
     if "POSIXct" in classes:
         zone = next(iter(_as_strings(about.get("tzone"))), "")
         return _dates_from_seconds(values, missing, zone, name, notes)
     return pa.array(values, mask=missing)
-
-
-def _dates_from_days(days: Floats, missing: Bools) -> pa.Array:
-    """Convert R's `Date`, which counts days since 1970, to Arrow dates."""
-    seconds, missing = _whole_seconds(days, missing, _DAY)
-    return pa.array(seconds, pa.timestamp("s"), mask=missing).cast(pa.date32())
 
 
 def _dates_from_calendar(year: Ints, month: Ints, day: Ints, rows: int) -> pa.Array:
