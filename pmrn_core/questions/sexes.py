@@ -42,7 +42,7 @@ def ask_sexes(survey: Survey) -> Question | None:
         best = None
         why += " Fit them apart only if you have an ogive for each."
     elif not sexes.can_be_parted():
-        later = _start_at_sexed_age(sexes, survey, best) if sexes.differ else None
+        later = _start_at_sexed_age(sexes, survey, apart) if sexes.differ else None
         best = later or _TOGETHER
         why = (
             f"{sexes.unsexed_share():.0%} of the immature fish of maturing size have no sex in "
@@ -71,9 +71,9 @@ def _single_sex_label(name: str) -> str:
     return f"{capitalised(plain)} only"
 
 
-def _start_at_sexed_age(sexes: Sexes, survey: Survey, cure: Cure | None) -> Cure | None:
+def _start_at_sexed_age(sexes: Sexes, survey: Survey, cure: Cure) -> Cure | None:
     """`cure` from the first age at which nearly all are sexed, if most are still immature then."""
-    if cure is None or survey.animal is not None or not survey.in_years:
+    if survey.animal is not None or not survey.in_years:
         return None
     oldest = int(survey.age.max()) if survey.ages_chosen else maturing_ages(survey)[1]
     mature = share_mature(survey)

@@ -15,7 +15,7 @@ from pmrn_core.reading.rows import Rows
 UNIT_CHANGES = "sizes.unit_changes"
 # An inch is 2.54 cm, and growth does not halve or double in one year.
 _UNIT_RATIO, _FEWEST_FISH, _HARDLY_ANY = 2.0, 5, 0.02
-_KIND_WORDS = "tl fl sl total fork standard precaudal pcl"
+_KIND_WORDS = {"tl", "fl", "sl", "total", "fork", "standard", "precaudal", "pcl"}
 
 
 def note_mixed_units(rows: Rows, state: Floats) -> None:
@@ -71,9 +71,7 @@ def check_kinds_of_length(rows: Rows, size_is_guess: bool) -> None:
     sieve, reading = rows.sieve, rows.reading
     for name in sieve.roles["length_type"] if reading.size else ():
         kinds = [code for code in sieve.table[name].codes.counts(rows.measured) if code != MISSING]
-        named = [
-            kind for kind in kinds if set(names.words(code_key(kind))) & {*_KIND_WORDS.split()}
-        ]
+        named = [kind for kind in kinds if set(names.words(code_key(kind))) & _KIND_WORDS]
         if len(named) < 2 or name in sieve.roles.by:
             continue
         text = (
