@@ -1,7 +1,6 @@
 """The Lowestoft format of stock assessments, rewritten as a year × age table."""
 
 import re
-from dataclasses import dataclass
 
 from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution, grave, remark
@@ -22,15 +21,7 @@ _TYPES = {
     8: "the share of natural mortality before spawning",
 }
 _EACH_YEAR, _ONE_ROW, _ONE_VALUE = 1, 2, 3
-
-
-@dataclass(frozen=True)
-class Rewritten:
-    """A Lowestoft file as CSV text. `ogive_notes` apply only where it is read as an ogive."""
-
-    text: bytes
-    notes: tuple[Notice, ...]
-    ogive_notes: tuple[Notice, ...]
+_Notes = tuple[Notice, ...]
 
 
 def _uncommented(text: bytes) -> dict[int, str]:
@@ -40,8 +31,11 @@ def _uncommented(text: bytes) -> dict[int, str]:
     return {index: line for index, line in bare.items() if line}
 
 
-def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
-    """Rewrite a Lowestoft file as CSV, keeping its line numbers; None for any other format."""
+def lowestoft_as_csv(name: str, text: bytes) -> tuple[bytes, _Notes, _Notes] | None:
+    """Rewrite a Lowestoft file as CSV, keeping its line numbers; None for any other format.
+
+    Returns the text, its notes, and the notes that apply only where it is read as an ogive.
+    """
     head = _HEAD.fullmatch("\n".join(list(_uncommented(text[:4000]).values())[:4]))
     if head is None:
         return None
@@ -51,7 +45,7 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
     years, ages = range(first_year, last_year + 1), range(first_age, last_age + 1)
     lines = dict(list(_uncommented(text).items())[4:])
     rows = _split_values(name, list(lines.values()), 1 if layout == _ONE_VALUE else len(ages))
-    notes: tuple[Notice, ...] = ()
+    notes: _Notes = ()
     wanted = len(years) if layout == _EACH_YEAR else 1
     if len(rows) == len(years) and all(
         row[0] == str(year) and len(row) > len(ages) for row, year in zip(rows, years, strict=True)
@@ -80,7 +74,7 @@ def lowestoft_as_csv(name: str, text: bytes) -> Rewritten | None:
     for row, (index, year) in enumerate(zip(indices, years, strict=True)):
         table[index] = ",".join([str(year), *values[row * len(ages) :][: len(ages)]])
     title = text.partition(b"\n")[0].decode(errors="replace")
-    return Rewritten("\n".join(table).encode(), notes, _type_notes(name, title, kind))
+    return "\n".join(table).encode(), notes, _type_notes(name, title, kind)
 
 
 def _split_values(name: str, lines: list[str], width: int) -> list[list[str]]:
@@ -106,7 +100,7 @@ def _split_values(name: str, lines: list[str], width: int) -> list[list[str]]:
     return parted
 
 
-def _type_notes(name: str, title: str, kind: int) -> tuple[Notice, ...]:
+def _type_notes(name: str, title: str, kind: int) -> _Notes:
     if kind == _MATURITY:
         return ()
     text = (

@@ -118,14 +118,9 @@ def _as_data_error(file: Source, form: str) -> Iterator[None]:
 def _text_part(file: Source, reading: Reading) -> Part:
     decoded = to_utf8(file.name, file.content, reading.encoding)
     if (rewritten := lowestoft_as_csv(file.name, decoded.text)) is not None:
-        return Part(
-            file.name,
-            find_header(rewritten.text, ","),
-            "Lowestoft format",
-            rewritten.text,
-            notes=rewritten.notes,
-            ogive_notes=rewritten.ogive_notes,
-        )
+        text, notes, ogive_notes = rewritten
+        header, form = find_header(text, ","), "Lowestoft format"
+        return Part(file.name, header, form, text, notes=notes, ogive_notes=ogive_notes)
     header = find_header(decoded.text, DELIMITERS.get(reading.delimiter or ""))
     mark = {mark: name for name, mark in DELIMITERS.items()}.get(header.delimiter if header else "")
     form = f"text, separated by {mark or 'its own mark'}"
