@@ -29,7 +29,6 @@ _REFUSALS = {
     "decimal": "Which is the decimal mark?",
     "odd_sizes": "What should be done with the odd sizes?",
     "round_ages": "How should the ages be rounded?",
-    "sheet": "Which table holds the data?",
 }
 FIRST_TIME = "first-time spawners"
 _FEW_GAPS = 0.05

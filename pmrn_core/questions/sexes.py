@@ -9,7 +9,7 @@ from pmrn_core.model.ages import maturing_ages, share_mature
 from pmrn_core.questions.question import Question
 from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.meanings import ColumnRoles
-from pmrn_core.reading.columns.sexes import Sexes, StagedFish, compare_sexes
+from pmrn_core.reading.columns.sexes import Sex, Sexes, StagedFish, compare_sexes
 from pmrn_core.reading.records import file_of
 
 SEXES = "sexes"
@@ -34,7 +34,7 @@ def ask_sexes(survey: Survey) -> Question | None:
     if sexes is None:
         return None
     apart = Cure("Apart", sexes.apart.reading)
-    alone = [Cure(_single_sex_label(sex.name), sexes.only(sex).reading) for sex in sexes.pair]
+    alone = [_one_sex_only(sexes.column, sex) for sex in sexes.pair]
     why = f"{capitalised(sexes.difference)} (column {quoted(sexes.column)})."
     best: Cure | None = apart
     later = None
@@ -66,9 +66,9 @@ def ask_sexes(survey: Survey) -> Question | None:
     )
 
 
-def _single_sex_label(name: str) -> str:
-    plain = name.replace("`", "").removeprefix("fish of ")
-    return f"{capitalised(plain)} only"
+def _one_sex_only(column: str, sex: Sex) -> Cure:
+    plain = sex.name.replace("`", "").removeprefix("fish of ")
+    return Cure(f"{capitalised(plain)} only", {"where": {column: sex.codes}})
 
 
 def _start_at_sexed_age(sexes: Sexes, survey: Survey, cure: Cure) -> Cure | None:

@@ -99,11 +99,6 @@ class Sexes:
         others = {"where": sexed} if self.has_other_codes else {}
         return Cure("Fit the sexes apart", {"by": ",".join([self.column, *self.by]), **others})
 
-    def only(self, sex: Sex) -> Cure:
-        return Cure(
-            f"Fit only the {sex.name.replace('`', '')}", {"where": {self.column: sex.codes}}
-        )
-
     @property
     def difference(self) -> str:
         """How the sexes differ in maturity, in words that follow a comma or a colon."""
