@@ -20,7 +20,6 @@ from pmrn_core.questions.question import Answers, Question
 from pmrn_core.questions.seasons import ask_seasons
 from pmrn_core.questions.sexes import ask_sexes
 from pmrn_core.reading.choices import ChoiceNeeded
-from pmrn_core.reading.columns.assignment import HISTORY
 from pmrn_core.reading.columns.survey_roles import assign_columns, is_one_row_per_animal
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.kinds import SURVEY, data_from
@@ -121,7 +120,7 @@ class _Interviewer:
                 self.options = codes.chosen.applied_to(self.options)
         while offer := self._next_offer():
             self._ask(offer)
-        self._ask(self._gaps_question())
+        self._ask(ask_gaps(self._survey(), self._try_cure))
         self._ask(self._about_any_fish(lambda fish: ask_seasons(fish, self.options)))
         self._ask(self._about_any_fish(ask_sexes))
         self._ask(ask_first_time(self._survey(), self.options))
@@ -189,18 +188,6 @@ class _Interviewer:
         if question or not (records and records.rows.measured[records.incomplete].any()):
             return question
         return ask(records.select(Need.SIZE)) if records.reading.size else None
-
-    def _gaps_question(self) -> Question | None:
-        followed = self._survey()
-        assert followed.origin is not None
-        read = followed.origin.options
-        if not (read.get("id") and read.get("maturity")) or any(map(read.get, HISTORY)):
-            return None
-        cure = Cure("Count them", {"first_time": read["maturity"]})
-        with_gaps, every_row = self._try_cure(cure), self._try_cure(Cure("", {"id": ""}))
-        if with_gaps is None or every_row is None:
-            return None
-        return ask_gaps(followed, with_gaps, every_row, cure)
 
     def _ask(self, question: Question | None) -> bool:
         """Record a question and apply its answer. Returns False if it is left unanswered."""

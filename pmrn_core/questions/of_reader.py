@@ -1,6 +1,6 @@
 """The reader's own refusals, offers and guesses, as questions."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -128,11 +128,19 @@ def ask_first_time(survey: Survey, given: Mapping[str, Any]) -> Question | None:
     )
 
 
-def ask_gaps(followed: Survey, with_gaps: Survey, every_row: Survey, cure: Cure) -> Question | None:
+def ask_gaps(followed: Survey, read_with: Callable[[Cure], Survey | None]) -> Question | None:
     """Ask whether to count records after a gap, in a file already cut to the records at risk.
 
-    `with_gaps` is `followed` as `cure` reads it, and `every_row` the same file with no ids.
+    `read_with` reads the same file as a cure would have it; None if it cannot be read so.
     """
+    assert followed.origin is not None
+    read = followed.origin.options
+    if not (read.get("id") and read.get("maturity")) or any(map(read.get, HISTORY)):
+        return None
+    cure = Cure("Count them", {"first_time": read["maturity"]})
+    with_gaps, every_row = read_with(cure), read_with(Cure("", {"id": ""}))
+    if with_gaps is None or every_row is None:
+        return None
     assert followed.row is not None and with_gaps.row is not None
     gap = ~np.isin(with_gaps.row, followed.row)
     cut_already = len(with_gaps) == len(every_row) and not with_gaps.mature[gap].any()
