@@ -15,11 +15,11 @@ from pages.ui.state.draft import Draft
 from pages.ui.views import my_stock, studies
 from pmrn_core.data import PmrnError, SettingsError
 from pmrn_core.data.options import Option, options_of
+from pmrn_core.data.words import listed
 from pmrn_core.interface.analysis import Analysis
 from pmrn_core.methods import METHODS, Barot, Likelihood, Method
 from pmrn_core.pipeline.inputs import InputFiles
 from pmrn_core.reading import Source
-from pmrn_core.reading.choices import listed
 from pmrn_core.report.csv import to_csv
 from pmrn_core.simulation import faults
 from pmrn_core.simulation.examples import state_truth

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pmrn_core.answer import whose
 from pmrn_core.data.notices import Notice, Rank
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import amount, rounded
 from pmrn_core.interface.summary import (
     GRAVE,
     IN_DOUBT,
@@ -89,8 +89,7 @@ def _midpoint_sentence(norm: ReactionNorm, rows: pd.DataFrame, is_usual: bool) -
     data, mean = norm.inputs.data, norm.mean_over_cohorts(rows).iloc[0]
     text = f"At {_age_name(norm, mean['age'])}"
     text += ", the most common age of maturing," if is_usual else ","
-    size = f"{rounded(mean['midpoint'], 3)} {data.unit}".strip()
-    text += f" half of the immature fish mature at {size}"
+    text += f" half of the immature fish mature at {amount(mean['midpoint'], data.unit, 3)}"
     if np.isfinite(low := mean["midpoint_low"]):
         text += f" (95% interval {rounded(low, 3)} to {rounded(mean['midpoint_high'], 3)})"
     first, last = mean["cohort"], mean["last_cohort"]

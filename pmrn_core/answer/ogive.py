@@ -9,7 +9,16 @@ import pandas as pd
 from pmrn_core.answer import whose
 from pmrn_core.data import Survey
 from pmrn_core.data.notices import Rank
-from pmrn_core.data.words import beside, p_phrase, rounded, span, uncapitalised
+from pmrn_core.data.words import (
+    amount,
+    extent,
+    listed,
+    p_phrase,
+    quoted,
+    rounded,
+    signed,
+    uncapitalised,
+)
 from pmrn_core.interface.summary import (
     GRAVE,
     IN_DOUBT,
@@ -24,7 +33,6 @@ from pmrn_core.ogives import prose
 from pmrn_core.ogives.curve import A50, L50
 from pmrn_core.ogives.heterogeneity import heterogeneity
 from pmrn_core.ogives.result import GROUPS, Ogives
-from pmrn_core.reading.choices import listed, quoted
 
 _CURVE, _CAUTION = 3, 1
 _WEIGHTS = {"fit.ceiling": 5, "exports.invented_ages": 4, "raising.moves_shares": 2}
@@ -52,7 +60,7 @@ def _answer(ogives: Ogives, group: str, fish: pd.DataFrame) -> Answer:
     over = ", over all years" if len(yearly) > 1 else ""
     details = _yearly_change(survey, yearly) if over else _curve_details(ogives, group, overall)
     years = yearly["year"]
-    when = [f"survey{'s' if over else ''} {span(years.min(), years.max())}"] if len(years) else []
+    when = [f"survey{'s' if over else ''} {extent(years)}"] if len(years) else []
     return Answer(
         group=group,
         name=whose.name_of_fish(survey, group, fish["row"].to_numpy(), fish["count"].to_numpy()),
@@ -76,15 +84,11 @@ def _unit(survey: Survey, name: str) -> str:
     return survey.unit if name.startswith("l") else survey.age_unit
 
 
-def _with_unit(survey: Survey, name: str, value: float) -> str:
-    return f"{rounded(value, 3)} {_unit(survey, name)}".strip()
-
-
 def _size_and_age_at(survey: Survey, overall: pd.Series, percent: str, label: str = "") -> str:
     """Write the size and the age at which `percent` are mature, with their intervals."""
     parts: list[str] = []
     for name in (name for name in (f"l{percent}", f"a{percent}") if np.isfinite(overall[name])):
-        text = _with_unit(survey, name, overall[name])
+        text = amount(overall[name], _unit(survey, name), 3)
         if np.isfinite(low := overall[f"{name}_low"]):
             ends = f"{rounded(low, 3)} to {rounded(overall[f'{name}_high'], 3)}"
             text += f" ({'' if parts else label}{ends})"
@@ -112,8 +116,8 @@ def _yearly_change(survey: Survey, yearly: pd.DataFrame) -> Iterator[Point]:
         return
     count = int(np.clip(len(known) // 3, 1, _MOST_AT_EACH_END))
     early, late = (
-        " and ".join(_with_unit(survey, name, rows[name].median()) for name in names)
-        + f" in {span(rows['year'].min(), rows['year'].max())}"
+        " and ".join(amount(rows[name].median(), _unit(survey, name), 3) for name in names)
+        + f" in {extent(rows['year'])}"
         for rows in (known.head(count), known.tail(count))
     )
     opening = "The yearly values went from a median of" if count > 1 else "That went from"
@@ -140,12 +144,10 @@ def _compare_groups(ogives: Ogives, names: Mapping[str, str]) -> str:
     if pairs.empty:
         return "The groups cannot be compared, since too few have an estimate with an interval."
     pair = pairs.iloc[0]
-    ends = pair["difference_low"], pair["difference_high"]
-    value, low, high = (beside(each, *ends, "+") for each in (pair["difference"], *ends))
-    amount = f"{value} {_unit(ogives.survey, name)}".strip()
+    values = pair["difference"], pair["difference_low"], pair["difference_high"]
+    chance = f"; {p_phrase(pair['p_value'])}"
+    difference = signed(*values, _unit(ogives.survey, name), "95% interval ", chance)
     verdict = "The groups differ" if pair["p_value"] < _LEVEL else "No clear difference is shown"
     group, reference = (uncapitalised(names[pair[c]]) for c in ("group", "reference_group"))
-    return (
-        f"{verdict}: {name.upper()} of {group} less that of {reference} is {amount} (95% interval "
-        f"{low} to {high}; {p_phrase(pair['p_value'])}).{left_out}"
-    )
+    compared = f"{name.upper()} of {group} less that of {reference}"
+    return f"{verdict}: {compared} is {difference}.{left_out}"

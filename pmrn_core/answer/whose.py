@@ -9,9 +9,8 @@ import pandas as pd
 from pmrn_core.data import ALL, LengthsAtAge, Survey
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.roles import sex_of
-from pmrn_core.data.words import capitalised, span
+from pmrn_core.data.words import capitalised, extent, listed, quoted
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.filters import ANY_SIZE, range_in_words, species_name
 from pmrn_core.reading.records import FileRecords, file_of
 
@@ -76,17 +75,13 @@ def source_of(norm: ReactionNorm, group: str) -> Iterator[str]:
     elif data.animal is not None:
         yield f"{len(np.unique(data.animal)):,} animals"
     elif (used := norm.fish_used[group]) < data.fish:
-        yield f"{used:,} of {data.fish:,} fish (ages {_span(cells['age'].to_numpy())})"
+        yield f"{used:,} of {data.fish:,} fish (ages {extent(cells['age'])})"
     else:
         yield f"{data.fish:,} fish"
     if data.has_cohorts:
         followed = not data.in_years or getattr(data, "animal", None) is not None
         what, values = ("cohort", data.cohort) if followed else ("survey", data.year)
-        yield f"{what}{'s' if np.ptp(values) else ''} {_span(values)}"
-
-
-def _span(values: np.ndarray) -> str:
-    return span(values.min(), values.max())
+        yield f"{what}{'s' if np.ptp(values) else ''} {extent(values)}"
 
 
 def _filter_text(wanted: object) -> str:

@@ -21,11 +21,11 @@ from pmrn_core.cli.results import Output, output_flags, run_with_progress
 from pmrn_core.cli.sections import Sectioned
 from pmrn_core.data import PmrnError
 from pmrn_core.data.options import options_of
+from pmrn_core.data.words import listed
 from pmrn_core.interface.analysis import NORM, OGIVES, TREND
 from pmrn_core.ogives import result as ogive_tables
 from pmrn_core.ogives.selection import SITES
 from pmrn_core.ogives.settings import OgiveSettings
-from pmrn_core.reading.choices import listed
 from pmrn_core.trends.result import TABLE_NAMES, Trend, TrendSettings
 
 

@@ -1,11 +1,14 @@
-"""Numbers as they stand in a sentence."""
+"""Numbers, lists and users' text as they stand in a sentence."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 _MOST_DECIMALS = 8
+_PATH = re.compile(r"[/\\].*\.\w{1,8}$")
 
 
 def rounded(value: float, digits: int = 2) -> str:
@@ -47,6 +50,10 @@ def span(first: float, last: float) -> str:
     return f"{first:g}" if first == last else f"{first:g}–{last:g}"
 
 
+def extent(values: ArrayLike) -> str:
+    return span(np.min(values), np.max(values))
+
+
 def runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
     """The first and last of each stretch of consecutive numbers."""
     ordered = np.unique(list(numbers))
@@ -67,3 +74,40 @@ def with_interval(value: float, low: float = np.nan, high: float = np.nan, digit
     if not np.isfinite(value) or not np.isfinite(low + high):
         return rounded(value, digits)
     return f"{rounded(value, digits)} ({rounded(low, digits)} to {rounded(high, digits)})"
+
+
+def amount(value: float, unit: str, digits: int = 2) -> str:
+    """Format a value with its unit, which may be unknown."""
+    return f"{rounded(value, digits)} {unit}".strip()
+
+
+def signed(value: float, low: float, high: float, unit: str, label: str = "", end: str = "") -> str:
+    """Format a difference as `+1.2 cm (−0.3 to +2.7)`, with `label` and `end` in the brackets."""
+    middle, lower, upper = (beside(each, low, high, "+") for each in (value, low, high))
+    return f"{f'{middle} {unit}'.strip()} ({label}{lower} to {upper}{end})"
+
+
+def listed_runs(numbers: Iterable[int]) -> str:
+    """List years or ages with their runs joined, as in `1990–1993 and 1998`."""
+    return listed((span(*ends) for ends in runs(numbers)), 6)
+
+
+def quoted(text: object) -> str:
+    """Users' text as it stands in a message: on one line, and cut if it is long."""
+    line = " ".join(str(text).split())
+    line = "".join(letter if letter.isprintable() else "?" for letter in line)
+    if len(line) > 61 and _PATH.search(line):
+        return f"`…{line[-60:]}`"  # a path ends in the file's name
+    return f"`{line[:60]}…`" if len(line) > 61 else f"`{line or ' '}`"
+
+
+def rows_text(count: int) -> str:
+    return f"{count:,} row{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """Join items as `a, b and c`, cut short after `most` of them."""
+    names = [str(item) for item in items]
+    if len(names) > most:
+        names = [*names[:most], f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -8,9 +8,9 @@ from typing import Any
 
 from pmrn_core.data import LengthsAtAge, SettingsError, Survey
 from pmrn_core.data.age_error import AgeErrorTable
+from pmrn_core.data.words import quoted
 from pmrn_core.model.age_error import LARGEST_CV
 from pmrn_core.reading.age_error import read_age_error
-from pmrn_core.reading.choices import quoted
 
 
 def checked_age_error(value: Any) -> float | AgeErrorTable | None:

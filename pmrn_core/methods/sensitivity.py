@@ -8,7 +8,7 @@ import pandas as pd
 from pmrn_core.data import DataError, Inputs, Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, remark
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import amount
 from pmrn_core.methods.assumptions import FASTEST_ADULTS, SLOWEST_ADULTS
 from pmrn_core.methods.base import Method, name_years
 from pmrn_core.model.adult_growth import HALF_AS_FAST
@@ -47,14 +47,14 @@ def if_adults_grow_slowly(
     if moved.empty:
         return
     age = moved.abs().idxmax()
-    amount = f"{rounded(abs(moved[age]))} {inputs.unit}".strip()
+    distance = amount(abs(moved[age]), inputs.unit)
     direction = "higher" if moved[age] > 0 else "lower"
     if len(moved) == 1:
-        change = f"at age {age} are {amount} {direction}, which is outside their intervals"
+        change = f"at age {age} are {distance} {direction}, which is outside their intervals"
     else:
         change = (
             f"at ages {name_years(moved.index)} move outside their intervals, most at age {age} "
-            f"({amount} {direction})"
+            f"({distance} {direction})"
         )
     yield caution(
         "adult growth.sensitive",

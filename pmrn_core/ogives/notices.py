@@ -1,6 +1,6 @@
 """What a reader of the ogives must be told."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,16 +8,14 @@ import pandas as pd
 
 from pmrn_core.data import Survey, limits
 from pmrn_core.data.notices import Notice, caution, grave, remark
-from pmrn_core.data.words import rounded, runs, span
+from pmrn_core.data.words import amount, listed_runs, span
 from pmrn_core.model.norm import OK
 from pmrn_core.ogives.curve import L50, AxisFit
 from pmrn_core.ogives.halfway import UNBOUNDED
 from pmrn_core.ogives.sampling import Fish
 from pmrn_core.ogives.selection import Selection
-from pmrn_core.reading.choices import listed
 from pmrn_core.reading.jumps import Jump, jump_notice
 
-_MOST_YEARS_NAMED = 6
 _NEAR_HALF = 0.35, 0.65
 _FEWEST_FISH, _CLEAR_SHIFT, _CLEAR_MISFIT = 100, 0.02, 0.05
 _FEWEST_IN_A_FALL, _CLEAR_FALL = 5, 0.15
@@ -57,7 +55,7 @@ def convergence_warnings(name: str, fit: AxisFit) -> list[Notice]:
 def ceiling_warning(name: str, fit: AxisFit, survey: Survey) -> Notice:
     ceiling, half = fit.shape.ceiling, fit.shape.half_ceiling
     unit = survey.unit if name == L50 else survey.age_unit
-    at = f"{rounded(np.exp(half) if fit.on_log_scale else half, 3)} {unit}".strip()
+    at = amount(np.exp(half) if fit.on_log_scale else half, unit, 3)
     text = (
         f"The share mature levels off at {ceiling:.0%}, and half of that is reached at {at}. "
         "The other adults may skip spawning, or may have been staged as immature while resting."
@@ -90,13 +88,14 @@ def share_at_age_warnings(cells: pd.DataFrame, is_raised: bool, fit: AxisFit) ->
     years = yearly.groupby("year").agg(n=("n", "sum"), filled=("filled", "all"))
     if len(empty := years.index[years["n"] == 0]):
         text = (
-            f"No aged fish are from {_years(empty)}, so those shares are filled from other years."
+            f"No aged fish are from {listed_runs(empty)}, so those shares are filled from other "
+            "years."
         )
         yield caution("filled.no_fish", text)
     if len(unfitted := years.index[years["filled"] & (years["n"] > 0)]):
         text = (
-            f"The shares of {_years(unfitted)} are filled from other years. Those fish were of "
-            "one age, or all mature, or none, so they give no curve of their own."
+            f"The shares of {listed_runs(unfitted)} are filled from other years. Those fish were "
+            "of one age, or all mature, or none, so they give no curve of their own."
         )
         yield caution("filled.no_curve", text)
 
@@ -120,7 +119,7 @@ def falling_share_warnings(cells: pd.DataFrame) -> list[Notice]:
     high = younger.loc[younger["mature"].idxmax()]
     years = np.unique(seen.loc[fall >= _CLEAR_FALL, "year"])
     most = f"most in {low['year']:.0f}, " if len(years) > 1 else ""
-    when = f"In {_years(years)} the" if cells["year"].nunique() > 1 else "The"
+    when = f"In {listed_runs(years)} the" if cells["year"].nunique() > 1 else "The"
     text = (
         f"{when} share mature falls with age: {most}from {high['mature']:.0%} at "
         f"age {high['age']:.0f} to {low['mature']:.0%} at age {low['age']:.0f}. Resting adults may "
@@ -161,7 +160,7 @@ def weak_halfway_warnings(table: pd.DataFrame) -> Iterator[Notice]:
         elif len(weak := status[status != OK]):
             text = (
                 f"The {what} at 50% maturity is missing or weakly supported in "
-                f"{_years(yearly.loc[weak.index, 'year'])}. The column `{name}_status` says why."
+                f"{listed_runs(yearly['year'][weak.index])}. The column `{name}_status` says why."
             )
             make_notice = caution if len(weak) > len(status) / 10 else remark
             yield make_notice("estimates.weak_years", text)
@@ -170,14 +169,9 @@ def weak_halfway_warnings(table: pd.DataFrame) -> Iterator[Notice]:
 def single_haul_warnings(fish: Fish) -> list[Notice]:
     if not len(years := np.unique(fish.year[fish.haul < 0])):
         return []
-    when = f"In {_years(years)}, all" if np.ptp(fish.year) else "All"
+    when = f"In {listed_runs(years)}, all" if np.ptp(fish.year) else "All"
     text = (
         f"{when} fish are from one haul, so they are taken as independent, and their intervals "
         "may be too narrow."
     )
     return [caution("intervals.few_hauls", text)]
-
-
-def _years(years: Iterable[int]) -> str:
-    """List years with runs joined, as in `1990–1993, 1998`."""
-    return listed((span(*ends) for ends in runs(years)), _MOST_YEARS_NAMED)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.ogives.curve import A50, L50, AxisFit
 from pmrn_core.ogives.result import Ogives
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.settings import FROM_HL
 
 _FOR_EACH_YEAR = " for each year, and one for all years"

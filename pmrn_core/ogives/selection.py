@@ -10,8 +10,8 @@ from pmrn_core.data import ALL, Survey
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, remark
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.ogives.sampling import Fish
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.hauls import likely_hauls
 from pmrn_core.reading.records import FileRecords, file_of
 from pmrn_core.reading.sieve import Need

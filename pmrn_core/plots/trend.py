@@ -201,7 +201,7 @@ def plot_fishing(trend: Trend, group: str) -> go.Figure:
 
 def _trend_label(finding: Finding, curved: bool) -> str:
     """The rates that the answer states, to follow the name of the fish."""
-    test, rate = finding.test, f"{finding.unit} a year".strip()
+    test, rate = finding.test, finding.rate_unit
     if curved and finding.course and (turn := finding.course.turn):
         before, after = (beside(e.estimate, e.low, e.high, "+") for e in (turn.before, turn.after))
         return f": {before}, then {after} {rate}"

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Floats
-from pmrn_core.data.words import name_months, runs, span
-from pmrn_core.reading.choices import listed
+from pmrn_core.data.words import listed, name_months, runs, span
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.rows import Rows
 

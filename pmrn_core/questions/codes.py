@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from pmrn_core.data.cures import Cure
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.questions.code_evidence import CodedFish
 from pmrn_core.questions.code_proposals import Basis, Proposal, looks_unstaged, propose
 from pmrn_core.questions.question import Answers, Question
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.maturity import stage_table
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE, OPTION_OF, ROMAN

@@ -8,9 +8,10 @@ import numpy as np
 from pmrn_core.data import Inputs, Origin, Survey
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.messages import replace_flags
+from pmrn_core.data.words import quoted
 from pmrn_core.questions.question import Question
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns.assignment import HISTORY
 from pmrn_core.reading.columns.filters import SeveralSpecies
 

@@ -9,11 +9,10 @@ import pandas as pd
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Bools
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import quoted, rounded
 from pmrn_core.questions.code_evidence import years_text
 from pmrn_core.questions.question import Question
 from pmrn_core.questions.sexes import roles_of, staged_fish
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.seasons import compare_seasons
 
 SEASONS = "seasons"

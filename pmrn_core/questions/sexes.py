@@ -4,10 +4,9 @@ import numpy as np
 
 from pmrn_core.data import Inputs, Survey
 from pmrn_core.data.cures import Cure
-from pmrn_core.data.words import capitalised
+from pmrn_core.data.words import capitalised, quoted
 from pmrn_core.model.ages import maturing_ages, share_mature
 from pmrn_core.questions.question import Question
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.columns.sexes import Sex, Sexes, StagedFish, compare_sexes
 from pmrn_core.reading.records import file_of

@@ -13,7 +13,7 @@ import numpy as np
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.age_error import MATRIX, SYNTHESIS, TURNED_MATRIX, WHOLE_MEANS, AgeErrorTable
 from pmrn_core.data.arrays import Floats
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 from pmrn_core.reading.files import workbook
 from pmrn_core.reading.files.containers import Source, as_sources, is_workbook
 from pmrn_core.reading.files.decoding import to_utf8

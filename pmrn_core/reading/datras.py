@@ -6,7 +6,7 @@ import pandas as pd
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import caution, remark
-from pmrn_core.reading.choices import listed, quoted, rows_text
+from pmrn_core.data.words import listed, quoted, rows_text
 from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve

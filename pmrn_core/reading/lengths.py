@@ -9,8 +9,9 @@ import pandas as pd
 from pmrn_core.data import LengthsAtAge
 from pmrn_core.data.notices import caution
 from pmrn_core.data.options import Range, documenting
+from pmrn_core.data.words import quoted
 from pmrn_core.reading import datras, names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import assignment, sizes
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.cohorts import read_cohorts

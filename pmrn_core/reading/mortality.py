@@ -8,8 +8,8 @@ import pandas as pd
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.mortality import MOST_MORTALITY, MortalityTable
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table

@@ -11,8 +11,9 @@ from pmrn_core.data.arrays import Floats
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.options import Range, documenting
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import assignment
 from pmrn_core.reading.columns.ages import read_ages
 from pmrn_core.reading.columns.cohorts import read_cohorts

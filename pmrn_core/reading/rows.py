@@ -8,8 +8,9 @@ from pmrn_core.data import SettingsError
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import Notice, caution, remark
+from pmrn_core.data.words import quoted
 from pmrn_core.reading import datras, names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import assignment, mature_counts, sizes
 from pmrn_core.reading.columns.age_readings import read_age_readings
 from pmrn_core.reading.columns.ages import check_age_unit, drop_unaged, read_ages

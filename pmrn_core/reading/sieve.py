@@ -21,7 +21,7 @@ from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, NoticeMaker, Rank, caution, gravest_first, rank_by_share
 from pmrn_core.data.options import Settings
 from pmrn_core.data.roles import ROLES
-from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.files.column import Column
 from pmrn_core.reading.files.table import COMMENT, NO_STATION, TOTALS, Table

@@ -12,8 +12,8 @@ from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import caution, remark
 from pmrn_core.data.options import Range, documenting
 from pmrn_core.data.rows import YEARS
+from pmrn_core.data.words import quoted
 from pmrn_core.reading import datras
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns import screening, sizes
 from pmrn_core.reading.columns.ages import note_age_classes
 from pmrn_core.reading.columns.animals import offer_id, read_animals

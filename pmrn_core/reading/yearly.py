@@ -7,9 +7,10 @@ import pandas as pd
 
 from pmrn_core.data import DataError
 from pmrn_core.data.options import documenting
+from pmrn_core.data.words import quoted
 from pmrn_core.data.yearly import YearlySeries
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.containers import Files
 from pmrn_core.reading.files.loading import load_table
 from pmrn_core.reading.files.table import Table

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import LengthsAtAge, SettingsError, Survey
-from pmrn_core.data.words import rounded, runs, span
+from pmrn_core.data.words import listed, listed_runs, quoted, rounded
 from pmrn_core.ogives.selection import select_fish
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.records import file_of
 
@@ -119,6 +118,4 @@ class Contents:
 
 
 def _years(years: set[str]) -> str:
-    if years == {"0"}:
-        return "the sample"
-    return listed((span(*ends) for ends in runs(map(int, years))), _MOST_NAMED)
+    return "the sample" if years == {"0"} else listed_runs(map(int, years))

@@ -9,11 +9,11 @@ from pathlib import Path, PureWindowsPath
 from pmrn_core.data import DataError, FileStamp, Inputs, PmrnError
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.data.notices import Notice, caution
+from pmrn_core.data.words import quoted
 from pmrn_core.interface.analysis import OGIVES, SURVEY, Analysis
 from pmrn_core.pipeline.inputs import InputFiles, read_inputs
 from pmrn_core.pipeline.running import guesses
 from pmrn_core.reading import Source
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.filters import ANY_SIZE, rows_passing
 from pmrn_core.reading.columns.maturity import stage_table
 from pmrn_core.reading.columns.stages import OPTION_OF

@@ -3,13 +3,12 @@
 import pandas as pd
 
 from pmrn_core.data import Inputs
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import quoted, rounded
 from pmrn_core.interface.analysis import OGIVES, TREND, Analysis
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.ogives.estimate import estimate_ogives
 from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.pipeline.running import method_for
-from pmrn_core.reading.choices import quoted
 from pmrn_core.report.update import Update
 from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.midpoints import unsmoothed

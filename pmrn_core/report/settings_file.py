@@ -15,6 +15,7 @@ from pmrn_core.data import DataError, FileStamp, PmrnWarning, SettingsError
 from pmrn_core.data.files import write_atomically
 from pmrn_core.data.notices import grave
 from pmrn_core.data.version import __version__
+from pmrn_core.data.words import quoted
 from pmrn_core.interface.analysis import NORM, OGIVES, READING_PARTS, TREND, Analysis
 from pmrn_core.interface.result import Result
 from pmrn_core.methods import METHODS
@@ -22,7 +23,6 @@ from pmrn_core.ogives.settings import OgiveSettings
 from pmrn_core.pipeline.inputs import SIDE_FILES, InputFiles
 from pmrn_core.pipeline.running import guesses
 from pmrn_core.reading import Source
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.decoding import AS_IN_FORMAT_1
 from pmrn_core.reading.kinds import READINGS
 from pmrn_core.reading.records import NOT_SELECTED

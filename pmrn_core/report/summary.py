@@ -7,9 +7,8 @@ import pandas as pd
 
 from pmrn_core.data import Survey
 from pmrn_core.data.rows import CohortRows
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import listed, quoted, rounded
 from pmrn_core.interface.result import Result
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.records import file_of
 
 _HEADINGS = {

@@ -14,6 +14,7 @@ from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.messages import Flag
 from pmrn_core.data.notices import remark
 from pmrn_core.data.options import options_of
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.interface.analysis import OGIVES, Analysis, Choices
 from pmrn_core.methods import METHODS
 from pmrn_core.methods.base import Progress
@@ -22,7 +23,6 @@ from pmrn_core.methods.recommend import recommend
 from pmrn_core.pipeline.inputs import InputFiles, read_inputs
 from pmrn_core.pipeline.running import run
 from pmrn_core.reading import Source, names
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.maturity import UnmarkedCodes
 from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.columns.stages import OPTION_OF

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pmrn_core.data.words import uncapitalised
+from pmrn_core.data.words import listed, uncapitalised
 from pmrn_core.interface.result import Result
-from pmrn_core.reading.choices import listed
 from pmrn_core.reading.columns.filters import range_in_words
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.records import FileRecords, file_of

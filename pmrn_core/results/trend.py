@@ -6,13 +6,21 @@ from collections.abc import Iterator
 import pandas as pd
 
 from pmrn_core.answer.trend import trend_summary
-from pmrn_core.data.words import beside, p_text, rounded, span, uncapitalised, with_interval
+from pmrn_core.data.words import (
+    amount,
+    beside,
+    listed,
+    p_text,
+    rounded,
+    span,
+    uncapitalised,
+    with_interval,
+)
 from pmrn_core.interface.blocks import Block, Checks, Figure, Section
 from pmrn_core.interface.result import Result
 from pmrn_core.interface.summary import Answer
 from pmrn_core.methods.base import method_of
 from pmrn_core.model.norm import OK
-from pmrn_core.reading.choices import listed
 from pmrn_core.results import norm, trend_comparisons
 from pmrn_core.trends import bends, rates, wording
 from pmrn_core.trends.checks.step import SHARE_UNDER_ANY_JUMP
@@ -74,7 +82,7 @@ def _period_sentences(trend: Trend) -> Iterator[str]:
 
 
 def _each_group(trend: Trend, rows: pd.DataFrame, column: str, unit: str, digits: int = 3) -> str:
-    values = [f"{rounded(value, digits)} {unit}".strip() for value in rows[column]]
+    values = [amount(value, unit, digits) for value in rows[column]]
     if len(set(values)) == 1:
         return values[0]
     names = (uncapitalised(trend.summary()[group].name) for group in rows["group"])

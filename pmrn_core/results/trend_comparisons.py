@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from pmrn_core.data.words import beside, rounded, span, uncapitalised
+from pmrn_core.data.words import rounded, signed, span, uncapitalised
 from pmrn_core.model.norm import OK
 from pmrn_core.trends.result import Trend
 from pmrn_core.trends.verdict import L50
@@ -84,6 +84,4 @@ def with_reference_group(trend: Trend, group: str) -> str:
 
 
 def _amount(row: pd.Series, column: str, unit: str) -> str:
-    ends = row[f"{column}_low"], row[f"{column}_high"]
-    value, low, high = (beside(each, *ends, "+") for each in (row[column], *ends))
-    return f"{f'{value} {unit}'.strip()} ({low} to {high})"
+    return signed(row[column], row[f"{column}_low"], row[f"{column}_high"], unit)

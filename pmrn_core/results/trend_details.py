@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from pmrn_core.data.words import beside, p_phrase
+from pmrn_core.data.words import p_phrase, signed
 from pmrn_core.interface.blocks import Block, Checks, Figure, Section, TableBlock
 from pmrn_core.interface.summary import Answer, Summary
 from pmrn_core.model.norm import OK
@@ -97,13 +97,11 @@ def _course_blocks(trend: Trend, answer: Answer) -> Iterator[Block]:
         return
     assert finding.periods is not None
     first, second = map(wording.name_period, finding.periods)
-    ends = overall["difference_low"], overall["difference_high"]
-    difference, low, high = (beside(x, *ends, "+") for x in (overall["difference"], *ends))
-    amount = f"{difference} {finding.unit}".strip()
+    values = overall["difference"], overall["difference_low"], overall["difference_high"]
+    difference = signed(*values, finding.unit, "95% interval ", f"; {p_phrase(overall['p_value'])}")
     yield (
-        f"The mean midpoint of {second}, less that of {first}, is {amount} (95% interval {low} to "
-        f"{high}; {p_phrase(overall['p_value'])}). Any doubt that the checks raise holds for it "
-        "too."
+        f"The mean midpoint of {second}, less that of {first}, is {difference}. Any doubt that the "
+        "checks raise holds for it too."
     )
     yield trend_comparisons.within_periods(trend, answer.group)
     rows = rows[:1] if finding.one_slope else rows[rows["status"] == OK]

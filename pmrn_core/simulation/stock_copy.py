@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from pmrn_core.data.words import amount
 from pmrn_core.methods import Method
 from pmrn_core.methods.base import Progress, method_of
 from pmrn_core.model.norm import ReactionNorm
@@ -66,7 +67,7 @@ class Copy:
         rows = rows[rows["age"].between(*self.case.ages)] if self.case.ages else rows
         half_width = ((rows["midpoint_high"] - rows["midpoint_low"]) / 2).median()
         if half_width > _NOTABLY_WIDER * miss.abs().quantile(0.95):
-            most = trust.amount(half_width, self.unit)
+            most = amount(half_width, self.unit)
             return (
                 f"Expect one cohort's midpoint to be off by up to about {most}, as the 95% "
                 "intervals of your single cohorts allow.",

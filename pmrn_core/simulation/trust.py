@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import amount, listed
 from pmrn_core.methods import Method
-from pmrn_core.reading.choices import listed
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.stock import DRAWS_FOR_A_TEST, simulated_test
 from pmrn_core.simulation.study import Study, method_title, replicate_seed
@@ -71,7 +70,3 @@ def comparison(study: Study, unit: str) -> str:
     if (share := study.table()["shared_share"].iloc[0]) < _NEARLY_ALL:
         which = f"the {share:.0%} of midpoints that every method estimated"
     return f"{verdict}. On {which}, the mean error was {listed(each)}."
-
-
-def amount(value: float, unit: str) -> str:
-    return f"{rounded(value)} {unit}".strip()

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.notices import Notice, caution, gravest_first, remark
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import quoted, rounded
 from pmrn_core.interface.analysis import TREND
 from pmrn_core.methods import Bayes
 from pmrn_core.methods.base import method_of
@@ -18,7 +18,6 @@ from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.model.norm import OK, ReactionNorm
 from pmrn_core.model.periods import Periods, compared_periods
 from pmrn_core.model.usual_age import quoted_age
-from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change, indicators, rates
 from pmrn_core.trends.change import SlopeTest, TableRow
 from pmrn_core.trends.course import course_of

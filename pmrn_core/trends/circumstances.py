@@ -9,7 +9,7 @@ import pandas as pd
 
 from pmrn_core.data import Survey
 from pmrn_core.data.rows import CohortRows
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 from pmrn_core.reading.records import FileRecords, file_of
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, EMPTY, Kind
 from pmrn_core.trends.drifts.words import from_to

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import amount
 from pmrn_core.numerics.resampling import NORMAL_95
 from pmrn_core.trends.change import FEWEST_COHORTS, SlopeTest
 
@@ -27,9 +27,8 @@ def smallest_trend(tests: Sequence[SlopeTest]) -> float:
 def trend_sentence(smallest: float, unit: str) -> str:
     if np.isnan(smallest):
         return f"No trend could be seen: that takes estimates for {FEWEST_COHORTS} cohorts or more."
-    amount = f"{rounded(smallest)} {unit}".strip()
     return (
-        f"A steady trend of {amount} a year or more would be seen at least four "
+        f"A steady trend of {amount(smallest, unit)} a year or more would be seen at least four "
         "times in five; a smaller one may well be missed."
     )
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from pmrn_core.data.options import Range
-from pmrn_core.data.words import beside, capitalised, p_phrase, rounded, span
-from pmrn_core.reading.choices import listed
+from pmrn_core.data.words import beside, capitalised, listed, p_phrase, rounded, signed, span
 from pmrn_core.trends import bends, power
 from pmrn_core.trends.change import LEVEL, SlopeTest
 from pmrn_core.trends.fishing import wording as fishing
@@ -445,9 +444,8 @@ def _abs_rate(verdict: Verdict, row: SlopeTest) -> str:
 
 def _signed_rate(verdict: Verdict, label: str = "") -> str:
     """Write the main slope and its interval, each number with its sign."""
-    ends = verdict.test.slope_low, verdict.test.slope_high
-    slope, low, high = (beside(value, *ends, "+") for value in (verdict.test.slope, *ends))
-    return f"{slope} {verdict.rate_unit} ({label}{low} to {high})"
+    test = verdict.test
+    return signed(test.slope, test.slope_low, test.slope_high, verdict.rate_unit, label)
 
 
 def _format_slope(verdict: Verdict, value: float, sign: str = "") -> str:

@@ -7,7 +7,7 @@ import streamlit as st
 from pages.ui.frame import text
 from pages.ui.state import session, state
 from pages.ui.state.upload import Upload
-from pmrn_core.reading.choices import listed
+from pmrn_core.data.words import listed
 from pmrn_core.reading.files.join import propose_key, shared_columns
 from pmrn_core.reading.files.join_offer import Offer, station_offer
 from pmrn_core.reading.settings import file_options

@@ -14,11 +14,12 @@ from pmrn_core.data import Inputs, PmrnError
 from pmrn_core.data.cures import Refusal
 from pmrn_core.data.folders import SAMPLE_DATA
 from pmrn_core.data.options import options_of
+from pmrn_core.data.words import listed
 from pmrn_core.interface.analysis import NORM, OGIVES, TREND, Analysis
 from pmrn_core.pipeline.inputs import InputFiles
 from pmrn_core.questions.question import Answers
 from pmrn_core.reading import Source
-from pmrn_core.reading.choices import ChoiceNeeded, listed
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.kinds import READINGS
 from pmrn_core.report.replay import replayed
 from pmrn_core.report.revisions import describe_revisions, revisions

@@ -9,9 +9,9 @@ import pandas as pd
 from pages.ui.state.dataset import NUMBERS, Dataset
 from pages.ui.state.upload import Upload
 from pmrn_core.data import Inputs, PmrnError
+from pmrn_core.data.words import listed
 from pmrn_core.interface.analysis import Analysis
 from pmrn_core.pipeline.inputs import InputFiles
-from pmrn_core.reading.choices import listed
 from pmrn_core.simulation.examples import EXAMPLES
 
 

@@ -12,9 +12,9 @@ from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import Notice, caution, grave, rank_by_share
 from pmrn_core.data.origin import Records
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import code_key
 
 FACTOR, NUMBER, CONDITION, YEARLY = "factor", "number", "condition", "yearly"

@@ -12,11 +12,10 @@ from scipy import special
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.notices import Notice, caution, grave, rank_by_share, remark
 from pmrn_core.data.roles import FEMALES, MALES, sex_of
-from pmrn_core.data.words import rounded
+from pmrn_core.data.words import listed, quoted, rounded
 from pmrn_core.methods.base import name_years
 from pmrn_core.methods.covariates.design import CONDITION, FACTOR, YEARLY, Shift
 from pmrn_core.model.norm import ReactionNorm
-from pmrn_core.reading.choices import listed, quoted
 
 TABLES = "effects", "models"
 _CONFOUNDED = 0.7

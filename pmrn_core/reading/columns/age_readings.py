@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import grave, remark
+from pmrn_core.data.words import listed, quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.columns import meanings
 from pmrn_core.reading.columns.ages import not_aged_codes
 from pmrn_core.reading.files.column import code_key

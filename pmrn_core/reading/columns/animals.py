@@ -12,8 +12,8 @@ from pmrn_core.data import limits
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, rank_by_share
+from pmrn_core.data.words import listed, quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import listed, quoted, rows_text
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.rows import Rows
 from pmrn_core.reading.sieve import Sieve

@@ -10,8 +10,9 @@ import numpy as np
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.cures import Refusal
 from pmrn_core.data.options import options_of
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import age_readings, meanings
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.table import Table

@@ -12,8 +12,9 @@ from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
 from pmrn_core.data.rows import AGE_UNITS
+from pmrn_core.data.words import listed, quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns.assignment import COUNTS, HISTORY
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SurveyReading

@@ -5,8 +5,9 @@ import numpy as np
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave
+from pmrn_core.data.words import quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns.ages import MANY
 from pmrn_core.reading.columns.dates import read_dates
 from pmrn_core.reading.settings import Reading

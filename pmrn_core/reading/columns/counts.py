@@ -7,8 +7,9 @@ import pyarrow.compute as pc
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
+from pmrn_core.data.words import quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.column import Column, matches
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import SizeReading

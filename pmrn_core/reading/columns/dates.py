@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.data.words import quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.column import Column
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

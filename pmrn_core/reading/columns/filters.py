@@ -9,7 +9,8 @@ from pmrn_core.data.arrays import Bools, Floats, sums
 from pmrn_core.data.cures import Cure, Refusal
 from pmrn_core.data.notices import grave
 from pmrn_core.data.roles import sex_of
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
+from pmrn_core.data.words import listed, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.column import MISSING, Codes, code_key
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.settings import Reading

@@ -8,8 +8,8 @@ import pandas as pd
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import remark
+from pmrn_core.data.words import quoted, rows_text
 from pmrn_core.reading import datras
-from pmrn_core.reading.choices import quoted, rows_text
 from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.files.table import Table
 from pmrn_core.reading.sieve import Sieve

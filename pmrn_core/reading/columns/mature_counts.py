@@ -7,8 +7,9 @@ import numpy as np
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.notices import caution, remark
+from pmrn_core.data.words import quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import assignment
 from pmrn_core.reading.columns.assignment import COUNTS
 from pmrn_core.reading.columns.counts import check_large_counts

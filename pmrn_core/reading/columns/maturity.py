@@ -8,7 +8,8 @@ from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
+from pmrn_core.data.words import listed, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns import stages
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
 from pmrn_core.reading.files.column import MISSING, code_key

@@ -10,7 +10,7 @@ from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.arrays import Bools, Floats, Ints, sums
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import grave
-from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading.columns.stages import IMMATURE, MATURE
 from pmrn_core.reading.files.column import MISSING
 from pmrn_core.reading.files.table import Table

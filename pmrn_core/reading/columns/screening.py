@@ -9,7 +9,7 @@ from pmrn_core.data import limits
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
-from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading.columns import stages
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.rows import Rows

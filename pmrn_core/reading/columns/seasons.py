@@ -8,9 +8,8 @@ import pandas as pd
 from pmrn_core.data.arrays import Bools
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import remark
-from pmrn_core.data.words import name_months
+from pmrn_core.data.words import name_months, quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.dates import read_dates
 from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.columns.sexes import StagedFish, odds_differ, size_classes

@@ -9,8 +9,7 @@ from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import Notice, caution, grave, remark
 from pmrn_core.data.roles import FEMALES, MALES, sex_of
-from pmrn_core.data.words import rounded
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted, rounded
 from pmrn_core.reading.columns.meanings import UNSEXED, ColumnRoles
 from pmrn_core.reading.files.column import MISSING, Codes, code_key
 from pmrn_core.reading.sieve import Sieve

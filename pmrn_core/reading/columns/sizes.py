@@ -8,9 +8,9 @@ import pandas as pd
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave, remark
-from pmrn_core.data.words import capitalised
+from pmrn_core.data.words import capitalised, quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.column import Column
 from pmrn_core.reading.settings import SizeReading, SurveyReading
 from pmrn_core.reading.sieve import Need, Sieve

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 
 from pmrn_core.data import SettingsError
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.settings import SurveyReading
 

@@ -6,8 +6,9 @@ import pandas as pd
 from pmrn_core.data.arrays import Bools, Floats
 from pmrn_core.data.cures import Cure
 from pmrn_core.data.notices import caution, grave
+from pmrn_core.data.words import listed, quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.columns.sizes import CONVERT, in_another_unit
 from pmrn_core.reading.files.column import MISSING, code_key
 from pmrn_core.reading.rows import Rows

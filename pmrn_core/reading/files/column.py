@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.reading.choices import ChoiceNeeded, quoted
+from pmrn_core.data.words import quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 
 MISSING = "(missing)"
 _MISSING = (

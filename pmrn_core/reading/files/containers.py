@@ -18,7 +18,7 @@ import pandas as pd
 import pyarrow as pa
 
 from pmrn_core.data import DataError, FileStamp, PmrnError, limits
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),

@@ -8,7 +8,7 @@ import charset_normalizer
 
 from pmrn_core.data import DataError, SettingsError
 from pmrn_core.data.notices import Notice, remark
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 
 AS_IN_FORMAT_1 = "as-in-format-1"
 """A value for `encoding` that has it guessed as it was when settings had format 1."""

@@ -12,7 +12,7 @@ from pyarrow import csv
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.arrays import Bools, Ints
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 from pmrn_core.reading.files.header import Header, first_lines, split_line
 from pmrn_core.reading.files.table import COMMENT, TOTALS, Table
 

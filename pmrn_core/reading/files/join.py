@@ -14,8 +14,9 @@ import pyarrow.compute as pc
 from pmrn_core.data import DataError, PmrnError, SettingsError
 from pmrn_core.data.arrays import Ints
 from pmrn_core.data.notices import Notice, rank_by_share
+from pmrn_core.data.words import listed, quoted, rows_text
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted, rows_text
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.column import code_key
 from pmrn_core.reading.files.containers import Files, Room, as_sources
 from pmrn_core.reading.files.loading import UNREAD, load_table

@@ -10,8 +10,9 @@ import pyarrow as pa
 from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution, remark
 from pmrn_core.data.shell import pasteable
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import ChoiceNeeded, listed, quoted
+from pmrn_core.reading.choices import ChoiceNeeded
 from pmrn_core.reading.files.containers import Files, Room, as_sources, unpack
 from pmrn_core.reading.files.delimited import refuse_rows
 from pmrn_core.reading.files.exchange import CATCH, FISH, HAULS

@@ -4,7 +4,7 @@ import re
 
 from pmrn_core.data import DataError
 from pmrn_core.data.notices import Notice, caution, grave, remark
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 
 _PAIR = r"[ \t]*(\d{1,4})[ \t,;]+(\d{1,4})\b[^\n]*\n"
 _HEAD = re.compile(rf"{_PAIR}{_PAIR}{_PAIR}[ \t]*([1-5])[ \t,]*(?:[a-zA-Z(][^\n]*)?")

@@ -11,8 +11,8 @@ from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.data.notices import remark
 from pmrn_core.data.roles import sex_of
+from pmrn_core.data.words import quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.files.delimited import distinct
 from pmrn_core.reading.files.table import Table
 

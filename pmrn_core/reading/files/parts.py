@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from pmrn_core.data import DataError, PmrnError
 from pmrn_core.data.notices import Notice, remark
-from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading.files import exchange, parquet, r_data, workbook
 from pmrn_core.reading.files.containers import Room, Source, is_workbook
 from pmrn_core.reading.files.decoding import to_utf8

@@ -12,7 +12,7 @@ import pyarrow as pa
 from pmrn_core.data import DataError
 from pmrn_core.data.arrays import Bools, Floats, Ints
 from pmrn_core.data.notices import Notice, caution, remark
-from pmrn_core.reading.choices import quoted, rows_text
+from pmrn_core.data.words import quoted, rows_text
 from pmrn_core.reading.files.containers import Source
 from pmrn_core.reading.files.typed import TypedTable
 

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from pmrn_core.data import DataError, FileStamp
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.data.notices import Notice
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.reading import names
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.files.column import Column
 
 FILE_COLUMN = "file name"

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from pmrn_core.data import DataError, limits
 from pmrn_core.data.notices import Notice
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 
 _LARGEST_EXACT = 2**53
 

@@ -17,7 +17,7 @@ from pathlib import Path
 import psutil
 
 from pmrn_core.data import DataError, limits
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted
 from pmrn_core.reading.files import sheet_worker
 from pmrn_core.reading.files.containers import Source
 

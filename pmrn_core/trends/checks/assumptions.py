@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from pmrn_core.data.words import quoted
 from pmrn_core.methods import BarotPooled, Bayes, Direct, Likelihood, Method
 from pmrn_core.methods.recommend import recommend
 from pmrn_core.model.adult_growth import HALF_AS_FAST
-from pmrn_core.reading.choices import quoted
 from pmrn_core.reading.columns.stages import IMMATURE, LEFT_OUT, MATURE
 from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from pmrn_core.data.words import quoted
 from pmrn_core.methods import Method
 from pmrn_core.methods.covariates.design import CONDITION
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.methods.covariates.settings import WithCovariates
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
-from pmrn_core.reading.choices import quoted
 from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject
 from pmrn_core.trends.drifts.columns import Kind

@@ -11,8 +11,8 @@ from scipy.optimize import isotonic_regression
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats, sums
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.columns.meanings import ColumnRoles
 from pmrn_core.reading.records import file_of
 from pmrn_core.trends.change import LEVEL, SlopeTest

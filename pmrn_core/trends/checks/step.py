@@ -12,11 +12,11 @@ import numpy as np
 
 from pmrn_core.data import Survey
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.words import listed, quoted
 from pmrn_core.methods.fitting import fit_inputs
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
 from pmrn_core.methods.likelihood.method import WithStep
 from pmrn_core.methods.likelihood.years import StepEffect, step_effects, step_indices
-from pmrn_core.reading.choices import listed, quoted
 from pmrn_core.reading.jumps import find_jump
 from pmrn_core.trends import change, course
 from pmrn_core.trends.change import SlopeTest

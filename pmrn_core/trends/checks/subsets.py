@@ -9,10 +9,10 @@ import pandas as pd
 
 from pmrn_core.data.arrays import Bools, Ints
 from pmrn_core.data.roles import ROLES
+from pmrn_core.data.words import quoted
 from pmrn_core.methods import Bayes
 from pmrn_core.methods.base import name_years
 from pmrn_core.methods.likelihood.diagnostics import LikelihoodDiagnostics
-from pmrn_core.reading.choices import quoted
 from pmrn_core.trends import change
 from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.checks.base import Check, Subject

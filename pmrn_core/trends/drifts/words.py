@@ -5,8 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from pmrn_core.data.words import rounded
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import quoted, rounded
 from pmrn_core.trends.drifts.columns import DAYS_IN_YEAR, Kind, Recorded
 from pmrn_core.trends.drifts.yearly import Yearly
 

@@ -9,8 +9,7 @@ import pandas as pd
 from pmrn_core.data import Inputs
 from pmrn_core.data.arrays import Floats, Ints
 from pmrn_core.data.mortality import MortalityTable, rates_at
-from pmrn_core.data.words import runs, span
-from pmrn_core.reading.choices import listed, quoted
+from pmrn_core.data.words import listed_runs, quoted, span
 from pmrn_core.reading.mortality import FISHING
 from pmrn_core.trends import power
 from pmrn_core.trends.change import SlopeTest
@@ -155,18 +154,16 @@ def _tables(settings: FishingSettings) -> dict[str, MortalityTable]:
 
 
 def _gaps(settings: FishingSettings, years: Ints, last_age: int) -> Iterator[str]:
-    def named(values: Ints) -> str:
-        return listed((span(*run) for run in runs(values)), 6)
-
     for kind, table in _tables(settings).items():
         opening, frame = f"The {kind} mortality in {quoted(table.name)}", table.frame
         if table.years and len(lacking := np.setdiff1d(years, table.years)):
-            yield f"{opening} lacks {named(lacking)}, so the nearest years stand in."
+            yield f"{opening} lacks {listed_runs(lacking)}, so the nearest years stand in."
         if table.ages and len(lacking := np.setdiff1d(np.arange(1, last_age + 1), table.ages)):
             outcome = "the nearest ages stand in"
             if kind == FISHING and table.ages[0] > 1:
                 outcome += f", and fish under age {table.ages[0]} count as unfished"
             noun = "ages" if len(lacking) > 1 else "age"
-            yield f"{opening} lacks {noun} {named(lacking)}, so {outcome}."
+            yield f"{opening} lacks {noun} {listed_runs(lacking)}, so {outcome}."
         if len(gappy := np.intersect1d(frame.index[frame.isna().any(axis=1)], years)):
-            yield f"{opening} has empty cells in {named(gappy)}, so the nearest ages stand in."
+            empty = f"has empty cells in {listed_runs(gappy)}"
+            yield f"{opening} {empty}, so the nearest ages stand in."

@@ -1,8 +1,7 @@
 """What fishing predicts, in a biologist's words."""
 
 from pmrn_core.data.mortality import Mortality, MortalityTable
-from pmrn_core.data.words import rounded
-from pmrn_core.reading.choices import quoted
+from pmrn_core.data.words import amount, quoted, rounded
 from pmrn_core.trends import power
 from pmrn_core.trends.fishing.expectation import COULD, OTHER_WAY, PART, TOO_LITTLE, Expectation
 from pmrn_core.trends.fishing.selection import ADULT_GROWTH_BOUNDS
@@ -79,7 +78,7 @@ def assumptions(verdict: Verdict) -> str:
     if isinstance(expected, str):
         return ""
     low, high = expected.heritabilities
-    sd = f"{rounded(expected.phenotypic_sd)} {verdict.unit}".strip()
+    sd = amount(expected.phenotypic_sd, verdict.unit)
     growth = f"adults are taken to grow {expected.adult_growth:.0%} as fast as immature fish"
     if expected.inferred:
         slowest, fastest = ADULT_GROWTH_BOUNDS
