@@ -30,7 +30,8 @@ class Result(ABC):
     """A norm, a trend or ogives. Printing one gives its answer, and then its other warnings.
 
     A result holds numbers. Its words and figures come from the module named by `presenter`, which
-    is loaded when they are first needed, as pandas loads its plotting backend.
+    is loaded when they are first needed, as pandas loads its plotting backend. Figures and sections
+    come from that module's twin, `…_details`, since Plotly is slow to import.
     """
 
     question: ClassVar[str]
@@ -70,6 +71,10 @@ class Result(ABC):
     def _presenter(self) -> ModuleType:
         return import_module(self.presenter)
 
+    @property
+    def _details(self) -> ModuleType:
+        return import_module(f"{self.presenter}_details")
+
     def __repr__(self) -> str:
         rest = (each for each in self.summary().unmentioned if each.rank != Rank.RECORD)
         return "\n".join([str(self.summary()), *(f"Warning: {each}" for each in rest)])
@@ -97,7 +102,7 @@ class Result(ABC):
 
     def figures(self) -> list[Figure]:
         """The figures for a paper. The first shows the answer."""
-        return self._presenter.figures(self)
+        return self._details.figures(self)
 
     def plot(self) -> "go.Figure":
         """The figure of the answer, with every group."""
@@ -105,7 +110,7 @@ class Result(ABC):
 
     def sections(self, group: str | None) -> list[Section]:
         """The sections behind one group's answer; or with None, those about all groups."""
-        return self._presenter.sections(self, group)
+        return self._details.sections(self, group)
 
     def details(self, answer: Answer, table: str | None, verbose: bool) -> Iterable[Block]:
         """What the terminal says after one group's answer, beside this table or when verbose."""

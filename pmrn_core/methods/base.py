@@ -167,7 +167,7 @@ class Method(Settings, ABC):
         return self.unsmoothed()
 
     def for_mean(self, inputs: Inputs) -> "Method | None":
-        """The settings of another fit, if this one's cohorts cannot simply be averaged."""
+        """The settings of another fit, if this one's several cohorts cannot simply be averaged."""
         return None
 
     def shares_trend_across_ages(self) -> bool:

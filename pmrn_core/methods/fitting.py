@@ -1,6 +1,5 @@
 """The one call behind the page, the command and scripts: data and settings to a norm."""
 
-import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,6 +11,7 @@ from pmrn_core.data import DataError, Inputs, SettingsError, Survey, limits
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.arrays import Bools, Floats, read_only
 from pmrn_core.data.cures import Refusal
+from pmrn_core.data.groups import rng_of_group
 from pmrn_core.data.notices import Notice, caution, grave, gravest_first, rank_by_share, remark
 from pmrn_core.methods.age_error import how_read, youngest_age
 from pmrn_core.methods.base import USE_LIKELIHOOD, Estimate, Method, Progress, name_cells
@@ -96,7 +96,8 @@ def fit_inputs(
     midpoints[:, missing] = widths[:, missing] = np.nan
     errors = [np.broadcast_to(each.shared_error, len(each.cells)) for each in estimates.values()]
     joint = None
-    if for_reader and not missing.all() and (for_mean := method.for_mean(inputs)):
+    several = np.ptp(inputs.data.cohort) > 0 and not inputs.data.single_year
+    if for_reader and several and not missing.all() and (for_mean := method.for_mean(inputs)):
         joint = fit_inputs(inputs, for_mean, for_reader=False)
         text = (
             f"{for_mean.why_refit} So the mean over cohorts is from a refit "
@@ -236,8 +237,7 @@ def _estimate_group(
 ) -> Estimate:
     if lack := method.lacks(part):
         raise DataError(lack)
-    # Seeded by name, so that a group's intervals do not depend on which other groups there are.
-    rng = np.random.default_rng([method.seed, zlib.crc32(group.encode(errors="replace"))])
+    rng = rng_of_group(method.seed, group)
     try:
         if earlier is not None:
             return method.estimate_again(part, rng, progress, earlier)

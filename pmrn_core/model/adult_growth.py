@@ -10,7 +10,7 @@ import numpy as np
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.model.growth import Moments, previous_size
-from pmrn_core.model.maturation import norm_probability
+from pmrn_core.model.maturation import first_maturation, norm_probability
 
 HALF_AS_FAST = 0.5
 """The ratio that every estimate and every trend is checked against."""
@@ -95,7 +95,7 @@ def immature_growth(
     forward = growth.response.copy()
     for age in range(1, mean.shape[1]):
         midpoint, width = (each[:, : age + 1, None] for each in norm)
-        chance = _first_maturation(norm_probability(fitted_with.sizes(rule, age), midpoint, width))
+        chance = first_maturation(norm_probability(fitted_with.sizes(rule, age), midpoint, width))
         chance[:, :-1] *= survival[age::-1, None]
         chance /= chance.sum(axis=1, keepdims=True)
         slowed = (1 - ratio) * chance[:, :age] @ _SHARES
@@ -113,10 +113,3 @@ def immature_growth(
             growth.cv[:, age] = np.clip(growth.cv[:, age] * cv_factor, *bounds)
     response = np.linalg.inv(forward) * mean[:, None, :] / growth.mean[:, :, None]
     return ImmatureGrowth(growth.mean, growth.cv, response)
-
-
-def _first_maturation(maturing: Floats) -> Floats:
-    """Turn m by age, on axis 1, into the chance of maturing at each age, and last of none."""
-    staying = np.cumprod(1 - maturing, axis=1)
-    before = np.concatenate([np.ones_like(staying[:, :1]), staying[:, :-1]], axis=1)
-    return np.concatenate([before * maturing, staying[:, -1:]], axis=1)

@@ -30,6 +30,13 @@ def ogive_from_norm(maturing: ArrayLike) -> Floats:
     return 1 - np.cumprod(1 - np.asarray(maturing, dtype=float), axis=-1)
 
 
+def first_maturation(maturing: Floats) -> Floats:
+    """Turn m by age, on axis 1, into the chance of maturing at each age, and last of none."""
+    staying = np.cumprod(1 - maturing, axis=1)
+    before = np.concatenate([np.ones_like(staying[:, :1]), staying[:, :-1]], axis=1)
+    return np.concatenate([before * maturing, staying[:, -1:]], axis=1)
+
+
 def norm_from_ogives(
     ogive: ArrayLike,
     previous_ogive: ArrayLike,

@@ -1,6 +1,5 @@
 """The one call behind the page, the command and scripts: a survey to its ogives."""
 
-import zlib
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, LengthsAtAge, SettingsError, Survey
 from pmrn_core.data.arrays import Ints
+from pmrn_core.data.groups import rng_of_group
 from pmrn_core.data.notices import Notice, grave, gravest_first
 from pmrn_core.methods.base import Progress
 from pmrn_core.ogives import notices, stock_synthesis
@@ -67,8 +67,7 @@ def estimate_ogives(
     for group, fish in groups.items():
         if (obstacle := _why_no_ogive(fish)) and len(groups) == 1:
             raise DataError(obstacle)
-        # Seeded by name, so that a group's intervals do not depend on which other groups there are.
-        rng = np.random.default_rng([settings.seed, zlib.crc32(group.encode(errors="replace"))])
+        rng = rng_of_group(settings.seed, group)
         results[group] = _estimate_group(fish, survey, cells, settings, rng)
         warnings += [note.about_group(group) for note in results[group].warnings]
         if progress is not None:

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pmrn_core.data import SettingsError
+from pmrn_core.data.groups import (
+    refuse_unknown_reference,
+)
 from pmrn_core.numerics.resampling import NORMAL_95
 from pmrn_core.ogives.curve import A50, L50
 
@@ -58,11 +60,7 @@ def _pairs_to_compare(
 
     Split by sex and site, the sexes are compared within each site, and sites within each sex.
     """
-    if reference is not None and reference not in levels:
-        raise SettingsError(
-            f"There is no group `{reference}` to compare with (`--reference-group`). Choose from "
-            f"{', '.join(f'`{name}`' for name in levels)}."
-        )
+    refuse_unknown_reference(reference, levels)
     wanted = levels[reference or next(iter(levels))]
     for column in wanted:
         for alike in _groups_differing_only_in(levels, column):

@@ -206,7 +206,7 @@ class Ogives(Result):
             group: The group to draw. Without one, `curves` has them all.
             year: The year whose `curves` to draw. Without one, those of all fish together.
         """
-        return self._presenter.plot(self, kind, group, year)
+        return self._details.plot(self, kind, group, year)
 
     def write_lowestoft(self, path: str | PathLike[str], *, group: str | None = None) -> None:
         """Write the maturity file of SAM, XSA and FLR to `path`, for one `group`."""

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 
 from pmrn_core.data import limits
+from pmrn_core.data.groups import (
+    reference_group_option,
+)
 from pmrn_core.data.options import Settings, option
 
 AUTO, NONE = "auto", "none"
@@ -33,8 +36,4 @@ class OgiveSettings(Settings):
         high=limits.MAX_REPLICATES,
     )
     seed: int = option(1, "Seed", "The same seed gives the same intervals.", low=0, high=2**32 - 1)
-    reference_group: str | None = option(
-        None,
-        "Reference group",
-        "The group that the others are compared with. Unless set, the first.",
-    )
+    reference_group: str | None = reference_group_option()

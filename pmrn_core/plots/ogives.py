@@ -8,6 +8,9 @@ import plotly.graph_objects as go
 
 from pmrn_core.data import SettingsError
 from pmrn_core.data.arrays import Floats
+from pmrn_core.data.groups import (
+    of_group,
+)
 from pmrn_core.data.words import rounded, span
 from pmrn_core.model.norm import OK
 from pmrn_core.numerics.logistic import expit
@@ -69,7 +72,7 @@ def plot_curves(ogives: Ogives, names: Mapping[str, str], year: int | None = Non
             figure.add_trace(_yearly_lines(every, along).update(showlegend=column == 1), 1, column)
         most_fish = _of_year(every, year)["n"].to_numpy().max(initial=1)
         for index, (group, name) in enumerate(names.items()):
-            rows = _of_year(_of_group(every, group), year)
+            rows = _of_year(of_group(every, group), year)
             if rows.empty:
                 continue
             look = {"name": literal(name.replace("`", "")), "legendgroup": group}
@@ -99,7 +102,7 @@ def plot_curves(ogives: Ogives, names: Mapping[str, str], year: int | None = Non
 
 def plot_halfway(ogives: Ogives, group: str) -> go.Figure:
     """Draw one group's L50 and A50 by year, with their intervals."""
-    table = _of_group(ogives.halfway, group)
+    table = of_group(ogives.halfway, group)
     yearly, overall = table.iloc[:-1], table.iloc[-1]
     titles = {L50: with_unit("L50", ogives.survey.unit), A50: "A50 (years)"}
     names = [name for name in (L50, A50) if yearly[name].notna().any()]
@@ -139,10 +142,10 @@ def plot_halfway(ogives: Ogives, group: str) -> go.Figure:
 
 def plot_map(ogives: Ogives, group: str) -> go.Figure:
     """Draw one group's share mature as a heat map of age by year."""
-    cells = _of_group(ogives.table(AGES), group)
+    cells = of_group(ogives.table(AGES), group)
     if cells.empty or not ogives.years:
         raise SettingsError(f"The group `{group}` has no shares mature by age and year.")
-    cells = cells[cells["age"] <= _axis_end(_of_group(ogives.by_age, group), "age")]
+    cells = cells[cells["age"] <= _axis_end(of_group(ogives.by_age, group), "age")]
     share, fish = (cells.pivot(index="age", columns="year", values=v) for v in ("mature", "n"))
     filled = cells[cells["filled"]]
     figure = styled(x="Year", height=420)
@@ -178,10 +181,6 @@ def plot_map(ogives: Ogives, group: str) -> go.Figure:
 
 def _group_title(ogives: Ogives, group: str) -> dict[str, object]:
     return heading(literal(ogives.summary()[group].name.replace("`", "")))
-
-
-def _of_group(table: pd.DataFrame, group: str) -> pd.DataFrame:
-    return table[table["group"] == group]
 
 
 def _axis_end(rows: pd.DataFrame, along: str) -> float:
@@ -258,7 +257,7 @@ def _fifty_percent_marks(
 ) -> list[go.Scatter]:
     """A line down from the 50% point, and its value. Each group's label has a height of its own."""
     name = L50 if along == "length" else A50
-    points = _of_year(_of_group(ogives.halfway, group), year)[name].dropna()
+    points = _of_year(of_group(ogives.halfway, group), year)[name].dropna()
     # To the right of every group's 50% point, no curve crosses a label.
     height, ink = 0.42 - 0.36 * index / max(groups, 5), colour(index)
     rightmost = _of_year(ogives.halfway, year)[name].max()

@@ -5,6 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
+from pmrn_core.data.groups import (
+    of_group,
+)
 from pmrn_core.data.words import span
 from pmrn_core.plots.marks import group_heading
 from pmrn_core.plots.theme import (
@@ -33,8 +36,7 @@ SPLIT_CAPTION = (
 
 
 def plot_split(trend: Trend, *, group: str) -> go.Figure:
-    table = trend.table("split")
-    table = table[table["group"] == group]
+    table = of_group(trend.table("split"), group)
     if table.empty:
         raise DataError("These data cannot part growth from the norm.")
     quantities = list(dict.fromkeys(table["quantity"]))

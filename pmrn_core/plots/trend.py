@@ -8,6 +8,9 @@ import plotly.graph_objects as go
 
 from pmrn_core.answer.whose import name_of
 from pmrn_core.data import DataError
+from pmrn_core.data.groups import (
+    of_group,
+)
 from pmrn_core.data.words import beside, p_phrase, rounded, span
 from pmrn_core.model.norm import OK
 from pmrn_core.numerics.resampling import NORMAL_95
@@ -170,8 +173,7 @@ def midpoint_caption(trend: Trend, groups: Iterable[str]) -> str:
 def plot_periods(trend: Trend, group: str) -> go.Figure:
     """One group's midpoints with their smooth course, and the mean of each of the two periods."""
     figure = plot_midpoint_trend(trend, {group: name_of(trend.norm, group)}, smooth=True)
-    table, finding = trend.table("periods"), trend.findings[group]
-    means = table[table["group"] == group].iloc[0]
+    means, finding = of_group(trend.table("periods"), group).iloc[0], trend.findings[group]
     if means["status"] != OK or finding.periods is None:
         return figure
     for name, period in zip(("first_mean", "second_mean"), finding.periods, strict=True):

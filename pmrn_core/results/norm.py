@@ -1,4 +1,4 @@
-"""The words, figures and files of a reaction norm. `Result` says what each function gives."""
+"""The words and files of a reaction norm. `Result` says what each function gives."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import pandas as pd
 from pmrn_core.answer.estimate import norm_summary
 from pmrn_core.data import ALL, PmrnError
 from pmrn_core.data.words import with_interval
-from pmrn_core.interface.blocks import Block, Download, Figure, Section
+from pmrn_core.interface.blocks import Block, Download
 from pmrn_core.interface.result import Result
 from pmrn_core.interface.summary import Answer
 from pmrn_core.methods.base import method_of
@@ -62,18 +62,6 @@ def paper_table(norm: ReactionNorm) -> pd.DataFrame:
         for row in means.itertuples()
     ]
     return pd.DataFrame(rows)
-
-
-def figures(norm: ReactionNorm) -> list[Figure]:
-    from pmrn_core.results import norm_details  # Plotly is slow to import
-
-    return norm_details.figures(norm, norm.summary().names)
-
-
-def sections(norm: ReactionNorm, group: str | None) -> list[Section]:
-    from pmrn_core.results import norm_details
-
-    return norm_details.sections(norm, group)
 
 
 def details(norm: Result, answer: Answer, table: str | None, verbose: bool) -> Iterator[Block]:

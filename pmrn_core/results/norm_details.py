@@ -1,10 +1,11 @@
 """The figures and tables behind the answer on a norm."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 
 import pandas as pd
 
+from pmrn_core.data.groups import of_group
 from pmrn_core.interface.blocks import Block, Figure, Section, TableBlock
 from pmrn_core.methods.covariates.effects import effects_of
 from pmrn_core.model.norm import EXTRAPOLATED, MIDPOINTS, ReactionNorm
@@ -23,7 +24,8 @@ MODELS_CAPTION = (
 )
 
 
-def figures(norm: ReactionNorm, names: Mapping[str, str]) -> list[Figure]:
+def figures(norm: ReactionNorm) -> list[Figure]:
+    names = norm.summary().names
     drawn = dict(list(names.items())[:MOST_GROUPS_DRAWN])
     each = [
         Figure(
@@ -50,8 +52,7 @@ def sections(norm: ReactionNorm, group: str | None) -> list[Section]:
 
 
 def _group_table(norm: ReactionNorm, name: str, group: str) -> pd.DataFrame:
-    table = norm.table(name)
-    return table[table["group"] == group].drop(columns="group")
+    return of_group(norm.table(name), group).drop(columns="group")
 
 
 def _effect_blocks(norm: ReactionNorm, group: str) -> Iterator[Block]:

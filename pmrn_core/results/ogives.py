@@ -1,23 +1,19 @@
-"""The words, figures and files of ogives. `Result` says what each function gives."""
+"""The words and files of ogives. `Result` says what each function gives."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from pmrn_core.answer.ogive import ogive_summary
 from pmrn_core.data.notices import Rank
 from pmrn_core.data.words import with_interval
-from pmrn_core.interface.blocks import Download, Figure, Section
+from pmrn_core.interface.blocks import Download
 from pmrn_core.interface.result import Result
 from pmrn_core.interface.summary import notices_about
 from pmrn_core.ogives import export, prose
 from pmrn_core.ogives.result import SS, Ogives
 from pmrn_core.results import norm
 from pmrn_core.results.sample import describe_sample
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
 
 summary, details = ogive_summary, norm.details
 
@@ -36,24 +32,6 @@ def paper_table(ogives: Ogives) -> pd.DataFrame:
         values = overall[[name, f"{name}_low", f"{name}_high"]].to_numpy()
         table[heading] = [with_interval(*row) for row in values]
     return pd.DataFrame(table)
-
-
-def figures(ogives: Ogives) -> list[Figure]:
-    from pmrn_core.results import ogive_details  # Plotly is slow to import
-
-    return ogive_details.figures(ogives, ogives.summary().names)
-
-
-def plot(ogives: Ogives, kind: str, group: str | None, year: int | None) -> "go.Figure":
-    from pmrn_core.results import ogive_details
-
-    return ogive_details.plot(ogives, ogives.summary().names, kind, group, year)
-
-
-def sections(ogives: Ogives, group: str | None) -> list[Section]:
-    from pmrn_core.results import ogive_details
-
-    return ogive_details.sections(ogives, group)
 
 
 def report_parts(ogives: Ogives) -> tuple[list[Result], list[str]]:

@@ -1,4 +1,4 @@
-"""The words, figures and files of a trend. `Result` says what each function gives."""
+"""The words and files of a trend. `Result` says what each function gives."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,7 +16,7 @@ from pmrn_core.data.words import (
     uncapitalised,
     with_interval,
 )
-from pmrn_core.interface.blocks import Block, Checks, Figure, Section
+from pmrn_core.interface.blocks import Block, Checks
 from pmrn_core.interface.result import Result
 from pmrn_core.interface.summary import Answer
 from pmrn_core.methods.base import method_of
@@ -178,18 +178,6 @@ def paper_table(trend: Trend) -> pd.DataFrame:
             ]
         rows.append(line)
     return pd.DataFrame(rows).fillna("")
-
-
-def figures(trend: Trend) -> list[Figure]:
-    from pmrn_core.results import trend_details  # Plotly is slow to import
-
-    return trend_details.figures(trend, trend.summary())
-
-
-def sections(trend: Trend, group: str | None) -> list[Section]:
-    from pmrn_core.results import trend_details
-
-    return trend_details.sections(trend, trend.summary(), group)
 
 
 def details(trend: Trend, answer: Answer, table: str | None, verbose: bool) -> Iterator[Block]:

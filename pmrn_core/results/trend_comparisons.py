@@ -2,6 +2,9 @@
 
 import pandas as pd
 
+from pmrn_core.data.groups import (
+    of_group,
+)
 from pmrn_core.data.words import rounded, signed, span, uncapitalised
 from pmrn_core.model.norm import OK
 from pmrn_core.trends.result import Trend
@@ -24,8 +27,7 @@ def with_l50(trend: Trend, group: str) -> str:
 
 
 def within_periods(trend: Trend, group: str) -> str:
-    table, finding = trend.table("periods"), trend.findings[group]
-    row = table[table["group"] == group].iloc[0]
+    row, finding = of_group(trend.table("periods"), group).iloc[0], trend.findings[group]
     rates = [
         f"{_amount(row, f'{name}_slope', finding.rate_unit)} within cohorts {span(*period)}"
         for name, period in zip(("first", "second"), finding.periods or (), strict=False)
@@ -36,8 +38,7 @@ def within_periods(trend: Trend, group: str) -> str:
 
 def with_published_rates(trend: Trend, group: str) -> str:
     """The whole change, and the rate beside those of Devine et al. (2012)."""
-    table = trend.table("overall").dropna(subset="percent_change")
-    rows = table[table["group"] == group]
+    rows = of_group(trend.table("overall"), group).dropna(subset="percent_change")
     if rows.empty:
         return ""
     row = rows.iloc[0]

@@ -6,9 +6,12 @@ from functools import partial
 
 import pandas as pd
 
+from pmrn_core.data.groups import (
+    of_group,
+)
 from pmrn_core.data.words import p_phrase, signed
 from pmrn_core.interface.blocks import Block, Checks, Figure, Section, TableBlock
-from pmrn_core.interface.summary import Answer, Summary
+from pmrn_core.interface.summary import Answer
 from pmrn_core.model.norm import OK
 from pmrn_core.plots.checks import checks_caption, plot_checks
 from pmrn_core.plots.drifts import DRIFTS_CAPTION, drifting_columns, plot_drifts
@@ -40,14 +43,14 @@ FISHING, RATES, GROUPS = "Could fishing have caused it?", "Rates", "Groups compa
 _DIFFERENCE = ["age", "difference", "difference_low", "difference_high", "p_value"]
 
 
-def figures(trend: Trend, summary: Summary) -> list[Figure]:
-    tested = [answer for answer in summary.answers if trend.findings[answer.group].tested]
+def figures(trend: Trend) -> list[Figure]:
+    tested = [answer for answer in trend.summary().answers if trend.findings[answer.group].tested]
     names = {answer.group: answer.name for answer in tested[:MOST_GROUPS_DRAWN]}
     draw = partial(plot_midpoint_trend, trend, names)
     every = [Figure("Trend across cohorts", midpoint_caption(trend, names), draw)]
     for group, name in names.items():
         suffix = "" if len(trend.groups) == 1 else f": {name}"
-        blocks = (block for part in sections(trend, summary, group) for block in part.blocks())
+        blocks = (block for part in sections(trend, group) for block in part.blocks())
         every += [
             replace(block, title=block.title + suffix, essential=False)
             for block in blocks
@@ -56,7 +59,7 @@ def figures(trend: Trend, summary: Summary) -> list[Figure]:
     return every
 
 
-def sections(trend: Trend, summary: Summary, group: str | None) -> list[Section]:
+def sections(trend: Trend, group: str | None) -> list[Section]:
     if group is None:
         return [Section(GROUPS, partial(_group_blocks, trend))] if len(trend.groups) > 1 else []
     if not trend.findings[group].tested:
@@ -68,7 +71,8 @@ def sections(trend: Trend, summary: Summary, group: str | None) -> list[Section]
         **({FISHING: _fishing_blocks} if trend.findings[group].fishing else {}),
         RATES: _rate_blocks,
     }
-    return [Section(title, partial(part, trend, summary[group])) for title, part in parts.items()]
+    answer = trend.summary()[group]
+    return [Section(title, partial(part, trend, answer)) for title, part in parts.items()]
 
 
 def _check_blocks(trend: Trend, answer: Answer) -> Iterator[Block]:
@@ -87,7 +91,7 @@ def _check_blocks(trend: Trend, answer: Answer) -> Iterator[Block]:
 
 
 def _course_blocks(trend: Trend, answer: Answer) -> Iterator[Block]:
-    finding, rows = trend.findings[answer.group], _group_rows(trend, "periods", answer.group)
+    finding, rows = trend.findings[answer.group], of_group(trend.table("periods"), answer.group)
     draw = partial(plot_periods, trend, answer.group)
     yield Figure("Course and periods", PERIODS_CAPTION, draw, essential=False)
     yield f"{bends.summary(finding)} {wording.bend_checked(finding)}"
@@ -135,8 +139,8 @@ def _fishing_blocks(trend: Trend, answer: Answer) -> Iterator[Block]:
 
 def _rate_blocks(trend: Trend, answer: Answer) -> Iterator[Block]:
     finding = trend.findings[answer.group]
-    rows = _group_rows(trend, "overall", answer.group)[:1].assign(age=None)
-    by_age = _group_rows(trend, SLOPES, answer.group).dropna(subset="slope")
+    rows = of_group(trend.table("overall"), answer.group)[:1].assign(age=None)
+    by_age = of_group(trend.table(SLOPES), answer.group).dropna(subset="slope")
     own_trends = len(by_age) > 1 and not trend.norm.settings.shares_trend_across_ages()
     columns = ["age", "slope", "slope_low", "slope_high", "p_value", "darwins", "haldanes"]
     caption = (
@@ -173,11 +177,6 @@ def _group_blocks(trend: Trend) -> Iterator[Block]:
     )
     columns = ["group", "reference_group", *_DIFFERENCE, "slope_difference", "slope_p_value"]
     yield TableBlock(_label_all_ages(rows)[columns], caption, "groups")
-
-
-def _group_rows(trend: Trend, name: str, group: str) -> pd.DataFrame:
-    table = trend.table(name)
-    return table[table["group"] == group]
 
 
 def _label_all_ages(rows: pd.DataFrame) -> pd.DataFrame:

@@ -2,10 +2,11 @@
 
 from functools import cache, partial
 
+from pmrn_core.data.groups import refuse_unknown_reference
 from pmrn_core.methods.base import Progress
 from pmrn_core.model.norm import ReactionNorm
 from pmrn_core.numerics.parallel import Workers
-from pmrn_core.trends.analysis import analyse, reference_group_of
+from pmrn_core.trends.analysis import analyse
 from pmrn_core.trends.checks import planned_checks
 from pmrn_core.trends.fishing.comparison import with_fishing
 from pmrn_core.trends.midpoints import unsmoothed
@@ -20,7 +21,7 @@ def checked_trend(
     workers: Workers | None = None,
 ) -> Trend:
     """Test the trend of a fit, and make all its checks."""
-    reference_group_of(norm, settings)
+    refuse_unknown_reference(settings.reference_group, norm.groups)
     settings.refuse_incomplete_fishing()
     tested = unsmoothed(norm)
     unchecked = cache(partial(analyse, norm, tested, settings))

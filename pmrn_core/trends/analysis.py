@@ -7,7 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data import DataError, Inputs, SettingsError, Survey
+from pmrn_core.data import DataError, Inputs, Survey
+from pmrn_core.data.groups import (
+    refuse_unknown_reference,
+)
 from pmrn_core.data.notices import Notice, caution, gravest_first, remark
 from pmrn_core.data.words import quoted, rounded
 from pmrn_core.interface.analysis import TREND
@@ -58,7 +61,8 @@ _INTEGERS = ("age", "cohorts", "first_cohort", "last_cohort", "first_cohorts", "
 
 def analyse(norm: ReactionNorm, tested: ReactionNorm, settings: TrendSettings) -> Trend:
     """Test the trend of each group, without its checks. `tested` is `unsmoothed(norm)`."""
-    reference, periods = reference_group_of(tested, settings), periods_of(tested, settings)
+    reference, periods = settings.reference_group or tested.groups[0], periods_of(tested, settings)
+    refuse_unknown_reference(reference, tested.groups)
     rows: dict[str, list[TableRow]] = defaultdict(list)
     notes, findings, midpoints = [*_refit_notes(norm, tested)], {}, {}
     for group, inputs in tested.inputs.groups.items():
@@ -214,12 +218,12 @@ class _GroupAnalysis:
 
     def _add_periods(self, midpoints: dict[int | None, Series], periods: Periods) -> None:
         first, second = (f"{start:g} to {end:g}" for start, end in periods)
+        within = {"first": periods[0], "second": periods[1]}
         for age, series in midpoints.items():
             if age is None or len(series):
                 row = change.between_periods(series, periods)
-                for name, period in zip(("first", "second"), periods, strict=True):
-                    if age is None:
-                        row |= change.slope(series.select(series.within(period))).named(name)
+                for name, period in within.items() if age is None else ():
+                    row |= change.slope(series.select(series.within(period))).named(name)
                 self._add_row("periods", age=age, first_period=first, second_period=second, **row)
 
 
@@ -249,16 +253,6 @@ def _reference_level_mismatch(norm: ReactionNorm, *groups: str) -> TableRow | No
 def periods_of(norm: ReactionNorm, settings: TrendSettings) -> Periods:
     """The two periods of cohorts to compare, with defaults for those that were not set."""
     return compared_periods(norm.cells, settings.first_period, settings.second_period)
-
-
-def reference_group_of(norm: ReactionNorm, settings: TrendSettings) -> str:
-    group = settings.reference_group
-    if group is not None and group not in norm.groups:
-        raise SettingsError(
-            f"There is no group `{group}` to compare with (`--reference-group`). Choose from "
-            f"{', '.join(f'`{name}`' for name in norm.groups)}."
-        )
-    return norm.groups[0] if group is None else group
 
 
 def _refit_notes(norm: ReactionNorm, tested: ReactionNorm) -> Iterator[Notice]:

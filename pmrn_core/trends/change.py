@@ -74,7 +74,7 @@ class SlopeTest:
 
     def named(self, prefix: str) -> TableRow:
         """The slope and its interval, as columns whose names start with this."""
-        return {f"{prefix}_slope{end}": self[f"slope{end}"] for end in ("", "_low", "_high")}
+        return {f"{prefix}_{k}": v for k, v in vars(self).items() if k.startswith("slope")}
 
     def __getitem__(self, column: str) -> object:
         return self.columns()[column]

@@ -9,6 +9,9 @@ import pandas as pd
 
 from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.account import Account
+from pmrn_core.data.groups import (
+    reference_group_option,
+)
 from pmrn_core.data.notices import Notice, gravest_first
 from pmrn_core.data.options import Range, option
 from pmrn_core.interface.result import Result
@@ -76,11 +79,7 @@ class TrendSettings(FishingSettings):
         low=-9999,
         high=9999,
     )
-    reference_group: str | None = option(
-        None,
-        "Reference group",
-        "The group that the others are compared with. Unless set, the first.",
-    )
+    reference_group: str | None = reference_group_option()
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pmrn_core.data import Inputs
 from pmrn_core.data.arrays import Floats, Ints
-from pmrn_core.model.maturation import norm_probability
+from pmrn_core.model.maturation import first_maturation, norm_probability
 from pmrn_core.model.periods import Periods
 from pmrn_core.numerics.resampling import NORMAL_95
 from pmrn_core.trends import change, indicators
@@ -93,10 +93,8 @@ def split(midpoints: Cells, inputs: Inputs, periods: Periods) -> Split | str:
 
 def _mean_maturation(ages: Ints, size: Floats, midpoint: Floats, width: float) -> Floats:
     """Mean age and size at maturation, over growth paths, (path, age)."""
-    maturing = norm_probability(size, midpoint, width)
-    maturing[:, -1] = 1
-    immature = np.cumprod(np.column_stack([np.ones(len(size)), 1 - maturing[:, :-1]]), axis=1)
-    share = immature * maturing * _WEIGHTS[:, None] / _WEIGHTS.sum()
+    maturing = norm_probability(size, midpoint, width)[:, :-1]  # the rest mature at the last age
+    share = first_maturation(maturing) * _WEIGHTS[:, None] / _WEIGHTS.sum()
     return np.array([(share * ages).sum(), (share * size).sum()])
 
 

@@ -152,9 +152,7 @@ class Bayes(Method):
     def for_trend(self, inputs: Inputs) -> "JointBayes":
         return JointBayes(**vars(self))
 
-    def for_mean(self, inputs: Inputs) -> "JointBayes | None":
-        several = np.ptp(inputs.data.cohort) > 0 and not inputs.data.single_year
-        return self.for_trend(inputs) if several else None
+    for_mean = for_trend
 
     @property
     def _box(self) -> Floats:

@@ -154,9 +154,8 @@ class Heino(Method):
         return replace(refit, growth="bertalanffy", growth_k=k, growth_t0=_T0) if k else settings
 
     def for_mean(self, inputs: Inputs) -> "Heino | None":
-        several = np.ptp(inputs.data.cohort) > 0 and not (inputs.data.single_year or self.joint)
-        refit = self.for_trend(inputs)
-        return refit if several and isinstance(refit, WithSeenGrowth) else None
+        refit = None if self.joint else self.for_trend(inputs)
+        return refit if isinstance(refit, WithSeenGrowth) else None
 
     def with_another_growth_rule(self) -> Self | None:
         # Every rule but the default needs figures that only the user can give.

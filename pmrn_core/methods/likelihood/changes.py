@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, special
 
+from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.shapes import EPSILON, Term
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.methods.likelihood.terms import (
@@ -29,7 +30,9 @@ def extra_trend_by_age(solution: LikelihoodFit) -> tuple[pd.Series, float]:
     """Return what each age adds to the slope, and the p-value, in a fit with a trend by age."""
     shapes, grid, mode = solution.model.shapes, solution.sample.grid, solution.mode
     index, _, p_value = _wald_test(solution, TREND_BY_AGE)
-    shift = (shapes.reported_midpoint[:, index] * mode.beta[index]).reshape(len(grid.cohorts), -1)
+    shift = (shapes.of(Quantity.MIDPOINT)[:, index] * mode.beta[index]).reshape(
+        len(grid.cohorts), -1
+    )
     slopes = solution.sample.scale * (shift[-1] - shift[0]) / np.ptp(grid.cohorts)
     return pd.Series(slopes, grid.ages), p_value
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from pmrn_core.data.arrays import Floats
 from pmrn_core.methods.covariates.effects import Effects, Rival
+from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.model import Model
 from pmrn_core.methods.likelihood.overfit import with_corrected_width
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
@@ -18,7 +19,7 @@ def effects_from(solution: LikelihoodFit, covariance: Floats) -> Effects:
     """Return the covariates' effects on the midpoint, given the coefficients' `covariance`."""
     shapes, design, beta = solution.model.shapes, solution.sample.design, solution.mode.beta
     picked = [shapes.names == shift.label for shift in design.shifts]
-    contrasts = np.vstack([*picked, _trend_weights(solution) @ shapes.reported_midpoint])
+    contrasts = np.vstack([*picked, _trend_weights(solution) @ shapes.of(Quantity.MIDPOINT)])
     effect, covariance = contrasts[:-1] @ beta, contrasts @ covariance @ contrasts.T
     if (yearly := solution.yearly) is not None:
         series = slice(len(design.of_fish), len(design.shifts))
@@ -68,7 +69,7 @@ def _refit_without(solution: LikelihoodFit, terms: Collection[str]) -> Rival:
             mode = with_corrected_width(model, mode, start, USUAL)
     effects = model.shapes.named(*(shift.label for shift in design.of_fish))
     weights = solution.sample.scale * _trend_weights(solution)
-    trend = weights @ model.shapes.reported_midpoint @ mode.beta
+    trend = weights @ model.shapes.of(Quantity.MIDPOINT) @ mode.beta
     deviance = -2 * _marginal_log_likelihood(model, mode, ~effects)
     return Rival(deviance, int(effects.sum() + series.sum()), float(trend))
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import linalg, special
 
 from pmrn_core.data.arrays import Floats
-from pmrn_core.methods.likelihood.classes import Classes
 from pmrn_core.methods.likelihood.sample import Sample
 from pmrn_core.numerics.penalised import Mode
 
@@ -27,9 +26,9 @@ class Scatter:
         return self.dispersion if self.p_value < 0.01 else 1.0
 
 
-def scatter_of(sample: Sample, classes: Classes, mode: Mode, p: Floats) -> Scatter:
+def scatter_of(sample: Sample, mode: Mode, p: Floats) -> Scatter:
     """Test the cells' numbers of mature fish for overdispersion; NaN with too few cells."""
-    cells = sample.counted.starts[:-1]
+    cells, classes = sample.counted.starts[:-1], sample.classes
     residual = np.add.reduceat(classes.mature - classes.total * p, cells)
     variance = np.add.reduceat(classes.total * p * (1 - p), cells)
     # In a cell that is expected to be all of one state, a single odd fish would swamp the sum.

@@ -57,10 +57,6 @@ class Shapes:
         """Which coefficients belong to these terms."""
         return np.isin(self.names, terms)
 
-    @property
-    def reported_midpoint(self) -> Floats:
-        return self.of(Quantity.MIDPOINT)
-
     @cached_property
     def in_two_steps(self) -> tuple[sparse.csr_array, Floats, sparse.csr_array]:
         """Factor `quantities` as `gather @ rest`: return both, and `rest.T` as a sparse matrix.
@@ -84,7 +80,7 @@ class Shapes:
     def reported(self, beta: Floats) -> tuple[Floats, Floats]:
         """Midpoint and width in units of the mean size, (..., grid cell)."""
         logs = np.clip(beta @ self.of(Quantity.LOG_WIDTH).T, -8, 8)
-        return 1 + beta @ self.reported_midpoint.T, _TYPICAL_WIDTH * np.exp(logs)
+        return 1 + beta @ self.of(Quantity.MIDPOINT).T, _TYPICAL_WIDTH * np.exp(logs)
 
     def midpoint_and_width(self, beta: Floats) -> tuple[Floats, Floats]:
         """The norm that fish meet: as `reported`, but with the `offset`."""

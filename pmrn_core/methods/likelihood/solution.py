@@ -85,7 +85,7 @@ class LikelihoodFit:
 
     @cached_property
     def scatter(self) -> Scatter:
-        return scatter_of(self.sample, self.model.classes, self.mode, self.state.mature)
+        return scatter_of(self.sample, self.mode, self.state.mature)
 
     @cached_property
     def yearly_scores(self) -> Floats:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from pmrn_core.data.arrays import Floats
+from pmrn_core.methods.likelihood.layout import Quantity
 from pmrn_core.methods.likelihood.model import Model
 from pmrn_core.methods.likelihood.solution import LikelihoodFit
 from pmrn_core.methods.likelihood.terms import COHORT_LINE, LEVEL, START
@@ -55,7 +56,7 @@ def _slope_contrast(solution: LikelihoodFit) -> Floats:
     # Cohorts scatter for reasons of their own, so the best sampled do not take all the weight.
     weight = by_cohort / (by_cohort + np.median(by_cohort[by_cohort > 0]) / 4)
     time = grid.cohorts - np.average(grid.cohorts, weights=weight)
-    levels = model.shapes.reported_midpoint.reshape(len(grid.cohorts), len(grid.ages), -1)
+    levels = model.shapes.of(Quantity.MIDPOINT).reshape(len(grid.cohorts), len(grid.ages), -1)
     return (weight * time) @ levels.mean(axis=1) / (weight @ time**2)
 
 
@@ -64,5 +65,7 @@ def _detrended_coefficients(solution: LikelihoodFit, tilt: Floats, drift: Floats
     shapes, cases = solution.model.shapes, solution.model.classes.cases
     mature = solution.state.truly.mature
     weight = solution.model.classes.fish_in_cases * mature * (1 - mature) * (drift == 0)
-    kept = np.average((shapes.reported_midpoint @ tilt)[cases.grid_index], weights=weight + 1e-12)
+    kept = np.average(
+        (shapes.of(Quantity.MIDPOINT) @ tilt)[cases.grid_index], weights=weight + 1e-12
+    )
     return solution.mode.beta - tilt + kept * shapes.named(LEVEL, START)

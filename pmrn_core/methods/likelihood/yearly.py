@@ -103,15 +103,15 @@ def estimate_effects(sample: Sample, model: Model, mode: Mode, dispersion: float
     to_series = np.diag([(_EFFECT_SD / shift.spread) ** 2 for shift in sample.design.yearly])
     fixed = known @ to_series @ known.T + np.diag(np.isnan(values).any(axis=1) * _LACKING_SD**2)
 
+    gain, correlation = to_series @ known.T, runs @ runs.T
     weights, means, covariances = [], [], []
     for sds in itertools.product(_YEAR_SDS, repeat=2):
-        prior = fixed + sds[0] ** 2 * each + sds[1] ** 2 * runs @ runs.T
+        prior = fixed + sds[0] ** 2 * each + sds[1] ** 2 * correlation
         matrix = each + information @ prior
         weighted, shrunk = np.split(np.linalg.solve(matrix, np.c_[score, information]), [1], axis=1)
         evidence = (score @ prior @ weighted[:, 0] - np.linalg.slogdet(matrix)[1]) / 2
         # An exponential prior on each s.d., on the grid's log scale.
         weights.append(evidence + np.sum(np.log(sds) - np.array(sds) / _YEAR_SD_PRIOR))
-        gain = to_series @ known.T
         means.append(gain @ weighted[:, 0])
         covariances.append(to_series - gain @ shrunk @ gain.T)
     weight = special.softmax(weights)

@@ -82,7 +82,7 @@ def step_effects(solution: LikelihoodFit) -> dict[int, StepEffect]:
     projection = linalg.cho_solve(linalg.cho_factor(solution.mode.precision), cross.T)
     # What the coefficients already in the model cannot take up.
     information, score = (of_years @ of_years.T).toarray() - cross @ projection, of_years @ residual
-    by_cell = model.shapes.reported_midpoint.reshape(len(grid.cohorts), len(grid.ages), -1)
+    by_cell = model.shapes.of(Quantity.MIDPOINT).reshape(len(grid.cohorts), len(grid.ages), -1)
     response = -solution.sample.scale * by_cell.mean(axis=1) @ projection  # (cohort, year's effect)
     prior_precision = np.diag(np.power(list(STEP_SDS.values()), -2))
     effects = {}

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import optimize, special
 
 from pmrn_core.data.arrays import Bools, Floats, Ints
-from pmrn_core.model.maturation import norm_probability, ogive_from_norm
+from pmrn_core.model.maturation import first_maturation, norm_probability, ogive_from_norm
 from pmrn_core.trends.rates import SD_PER_WIDTH
 
 ADULT_GROWTH_BOUNDS = 0.2, 1.0
@@ -72,9 +72,7 @@ class LifeHistory:
         """The share of recruits on each (growth path, age of maturing), before any die."""
         size = self.relative_sizes[:, None] * self.size
         maturing = norm_probability(size, self.midpoint + shift, self.width)
-        maturing[:, -1] = 1
-        immature = np.cumprod(np.c_[np.ones(len(size)), 1 - maturing[:, :-1]], axis=1)
-        return _WEIGHTS[:, None] * immature * maturing
+        return _WEIGHTS[:, None] * first_maturation(maturing[:, :-1])  # the rest at the last age
 
     def threshold_sd(self) -> float:
         """The s.d. of the fish's own midpoints, if each keeps its own for life.

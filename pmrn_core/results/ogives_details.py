@@ -1,6 +1,6 @@
 """The figures and tables behind the answer on ogives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 
 import plotly.graph_objects as go
@@ -13,20 +13,18 @@ from pmrn_core.plots import ogives as plots
 _MOST_GROUPS_DRAWN = 12
 
 
-def plot(
-    ogives: Ogives, names: Mapping[str, str], kind: str, group: str | None, year: int | None
-) -> go.Figure:
+def plot(ogives: Ogives, kind: str, group: str | None, year: int | None) -> go.Figure:
     if kind not in ("curves", "l50", "heatmap"):
         raise SettingsError(f"There is no plot `{kind}`. Choose from curves, l50, heatmap.")
     if kind != "curves":
         draw = plots.plot_halfway if kind == "l50" else plots.plot_map
         return draw(ogives, ogives.one_group(group))
     drawn = ogives.groups[:_MOST_GROUPS_DRAWN] if group is None else [ogives.one_group(group)]
-    return plots.plot_curves(ogives, {each: names[each] for each in drawn}, year)
+    return plots.plot_curves(ogives, {each: ogives.summary()[each].name for each in drawn}, year)
 
 
-def figures(ogives: Ogives, names: Mapping[str, str]) -> list[Figure]:
-    draw = partial(plot, ogives, names, "curves", None, None)
+def figures(ogives: Ogives) -> list[Figure]:
+    names, draw = ogives.summary().names, partial(plot, ogives, "curves", None, None)
     every = [Figure("Maturity ogives", plots.curves_caption(ogives, len(names)), draw)]
     for group, name in names.items() if len(ogives.years) > 1 else ():
         title = "50% maturity by year" + (f": {name}" if len(names) > 1 else "")
