@@ -5,10 +5,11 @@ from typing import Any
 
 import streamlit as st
 
+from pages.ui.forms.settings_form import table_uploader
 from pages.ui.frame import text
 from pages.ui.state import state
 from pages.ui.state.dataset import Dataset
-from pmrn_core.data import PmrnError, Survey
+from pmrn_core.data import Survey
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.cures import Cure
 from pmrn_core.methods import Method
@@ -16,12 +17,10 @@ from pmrn_core.methods.age_error import how_read, youngest_age
 from pmrn_core.methods.sensitivity import age_error_cure, growth_cure
 from pmrn_core.model.double_readings import measure_age_error
 from pmrn_core.model.measured_growth import measure_adult_growth
-from pmrn_core.reading import Source
 from pmrn_core.reading.age_error import read_age_error
 
 HEADING = "Adult growth and ageing error"
 SETTINGS = "adult_growth", "age_error", "age_error_first_age"
-_UPLOAD, _REFUSED = "upload:age-error", "age_error_refused"
 
 
 def assumption_widgets(
@@ -91,27 +90,12 @@ def _ask_ageing(data: Dataset, start: Mapping[str, Any]) -> dict[str, Any]:
     ):
         st.markdown(text.literal(measured.sentence))
         _offer_measured_value(age_error_cure(measured), "age_error", cv)
-    st.file_uploader(
-        "Table of ageing error",
-        key=_UPLOAD,
-        on_change=_store_uploaded_table,
-        help="A matrix of true by read age, either way round; or Stock Synthesis's row of mean "
-        "read ages and row of standard deviations.",
+    tip = (
+        "A matrix of true by read age, either way round; or Stock Synthesis's row of mean read "
+        "ages and row of standard deviations."
     )
-    if refusal := st.session_state.pop(_REFUSED, None):
-        text.show_error(refusal)
+    table_uploader("Table of ageing error", "settings", "age_error", read_age_error, tip)
     return {"age_error": cv}
-
-
-def _store_uploaded_table() -> None:
-    if (file := st.session_state.get(_UPLOAD)) is None:
-        return
-    try:
-        table = read_age_error(Source(file.name, file.getvalue()))
-    except PmrnError as error:
-        st.session_state[_REFUSED] = str(error)
-    else:
-        state.change("settings", {"age_error": table})
 
 
 def _show_error_table(data: Dataset, table: AgeErrorTable, start: Mapping[str, Any]) -> int | None:

@@ -1,13 +1,13 @@
 """The mortalities and the fishery, from which the expected change is worked out."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from pages.ui.forms.settings_form import option_widgets
+from pages.ui.forms.settings_form import option_widgets, table_uploader
 from pages.ui.frame import text
-from pages.ui.state import session, state
-from pmrn_core.data import PmrnError
+from pages.ui.state import state
 from pmrn_core.data.mortality import MortalityTable
 from pmrn_core.data.options import options_of
 from pmrn_core.reading.mortality import read_mortality
@@ -15,7 +15,6 @@ from pmrn_core.trends.fishing.settings import MORTALITIES
 from pmrn_core.trends.result import TrendSettings
 
 _OPTIONS = {item.name: item for item in options_of(TrendSettings)}
-_REFUSED = "mortality_refused"
 
 
 def ask_fishing(unit: str) -> None:
@@ -57,17 +56,5 @@ def _ask_mortality(name: str) -> None:
         st.button("Remove", f"remove:{name}", on_click=state.change, args=("trend", {name: None}))
         return
     _ask(name)
-    key = f"upload:{name}:{state.work().revision}"
-    st.file_uploader(
-        "Or a file, by year or by year and age", key=key, on_change=_store, args=(name, key)
-    )
-    if refusal := st.session_state.pop(f"{_REFUSED}:{name}", None):
-        text.show_error(refusal)
-
-
-def _store(name: str, key: str) -> None:
-    for source in session.sources_of([st.session_state.get(key)]):
-        try:
-            state.change("trend", {name: read_mortality(source, MORTALITIES[name])})
-        except PmrnError as error:
-            st.session_state[f"{_REFUSED}:{name}"] = str(error)
+    read = partial(read_mortality, kind=MORTALITIES[name])
+    table_uploader("Or a file, by year or by year and age", "trend", name, read)

@@ -8,9 +8,10 @@ from typing import Any
 import streamlit as st
 
 from pages.ui.frame import layout, text
-from pages.ui.state import state
+from pages.ui.state import session, state
 from pmrn_core.data import PmrnError
 from pmrn_core.data.options import Option
+from pmrn_core.reading import Source
 
 _AUTOMATIC = "automatic"
 
@@ -102,3 +103,21 @@ def _range_inputs(item: Option, shared: dict[str, Any], value: Any, automatic: A
     if None in filled:
         st.warning(f"{item.label}: give both ends, or neither.")
     return filled
+
+
+def table_uploader(
+    label: str, part: str, name: str, read: Callable[[Source], object], tip: str | None = None
+) -> None:
+    """Ask for a file whose table, once `read`, is the setting `name` in a part of the analysis."""
+    key, refused = f"upload:{name}:{state.work().revision}", f"refused:{name}"
+
+    def store() -> None:
+        for source in session.sources_of([st.session_state.get(key)]):
+            try:
+                state.change(part, {name: read(source)})
+            except PmrnError as error:
+                st.session_state[refused] = str(error)
+
+    st.file_uploader(label, key=key, on_change=store, help=tip)
+    if refusal := st.session_state.pop(refused, None):
+        text.show_error(refusal)

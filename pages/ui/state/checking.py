@@ -21,8 +21,7 @@ class Checking:
     """Runs a fit's trend checks. Finished steps are cached, so stopped work can resume."""
 
     def __init__(self, norm: ReactionNorm) -> None:
-        self._norm, self._steps, self._trends = norm, Memo(), Memo(8)
-        self._fished = Memo(8)
+        self._norm, self._steps, self._trends = norm, Memo(), Memo(16)
         self._results: dict[int, JobResult] = {}
         self._wanted, self._running = threading.Event(), threading.Lock()
 
@@ -48,7 +47,7 @@ class Checking:
             return with_checks(self.unchecked(settings), results)
 
         checked = self._trends.get(("checked", settings.without_fishing()), work)
-        return self._fished.get(settings, partial(with_fishing, checked, settings))
+        return self._trends.get(("fished", settings), partial(with_fishing, checked, settings))
 
     def start(self, settings: TrendSettings) -> None:
         self._wanted.set()
