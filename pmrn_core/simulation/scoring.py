@@ -39,20 +39,27 @@ def by_replicate(cells: pd.DataFrame) -> pd.DataFrame:
     )
     grouped = scores.groupby([*_KEYS, "replicate"], observed=True)
     table = grouped.mean()
-    values = cells[["age", "midpoint", "true_midpoint"]].to_numpy()
+    values = cells[["cohort", "age", "midpoint", "true_midpoint"]].to_numpy()
     shapes = np.array([_slope_and_curvature(values[grouped.indices[key]]) for key in table.index])
     table[["slope_mean", "slope_bias", "curvature_mean"]] = shapes
     return table.assign(slope_error=np.abs(shapes[:, 1])).reset_index()
 
 
 def _slope_and_curvature(values: Floats) -> tuple[float, float, float]:
-    """The slope across ages, how far it is from the truth's at those ages, and the curvature."""
-    age, midpoint, truth = values[np.isfinite(values[:, 1])].T
-    ages = len(set(age))
-    if ages < 2:
-        return np.nan, np.nan, np.nan
-    slope, true_slope = np.polyfit(age, np.column_stack([midpoint, truth]), 1)[0]
-    return slope, slope - true_slope, np.polyfit(age, midpoint, 2)[0] if ages > 2 else np.nan
+    """The slope across ages, how far it is from the truth's at those ages, and the curvature.
+
+    Each cohort has its own level, or a trend across cohorts would pass for a slope across ages.
+    """
+    cohort, age, midpoint, truth = values[np.isfinite(values[:, 2])].T
+    levels = cohort[:, None] == np.unique(cohort)
+
+    def highest_term(*powers: Floats) -> Floats:
+        design = np.column_stack([levels, *powers])
+        terms, _, rank, _ = np.linalg.lstsq(design, np.column_stack([midpoint, truth]))
+        return terms[-1] if rank == design.shape[1] else np.full(2, np.nan)
+
+    slope, true_slope = highest_term(age)
+    return slope, slope - true_slope, highest_term(age, age**2)[0]
 
 
 def summarise(cells: pd.DataFrame) -> pd.DataFrame:
