@@ -61,7 +61,8 @@ def plot_lives(lives: Lives, width: float) -> go.Figure:
     maturing_index = np.where(lives.matured < 0, len(age_index), lives.matured)[:, None]
     for name, ink, shown in (
         ("Immature", IMMATURE, age_index <= maturing_index),
-        ("Mature", MATURE, age_index >= maturing_index),
+        # Whole lives would stretch the axis as growth rises, and the norm would seem to sink.
+        ("Mature", MATURE, (age_index >= maturing_index) & (age_index <= maturing_index + 2)),
     ):
         size = np.pad(np.where(shown, lives.size, np.nan), ((0, 0), (0, 1)), constant_values=np.nan)
         ages = np.tile(np.append(lives.ages, np.nan), len(size))
@@ -107,12 +108,13 @@ def plot_being_and_becoming(first: float, second: float) -> go.Figure:
     size = np.linspace(10, 60, 200)
     l50 = optimize.brentq(lambda size: mature(size) - 0.5, -100, 200)
     becoming = norm_probability(size, midpoints[1], _WIDTH)
-    for name, ink, share, half in (
-        ("Being mature: L50", MATURE, mature(size), l50),
-        ("Becoming mature: midpoint", INK, becoming, midpoints[1]),
+    for name, ink, thickness, share, half in (
+        ("Being mature: L50", MATURE, 7, mature(size), l50),
+        ("Becoming mature: midpoint", INK, 2.5, becoming, midpoints[1]),
     ):
-        figure.add_trace(curve(size, share, ink, 3, name=f"{name} {half:.1f} cm"), 1, 2)
-        mark = go.Scatter(x=[half], y=[0.5], marker={"color": ink, "size": 11}, showlegend=False)
+        figure.add_trace(curve(size, share, ink, thickness, name=f"{name} {half:.1f} cm"), 1, 2)
+        marker = {"color": ink, "size": 4 + 2 * thickness}
+        mark = go.Scatter(x=[half], y=[0.5], marker=marker, showlegend=False)
         figure.add_trace(mark, 1, 2)
     figure.update_yaxes(tickformat=".0%", range=(0, 1.02))
     figure.update_xaxes(title_text=_LENGTH, col=2)

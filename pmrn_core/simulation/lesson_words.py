@@ -43,8 +43,11 @@ def against_truth(tested: Tested) -> str:
     test, true = tested.trend.findings[ALL].test, round(_slope(tested.rows, "true_line"), 9)
     rate = f"is {beside(true, test.slope_low, test.slope_high, '+')} cm a year"
     holds = test.slope_low <= true <= test.slope_high
-    is_fooled = tested.trend.findings[ALL].support == ROBUST and true * test.slope <= 0
-    lesson = " Even a robust verdict is wrong where no check covers the fault." if is_fooled else ""
+    lesson = ""
+    if tested.trend.findings[ALL].support == ROBUST and not holds:
+        lesson = " “Robust” says that there is a trend, and not that its size is right."
+        if true * test.slope <= 0:
+            lesson = " Even a robust verdict is wrong where no check covers the fault."
     return (
         f"The true trend {rate if true else 'is zero'}, so the interval above "
         f"{'holds' if holds else 'misses'} the truth.{lesson}"

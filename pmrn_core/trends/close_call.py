@@ -55,7 +55,7 @@ def _deciding_number(verdict: Verdict, other: Verdict, leniency: int) -> str:
         return (
             f"{check.phrase}, the {what} keeps "
             f"{share:.{int(abs(share - check.least_share) < 0.005)}%} of its size, "
-            f"and the limit is {check.least_share:.0%}"
+            f"and must keep {check.least_share:.0%} to pass"
         )
     level = LEVEL if main.significant else LEVEL / len(checks)
     return f"{check.phrase}, the test of the {what} gives {_against(check.row, level)}"

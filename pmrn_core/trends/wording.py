@@ -312,8 +312,8 @@ def _extreme_checks_statement(verdict: Verdict, checks: tuple[Outcome, ...]) -> 
     if ends:
         yield Statement(
             Topic.WEAKENS,
-            f"The size of the {_rise_or_fall(verdict.test)} is less sure than its interval says. "
-            f"It is {', and '.join(ends)}.",
+            f"The size of the {_rise_or_fall(verdict.test)} rests on assumptions that its interval "
+            f"leaves out. It comes out {', and '.join(ends)}.",
         )
 
 

@@ -17,8 +17,8 @@ def verdict(main, *checks, **fields):
     ("main", "checks", "support", "number"),
     [
         ((-1, 0.001), [(-0.9, 0.01)], "robust", ""),
-        ((-1, 0.001), [(-0.54, 0.01)], "robust", "keeps 54% of its size, and the limit is 50%"),
-        ((-1, 0.001), [(-0.46, 0.01)], "fragile", "keeps 46% of its size, and the limit is 50%"),
+        ((-1, 0.001), [(-0.54, 0.01)], "robust", "keeps 54% of its size, and must keep 50%"),
+        ((-1, 0.001), [(-0.46, 0.01)], "fragile", "keeps 46% of its size, and must keep 50%"),
         ((-1, 0.001), [(-0.46, 0.01), (-0.1, 0.5)], "fragile", ""),
         ((-1, 0.04), [(-0.9, 0.1)], "robust", "p = 0.040, and the limit is 0.05"),
         ((-1, 0.06), [(-0.9, 0.3)], "none", "p = 0.060, and the limit is 0.05"),

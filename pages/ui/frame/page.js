@@ -18,6 +18,13 @@ if (!window.pmrnStarted) {
     if (0 > top || top > innerHeight / 2) mark.scrollIntoView({ behavior: "smooth" });
   };
 
+  // On a phone the sidebar would stay open over the page that was chosen in it.
+  document.addEventListener("click", (event) => {
+    if (innerWidth > 640 || !event.target.closest?.(".stSidebar a")) return;
+    const close = document.querySelector('[data-testid="stSidebarCollapseButton"] button');
+    setTimeout(() => close?.click());
+  }, true);
+
   // A saved figure is for a paper, so it has no slider or buttons.
   const saveWithoutControls = (event) => {
     const camera = event.target.closest?.('.modebar-btn[data-title^="Download"]');

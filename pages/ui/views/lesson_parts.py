@@ -55,7 +55,7 @@ class Room:
                 answer = trend.summary()[ALL].with_at_most(1)
                 answers.show_answer(replace(answer, footnote=""))
         if seen:
-            st.markdown(f"**In the figure.** {seen}")
+            st.container(key="seen").markdown(f"**In the figure.** {seen}")
         spec = display.remembered(LESSON_RESULTS, (self.lesson, key), draw)
         display.show_figure(spec, "lesson", height=_HEIGHT)
 

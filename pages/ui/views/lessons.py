@@ -37,7 +37,8 @@ METHODS = {
         "A year earlier those spawners were immature, and smaller. The ogive says how many they "
         "were.",
         "Each age's immature and maturing fish together were the immature fish of the year before.",
-        "At each age that has both kinds of fish, a logistic regression gives the midpoint.",
+        "At each age but the last, a logistic regression on the two kinds of fish gives the "
+        "midpoint. At age 5 the spawners are now too few to see beside the immature fish.",
     ),
     "Bayesian": (
         "Two tables, lengths at age and the proportion mature at age, and no individual fish.",
@@ -131,9 +132,7 @@ def how_methods_work(room: Room) -> None:
     needs, draw, *steps = METHODS[name]
     seen = f"Step {step} of 4. {steps[step - 1]}"
     room.draw((name, step), lambda: draw(lessons.worked_example(name.lower()), step), seen)
-    room.conclude(
-        f"This method needs {uncapitalised(needs)} The less a method sees, the more it assumes."
-    )
+    room.conclude(f"This method needs {uncapitalised(needs)}")
 
 
 def what_it_does_not_prove(room: Room) -> None:
@@ -192,7 +191,7 @@ def growth_or_evolution(room: Room) -> None:
         ("misread", "Error in ageing (% of the age)", 0, 20, 0, 10),
         ("evolved", "True change in the midpoint (cm)", -8, 8, 0, 8),
     )
-    settings += (room.toggle("told", "Tell the method about both"),)
+    settings += (room.toggle("told", "Tell the method of slow adults and misread ages"),)
     _draw_tested(room, settings, _cached_growing_faster(*settings))
     room.conclude(
         "When growth speeds up, slow adults push the estimated trend down. Misread ages blur the "
@@ -258,7 +257,8 @@ LESSONS = {
         "fish were. What was the chance that an immature one matured this year?",
         choices=("40%", "50%", "60%"),
         right="50%",
-        reason="Of the 80 in 100 that were immature, 40 matured: 50%. Barot's method is this sum.",
+        reason="Of the 80 in 100 that were immature, 40 matured, which is 50%. That is how "
+        "Barot's method works.",
         settings=("method", "step"),
         show=how_methods_work,
         meanwhile=lambda room: [lessons.worked_example(name.lower()) for name in METHODS],

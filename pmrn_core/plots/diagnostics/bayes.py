@@ -123,7 +123,7 @@ def _plot_norm_lines(norm: ReactionNorm, view: View, draws: Floats, name: str) -
     lines = draws[:, :1] + draws[:, 1:2] * (ages - _diagnostics_of(norm, view).reference_age)
     x = np.tile(ages, len(draws))
     return figure.add_trace(
-        curve(x, lines.ravel(), faded(INK, 0.2), 1, name=name, hoverinfo="skip")
+        curve(x, lines.ravel(), faded(INK, 0.35), 1, name=name, hoverinfo="skip")
     )
 
 
