@@ -43,8 +43,17 @@ OPENING = studies.Asked((Case("Your scenario", STARTS["barot"]),), tuple(USUAL),
 kept = partial(state.persistent, keyed=state.kept)
 
 
-def ask_scenario(start: Scenario, name: str, advanced: DeltaGenerator) -> tuple[Scenario, str]:
-    """Ask for a scenario, with rarer settings in `advanced`, and whether to tell its faults."""
+def worded(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return "on" if value else "off"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def ask_scenario(start: Scenario, name: str, advanced: DeltaGenerator) -> tuple[Scenario, str, str]:
+    """Ask for a scenario, with rarer settings in `advanced`, and whether to tell its faults.
+
+    It also returns a sentence on which of those rarer settings were changed.
+    """
     items, refused = options_of(Scenario), list[str]()
     if faults.ageing_table_of(start):
         items = tuple(item for item in items if item.name != "ageing_cv")
@@ -71,11 +80,20 @@ def ask_scenario(start: Scenario, name: str, advanced: DeltaGenerator) -> tuple[
             **kept("tell"),
         )
     with advanced.expander("Growth, survival, sampling and errors"):
-        entered |= ask(lambda item: item.advanced and item.name not in FAULTS, 3)
+        rarer = ask(lambda item: item.advanced and item.name not in FAULTS, 3)
     if refused:
         labels = listed(f"“{item.label}”" for item in items if item.name in refused)
         raise SettingsError(f"Correct {labels} to run the study.")
-    return replace(start, **entered), tell
+    changes = [
+        f"“{item.label}” to {worded(rarer[item.name])}"
+        for item in items
+        if item.name in rarer and rarer[item.name] != getattr(start, item.name)
+    ]
+    return (
+        replace(start, **entered, **rarer),
+        tell,
+        f"You set {listed(changes)}." if changes else "",
+    )
 
 
 def ask_built_study(advanced: DeltaGenerator) -> studies.Asked:
@@ -87,17 +105,18 @@ def ask_built_study(advanced: DeltaGenerator) -> studies.Asked:
         **kept("stock"),
     )
     if data is None or stock != MY_STOCK:
-        scenario, tell = ask_scenario(STARTS[stock], stock, advanced)
+        scenario, tell, changes = ask_scenario(STARTS[stock], stock, advanced)
         asked = ask_study([Case("Your scenario", scenario)], USUAL, BUILT, OPENING.replicates)
     else:
         copy = my_stock.copy_of(data)
         start, name = copy.case.scenario, f"mine:{hash(copy.case.scenario)}"
-        scenario, tell = ask_scenario(start, name, advanced)
+        scenario, tell, changes = ask_scenario(start, name, advanced)
         same_ages = list(scenario.ages) == list(start.ages)
         case = replace(copy.case, scenario=scenario, ages=copy.case.ages if same_ages else None)
         asked = ask_study([case], [copy.method], name, copy.replicates)
         asked = replace(asked, unit=copy.unit)
-    return replace(asked, methods=tuple(faults.to_compare(asked.methods, scenario, tell)))
+    methods = faults.to_compare(asked.methods, scenario, tell)
+    return replace(asked, methods=tuple(methods), changes=changes)
 
 
 def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int) -> studies.Asked:
@@ -111,7 +130,7 @@ def ask_study(cases: list[Case], usual: list[Method], name: str, replicates: int
     )
     left, right = st.columns(2, vertical_alignment="bottom")
     replicates = left.number_input(
-        "Replicates", 1, MAX_REPLICATES, replicates, 10, **kept(f"replicates:{name}")
+        "Replicates", 1, MAX_REPLICATES, replicates, 5, **kept(f"replicates:{name}")
     )
     intervals = right.checkbox(
         "Intervals",

@@ -1,5 +1,7 @@
 """The results of a simulation study."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -19,16 +21,19 @@ from pmrn_core.plots.theme import (
 )
 from pmrn_core.simulation.study import Study, method_title
 
-RECOVERED_CAPTION = "Each thin line is one simulated survey's estimate, for a simulated cohort."
+RECOVERED_CAPTION = "Each thin line is one simulated survey's estimate for one cohort."
 _MOST_LINES = 40
+_LABEL_WIDTH = 26  # characters, which leaves a phone room for the plot
 
 
 def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
     """Each replicate's estimated norm over the true one, for the middle cohort."""
     cells = study.cells[study.cells["scenario"] == scenario]
-    cohorts = np.unique(cells["cohort"])
-    cells = cells[cells["cohort"] == cohorts[len(cohorts) // 2]]
-    truth = cells.groupby("age")["true_midpoint"].mean()
+    stock = next(case.scenario for case in study.cases if case.name == scenario)
+    cohort, scored = stock.first_cohort + stock.cohorts // 2, np.unique(cells["age"])
+    cells = cells[cells["cohort"] == cohort]
+    truth = pd.Series(stock.norm_at(scored, stock.trend * (stock.cohorts // 2)), scored)
+    true_name = f"True norm of cohort {cohort}" if stock.cohorts > 1 else "True norm"
     # Each replicate has its own scatter, so estimates are drawn by their distance from its truth.
     cells = cells.assign(shown=cells["midpoint"] - cells["true_midpoint"] + cells["age"].map(truth))
     methods = list(cells["method"].unique())
@@ -45,9 +50,9 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
         mean = by_age.mean().where(by_age.count() >= by_age.size() / 4)
         ages, estimates = np.tile(lines.columns, len(lines)), lines.to_numpy().ravel()
         for name, x, y, ink, width, dash in (
-            ("Replicates", ages, estimates, faded(colour(index), 0.3), 1, "solid"),
+            ("Replicates", ages, estimates, faded(colour(index), 0.5), 1, "solid"),
             ("Their mean", truth.index, mean, colour(index), 3.5, "solid"),
-            ("True norm", truth.index, truth, INK, 2, "dash"),
+            (true_name, truth.index, truth, INK, 2, "dash"),
         ):
             line = curve(x, y, ink, width, dash, name=name, legendgroup=name, showlegend=index == 0)
             figure.add_trace(line.update(mode="lines+markers", marker_size=width + 2), **cell)
@@ -61,7 +66,7 @@ def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
     """Mean absolute midpoint error: against sample size where that is what differs."""
     rows = table.drop_duplicates("scenario")
     by_size = len(rows) > 1 and rows["sample_size"].is_unique
-    figure = styled(height=420 if by_size else 130 + 32 * len(rows))
+    figure = styled(height=420 if by_size else 130 + 38 * len(rows))
     for index, (method, of_method) in enumerate(table.groupby("method", sort=False)):
         error = of_method["midpoint_error"]
         bars = {
@@ -82,9 +87,11 @@ def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
         x, y = (rows["sample_size"], error) if by_size else (error, rows["scenario"])
         marker = {"color": INK, "size": 9, "symbol": "x-thin-open", "line": {"width": 2}}
         figure.add_scatter(x=x, y=y, name="Published, 5 replicates", mode="markers", marker=marker)
-    error_label = literal(with_unit("Mean error of the midpoint", unit))
+    error_label = literal(with_unit("Midpoint error", unit))
     error_axis = {"title_text": error_label, "rangemode": "tozero"}
     if by_size:
         sizes = {"title_text": "Fish per age", "type": "log", "tickvals": rows["sample_size"]}
         return figure.update_layout(xaxis=sizes, yaxis=error_axis, showlegend=True)
-    return figure.update_layout(xaxis=error_axis, yaxis_autorange="reversed", showlegend=True)
+    labels = ["<br>".join(textwrap.wrap(name, _LABEL_WIDTH)) for name in rows["scenario"]]
+    names = {"autorange": "reversed", "tickvals": rows["scenario"], "ticktext": labels}
+    return figure.update_layout(xaxis=error_axis, yaxis=names, showlegend=True)

@@ -115,40 +115,44 @@ _HEINO_1 = (
 )  # fmt: skip
 
 _SMALLER_ERRORS = (
-    "Expect our errors to be smaller than the published ones. We weigh each size by the number of "
-    "fish that were still immature, and the paper does not say how it weighs them. If all sizes "
-    "weigh the same, we get errors like the paper's."
+    "Expect our errors in the midpoint to be smaller than the published ones. The method ends by "
+    "fitting a curve to the probabilities of maturing, and there we give most weight to the sizes "
+    "at which most fish could still mature. The paper does not give its weights; with equal ones, "
+    "we get errors like the paper's."
 )
 _OTHER_AGES = (
-    "Expect the same direction as published, but not always the same amount. A fault in the ogive "
-    "bends the norm, so its mean and slope depend on the ages averaged, which the paper does not "
-    "list."
+    "Expect a large bias, as from an ogive that is too flat or too steep, to go the same way as in "
+    "the paper. A small one may not: it depends on chance, and on which ages are averaged, and the "
+    "paper does not list those."
 )
 PRESETS = {
     "barot-table-1": Preset(
-        "Barot et al., Table 1: sample size",
+        "Barot: sample size",
         tuple(
             _barot(f"{row}. Sample size {fish}", figures, sample_size=fish)
             for (row, fish), figures in _BAROT_1.items()
         ),
         Barot(),
-        _SMALLER_ERRORS,
+        f"This is Table 1 of Barot et al. (2004). {_SMALLER_ERRORS}",
     ),
     "barot-table-2": Preset(
-        "Barot et al., Table 2: growth and survival that change at maturation",
+        "Barot: growth and survival",
         tuple(
             _barot(f"{name}, {fish} fish", figures, sample_size=fish, **changes)
             for name, changes, *rows in _BAROT_2
             for fish, figures in zip((500, 100), rows, strict=True)
         ),
         Barot(),
-        _SMALLER_ERRORS,
+        f"This is Table 2 of Barot et al. (2004). {_SMALLER_ERRORS}",
     ),
     "heino-table-1": Preset(
-        "Heino et al., Table 1: errors in data and ogive", _HEINO_1, Heino(), _OTHER_AGES
+        "Heino: errors in the data",
+        _HEINO_1,
+        Heino(),
+        f"This is Table 1 of Heino et al. (2002). {_OTHER_AGES}",
     ),
     "bayes-slope": Preset(
-        "The Bayesian paper's slope test",
+        "Bayesian: two slopes",
         tuple(
             Case(f"{row}. Slope {slope:+d}", replace(BAYES_COD, slope=slope), (6, 10))
             for row, slope in (("A", -4), ("B", 4))

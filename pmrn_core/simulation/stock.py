@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
-from pmrn_core.data import DataError, Inputs, Survey
+from pmrn_core.data import DataError, Inputs, SettingsError, Survey
 from pmrn_core.data.words import span
 from pmrn_core.methods import Method
 from pmrn_core.methods.base import Progress, method_of
@@ -28,6 +28,7 @@ _MULTIPLES = 0.25, 4, 16
 _MOST_FISH = 5_000
 _ROUNDS_OF_MATCHING = 4
 _COHORTS_TO_FIT, _FEWEST_REPLICATES, _MOST_REPLICATES = 100, 6, 20
+ENOUGH_ESTIMATED = 0.5
 DRAWS_FOR_A_TEST = 100
 """Enough to weigh cohorts by; the trend test needs no tails."""
 
@@ -172,11 +173,11 @@ def _cohort_scatter(rows: pd.DataFrame, residual: pd.Series) -> float:
 
 
 def scored_ages(norm: ReactionNorm, group: str) -> tuple[int, int]:
-    """The ages that hold the fit's supported midpoints, or failing those any."""
+    """The age that the estimate quotes, with those that hold its supported midpoints."""
     rows = norm.rows(group=group).dropna(subset="midpoint")
     share = (rows["status"] == OK).groupby(rows["age"]).mean()
-    ages = share.index[share >= min(0.5, share.max())]
-    return max(1, int(ages.min())), max(1, int(ages.max()))
+    ages = [quoted_age(norm, group), *share.index[share >= min(0.5, share.max())]]
+    return max(1, int(min(ages))), max(1, int(max(ages)))
 
 
 def for_simulation(method: Method) -> Method:
@@ -242,7 +243,7 @@ def fish_needed(table: pd.DataFrame, within: float) -> float:
     A sample size counts only if it gives most cells an estimate.
     """
     fish, reach = np.log(table[["sample_size", "within"]].to_numpy(float).T)
-    usable = table["estimated_share"].to_numpy() >= 0.5
+    usable = table["estimated_share"].to_numpy() >= ENOUGH_ESTIMATED
     enough = usable & (reach <= np.log(within))
     if not enough.any():
         return np.inf
@@ -256,12 +257,23 @@ def fish_needed(table: pd.DataFrame, within: float) -> float:
 
 @dataclass(frozen=True)
 class Power:
-    """The share of replicates that found the trend, with its 95% Wilson interval."""
+    """The share of replicates that found the trend, its 95% Wilson interval, and their slope."""
 
     share: float
     low: float
     high: float
     untested: int
+    median_slope: float
+
+
+def with_trend(scenario: Scenario, trend: float, cohorts: int) -> Scenario:
+    """A series whose norm passes that of `scenario` halfway, and so stays near the fish's sizes."""
+    first = scenario.midpoint - trend * (cohorts - 1) / 2
+    if abs(first - scenario.midpoint) >= scenario.norm_at(scenario.ages).min():
+        raise SettingsError(
+            "That trend would take the midpoint below zero. Use a smaller change or fewer cohorts."
+        )
+    return replace(scenario, midpoint=first, trend=trend, cohorts=cohorts)
 
 
 def power(
@@ -273,7 +285,8 @@ def power(
     slope, p_value = np.array(run_all(trend_replicate, tasks, None, progress)).T
     detections = int(np.sum((p_value < LEVEL) & (slope * scenario.trend >= 0)))
     interval = stats.binomtest(detections, replicates).proportion_ci(method="wilson")
-    return Power(detections / replicates, interval.low, interval.high, int(np.isnan(p_value).sum()))
+    untested, median = int(np.isnan(p_value).sum()), pd.Series(slope).median()
+    return Power(detections / replicates, interval.low, interval.high, untested, median)
 
 
 def simulated_test(scenario: Scenario, method: Method, seed: int) -> SlopeTest:

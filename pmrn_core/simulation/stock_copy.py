@@ -60,17 +60,20 @@ class Copy:
     def study(self, progress: Progress | None = None) -> Study:
         return run_study([self.case], [self.method], replicates=self.replicates, progress=progress)
 
-    def error_sentences(self, study: Study) -> tuple[str, str]:
-        """The error to expect; and, if it was not taken from the study, why not."""
+    def wider_error(self, study: Study) -> float | None:
+        """Half a cohort's usual 95% interval in the real fit, if the copy's errors are smaller."""
         miss = trust.misses(study, self.method.name)
         rows = self.norm.rows(group=self.group)
         rows = rows[rows["age"].between(*self.case.ages)] if self.case.ages else rows
         half_width = ((rows["midpoint_high"] - rows["midpoint_low"]) / 2).median()
-        if half_width > _NOTABLY_WIDER * miss.abs().quantile(0.95):
-            most = amount(half_width, self.unit)
+        return half_width if half_width > _NOTABLY_WIDER * miss.abs().quantile(0.95) else None
+
+    def error_sentences(self, study: Study) -> tuple[str, str]:
+        """The error to expect; and, if it was not taken from the study, why not."""
+        if most := self.wider_error(study):
             return (
-                f"Expect one cohort's midpoint to be off by up to about {most}, as the 95% "
-                "intervals of your single cohorts allow.",
-                "Your data are noisier than their simulated copy, whose errors are smaller.",
+                f"Expect one cohort's midpoint to be off by up to about {amount(most, self.unit)}.",
+                "That error is how far the 95% interval of one of your cohorts usually reaches. "
+                "Your data are noisier than their simulated copy, which has smaller errors.",
             )
         return trust.error_sentence(study, self.method.name, self.unit), ""

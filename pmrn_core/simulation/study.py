@@ -142,7 +142,7 @@ def replicate_seed(*key: int) -> int:
 
 def refuse_oversized(cases: Sequence[Case], methods: Sequence[Method], replicates: int) -> None:
     if not methods or not cases:
-        raise SettingsError("Choose at least one method and one scenario.")
+        raise SettingsError(f"Choose at least one {'scenario' if methods else 'method'}.")
     if not 1 <= replicates <= MAX_REPLICATES:
         raise SettingsError(f"A study takes from 1 to {MAX_REPLICATES:,} replicates.")
     # A cohort counts once more for every 10,000 fish in its sample.

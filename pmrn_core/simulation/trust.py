@@ -1,14 +1,20 @@
-"""How far to trust a method: the error to expect, and the smallest trend that could be seen."""
+"""How far to trust a method, in words: its errors, the fish it needs, and the trends it sees."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.words import amount, listed
+from pmrn_core.data.words import amount, listed, rounded
 from pmrn_core.methods import Method
 from pmrn_core.simulation.scenario import Scenario
-from pmrn_core.simulation.stock import DRAWS_FOR_A_TEST, simulated_test
+from pmrn_core.simulation.stock import (
+    DRAWS_FOR_A_TEST,
+    ENOUGH_ESTIMATED,
+    Power,
+    fish_needed,
+    simulated_test,
+)
 from pmrn_core.simulation.study import Study, method_title, replicate_seed
 from pmrn_core.trends.change import FEWEST_COHORTS
 from pmrn_core.trends.power import smallest_trend
@@ -16,6 +22,7 @@ from pmrn_core.trends.power import smallest_trend
 _SERIES_TESTED, _NEARLY_ALL = 3, 0.9
 # A mean of a few replicates is rough, so only a bias this large is pointed out.
 _NOTABLE_BIAS = 0.7  # of the mean absolute error
+_NOTABLY_FLATTER = 0.75  # of the true trend
 
 
 def smallest_simulated_trend(scenario: Scenario, method: Method) -> float:
@@ -65,8 +72,45 @@ def comparison(study: Study, unit: str) -> str:
     verdict = f"{method_title(best)} did {'better' if len(means) == 2 else 'best'}"
     if not gap.mean() > 2 * gap.sem():
         verdict = "No method was clearly the best"
-    each = (f"{amount(error, unit)} for {method_title(name)}" for name, error in means.items())
+    titles = means.index.map(method_title).map(
+        lambda title: f"“{title}”" if "," in title else title
+    )
+    each = (
+        f"{amount(error, unit)} for {title}" for title, error in zip(titles, means, strict=True)
+    )
     which = "the same midpoints"
     if (share := study.table()["shared_share"].iloc[0]) < _NEARLY_ALL:
         which = f"the {share:.0%} of midpoints that every method estimated"
     return f"{verdict}. On {which}, the mean error was {listed(each)}."
+
+
+def fish_needed_sentences(table: pd.DataFrame, within: float, scenario: Scenario) -> str:
+    """Say, from a `precision` table, how many fish bring 95% of the midpoints `within` a limit."""
+    fish, sizes = fish_needed(table, within), table["sample_size"]
+    if np.isfinite(fish):
+        about = rounded(fish) if fish >= 10 else round(fish)
+        needed = f"About {about}" if fish else f"As few as {sizes.min():,}"
+        text = f"{needed} fish per age and cohort, where you have {scenario.sample_size:,}."
+    else:
+        text = f"Even {sizes.max():,} fish per age and cohort, the most that was tried, fall short."
+        if scenario.year_shift:
+            text += " More fish cannot remove the part of the error that comes from survey years."
+    if (table["within"].le(within) & table["estimated_share"].lt(ENOUGH_ESTIMATED)).any():
+        text += " A sample that leaves most midpoints without an estimate does not count."
+    return text
+
+
+def power_sentences(power: Power, trend: float, series: int, unit: str) -> str:
+    """Say how often a trend was found, and what kept it from being found more often."""
+    found = "The test finds this trend" if trend else "With no true trend, the test finds one"
+    text = (
+        f"{found} in {power.share:.0%} of {series} simulated series (95% interval "
+        f"{power.low:.0%} to {power.high:.0%}). "
+    )
+    text += "A design usually aims at 80%." if trend else "Such false alarms should stay under 5%."
+    if power.untested:
+        text += f" In {power.untested} of the series, too few cohorts had an estimate for a test."
+    if trend and power.median_slope / trend < _NOTABLY_FLATTER:
+        read = amount(power.median_slope, unit)
+        text += f" The method flattens this trend: it typically reads {read} per cohort."
+    return text

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import pmrn_core as pmrn
+from pmrn_core.plots.study import plot_recovered
 from pmrn_core.simulation import stock, trust
 from pmrn_core.simulation.study import Case, Study
 from pmrn_core.trends import power
@@ -97,3 +98,51 @@ def test_the_row_for_ones_own_sample_is_the_study_of_the_stock_alone():
     assert table["sample_size"].tolist() == [50, 200, 800, 3200]
     assert table["midpoint_error"][1] == alone.table()["midpoint_error"][0]
     assert table["within"][1] == pytest.approx(trust.misses(alone, "barot").abs().quantile(0.95))
+
+
+def test_a_trend_across_cohorts_is_not_scored_as_a_slope_across_ages():
+    # Early cohorts have estimates at the young ages, and late ones at the old.
+    cells = study_with(barot=np.zeros(10)).cells.iloc[:6]
+    cells = cells.assign(cohort=[0, 0, 0, 9, 9, 9], age=[2, 3, 4, 3, 4, 5])
+    truth = 50 - cells["cohort"] + 2 * cells["age"]
+    cells = cells.assign(true_midpoint=truth, midpoint=truth + 0.5 * cells["age"])
+    scores = Study((Case("s", pmrn.Scenario()),), cells).table().iloc[0]
+    shape = scores[["slope_mean", "slope_bias", "curvature_mean"]].tolist()
+    assert shape == pytest.approx([2.5, 0.5, 0])
+
+
+def test_the_true_norm_that_is_drawn_is_the_one_that_is_stated():
+    scenario = pmrn.Scenario(cohorts=5, trend=-1, slope=2, scatter=3, sample_size=300)
+    study = pmrn.run_study(scenario, [pmrn.Barot(bootstrap=0)], replicates=2)
+    truth = plot_recovered(study, "Your scenario").data[-1]
+    assert truth.name == "True norm of cohort 1992"
+    assert list(truth.y) == pytest.approx([46, 48, 50, 52])
+
+
+def test_a_simulated_trend_passes_the_stocks_own_norm_halfway():
+    series = stock.with_trend(pmrn.Scenario(), -1, 21)
+    midpoints = pmrn.simulate(series).truth.query("age == 3")["midpoint"]
+    assert midpoints.tolist() == pytest.approx(np.linspace(60, 40, 21))
+    with pytest.raises(pmrn.SettingsError, match="smaller change"):
+        stock.with_trend(pmrn.Scenario(), 5, 21)
+
+
+def test_power_says_why_a_trend_is_missed_and_calls_no_trend_a_false_alarm():
+    def said(trend, untested=0, slope=-1):
+        return trust.power_sentences(stock.Power(0.1, 0, 0.3, untested, slope), trend, 30, "cm")
+
+    assert said(-1).endswith("A design usually aims at 80%.")
+    assert "typically reads −0.50 cm" in said(-1, slope=-0.5)
+    assert "In 21 of the series" in said(-1, untested=21)
+    assert "false alarms" in said(0) and "80%" not in said(0)
+
+
+def test_a_sample_that_leaves_most_midpoints_without_an_estimate_is_not_enough():
+    table = pd.DataFrame(
+        {"sample_size": [7, 100, 400], "within": [1, 8, 2], "estimated_share": [0.03, 0.9, 1]}
+    )
+    assert trust.fish_needed_sentences(table, 4, pmrn.Scenario()) == (
+        "About 200 fish per age and cohort, where you have 100. A sample that leaves most "
+        "midpoints without an estimate does not count."
+    )
+    assert trust.fish_needed_sentences(table, 0.5, pmrn.Scenario()).startswith("Even 400 fish")

@@ -13,6 +13,7 @@ from pmrn_core.data import PmrnError
 from pmrn_core.data.options import Option
 from pmrn_core.reading import Source
 
+NUMBER_FORMAT = "%.6g"
 _AUTOMATIC = "automatic"
 
 
@@ -83,9 +84,14 @@ def _number_input(
 ) -> Any:
     # No bounds here: the widget would ignore a value outside them, where the settings say why.
     hint = "not set" if automatic is None else f"{automatic:.4g}"
-    step = 1 if kind is int else 10.0 ** math.floor(math.log10(abs(value or automatic or 1)) - 1)
+    size = abs(value or automatic or 1)
+    step = 10.0 ** math.floor(math.log10(size) - 1)
+    if (
+        kind is int
+    ):  # a round number of fish or replicates moves in tens or more, and a year in ones
+        step = max(1, int(step)) if size % 50 == 0 and not 1800 <= size <= 2200 else 1
     start = None if value is None else kind(value)
-    form = "%d" if kind is int else "%g"
+    form = "%d" if kind is int else NUMBER_FORMAT
     return st.number_input(label, None, None, start, step, form, placeholder=hint, **shared)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
+from pages.ui.forms.settings_form import NUMBER_FORMAT
 from pages.ui.frame import computed, display, layout, text
 from pages.ui.state import state
 from pages.ui.state.dataset import Dataset
@@ -44,8 +45,7 @@ def show() -> None:
         copy = copy_of(data)
         st.caption(text.literal(_describe_copy(copy)))
     with result:
-        is_noisier = _show_expected_error(data, copy)
-        _show_fish_needed(data, copy, is_noisier)
+        _show_fish_needed(data, copy, _show_expected_error(data, copy))
         _show_power(data, copy)
 
 
@@ -62,8 +62,8 @@ def _run_copy_study(copy: Copy) -> Study:
         return copy.study(bar)
 
 
-def _show_expected_error(data: Dataset, copy: Copy) -> bool:
-    """Say what error to expect, and return whether the data are noisier than their copy."""
+def _show_expected_error(data: Dataset, copy: Copy) -> float | None:
+    """Say what error to expect. Return it if the data are noisier than their copy."""
     fit, name = computed.fit(data), text.message(name_of(copy.norm, copy.group))
     st.caption(f"**{name}** · {text.literal(data.label)} · {copy.ages}")
     with (placeholder := st.empty()):  # this half need not wait for the simulation
@@ -79,28 +79,28 @@ def _show_expected_error(data: Dataset, copy: Copy) -> bool:
             ("copy", copy.group),
             lambda: plot_recovered(study, copy.case.name, copy.unit),
         )
-        display.show_figure(
-            spec,
-            "my_stock_norms",
-            f"{RECOVERED_CAPTION} The error is that of {study.cells['replicate'].max()} simulated "
-            "surveys, so it is rough. The smallest trend that could be seen is worked out from "
-            "the 95% interval of your own trend.",
-        )
-    return bool(why)
+        caption = f"{RECOVERED_CAPTION} The copy's error is rough, as it rests on only "
+        caption += f"{copy.replicates} surveys."
+        if copy.test.ok:
+            caption += (
+                " The trend that should be seen is worked out from your own trend's interval."
+            )
+        display.show_figure(spec, "my_stock_norms", caption)
+    return copy.wider_error(study)
 
 
-def _show_fish_needed(data: Dataset, copy: Copy, is_noisier: bool) -> None:
+def _show_fish_needed(data: Dataset, copy: Copy, wider_error: float | None) -> None:
     st.subheader("How many fish do I need?", anchor=False)
     scenario = copy.case.scenario
     default = float(f"{0.03 * scenario.midpoint:.1g}")
     left, right = st.columns(2, vertical_alignment="bottom")
     within = left.number_input(
         text.with_unit("For 95% of midpoints to be within ±", copy.unit),
-        default / 1000,
+        default / 10,
         None,
         default,
-        default / 2,
-        "%g",
+        default / 10,
+        NUMBER_FORMAT,
         key=state.key("within"),
     )
     replicates = right.number_input(
@@ -116,29 +116,27 @@ def _show_fish_needed(data: Dataset, copy: Copy, is_noisier: bool) -> None:
     if study is None:
         return
     table = stock.precision(study)
-    fish, sizes = stock.fish_needed(table, within), table["sample_size"]
-    if np.isinf(fish):
-        sentence = f"More than {sizes.max():,} fish per age and cohort, the most that was tried."
-        if scenario.year_shift:
-            sentence += " Your surveys differ from year to year, and more fish do not mend that."
+    sizes = table["sample_size"]
+    is_yours = sizes == scenario.sample_size
+    columns = {"midpoint_error": "Mean error", "midpoint_bias": "Bias"}
+    if wider_error:
+        table["of_copy"] = table["within"]
+        table["within"] *= wider_error / table["within"][is_yours].item()
+        columns |= {"of_copy": "95% in the copy are within ±", "within": "For your data ±"}
     else:
-        about = rounded(fish) if fish >= 10 else round(fish)
-        needed = f"About {about}" if fish else f"As few as {sizes.min():,}"
-        sentence = f"{needed} fish per age and cohort, where you have {scenario.sample_size:,}."
-    if is_noisier:
-        sentence += " That is for the simulated copy. Your own data are noisier, so plan for more."
-    studies.show_sentences(sentence)
-    yours = np.where(sizes == scenario.sample_size, " (yours)", "")
-    shown = {"Fish per age": sizes.map("{:,}".format) + yours}
-    for name, label in (
-        ("midpoint_error", "Mean error"),
-        ("within", "95% are within ±"),
-        ("midpoint_bias", "Bias"),
-    ):
+        columns["within"] = "95% are within ±"
+    studies.show_sentences(trust.fish_needed_sentences(table, within, scenario))
+    shown = {"Fish per age": sizes.map("{:,}".format) + np.where(is_yours, " (yours)", "")}
+    for name, label in columns.items():
         shown[text.with_unit(label, copy.unit)] = table[name].map(rounded)
     shown["Midpoints estimated"] = table["estimated_share"].map("{:.0%}".format)
     st.table(shown, hide_index=True)
-    if replicates != copy.replicates:
+    if wider_error:
+        st.caption(
+            "The answer uses the column for your data. It assumes that they would stay as many "
+            "times noisier than the copy as they are now."
+        )
+    elif replicates != copy.replicates:
         st.caption(
             f"This table rests on {replicates} simulated surveys of each size, and the answer at "
             f"the top of the page on {copy.replicates}, so their errors differ by chance."
@@ -154,15 +152,15 @@ def _show_power(data: Dataset, copy: Copy) -> None:
     trend = left.number_input(
         text.with_unit("Change per cohort", copy.unit),
         value=default,
-        step=abs(default) / 2,
-        format="%g",
+        step=abs(default) / 10,
+        format=NUMBER_FORMAT,
         key=state.key("power_trend"),
     )
     cohorts = right.number_input(
         "Cohorts", 5, 100, max(20, scenario.cohorts), key=state.key("power_cohorts")
     )
     replicates = last.number_input("Simulated series", 5, 1000, 30, 10, key=state.key("series"))
-    series = replace(scenario, trend=trend, cohorts=cohorts)
+    series = stock.with_trend(scenario, trend, cohorts)
     tested = replace(copy.method, bootstrap=stock.DRAWS_FOR_A_TEST)
     power = studies.on_request(
         data.studies,
@@ -173,11 +171,9 @@ def _show_power(data: Dataset, copy: Copy) -> None:
         primary=False,
     )
     if power is not None:
-        untested = (
-            f" In {power.untested}, too few cohorts had an estimate." if power.untested else ""
-        )
-        studies.show_sentences(
-            f"The test finds this trend in {power.share:.0%} of {replicates} simulated series (95% "
-            f"interval {power.low:.0%} to {power.high:.0%}).{untested} A design usually aims at "
-            "80%."
-        )
+        studies.show_sentences(trust.power_sentences(power, trend, replicates, copy.unit))
+        if copy.test.ok and trend:
+            st.caption(
+                "This is for the simulated copy, while the answer at the top of the page comes "
+                "from your own trend. Where the two differ, plan by the more cautious one."
+            )

@@ -41,12 +41,16 @@ _CHANGED = "The settings have changed since the last run."
 
 @dataclass(frozen=True)
 class Asked:
-    """A study as the user set it up. `unit` is that of the sizes in its scenarios."""
+    """A study as the user set it up.
+
+    `unit` is that of its sizes, and `changes` names the rarer settings that the user changed.
+    """
 
     cases: tuple[Case, ...]
     methods: tuple[Method, ...]
     replicates: int
     unit: str = "cm"
+    changes: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +146,7 @@ def _show_study(asked: Asked, finished: Finished) -> None:
         for score in PUBLISHED:
             pairs = table[[score, f"published_{score}"]].to_numpy()
             label = score.replace("_", " ").capitalize()
-            beside[label] = [f"{v:.2f} ({p:g})".replace("nan", "none") for v, p in pairs]
+            beside[label] = [f"{v:z.2f} ({p:g})".replace("nan", "none") for v, p in pairs]
         _show_wrapped_table(pd.DataFrame(beside, _row_names(table)))
         st.caption("The papers used five replicates, so their own figures are rough.")
     display.download_table(_with_scenarios(table, study), "Download the results (CSV)", "study.csv")
@@ -150,9 +154,8 @@ def _show_study(asked: Asked, finished: Finished) -> None:
 
 def _show_conclusion(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
     study, scenario = finished.study, asked.cases[0].scenario
-    st.caption(
-        text.literal(f"{stock.describe(scenario)} There were {asked.replicates} replicates.")
-    )
+    described = f"{stock.describe(scenario)} There were {asked.replicates} replicates."
+    st.caption(text.literal(f"{described} {asked.changes}".strip()))
     lines = [
         f"{method_title(method)}: {trust.error_sentence(study, method, asked.unit)}"
         for method in table["method"]
@@ -182,9 +185,9 @@ def _show_scores(table: pd.DataFrame) -> None:
     for score, label in _SCORES.items():
         repeats = score == "shared_midpoint_error" and table["method"].nunique() == 1
         if table[score].notna().any() and not repeats:
-            form = ".0%" if score in ("estimated_share", "coverage") else ".2f"
+            form = ".0%" if score in ("estimated_share", "coverage") else "z.2f"
             scores[label] = [
-                " ± ".join(f"{each:{form}}" for each in pair if np.isfinite(each))
+                " ± ".join(f"{each:{form}}" for each in pair if np.isfinite(each)) or "none"
                 for pair in table[[score, f"{score}_se"]].to_numpy()
             ]
     shown = pd.DataFrame(scores, _row_names(table))
@@ -195,8 +198,9 @@ def _show_scores(table: pd.DataFrame) -> None:
         _show_wrapped_table(shown.loc[:, of_midpoints])
         _show_wrapped_table(shown.loc[:, ~of_midpoints])
     st.caption(
-        "Error is the mean distance from the truth, and bias the mean of estimate less truth. "
-        "After ± is one standard error across the replicates. The slope is that across ages."
+        "These figures are over all cohorts. Error is the mean distance from the truth, and bias "
+        "the mean of estimate less truth. After ± is one standard error across the replicates. "
+        "The slope is that across a cohort's ages, and needs estimates at two ages or more."
     )
 
 
