@@ -41,6 +41,7 @@ def test_plotly_takes_a_prebuilt_figure():
     assert display.prebuilt_works()
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnhandledThreadExceptionWarning")
 @pytest.mark.parametrize("has_loky", [True, False])
 def test_workers_start_from_loky_and_tasks_run_without_it(monkeypatch, has_loky):
     if not has_loky:

@@ -32,6 +32,7 @@ _MOST_WORKERS = 3
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _WATCH_SECONDS = 0.2
 _LOG = logging.getLogger("pmrn")
+_SUBMITTING = threading.Lock()
 
 # loky says so when it replaces a worker whose memory has grown, which loses no work.
 warnings.filterwarnings("ignore", "A worker stopped while some jobs were given")
@@ -70,14 +71,15 @@ class Workers:
         pool = ProcessPoolExecutor(1, env=_ONE_THREAD, initializer=_initialise, initargs=given)
         self._pools.append(pool)
         with _interrupts_blocked():
-            pool.submit(int)
+            _submit(pool, int)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         for pool in self._pools:
-            pool.shutdown(kill_workers=True)  # type: ignore[call-arg]
+            with _SUBMITTING:
+                pool.shutdown(kill_workers=True)  # type: ignore[call-arg]
 
     def run(
         self, tasks: Sequence[Callable[[], Result]], meanwhile: Callable[[], object] = int
@@ -102,6 +104,15 @@ class Workers:
                     yield index, tasks[index]()
                 else:
                     yield index, future.result()
+
+
+def _submit(pool: Executor, work: Callable[..., Any], *arguments: object) -> Future:
+    """Submit work and see it queued. Shut down between the two, loky prints a traceback."""
+    with _SUBMITTING:
+        future = pool.submit(work, *arguments)
+        while not (future.running() or future.done()):
+            time.sleep(0.001)
+    return future
 
 
 @contextmanager
@@ -139,7 +150,7 @@ def _feed_worker(pool: Executor, pickled: bytes, waiting: deque[int], done: Simp
 
     def submit_and_wait(work: Callable[..., Any], argument: object) -> Future:
         try:
-            future = pool.submit(work, argument)
+            future = _submit(pool, work, argument)
             future.exception()
         except (RuntimeError, CancelledError) as error:
             future = Future()
