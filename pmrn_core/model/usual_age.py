@@ -28,10 +28,12 @@ def usual_age(norm: ReactionNorm, group: str) -> int | None:
 
 def _maturing_by_age(inputs: Inputs) -> pd.Series:
     data, ogive = inputs.data, inputs.ogive
-    if isinstance(data, Survey) and (data.animal is not None or data.mature.all()):
+    spawners_only = isinstance(data, Survey) and data.mature.all()
+    # Spawners may have been sampled by age, so an ogive says more than their numbers do.
+    if isinstance(data, Survey) and (data.animal is not None or (spawners_only and ogive is None)):
         first = data.mature if data.first_time is None else data.first_time == 1
         return pd.Series(data.count * first).groupby(data.age).sum()
-    if isinstance(data, Survey):
+    if isinstance(data, Survey) and not spawners_only:
         age, mature, weight = data.age, data.mature.astype(float), data.raised_count
     elif ogive is not None:
         age, mature, weight = ogive.age, ogive.proportion_mature, np.ones(len(ogive))
