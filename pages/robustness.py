@@ -115,6 +115,8 @@ def ask_built_study(advanced: DeltaGenerator) -> studies.Asked:
         case = replace(copy.case, scenario=scenario, ages=copy.case.ages if same_ages else None)
         asked = ask_study([case], [copy.method], name, copy.replicates)
         asked = replace(asked, unit=copy.unit)
+    if faults.has_faults(scenario) and tell != faults.BOTH:
+        changes = f"The methods were {TELL[tell].lower()} of these faults. {changes}"
     methods = faults.to_compare(asked.methods, scenario, tell)
     return replace(asked, methods=tuple(methods), changes=changes)
 

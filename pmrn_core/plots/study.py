@@ -21,18 +21,23 @@ from pmrn_core.plots.theme import (
 )
 from pmrn_core.simulation.study import Study, method_title
 
-RECOVERED_CAPTION = "Each thin line is one simulated survey's estimate for one cohort."
+RECOVERED_CAPTION = (
+    "Each thin line or small dot is one simulated survey's estimate for one cohort. The errors in "
+    "the text and tables are for all the cohorts."
+)
 _MOST_LINES = 40
 _LABEL_WIDTH = 26  # characters, which leaves a phone room for the plot
 
 
 def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
-    """Each replicate's estimated norm over the true one, for the middle cohort."""
+    """Each replicate's estimated norm over the true one, for the cohort with most estimates."""
     cells = study.cells[study.cells["scenario"] == scenario]
     stock = next(case.scenario for case in study.cases if case.name == scenario)
-    cohort, scored = stock.first_cohort + stock.cohorts // 2, np.unique(cells["age"])
+    estimates, scored = cells.groupby("cohort")["midpoint"].count(), np.unique(cells["age"])
+    fullest = estimates.index[estimates == estimates.max()]
+    cohort = fullest[len(fullest) // 2]
     cells = cells[cells["cohort"] == cohort]
-    truth = pd.Series(stock.norm_at(scored, stock.trend * (stock.cohorts // 2)), scored)
+    truth = pd.Series(stock.norm_at(scored, stock.trend * (cohort - stock.first_cohort)), scored)
     true_name = f"True norm of cohort {cohort}" if stock.cohorts > 1 else "True norm"
     # Each replicate has its own scatter, so estimates are drawn by their distance from its truth.
     cells = cells.assign(shown=cells["midpoint"] - cells["true_midpoint"] + cells["age"].map(truth))
@@ -48,14 +53,14 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
         lines[np.nan] = np.nan
         by_age = of_method.groupby("age")["shown"]
         mean = by_age.mean().where(by_age.count() >= by_age.size() / 4)
-        ages, estimates = np.tile(lines.columns, len(lines)), lines.to_numpy().ravel()
+        ages, sizes = np.tile(lines.columns, len(lines)), lines.to_numpy().ravel()
         for name, x, y, ink, width, dash in (
-            ("Replicates", ages, estimates, faded(colour(index), 0.5), 1, "solid"),
+            ("Replicates", ages, sizes, faded(colour(index), 0.5), 1, "solid"),
             ("Their mean", truth.index, mean, colour(index), 3.5, "solid"),
             (true_name, truth.index, truth, INK, 2, "dash"),
         ):
             line = curve(x, y, ink, width, dash, name=name, legendgroup=name, showlegend=index == 0)
-            figure.add_trace(line.update(mode="lines+markers", marker_size=width + 2), **cell)
+            figure.add_trace(line.update(mode="lines+markers", marker_size=2 * width + 3), **cell)
     figure.update_xaxes(
         title_text="Age (years)", **whole_ticks(truth.index.min(), truth.index.max(), 12 // columns)
     )

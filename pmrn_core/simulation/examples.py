@@ -71,13 +71,13 @@ def state_truth(scenario: Scenario) -> str:
         text += f" in cohort {scenario.first_cohort}"
     changes = (
         (scenario.slope, "per year of age"),
-        (scenario.curvature, "per squared year from that age"),
         (scenario.trend if scenario.cohorts > 1 else 0, "per cohort"),
     )
     if moves := [f"{value:+g} {per}".replace("-", "−") for value, per in changes if value]:
         text += ", and changes by " + " and ".join(moves)
     scatter = f"; cohorts scatter by {scenario.scatter:g}" if scenario.scatter else ""
-    return f"{text}{scatter}. The width is {scenario.width:g}."
+    bent = f", and the curvature across ages {scenario.curvature:g}" if scenario.curvature else ""
+    return f"{text}{scatter}. The width is {scenario.width:g}{bent}.".replace(" -", " −")
 
 
 @dataclass(frozen=True)

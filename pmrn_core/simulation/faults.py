@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from pmrn_core.data.age_error import AgeErrorTable
 from pmrn_core.data.options import option
+from pmrn_core.data.words import listed
 from pmrn_core.methods import Method
 from pmrn_core.simulation.scenario import Scenario
 
@@ -79,11 +80,14 @@ def to_compare(methods: Sequence[Method], scenario: Scenario, tell: str) -> list
 
 
 def untellable(methods: Sequence[Method], scenario: Scenario) -> list[str]:
-    """A sentence for each fault of the stock that one of the methods has no setting for."""
-    sentences = []
-    for method in {method.name: method for method in methods}.values():
-        if scenario.adult_growth != 1 and "adult_growth" not in method.to_dict():
-            sentences.append(f"The {method.title} method has no setting for the growth of adults.")
-        if (scenario.ageing_cv or ageing_table_of(scenario)) and not method.allows_for_age_error:
-            sentences.append(f"The {method.title} method cannot allow for misread ages.")
-    return sentences
+    """A sentence for each fault of the stock that some of the methods have no setting for."""
+    unable = {}
+    if scenario.adult_growth != 1:
+        unable["the growth of adults"] = [m for m in methods if "adult_growth" not in m.to_dict()]
+    if scenario.ageing_cv or ageing_table_of(scenario):
+        unable["misread ages"] = [m for m in methods if not m.allows_for_age_error]
+    return [
+        f"{listed(dict.fromkeys(f'“{m.title}”' for m in those))} cannot allow for {fault}."
+        for fault, those in unable.items()
+        if those
+    ]

@@ -121,9 +121,9 @@ _SMALLER_ERRORS = (
     "we get errors like the paper's."
 )
 _OTHER_AGES = (
-    "Expect a large bias, as from an ogive that is too flat or too steep, to go the same way as in "
-    "the paper. A small one may not: it depends on chance, and on which ages are averaged, and the "
-    "paper does not list those."
+    "An ogive that is too flat or too steep should tilt Heino's norm the same way as in the paper. "
+    "In other rows a bias may differ from the paper's, even in direction: it depends on chance, "
+    "and on which ages are averaged, and the paper does not list those."
 )
 PRESETS = {
     "barot-table-1": Preset(
@@ -158,8 +158,9 @@ PRESETS = {
             for row, slope in (("A", -4), ("B", 4))
         ),
         Bayes(priors="cod"),
-        "The paper gives no numbers for this test, only that the two slopes were told apart. "
-        "Ours are under “Slope” in the last table. The paper does not print its lengths either, so "
-        "ours are simulated.",
+        "This test is from the manuscript that describes the Bayesian method. It gives no numbers, "
+        "only that the two slopes were told apart. Ours are under “Slope” in the last table, where "
+        "that method reads both somewhat too low. The manuscript does not print its lengths "
+        "either, so ours are simulated.",
     ),
 }

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from pmrn_core.data.words import amount
+from pmrn_core.data.words import amount, uncapitalised
 from pmrn_core.methods import Method
 from pmrn_core.methods.base import Progress, method_of
 from pmrn_core.model.norm import ReactionNorm
@@ -55,7 +55,7 @@ class Copy:
     @property
     def trend_sentence(self) -> str:
         """A sentence on the smallest trend that could be seen, which needs no simulation."""
-        return sentence_of_test(self.test, self.unit)
+        return f"In your own series, {uncapitalised(sentence_of_test(self.test, self.unit))}"
 
     def study(self, progress: Progress | None = None) -> Study:
         return run_study([self.case], [self.method], replicates=self.replicates, progress=progress)
@@ -69,11 +69,18 @@ class Copy:
         return half_width if half_width > _NOTABLY_WIDER * miss.abs().quantile(0.95) else None
 
     def error_sentences(self, study: Study) -> tuple[str, str]:
-        """The error to expect; and, if it was not taken from the study, why not."""
+        """The error to expect; and, if the study alone would mislead, why."""
         if most := self.wider_error(study):
             return (
-                f"Expect one cohort's midpoint to be off by up to about {amount(most, self.unit)}.",
-                "That error is how far the 95% interval of one of your cohorts usually reaches. "
-                "Your data are noisier than their simulated copy, which has smaller errors.",
+                f"Expect 19 in 20 of your midpoints to be off by under {amount(most, self.unit)}.",
+                "That figure comes from their 95% intervals, because your data are noisier than "
+                "their simulated copy, which has smaller errors.",
             )
-        return trust.error_sentence(study, self.method.name, self.unit), ""
+        sentence = trust.error_sentence(study, self.method.name, self.unit)
+        if study.table()["estimated_share"].iloc[0] >= stock.ENOUGH_ESTIMATED:
+            return sentence, ""
+        return (
+            f"In a simulated copy of your stock, {uncapitalised(sentence)}",
+            "The copy gives every cohort your median sample, so your best-sampled cohorts may have "
+            "estimates where it has none.",
+        )

@@ -19,7 +19,7 @@ from pmrn_core.simulation.study import Study, method_title, replicate_seed
 from pmrn_core.trends.change import FEWEST_COHORTS
 from pmrn_core.trends.power import smallest_trend
 
-_SERIES_TESTED, _NEARLY_ALL = 3, 0.9
+_SERIES_TESTED, _NEARLY_ALL, _FEWEST_ESTIMATES = 3, 0.9, 20
 # A mean of a few replicates is rough, so only a bias this large is pointed out.
 _NOTABLE_BIAS = 0.7  # of the mean absolute error
 _NOTABLY_FLATTER = 0.75  # of the true trend
@@ -44,7 +44,10 @@ def error_sentence(study: Study, method: str, unit: str) -> str:
     """The error to expect of one method, which is the one in the study's table."""
     miss, scores = misses(study, method), study.table().set_index("method").loc[method]
     if miss.isna().all():
-        return "With samples of this size, the method gave no estimate."
+        return (
+            "The method gave no estimate. The samples may be too small, or the norm may lie "
+            "outside the sizes of the fish."
+        )
     error, bias, share = scores[["midpoint_error", "midpoint_bias", "estimated_share"]]
     side = (
         f", mostly too {'high' if bias > 0 else 'low'}" if abs(bias) > _NOTABLE_BIAS * error else ""
@@ -53,10 +56,11 @@ def error_sentence(study: Study, method: str, unit: str) -> str:
     held = f" Its 95% intervals held the truth in only {coverage:.0%}." if coverage < 0.85 else ""
     if share < _NEARLY_ALL:
         opening = f"Only {share:.0%} of the midpoints got an estimate. Where there is one, expect"
-    return (
-        f"{opening} one cohort's midpoint to be off by about {amount(error, unit)}{side}, and one "
-        f"in twenty by more than {amount(miss.abs().quantile(0.95), unit)}.{held}"
-    )
+    usual = f"{opening} one cohort's midpoint to be off by about {amount(error, unit)}"
+    if miss.count() < _FEWEST_ESTIMATES:
+        return f"{usual}. That is very rough, as it rests on under {_FEWEST_ESTIMATES} estimates."
+    worst = amount(miss.abs().quantile(0.95), unit)
+    return f"{usual}{side}, and one in twenty by more than {worst}.{held}"
 
 
 def comparison(study: Study, unit: str) -> str:
@@ -93,7 +97,10 @@ def fish_needed_sentences(table: pd.DataFrame, within: float, scenario: Scenario
         text = f"{needed} fish per age and cohort, where you have {scenario.sample_size:,}."
     else:
         text = f"Even {sizes.max():,} fish per age and cohort, the most that was tried, fall short."
-        if scenario.year_shift:
+        largest = table.iloc[-1]
+        if abs(largest["midpoint_bias"]) > _NOTABLE_BIAS * largest["midpoint_error"]:
+            text += " Most of the error is then bias, which more fish cannot remove."
+        elif scenario.year_shift:
             text += " More fish cannot remove the part of the error that comes from survey years."
     if (table["within"].le(within) & table["estimated_share"].lt(ENOUGH_ESTIMATED)).any():
         text += " A sample that leaves most midpoints without an estimate does not count."
@@ -102,6 +109,8 @@ def fish_needed_sentences(table: pd.DataFrame, within: float, scenario: Scenario
 
 def power_sentences(power: Power, trend: float, series: int, unit: str) -> str:
     """Say how often a trend was found, and what kept it from being found more often."""
+    if power.untested == series:
+        return f"No test could be made: in all {series} series, too few cohorts had an estimate."
     found = "The test finds this trend" if trend else "With no true trend, the test finds one"
     text = (
         f"{found} in {power.share:.0%} of {series} simulated series (95% interval "

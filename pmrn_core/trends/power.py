@@ -29,7 +29,7 @@ def trend_sentence(smallest: float, unit: str) -> str:
         return f"No trend could be seen: that takes estimates for {FEWEST_COHORTS} cohorts or more."
     return (
         f"A steady trend of {amount(smallest, unit)} a year or more should be seen at least four "
-        "times in five; a smaller one may well be missed."
+        "times in five; a smaller one may be missed."
     )
 
 

@@ -120,7 +120,7 @@ def test_a_preset_and_a_study_of_ones_own_fit(page):
     expect(figure(page, "Published")).to_be_visible()
     assert len(pd.read_csv(io.BytesIO(download(page, "Download the results")))) == 6
     choose(page, "For my stock")
-    page.get_by_role("spinbutton", name="Replicates").fill("8")
+    page.get_by_role("spinbutton", name="Simulated surveys").fill("8")
     page.keyboard.press("Enter")
     settle(page)
     click(page, "Simulate my stock")

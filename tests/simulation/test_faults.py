@@ -36,7 +36,10 @@ def test_each_method_is_told_only_what_it_can_allow_for():
         pmrn.Barot(),
         pmrn.Heino(),
     ]
-    assert len(faults.untellable(methods, scenario)) == 3
+    assert faults.untellable(methods, scenario) == [
+        "“Heino” cannot allow for the growth of adults.",
+        "“Barot” and “Heino” cannot allow for misread ages.",
+    ]
 
 
 def test_a_copy_follows_what_the_fit_was_told_and_counts_no_fault_twice():

@@ -46,6 +46,7 @@ def test_the_error_is_told_with_its_direction_only_if_it_has_one():
     )
     assert "5.0 cm, mostly too low" in sentence(MISS - 5)
     assert "no estimate" in sentence(MISS * np.nan)
+    assert "very rough" in sentence(MISS[:10]) and "one in twenty" not in sentence(MISS[:10])
 
 
 def test_methods_are_compared_on_the_midpoints_that_both_estimated():
@@ -115,8 +116,8 @@ def test_the_true_norm_that_is_drawn_is_the_one_that_is_stated():
     scenario = pmrn.Scenario(cohorts=5, trend=-1, slope=2, scatter=3, sample_size=300)
     study = pmrn.run_study(scenario, [pmrn.Barot(bootstrap=0)], replicates=2)
     truth = plot_recovered(study, "Your scenario").data[-1]
-    assert truth.name == "True norm of cohort 1992"
-    assert list(truth.y) == pytest.approx([46, 48, 50, 52])
+    fallen = int(truth.name.removeprefix("True norm of cohort ")) - 1990
+    assert np.add(truth.y, fallen) == pytest.approx([48, 50, 52, 54])
 
 
 def test_a_simulated_trend_passes_the_stocks_own_norm_halfway():
@@ -134,6 +135,7 @@ def test_power_says_why_a_trend_is_missed_and_calls_no_trend_a_false_alarm():
     assert said(-1).endswith("A design usually aims at 80%.")
     assert "typically reads −0.50 cm" in said(-1, slope=-0.5)
     assert "In 21 of the series" in said(-1, untested=21)
+    assert said(0, untested=30).startswith("No test could be made")
     assert "false alarms" in said(0) and "80%" not in said(0)
 
 
@@ -145,4 +147,13 @@ def test_a_sample_that_leaves_most_midpoints_without_an_estimate_is_not_enough()
         "About 200 fish per age and cohort, where you have 100. A sample that leaves most "
         "midpoints without an estimate does not count."
     )
-    assert trust.fish_needed_sentences(table, 0.5, pmrn.Scenario()).startswith("Even 400 fish")
+    biased = table.assign(midpoint_error=1, midpoint_bias=-0.9)
+    short = trust.fish_needed_sentences(biased, 0.5, pmrn.Scenario())
+    assert short.startswith("Even 400 fish") and "bias" in short
+
+
+def test_spawners_sampled_by_age_are_quoted_at_the_age_when_most_mature():
+    simulated = pmrn.simulate(pmrn.Scenario(size_class=1), kind="spawners")
+    maturing = simulated.truth.set_index("age")["proportion_mature"].diff()
+    norm = pmrn.fit(simulated.data, pmrn.Heino(bootstrap=0), ogive=simulated.ogive)
+    assert norm.summary()["all"].sentence.startswith(f"At age {maturing.idxmax()}, the most common")

@@ -83,7 +83,10 @@ def being_and_becoming(room: Room) -> None:
         f"{first}%, and then {second}% of the remaining {100 - first}%, makes {mature:.4g}% "
         "mature.",
     )
-    room.conclude("Being mature adds up all earlier years, so L50 is never above the midpoint.")
+    room.conclude(
+        "Being mature adds up all earlier years. So L50, the length at which half the fish are "
+        "mature, is never above the midpoint."
+    )
 
 
 def plasticity_or_evolution(room: Room) -> None:

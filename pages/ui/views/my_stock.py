@@ -41,10 +41,9 @@ def copy_of(data: Dataset) -> Copy:
 def show() -> None:
     data = layout.need_data()
     result, controls = layout.result_and_controls()
-    with controls:
-        copy = copy_of(data)
-        st.caption(text.literal(_describe_copy(copy)))
     with result:
+        copy = copy_of(data)
+        controls.caption(text.literal(_describe_copy(copy)))
         _show_fish_needed(data, copy, _show_expected_error(data, copy))
         _show_power(data, copy)
 
@@ -72,20 +71,15 @@ def _show_expected_error(data: Dataset, copy: Copy) -> float | None:
     error, why = copy.error_sentences(study)
     with placeholder:
         studies.show_sentences(error, copy.trend_sentence)
-    st.markdown(text.literal(f"{why} {NOT_INCLUDED} under “Method and settings”.".strip()))
+    st.markdown(text.literal(f"{why} {NOT_INCLUDED} on the estimate page.".strip()))
     if trust.misses(study, copy.method.name).notna().any():
         spec = display.remembered(
             fit.memo,
             ("copy", copy.group),
             lambda: plot_recovered(study, copy.case.name, copy.unit),
         )
-        caption = f"{RECOVERED_CAPTION} The copy's error is rough, as it rests on only "
-        caption += f"{copy.replicates} surveys."
-        if copy.test.ok:
-            caption += (
-                " The trend that should be seen is worked out from your own trend's interval."
-            )
-        display.show_figure(spec, "my_stock_norms", caption)
+        rough = f"Only {copy.replicates} surveys were simulated for this figure."
+        display.show_figure(spec, "my_stock_norms", f"{RECOVERED_CAPTION} {rough}")
     return copy.wider_error(study)
 
 
@@ -104,7 +98,7 @@ def _show_fish_needed(data: Dataset, copy: Copy, wider_error: float | None) -> N
         key=state.key("within"),
     )
     replicates = right.number_input(
-        "Replicates", 5, 1000, copy.replicates, 5, key=state.key("runs")
+        "Simulated surveys of each size", 2, 1000, copy.replicates, 2, key=state.key("runs")
     )
     study = studies.on_request(
         data.studies,
@@ -175,5 +169,5 @@ def _show_power(data: Dataset, copy: Copy) -> None:
         if copy.test.ok and trend:
             st.caption(
                 "This is for the simulated copy, while the answer at the top of the page comes "
-                "from your own trend. Where the two differ, plan by the more cautious one."
+                "from your own series. Where the two differ, plan by the more cautious one."
             )

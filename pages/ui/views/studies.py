@@ -43,7 +43,7 @@ _CHANGED = "The settings have changed since the last run."
 class Asked:
     """A study as the user set it up.
 
-    `unit` is that of its sizes, and `changes` names the rarer settings that the user changed.
+    `unit` is that of its sizes, and `changes` says what the scenario's description leaves out.
     """
 
     cases: tuple[Case, ...]
@@ -154,8 +154,8 @@ def _show_study(asked: Asked, finished: Finished) -> None:
 
 def _show_conclusion(asked: Asked, finished: Finished, table: pd.DataFrame) -> None:
     study, scenario = finished.study, asked.cases[0].scenario
-    described = f"{stock.describe(scenario)} There were {asked.replicates} replicates."
-    st.caption(text.literal(f"{described} {asked.changes}".strip()))
+    runs = "was one replicate" if asked.replicates == 1 else f"were {asked.replicates} replicates"
+    st.caption(text.literal(f"{stock.describe(scenario)} {asked.changes} There {runs}."))
     lines = [
         f"{method_title(method)}: {trust.error_sentence(study, method, asked.unit)}"
         for method in table["method"]
@@ -198,8 +198,8 @@ def _show_scores(table: pd.DataFrame) -> None:
         _show_wrapped_table(shown.loc[:, of_midpoints])
         _show_wrapped_table(shown.loc[:, ~of_midpoints])
     st.caption(
-        "These figures are over all cohorts. Error is the mean distance from the truth, and bias "
-        "the mean of estimate less truth. After ± is one standard error across the replicates. "
+        "Error is the mean distance from the truth, and bias the mean of estimate less truth. "
+        "With two replicates or more, one standard error across them follows the ±. "
         "The slope is that across a cohort's ages, and needs estimates at two ages or more."
     )
 
