@@ -24,6 +24,8 @@ QUIET = [
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# Fewer garbage collections, while each new page loads its scripts.
+LARGE_HEAP = "--js-flags=--min-semi-space-size=64 --initial-old-space-size=512"
 # A message to the server usually starts a run. One that does not is given up on after a while.
 WATCH_RUNS = """
 let sent = null;
@@ -84,7 +86,8 @@ def serve(command=None, cwd=ROOT):
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
+        flags = [*QUIET, LARGE_HEAP]
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=flags)
         yield browser
         browser.close()
 

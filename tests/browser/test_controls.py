@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.browser.driver import click, start
+from tests.browser.driver import click, go_to, start
 
 COVERED = """
 () => [...document.querySelectorAll(
@@ -21,12 +21,14 @@ COVERED = """
 
 @pytest.mark.no_figures
 def test_each_visible_control_is_the_element_under_the_pointer(page):
+    page.set_viewport_size({"width": 390, "height": 768})
     start(page, "/")
     click(page, "See an example")
-    for path in "", "upload", "ogives", "estimate", "trends", "publish", "robustness", "learn":
-        start(page, f"/{path}")
-        page.add_style_tag(content="@media (max-width: 640px) { .stSidebar { display: none } }")
+    for name in "Start", "Upload", "Ogives", "Estimate", "Trends", "Publish", "Robustness", "Learn":
+        page.set_viewport_size({"width": 390, "height": 768})
+        page.get_by_test_id("stExpandSidebarButton").click()
+        go_to(page, name)  # which must also close the sidebar, or it would cover the page
         for width in 390, 1280, 1366, 1920:
             page.set_viewport_size({"width": width, "height": 768})
             page.wait_for_timeout(100)
-            assert page.evaluate(COVERED) == [], (path, width)
+            assert page.evaluate(COVERED) == [], (name, width)
