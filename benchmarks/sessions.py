@@ -56,7 +56,7 @@ def press(name):
 
 
 def fitted(page):
-    return page.get_by_text("Table of midpoints")
+    return button("Download the table")(page)
 
 
 def journey(pages):
