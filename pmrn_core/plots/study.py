@@ -25,6 +25,7 @@ RECOVERED_CAPTION = (
     "Each thin line or small dot is one simulated survey's estimate for one cohort. The errors in "
     "the text and tables are for all the cohorts."
 )
+_NOTHING_DRAWN = "No estimate for<br>this cohort"
 _MOST_LINES = 40
 _LABEL_WIDTH = 26  # characters, which leaves a phone room for the plot
 
@@ -43,9 +44,8 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
     cells = cells.assign(shown=cells["midpoint"] - cells["true_midpoint"] + cells["age"].map(truth))
     methods = list(cells["method"].unique())
     columns = min(2, len(methods))
-    figure = grid(
-        list(map(method_title, methods)), columns, shared_yaxes="all", horizontal_spacing=0.04
-    )
+    titles = list(map(method_title, methods))
+    figure = grid(titles, columns, shared_yaxes="all", horizontal_spacing=0.04)
     for index, method in enumerate(methods):
         cell = {"row": index // columns + 1, "col": index % columns + 1}
         of_method = cells[cells["method"] == method]
@@ -61,6 +61,9 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
         ):
             line = curve(x, y, ink, width, dash, name=name, legendgroup=name, showlegend=index == 0)
             figure.add_trace(line.update(mode="lines+markers", marker_size=2 * width + 3), **cell)
+        if of_method["shown"].isna().all():
+            place = {"xref": "x domain", "yref": "y domain", "x": 0.5, "y": 0.05}
+            figure.add_annotation(text=_NOTHING_DRAWN, showarrow=False, **place, **cell)
     figure.update_xaxes(
         title_text="Age (years)", **whole_ticks(truth.index.min(), truth.index.max(), 12 // columns)
     )
@@ -74,8 +77,10 @@ def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
     figure = styled(height=420 if by_size else 130 + 38 * len(rows))
     for index, (method, of_method) in enumerate(table.groupby("method", sort=False)):
         error = of_method["midpoint_error"]
+        reach = NORMAL_95 * of_method["midpoint_error_se"]
         bars = {
-            "array": NORMAL_95 * of_method["midpoint_error_se"],
+            "array": reach,
+            "arrayminus": np.minimum(reach, error),  # a distance is never negative
             "color": colour(index),
             "width": 3,
         }

@@ -159,8 +159,8 @@ PRESETS = {
         ),
         Bayes(priors="cod"),
         "This test is from the manuscript that describes the Bayesian method. It gives no numbers, "
-        "only that the two slopes were told apart. Ours are under “Slope” in the last table, where "
-        "that method reads both somewhat too low. The manuscript does not print its lengths "
-        "either, so ours are simulated.",
+        "only that the two slopes were told apart. Ours are under “Slope” in the last table: that "
+        "method makes the falling norm somewhat too steep, and the rising one too flat. The "
+        "manuscript does not print its lengths either, so ours are simulated.",
     ),
 }

@@ -73,14 +73,14 @@ class Copy:
         if most := self.wider_error(study):
             return (
                 f"Expect 19 in 20 of your midpoints to be off by under {amount(most, self.unit)}.",
-                "That figure comes from their 95% intervals, because your data are noisier than "
-                "their simulated copy, which has smaller errors.",
+                "The error to expect is taken from your own 95% intervals, because your data are "
+                f"noisier than their simulated copy. {trust.ages_without_estimate(study)}".strip(),
             )
         sentence = trust.error_sentence(study, self.method.name, self.unit)
         if study.table()["estimated_share"].iloc[0] >= stock.ENOUGH_ESTIMATED:
             return sentence, ""
         return (
             f"In a simulated copy of your stock, {uncapitalised(sentence)}",
-            "The copy gives every cohort your median sample, so your best-sampled cohorts may have "
-            "estimates where it has none.",
+            "The copy may lack estimates that you have, since it gives every cohort your median "
+            "sample, and has no back-calculated sizes.",
         )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pmrn_core.data.words import amount, listed, rounded
+from pmrn_core.data.words import amount, listed, listed_runs, rounded
 from pmrn_core.methods import Method
 from pmrn_core.simulation.scenario import Scenario
 from pmrn_core.simulation.stock import (
@@ -91,20 +91,47 @@ def comparison(study: Study, unit: str) -> str:
 def fish_needed_sentences(table: pd.DataFrame, within: float, scenario: Scenario) -> str:
     """Say, from a `precision` table, how many fish bring 95% of the midpoints `within` a limit."""
     fish, sizes = fish_needed(table, within), table["sample_size"]
+    if table["estimated_share"].iloc[-1] < ENOUGH_ESTIMATED:
+        return (
+            f"The simulation cannot say: even with {sizes.max():,} fish per age and cohort, most "
+            "midpoints got no estimate."
+        )
     if np.isfinite(fish):
         about = rounded(fish) if fish >= 10 else round(fish)
         needed = f"About {about}" if fish else f"As few as {sizes.min():,}"
         text = f"{needed} fish per age and cohort, where you have {scenario.sample_size:,}."
     else:
         text = f"Even {sizes.max():,} fish per age and cohort, the most that was tried, fall short."
-        largest = table.iloc[-1]
+        own, largest = table[sizes == scenario.sample_size].iloc[0], table.iloc[-1]
         if abs(largest["midpoint_bias"]) > _NOTABLE_BIAS * largest["midpoint_error"]:
             text += " Most of the error is then bias, which more fish cannot remove."
-        elif scenario.year_shift:
-            text += " More fish cannot remove the part of the error that comes from survey years."
+        elif largest["midpoint_error"] > own["midpoint_error"] / 2:
+            text += " More fish help little, because much of the error is not from sampling."
     if (table["within"].le(within) & table["estimated_share"].lt(ENOUGH_ESTIMATED)).any():
         text += " A sample that leaves most midpoints without an estimate does not count."
     return text
+
+
+def precision_notes(table: pd.DataFrame) -> list[str]:
+    """Explain whatever in a `precision` table would look like a mistake."""
+    notes = []
+    if (table["midpoint_error"] > table["within"]).any():
+        notes.append("Where the mean error is beyond the 95% limit, a few fits went far astray.")
+    if (table["within"].diff() > 0).any():
+        notes.append(
+            "A larger sample can show a larger error: by chance, or because it also gives "
+            "estimates at ages that are harder to fit."
+        )
+    return notes
+
+
+def ages_without_estimate(study: Study) -> str:
+    """A sentence on the ages at which no replicate had an estimate, if others had."""
+    estimates = study.cells.groupby("age")["midpoint"].count()
+    lacking = estimates.index[estimates == 0]
+    if not 0 < len(lacking) < len(estimates):
+        return ""
+    return f"The copy gives no estimate at age{'s' * (len(lacking) > 1)} {listed_runs(lacking)}."
 
 
 def power_sentences(power: Power, trend: float, series: int, unit: str) -> str:

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import pmrn_core as pmrn
-from pmrn_core.plots.study import plot_recovered
+from pmrn_core.plots.study import plot_errors, plot_recovered
 from pmrn_core.simulation import stock, trust
 from pmrn_core.simulation.study import Case, Study
 from pmrn_core.trends import power
@@ -150,6 +150,7 @@ def test_a_sample_that_leaves_most_midpoints_without_an_estimate_is_not_enough()
     biased = table.assign(midpoint_error=1, midpoint_bias=-0.9)
     short = trust.fish_needed_sentences(biased, 0.5, pmrn.Scenario())
     assert short.startswith("Even 400 fish") and "bias" in short
+    assert "cannot say" in trust.fish_needed_sentences(table[:1], 4, pmrn.Scenario())
 
 
 def test_spawners_sampled_by_age_are_quoted_at_the_age_when_most_mature():
@@ -157,3 +158,23 @@ def test_spawners_sampled_by_age_are_quoted_at_the_age_when_most_mature():
     maturing = simulated.truth.set_index("age")["proportion_mature"].diff()
     norm = pmrn.fit(simulated.data, pmrn.Heino(bootstrap=0), ogive=simulated.ogive)
     assert norm.summary()["all"].sentence.startswith(f"At age {maturing.idxmax()}, the most common")
+
+
+def test_a_sample_is_not_enough_if_a_larger_one_falls_short():
+    table = pd.DataFrame({"sample_size": [100, 400, 1600], "within": [3, 8, 2]})
+    table = table.assign(estimated_share=1, midpoint_error=[9, 3, 1])
+    assert stock.fish_needed(table, 4) == pytest.approx(800)
+    astray, larger = trust.precision_notes(table)
+    assert "far astray" in astray and "larger error" in larger
+    assert trust.precision_notes(table[1:]) == []
+
+
+def test_a_figure_says_where_it_has_no_estimate_and_draws_no_error_below_zero():
+    study = study_with(likelihood=np.r_[np.zeros(50), np.full(10, 90)], barot=np.full(60, np.nan))
+    cells = study.cells.assign(cohort=study.cells["cohort"] + 1990)
+    notes = plot_recovered(Study(study.cases, cells), "s").layout.annotations
+    assert [note.xref for note in notes if "No estimate" in note.text] == ["x2 domain"]
+    trace = next(each for each in plot_errors(study.table()).data if each.name == "Likelihood")
+    assert trace.error_x.array[0] > trace.x[0] == trace.error_x.arrayminus[0] == 15
+    young = cells.assign(age=np.where(cells["method"] == "barot", 1, 3))
+    assert trust.ages_without_estimate(Study(study.cases, young)).endswith("at age 1.")

@@ -112,6 +112,7 @@ def _show_fish_needed(data: Dataset, copy: Copy, wider_error: float | None) -> N
     table = stock.precision(study)
     sizes = table["sample_size"]
     is_yours = sizes == scenario.sample_size
+    notes = trust.precision_notes(table)
     columns = {"midpoint_error": "Mean error", "midpoint_bias": "Bias"}
     if wider_error:
         table["of_copy"] = table["within"]
@@ -122,19 +123,21 @@ def _show_fish_needed(data: Dataset, copy: Copy, wider_error: float | None) -> N
     studies.show_sentences(trust.fish_needed_sentences(table, within, scenario))
     shown = {"Fish per age": sizes.map("{:,}".format) + np.where(is_yours, " (yours)", "")}
     for name, label in columns.items():
-        shown[text.with_unit(label, copy.unit)] = table[name].map(rounded)
+        shown[text.with_unit(label, copy.unit)] = table[name].map(rounded).replace("", "none")
     shown["Midpoints estimated"] = table["estimated_share"].map("{:.0%}".format)
     st.table(shown, hide_index=True)
     if wider_error:
-        st.caption(
+        notes.append(
             "The answer uses the column for your data. It assumes that they would stay as many "
             "times noisier than the copy as they are now."
         )
     elif replicates != copy.replicates:
-        st.caption(
+        notes.append(
             f"This table rests on {replicates} simulated surveys of each size, and the answer at "
             f"the top of the page on {copy.replicates}, so their errors differ by chance."
         )
+    if notes:
+        st.caption(" ".join(notes))
     display.show_figure(plot_errors(table, copy.unit), "my_stock_errors", studies.ERRORS_CAPTION)
 
 
