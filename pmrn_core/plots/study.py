@@ -5,8 +5,8 @@ import textwrap
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from scipy import special
 
-from pmrn_core.numerics.resampling import NORMAL_95
 from pmrn_core.plots.theme import (
     INK,
     SYMBOLS,
@@ -59,7 +59,8 @@ def plot_recovered(study: Study, scenario: str, unit: str = "") -> go.Figure:
             ("Their mean", truth.index, mean, colour(index), 3.5, "solid"),
             (true_name, truth.index, truth, INK, 2, "dash"),
         ):
-            line = curve(x, y, ink, width, dash, name=name, legendgroup=name, showlegend=index == 0)
+            keyed = index == 0 and (len(methods) > 1 or bool(np.isfinite(y).any()))
+            line = curve(x, y, ink, width, dash, name=name, legendgroup=name, showlegend=keyed)
             figure.add_trace(line.update(mode="lines+markers", marker_size=2 * width + 3), **cell)
         if of_method["shown"].isna().all():
             place = {"xref": "x domain", "yref": "y domain", "x": 0.5, "y": 0.05}
@@ -77,7 +78,7 @@ def plot_errors(table: pd.DataFrame, unit: str = "") -> go.Figure:
     figure = styled(height=420 if by_size else 130 + 38 * len(rows))
     for index, (method, of_method) in enumerate(table.groupby("method", sort=False)):
         error = of_method["midpoint_error"]
-        reach = NORMAL_95 * of_method["midpoint_error_se"]
+        reach = special.stdtrit(of_method["replicates"] - 1, 0.975) * of_method["midpoint_error_se"]
         bars = {
             "array": reach,
             "arrayminus": np.minimum(reach, error),  # a distance is never negative

@@ -240,12 +240,11 @@ def fish_needed(table: pd.DataFrame, within: float) -> float:
     """Interpolate, in a `precision` table, the sample size that reaches `within`.
 
     It is 0 if the smallest sample tried will do, and infinite if not even the largest will.
-    A sample size counts only if it gives most cells an estimate, and all larger ones will do too.
+    A sample size counts only if it gives most cells an estimate.
     """
     fish, reach = np.log(table[["sample_size", "within"]].to_numpy(float).T)
     usable = table["estimated_share"].to_numpy() >= ENOUGH_ESTIMATED
-    meets = usable & (reach <= np.log(within))
-    enough = np.logical_and.accumulate(meets[::-1])[::-1]
+    enough = usable & (reach <= np.log(within))
     if not enough.any():
         return np.inf
     first = int(enough.argmax())

@@ -63,6 +63,8 @@ class Copy:
     def wider_error(self, study: Study) -> float | None:
         """Half a cohort's usual 95% interval in the real fit, if the copy's errors are smaller."""
         miss = trust.misses(study, self.method.name)
+        if miss.notna().mean() < stock.ENOUGH_ESTIMATED:
+            return None
         rows = self.norm.rows(group=self.group)
         rows = rows[rows["age"].between(*self.case.ages)] if self.case.ages else rows
         half_width = ((rows["midpoint_high"] - rows["midpoint_low"]) / 2).median()
@@ -79,6 +81,8 @@ class Copy:
         sentence = trust.error_sentence(study, self.method.name, self.unit)
         if study.table()["estimated_share"].iloc[0] >= stock.ENOUGH_ESTIMATED:
             return sentence, ""
+        if trust.misses(study, self.method.name).isna().all():
+            sentence = "The method gave no estimate."
         return (
             f"In a simulated copy of your stock, {uncapitalised(sentence)}",
             "The copy may lack estimates that you have, since it gives every cohort your median "

@@ -75,7 +75,9 @@ def comparison(study: Study, unit: str) -> str:
     gap = errors[second] - errors[best]
     verdict = f"{method_title(best)} did {'better' if len(means) == 2 else 'best'}"
     if not gap.mean() > 2 * gap.sem():
-        verdict = "No method was clearly the best"
+        verdict = (
+            "No method was clearly the best" if len(gap) > 1 else "One replicate cannot decide"
+        )
     titles = means.index.map(method_title).map(
         lambda title: f"“{title}”" if "," in title else title
     )
@@ -93,8 +95,8 @@ def fish_needed_sentences(table: pd.DataFrame, within: float, scenario: Scenario
     fish, sizes = fish_needed(table, within), table["sample_size"]
     if table["estimated_share"].iloc[-1] < ENOUGH_ESTIMATED:
         return (
-            f"The simulation cannot say: even with {sizes.max():,} fish per age and cohort, most "
-            "midpoints got no estimate."
+            f"The simulation cannot say: even with {sizes.max():,} fish per age and cohort, few "
+            "or none of the midpoints got an estimate."
         )
     if np.isfinite(fish):
         about = rounded(fish) if fish >= 10 else round(fish)

@@ -15,8 +15,7 @@ POWER = 0.8
 def smallest_trend(tests: Sequence[SlopeTest]) -> float:
     """The slope that tests with these intervals detect with `POWER`; NaN unless most were made.
 
-    It is (z(0.975) + z(`POWER`)) standard errors. The test's intervals are a little wide,
-    so its true power at that slope is a little higher.
+    It is (z(0.975) + z(`POWER`)) standard errors, and is as rough as that error is.
     """
     half_widths = [test.interval_width / 2 for test in tests if test.ok]
     if 2 * len(half_widths) <= len(tests):
@@ -28,7 +27,7 @@ def trend_sentence(smallest: float, unit: str) -> str:
     if np.isnan(smallest):
         return f"No trend could be seen: that takes estimates for {FEWEST_COHORTS} cohorts or more."
     return (
-        f"A steady trend of {amount(smallest, unit)} a year or more should be seen at least four "
+        f"A steady trend of {amount(smallest, unit)} a year should be seen roughly four "
         "times in five; a smaller one may be missed."
     )
 

@@ -160,10 +160,10 @@ def test_spawners_sampled_by_age_are_quoted_at_the_age_when_most_mature():
     assert norm.summary()["all"].sentence.startswith(f"At age {maturing.idxmax()}, the most common")
 
 
-def test_a_sample_is_not_enough_if_a_larger_one_falls_short():
+def test_a_sample_that_will_do_is_enough_though_a_larger_one_is_unlucky():
     table = pd.DataFrame({"sample_size": [100, 400, 1600], "within": [3, 8, 2]})
     table = table.assign(estimated_share=1, midpoint_error=[9, 3, 1])
-    assert stock.fish_needed(table, 4) == pytest.approx(800)
+    assert trust.fish_needed_sentences(table, 4, pmrn.Scenario()).startswith("As few as 100 ")
     astray, larger = trust.precision_notes(table)
     assert "far astray" in astray and "larger error" in larger
     assert trust.precision_notes(table[1:]) == []
@@ -175,6 +175,8 @@ def test_a_figure_says_where_it_has_no_estimate_and_draws_no_error_below_zero():
     notes = plot_recovered(Study(study.cases, cells), "s").layout.annotations
     assert [note.xref for note in notes if "No estimate" in note.text] == ["x2 domain"]
     trace = next(each for each in plot_errors(study.table()).data if each.name == "Likelihood")
-    assert trace.error_x.array[0] > trace.x[0] == trace.error_x.arrayminus[0] == 15
+    assert trace.x[0] == trace.error_x.arrayminus[0] == 15
+    _, high = stats.ttest_1samp([0, 0, 0, 0, 0, 90], 0).confidence_interval()
+    assert trace.x[0] + trace.error_x.array[0] == pytest.approx(high)
     young = cells.assign(age=np.where(cells["method"] == "barot", 1, 3))
     assert trust.ages_without_estimate(Study(study.cases, young)).endswith("at age 1.")

@@ -138,7 +138,9 @@ def _show_fish_needed(data: Dataset, copy: Copy, wider_error: float | None) -> N
         )
     if notes:
         st.caption(" ".join(notes))
-    display.show_figure(plot_errors(table, copy.unit), "my_stock_errors", studies.ERRORS_CAPTION)
+    if table["midpoint_error"].count() > 1:
+        figure = plot_errors(table, copy.unit)
+        display.show_figure(figure, "my_stock_errors", studies.ERRORS_CAPTION)
 
 
 def _show_power(data: Dataset, copy: Copy) -> None:
@@ -171,6 +173,7 @@ def _show_power(data: Dataset, copy: Copy) -> None:
         studies.show_sentences(trust.power_sentences(power, trend, replicates, copy.unit))
         if copy.test.ok and trend:
             st.caption(
-                "This is for the simulated copy, while the answer at the top of the page comes "
-                "from your own series. Where the two differ, plan by the more cautious one."
+                "This is for the simulated copy. The answer at the top of the page comes from your "
+                "one real series, which may be luckier or noisier than the copy's. Where the two "
+                "differ, plan by the more cautious one."
             )

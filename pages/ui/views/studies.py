@@ -148,7 +148,9 @@ def _show_study(asked: Asked, finished: Finished) -> None:
             label = score.replace("_", " ").capitalize()
             beside[label] = [f"{v:z.2f} ({p:g})".replace("nan", "none") for v, p in pairs]
         _show_wrapped_table(pd.DataFrame(beside, _row_names(table)))
-        st.caption("The papers used five replicates, so their own figures are rough.")
+        st.caption(
+            "The published figures are for the paper's own method, from only five replicates."
+        )
     display.download_table(_with_scenarios(table, study), "Download the results (CSV)", "study.csv")
 
 
