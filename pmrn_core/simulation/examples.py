@@ -66,7 +66,9 @@ TAGGED = replace(
 
 def state_truth(scenario: Scenario) -> str:
     """Describe a scenario's true norm in sentences."""
-    text = f"Simulated. The true midpoint is {scenario.midpoint:g} at age {scenario.reference_age}"
+    flat = not (scenario.slope or scenario.curvature)
+    age = "every age" if flat else f"age {scenario.reference_age}"
+    text = f"Simulated. The true midpoint is {scenario.midpoint:g} at {age}"
     if scenario.cohorts > 1 and scenario.trend:
         text += f" in cohort {scenario.first_cohort}"
     changes = (

@@ -13,8 +13,8 @@ from pmrn_core.trends.change import SlopeTest
 from pmrn_core.trends.power import sentence_of_test
 
 NOT_INCLUDED = (
-    "A drift in staging would add to the error. So would slow growth of adults or misread ages, "
-    "unless you entered them"
+    "A drift in staging would add to the error. Slow growth of adults and misread ages may do so "
+    "too, unless your method allows for them and you entered them"
 )
 # A few replicates give a rough error, so only a gap this large is pointed out.
 _NOTABLY_WIDER = 1.3

@@ -108,7 +108,7 @@ def fish_needed_sentences(table: pd.DataFrame, within: float, scenario: Scenario
         if abs(largest["midpoint_bias"]) > _NOTABLE_BIAS * largest["midpoint_error"]:
             text += " Most of the error is then bias, which more fish cannot remove."
         elif largest["midpoint_error"] > own["midpoint_error"] / 2:
-            text += " More fish help little, because much of the error is not from sampling."
+            text += " They leave over half of the error that you have now."
     if (table["within"].le(within) & table["estimated_share"].lt(ENOUGH_ESTIMATED)).any():
         text += " A sample that leaves most midpoints without an estimate does not count."
     return text

@@ -201,7 +201,7 @@ def _show_scores(table: pd.DataFrame) -> None:
         _show_wrapped_table(shown.loc[:, ~of_midpoints])
     st.caption(
         "Error is the mean distance from the truth, and bias the mean of estimate less truth. "
-        "With two replicates or more, one standard error across them follows the ±. "
+        "Where two replicates or more gave a value, their standard error follows the ±. "
         "The slope is that across a cohort's ages, and needs estimates at two ages or more."
     )
 
