@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pmrn_core.data.groups import (
-    refuse_unknown_reference,
-)
+from pmrn_core.data.groups import refuse_unknown_reference
 from pmrn_core.numerics.resampling import NORMAL_95
 from pmrn_core.ogives.curve import A50, L50
 

@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 
 from pmrn_core.data import limits
-from pmrn_core.data.groups import (
-    reference_group_option,
-)
+from pmrn_core.data.groups import reference_group_option
 from pmrn_core.data.options import Settings, option
 
 AUTO, NONE = "auto", "none"

@@ -8,9 +8,7 @@ import plotly.graph_objects as go
 
 from pmrn_core.data import SettingsError
 from pmrn_core.data.arrays import Floats
-from pmrn_core.data.groups import (
-    of_group,
-)
+from pmrn_core.data.groups import of_group
 from pmrn_core.data.words import rounded, span
 from pmrn_core.model.norm import OK
 from pmrn_core.numerics.logistic import expit

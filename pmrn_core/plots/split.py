@@ -5,9 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from pmrn_core.data import DataError
-from pmrn_core.data.groups import (
-    of_group,
-)
+from pmrn_core.data.groups import of_group
 from pmrn_core.data.words import span
 from pmrn_core.plots.marks import group_heading
 from pmrn_core.plots.theme import (

@@ -8,9 +8,7 @@ import plotly.graph_objects as go
 
 from pmrn_core.answer.whose import name_of
 from pmrn_core.data import DataError
-from pmrn_core.data.groups import (
-    of_group,
-)
+from pmrn_core.data.groups import of_group
 from pmrn_core.data.words import beside, p_phrase, rounded, span
 from pmrn_core.model.norm import OK
 from pmrn_core.numerics.resampling import NORMAL_95

@@ -20,7 +20,8 @@ def plot(ogives: Ogives, kind: str, group: str | None, year: int | None) -> go.F
         draw = plots.plot_halfway if kind == "l50" else plots.plot_map
         return draw(ogives, ogives.one_group(group))
     drawn = ogives.groups[:_MOST_GROUPS_DRAWN] if group is None else [ogives.one_group(group)]
-    return plots.plot_curves(ogives, {each: ogives.summary()[each].name for each in drawn}, year)
+    summary = ogives.summary()
+    return plots.plot_curves(ogives, {each: summary[each].name for each in drawn}, year)
 
 
 def figures(ogives: Ogives) -> list[Figure]:

@@ -2,9 +2,7 @@
 
 import pandas as pd
 
-from pmrn_core.data.groups import (
-    of_group,
-)
+from pmrn_core.data.groups import of_group
 from pmrn_core.data.words import rounded, signed, span, uncapitalised
 from pmrn_core.model.norm import OK
 from pmrn_core.trends.result import Trend

@@ -6,9 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from pmrn_core.data.groups import (
-    of_group,
-)
+from pmrn_core.data.groups import of_group
 from pmrn_core.data.words import p_phrase, signed
 from pmrn_core.interface.blocks import Block, Checks, Figure, Section, TableBlock
 from pmrn_core.interface.summary import Answer

@@ -62,9 +62,9 @@ class Copy:
 
     def wider_error(self, study: Study) -> float | None:
         """Half a cohort's usual 95% interval in the real fit, if the copy's errors are smaller."""
-        miss = trust.misses(study, self.method.name)
-        if miss.notna().mean() < stock.ENOUGH_ESTIMATED:
+        if _estimated_share(study) < stock.ENOUGH_ESTIMATED:
             return None
+        miss = trust.misses(study, self.method.name)
         rows = self.norm.rows(group=self.group)
         rows = rows[rows["age"].between(*self.case.ages)] if self.case.ages else rows
         half_width = ((rows["midpoint_high"] - rows["midpoint_low"]) / 2).median()
@@ -79,12 +79,17 @@ class Copy:
                 f"noisier than their simulated copy. {trust.ages_without_estimate(study)}".strip(),
             )
         sentence = trust.error_sentence(study, self.method.name, self.unit)
-        if study.table()["estimated_share"].iloc[0] >= stock.ENOUGH_ESTIMATED:
+        share = _estimated_share(study)
+        if share >= stock.ENOUGH_ESTIMATED:
             return sentence, ""
-        if trust.misses(study, self.method.name).isna().all():
+        if not share:
             sentence = "The method gave no estimate."
         return (
             f"In a simulated copy of your stock, {uncapitalised(sentence)}",
             "The copy may lack estimates that you have, since it gives every cohort your median "
             "sample, and has no back-calculated sizes.",
         )
+
+
+def _estimated_share(study: Study) -> float:
+    return study.table()["estimated_share"].iloc[0]

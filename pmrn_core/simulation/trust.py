@@ -63,6 +63,11 @@ def error_sentence(study: Study, method: str, unit: str) -> str:
     return f"{usual}{side}, and one in twenty by more than {worst}.{held}"
 
 
+def _in_a_list(method: str) -> str:
+    title = method_title(method)
+    return f"“{title}”" if "," in title else title
+
+
 def comparison(study: Study, unit: str) -> str:
     """Say which of several methods did best on the midpoints that all of them estimated."""
     errors = study.replicates().pivot(index="replicate", columns="method")["shared_midpoint_error"]
@@ -78,12 +83,7 @@ def comparison(study: Study, unit: str) -> str:
         verdict = (
             "No method was clearly the best" if len(gap) > 1 else "One replicate cannot decide"
         )
-    titles = means.index.map(method_title).map(
-        lambda title: f"“{title}”" if "," in title else title
-    )
-    each = (
-        f"{amount(error, unit)} for {title}" for title, error in zip(titles, means, strict=True)
-    )
+    each = (f"{amount(error, unit)} for {_in_a_list(name)}" for name, error in means.items())
     which = "the same midpoints"
     if (share := study.table()["shared_share"].iloc[0]) < _NEARLY_ALL:
         which = f"the {share:.0%} of midpoints that every method estimated"

@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pmrn_core.data import DataError, Inputs, Survey
-from pmrn_core.data.groups import (
-    refuse_unknown_reference,
-)
+from pmrn_core.data.groups import refuse_unknown_reference
 from pmrn_core.data.notices import Notice, caution, gravest_first, remark
 from pmrn_core.data.words import quoted, rounded
 from pmrn_core.interface.analysis import TREND
@@ -218,12 +216,12 @@ class _GroupAnalysis:
 
     def _add_periods(self, midpoints: dict[int | None, Series], periods: Periods) -> None:
         first, second = (f"{start:g} to {end:g}" for start, end in periods)
-        within = {"first": periods[0], "second": periods[1]}
         for age, series in midpoints.items():
             if age is None or len(series):
                 row = change.between_periods(series, periods)
-                for name, period in within.items() if age is None else ():
-                    row |= change.slope(series.select(series.within(period))).named(name)
+                if age is None:
+                    for name, period in zip(("first", "second"), periods, strict=True):
+                        row |= change.slope(series.select(series.within(period))).named(name)
                 self._add_row("periods", age=age, first_period=first, second_period=second, **row)
 
 

@@ -9,9 +9,7 @@ import pandas as pd
 
 from pmrn_core.data import Inputs, SettingsError
 from pmrn_core.data.account import Account
-from pmrn_core.data.groups import (
-    reference_group_option,
-)
+from pmrn_core.data.groups import reference_group_option
 from pmrn_core.data.notices import Notice, gravest_first
 from pmrn_core.data.options import Range, option
 from pmrn_core.interface.result import Result

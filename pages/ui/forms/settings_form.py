@@ -86,9 +86,8 @@ def _number_input(
     hint = "not set" if automatic is None else f"{automatic:.4g}"
     size = abs(value or automatic or 1)
     step = 10.0 ** math.floor(math.log10(size) - 1)
-    if (
-        kind is int
-    ):  # a round number of fish or replicates moves in tens or more, and a year in ones
+    if kind is int:
+        # A round number of fish or replicates moves in tens or more, and a year in ones.
         step = max(1, int(step)) if size % 50 == 0 and not 1800 <= size <= 2200 else 1
     start = None if value is None else kind(value)
     form = "%d" if kind is int else NUMBER_FORMAT
